@@ -1,0 +1,7 @@
+/* Reading through gzip. */
+#pragma once
+
+#include "base/input.h"
+
+/* If the bytes ahead are gzip, makes `in` give what they hold. */
+int lam_gunzip_if_packed(lam_input *in, lam_error *err);

@@ -1,0 +1,202 @@
+#include "base/pool.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+static unsigned thread_count;
+
+static unsigned count_processors(void)
+{
+#ifdef CPU_COUNT
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+        return (unsigned)CPU_COUNT(&allowed);
+#endif
+    const long online = sysconf(_SC_NPROCESSORS_ONLN);
+    return online > 0 ? (unsigned)online : 1;
+}
+
+void lam_threads_set(unsigned count)
+{
+    if (count == 0)
+        count = count_processors();
+    thread_count = LAM_MIN(count, LAM_MAX_THREADS);
+}
+
+unsigned lam_threads(void)
+{
+    if (thread_count == 0)
+        lam_threads_set(0);
+    return thread_count;
+}
+
+/* Holds a task from its claim to its delivery. A failure waits its turn like a result. */
+typedef struct {
+    lam_buffer result;
+    lam_error err;
+    bool finished, failed;
+} slot;
+
+typedef struct {
+    const lam_stages *stages;
+    void *context;
+    lam_error *err;
+    slot *slots; /* A ring, which bounds how far the work runs ahead of the deliveries. */
+    size_t slot_count;
+
+    pthread_mutex_t claiming; /* Taken before `lock`, and held during a claim. */
+    pthread_mutex_t lock;     /* Guards what follows, and each slot's `finished`. */
+    pthread_cond_t slot_freed;
+    size_t claimed, delivered;
+    bool closed; /* No more tasks are taken. */
+    bool delivering, failed;
+} pool;
+
+typedef struct {
+    pool *owner;
+    unsigned index;
+    pthread_t thread;
+} worker;
+
+static slot *claim_next(pool *self, unsigned index)
+{
+    pthread_mutex_lock(&self->claiming);
+    pthread_mutex_lock(&self->lock);
+    while (!self->closed && self->claimed - self->delivered == self->slot_count)
+        pthread_cond_wait(&self->slot_freed, &self->lock);
+    slot *task = self->closed ? NULL : &self->slots[self->claimed % self->slot_count];
+    pthread_mutex_unlock(&self->lock);
+
+    if (task) {
+        const int status = self->stages->claim(self->context, index, &task->err);
+        task->failed = status < 0;
+        pthread_mutex_lock(&self->lock);
+        self->closed = self->closed || status <= 0;
+        self->claimed += status != 0;
+        pthread_mutex_unlock(&self->lock);
+        if (status == 0)
+            task = NULL;
+    }
+    pthread_mutex_unlock(&self->claiming);
+    return task;
+}
+
+/* Whoever finishes the oldest task delivers it, and any finished ones behind it. */
+static void finish(pool *self, slot *task)
+{
+    pthread_mutex_lock(&self->lock);
+    task->finished = true;
+    self->closed = self->closed || task->failed;
+    while (!self->delivering && !self->failed) {
+        slot *oldest = &self->slots[self->delivered % self->slot_count];
+        if (!oldest->finished)
+            break;
+        self->delivering = true;
+        pthread_mutex_unlock(&self->lock);
+        if (!oldest->failed && self->stages->deliver)
+            oldest->failed = self->stages->deliver(self->context, lam_buffer_bytes(&oldest->result),
+                                                   &oldest->err) < 0;
+        pthread_mutex_lock(&self->lock);
+        if (oldest->failed) {
+            *self->err = oldest->err;
+            self->failed = self->closed = true;
+        }
+        oldest->finished = self->delivering = false;
+        self->delivered++;
+        pthread_cond_signal(&self->slot_freed);
+    }
+    pthread_mutex_unlock(&self->lock);
+}
+
+static void *run_worker(void *argument)
+{
+    const worker *me = argument;
+    pool *self = me->owner;
+    for (slot *task; (task = claim_next(self, me->index));) {
+        task->result.size = 0;
+        if (!task->failed)
+            task->failed =
+                self->stages->work(self->context, me->index, &task->result, &task->err) < 0 ||
+                lam_buffer_status(&task->result, &task->err) < 0;
+        finish(self, task);
+    }
+    return NULL;
+}
+
+static int run_pool(const lam_stages *stages, void *context, unsigned threads, lam_error *err)
+{
+    pool self = {.stages = stages,
+                 .context = context,
+                 .err = err,
+                 .slot_count = 2 * (size_t)threads,
+                 .claiming = PTHREAD_MUTEX_INITIALIZER,
+                 .lock = PTHREAD_MUTEX_INITIALIZER,
+                 .slot_freed = PTHREAD_COND_INITIALIZER};
+    self.slots = lam_alloc(self.slot_count, sizeof *self.slots, err);
+    if (!self.slots)
+        return -1;
+    for (size_t i = 0; i < self.slot_count; i++)
+        self.slots[i].err.listener = err->listener;
+
+    /* If the system grants fewer threads, the job only takes longer. */
+    worker workers[LAM_MAX_THREADS];
+    unsigned started = 1;
+    for (; started < threads; started++) {
+        workers[started] = (worker){.owner = &self, .index = started};
+        if (pthread_create(&workers[started].thread, NULL, run_worker, &workers[started]) != 0)
+            break;
+    }
+    workers[0] = (worker){.owner = &self};
+    run_worker(&workers[0]);
+    for (unsigned i = 1; i < started; i++)
+        pthread_join(workers[i].thread, NULL);
+
+    for (size_t i = 0; i < self.slot_count; i++)
+        lam_buffer_free(&self.slots[i].result);
+    free(self.slots);
+    return self.failed ? -1 : 0;
+}
+
+int lam_pool_run(const lam_stages *stages, void *context, lam_error *err)
+{
+    return run_pool(stages, context, lam_threads(), err);
+}
+
+typedef struct {
+    size_t count, grain, next;
+    int (*work)(void *context, lam_piece piece, lam_error *err);
+    void *context;
+    size_t taken[LAM_MAX_THREADS];
+} range;
+
+static int claim_piece(void *context, unsigned index, lam_error *err)
+{
+    (void)err;
+    range *self = context;
+    self->taken[index] = self->next++;
+    return self->taken[index] < lam_piece_count(self->count, self->grain);
+}
+
+static int work_piece(void *context, unsigned index, lam_buffer *result, lam_error *err)
+{
+    (void)result;
+    const range *self = context;
+    const size_t first = self->taken[index] * self->grain;
+    const lam_piece piece = {first, LAM_MIN(first + self->grain, self->count), self->taken[index],
+                             index};
+    return self->work(self->context, piece, err);
+}
+
+int lam_pool_for(size_t count, size_t grain,
+                 int (*work)(void *context, lam_piece piece, lam_error *err), void *context,
+                 lam_error *err)
+{
+    static const lam_stages stages = {claim_piece, work_piece, NULL};
+    range self = {.count = count, .grain = grain, .work = work, .context = context};
+    const size_t pieces = lam_piece_count(count, grain);
+    const size_t threads = lam_threads();
+    return pieces ? run_pool(&stages, &self, (unsigned)LAM_MIN(pieces, threads), err) : 0;
+}

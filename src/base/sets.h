@@ -1,0 +1,28 @@
+/* Disjoint sets of numbered items. parent[i] leads toward the lowest item of i's set. */
+#pragma once
+
+#include "base/memory.h"
+
+/* Each of `count` items alone in its set. The caller frees the array. */
+static inline uint32_t *lam_sets_new(size_t count, lam_error *err)
+{
+    uint32_t *parent = lam_alloc_raw(count, sizeof *parent, err);
+    for (size_t i = 0; parent && i < count; i++)
+        parent[i] = (uint32_t)i;
+    return parent;
+}
+
+static inline uint32_t lam_sets_find(uint32_t *parent, uint32_t item)
+{
+    while (parent[item] != item)
+        item = parent[item] = parent[parent[item]];
+    return item;
+}
+
+/* Returns the lowest item of the joined set. */
+static inline uint32_t lam_sets_join(uint32_t *parent, uint32_t a, uint32_t b)
+{
+    a = lam_sets_find(parent, a);
+    b = lam_sets_find(parent, b);
+    return parent[LAM_MAX(a, b)] = LAM_MIN(a, b);
+}

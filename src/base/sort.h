@@ -1,0 +1,26 @@
+/* Sorting of 64-bit keys, which is quick for the short lists that meshes are full of. */
+#pragma once
+
+#include <stdint.h>
+#include <stdlib.h>
+
+static inline int lam_compare_keys(const void *a, const void *b)
+{
+    const uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
+    return (x > y) - (x < y);
+}
+
+static inline void lam_sort_keys(uint64_t *keys, size_t count)
+{
+    if (count > 32) {
+        qsort(keys, count, sizeof *keys, lam_compare_keys);
+        return;
+    }
+    for (size_t i = 1; i < count; i++) {
+        const uint64_t key = keys[i];
+        size_t place = i;
+        for (; place > 0 && keys[place - 1] > key; place--)
+            keys[place] = keys[place - 1];
+        keys[place] = key;
+    }
+}

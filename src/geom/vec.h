@@ -1,0 +1,94 @@
+/* Points, directions and boxes in three dimensions. */
+#pragma once
+
+#include <math.h>
+#include <stdbool.h>
+
+typedef enum { LAM_X, LAM_Y, LAM_Z } lam_axis;
+
+typedef union {
+    struct {
+        double x, y, z;
+    };
+    double at[3];
+} lam_vec;
+
+static inline lam_vec lam_xyz(double x, double y, double z)
+{
+    return (lam_vec){{x, y, z}};
+}
+
+static inline lam_vec lam_add(lam_vec a, lam_vec b)
+{
+    return lam_xyz(a.x + b.x, a.y + b.y, a.z + b.z);
+}
+
+static inline lam_vec lam_sub(lam_vec a, lam_vec b)
+{
+    return lam_xyz(a.x - b.x, a.y - b.y, a.z - b.z);
+}
+
+static inline lam_vec lam_scale(lam_vec a, double factor)
+{
+    return lam_xyz(a.x * factor, a.y * factor, a.z * factor);
+}
+
+static inline double lam_dot(lam_vec a, lam_vec b)
+{
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+static inline lam_vec lam_cross(lam_vec a, lam_vec b)
+{
+    return lam_xyz(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
+}
+
+static inline double lam_length(lam_vec a)
+{
+    return sqrt(lam_dot(a, a));
+}
+
+static inline double lam_largest(lam_vec a)
+{
+    return fmax(a.x, fmax(a.y, a.z));
+}
+
+typedef struct {
+    lam_vec min, max;
+} lam_box;
+
+/* The box that holds nothing, and grows from there. */
+static inline lam_box lam_box_empty(void)
+{
+    return (lam_box){lam_xyz(HUGE_VAL, HUGE_VAL, HUGE_VAL),
+                     lam_xyz(-HUGE_VAL, -HUGE_VAL, -HUGE_VAL)};
+}
+
+static inline bool lam_box_is_empty(lam_box box)
+{
+    return box.min.x > box.max.x;
+}
+
+static inline lam_box lam_box_union(lam_box a, lam_box b)
+{
+    for (int axis = 0; axis < 3; axis++) {
+        a.min.at[axis] = b.min.at[axis] < a.min.at[axis] ? b.min.at[axis] : a.min.at[axis];
+        a.max.at[axis] = b.max.at[axis] > a.max.at[axis] ? b.max.at[axis] : a.max.at[axis];
+    }
+    return a;
+}
+
+static inline lam_box lam_box_with(lam_box box, lam_vec point)
+{
+    return lam_box_union(box, (lam_box){point, point});
+}
+
+static inline lam_vec lam_box_size(lam_box box)
+{
+    return lam_sub(box.max, box.min);
+}
+
+static inline lam_vec lam_box_centre(lam_box box)
+{
+    return lam_scale(lam_add(box.min, box.max), 0.5);
+}
