@@ -1,0 +1,55 @@
+#include "model/grid.h"
+
+static int check_size(lam_vec size, lam_error *err)
+{
+    const char *what = "along an axis";
+    double limit = LAM_MAX_AXIS;
+    if (lam_largest(size) <= limit) {
+        what = "in a layer";
+        limit = LAM_MAX_LAYER_VOXELS;
+        if (size.x * size.y <= limit) {
+            what = "in all";
+            limit = LAM_MAX_VOXELS;
+            if (size.x * size.y * size.z <= limit)
+                return 0;
+        }
+    }
+    return lam_fail(err, LAM_ELIMIT,
+                    "a grid of %.10g x %.10g x %.10g voxels is past the limit of %.10g %s", size.x,
+                    size.y, size.z, limit, what);
+}
+
+int lam_grid_fit(lam_grid *grid, lam_box box, lam_vec pitch, lam_error *err)
+{
+    /* A quotient that is a tie but for its own rounding counts as the tie. */
+    const double shy = 1 - 0x1p-44;
+    lam_vec size;
+    for (int axis = 0; axis < 3; axis++)
+        size.at[axis] = fmax(1, ceil(lam_box_size(box).at[axis] / pitch.at[axis] * shy - 0.5));
+    if (check_size(size, err) < 0)
+        return -1;
+    *grid = (lam_grid){{(uint32_t)size.x, (uint32_t)size.y, (uint32_t)size.z}, pitch, box.min};
+    return lam_grid_check(grid, err);
+}
+
+int lam_grid_check(const lam_grid *grid, lam_error *err)
+{
+    for (int axis = 0; axis < 3; axis++) {
+        if (grid->size[axis] == 0)
+            return lam_fail(err, LAM_EDATA, "a grid needs at least one voxel along each axis");
+        if (!(grid->pitch.at[axis] >= 1e-12 && grid->pitch.at[axis] <= 1e12))
+            return lam_fail(err, LAM_ELIMIT, "a pitch of %g mm is not between 1e-12 and 1e12",
+                            grid->pitch.at[axis]);
+        if (!(fabs(grid->origin.at[axis]) <= 1e15))
+            return lam_fail(err, LAM_ELIMIT, "the grid's origin is more than 1e15 mm away");
+    }
+    return check_size(lam_xyz(grid->size[0], grid->size[1], grid->size[2]), err);
+}
+
+lam_box lam_grid_box(const lam_grid *grid)
+{
+    lam_box box = {grid->origin, grid->origin};
+    for (int axis = 0; axis < 3; axis++)
+        box.max.at[axis] += grid->size[axis] * grid->pitch.at[axis];
+    return box;
+}

@@ -1,0 +1,42 @@
+/* All that is known about a set of voxels but the voxels themselves. All zero is a blank one. */
+#pragma once
+
+#include "base/buffer.h"
+#include "model/grid.h"
+#include "model/material.h"
+#include "model/pack.h"
+#include "model/printer.h"
+
+typedef enum { LAM_VOXEL_MATERIAL, LAM_VOXEL_GREY } lam_voxel_type;
+#define LAM_VOXEL_TYPES "material|grey"
+
+/* A stored grey value g, from 0 to 65535, stands for offset + scale g. */
+typedef struct {
+    double scale, offset;
+    double level; /* The solid is where values are at or above it. May be LAM_UNSET. */
+} lam_grey;
+
+typedef struct {
+    lam_grid grid;
+    lam_span layers; /* Those that are present: all of the grid's, or a share. */
+    lam_voxel_type type;
+    lam_materials materials;
+    lam_grey grey;
+    lam_printer printer;
+    lam_buffer history; /* The commands that made the voxels, a line each. */
+    lam_buffer foreign; /* Lines of "key value" that we do not know, and pass on. */
+} lam_header;
+
+/* `to` is blank. */
+int lam_header_copy(lam_header *to, const lam_header *from, lam_error *err);
+void lam_header_free(lam_header *header);
+
+static inline lam_packing lam_header_packing(const lam_header *header)
+{
+    return (lam_packing){header->grid.size[LAM_X], header->grid.size[LAM_Y],
+                         header->type == LAM_VOXEL_GREY ? UINT16_MAX : header->materials.count};
+}
+
+/* Refusals for work that needs materials, or every layer. `work` names it, as in "support". */
+int lam_header_need_materials(const lam_header *header, const char *work, lam_error *err);
+int lam_header_need_whole(const lam_header *header, const char *work, lam_error *err);

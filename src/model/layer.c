@@ -1,0 +1,45 @@
+#include "model/layer.h"
+
+int lam_layer_start(lam_layer *layer, uint32_t width, uint32_t height, lam_error *err)
+{
+    if (LAM_RESERVE(&layer->rows, (size_t)height + 1, err) < 0)
+        return -1;
+    layer->width = width;
+    layer->height = height;
+    layer->runs.count = 0;
+    layer->rows.at[0] = 0;
+    layer->rows.count = 1;
+    return 0;
+}
+
+int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t value,
+                   lam_error *err)
+{
+    if (lam_layer_start(layer, width, height, err) < 0)
+        return -1;
+    for (uint32_t y = 0; y < height; y++) {
+        lam_pen pen;
+        if (lam_row_begin(layer, 1, &pen, err) < 0)
+            return -1;
+        lam_pen_to(&pen, width, value);
+        lam_row_end(layer, pen);
+    }
+    return 0;
+}
+
+void lam_layer_tally(const lam_layer *layer, uint64_t *counts)
+{
+    uint32_t start = 0;
+    for (size_t i = 0; i < layer->runs.count; i++) {
+        const lam_run run = layer->runs.at[i];
+        counts[run.value] += run.end - start;
+        start = run.end == layer->width ? 0 : run.end;
+    }
+}
+
+void lam_layer_free(lam_layer *layer)
+{
+    free(layer->runs.at);
+    free(layer->rows.at);
+    *layer = (lam_layer){0};
+}

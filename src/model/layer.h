@@ -1,0 +1,120 @@
+/* One layer of voxels, as rows of runs. Rows go up in Y, and runs go up in X.
+ *
+ * The runs of a row cover it: none is empty, the last ends at the width, and neighbours differ in
+ * value. So equal rows are equal in memory. All zero is a layer with no room yet. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/memory.h"
+
+/* Voxels from the end of the run before, or 0, up to `end` - 1. */
+typedef struct {
+    uint32_t end;
+    uint32_t value; /* A material's number, a grey value, or what an algorithm needs. */
+} lam_run;
+
+typedef struct {
+    uint32_t width, height;
+    LAM_ARRAY(lam_run) runs;
+    LAM_ARRAY(size_t) rows; /* Where each row starts in `runs`, and last where they end. */
+} lam_layer;
+
+typedef struct {
+    const lam_run *begin, *end;
+} lam_row;
+
+static inline lam_row lam_layer_row(const lam_layer *layer, uint32_t y)
+{
+    return (lam_row){layer->runs.at + layer->rows.at[y], layer->runs.at + layer->rows.at[y + 1]};
+}
+
+static inline size_t lam_row_count(lam_row row)
+{
+    return (size_t)(row.end - row.begin);
+}
+
+/* Starts a layer afresh, keeping its memory. It is whole once `height` rows have been added. */
+int lam_layer_start(lam_layer *layer, uint32_t width, uint32_t height, lam_error *err);
+
+/* A row being written. */
+typedef struct {
+    lam_run *first, *next;
+} lam_pen;
+
+/* Begins the next row, with room for `most` runs. */
+static inline int lam_row_begin(lam_layer *layer, size_t most, lam_pen *pen, lam_error *err)
+{
+    if (LAM_RESERVE(&layer->runs, layer->runs.count + most, err) < 0)
+        return -1;
+    pen->first = pen->next = layer->runs.at + layer->runs.count;
+    return 0;
+}
+
+/* Paints `value` from where the pen stands up to `end`, which may be the same place. */
+static inline void lam_pen_to(lam_pen *pen, uint32_t end, uint32_t value)
+{
+    const bool started = pen->next > pen->first;
+    if (started && pen->next[-1].value == value)
+        pen->next[-1].end = end;
+    else if (end > (started ? pen->next[-1].end : 0))
+        *pen->next++ = (lam_run){end, value};
+}
+
+/* Ends a row that has been painted up to the width. */
+static inline void lam_row_end(lam_layer *layer, lam_pen pen)
+{
+    layer->runs.count = (size_t)(pen.next - layer->runs.at);
+    layer->rows.at[layer->rows.count++] = layer->runs.count;
+}
+
+/* Makes a whole layer of one value. */
+int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t value,
+                   lam_error *err);
+
+/* Adds to counts[v] the number of voxels that have the value v. */
+void lam_layer_tally(const lam_layer *layer, uint64_t *counts);
+
+static inline void lam_layer_swap(lam_layer *a, lam_layer *b)
+{
+    const lam_layer kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+void lam_layer_free(lam_layer *layer);
+
+/* Makes `out` of rule(a's value, b's value, argument), voxel by voxel. The layers are of one size
+ * and `out` is neither of the others. Inline, so that each rule gets a loop with no calls in it. */
+__attribute__((always_inline)) static inline int
+lam_layer_merge(lam_layer *out, const lam_layer *a, const lam_layer *b,
+                uint32_t (*rule)(uint32_t a, uint32_t b, uint32_t argument), uint32_t argument,
+                lam_error *err)
+{
+    const uint32_t width = a->width, height = a->height;
+    if (lam_layer_start(out, width, height, err) < 0 ||
+        LAM_RESERVE(&out->runs, a->runs.count + b->runs.count, err) < 0)
+        return -1;
+    const lam_run *p = a->runs.at, *q = b->runs.at;
+    lam_run *const runs = out->runs.at;
+    size_t count = 0;
+    for (uint32_t y = 0; y < height; y++) {
+        /* Which run ends first is a coin toss, so the loop computes instead of branching. */
+        uint64_t previous = UINT64_MAX;
+        uint32_t end;
+        do {
+            const uint32_t p_end = p->end, q_end = q->end;
+            const uint32_t value = rule(p->value, q->value, argument);
+            end = LAM_MIN(p_end, q_end);
+            count += value != previous;
+            runs[count - 1] = (lam_run){end, value};
+            previous = value;
+            p += p_end <= q_end;
+            q += q_end <= p_end;
+        } while (end < width);
+        out->rows.at[y + 1] = count;
+    }
+    out->runs.count = count;
+    out->rows.count = (size_t)height + 1;
+    return 0;
+}

@@ -1,0 +1,131 @@
+#include "model/material.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+lam_word lam_color_text(lam_color color)
+{
+    lam_word word;
+    snprintf(word.text, sizeof word.text, "#%02x%02x%02x", color.r, color.g, color.b);
+    return word;
+}
+
+static lam_color from_rgb(uint32_t rgb)
+{
+    return (lam_color){(uint8_t)(rgb >> 16), (uint8_t)(rgb >> 8), (uint8_t)rgb};
+}
+
+bool lam_color_parse(const char *text, lam_color *color)
+{
+    text = lam_skip_blanks(text);
+    if (*text++ != '#')
+        return false;
+    const size_t digits = strspn(text, "0123456789abcdefABCDEF");
+    if ((digits != 6 && digits != 8) || *lam_skip_blanks(text + digits))
+        return false;
+    *color = from_rgb((uint32_t)(strtoul(text, NULL, 16) >> (digits == 8 ? 8 : 0)));
+    return true;
+}
+
+int lam_materials_add(lam_materials *table, const char *name, const lam_color *color, lam_role role,
+                      lam_error *err)
+{
+    if (table->count == LAM_MAX_MATERIALS)
+        return lam_fail(err, LAM_ELIMIT, "more materials than the limit of %d", LAM_MAX_MATERIALS);
+    lam_material *material = &table->at[table->count++];
+    *material = (lam_material){.has_color = color != NULL, .role = role};
+    if (color)
+        material->color = *color;
+    if (!lam_copy_name(material->name, sizeof material->name, name))
+        lam_warn(err, "a material's name is cut to the limit of %d bytes", LAM_NAME_SIZE - 1);
+    const char *trimmed = lam_trim(material->name);
+    memmove(material->name, trimmed, strlen(trimmed) + 1);
+    return (int)table->count;
+}
+
+uint32_t lam_materials_find_role(const lam_materials *table, lam_role role)
+{
+    for (uint32_t i = 0; i < table->count; i++)
+        if (table->at[i].role == role)
+            return i + 1;
+    return 0;
+}
+
+/* Whether black, or one of the first `count` materials, has this colour. */
+static bool color_taken(const lam_materials *table, uint32_t count, lam_color color)
+{
+    for (uint32_t i = 0; i < count; i++)
+        if (table->at[i].has_color && lam_color_equal(table->at[i].color, color))
+            return true;
+    return lam_color_equal(color, (lam_color){0});
+}
+
+static lam_color free_color_near(const lam_materials *table, lam_color wanted)
+{
+    lam_color color = wanted;
+    for (unsigned step = 1; color_taken(table, table->count, color); step++)
+        color =
+            (lam_color){(uint8_t)(wanted.r ^ (step >> 6)), (uint8_t)(wanted.g ^ (step >> 3 & 7)),
+                        (uint8_t)(wanted.b ^ (step & 7))};
+    return color;
+}
+
+static lam_color default_color(const lam_materials *table, lam_role role)
+{
+    /* The first six are those by which PolyJet software knows its white, cyan, magenta, yellow,
+     * black and clear resins. */
+    static const uint32_t palette[] = {0xf0f0f0, 0x005a9e, 0xa62162, 0xc8bd03, 0x1a1a1d, 0xe3e9fd,
+                                       0x2e8b57, 0x7b4fc4, 0x0089a6, 0x8c5a2b, 0xe58fb4, 0x808080};
+    if (role != LAM_ROLE_MODEL)
+        return free_color_near(table, from_rgb(role == LAM_ROLE_SUPPORT ? 0xf2a33c : 0xe02020));
+    for (size_t i = 0; i < LAM_COUNT(palette); i++)
+        if (!color_taken(table, table->count, from_rgb(palette[i])))
+            return from_rgb(palette[i]);
+    lam_color color = from_rgb(palette[0]);
+    for (uint32_t step = 1; color_taken(table, table->count, color); step++)
+        color = from_rgb(step * 0x9e3779);
+    return color;
+}
+
+static bool name_taken(const lam_materials *table, uint32_t count, const char *name)
+{
+    for (uint32_t i = 0; i < count; i++)
+        if (strcmp(table->at[i].name, name) == 0)
+            return true;
+    return false;
+}
+
+static void settle_name(lam_materials *table, uint32_t index)
+{
+    lam_material *material = &table->at[index];
+    if (!material->name[0])
+        lam_copy_name(material->name, sizeof material->name,
+                      lam_choice_name(LAM_ROLES, (int)material->role).text);
+    char stem[LAM_NAME_SIZE - 12];
+    lam_copy_name(stem, sizeof stem, material->name);
+    for (unsigned copy = 2; name_taken(table, index, material->name); copy++)
+        snprintf(material->name, sizeof material->name, "%s-%u", stem, copy);
+}
+
+void lam_materials_settle(lam_materials *table, const lam_error *err)
+{
+    for (uint32_t i = 0; i < table->count; i++) {
+        settle_name(table, i);
+        lam_material *material = &table->at[i];
+        if (!material->has_color) {
+            material->color = default_color(table, material->role);
+            material->has_color = true;
+        } else if (color_taken(table, i, material->color)) {
+            const lam_color moved = free_color_near(table, material->color);
+            lam_warn(err,
+                     "material '%s' gets the colour %s, since a printer could not tell %s "
+                     "from %s",
+                     material->name, lam_color_text(moved).text,
+                     lam_color_text(material->color).text,
+                     color_taken(table, 0, material->color) ? "empty space" : "another material");
+            material->color = moved;
+        }
+    }
+}

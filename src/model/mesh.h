@@ -1,0 +1,83 @@
+/* A mesh: loose triangles in millimetres, grouped into bodies that each have a material.
+ * All zero is an empty mesh. */
+#pragma once
+
+#include "base/input.h"
+#include "base/memory.h"
+#include "geom/vec.h"
+#include "model/material.h"
+
+enum { LAM_MAX_TRIANGLES = 500000000, LAM_MAX_BODIES = 1000000 };
+
+/* Corners run anticlockwise, seen from outside. */
+typedef struct {
+    float corner[3][3];
+} lam_triangle;
+
+/* Triangles `first` to `end` - 1. Where bodies overlap, the later one wins. */
+typedef struct {
+    size_t first, end;
+    uint32_t material;
+} lam_body;
+
+typedef struct {
+    /* Triangles lie `stride` bytes apart at any alignment, so that a file can be used in place. */
+    uint8_t *triangles;
+    size_t stride, count;
+    size_t capacity;     /* 0 while the triangles lie in `mapping`. */
+    lam_mapping mapping; /* Owned. */
+
+    LAM_ARRAY(lam_body) bodies; /* In order, and covering every triangle. */
+    lam_materials materials;
+    bool has_unit; /* Its file stated a unit. */
+} lam_mesh;
+
+static inline lam_triangle lam_mesh_get(const lam_mesh *mesh, size_t index)
+{
+    lam_triangle triangle;
+    memcpy(&triangle, mesh->triangles + index * mesh->stride, sizeof triangle);
+    return triangle;
+}
+
+static inline void lam_mesh_set(lam_mesh *mesh, size_t index, const lam_triangle *triangle)
+{
+    memcpy(mesh->triangles + index * mesh->stride, triangle, sizeof *triangle);
+}
+
+static inline lam_vec lam_vec_of(const float point[3])
+{
+    return lam_xyz((double)point[0], (double)point[1], (double)point[2]);
+}
+
+static inline lam_vec lam_corner(const lam_triangle *triangle, int corner)
+{
+    return lam_vec_of(triangle->corner[corner]);
+}
+
+/* The outward normal, with twice the triangle's area as its length. */
+static inline lam_vec lam_area_normal(const lam_triangle *triangle)
+{
+    const lam_vec a = lam_corner(triangle, 0);
+    return lam_cross(lam_sub(lam_corner(triangle, 1), a), lam_sub(lam_corner(triangle, 2), a));
+}
+
+static inline bool lam_triangle_is_finite(const lam_triangle *triangle)
+{
+    const lam_vec sum =
+        lam_add(lam_add(lam_corner(triangle, 0), lam_corner(triangle, 1)), lam_corner(triangle, 2));
+    return isfinite(sum.x + sum.y + sum.z);
+}
+
+/* Appends a triangle, which belongs to no body until lam_mesh_close_body(). */
+int lam_mesh_add(lam_mesh *mesh, const lam_triangle *triangle, lam_error *err);
+
+/* Makes one body of the triangles that have none, if there are any. `body` gives all but their
+ * range. Its material may be 0, for the mesh's nameless one. */
+int lam_mesh_close_body(lam_mesh *mesh, lam_body body, lam_error *err);
+
+/* The index of the body that a triangle belongs to. */
+size_t lam_mesh_body_of(const lam_mesh *mesh, size_t triangle);
+
+void lam_mesh_scale(lam_mesh *mesh, double factor);
+
+void lam_mesh_free(lam_mesh *mesh);

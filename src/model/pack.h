@@ -1,0 +1,19 @@
+/* Layers as compact bytes, for streams and spools. formats/lvox.md gives the layout. */
+#pragma once
+
+#include "base/buffer.h"
+#include "model/layer.h"
+
+typedef struct {
+    uint32_t width, height;
+    uint32_t largest; /* The largest value. Up to 255, a value takes one byte, and above it two. */
+} lam_packing;
+
+/* Appends a layer to `out`. */
+int lam_layer_pack(const lam_layer *layer, lam_packing packing, lam_buffer *out, lam_error *err);
+
+/* Trusts nothing in `packed`. */
+int lam_layer_unpack(lam_layer *layer, lam_bytes packed, lam_packing packing, lam_error *err);
+
+/* No valid layer packs to more bytes than this. */
+uint64_t lam_packed_limit(lam_packing packing);

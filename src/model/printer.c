@@ -1,0 +1,121 @@
+#include "model/printer.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/memory.h"
+#include "model/units.h"
+
+typedef enum { TEXT, CHOICE, NUMBER, WHOLE } setting_type;
+
+typedef struct {
+    const char *key;
+    size_t offset;
+    setting_type type;
+    double least, most;
+    const char *choices;
+} setting;
+
+#define AT(member) offsetof(lam_printer, member)
+
+static const setting settings[] = {
+    {"name", AT(name), .type = TEXT},
+    {"title", AT(title), .type = TEXT},
+    {"process", AT(process), CHOICE, .choices = LAM_PROCESSES},
+    {"grid.dpi-x", AT(grid.dpi_x), NUMBER, .least = 0.1, .most = 1e6},
+    {"grid.dpi-y", AT(grid.dpi_y), NUMBER, .least = 0.1, .most = 1e6},
+    {"grid.layer", AT(grid.layer), NUMBER, .least = 1e-5, .most = 1000},
+    {"tray.x", AT(tray.x), NUMBER, .least = 0.001, .most = 1e6},
+    {"tray.y", AT(tray.y), NUMBER, .least = 0.001, .most = 1e6},
+    {"tray.z", AT(tray.z), NUMBER, .least = 0.001, .most = 1e6},
+    {"stack.pixels", AT(stack.pixels), CHOICE, .choices = LAM_PIXEL_TYPES},
+    {"stack.max-materials", AT(stack.max_materials), WHOLE, .least = 1, .most = LAM_MAX_MATERIALS},
+    {"stack.min-layers", AT(stack.min_layers), WHOLE, .least = 0, .most = 10000},
+    {"stack.support", AT(stack.support), CHOICE, .choices = LAM_SUPPORT_SOURCES},
+    {"support.density", AT(support.density), NUMBER, .least = 0, .most = 30},
+};
+
+void lam_printer_clear(lam_printer *printer)
+{
+    *printer = (lam_printer){0};
+    const double unset = LAM_UNSET;
+    for (size_t i = 0; i < LAM_COUNT(settings); i++)
+        if (settings[i].type == NUMBER || settings[i].type == WHOLE)
+            memcpy((char *)printer + settings[i].offset, &unset, sizeof unset);
+}
+
+const char *lam_printer_key(size_t index)
+{
+    return index < LAM_COUNT(settings) ? settings[index].key : NULL;
+}
+
+static int set_number(const setting *which, char *field, const char *text, lam_error *err)
+{
+    double number;
+    if (!lam_parse_number(text, &number) || number < which->least || number > which->most ||
+        (which->type == WHOLE && number != floor(number)))
+        return lam_fail(err, LAM_EDATA, "%s is '%s', but must be a %s from %.10g to %.10g%s",
+                        which->key, text, which->type == WHOLE ? "whole number" : "number",
+                        which->least, which->most,
+                        strchr(text, ',') ? ", written with a point and no comma" : "");
+    memcpy(field, &number, sizeof number);
+    return 1;
+}
+
+static int set_field(const setting *which, char *field, const char *text, lam_error *err)
+{
+    char copy[LAM_NAME_SIZE];
+    if (!lam_copy_name(copy, sizeof copy, text))
+        return lam_fail(err, LAM_ELIMIT, "%s is longer than the limit of %d bytes", which->key,
+                        LAM_NAME_SIZE - 1);
+    text = lam_trim(copy);
+    if (which->type == TEXT) {
+        memcpy(field, text, strlen(text) + 1);
+        return 1;
+    }
+    if (which->type != CHOICE)
+        return set_number(which, field, text, err);
+    const int choice = lam_choice_find(which->choices, text) + 1;
+    if (choice == 0)
+        return lam_fail(err, LAM_EDATA, "%s is '%s', but must be one of %s", which->key, text,
+                        which->choices);
+    memcpy(field, &choice, sizeof choice);
+    return 1;
+}
+
+int lam_printer_set(lam_printer *printer, const char *key, const char *text, lam_error *err)
+{
+    for (size_t i = 0; i < LAM_COUNT(settings); i++)
+        if (strcasecmp(settings[i].key, key) == 0)
+            return set_field(&settings[i], (char *)printer + settings[i].offset, text, err);
+    return 0;
+}
+
+bool lam_printer_get(const lam_printer *printer, size_t index, char text[LAM_NAME_SIZE])
+{
+    const setting *which = &settings[index];
+    const char *field = (const char *)printer + which->offset;
+    text[0] = '\0';
+    if (which->type == TEXT) {
+        snprintf(text, LAM_NAME_SIZE, "%s", field);
+    } else if (which->type == CHOICE) {
+        int choice;
+        memcpy(&choice, field, sizeof choice);
+        if (choice > 0)
+            snprintf(text, LAM_NAME_SIZE, "%s", lam_choice_name(which->choices, choice - 1).text);
+    } else {
+        double number;
+        memcpy(&number, field, sizeof number);
+        if (lam_is_set(number))
+            snprintf(text, LAM_NAME_SIZE, "%s", lam_exact(number).text);
+    }
+    return text[0] != '\0';
+}
+
+lam_vec lam_printer_pitch(const lam_printer *printer)
+{
+    const double dpi_y = lam_or(printer->grid.dpi_y, printer->grid.dpi_x);
+    return lam_xyz(LAM_MM_PER_INCH / printer->grid.dpi_x, LAM_MM_PER_INCH / dpi_y,
+                   printer->grid.layer);
+}

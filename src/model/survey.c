@@ -1,0 +1,114 @@
+/* Each directed edge adds a hash to a sum, and the reverse edge would take the same away. So the
+ * sum of a closed, consistently wound body is zero in any order, and that of any other is zero
+ * with a chance of about 2^-60. */
+#include "model/survey.h"
+
+#include "base/hash.h"
+#include "base/pool.h"
+
+enum { GRAIN = 1 << 15 };
+
+/* A corner in a vector register, which every 64-bit processor has. The last lane is spare. */
+typedef float lanes __attribute__((vector_size(16)));
+typedef int32_t mask __attribute__((vector_size(16)));
+typedef uint64_t halves __attribute__((vector_size(16)));
+
+typedef struct {
+    lanes low, high;
+    lanes poison; /* Sums x - x, which is NaN for good once an x is not finite. */
+    uint64_t edge_sum;
+} tally;
+
+typedef struct {
+    const lam_mesh *mesh;
+    tally *by_piece;
+} job;
+
+static inline lanes pick(mask first, lanes a, lanes b)
+{
+    return (lanes)((first & (mask)a) | (~first & (mask)b));
+}
+
+static inline uint64_t add_corner(tally *sum, const uint8_t *coordinates)
+{
+    const halves bits = {lam_get_le64(coordinates), lam_get_le32(coordinates + 8)};
+    const lanes corner = (lanes)bits + 0.0F; /* Turns -0 into 0. */
+    sum->low = pick(corner < sum->low, corner, sum->low);
+    sum->high = pick(corner > sum->high, corner, sum->high);
+    sum->poison += corner * 0.0F;
+    return lam_hash(((halves)corner)[0], ((halves)corner)[1]);
+}
+
+static inline uint64_t turned(uint64_t hash)
+{
+    return hash << 31 | hash >> 33;
+}
+
+static int survey_piece(void *context, lam_piece piece, lam_error *err)
+{
+    (void)err;
+    const job *self = context;
+    const lam_mesh *mesh = self->mesh;
+    tally sum = {.low = (lanes){0} + INFINITY, .high = (lanes){0} - INFINITY};
+    for (size_t i = piece.first, body = lam_mesh_body_of(mesh, i); i < piece.end; body++) {
+        uint64_t edges = 0;
+        for (const size_t end = LAM_MIN(piece.end, mesh->bodies.at[body].end); i < end; i++) {
+            const uint8_t *triangle = mesh->triangles + i * mesh->stride;
+            const uint64_t a = add_corner(&sum, triangle);
+            const uint64_t b = add_corner(&sum, triangle + 12);
+            const uint64_t c = add_corner(&sum, triangle + 24);
+            /* The edge from p to q counts p turned(q) - q turned(p). */
+            edges += turned(a) * (c - b) + turned(b) * (a - c) + turned(c) * (b - a);
+        }
+        sum.edge_sum += edges * (lam_hash(body, 0) | 1);
+    }
+    self->by_piece[piece.index] = sum;
+    return 0;
+}
+
+static lam_box box_of_finite(const lam_mesh *mesh)
+{
+    lam_box box = lam_box_empty();
+    for (size_t i = 0; i < mesh->count; i++) {
+        const lam_triangle triangle = lam_mesh_get(mesh, i);
+        for (int corner = 0; corner < 3 && lam_triangle_is_finite(&triangle); corner++)
+            box = lam_box_with(box, lam_corner(&triangle, corner));
+    }
+    return box;
+}
+
+static lam_vec vec_of_lanes(lanes corner)
+{
+    return lam_xyz((double)corner[0], (double)corner[1], (double)corner[2]);
+}
+
+int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err)
+{
+    const size_t pieces = lam_piece_count(mesh->count, GRAIN);
+    job self = {mesh, lam_alloc(pieces, sizeof(tally), err)};
+    if (!self.by_piece || lam_pool_for(mesh->count, GRAIN, survey_piece, &self, err) < 0) {
+        free(self.by_piece);
+        return -1;
+    }
+    lam_box box = lam_box_empty();
+    lanes poison = {0};
+    uint64_t edge_sum = 0;
+    for (size_t i = 0; i < pieces; i++) {
+        const tally *sum = &self.by_piece[i];
+        box = lam_box_union(box, (lam_box){vec_of_lanes(sum->low), vec_of_lanes(sum->high)});
+        poison += sum->poison;
+        edge_sum += sum->edge_sum;
+    }
+    free(self.by_piece);
+    const bool finite = !isnan(poison[0] + poison[1] + poison[2]);
+    *survey = (lam_survey){finite ? box : box_of_finite(mesh), finite, edge_sum == 0};
+    return 0;
+}
+
+int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err)
+{
+    lam_survey survey;
+    if (lam_mesh_survey(mesh, &survey, err) < 0)
+        return -1;
+    return mesh->count > 0 && survey.finite && survey.watertight;
+}

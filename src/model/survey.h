@@ -1,0 +1,15 @@
+/* What one quick pass over a mesh can tell, so that a clean mesh never pays for repair. */
+#pragma once
+
+#include "model/mesh.h"
+
+typedef struct {
+    lam_box box;     /* Of the finite triangles. */
+    bool finite;     /* Every coordinate is a number. */
+    bool watertight; /* In each body, every edge is run as often one way as the other. */
+} lam_survey;
+
+int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err);
+
+/* 1 if a mesh has triangles and is finite and watertight, 0 if not, or -1. */
+int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err);

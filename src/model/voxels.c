@@ -1,0 +1,129 @@
+#include "model/voxels.h"
+
+#include "base/pool.h"
+
+void *lam_voxels_new(size_t size, const lam_voxels_class *methods, lam_error *err)
+{
+    lam_voxels *voxels = lam_alloc(1, size, err);
+    if (voxels)
+        voxels->methods = methods;
+    return voxels;
+}
+
+void lam_voxels_free(lam_voxels *voxels)
+{
+    if (!voxels)
+        return;
+    if (voxels->methods->free_state)
+        voxels->methods->free_state(voxels);
+    lam_header_free(&voxels->header);
+    free(voxels);
+}
+
+typedef struct {
+    void *scratch;
+    lam_span batch;
+    lam_layer layer;
+    char own_cache_line[64];
+} reader;
+
+typedef struct {
+    lam_voxels *voxels;
+    const lam_visitor *visitor;
+    void *context;
+    reader *readers;
+} scan;
+
+static int claim_batch(void *context, unsigned worker, lam_error *err)
+{
+    const scan *self = context;
+    lam_voxels *voxels = self->voxels;
+    reader *me = &self->readers[worker];
+    const lam_span all = voxels->header.layers;
+    me->batch = (lam_span){all.first + voxels->claimed, all.end};
+    if (me->batch.first == all.end)
+        return 0;
+    if (!me->scratch)
+        me->scratch = lam_alloc(1, voxels->methods->scratch_size, err);
+    if (!me->scratch || voxels->methods->claim(voxels, me->scratch, &me->batch, err) < 0)
+        return -1;
+    voxels->claimed = me->batch.end - all.first;
+    return 1;
+}
+
+/* The batch's span rides at the end of its result, to be taken off at the delivery. */
+static int visit_batch(void *context, unsigned worker, lam_buffer *result, lam_error *err)
+{
+    const scan *self = context;
+    reader *me = &self->readers[worker];
+    lam_visit visit = {&me->layer, me->batch.first, me->batch, worker, result};
+    for (; visit.z < me->batch.end; visit.z++)
+        if (self->voxels->methods->make(self->voxels, me->scratch, visit.z, &me->layer, err) < 0 ||
+            self->visitor->visit(self->context, &visit, err) < 0)
+            return -1;
+    lam_buffer_append(result, &me->batch, sizeof me->batch);
+    return 0;
+}
+
+static int deliver_batch(void *context, lam_bytes result, lam_error *err)
+{
+    const scan *self = context;
+    lam_span batch;
+    result.size -= sizeof batch;
+    memcpy(&batch, result.data + result.size, sizeof batch);
+    if (self->visitor->deliver && self->visitor->deliver(self->context, batch, result, err) < 0)
+        return -1;
+    const lam_span all = self->voxels->header.layers;
+    lam_progress(err, "layers", batch.end - all.first, all.end - all.first);
+    return 0;
+}
+
+int lam_voxels_scan(lam_voxels *voxels, const lam_visitor *visitor, void *context, lam_error *err)
+{
+    static const lam_stages stages = {claim_batch, visit_batch, deliver_batch};
+    scan self = {voxels, visitor, context, lam_alloc(lam_threads(), sizeof(reader), err)};
+    if (!self.readers)
+        return -1;
+    int result = lam_pool_run(&stages, &self, err);
+    if (result == 0 && voxels->methods->finish)
+        result = voxels->methods->finish(voxels, err);
+    for (unsigned i = 0; i < lam_threads(); i++) {
+        reader *each = &self.readers[i];
+        if (each->scratch)
+            voxels->methods->free_scratch(each->scratch);
+        free(each->scratch);
+        lam_layer_free(&each->layer);
+    }
+    free(self.readers);
+    return result;
+}
+
+typedef struct {
+    uint64_t *counts;
+    size_t stride; /* Between two workers' counts. */
+} tallies;
+
+static int tally_layer(void *context, const lam_visit *visit, lam_error *err)
+{
+    (void)err;
+    const tallies *self = context;
+    lam_layer_tally(visit->layer, self->counts + visit->worker * self->stride);
+    return 0;
+}
+
+int lam_voxels_tally(lam_voxels *voxels, uint64_t *counts, lam_error *err)
+{
+    const size_t values = (size_t)lam_header_packing(&voxels->header).largest + 1;
+    tallies self = {.stride = values + 16};
+    self.counts = lam_alloc(lam_threads(), self.stride * sizeof *counts, err);
+    if (!self.counts)
+        return -1;
+    const int result = lam_voxels_scan(voxels, &(lam_visitor){tally_layer, NULL}, &self, err);
+    for (size_t value = 0; value < values; value++) {
+        counts[value] = 0;
+        for (unsigned worker = 0; worker < lam_threads(); worker++)
+            counts[value] += self.counts[worker * self.stride + value];
+    }
+    free(self.counts);
+    return result;
+}

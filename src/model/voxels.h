@@ -1,0 +1,58 @@
+/* A source of voxel layers, read once from the bottom up. Readers, the voxelizer and filters are
+ * all sources, and whoever stands last pulls layers through the chain. So memory follows a few
+ * layers, and never the part's height. */
+#pragma once
+
+#include "model/header.h"
+#include "model/layer.h"
+
+typedef struct lam_voxels lam_voxels;
+
+/* A source hands out layers in batches. Claims come one at a time and should be quick; the layers
+ * of different batches are then made side by side. Each thread has its own `scratch`, which
+ * starts as zeros. */
+typedef struct {
+    size_t scratch_size;
+    /* `batch` comes as all the layers that are left. Lower its end, keeping at least one. */
+    int (*claim)(lam_voxels *self, void *scratch, lam_span *batch, lam_error *err);
+    /* Makes layer z of the batch. Each is asked for once, in rising order. */
+    int (*make)(lam_voxels *self, void *scratch, uint32_t z, lam_layer *layer, lam_error *err);
+    /* Runs after every layer has been made, and may still fail. May be NULL. */
+    int (*finish)(lam_voxels *self, lam_error *err);
+    void (*free_scratch)(void *scratch);
+    void (*free_state)(lam_voxels *self); /* May be NULL. */
+} lam_voxels_class;
+
+/* The first member of every source's own struct. */
+struct lam_voxels {
+    const lam_voxels_class *methods;
+    lam_header header;
+    uint32_t claimed; /* Layers so far. */
+};
+
+/* Allocates `size` bytes of zeros that start with a lam_voxels. */
+void *lam_voxels_new(size_t size, const lam_voxels_class *methods, lam_error *err);
+void lam_voxels_free(lam_voxels *voxels); /* Accepts NULL. */
+
+/* A layer on its way through lam_voxels_scan(). */
+typedef struct {
+    lam_layer *layer; /* May be changed, or swapped for another. */
+    uint32_t z;
+    lam_span batch;     /* One worker sees all the layers of a batch, in rising order. */
+    unsigned worker;    /* Below lam_threads(). */
+    lam_buffer *result; /* Of the batch: empty at its first layer. */
+} lam_visit;
+
+typedef struct {
+    /* Sees every layer, on any thread. */
+    int (*visit)(void *context, const lam_visit *visit, lam_error *err);
+    /* Takes each batch's result, one at a time and in order. May be NULL. */
+    int (*deliver)(void *context, lam_span batch, lam_bytes result, lam_error *err);
+} lam_visitor;
+
+/* Reads a source to its end, on all threads. Success means that the source was whole. */
+int lam_voxels_scan(lam_voxels *voxels, const lam_visitor *visitor, void *context, lam_error *err);
+
+/* Scans a source, and sets counts[v] to the number of voxels with the value v, for every v up to
+ * the largest of its packing. */
+int lam_voxels_tally(lam_voxels *voxels, uint64_t *counts, lam_error *err);
