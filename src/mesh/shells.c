@@ -1,0 +1,43 @@
+#include "mesh/shells.h"
+
+#include "base/sets.h"
+#include "mesh/edges.h"
+
+static int count_body(const lam_indexed *body, lam_shell_count *count, lam_error *err)
+{
+    uint32_t *rings = lam_edge_rings(body, err);
+    uint32_t *parent = rings ? lam_sets_new(body->vertices.count, err) : NULL;
+    bool *counted = parent ? lam_alloc(body->vertices.count, sizeof *counted, err) : NULL;
+    for (uint32_t side = 0; counted && side < 3 * body->faces.count; side++) {
+        count->closed = count->closed && rings[side] != side;
+        if (rings[side] != LAM_NO_SIDE && side % 3 != 2)
+            lam_sets_join(parent, lam_side_from(body, side), lam_side_to(body, side));
+    }
+    for (uint32_t side = 0; counted && side < 3 * body->faces.count; side += 3) {
+        if (rings[side] != LAM_NO_SIDE) {
+            const uint32_t shell = lam_sets_find(parent, lam_side_from(body, side));
+            count->shells += !counted[shell];
+            counted[shell] = true;
+        }
+    }
+    const int result = counted ? 0 : -1;
+    free(counted);
+    free(parent);
+    free(rings);
+    return result;
+}
+
+int lam_mesh_count_shells(const lam_mesh *mesh, lam_shell_count *count, lam_error *err)
+{
+    *count = (lam_shell_count){.closed = true};
+    lam_indexed indexed = {0};
+    int result = 0;
+    for (size_t i = 0; i < mesh->bodies.count && result == 0; i++) {
+        const lam_body *body = &mesh->bodies.at[i];
+        result = lam_indexed_from_mesh(&indexed, mesh, body->first, body->end, err);
+        if (result == 0)
+            result = count_body(&indexed, count, err);
+    }
+    lam_indexed_free(&indexed);
+    return result;
+}

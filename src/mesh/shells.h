@@ -1,0 +1,12 @@
+/* The shells of a mesh: groups of faces that are joined by shared vertices. */
+#pragma once
+
+#include "model/mesh.h"
+
+typedef struct {
+    size_t shells;
+    bool closed; /* No edge belongs to just one face. */
+} lam_shell_count;
+
+/* Each body is judged alone, with exactly equal corners joined and collapsed faces left out. */
+int lam_mesh_count_shells(const lam_mesh *mesh, lam_shell_count *count, lam_error *err);

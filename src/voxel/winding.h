@@ -1,0 +1,24 @@
+/* From the crossings of a layer to its runs, by winding numbers along each row. */
+#pragma once
+
+#include "model/layer.h"
+#include "voxel/crossings.h"
+
+typedef enum { LAM_FILL_NONZERO, LAM_FILL_EVENODD } lam_fill;
+#define LAM_FILLS "nonzero|evenodd"
+
+/* Scratch space for one thread and one mesh. It starts as zeros. */
+typedef struct {
+    lam_crossings by_column;
+    LAM_ARRAY(size_t) column_start, row_start;
+    int32_t *winding; /* By body. */
+    uint32_t *around; /* The bodies whose winding is not 0. */
+    size_t around_count;
+} lam_winder;
+
+/* Makes a layer, in which each voxel has the material of the last body that holds its centre.
+ * Puts the crossings in order on the way. */
+int lam_wind_layer(lam_winder *winder, lam_crossings *crossings, const lam_mesh *mesh,
+                   lam_fill fill, const lam_grid *grid, lam_layer *layer, lam_error *err);
+
+void lam_winder_free(lam_winder *winder);
