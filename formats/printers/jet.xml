@@ -1,0 +1,12 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- No real machine: every figure is our assumption. Copy it to describe your own. -->
+<printer version="1" name="jet" title="Generic material jetting: 600 x 300 dpi, 30 um, support drawn" process="jetting">
+  <!-- Dots per inch, and the layer's thickness in mm. -->
+  <grid dpi-x="600" dpi-y="300" layer="0.03"/>
+  <!-- In mm. -->
+  <tray x="500" y="400" z="300"/>
+  <!-- max-materials and min-layers may be added here. -->
+  <stack pixels="rgba" support="drawn"/>
+  <!-- In g/cm3. -->
+  <support density="1.15"/>
+</printer>

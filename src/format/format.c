@@ -1,0 +1,70 @@
+#include "format/format.h"
+
+#include <strings.h>
+
+#include "base/encoding.h"
+
+enum { HEAD_SIZE = 16 << 10 };
+
+/* In the order of detection. Binary STL has no mark of its own, so it comes last. */
+static const lam_format *const formats[] = {
+    &lam_format_lvox,
+    &lam_format_stl_ascii,
+    &lam_format_stl,
+};
+
+/* Files that people are likely to bring, and that we do not read. */
+static const struct {
+    const char *start, *refusal;
+} strangers[] = {
+    {"ISO-10303-21",
+     "a STEP file, which lamvox does not read; export a mesh from your CAD program"},
+    {"version https://git-lfs", "a Git LFS pointer, not the file itself; run 'git lfs pull'"},
+    {"\x89PNG", "a single picture, which is not a part"},
+    {"\xfd"
+     "7zXZ",
+     "packed with xz; unpack it first"},
+    {"BZh", "packed with bzip2; unpack it first"},
+    {"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"},
+};
+
+static const char *refusal_for(const lam_head *head)
+{
+    for (size_t i = 0; i < LAM_COUNT(strangers); i++)
+        if (lam_bytes_start_with(head->bytes, strangers[i].start))
+            return strangers[i].refusal;
+    return NULL;
+}
+
+const lam_format *lam_format_detect(lam_input *in, lam_error *err)
+{
+    char text[HEAD_SIZE];
+    lam_head head = {.text = text};
+    if (lam_input_peek(in, HEAD_SIZE, &head.bytes, err) < 0)
+        return NULL;
+    head.bytes.size = LAM_MIN(head.bytes.size, HEAD_SIZE);
+    head.size = lam_input_remaining(in);
+    lam_decode_sample(head.bytes, text, sizeof text);
+    const char *refusal = head.bytes.size == 0 ? "there is no data" : refusal_for(&head);
+    for (size_t i = 0; i < LAM_COUNT(formats) && !refusal; i++)
+        if (formats[i]->detect(&head))
+            return formats[i];
+    lam_input_fail(in, err, "%s", refusal ? refusal : "not in any format that lamvox reads");
+    return NULL;
+}
+
+const lam_format *lam_format_named(const char *name)
+{
+    for (size_t i = 0; i < LAM_COUNT(formats); i++)
+        if (strcasecmp(formats[i]->name, name) == 0)
+            return formats[i];
+    return NULL;
+}
+
+const lam_format *lam_format_of_path(const char *path)
+{
+    for (size_t i = 0; i < LAM_COUNT(formats); i++)
+        if (formats[i]->extension && lam_ends_with(path, formats[i]->extension))
+            return formats[i];
+    return NULL;
+}

@@ -1,0 +1,44 @@
+/* The table of formats, which tells them apart by content. */
+#pragma once
+
+#include "base/input.h"
+#include "base/output.h"
+#include "model/mesh.h"
+#include "model/voxels.h"
+
+typedef enum { LAM_KIND_MESH, LAM_KIND_VOXELS } lam_kind;
+#define LAM_KINDS "mesh|voxels"
+
+/* The start of a file. */
+typedef struct {
+    lam_bytes bytes;
+    const char *text; /* The same as UTF-8, or "" if it is not text. */
+    int64_t size;     /* Of the whole file, or -1. */
+} lam_head;
+
+/* A format has the functions of its kind. Writers leave the commit to the caller. */
+typedef struct {
+    const char *name;
+    const char *extension; /* With its dot; NULL if another format has the claim to it. */
+    lam_kind kind;
+    bool binary;
+    bool (*detect)(const lam_head *head);
+
+    /* `mesh` starts empty, and is the caller's to free whatever the result. */
+    int (*read_mesh)(lam_input *in, lam_mesh *mesh, lam_error *err);
+
+    /* `in` must outlive the source. */
+    lam_voxels *(*open_voxels)(lam_input *in, lam_error *err);
+    int (*write_voxels)(lam_output *out, lam_voxels *voxels, lam_error *err);
+} lam_format;
+
+extern const lam_format lam_format_lvox;
+extern const lam_format lam_format_stl;
+extern const lam_format lam_format_stl_ascii;
+
+/* Looks ahead in an input, and consumes nothing. */
+const lam_format *lam_format_detect(lam_input *in, lam_error *err);
+
+/* Each gives NULL if there is none. */
+const lam_format *lam_format_named(const char *name);
+const lam_format *lam_format_of_path(const char *path);

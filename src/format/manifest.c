@@ -1,0 +1,90 @@
+#include "format/manifest.h"
+
+#include <inttypes.h>
+
+#include "format/profile.h"
+#include "format/xml_write.h"
+
+enum { MANIFEST_VERSION = 1 };
+
+static void put_pixel(lam_buffer *out, const lam_ink *ink, uint32_t value)
+{
+    if (ink->pixels == LAM_PIXELS_RGBA)
+        lam_buffer_printf(out, " pixel=\"#%08" PRIx32 "\"", __builtin_bswap32(ink->pixel[value]));
+    else
+        lam_buffer_printf(out, " pixel=\"%" PRIu32 "\"", ink->pixel[value]);
+}
+
+static void put_legend(lam_buffer *out, const lam_materials *materials,
+                       const lam_stack_layout *layout)
+{
+    lam_buffer_puts(out, "  <legend>\n    <empty");
+    put_pixel(out, &layout->ink, 0);
+    lam_buffer_puts(out, "/>\n");
+    for (uint32_t i = 0; i < materials->count; i++) {
+        const lam_material *material = &materials->at[i];
+        if (!layout->drawn[i + 1])
+            continue;
+        lam_buffer_puts(out, "    <material");
+        lam_xml_put_attribute(out, "name", material->name);
+        lam_xml_put_attribute(out, "role", lam_choice_name(LAM_ROLES, (int)material->role).text);
+        lam_xml_put_attribute(out, "color", lam_color_text(material->color).text);
+        put_pixel(out, &layout->ink, i + 1);
+        lam_buffer_puts(out, "/>\n");
+    }
+    lam_buffer_puts(out, "  </legend>\n");
+}
+
+static void put_images(lam_buffer *out, const lam_stack_layout *layout)
+{
+    const lam_ink *ink = &layout->ink;
+    lam_buffer_puts(out, "  <images format=\"png\"");
+    lam_xml_put_attribute(out, "pixels",
+                          lam_choice_name(LAM_PIXEL_TYPES, (int)ink->pixels - 1).text);
+    lam_xml_put_attribute(out, "prefix", layout->names.prefix);
+    lam_buffer_printf(out, " digits=\"%d\" count=\"%" PRIu32 "\" flip=\"%s\"/>\n",
+                      layout->names.digits, layout->names.count,
+                      lam_choice_name("none|" LAM_FLIPS, ink->flip_x + 2 * ink->flip_y).text);
+}
+
+void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout)
+{
+    const lam_grid *grid = &header->grid;
+    lam_buffer_printf(out, LAM_XML_DECLARATION "<manifest version=\"%d\">\n  <grid",
+                      MANIFEST_VERSION);
+    lam_xml_put_vec(out, "size", lam_xyz(grid->size[LAM_X], grid->size[LAM_Y], grid->size[LAM_Z]));
+    lam_xml_put_vec(out, "pitch", grid->pitch);
+    lam_xml_put_vec(out, "origin", grid->origin);
+    lam_buffer_puts(out, "/>\n");
+    put_images(out, layout);
+    put_legend(out, &header->materials, layout);
+    if (lam_has_printer(&header->printer))
+        lam_profile_write(out, &header->printer, "  ");
+    lam_buffer_puts(out, "</manifest>\n");
+}
+
+static int read_names(void *context, const lam_xml_element *element, lam_error *err)
+{
+    if (element->depth == 0)
+        return lam_xml_check_root(element, "manifest", MANIFEST_VERSION, err);
+    if (element->depth > 1 || !lam_xml_is(element, "images"))
+        return 0;
+    lam_stack_names *names = context;
+    const char *prefix = lam_xml_get(element, "prefix");
+    const char *digits_text = lam_xml_get(element, "digits");
+    const char *count_text = lam_xml_get(element, "count");
+    uint64_t digits, count;
+    if (!prefix || !lam_copy_name(names->prefix, sizeof names->prefix, prefix) || !digits_text ||
+        !lam_parse_count(digits_text, 10, &digits) || !count_text ||
+        !lam_parse_count(count_text, LAM_MAX_AXIS, &count))
+        return lam_fail(err, LAM_EDATA, "<images> needs a prefix, digits and a count");
+    names->digits = (int)digits;
+    names->count = (uint32_t)count;
+    return 0;
+}
+
+int lam_manifest_read_names(lam_input *in, lam_stack_names *names, lam_error *err)
+{
+    *names = (lam_stack_names){0};
+    return lam_xml_read(in, &(lam_xml_handler){read_names, NULL}, names, err);
+}

@@ -1,0 +1,12 @@
+/* The manifest of a stack of pictures. formats/manifest.md is the reference. */
+#pragma once
+
+#include "base/input.h"
+#include "format/stack_layout.h"
+
+#define LAM_MANIFEST_NAME "manifest.xml"
+
+void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout);
+
+/* Reads only what the pictures are called. */
+int lam_manifest_read_names(lam_input *in, lam_stack_names *names, lam_error *err);

@@ -1,0 +1,116 @@
+/* Binary STL. A plain file is mapped and used where it lies. */
+#include <inttypes.h>
+
+#include "format/format.h"
+#include "model/survey.h"
+
+enum { TITLE_SIZE = 80, HEADER_SIZE = 84, RECORD_SIZE = 50, NORMAL_SIZE = 12, SAMPLED = 64 };
+
+/* Whether the first coordinates look like those of a part. Other data, read as floats, has
+ * exponents of every size. */
+static bool has_plausible_corners(lam_bytes head)
+{
+    size_t seen = 0, plausible = 0;
+    for (size_t at = HEADER_SIZE; at + RECORD_SIZE <= head.size && seen < SAMPLED;
+         at += RECORD_SIZE) {
+        float numbers[9];
+        memcpy(numbers, head.data + at + NORMAL_SIZE, sizeof numbers);
+        for (size_t i = 0; i < LAM_COUNT(numbers); i++, seen++)
+            plausible +=
+                numbers[i] == 0 || (fabsf(numbers[i]) > 1e-18F && fabsf(numbers[i]) < 1e9F);
+    }
+    return 10 * plausible >= 8 * seen;
+}
+
+static bool detect(const lam_head *head)
+{
+    if (head->bytes.size < HEADER_SIZE)
+        return false;
+    const int64_t stated = lam_get_le32(head->bytes.data + TITLE_SIZE);
+    return head->size == HEADER_SIZE + RECORD_SIZE * stated ||
+           (!head->text[0] && has_plausible_corners(head->bytes));
+}
+
+/* Reads up to the end, and gives the number of bytes after the last whole record. */
+static int read_records(lam_input *in, lam_mesh *mesh, size_t *left_over, lam_error *err)
+{
+    if (lam_input_map(in, &mesh->mapping)) {
+        const size_t size = mesh->mapping.size - HEADER_SIZE;
+        mesh->triangles = mesh->mapping.data + HEADER_SIZE + NORMAL_SIZE;
+        mesh->stride = RECORD_SIZE;
+        mesh->count = size / RECORD_SIZE;
+        *left_over = size % RECORD_SIZE;
+        return mesh->count <= LAM_MAX_TRIANGLES
+                   ? 0
+                   : lam_input_fail(in, err, "more triangles than the limit of %d",
+                                    LAM_MAX_TRIANGLES);
+    }
+    lam_input_skip(in, HEADER_SIZE);
+    for (lam_bytes view;;) {
+        if (lam_input_peek(in, RECORD_SIZE, &view, err) < 0)
+            return -1;
+        *left_over = view.size;
+        if (view.size < RECORD_SIZE)
+            return 0;
+        size_t at = 0;
+        for (; at + RECORD_SIZE <= view.size; at += RECORD_SIZE) {
+            lam_triangle triangle;
+            memcpy(&triangle, view.data + at + NORMAL_SIZE, sizeof triangle);
+            if (lam_mesh_add(mesh, &triangle, err) < 0)
+                return lam_fail_in(err, "%s", lam_input_name(in));
+        }
+        lam_input_skip(in, at);
+    }
+}
+
+/* Some programs leave the count at 0 or get it wrong, and some add bytes at the end. A file that
+ * was cut between two records also has a wrong count, but its surface is not closed. */
+static int settle_count(const lam_input *in, lam_mesh *mesh, uint32_t stated, size_t left_over,
+                        lam_error *err)
+{
+    if (stated == mesh->count)
+        return 0;
+    if (stated > 0 && stated < mesh->count && left_over > 0) {
+        lam_warn(err, "%s: %zu bytes after the last of its %" PRIu32 " triangles are ignored",
+                 lam_input_name(in), (mesh->count - stated) * RECORD_SIZE + left_over, stated);
+        mesh->count = stated;
+        return 0;
+    }
+    if (lam_mesh_close_body(mesh, (lam_body){0}, err) < 0)
+        return -1;
+    const int whole = left_over ? 0 : stated < mesh->count ? 1 : lam_mesh_is_watertight(mesh, err);
+    if (whole < 0)
+        return -1;
+    if (!whole)
+        return lam_input_fail(in, err,
+                              "the binary STL is cut short: its header counts %" PRIu32
+                              " triangles, and it ends %s triangle %zu",
+                              stated, left_over ? "inside" : "before", mesh->count + 1);
+    lam_warn(err, "%s: the header counts %" PRIu32 " triangles, but there are %zu; all are used",
+             lam_input_name(in), stated, mesh->count);
+    return 0;
+}
+
+static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
+{
+    lam_bytes head;
+    if (lam_input_peek(in, HEADER_SIZE, &head, err) < 0)
+        return -1;
+    if (head.size < HEADER_SIZE)
+        return lam_input_fail(in, err, "the binary STL is cut short in its header");
+    const uint32_t stated = lam_get_le32(head.data + TITLE_SIZE);
+    size_t left_over;
+    if (read_records(in, mesh, &left_over, err) < 0 ||
+        settle_count(in, mesh, stated, left_over, err) < 0)
+        return -1;
+    return lam_mesh_close_body(mesh, (lam_body){0}, err);
+}
+
+const lam_format lam_format_stl = {
+    .name = "stl",
+    .extension = ".stl",
+    .kind = LAM_KIND_MESH,
+    .binary = true,
+    .detect = detect,
+    .read_mesh = read_mesh,
+};

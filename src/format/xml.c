@@ -1,0 +1,281 @@
+#include "format/xml.h"
+
+#include <libxml/SAX2.h>
+#include <libxml/parser.h>
+#include <strings.h>
+
+#include "base/buffer.h"
+#include "base/encoding.h"
+#include "base/memory.h"
+#include "base/number.h"
+#include "base/words.h"
+
+enum { DEEPEST = 256, LONGEST_TEXT = 256 << 20, CHUNK = 1 << 16, DECLARATION_SIZE = 128 };
+
+typedef struct {
+    lam_input *in;
+    const lam_xml_handler *handler;
+    void *context;
+    lam_error *err;
+    xmlParserCtxtPtr parser;
+    bool failed;
+    unsigned depth;
+    const char *open[DEEPEST]; /* Names, which the parser keeps. */
+    LAM_ARRAY(lam_xml_attribute) attributes;
+    lam_buffer values, text;
+} reader;
+
+static const char *chars(const xmlChar *text)
+{
+    return text ? (const char *)text : "";
+}
+
+/* Gives up, with the fault that is in self->err. */
+static void stop(reader *self)
+{
+    lam_error_prefix(self->err, "%s: line %d", lam_input_name(self->in),
+                     xmlSAX2GetLineNumber(self->parser));
+    self->failed = true;
+    xmlStopParser(self->parser);
+}
+
+/* The parser gives five pointers for each attribute: name, prefix, URI, value and value's end. */
+static int gather_attributes(reader *self, const xmlChar **spaces, size_t space_count,
+                             const xmlChar **raw, size_t count)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < count; i++)
+        size += (size_t)(raw[5 * i + 4] - raw[5 * i + 3]) + 1;
+    char *to = (char *)lam_buffer_room(&self->values, size, self->err);
+    if (!to || LAM_RESERVE(&self->attributes, count + space_count, self->err) < 0)
+        return -1;
+    for (size_t i = 0; i < count; i++, raw += 5) {
+        const size_t length = (size_t)(raw[4] - raw[3]);
+        self->attributes.at[i] = (lam_xml_attribute){chars(raw[0]), chars(raw[2]), to};
+        memcpy(to, raw[3], length);
+        to[length] = '\0';
+        to += length + 1;
+    }
+    for (size_t i = 0; i < space_count; i++)
+        self->attributes.at[count + i] =
+            (lam_xml_attribute){chars(spaces[2 * i]), "xmlns", chars(spaces[2 * i + 1])};
+    self->attributes.count = count + space_count;
+    return 0;
+}
+
+static lam_xml_element element_here(const reader *self, const xmlChar *name, const xmlChar *uri)
+{
+    return (lam_xml_element){.name = chars(name),
+                             .space = chars(uri),
+                             .parent = self->depth ? self->open[self->depth - 1] : "",
+                             .depth = self->depth,
+                             .text = ""};
+}
+
+static void on_start(void *context, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
+                     int space_count, const xmlChar **spaces, int count, int defaulted,
+                     const xmlChar **raw)
+{
+    (void)prefix;
+    (void)defaulted;
+    reader *self = context;
+    if (self->failed)
+        return;
+    int result = self->depth == DEEPEST
+                     ? lam_fail(self->err, LAM_ELIMIT, "elements nest over %d deep", DEEPEST)
+                     : gather_attributes(self, spaces, (size_t)space_count, raw, (size_t)count);
+    if (result == 0) {
+        lam_xml_element element = element_here(self, name, uri);
+        element.attributes = self->attributes.at;
+        element.attribute_count = self->attributes.count;
+        self->open[self->depth++] = element.name;
+        self->text.size = 0;
+        result = self->handler->start(self->context, &element, self->err);
+    }
+    if (result < 0)
+        stop(self);
+}
+
+static void on_end(void *context, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri)
+{
+    (void)prefix;
+    reader *self = context;
+    if (self->failed)
+        return;
+    self->depth--;
+    if (!self->handler->end)
+        return;
+    lam_xml_element element = element_here(self, name, uri);
+    element.text = lam_trim(lam_buffer_text(&self->text));
+    self->text.size = 0;
+    if (lam_buffer_status(&self->text, self->err) < 0 ||
+        self->handler->end(self->context, &element, self->err) < 0)
+        stop(self);
+}
+
+static void on_text(void *context, const xmlChar *text, int length)
+{
+    reader *self = context;
+    if (self->failed || !self->handler->end)
+        return;
+    lam_buffer_append(&self->text, text, (size_t)length);
+    if (self->text.size > LONGEST_TEXT) {
+        lam_fail(self->err, LAM_ELIMIT, "an element's text is past the limit of %d MB",
+                 LONGEST_TEXT >> 20);
+        stop(self);
+    }
+}
+
+static void
+on_entity(void *context, const xmlChar *name, int type, const xmlChar *public_id,
+          const xmlChar *system_id,
+          xmlChar *content) /* NOLINT(readability-non-const-parameter): libxml2's type */
+{
+    (void)type;
+    (void)public_id;
+    (void)system_id;
+    (void)content;
+    reader *self = context;
+    if (self->failed)
+        return;
+    lam_fail(self->err, LAM_EDATA, "the XML declares the entity '%s', and entities are not read",
+             chars(name));
+    stop(self);
+}
+
+#if LIBXML_VERSION >= 21200
+static void on_error(void *context, const xmlError *error)
+#else
+static void on_error(void *context, xmlError *error)
+#endif
+{
+    reader *self = context;
+    if (self->failed || error->level < XML_ERR_FATAL)
+        return;
+    const char *message = error->message ? error->message : "";
+    if (error->code == XML_ERR_DOCUMENT_END && self->depth > 0)
+        lam_fail(self->err, LAM_EDATA, "the XML is cut short inside <%s>",
+                 self->open[self->depth - 1]);
+    else if (error->code == XML_ERR_INVALID_CHAR && strstr(message, "UTF-8"))
+        lam_fail(self->err, LAM_EDATA,
+                 "the text is not UTF-8; save it so, or declare its encoding");
+    else
+        lam_fail(self->err, LAM_EDATA, "bad XML: %.*s", (int)strcspn(message, "\n"), message);
+    lam_error_prefix(self->err, "%s: line %d", lam_input_name(self->in), error->line);
+    self->failed = true;
+}
+
+static void on_loose_error(void *context, const char *format, ...)
+{
+    (void)context;
+    (void)format;
+}
+
+/* Editors change a file's encoding and leave its declaration alone, so the bytes have the last
+ * word. Returns 1 if the declaration is to be ignored. Blank lines before it are dropped. */
+static int settle_encoding(lam_input *in, lam_error *err)
+{
+    const int shown = lam_decode_text(in, err);
+    lam_bytes view;
+    if (shown < 0 || lam_input_peek(in, CHUNK, &view, err) < 0)
+        return -1;
+    size_t blanks = 0;
+    while (blanks < view.size && lam_is_blank((char)view.data[blanks]))
+        blanks++;
+    char start[DECLARATION_SIZE] = {0};
+    memcpy(start, view.data + blanks, LAM_MIN(view.size - blanks, sizeof start - 1));
+    if (strncmp(start, "<?xml", 5) != 0)
+        return shown;
+    lam_input_skip(in, blanks);
+    start[strcspn(start, ">")] = '\0';
+    return shown || strcasestr(start, "utf-16") || strcasestr(start, "utf-32");
+}
+
+static int feed_parser(reader *self)
+{
+    for (bool last = false; !last && !self->failed;) {
+        lam_bytes view;
+        if (lam_input_peek(self->in, 1, &view, self->err) < 0)
+            return -1;
+        const size_t size = LAM_MIN(view.size, CHUNK);
+        last = size == 0;
+        const int status = xmlParseChunk(self->parser, (const char *)view.data, (int)size, last);
+        lam_input_skip(self->in, size);
+        if (status != XML_ERR_OK && !self->failed &&
+            (!self->parser->wellFormed || self->depth > 0) && last)
+            return lam_input_fail(self->in, self->err, "bad XML, or not in the declared encoding");
+    }
+    return self->failed ? -1 : 0;
+}
+
+int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, lam_error *err)
+{
+    const int overruled = settle_encoding(in, err);
+    if (overruled < 0)
+        return -1;
+    xmlSAXHandler events = {.initialized = XML_SAX2_MAGIC,
+                            .startElementNs = on_start,
+                            .endElementNs = on_end,
+                            .characters = on_text,
+                            .ignorableWhitespace = on_text,
+                            .cdataBlock = on_text,
+                            .entityDecl = on_entity,
+                            .serror = on_error};
+    reader self = {.in = in, .handler = handler, .context = context, .err = err};
+    xmlSetGenericErrorFunc(NULL, on_loose_error);
+    self.parser = xmlCreatePushParserCtxt(&events, &self, NULL, 0, NULL);
+    if (!self.parser)
+        return lam_fail(err, LAM_ENOMEM, "out of memory");
+    /* As no entity can be declared, NOENT only turns &amp; and its like into characters. */
+    xmlCtxtUseOptions(self.parser,
+                      XML_PARSE_NONET | XML_PARSE_NOENT | (overruled ? XML_PARSE_IGNORE_ENC : 0));
+    const int result = feed_parser(&self);
+    xmlFreeDoc(self.parser->myDoc);
+    xmlFreeParserCtxt(self.parser);
+    free(self.attributes.at);
+    lam_buffer_free(&self.values);
+    lam_buffer_free(&self.text);
+    return result;
+}
+
+bool lam_xml_is(const lam_xml_element *element, const char *name)
+{
+    return strcasecmp(element->name, name) == 0;
+}
+
+const char *lam_xml_get(const lam_xml_element *element, const char *name)
+{
+    for (size_t i = 0; i < element->attribute_count; i++) {
+        const lam_xml_attribute *attribute = &element->attributes[i];
+        if (!attribute->space[0] && strcasecmp(attribute->name, name) == 0)
+            return attribute->value;
+    }
+    return NULL;
+}
+
+bool lam_xml_has_root(const char *text, const char *name)
+{
+    if (*lam_skip_blanks(text) != '<')
+        return false;
+    while (text && (text = strchr(text, '<')) && (text[1] == '?' || text[1] == '!'))
+        text = strncmp(text, "<!--", 4) == 0 ? strstr(text, "-->") : text + 1;
+    if (!text)
+        return false;
+    const size_t prefix = strcspn(++text, ":/> \t\r\n");
+    text += text[prefix] == ':' ? prefix + 1 : 0;
+    return strcspn(text, "/> \t\r\n") == strlen(name) && strncasecmp(text, name, strlen(name)) == 0;
+}
+
+int lam_xml_check_root(const lam_xml_element *root, const char *name, unsigned newest,
+                       lam_error *err)
+{
+    if (!lam_xml_is(root, name))
+        return lam_fail(err, LAM_EDATA, "the document is a <%s>, not a <%s>", root->name, name);
+    const char *text = lam_xml_get(root, "version");
+    double version = 1;
+    if (text && (!lam_parse_number(text, &version) || version < 1 || version > newest))
+        return lam_fail(err, LAM_EDATA,
+                        "the <%s> has version '%s', and this lamvox reads up to version %u", name,
+                        text, newest);
+    return 0;
+}

@@ -1,0 +1,45 @@
+/* Reads XML as a stream of elements, through libxml2. Nothing is fetched, and a document that
+ * declares entities is refused. */
+#pragma once
+
+#include "base/input.h"
+
+typedef struct {
+    const char *name;  /* Without its prefix. */
+    const char *space; /* The namespace's URI, or "". */
+    const char *value;
+} lam_xml_attribute;
+
+/* All that is here lasts only as long as the call that shows it. */
+typedef struct {
+    const char *name, *space;
+    const char *parent; /* Its name, or "" for the root. */
+    unsigned depth;     /* 0 for the root. */
+    /* At the start only. A namespace declaration is an attribute named by its prefix, in the
+     * space "xmlns". */
+    const lam_xml_attribute *attributes;
+    size_t attribute_count;
+    /* At the end only: the text since the last tag, with blanks trimmed. */
+    const char *text;
+} lam_xml_element;
+
+/* A fault that either describes gets the file's name and the line put before it. */
+typedef struct {
+    int (*start)(void *context, const lam_xml_element *element, lam_error *err);
+    int (*end)(void *context, const lam_xml_element *element, lam_error *err); /* May be NULL. */
+} lam_xml_handler;
+
+int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, lam_error *err);
+
+/* Whether an element has this name, in any case. */
+bool lam_xml_is(const lam_xml_element *element, const char *name);
+
+/* The value of an attribute that is in no namespace, named in any case, or NULL. */
+const char *lam_xml_get(const lam_xml_element *element, const char *name);
+
+/* Whether text starts as an XML document whose root has this name, in any case. */
+bool lam_xml_has_root(const char *text, const char *name);
+
+/* Checks that the root of one of our own documents has this name and a version that we read. */
+int lam_xml_check_root(const lam_xml_element *root, const char *name, unsigned newest,
+                       lam_error *err);
