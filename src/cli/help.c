@@ -1,0 +1,67 @@
+#include "cli/help.h"
+
+#include "config.h"
+
+enum { HELP_COLUMN = 30 };
+
+int cli_print(lam_buffer *text, lam_error *err)
+{
+    lam_output *out = lam_buffer_status(text, err) < 0 ? NULL : lam_output_open("-", err);
+    if (out)
+        lam_output_write(out, text->data, text->size);
+    const int result = out ? lam_output_commit(out, err) : -1;
+    lam_output_free(out);
+    lam_buffer_free(text);
+    return result;
+}
+
+static void put_option(lam_buffer *text, const cli_option *option)
+{
+    const size_t start = text->size;
+    if (option->letter)
+        lam_buffer_printf(text, "  -%c, --%s", option->letter, option->name);
+    else
+        lam_buffer_printf(text, "      --%s", option->name);
+    if (option->value)
+        lam_buffer_printf(text, " %s", option->value);
+    const int width = (int)(text->size - start);
+    const bool fits = width + 2 <= HELP_COLUMN;
+    lam_buffer_printf(text, "%s%*s%s\n", fits ? "" : "\n", HELP_COLUMN - (fits ? width : 0), "",
+                      option->help);
+}
+
+int cli_print_help(const cli_tool *tool, lam_error *err)
+{
+    lam_buffer text = {0};
+    lam_buffer_printf(&text, "Usage: lamvox %s [OPTION]... %s\n%c%s.\n\nOptions:\n", tool->name,
+                      tool->operands, tool->summary[0] - 'a' + 'A', tool->summary + 1);
+    for (size_t i = 0; cli_tool_option(tool, i); i++)
+        put_option(&text, cli_tool_option(tool, i));
+    lam_buffer_printf(&text, "\nExample:\n  %s\n\nThe manual page is lamvox-%s(1).\n",
+                      tool->example, tool->name);
+    return cli_print(&text, err);
+}
+
+int cli_print_overview(const cli_tool *const *tools, lam_error *err)
+{
+    lam_buffer text = {0};
+    lam_buffer_puts(&text, "Usage: lamvox VERB [OPTION]... [FILE]\n"
+                           "Filters that carry a part from a mesh to what a printer needs.\n"
+                           "\nVerbs:\n");
+    for (; *tools; tools++)
+        lam_buffer_printf(&text, "  %-11s %s\n", (*tools)->name, (*tools)->summary);
+    lam_buffer_puts(
+        &text,
+        "\nExample:\n"
+        "  lamvox voxelize --printer jet part.stl | lamvox support | lamvox bitmap -o layers\n"
+        "\nWith no FILE, or with -, a verb reads standard input. Lengths are in mm.\n"
+        "'lamvox VERB --help' shows a verb's options. The manual page is lamvox(1).\n");
+    return cli_print(&text, err);
+}
+
+int cli_print_version(lam_error *err)
+{
+    lam_buffer text = {0};
+    lam_buffer_puts(&text, "lamvox " PACKAGE_VERSION "\n");
+    return cli_print(&text, err);
+}

@@ -1,0 +1,112 @@
+#include "cli/open.h"
+
+#include <unistd.h>
+
+#include "cli/grid_options.h"
+#include "model/survey.h"
+#include "voxel/voxelize.h"
+
+static void release_input(void *in)
+{
+    lam_input_close(in);
+}
+
+static void release_mesh(void *mesh)
+{
+    lam_mesh_free(mesh);
+    free(mesh);
+}
+
+static void release_voxels(void *voxels)
+{
+    lam_voxels_free(voxels);
+}
+
+lam_voxels *cli_own_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
+{
+    return cli_own(run, voxels, release_voxels, err);
+}
+
+int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err)
+{
+    const bool named = index < run->operands.count;
+    if (!named && isatty(STDIN_FILENO))
+        return lam_fail(err, LAM_EUSAGE, "there is no input: name a file, or pipe one in");
+    const char *path = named ? run->operands.at[index] : "-";
+    input->in = cli_own(run, lam_input_open(path, err), release_input, err);
+    input->format = input->in ? lam_format_detect(input->in, err) : NULL;
+    return input->format ? 0 : -1;
+}
+
+lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
+{
+    if (input->format->kind != LAM_KIND_MESH) {
+        lam_input_fail(input->in, err, "%s needs a mesh, and this holds %s", run->tool->name,
+                       lam_choice_name(LAM_KINDS, (int)input->format->kind).text);
+        return NULL;
+    }
+    lam_mesh *mesh = cli_own(run, lam_alloc(1, sizeof *mesh, err), release_mesh, err);
+    if (!mesh || input->format->read_mesh(input->in, mesh, err) < 0)
+        return NULL;
+    if (!mesh->has_unit && run->shared.units != LAM_UNIT_MM)
+        lam_mesh_scale(mesh, lam_mm_per(run->shared.units));
+    return mesh;
+}
+
+static int check_solid(const cli_input *input, const lam_mesh *mesh, const lam_survey *survey,
+                       lam_error *err)
+{
+    if (mesh->count == 0)
+        return lam_input_fail(input->in, err, "the mesh has no triangles");
+    for (size_t i = 0; !survey->finite && i < mesh->count; i++) {
+        const lam_triangle triangle = lam_mesh_get(mesh, i);
+        if (!lam_triangle_is_finite(&triangle))
+            return lam_input_fail(input->in, err, "triangle %zu has a corner that is not finite",
+                                  i + 1);
+    }
+    if (!survey->watertight)
+        lam_warn(err, "%s: the mesh is not closed and consistently wound, so layers may be wrong",
+                 lam_input_name(input->in));
+    return 0;
+}
+
+static lam_voxels *voxelize_input(cli_run *run, const cli_input *input, lam_error *err)
+{
+    if (cli_check_grid_options(run, err) < 0)
+        return NULL;
+    const lam_mesh *mesh = cli_read_mesh(run, input, err);
+    lam_survey survey;
+    if (!mesh || lam_mesh_survey(mesh, &survey, err) < 0 ||
+        check_solid(input, mesh, &survey, err) < 0)
+        return NULL;
+    lam_grid grid;
+    lam_voxels *voxels = cli_choose_grid(run, survey.box, &grid, err) < 0
+                             ? NULL
+                             : lam_voxelize(mesh, survey.box, &grid, run->shared.fill, err);
+    if (!voxels)
+        lam_error_prefix(err, "%s", lam_input_name(input->in));
+    return cli_own_voxels(run, voxels, err);
+}
+
+lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err)
+{
+    lam_voxels *voxels;
+    if (input->format->kind == LAM_KIND_VOXELS) {
+        voxels = cli_own_voxels(run, input->format->open_voxels(input->in, err), err);
+        if (voxels && cli_check_same_grid(run, &voxels->header.grid, err) < 0) {
+            lam_error_prefix(err, "%s", lam_input_name(input->in));
+            return NULL;
+        }
+    } else {
+        voxels = voxelize_input(run, input, err);
+    }
+    if (voxels && lam_has_printer(&run->printer))
+        voxels->header.printer = run->printer;
+    return voxels;
+}
+
+lam_voxels *cli_open_voxels(cli_run *run, lam_error *err)
+{
+    cli_input input;
+    return cli_open(run, 0, &input, err) < 0 ? NULL : cli_read_voxels(run, &input, err);
+}

@@ -1,0 +1,25 @@
+/* Opening any input as the kind that a tool wants. All that is returned belongs to the run. */
+#pragma once
+
+#include "cli/tool.h"
+#include "format/format.h"
+
+typedef struct {
+    lam_input *in;
+    const lam_format *format;
+} cli_input;
+
+/* Opens operand number `index`, or standard input if there are none, and tells its format. */
+int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err);
+
+/* The mesh in an input, in millimetres and otherwise as it stands. */
+lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err);
+
+/* The voxels in an input. A mesh is voxelized as the grid options say. */
+lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err);
+
+/* Both steps at once, for the first operand. */
+lam_voxels *cli_open_voxels(cli_run *run, lam_error *err);
+
+/* Has a source freed when the run ends, and returns it. Passes NULL through. */
+lam_voxels *cli_own_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);

@@ -1,0 +1,16 @@
+/* A tool's output and report. Neither is put in place until the tool has returned without trouble.
+ */
+#pragma once
+
+#include "cli/tool.h"
+#include "format/format.h"
+
+/* The output that -o names, or standard output. `binary` data is kept off a terminal. */
+lam_output *cli_output(cli_run *run, bool binary, lam_error *err);
+
+/* Writes voxels in the format that --to or the extension names. */
+int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);
+
+/* The steps of cli_main() before and after the tool. */
+int cli_prepare_outputs(cli_run *run, lam_error *err);
+int cli_commit_outputs(cli_run *run, lam_error *err);

@@ -1,0 +1,34 @@
+/* The options that several tools have, with one meaning in all. */
+#pragma once
+
+#include "cli/option.h"
+#include "model/units.h"
+#include "voxel/winding.h"
+
+/* Groups of them. Every tool has -j, -q, --help and --version. */
+enum {
+    CLI_OUTPUT = 1 << 0,
+    CLI_JSON = 1 << 1,
+    CLI_REPORT = 1 << 2,
+    CLI_UNITS = 1 << 3,
+    CLI_PRINTER = 1 << 4,
+    CLI_GRID = 1 << 5,
+    CLI_VOXEL_FORMAT = 1 << 6,
+
+    CLI_READS_VOXELS = CLI_UNITS | CLI_PRINTER | CLI_GRID,
+    CLI_WRITES_VOXELS = CLI_OUTPUT | CLI_VOXEL_FORMAT,
+};
+
+/* What was not given is zero. */
+typedef struct {
+    const char *output, *to, *report, *printer;
+    bool force, json, no_history, quiet, help, version;
+    uint32_t threads, resolution;
+    lam_unit units;
+    cli_list voxel, dpi, bounds;
+    double layer;
+    lam_fill fill;
+} cli_shared;
+
+/* Ends with a row of zeros. */
+extern const cli_option cli_shared_options[];

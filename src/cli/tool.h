@@ -1,0 +1,53 @@
+/* A verb, and one run of it. */
+#pragma once
+
+#include "base/memory.h"
+#include "base/output.h"
+#include "cli/shared.h"
+#include "format/json.h"
+#include "model/printer.h"
+
+/* What a tool returns is its exit status, but for -1, which is trouble. */
+enum { CLI_FINE = 0, CLI_NO = 1, CLI_TROUBLE = 2 };
+
+typedef struct cli_run cli_run;
+
+typedef struct {
+    const char *name;
+    const char *summary;  /* One line, in lower case, without a full stop. */
+    const char *operands; /* As in the usage line. */
+    size_t most_operands;
+    const char *example;
+    unsigned shared;           /* The groups of shared options that it takes. */
+    const cli_option *options; /* Its own, ending with a row of zeros; or NULL. */
+    size_t args_size;
+    const void *defaults; /* The arguments before any option; NULL for zeros. */
+    int (*run)(cli_run *run, const void *args, lam_error *err);
+} cli_tool;
+
+typedef struct {
+    void *thing;
+    void (*release)(void *thing);
+} cli_owned;
+
+struct cli_run {
+    const cli_tool *tool;
+    cli_shared shared;
+    LAM_ARRAY(const char *) operands;
+    lam_buffer history;  /* The verb and the options that shape its data. */
+    lam_printer printer; /* From --printer. */
+    /* An open object. It is written at the end: for --json as the output, and for --report. */
+    lam_json report;
+    lam_output *output, *report_file;
+    LAM_ARRAY(cli_owned) owned;
+};
+
+/* Gives a tool's options in the order of its help, and NULL after the last. */
+const cli_option *cli_tool_option(const cli_tool *tool, size_t index);
+
+/* Runs a tool on the words after its verb, and returns the exit status. */
+int cli_main(const cli_tool *tool, int count, char **words);
+
+/* Has `thing` released when the run ends, the latest first, and returns it. So a tool is a straight
+ * line with no cleaning up. Passes NULL through, and gives NULL on failure. */
+void *cli_own(cli_run *run, void *thing, void (*release)(void *thing), lam_error *err);

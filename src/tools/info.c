@@ -1,0 +1,141 @@
+/* lamvox info: describe any input. */
+#include <inttypes.h>
+
+#include "cli/figures.h"
+#include "cli/open.h"
+#include "mesh/measure.h"
+#include "mesh/shells.h"
+#include "model/survey.h"
+#include "tools/tools.h"
+
+static void describe_box(const cli_figures *out, lam_box box)
+{
+    cli_figure_vec(out, "min", box.min, "mm");
+    cli_figure_vec(out, "max", box.max, "mm");
+    const lam_vec size = lam_box_size(box);
+    cli_figure_line(out, "extent", "%s x %s x %s mm", lam_rounded(size.x, 6).text,
+                    lam_rounded(size.y, 6).text, lam_rounded(size.z, 6).text);
+}
+
+/* The decimals that a mesh's floats stand for: 0.1, and not 0.100000001490116. */
+static lam_vec as_written(lam_vec point)
+{
+    for (int axis = 0; axis < 3; axis++)
+        point.at[axis] = strtod(lam_exact_float((float)point.at[axis]).text, NULL);
+    return point;
+}
+
+static int describe_mesh(const cli_figures *out, const lam_mesh *mesh, lam_error *err)
+{
+    lam_survey survey;
+    lam_shell_count shells;
+    if (lam_mesh_survey(mesh, &survey, err) < 0 || lam_mesh_count_shells(mesh, &shells, err) < 0)
+        return -1;
+    const lam_box box = lam_box_is_empty(survey.box) ? (lam_box){0} : survey.box;
+    const lam_measures measures = lam_mesh_measure(mesh, 0, mesh->count, lam_box_centre(box));
+    describe_box(out, (lam_box){as_written(box.min), as_written(box.max)});
+    cli_figure_number(out, "volume", measures.volume, "mm3");
+    cli_figure_number(out, "area", measures.area, "mm2");
+    cli_figure_count(out, "triangles", mesh->count);
+    cli_figure_count(out, "shells", shells.shells);
+    cli_figure_bool(out, "closed", shells.closed);
+    return CLI_FINE;
+}
+
+static void describe_materials(const cli_figures *out, const lam_header *header,
+                               const uint64_t *counts)
+{
+    const double each = lam_voxel_volume(&header->grid);
+    uint64_t filled = 0;
+    lam_json_array(out->json, "materials");
+    for (uint32_t i = 0; i < header->materials.count; i++) {
+        const lam_material *material = &header->materials.at[i];
+        const lam_word role = lam_choice_name(LAM_ROLES, (int)material->role);
+        const uint64_t count = counts[i + 1];
+        filled += count;
+        lam_json_object(out->json, NULL);
+        lam_json_string(out->json, "name", material->name);
+        lam_json_string(out->json, "role", role.text);
+        lam_json_string(out->json, "color", lam_color_text(material->color).text);
+        lam_json_count(out->json, "voxels", count);
+        lam_json_number(out->json, "volume", (double)count * each);
+        lam_json_close(out->json);
+        cli_figure_line(out, "material", "%s (%s, %s): %" PRIu64 " voxels, %s mm3", material->name,
+                        role.text, lam_color_text(material->color).text, count,
+                        lam_rounded((double)count * each, 7).text);
+    }
+    lam_json_close(out->json);
+    cli_figure_number(out, "volume", (double)filled * each, "mm3");
+}
+
+static void describe_grey(const cli_figures *out, const lam_header *header, const uint64_t *counts)
+{
+    const lam_grey *grey = &header->grey;
+    double range[2] = {HUGE_VAL, -HUGE_VAL}, sum = 0, solid = 0;
+    for (uint32_t stored = 0; stored <= UINT16_MAX; stored++) {
+        const double value = grey->offset + grey->scale * stored, count = (double)counts[stored];
+        if (count == 0)
+            continue;
+        range[0] = fmin(range[0], value);
+        range[1] = fmax(range[1], value);
+        sum += count * value;
+        solid += (lam_is_set(grey->level) ? value >= grey->level : value > 0) ? count : 0;
+    }
+    lam_json_array(out->json, "materials");
+    lam_json_close(out->json);
+    lam_json_numbers(out->json, "range", range, 2);
+    cli_figure_line(out, "range", "%.7g to %.7g", range[0], range[1]);
+    cli_figure_number(out, "sum", sum, "");
+    if (lam_is_set(grey->level))
+        cli_figure_number(out, "level", grey->level, "");
+    cli_figure_number(out, "volume", solid * lam_voxel_volume(&header->grid), "mm3");
+}
+
+static int describe_voxels(const cli_figures *out, lam_voxels *voxels, lam_error *err)
+{
+    const lam_header *header = &voxels->header;
+    const lam_grid *grid = &header->grid;
+    uint64_t *counts = lam_alloc(lam_header_packing(header).largest + 1, sizeof *counts, err);
+    if (!counts || lam_voxels_tally(voxels, counts, err) < 0) {
+        free(counts);
+        return -1;
+    }
+    describe_box(out, lam_grid_box(grid));
+    cli_figure_vec(out, "size", lam_xyz(grid->size[0], grid->size[1], grid->size[2]), "voxels");
+    cli_figure_vec(out, "pitch", grid->pitch, "mm");
+    cli_figure_text(out, "printer",
+                    lam_has_printer(&header->printer) ? header->printer.name : NULL);
+    if (header->type == LAM_VOXEL_GREY)
+        describe_grey(out, header, counts);
+    else
+        describe_materials(out, header, counts);
+    free(counts);
+    return CLI_FINE;
+}
+
+static int info(cli_run *run, const void *args, lam_error *err)
+{
+    (void)args;
+    cli_figures out;
+    cli_input input;
+    if (cli_figures_open(run, &out, err) < 0 || cli_open(run, 0, &input, err) < 0)
+        return -1;
+    cli_figure_text(&out, "kind", lam_choice_name(LAM_KINDS, (int)input.format->kind).text);
+    cli_figure_text(&out, "format", input.format->name);
+    if (input.format->kind == LAM_KIND_MESH) {
+        const lam_mesh *mesh = cli_read_mesh(run, &input, err);
+        return mesh ? describe_mesh(&out, mesh, err) : -1;
+    }
+    lam_voxels *voxels = cli_read_voxels(run, &input, err);
+    return voxels ? describe_voxels(&out, voxels, err) : -1;
+}
+
+const cli_tool tool_info = {
+    .name = "info",
+    .summary = "describe a mesh or voxels",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox info --json part.stl",
+    .shared = CLI_UNITS | CLI_OUTPUT | CLI_JSON,
+    .run = info,
+};

@@ -1,0 +1,14 @@
+/* The verbs, in the order that --help lists them. Each is defined in the file of its name. */
+#pragma once
+
+#include "cli/tool.h"
+
+#define FOR_EACH_TOOL(DO)                                                                          \
+    DO(info)                                                                                       \
+    DO(printers)                                                                                   \
+    DO(voxelize)                                                                                   \
+    DO(support)                                                                                    \
+    DO(bitmap)
+
+#define DECLARE_TOOL(verb) extern const cli_tool tool_##verb;
+FOR_EACH_TOOL(DECLARE_TOOL)
