@@ -6,6 +6,7 @@ AC_REQUIRE_AUX_FILE([tap-driver.sh])
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Werror])
 AM_SILENT_RULES([yes])
 
+: "${CFLAGS=-g -O3}"
 AC_PROG_CC
 AC_PROG_AWK
 AC_PROG_LN_S
@@ -14,6 +15,13 @@ AM_PROG_AR
 AC_PROG_RANLIB
 AC_CHECK_TYPE([__int128], [], [AC_MSG_ERROR([a 64-bit system and GCC or Clang are needed])])
 AC_SEARCH_LIBS([sqrt], [m])
+AC_CACHE_CHECK([whether functions can be chosen for the processor at run time], [lam_cv_clones],
+  [AC_LINK_IFELSE([AC_LANG_PROGRAM(
+     [[__attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
+       static int twice(int x) { return 2 * x; }]], [[return twice(0);]])],
+     [lam_cv_clones=yes], [lam_cv_clones=no])])
+AS_IF([test "$lam_cv_clones" = yes],
+      [AC_DEFINE([HAVE_TARGET_CLONES], [1], [Define if the attribute target_clones works.])])
 
 m4_ifndef([PKG_CHECK_MODULES], [m4_fatal([pkg-config is needed to make the configure script])])
 PKG_CHECK_MODULES([DEPS], [libxml-2.0 zlib libpng])

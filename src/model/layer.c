@@ -27,6 +27,19 @@ int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t v
     return 0;
 }
 
+void lam_layer_join_runs(lam_layer *layer)
+{
+    const lam_run *from = layer->runs.at;
+    lam_pen pen = {.next = layer->runs.at};
+    for (uint32_t y = 0; y < layer->height; y++) {
+        pen.first = pen.next;
+        for (; from < layer->runs.at + layer->rows.at[y + 1]; from++)
+            lam_pen_to(&pen, from->end, from->value);
+        layer->rows.at[y + 1] = (size_t)(pen.next - layer->runs.at);
+    }
+    layer->runs.count = layer->rows.at[layer->height];
+}
+
 void lam_layer_tally(const lam_layer *layer, uint64_t *counts)
 {
     uint32_t start = 0;

@@ -72,6 +72,9 @@ static inline void lam_row_end(lam_layer *layer, lam_pen pen)
 int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t value,
                    lam_error *err);
 
+/* Joins neighbouring runs that have come to have the same value. */
+void lam_layer_join_runs(lam_layer *layer);
+
 /* Adds to counts[v] the number of voxels that have the value v. */
 void lam_layer_tally(const lam_layer *layer, uint64_t *counts);
 
@@ -99,19 +102,28 @@ lam_layer_merge(lam_layer *out, const lam_layer *a, const lam_layer *b,
     lam_run *const runs = out->runs.at;
     size_t count = 0;
     for (uint32_t y = 0; y < height; y++) {
-        /* Which run ends first is a coin toss, so the loop computes instead of branching. */
-        uint64_t previous = UINT64_MAX;
-        uint32_t end;
-        do {
+        /* Rows are much like their neighbours, so the processor guesses these branches well. */
+        uint32_t value = rule(p->value, q->value, argument);
+        for (;;) {
             const uint32_t p_end = p->end, q_end = q->end;
-            const uint32_t value = rule(p->value, q->value, argument);
-            end = LAM_MIN(p_end, q_end);
-            count += value != previous;
-            runs[count - 1] = (lam_run){end, value};
-            previous = value;
-            p += p_end <= q_end;
-            q += q_end <= p_end;
-        } while (end < width);
+            uint32_t end = p_end;
+            if (p_end < q_end) {
+                p++;
+            } else if (q_end < p_end) {
+                end = q_end;
+                q++;
+            } else {
+                p++;
+                q++;
+                if (end == width)
+                    break;
+            }
+            const uint32_t next = rule(p->value, q->value, argument);
+            runs[count] = (lam_run){end, value};
+            count += next != value;
+            value = next;
+        }
+        runs[count++] = (lam_run){width, value};
         out->rows.at[y + 1] = count;
     }
     out->runs.count = count;

@@ -1,151 +1,227 @@
-/* The functions that take `depth`, the bytes in a value, are inlined once for each depth. */
+/* A packed layer has four parts: the number of runs in each row, or 0 for a raw row; the ends of
+ * all the runs; their values; and the raw rows. Keeping like with like lets whole layers be packed
+ * and checked by vector instructions, with no branch for each row. */
 #include "model/pack.h"
 
-#define INLINE __attribute__((always_inline)) static inline
+#include "base/simd.h"
 
-enum { RAW_ROW = 0, LONGEST = UINT16_MAX, COUNT_SIZE = 2, LENGTH_SIZE = 2 };
+enum { RAW_ROW = 0 };
 
-static size_t depth_of(lam_packing packing)
+/* The bytes in a count or an end, and in a value. */
+typedef struct {
+    size_t place, value;
+} sizes;
+
+static sizes sizes_of(lam_packing packing)
 {
-    return packing.largest > UINT8_MAX ? 2 : 1;
+    return (sizes){packing.width > UINT16_MAX ? 4 : 2, packing.largest > UINT8_MAX ? 2 : 1};
 }
 
 uint64_t lam_packed_limit(lam_packing packing)
 {
-    return packing.height *
-           (COUNT_SIZE + (uint64_t)packing.width * (LENGTH_SIZE + depth_of(packing)));
+    const sizes size = sizes_of(packing);
+    return packing.height * (size.place + (uint64_t)packing.width * (size.place + size.value));
 }
 
-INLINE uint8_t *put_value(uint8_t *to, uint32_t value, size_t depth)
+static inline void put(uint8_t *restrict array, size_t index, size_t size, uint32_t number)
 {
-    if (depth == 1)
-        *to = (uint8_t)value;
+    if (size == 1)
+        array[index] = (uint8_t)number;
+    else if (size == 2)
+        lam_put_le16(array + 2 * index, (uint16_t)number);
     else
-        lam_put_le16(to, (uint16_t)value);
-    return to + depth;
+        lam_put_le32(array + 4 * index, number);
 }
 
-INLINE uint8_t *put_run(uint8_t *to, uint32_t length, uint32_t value, size_t depth)
+static inline uint32_t get(const uint8_t *array, size_t index, size_t size)
 {
-    lam_put_le16(to, (uint16_t)length);
-    return put_value(to + LENGTH_SIZE, value, depth);
+    return size == 1   ? array[index]
+           : size == 2 ? lam_get_le16(array + 2 * index)
+                       : lam_get_le32(array + 4 * index);
 }
 
-INLINE uint8_t *pack_runs(uint8_t *to, lam_row row, size_t depth)
+static inline void put_runs(uint8_t *restrict ends, uint8_t *restrict values,
+                            const lam_run *restrict runs, size_t count, sizes size)
 {
-    uint8_t *const count = to;
-    to += COUNT_SIZE;
-    uint32_t start = 0;
-    for (const lam_run *run = row.begin; run < row.end; run++) {
-        const lam_run whole = *run;
-        for (; whole.end - start > LONGEST; start += LONGEST)
-            to = put_run(to, LONGEST, whole.value, depth);
-        to = put_run(to, whole.end - start, whole.value, depth);
-        start = whole.end;
+    for (size_t i = 0; i < count; i++) {
+        put(ends, i, size.place, runs[i].end);
+        put(values, i, size.value, runs[i].value);
     }
-    lam_put_le16(count, (uint16_t)((size_t)(to - count - COUNT_SIZE) / (LENGTH_SIZE + depth)));
-    return to;
 }
 
-INLINE uint8_t *pack_raw(uint8_t *to, lam_row row, size_t depth)
+static inline uint8_t *put_raw_row(uint8_t *to, lam_row row, size_t size)
 {
-    lam_put_le16(to, RAW_ROW);
-    to += COUNT_SIZE;
     uint32_t x = 0;
     for (const lam_run *run = row.begin; run < row.end; run++)
         for (const lam_run whole = *run; x < whole.end; x++)
-            to = put_value(to, whole.value, depth);
-    return to;
+            put(to, x, size, whole.value);
+    return to + x * size;
 }
 
-INLINE int pack(const lam_layer *layer, size_t depth, lam_buffer *out, lam_error *err)
+/* Returns the end of what it wrote. */
+static inline uint8_t *pack(const lam_layer *layer, uint8_t *restrict counts, sizes size)
 {
-    const size_t splits = layer->width / LONGEST; /* The most runs that a row gains by them. */
-    const size_t run_size = LENGTH_SIZE + depth, raw_size = layer->width * depth;
-    size_t room = layer->runs.count * run_size + layer->height * (COUNT_SIZE + splits * run_size);
-    if (layer->width + splits > LONGEST) /* A row may then be raw although that is longer. */
-        room += layer->runs.count / (LONGEST - splits) * raw_size;
-    uint8_t *to = lam_buffer_room(out, room, err);
-    if (!to)
-        return -1;
-    for (uint32_t y = 0; y < layer->height; y++) {
-        const lam_row row = lam_layer_row(layer, y);
-        const size_t most = lam_row_count(row) + splits;
-        const bool raw = most > LONGEST || most * run_size > raw_size;
-        to = raw ? pack_raw(to, row, depth) : pack_runs(to, row, depth);
+    const size_t *restrict rows = layer->rows.at;
+    const size_t height = layer->height;
+    const uint32_t most = (uint32_t)(layer->width * size.value / (size.place + size.value));
+    size_t total = 0;
+    for (size_t y = 0; y < height; y++) {
+        const uint32_t runs = (uint32_t)(rows[y + 1] - rows[y]);
+        const uint32_t count = runs > most ? RAW_ROW : runs;
+        put(counts, y, size.place, count);
+        total += count;
     }
-    out->size = (size_t)(to - out->data);
-    return 0;
+    uint8_t *ends = counts + height * size.place, *values = ends + total * size.place;
+    uint8_t *raw = values + total * size.value;
+    for (size_t first = 0, y; first < height; first = y + 1) {
+        y = total == layer->runs.count ? height : first;
+        while (y < height && get(counts, y, size.place) != RAW_ROW)
+            y++;
+        const size_t count = rows[y] - rows[first];
+        put_runs(ends, values, layer->runs.at + rows[first], count, size);
+        ends += count * size.place;
+        values += count * size.value;
+        if (y < height)
+            raw = put_raw_row(raw, lam_layer_row(layer, (uint32_t)y), size.value);
+    }
+    return raw;
+}
+
+/* The usual sizes get loops of their own. */
+LAM_VECTORIZED static uint8_t *pack_sized(const lam_layer *layer, uint8_t *to, sizes size)
+{
+    if (size.place == 2)
+        return size.value == 1 ? pack(layer, to, (sizes){2, 1}) : pack(layer, to, (sizes){2, 2});
+    return pack(layer, to, size);
 }
 
 int lam_layer_pack(const lam_layer *layer, lam_packing packing, lam_buffer *out, lam_error *err)
 {
-    return depth_of(packing) == 1 ? pack(layer, 1, out, err) : pack(layer, 2, out, err);
+    const sizes size = sizes_of(packing);
+    uint8_t *to = lam_buffer_room(
+        out, layer->height * size.place + layer->runs.count * (size.place + size.value), err);
+    if (!to)
+        return -1;
+    out->size += (size_t)(pack_sized(layer, to, size) - to);
+    return 0;
 }
 
 typedef struct {
-    uint32_t end;     /* Of the last item. */
-    uint32_t largest; /* Value. */
-    bool empty_run;
-} row_facts;
+    const uint8_t *counts, *ends, *values, *raw;
+    /* What the runs so far have shown. */
+    uint32_t largest;
+    uint32_t disorder; /* Some run is empty, or runs backward or past its row. */
+    uint32_t unjoined; /* Some run has the value of the one before it. */
+} unpacker;
 
-/* Reads `count` runs, or with `raw` as many single values, joining neighbours that are equal. */
-INLINE row_facts unpack_row(lam_pen *pen, const uint8_t *from, size_t count, bool raw, size_t depth)
+/* Takes `count` runs, at least one, and returns how many rows they end. */
+static inline size_t take_runs(unpacker *self, lam_run *restrict runs, size_t count, uint32_t width,
+                               sizes size)
 {
-    row_facts facts = {0};
-    uint32_t previous = UINT32_MAX;
-    lam_run *next = pen->next;
-    for (size_t i = 0; i < count; i++) {
-        const uint32_t length = raw ? 1 : lam_get_le16(from);
-        from += raw ? 0 : LENGTH_SIZE;
-        const uint32_t value = depth == 1 ? *from : lam_get_le16(from);
-        from += depth;
-        facts.end += length; /* 65535 runs of 65535 voxels still fit. */
-        facts.empty_run |= length == 0;
-        facts.largest = LAM_MAX(facts.largest, value);
-        next += value != previous;
-        next[-1] = (lam_run){facts.end, value};
-        previous = value;
+    const uint8_t *ends = self->ends, *values = self->values;
+    runs[0] = (lam_run){get(ends, 0, size.place), get(values, 0, size.value)};
+    uint32_t largest = runs[0].value, disorder = runs[0].end - 1 >= width, unjoined = 0;
+    uint32_t rows = runs[0].end == width;
+    for (size_t i = 1; i < count; i++) {
+        const uint32_t end = get(ends, i, size.place), value = get(values, i, size.value);
+        const uint32_t before = get(ends, i - 1, size.place), same_row = before != width;
+        runs[i].end = end;
+        runs[i].value = value;
+        largest = LAM_MAX(largest, value);
+        disorder |= (end - 1 >= width) | (same_row & (end <= before));
+        unjoined |= same_row & (value == get(values, i - 1, size.value));
+        rows += end == width;
     }
-    pen->next = next;
-    return facts;
+    self->ends += count * size.place;
+    self->values += count * size.value;
+    self->largest = LAM_MAX(self->largest, largest);
+    self->disorder |= disorder;
+    self->unjoined |= unjoined;
+    return rows;
 }
 
-INLINE int unpack(lam_layer *layer, lam_bytes packed, lam_packing packing, size_t depth,
-                  lam_error *err)
+/* Takes the rows from `first` up to the next raw one, whose number it returns. */
+static inline size_t take_run_rows(unpacker *self, lam_layer *layer, size_t first, sizes size)
 {
-    if (lam_layer_start(layer, packing.width, packing.height, err) < 0)
-        return -1;
-    size_t at = 0;
-    for (uint32_t y = 0; y < packing.height; y++) {
-        if (packed.size - at < COUNT_SIZE)
-            return lam_fail(err, LAM_EDATA, "row %u is missing", y);
-        const size_t runs = lam_get_le16(packed.data + at);
-        at += COUNT_SIZE;
-        const bool raw = runs == RAW_ROW;
-        const size_t count = raw ? packing.width : runs;
-        const size_t size = count * (raw ? depth : LENGTH_SIZE + depth);
-        if (packed.size - at < size)
-            return lam_fail(err, LAM_EDATA, "row %u is cut short", y);
-        lam_pen pen;
-        if (lam_row_begin(layer, count, &pen, err) < 0)
-            return -1;
-        const row_facts facts = raw ? unpack_row(&pen, packed.data + at, count, true, depth)
-                                    : unpack_row(&pen, packed.data + at, count, false, depth);
-        if (facts.end != packing.width || facts.empty_run)
-            return lam_fail(err, LAM_EDATA, "the runs of row %u do not tile its %u voxels", y,
-                            packing.width);
-        if (facts.largest > packing.largest)
-            return lam_fail(err, LAM_EDATA, "row %u uses material %u, which is not declared", y,
-                            facts.largest);
-        lam_row_end(layer, pen);
-        at += size;
+    const uint32_t width = layer->width;
+    const size_t height = layer->height;
+    size_t *restrict rows = layer->rows.at;
+    size_t y = first, total = 0;
+    for (uint32_t count; y < height && (count = get(self->counts, y, size.place)); y++) {
+        total += count;
+        rows[y + 1] = layer->runs.count + total;
+        self->disorder |= get(self->ends, total - 1, size.place) ^ width;
     }
-    return at < packed.size ? lam_fail(err, LAM_EDATA, "bytes follow the last row") : 0;
+    if (total > 0 &&
+        take_runs(self, layer->runs.at + layer->runs.count, total, width, size) != y - first)
+        self->disorder = 1;
+    layer->runs.count += total;
+    layer->rows.count = y + 1;
+    return y;
+}
+
+static inline void take_raw_row(unpacker *self, lam_layer *layer, size_t size)
+{
+    const uint32_t width = layer->width;
+    const uint8_t *raw = self->raw;
+    lam_run *next = layer->runs.at + layer->runs.count;
+    uint32_t largest = self->largest;
+    for (uint32_t x = 0, previous = UINT32_MAX; x < width; x++) {
+        const uint32_t value = get(raw, x, size);
+        next += value != previous;
+        next[-1] = (lam_run){x + 1, value};
+        largest = LAM_MAX(largest, value);
+        previous = value;
+    }
+    self->raw += width * size;
+    self->largest = largest;
+    lam_row_end(layer, (lam_pen){.next = next});
+}
+
+static inline int unpack(lam_layer *layer, lam_bytes packed, lam_packing packing, sizes size,
+                         lam_error *err)
+{
+    const size_t width = packing.width, height = packing.height;
+    if (packed.size < height * size.place)
+        return lam_fail(err, LAM_EDATA, "rows are missing");
+    size_t runs = 0, raw_rows = 0;
+    for (size_t y = 0; y < height; y++) {
+        runs += get(packed.data, y, size.place);
+        raw_rows += get(packed.data, y, size.place) == RAW_ROW;
+    }
+    const size_t due = (height + runs) * size.place + (runs + raw_rows * width) * size.value;
+    if (packed.size != due)
+        return lam_fail(err, LAM_EDATA, "it has %zu bytes, and its rows call for %zu", packed.size,
+                        due);
+    if (lam_layer_start(layer, packing.width, packing.height, err) < 0 ||
+        LAM_RESERVE(&layer->runs, runs + raw_rows * width, err) < 0)
+        return -1;
+
+    unpacker self = {.counts = packed.data, .ends = packed.data + height * size.place};
+    self.values = self.ends + runs * size.place;
+    self.raw = self.values + runs * size.value;
+    for (size_t y = 0; (y = take_run_rows(&self, layer, y, size)) < height; y++)
+        take_raw_row(&self, layer, size.value);
+    if (self.disorder)
+        return lam_fail(err, LAM_EDATA, "the runs of a row do not tile its %zu voxels", width);
+    if (self.largest > packing.largest)
+        return lam_fail(err, LAM_EDATA, "it uses material %u, which is not declared", self.largest);
+    if (self.unjoined)
+        lam_layer_join_runs(layer);
+    return 0;
+}
+
+LAM_VECTORIZED static int unpack_sized(lam_layer *layer, lam_bytes packed, lam_packing packing,
+                                       lam_error *err)
+{
+    const sizes size = sizes_of(packing);
+    if (size.place == 2)
+        return size.value == 1 ? unpack(layer, packed, packing, (sizes){2, 1}, err)
+                               : unpack(layer, packed, packing, (sizes){2, 2}, err);
+    return unpack(layer, packed, packing, size, err);
 }
 
 int lam_layer_unpack(lam_layer *layer, lam_bytes packed, lam_packing packing, lam_error *err)
 {
-    return depth_of(packing) == 1 ? unpack(layer, packed, packing, 1, err)
-                                  : unpack(layer, packed, packing, 2, err);
+    return unpack_sized(layer, packed, packing, err);
 }
