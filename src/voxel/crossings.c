@@ -1,77 +1,113 @@
 /* Each place is found in floating point, with a bound on its error. Only one that comes closer to
- * a whole number than that bound is worked out again in integers. */
+ * a whole number than that bound is worked out again in integers.
+ *
+ * Triangles are prepared four at a time, and each is then crossed four layers at a time. */
 #include "voxel/crossings.h"
 
-enum { LATTICE_BITS = 39, MOST_REACH_BITS = 30, LOOK_AHEAD = 8 };
+#include "base/simd.h"
 
-int lam_lattice_init(lam_lattice *lattice, const lam_grid *grid, lam_box box, lam_error *err)
-{
-    double reach = 1;
-    for (int axis = 0; axis < 3; axis++) {
-        const double origin = grid->origin.at[axis], per_mm = 1 / grid->pitch.at[axis];
-        lattice->origin[axis] = origin;
-        lattice->per_mm[axis] = per_mm;
-        lattice->size[axis] = (int32_t)grid->size[axis];
-        const double far = fmax(fabs(box.min.at[axis] - origin), fabs(box.max.at[axis] - origin));
-        reach = fmax(reach, 1 + fmax(far * per_mm, grid->size[axis]));
-    }
-    if (!(reach < 1 << MOST_REACH_BITS))
-        return lam_fail(err, LAM_ELIMIT,
-                        "the mesh reaches %.3g voxels from the grid's corner; the limit is 1e9",
-                        reach);
-    int bits;
-    frexp(reach, &bits);
-    lattice->reach = ldexp(1, bits);
-    lattice->unit = ldexp(1, LATTICE_BITS - bits);
-    lattice->rounder = 0x1.8p52 / lattice->unit;
-    return 0;
-}
+enum { LANES = LAM_CROSSING_LANES, GROUPS = 4, BLOCK = GROUPS * LANES };
 
-/* A corner on the lattice. */
+typedef double lanes __attribute__((vector_size(8 * LANES)));
+typedef float float_lanes __attribute__((vector_size(4 * LANES)));
+typedef uint64_t lane_bits __attribute__((vector_size(8 * LANES)));
+
+#define LEAVES ((lam_crossing)1 << 63)
+#define ROUNDER 0x1.8p52
+
+/* These are macros because how wide vectors are passed to a function depends on the processor. */
+#define PICK(first, a, b) ((lanes)(((first) & (lane_bits)(a)) | (~(first) & (lane_bits)(b))))
+#define SIZE(value) ((lanes)((lane_bits)(value) & ~LEAVES))
+#define NEAREST(value) (((value) + ROUNDER) - ROUNDER)
+#define WHOLE(value) ((lane_bits)((value) + 0x1p52) & 0xffffffffffU)
+
+/* A point in each lane. */
 typedef struct {
-    double x, y, z;
-} point;
+    lanes x, y, z;
+} points;
 
-static lam_int128 whole(const lam_lattice *lattice, double place)
+/* A triangle in each lane. Its long edge runs from a to c, and the short ones by way of b. */
+typedef struct {
+    points a, b, c;                             /* From the lowest up. */
+    lanes long_slope, lower_slope, upper_slope; /* Of those edges, in Y per Z. */
+    lanes x_per_y, x_per_z;                     /* Of its plane. */
+    lanes column_error;
+    lane_bits tag;   /* Of a crossing in a layer where the long edge has the greater Y. */
+    lane_bits uncut; /* It lies over the grid. */
+} facets;
+
+static inline double row_error(const lam_lattice *lattice)
 {
-    return (int64_t)(place * lattice->unit);
+    return 0x1p-47 * lattice->reach;
 }
 
-/* The ceiling of a quotient of lattice units, in voxels. */
-static int32_t ceil_quotient(const lam_lattice *lattice, lam_int128 top, lam_int128 bottom)
+static inline lam_vec lane_of(const points *all, int lane)
 {
-    bottom *= whole(lattice, 1);
-    const lam_int128 rest = top % bottom;
-    return (int32_t)(top / bottom) + (rest != 0 && (rest > 0) == (bottom > 0));
+    return lam_xyz(all->x[lane], all->y[lane], all->z[lane]);
 }
 
-/* The first row at or beyond where the edge from a up to b meets layer z. */
-__attribute__((noinline)) static int32_t exact_row(const lam_lattice *lattice, const point *a,
-                                                   const point *b, double z)
+/* What lam_lattice_place() does, for one coordinate of four triangles. */
+static inline void place(lanes *to, const lam_lattice *lattice, const lam_triangle four[LANES],
+                         int corner, int axis)
 {
-    const lam_int128 rise = whole(lattice, b->z - a->z);
-    const lam_int128 shift = whole(lattice, z - a->z) * whole(lattice, b->y - a->y);
-    return ceil_quotient(lattice, whole(lattice, a->y) * rise + shift, rise);
+    const float_lanes mm = {four[0].corner[corner][axis], four[1].corner[corner][axis],
+                            four[2].corner[corner][axis], four[3].corner[corner][axis]};
+    const lanes at =
+        (__builtin_convertvector(mm, lanes) - lattice->origin[axis]) * lattice->per_mm[axis] - 0.5;
+    *to = (at + lattice->rounder) - lattice->rounder;
 }
 
-/* The first voxel at or beyond where the plane of a, b and c meets row y of layer z. */
-__attribute__((noinline)) static int32_t exact_column(const lam_lattice *lattice, const point *a,
-                                                      const point *b, const point *c, double y,
-                                                      double z)
+static inline void place_corner(facets *self, points *to, const lam_lattice *lattice,
+                                const lam_triangle four[LANES], int corner)
 {
-    const lam_int128 ux = whole(lattice, b->x - a->x), vx = whole(lattice, c->x - a->x);
-    const lam_int128 uy = whole(lattice, b->y - a->y), vy = whole(lattice, c->y - a->y);
-    const lam_int128 uz = whole(lattice, b->z - a->z), vz = whole(lattice, c->z - a->z);
-    const lam_int128 nx = uy * vz - uz * vy, ny = uz * vx - ux * vz, nz = ux * vy - uy * vx;
-    const lam_int128 shift = ny * whole(lattice, y - a->y) + nz * whole(lattice, z - a->z);
-    return ceil_quotient(lattice, whole(lattice, a->x) * nx - shift, nx);
+    place(&to->x, lattice, four, corner, LAM_X);
+    place(&to->y, lattice, four, corner, LAM_Y);
+    place(&to->z, lattice, four, corner, LAM_Z);
+    self->uncut &= (lane_bits)(to->x > -1) & (lane_bits)(to->x <= (double)lattice->size[LAM_X]) &
+                   (lane_bits)(to->y > -1) & (lane_bits)(to->y <= (double)lattice->size[LAM_Y]);
+}
+
+/* Exchanging two corners turns a triangle over. */
+static inline void put_in_order(facets *self, points *low, points *high)
+{
+    const lane_bits swap = (lane_bits)(low->z > high->z);
+    const points p = *low, q = *high;
+    *low = (points){PICK(swap, q.x, p.x), PICK(swap, q.y, p.y), PICK(swap, q.z, p.z)};
+    *high = (points){PICK(swap, p.x, q.x), PICK(swap, p.y, q.y), PICK(swap, p.z, q.z)};
+    self->tag ^= swap & LEAVES;
+}
+
+static inline void prepare(facets *self, const lam_lattice *lattice, const lam_triangle four[LANES])
+{
+    self->tag = (lane_bits){0};
+    self->uncut = ~self->tag;
+    place_corner(self, &self->a, lattice, four, 0);
+    place_corner(self, &self->b, lattice, four, 1);
+    place_corner(self, &self->c, lattice, four, 2);
+    put_in_order(self, &self->a, &self->b);
+    put_in_order(self, &self->b, &self->c);
+    put_in_order(self, &self->a, &self->b);
+
+    const points a = self->a, b = self->b, c = self->c;
+    const points u = {b.x - a.x, b.y - a.y, b.z - a.z}, v = {c.x - a.x, c.y - a.y, c.z - a.z};
+    /* A level edge gets no number for its slope, but no layer uses it. */
+    self->long_slope = v.y / v.z;
+    self->lower_slope = u.y / u.z;
+    self->upper_slope = (c.y - b.y) / (c.z - b.z);
+    const lanes per_nx = 1 / (u.y * v.z - u.z * v.y);
+    self->x_per_y = (u.x * v.z - u.z * v.x) * per_nx;
+    self->x_per_z = (u.y * v.x - u.x * v.y) * per_nx;
+
+    /* This bound and that for rows are several times what the roundings can add up to. */
+    const lanes box_volume = (SIZE(u.x) + SIZE(v.x)) * (SIZE(u.y) + SIZE(v.y)) * v.z;
+    self->column_error = row_error(lattice) + 0x1p-46 * box_volume * SIZE(per_nx);
 }
 
 /* Gives the ceiling of a place that is known to within `error`, or false if that leaves doubt. */
-static inline bool sure_ceiling(double place, double error, int32_t *ceiling)
+static inline bool sure_ceiling(double at, double error, int32_t *ceiling)
 {
-    const double shifted = place + 0x1.8p52; /* Its low bits are now the nearest whole number. */
-    const double beyond = place - (shifted - 0x1.8p52);
+    const double shifted = at + ROUNDER; /* Its low bits are now the nearest whole number. */
+    const double beyond = at - (shifted - ROUNDER);
     *ceiling = (int32_t)(lam_get_le32(&shifted) + (beyond > 0));
     return fabs(beyond) > error;
 }
@@ -82,71 +118,156 @@ static inline int32_t within(int32_t value, int32_t high)
     return value > high ? high : value;
 }
 
-/* The corners from the lowest up, and whether that reverses them, by which of z0 > z1, z0 > z2
- * and z1 > z2 hold. Two of the eight cases cannot occur. */
-static const struct {
-    uint8_t low, middle, high, reversed;
-} rising[8] = {{0, 1, 2, 0}, {1, 0, 2, 1}, {0},          {1, 2, 0, 0},
-               {0, 2, 1, 1}, {0},          {2, 0, 1, 0}, {2, 1, 0, 1}};
+/* One triangle, on its way into the lists. */
+typedef struct {
+    const lam_lattice *lattice;
+    const facets *group;
+    int lane;
+    lam_crossing tag;
+} facet;
 
-static inline int cross_triangle(const lam_lattice *lattice, const uint8_t *triangle,
-                                 lam_crossing body, lam_span layers, lam_crossings *by_layer,
-                                 lam_error *err)
+/* Appends the crossings with rows `low` to `high` - 1 of layer z. */
+static inline int cross_rows(facet self, double z, int32_t low, int32_t high, lam_crossings *list,
+                             lam_error *err)
 {
-    point corner[3];
-#pragma GCC unroll 3
-    for (size_t i = 0; i < 3; i++) {
-        float mm[3];
-        memcpy(mm, triangle + i * sizeof mm, sizeof mm);
-        corner[i] = (point){lam_lattice_place(lattice, LAM_X, mm[0]),
-                            lam_lattice_place(lattice, LAM_Y, mm[1]),
-                            lam_lattice_place(lattice, LAM_Z, mm[2])};
+    if (LAM_RESERVE(list, list->count + (size_t)(high - low), err) < 0)
+        return -1;
+    lam_crossing *next = list->at + list->count;
+    list->count += (size_t)(high - low);
+    const facets *all = self.group;
+    const lam_vec a = lane_of(&all->a, self.lane);
+    const double x_in_layer = a.x + all->x_per_z[self.lane] * (z - a.z);
+    const double x_per_y = all->x_per_y[self.lane], error = all->column_error[self.lane];
+    for (int32_t y = low; y < high; y++) {
+        int32_t x;
+        if (!sure_ceiling(x_in_layer + x_per_y * (y - a.y), error, &x))
+            x = lam_lattice_column(self.lattice, a, lane_of(&all->b, self.lane),
+                                   lane_of(&all->c, self.lane), y, z);
+        *next++ = self.tag | (lam_crossing)y << LAM_CROSSING_BITS |
+                  (lam_crossing)within(x, self.lattice->size[LAM_X]);
     }
-    const int order = (corner[0].z > corner[1].z) | (corner[0].z > corner[2].z) << 1 |
-                      (corner[1].z > corner[2].z) << 2;
-    const point *const edge_start[2] = {&corner[rising[order].low], &corner[rising[order].middle]};
-    const point *a = edge_start[0], *b = edge_start[1], *c = &corner[rising[order].high];
-    const int32_t first = lam_ceil_within(a->z, (int32_t)layers.first, (int32_t)layers.end);
-    const int32_t end = lam_ceil_within(c->z, (int32_t)layers.first, (int32_t)layers.end);
+    return 0;
+}
 
-    const point u = {b->x - a->x, b->y - a->y, b->z - a->z};
-    const point v = {c->x - a->x, c->y - a->y, c->z - a->z};
-    const double long_slope = v.y / v.z;
-    const double short_slope[2] = {u.y / u.z, (c->y - b->y) / (c->z - b->z)};
-    const double per_nx = 1 / (u.y * v.z - u.z * v.y);
-    const double x_per_y = (u.x * v.z - u.z * v.x) * per_nx;
-    const double x_per_z = (u.y * v.x - u.x * v.y) * per_nx;
+static inline int32_t first_row(const lam_lattice *lattice, lam_vec from, lam_vec to, double slope,
+                                double z)
+{
+    int32_t row;
+    if (!sure_ceiling(from.y + (z - from.z) * slope, row_error(lattice), &row))
+        row = lam_lattice_row(lattice, from, to, z);
+    return within(row, lattice->size[LAM_Y]);
+}
 
-    /* Both bounds are generous: the true errors are under a quarter of them. */
-    const double row_error = 0x1p-47 * lattice->reach;
-    const double box_volume = (fabs(u.x) + fabs(v.x)) * (fabs(u.y) + fabs(v.y)) * v.z;
-    const double column_error = row_error + 0x1p-46 * box_volume * fabs(per_nx);
+/* The plain way, which handles every case. */
+static int cross_layer(facet self, double z, lam_crossings *list, lam_error *err)
+{
+    const facets *all = self.group;
+    const int i = self.lane;
+    const lam_vec a = lane_of(&all->a, i), b = lane_of(&all->b, i), c = lane_of(&all->c, i);
+    const int32_t at_long = first_row(self.lattice, a, c, all->long_slope[i], z);
+    const int32_t at_short = z < b.z ? first_row(self.lattice, a, b, all->lower_slope[i], z)
+                                     : first_row(self.lattice, b, c, all->upper_slope[i], z);
+    self.tag ^= at_short > at_long ? LEAVES : 0;
+    return cross_rows(self, z, LAM_MIN(at_long, at_short), LAM_MAX(at_long, at_short), list, err);
+}
 
-    for (int32_t layer = first; layer < end; layer++) {
-        const double z = layer;
-        const int upper = z >= b->z;
-        const point *from = edge_start[upper];
-        int32_t at_long, at_short;
-        if (!sure_ceiling(a->y + (z - a->z) * long_slope, row_error, &at_long))
-            at_long = exact_row(lattice, a, c, z);
-        if (!sure_ceiling(from->y + (z - from->z) * short_slope[upper], row_error, &at_short))
-            at_short = exact_row(lattice, from, upper ? c : b, z);
-        const int32_t low = within(LAM_MIN(at_long, at_short), lattice->size[LAM_Y]);
-        const int32_t high = within(LAM_MAX(at_long, at_short), lattice->size[LAM_Y]);
+/* The quick way, for a triangle over the grid: four layers, of which those under `end` count. A
+ * fine mesh has no, one or two rows in each, at random; so two crossings are always written, and
+ * only the count depends on it. Returns 0, having done nothing, if there is any doubt.
+ *
+ * Places are taken half a voxel on, so that the nearest whole number is the ceiling. */
+static inline int cross_four_layers(facet self, double first, double end, lam_crossings *lists,
+                                    lam_error *err)
+{
+    const facets *all = self.group;
+    const int i = self.lane;
+    const lam_vec a = lane_of(&all->a, i), b = lane_of(&all->b, i);
+    const lanes z = first + (lanes){0, 1, 2, 3}, rise = z - a.z;
+    const lanes on_long = (a.y + 0.5) + rise * all->long_slope[i];
+    const lanes on_short = PICK((lane_bits)(z < b.z), (a.y + 0.5) + rise * all->lower_slope[i],
+                                (b.y + 0.5) + (z - b.z) * all->upper_slope[i]);
+    const lanes at_long = NEAREST(on_long), at_short = NEAREST(on_short);
+    const lane_bits counts = (lane_bits)(z < end), turned = (lane_bits)(on_short > on_long);
+    const lanes low = PICK(turned, at_long, at_short);
+    const lane_bits rows = WHOLE(SIZE(at_short - at_long)) & counts;
 
-        lam_crossings *list = &by_layer[(uint32_t)layer - layers.first];
-        if (LAM_RESERVE(list, list->count + (size_t)(high - low), err) < 0)
+    const lanes place = ((a.x + 0.5) + all->x_per_z[i] * rise) + all->x_per_y[i] * (low - a.y);
+    const lanes next_place = place + all->x_per_y[i];
+    const lanes x = NEAREST(place), next_x = NEAREST(next_place);
+    const double row_margin = 0.5 - row_error(self.lattice), margin = 0.5 - all->column_error[i];
+    const lane_bits sure_of_x =
+        (lane_bits)(SIZE(place - x) < margin) &
+        ((lane_bits)(SIZE(next_place - next_x) < margin) | (lane_bits)(rows == 1));
+    const lane_bits sure = ~counts | ((lane_bits)(SIZE(on_long - at_long) < row_margin) &
+                                      (lane_bits)(SIZE(on_short - at_short) < row_margin) &
+                                      (sure_of_x | (lane_bits)(rows == 0)));
+    if (!(sure[0] & sure[1] & sure[2] & sure[3]))
+        return 0;
+
+    const lane_bits tag = self.tag ^ (turned & LEAVES), row = tag | WHOLE(low) << LAM_CROSSING_BITS;
+    const lane_bits one = row | WHOLE(x), two = (row + (1U << LAM_CROSSING_BITS)) | WHOLE(next_x);
+    for (int k = 0; k < LANES; k++) {
+        lam_crossings *list = &lists[k];
+        const size_t count = list->count;
+        if (LAM_RESERVE(list, count + 2, err) < 0)
             return -1;
-        lam_crossing *next = list->at + list->count;
-        list->count += (size_t)(high - low);
-        const lam_crossing leaves = (at_short > at_long) ^ rising[order].reversed;
-        const double x_in_layer = a->x + x_per_z * (z - a->z);
-        for (int32_t y = low; y < high; y++) {
-            int32_t x;
-            if (!sure_ceiling(x_in_layer + x_per_y * (y - a->y), column_error, &x))
-                x = exact_column(lattice, a, b, c, y, z);
-            *next++ = leaves << 63 | body | (lam_crossing)y << LAM_CROSSING_BITS |
-                      (lam_crossing)within(x, lattice->size[LAM_X]);
+        list->at[count] = one[k];
+        list->at[count + 1] = two[k];
+        list->count = count + LAM_MIN(rows[k], 2);
+        if (rows[k] > 2) {
+            self.tag = tag[k];
+            const int32_t from = (int32_t)low[k];
+            if (cross_rows(self, z[k], from + 2, from + (int32_t)rows[k], list, err) < 0)
+                return -1;
+        }
+    }
+    return 1;
+}
+
+static inline int cross_facet(facet self, lam_span layers, lam_crossings *by_layer, lam_error *err)
+{
+    const int32_t bottom = (int32_t)layers.first, top = (int32_t)layers.end;
+    const int32_t first = lam_ceil_within(self.group->a.z[self.lane], bottom, top);
+    const int32_t end = lam_ceil_within(self.group->c.z[self.lane], bottom, top);
+    for (int32_t z = first; z < end; z += LANES) {
+        lam_crossings *lists = &by_layer[z - bottom];
+        const int done =
+            self.group->uncut[self.lane] ? cross_four_layers(self, z, end, lists, err) : 0;
+        if (done < 0)
+            return -1;
+        for (int32_t k = 0; !done && k < LAM_MIN(end - z, LANES); k++)
+            if (cross_layer(self, z + k, &lists[k], err) < 0)
+                return -1;
+    }
+    return 0;
+}
+
+LAM_VECTORIZED static int cross_all(const lam_lattice *lattice, const lam_mesh *mesh,
+                                    const uint32_t *triangles, size_t count, lam_span layers,
+                                    lam_crossings *by_layer, lam_error *err)
+{
+    size_t body = 0;
+    for (size_t start = 0; start < count; start += BLOCK) {
+        /* The last block is filled up with its last triangle. */
+        lam_triangle block[BLOCK];
+        for (size_t i = 0; i < BLOCK; i++) {
+            block[i] = lam_mesh_get(mesh, triangles[LAM_MIN(start + i, count - 1)]);
+            const size_t ahead = triangles[LAM_MIN(start + i + BLOCK, count - 1)] * mesh->stride;
+            __builtin_prefetch(mesh->triangles + ahead);
+            __builtin_prefetch(mesh->triangles + ahead + sizeof(lam_triangle) - 1);
+        }
+        facets groups[GROUPS];
+        for (size_t g = 0; g < GROUPS; g++)
+            prepare(&groups[g], lattice, &block[g * LANES]);
+
+        for (size_t i = 0; i < LAM_MIN(count - start, BLOCK); i++) {
+            const size_t index = triangles[start + i];
+            if (index < mesh->bodies.at[body].first || index >= mesh->bodies.at[body].end)
+                body = lam_mesh_body_of(mesh, index);
+            facet one = {lattice, &groups[i / LANES], (int)(i % LANES), 0};
+            one.tag = one.group->tag[one.lane] | (lam_crossing)body << 2 * LAM_CROSSING_BITS;
+            if (cross_facet(one, layers, by_layer, err) < 0)
+                return -1;
         }
     }
     return 0;
@@ -155,17 +276,5 @@ static inline int cross_triangle(const lam_lattice *lattice, const uint8_t *tria
 int lam_cross_triangles(const lam_lattice *lattice, const lam_mesh *mesh, const uint32_t *triangles,
                         size_t count, lam_span layers, lam_crossings *by_layer, lam_error *err)
 {
-    const lam_lattice local = *lattice;
-    size_t body = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (i + LOOK_AHEAD < count)
-            __builtin_prefetch(mesh->triangles + triangles[i + LOOK_AHEAD] * mesh->stride + 18);
-        const size_t index = triangles[i];
-        if (index < mesh->bodies.at[body].first || index >= mesh->bodies.at[body].end)
-            body = lam_mesh_body_of(mesh, index);
-        if (cross_triangle(&local, mesh->triangles + index * mesh->stride,
-                           (lam_crossing)body << 2 * LAM_CROSSING_BITS, layers, by_layer, err) < 0)
-            return -1;
-    }
-    return 0;
+    return cross_all(lattice, mesh, triangles, count, layers, by_layer, err);
 }

@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     lam_span batch;
-    lam_crossings by_layer[SLAB];
+    lam_crossings by_layer[SLAB + LAM_CROSSING_LANES];
     lam_winder winder;
 } workspace;
 
@@ -89,7 +89,7 @@ static int finish(lam_voxels *voxels, lam_error *err)
 static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
-    for (size_t i = 0; i < SLAB; i++)
+    for (size_t i = 0; i < LAM_COUNT(work->by_layer); i++)
         free(work->by_layer[i].at);
     lam_winder_free(&work->winder);
 }

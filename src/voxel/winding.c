@@ -42,14 +42,24 @@ static int32_t inside_bits(lam_fill fill)
     return fill == LAM_FILL_EVENODD ? 1 : -1;
 }
 
+/* What lam_pen_to() does, with the row's state kept in registers. */
 static void wind_one_body(lam_pen *pen, const lam_crossing *crossing, const lam_crossing *end,
                           uint32_t material, lam_fill fill)
 {
     const int32_t inside = inside_bits(fill);
+    lam_run *next = pen->next;
+    uint32_t painted = 0, painted_value = UINT32_MAX;
     for (int32_t winding = 0; crossing < end; crossing++) {
-        lam_pen_to(pen, lam_crossing_x(*crossing), winding & inside ? material : 0);
+        const uint32_t x = lam_crossing_x(*crossing), value = winding & inside ? material : 0;
+        if (x > painted) {
+            next += value != painted_value;
+            next[-1] = (lam_run){x, value};
+            painted = x;
+            painted_value = value;
+        }
         winding += lam_crossing_turn(*crossing);
     }
+    pen->next = next;
 }
 
 static void pass_through(lam_winder *self, lam_crossing crossing)
