@@ -1,9 +1,10 @@
 /* A stretch is written as one period of its pattern in literals, then matches that reach back one
- * period: as many of the longest kind as fit, and one for the rest. A first pass counts the symbols
- * and sums Adler-32 in closed form; a second writes one block with a code fitted to the counts. */
+ * period: as many of the longest kind as fit, and one for the rest. All go into one block, whose
+ * code is fitted to a count of the symbols. Adler-32 is summed in closed form on the way. */
 #include "format/deflate.h"
 
 #include "base/memory.h"
+#include "base/simd.h"
 #include "format/huffman.h"
 
 enum {
@@ -16,7 +17,12 @@ enum {
     LONGEST_WRITE = 56,
     ADLER_MODULUS = 65521,
     HEADER_ROOM = 256,
+    STRETCH_ROOM = 12, /* Its opening, and its rest. */
+    LONGEST_MATCH_ROOM = 2,
 };
+
+/* With many stretches of few patterns, counting one block in every few is as good as all. */
+enum { SAMPLE_FROM = 1024, SAMPLE_PATTERNS = 32, SAMPLE_BLOCK = 16, SAMPLE_STEP = 8 };
 
 typedef struct {
     uint32_t period;    /* 1 or 4. */
@@ -30,7 +36,7 @@ typedef struct {
     uint64_t counts[SYMBOLS];
     uint8_t lengths[SYMBOLS];
     lam_bits codes[SYMBOLS];
-    uint32_t adler;
+    uint64_t size; /* Of all stretches. */
 } plan;
 
 static uint8_t byte_of(uint32_t pattern, uint32_t index)
@@ -66,8 +72,12 @@ static inline void add_to_adler(adler_sums *sums, const pattern_facts *pattern, 
         *sums = (adler_sums){sums->a % ADLER_MODULUS, sums->b % ADLER_MODULUS};
 }
 
-static void count_symbols(plan *self, const lam_stretches *data)
+static void look_over(plan *self, const lam_stretches *data)
 {
+    uint64_t size = 0;
+    for (size_t i = 0; i < data->count; i++)
+        size += data->stretches[i].size;
+    self->size = size;
     for (size_t i = 0; i < data->pattern_count; i++) {
         const uint32_t p = data->patterns[i];
         const uint32_t p0 = byte_of(p, 0), p1 = byte_of(p, 1), p2 = byte_of(p, 2);
@@ -75,34 +85,51 @@ static void count_symbols(plan *self, const lam_stretches *data)
                                             .sum = p0 + p1 + p2 + byte_of(p, 3),
                                             .bend = 6 * p0 + 4 * p1 + 2 * p2};
     }
-    memset(self->counts, 0, sizeof self->counts);
-    uint64_t rests[LONGEST_MATCH] = {0}, longest = 0;
-    adler_sums sums = {1, 0};
-    for (size_t i = 0; i < data->count; i++) {
-        const lam_stretch stretch = data->stretches[i];
-        pattern_facts *pattern = &self->patterns[stretch.pattern];
-        add_to_adler(&sums, pattern, stretch.size);
-        const uint32_t matched = stretch.size - pattern->period, rest = matched % LONGEST_MATCH;
-        pattern->uses++;
-        longest += matched / LONGEST_MATCH;
-        rests[rest]++;
-        for (uint32_t k = 0; rest < SHORTEST_MATCH && k < rest; k++)
-            self->counts[byte_of(data->patterns[stretch.pattern], 3 - k)]++;
-    }
-    self->adler = (uint32_t)(sums.b % ADLER_MODULUS << 16 | sums.a % ADLER_MODULUS);
+}
 
-    for (size_t i = 0; i < data->pattern_count; i++)
+/* After a sample, a symbol that was not seen may still come, so each counts at least once. */
+static void count_symbols(plan *self, const lam_stretches *data)
+{
+    const bool sampled = data->count >= SAMPLE_FROM && data->pattern_count <= SAMPLE_PATTERNS;
+    memset(self->counts, 0, sizeof self->counts);
+    for (size_t symbol = END_OF_BLOCK + 1; symbol < SYMBOLS; symbol++)
+        self->counts[symbol] = sampled;
+    self->counts[END_OF_BLOCK] = 1;
+
+    const size_t step = sampled ? SAMPLE_STEP * SAMPLE_BLOCK : SAMPLE_BLOCK;
+    for (size_t first = sampled ? step / 2 : 0; first < data->count; first += step) {
+        for (size_t i = first; i < LAM_MIN(first + SAMPLE_BLOCK, data->count); i++) {
+            const lam_stretch stretch = data->stretches[i];
+            pattern_facts *pattern = &self->patterns[stretch.pattern];
+            const uint32_t matched = stretch.size - pattern->period, rest = matched % LONGEST_MATCH;
+            pattern->uses++;
+            self->counts[LONGEST_MATCH_SYMBOL] += matched / LONGEST_MATCH;
+            if (rest >= SHORTEST_MATCH)
+                self->counts[symbol_of(rest)]++;
+            for (uint32_t k = 0; rest < SHORTEST_MATCH && k < rest; k++)
+                self->counts[byte_of(data->patterns[stretch.pattern], 3 - k)]++;
+        }
+    }
+    for (size_t i = 0; i < data->pattern_count; i++) {
+        self->patterns[i].uses += sampled;
         for (uint32_t k = 0; k < self->patterns[i].period; k++)
             self->counts[byte_of(data->patterns[i], k)] += self->patterns[i].uses;
-    for (uint32_t length = SHORTEST_MATCH; length < LONGEST_MATCH; length++)
-        self->counts[symbol_of(length)] += rests[length];
-    self->counts[LONGEST_MATCH_SYMBOL] = longest;
-    self->counts[END_OF_BLOCK] = 1;
+    }
+    /* A sample easily misses the few great stretches of empty rows, but their total is known. */
+    const uint64_t all_longest = self->size / LONGEST_MATCH / SAMPLE_STEP;
+    const uint64_t all_rests = data->count / SAMPLE_STEP / 2;
+    if (sampled && all_longest > all_rests + self->counts[LONGEST_MATCH_SYMBOL])
+        self->counts[LONGEST_MATCH_SYMBOL] = all_longest - all_rests;
 }
 
 static inline lam_bits then(lam_bits first, lam_bits second)
 {
     return (lam_bits){first.bits | second.bits << first.length, first.length + second.length};
+}
+
+static inline lam_bits first_of(uint64_t bits, unsigned length)
+{
+    return (lam_bits){bits & (((uint64_t)1 << length) - 1), length};
 }
 
 /* Stores eight bytes at each write, so it needs that much room beyond the end. */
@@ -182,54 +209,62 @@ static void prepare(plan *self, const lam_stretches *data, match_codes *matches)
     }
 }
 
-static bit_writer put_stretches(bit_writer writer, const plan *self, const lam_stretches *data,
-                                const match_codes *matches)
+/* Returns the Adler-32 of the bytes. */
+LAM_VECTORIZED static uint32_t put_stretches(bit_writer *shared, const plan *self,
+                                             const lam_stretches *data, const match_codes *matches)
 {
+    bit_writer writer = *shared;
+    adler_sums sums = {1, 0};
     const unsigned per_write = matches->per_write, each = matches->longest_length;
     const lam_stretch *const end = data->stretches + data->count;
     for (const lam_stretch *next = data->stretches; next < end; next++) {
         const lam_stretch stretch = *next;
         const pattern_facts *pattern = &self->patterns[stretch.pattern];
+        add_to_adler(&sums, pattern, stretch.size);
         const uint32_t matched = stretch.size - pattern->period, rest = matched % LONGEST_MATCH;
         const uint32_t far = pattern->period / 4;
-        put(&writer, pattern->opening);
-
+        const uint64_t row = matches->longest[far];
+        const lam_bits last = then(matches->rest[rest], (lam_bits){far, 1});
         uint32_t longest = matched / LONGEST_MATCH;
+        if (rest >= SHORTEST_MATCH &&
+            pattern->opening.length + longest * each + last.length <= LONGEST_WRITE) {
+            put(&writer, then(then(pattern->opening, first_of(row, longest * each)), last));
+            continue;
+        }
+        put(&writer, pattern->opening);
         for (; longest > per_write; longest -= per_write)
-            put(&writer, (lam_bits){matches->longest[far], per_write * each});
-        const unsigned length = longest * each;
-        put(&writer, (lam_bits){matches->longest[far] & (((uint64_t)1 << length) - 1), length});
-
+            put(&writer, (lam_bits){row, per_write * each});
+        put(&writer, first_of(row, longest * each));
         if (rest >= SHORTEST_MATCH)
-            put(&writer, then(matches->rest[rest], (lam_bits){far, 1}));
-        else
-            for (uint32_t k = 4 - rest; k < 4; k++)
-                put(&writer, self->codes[byte_of(data->patterns[stretch.pattern], k)]);
+            put(&writer, last);
+        for (uint32_t k = 4 - rest; rest < SHORTEST_MATCH && k < 4; k++)
+            put(&writer, self->codes[byte_of(data->patterns[stretch.pattern], k)]);
     }
-    return writer;
+    *shared = writer;
+    return (uint32_t)(sums.b % ADLER_MODULUS << 16 | sums.a % ADLER_MODULUS);
 }
 
 int lam_deflate_stretches(const lam_stretches *data, lam_buffer *out, lam_error *err)
 {
     plan self;
-    match_codes matches;
+    match_codes matches = {0};
+    look_over(&self, data);
     count_symbols(&self, data);
     lam_huffman_fit(self.counts, SYMBOLS, LONGEST_CODE, self.lengths);
     lam_huffman_codes(self.lengths, SYMBOLS, self.codes);
     prepare(&self, data, &matches);
 
-    uint64_t bits = 0;
-    for (size_t symbol = 0; symbol < SYMBOLS; symbol++)
-        bits += self.counts[symbol] * (self.lengths[symbol] + (symbol > END_OF_BLOCK ? 6U : 0U));
-    bit_writer writer = {.to = lam_buffer_room(out, bits / 8 + HEADER_ROOM, err)};
+    const size_t room =
+        HEADER_ROOM + data->count * STRETCH_ROOM + self.size / LONGEST_MATCH * LONGEST_MATCH_ROOM;
+    bit_writer writer = {.to = lam_buffer_room(out, room, err)};
     if (!writer.to)
         return -1;
     put(&writer, (lam_bits){0x0178, 16}); /* Deflate with a window of 32 KiB. */
     put_block_header(&writer, self.lengths);
-    writer = put_stretches(writer, &self, data, &matches);
+    const uint32_t adler = put_stretches(&writer, &self, data, &matches);
     put(&writer, self.codes[END_OF_BLOCK]);
     writer.to += writer.held.length > 0;
-    lam_put_be32(writer.to, self.adler);
+    lam_put_be32(writer.to, adler);
     out->size = (size_t)(writer.to + 4 - out->data);
     return 0;
 }
