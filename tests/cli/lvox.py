@@ -1,0 +1,177 @@
+"""The .lvox stream of formats/lvox.md, to and from dense arrays indexed [z, y, x]."""
+
+import struct
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+LONGEST = 65535  # The most voxels in a run, and the most runs in a row.
+
+
+class Material(NamedTuple):
+    """An entry of the table. Its place in the table, from 1, is the value of its voxels."""
+
+    name: str
+    color: str
+    role: str = "model"
+
+
+def some_materials(count):
+    """Return `count` materials, each with a name and a colour of its own."""
+    return [Material(f"m{n}", f"#{n:02x}{n * 77 % 256:02x}{n * 151 % 256:02x}")
+            for n in range(1, count + 1)]
+
+
+@dataclass
+class Voxels:
+    """A whole stream. Voxels are grey values if `grey` is given, and else materials."""
+
+    values: np.ndarray
+    pitch: tuple = (1, 1, 1)
+    origin: tuple = (0, 0, 0)
+    materials: list = None  # By default, as many as the values need.
+    grey: dict = None  # Any of "scale", "offset" and "level".
+    history: list = field(default_factory=list)
+    keys: dict = field(default_factory=dict)  # All other lines, such as "printer.name".
+    first_layer: int = 0  # With `total_layers`, for a stream that holds only some.
+    total_layers: int = None
+
+    def __post_init__(self):
+        self.values = np.asarray(self.values).astype("<u2" if self.grey is not None else "u1")
+        if self.materials is None:
+            self.materials = some_materials(int(self.values.max()) if self.grey is None else 0)
+        if self.total_layers is None:
+            self.total_layers = len(self.values)
+
+    @property
+    def size(self):
+        """The size of the grid, as (x, y, z)."""
+        return (self.values.shape[2], self.values.shape[1], self.total_layers)
+
+    def where(self, role):
+        """Return which voxels have a material in that role."""
+        return np.array([False] + [each.role == role for each in self.materials])[self.values]
+
+
+def _run_type(value_type):
+    return np.dtype([("length", "<u2"), ("value", value_type)])
+
+
+# Writing
+
+def header(lines):
+    """Return a header of these lines, with its checksum."""
+    text = "".join(f"{line}\n" for line in lines).encode(errors="surrogateescape")
+    return text + b"end %08x\n" % zlib.crc32(text)
+
+
+def record(tag, number, content=b""):
+    """Return a record, with its checksum."""
+    data = struct.pack("<4sIQ", tag, number, len(content)) + content
+    return data + struct.pack("<I", zlib.crc32(data))
+
+
+def _header_lines(voxels):
+    yield "lvox 1"
+    for key in ("size", "pitch", "origin"):
+        yield " ".join([key, *map(str, getattr(voxels, key))])
+    yield f"layers {voxels.first_layer} {voxels.first_layer + len(voxels.values)}"
+    yield "voxel material" if voxels.grey is None else "voxel grey"
+    for number, material in enumerate(voxels.materials, 1):
+        yield f"material {number} {material.role} {material.color} {material.name}"
+    yield from (f"{key} {value}" for key, value in {**(voxels.grey or {}), **voxels.keys}.items())
+    yield from (f"history {line}" for line in voxels.history)
+
+
+def _encode_row(row, form):
+    raw = b"\0\0" + row.tobytes()
+    if form == "raw":
+        return raw
+    starts = np.union1d(np.flatnonzero(row[1:] != row[:-1]) + 1, np.arange(0, len(row), LONGEST))
+    runs = np.empty(len(starts), _run_type(row.dtype))
+    runs["length"], runs["value"] = np.diff(starts, append=len(row)), row[starts]
+    if len(runs) > LONGEST or (form == "shorter" and runs.nbytes > row.nbytes):
+        return raw
+    return struct.pack("<H", len(runs)) + runs.tobytes()
+
+
+def encode(voxels, rows="shorter"):
+    """Return the stream of some Voxels, or of a bare array. Rows are "raw", "runs" or "shorter"."""
+    voxels = voxels if isinstance(voxels, Voxels) else Voxels(voxels)
+    layers = [record(b"LAYR", z, b"".join(_encode_row(row, rows) for row in layer))
+              for z, layer in enumerate(voxels.values, voxels.first_layer)]
+    end = record(b"DONE", voxels.first_layer + len(layers))
+    return b"".join([header(_header_lines(voxels)), *layers, end])
+
+
+def write(path, voxels, rows="shorter"):
+    """Write a file as `encode` makes it, and return its path."""
+    Path(path).write_bytes(encode(voxels, rows))
+    return path
+
+
+# Reading
+
+def _need(condition, fault):
+    if not condition:
+        raise ValueError(f"bad .lvox: {fault}")
+
+
+def _decode_header(lines):
+    """Return the size, the range of layers, and the other fields of Voxels."""
+    _need(lines[0] == "lvox 1", "the version")
+    keys, materials, history = {}, [], []
+    for key, _, value in (line.partition(" ") for line in lines[1:]):
+        if key == "material":
+            number, role, color, name = value.split(" ", 3)
+            materials.append(Material(name, color, role))
+            _need(int(number) == len(materials), "the order of materials")
+        elif key == "history":
+            history.append(value)
+        else:
+            keys[key] = value
+    size = [int(word) for word in keys.pop("size").split()]
+    layers = range(*map(int, keys.pop("layers", f"0 {size[2]}").split()))
+    fields = {key: tuple(map(float, keys.pop(key, "0 0 0").split())) for key in ("pitch", "origin")}
+    if keys.pop("voxel", "material") == "grey":
+        fields["grey"] = {key: float(keys.pop(key))
+                          for key in ("scale", "offset", "level") if key in keys}
+    return size, layers, dict(fields, materials=materials, history=history, keys=keys)
+
+
+def _decode_layer(content, layer):
+    at, run_type = 0, _run_type(layer.dtype)
+    for row in layer:
+        count, = struct.unpack_from("<H", content, at)
+        items = np.frombuffer(content, run_type if count else row.dtype, count or len(row), at + 2)
+        if count:
+            _need(items["length"].all() and items["length"].sum() == len(row), "a row's runs")
+        row[:] = items["value"].repeat(items["length"]) if count else items
+        at += 2 + items.nbytes
+    _need(at == len(content), "bytes after the last row")
+
+
+def decode(data):
+    """Return the Voxels of a stream. Any flaw in it is a ValueError."""
+    lines = data[:data.index(b"\nend ")].decode().split("\n")
+    _need(data.startswith(header(lines)), "the header's checksum")
+    size, layers, fields = _decode_header(lines)
+    values = np.empty((len(layers), size[1], size[0]), "<u2" if "grey" in fields else "u1")
+    at = len(header(lines))
+    for z, layer in zip(layers, values):
+        length = int.from_bytes(data[at + 8:at + 16], "little")
+        content = data[at + 16:at + 16 + length]
+        _need(data.startswith(record(b"LAYR", z, content), at), f"the record of layer {z}")
+        _decode_layer(content, layer)
+        at += length + 20
+    _need(data[at:] == record(b"DONE", layers.stop), "the end record")
+    _need("grey" in fields or values.max() <= len(fields["materials"]), "an undeclared material")
+    return Voxels(values, first_layer=layers.start, total_layers=size[2], **fields)
+
+
+def read(path):
+    """Return the Voxels of a file."""
+    return decode(Path(path).read_bytes())
