@@ -48,6 +48,23 @@ static inline double lam_length(lam_vec a)
     return sqrt(lam_dot(a, a));
 }
 
+/* Of length 1, unless it has none. */
+static inline lam_vec lam_unit_vec(lam_vec a)
+{
+    const double length = lam_length(a);
+    return length > 0 ? lam_scale(a, 1 / length) : a;
+}
+
+static inline double lam_distance(lam_vec a, lam_vec b)
+{
+    return lam_length(lam_sub(a, b));
+}
+
+static inline double lam_radians(double degrees)
+{
+    return degrees * (M_PI / 180);
+}
+
 static inline double lam_largest(lam_vec a)
 {
     return fmax(a.x, fmax(a.y, a.z));

@@ -69,15 +69,72 @@ size_t lam_mesh_body_of(const lam_mesh *mesh, size_t triangle)
     return low;
 }
 
-void lam_mesh_scale(lam_mesh *mesh, double factor)
+bool lam_mesh_has_negative_body(const lam_mesh *mesh)
+{
+    for (size_t i = 0; i < mesh->bodies.count; i++)
+        if (mesh->bodies.at[i].negative)
+            return true;
+    return false;
+}
+
+static int adopt_material(lam_materials *table, const lam_material *material, const char *name,
+                          lam_error *err)
+{
+    for (uint32_t i = 0; i < table->count && material->name[0]; i++) {
+        const lam_material *known = &table->at[i];
+        if (strcmp(known->name, material->name) == 0 && known->role == material->role &&
+            known->has_color == material->has_color &&
+            lam_color_equal(known->color, material->color))
+            return (int)i + 1;
+    }
+    return lam_materials_add(table, material->name[0] ? material->name : name,
+                             material->has_color ? &material->color : NULL, material->role, err);
+}
+
+int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_error *err)
+{
+    int number[LAM_MAX_MATERIALS + 1] = {0};
+    for (uint32_t i = 0; i < more->materials.count; i++) {
+        number[i + 1] = adopt_material(&mesh->materials, &more->materials.at[i], name, err);
+        if (number[i + 1] < 0)
+            return -1;
+    }
+    uint32_t first_object = 0;
+    for (size_t i = 0; i < mesh->bodies.count; i++)
+        first_object = LAM_MAX(first_object, mesh->bodies.at[i].object + 1);
+    for (size_t i = 0; i < more->bodies.count; i++) {
+        lam_body body = more->bodies.at[i];
+        for (size_t k = body.first; k < body.end; k++) {
+            const lam_triangle triangle = lam_mesh_get(more, k);
+            if (lam_mesh_add(mesh, &triangle, err) < 0)
+                return -1;
+        }
+        body.material = (uint32_t)number[body.material];
+        body.object += first_object;
+        if (lam_mesh_close_body(mesh, body, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+lam_triangle lam_triangle_map(const lam_triangle *triangle, const lam_affine *map)
+{
+    const bool mirrors = lam_affine_determinant(map) < 0;
+    lam_triangle result;
+    for (int i = 0; i < 3; i++) {
+        const lam_vec point =
+            lam_affine_point(map, lam_corner(triangle, mirrors ? (3 - i) % 3 : i));
+        for (int axis = 0; axis < 3; axis++)
+            result.corner[i][axis] = (float)point.at[axis];
+    }
+    return result;
+}
+
+void lam_mesh_map(lam_mesh *mesh, const lam_affine *map)
 {
     for (size_t i = 0; i < mesh->count; i++) {
-        lam_triangle triangle = lam_mesh_get(mesh, i);
-        for (int corner = 0; corner < 3; corner++)
-            for (int axis = 0; axis < 3; axis++)
-                triangle.corner[corner][axis] =
-                    (float)((double)triangle.corner[corner][axis] * factor);
-        lam_mesh_set(mesh, i, &triangle);
+        const lam_triangle before = lam_mesh_get(mesh, i), after = lam_triangle_map(&before, map);
+        lam_mesh_set(mesh, i, &after);
     }
 }
 

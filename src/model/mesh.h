@@ -4,7 +4,7 @@
 
 #include "base/input.h"
 #include "base/memory.h"
-#include "geom/vec.h"
+#include "geom/affine.h"
 #include "model/material.h"
 
 enum { LAM_MAX_TRIANGLES = 500000000, LAM_MAX_BODIES = 1000000 };
@@ -18,6 +18,10 @@ typedef struct {
 typedef struct {
     size_t first, end;
     uint32_t material;
+    /* A negative body is not printed. It cuts its space out of the other bodies of its object. */
+    bool negative;
+    uint32_t object;
+    bool outward_only; /* As in 3MF, space that the body winds inside out is empty. */
 } lam_body;
 
 typedef struct {
@@ -61,10 +65,16 @@ static inline lam_vec lam_area_normal(const lam_triangle *triangle)
     return lam_cross(lam_sub(lam_corner(triangle, 1), a), lam_sub(lam_corner(triangle, 2), a));
 }
 
+static inline lam_vec lam_centroid(const lam_triangle *triangle)
+{
+    return lam_scale(
+        lam_add(lam_add(lam_corner(triangle, 0), lam_corner(triangle, 1)), lam_corner(triangle, 2)),
+        1.0 / 3);
+}
+
 static inline bool lam_triangle_is_finite(const lam_triangle *triangle)
 {
-    const lam_vec sum =
-        lam_add(lam_add(lam_corner(triangle, 0), lam_corner(triangle, 1)), lam_corner(triangle, 2));
+    const lam_vec sum = lam_centroid(triangle);
     return isfinite(sum.x + sum.y + sum.z);
 }
 
@@ -78,6 +88,14 @@ int lam_mesh_close_body(lam_mesh *mesh, lam_body body, lam_error *err);
 /* The index of the body that a triangle belongs to. */
 size_t lam_mesh_body_of(const lam_mesh *mesh, size_t triangle);
 
-void lam_mesh_scale(lam_mesh *mesh, double factor);
+bool lam_mesh_has_negative_body(const lam_mesh *mesh);
+
+/* Appends the bodies of `more`, as other objects. Materials alike in name, colour and role become
+ * one, and a material with no name gets `name`. */
+int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_error *err);
+
+/* A map that mirrors also reverses the corners, so that outside stays outside. */
+lam_triangle lam_triangle_map(const lam_triangle *triangle, const lam_affine *map);
+void lam_mesh_map(lam_mesh *mesh, const lam_affine *map);
 
 void lam_mesh_free(lam_mesh *mesh);

@@ -1,0 +1,30 @@
+/* What a check has found. All zero is a clean bill. */
+#pragma once
+
+#include "base/memory.h"
+#include "geom/vec.h"
+
+typedef struct {
+    const char *kind; /* A constant, in lower case with underscores. Scripts rely on it. */
+    uint64_t count;
+    lam_vec at; /* One place where it shows, in mm. */
+    char message[400];
+} lam_finding;
+
+typedef LAM_ARRAY(lam_finding) lam_findings;
+
+/* Counts faults of one kind, and keeps the place of the first. */
+typedef struct {
+    uint64_t count;
+    lam_vec at;
+} lam_faults;
+
+static inline void lam_faults_note(lam_faults *faults, lam_vec at)
+{
+    if (faults->count++ == 0)
+        faults->at = at;
+}
+
+/* Adds a finding, unless there are no faults. The message tells the cause and any cure. */
+int lam_findings_add(lam_findings *findings, const char *kind, lam_faults faults, lam_error *err,
+                     const char *format, ...) LAM_PRINTF(5, 6);
