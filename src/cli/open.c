@@ -48,9 +48,29 @@ lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
     lam_mesh *mesh = cli_own(run, lam_alloc(1, sizeof *mesh, err), release_mesh, err);
     if (!mesh || input->format->read_mesh(input->in, mesh, err) < 0)
         return NULL;
-    if (!mesh->has_unit && run->shared.units != LAM_UNIT_MM)
-        lam_mesh_scale(mesh, lam_mm_per(run->shared.units));
+    const double factor = lam_mm_per(run->shared.units);
+    if (factor != 1 && mesh->has_unit) {
+        lam_warn(err, "%s: the file states its own unit, so --units is ignored",
+                 lam_input_name(input->in));
+    } else if (factor != 1) {
+        const lam_affine scaling = lam_affine_scaling(lam_xyz(factor, factor, factor));
+        lam_mesh_map(mesh, &scaling);
+        mesh->has_unit = true;
+    }
     return mesh;
+}
+
+int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err)
+{
+    for (size_t i = 0; i < mesh->count; i++) {
+        const lam_triangle triangle = lam_mesh_get(mesh, i);
+        if (!lam_triangle_is_finite(&triangle))
+            return lam_input_fail(input->in, err,
+                                  "triangle %zu has a corner that is not finite; 'lamvox repair' "
+                                  "drops such triangles",
+                                  i + 1);
+    }
+    return 0;
 }
 
 static int check_solid(const cli_input *input, const lam_mesh *mesh, const lam_survey *survey,
@@ -58,12 +78,8 @@ static int check_solid(const cli_input *input, const lam_mesh *mesh, const lam_s
 {
     if (mesh->count == 0)
         return lam_input_fail(input->in, err, "the mesh has no triangles");
-    for (size_t i = 0; !survey->finite && i < mesh->count; i++) {
-        const lam_triangle triangle = lam_mesh_get(mesh, i);
-        if (!lam_triangle_is_finite(&triangle))
-            return lam_input_fail(input->in, err, "triangle %zu has a corner that is not finite",
-                                  i + 1);
-    }
+    if (!survey->finite)
+        return cli_need_finite(input, mesh, err);
     if (!survey->watertight)
         lam_warn(err, "%s: the mesh is not closed and consistently wound, so layers may be wrong",
                  lam_input_name(input->in));

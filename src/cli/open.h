@@ -15,6 +15,9 @@ int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err);
 /* The mesh in an input, in millimetres and otherwise as it stands. */
 lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err);
 
+/* Refuses a mesh with a corner that is not a number. */
+int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err);
+
 /* The voxels in an input. A mesh is voxelized as the grid options say. */
 lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err);
 

@@ -18,34 +18,56 @@ lam_output *cli_output(cli_run *run, bool binary, lam_error *err)
     return run->output;
 }
 
-/* From --to, else from the extension, else `usual`. */
-static const lam_format *choose_format(const cli_run *run, const lam_format *usual, lam_error *err)
+static const lam_format *pipe_format_for(const lam_mesh *mesh)
 {
-    const char *to = run->shared.to;
-    const cli_option *option = cli_option_named(run->tool, "to", 2);
-    int choice;
-    if (to && cli_choice(option, to, &choice, err) < 0) {
-        lam_error_prefix(err, "--to '%s'", to);
-        return NULL;
-    }
-    const lam_format *format = to ? lam_format_named(to) : lam_format_of_path(output_path(run));
-    if (!format || format->kind == usual->kind)
-        return format ? format : usual;
-    lam_fail(err, LAM_EUSAGE, "%s cannot be written as %s, which is a format for %s",
-             lam_choice_name("a mesh|voxels", (int)usual->kind).text, format->name,
-             lam_choice_name("meshes|voxels", (int)format->kind).text);
-    return NULL;
+    const lam_material *first = &mesh->materials.at[0];
+    const bool plain = mesh->materials.count <= 1 && first->role == LAM_ROLE_MODEL &&
+                       !lam_mesh_has_negative_body(mesh);
+    return lam_format_named(plain ? "stl" : "3mf");
+}
+
+int cli_write_mesh(cli_run *run, const lam_mesh *mesh, lam_error *err)
+{
+    const lam_format *format = run->format ? run->format : pipe_format_for(mesh);
+    if (!format->holds_negative_bodies && lam_mesh_has_negative_body(mesh))
+        return lam_fail(err, LAM_EDATA,
+                        "the mesh has negative parts, which %s cannot hold; write it as 3mf",
+                        format->name);
+    if (!format->holds_materials && mesh->materials.count > 1)
+        lam_warn(err, "%s holds no materials, so the %u of this mesh become one; 3mf keeps them",
+                 format->name, mesh->materials.count);
+    lam_output *out = cli_output(run, format->binary, err);
+    return out ? format->write_mesh(out, mesh, err) : -1;
 }
 
 int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
 {
-    const lam_format *format = choose_format(run, &lam_format_lvox, err);
-    lam_output *out = format ? cli_output(run, format->binary, err) : NULL;
+    const lam_format *format = run->format ? run->format : &lam_format_lvox;
+    lam_output *out = cli_output(run, format->binary, err);
     if (!out || lam_buffer_status(&run->history, err) < 0)
         return -1;
     if (!run->shared.no_history)
         lam_buffer_printf(&voxels->header.history, "%s\n", lam_buffer_text(&run->history));
     return format->write_voxels(out, voxels, err);
+}
+
+/* The formats that a tool writes are the choices of its --to. */
+static int choose_format(cli_run *run, lam_error *err)
+{
+    const char *to = run->shared.to;
+    const cli_option *option = cli_option_named(run->tool, "to", 2);
+    int choice;
+    if (to && cli_choice(option, to, &choice, err) < 0)
+        return lam_fail_in(err, "--to '%s'", to);
+    run->format = to ? lam_format_named(to) : lam_format_of_path(output_path(run));
+    if (run->format && lam_choice_find(option->value, run->format->name) < 0)
+        return lam_fail(err, LAM_EUSAGE, "%s: %s does not write %s, only %s", output_path(run),
+                        run->tool->name, run->format->name, option->value);
+    if (!run->format && run->shared.output && run->tool->shared & CLI_TO_ANY &&
+        strchr(basename(run->shared.output), '.'))
+        return lam_fail(err, LAM_EUSAGE, "%s: the extension names no format; add --to",
+                        run->shared.output);
+    return cli_output(run, !run->format || run->format->binary, err) ? 0 : -1;
 }
 
 int cli_prepare_outputs(cli_run *run, lam_error *err)
@@ -56,10 +78,8 @@ int cli_prepare_outputs(cli_run *run, lam_error *err)
                         report);
     if (report && !(run->report_file = lam_output_open(report, err)))
         return -1;
-    if ((run->tool->shared & CLI_WRITES_VOXELS) != CLI_WRITES_VOXELS)
-        return 0;
-    const lam_format *format = choose_format(run, &lam_format_lvox, err);
-    return format && cli_output(run, format->binary, err) ? 0 : -1;
+    return run->tool->shared & (CLI_TO_MESH | CLI_TO_VOXELS | CLI_TO_ANY) ? choose_format(run, err)
+                                                                          : 0;
 }
 
 /* The report is written out before the output is committed, and named after it: if either cannot

@@ -8,7 +8,8 @@
 /* The output that -o names, or standard output. `binary` data is kept off a terminal. */
 lam_output *cli_output(cli_run *run, bool binary, lam_error *err);
 
-/* Writes voxels in the format that --to or the extension names. */
+/* Each writes in the format that --to or the extension names, or else in that of a pipe. */
+int cli_write_mesh(cli_run *run, const lam_mesh *mesh, lam_error *err);
 int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);
 
 /* The steps of cli_main() before and after the tool. */

@@ -1,5 +1,8 @@
 #include "cli/shared.h"
 
+#define MESH_FORMATS "stl|stl-ascii|3mf|amf|obj|ply"
+#define VOXEL_FORMATS "lvox"
+
 #define AT(member) offsetof(cli_shared, member)
 
 const cli_option cli_shared_options[] = {
@@ -21,12 +24,16 @@ const cli_option cli_shared_options[] = {
      .group = CLI_UNITS},
     {"output", "PATH", cli_path, AT(output), "where to write [standard output]", 'o',
      .unrecorded = true, .group = CLI_OUTPUT},
-    {"to", "lvox", cli_text, AT(to), "format to write [by the extension, else lvox]",
-     .unrecorded = true, .group = CLI_VOXEL_FORMAT},
+    {"to", MESH_FORMATS, cli_text, AT(to), "format [by the extension, else stl, or 3mf if needed]",
+     .unrecorded = true, .group = CLI_TO_MESH},
+    {"to", VOXEL_FORMATS, cli_text, AT(to), "format [by the extension, else lvox]",
+     .unrecorded = true, .group = CLI_TO_VOXELS},
+    {"to", MESH_FORMATS "|" VOXEL_FORMATS, cli_text, AT(to),
+     "format [by the extension, else that of a pipe]", .unrecorded = true, .group = CLI_TO_ANY},
     {"force", NULL, cli_flag, AT(force), "replace the job in a folder that has files",
      .unrecorded = true, .group = CLI_OUTPUT},
     {"no-history", NULL, cli_flag, AT(no_history), "do not record this command in the output",
-     .unrecorded = true, .group = CLI_VOXEL_FORMAT},
+     .unrecorded = true, .group = CLI_HISTORY},
     {"json", NULL, cli_flag, AT(json), "print JSON instead of text", .unrecorded = true,
      .group = CLI_JSON},
     {"report", "FILE", cli_path, AT(report), "also write the figures there, as JSON",

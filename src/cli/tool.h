@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/output.h"
 #include "cli/shared.h"
+#include "format/format.h"
 #include "format/json.h"
 #include "model/printer.h"
 
@@ -34,8 +35,9 @@ struct cli_run {
     const cli_tool *tool;
     cli_shared shared;
     LAM_ARRAY(const char *) operands;
-    lam_buffer history;  /* The verb and the options that shape its data. */
-    lam_printer printer; /* From --printer. */
+    lam_buffer history;       /* The verb and the options that shape its data. */
+    lam_printer printer;      /* From --printer. */
+    const lam_format *format; /* What --to or the extension asks for, or NULL. */
     /* An open object. It is written at the end: for --json as the output, and for --report. */
     lam_json report;
     lam_output *output, *report_file;

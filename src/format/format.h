@@ -27,6 +27,11 @@ typedef struct {
     /* `mesh` starts empty, and is the caller's to free whatever the result. */
     int (*read_mesh)(lam_input *in, lam_mesh *mesh, lam_error *err);
 
+    /* The mesh is finite. Unless the format says that it holds them, the mesh has no negative
+     * bodies, and the caller has warned that materials are lost. */
+    int (*write_mesh)(lam_output *out, const lam_mesh *mesh, lam_error *err);
+    bool holds_materials, holds_negative_bodies;
+
     /* `in` must outlive the source. */
     lam_voxels *(*open_voxels)(lam_input *in, lam_error *err);
     int (*write_voxels)(lam_output *out, lam_voxels *voxels, lam_error *err);

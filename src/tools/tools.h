@@ -5,6 +5,7 @@
 
 #define FOR_EACH_TOOL(DO)                                                                          \
     DO(info)                                                                                       \
+    DO(convert)                                                                                    \
     DO(printers)                                                                                   \
     DO(voxelize)                                                                                   \
     DO(support)                                                                                    \
