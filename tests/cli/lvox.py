@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-LONGEST = 65535  # The most voxels in a run, and the most runs in a row.
-
 
 class Material(NamedTuple):
     """An entry of the table. Its place in the table, from 1, is the value of its voxels."""
@@ -56,8 +54,8 @@ class Voxels:
         return np.array([False] + [each.role == role for each in self.materials])[self.values]
 
 
-def _run_type(value_type):
-    return np.dtype([("length", "<u2"), ("value", value_type)])
+def _place_type(width):
+    return np.dtype("<u2" if width <= 65535 else "<u4")
 
 
 # Writing
@@ -86,22 +84,22 @@ def _header_lines(voxels):
     yield from (f"history {line}" for line in voxels.history)
 
 
-def _encode_row(row, form):
-    raw = b"\0\0" + row.tobytes()
-    if form == "raw":
-        return raw
-    starts = np.union1d(np.flatnonzero(row[1:] != row[:-1]) + 1, np.arange(0, len(row), LONGEST))
-    runs = np.empty(len(starts), _run_type(row.dtype))
-    runs["length"], runs["value"] = np.diff(starts, append=len(row)), row[starts]
-    if len(runs) > LONGEST or (form == "shorter" and runs.nbytes > row.nbytes):
-        return raw
-    return struct.pack("<H", len(runs)) + runs.tobytes()
+def _encode_layer(layer, rows):
+    width, place = layer.shape[1], _place_type(layer.shape[1])
+    last = np.ones(layer.shape, bool)  # The last voxel of each run.
+    last[:, :-1] = layer[:, :-1] != layer[:, 1:]
+    runs_size = np.count_nonzero(last, axis=1) * (place.itemsize + layer.itemsize)
+    raw = runs_size > {"raw": 0, "runs": np.inf, "shorter": width * layer.itemsize}[rows]
+    last[raw] = False
+    counts, ends = np.count_nonzero(last, axis=1), np.flatnonzero(last) % width + 1
+    return b"".join(array.tobytes() for array in
+                    (counts.astype(place), ends.astype(place), layer[last], layer[raw]))
 
 
 def encode(voxels, rows="shorter"):
     """Return the stream of some Voxels, or of a bare array. Rows are "raw", "runs" or "shorter"."""
     voxels = voxels if isinstance(voxels, Voxels) else Voxels(voxels)
-    layers = [record(b"LAYR", z, b"".join(_encode_row(row, rows) for row in layer))
+    layers = [record(b"LAYR", z, _encode_layer(layer, rows))
               for z, layer in enumerate(voxels.values, voxels.first_layer)]
     end = record(b"DONE", voxels.first_layer + len(layers))
     return b"".join([header(_header_lines(voxels)), *layers, end])
@@ -143,15 +141,16 @@ def _decode_header(lines):
 
 
 def _decode_layer(content, layer):
-    at, run_type = 0, _run_type(layer.dtype)
-    for row in layer:
-        count, = struct.unpack_from("<H", content, at)
-        items = np.frombuffer(content, run_type if count else row.dtype, count or len(row), at + 2)
-        if count:
-            _need(items["length"].all() and items["length"].sum() == len(row), "a row's runs")
-        row[:] = items["value"].repeat(items["length"]) if count else items
-        at += 2 + items.nbytes
-    _need(at == len(content), "bytes after the last row")
+    (height, width), place = layer.shape, _place_type(layer.shape[1])
+    counts = np.frombuffer(content, place, height).astype(int)
+    total, raw = counts.sum(), counts == 0
+    ends = np.frombuffer(content, place, total, height * place.itemsize).astype(int)
+    values = np.frombuffer(content[(height + total) * place.itemsize:], layer.dtype)
+    _need((ends[counts[~raw].cumsum() - 1] == width).all(), "the end of a row")
+    lengths = np.diff(ends + width * np.arange((~raw).sum()).repeat(counts[~raw]), prepend=0)
+    _need((lengths > 0).all(), "the order of runs")
+    layer[~raw] = values[:total].repeat(lengths).reshape((~raw).sum(), width)
+    layer[raw] = values[total:].reshape(raw.sum(), width)
 
 
 def decode(data):
