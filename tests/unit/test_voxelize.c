@@ -178,7 +178,7 @@ static void add_box(uint64_t *seed, scene *self, const recipe *how)
 static void check_random_scenes(recipe how)
 {
     static const int64_t pitches[] = {2, 4, 6, 10, 14, 16};
-    const int64_t finest = how.parts * (how.beyond > 10 ? 1 : LAM_MAX(1, 1024 / how.parts));
+    const int finest = how.parts * (how.beyond > 10 ? 1 : LAM_MAX(1, 1024 / how.parts));
     size_t filled = 0;
     for (int number = 0; number < 200; number++) {
         uint64_t seed = (uint64_t)number;
