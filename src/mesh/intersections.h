@@ -1,0 +1,13 @@
+/* Finds where a surface passes through itself. */
+#pragma once
+
+#include "model/findings.h"
+#include "model/indexed.h"
+
+/* Adds to `faults` the pairs of faces that pass through each other or overlap in one plane, facing
+ * either way, with a point where one pair meets. Faces that meet along an edge of either count if
+ * the surfaces that they are part of cross there.
+ *
+ * No fault are faces without area, duplicates, faces that only touch, and crossings so shallow
+ * that rounding to floats may have made them. The mesh is finite and exactly welded. */
+int lam_find_intersections(const lam_indexed *mesh, lam_faults *faults, lam_error *err);
