@@ -29,8 +29,8 @@ typedef struct {
 /* A triangle in each lane. Its long edge runs from a to c, and the short ones by way of b. */
 typedef struct {
     points a, b, c;                             /* From the lowest up. */
-    lanes long_slope, lower_slope, upper_slope; /* Of those edges, in Y per Z. */
-    lanes x_per_y, x_per_z;                     /* Of its plane. */
+    lanes long_slope, lower_slope, upper_slope; /* Of those edges, in rows per unit of Z. */
+    lanes x_per_y, x_per_z;                     /* Of its plane, in voxels per unit. */
     lanes column_error;
     lane_bits tag;   /* Of a crossing in a layer where the long edge has the greater Y. */
     lane_bits uncut; /* It lies over the grid. */
@@ -46,15 +46,13 @@ static inline lam_vec lane_of(const points *all, int lane)
     return lam_xyz(all->x[lane], all->y[lane], all->z[lane]);
 }
 
-/* What lam_lattice_place() does, for one coordinate of four triangles. */
+/* One coordinate of four triangles. */
 static inline void place(lanes *to, const lam_lattice *lattice, const lam_triangle four[LANES],
                          int corner, int axis)
 {
     const float_lanes mm = {four[0].corner[corner][axis], four[1].corner[corner][axis],
                             four[2].corner[corner][axis], four[3].corner[corner][axis]};
-    const lanes at =
-        (__builtin_convertvector(mm, lanes) - lattice->origin[axis]) * lattice->per_mm[axis] - 0.5;
-    *to = (at + lattice->rounder) - lattice->rounder;
+    *to = LAM_LATTICE_PLACE(lattice, axis, __builtin_convertvector(mm, lanes));
 }
 
 static inline void place_corner(facets *self, points *to, const lam_lattice *lattice,
@@ -63,8 +61,10 @@ static inline void place_corner(facets *self, points *to, const lam_lattice *lat
     place(&to->x, lattice, four, corner, LAM_X);
     place(&to->y, lattice, four, corner, LAM_Y);
     place(&to->z, lattice, four, corner, LAM_Z);
-    self->uncut &= (lane_bits)(to->x > -1) & (lane_bits)(to->x <= (double)lattice->size[LAM_X]) &
-                   (lane_bits)(to->y > -1) & (lane_bits)(to->y <= (double)lattice->size[LAM_Y]);
+    const double *step = lattice->step;
+    self->uncut &=
+        (lane_bits)(to->x > -1) & (lane_bits)(to->x <= lattice->size[LAM_X] * step[LAM_X]) &
+        (lane_bits)(to->y > -1) & (lane_bits)(to->y <= lattice->size[LAM_Y] * step[LAM_Y]);
 }
 
 /* Exchanging two corners turns a triangle over. */
@@ -91,10 +91,11 @@ static inline void prepare(facets *self, const lam_lattice *lattice, const lam_t
     const points a = self->a, b = self->b, c = self->c;
     const points u = {b.x - a.x, b.y - a.y, b.z - a.z}, v = {c.x - a.x, c.y - a.y, c.z - a.z};
     /* A level edge gets no number for its slope, but no layer uses it. */
-    self->long_slope = v.y / v.z;
-    self->lower_slope = u.y / u.z;
-    self->upper_slope = (c.y - b.y) / (c.z - b.z);
-    const lanes per_nx = 1 / (u.y * v.z - u.z * v.y);
+    const double per_row = lattice->per_step[LAM_Y];
+    self->long_slope = v.y * per_row / v.z;
+    self->lower_slope = u.y * per_row / u.z;
+    self->upper_slope = (c.y - b.y) * per_row / (c.z - b.z);
+    const lanes per_nx = lattice->per_step[LAM_X] / (u.y * v.z - u.z * v.y);
     self->x_per_y = (u.x * v.z - u.z * v.x) * per_nx;
     self->x_per_z = (u.y * v.x - u.x * v.y) * per_nx;
 
@@ -126,7 +127,7 @@ typedef struct {
     lam_crossing tag;
 } facet;
 
-/* Appends the crossings with rows `low` to `high` - 1 of layer z. */
+/* Appends the crossings with rows `low` to `high` - 1 of the layer at the coordinate z. */
 static inline int cross_rows(facet self, double z, int32_t low, int32_t high, lam_crossings *list,
                              lam_error *err)
 {
@@ -136,14 +137,16 @@ static inline int cross_rows(facet self, double z, int32_t low, int32_t high, la
     list->count += (size_t)(high - low);
     const facets *all = self.group;
     const lam_vec a = lane_of(&all->a, self.lane);
-    const double x_in_layer = a.x + all->x_per_z[self.lane] * (z - a.z);
+    const double x_in_layer =
+        a.x * self.lattice->per_step[LAM_X] + all->x_per_z[self.lane] * (z - a.z);
     const double x_per_y = all->x_per_y[self.lane], error = all->column_error[self.lane];
-    for (int32_t y = low; y < high; y++) {
+    for (int32_t row = low; row < high; row++) {
+        const double y = row * self.lattice->step[LAM_Y];
         int32_t x;
         if (!sure_ceiling(x_in_layer + x_per_y * (y - a.y), error, &x))
             x = lam_lattice_column(self.lattice, a, lane_of(&all->b, self.lane),
                                    lane_of(&all->c, self.lane), y, z);
-        *next++ = self.tag | (lam_crossing)y << LAM_CROSSING_BITS |
+        *next++ = self.tag | (lam_crossing)row << LAM_CROSSING_BITS |
                   (lam_crossing)within(x, self.lattice->size[LAM_X]);
     }
     return 0;
@@ -153,7 +156,8 @@ static inline int32_t first_row(const lam_lattice *lattice, lam_vec from, lam_ve
                                 double z)
 {
     int32_t row;
-    if (!sure_ceiling(from.y + (z - from.z) * slope, row_error(lattice), &row))
+    if (!sure_ceiling(from.y * lattice->per_step[LAM_Y] + (z - from.z) * slope, row_error(lattice),
+                      &row))
         row = lam_lattice_row(lattice, from, to, z);
     return within(row, lattice->size[LAM_Y]);
 }
@@ -182,17 +186,20 @@ static inline int cross_four_layers(facet self, double first, double end, lam_cr
     const facets *all = self.group;
     const int i = self.lane;
     const lam_vec a = lane_of(&all->a, i), b = lane_of(&all->b, i);
-    const lanes z = first + (lanes){0, 1, 2, 3}, rise = z - a.z;
-    const lanes on_long = (a.y + 0.5) + rise * all->long_slope[i];
-    const lanes on_short = PICK((lane_bits)(z < b.z), (a.y + 0.5) + rise * all->lower_slope[i],
-                                (b.y + 0.5) + (z - b.z) * all->upper_slope[i]);
+    const double *step = self.lattice->step, *per_step = self.lattice->per_step;
+    const double at_a = a.y * per_step[LAM_Y] + 0.5, at_b = b.y * per_step[LAM_Y] + 0.5;
+    const lanes layer = first + (lanes){0, 1, 2, 3}, z = layer * step[LAM_Z], rise = z - a.z;
+    const lanes on_long = at_a + rise * all->long_slope[i];
+    const lanes on_short = PICK((lane_bits)(z < b.z), at_a + rise * all->lower_slope[i],
+                                at_b + (z - b.z) * all->upper_slope[i]);
     const lanes at_long = NEAREST(on_long), at_short = NEAREST(on_short);
-    const lane_bits counts = (lane_bits)(z < end), turned = (lane_bits)(on_short > on_long);
+    const lane_bits counts = (lane_bits)(layer < end), turned = (lane_bits)(on_short > on_long);
     const lanes low = PICK(turned, at_long, at_short);
     const lane_bits rows = WHOLE(SIZE(at_short - at_long)) & counts;
 
-    const lanes place = ((a.x + 0.5) + all->x_per_z[i] * rise) + all->x_per_y[i] * (low - a.y);
-    const lanes next_place = place + all->x_per_y[i];
+    const lanes place = ((a.x * per_step[LAM_X] + 0.5) + all->x_per_z[i] * rise) +
+                        all->x_per_y[i] * (low * step[LAM_Y] - a.y);
+    const lanes next_place = place + all->x_per_y[i] * step[LAM_Y];
     const lanes x = NEAREST(place), next_x = NEAREST(next_place);
     const double row_margin = 0.5 - row_error(self.lattice), margin = 0.5 - all->column_error[i];
     const lane_bits sure_of_x =
@@ -227,8 +234,8 @@ static inline int cross_four_layers(facet self, double first, double end, lam_cr
 static inline int cross_facet(facet self, lam_span layers, lam_crossings *by_layer, lam_error *err)
 {
     const int32_t bottom = (int32_t)layers.first, top = (int32_t)layers.end;
-    const int32_t first = lam_ceil_within(self.group->a.z[self.lane], bottom, top);
-    const int32_t end = lam_ceil_within(self.group->c.z[self.lane], bottom, top);
+    const int32_t first = lam_lattice_layer(self.lattice, self.group->a.z[self.lane], bottom, top);
+    const int32_t end = lam_lattice_layer(self.lattice, self.group->c.z[self.lane], bottom, top);
     for (int32_t z = first; z < end; z += LANES) {
         lam_crossings *lists = &by_layer[z - bottom];
         const int done =
@@ -236,7 +243,7 @@ static inline int cross_facet(facet self, lam_span layers, lam_crossings *by_lay
         if (done < 0)
             return -1;
         for (int32_t k = 0; !done && k < LAM_MIN(end - z, LANES); k++)
-            if (cross_layer(self, z + k, &lists[k], err) < 0)
+            if (cross_layer(self, (z + k) * self.lattice->step[LAM_Z], &lists[k], err) < 0)
                 return -1;
     }
     return 0;

@@ -1,39 +1,45 @@
-/* A grid's own coordinates, in which voxel centres are whole numbers, and exact tests in them. */
+/* A grid's own coordinates, and exact tests in them.
+ *
+ * The centre of voxel i stands at i times `step`, a number from 1 to 2 that is chosen so that round
+ * millimetres become binary fractions: at a pitch of 0.3 it is 1.5. Corners are then rounded to 39
+ * bits of the largest coordinate, so that exact tests fit in 128 bits. A float has 24. */
 #pragma once
 
 #include "model/grid.h"
 
-/* Corners are rounded to 39 bits of the largest coordinate, so that exact tests fit in 128 bits.
- * A float has 24. */
 typedef struct {
     double origin[3], per_mm[3];
+    double step[3], per_step[3];
     int32_t size[3];
     double rounder; /* Adding this and taking it away rounds to those bits. */
     double unit;    /* Times this, a rounded coordinate is whole. */
+    double hair;    /* Less than any two rounded coordinates differ, and more than any rounding. */
     double reach;   /* No coordinate is larger. */
 } lam_lattice;
 
 /* `box` holds every triangle that will be crossed. */
 int lam_lattice_init(lam_lattice *lattice, const lam_grid *grid, lam_box box, lam_error *err);
 
-static inline double lam_lattice_place(const lam_lattice *lattice, int axis, float mm)
-{
-    const double place = ((double)mm - lattice->origin[axis]) * lattice->per_mm[axis] - 0.5;
-    return (place + lattice->rounder) - lattice->rounder;
-}
+/* The coordinate of `mm`, which is a double or a vector of them. */
+#define LAM_LATTICE_PLACE(lattice, axis, mm)                                                       \
+    ((((mm) - (lattice)->origin[axis]) * (lattice)->per_mm[axis] +                                 \
+      ((lattice)->rounder - 0.5 * (lattice)->step[axis])) -                                        \
+     (lattice)->rounder)
 
-/* The first whole number at or above `place`, kept between `low` and `high`. */
-static inline int32_t lam_ceil_within(double place, int32_t low, int32_t high)
+/* The first layer at or above the coordinate z, kept between `low` and `high`. */
+static inline int32_t lam_lattice_layer(const lam_lattice *lattice, double z, int32_t low,
+                                        int32_t high)
 {
+    const double place = z * lattice->per_step[LAM_Z] - lattice->hair;
     int32_t whole = (int32_t)place;
     whole += whole < place;
     whole = whole < low ? low : whole;
     return whole > high ? high : whole;
 }
 
-/* The first row at or beyond where the edge from a up to b meets layer z. */
+/* The first row at or beyond where the edge from a up to b passes the coordinate z. */
 int32_t lam_lattice_row(const lam_lattice *lattice, lam_vec a, lam_vec b, double z);
 
-/* The first voxel at or beyond where the triangle a, b, c meets row y of layer z, as it must. */
+/* The first voxel at or beyond where the triangle a, b, c meets the line at y and z, as it must. */
 int32_t lam_lattice_column(const lam_lattice *lattice, lam_vec a, lam_vec b, lam_vec c, double y,
                            double z);
