@@ -54,13 +54,17 @@ static int open_hidden(lam_output *out, const struct stat *old, lam_error *err)
     return out->fd < 0 ? -1 : 0;
 }
 
+static bool same_node(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
 /* Names such as /dev/stdout mean the stream that is open, even if it leads to a plain file. */
 static int open_stream_named(const char *path, const struct stat *file)
 {
     for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO && strncmp(path, "/dev/", 5) == 0; fd++) {
         struct stat stream;
-        if (fstat(fd, &stream) == 0 && stream.st_dev == file->st_dev &&
-            stream.st_ino == file->st_ino)
+        if (fstat(fd, &stream) == 0 && same_node(&stream, file))
             return fd;
     }
     return -1;
@@ -179,4 +183,21 @@ void lam_output_free(lam_output *out)
     free(out->target);
     free(out->name);
     free(out);
+}
+
+bool lam_same_file(const char *a, const char *b)
+{
+    if (strcmp(a, "-") == 0 || strcmp(b, "-") == 0)
+        return strcmp(a, b) == 0;
+    struct stat first, second;
+    if (stat(a, &first) == 0 && stat(b, &second) == 0)
+        return same_node(&first, &second) && S_ISREG(first.st_mode);
+    lam_error ignored;
+    char *above_a = lam_parent_of(a, &ignored), *above_b = lam_parent_of(b, &ignored);
+    const bool same = above_a && above_b && strcmp(basename(a), basename(b)) == 0 &&
+                      stat(above_a, &first) == 0 && stat(above_b, &second) == 0 &&
+                      same_node(&first, &second);
+    free(above_a);
+    free(above_b);
+    return same;
 }

@@ -32,3 +32,6 @@ void lam_output_free(lam_output *out);
 
 /* Writes all of `size` bytes to a descriptor. Returns 0, or -1 with errno set. */
 int lam_write_all(int fd, const void *data, size_t size);
+
+/* Whether two paths lead to one plain file, or would once it is made. "-" is only itself. */
+bool lam_same_file(const char *a, const char *b);

@@ -1,5 +1,7 @@
 #include "cli/save.h"
 
+#include <unistd.h>
+
 #include "cli/parse.h"
 
 static const char *output_path(const cli_run *run)
@@ -70,10 +72,25 @@ static int choose_format(cli_run *run, lam_error *err)
     return cli_output(run, !run->format || run->format->binary, err) ? 0 : -1;
 }
 
+/* Data may replace its own input, but a report must not. */
+static int check_text_target(const cli_run *run, const char *path, lam_error *err)
+{
+    for (size_t i = 0; path && strcmp(path, "-") != 0 && i < run->operands.count; i++)
+        if (access(path, F_OK) == 0 && lam_same_file(path, run->operands.at[i]))
+            return lam_fail(err, LAM_EUSAGE, "%s: the report would replace the input", path);
+    return 0;
+}
+
 int cli_prepare_outputs(cli_run *run, lam_error *err)
 {
     const char *report = run->shared.report;
-    if (report && strcmp(report, output_path(run)) == 0)
+    if (check_text_target(run, report, err) < 0 ||
+        (run->tool->shared & CLI_JSON && check_text_target(run, run->shared.output, err) < 0))
+        return -1;
+    if (lam_ends_with(output_path(run), ".gz"))
+        return lam_fail(err, LAM_EUSAGE, "%s: output is never packed; pipe it through gzip",
+                        output_path(run));
+    if (report && lam_same_file(report, output_path(run)))
         return lam_fail(err, LAM_EUSAGE, "the report and the output cannot both go to '%s'",
                         report);
     if (report && !(run->report_file = lam_output_open(report, err)))

@@ -66,8 +66,15 @@ static int refuse_text(void *context, const lam_xml_element *element, lam_error 
 int lam_profile_read(lam_input *in, lam_printer *printer, lam_error *err)
 {
     lam_printer_clear(printer);
+    lam_bytes head;
+    if (lam_input_peek(in, 1, &head, err) < 0)
+        return -1;
+    if (head.size == 0)
+        return lam_input_fail(in, err, "there is no data");
     if (lam_xml_read(in, &(lam_xml_handler){read_element, refuse_text}, printer, err) < 0)
         return -1;
+    if (lam_is_set(printer->grid.dpi_y) && !lam_is_set(printer->grid.dpi_x))
+        return lam_input_fail(in, err, "the <grid> has dpi-y, and needs dpi-x too");
     return lam_has_printer(printer) ? 0 : lam_input_fail(in, err, "the <printer> needs a name");
 }
 

@@ -74,7 +74,7 @@ static uint32_t pixel_for(lam_pixels pixels, uint32_t number, lam_color color, u
     case LAM_PIXELS_PALETTE:
         return number;
     case LAM_PIXELS_GREY:
-        return 255 - 255 * place / count;
+        return 255 - 255 * place / LAM_MAX(count, 1);
     case LAM_PIXELS_MONO:
         break;
     }
