@@ -3,8 +3,7 @@
 #include <unistd.h>
 
 #include "cli/grid_options.h"
-#include "model/survey.h"
-#include "voxel/voxelize.h"
+#include "cli/solid.h"
 
 static void release_input(void *in)
 {
@@ -27,6 +26,11 @@ lam_voxels *cli_own_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
     return cli_own(run, voxels, release_voxels, err);
 }
 
+lam_mesh *cli_new_mesh(cli_run *run, lam_error *err)
+{
+    return cli_own(run, lam_alloc(1, sizeof(lam_mesh), err), release_mesh, err);
+}
+
 int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err)
 {
     const bool named = index < run->operands.count;
@@ -45,18 +49,18 @@ lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
                        lam_choice_name(LAM_KINDS, (int)input->format->kind).text);
         return NULL;
     }
-    lam_mesh *mesh = cli_own(run, lam_alloc(1, sizeof *mesh, err), release_mesh, err);
+    lam_mesh *mesh = cli_new_mesh(run, err);
     if (!mesh || input->format->read_mesh(input->in, mesh, err) < 0)
         return NULL;
-    const double factor = lam_mm_per(run->shared.units);
-    if (factor != 1 && mesh->has_unit) {
+    const double factor = run->shared.units ? lam_mm_per(run->shared.units) : 1;
+    if (run->shared.units && mesh->has_unit) {
         lam_warn(err, "%s: the file states its own unit, so --units is ignored",
                  lam_input_name(input->in));
     } else if (factor != 1) {
         const lam_affine scaling = lam_affine_scaling(lam_xyz(factor, factor, factor));
         lam_mesh_map(mesh, &scaling);
-        mesh->has_unit = true;
     }
+    mesh->has_unit = mesh->has_unit || run->shared.units;
     return mesh;
 }
 
@@ -73,48 +77,16 @@ int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err
     return 0;
 }
 
-static int check_solid(const cli_input *input, const lam_mesh *mesh, const lam_survey *survey,
-                       lam_error *err)
-{
-    if (mesh->count == 0)
-        return lam_input_fail(input->in, err, "the mesh has no triangles");
-    if (!survey->finite)
-        return cli_need_finite(input, mesh, err);
-    if (!survey->watertight)
-        lam_warn(err, "%s: the mesh is not closed and consistently wound, so layers may be wrong",
-                 lam_input_name(input->in));
-    return 0;
-}
-
-static lam_voxels *voxelize_input(cli_run *run, const cli_input *input, lam_error *err)
-{
-    if (cli_check_grid_options(run, err) < 0)
-        return NULL;
-    const lam_mesh *mesh = cli_read_mesh(run, input, err);
-    lam_survey survey;
-    if (!mesh || lam_mesh_survey(mesh, &survey, err) < 0 ||
-        check_solid(input, mesh, &survey, err) < 0)
-        return NULL;
-    lam_grid grid;
-    lam_voxels *voxels = cli_choose_grid(run, survey.box, &grid, err) < 0
-                             ? NULL
-                             : lam_voxelize(mesh, survey.box, &grid, run->shared.fill, err);
-    if (!voxels)
-        lam_error_prefix(err, "%s", lam_input_name(input->in));
-    return cli_own_voxels(run, voxels, err);
-}
-
 lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err)
 {
-    lam_voxels *voxels;
-    if (input->format->kind == LAM_KIND_VOXELS) {
-        voxels = cli_own_voxels(run, input->format->open_voxels(input->in, err), err);
-        if (voxels && cli_check_same_grid(run, &voxels->header.grid, err) < 0) {
-            lam_error_prefix(err, "%s", lam_input_name(input->in));
-            return NULL;
-        }
-    } else {
-        voxels = voxelize_input(run, input, err);
+    if (input->format->kind == LAM_KIND_MESH) {
+        cli_solid solid;
+        return cli_read_solid(run, input, &solid, err) < 0 ? NULL : cli_voxelize(run, &solid, err);
+    }
+    lam_voxels *voxels = cli_own_voxels(run, input->format->open_voxels(input->in, err), err);
+    if (voxels && cli_check_same_grid(run, &voxels->header.grid, err) < 0) {
+        lam_error_prefix(err, "%s", lam_input_name(input->in));
+        return NULL;
     }
     if (voxels && lam_has_printer(&run->printer))
         voxels->header.printer = run->printer;

@@ -24,5 +24,8 @@ lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err
 /* Both steps at once, for the first operand. */
 lam_voxels *cli_open_voxels(cli_run *run, lam_error *err);
 
+/* An empty one. */
+lam_mesh *cli_new_mesh(cli_run *run, lam_error *err);
+
 /* Has a source freed when the run ends, and returns it. Passes NULL through. */
 lam_voxels *cli_own_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);

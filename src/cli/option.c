@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/number.h"
 #include "base/words.h"
+#include "model/material.h"
 
 int cli_flag(const cli_option *option, const char *text, void *field, lam_error *err)
 {
@@ -92,4 +93,21 @@ int cli_choices(const cli_option *option, const char *text, void *field, lam_err
     const int result = cli_choice(option, text, &bits, err);
     *(unsigned *)field |= bits;
     return result;
+}
+
+int cli_material(const cli_option *option, const char *text, void *field, lam_error *err)
+{
+    (void)option;
+    const char *equals = strrchr(text, '=');
+    lam_color color;
+    if (equals && !lam_color_parse(equals + 1, &color))
+        return lam_fail(err, LAM_EUSAGE, "expected a colour such as #ff8000 after the '='");
+    char name[LAM_NAME_SIZE] = {0};
+    const size_t length = equals ? (size_t)(equals - text) : strlen(text);
+    if (length >= sizeof name)
+        return lam_fail(err, LAM_EUSAGE, "a name has at most %d bytes", LAM_NAME_SIZE - 1);
+    memcpy(name, text, length);
+    if (!*lam_skip_blanks(name))
+        return lam_fail(err, LAM_EUSAGE, "the material needs a name");
+    return lam_materials_add(field, name, equals ? &color : NULL, LAM_ROLE_MODEL, err) < 0 ? -1 : 0;
 }

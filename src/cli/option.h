@@ -39,11 +39,12 @@ typedef struct {
 } cli_list;
 
 /* The parsers, with the type of the field that each fills. */
-cli_parser cli_flag;    /* bool */
-cli_parser cli_text;    /* const char * */
-cli_parser cli_path;    /* const char *, not empty */
-cli_parser cli_number;  /* double */
-cli_parser cli_whole;   /* uint32_t */
-cli_parser cli_numbers; /* cli_list */
-cli_parser cli_choice;  /* an enum */
-cli_parser cli_choices; /* unsigned, which gathers the bits of each choice given */
+cli_parser cli_flag;     /* bool */
+cli_parser cli_text;     /* const char * */
+cli_parser cli_path;     /* const char *, not empty */
+cli_parser cli_number;   /* double */
+cli_parser cli_whole;    /* uint32_t */
+cli_parser cli_numbers;  /* cli_list */
+cli_parser cli_choice;   /* an enum */
+cli_parser cli_choices;  /* unsigned, which gathers the bits of each choice given */
+cli_parser cli_material; /* lam_materials, which gathers each NAME[=#RRGGBB] */

@@ -21,7 +21,7 @@ const cli_option cli_shared_options[] = {
     {"fill", LAM_FILLS, cli_choice, AT(fill), "what is inside where shells overlap [nonzero]",
      .group = CLI_GRID},
     {"units", LAM_UNITS, cli_choice, AT(units), "unit of an input that states none [mm]",
-     .group = CLI_UNITS},
+     .first = LAM_UNIT_MM, .group = CLI_UNITS},
     {"output", "PATH", cli_path, AT(output), "where to write [standard output]", 'o',
      .unrecorded = true, .group = CLI_OUTPUT},
     {"to", MESH_FORMATS, cli_text, AT(to), "format [by the extension, else stl, or 3mf if needed]",

@@ -2,6 +2,7 @@
 
 #include "base/pool.h"
 #include "cli/console.h"
+#include "cli/grid_options.h"
 #include "cli/help.h"
 #include "cli/parse.h"
 #include "cli/save.h"
@@ -28,6 +29,14 @@ void *cli_own(cli_run *run, void *thing, void (*release)(void *thing), lam_error
     return NULL;
 }
 
+void cli_release(cli_run *run, size_t kept)
+{
+    while (run->owned.count > kept) {
+        const cli_owned owned = run->owned.at[--run->owned.count];
+        owned.release(owned.thing);
+    }
+}
+
 /* What can be refused without reading any data is refused before the work starts. */
 static int prepare(cli_run *run, lam_error *err)
 {
@@ -38,6 +47,8 @@ static int prepare(cli_run *run, lam_error *err)
         return -1;
     if (shared->printer)
         lam_buffer_printf(&run->history, " --printer %s", run->printer.name);
+    if (run->tool->shared & CLI_GRID && cli_check_grid_options(run, err) < 0)
+        return -1;
     lam_json_object(&run->report, NULL);
     return cli_prepare_outputs(run, err);
 }
@@ -70,10 +81,7 @@ int cli_main(const cli_tool *tool, int count, char **words)
     lam_error err = {0};
     const int status = run_tool(&run, count, words, &err);
 
-    while (run.owned.count > 0) {
-        const cli_owned owned = run.owned.at[--run.owned.count];
-        owned.release(owned.thing);
-    }
+    cli_release(&run, 0);
     lam_output_free(run.output);
     lam_output_free(run.report_file);
     lam_buffer_free(&run.history);

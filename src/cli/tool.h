@@ -53,3 +53,6 @@ int cli_main(const cli_tool *tool, int count, char **words);
 /* Has `thing` released when the run ends, the latest first, and returns it. So a tool is a straight
  * line with no cleaning up. Passes NULL through, and gives NULL on failure. */
 void *cli_own(cli_run *run, void *thing, void (*release)(void *thing), lam_error *err);
+
+/* Releases now what has been owned since `run->owned.count` was `kept`. */
+void cli_release(cli_run *run, size_t kept);

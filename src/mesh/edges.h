@@ -24,3 +24,39 @@ static inline uint32_t lam_side_to(const lam_indexed *mesh, uint32_t side)
 {
     return lam_side_from(mesh, lam_side_next(side));
 }
+
+/* Each edge has just one last side, so this visits every edge once. */
+static inline bool lam_side_is_last(const uint32_t *rings, uint32_t side)
+{
+    return rings[side] <= side;
+}
+
+/* The other side on an edge that has exactly two, or LAM_NO_SIDE. */
+static inline uint32_t lam_side_mate(const uint32_t *rings, uint32_t side)
+{
+    const uint32_t other = rings[side];
+    return other != side && other != LAM_NO_SIDE && rings[other] == side ? other : LAM_NO_SIDE;
+}
+
+typedef struct {
+    uint32_t faces;
+    int32_t surplus; /* Sides that run as the given one does, less those that run against it. */
+} lam_edge;
+
+static inline lam_edge lam_edge_at(const lam_indexed *mesh, const uint32_t *rings, uint32_t side)
+{
+    lam_edge edge = {1, 1};
+    const uint32_t from = lam_side_from(mesh, side);
+    for (uint32_t other = rings[side]; other != side; other = rings[other]) {
+        edge.faces++;
+        edge.surplus += lam_side_from(mesh, other) == from ? 1 : -1;
+    }
+    return edge;
+}
+
+static inline lam_vec lam_side_middle(const lam_indexed *mesh, uint32_t side)
+{
+    return lam_scale(lam_add(lam_indexed_point(mesh, lam_side_from(mesh, side)),
+                             lam_indexed_point(mesh, lam_side_to(mesh, side))),
+                     0.5);
+}

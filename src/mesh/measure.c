@@ -10,3 +10,17 @@ lam_measures lam_mesh_measure(const lam_mesh *mesh, size_t first, size_t end, la
     }
     return sum;
 }
+
+lam_box lam_mesh_mapped_box(const lam_mesh *mesh, const lam_affine *map)
+{
+    lam_box box = lam_box_empty();
+    for (size_t b = 0; b < mesh->bodies.count; b++) {
+        const lam_body *body = &mesh->bodies.at[b];
+        for (size_t i = body->first; i < body->end && !body->negative; i++) {
+            const lam_triangle triangle = lam_mesh_get(mesh, i);
+            for (int corner = 0; corner < 3; corner++)
+                box = lam_box_with(box, lam_affine_point(map, lam_corner(&triangle, corner)));
+        }
+    }
+    return box;
+}

@@ -117,6 +117,34 @@ int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_
     return 0;
 }
 
+int lam_mesh_rename_materials(lam_mesh *mesh, const lam_materials *names, lam_error *err)
+{
+    lam_materials *table = &mesh->materials;
+    if (names->count != table->count)
+        return lam_fail(err, LAM_EUSAGE, "the input has %u material%s, and --material names %u",
+                        table->count, lam_plural(table->count), names->count);
+    uint32_t number[LAM_MAX_MATERIALS + 1] = {0};
+    table->count = 0;
+    for (uint32_t i = 0; i < names->count; i++) {
+        const lam_material *given = &names->at[i];
+        uint32_t place = 0;
+        while (place < table->count && strcmp(table->at[place].name, given->name) != 0)
+            place++;
+        lam_material *material = &table->at[place];
+        if (place == table->count) {
+            *material = table->at[i];
+            memcpy(material->name, given->name, sizeof material->name);
+            table->count++;
+        }
+        material->color = given->has_color ? given->color : material->color;
+        material->has_color = material->has_color || given->has_color;
+        number[i + 1] = place + 1;
+    }
+    for (size_t i = 0; i < mesh->bodies.count; i++)
+        mesh->bodies.at[i].material = number[mesh->bodies.at[i].material];
+    return 0;
+}
+
 lam_triangle lam_triangle_map(const lam_triangle *triangle, const lam_affine *map)
 {
     const bool mirrors = lam_affine_determinant(map) < 0;

@@ -72,6 +72,12 @@ static inline lam_vec lam_centroid(const lam_triangle *triangle)
         1.0 / 3);
 }
 
+static inline lam_box lam_triangle_box(const lam_triangle *triangle)
+{
+    const lam_box first = {lam_corner(triangle, 0), lam_corner(triangle, 0)};
+    return lam_box_with(lam_box_with(first, lam_corner(triangle, 1)), lam_corner(triangle, 2));
+}
+
 static inline bool lam_triangle_is_finite(const lam_triangle *triangle)
 {
     const lam_vec sum = lam_centroid(triangle);
@@ -93,6 +99,10 @@ bool lam_mesh_has_negative_body(const lam_mesh *mesh);
 /* Appends the bodies of `more`, as other objects. Materials alike in name, colour and role become
  * one, and a material with no name gets `name`. */
 int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_error *err);
+
+/* Gives the materials, in order, the names of `names` and any colours that it has. Those that get
+ * one name become one material. */
+int lam_mesh_rename_materials(lam_mesh *mesh, const lam_materials *names, lam_error *err);
 
 /* A map that mirrors also reverses the corners, so that outside stays outside. */
 lam_triangle lam_triangle_map(const lam_triangle *triangle, const lam_affine *map);

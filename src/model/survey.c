@@ -66,15 +66,18 @@ static int survey_piece(void *context, lam_piece piece, lam_error *err)
     return 0;
 }
 
-static lam_box box_of_finite(const lam_mesh *mesh)
+/* The slow way, for the rare mesh in which some triangles do not count. */
+static void find_boxes(const lam_mesh *mesh, lam_survey *survey)
 {
-    lam_box box = lam_box_empty();
+    survey->box = survey->reach = lam_box_empty();
     for (size_t i = 0; i < mesh->count; i++) {
         const lam_triangle triangle = lam_mesh_get(mesh, i);
-        for (int corner = 0; corner < 3 && lam_triangle_is_finite(&triangle); corner++)
-            box = lam_box_with(box, lam_corner(&triangle, corner));
+        if (!lam_triangle_is_finite(&triangle))
+            continue;
+        survey->reach = lam_box_union(survey->reach, lam_triangle_box(&triangle));
+        if (!mesh->bodies.at[lam_mesh_body_of(mesh, i)].negative)
+            survey->box = lam_box_union(survey->box, lam_triangle_box(&triangle));
     }
-    return box;
 }
 
 static lam_vec vec_of_lanes(lanes corner)
@@ -101,7 +104,9 @@ int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err)
     }
     free(self.by_piece);
     const bool finite = !isnan(poison[0] + poison[1] + poison[2]);
-    *survey = (lam_survey){finite ? box : box_of_finite(mesh), finite, edge_sum == 0};
+    *survey = (lam_survey){box, box, finite, edge_sum == 0};
+    if (!finite || lam_mesh_has_negative_body(mesh))
+        find_boxes(mesh, survey);
     return 0;
 }
 

@@ -4,7 +4,8 @@
 #include "model/mesh.h"
 
 typedef struct {
-    lam_box box;     /* Of the finite triangles. */
+    lam_box box;     /* Of the finite triangles that are printed. */
+    lam_box reach;   /* The same, with those of negative bodies. */
     bool finite;     /* Every coordinate is a number. */
     bool watertight; /* In each body, every edge is run as often one way as the other. */
 } lam_survey;

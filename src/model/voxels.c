@@ -111,19 +111,18 @@ static int tally_layer(void *context, const lam_visit *visit, lam_error *err)
     return 0;
 }
 
-int lam_voxels_tally(lam_voxels *voxels, uint64_t *counts, lam_error *err)
+uint64_t *lam_voxels_tally(lam_voxels *voxels, lam_error *err)
 {
     const size_t values = (size_t)lam_header_packing(&voxels->header).largest + 1;
     tallies self = {.stride = values + 16};
-    self.counts = lam_alloc(lam_threads(), self.stride * sizeof *counts, err);
-    if (!self.counts)
-        return -1;
-    const int result = lam_voxels_scan(voxels, &(lam_visitor){tally_layer, NULL}, &self, err);
-    for (size_t value = 0; value < values; value++) {
-        counts[value] = 0;
-        for (unsigned worker = 0; worker < lam_threads(); worker++)
-            counts[value] += self.counts[worker * self.stride + value];
+    self.counts = lam_alloc(lam_threads(), self.stride * sizeof *self.counts, err);
+    if (!self.counts ||
+        lam_voxels_scan(voxels, &(lam_visitor){tally_layer, NULL}, &self, err) < 0) {
+        free(self.counts);
+        return NULL;
     }
-    free(self.counts);
-    return result;
+    for (unsigned worker = 1; worker < lam_threads(); worker++)
+        for (size_t value = 0; value < values; value++)
+            self.counts[value] += self.counts[worker * self.stride + value];
+    return self.counts;
 }

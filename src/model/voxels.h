@@ -53,6 +53,6 @@ typedef struct {
 /* Reads a source to its end, on all threads. Success means that the source was whole. */
 int lam_voxels_scan(lam_voxels *voxels, const lam_visitor *visitor, void *context, lam_error *err);
 
-/* Scans a source, and sets counts[v] to the number of voxels with the value v, for every v up to
- * the largest of its packing. */
-int lam_voxels_tally(lam_voxels *voxels, uint64_t *counts, lam_error *err);
+/* Scans a source, and counts the voxels of each value, up to the largest of its packing.
+ * The caller frees the counts. */
+uint64_t *lam_voxels_tally(lam_voxels *voxels, lam_error *err);

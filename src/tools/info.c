@@ -1,5 +1,6 @@
 /* lamvox info: describe any input. */
 #include <inttypes.h>
+#include <stdio.h>
 
 #include "cli/figures.h"
 #include "cli/open.h"
@@ -25,6 +26,35 @@ static lam_vec as_written(lam_vec point)
     return point;
 }
 
+/* As voxels would have them. `volumes` and `counts`, which a mesh lacks, go by material number. */
+static void describe_materials(const cli_figures *out, const lam_materials *materials,
+                               const double *volumes, const uint64_t *counts)
+{
+    lam_materials table = *materials;
+    lam_materials_settle(&table, &(lam_error){0});
+    lam_json_array(out->json, "materials");
+    for (uint32_t number = 1; number <= table.count; number++) {
+        const lam_material *material = &table.at[number - 1];
+        const lam_word role = lam_choice_name(LAM_ROLES, (int)material->role);
+        const lam_word color = lam_color_text(material->color);
+        char voxels[40] = "";
+        lam_json_object(out->json, NULL);
+        lam_json_string(out->json, "name", material->name);
+        lam_json_string(out->json, "role", role.text);
+        lam_json_string(out->json, "color", color.text);
+        if (counts) {
+            lam_json_count(out->json, "voxels", counts[number]);
+            snprintf(voxels, sizeof voxels, "%" PRIu64 " voxels, ", counts[number]);
+        }
+        lam_json_number(out->json, "volume", volumes[number]);
+        lam_json_close(out->json);
+        if (counts || table.count > 1 || materials->at[0].name[0])
+            cli_figure_line(out, "material", "%s (%s, %s): %s%s mm3", material->name, role.text,
+                            color.text, voxels, lam_rounded(volumes[number], 7).text);
+    }
+    lam_json_close(out->json);
+}
+
 static int describe_mesh(const cli_figures *out, const lam_mesh *mesh, lam_error *err)
 {
     lam_survey survey;
@@ -32,40 +62,38 @@ static int describe_mesh(const cli_figures *out, const lam_mesh *mesh, lam_error
     if (lam_mesh_survey(mesh, &survey, err) < 0 || lam_mesh_count_shells(mesh, &shells, err) < 0)
         return -1;
     const lam_box box = lam_box_is_empty(survey.box) ? (lam_box){0} : survey.box;
-    const lam_measures measures = lam_mesh_measure(mesh, 0, mesh->count, lam_box_centre(box));
+    lam_measures total = {0};
+    double volumes[LAM_MAX_MATERIALS + 1] = {0};
+    for (size_t i = 0; i < mesh->bodies.count; i++) {
+        const lam_body *body = &mesh->bodies.at[i];
+        const lam_measures own =
+            lam_mesh_measure(mesh, body->first, body->end, lam_box_centre(box));
+        total.area += own.area;
+        total.volume += body->negative ? -own.volume : own.volume;
+        volumes[body->material] += body->negative ? 0 : own.volume;
+    }
     describe_box(out, (lam_box){as_written(box.min), as_written(box.max)});
-    cli_figure_number(out, "volume", measures.volume, "mm3");
-    cli_figure_number(out, "area", measures.area, "mm2");
+    cli_figure_number(out, "volume", total.volume, "mm3");
+    cli_figure_number(out, "area", total.area, "mm2");
     cli_figure_count(out, "triangles", mesh->count);
     cli_figure_count(out, "shells", shells.shells);
     cli_figure_bool(out, "closed", shells.closed);
+    cli_figure_count(out, "bodies", mesh->bodies.count);
+    describe_materials(out, &mesh->materials, volumes, NULL);
     return CLI_FINE;
 }
 
-static void describe_materials(const cli_figures *out, const lam_header *header,
-                               const uint64_t *counts)
+static void describe_filled(const cli_figures *out, const lam_header *header,
+                            const uint64_t *counts)
 {
-    const double each = lam_voxel_volume(&header->grid);
+    double volumes[LAM_MAX_MATERIALS + 1] = {0};
     uint64_t filled = 0;
-    lam_json_array(out->json, "materials");
-    for (uint32_t i = 0; i < header->materials.count; i++) {
-        const lam_material *material = &header->materials.at[i];
-        const lam_word role = lam_choice_name(LAM_ROLES, (int)material->role);
-        const uint64_t count = counts[i + 1];
-        filled += count;
-        lam_json_object(out->json, NULL);
-        lam_json_string(out->json, "name", material->name);
-        lam_json_string(out->json, "role", role.text);
-        lam_json_string(out->json, "color", lam_color_text(material->color).text);
-        lam_json_count(out->json, "voxels", count);
-        lam_json_number(out->json, "volume", (double)count * each);
-        lam_json_close(out->json);
-        cli_figure_line(out, "material", "%s (%s, %s): %" PRIu64 " voxels, %s mm3", material->name,
-                        role.text, lam_color_text(material->color).text, count,
-                        lam_rounded((double)count * each, 7).text);
+    for (uint32_t number = 1; number <= header->materials.count; number++) {
+        volumes[number] = (double)counts[number] * lam_voxel_volume(&header->grid);
+        filled += counts[number];
     }
-    lam_json_close(out->json);
-    cli_figure_number(out, "volume", (double)filled * each, "mm3");
+    describe_materials(out, &header->materials, volumes, counts);
+    cli_figure_number(out, "volume", (double)filled * lam_voxel_volume(&header->grid), "mm3");
 }
 
 static void describe_grey(const cli_figures *out, const lam_header *header, const uint64_t *counts)
@@ -95,11 +123,9 @@ static int describe_voxels(const cli_figures *out, lam_voxels *voxels, lam_error
 {
     const lam_header *header = &voxels->header;
     const lam_grid *grid = &header->grid;
-    uint64_t *counts = lam_alloc(lam_header_packing(header).largest + 1, sizeof *counts, err);
-    if (!counts || lam_voxels_tally(voxels, counts, err) < 0) {
-        free(counts);
+    uint64_t *counts = lam_voxels_tally(voxels, err);
+    if (!counts)
         return -1;
-    }
     describe_box(out, lam_grid_box(grid));
     cli_figure_vec(out, "size", lam_xyz(grid->size[0], grid->size[1], grid->size[2]), "voxels");
     cli_figure_vec(out, "pitch", grid->pitch, "mm");
@@ -108,7 +134,7 @@ static int describe_voxels(const cli_figures *out, lam_voxels *voxels, lam_error
     if (header->type == LAM_VOXEL_GREY)
         describe_grey(out, header, counts);
     else
-        describe_materials(out, header, counts);
+        describe_filled(out, header, counts);
     free(counts);
     return CLI_FINE;
 }

@@ -5,8 +5,11 @@
 
 #define FOR_EACH_TOOL(DO)                                                                          \
     DO(info)                                                                                       \
+    DO(check)                                                                                      \
     DO(convert)                                                                                    \
     DO(printers)                                                                                   \
+    DO(transform)                                                                                  \
+    DO(repair)                                                                                     \
     DO(voxelize)                                                                                   \
     DO(support)                                                                                    \
     DO(bitmap)

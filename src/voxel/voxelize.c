@@ -14,7 +14,7 @@ typedef struct {
     lam_fill fill;
     lam_lattice lattice;
     lam_bins bins;
-    atomic_bool any_filled;
+    atomic_bool any_filled, any_inside_out;
 } voxelizer;
 
 typedef struct {
@@ -32,10 +32,10 @@ static void find_slabs(const void *context, size_t first, size_t end, lam_reach 
         const float a = triangle.corner[0][LAM_Z], b = triangle.corner[1][LAM_Z],
                     c = triangle.corner[2][LAM_Z];
         const float low = LAM_MIN(a, b), high = LAM_MAX(a, b);
-        const uint32_t from = (uint32_t)lam_ceil_within(
-            lam_lattice_place(&lattice, LAM_Z, LAM_MIN(low, c)), 0, lattice.size[LAM_Z]);
-        const uint32_t to = (uint32_t)lam_ceil_within(
-            lam_lattice_place(&lattice, LAM_Z, LAM_MAX(high, c)), 0, lattice.size[LAM_Z]);
+        const double bottom = LAM_LATTICE_PLACE(&lattice, LAM_Z, (double)LAM_MIN(low, c));
+        const double top = LAM_LATTICE_PLACE(&lattice, LAM_Z, (double)LAM_MAX(high, c));
+        const uint32_t from = (uint32_t)lam_lattice_layer(&lattice, bottom, 0, lattice.size[LAM_Z]);
+        const uint32_t to = (uint32_t)lam_lattice_layer(&lattice, top, 0, lattice.size[LAM_Z]);
         *reach++ = from < to ? (lam_reach){from / SLAB, (to - 1) / SLAB} : (lam_reach){1, 0};
     }
 }
@@ -76,12 +76,18 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
     for (size_t i = 0; i < layer->runs.count && !self->any_filled; i++)
         if (layer->runs.at[i].value)
             self->any_filled = true;
+    if (work->winder.met_inside_out)
+        self->any_inside_out = true;
     return 0;
 }
 
 static int finish(lam_voxels *voxels, lam_error *err)
 {
-    if (!((voxelizer *)voxels)->any_filled)
+    const voxelizer *self = (const voxelizer *)voxels;
+    if (self->any_inside_out)
+        lam_warn(err, "space that is wound inside out stays empty, as 3MF requires; 'lamvox "
+                      "repair' turns a shell that was meant to be solid");
+    if (!self->any_filled)
         lam_warn(err, "no voxel is filled: the part is thinner than the pitch, or off the grid");
     return 0;
 }

@@ -76,13 +76,36 @@ static void pass_through(lam_winder *self, lam_crossing crossing)
     self->around[place] = self->around[--self->around_count];
 }
 
-static uint32_t material_here(const lam_winder *self, const lam_mesh *mesh, lam_fill fill)
+static bool is_inside(lam_winder *self, const lam_mesh *mesh, uint32_t body, lam_fill fill)
+{
+    const int32_t winding = self->winding[body];
+    if (winding < 0 && fill == LAM_FILL_NONZERO && mesh->bodies.at[body].outward_only) {
+        self->met_inside_out = true;
+        return false;
+    }
+    return winding & inside_bits(fill);
+}
+
+static bool is_cut_out(lam_winder *self, const lam_mesh *mesh, uint32_t object, lam_fill fill)
+{
+    for (size_t i = 0; i < self->around_count; i++) {
+        const lam_body *body = &mesh->bodies.at[self->around[i]];
+        if (body->negative && body->object == object &&
+            is_inside(self, mesh, self->around[i], fill))
+            return true;
+    }
+    return false;
+}
+
+static uint32_t material_here(lam_winder *self, const lam_mesh *mesh, lam_fill fill)
 {
     uint32_t past_last = 0;
     for (size_t i = 0; i < self->around_count; i++) {
-        const uint32_t body = self->around[i];
-        if (body >= past_last && self->winding[body] & inside_bits(fill))
-            past_last = body + 1;
+        const uint32_t index = self->around[i];
+        const lam_body *body = &mesh->bodies.at[index];
+        if (index >= past_last && !body->negative && is_inside(self, mesh, index, fill) &&
+            !is_cut_out(self, mesh, body->object, fill))
+            past_last = index + 1;
     }
     return past_last ? mesh->bodies.at[past_last - 1].material : 0;
 }
@@ -115,14 +138,16 @@ int lam_wind_layer(lam_winder *winder, lam_crossings *crossings, const lam_mesh 
         lam_layer_start(layer, width, height, err) < 0)
         return -1;
 
+    const lam_body *body = &mesh->bodies.at[0];
+    const bool plain = mesh->bodies.count == 1 && !body->negative && !body->outward_only;
     const lam_crossing *first = crossings->at;
     for (uint32_t y = 0; y < height; y++) {
         const lam_crossing *end = crossings->at + winder->row_start.at[y];
         lam_pen pen;
         if (lam_row_begin(layer, (size_t)(end - first) + 1, &pen, err) < 0)
             return -1;
-        if (mesh->bodies.count == 1)
-            wind_one_body(&pen, first, end, mesh->bodies.at[0].material, fill);
+        if (plain)
+            wind_one_body(&pen, first, end, body->material, fill);
         else
             wind_bodies(winder, &pen, first, end, mesh, fill);
         lam_pen_to(&pen, width, 0);

@@ -14,9 +14,11 @@ typedef struct {
     int32_t *winding; /* By body. */
     uint32_t *around; /* The bodies whose winding is not 0. */
     size_t around_count;
+    bool met_inside_out; /* A voxel was left empty because its body is `outward_only`. */
 } lam_winder;
 
-/* Makes a layer, in which each voxel has the material of the last body that holds its centre.
+/* Makes a layer, in which each voxel has the material of the last body that holds its centre
+ * and is not cut out there.
  * Puts the crossings in order on the way. */
 int lam_wind_layer(lam_winder *winder, lam_crossings *crossings, const lam_mesh *mesh,
                    lam_fill fill, const lam_grid *grid, lam_layer *layer, lam_error *err);

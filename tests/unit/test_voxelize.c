@@ -264,12 +264,14 @@ static void check_cube(uint32_t n, lam_vec pitch, lam_vec low)
     }
     lam_survey survey;
     lam_grid grid;
-    uint64_t counts[2];
     assert_ok(lam_mesh_close_body(&mesh, (lam_body){0}, &err));
     assert_ok(lam_mesh_survey(&mesh, &survey, &err));
     assert_ok(lam_grid_fit(&grid, survey.box, pitch, &err));
     lam_voxels *voxels = lam_voxelize(&mesh, survey.box, &grid, LAM_FILL_NONZERO, &err);
-    assert_ok(voxels ? lam_voxels_tally(voxels, counts, &err) : -1);
+    uint64_t *tally = voxels ? lam_voxels_tally(voxels, &err) : NULL;
+    const uint64_t counts[2] = {tally ? tally[0] : 0, tally ? tally[1] : 0};
+    assert_ok(tally ? 0 : -1);
+    free(tally);
     lam_voxels_free(voxels);
     lam_mesh_free(&mesh);
     assert_that(counts[0] == 0 && counts[1] == (uint64_t)n * n * n,

@@ -1,0 +1,108 @@
+#include "cli/solid.h"
+
+#include "cli/grid_options.h"
+#include "mesh/measure.h"
+#include "voxel/voxelize.h"
+
+int cli_repair(const cli_input *input, lam_mesh *mesh, const lam_repair_options *options,
+               lam_repairs *repairs, lam_error *err)
+{
+    const bool was_empty = mesh->count == 0;
+    if (lam_mesh_repair(mesh, options, repairs, err) < 0)
+        return lam_fail_in(err, "%s", lam_input_name(input->in));
+    if (mesh->count == 0)
+        return lam_input_fail(input->in, err, "the mesh %s",
+                              was_empty ? "has no triangles" : "encloses no volume");
+    lam_buffer done = {0};
+    lam_repairs_describe(repairs, &done);
+    if (done.size > 0)
+        lam_warn(err, "%s: repaired the mesh: %s", lam_input_name(input->in),
+                 lam_buffer_text(&done));
+    lam_buffer_free(&done);
+    return 0;
+}
+
+/* Under the rule of 3MF, a body that is wholly inside out would print as nothing. */
+static void admit_inside_out(const cli_solid *solid, const lam_error *err)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < solid->mesh->bodies.count; i++) {
+        lam_body *body = &solid->mesh->bodies.at[i];
+        const lam_triangle first = lam_mesh_get(solid->mesh, body->first);
+        if (body->outward_only &&
+            lam_mesh_measure(solid->mesh, body->first, body->end, lam_corner(&first, 0)).volume <
+                0) {
+            body->outward_only = false;
+            count++;
+        }
+    }
+    if (count > 0)
+        lam_warn(err, "%s: filled %zu %s inside out", solid->name, count,
+                 count == 1 ? "body that is" : "bodies that are");
+}
+
+int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_error *err)
+{
+    static const lam_repair_options gently = {LAM_UNSET, LAM_UNSET, .only_broken = true};
+    solid->name = lam_input_name(input->in);
+    solid->mesh = cli_read_mesh(run, input, err);
+    if (!solid->mesh || lam_mesh_survey(solid->mesh, &solid->survey, err) < 0)
+        return -1;
+    if (!solid->survey.finite)
+        return cli_need_finite(input, solid->mesh, err);
+    lam_repairs repairs;
+    if (!solid->survey.watertight && (cli_repair(input, solid->mesh, &gently, &repairs, err) < 0 ||
+                                      lam_mesh_survey(solid->mesh, &solid->survey, err) < 0))
+        return -1;
+    if (lam_box_is_empty(solid->survey.box))
+        return lam_input_fail(input->in, err, "the mesh has no triangles");
+    admit_inside_out(solid, err);
+    return 0;
+}
+
+/* The file's name without its folder, its extension and any ".gz"; nothing for a pipe. */
+static void name_after_file(char name[LAM_NAME_SIZE], const lam_input *in)
+{
+    const char *path = lam_input_path(in);
+    lam_copy_name(name, LAM_NAME_SIZE, path ? basename(path) : "");
+    if (lam_ends_with(name, ".gz"))
+        *strrchr(name, '.') = '\0';
+    char *dot = strrchr(name, '.');
+    if (dot && dot > name)
+        *dot = '\0';
+}
+
+int cli_read_solids(cli_run *run, const cli_input *first, cli_solid *solid, lam_error *err)
+{
+    if (run->operands.count <= 1)
+        return cli_read_solid(run, first, solid, err);
+    *solid = (cli_solid){cli_new_mesh(run, err), .name = "the meshes together"};
+    cli_input input = *first;
+    for (size_t i = 0; solid->mesh && i < run->operands.count; i++) {
+        const size_t held = run->owned.count;
+        cli_solid one;
+        if ((i > 0 && cli_open(run, i, &input, err) < 0) ||
+            cli_read_solid(run, &input, &one, err) < 0)
+            return -1;
+        char name[LAM_NAME_SIZE];
+        name_after_file(name, input.in);
+        if (lam_mesh_append(solid->mesh, one.mesh, name, err) < 0)
+            return lam_fail_in(err, "%s", one.name);
+        cli_release(run, held);
+    }
+    return solid->mesh ? lam_mesh_survey(solid->mesh, &solid->survey, err) : -1;
+}
+
+lam_voxels *cli_voxelize(cli_run *run, const cli_solid *solid, lam_error *err)
+{
+    lam_grid grid;
+    lam_voxels *voxels =
+        cli_choose_grid(run, solid->survey.box, &grid, err) < 0
+            ? NULL
+            : lam_voxelize(solid->mesh, solid->survey.reach, &grid, run->shared.fill, err);
+    if (voxels)
+        voxels->header.printer = run->printer;
+    else
+        lam_error_prefix(err, "%s", solid->name);
+    return cli_own_voxels(run, voxels, err);
+}

@@ -1,0 +1,26 @@
+/* Meshes as solids: finite and watertight, mended if need be. All that is returned belongs to the
+ * run. */
+#pragma once
+
+#include "cli/open.h"
+#include "mesh/repair.h"
+#include "model/survey.h"
+
+typedef struct {
+    lam_mesh *mesh;
+    lam_survey survey;
+    const char *name; /* For messages. */
+} cli_solid;
+
+/* Mends a mesh, and tells in one warning what was done. */
+int cli_repair(const cli_input *input, lam_mesh *mesh, const lam_repair_options *options,
+               lam_repairs *repairs, lam_error *err);
+
+int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_error *err);
+
+/* `first` and all the other operands as one mesh. Where there are several, a material with no name
+ * is named after its file. */
+int cli_read_solids(cli_run *run, const cli_input *first, cli_solid *solid, lam_error *err);
+
+/* On the grid that the options and the printer give. */
+lam_voxels *cli_voxelize(cli_run *run, const cli_solid *solid, lam_error *err);

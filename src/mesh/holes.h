@@ -1,0 +1,13 @@
+/* Closing the holes in a surface. */
+#pragma once
+
+#include "mesh/surface.h"
+
+typedef struct {
+    uint64_t closed, left_open;
+} lam_hole_count;
+
+/* Patches every hole whose box has a diagonal of at most `widest` mm. With all of them patched,
+ * any surface at all is watertight. Adds to `count`. */
+int lam_surface_close_holes(lam_surface *surface, double widest, lam_hole_count *count,
+                            lam_error *err);

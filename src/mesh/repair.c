@@ -1,0 +1,165 @@
+#include "mesh/repair.h"
+
+#include <inttypes.h>
+
+#include "base/number.h"
+#include "mesh/holes.h"
+#include "mesh/nesting.h"
+#include "mesh/rewind.h"
+#include "mesh/weld.h"
+
+static const struct {
+    const char *key, *verb, *one, *many;
+} fixes[LAM_FIX_KINDS] = {
+    [LAM_FIX_NOT_FINITE] = {"non_finite_facets", "dropped", "non-finite facet",
+                            "non-finite facets"},
+    [LAM_FIX_DEGENERATE] = {"degenerate_facets", "dropped", "degenerate facet",
+                            "degenerate facets"},
+    [LAM_FIX_DOUBLED] = {"doubled_facets", "dropped", "doubled facet", "doubled facets"},
+    [LAM_FIX_STRAY] = {"stray_facets", "dropped", "stray facet", "stray facets"},
+    [LAM_FIX_WELDED] = {"welded_vertices", "welded", "vertex", "vertices"},
+    [LAM_FIX_REWOUND] = {"rewound_facets", "rewound", "facet", "facets"},
+    [LAM_FIX_HOLES] = {"closed_holes", "closed", "hole", "holes"},
+};
+
+const char *lam_fix_key(lam_fix fix)
+{
+    return fixes[fix].key;
+}
+
+void lam_repairs_describe(const lam_repairs *repairs, lam_buffer *text)
+{
+    const char *comma = "";
+    for (int fix = 0; fix < LAM_FIX_KINDS; fix++) {
+        const uint64_t count = repairs->fixed[fix];
+        if (count == 0)
+            continue;
+        lam_buffer_printf(text, "%s%s %" PRIu64 " %s", comma, fixes[fix].verb, count,
+                          count == 1 ? fixes[fix].one : fixes[fix].many);
+        comma = ", ";
+    }
+}
+
+static uint64_t count_faces(const lam_surface *surface)
+{
+    uint64_t count = 0;
+    for (uint32_t face = 0; face < lam_surface_faces(surface); face++)
+        count += lam_surface_has(surface, face);
+    return count;
+}
+
+static int drop_doubles(lam_surface *surface, lam_repairs *repairs, lam_error *err)
+{
+    lam_doubles doubles = {0};
+    int result = lam_surface_find_doubles(surface, &doubles, err);
+    for (size_t i = 0; i < doubles.count; i++) {
+        lam_surface_drop(surface, doubles.at[i].face);
+        if (doubles.at[i].reversed)
+            surface->marks.at[doubles.at[i].original] |= LAM_FACE_TWO_SIDED;
+    }
+    repairs->fixed[LAM_FIX_DOUBLED] += doubles.count;
+    if (result == 0 && doubles.count > 0)
+        result = lam_surface_link(surface, err);
+    free(doubles.at);
+    return result;
+}
+
+/* Welding can collapse faces, and can make doubles of faces that were only close. */
+static int weld(lam_surface *surface, double gap, lam_repairs *repairs, lam_error *err)
+{
+    const uint64_t faces_before = count_faces(surface);
+    uint64_t moved = 0;
+    if (lam_surface_weld(surface, gap, &moved, err) < 0)
+        return -1;
+    for (uint32_t face = 0; face < lam_surface_faces(surface); face++)
+        if (lam_surface_is_loose_sliver(surface, face))
+            lam_surface_drop(surface, face);
+    const uint64_t lost = faces_before - count_faces(surface);
+    repairs->fixed[LAM_FIX_WELDED] += moved;
+    repairs->fixed[LAM_FIX_DEGENERATE] += lost;
+    if (lost > 0 && lam_surface_link(surface, err) < 0)
+        return -1;
+    return moved > 0 ? drop_doubles(surface, repairs, err) : 0;
+}
+
+static int face_outward(lam_surface *surface, bool outward_only, lam_repairs *repairs,
+                        lam_error *err)
+{
+    lam_nesting nesting = {0};
+    const int result = lam_surface_nest(surface, outward_only, &nesting, err);
+    for (uint32_t face = 0; result == 0 && face < lam_surface_faces(surface); face++) {
+        if (!lam_surface_has(surface, face))
+            continue;
+        const lam_shell *shell = &nesting.shells.at[nesting.shell_of[face]];
+        if (shell->flat) {
+            repairs->fixed[LAM_FIX_STRAY] += !(surface->marks.at[face] & LAM_FACE_ADDED);
+            lam_surface_drop(surface, face);
+        } else if (shell->inside_out) {
+            lam_surface_turn(surface, face);
+        }
+    }
+    lam_nesting_free(&nesting);
+    return result;
+}
+
+static int mend(lam_surface *surface, const lam_body *body, const lam_repair_options *options,
+                lam_repairs *repairs, lam_error *err)
+{
+    lam_hole_count holes = {0};
+    if (drop_doubles(surface, repairs, err) < 0 || weld(surface, options->weld, repairs, err) < 0 ||
+        lam_surface_rewind(surface, &repairs->fixed[LAM_FIX_STRAY], err) < 0 ||
+        lam_surface_close_holes(surface, lam_or(options->max_hole, HUGE_VAL), &holes, err) < 0)
+        return -1;
+    repairs->fixed[LAM_FIX_HOLES] += holes.closed;
+    repairs->open_holes += holes.left_open;
+    return face_outward(surface, body->outward_only, repairs, err);
+}
+
+static int copy_out(const lam_surface *surface, lam_mesh *mesh, lam_repairs *repairs,
+                    lam_error *err)
+{
+    for (uint32_t face = 0; face < lam_surface_faces(surface); face++) {
+        if (!lam_surface_has(surface, face))
+            continue;
+        const uint8_t mark = surface->marks.at[face];
+        repairs->added_facets += (mark & LAM_FACE_ADDED) != 0;
+        repairs->fixed[LAM_FIX_REWOUND] += mark == LAM_FACE_TURNED;
+        const lam_triangle triangle = lam_surface_triangle(surface, face);
+        if (lam_mesh_add(mesh, &triangle, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+static int repair_body(lam_surface *surface, const lam_mesh *mesh, const lam_body *body,
+                       const lam_repair_options *options, lam_repairs *repairs, lam_error *err)
+{
+    if (lam_surface_load(surface, mesh, body, err) < 0)
+        return -1;
+    repairs->fixed[LAM_FIX_NOT_FINITE] += surface->not_finite.count;
+    repairs->fixed[LAM_FIX_DEGENERATE] += surface->collapsed.count;
+    if (options->only_broken && lam_surface_is_watertight(surface))
+        return 0;
+    return mend(surface, body, options, repairs, err);
+}
+
+int lam_mesh_repair(lam_mesh *mesh, const lam_repair_options *options, lam_repairs *repairs,
+                    lam_error *err)
+{
+    *repairs = (lam_repairs){0};
+    lam_mesh mended = {.materials = mesh->materials, .has_unit = mesh->has_unit};
+    lam_surface surface = {0};
+    int result = 0;
+    for (size_t i = 0; i < mesh->bodies.count && result == 0; i++) {
+        const lam_body *body = &mesh->bodies.at[i];
+        if (repair_body(&surface, mesh, body, options, repairs, err) < 0 ||
+            copy_out(&surface, &mended, repairs, err) < 0 ||
+            lam_mesh_close_body(&mended, *body, err) < 0)
+            result = -1;
+    }
+    lam_surface_free(&surface);
+    lam_mesh_free(result == 0 ? mesh : &mended);
+    if (result == 0)
+        *mesh = mended;
+    return result;
+}

@@ -1,0 +1,10 @@
+/* Making neighbouring faces agree on which side is out. */
+#pragma once
+
+#include "mesh/surface.h"
+
+/* A sheet is a group of faces joined by edges that have just two. Each sheet takes the way that
+ * most of its faces have, unless the other way fits better where it meets other sheets. A sheet
+ * that only stands in the way of closing the surface, as a fin or an inner wall does, is dropped;
+ * its faces are added to *dropped. */
+int lam_surface_rewind(lam_surface *surface, uint64_t *dropped, lam_error *err);

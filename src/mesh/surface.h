@@ -1,0 +1,75 @@
+/* One body of a mesh, laid open to be inspected or mended. All zero is an empty one. */
+#pragma once
+
+#include "mesh/edges.h"
+#include "model/findings.h"
+
+/* What has happened to a face. */
+enum {
+    LAM_FACE_TURNED = 1,    /* It now runs against the way it came. */
+    LAM_FACE_TWO_SIDED = 2, /* It came both ways round. */
+    LAM_FACE_ADDED = 4,
+};
+
+/* Faces keep their numbers: one that is dropped is only made collapsed. */
+typedef struct {
+    lam_indexed mesh;
+    uint32_t *rings; /* As lam_edge_rings() gave them at the last lam_surface_link(). */
+    LAM_ARRAY(uint8_t) marks;
+    lam_box box;
+    lam_faults not_finite, collapsed; /* The faces that were dropped on loading. */
+} lam_surface;
+
+/* Uses the surface's memory again. */
+int lam_surface_load(lam_surface *surface, const lam_mesh *mesh, const lam_body *body,
+                     lam_error *err);
+
+/* Brings `rings` up to date, after faces have changed. */
+int lam_surface_link(lam_surface *surface, lam_error *err);
+
+void lam_surface_free(lam_surface *surface);
+
+static inline uint32_t lam_surface_faces(const lam_surface *surface)
+{
+    return (uint32_t)surface->mesh.faces.count;
+}
+
+static inline bool lam_surface_has(const lam_surface *surface, uint32_t face)
+{
+    return !lam_face_is_collapsed(surface->mesh.faces.at[face]);
+}
+
+static inline lam_triangle lam_surface_triangle(const lam_surface *surface, uint32_t face)
+{
+    return lam_indexed_triangle(&surface->mesh, surface->mesh.faces.at[face]);
+}
+
+static inline void lam_surface_drop(lam_surface *surface, uint32_t face)
+{
+    uint32_t *vertex = surface->mesh.faces.at[face].vertex;
+    vertex[1] = vertex[0];
+}
+
+static inline void lam_surface_turn(lam_surface *surface, uint32_t face)
+{
+    lam_face *corners = &surface->mesh.faces.at[face];
+    *corners = (lam_face){{corners->vertex[0], corners->vertex[2], corners->vertex[1]}};
+    surface->marks.at[face] ^= LAM_FACE_TURNED;
+}
+
+/* Whether every edge is run as often one way as the other. */
+bool lam_surface_is_watertight(const lam_surface *surface);
+
+/* Whether a face has no area and is not needed. One that is stitched in on all three sides keeps
+ * the surface closed, and does no harm. */
+bool lam_surface_is_loose_sliver(const lam_surface *surface, uint32_t face);
+
+/* A face with the same three vertices as an earlier one. */
+typedef struct {
+    uint32_t face, original;
+    bool reversed;
+} lam_double;
+
+typedef LAM_ARRAY(lam_double) lam_doubles;
+
+int lam_surface_find_doubles(const lam_surface *surface, lam_doubles *doubles, lam_error *err);

@@ -1,0 +1,105 @@
+/* lamvox check: find what is wrong with any input. */
+#include "cli/open.h"
+#include "cli/save.h"
+#include "mesh/inspect.h"
+#include "model/fit.h"
+#include "model/survey.h"
+#include "tools/tools.h"
+
+typedef struct {
+    bool intersections;
+} arguments;
+
+static const cli_option options[] = {
+    {"intersections", NULL, cli_flag, offsetof(arguments, intersections),
+     .help = "also look for facets that pass through each other"},
+    {0},
+};
+
+static int check_mesh(cli_run *run, const cli_input *input, const arguments *args,
+                      lam_findings *findings, lam_error *err)
+{
+    const lam_mesh *mesh = cli_read_mesh(run, input, err);
+    lam_survey survey;
+    if (!mesh || lam_mesh_survey(mesh, &survey, err) < 0 ||
+        lam_mesh_inspect(mesh, args->intersections, findings, err) < 0)
+        return -1;
+    if (lam_box_is_empty(survey.box))
+        return lam_findings_add(findings, "empty", (lam_faults){.count = 1}, err,
+                                "the mesh has no triangles to print");
+    if (!mesh->has_unit && lam_check_unit(survey.box, findings, err) < 0)
+        return -1;
+    return lam_check_tray(survey.box, lam_xyz(0, 0, 0), &run->printer, findings, err);
+}
+
+/* Reading voxels to the end is itself the check of their file. */
+static int check_voxels(cli_run *run, const cli_input *input, lam_findings *findings,
+                        lam_error *err)
+{
+    lam_voxels *voxels = cli_read_voxels(run, input, err);
+    const uint64_t *counts = voxels ? cli_own(run, lam_voxels_tally(voxels, err), free, err) : NULL;
+    if (!counts)
+        return -1;
+    const lam_header *header = &voxels->header;
+    const lam_box box = lam_grid_box(&header->grid);
+    bool empty = header->type == LAM_VOXEL_MATERIAL;
+    for (uint32_t number = 1; number <= header->materials.count; number++)
+        empty = empty && counts[number] == 0;
+    if (lam_findings_add(findings, "empty", (lam_faults){empty, lam_box_centre(box)}, err,
+                         "no voxel is filled") < 0)
+        return -1;
+    return lam_check_tray(box, header->grid.pitch, &header->printer, findings, err);
+}
+
+static void report(cli_run *run, lam_output *out, const char *name, const lam_findings *findings)
+{
+    lam_json *json = &run->report;
+    char shown[LAM_MESSAGE_SIZE];
+    lam_copy_name(shown, sizeof shown, name);
+    lam_json_bool(json, "ok", findings->count == 0);
+    lam_json_array(json, "findings");
+    for (size_t i = 0; i < findings->count; i++) {
+        const lam_finding *finding = &findings->at[i];
+        lam_json_object(json, NULL);
+        lam_json_string(json, "kind", finding->kind);
+        lam_json_count(json, "count", finding->count);
+        lam_json_string(json, "message", finding->message);
+        lam_json_vec(json, "at", finding->at);
+        lam_json_close(json);
+        if (!run->shared.json)
+            lam_output_printf(out, "%s: at %.6g, %.6g, %.6g: %s\n", shown, finding->at.x + 0.0,
+                              finding->at.y + 0.0, finding->at.z + 0.0, finding->message);
+    }
+    lam_json_close(json);
+    if (!run->shared.json && findings->count == 0)
+        lam_output_printf(out, "%s: ok\n", shown);
+}
+
+static int check(cli_run *run, const void *args, lam_error *err)
+{
+    cli_input input;
+    lam_output *out = cli_output(run, false, err);
+    if (!out || cli_open(run, 0, &input, err) < 0)
+        return -1;
+    lam_findings findings = {0};
+    int status = input.format->kind == LAM_KIND_MESH ? check_mesh(run, &input, args, &findings, err)
+                                                     : check_voxels(run, &input, &findings, err);
+    if (status == 0) {
+        report(run, out, lam_input_name(input.in), &findings);
+        status = findings.count ? CLI_NO : CLI_FINE;
+    }
+    free(findings.at);
+    return status;
+}
+
+const cli_tool tool_check = {
+    .name = "check",
+    .summary = "find what is wrong with a mesh or voxels",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox check --intersections --printer j750 part.stl",
+    .shared = CLI_UNITS | CLI_PRINTER | CLI_OUTPUT | CLI_JSON,
+    .options = options,
+    .args_size = sizeof(arguments),
+    .run = check,
+};

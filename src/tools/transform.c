@@ -1,0 +1,118 @@
+/* lamvox transform: turn, scale, mirror and move a mesh. */
+#include "cli/open.h"
+#include "cli/save.h"
+#include "mesh/measure.h"
+#include "tools/tools.h"
+
+enum { MOST_STEPS = 64 };
+
+typedef enum { ROTATE, SCALE, MIRROR, TRANSLATE, FIT, DROP } step_kind;
+
+typedef struct {
+    step_kind kind;
+    lam_vec by;
+} step;
+
+typedef struct {
+    size_t count;
+    step at[MOST_STEPS];
+} step_list;
+
+static cli_parser add_step;
+
+#define THREE CLI_COUNT(3)
+
+/* A row's place is the kind of its step. */
+static const cli_option options[] = {
+    [ROTATE] = {"rotate", "RX,RY,RZ", add_step, 0, "turn about the fixed axes, X first, in degrees",
+                .counts = THREE},
+    [SCALE] = {"scale", "K|KX,KY,KZ", add_step, 0, "scale about the origin",
+               .counts = CLI_COUNT(1) | THREE},
+    [MIRROR] = {"mirror", "x|y|z", add_step, 0, .help = "negate that coordinate"},
+    [TRANSLATE] = {"translate", "X,Y,Z", add_step, 0, "move, in mm", .counts = THREE},
+    [FIT] = {"fit", "X,Y,Z", add_step, 0, "scale evenly, up or down, into that size",
+             .positive = true, .counts = THREE},
+    [DROP] = {"drop", NULL, add_step, 0, .help = "move down or up onto z = 0"},
+    {0},
+};
+
+static int add_step(const cli_option *option, const char *text, void *field, lam_error *err)
+{
+    step_list *steps = field;
+    if (steps->count == MOST_STEPS)
+        return lam_fail(err, LAM_EUSAGE, "there can be at most %d steps", MOST_STEPS);
+    step *next = &steps->at[steps->count++];
+    *next = (step){(step_kind)(option - options), lam_xyz(1, 1, 1)};
+    cli_list list;
+    int axis = 0;
+    if (next->kind == MIRROR) {
+        if (cli_choice(option, text, &axis, err) < 0)
+            return -1;
+        next->by.at[axis] = -1;
+    } else if (next->kind != DROP) {
+        if (cli_numbers(option, text, &list, err) < 0)
+            return -1;
+        next->by = lam_xyz(list.at[0], list.at[1], list.at[2]);
+    }
+    if (next->kind == SCALE && (next->by.x == 0 || next->by.y == 0 || next->by.z == 0))
+        return lam_fail(err, LAM_EUSAGE, "a factor of 0 would flatten the part");
+    return 0;
+}
+
+static lam_affine fitting(lam_box box, lam_vec room)
+{
+    const lam_vec size = lam_box_size(box);
+    const double fullest = fmax(size.x / room.x, fmax(size.y / room.y, size.z / room.z));
+    const double factor = fullest > 0 ? 1 / fullest : 1;
+    return lam_affine_scaling(lam_xyz(factor, factor, factor));
+}
+
+static lam_affine map_of(step next, const lam_mesh *mesh, const lam_affine *so_far)
+{
+    switch (next.kind) {
+    case ROTATE:
+        return lam_affine_rotation(next.by);
+    case TRANSLATE:
+        return lam_affine_shift(next.by);
+    case FIT:
+        return fitting(lam_mesh_mapped_box(mesh, so_far), next.by);
+    case DROP:
+        return lam_affine_shift(lam_xyz(0, 0, -lam_mesh_mapped_box(mesh, so_far).min.z));
+    case SCALE:
+    case MIRROR:
+        break;
+    }
+    return lam_affine_scaling(next.by);
+}
+
+static int transform(cli_run *run, const void *args, lam_error *err)
+{
+    const step_list *steps = args;
+    cli_input input;
+    lam_mesh *mesh = cli_open(run, 0, &input, err) < 0 ? NULL : cli_read_mesh(run, &input, err);
+    if (!mesh || cli_need_finite(&input, mesh, err) < 0)
+        return -1;
+    /* The steps are joined into one map, so that corners are rounded only once. */
+    lam_affine map = lam_affine_identity();
+    for (size_t i = 0; i < steps->count; i++) {
+        if (steps->at[i].kind == DROP)
+            map.shift.z = 0; /* So that the lowest corner comes to exactly 0. */
+        map = lam_affine_then(map, map_of(steps->at[i], mesh, &map));
+    }
+    lam_mesh_map(mesh, &map);
+    if (cli_need_finite(&input, mesh, err) < 0)
+        return lam_input_fail(input.in, err, "the part grows past what a mesh file can hold");
+    return cli_write_mesh(run, mesh, err);
+}
+
+const cli_tool tool_transform = {
+    .name = "transform",
+    .summary = "turn, scale, mirror and move a mesh, in the order given",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox transform --rotate 90,0,0 --scale 2 --drop part.stl -o upright.stl",
+    .shared = CLI_UNITS | CLI_WRITES_MESH,
+    .options = options,
+    .args_size = sizeof(step_list),
+    .run = transform,
+};
