@@ -33,7 +33,12 @@ static const setting settings[] = {
     {"stack.max-materials", AT(stack.max_materials), WHOLE, .least = 1, .most = LAM_MAX_MATERIALS},
     {"stack.min-layers", AT(stack.min_layers), WHOLE, .least = 0, .most = 10000},
     {"stack.support", AT(stack.support), CHOICE, .choices = LAM_SUPPORT_SOURCES},
+    {"support.overhang", AT(support.overhang), NUMBER, .least = 0, .most = 90},
     {"support.density", AT(support.density), NUMBER, .least = 0, .most = 30},
+    {"limits.min-wall", AT(limits.min_wall), NUMBER, .least = 0, .most = 1e4},
+    {"limits.min-gap", AT(limits.min_gap), NUMBER, .least = 0, .most = 1e4},
+    {"limits.min-hole-area", AT(limits.min_hole_area), NUMBER, .least = 0, .most = 1e8},
+    {"limits.min-drain", AT(limits.min_drain), NUMBER, .least = 0, .most = 1e4},
 };
 
 void lam_printer_clear(lam_printer *printer)

@@ -39,8 +39,11 @@ typedef struct {
         lam_support_source support;
     } stack;
     struct {
-        double density;
+        double overhang, density;
     } support;
+    struct {
+        double min_wall, min_gap, min_hole_area, min_drain;
+    } limits;
 } lam_printer;
 
 /* Makes every setting absent. */
