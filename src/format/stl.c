@@ -2,7 +2,12 @@
 #include <inttypes.h>
 
 #include "format/format.h"
+#include "format/sink.h"
+#include "format/stl.h"
 #include "model/survey.h"
+
+/* Our own files always have the right count, so one with fewer triangles was cut. */
+#define OWN_TITLE "lamvox"
 
 enum { TITLE_SIZE = 80, HEADER_SIZE = 84, RECORD_SIZE = 50, NORMAL_SIZE = 12, SAMPLED = 64 };
 
@@ -27,7 +32,8 @@ static bool detect(const lam_head *head)
     if (head->bytes.size < HEADER_SIZE)
         return false;
     const int64_t stated = lam_get_le32(head->bytes.data + TITLE_SIZE);
-    return head->size == HEADER_SIZE + RECORD_SIZE * stated ||
+    return lam_bytes_start_with(head->bytes, OWN_TITLE " binary STL") ||
+           head->size == HEADER_SIZE + RECORD_SIZE * stated ||
            (!head->text[0] && has_plausible_corners(head->bytes));
 }
 
@@ -66,7 +72,7 @@ static int read_records(lam_input *in, lam_mesh *mesh, size_t *left_over, lam_er
 /* Some programs leave the count at 0 or get it wrong, and some add bytes at the end. A file that
  * was cut between two records also has a wrong count, but its surface is not closed. */
 static int settle_count(const lam_input *in, lam_mesh *mesh, uint32_t stated, size_t left_over,
-                        lam_error *err)
+                        bool own, lam_error *err)
 {
     if (stated == mesh->count)
         return 0;
@@ -78,7 +84,9 @@ static int settle_count(const lam_input *in, lam_mesh *mesh, uint32_t stated, si
     }
     if (lam_mesh_close_body(mesh, (lam_body){0}, err) < 0)
         return -1;
-    const int whole = left_over ? 0 : stated < mesh->count ? 1 : lam_mesh_is_watertight(mesh, err);
+    int whole = !left_over && stated < mesh->count;
+    if (!left_over && stated > mesh->count && mesh->count > 0 && !own)
+        whole = lam_mesh_is_watertight(mesh, err);
     if (whole < 0)
         return -1;
     if (!whole)
@@ -99,11 +107,32 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
     if (head.size < HEADER_SIZE)
         return lam_input_fail(in, err, "the binary STL is cut short in its header");
     const uint32_t stated = lam_get_le32(head.data + TITLE_SIZE);
+    const bool own = lam_bytes_start_with(head, OWN_TITLE);
     size_t left_over;
     if (read_records(in, mesh, &left_over, err) < 0 ||
-        settle_count(in, mesh, stated, left_over, err) < 0)
+        settle_count(in, mesh, stated, left_over, own, err) < 0)
         return -1;
     return lam_mesh_close_body(mesh, (lam_body){0}, err);
+}
+
+static char *put_record(const void *mesh, size_t index, char *to)
+{
+    const lam_triangle triangle = lam_mesh_get(mesh, index);
+    float normal[3];
+    lam_stl_normal(&triangle, normal);
+    memcpy(to, normal, NORMAL_SIZE);
+    memcpy(to + NORMAL_SIZE, &triangle, sizeof triangle);
+    lam_put_le16(to + NORMAL_SIZE + sizeof triangle, 0);
+    return to + RECORD_SIZE;
+}
+
+static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
+{
+    char header[HEADER_SIZE] = OWN_TITLE " binary STL";
+    lam_put_le32(header + TITLE_SIZE, (uint32_t)mesh->count);
+    lam_sink sink = {.out = out};
+    lam_buffer_append(&sink.text, header, sizeof header);
+    return lam_sink_close(&sink, lam_sink_rows(&sink, 0, mesh->count, put_record, mesh, err), err);
 }
 
 const lam_format lam_format_stl = {
@@ -113,4 +142,5 @@ const lam_format lam_format_stl = {
     .binary = true,
     .detect = detect,
     .read_mesh = read_mesh,
+    .write_mesh = write_mesh,
 };

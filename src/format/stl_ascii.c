@@ -4,7 +4,10 @@
 
 #include "base/lines.h"
 #include "base/number.h"
+#include "format/digits.h"
 #include "format/format.h"
+#include "format/sink.h"
+#include "format/stl.h"
 #include "model/survey.h"
 
 typedef struct {
@@ -127,9 +130,32 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
     return whole < 0 ? -1 : 0;
 }
 
+static char *put_facet(const void *mesh, size_t index, char *to)
+{
+    static const char *const head[] = {"  facet normal ", " ", " ", "\n    outer loop\n"};
+    static const char *const vertex[] = {"      vertex ", " ", " ", "\n"};
+    const lam_triangle triangle = lam_mesh_get(mesh, index);
+    float normal[3];
+    lam_stl_normal(&triangle, normal);
+    to = lam_put_point(to, head, normal);
+    for (int i = 0; i < 3; i++)
+        to = lam_put_point(to, vertex, triangle.corner[i]);
+    return stpcpy(to, "    endloop\n  endfacet\n");
+}
+
+static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
+{
+    lam_sink sink = {.out = out};
+    lam_buffer_puts(&sink.text, "solid lamvox\n");
+    const int result = lam_sink_rows(&sink, 0, mesh->count, put_facet, mesh, err);
+    lam_buffer_puts(&sink.text, "endsolid lamvox\n");
+    return lam_sink_close(&sink, result, err);
+}
+
 const lam_format lam_format_stl_ascii = {
     .name = "stl-ascii",
     .kind = LAM_KIND_MESH,
     .detect = detect,
     .read_mesh = read_mesh,
+    .write_mesh = write_mesh,
 };

@@ -1,0 +1,15 @@
+/* Numbers as text, quickly, for files that hold millions. Like stpcpy(), each function returns the
+ * end of what it wrote, but it adds no NUL. */
+#pragma once
+
+#include <stdint.h>
+
+char *lam_put_count(char *to, uint64_t count);
+
+/* At most 16 characters that read back as the same float. */
+char *lam_put_float(char *to, float value);
+
+/* Three numbers, each after its label. A fourth label follows them. */
+char *lam_put_point(char *to, const char *const labels[4], const float point[3]);
+char *lam_put_corners(char *to, const char *const labels[4], const uint32_t corners[3],
+                      uint64_t offset);

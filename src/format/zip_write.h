@@ -1,0 +1,38 @@
+/* Writes a zip as a stream, so that it can go down a pipe; libzip would seek back in every entry.
+ * All entries bear one date, and ZIP64 is used only where it is needed. As with any output,
+ * faults are told later: by lam_zip_finish(). */
+#pragma once
+
+#include "base/buffer.h"
+#include "base/output.h"
+
+typedef struct {
+    uint64_t offset, size, packed_size;
+    uint32_t crc;
+    bool streamed; /* Deflated, with its sizes after its data. */
+    bool wide;     /* Its sizes take 64 bits. */
+} lam_zip_record;
+
+/* Set `out`, and leave the rest zero. */
+typedef struct {
+    lam_output *out;
+    uint64_t offset, entries;
+    lam_buffer directory, name;
+    lam_zip_record entry;
+} lam_zip_writer;
+
+/* Adds a whole entry as it is: for data that is small, or packed already. */
+void lam_zip_store(lam_zip_writer *zip, const char *name, lam_bytes data);
+
+/* Deflates some of an entry's data into the empty buffer `piece`. Any thread may do so. */
+int lam_zip_pack(lam_bytes data, lam_buffer *piece, lam_error *err);
+
+/* Adds an entry piece by piece. Its data must not be longer than `most`. */
+void lam_zip_begin(lam_zip_writer *zip, const char *name, uint64_t most);
+void lam_zip_put(lam_zip_writer *zip, lam_bytes piece);
+void lam_zip_end(lam_zip_writer *zip);
+
+/* Writes the directory, without which no reader takes the zip for whole. */
+int lam_zip_finish(lam_zip_writer *zip, lam_error *err);
+
+void lam_zip_writer_free(lam_zip_writer *zip);
