@@ -34,7 +34,7 @@ static const struct {
     [DEGENERATE] = {"degenerate_facet", "facet", "with no area" REPAIR "drops those"},
     [DOUBLED] = {"doubled_facet", "facet", "with the same corners as another" REPAIR "drops those"},
     [CROSSING] = {"self_intersection", "pair",
-                  "of facets that pass through each other; overlapping solids print as one"},
+                  "of facets that cross or overlap; solids that do so print as one"},
 };
 
 static void add_faults(lam_faults *sum, lam_faults more)

@@ -40,6 +40,18 @@ void lam_layer_join_runs(lam_layer *layer)
     layer->runs.count = layer->rows.at[layer->height];
 }
 
+uint64_t lam_layer_filled(const lam_layer *layer)
+{
+    uint64_t filled = 0;
+    uint32_t start = 0;
+    for (size_t i = 0; i < layer->runs.count; i++) {
+        const lam_run run = layer->runs.at[i];
+        filled += run.value ? run.end - start : 0;
+        start = run.end == layer->width ? 0 : run.end;
+    }
+    return filled;
+}
+
 void lam_layer_tally(const lam_layer *layer, uint64_t *counts)
 {
     uint32_t start = 0;

@@ -75,6 +75,9 @@ int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t v
 /* Joins neighbouring runs that have come to have the same value. */
 void lam_layer_join_runs(lam_layer *layer);
 
+/* The number of voxels that are not 0. */
+uint64_t lam_layer_filled(const lam_layer *layer);
+
 /* Adds to counts[v] the number of voxels that have the value v. */
 void lam_layer_tally(const lam_layer *layer, uint64_t *counts);
 

@@ -1,0 +1,21 @@
+/* Growing and shrinking a mask by a ball. */
+#pragma once
+
+#include "voxel/volume.h"
+
+/* Sets every voxel whose centre is within an ellipsoid about that of a set one. The radii are in
+ * voxels, along each axis, and may be 0. Nothing outside the volume is set. The test is exact but
+ * for one part in 20,000 of the radius, in favour of being within.
+ *
+ * Time grows with the surface times the square of the radius, so past about 50 voxels, work on a
+ * coarser grid (voxel/regrid.h). */
+const lam_volume *lam_mask_dilate(lam_scope *scope, const lam_volume *mask, lam_vec radii);
+
+/* Clears every voxel that is so near a clear one. Nothing outside the volume is clear. */
+const lam_volume *lam_mask_erode(lam_scope *scope, const lam_volume *mask, lam_vec radii);
+
+/* The radii of a ball, on a grid of that pitch. */
+static inline lam_vec lam_ball_radii(double radius, lam_vec pitch)
+{
+    return lam_xyz(radius / pitch.x, radius / pitch.y, radius / pitch.z);
+}

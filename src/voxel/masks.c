@@ -1,0 +1,105 @@
+#include "voxel/masks.h"
+
+typedef struct {
+    const lam_volume *a, *b;
+    const uint32_t *table;
+    bool paints;
+    uint32_t argument;
+} operands;
+
+static int map_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
+                     lam_error *err)
+{
+    const operands *self = context;
+    lam_layer *from = lam_volume_read(self->a, z, &desk->pages[0], err);
+    if (!from)
+        return -1;
+    lam_layer_swap(layer, from);
+    for (lam_run *run = layer->runs.at; run < layer->runs.at + layer->runs.count; run++)
+        run->value = self->table ? self->table[run->value] : !run->value;
+    lam_layer_join_runs(layer);
+    return 0;
+}
+
+const lam_volume *lam_volume_map(lam_scope *scope, const lam_volume *volume, const uint32_t *table)
+{
+    if (!volume)
+        return NULL;
+    lam_recipe recipe = lam_recipe_like(volume);
+    recipe.make = map_layer;
+    recipe.context = &(operands){.a = volume, .table = table};
+    for (uint32_t value = 0; table && value <= volume->largest; value++)
+        recipe.largest = LAM_MAX(recipe.largest, table[value]);
+    return lam_volume_make(scope, &recipe);
+}
+
+const lam_volume *lam_mask_of_roles(lam_scope *scope, const lam_volume *volume,
+                                    const lam_materials *materials, unsigned roles)
+{
+    uint32_t table[LAM_MAX_MATERIALS + 1] = {0};
+    for (uint32_t i = 0; i < materials->count; i++)
+        table[i + 1] = roles >> materials->at[i].role & 1;
+    return lam_volume_map(scope, volume, table);
+}
+
+const lam_volume *lam_mask_not(lam_scope *scope, const lam_volume *a)
+{
+    return lam_volume_map(scope, a, NULL);
+}
+
+/* A truth table has a bit for each case. */
+enum { ONLY_A = 1 << 1, ONLY_B = 1 << 2, BOTH = 1 << 3 };
+
+static uint32_t by_truth_table(uint32_t a, uint32_t b, uint32_t cases)
+{
+    return cases >> ((a != 0) + 2 * (b != 0)) & 1;
+}
+
+static uint32_t painted(uint32_t a, uint32_t b, uint32_t value)
+{
+    return b ? value : a;
+}
+
+static int merge_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
+                       lam_error *err)
+{
+    const operands *self = context;
+    const lam_layer *a = lam_volume_read(self->a, z, &desk->pages[0], err);
+    const lam_layer *b = a ? lam_volume_read(self->b, z, &desk->pages[1], err) : NULL;
+    if (!b)
+        return -1;
+    return self->paints ? lam_layer_merge(layer, a, b, painted, self->argument, err)
+                        : lam_layer_merge(layer, a, b, by_truth_table, self->argument, err);
+}
+
+static const lam_volume *merge(lam_scope *scope, operands both)
+{
+    if (!both.a || !both.b)
+        return NULL;
+    lam_recipe recipe = lam_recipe_like(both.a);
+    recipe.make = merge_layer;
+    recipe.context = &both;
+    recipe.largest = both.paints ? LAM_MAX(both.a->largest, both.argument) : 1;
+    return lam_volume_make(scope, &recipe);
+}
+
+const lam_volume *lam_mask_and(lam_scope *scope, const lam_volume *a, const lam_volume *b)
+{
+    return merge(scope, (operands){a, b, .argument = BOTH});
+}
+
+const lam_volume *lam_mask_or(lam_scope *scope, const lam_volume *a, const lam_volume *b)
+{
+    return merge(scope, (operands){a, b, .argument = ONLY_A | ONLY_B | BOTH});
+}
+
+const lam_volume *lam_mask_minus(lam_scope *scope, const lam_volume *a, const lam_volume *b)
+{
+    return merge(scope, (operands){a, b, .argument = ONLY_A});
+}
+
+const lam_volume *lam_volume_paint(lam_scope *scope, const lam_volume *volume,
+                                   const lam_volume *mask, uint32_t value)
+{
+    return merge(scope, (operands){volume, mask, .paints = true, .argument = value});
+}

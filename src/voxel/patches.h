@@ -1,0 +1,48 @@
+/* How a mask hangs together. A patch is a connected piece of one layer, and a link joins two
+ * patches that touch across neighbouring layers. Pieces in 3D, holes and islands are all read off
+ * this graph, which is far smaller than the voxels. */
+#pragma once
+
+#include "voxel/volume.h"
+
+/* A count of voxels, and the box of voxels from `min` to `max` - 1 that holds them. */
+typedef struct {
+    uint64_t voxels;
+    uint32_t min[3], max[3];
+} lam_extent;
+
+#define LAM_NO_EXTENT ((lam_extent){0, {UINT32_MAX, UINT32_MAX, UINT32_MAX}, {0}})
+
+void lam_extent_add(lam_extent *sum, const lam_extent *more);
+
+typedef struct {
+    uint32_t lower, upper;
+} lam_link;
+
+typedef enum { LAM_BY_FACES, LAM_BY_CORNERS } lam_touch;
+
+typedef struct {
+    const lam_volume *mask; /* Borrowed. */
+    lam_touch touch;
+    /* From the bottom up. Extents count only the voxels that have the mask's largest value, so a
+     * lesser one can join pieces without adding to them. */
+    LAM_ARRAY(lam_extent) patches;
+    LAM_ARRAY(lam_link) links;       /* By rising layer, each once. */
+    LAM_ARRAY(uint32_t) layer_start; /* Each layer's first patch, and last their number. */
+} lam_patches;
+
+/* Free `graph` afterwards, whatever the result. A NULL mask is a fault already described. */
+int lam_patches_find(lam_patches *graph, const lam_volume *mask, lam_touch touch, lam_error *err);
+void lam_patches_free(lam_patches *graph);
+
+/* The mask of the patches for which `chosen` is true. */
+const lam_volume *lam_patches_choose(lam_scope *scope, const lam_patches *graph,
+                                     const bool *chosen);
+
+/* Gives each run of a layer that is not 0 the number of its patch, from 1, as its value; patches
+ * come in the graph's order. Returns how many there are, or -1. `sets` is scratch space. */
+typedef LAM_ARRAY(uint32_t) lam_label_sets;
+int64_t lam_layer_label(lam_layer *layer, lam_touch touch, lam_label_sets *sets, lam_error *err);
+
+/* Whether an extent keeps off the sides of a volume, on the first `axes` axes. */
+bool lam_extent_is_inner(const lam_extent *extent, const lam_volume *volume, int axes);

@@ -1,0 +1,51 @@
+#include "voxel/pieces.h"
+
+#include "base/sets.h"
+
+int lam_pieces_find(lam_pieces *pieces, const lam_volume *mask, lam_touch touch, lam_error *err)
+{
+    *pieces = (lam_pieces){0};
+    const lam_patches *graph = &pieces->graph;
+    if (lam_patches_find(&pieces->graph, mask, touch, err) < 0)
+        return -1;
+    uint32_t *label = pieces->piece_of = lam_sets_new(graph->patches.count, err);
+    if (!label)
+        return -1;
+    for (size_t i = 0; i < graph->links.count; i++)
+        lam_sets_join(label, graph->links.at[i].lower, graph->links.at[i].upper);
+    /* A patch's parent is always an earlier patch, whose label has by then become its piece. */
+    for (uint32_t i = 0; i < graph->patches.count; i++) {
+        const bool first = label[i] == i;
+        label[i] = first ? (uint32_t)pieces->pieces.count : label[label[i]];
+        if (first && LAM_PUSH(&pieces->pieces, LAM_NO_EXTENT, err) < 0)
+            return -1;
+        lam_extent_add(&pieces->pieces.at[label[i]], &graph->patches.at[i]);
+    }
+    return 0;
+}
+
+void lam_pieces_free(lam_pieces *pieces)
+{
+    lam_patches_free(&pieces->graph);
+    free(pieces->pieces.at);
+    free(pieces->piece_of);
+    *pieces = (lam_pieces){0};
+}
+
+const lam_volume *lam_pieces_choose(lam_scope *scope, const lam_pieces *pieces,
+                                    bool (*wanted)(const lam_extent *piece, const void *context),
+                                    const void *context)
+{
+    const size_t count = pieces->graph.patches.count;
+    bool *chosen = lam_alloc(count + pieces->pieces.count, sizeof *chosen, scope->err);
+    if (!chosen)
+        return NULL;
+    bool *by_piece = chosen + count;
+    for (size_t i = 0; i < pieces->pieces.count; i++)
+        by_piece[i] = wanted(&pieces->pieces.at[i], context);
+    for (size_t i = 0; i < count; i++)
+        chosen[i] = by_piece[pieces->piece_of[i]];
+    const lam_volume *mask = lam_patches_choose(scope, &pieces->graph, chosen);
+    free(chosen);
+    return mask;
+}

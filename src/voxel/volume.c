@@ -1,0 +1,183 @@
+#include "voxel/volume.h"
+
+#include "base/pool.h"
+
+enum { BATCH = 16 };
+
+const lam_volume *lam_scope_keep(lam_scope *scope, size_t since, const lam_volume *kept)
+{
+    size_t count = since;
+    for (size_t i = since; i < scope->volumes.count; i++) {
+        lam_volume *volume = scope->volumes.at[i];
+        if (volume == kept) {
+            scope->volumes.at[count++] = volume;
+        } else {
+            lam_spool_free(volume->spool);
+            free(volume);
+        }
+    }
+    scope->volumes.count = count;
+    return kept;
+}
+
+void lam_scope_free(lam_scope *scope)
+{
+    lam_scope_keep(scope, 0, NULL);
+    free(scope->volumes.at);
+    *scope = (lam_scope){.err = scope->err};
+}
+
+static lam_packing packing_of(const lam_volume *volume)
+{
+    return (lam_packing){volume->size[LAM_X], volume->size[LAM_Y], volume->largest};
+}
+
+lam_layer *lam_volume_read(const lam_volume *volume, uint32_t z, lam_page *page, lam_error *err)
+{
+    lam_bytes packed;
+    if (lam_spool_get(volume->spool, z, &page->bytes, &packed, err) < 0 ||
+        lam_layer_unpack(&page->layer, packed, packing_of(volume), err) < 0)
+        return NULL;
+    return &page->layer;
+}
+
+void lam_page_free(lam_page *page)
+{
+    lam_layer_free(&page->layer);
+    lam_buffer_free(&page->bytes);
+}
+
+/* What goes before each packed layer in a batch's result. */
+typedef struct {
+    uint64_t size, filled;
+} label;
+
+static int pack_layer(void *context, const lam_visit *visit, lam_error *err)
+{
+    lam_buffer *result = visit->result;
+    const size_t start = result->size;
+    label own = {0, lam_layer_filled(visit->layer)};
+    lam_buffer_append(result, &own, sizeof own);
+    if (lam_layer_pack(visit->layer, packing_of(context), result, err) < 0)
+        return -1;
+    own.size = result->size - start - sizeof own;
+    memcpy(result->data + start, &own, sizeof own);
+    return 0;
+}
+
+static int store_batch(void *context, lam_span batch, lam_bytes result, lam_error *err)
+{
+    lam_volume *volume = context;
+    const uint8_t *at = result.data;
+    for (uint32_t z = batch.first; z < batch.end; z++) {
+        label own;
+        memcpy(&own, at, sizeof own);
+        if (lam_spool_add(volume->spool, (lam_bytes){at + sizeof own, own.size}, err) < 0)
+            return -1;
+        volume->filled += own.filled;
+        at += sizeof own + own.size;
+    }
+    return 0;
+}
+
+static const lam_volume *take(lam_scope *scope, lam_voxels *voxels, uint32_t largest)
+{
+    lam_volume *volume = lam_alloc(1, sizeof *volume, scope->err);
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the array does hold pointers. */
+    if (!volume || LAM_PUSH(&scope->volumes, volume, scope->err) < 0) {
+        free(volume);
+        return NULL;
+    }
+    memcpy(volume->size, voxels->header.grid.size, sizeof volume->size);
+    volume->largest = largest;
+    volume->spool = lam_spool_new(LAM_SPOOL_MEMORY, scope->err);
+    if (!volume->spool ||
+        lam_voxels_scan(voxels, &(lam_visitor){pack_layer, store_batch}, volume, scope->err) < 0)
+        return NULL;
+    return volume;
+}
+
+const lam_volume *lam_volume_take(lam_scope *scope, lam_voxels *voxels)
+{
+    return voxels ? take(scope, voxels, lam_header_packing(&voxels->header).largest) : NULL;
+}
+
+/* A recipe as a source. */
+typedef struct {
+    lam_voxels base;
+    lam_recipe recipe;
+} maker;
+
+typedef struct {
+    lam_desk desk;
+    void (*free_own)(void *own);
+} workspace;
+
+static int claim_batch(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
+{
+    const lam_recipe *recipe = &((const maker *)voxels)->recipe;
+    workspace *work = scratch;
+    batch->end = LAM_MIN(batch->end, batch->first + (recipe->batch ? recipe->batch : BATCH));
+    work->free_own = recipe->free_own;
+    if (!work->desk.own)
+        work->desk.own = lam_alloc(1, recipe->own_size, err);
+    return work->desk.own ? 0 : -1;
+}
+
+static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
+                      lam_error *err)
+{
+    const lam_recipe *recipe = &((const maker *)voxels)->recipe;
+    return recipe->make(recipe->context, &((workspace *)scratch)->desk, z, layer, err);
+}
+
+static void free_workspace(void *scratch)
+{
+    workspace *work = scratch;
+    if (work->desk.own && work->free_own)
+        work->free_own(work->desk.own);
+    free(work->desk.own);
+    for (size_t i = 0; i < LAM_COUNT(work->desk.pages); i++)
+        lam_page_free(&work->desk.pages[i]);
+}
+
+static lam_voxels *new_maker(const lam_recipe *recipe, lam_error *err)
+{
+    static const lam_voxels_class methods = {sizeof(workspace), claim_batch, make_layer, NULL,
+                                             free_workspace,    NULL};
+    maker *self = lam_voxels_new(sizeof *self, &methods, err);
+    if (!self)
+        return NULL;
+    self->recipe = *recipe;
+    memcpy(self->base.header.grid.size, recipe->size, sizeof recipe->size);
+    self->base.header.layers.end = recipe->size[LAM_Z];
+    return &self->base;
+}
+
+const lam_volume *lam_volume_make(lam_scope *scope, const lam_recipe *recipe)
+{
+    lam_voxels *voxels = new_maker(recipe, scope->err);
+    const lam_volume *volume = voxels ? take(scope, voxels, recipe->largest) : NULL;
+    lam_voxels_free(voxels);
+    return volume;
+}
+
+static int copy_layer(const void *volume, lam_desk *desk, uint32_t z, lam_layer *layer,
+                      lam_error *err)
+{
+    lam_layer *stored = lam_volume_read(volume, z, &desk->pages[0], err);
+    if (stored)
+        lam_layer_swap(layer, stored);
+    return stored ? 0 : -1;
+}
+
+lam_voxels *lam_volume_stream(const lam_volume *volume, const lam_header *header, lam_error *err)
+{
+    lam_voxels *voxels =
+        volume ? new_maker(&(lam_recipe){.make = copy_layer, .context = volume}, err) : NULL;
+    if (voxels && lam_header_copy(&voxels->header, header, err) < 0) {
+        lam_voxels_free(voxels);
+        return NULL;
+    }
+    return voxels;
+}
