@@ -7,4 +7,8 @@
   <stack pixels="mono" max-materials="2" support="printer"/>
   <!-- Our assumption, in g/cm3. -->
   <support density="1.15"/>
+  <!-- Walls in mm and holes in mm2, as given for Connex jetting by Tedia and Williams,
+       "Manufacturability Analysis Tool for Additive Manufacturing Using Voxel-Based Geometric
+       Modeling". -->
+  <limits min-wall="1.13" min-hole-area="50"/>
 </printer>

@@ -6,4 +6,6 @@
   <stack pixels="rgba" max-materials="6" min-layers="30" support="printer"/>
   <!-- Our assumption, in g/cm3. -->
   <support density="1.15"/>
+  <!-- In mm and mm2. Our assumption: those published for connex350. -->
+  <limits min-wall="1.13" min-hole-area="50"/>
 </printer>

@@ -9,4 +9,6 @@
   <stack pixels="rgba" support="drawn"/>
   <!-- In g/cm3. -->
   <support density="1.15"/>
+  <!-- In mm and mm2: those of connex350. min-gap and min-drain may be added here. -->
+  <limits min-wall="1.13" min-hole-area="50"/>
 </printer>
