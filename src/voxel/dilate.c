@@ -1,12 +1,11 @@
 /* A squared distance is a sum over the axes, so it is taken an axis at a time, for one row:
  *
- * Z: the runs of the layers around are painted into a row of costs, the nearest last.
+ * Z: the undersides above and the top faces below are painted into a row of costs, nearest last.
  * Y: the least over the rows around is taken, by chunks, and only in chunks near the surface.
  * X: what cost is left says how far along the row each stretch reaches out. */
 #include "voxel/dilate.h"
 
 #include "base/simd.h"
-#include "voxel/spans.h"
 
 /* The squared radius costs BUDGET. Two costs still add up within 16 bits. */
 typedef uint16_t cost;
@@ -18,40 +17,55 @@ typedef struct {
     uint32_t reach[3]; /* Whole voxels. */
     cost *costs[3];    /* By axis and distance. */
     uint32_t *spare;   /* By cost: how far along X the rest of the budget goes. */
-    size_t chunks;     /* In a row. */
+    size_t words;      /* In a set of the chunks of a row, at a bit each. */
 } dilator;
 
+/* Stretches of rows, by rising row. The last is past all rows. */
 typedef struct {
-    lam_page page;
-    uint32_t number; /* That of its layer, plus 1. */
-} window_layer;
+    LAM_ARRAY(lam_row_span) spans;
+    const lam_row_span *next;
+} span_list;
+
+/* Between a layer and the one below it: where what spreads ends, going up, and where it begins. */
+typedef struct {
+    span_list tops, undersides;
+    uint32_t number; /* That of the upper layer. */
+} boundary;
 
 typedef struct {
-    window_layer *window; /* A ring of the layers around the one being made. */
+    boundary *window; /* A ring of those around the layer being made. */
     size_t window_size;
-    cost *rows; /* A ring of the rows around the one being made, after the pass along Z. */
-    uint32_t *near_until; /* By chunk: the first row that is out of reach of all costs so far. */
-    bool *dirty;          /* By row of the ring, and chunk: it has a cost that is not FAR. */
-    cost *least;          /* The row being made, after the pass along Y. */
-    lam_spans spans;
+    span_list own; /* What spreads, in that layer. */
+    /* A ring of the rows around the one being made, after the pass along Z. For each, the chunks
+     * that have a cost below FAR, and those that are all 0. */
+    cost *rows;
+    uint64_t *painted, *solid;
+    cost *least; /* The row being made, after the pass along Y. */
 } workspace;
 
 static void free_workspace(void *own)
 {
     workspace *work = own;
-    for (size_t i = 0; work->window && i < work->window_size; i++)
-        lam_page_free(&work->window[i].page);
+    for (size_t i = 0; work->window && i < work->window_size; i++) {
+        free(work->window[i].tops.spans.at);
+        free(work->window[i].undersides.spans.at);
+    }
     free(work->window);
+    free(work->own.spans.at);
     free(work->rows);
-    free(work->near_until);
-    free(work->dirty);
+    free(work->painted);
+    free(work->solid);
     free(work->least);
-    lam_spans_free(&work->spans);
 }
 
 static size_t ring_size(const dilator *self, lam_axis axis)
 {
     return 2 * (size_t)self->reach[axis] + 1;
+}
+
+static size_t row_size(const dilator *self)
+{
+    return (self->mask->size[LAM_X] / CHUNK + 1) * (size_t)CHUNK;
 }
 
 static inline void fill(cost *row, size_t count, cost value)
@@ -62,166 +76,204 @@ static inline void fill(cost *row, size_t count, cost value)
 
 static int furnish(const dilator *self, workspace *work, lam_error *err)
 {
-    const size_t cells = ring_size(self, LAM_Y) * self->chunks;
+    const size_t rows = ring_size(self, LAM_Y);
     work->window_size = ring_size(self, LAM_Z);
     work->window = lam_alloc(work->window_size, sizeof *work->window, err);
-    work->rows = lam_alloc(cells * CHUNK, sizeof *work->rows, err);
-    work->near_until = lam_alloc(self->chunks, sizeof *work->near_until, err);
-    work->dirty = lam_alloc(cells, sizeof *work->dirty, err);
-    work->least = lam_alloc(self->chunks * CHUNK, sizeof *work->least, err);
-    if (!work->window || !work->rows || !work->near_until || !work->dirty || !work->least)
+    work->rows = lam_alloc(rows * row_size(self), sizeof *work->rows, err);
+    work->painted = lam_alloc(rows * self->words, sizeof *work->painted, err);
+    work->solid = lam_alloc(rows * self->words, sizeof *work->solid, err);
+    work->least = lam_alloc(row_size(self), sizeof *work->least, err);
+    if (!work->window || !work->rows || !work->painted || !work->solid || !work->least)
         return -1;
-    fill(work->rows, cells * CHUNK, FAR);
+    fill(work->rows, rows * row_size(self), FAR);
     return 0;
 }
 
-static int slide_window(const dilator *self, workspace *work, uint32_t z, lam_error *err)
+/* Lists what spreads in `layer` and not in `other`, which may be NULL. */
+static int list_spans(const dilator *self, const lam_layer *layer, const lam_layer *other,
+                      span_list *list, lam_error *err)
 {
-    const uint32_t end = LAM_MIN(z + self->reach[LAM_Z] + 1, self->mask->size[LAM_Z]);
-    for (uint32_t k = z - LAM_MIN(z, self->reach[LAM_Z]); k < end; k++) {
-        window_layer *slot = &work->window[k % work->window_size];
-        if (slot->number != k + 1 && !lam_volume_read(self->mask, k, &slot->page, err))
-            return -1;
-        slot->number = k + 1;
-    }
-    return 0;
-}
-
-/* Paints what spreads from `row`, leaving out what `nearer`, which is painted later, covers. */
-static inline void paint(const dilator *self, lam_row row, const lam_run *nearer, cost value,
-                         cost *costs, bool *dirty)
-{
-    const uint32_t width = row.end[-1].end;
-    const lam_run *run = row.begin;
-    for (uint32_t x = 0, end; x < width; x = end) {
-        end = LAM_MIN(run->end, nearer->end);
-        if (!run->value == self->erodes && !nearer->value != self->erodes) {
-            fill(costs + x, end - x, value);
-            for (uint32_t chunk = x / CHUNK; chunk <= (end - 1) / CHUNK; chunk++)
-                dirty[chunk] = true;
+    const lam_run nothing = {layer->width, self->erodes};
+    const lam_run *p = layer->runs.at, *q = other ? other->runs.at : &nothing;
+    if (LAM_RESERVE(&list->spans, layer->runs.count + (other ? other->runs.count : 0) + 1, err) < 0)
+        return -1;
+    lam_row_span *next = list->spans.at;
+    for (uint32_t y = 0; y < layer->height; y++) {
+        for (uint32_t x = 0, end; x < layer->width; x = end) {
+            end = LAM_MIN(p->end, q->end);
+            *next = (lam_row_span){y, x, end};
+            next += (!p->value == self->erodes) & (!q->value != self->erodes);
+            p += p->end == end;
+            q += other && q->end == end;
         }
-        run += run->end == end;
-        nearer += nearer->end == end;
+    }
+    *next = (lam_row_span){UINT32_MAX, 0, 0};
+    return 0;
+}
+
+static int slide_window(const dilator *self, lam_desk *desk, uint32_t z, lam_error *err)
+{
+    workspace *work = desk->own;
+    const uint32_t end = LAM_MIN(z + self->reach[LAM_Z] + 1, self->mask->size[LAM_Z]);
+    for (uint32_t k = z - LAM_MIN(z, self->reach[LAM_Z]) + 1; k < end; k++) {
+        boundary *slot = &work->window[k % work->window_size];
+        if (slot->number != k) {
+            const lam_layer *lower = lam_volume_read(self->mask, k - 1, &desk->pages[0], err);
+            const lam_layer *upper = lam_volume_read(self->mask, k, &desk->pages[1], err);
+            if (!lower || !upper || list_spans(self, lower, upper, &slot->tops, err) < 0 ||
+                list_spans(self, upper, lower, &slot->undersides, err) < 0)
+                return -1;
+            slot->number = k;
+        }
+        slot->tops.next = slot->tops.spans.at;
+        slot->undersides.next = slot->undersides.spans.at;
+    }
+    const lam_layer *layer = lam_volume_read(self->mask, z, &desk->pages[0], err);
+    if (!layer || list_spans(self, layer, NULL, &work->own, err) < 0)
+        return -1;
+    work->own.next = work->own.spans.at;
+    return 0;
+}
+
+/* Adds chunks `first` to `end` - 1 to a set. */
+static inline void add_chunks(uint64_t *set, uint32_t first, uint32_t end)
+{
+    for (; first < end; first = (first | 63) + 1) {
+        const uint32_t count = LAM_MIN(end - first, 64);
+        set[first / 64] |= UINT64_MAX >> (64 - count) << first % 64;
     }
 }
 
-/* Row y enters the ring. Past the last row, only the slot is cleared. */
-static inline void pass_along_z(const dilator *self, workspace *work, uint32_t y, uint32_t z)
+static inline void paint(span_list *list, uint32_t y, cost value, cost *costs, uint64_t *painted)
 {
-    const size_t slot = y % ring_size(self, LAM_Y) * self->chunks;
-    cost *costs = work->rows + slot * CHUNK;
-    bool *dirty = work->dirty + slot;
-    for (size_t chunk = 0; chunk < self->chunks; chunk++) {
-        if (dirty[chunk])
-            fill(costs + chunk * CHUNK, CHUNK, FAR);
-        dirty[chunk] = false;
+    const lam_row_span *span = list->next;
+    for (; span->y == y; span++) {
+        fill(costs + span->first, span->end - span->first, value);
+        add_chunks(painted, span->first / CHUNK, (span->end - 1) / CHUNK + 1);
+    }
+    list->next = span;
+}
+
+/* Row y enters the ring at `slot`. Past the last row, the slot is only cleared. */
+static inline void pass_along_z(const dilator *self, workspace *work, size_t slot, uint32_t y,
+                                uint32_t z)
+{
+    cost *costs = work->rows + slot * row_size(self);
+    uint64_t *painted = work->painted + slot * self->words,
+             *solid = work->solid + slot * self->words;
+    for (size_t word = 0; word < self->words; word++) {
+        for (uint64_t bits = painted[word]; bits; bits &= bits - 1)
+            fill(costs + (64 * word + (size_t)__builtin_ctzll(bits)) * CHUNK, CHUNK, FAR);
+        painted[word] = solid[word] = 0;
     }
     if (y >= self->mask->size[LAM_Y])
         return;
 
-    const size_t size = work->window_size, middle = z % size;
-    const uint32_t room[2] = {z, self->mask->size[LAM_Z] - 1 - z};
-    for (uint32_t step = self->reach[LAM_Z]; step > 0; step--) {
-        for (int up = 0; up < 2; up++) {
-            if (step > room[up])
-                continue;
-            size_t far = middle + (up ? step : size - step), near = up ? far - 1 : far + 1;
-            far -= far >= size ? size : 0;
-            near -= near >= size ? size : 0;
-            const lam_row row = lam_layer_row(&work->window[far].page.layer, y);
-            if (lam_row_count(row) > 1 || !row.begin->value == self->erodes)
-                paint(self, row, lam_layer_row(&work->window[near].page.layer, y).begin,
-                      self->costs[LAM_Z][step], costs, dirty);
-        }
+    const uint32_t reach = self->reach[LAM_Z], size = (uint32_t)work->window_size;
+    const uint32_t room_above = self->mask->size[LAM_Z] - 1 - z;
+    uint32_t above = (z + reach) % size, below = (z + size + 1 - reach) % size;
+    for (uint32_t step = reach; step > 0; step--) {
+        if (step <= room_above)
+            paint(&work->window[above].undersides, y, self->costs[LAM_Z][step], costs, painted);
+        if (step <= z)
+            paint(&work->window[below].tops, y, self->costs[LAM_Z][step], costs, painted);
+        above = above == 0 ? size - 1 : above - 1;
+        below = below + 1 == size ? 0 : below + 1;
     }
-    const lam_run nothing = {self->mask->size[LAM_X], self->erodes};
-    paint(self, lam_layer_row(&work->window[middle].page.layer, y), &nothing, 0, costs, dirty);
-    for (size_t chunk = 0; chunk < self->chunks; chunk++)
-        if (dirty[chunk])
-            work->near_until[chunk] = y + self->reach[LAM_Y] + 1;
+    for (const lam_row_span *span = work->own.next; span->y == y; span++)
+        add_chunks(solid, (span->first + CHUNK - 1) / CHUNK, span->end / CHUNK);
+    paint(&work->own, y, 0, costs, painted);
 }
 
-static inline cost greatest(const cost *chunk)
+/* Returns a bit for each voxel of the chunk that is within the budget. */
+static inline uint32_t pass_along_y(const dilator *self, const workspace *work, size_t slot,
+                                    size_t chunk)
 {
-    cost most = 0;
-    for (size_t i = 0; i < CHUNK; i++)
-        most = LAM_MAX(most, chunk[i]);
-    return most;
-}
-
-/* Returns the chunk's greatest cost. */
-static inline cost pass_along_y(const dilator *self, const workspace *work, uint32_t y,
-                                size_t chunk)
-{
-    const size_t size = ring_size(self, LAM_Y), stride = self->chunks * CHUNK;
+    const size_t stride = row_size(self), ring = ring_size(self, LAM_Y) * stride;
     const cost *column = work->rows + chunk * CHUNK;
-    size_t above = y % size, below = above;
+    size_t above = slot * stride, below = above;
     cost least[CHUNK];
-    memcpy(least, column + above * stride, sizeof least);
-    cost most = greatest(least);
-    for (uint32_t step = 1; step <= self->reach[LAM_Y] && self->costs[LAM_Y][step] < most; step++) {
-        above = above + 1 == size ? 0 : above + 1;
-        below = below == 0 ? size - 1 : below - 1;
-        const cost *a = column + above * stride, *b = column + below * stride;
+    for (size_t i = 0; i < CHUNK; i++)
+        least[i] = column[above + i];
+    for (uint32_t step = 1; step <= self->reach[LAM_Y]; step++) {
+        above = above + stride == ring ? 0 : above + stride;
+        below = (below == 0 ? ring : below) - stride;
         const cost toll = self->costs[LAM_Y][step];
+#pragma GCC unroll 1
         for (size_t i = 0; i < CHUNK; i++) {
-            const cost sum = (cost)(LAM_MIN(a[i], b[i]) + toll);
+            const cost sum = (cost)(LAM_MIN(column[above + i], column[below + i]) + toll);
             least[i] = LAM_MIN(least[i], sum);
         }
-        if (step % 8 == 0)
-            most = greatest(least);
     }
-    memcpy(work->least + chunk * CHUNK, least, sizeof least);
-    return most ? greatest(least) : 0;
+    uint8_t within[CHUNK];
+    for (size_t i = 0; i < CHUNK; i++) {
+        work->least[chunk * CHUNK + i] = least[i];
+        within[i] = least[i] <= BUDGET;
+    }
+    uint32_t bits = 0;
+    for (size_t i = 0; i < CHUNK; i += 8) /* The product gathers eight low bits in its top byte. */
+        bits |= (uint32_t)(lam_get_le64(within + i) * 0x0102040810204080U >> 56) << i;
+    return bits;
 }
 
 /* Voxels `first` to `end` - 1 are within the budget. Only those near the ends reach beyond them. */
-static inline int pass_along_x(const dilator *self, workspace *work, uint32_t y, uint32_t first,
-                               uint32_t end, lam_error *err)
+static inline int pass_along_x(const dilator *self, const cost *least, lam_row_span span,
+                               lam_spans *spans, lam_error *err)
 {
-    const cost *least = work->least;
     const int64_t reach = self->reach[LAM_X];
-    int64_t low = first, high = end;
-    for (int64_t x = first; x < end && x - reach < low; x++)
+    int64_t low = span.first, high = span.end;
+    for (int64_t x = span.first; x < span.end && x - reach < low; x++)
         low = LAM_MIN(low, x - self->spare[least[x]]);
-    for (int64_t x = end; x > first && x + reach > high; x--)
+    for (int64_t x = span.end; x > span.first && x + reach > high; x--)
         high = LAM_MAX(high, x + self->spare[least[x - 1]]);
-    return lam_spans_add(&work->spans, y, (uint32_t)LAM_MAX(low, 0),
+    return lam_spans_add(spans, span.y, (uint32_t)LAM_MAX(low, 0),
                          (uint32_t)LAM_MIN(high, self->mask->size[LAM_X]), err);
 }
 
-static inline int finish_row(const dilator *self, workspace *work, uint32_t y, lam_error *err)
+static inline int finish_row(const dilator *self, workspace *work, size_t slot, uint32_t y,
+                             lam_spans *spans, lam_error *err)
 {
+    lam_row_span stretch = {.y = y};
     bool open = false;
-    uint32_t first = 0;
-    for (uint32_t chunk = 0; chunk <= self->chunks; chunk++) {
-        const bool near = chunk < self->chunks && y < work->near_until[chunk];
-        const bool alike = !near || pass_along_y(self, work, y, chunk) <= BUDGET;
-        uint32_t within = near ? UINT32_MAX : 0;
-        for (uint32_t i = 0; !alike && i < CHUNK; i++)
-            within ^= (uint32_t)(work->least[chunk * CHUNK + i] > BUDGET) << i;
-        for (uint32_t changes = within ^ (within << 1 | open); changes; changes &= changes - 1) {
-            const uint32_t x = chunk * CHUNK + (uint32_t)__builtin_ctz(changes);
-            if (open && pass_along_x(self, work, y, first, x, err) < 0)
-                return -1;
-            open = !open;
-            first = x;
+    for (size_t word = 0; word < self->words; word++) {
+        uint64_t near = 0;
+        for (size_t row = 0; row < ring_size(self, LAM_Y); row++)
+            near |= work->painted[row * self->words + word];
+        const uint64_t solid = work->solid[slot * self->words + word];
+        /* The chunk after the near ones is where a stretch ends at the latest. */
+        for (uint64_t left = near | near << 1 | open; left; left &= left - 1) {
+            const int bit = __builtin_ctzll(left);
+            const uint32_t chunk = 64 * (uint32_t)word + (uint32_t)bit;
+            uint32_t within = 0;
+            if (solid >> bit & 1) {
+                fill(work->least + (size_t)chunk * CHUNK, CHUNK, 0);
+                within = UINT32_MAX;
+            } else if (near >> bit & 1) {
+                within = pass_along_y(self, work, slot, chunk);
+            }
+            for (uint32_t turns = within ^ (within << 1 | open); turns; turns &= turns - 1) {
+                stretch.first = stretch.end;
+                stretch.end = chunk * CHUNK + (uint32_t)__builtin_ctz(turns);
+                if (open && pass_along_x(self, work->least, stretch, spans, err) < 0)
+                    return -1;
+                open = !open;
+            }
         }
     }
     return 0;
 }
 
-LAM_VECTORIZED static int find_spans(const dilator *self, workspace *work, uint32_t z,
+LAM_VECTORIZED static int find_spans(const dilator *self, lam_desk *desk, uint32_t z,
                                      lam_error *err)
 {
     const uint32_t height = self->mask->size[LAM_Y], ahead = self->reach[LAM_Y];
-    memset(work->near_until, 0, self->chunks * sizeof *work->near_until);
-    /* The slots of the rows before the first must be clear, so they are those past the last. */
-    for (size_t i = 0; i < ring_size(self, LAM_Y); i++)
-        pass_along_z(self, work, height + (uint32_t)i, z);
+    const uint32_t size = (uint32_t)ring_size(self, LAM_Y);
+    for (size_t slot = 0; slot < size; slot++)
+        pass_along_z(self, desk->own, slot, height, z);
     for (uint32_t y = 0; y < height + ahead; y++) {
-        pass_along_z(self, work, y, z);
-        if (y >= ahead && finish_row(self, work, y - ahead, err) < 0)
+        pass_along_z(self, desk->own, y % size, y, z);
+        if (y >= ahead &&
+            finish_row(self, desk->own, (y - ahead) % size, y - ahead, &desk->spans, err) < 0)
             return -1;
     }
     return 0;
@@ -234,8 +286,8 @@ static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer
     workspace *work = desk->own;
     const uint32_t *size = self->mask->size;
     if ((!work->window_size && furnish(self, work, err) < 0) ||
-        slide_window(self, work, z, err) < 0 || find_spans(self, work, z, err) < 0 ||
-        lam_spans_to_layer(&work->spans, size[LAM_X], size[LAM_Y], layer, err) < 0)
+        slide_window(self, desk, z, err) < 0 || find_spans(self, desk, z, err) < 0 ||
+        lam_spans_to_layer(&desk->spans, size[LAM_X], size[LAM_Y], layer, err) < 0)
         return -1;
     for (size_t i = 0; self->erodes && i < layer->runs.count; i++)
         layer->runs.at[i].value ^= 1;
@@ -267,10 +319,11 @@ static const lam_volume *spread(lam_scope *scope, const lam_volume *mask, lam_ve
 {
     if (!mask || mask->filled == 0)
         return mask;
-    dilator self = {mask, erodes, .chunks = (mask->size[LAM_X] + CHUNK - 1) / CHUNK};
+    dilator self = {mask, erodes, .words = mask->size[LAM_X] / CHUNK / 64 + 1};
     lam_recipe recipe = lam_recipe_like(mask);
     recipe.make = make_layer;
     recipe.context = &self;
+    recipe.batch = 64; /* Each batch first fills its window. */
     recipe.own_size = sizeof(workspace);
     recipe.free_own = free_workspace;
     const lam_volume *result =

@@ -109,7 +109,7 @@ TEST(dilation_and_erosion_reach_just_as_far_as_the_ellipsoid)
     lam_error err = {0};
     for (uint64_t round = 0, seed = 1; round < 40; round++) {
         lam_scope scope = {.err = &err};
-        const dense d = random_volume(&seed, 100, 2);
+        const dense d = random_volume(&seed, round % 16 == 5 ? 4500 : 100, 2);
         int64_t half[3];
         for (int axis = 0; axis < 3; axis++)
             half[axis] = round % 4 ? 1 + random_below(&seed, 8) : 10;
