@@ -20,6 +20,16 @@ lam_output *cli_output(cli_run *run, bool binary, lam_error *err)
     return run->output;
 }
 
+lam_output *cli_text_output(cli_run *run, lam_error *err)
+{
+    if (!run->tool->data_is_optional)
+        return cli_output(run, false, err);
+    const bool taken = run->shared.output && strcmp(run->shared.output, "-") == 0;
+    if (!run->text)
+        run->text = lam_output_open(taken ? "/dev/stderr" : "-", err);
+    return run->text;
+}
+
 static const lam_format *pipe_format_for(const lam_mesh *mesh)
 {
     const lam_material *first = &mesh->materials.at[0];
@@ -69,6 +79,8 @@ static int choose_format(cli_run *run, lam_error *err)
         strchr(basename(run->shared.output), '.'))
         return lam_fail(err, LAM_EUSAGE, "%s: the extension names no format; add --to",
                         run->shared.output);
+    if (run->tool->data_is_optional && !run->shared.output)
+        return 0;
     return cli_output(run, !run->format || run->format->binary, err) ? 0 : -1;
 }
 
@@ -108,15 +120,18 @@ int cli_commit_outputs(cli_run *run, lam_error *err)
     if (lam_buffer_status(json, err) < 0)
         return -1;
     if (run->shared.json) {
-        if (!cli_output(run, false, err))
+        lam_output *text = cli_text_output(run, err);
+        if (!text)
             return -1;
-        lam_output_write(run->output, json->data, json->size);
+        lam_output_write(text, json->data, json->size);
     }
     if (run->report_file) {
         lam_output_write(run->report_file, json->data, json->size);
         if (lam_output_flush(run->report_file, err) < 0)
             return -1;
     }
+    if (run->text && lam_output_commit(run->text, err) < 0)
+        return -1;
     if (run->output && lam_output_commit(run->output, err) < 0)
         return -1;
     return run->report_file ? lam_output_commit(run->report_file, err) : 0;

@@ -8,6 +8,10 @@
 /* The output that -o names, or standard output. `binary` data is kept off a terminal. */
 lam_output *cli_output(cli_run *run, bool binary, lam_error *err);
 
+/* Where a tool's text or JSON goes. That is its output, unless its data is optional: then it is
+ * standard output, or standard error if the data goes there. */
+lam_output *cli_text_output(cli_run *run, lam_error *err);
+
 /* Each writes in the format that --to or the extension names, or else in that of a pipe. */
 int cli_write_mesh(cli_run *run, const lam_mesh *mesh, lam_error *err);
 int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);

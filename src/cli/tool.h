@@ -20,6 +20,7 @@ typedef struct {
     size_t most_operands;
     const char *example;
     unsigned shared;           /* The groups of shared options that it takes. */
+    bool data_is_optional;     /* It reports on standard output, and writes data only with -o. */
     const cli_option *options; /* Its own, ending with a row of zeros; or NULL. */
     size_t args_size;
     const void *defaults; /* The arguments before any option; NULL for zeros. */
@@ -40,7 +41,7 @@ struct cli_run {
     const lam_format *format; /* What --to or the extension asks for, or NULL. */
     /* An open object. It is written at the end: for --json as the output, and for --report. */
     lam_json report;
-    lam_output *output, *report_file;
+    lam_output *output, *text, *report_file;
     LAM_ARRAY(cli_owned) owned;
 };
 

@@ -12,6 +12,7 @@
     DO(repair)                                                                                     \
     DO(voxelize)                                                                                   \
     DO(support)                                                                                    \
+    DO(analyze)                                                                                    \
     DO(bitmap)
 
 #define DECLARE_TOOL(verb) extern const cli_tool tool_##verb;

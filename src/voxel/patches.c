@@ -124,12 +124,13 @@ static int measure(workspace *work, const lam_layer *labels, const lam_layer *va
     return 0;
 }
 
+/* With `one_each` patch in the two layers, the first link is the only one. */
 static int find_links(workspace *work, const lam_layer *lower, const lam_layer *upper,
-                      lam_touch touch, lam_error *err)
+                      lam_touch touch, bool one_each, lam_error *err)
 {
     const uint32_t aside = touch == LAM_BY_CORNERS;
     uint64_t recent[64] = {0}; /* Most links are found again in row after row. */
-    for (uint32_t y = 0; y < upper->height; y++) {
+    for (uint32_t y = 0; y < upper->height && !(one_each && work->links.count > 0); y++) {
         for (uint32_t other = y - LAM_MIN(y, aside); other <= y + aside && other < lower->height;
              other++) {
             pair_walk walk = walk_rows(lam_layer_row(lower, other), lam_layer_row(upper, y), touch);
@@ -166,19 +167,22 @@ static int study_batch(void *context, unsigned worker, lam_buffer *result, lam_e
     workspace *work = &((const finder *)context)->by_worker[worker];
     const lam_volume *mask = graph->mask;
     const uint32_t end = LAM_MIN(work->first + BATCH, mask->size[LAM_Z]);
+    int64_t count_below = 0;
     for (uint32_t z = work->first - (work->first > 0); z < end; z++) {
         lam_layer *labels = lam_volume_read(mask, z, &work->pages[z % 2], err);
         const int64_t count = labels ? lam_layer_label(labels, graph->touch, &work->sets, err) : -1;
         if (count < 0)
             return -1;
+        const bool one_each = count == 1 && count_below == 1;
+        count_below = count;
         if (z < work->first)
             continue;
         const lam_layer *values = NULL;
         work->links.count = 0;
         if ((mask->largest > 1 && !(values = lam_volume_read(mask, z, &work->pages[2], err))) ||
             measure(work, labels, values, (size_t)count, z, mask->largest, err) < 0 ||
-            (z > 0 &&
-             find_links(work, &work->pages[(z - 1) % 2].layer, labels, graph->touch, err) < 0))
+            (z > 0 && find_links(work, &work->pages[(z - 1) % 2].layer, labels, graph->touch,
+                                 one_each, err) < 0))
             return -1;
         lam_buffer_append(result, &(tally){work->extents.count, work->links.count}, sizeof(tally));
         lam_buffer_append(result, work->extents.at, work->extents.count * sizeof(lam_extent));

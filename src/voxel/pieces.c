@@ -1,6 +1,7 @@
 #include "voxel/pieces.h"
 
 #include "base/sets.h"
+#include "voxel/masks.h"
 
 int lam_pieces_find(lam_pieces *pieces, const lam_volume *mask, lam_touch touch, lam_error *err)
 {
@@ -48,4 +49,32 @@ const lam_volume *lam_pieces_choose(lam_scope *scope, const lam_pieces *pieces,
     const lam_volume *mask = lam_patches_choose(scope, &pieces->graph, chosen);
     free(chosen);
     return mask;
+}
+
+const lam_volume *lam_mask_pieces_where(lam_scope *scope, const lam_volume *mask, lam_touch touch,
+                                        bool (*wanted)(const lam_extent *piece,
+                                                       const void *context),
+                                        const void *context)
+{
+    lam_pieces pieces;
+    const lam_volume *chosen = lam_pieces_find(&pieces, mask, touch, scope->err) < 0
+                                   ? NULL
+                                   : lam_pieces_choose(scope, &pieces, wanted, context);
+    lam_pieces_free(&pieces);
+    return chosen;
+}
+
+static bool has_voxels(const lam_extent *piece, const void *context)
+{
+    (void)context;
+    return piece->voxels > 0;
+}
+
+const lam_volume *lam_mask_pieces_touching(lam_scope *scope, const lam_volume *mask,
+                                           lam_touch touch, const lam_volume *seeds)
+{
+    const size_t mark = scope->volumes.count;
+    const lam_volume *seeded = lam_volume_paint(scope, mask, lam_mask_and(scope, mask, seeds), 2);
+    return lam_scope_keep(scope, mark,
+                          lam_mask_pieces_where(scope, seeded, touch, has_voxels, NULL));
 }

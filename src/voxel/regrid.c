@@ -1,17 +1,10 @@
 #include "voxel/regrid.h"
 
-#include "voxel/spans.h"
-
 typedef struct {
     const lam_volume *from;
     lam_regridding how;
     uint32_t size[3]; /* Of what is made. */
 } regridder;
-
-static void free_spans(void *own)
-{
-    lam_spans_free(own);
-}
 
 static int add_border(const regridder *self, lam_spans *spans, bool whole, lam_error *err)
 {
@@ -48,16 +41,16 @@ static int coarsen_layer(const void *context, lam_desk *desk, uint32_t z, lam_la
     const regridder *self = context;
     const uint32_t factor = self->how.factor[LAM_Z], side = self->how.border[LAM_Z];
     const bool in_border = z < side || z >= self->size[LAM_Z] - side;
-    if (self->how.border_set && add_border(self, desk->own, in_border, err) < 0)
+    if (self->how.border_set && add_border(self, &desk->spans, in_border, err) < 0)
         return -1;
     for (uint32_t i = 0;
          !in_border && i < factor && (z - side) * factor + i < self->from->size[LAM_Z]; i++) {
         const lam_layer *fine =
             lam_volume_read(self->from, (z - side) * factor + i, desk->pages, err);
-        if (!fine || add_coarsened(self, fine, desk->own, err) < 0)
+        if (!fine || add_coarsened(self, fine, &desk->spans, err) < 0)
             return -1;
     }
-    return lam_spans_to_layer(desk->own, self->size[LAM_X], self->size[LAM_Y], layer, err);
+    return lam_spans_to_layer(&desk->spans, self->size[LAM_X], self->size[LAM_Y], layer, err);
 }
 
 static const lam_volume *make(lam_scope *scope, const regridder *self, lam_recipe recipe)
@@ -76,9 +69,7 @@ const lam_volume *lam_mask_coarsen(lam_scope *scope, const lam_volume *mask,
     regridder self = {mask, *how, {0}};
     for (int axis = 0; axis < 3; axis++)
         self.size[axis] = (mask->size[axis] - 1) / how->factor[axis] + 1 + 2 * how->border[axis];
-    return make(
-        scope, &self,
-        (lam_recipe){.make = coarsen_layer, .own_size = sizeof(lam_spans), .free_own = free_spans});
+    return make(scope, &self, (lam_recipe){.make = coarsen_layer});
 }
 
 static int refine_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
@@ -223,4 +214,16 @@ const lam_volume *lam_volume_swap_yz(lam_scope *scope, const lam_volume *volume)
         scope, &self,
         (lam_recipe){
             .make = stand_rows, .batch = BAND, .own_size = sizeof(band), .free_own = free_band});
+}
+
+const lam_volume *lam_volume_axis_to_x(lam_scope *scope, const lam_volume *volume, lam_axis axis)
+{
+    volume = axis == LAM_Z ? lam_volume_swap_yz(scope, volume) : volume;
+    return axis == LAM_X ? volume : lam_volume_swap_xy(scope, volume);
+}
+
+const lam_volume *lam_volume_x_to_axis(lam_scope *scope, const lam_volume *volume, lam_axis axis)
+{
+    volume = axis == LAM_X ? volume : lam_volume_swap_xy(scope, volume);
+    return axis == LAM_Z ? lam_volume_swap_yz(scope, volume) : volume;
 }

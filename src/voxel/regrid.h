@@ -20,3 +20,7 @@ const lam_volume *lam_volume_refine(lam_scope *scope, const lam_volume *cells,
 /* Each is its own inverse. */
 const lam_volume *lam_volume_swap_xy(lam_scope *scope, const lam_volume *volume);
 const lam_volume *lam_volume_swap_yz(lam_scope *scope, const lam_volume *volume);
+
+/* Brings an axis to X, where runs go, with the other two in their order; and back again. */
+const lam_volume *lam_volume_axis_to_x(lam_scope *scope, const lam_volume *volume, lam_axis axis);
+const lam_volume *lam_volume_x_to_axis(lam_scope *scope, const lam_volume *volume, lam_axis axis);

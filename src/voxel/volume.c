@@ -137,6 +137,7 @@ static void free_workspace(void *scratch)
     if (work->desk.own && work->free_own)
         work->free_own(work->desk.own);
     free(work->desk.own);
+    lam_spans_free(&work->desk.spans);
     for (size_t i = 0; i < LAM_COUNT(work->desk.pages); i++)
         lam_page_free(&work->desk.pages[i]);
 }

@@ -7,6 +7,7 @@
 
 #include "base/spool.h"
 #include "model/voxels.h"
+#include "voxel/spans.h"
 
 typedef struct {
     uint32_t size[3];
@@ -38,6 +39,7 @@ void lam_page_free(lam_page *page);
 /* What each thread has while it makes layers. */
 typedef struct {
     lam_page pages[2];
+    lam_spans spans;
     void *own; /* `own_size` bytes, which start as zeros. */
 } lam_desk;
 

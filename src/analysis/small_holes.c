@@ -1,0 +1,163 @@
+/* Small sections that touch from layer to layer make a shaft. One that is open at both ends is a
+ * hole. One that is open at one end is a hole too, unless it is a dimple. */
+#include "analysis/small_holes.h"
+
+#include "analysis/specks.h"
+#include "base/sets.h"
+#include "voxel/dilate.h"
+#include "voxel/masks.h"
+#include "voxel/regrid.h"
+
+enum { OPEN_BELOW = 1, OPEN_ABOVE = 2, LEAST_DEPTH = 3, SPECK_AREA = 9 };
+
+/* A shaft that gains less than this over half its radius has straight walls. */
+static const double WIDENING = 1.05;
+
+typedef struct {
+    lam_patches graph;
+    double layers_per_side; /* Of a square of one voxel's area. */
+    bool *small;            /* By patch; in the end, whether it is in a hole. */
+    uint32_t *shaft;        /* Sets of patches. */
+    uint32_t *next;         /* The next patch of the shaft, or 0. */
+    uint8_t *open;          /* By a shaft's first patch. */
+    uint64_t *areas;        /* Of one shaft, from its bottom. */
+} finder;
+
+static void join_shafts(const finder *self)
+{
+    const lam_patches *graph = &self->graph;
+    for (size_t i = 0; i < graph->links.count; i++) {
+        const lam_link link = graph->links.at[i];
+        if (self->small[link.lower] && self->small[link.upper])
+            lam_sets_join(self->shaft, link.lower, link.upper);
+    }
+    for (size_t i = 0; i < graph->links.count; i++) {
+        const lam_link link = graph->links.at[i];
+        if (self->small[link.lower] != self->small[link.upper])
+            self->open[lam_sets_find(self->shaft,
+                                     self->small[link.lower] ? link.lower : link.upper)] |=
+                self->small[link.lower] ? OPEN_ABOVE : OPEN_BELOW;
+    }
+    for (uint32_t patch = (uint32_t)graph->patches.count; patch-- > 0;) {
+        const uint32_t first = lam_sets_find(self->shaft, patch);
+        const lam_extent *extent = &graph->patches.at[patch];
+        self->open[first] |= extent->min[LAM_Z] == 0 ? OPEN_BELOW : 0;
+        self->open[first] |= extent->max[LAM_Z] == graph->mask->size[LAM_Z] ? OPEN_ABOVE : 0;
+        if (patch != first) {
+            self->next[patch] = self->next[first];
+            self->next[first] = patch;
+        }
+    }
+}
+
+/* The narrow end of a dimple has too few voxels to judge, so only the wider half is. */
+static bool is_dimple(const finder *self, uint32_t first)
+{
+    const lam_extent *patches = self->graph.patches.at;
+    size_t depth = 0;
+    uint64_t widest = 0;
+    uint32_t patch = first;
+    do {
+        const size_t z = patches[patch].min[LAM_Z] - patches[first].min[LAM_Z];
+        if (z == depth)
+            self->areas[depth++] = 0;
+        self->areas[z] += patches[patch].voxels;
+        widest = LAM_MAX(widest, self->areas[z]);
+    } while ((patch = self->next[patch]));
+    if (depth < LEAST_DEPTH)
+        return true;
+    const double half_radius = sqrt((double)widest / M_PI) / 2 * self->layers_per_side;
+    const size_t span = (size_t)fmin(fmax(half_radius, 2 * LEAST_DEPTH), (double)depth - 1);
+    const bool upward = self->open[first] == OPEN_ABOVE;
+    for (size_t z = 0; z + span < depth; z++) {
+        const uint64_t deeper = self->areas[upward ? z : z + span];
+        if (2 * deeper >= widest &&
+            (double)self->areas[upward ? z + span : z] < WIDENING * (double)deeper)
+            return false;
+    }
+    return true;
+}
+
+static void keep_holes(const finder *self)
+{
+    for (uint32_t patch = 0; patch < self->graph.patches.count; patch++) {
+        const uint32_t first = lam_sets_find(self->shaft, patch);
+        if (first != patch)
+            self->small[patch] = self->small[first];
+        else if (self->small[patch] && self->open[patch] != (OPEN_BELOW | OPEN_ABOVE))
+            self->small[patch] = self->open[patch] && !is_dimple(self, patch);
+    }
+}
+
+/* The tip of a crevice can be cut off in every section, and would pass for a hole. */
+static const lam_volume *drop_specks(lam_scope *scope, const finder *self, const lam_volume *holes)
+{
+    const lam_patches *graph = &self->graph;
+    bool any = false;
+    for (size_t i = 0; i < graph->patches.count; i++) {
+        any = any || (self->small[i] && graph->patches.at[i].voxels <= SPECK_AREA);
+        self->small[i] = graph->patches.at[i].voxels <= SPECK_AREA;
+    }
+    if (!any)
+        return holes;
+    const lam_volume *tiny = lam_patches_choose(scope, graph, self->small);
+    const lam_volume *near =
+        lam_mask_dilate(scope, lam_mask_minus(scope, graph->mask, tiny),
+                        lam_xyz(2 * LAM_SPECK_DISTANCE, 2 * LAM_SPECK_DISTANCE, 0));
+    return lam_mask_minus(scope, holes, lam_mask_and(scope, tiny, near));
+}
+
+static const lam_volume *holes_along_z(lam_scope *scope, const lam_volume *empty, double voxel_area,
+                                       double layer, double area)
+{
+    lam_error *err = scope->err;
+    finder self = {.layers_per_side = sqrt(voxel_area) / layer};
+    const lam_volume *holes = NULL;
+    if (lam_patches_find(&self.graph, empty, LAM_BY_CORNERS, err) < 0)
+        goto done;
+    const size_t count = self.graph.patches.count;
+    self.small = lam_alloc(count, sizeof *self.small, err);
+    self.shaft = lam_sets_new(count, err);
+    self.next = lam_alloc(count, sizeof *self.next, err);
+    self.open = lam_alloc(count, sizeof *self.open, err);
+    self.areas = lam_alloc(empty->size[LAM_Z], sizeof *self.areas, err);
+    if (!self.small || !self.shaft || !self.next || !self.open || !self.areas)
+        goto done;
+    for (size_t i = 0; i < count; i++) {
+        const lam_extent *patch = &self.graph.patches.at[i];
+        self.small[i] =
+            lam_extent_is_inner(patch, empty, 2) && (double)patch->voxels * voxel_area < area;
+    }
+    join_shafts(&self);
+    keep_holes(&self);
+    holes = lam_patches_choose(scope, &self.graph, self.small);
+    holes = drop_specks(scope, &self, holes);
+done:
+    lam_patches_free(&self.graph);
+    free(self.small);
+    free(self.shaft);
+    free(self.next);
+    free(self.open);
+    free(self.areas);
+    return holes;
+}
+
+const lam_volume *lam_find_small_holes(lam_scope *scope, const lam_volume *empty, lam_vec pitch,
+                                       double area)
+{
+    const size_t mark = scope->volumes.count;
+    const lam_volume *holes = holes_along_z(scope, empty, pitch.x * pitch.y, pitch.z, area);
+    for (lam_axis axis = LAM_X; axis <= LAM_Y; axis++) {
+        const lam_volume *standing =
+            lam_volume_swap_yz(scope, axis == LAM_X ? lam_volume_swap_xy(scope, empty) : empty);
+        const lam_volume *found =
+            holes_along_z(scope, standing, pitch.at[1 - axis] * pitch.z, pitch.at[axis], area);
+        if (!found || found->filled > 0) {
+            found = lam_volume_swap_yz(scope, found);
+            holes =
+                lam_mask_or(scope, holes, axis == LAM_X ? lam_volume_swap_xy(scope, found) : found);
+        }
+        lam_scope_keep(scope, mark, holes);
+    }
+    return holes;
+}
