@@ -13,6 +13,9 @@
 
 enum { READ_SIZE = 128 << 10 };
 
+/* The wordiest meshes pack about 50 to 1, and deflate can reach 1000 to 1. */
+enum { MOST_GROWTH = 200, FREE_GROWTH = 32 << 20 };
+
 struct lam_input {
     char *name;
     bool named_by_path;
@@ -25,6 +28,9 @@ struct lam_input {
     lam_buffer ahead;
     size_t consumed; /* Of `ahead`. */
     bool ended;
+    bool refuses_bombs;
+    void *attachment;
+    void (*release)(void *attachment);
 };
 
 static void close_feed(lam_feed feed)
@@ -115,6 +121,8 @@ void lam_input_close(lam_input *in)
 {
     while (in) {
         lam_input *below = in->below;
+        if (in->attachment)
+            in->release(in->attachment);
         close_feed(in->feed);
         if (in->fd >= 0)
             close(in->fd);
@@ -147,6 +155,40 @@ int64_t lam_input_remaining(const lam_input *in)
     return in->size < (int64_t)in->offset ? -1 : in->size - (int64_t)in->offset;
 }
 
+void lam_input_refuse_bombs(lam_input *in, bool refuse)
+{
+    in->refuses_bombs = refuse;
+}
+
+int lam_input_check_growth(const lam_input *in, uint64_t packed, uint64_t unpacked, lam_error *err)
+{
+    /* Under several layers of packing, it is the outermost that counts. */
+    for (const lam_input *below = in->below; below; below = below->below)
+        packed = LAM_MIN(packed, below->offset);
+    if (!in->refuses_bombs || unpacked <= FREE_GROWTH + MOST_GROWTH * packed)
+        return 0;
+    return lam_fail(err, LAM_ELIMIT,
+                    "%s: it unpacks to over %d times its size, like a bomb; if it is a real part, "
+                    "unpack it or pack it less",
+                    in->name, MOST_GROWTH);
+}
+
+void lam_input_attach(lam_input *in, void *attachment, void (*release)(void *attachment))
+{
+    in->attachment = attachment;
+    in->release = release;
+}
+
+void *lam_input_attachment(const lam_input *in)
+{
+    return in->attachment;
+}
+
+int lam_input_descriptor(const lam_input *in)
+{
+    return in->whole_file && in->offset == 0 ? in->fd : -1;
+}
+
 static ssize_t read_some(lam_input *in, uint8_t *to, size_t size, lam_error *err)
 {
     if (in->feed.read)
@@ -175,6 +217,9 @@ int lam_input_peek(lam_input *in, size_t wanted, lam_bytes *view, lam_error *err
             return -1;
         ahead->size += (size_t)got;
         in->ended = got == 0;
+        const uint64_t given = in->offset + ahead->size;
+        if (lam_input_check_growth(in, given, given, err) < 0)
+            return -1;
     }
     *view = (lam_bytes){ahead->data + in->consumed, ahead->size - in->consumed};
     return 0;
@@ -202,7 +247,7 @@ const uint8_t *lam_input_take(lam_input *in, size_t size, const char *what, lam_
 
 bool lam_input_map(const lam_input *in, lam_mapping *mapping)
 {
-    if (!in->whole_file || in->offset > 0)
+    if (lam_input_descriptor(in) < 0)
         return false;
     void *data = mmap(NULL, (size_t)in->size, PROT_READ | PROT_WRITE, MAP_PRIVATE, in->fd, 0);
     if (data == MAP_FAILED)

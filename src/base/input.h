@@ -49,6 +49,18 @@ void lam_input_skip(lam_input *in, size_t size);
  * message then says that it was cut in `what`. */
 const uint8_t *lam_input_take(lam_input *in, size_t size, const char *what, lam_error *err);
 
+/* While an input refuses bombs, it fails once what is unpacked from it outgrows its packed size by
+ * far more than real parts do. */
+void lam_input_refuse_bombs(lam_input *in, bool refuse);
+int lam_input_check_growth(const lam_input *in, uint64_t packed, uint64_t unpacked, lam_error *err);
+
+/* An input can own one thing that was made from it, such as the directory of a zip. */
+void lam_input_attach(lam_input *in, void *attachment, void (*release)(void *attachment));
+void *lam_input_attachment(const lam_input *in); /* Or NULL. */
+
+/* Lends the descriptor of a plain file that has not been consumed from, or gives -1. */
+int lam_input_descriptor(const lam_input *in);
+
 /* A private, writable map of a whole file. */
 typedef struct {
     uint8_t *data;

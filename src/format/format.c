@@ -8,9 +8,8 @@ enum { HEAD_SIZE = 16 << 10 };
 
 /* In the order of detection. Binary STL has no mark of its own, so it comes last. */
 static const lam_format *const formats[] = {
-    &lam_format_lvox,
-    &lam_format_stl_ascii,
-    &lam_format_stl,
+    &lam_format_lvox, &lam_format_3mf,       &lam_format_amf, &lam_format_ply,
+    &lam_format_obj,  &lam_format_stl_ascii, &lam_format_stl,
 };
 
 /* Files that people are likely to bring, and that we do not read. */
@@ -36,19 +35,42 @@ static const char *refusal_for(const lam_head *head)
     return NULL;
 }
 
+/* A mesh is held in memory. Voxels are streamed, and an empty grid packs as well as any bomb. */
+static const lam_format *settle_on(const lam_format *format, lam_input *in)
+{
+    lam_input_refuse_bombs(in, format->kind == LAM_KIND_MESH);
+    return format;
+}
+
+static const lam_format *detect_zip(lam_input *in, lam_error *err)
+{
+    lam_input_refuse_bombs(in, true); /* The zip may itself come through gzip. */
+    lam_zip *zip = lam_zip_of(in, err);
+    if (!zip)
+        return NULL;
+    lam_input_refuse_bombs(in, false);
+    for (size_t i = 0; i < LAM_COUNT(formats); i++)
+        if (formats[i]->detect_zip && formats[i]->detect_zip(zip))
+            return settle_on(formats[i], in);
+    lam_input_fail(in, err, "a zip that is neither 3MF nor AMF; unpack it, and name the part");
+    return NULL;
+}
+
 const lam_format *lam_format_detect(lam_input *in, lam_error *err)
 {
     char text[HEAD_SIZE];
     lam_head head = {.text = text};
     if (lam_input_peek(in, HEAD_SIZE, &head.bytes, err) < 0)
         return NULL;
+    if (lam_is_zip(head.bytes))
+        return detect_zip(in, err);
     head.bytes.size = LAM_MIN(head.bytes.size, HEAD_SIZE);
     head.size = lam_input_remaining(in);
     lam_decode_sample(head.bytes, text, sizeof text);
     const char *refusal = head.bytes.size == 0 ? "there is no data" : refusal_for(&head);
     for (size_t i = 0; i < LAM_COUNT(formats) && !refusal; i++)
-        if (formats[i]->detect(&head))
-            return formats[i];
+        if (formats[i]->detect && formats[i]->detect(&head))
+            return settle_on(formats[i], in);
     lam_input_fail(in, err, "%s", refusal ? refusal : "not in any format that lamvox reads");
     return NULL;
 }

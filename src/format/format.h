@@ -3,6 +3,7 @@
 
 #include "base/input.h"
 #include "base/output.h"
+#include "format/zip.h"
 #include "model/mesh.h"
 #include "model/voxels.h"
 
@@ -22,7 +23,9 @@ typedef struct {
     const char *extension; /* With its dot; NULL if another format has the claim to it. */
     lam_kind kind;
     bool binary;
+    /* Either may be NULL. A zip is told by its entries, and its reader has it by lam_zip_of(). */
     bool (*detect)(const lam_head *head);
+    bool (*detect_zip)(lam_zip *zip);
 
     /* `mesh` starts empty, and is the caller's to free whatever the result. */
     int (*read_mesh)(lam_input *in, lam_mesh *mesh, lam_error *err);
@@ -37,11 +40,16 @@ typedef struct {
     int (*write_voxels)(lam_output *out, lam_voxels *voxels, lam_error *err);
 } lam_format;
 
+extern const lam_format lam_format_3mf;
+extern const lam_format lam_format_amf;
 extern const lam_format lam_format_lvox;
+extern const lam_format lam_format_obj;
+extern const lam_format lam_format_ply;
 extern const lam_format lam_format_stl;
 extern const lam_format lam_format_stl_ascii;
 
-/* Looks ahead in an input, and consumes nothing. */
+/* Looks ahead in an input, and leaves it ready for the format's reader. From then on, an input
+ * that holds a mesh refuses bombs. */
 const lam_format *lam_format_detect(lam_input *in, lam_error *err);
 
 /* Each gives NULL if there is none. */

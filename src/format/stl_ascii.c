@@ -64,8 +64,20 @@ static const char *past_name(const char *at)
     return facet && strcasestr(facet, "vertex") ? facet : at + strlen(at);
 }
 
+static int pass_word(const char **at)
+{
+    if (**at == '#' || **at == ';')
+        *at += strlen(*at);
+    while (**at && !lam_is_blank(**at))
+        ++*at;
+    return 0;
+}
+
 static int read_word(reader *self, const char **at, lam_error *err)
 {
+    const int initial = **at | ' ';
+    if (initial != 'v' && initial != 'f' && initial != 'e' && initial != 's')
+        return pass_word(at);
     if (lam_take_word(at, "vertex"))
         return read_vertex(self, at, err);
     if (lam_take_word(at, "facet")) {
@@ -90,11 +102,7 @@ static int read_word(reader *self, const char **at, lam_error *err)
         *at = past_name(*at);
         return end_facet(self, err);
     }
-    if (**at == '#' || **at == ';')
-        *at += strlen(*at);
-    while (**at && !lam_is_blank(**at))
-        ++*at;
-    return 0;
+    return pass_word(at);
 }
 
 static int read_lines(reader *self, lam_error *err)

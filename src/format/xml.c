@@ -1,5 +1,6 @@
 #include "format/xml.h"
 
+#include <inttypes.h>
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
 #include <strings.h>
@@ -11,10 +12,12 @@
 #include "base/words.h"
 
 enum { DEEPEST = 256, LONGEST_TEXT = 256 << 20, CHUNK = 1 << 16, DECLARATION_SIZE = 128 };
+enum { SKIM_SIZE = 4096, LONGEST_SKIMMED_TAG = 64 };
 
 typedef struct {
     lam_input *in;
     const lam_xml_handler *handler;
+    const lam_xml_skimmer *skimmer;
     void *context;
     lam_error *err;
     xmlParserCtxtPtr parser;
@@ -23,6 +26,8 @@ typedef struct {
     const char *open[DEEPEST]; /* Names, which the parser keeps. */
     LAM_ARRAY(lam_xml_attribute) attributes;
     lam_buffer values, text;
+    lam_xml_element started; /* The name and space of the latest start tag. */
+    int64_t skimmed_lines;   /* Which the parser has not seen. */
 } reader;
 
 static const char *chars(const xmlChar *text)
@@ -30,12 +35,17 @@ static const char *chars(const xmlChar *text)
     return text ? (const char *)text : "";
 }
 
+static void place_fault(reader *self, int line)
+{
+    lam_error_prefix(self->err, "%s: line %" PRId64, lam_input_name(self->in),
+                     line + self->skimmed_lines);
+    self->failed = true;
+}
+
 /* Gives up, with the fault that is in self->err. */
 static void stop(reader *self)
 {
-    lam_error_prefix(self->err, "%s: line %d", lam_input_name(self->in),
-                     xmlSAX2GetLineNumber(self->parser));
-    self->failed = true;
+    place_fault(self, xmlSAX2GetLineNumber(self->parser));
     xmlStopParser(self->parser);
 }
 
@@ -86,6 +96,7 @@ static void on_start(void *context, const xmlChar *name, const xmlChar *prefix, 
                      : gather_attributes(self, spaces, (size_t)space_count, raw, (size_t)count);
     if (result == 0) {
         lam_xml_element element = element_here(self, name, uri);
+        self->started = element;
         element.attributes = self->attributes.at;
         element.attribute_count = self->attributes.count;
         self->open[self->depth++] = element.name;
@@ -161,8 +172,7 @@ static void on_error(void *context, xmlError *error)
                  "the text is not UTF-8; save it so, or declare its encoding");
     else
         lam_fail(self->err, LAM_EDATA, "bad XML: %.*s", (int)strcspn(message, "\n"), message);
-    lam_error_prefix(self->err, "%s: line %d", lam_input_name(self->in), error->line);
-    self->failed = true;
+    place_fault(self, error->line);
 }
 
 static void on_loose_error(void *context, const char *format, ...)
@@ -191,24 +201,69 @@ static int settle_encoding(lam_input *in, lam_error *err)
     return shown || strcasestr(start, "utf-16") || strcasestr(start, "utf-32");
 }
 
+/* The length of the tag at the start of `view`, if it is one after which to skim; else 0. */
+static size_t skimmed_tag(const reader *self, lam_bytes view)
+{
+    for (const char *const *tag = self->skimmer ? self->skimmer->tags : NULL; tag && *tag; tag++)
+        if (lam_bytes_start_with(view, *tag))
+            return strlen(*tag);
+    return 0;
+}
+
+/* A chunk for the parser stops short of any such tag. */
+static size_t chunk_size(const reader *self, lam_bytes view)
+{
+    const size_t most = LAM_MIN(view.size, CHUNK);
+    for (size_t at = 1; self->skimmer && at < most; at++)
+        if (view.data[at] == '<' && skimmed_tag(self, (lam_bytes){view.data + at, view.size - at}))
+            return at;
+    return most;
+}
+
+static int skim_list(reader *self)
+{
+    for (int taken = 1; taken > 0;) {
+        lam_bytes view;
+        if (lam_input_peek(self->in, SKIM_SIZE, &view, self->err) < 0)
+            return -1;
+        char text[SKIM_SIZE + 1];
+        *(char *)mempcpy(text, view.data, LAM_MIN(view.size, SKIM_SIZE)) = '\0';
+        taken = self->skimmer->skim(self->context, &self->started, text, self->err);
+        if (taken < 0) {
+            stop(self);
+            return -1;
+        }
+        for (int i = 0; i < taken; i++)
+            self->skimmed_lines += view.data[i] == '\n';
+        lam_input_skip(self->in, (size_t)taken);
+    }
+    return 0;
+}
+
+/* A tag to skim after is a chunk by itself. If that starts an element, it was no part of a comment
+ * or the like, and the parser holds nothing back. */
 static int feed_parser(reader *self)
 {
     for (bool last = false; !last && !self->failed;) {
         lam_bytes view;
-        if (lam_input_peek(self->in, 1, &view, self->err) < 0)
+        if (lam_input_peek(self->in, CHUNK + LONGEST_SKIMMED_TAG, &view, self->err) < 0)
             return -1;
-        const size_t size = LAM_MIN(view.size, CHUNK);
+        const size_t tag = skimmed_tag(self, view), size = tag ? tag : chunk_size(self, view);
+        self->started.name = NULL;
         last = size == 0;
         const int status = xmlParseChunk(self->parser, (const char *)view.data, (int)size, last);
         lam_input_skip(self->in, size);
         if (status != XML_ERR_OK && !self->failed &&
             (!self->parser->wellFormed || self->depth > 0) && last)
             return lam_input_fail(self->in, self->err, "bad XML, or not in the declared encoding");
+        if (tag && self->started.name && !self->failed && skim_list(self) < 0)
+            return -1;
     }
     return self->failed ? -1 : 0;
 }
 
-int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, lam_error *err)
+static int read_document(lam_input *in, const lam_xml_handler *handler,
+                         const lam_xml_skimmer *skimmer, void *context, lam_error *err)
 {
     const int overruled = settle_encoding(in, err);
     if (overruled < 0)
@@ -221,7 +276,8 @@ int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, l
                             .cdataBlock = on_text,
                             .entityDecl = on_entity,
                             .serror = on_error};
-    reader self = {.in = in, .handler = handler, .context = context, .err = err};
+    reader self = {
+        .in = in, .handler = handler, .skimmer = skimmer, .context = context, .err = err};
     xmlSetGenericErrorFunc(NULL, on_loose_error);
     self.parser = xmlCreatePushParserCtxt(&events, &self, NULL, 0, NULL);
     if (!self.parser)
@@ -235,6 +291,20 @@ int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, l
     free(self.attributes.at);
     lam_buffer_free(&self.values);
     lam_buffer_free(&self.text);
+    return result;
+}
+
+int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, lam_error *err)
+{
+    return read_document(in, handler, NULL, context, err);
+}
+
+int lam_xml_read_entry(lam_zip *zip, size_t index, const lam_xml_handler *handler,
+                       const lam_xml_skimmer *skimmer, void *context, lam_error *err)
+{
+    lam_input *in = lam_zip_open(zip, index, err);
+    const int result = in ? read_document(in, handler, skimmer, context, err) : -1;
+    lam_input_close(in);
     return result;
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/input.h"
+#include "format/zip.h"
 
 typedef struct {
     const char *name;  /* Without its prefix. */
@@ -30,6 +31,18 @@ typedef struct {
 } lam_xml_handler;
 
 int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, lam_error *err);
+
+/* A short cut through long lists. After a start tag that is spelled as one of `tags`, `skim` is
+ * shown some of the text ahead. It may take whole elements from its start, and returns their
+ * length. When it takes none, the parser goes on. Of `list`, only the name and space are set. */
+typedef struct {
+    const char *const *tags; /* Ends in NULL. */
+    int (*skim)(void *context, const lam_xml_element *list, const char *text, lam_error *err);
+} lam_xml_skimmer;
+
+/* Reads an entry of a zip. `skimmer` may be NULL. */
+int lam_xml_read_entry(lam_zip *zip, size_t index, const lam_xml_handler *handler,
+                       const lam_xml_skimmer *skimmer, void *context, lam_error *err);
 
 /* Whether an element has this name, in any case. */
 bool lam_xml_is(const lam_xml_element *element, const char *name);

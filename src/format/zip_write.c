@@ -3,6 +3,8 @@
 
 #include <assert.h>
 
+#include "config.h"
+
 #define ZLIB_CONST
 #include <zlib.h>
 #ifdef HAVE_ISAL
@@ -12,7 +14,7 @@
 #include "base/checksum.h"
 #include "base/memory.h"
 
-enum { VERSION = 20, VERSION_ZIP64 = 45, SIZES_FOLLOW = 1 << 3, NAME_IS_UTF8 = 1 << 11 };
+enum { VERSION_PLAIN = 20, VERSION_ZIP64 = 45, SIZES_FOLLOW = 1 << 3, NAME_IS_UTF8 = 1 << 11 };
 enum { FIRST_OF_1980 = 1 << 5 | 1, ZIP64_FIELD = 1 };
 
 /* A piece starts with the CRC and the size of its data. */
@@ -40,7 +42,7 @@ static void emit_and_free(lam_zip_writer *zip, lam_buffer *record)
 static void put_description(lam_buffer *to, const lam_zip_writer *zip, bool wide, size_t extra)
 {
     const lam_zip_record *entry = &zip->entry;
-    put(to, wide ? VERSION_ZIP64 : VERSION, 2);
+    put(to, wide ? VERSION_ZIP64 : VERSION_PLAIN, 2);
     put(to, NAME_IS_UTF8 | (entry->streamed ? SIZES_FOLLOW : 0), 2);
     put(to, entry->streamed ? Z_DEFLATED : 0, 2);
     put(to, 0, 2);
