@@ -1,0 +1,22 @@
+/* Form tolerances on the planes and cylinders of a part. All zero is an empty list. */
+#pragma once
+
+#include "base/memory.h"
+#include "geom/vec.h"
+#include "model/material.h"
+
+enum { LAM_MAX_FEATURES = 10000 };
+
+typedef enum { LAM_PLANE, LAM_CYLINDER } lam_feature_kind;
+#define LAM_FEATURE_KINDS "plane|cylinder"
+
+typedef struct {
+    char name[LAM_NAME_SIZE]; /* No two are alike. */
+    lam_feature_kind kind;
+    lam_vec direction; /* The plane's normal or the cylinder's axis, of length 1. */
+    double tolerance;  /* Flatness or cylindricity, in mm; LAM_UNSET if it has only a weight. */
+    double weight;     /* In the sum of penalties; at least 0. */
+    double chord;      /* The error of a cylinder's own facets, in mm. */
+} lam_feature;
+
+typedef LAM_ARRAY(lam_feature) lam_tolerances;
