@@ -4,5 +4,8 @@
 #include "base/input.h"
 #include "model/tolerances.h"
 
-/* Appends to an empty list, which is the caller's to free whatever the result. */
+enum { LAM_TOLERANCES_VERSION = 1 };
+
+/* Appends to an empty list, which is the caller's to free whatever the result. A document may have
+ * no features. */
 int lam_tolerances_read(lam_input *in, lam_tolerances *tolerances, lam_error *err);

@@ -1,11 +1,16 @@
 /* Form tolerances on the planes and cylinders of a part. All zero is an empty list. */
 #pragma once
 
+#include <stdio.h>
+
 #include "base/memory.h"
 #include "geom/vec.h"
 #include "model/material.h"
 
-enum { LAM_MAX_FEATURES = 10000 };
+enum {
+    LAM_MAX_FEATURES = 10000,
+    LAM_MAX_AMOUNT = 1000000, /* Of a tolerance, a weight or a chord. */
+};
 
 typedef enum { LAM_PLANE, LAM_CYLINDER } lam_feature_kind;
 #define LAM_FEATURE_KINDS "plane|cylinder"
@@ -20,3 +25,11 @@ typedef struct {
 } lam_feature;
 
 typedef LAM_ARRAY(lam_feature) lam_tolerances;
+
+/* F1, F2... for planes, and C1, C2... for cylinders. */
+static inline lam_word lam_feature_name(lam_feature_kind kind, size_t number)
+{
+    lam_word name = {""};
+    snprintf(name.text, sizeof name.text, "%c%zu", kind == LAM_PLANE ? 'F' : 'C', number);
+    return name;
+}
