@@ -36,6 +36,7 @@ typedef struct {
     char type[32];            /* Of the metadata that is open. */
     bool by_slicer;           /* Which writes angles in radians. */
     bool curved, mixed, painted;
+    bool uses_zero, defines_zero; /* The standard keeps that id for void; not all programs do. */
 } reader;
 
 static bool is_child(const lam_xml_element *element, const char *parent)
@@ -72,6 +73,7 @@ static int start_section(reader *self, const lam_xml_element *element, lam_error
     if (self->section == ELSEWHERE)
         return 0;
     const char *id = id_of(element, "id");
+    self->defines_zero |= self->section == IN_MATERIAL && strcmp(id, "0") == 0;
     if (self->section == IN_MATERIAL)
         return find_material(self, id, &self->material, err);
     /* Slicers give an object and a constellation the same id. */
@@ -120,6 +122,7 @@ static int on_start(void *context, const lam_xml_element *element, lam_error *er
     const size_t faces = self->assembly.geometry.faces.count;
     self->volume = (lam_volume){.faces = {faces, faces}};
     const char *id = id_of(element, "materialid");
+    self->uses_zero |= strcmp(id, "0") == 0;
     return *id ? find_material(self, id, &self->volume.material, err) : 0;
 }
 
@@ -355,6 +358,8 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
     if (result == 0)
         result = lam_assembly_place(&self.assembly, name, mesh, err);
     lam_slicer_forget_lone_filament(&self.assembly.catalog, mesh);
+    if (result == 0 && self.uses_zero && !self.defines_zero)
+        lam_warn(err, "%s: material 0 may mean void, but its volumes are taken as solid", name);
     lam_assembly_free(&self.assembly);
     if (result == 0 && self.curved)
         lam_warn(err, "%s: curved triangles are taken as flat", name);
