@@ -65,6 +65,17 @@ static inline double lam_radians(double degrees)
     return degrees * (M_PI / 180);
 }
 
+static inline double lam_degrees(double radians)
+{
+    return radians * (180 / M_PI);
+}
+
+/* Some direction of length 1 that is square to `a`. */
+static inline lam_vec lam_any_across(lam_vec a)
+{
+    return lam_unit_vec(fabs(a.x) > fabs(a.z) ? lam_xyz(-a.y, a.x, 0) : lam_xyz(0, -a.z, a.y));
+}
+
 static inline double lam_largest(lam_vec a)
 {
     return fmax(a.x, fmax(a.y, a.z));

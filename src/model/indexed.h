@@ -34,6 +34,11 @@ static inline lam_vec lam_indexed_point(const lam_indexed *indexed, uint32_t ver
     return lam_vec_of(indexed->vertices.at[vertex].at);
 }
 
+static inline lam_vertex lam_vertex_at(lam_vec point)
+{
+    return (lam_vertex){{(float)point.x, (float)point.y, (float)point.z}};
+}
+
 /* Two of its corners are one vertex. */
 static inline bool lam_face_is_collapsed(lam_face face)
 {

@@ -1,0 +1,45 @@
+/* Points and directions in a plane. */
+#pragma once
+
+#include <math.h>
+
+typedef struct {
+    double x, y;
+} lam_point;
+
+static inline lam_point lam_point_add(lam_point a, lam_point b)
+{
+    return (lam_point){a.x + b.x, a.y + b.y};
+}
+
+static inline lam_point lam_point_sub(lam_point a, lam_point b)
+{
+    return (lam_point){a.x - b.x, a.y - b.y};
+}
+
+static inline lam_point lam_point_scale(lam_point a, double factor)
+{
+    return (lam_point){a.x * factor, a.y * factor};
+}
+
+static inline double lam_point_dot(lam_point a, lam_point b)
+{
+    return a.x * b.x + a.y * b.y;
+}
+
+/* Above 0 if b is anticlockwise from a. */
+static inline double lam_point_cross(lam_point a, lam_point b)
+{
+    return a.x * b.y - a.y * b.x;
+}
+
+static inline double lam_point_distance(lam_point a, lam_point b)
+{
+    return sqrt(lam_point_dot(lam_point_sub(a, b), lam_point_sub(a, b)));
+}
+
+/* Twice the area of a triangle, above 0 if it runs anticlockwise. */
+static inline double lam_point_turn(lam_point a, lam_point b, lam_point c)
+{
+    return lam_point_cross(lam_point_sub(b, a), lam_point_sub(c, a));
+}
