@@ -23,6 +23,7 @@ static const setting settings[] = {
     {"name", AT(name), .type = TEXT},
     {"title", AT(title), .type = TEXT},
     {"process", AT(process), CHOICE, .choices = LAM_PROCESSES},
+    {"figures", AT(figures), CHOICE, .choices = LAM_FIGURE_SOURCES},
     {"grid.dpi-x", AT(grid.dpi_x), NUMBER, .least = 0.1, .most = 1e6},
     {"grid.dpi-y", AT(grid.dpi_y), NUMBER, .least = 0.1, .most = 1e6},
     {"grid.layer", AT(grid.layer), NUMBER, .least = 1e-5, .most = 1000},
@@ -35,10 +36,47 @@ static const setting settings[] = {
     {"stack.support", AT(stack.support), CHOICE, .choices = LAM_SUPPORT_SOURCES},
     {"support.overhang", AT(support.overhang), NUMBER, .least = 0, .most = 90},
     {"support.density", AT(support.density), NUMBER, .least = 0, .most = 30},
+    {"support.price", AT(support.price), NUMBER, .least = 0, .most = 1e12},
     {"limits.min-wall", AT(limits.min_wall), NUMBER, .least = 0, .most = 1e4},
     {"limits.min-gap", AT(limits.min_gap), NUMBER, .least = 0, .most = 1e4},
     {"limits.min-hole-area", AT(limits.min_hole_area), NUMBER, .least = 0, .most = 1e8},
     {"limits.min-drain", AT(limits.min_drain), NUMBER, .least = 0, .most = 1e4},
+    {"material.density", AT(material.density), NUMBER, .least = 0, .most = 30},
+    {"material.price", AT(material.price), NUMBER, .least = 0, .most = 1e12},
+    {"extrusion.width", AT(extrusion.width), NUMBER, .least = 0.01, .most = 100},
+    {"extrusion.top-width", AT(extrusion.top_width), NUMBER, .least = 0.01, .most = 100},
+    {"extrusion.first-width", AT(extrusion.first_width), NUMBER, .least = 0.01, .most = 100},
+    {"extrusion.first-layer", AT(extrusion.first_layer), NUMBER, .least = 0.01, .most = 100},
+    {"extrusion.perimeters", AT(extrusion.perimeters), WHOLE, .least = 0, .most = 100},
+    {"extrusion.top-layers", AT(extrusion.top_layers), WHOLE, .least = 0, .most = 100},
+    {"extrusion.bottom-layers", AT(extrusion.bottom_layers), WHOLE, .least = 0, .most = 100},
+    {"extrusion.infill", AT(extrusion.infill), NUMBER, .least = 0, .most = 1},
+    {"extrusion.solid-below", AT(extrusion.solid_below), NUMBER, .least = 0, .most = 1e8},
+    {"extrusion.support-fill", AT(extrusion.support_fill), NUMBER, .least = 0, .most = 1},
+    {"extrusion.small-loop", AT(extrusion.small_loop), NUMBER, .least = 0, .most = 1e4},
+    {"extrusion.retract", AT(extrusion.retract), NUMBER, .least = 0, .most = 100},
+    {"extrusion.min-layer-time", AT(extrusion.min_layer_time), NUMBER, .least = 0, .most = 1e4},
+    {"motion.outer-speed", AT(motion.outer_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.perimeter-speed", AT(motion.perimeter_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.small-speed", AT(motion.small_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.infill-speed", AT(motion.infill_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.solid-speed", AT(motion.solid_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.top-speed", AT(motion.top_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.bridge-speed", AT(motion.bridge_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.support-speed", AT(motion.support_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.first-speed", AT(motion.first_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.min-speed", AT(motion.min_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.travel-speed", AT(motion.travel_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.z-speed", AT(motion.z_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.retract-speed", AT(motion.retract_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.corner-speed", AT(motion.corner_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"motion.acceleration", AT(motion.acceleration), NUMBER, .least = 0.01, .most = 1e12},
+    {"jetting.head-width", AT(jetting.head_width), NUMBER, .least = 0.01, .most = 1e6},
+    {"jetting.head-speed", AT(jetting.head_speed), NUMBER, .least = 0.01, .most = 1e5},
+    {"jetting.head-passes", AT(jetting.head_passes), WHOLE, .least = 1, .most = 100},
+    {"jetting.turn-time", AT(jetting.turn_time), NUMBER, .least = 0, .most = 1e4},
+    {"jetting.layer-time", AT(jetting.layer_time), NUMBER, .least = 0, .most = 1e4},
+    {"cost.hourly", AT(cost.hourly), NUMBER, .least = 0, .most = 1e12},
 };
 
 void lam_printer_clear(lam_printer *printer)
@@ -116,6 +154,24 @@ bool lam_printer_get(const lam_printer *printer, size_t index, char text[LAM_NAM
             snprintf(text, LAM_NAME_SIZE, "%s", lam_exact(number).text);
     }
     return text[0] != '\0';
+}
+
+size_t lam_printer_fill(lam_printer *printer, const lam_printer *other, const char *prefix)
+{
+    size_t copied = 0;
+    for (size_t i = 0; i < LAM_COUNT(settings); i++) {
+        const setting *which = &settings[i];
+        if (which->type < NUMBER || strncmp(which->key, prefix, strlen(prefix)) != 0)
+            continue;
+        double own, offered;
+        memcpy(&own, (char *)printer + which->offset, sizeof own);
+        memcpy(&offered, (const char *)other + which->offset, sizeof offered);
+        if (!lam_is_set(own) && lam_is_set(offered)) {
+            memcpy((char *)printer + which->offset, &offered, sizeof offered);
+            copied++;
+        }
+    }
+    return copied;
 }
 
 lam_vec lam_printer_pitch(const lam_printer *printer)

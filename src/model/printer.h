@@ -26,9 +26,14 @@ typedef enum {
 typedef enum { LAM_SUPPORT_DRAWN = 1, LAM_SUPPORT_PRINTER, LAM_SUPPORT_NONE } lam_support_source;
 #define LAM_SUPPORT_SOURCES "drawn|printer|none"
 
+/* Where the speeds, densities and prices come from. */
+typedef enum { LAM_FIGURES_ASSUMED = 1, LAM_FIGURES_MEASURED } lam_figure_source;
+#define LAM_FIGURE_SOURCES "assumed|measured"
+
 typedef struct {
     char name[LAM_NAME_SIZE], title[LAM_NAME_SIZE];
     lam_process process;
+    lam_figure_source figures;
     struct {
         double dpi_x, dpi_y, layer;
     } grid;
@@ -39,11 +44,29 @@ typedef struct {
         lam_support_source support;
     } stack;
     struct {
-        double overhang, density;
+        double overhang, density, price;
     } support;
     struct {
         double min_wall, min_gap, min_hole_area, min_drain;
     } limits;
+    struct {
+        double density, price;
+    } material;
+    struct {
+        double width, top_width, first_width, first_layer, perimeters, top_layers, bottom_layers,
+            infill, solid_below, support_fill, small_loop, retract, min_layer_time;
+    } extrusion;
+    struct {
+        double outer_speed, perimeter_speed, small_speed, infill_speed, solid_speed, top_speed,
+            bridge_speed, support_speed, first_speed, min_speed, travel_speed, z_speed,
+            retract_speed, corner_speed, acceleration;
+    } motion;
+    struct {
+        double head_width, head_speed, head_passes, turn_time, layer_time;
+    } jetting;
+    struct {
+        double hourly;
+    } cost;
 } lam_printer;
 
 /* Makes every setting absent. */
@@ -63,6 +86,10 @@ int lam_printer_set(lam_printer *printer, const char *key, const char *text, lam
 
 /* Gives setting number `index` as text, or false if it is absent. */
 bool lam_printer_get(const lam_printer *printer, size_t index, char text[LAM_NAME_SIZE]);
+
+/* Copies from `other` the numbers that `printer` lacks, of those whose keys start with `prefix`.
+ * Returns how many it copied. */
+size_t lam_printer_fill(lam_printer *printer, const lam_printer *other, const char *prefix);
 
 /* The pitch that the profile implies. Any axis may be LAM_UNSET. */
 lam_vec lam_printer_pitch(const lam_printer *printer);

@@ -28,6 +28,7 @@ class BuiltIn(support.TestCase):
                                    "j750-hq": (600, 0.014), "j850-hq": (600, 0.014),
                                    "j55": (300, 0.01875)}.items():
             self.assert_close(pitches[name], [25.4 / dpi, 25.4 / 300, layer])
+        self.assert_close(pitches["fdm"], [0.1, 0.1, 0.2])
 
     def test_each_file_is_listed_printed_and_understood_as_it_stands(self):
         files = sorted((support.ROOT / "formats/printers").glob("*.xml"))
@@ -39,6 +40,15 @@ class BuiltIn(support.TestCase):
                                  path.read_bytes())
                 self.assertEqual(settings(self.lamvox(["printers", path]).out),
                                  settings(path.read_bytes()))
+
+    def test_every_setting_that_a_profile_uses_is_on_the_page(self):
+        page = (support.ROOT / "formats/printer.md").read_text(encoding="utf-8")
+        for each in self.json("printers")["printers"]:
+            groups = settings(self.lamvox(["printers", each["name"]]).out)
+            self.assertEqual(groups.pop("printer")["figures"], "assumed")
+            for group, attributes in groups.items():
+                for name in attributes:
+                    self.assertIn(f"`{group}.{name}`", page)
 
     def test_a_mistyped_name_gets_a_suggestion(self):
         self.assert_refused("voxelize --printer conex350", "did you mean 'connex350'")

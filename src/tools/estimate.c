@@ -1,0 +1,283 @@
+/* lamvox estimate: build time, and the mass and cost of each material. */
+#include <strings.h>
+
+#include "cli/estimate_report.h"
+#include "cli/open.h"
+#include "format/profile.h"
+#include "tools/tools.h"
+
+#define USUAL_PRINTER "fdm"
+
+/* A figure for the materials that have these names. */
+typedef struct {
+    size_t count;
+    struct {
+        char name[LAM_NAME_SIZE];
+        double value;
+    } at[LAM_MAX_MATERIALS];
+} by_name;
+
+typedef struct {
+    lam_printer printer; /* All zero until an option sets something. */
+    by_name densities, prices;
+} overrides;
+
+typedef struct {
+    overrides given;
+} arguments;
+
+/* The profile's own table checks the value, so that an option takes what a profile does. */
+static int set_key(lam_printer *printer, const char *key, const char *text, lam_error *err)
+{
+    if (!lam_has_printer(printer)) {
+        lam_printer_clear(printer);
+        lam_copy_name(printer->name, sizeof printer->name, "options");
+    }
+    return lam_printer_set(printer, key, text, err) < 0 ? -1 : 0;
+}
+
+/* An option has the name of its attribute, or else its whole key with a hyphen for the point. */
+static int set_figure(const cli_option *option, const char *text, void *field, lam_error *err)
+{
+    for (size_t i = 0; lam_printer_key(i); i++) {
+        const char *key = lam_printer_key(i), *dot = strchr(key, '.');
+        const char *hyphen = strchr(option->name, '-');
+        const bool whole = dot && hyphen && strcmp(dot + 1, hyphen + 1) == 0 &&
+                           strncmp(key, option->name, (size_t)(dot - key)) == 0;
+        if (whole || (dot && strcmp(dot + 1, option->name) == 0))
+            return set_key(&((overrides *)field)->printer, key, text, err);
+    }
+    return lam_fail(err, LAM_EUSAGE, "profiles have no such setting");
+}
+
+/* --density and --price, which take [NAME=]NUMBER. */
+static int set_for_material(const cli_option *option, const char *text, void *field, lam_error *err)
+{
+    overrides *given = field;
+    const bool density = strcmp(option->name, "density") == 0;
+    const char *key = density ? "material.density" : "material.price", *sign = strrchr(text, '=');
+    if (!sign)
+        return set_key(&given->printer, key, text, err);
+
+    by_name *list = density ? &given->densities : &given->prices;
+    lam_printer checked = {0};
+    if (set_key(&checked, key, sign + 1, err) < 0)
+        return -1;
+    if (list->count == LAM_MAX_MATERIALS || sign - text >= LAM_NAME_SIZE)
+        return lam_fail(err, LAM_EUSAGE, "there are too many names, or this one is too long");
+    memcpy(list->at[list->count].name, text, (size_t)(sign - text));
+    list->at[list->count++].value = density ? checked.material.density : checked.material.price;
+    return 0;
+}
+
+#define AT(member) offsetof(arguments, member)
+
+static const cli_option options[] = {
+    {"density", "[NAME=]G/CM3", set_for_material, AT(given),
+     .help = "of the part, or of one material"},
+    {"price", "[NAME=]PRICE", set_for_material, AT(given),
+     .help = "per kg of the part, or of one material"},
+    {"support-density", "G/CM3", set_figure, AT(given), .help = "density of support"},
+    {"support-price", "PRICE", set_figure, AT(given), .help = "price per kg of support"},
+    {"width", "MM", set_figure, AT(given), .help = "width of a line"},
+    {"top-width", "MM", set_figure, AT(given), .help = "width of a line on a top face"},
+    {"first-width", "MM", set_figure, AT(given), .help = "width of a line in the first layer"},
+    {"first-layer", "MM", set_figure, AT(given), .help = "thickness of the first layer"},
+    {"perimeters", "N", set_figure, AT(given), .help = "lines side by side in a wall"},
+    {"top-layers", "N", set_figure, AT(given), .help = "solid layers under a top face"},
+    {"bottom-layers", "N", set_figure, AT(given), .help = "solid layers over an underside"},
+    {"infill", "FRACTION", set_figure, AT(given), .help = "share of the inside that is filled"},
+    {"solid-below", "MM2", set_figure, AT(given), .help = "an inside of less area is filled solid"},
+    {"support-fill", "FRACTION", set_figure, AT(given),
+     .help = "share of the support that is filled"},
+    {"small-loop", "MM", set_figure, AT(given), .help = "a perimeter shorter than this is small"},
+    {"retract", "MM", set_figure, AT(given), .help = "filament drawn back for each travel"},
+    {"min-layer-time", "SECONDS", set_figure, AT(given),
+     .help = "a quicker layer is slowed, to cool"},
+    {"outer-speed", "MM/S", set_figure, AT(given), .help = "speed on the outermost perimeter"},
+    {"perimeter-speed", "MM/S", set_figure, AT(given), .help = "speed on the other perimeters"},
+    {"small-speed", "MM/S", set_figure, AT(given), .help = "speed on small perimeters"},
+    {"infill-speed", "MM/S", set_figure, AT(given), .help = "speed on sparse infill"},
+    {"solid-speed", "MM/S", set_figure, AT(given), .help = "speed on solid fill"},
+    {"top-speed", "MM/S", set_figure, AT(given), .help = "speed on top faces"},
+    {"bridge-speed", "MM/S", set_figure, AT(given),
+     .help = "speed on solid fill over air or sparse infill"},
+    {"support-speed", "MM/S", set_figure, AT(given), .help = "speed on support"},
+    {"first-speed", "MM/S", set_figure, AT(given), .help = "speed on all of the first layer"},
+    {"min-speed", "MM/S", set_figure, AT(given),
+     .help = "cooling slows a layer no further than this"},
+    {"travel-speed", "MM/S", set_figure, AT(given), .help = "speed between lines"},
+    {"z-speed", "MM/S", set_figure, AT(given), .help = "speed from layer to layer"},
+    {"retract-speed", "MM/S", set_figure, AT(given),
+     .help = "speed of the filament when drawn back"},
+    {"corner-speed", "MM/S", set_figure, AT(given),
+     .help = "speed at a sharp corner or the end of a line"},
+    {"acceleration", "MM/S2", set_figure, AT(given), .help = "acceleration of every move"},
+    {"head-width", "MM", set_figure, AT(given), .help = "the strip in Y that one pass covers"},
+    {"head-speed", "MM/S", set_figure, AT(given), .help = "speed of the head along X"},
+    {"head-passes", "N", set_figure, AT(given), .help = "passes over each strip of a layer"},
+    {"turn-time", "SECONDS", set_figure, AT(given), .help = "time to brake and turn after a pass"},
+    {"layer-time", "SECONDS", set_figure, AT(given),
+     .help = "time between layers, as to spread powder"},
+    {"hourly", "PRICE", set_figure, AT(given), .help = "price of an hour on the printer"},
+    {0},
+};
+
+/* --layer is the printer's layer. It shapes the grid of a mesh, but voxels keep their own. */
+static lam_voxels *open_part(cli_run *run, bool *printer_chosen, lam_error *err)
+{
+    cli_input input;
+    if (cli_open(run, 0, &input, err) < 0)
+        return NULL;
+    const bool mesh = input.format->kind == LAM_KIND_MESH;
+    *printer_chosen = mesh && !lam_has_printer(&run->printer);
+    if (*printer_chosen && lam_profile_load(USUAL_PRINTER, &run->printer, err) < 0)
+        return NULL;
+    const double layer = run->shared.layer;
+    run->shared.layer = mesh ? layer : 0;
+    lam_voxels *part = cli_read_voxels(run, &input, err);
+    if (!part || lam_header_need_materials(&part->header, "an estimate", err) < 0 ||
+        lam_header_need_whole(&part->header, "an estimate", err) < 0)
+        return NULL;
+    lam_printer *printer = &part->header.printer;
+    if (!lam_has_printer(printer)) {
+        *printer_chosen = true;
+        if (lam_profile_load(USUAL_PRINTER, printer, err) < 0)
+            return NULL;
+    }
+    if (layer > 0)
+        printer->grid.layer = layer;
+    return part;
+}
+
+/* An option for the other process would silently do nothing. */
+static int check_options(const lam_printer *given, const lam_printer *printer, lam_error *err)
+{
+    lam_printer idle;
+    lam_printer_clear(&idle);
+    const bool extrusion = printer->process == LAM_EXTRUSION;
+    lam_printer_fill(&idle, given, extrusion ? "jetting." : "extrusion.");
+    if (!extrusion)
+        lam_printer_fill(&idle, given, "motion.");
+    char value[LAM_NAME_SIZE];
+    for (size_t i = 0; lam_printer_key(i); i++)
+        if (lam_printer_get(&idle, i, value))
+            return lam_fail(err, LAM_EUSAGE, "--%s is for %s, which is not the process of %s",
+                            strchr(lam_printer_key(i), '.') + 1,
+                            extrusion ? "jetting" : "extrusion", printer->name);
+    return 0;
+}
+
+/* Options come first, then the profile, then the built-in profile of the same process. */
+static int settle_printer(const lam_printer *given, const lam_printer *profile, lam_printer *out,
+                          lam_error *err)
+{
+    static const char *const generic[LAM_DEPOSITION + 1] = {
+        [LAM_JETTING] = "jet", [LAM_BINDER] = "binder", [LAM_EXTRUSION] = USUAL_PRINTER};
+    static const char *const needed[] = {"grid.layer",    "material.",  "support.density",
+                                         "support.price", "extrusion.", "motion.",
+                                         "jetting."};
+    if (!generic[profile->process])
+        return lam_fail(err, LAM_EDATA,
+                        "the profile of %s needs the process jetting, binder or extrusion",
+                        profile->name);
+    *out = *profile;
+    if (lam_has_printer(given)) {
+        if (check_options(given, profile, err) < 0)
+            return -1;
+        *out = *given;
+        lam_printer_fill(out, profile, "");
+        memcpy(out->name, profile->name, sizeof out->name);
+        out->process = profile->process;
+        out->figures = profile->figures;
+        out->stack.support = profile->stack.support;
+    }
+    lam_printer usual;
+    if (lam_profile_load(generic[profile->process], &usual, err) < 0)
+        return -1;
+    for (size_t i = 0; i < LAM_COUNT(needed); i++)
+        if (lam_printer_fill(out, &usual, needed[i]))
+            out->figures = LAM_FIGURES_ASSUMED;
+    return 0;
+}
+
+static int apply_names(const by_name *list, const lam_materials *materials, double *values,
+                       lam_error *err)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        lam_guess guess = {.typed = list->at[i].name};
+        uint32_t found = materials->count;
+        for (uint32_t m = 0; m < materials->count; m++) {
+            const char *name = materials->at[m].name;
+            lam_guess_offer(&guess, name);
+            if (strcmp(name, guess.typed) == 0 ||
+                (found == materials->count && strcasecmp(name, guess.typed) == 0))
+                found = m;
+        }
+        if (found == materials->count)
+            return lam_fail(err, LAM_EUSAGE, "no material is named '%s'%s", guess.typed,
+                            guess.hint[0] ? guess.hint : "; 'lamvox info' lists them");
+        values[found] = list->at[i].value;
+    }
+    return 0;
+}
+
+static int settle_materials(const overrides *given, cli_estimate_report *report, lam_error *err)
+{
+    const lam_printer *printer = &report->printer;
+    const lam_materials *materials = report->materials;
+    for (uint32_t m = 0; m < materials->count; m++) {
+        const bool support = materials->at[m].role == LAM_ROLE_SUPPORT;
+        report->densities[m] =
+            lam_or(support ? printer->support.density : LAM_UNSET, printer->material.density);
+        report->prices[m] =
+            lam_or(support ? printer->support.price : LAM_UNSET, printer->material.price);
+    }
+    if (lam_materials_find_role(materials, LAM_ROLE_MARK))
+        lam_warn(err, "marked voxels are left out; estimate the part before it is marked");
+    return apply_names(&given->densities, materials, report->densities, err) < 0
+               ? -1
+               : apply_names(&given->prices, materials, report->prices, err);
+}
+
+static void check_tray(const cli_estimate_report *report, lam_vec pitch, const lam_error *err)
+{
+    const lam_vec size = report->estimate.size, tray = report->printer.tray;
+    for (int axis = 0; axis < 3; axis++)
+        if (size.at[axis] > tray.at[axis] + pitch.at[axis])
+            lam_warn(err, "the part measures %s mm in %c, and %s has room for only %s",
+                     lam_rounded(size.at[axis], 5).text, 'X' + axis, report->printer.name,
+                     lam_rounded(tray.at[axis], 5).text);
+}
+
+static int estimate(cli_run *run, const void *args, lam_error *err)
+{
+    const overrides *given = &((const arguments *)args)->given;
+    cli_estimate_report report = {0};
+    lam_voxels *part = open_part(run, &report.printer_chosen, err);
+    if (!part)
+        return -1;
+    report.materials = &part->header.materials;
+    if (settle_printer(&given->printer, &part->header.printer, &report.printer, err) < 0 ||
+        settle_materials(given, &report, err) < 0)
+        return -1;
+    const int result = report.printer.process == LAM_EXTRUSION
+                           ? lam_estimate_extrusion(part, &report.printer, &report.estimate, err)
+                           : lam_estimate_jetting(part, &report.printer, &report.estimate, err);
+    if (result < 0)
+        return -1;
+    check_tray(&report, part->header.grid.pitch, err);
+    return cli_print_estimate(run, &report, err);
+}
+
+const cli_tool tool_estimate = {
+    .name = "estimate",
+    .summary = "estimate build time, mass and cost",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox estimate --printer fdm --layer 0.3 --infill 0.15 part.stl",
+    .shared = CLI_READS_VOXELS | CLI_OUTPUT | CLI_JSON,
+    .options = options,
+    .args_size = sizeof(arguments),
+    .run = estimate,
+};
