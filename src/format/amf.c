@@ -41,7 +41,7 @@ typedef struct {
 
 static bool is_child(const lam_xml_element *element, const char *parent)
 {
-    return strcasecmp(element->parent, parent) == 0;
+    return (element->parent[0] | ' ') == parent[0] && strcasecmp(element->parent, parent) == 0;
 }
 
 static const char *id_of(const lam_xml_element *element, const char *name)
@@ -333,19 +333,27 @@ static bool detect_zip(lam_zip *zip)
     return find_entry(zip) >= 0;
 }
 
-static int parse(reader *self, lam_input *in, lam_error *err)
+static int parse_text(reader *self, lam_input *in, lam_error *err)
 {
     static const lam_xml_handler handler = {.start = on_start, .end = on_end};
+    return lam_xml_forgive_encoding(in, err) < 0 ? -1 : lam_xml_read(in, &handler, self, err);
+}
+
+static int parse(reader *self, lam_input *in, lam_error *err)
+{
     lam_zip *zip = lam_input_attachment(in);
     if (!zip)
-        return lam_xml_read(in, &handler, self, err);
+        return parse_text(self, in, err);
     const int entry = find_entry(zip);
     if (entry < 0)
         return lam_input_fail(in, err, "the zip holds no AMF");
     if (lam_zip_find_ending(zip, ".amf", (size_t)entry + 1) >= 0)
         lam_warn(err, "%s: the zip holds several AMF files, and only '%s' is read",
                  lam_input_name(in), lam_zip_name(zip, (size_t)entry));
-    return lam_xml_read_entry(zip, (size_t)entry, &handler, NULL, self, err);
+    lam_input *text = lam_zip_open(zip, (size_t)entry, err);
+    const int result = text ? parse_text(self, text, err) : -1;
+    lam_input_close(text);
+    return result;
 }
 
 static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)

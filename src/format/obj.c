@@ -22,7 +22,7 @@ static bool detect(const lam_head *head)
 {
     bool only_comments = head->text[0] != '\0';
     for (const char *at = head->text; *(at = lam_skip_blanks(at)); at += strcspn(at, "\r\n")) {
-        const char *rest = at + 1 + 2 * (strncmp(at + 1, "\xc2\xa0", 2) == 0);
+        const char *rest = at + (strncmp(at + 1, "\xc2\xa0", 2) == 0 ? 3 : 1);
         double number;
         if ((*at | ' ') == 'v' && (rest > at + 1 || lam_is_blank(*rest)) &&
             lam_scan_number(&rest, &number))

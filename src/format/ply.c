@@ -181,7 +181,10 @@ static int read_number(reader *self, number_type type, double *value, lam_error 
 {
     if (self->encoding == ASCII)
         return read_text_number(self, value, err);
-    const size_t size = type == FLOAT ? 4 : type == DOUBLE ? 8 : 1U << type / 2;
+    const size_t size = type <= UINT8                     ? 1
+                        : type <= UINT16                  ? 2
+                        : type <= UINT32 || type == FLOAT ? 4
+                                                          : 8;
     if (self->ahead.size < size && lam_input_peek(self->lines.in, size, &self->ahead, err) < 0)
         return -1;
     if (self->ahead.size < size)

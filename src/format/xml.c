@@ -201,6 +201,47 @@ static int settle_encoding(lam_input *in, lam_error *err)
     return shown || strcasestr(start, "utf-16") || strcasestr(start, "utf-32");
 }
 
+static ssize_t read_forgivingly(void *state, uint8_t *to, size_t size, lam_error *err)
+{
+    lam_input *raw = *(lam_input **)state;
+    char character[5] = "";
+    lam_bytes view;
+    if (lam_input_peek(raw, sizeof character - 1, &view, err) < 0)
+        return -1;
+    size_t plain = 0;
+    while (plain < LAM_MIN(view.size, size) && view.data[plain] < 0x80)
+        plain++;
+    if (plain > 0 || view.size == 0) {
+        memcpy(to, view.data, plain);
+        lam_input_skip(raw, plain);
+        return (ssize_t)plain;
+    }
+    const char *end = memcpy(character, view.data, LAM_MIN(view.size, sizeof character - 1));
+    const size_t length = lam_utf8_put(lam_utf8_next(&end), (char *)to);
+    lam_input_skip(raw, (size_t)(end - character));
+    return (ssize_t)length;
+}
+
+int lam_xml_forgive_encoding(lam_input *in, lam_error *err)
+{
+    lam_bytes view;
+    char start[DECLARATION_SIZE] = "";
+    if (lam_input_peek(in, sizeof start, &view, err) < 0)
+        return -1;
+    memcpy(start, view.data, LAM_MIN(view.size, sizeof start - 1));
+    start[strcspn(start, ">")] = '\0';
+    const bool narrow = *lam_skip_blanks(start) == '<' && strlen(start) > 1;
+    if (!narrow || (strcasestr(start, "encoding") && !strcasestr(start, "utf-8")))
+        return 0;
+    lam_input **raw = lam_alloc(1, sizeof(lam_input *), err);
+    lam_input *below =
+        raw ? lam_input_stack(in, (lam_feed){read_forgivingly, free, raw}, err) : NULL;
+    if (!below)
+        return -1;
+    *raw = below;
+    return 0;
+}
+
 /* The length of the tag at the start of `view`, if it is one after which to skim; else 0. */
 static size_t skimmed_tag(const reader *self, lam_bytes view)
 {
@@ -310,7 +351,7 @@ int lam_xml_read_entry(lam_zip *zip, size_t index, const lam_xml_handler *handle
 
 bool lam_xml_is(const lam_xml_element *element, const char *name)
 {
-    return strcasecmp(element->name, name) == 0;
+    return (element->name[0] | ' ') == (name[0] | ' ') && strcasecmp(element->name, name) == 0;
 }
 
 const char *lam_xml_get(const lam_xml_element *element, const char *name)

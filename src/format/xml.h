@@ -44,6 +44,10 @@ typedef struct {
 int lam_xml_read_entry(lam_zip *zip, size_t index, const lam_xml_handler *handler,
                        const lam_xml_skimmer *skimmer, void *context, lam_error *err);
 
+/* For documents in which a wrong guess can spoil no more than a name: call this first, and bytes
+ * that should be UTF-8 and are not will be read as Windows-1252 instead of being refused. */
+int lam_xml_forgive_encoding(lam_input *in, lam_error *err);
+
 /* Whether an element has this name, in any case. */
 bool lam_xml_is(const lam_xml_element *element, const char *name);
 

@@ -69,7 +69,8 @@ def package(root, more=None, target=MODEL):
 
 def bases(number, **colors):
     """Return the XML of base materials, with their colours by name."""
-    rows = "".join(f'<base name="{name}" displaycolor="{color}"/>' for name, color in colors.items())
+    rows = "".join(f'<base name="{name}" displaycolor="{color}"/>'
+                   for name, color in colors.items())
     return f'<basematerials id="{number}">{rows}</basematerials>'
 
 

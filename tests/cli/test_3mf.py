@@ -80,7 +80,8 @@ class Core(packages.TestCase):
                 (mesh_object(2, attributes='type="surface"'), "", "surface or other"),
                 (mesh_object(2), 'printable="0"', "not printable")]:
             resources, second = mesh_object(1) + other, item(2, attributes=attributes)
-            self.assert_same(self.triangles(package(model(resources, item(1) + second)), says), CUBE)
+            data = package(model(resources, item(1) + second))
+            self.assert_same(self.triangles(data, says), CUBE)
             self.assert_bad(package(model(resources, second)), "places none")
 
     def test_other_parts_have_their_own_ids_and_no_build(self):
@@ -91,7 +92,8 @@ class Core(packages.TestCase):
         self.assert_bad(package(root), "lacks its model part '/3D/A%20b.model'")
 
     def test_extensions_that_we_lack(self):
-        space = f'xmlns:b="{SPACES}beamlattice/2017/02" xmlns:s="{SPACES}slice/2015/07" xmlns:q="q:"'
+        space = f'xmlns:b="{SPACES}beamlattice/2017/02" xmlns:s="{SPACES}slice/2015/07"'
+        space += ' xmlns:q="q:"'
         beams = mesh_object(1).replace("</mesh>", "<b:beamlattice/></mesh>")
         self.info(package(model(beams, attributes=space)), says="beam lattice extension is left")
         self.info(package(model('<s:slicestack id="5"/>' + mesh_object(1), attributes=space)),
@@ -109,7 +111,8 @@ class Core(packages.TestCase):
                      PLAIN.replace("<mesh>", f'<vertices xmlns="x:">{hidden}</vertices><mesh>')
                      .replace('<vertices xmlns="x:">', '<a xmlns="x:"><vertices>')
                      .replace("</vertices><mesh>", "</vertices></a><mesh>"),
-                     PLAIN.replace("<", "<c:").replace("<c:/", "</c:").replace("xmlns=", "xmlns:c=")):
+                     PLAIN.replace("<", "<c:").replace("<c:/", "</c:")
+                     .replace("xmlns=", "xmlns:c=")):
             self.assert_same(self.triangles(package(text)), CUBE)
 
     def test_faults_are_named_with_their_line(self):
@@ -138,7 +141,7 @@ class Projects(packages.TestCase):
         volumes = packages.prusa_volumes(
             dict(volume_type="ModelPart", extruder=0), dict(volume_type="NegativeVolume"),
             dict(modifier=1, volume_type="ParameterModifier", extruder=2), dict(extruder=3))
-        settings = '; extruder_colour = "";"";#0000CC\n; filament_colour = #AA0000;#00BB00;#AA0000\n'
+        settings = '; extruder_colour = "";"";#0000CC\n; filament_colour = #AA0000;#00BB00\n'
         root = model(mesh_object(1, self.BOXES))
         self.assert_cut_and_coloured(package(root, {**volumes,
                                                     "Metadata/Slic3r_PE.config": settings}))
@@ -156,7 +159,7 @@ class Projects(packages.TestCase):
         settings = {"default_filament_colour": [""], "extruder_colour": ["#018001"],
                     "filament_colour": ["#AA0000", "#00BB00", "#0000CCFF"]}
         self.assert_cut_and_coloured(package(root, {
-            "3D/o.model": shapes, "Metadata/project_settings.config": json.dumps(settings, indent=4),
+            "3D/o.model": shapes, "Metadata/project_settings.config": json.dumps(settings),
             "Metadata/model_settings.config": f'<config><object id="3">{rows}</object></config>'}))
 
     def test_one_filament_is_no_material(self):
@@ -169,8 +172,8 @@ class Projects(packages.TestCase):
 
 class Containers(packages.TestCase):
     def test_any_packing(self):
-        for data in (packages.zipped({MODEL: PLAIN}, zipfile.ZIP_STORED), gzip.compress(package(PLAIN)),
-                     packages.zipped({"3D\\3DModel.model": PLAIN})):
+        for data in (packages.zipped({MODEL: PLAIN}, zipfile.ZIP_STORED),
+                     gzip.compress(package(PLAIN)), packages.zipped({"3D\\3DModel.model": PLAIN})):
             Path("part").write_bytes(data)
             self.assertEqual(self.json("info part")["format"], "3mf")
             self.assert_same(self.triangles(data), CUBE)

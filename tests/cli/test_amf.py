@@ -60,12 +60,21 @@ class Amf(packages.TestCase):
 
     def test_volumes_have_their_materials(self):
         teal = "<color><r>0</r><g>0.5</g><b>0.5</b><a>1</a></color>"
-        data = amf(amf_object(1, (CUBE, 'materialid="7"', ""), (CUBE * 2 + 1, 'materialid="8"', "")),
+        data = amf(amf_object(1, (CUBE, 'materialid="7"', ""),
+                              (CUBE * 2 + 1, 'materialid="8"', "")),
                    f'<material id="7">{metadata("Name", "a &amp; b")}{teal}</material>')
         self.assertEqual(self.materials(data),
                          [("a & b", "#008080", 1), ("material-8", "#f0f0f0", 8)])
         self.assertEqual(self.materials(amf(amf_object(1, (CUBE, "", teal)))),
                          [("model", "#008080", 1)])
+
+    def test_names_in_any_encoding(self):
+        text = amf(amf_object(1, (CUBE, 'materialid="1"', "")),
+                   f'<material id="1">{metadata("name", "résine €")}</material>')
+        for declared, actual in [("UTF-8", "utf-8"), ("UTF-8", "cp1252"), ("UTF-8", "utf-16-le"),
+                                 ("ISO-8859-15", "iso-8859-15")]:
+            data = f'<?xml version="1.0" encoding="{declared}"?>{text}'.encode(actual)
+            self.assertEqual(self.materials(data)[0][0], "résine €")
 
     def test_constellations_nest_and_free_objects_stay(self):
         data = amf(constellation(4, instance(3, rz=90, deltaz=2)), ONE,
@@ -85,7 +94,8 @@ class Amf(packages.TestCase):
         self.info(amf(ONE.replace("</vertex>", "<normal><nx>1</nx></normal></vertex>")), "curved")
         self.info(amf(ONE, '<material id="1"><composite materialid="2">x</composite></material>'),
                   "composite")
-        self.info(amf(ONE.replace("<v1>", "<color><r>1</r><g>1</g><b>0</b></color><v1>")), "surface")
+        self.info(amf(ONE.replace("<v1>", "<color><r>1</r><g>1</g><b>0</b></color><v1>")),
+                  "surface")
         self.info(amf(amf_object(1, (CUBE, 'materialid="0"', ""))), "void")
 
     def test_faults(self):

@@ -30,7 +30,7 @@ def several(support=False):
 
 
 def with_negative():
-    """Return a 3MF of two objects. The first has two materials and a cut, which spares the other."""
+    """Return a 3MF of two objects. One has two materials and a cut that spares the other."""
     boxes = solids.join(CUBE * 10, CUBE * 4 + (3, 3, 6), CUBE * 2 + (10, 0, 0))
     volumes = packages.prusa_volumes({}, dict(volume_type="NegativeVolume"), dict(extruder=2))
     resources = mesh_object(1, boxes) + mesh_object(2, CUBE + (4, 4, 6))
@@ -87,7 +87,8 @@ class Writing(packages.TestCase):
         self.lamvox("convert -o part.3mf", solids.binary_stl(solids.sphere(5, sides=120)))
         with zipfile.ZipFile("part.3mf") as archive:
             self.assertIsNone(archive.testzip())
-            self.assertEqual({each.date_time for each in archive.infolist()}, {(1980, 1, 1, 0, 0, 0)})
+            self.assertEqual({each.date_time for each in archive.infolist()},
+                             {(1980, 1, 1, 0, 0, 0)})
 
 
 class OtherPrograms(packages.TestCase):
@@ -125,7 +126,8 @@ class BadFiles(packages.TestCase):
                 process = self.start("convert -q --to stl")
                 out, err = process.communicate(data[:size])
                 if process.returncode == 0:
-                    self.assert_same(np.frombuffer(out, solids.STL_RECORD, offset=84)["corners"], mesh)
+                    records = np.frombuffer(out, solids.STL_RECORD, offset=84)
+                    self.assert_same(records["corners"], mesh)
                 else:
                     self.assertEqual(process.returncode, 2, (name, size, err))
                     self.assertRegex(err, rb"\Alamvox convert: standard input: .*\n\Z")
@@ -160,7 +162,7 @@ class Corpus(packages.TestCase):
             return
         size = [float(row[f"size_{axis}_mm"]) for axis in "xyz"]
         triangles, volume = row["triangles"], row["volume_mm3"]
-        if alone := re.search(r"solid alone is a (\S+) cube, (\d+) triangles, ([.\d]+)", row["note"]):
+        if alone := re.search(r"alone is a (\S+) cube, (\d+) triangles, ([.\d]+)", row["note"]):
             size, triangles, volume = [float(alone[1])] * 3, alone[2], alone[3]
         if as_stored := re.search(r"as stored: ([-+.e\d]+)", row["note"]):
             volume = as_stored[1]

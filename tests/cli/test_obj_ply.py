@@ -19,7 +19,8 @@ U_FACES = [list(range(7, -1, -1)), list(range(8, 16)),
 
 def obj(points=POINTS, faces=FACES, corner=lambda index: index + 1):
     lines = ["v {} {} {}".format(*point) for point in points]
-    return "\n".join(lines + ["f " + " ".join(str(corner(i)) for i in face) for face in faces]) + "\n"
+    lines += ["f " + " ".join(str(corner(i)) for i in face) for face in faces]
+    return "\n".join(lines) + "\n"
 
 
 def part(material, mesh):
