@@ -26,7 +26,7 @@ static lam_box stated_bounds(const cli_shared *options)
 int cli_check_grid_options(const cli_run *run, lam_error *err)
 {
     const cli_shared *options = &run->shared;
-    const bool by_dpi = options->dpi.count || options->layer > 0;
+    const bool by_dpi = options->dpi.count || (options->layer > 0 && !run->tool->layer_is_own);
     if ((options->voxel.count > 0) + by_dpi + (options->resolution > 0) > 1)
         return lam_fail(
             err, LAM_EUSAGE,

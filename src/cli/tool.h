@@ -22,6 +22,7 @@ typedef struct {
     unsigned shared;           /* The groups of shared options that it takes. */
     bool data_is_optional;     /* It reports on standard output, and writes data only with -o. */
     const cli_option *options; /* Its own, ending with a row of zeros; or NULL. */
+    bool layer_is_own;         /* --layer is the printer's layer, whatever the grid. */
     size_t args_size;
     const void *defaults; /* The arguments before any option; NULL for zeros. */
     int (*run)(cli_run *run, const void *args, lam_error *err);

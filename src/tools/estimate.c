@@ -277,6 +277,7 @@ const cli_tool tool_estimate = {
     .most_operands = 1,
     .example = "lamvox estimate --printer fdm --layer 0.3 --infill 0.15 part.stl",
     .shared = CLI_READS_VOXELS | CLI_OUTPUT | CLI_JSON,
+    .layer_is_own = true,
     .options = options,
     .args_size = sizeof(arguments),
     .run = estimate,

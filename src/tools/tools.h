@@ -13,6 +13,7 @@
     DO(voxelize)                                                                                   \
     DO(support)                                                                                    \
     DO(analyze)                                                                                    \
+    DO(estimate)                                                                                   \
     DO(bitmap)
 
 #define DECLARE_TOOL(verb) extern const cli_tool tool_##verb;
