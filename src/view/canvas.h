@@ -1,0 +1,59 @@
+/* Drawing in two dimensions, on whatever stands behind the methods. Places are in pixels from the
+ * top left corner, so the first pixel's centre is (0.5, 0.5). What falls outside is dropped, and
+ * no call fails on the spot. */
+#pragma once
+
+#include "model/material.h"
+
+typedef struct {
+    double x, y;
+} lam_spot;
+
+typedef struct {
+    lam_spot min, max;
+} lam_frame;
+
+typedef struct {
+    const lam_spot *at;
+    size_t count;
+} lam_trace;
+
+typedef struct lam_canvas lam_canvas;
+
+typedef struct {
+    /* An open line, with round ends and corners. */
+    void (*stroke)(lam_canvas *self, lam_trace line, double width, lam_color color);
+    /* Closed rings that do not cross. A hole runs against the ring around it. */
+    void (*fill)(lam_canvas *self, const lam_trace *rings, size_t count, lam_color color);
+    /* UTF-8, from the left end of its baseline. `size` is the height of a capital. */
+    void (*text)(lam_canvas *self, lam_spot at, const char *text, double size, lam_color color);
+} lam_canvas_class;
+
+/* The first member of every canvas's own struct. */
+struct lam_canvas {
+    const lam_canvas_class *methods;
+    double width, height;
+};
+
+static inline void lam_canvas_line(lam_canvas *canvas, lam_spot from, lam_spot to, double width,
+                                   lam_color color)
+{
+    canvas->methods->stroke(canvas, (lam_trace){(lam_spot[]){from, to}, 2}, width, color);
+}
+
+static inline void lam_canvas_polygon(lam_canvas *canvas, lam_trace ring, lam_color color)
+{
+    canvas->methods->fill(canvas, &ring, 1, color);
+}
+
+static inline void lam_canvas_box(lam_canvas *canvas, lam_frame box, lam_color color)
+{
+    const lam_spot corners[] = {box.min, {box.max.x, box.min.y}, box.max, {box.min.x, box.max.y}};
+    lam_canvas_polygon(canvas, (lam_trace){corners, 4}, color);
+}
+
+static inline void lam_canvas_text(lam_canvas *canvas, lam_spot at, const char *text, double size,
+                                   lam_color color)
+{
+    canvas->methods->text(canvas, at, text, size, color);
+}

@@ -1,0 +1,14 @@
+/* Meshes onto a stage. */
+#pragma once
+
+#include "model/mesh.h"
+#include "view/stage.h"
+#include "voxel/winding.h"
+
+/* Draws every finite triangle as it is, from both sides, on an empty stage. A cut is left open. */
+int lam_draw_mesh(lam_stage *stage, const lam_mesh *mesh, lam_error *err);
+
+/* Draws the section of a watertight mesh in the stage's cut. `box` holds what is printed, and
+ * `reach` the negative bodies too. */
+int lam_draw_section(lam_stage *stage, const lam_mesh *mesh, lam_box box, lam_box reach,
+                     lam_fill fill, lam_error *err);

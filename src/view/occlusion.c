@@ -1,0 +1,82 @@
+/* Each pixel probes a spiral of neighbours for surfaces that stand above its own plane. The spiral
+ * differs within a tile of pixels, so that the mean over any such tile is smooth. */
+#include "view/occlusion.h"
+
+#include "base/memory.h"
+
+enum { TILE = 4, PROBES = 12 };
+static const double REACH = 0.07; /* Of the picture's shorter side. */
+
+typedef struct {
+    const lam_stage *stage;
+    float *out;
+    double reach;
+    int probes[TILE * TILE][PROBES][2];
+} job;
+
+static double occlusion_of(const job *self, int x, int y, const int probes[PROBES][2])
+{
+    const lam_stage *stage = self->stage;
+    const lam_sheet *sheet = &stage->sheets[LAM_SHEET_SOLID];
+    const lam_sample here = lam_stage_get(stage, sheet, x, y);
+    if (!here || here & LAM_TAG_CUT)
+        return -1;
+    const lam_vec normal = lam_normal_unpack(sheet->normals[lam_stage_index(stage, x, y)]);
+    const double slack = stage->blocky ? 1 : 1 + stage->grain / 2;
+    double sum = 0;
+    for (int i = 0; i < PROBES; i++) {
+        const lam_sample there = lam_stage_get(stage, sheet, x + probes[i][0], y + probes[i][1]);
+        if (!there)
+            continue;
+        const lam_vec way =
+            lam_xyz(probes[i][0], probes[i][1], (double)(lam_nearness(there) - lam_nearness(here)));
+        const double above = lam_dot(way, normal) - slack, distance = lam_length(way);
+        const double far = distance / (2 * self->reach);
+        if (above > 0)
+            sum += above / distance / (1 + far * far);
+    }
+    return fmin(1, 2.2 * sum / PROBES);
+}
+
+static void occlude_row(const void *context, int row)
+{
+    const job *self = context;
+    const int fine = self->stage->per_pixel, width = self->stage->width / fine, y = row / fine;
+    for (int x = 0; row % fine == fine / 2 && x < width; x++)
+        self->out[y * width + x] = (float)occlusion_of(self, x * fine + fine / 2, row,
+                                                       self->probes[y % TILE * TILE + x % TILE]);
+}
+
+float *lam_occlusion_new(const lam_stage *stage, lam_error *err)
+{
+    const int fine = stage->per_pixel;
+    job self = {.stage = stage, .reach = REACH * LAM_MIN(stage->width, stage->height)};
+    for (int i = 0; i < TILE * TILE * PROBES; i++) {
+        const double radius = 1 + self.reach * (i + 0.5) / (TILE * TILE * PROBES);
+        const double angle = i * M_PI * (3 - sqrt(5));
+        int *probe = self.probes[i % (TILE * TILE)][i / (TILE * TILE)];
+        probe[0] = (int)lrint(radius * cos(angle));
+        probe[1] = (int)lrint(radius * sin(angle));
+    }
+    self.out = lam_alloc_raw((size_t)(stage->width / fine) * (size_t)(stage->height / fine),
+                             sizeof *self.out, err);
+    if (self.out && lam_stage_rows(stage, occlude_row, &self, err) < 0) {
+        free(self.out);
+        return NULL;
+    }
+    return self.out;
+}
+
+double lam_occlusion_at(const lam_stage *stage, const float *occlusion, int x, int y)
+{
+    const int width = stage->width / stage->per_pixel, height = stage->height / stage->per_pixel;
+    double sum = 0;
+    int count = 0;
+    for (int v = LAM_MAX(y - TILE / 2, 0); v < LAM_MIN(y + TILE / 2, height); v++)
+        for (int u = LAM_MAX(x - TILE / 2, 0); u < LAM_MIN(x + TILE / 2, width); u++)
+            if (occlusion[v * width + u] >= 0) {
+                sum += (double)occlusion[v * width + u];
+                count++;
+            }
+    return count ? sum / count : 0;
+}

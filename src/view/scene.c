@@ -1,0 +1,168 @@
+#include "view/scene.h"
+
+#include <stdio.h>
+
+#include "mesh/repair.h"
+#include "model/survey.h"
+#include "view/draw_mesh.h"
+#include "view/draw_voxels.h"
+#include "view/raster.h"
+#include "view/shade.h"
+#include "voxel/voxelize.h"
+
+typedef struct {
+    lam_picture *picture;
+    lam_canvas *canvas;
+    lam_camera camera;
+    lam_stage stage;
+    char caption[256];
+} scene;
+
+static int check_cut(const lam_view *view, lam_box box, lam_error *err)
+{
+    const lam_cut cut = view->cut;
+    const double low = box.min.at[cut.axis], high = box.max.at[cut.axis];
+    const double slack = 1e-6 * fmax(fabs(low), fabs(high));
+    if (cut.show == LAM_SHOW_WHOLE || (cut.at >= low - slack && cut.at <= high + slack))
+        return 0;
+    return lam_fail(err, LAM_EDATA, "%s: %c = %s misses the part, which reaches from %s to %s mm",
+                    view->name, "xyz"[cut.axis], lam_exact(cut.at).text, lam_rounded(low, 7).text,
+                    lam_rounded(high, 7).text);
+}
+
+static void write_caption(scene *self, lam_cut cut, lam_vec size)
+{
+    char plane[64] = "";
+    if (cut.show != LAM_SHOW_WHOLE)
+        snprintf(plane, sizeof plane, "%s%c = %s mm,  ", cut.show == LAM_SHOW_CUT ? "cut at " : "",
+                 "xyz"[cut.axis], lam_rounded(cut.at, 6).text);
+    snprintf(self->caption, sizeof self->caption, "%s%s x %s x %s mm", plane,
+             lam_rounded(size.x, 4).text, lam_rounded(size.y, 4).text, lam_rounded(size.z, 4).text);
+}
+
+/* Lays out the page for a part that fills `box`, with an empty stage. */
+static int open_scene(scene *self, const lam_view *view, lam_box box,
+                      const lam_materials *materials, lam_error *err)
+{
+    if (check_cut(view, box, err) < 0 ||
+        lam_picture_start(self->picture, view->width, view->height, LAM_PAGE_COLOR, err) < 0 ||
+        !(self->canvas = lam_raster_new(self->picture, err)))
+        return -1;
+    write_caption(self, view->cut, lam_box_size(box));
+    const bool flat = view->cut.show == LAM_SHOW_LAYER;
+    const lam_viewpoint from = flat ? (lam_viewpoint){0, 90} : view->from;
+    const lam_box shown = flat ? box : lam_ground_box(box);
+    self->camera = lam_camera_fit(from, shown, lam_page_frame(self->canvas));
+    if (from.elevation > 0)
+        lam_page_ground(self->canvas, &self->camera, shown);
+    return lam_stage_open(&self->stage, self->canvas, &self->camera, view->cut, materials, err);
+}
+
+static int finish_scene(scene *self, const lam_materials *materials, const lam_grey *grey,
+                        lam_error *err)
+{
+    lam_palette *palette = lam_palette_new(&self->stage, materials, grey, err);
+    const int result = palette ? lam_shade(&self->stage, palette, self->picture, err) : -1;
+    if (result == 0) {
+        if (palette->entries == 0)
+            lam_warn(err, "there is nothing to see in this view");
+        lam_page_legend(self->canvas, palette->legend, palette->entries);
+        lam_page_axes(self->canvas, &self->camera);
+        lam_page_scale_bar(self->canvas, self->camera.scale);
+        lam_page_caption(self->canvas, self->caption);
+    }
+    free(palette);
+    return result;
+}
+
+static int close_scene(scene *self, bool done)
+{
+    lam_stage_free(&self->stage);
+    free(self->canvas);
+    return done ? 0 : -1;
+}
+
+int lam_view_voxels(lam_picture *picture, const lam_view *view, lam_voxels *voxels, lam_error *err)
+{
+    const lam_header *header = &voxels->header;
+    const lam_grid *grid = &header->grid;
+    lam_box box = lam_grid_box(grid);
+    box.min.z = grid->origin.z + header->layers.first * grid->pitch.z;
+    box.max.z = grid->origin.z + header->layers.end * grid->pitch.z;
+    if (header->layers.first == header->layers.end)
+        return lam_fail(err, LAM_EDATA, "%s: there are no layers to show", view->name);
+
+    scene self = {.picture = picture};
+    if (open_scene(&self, view, box, &header->materials, err) < 0)
+        return close_scene(&self, false);
+    if (view->cut.show == LAM_SHOW_LAYER)
+        snprintf(self.caption, sizeof self.caption, "layer %u of %u,  z = %s mm",
+                 lam_layer_at(header, view->cut.at), grid->size[LAM_Z],
+                 lam_rounded(view->cut.at, 6).text);
+    const lam_grey *grey = header->type == LAM_VOXEL_GREY ? &header->grey : NULL;
+    return close_scene(&self, lam_draw_voxels(&self.stage, voxels, err) == 0 &&
+                                  finish_scene(&self, &header->materials, grey, err) == 0);
+}
+
+/* Only a closed mesh has an inside. Returns 1 if this one has, now that it is mended, or 0. */
+static int mend(const char *name, lam_mesh *mesh, lam_survey *survey, lam_error *err)
+{
+    static const lam_repair_options gently = {LAM_UNSET, LAM_UNSET, .only_broken = true};
+    if (survey->watertight && survey->finite)
+        return 1;
+    lam_repairs repairs;
+    if (lam_mesh_repair(mesh, &gently, &repairs, err) < 0 || lam_mesh_survey(mesh, survey, err) < 0)
+        return -1;
+    const bool solid = !lam_box_is_empty(survey->box);
+    lam_warn(err, "%s: %s", name,
+             solid ? "the mesh is damaged, so its inside is shown as repaired"
+                   : "the mesh encloses no volume, so it has no inside to show");
+    return solid;
+}
+
+/* Triangles cannot show what is cut out of them, but voxels smaller than a pixel can. */
+static int draw_as_printed(lam_stage *stage, const lam_mesh *mesh, const lam_survey *survey,
+                           lam_fill fill, lam_error *err)
+{
+    const double pitch =
+        fmax(1.5 / stage->camera.scale, lam_largest(lam_box_size(survey->box)) / 3000);
+    lam_grid grid;
+    lam_voxels *voxels = lam_grid_fit(&grid, survey->box, lam_xyz(pitch, pitch, pitch), err) < 0
+                             ? NULL
+                             : lam_voxelize(mesh, survey->reach, &grid, fill, err);
+    const int result = voxels ? lam_draw_voxels(stage, voxels, err) : -1;
+    lam_voxels_free(voxels);
+    return result;
+}
+
+static int draw_mesh(lam_stage *stage, lam_mesh *mesh, lam_survey *survey, const lam_view *view,
+                     lam_error *err)
+{
+    const lam_showing show = stage->cut.show;
+    const bool as_printed = show != LAM_SHOW_LAYER && lam_mesh_has_negative_body(mesh);
+    if (show != LAM_SHOW_LAYER && !as_printed && lam_draw_mesh(stage, mesh, err) < 0)
+        return -1;
+    const int solid =
+        as_printed || show != LAM_SHOW_WHOLE ? mend(view->name, mesh, survey, err) : 0;
+    if (solid <= 0)
+        return solid;
+    return as_printed ? draw_as_printed(stage, mesh, survey, view->fill, err)
+                      : lam_draw_section(stage, mesh, survey->box, survey->reach, view->fill, err);
+}
+
+int lam_view_mesh(lam_picture *picture, const lam_view *view, lam_mesh *mesh, lam_error *err)
+{
+    lam_survey survey;
+    if (lam_mesh_survey(mesh, &survey, err) < 0)
+        return -1;
+    if (lam_box_is_empty(survey.box))
+        return lam_fail(err, LAM_EDATA, "%s: the mesh has no triangles", view->name);
+    if (!survey.finite)
+        lam_warn(err, "%s: triangles with a corner that is not finite are left out", view->name);
+    lam_materials_settle(&mesh->materials, err);
+
+    scene self = {.picture = picture};
+    return close_scene(&self, open_scene(&self, view, survey.box, &mesh->materials, err) == 0 &&
+                                  draw_mesh(&self.stage, mesh, &survey, view, err) == 0 &&
+                                  finish_scene(&self, &mesh->materials, NULL, err) == 0);
+}

@@ -1,0 +1,9 @@
+/* From a stage to pixels: light, edge lines, clear support, and marks that nothing hides. */
+#pragma once
+
+#include "model/picture.h"
+#include "view/palette.h"
+
+/* Lays what the stage holds over the picture. A cut has its materials' own colours, unlit. */
+int lam_shade(const lam_stage *stage, const lam_palette *palette, lam_picture *picture,
+              lam_error *err);

@@ -1,0 +1,125 @@
+/* Depth buffers, with several samples to a pixel. Drawers leave the nearest surface in each sample,
+ * from any thread and in any order, and view/shade.h makes a picture of that. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "base/bytes.h"
+#include "view/camera.h"
+
+/* Surfaces that hide each other share a sheet. Marks are on the solid sheet too. */
+typedef enum { LAM_SHEET_SOLID, LAM_SHEET_SUPPORT, LAM_SHEET_MARKS, LAM_SHEETS } lam_sheet_name;
+
+/* The bits of a sample's nearness, as a float, above its tag; so the greater is in front.
+ * 0 is nothing. */
+typedef uint64_t lam_sample;
+
+/* The parts of a tag. */
+enum {
+    LAM_TAG_VALUE = 0xffff,  /* A material's number, or a grey value. */
+    LAM_TAG_AXIS_SHIFT = 16, /* Two bits, for the axis that a voxel's face is square to. */
+    LAM_TAG_BACK = 1 << 18,  /* The back of a triangle. */
+    LAM_TAG_CUT = 1 << 19,
+};
+
+/* A direction in the camera's axes. */
+typedef struct {
+    int16_t at[3];
+} lam_normal;
+
+typedef struct {
+    _Atomic lam_sample *samples; /* NULL if no material needs the sheet. */
+    lam_normal *normals;
+} lam_sheet;
+
+typedef enum {
+    LAM_SHOW_WHOLE,
+    LAM_SHOW_CUT,   /* Without what is on the viewer's side of a plane. */
+    LAM_SHOW_LAYER, /* Only what lies in the plane. */
+} lam_showing;
+
+typedef struct {
+    lam_showing show;
+    lam_axis axis;
+    double at;
+} lam_cut;
+
+typedef struct {
+    int width, height, per_pixel; /* In samples. */
+    lam_camera camera;            /* To samples. */
+    lam_cut cut;
+    double grain; /* The size in samples of the steps in what has been drawn. */
+    bool blocky;  /* They are large enough to be shown as steps. */
+    lam_sheet sheets[LAM_SHEETS];
+} lam_stage;
+
+/* `camera` maps to the canvas. Free the stage afterwards, whatever the result. */
+int lam_stage_open(lam_stage *stage, const lam_canvas *canvas, const lam_camera *camera,
+                   lam_cut cut, const lam_materials *materials, lam_error *err);
+void lam_stage_free(lam_stage *stage);
+
+/* Calls `work` for every row of samples, on all threads. */
+int lam_stage_rows(const lam_stage *stage, void (*work)(const void *context, int y),
+                   const void *context, lam_error *err);
+
+/* The sheets that a role is drawn on, as bits 1 << sheet. */
+static inline unsigned lam_sheets_of(lam_role role)
+{
+    return role == LAM_ROLE_SUPPORT
+               ? 1U << LAM_SHEET_SUPPORT
+               : 1U << LAM_SHEET_SOLID | (role == LAM_ROLE_MARK ? 1U << LAM_SHEET_MARKS : 0);
+}
+
+static inline size_t lam_stage_index(const lam_stage *stage, int x, int y)
+{
+    return (size_t)y * (size_t)stage->width + (size_t)x;
+}
+
+/* Gives nothing off the stage. */
+static inline lam_sample lam_stage_get(const lam_stage *stage, const lam_sheet *sheet, int x, int y)
+{
+    if ((unsigned)x >= (unsigned)stage->width || (unsigned)y >= (unsigned)stage->height)
+        return 0;
+    return atomic_load_explicit(&sheet->samples[lam_stage_index(stage, x, y)],
+                                memory_order_relaxed);
+}
+
+/* Keeps a surface in a sample of some sheets, where it is in front. */
+static inline void lam_stage_put(const lam_stage *stage, unsigned sheets, size_t index,
+                                 double nearness, uint32_t tag)
+{
+    const float rounded = nearness > 1 ? (float)nearness : 1;
+    const lam_sample sample = (uint64_t)lam_get_le32(&rounded) << 32 | tag;
+    for (; sheets; sheets &= sheets - 1) {
+        _Atomic lam_sample *place = &stage->sheets[__builtin_ctz(sheets)].samples[index];
+        lam_sample known = atomic_load_explicit(place, memory_order_relaxed);
+        while (known < sample && !atomic_compare_exchange_weak(place, &known, sample))
+            continue;
+    }
+}
+
+static inline float lam_nearness(lam_sample sample)
+{
+    const uint32_t bits = (uint32_t)(sample >> 32);
+    float nearness;
+    memcpy(&nearness, &bits, sizeof nearness);
+    return nearness;
+}
+
+/* From a direction of any length. */
+static inline lam_normal lam_normal_pack(lam_vec direction)
+{
+    const lam_vec scaled = lam_scale(lam_unit_vec(direction), INT16_MAX);
+    return (lam_normal){{(int16_t)scaled.x, (int16_t)scaled.y, (int16_t)scaled.z}};
+}
+
+static inline lam_vec lam_normal_unpack(lam_normal normal)
+{
+    return lam_scale(lam_xyz(normal.at[0], normal.at[1], normal.at[2]), 1.0 / INT16_MAX);
+}
+
+/* The cosine of the angle between two. */
+static inline float lam_normal_dot(lam_normal a, lam_normal b)
+{
+    return (float)(a.at[0] * b.at[0] + a.at[1] * b.at[1] + a.at[2] * b.at[2]) * 0x1p-30F;
+}
