@@ -7,6 +7,7 @@
     DO(info)                                                                                       \
     DO(check)                                                                                      \
     DO(convert)                                                                                    \
+    DO(view)                                                                                       \
     DO(printers)                                                                                   \
     DO(transform)                                                                                  \
     DO(repair)                                                                                     \
