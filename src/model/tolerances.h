@@ -33,3 +33,20 @@ static inline lam_word lam_feature_name(lam_feature_kind kind, size_t number)
     snprintf(name.text, sizeof name.text, "%c%zu", kind == LAM_PLANE ? 'F' : 'C', number);
     return name;
 }
+
+/* A feature as it was found on a mesh, with what tells a person which one it is. */
+typedef struct {
+    lam_feature feature;
+    double area;
+    lam_vec centre; /* A plane's centroid, or the middle of a cylinder's axis. */
+    /* Of a cylinder only. */
+    bool hole;
+    double radius, length, arc; /* The arc is in degrees: 360 for a whole one. */
+} lam_found_feature;
+
+typedef LAM_ARRAY(lam_found_feature) lam_found_features;
+
+static inline const char *lam_cylinder_kind(const lam_found_feature *found)
+{
+    return found->hole ? "hole" : "boss";
+}

@@ -1,0 +1,130 @@
+#include "geom/cylinder.h"
+
+/* The unknowns: two shifts, two tilts and the radius. */
+enum { UNKNOWNS = 5, MOST_STEPS = 12 };
+
+typedef struct {
+    lam_vec u, v;
+} frame;
+
+static frame frame_about(lam_vec axis)
+{
+    const lam_vec other = fabs(axis.x) < 0.6 ? lam_xyz(1, 0, 0) : lam_xyz(0, 1, 0);
+    const lam_vec u = lam_unit_vec(lam_cross(axis, other));
+    return (frame){u, lam_cross(axis, u)};
+}
+
+static lam_vec mean_of(const lam_vec *points, size_t count)
+{
+    lam_vec sum = {0};
+    for (size_t i = 0; i < count; i++)
+        sum = lam_add(sum, points[i]);
+    return lam_scale(sum, 1 / (double)count);
+}
+
+/* The circle is the algebraic one of I. Kasa, "A circle fitting procedure and its error
+ * analysis". */
+bool lam_cylinder_along(lam_vec axis, const lam_vec *points, size_t count, lam_cylinder *cylinder)
+{
+    const frame f = frame_about(axis);
+    const lam_vec mean = mean_of(points, count);
+    double xx = 0, xy = 0, yy = 0, xq = 0, yq = 0;
+    for (size_t i = 0; i < count; i++) {
+        const lam_vec offset = lam_sub(points[i], mean);
+        const double x = lam_dot(offset, f.u), y = lam_dot(offset, f.v), q = x * x + y * y;
+        xx += x * x;
+        xy += x * y;
+        yy += y * y;
+        xq += x * q;
+        yq += y * q;
+    }
+    const double determinant = xx * yy - xy * xy;
+    if (!(determinant > 1e-12 * (xx + yy) * (xx + yy)))
+        return false;
+    const double x = (xq * yy - yq * xy) / (2 * determinant);
+    const double y = (yq * xx - xq * xy) / (2 * determinant);
+    *cylinder = (lam_cylinder){lam_add(mean, lam_add(lam_scale(f.u, x), lam_scale(f.v, y))), axis,
+                               sqrt(x * x + y * y + (xx + yy) / (double)count)};
+    return true;
+}
+
+/* The upper half of symmetric normal equations, with their right side as the last column. */
+typedef struct {
+    double at[UNKNOWNS][UNKNOWNS + 1];
+} equations;
+
+/* Returns the root mean square of the misses. */
+static double linearize(const lam_cylinder *cylinder, const lam_vec *points, size_t count,
+                        equations *system)
+{
+    const frame f = frame_about(cylinder->axis);
+    *system = (equations){0};
+    double squares = 0;
+    for (size_t i = 0; i < count; i++) {
+        const lam_vec offset = lam_sub(points[i], cylinder->point);
+        const double x = lam_dot(offset, f.u), y = lam_dot(offset, f.v);
+        const double z = lam_dot(offset, cylinder->axis), reach = sqrt(x * x + y * y);
+        const double c = x / reach, s = y / reach, miss = reach - cylinder->radius;
+        const double row[UNKNOWNS + 1] = {c, s, c * z, s * z, 1, miss};
+        for (int j = 0; j < UNKNOWNS; j++)
+            for (int k = j; k <= UNKNOWNS; k++)
+                system->at[j][k] += row[j] * row[k];
+        squares += miss * miss;
+    }
+    return sqrt(squares / (double)count);
+}
+
+static bool solve(equations *system, double step[UNKNOWNS])
+{
+    for (int j = 0; j < UNKNOWNS; j++) {
+        if (!(system->at[j][j] > 0))
+            return false;
+        for (int i = j + 1; i < UNKNOWNS; i++) {
+            const double factor = system->at[j][i] / system->at[j][j];
+            for (int k = i; k <= UNKNOWNS; k++)
+                system->at[i][k] -= factor * system->at[j][k];
+        }
+    }
+    for (int j = UNKNOWNS - 1; j >= 0; j--) {
+        step[j] = system->at[j][UNKNOWNS];
+        for (int k = j + 1; k < UNKNOWNS; k++)
+            step[j] -= system->at[j][k] * step[k];
+        step[j] /= system->at[j][j];
+    }
+    return true;
+}
+
+static lam_cylinder stepped(const lam_cylinder *cylinder, const double step[UNKNOWNS])
+{
+    const frame f = frame_about(cylinder->axis);
+    const lam_vec shift = lam_add(lam_scale(f.u, step[0]), lam_scale(f.v, step[1]));
+    const lam_vec tilt = lam_add(lam_scale(f.u, step[2]), lam_scale(f.v, step[3]));
+    return (lam_cylinder){lam_add(cylinder->point, shift),
+                          lam_unit_vec(lam_add(cylinder->axis, tilt)), cylinder->radius + step[4]};
+}
+
+/* Gauss-Newton steps. The first may overshoot, so the best of all is kept. */
+double lam_cylinder_refine(lam_cylinder *cylinder, const lam_vec *points, size_t count,
+                           double noise)
+{
+    const lam_vec mean = mean_of(points, count);
+    lam_cylinder trial = *cylinder;
+    double best = HUGE_VAL, last = HUGE_VAL;
+    for (int i = 0; i < MOST_STEPS && trial.radius > 0; i++) {
+        /* Tilting about the middle of the points keeps the equations well conditioned. */
+        trial.point = lam_sub(mean, lam_cylinder_spoke(&trial, mean));
+        equations system;
+        const double miss = linearize(&trial, points, count, &system);
+        if (miss < best) {
+            best = miss;
+            *cylinder = trial;
+        }
+        double step[UNKNOWNS];
+        const bool settled = fabs(last - miss) < 0.05 * (miss + noise) || (i > 1 && miss > last);
+        if (settled || !solve(&system, step))
+            break;
+        last = miss;
+        trial = stepped(&trial, step);
+    }
+    return best;
+}
