@@ -37,6 +37,11 @@ def loft(rings):
     return np.concatenate([lower[1:], upper[:-1]]).reshape(-1, 3, 3)
 
 
+def convex_prism(outline):
+    """Return what `prism` would, far sooner."""
+    return loft([[(x, y, z) for x, y in outline] for z in (0, 10)])
+
+
 def ring(radius, angles, z):
     return np.stack([radius * np.cos(angles), radius * np.sin(angles), z + 0 * angles], -1)
 
@@ -141,14 +146,14 @@ class Cylinders(Case):
         for steps in 3, 5, 32:
             outline = [point for i, centre in enumerate(SQUARE)
                        for point in arc(centre, 4, 180 + 90 * i, 270 + 90 * i, steps)]
-            self.assert_finds(prism(outline), [("boss", 4, 90)] * 4, 6)
+            self.assert_finds(convex_prism(outline), [("boss", 4, 90)] * 4, 6)
 
     def test_arcs_that_run_into_each_other(self):
         outline = arc((0, 0), 12, 0, 90, 16) + arc((0, 7), 5, 90, 180, 16)[1:] + [(-5, 0)]
         self.assert_finds(prism(outline), [("boss", 12, 90), ("boss", 5, 90)], 4)
 
     def test_the_flat_of_a_shaft(self):
-        self.assert_finds(prism(arc((0, 0), 5, 15, 345, 66)), [("boss", 5, 330)], 3)
+        self.assert_finds(convex_prism(arc((0, 0), 5, 15, 345, 66)), [("boss", 5, 330)], 3)
 
     def test_rounded_and_chamfered_ends(self):
         rounded = [(0, 0), *arc((8, 2), 2, -90, 0, 12), *arc((8, 10), 2, 0, 90, 12), (0, 12)]
