@@ -21,6 +21,7 @@ include src/mesh/local.am
 include src/voxel/local.am
 include src/view/local.am
 include src/analysis/local.am
+include src/orient/local.am
 include src/cli/local.am
 include src/tools/local.am
 include formats/local.am

@@ -20,14 +20,46 @@ lam_output *cli_output(cli_run *run, bool binary, lam_error *err)
     return run->output;
 }
 
+bool cli_text_is_aside(const cli_run *run)
+{
+    const char *report = run->shared.report;
+    return (run->output && strcmp(output_path(run), "-") == 0) ||
+           (report && strcmp(report, "-") == 0);
+}
+
 lam_output *cli_text_output(cli_run *run, lam_error *err)
 {
     if (!run->tool->data_is_optional)
         return cli_output(run, false, err);
-    const bool taken = run->shared.output && strcmp(run->shared.output, "-") == 0;
     if (!run->text)
-        run->text = lam_output_open(taken ? "/dev/stderr" : "-", err);
+        run->text = lam_output_open(cli_text_is_aside(run) ? "/dev/stderr" : "-", err);
     return run->text;
+}
+
+/* Data may replace its own input, but a report or a picture must not. */
+static int check_text_target(const cli_run *run, const char *path, lam_error *err)
+{
+    for (size_t i = 0; path && strcmp(path, "-") != 0 && i < run->operands.count; i++)
+        if (access(path, F_OK) == 0 && lam_same_file(path, run->operands.at[i]))
+            return lam_fail(err, LAM_EUSAGE, "%s: the report would replace the input", path);
+    return 0;
+}
+
+lam_output *cli_side_output(cli_run *run, const char *path, lam_error *err)
+{
+    const char *report = run->shared.report;
+    if (lam_same_file(path, output_path(run)) || (report && lam_same_file(path, report)) ||
+        strcmp(path, "-") == 0)
+        lam_fail(err, LAM_EUSAGE, "two outputs cannot both go to '%s'", path);
+    else if (check_text_target(run, path, err) == 0)
+        run->side = lam_output_open(path, err);
+    return run->side;
+}
+
+void cli_withhold_output(cli_run *run)
+{
+    lam_output_free(run->output);
+    run->output = NULL;
 }
 
 static const lam_format *pipe_format_for(const lam_mesh *mesh)
@@ -84,25 +116,18 @@ static int choose_format(cli_run *run, lam_error *err)
     return cli_output(run, !run->format || run->format->binary, err) ? 0 : -1;
 }
 
-/* Data may replace its own input, but a report must not. */
-static int check_text_target(const cli_run *run, const char *path, lam_error *err)
-{
-    for (size_t i = 0; path && strcmp(path, "-") != 0 && i < run->operands.count; i++)
-        if (access(path, F_OK) == 0 && lam_same_file(path, run->operands.at[i]))
-            return lam_fail(err, LAM_EUSAGE, "%s: the report would replace the input", path);
-    return 0;
-}
-
 int cli_prepare_outputs(cli_run *run, lam_error *err)
 {
     const char *report = run->shared.report;
     if (check_text_target(run, report, err) < 0 ||
-        (run->tool->shared & CLI_JSON && check_text_target(run, run->shared.output, err) < 0))
+        (run->tool->shared & CLI_JSON && !run->tool->data_is_optional &&
+         check_text_target(run, run->shared.output, err) < 0))
         return -1;
     if (lam_ends_with(output_path(run), ".gz"))
         return lam_fail(err, LAM_EUSAGE, "%s: output is never packed; pipe it through gzip",
                         output_path(run));
-    if (report && lam_same_file(report, output_path(run)))
+    const bool output_used = run->shared.output || run->shared.json || !run->tool->data_is_optional;
+    if (report && output_used && lam_same_file(report, output_path(run)))
         return lam_fail(err, LAM_EUSAGE, "the report and the output cannot both go to '%s'",
                         report);
     if (report && !(run->report_file = lam_output_open(report, err)))
@@ -130,9 +155,13 @@ int cli_commit_outputs(cli_run *run, lam_error *err)
         if (lam_output_flush(run->report_file, err) < 0)
             return -1;
     }
+    if (run->side && lam_output_flush(run->side, err) < 0)
+        return -1;
     if (run->text && lam_output_commit(run->text, err) < 0)
         return -1;
     if (run->output && lam_output_commit(run->output, err) < 0)
+        return -1;
+    if (run->side && lam_output_commit(run->side, err) < 0)
         return -1;
     return run->report_file ? lam_output_commit(run->report_file, err) : 0;
 }

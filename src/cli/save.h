@@ -12,6 +12,15 @@ lam_output *cli_output(cli_run *run, bool binary, lam_error *err);
  * standard output, or standard error if the data goes there. */
 lam_output *cli_text_output(cli_run *run, lam_error *err);
 
+/* Whether that is standard error. */
+bool cli_text_is_aside(const cli_run *run);
+
+/* One more file of binary data, which an option names. */
+lam_output *cli_side_output(cli_run *run, const char *path, lam_error *err);
+
+/* For a tool whose answer is no: what -o names is left as it was. */
+void cli_withhold_output(cli_run *run);
+
 /* Each writes in the format that --to or the extension names, or else in that of a pipe. */
 int cli_write_mesh(cli_run *run, const lam_mesh *mesh, lam_error *err);
 int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);

@@ -84,6 +84,7 @@ int cli_main(const cli_tool *tool, int count, char **words)
     cli_release(&run, 0);
     lam_output_free(run.output);
     lam_output_free(run.text);
+    lam_output_free(run.side);
     lam_output_free(run.report_file);
     lam_buffer_free(&run.history);
     lam_buffer_free(&run.report.text);

@@ -42,7 +42,7 @@ struct cli_run {
     const lam_format *format; /* What --to or the extension asks for, or NULL. */
     /* An open object. It is written at the end: for --json as the output, and for --report. */
     lam_json report;
-    lam_output *output, *text, *report_file;
+    lam_output *output, *text, *side, *report_file;
     LAM_ARRAY(cli_owned) owned;
 };
 

@@ -11,6 +11,7 @@
     DO(printers)                                                                                   \
     DO(transform)                                                                                  \
     DO(repair)                                                                                     \
+    DO(orient)                                                                                     \
     DO(voxelize)                                                                                   \
     DO(support)                                                                                    \
     DO(analyze)                                                                                    \

@@ -93,7 +93,8 @@ class Widget(Analysis):
                          [("small_hole", "mark"), ("thin_wall", "mark")])
         marks = marked.where("mark")
         self.assert_same(marked.values[~marks], plain.values[~marks])
-        self.assert_close(marks.sum() * np.prod(marked.pitch), sum(each["volume"] for each in found))
+        self.assert_close(marks.sum() * np.prod(marked.pitch),
+                          sum(each["volume"] for each in found))
 
     def test_marks_can_be_piped_while_the_findings_are_shown(self):
         result = self.lamvox(["analyze --min-wall 1 --resolution 200 -o -", WIDGET], status=1,
@@ -105,10 +106,14 @@ class Walls(Analysis):
     def test_sound_shapes_give_no_finding(self):
         cube = box((0, 0, 0), (12, 12, 12))
         corners = np.array([(0, 0, 0), (9, 9, 0), (9, 0, 9), (0, 9, 9)], float)
-        parts = {"cube": cube, "turned cube": turned(cube, (1, 2, 3), 40), "sphere": sphere(8, sides=48),
-                 "bowl": lathe(arc(10, 10, 0, 90) + arc(8, 10, 90, 0)),
-                 "ramp": prism([(0, 0), (12, 0), (0, 12)], 8),
-                 "tetrahedron": corners[[[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]]]}
+        parts = {
+            "cube": cube,
+            "turned cube": turned(cube, (1, 2, 3), 40),
+            "sphere": sphere(8, sides=48),
+            "bowl": lathe(arc(10, 10, 0, 90) + arc(8, 10, 90, 0)),
+            "ramp": prism([(0, 0), (12, 0), (0, 12)], 8),
+            "tetrahedron": corners[[[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]]]
+        }
         for name, part in parts.items():
             for resolution in (90, 200):
                 with self.subTest(name, resolution=resolution):
@@ -130,7 +135,8 @@ class Walls(Analysis):
 
     def test_a_slot_is_a_gap(self):
         for slot, expected in ((0.3, 1), (0.7, 0)):
-            fork = prism([(0, 0), (10, 0), (10, 8), (5 + slot, 8), (5 + slot, 3), (5, 3), (5, 8), (0, 8)], 4)
+            fork = prism([(0, 0), (10, 0), (10, 8), (5 + slot, 8), (5 + slot, 3), (5, 3), (5, 8),
+                          (0, 8)], 4)
             found = self.findings(fork, "--min-gap 0.5")
             self.assertEqual(len(found), expected)
             for each in found:
@@ -167,8 +173,9 @@ class Walls(Analysis):
         fin, pin = box((10.01, 2, 3), (10.05, 8, 9)), box((5.02, 15.02, 3), (5.06, 15.06, 9))
         slit = inside_out(box((12, 12, 2.02), (18, 18, 2.06)))
         found = self.findings(join(base, fin, pin, slit, box((1, 1, 1), (3, 9, 9))), "", 100)
-        self.assertEqual(sorted((each["kind"], each["lost"], round(each["min"][0])) for each in found),
-                         [("narrow_gap", True, 12), ("thin_wall", True, 5), ("thin_wall", True, 10)])
+        self.assertEqual(
+            sorted((each["kind"], each["lost"], round(each["min"][0])) for each in found),
+            [("narrow_gap", True, 12), ("thin_wall", True, 5), ("thin_wall", True, 10)])
 
     def test_a_grid_that_is_too_coarse_is_called_so(self):
         self.lamvox(["analyze --min-wall 1 --resolution 40", support.BRACKET], says="too coarse")
@@ -180,13 +187,18 @@ class EmptySpace(Analysis):
             plate = prism([(0, 0), (14, 0), (14, 14), (0, 14)], 5,
                           [shapes.circle((7, 7), (area / np.pi) ** 0.5, 64)])
             for order in ([0, 1, 2], [1, 2, 0], [2, 0, 1]):
-                self.assertEqual(self.kinds(plate[..., order], "--min-hole-area 50 --voxel 0.1,0.15,0.07",
-                                            None), expected)
+                self.assertEqual(
+                    self.kinds(plate[..., order], "--min-hole-area 50 --voxel 0.1,0.15,0.07", None),
+                    expected)
 
     def test_blind_holes_count_and_dimples_do_not(self):
-        sunken = {"flat": ([(2, 8), (2, 3), (0, 3)], 1), "shallow": ([(2, 8), (2, 7.5), (0, 7.5)], 1),
-                  "drilled": ([(2, 8), (2, 4), (0, 3)], 1), "cone": ([(2, 8), (0, 2)], 0),
-                  "round": (arc(3, 8, 90, 0), 0)}
+        sunken = {
+            "flat": ([(2, 8), (2, 3), (0, 3)], 1),
+            "shallow": ([(2, 8), (2, 7.5), (0, 7.5)], 1),
+            "drilled": ([(2, 8), (2, 4), (0, 3)], 1),
+            "cone": ([(2, 8), (0, 2)], 0),
+            "round": (arc(3, 8, 90, 0), 0)
+        }
         for name, (profile, count) in sunken.items():
             part = lathe([(0, 0), (6, 0), (6, 8), *profile])
             for pose in (part, turned(part, (1, 0, 0), 180), turned(part, (0, 1, 0), 90)):
@@ -220,7 +232,8 @@ class Islands(Analysis):
         self.assert_region(island, "island", (8, 0, 4), (10, 4, 8), 1e-6)
 
     def test_support_holds_it(self):
-        supported = self.lamvox(["support --resolution 50", solids.write_stl("h.stl", self.HOOK)]).out
+        supported = self.lamvox(["support --resolution 50",
+                                 solids.write_stl("h.stl", self.HOOK)]).out
         self.assertEqual(self.kinds("-", "", None, supported), {})
         self.assertEqual(self.kinds(self.HOOK, "--printer j750", 100), {})
 

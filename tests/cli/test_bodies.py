@@ -49,7 +49,8 @@ class Files(support.TestCase):
 
     def test_a_damaged_file_is_named_and_mended_alone(self):
         solids.write_stl("core.v2.STL", solids.box((14, 1, 1), (18, 2, 3))[1:])
-        voxels = self.voxels("voxelize --voxel 1 shell.stl core.v2.STL", says="core.v2.STL: repaired")
+        voxels = self.voxels("voxelize --voxel 1 shell.stl core.v2.STL",
+                             says="core.v2.STL: repaired")
         self.assert_same(voxels.values, self.expected)
 
 

@@ -92,7 +92,8 @@ class Mending(support.TestCase):
 
     def test_a_large_concave_hole_is_tiled(self):
         turn = np.linspace(0, 2 * np.pi, 300, endpoint=False)
-        rim = np.stack([np.cos(turn), np.sin(turn), 0 * turn], 1) * (10 + 4 * np.cos(5 * turn))[:, None]
+        rim = np.stack([np.cos(turn), np.sin(turn), 0 * turn],
+                       1) * (10 + 4 * np.cos(5 * turn))[:, None]
         cone = np.stack([rim, np.roll(rim, -1, 0), np.tile([0, 0, 9], (300, 1))], 1)
         base = np.cross(rim, np.roll(rim, -1, 0))[:, 2].sum() / 2
         mesh, fixed = self.repair(cone)
@@ -171,7 +172,8 @@ class Voxelizing(support.TestCase):
                     fixed = self.json("info", self.lamvox("repair -q part.stl").out)
                     self.assertTrue(fixed["closed"])
                     self.assert_close(fixed["volume"], solids.volume(sound), 0.01)
-                    got = self.json("info", self.lamvox("voxelize -q part.stl --resolution 150").out)
+                    got = self.json("info",
+                                    self.lamvox("voxelize -q part.stl --resolution 150").out)
                     self.assert_close(got["volume"], wanted["volume"], 0.01)
 
     def test_broken_real_parts_have_no_streaks(self):
@@ -182,7 +184,8 @@ class Voxelizing(support.TestCase):
                 turned = self.lamvox(["transform --rotate 0,0,90 --mirror x", path]).out
                 along_y = self.voxels("voxelize -q --resolution 100", turned).values
                 self.assertGreater(along_x.sum(), 1000)
-                self.assertLess((along_x != along_y.transpose(0, 2, 1)).sum(), 0.002 * along_x.sum())
+                self.assertLess((along_x != along_y.transpose(0, 2, 1)).sum(),
+                                0.002 * along_x.sum())
                 self.assertTrue(self.json("info", self.lamvox(["repair -q", path]).out)["closed"])
 
 

@@ -1,0 +1,56 @@
+/* What an orientation is judged by (Anne Marsan, Seth Allen, Prashant Kulkarni and Deba Dutta, "An
+ * Integrated Software System for Process Planning for Layered Manufacturing"). */
+#pragma once
+
+#include "model/printer.h"
+#include "orient/form.h"
+
+typedef enum {
+    LAM_SUPPORT_VOLUME,
+    LAM_CONTACT_AREA,
+    LAM_HEIGHT,
+    LAM_BASE_AREA, /* The one that is better large. */
+    LAM_ROUGHNESS,
+    LAM_FORM,
+    LAM_TIME,
+    LAM_CRITERIA,
+} lam_criterion;
+#define LAM_CRITERION_NAMES "support|contact|height|base|roughness|form|time"
+
+typedef struct {
+    double weights[LAM_CRITERIA]; /* At least one is above 0. */
+    lam_form form;                /* With the layer's thickness, even if there are no features. */
+    double overhang;
+    /* Its tray, where it has one, and the speeds of its process, which must all be set. */
+    const lam_printer *printer;
+} lam_goal;
+
+/* The one criterion that has weight, or LAM_CRITERIA if several have. */
+static inline lam_criterion lam_goal_only(const lam_goal *goal)
+{
+    lam_criterion only = LAM_CRITERIA;
+    int weighted = 0;
+    for (lam_criterion c = 0; c < LAM_CRITERIA; c++) {
+        weighted += goal->weights[c] > 0;
+        only = goal->weights[c] > 0 ? c : only;
+    }
+    return weighted == 1 ? only : LAM_CRITERIA;
+}
+
+typedef struct {
+    lam_vec up;  /* In the part's own coordinates. */
+    double spin; /* About Z in the end, in degrees. */
+    double criteria[LAM_CRITERIA];
+    double overflow; /* By how many mm the part overhangs the tray. */
+    double score;    /* Less is better. */
+    double footing;  /* The area of the flat faces that it stands on. */
+} lam_pose;
+
+/* The angles that bring a pose's direction up, as lam_affine_rotation() takes them. */
+static inline lam_vec lam_pose_rotation(const lam_pose *pose)
+{
+    const lam_vec up = pose->up;
+    const double across = hypot(up.y, up.z);
+    return lam_xyz(across > 0 ? lam_degrees(atan2(up.y + 0.0, up.z)) : 0,
+                   lam_degrees(atan2(-up.x, across)), pose->spin);
+}

@@ -1,0 +1,246 @@
+/* lamvox orient: turn a part to its best build direction. */
+#include <stdio.h>
+
+#include "cli/pose_report.h"
+#include "cli/save.h"
+#include "cli/solid.h"
+#include "format/png_picture.h"
+#include "format/profile.h"
+#include "format/tolerances.h"
+#include "mesh/measure.h"
+#include "orient/placing.h"
+#include "orient/score_map.h"
+#include "orient/search.h"
+#include "tools/tools.h"
+#include "view/draw_map.h"
+
+enum { MOST_ALTERNATIVES = 50 };
+
+typedef struct {
+    double weights[LAM_CRITERIA];
+    const char *tolerances, *map;
+    double layer, overhang, step;
+    cli_list direction;
+    lam_search_kind search;
+    uint32_t top;
+} arguments;
+
+static int parse_weights(const cli_option *option, const char *text, void *field, lam_error *err)
+{
+    (void)option;
+    double *weights = field;
+    for (bool more = true; more; text += strcspn(text, ",") + 1) {
+        char item[64];
+        snprintf(item, sizeof item, "%.*s", (int)strcspn(text, ","), text);
+        more = strchr(text, ',');
+        char *number = item;
+        const char *name = lam_trim(strsep(&number, "="));
+        int criterion = 0;
+        if (cli_choice(&(cli_option){.value = LAM_CRITERION_NAMES}, name, &criterion, err) < 0)
+            return -1;
+        weights[criterion] = 1;
+        if (number && (!lam_parse_number(number, &weights[criterion]) || weights[criterion] < 0))
+            return lam_fail(err, LAM_EUSAGE, "the weight of %s must be a number of at least 0",
+                            name);
+    }
+    for (int i = 0; i < LAM_CRITERIA; i++)
+        if (weights[i] > 0)
+            return 0;
+    return lam_fail(err, LAM_EUSAGE, "at least one weight must be above 0");
+}
+
+#define AT(member) offsetof(arguments, member)
+
+static const cli_option options[] = {
+    {"minimize", "NAME[=WEIGHT],...", parse_weights, AT(weights),
+     .help = "of " LAM_CRITERION_NAMES " [support]"},
+    {"tolerances", "FILE", cli_path, AT(tolerances), .help = "flatness and cylindricity to meet"},
+    {"layer", "H", cli_number, AT(layer), "thickness of a layer, in mm [the printer's, else 0.1]",
+     .positive = true},
+    {"overhang", "A", cli_number, AT(overhang),
+     "hold undersides that slope less [the printer's, else 90]", .most = 90},
+    {"direction", "I,J,K", cli_numbers, AT(direction), "turn this direction up, with no search",
+     .counts = CLI_COUNT(3)},
+    {"search", LAM_SEARCHES, cli_choice, AT(search), .help = "which directions to try [auto]"},
+    {"step", "DEG", cli_number, AT(step), "step of the grid search [10]", .least = 0.25,
+     .most = 180},
+    {"top", "N", cli_whole, AT(top), "runners-up to report [3]", .most = MOST_ALTERNATIVES},
+    {"map", "FILE", cli_path, AT(map), .help = "draw the objective over all directions, as PNG"},
+    {0},
+};
+
+/* All that one run holds. */
+typedef struct {
+    lam_tolerances tolerances;
+    lam_printer printer;
+    lam_goal goal;
+    lam_judge judge;
+    lam_poses poses;
+    lam_pose original[2];
+} job;
+
+static void release_job(void *thing)
+{
+    job *self = thing;
+    lam_judge_free(&self->judge);
+    free(self->tolerances.at);
+    free(self->poses.at);
+    free(self);
+}
+
+static int set_goal(job *self, const cli_run *run, const arguments *args, lam_error *err)
+{
+    if (args->direction.count && lam_length(lam_xyz(args->direction.at[0], args->direction.at[1],
+                                                    args->direction.at[2])) == 0)
+        return lam_fail(err, LAM_EUSAGE, "--direction needs a length");
+    if (lam_is_set(args->step) && args->search != LAM_SEARCH_GRID)
+        return lam_fail(err, LAM_EUSAGE, "--step is for --search grid");
+    lam_input *in = args->tolerances ? lam_input_open(args->tolerances, err) : NULL;
+    const int read = in                 ? lam_tolerances_read(in, &self->tolerances, err)
+                     : args->tolerances ? -1
+                                        : 0;
+    lam_input_close(in);
+    self->printer = run->printer;
+    lam_printer usual;
+    if (read < 0 ||
+        lam_profile_load(lam_time_follows_support(&self->printer) ? "fdm" : "jet", &usual, err) < 0)
+        return -1;
+    for (int i = 0; i < 3; i++)
+        lam_printer_fill(&self->printer, &usual,
+                         lam_choice_name("jetting.|extrusion.|motion.", i).text);
+
+    lam_goal *goal = &self->goal;
+    *goal =
+        (lam_goal){.form = {self->tolerances.at, self->tolerances.count,
+                            lam_or(args->layer, lam_or(run->printer.grid.layer, 0.1))},
+                   .overhang = lam_or(args->overhang, lam_or(run->printer.support.overhang, 90)),
+                   .printer = &self->printer};
+    double total = 0;
+    for (int i = 0; i < LAM_CRITERIA; i++)
+        total += goal->weights[i] = args->weights[i];
+    goal->weights[LAM_SUPPORT_VOLUME] += total == 0;
+    if (goal->weights[LAM_FORM] > 0 && goal->form.count == 0)
+        return lam_fail(
+            err, LAM_EUSAGE,
+            "form needs features; give --tolerances, which 'lamvox features' can write");
+    return 0;
+}
+
+static int find_poses(job *self, const cli_solid *solid, const arguments *args, lam_error *err)
+{
+    lam_judge *judge = &self->judge;
+    if (lam_judge_open(judge, solid->mesh, solid->survey.box, &self->goal,
+                       args->search == LAM_SEARCH_HULL, err) < 0 ||
+        lam_search_prepare(judge, err) < 0 ||
+        lam_judge_poses(judge, 0, LAM_FULLY, lam_xyz(0, 0, 1), self->original, err) < 0)
+        return lam_fail_in(err, "%s", solid->name);
+    if (!args->direction.count)
+        return lam_search_run(judge,
+                              &(lam_search){args->search, lam_or(args->step, 10), args->top + 1},
+                              &self->poses, err);
+    const double *given = args->direction.at;
+    lam_pose both[2];
+    if (lam_judge_poses(judge, 0, LAM_FULLY, lam_unit_vec(lam_xyz(given[0], given[1], given[2])),
+                        both, err) < 0)
+        return -1;
+    return LAM_PUSH(&self->poses, both[0], err);
+}
+
+static bool form_allows(const void *form, lam_vec up)
+{
+    return lam_form_allows(form, up);
+}
+
+static int write_map(const job *self, lam_output *out, lam_error *err)
+{
+    const lam_criterion only = lam_goal_only(&self->goal);
+    const char *unit = only < LAM_CRITERIA ? cli_criterion_unit(only) : "";
+    char title[128];
+    snprintf(title, sizeof title, "%s%s%s, by the direction that is turned up",
+             lam_choice_name(LAM_CRITERION_NAMES "|weighted criteria", (int)only).text,
+             *unit ? " in " : "", unit);
+    lam_vec choices[MOST_ALTERNATIVES + 1];
+    for (size_t i = 0; i < self->poses.count; i++)
+        choices[i] = self->poses.at[i].up;
+    lam_direction_map *map = lam_alloc(1, sizeof *map, err);
+    const lam_map_drawing drawing = {
+        map, title, form_allows, &self->goal.form, choices, self->poses.count};
+    lam_picture picture = {0};
+    const bool done = map && lam_map_scores(map, &self->judge, err) == 0 &&
+                      lam_draw_map(&picture, &drawing, err) == 0 &&
+                      lam_png_write_picture(out, &picture, err) == 0;
+    lam_picture_free(&picture);
+    free(map);
+    return done ? 0 : -1;
+}
+
+static void report(lam_json *json, const job *self)
+{
+    cli_pose_json(json, self->poses.count ? self->poses.at : self->original, &self->goal);
+    lam_json_object(json, "original");
+    cli_pose_json(json, self->original, &self->goal);
+    lam_json_close(json);
+    lam_json_array(json, "alternatives");
+    for (size_t i = 1; i < self->poses.count; i++) {
+        lam_json_object(json, NULL);
+        cli_pose_json(json, &self->poses.at[i], &self->goal);
+        lam_json_close(json);
+    }
+    lam_json_close(json);
+}
+
+/* The part is turned just as 'transform --rotate ... --drop' would. */
+static int write_part(cli_run *run, lam_mesh *mesh, const lam_pose *pose, lam_error *err)
+{
+    lam_affine map = lam_affine_rotation(lam_pose_rotation(pose));
+    map.shift.z = -lam_mesh_mapped_box(mesh, &map).min.z;
+    lam_mesh_map(mesh, &map);
+    return cli_write_mesh(run, mesh, err);
+}
+
+static int orient(cli_run *run, const void *given, lam_error *err)
+{
+    const arguments *args = given;
+    const bool piped = !run->shared.output && !run->shared.json;
+    if (piped && run->shared.report && strcmp(run->shared.report, "-") == 0)
+        return lam_fail(err, LAM_EUSAGE,
+                        "the report and the output cannot both go to '-'; use --json");
+    job *self = cli_own(run, lam_alloc(1, sizeof *self, err), release_job, err);
+    if (!self || set_goal(self, run, args, err) < 0 || (piped && !cli_output(run, true, err)))
+        return -1;
+    lam_output *text = cli_text_output(run, err), *map = NULL;
+    cli_input input;
+    cli_solid solid;
+    if (!text || (args->map && !(map = cli_side_output(run, args->map, err))) ||
+        cli_open(run, 0, &input, err) < 0 || cli_read_solid(run, &input, &solid, err) < 0 ||
+        find_poses(self, &solid, args, err) < 0 || (map && write_map(self, map, err) < 0))
+        return -1;
+    report(&run->report, self);
+    if (!run->shared.json && !run->shared.quiet &&
+        (!cli_text_is_aside(run) || lam_output_is_terminal(text)))
+        cli_pose_table(text, self->original, self->poses.at, self->poses.count, &self->goal);
+    if (self->poses.count == 0 || !cli_pose_is_feasible(self->poses.at, &self->goal)) {
+        cli_withhold_output(run);
+        return cli_explain_no_pose(&run->report, self->poses.count ? self->poses.at : NULL,
+                                   &self->goal, err) < 0
+                   ? -1
+                   : CLI_NO;
+    }
+    return piped || run->shared.output ? write_part(run, solid.mesh, self->poses.at, err)
+                                       : CLI_FINE;
+}
+
+const cli_tool tool_orient = {
+    .name = "orient",
+    .summary = "turn a part to its best build direction, within form tolerances",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox orient --minimize support,form --tolerances part.xml part.stl -o turned.stl",
+    .shared = CLI_UNITS | CLI_PRINTER | CLI_WRITES_MESH | CLI_JSON | CLI_REPORT,
+    .data_is_optional = true,
+    .options = options,
+    .args_size = sizeof(arguments),
+    .defaults =
+        &(const arguments){.layer = LAM_UNSET, .overhang = LAM_UNSET, .step = LAM_UNSET, .top = 3},
+    .run = orient,
+};
