@@ -11,6 +11,7 @@
     DO(printers)                                                                                   \
     DO(transform)                                                                                  \
     DO(repair)                                                                                     \
+    DO(features)                                                                                   \
     DO(orient)                                                                                     \
     DO(voxelize)                                                                                   \
     DO(support)                                                                                    \

@@ -65,6 +65,27 @@ class Form(Orienting):
         report = self.orient(SAMPLES / "bosses.stl", "--minimize form --tolerances t.xml")
         self.assert_close(report["criteria"]["form"], 0.3304, 0, 5e-5)
 
+    def test_a_frozen_document_is_read_whole(self):
+        report = self.orient(
+            [support.BRACKET, "--tolerances", support.ROOT / "tests/frozen/tolerances-1.xml"],
+            "--direction 0,0,1")
+        self.assertEqual([(each["name"], each["tolerance"]) for each in report["features"]],
+                         [("Bohrung & Sitz \u00f88", 0.09), ("F1", 0.06), ("F2", None),
+                          ("C1", None)])
+        self.assert_close([each["error"] for each in report["features"]], [0.07, 0, 0, 0.1])
+        self.assert_close(report["criteria"]["form"], 0.5 * 0.36 + 0.25)
+
+    def test_a_bad_document_is_refused_with_its_line(self):
+        for element, pattern in (('<plane normal="0 0 0"/>', "normal"), ('<plain normal="0 0 1"/>',
+                                                                         "plane"),
+                                 ('<plane normal="0 0 1" tolerance="0,1"/>',
+                                  "point"), ('<cylinder axis="0 0 1" tolerence="1"/>',
+                                             "did you mean 'tolerance'"),
+                                 ('<cylinder axis="0 0 1" weight="-1"/>', "weight")):
+            Path("t.xml").write_text(f'<tolerances version="1">\n{element}</tolerances>')
+            self.assert_refused(["orient --json --tolerances t.xml", support.BRACKET],
+                                f"t.xml: line 2: .*{pattern}")
+
     def test_a_level_plane_has_no_error(self):
         options = tolerances(("plane", (1, 2, 3), 0.001), ("cylinder", (1, 2, 3), 0.05))
         report = self.orient(TABLE, options)
