@@ -76,3 +76,9 @@ int lam_grow(void *pointer, size_t *capacity, size_t wanted, size_t size, lam_er
     *capacity = count;
     return 0;
 }
+
+void lam_copy_items(void *to, const void *from, size_t count, size_t size)
+{
+    if (count > 0)
+        memcpy(to, from, count * size);
+}

@@ -39,3 +39,13 @@ int lam_grow(void *pointer, size_t *capacity, size_t wanted, size_t size, lam_er
     (LAM_RESERVE(array, (array)->count + 1, err) < 0                                               \
          ? -1                                                                                      \
          : ((array)->at[(array)->count++] = (item), 0))
+
+/* Serves LAM_COPY. */
+void lam_copy_items(void *to, const void *from, size_t count, size_t size);
+
+/* Makes one array equal to another of its type. Gives 0 or -1. */
+#define LAM_COPY(to, from, err)                                                                    \
+    (LAM_RESERVE(to, (from)->count, err) < 0                                                       \
+         ? -1                                                                                      \
+         : (lam_copy_items((to)->at, (from)->at, (to)->count = (from)->count, sizeof *(to)->at),   \
+            0))

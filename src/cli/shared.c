@@ -1,7 +1,10 @@
 #include "cli/shared.h"
 
+#include "model/grid.h"
+
 #define MESH_FORMATS "stl|stl-ascii|3mf|amf|obj|ply"
 #define VOXEL_FORMATS "lvox"
+#define SLICE_FORMATS "slc|slc-stratasys|cli|cli-ascii|plan"
 
 #define AT(member) offsetof(cli_shared, member)
 
@@ -19,7 +22,7 @@ const cli_option cli_shared_options[] = {
     {"bounds", "X0,Y0,Z0,X1,Y1,Z1", cli_numbers, AT(bounds), "frame of the grid [the part's box]",
      .counts = CLI_COUNT(6), .group = CLI_GRID},
     {"fill", LAM_FILLS, cli_choice, AT(fill), "what is inside where shells overlap [nonzero]",
-     .group = CLI_GRID},
+     .group = CLI_FILL},
     {"units", LAM_UNITS, cli_choice, AT(units), "unit of an input that states none [mm]",
      .first = LAM_UNIT_MM, .group = CLI_UNITS},
     {"output", "PATH", cli_path, AT(output), "where to write [standard output]", 'o',
@@ -28,7 +31,10 @@ const cli_option cli_shared_options[] = {
      .unrecorded = true, .group = CLI_TO_MESH},
     {"to", VOXEL_FORMATS, cli_text, AT(to), "format [by the extension, else lvox]",
      .unrecorded = true, .group = CLI_TO_VOXELS},
-    {"to", MESH_FORMATS "|" VOXEL_FORMATS, cli_text, AT(to),
+    {"to", SLICE_FORMATS, cli_text, AT(to),
+     "format [by the extension, else slc, or plan if needed]", .unrecorded = true,
+     .group = CLI_TO_SLICES},
+    {"to", MESH_FORMATS "|" VOXEL_FORMATS "|" SLICE_FORMATS, cli_text, AT(to),
      "format [by the extension, else that of a pipe]", .unrecorded = true, .group = CLI_TO_ANY},
     {"force", NULL, cli_flag, AT(force), "replace the job in a folder that has files",
      .unrecorded = true, .group = CLI_OUTPUT},

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "cli/option.h"
+#include "geom/fill.h"
 #include "model/units.h"
-#include "voxel/winding.h"
 
 /* Groups of them. Every tool has -j, -q, --help and --version. */
 enum {
@@ -17,10 +17,13 @@ enum {
     CLI_TO_MESH = 1 << 7,
     CLI_TO_VOXELS = 1 << 8,
     CLI_TO_ANY = 1 << 9,
+    CLI_TO_SLICES = 1 << 10,
+    CLI_FILL = 1 << 11,
 
-    CLI_READS_VOXELS = CLI_UNITS | CLI_PRINTER | CLI_GRID,
+    CLI_READS_VOXELS = CLI_UNITS | CLI_PRINTER | CLI_GRID | CLI_FILL,
     CLI_WRITES_MESH = CLI_OUTPUT | CLI_TO_MESH,
     CLI_WRITES_VOXELS = CLI_OUTPUT | CLI_HISTORY | CLI_TO_VOXELS,
+    CLI_WRITES_SLICES = CLI_OUTPUT | CLI_TO_SLICES,
     CLI_WRITES_ANY = CLI_OUTPUT | CLI_HISTORY | CLI_TO_ANY,
 };
 

@@ -5,10 +5,12 @@
 #include "base/output.h"
 #include "format/zip.h"
 #include "model/mesh.h"
+#include "model/slices.h"
 #include "model/voxels.h"
 
-typedef enum { LAM_KIND_MESH, LAM_KIND_VOXELS } lam_kind;
-#define LAM_KINDS "mesh|voxels"
+/* Slices are a plan whose layers are all level, and both are read and written alike. */
+typedef enum { LAM_KIND_MESH, LAM_KIND_VOXELS, LAM_KIND_SLICES, LAM_KIND_PLAN } lam_kind;
+#define LAM_KINDS "mesh|voxels|slices|plan"
 
 /* The start of a file. */
 typedef struct {
@@ -38,6 +40,10 @@ typedef struct {
     /* `in` must outlive the source. */
     lam_voxels *(*open_voxels)(lam_input *in, lam_error *err);
     int (*write_voxels)(lam_output *out, lam_voxels *voxels, lam_error *err);
+
+    /* `in` must outlive the source. Contours come as the file has them, sound or not. */
+    lam_slices *(*open_slices)(lam_input *in, lam_error *err);
+    int (*write_slices)(lam_output *out, lam_slices *slices, lam_error *err);
 } lam_format;
 
 extern const lam_format lam_format_3mf;

@@ -2,10 +2,16 @@
 #pragma once
 
 #include <math.h>
+#include <stdbool.h>
 
 typedef struct {
     double x, y;
 } lam_point;
+
+static inline bool lam_point_equal(lam_point a, lam_point b)
+{
+    return a.x == b.x && a.y == b.y;
+}
 
 static inline lam_point lam_point_add(lam_point a, lam_point b)
 {

@@ -1,11 +1,9 @@
 /* From the crossings of a layer to its runs, by winding numbers along each row. */
 #pragma once
 
+#include "geom/fill.h"
 #include "model/layer.h"
 #include "voxel/crossings.h"
-
-typedef enum { LAM_FILL_NONZERO, LAM_FILL_EVENODD } lam_fill;
-#define LAM_FILLS "nonzero|evenodd"
 
 /* Scratch space for one thread and one mesh. It starts as zeros. */
 typedef struct {

@@ -1,0 +1,283 @@
+#include "geom/polygons.h"
+
+#include <string.h>
+
+#define GEOS_USE_ONLY_R_API
+#include <geos_c.h>
+
+#include "geom/tangles.h"
+
+enum { ARC_STEPS = 8 };
+
+/* Every function here that takes a geometry frees it, and passes NULL through. */
+typedef struct {
+    GEOSContextHandle_t geos;
+    lam_error *err;
+} session;
+
+typedef LAM_ARRAY(GEOSGeometry *) geometry_list;
+
+static void on_fault(const char *message, void *err)
+{
+    lam_fail(err, LAM_EDATA, "the outlines cannot be worked out: %s", message);
+}
+
+static int open_session(session *self, lam_error *err)
+{
+    *self = (session){GEOS_init_r(), err};
+    if (!self->geos)
+        return lam_fail(err, LAM_ENOMEM, "out of memory");
+    GEOSContext_setErrorMessageHandler_r(self->geos, on_fault, err);
+    return 0;
+}
+
+static void drop(const session *self, GEOSGeometry *geometry)
+{
+    if (geometry)
+        GEOSGeom_destroy_r(self->geos, geometry);
+}
+
+/* Returns `made`, having freed what it was made from. */
+static GEOSGeometry *instead(const session *self, GEOSGeometry *made, GEOSGeometry *source)
+{
+    drop(self, source);
+    return made;
+}
+
+static int push(const session *self, geometry_list *list, GEOSGeometry *geometry)
+{
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the array does hold pointers. */
+    if (geometry && LAM_PUSH(list, geometry, self->err) == 0)
+        return 0;
+    drop(self, geometry);
+    return -1;
+}
+
+/* Empties the list: into a collection, or for good if `status` is a failure. */
+static GEOSGeometry *collect(const session *self, int type, geometry_list *list, int status)
+{
+    for (size_t i = 0; status < 0 && i < list->count; i++)
+        drop(self, list->at[i]);
+    GEOSGeometry *all =
+        status < 0 ? NULL
+                   : GEOSGeom_createCollection_r(self->geos, type, list->at, (unsigned)list->count);
+    free(list->at);
+    return all;
+}
+
+static GEOSCoordSequence *sequence_of(const session *self, lam_line ring)
+{
+    GEOSCoordSequence *sequence = GEOSCoordSeq_create_r(self->geos, (unsigned)ring.count + 1, 2);
+    for (unsigned i = 0; sequence && i <= ring.count; i++)
+        GEOSCoordSeq_setXY_r(self->geos, sequence, i, ring.at[i % ring.count].x,
+                             ring.at[i % ring.count].y);
+    return sequence;
+}
+
+static GEOSGeometry *ring_of(const session *self, lam_line ring)
+{
+    GEOSCoordSequence *sequence = sequence_of(self, ring);
+    return sequence ? GEOSGeom_createLinearRing_r(self->geos, sequence) : NULL;
+}
+
+static GEOSGeometry *polygon_of(const session *self, const lam_rings *rings,
+                                const lam_ring_place *places, size_t outer)
+{
+    geometry_list list = {0};
+    int status = push(self, &list, ring_of(self, lam_ring(rings, outer)));
+    for (size_t i = 0; i < rings->ends.count && status == 0; i++)
+        if (places[i].parent == outer && places[i].area < 0)
+            status = push(self, &list, ring_of(self, lam_ring(rings, i)));
+    if (status < 0)
+        return collect(self, GEOS_MULTIPOLYGON, &list, status);
+    GEOSGeometry *polygon =
+        GEOSGeom_createPolygon_r(self->geos, list.at[0], list.at + 1, (unsigned)list.count - 1);
+    free(list.at);
+    return polygon;
+}
+
+static GEOSGeometry *area_of(const session *self, const lam_rings *rings)
+{
+    lam_ring_place *places = lam_rings_nest(rings, self->err);
+    geometry_list list = {0};
+    int status = places ? 0 : -1;
+    for (size_t i = 0; i < rings->ends.count && status == 0; i++)
+        if (places[i].area > 0)
+            status = push(self, &list, polygon_of(self, rings, places, i));
+    free(places);
+    return collect(self, GEOS_MULTIPOLYGON, &list, status);
+}
+
+static int add_ring(const session *self, const GEOSGeometry *ring, bool outer, lam_rings *rings)
+{
+    const GEOSCoordSequence *sequence = GEOSGeom_getCoordSeq_r(self->geos, ring);
+    unsigned size = 0;
+    if (!sequence || !GEOSCoordSeq_getSize_r(self->geos, sequence, &size))
+        return -1;
+    for (unsigned i = 0; i < size; i++) {
+        lam_point p;
+        GEOSCoordSeq_getXY_r(self->geos, sequence, i, &p.x, &p.y);
+        if (LAM_PUSH(&rings->points, ((lam_point){(double)(float)p.x, (double)(float)p.y}),
+                     self->err) < 0)
+            return -1;
+    }
+    const size_t index = rings->ends.count;
+    if (lam_rings_close_straight(rings, self->err) < 0)
+        return -1;
+    if (rings->ends.count > index && (lam_ring_area(lam_ring(rings, index)) > 0) != outer)
+        lam_rings_reverse(rings, index);
+    return 0;
+}
+
+/* Lines and points, which an overlay may leave, are passed over. */
+static int read_rings(const session *self, const GEOSGeometry *area, lam_rings *rings)
+{
+    lam_rings_clear(rings);
+    for (int i = 0; i < GEOSGetNumGeometries_r(self->geos, area); i++) {
+        const GEOSGeometry *polygon = GEOSGetGeometryN_r(self->geos, area, i);
+        if (GEOSGeomTypeId_r(self->geos, polygon) != GEOS_POLYGON)
+            continue;
+        if (add_ring(self, GEOSGetExteriorRing_r(self->geos, polygon), true, rings) < 0)
+            return -1;
+        for (int k = 0; k < GEOSGetNumInteriorRings_r(self->geos, polygon); k++)
+            if (add_ring(self, GEOSGetInteriorRingN_r(self->geos, polygon, k), false, rings) < 0)
+                return -1;
+    }
+    return 0;
+}
+
+/* Ends a session with its result. Where rounding to floats makes edges meet, GEOS rounds instead,
+ * to a lattice of floats, and keeps the result sound as it does. */
+static int close_session(const session *self, GEOSGeometry *area, lam_rings *rings)
+{
+    lam_tangles tangles = {0};
+    int result = -1;
+    if (area && read_rings(self, area, rings) == 0)
+        result = lam_rings_find_tangles(rings, true, &tangles, self->err);
+    if (result == 0 && tangles.crossings + tangles.touches > 0) {
+        int exponent;
+        frexp(lam_rings_reach(rings), &exponent);
+        area = instead(self, GEOSGeom_setPrecision_r(self->geos, area, ldexp(1, exponent - 23), 0),
+                       area);
+        result = area ? read_rings(self, area, rings) : -1;
+    }
+    drop(self, area);
+    GEOS_finish_r(self->geos);
+    return result;
+}
+
+static bool is_inside(int winding, lam_fill fill)
+{
+    return fill == LAM_FILL_EVENODD    ? winding & 1
+           : fill == LAM_FILL_POSITIVE ? winding > 0
+                                       : winding != 0;
+}
+
+/* The faces into which the rings cut the plane. */
+static GEOSGeometry *faces_of(const session *self, const lam_rings *rings)
+{
+    geometry_list list = {0};
+    int status = 0;
+    for (size_t i = 0; i < rings->ends.count && status == 0; i++) {
+        GEOSCoordSequence *sequence = sequence_of(self, lam_ring(rings, i));
+        status =
+            push(self, &list, sequence ? GEOSGeom_createLineString_r(self->geos, sequence) : NULL);
+    }
+    GEOSGeometry *lines = collect(self, GEOS_MULTILINESTRING, &list, status);
+    GEOSGeometry *noded = lines ? instead(self, GEOSUnaryUnion_r(self->geos, lines), lines) : NULL;
+    const GEOSGeometry *const input[] = {noded};
+    return noded ? instead(self, GEOSPolygonize_r(self->geos, input, 1), noded) : NULL;
+}
+
+static GEOSGeometry *inside_of(const session *self, const lam_rings *rings, lam_fill fill)
+{
+    GEOSGeometry *faces = faces_of(self, rings);
+    geometry_list list = {0};
+    int status = faces ? 0 : -1;
+    for (int i = 0; status == 0 && i < GEOSGetNumGeometries_r(self->geos, faces); i++) {
+        const GEOSGeometry *face = GEOSGetGeometryN_r(self->geos, faces, i);
+        GEOSGeometry *sample = GEOSPointOnSurface_r(self->geos, face);
+        lam_point p;
+        if (!sample || !GEOSGeomGetX_r(self->geos, sample, &p.x) ||
+            !GEOSGeomGetY_r(self->geos, sample, &p.y))
+            status = -1;
+        else if (is_inside(lam_rings_winding(rings, p), fill))
+            status = push(self, &list, GEOSGeom_clone_r(self->geos, face));
+        drop(self, sample);
+    }
+    GEOSGeometry *kept =
+        instead(self, collect(self, GEOS_GEOMETRYCOLLECTION, &list, status), faces);
+    return kept ? instead(self, GEOSUnaryUnion_r(self->geos, kept), kept) : NULL;
+}
+
+/* Of rings that keep apart, those stay that have the inside on just one side. */
+static int resolve_apart(lam_rings *rings, lam_fill fill, lam_error *err)
+{
+    lam_ring_place *places = lam_rings_nest(rings, err);
+    if (!places)
+        return -1;
+    size_t kept = 0, used = 0;
+    for (size_t i = 0, first = 0, count = rings->ends.count; i < count; i++) {
+        const size_t start = first, end = first = rings->ends.at[i];
+        const bool outer = is_inside(places[i].around + (places[i].area > 0 ? 1 : -1), fill);
+        if (outer == is_inside(places[i].around, fill))
+            continue;
+        memmove(rings->points.at + used, rings->points.at + start,
+                (end - start) * sizeof(lam_point));
+        rings->ends.at[kept] = used += end - start;
+        if (outer != (places[i].area > 0))
+            lam_rings_reverse(rings, kept);
+        kept++;
+    }
+    rings->ends.count = kept;
+    rings->points.count = used;
+    free(places);
+    return 0;
+}
+
+int lam_rings_resolve(lam_rings *rings, lam_fill fill, lam_error *err)
+{
+    lam_tangles tangles;
+    session self;
+    if (lam_rings_find_tangles(rings, true, &tangles, err) < 0)
+        return -1;
+    if (tangles.crossings + tangles.touches == 0)
+        return resolve_apart(rings, fill, err);
+    return open_session(&self, err) < 0
+               ? -1
+               : close_session(&self, inside_of(&self, rings, fill), rings);
+}
+
+int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how, lam_error *err)
+{
+    if (rings->ends.count == 0 || other->ends.count == 0) {
+        if (how == LAM_INTERSECT)
+            lam_rings_clear(rings);
+        return how == LAM_UNION ? lam_rings_append(rings, other, err) : 0;
+    }
+    session self;
+    if (open_session(&self, err) < 0)
+        return -1;
+    GEOSGeometry *a = area_of(&self, rings), *b = area_of(&self, other), *result = NULL;
+    if (a && b)
+        result = (how == LAM_UNION      ? GEOSUnion_r
+                  : how == LAM_SUBTRACT ? GEOSDifference_r
+                                        : GEOSIntersection_r)(self.geos, a, b);
+    drop(&self, a);
+    drop(&self, b);
+    return close_session(&self, result, rings);
+}
+
+int lam_rings_offset(lam_rings *rings, double distance, lam_error *err)
+{
+    session self;
+    if (distance == 0 || rings->ends.count == 0)
+        return 0;
+    if (open_session(&self, err) < 0)
+        return -1;
+    GEOSGeometry *area = area_of(&self, rings);
+    return close_session(
+        &self,
+        area ? instead(&self, GEOSBuffer_r(self.geos, area, distance, ARC_STEPS), area) : NULL,
+        rings);
+}

@@ -1,0 +1,71 @@
+/* Closed outlines in a plane. All zero is none.
+ *
+ * A ring does not repeat its first point. In a sound set no rings cross, outer ones run
+ * anticlockwise and holes clockwise; so a point is inside just where the winding number is 1. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/memory.h"
+#include "geom/point.h"
+
+typedef LAM_ARRAY(lam_point) lam_points;
+
+typedef struct {
+    lam_points points;
+    LAM_ARRAY(size_t) ends; /* Where each ring ends in `points`. */
+} lam_rings;
+
+/* Some points in a row: a ring, or an open line. */
+typedef struct {
+    const lam_point *at;
+    size_t count;
+} lam_line;
+
+static inline lam_line lam_ring(const lam_rings *rings, size_t index)
+{
+    const size_t first = index ? rings->ends.at[index - 1] : 0;
+    return (lam_line){rings->points.at + first, rings->ends.at[index] - first};
+}
+
+static inline void lam_rings_clear(lam_rings *rings)
+{
+    rings->points.count = rings->ends.count = 0;
+}
+
+static inline void lam_rings_swap(lam_rings *a, lam_rings *b)
+{
+    const lam_rings kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* Makes a ring of the points pushed since the last one. Repeated points are dropped, and so is a
+ * ring that is left with under three. */
+int lam_rings_close(lam_rings *rings, lam_error *err);
+
+/* The same, and it also drops each point that lies on the line through its neighbours, as far as
+ * floats can tell. That takes away spikes too. */
+int lam_rings_close_straight(lam_rings *rings, lam_error *err);
+
+int lam_rings_add(lam_rings *rings, lam_line ring, lam_error *err);
+int lam_rings_append(lam_rings *rings, const lam_rings *more, lam_error *err);
+void lam_rings_reverse(lam_rings *rings, size_t index);
+void lam_rings_free(lam_rings *rings);
+
+/* Above 0 if anticlockwise. */
+double lam_ring_area(lam_line ring);
+double lam_rings_area(const lam_rings *rings);
+
+int lam_ring_winding(lam_line ring, lam_point point);
+int lam_rings_winding(const lam_rings *rings, lam_point point);
+
+typedef struct {
+    lam_point min, max;
+} lam_rectangle;
+
+/* Its minimum is above its maximum if there are no points. */
+lam_rectangle lam_line_bounds(lam_line line);
+
+/* The largest size of any coordinate. */
+double lam_rings_reach(const lam_rings *rings);

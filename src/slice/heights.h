@@ -1,0 +1,25 @@
+/* Where the layers of level slices begin and end. Every height is a float, as in the files. */
+#pragma once
+
+#include "model/mesh.h"
+
+enum { LAM_MAX_BANDS = 1000000 };
+
+typedef struct {
+    double bottom, top;
+} lam_band;
+
+typedef LAM_ARRAY(lam_band) lam_bands; /* Rising, and not overlapping. */
+
+/* How a layer stands for the part between its bottom and its top. */
+typedef enum {
+    LAM_NOMINAL, /* The section at its middle. */
+    LAM_INSIDE,  /* What is in the part all the way. */
+    LAM_OUTSIDE, /* What is in the part anywhere. */
+} lam_containment;
+#define LAM_CONTAINMENTS "nominal|inside|outside"
+
+/* Even layers up from `low`: as many as have their middle, all of themselves or any of themselves
+ * under `high`, by the containment, and at least one. */
+int lam_bands_uniform(lam_bands *bands, double low, double high, double thickness,
+                      lam_containment containment, lam_error *err);
