@@ -1,8 +1,21 @@
 /* lamvox support: add support under overhangs. */
-#include "voxel/support.h"
 #include "cli/open.h"
 #include "cli/save.h"
 #include "tools/tools.h"
+#include "voxel/support_rules.h"
+
+#define AT(field) offsetof(lam_support_rules, field)
+
+static const cli_option options[] = {
+    {"overhang", "A", cli_number, AT(overhang),
+     "hold what slopes less than A degrees [the printer's, else 90]", .least = 0, .most = 90},
+    {"from-base", NULL, cli_flag, AT(from_base),
+     .help = "only support that stands on the platform"},
+    {"coat", "MM", cli_number, AT(coat), "wrap the part in support of this thickness [0]",
+     .least = 0, .most = 1000},
+    {"only", NULL, cli_flag, AT(only), .help = "write the support without the part"},
+    {0},
+};
 
 static const double USUAL_DENSITY = 1.15; /* g/cm3, of a jetted resin. */
 
@@ -15,17 +28,19 @@ static void report(lam_json *json, const lam_header *header, const lam_support_f
     lam_json_number(json, "support_mass", volume * density / 1000);
     lam_json_number(json, "contact_area",
                     (double)figures->contacts * grid->pitch.x * grid->pitch.y);
+    lam_json_number(json, "toppling_volume", (double)figures->props * lam_voxel_volume(grid));
 }
 
 static int support(cli_run *run, const void *args, lam_error *err)
 {
-    (void)args;
     lam_voxels *part = cli_open_voxels(run, err);
     if (!part)
         return -1;
+    lam_support_rules rules = *(const lam_support_rules *)args;
+    rules.overhang = lam_or(rules.overhang, lam_or(part->header.printer.support.overhang, 90));
     lam_support_figures figures = {0};
-    lam_voxels *supported =
-        cli_own_voxels(run, lam_support(part, run->shared.report ? &figures : NULL, err), err);
+    lam_voxels *supported = cli_own_voxels(
+        run, lam_support_by_rules(part, &rules, run->shared.report ? &figures : NULL, err), err);
     if (!supported || cli_write_voxels(run, supported, err) < 0)
         return -1;
     report(&run->report, &supported->header, &figures);
@@ -39,5 +54,8 @@ const cli_tool tool_support = {
     .most_operands = 1,
     .example = "lamvox support --printer jet part.stl --report support.json -o part.lvox",
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS | CLI_REPORT,
+    .options = options,
+    .args_size = sizeof(lam_support_rules),
+    .defaults = &(const lam_support_rules){.overhang = LAM_UNSET},
     .run = support,
 };

@@ -174,16 +174,16 @@ static int claim_batch(lam_voxels *voxels, void *scratch, lam_span *batch, lam_e
     return 0;
 }
 
-static int add_figures(const supporter *self, const lam_layer *layer, const lam_layer *above,
-                       lam_layer *spare, lam_error *err)
+int lam_support_count(lam_support_figures *figures, uint32_t material, const lam_layer *layer,
+                      const lam_layer *neighbour, lam_layer *spare, lam_error *err)
 {
     uint64_t voxels[LAM_MAX_MATERIALS + 1] = {0}, contacts[2] = {0};
-    if (lam_layer_merge(spare, layer, above, touches, self->material, err) < 0)
+    if (lam_layer_merge(spare, layer, neighbour, touches, material, err) < 0)
         return -1;
     lam_layer_tally(layer, voxels);
     lam_layer_tally(spare, contacts);
-    self->figures->voxels += voxels[self->material];
-    self->figures->contacts += contacts[1];
+    figures->voxels += voxels[material];
+    figures->contacts += contacts[1];
     return 0;
 }
 
@@ -202,7 +202,8 @@ static int support_batch(const supporter *self, workspace *work, lam_error *err)
         if (unspool(self, self->layers, z, &work->bytes, &work->bare, err) < 0 ||
             lam_layer_merge(layer, &work->bare, above, under, self->material, err) < 0)
             return -1;
-        if (self->figures && z < batch.end && add_figures(self, layer, above, &work->bare, err) < 0)
+        if (self->figures && z < batch.end &&
+            lam_support_count(self->figures, self->material, layer, above, &work->bare, err) < 0)
             return -1;
         above = layer;
     }
@@ -240,15 +241,19 @@ static void free_supporter(lam_voxels *voxels)
     lam_spool_free(self->shadows);
 }
 
-static int find_material(supporter *self, lam_error *err)
+int lam_support_header(lam_header *header, const lam_header *part, uint32_t *material,
+                       lam_error *err)
 {
-    lam_materials *materials = &self->base.header.materials;
+    if (lam_header_need_materials(part, "support", err) < 0 ||
+        lam_header_need_whole(part, "support", err) < 0 || lam_header_copy(header, part, err) < 0)
+        return -1;
+    lam_materials *materials = &header->materials;
     if (!lam_materials_find_role(materials, LAM_ROLE_SUPPORT)) {
         if (lam_materials_add(materials, "", NULL, LAM_ROLE_SUPPORT, err) < 0)
             return -1;
         lam_materials_settle(materials, err);
     }
-    self->material = lam_materials_find_role(materials, LAM_ROLE_SUPPORT);
+    *material = lam_materials_find_role(materials, LAM_ROLE_SUPPORT);
     return 0;
 }
 
@@ -256,15 +261,12 @@ lam_voxels *lam_support(lam_voxels *part, lam_support_figures *figures, lam_erro
 {
     static const lam_voxels_class methods = {sizeof(workspace), claim_batch,   make_layer, NULL,
                                              free_workspace,    free_supporter};
-    if (lam_header_need_materials(&part->header, "support", err) < 0 ||
-        lam_header_need_whole(&part->header, "support", err) < 0)
-        return NULL;
     supporter *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;
     self->figures = figures;
-    if (lam_header_copy(&self->base.header, &part->header, err) < 0 ||
-        find_material(self, err) < 0 || take_part(self, part, err) < 0) {
+    if (lam_support_header(&self->base.header, &part->header, &self->material, err) < 0 ||
+        take_part(self, part, err) < 0) {
         lam_voxels_free(&self->base);
         return NULL;
     }

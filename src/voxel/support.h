@@ -10,9 +10,17 @@
 /* These grow as layers are made, and are whole once the source has been read. */
 typedef struct {
     atomic_uint_least64_t voxels;
-    atomic_uint_least64_t
-        contacts; /* Level faces between a support voxel and any other material. */
+    atomic_uint_least64_t contacts; /* Level faces between support and any other material. */
+    uint64_t props;                 /* Those of the voxels that were added against toppling. */
 } lam_support_figures;
 
 /* Reads all of `part`, into a spool, and gives it back with support. `figures` may be NULL. */
 lam_voxels *lam_support(lam_voxels *part, lam_support_figures *figures, lam_error *err);
+
+/* Makes the blank `header` that of `part` with support, and gives the support's material. */
+int lam_support_header(lam_header *header, const lam_header *part, uint32_t *material,
+                       lam_error *err);
+
+/* Adds a layer's support, and its contacts with the layer above or below, to the figures. */
+int lam_support_count(lam_support_figures *figures, uint32_t material, const lam_layer *layer,
+                      const lam_layer *neighbour, lam_layer *spare, lam_error *err);

@@ -1,0 +1,91 @@
+#include "voxel/sweep.h"
+
+typedef struct {
+    const lam_volume *sources, *stops; /* There may be no stops. */
+    bool downward;
+    lam_volume swept; /* Its layers are in the order of the sweep. */
+} sweeper;
+
+typedef struct {
+    lam_layer carried, spare;
+    lam_page page;
+} workspace;
+
+static uint32_t overlaid(uint32_t carried, uint32_t mask, uint32_t value)
+{
+    return mask ? value : carried;
+}
+
+static int overlay(workspace *work, const lam_volume *mask, uint32_t z, uint32_t value,
+                   lam_error *err)
+{
+    const lam_layer *layer = lam_volume_read(mask, z, &work->page, err);
+    lam_layer_swap(&work->carried, &work->spare);
+    return layer ? lam_layer_merge(&work->carried, &work->spare, layer, overlaid, value, err) : -1;
+}
+
+/* Turns a layer's number into its place in the sweep, and back. */
+static uint32_t in_order(const sweeper *self, uint32_t z)
+{
+    return self->downward ? self->sources->size[LAM_Z] - 1 - z : z;
+}
+
+static int carry(const sweeper *self, workspace *work, lam_error *err)
+{
+    const lam_packing packing = {self->sources->size[LAM_X], self->sources->size[LAM_Y], 1};
+    if (lam_layer_fill(&work->carried, packing.width, packing.height, 0, err) < 0)
+        return -1;
+    for (uint32_t i = 0; i < self->sources->size[LAM_Z]; i++) {
+        const uint32_t z = in_order(self, i);
+        if ((self->stops && overlay(work, self->stops, z, 0, err) < 0) ||
+            overlay(work, self->sources, z, 1, err) < 0)
+            return -1;
+        lam_buffer *bytes = &work->page.bytes;
+        bytes->size = 0;
+        if (lam_layer_pack(&work->carried, packing, bytes, err) < 0 ||
+            lam_spool_add(self->swept.spool, lam_buffer_bytes(bytes), err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+static int fetch_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
+                       lam_error *err)
+{
+    const sweeper *self = context;
+    lam_layer *stored = lam_volume_read(&self->swept, in_order(self, z), desk->pages, err);
+    if (stored)
+        lam_layer_swap(layer, stored);
+    return stored ? 0 : -1;
+}
+
+static const lam_volume *sweep(lam_scope *scope, sweeper self)
+{
+    lam_recipe recipe = lam_recipe_like(self.sources);
+    recipe.make = fetch_layer;
+    recipe.context = &self;
+    self.swept = (lam_volume){.largest = 1, .spool = lam_spool_new(LAM_SPOOL_MEMORY, scope->err)};
+    memcpy(self.swept.size, recipe.size, sizeof recipe.size);
+    workspace work = {0};
+    const lam_volume *result = NULL;
+    if (self.swept.spool && carry(&self, &work, scope->err) == 0)
+        result = lam_volume_make(scope, &recipe);
+    lam_layer_free(&work.carried);
+    lam_layer_free(&work.spare);
+    lam_page_free(&work.page);
+    lam_spool_free(self.swept.spool);
+    return result;
+}
+
+const lam_volume *lam_mask_fall(lam_scope *scope, const lam_volume *sources,
+                                const lam_volume *stops)
+{
+    if (!sources || !stops)
+        return NULL;
+    return sweep(scope, (sweeper){.sources = sources, .stops = stops, .downward = true});
+}
+
+const lam_volume *lam_mask_rise(lam_scope *scope, const lam_volume *sources)
+{
+    return sources ? sweep(scope, (sweeper){.sources = sources}) : NULL;
+}
