@@ -19,6 +19,7 @@ include src/model/local.am
 include src/format/local.am
 include src/mesh/local.am
 include src/voxel/local.am
+include src/slice/local.am
 include src/view/local.am
 include src/analysis/local.am
 include src/orient/local.am

@@ -28,10 +28,7 @@ static void admit_inside_out(const cli_solid *solid, const lam_error *err)
     size_t count = 0;
     for (size_t i = 0; i < solid->mesh->bodies.count; i++) {
         lam_body *body = &solid->mesh->bodies.at[i];
-        const lam_triangle first = lam_mesh_get(solid->mesh, body->first);
-        if (body->outward_only &&
-            lam_mesh_measure(solid->mesh, body->first, body->end, lam_corner(&first, 0)).volume <
-                0) {
+        if (body->outward_only && lam_body_volume(solid->mesh, body) < 0) {
             body->outward_only = false;
             count++;
         }

@@ -116,6 +116,12 @@ static inline lam_vec lam_box_size(lam_box box)
     return lam_sub(box.max, box.min);
 }
 
+/* The largest size of any coordinate in it. */
+static inline double lam_box_reach(lam_box box)
+{
+    return fmax(lam_largest(box.max), lam_largest(lam_scale(box.min, -1)));
+}
+
 static inline lam_vec lam_box_centre(lam_box box)
 {
     return lam_scale(lam_add(box.min, box.max), 0.5);

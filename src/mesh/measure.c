@@ -24,3 +24,9 @@ lam_box lam_mesh_mapped_box(const lam_mesh *mesh, const lam_affine *map)
     }
     return box;
 }
+
+double lam_body_volume(const lam_mesh *mesh, const lam_body *body)
+{
+    const lam_triangle first = lam_mesh_get(mesh, body->first);
+    return lam_mesh_measure(mesh, body->first, body->end, lam_corner(&first, 0)).volume;
+}

@@ -53,8 +53,7 @@ static void measure_shells(const lam_surface *surface, const lam_nesting *self)
     }
     for (size_t i = 0; i < self->shells.count; i++) {
         lam_shell *shell = &self->shells.at[i];
-        const double far =
-            fmax(lam_largest(shell->box.max), lam_largest(lam_scale(shell->box.min, -1)));
+        const double far = lam_box_reach(shell->box);
         shell->flat = shell->closed && fabs(shell->volume) <= shell->area * far * 0x1p-24;
     }
 }

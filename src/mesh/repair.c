@@ -4,6 +4,7 @@
 
 #include "base/number.h"
 #include "mesh/holes.h"
+#include "mesh/measure.h"
 #include "mesh/nesting.h"
 #include "mesh/rewind.h"
 #include "mesh/weld.h"
@@ -162,4 +163,42 @@ int lam_mesh_repair(lam_mesh *mesh, const lam_repair_options *options, lam_repai
     if (result == 0)
         *mesh = mended;
     return result;
+}
+
+static void turn_over(lam_mesh *mesh, size_t index)
+{
+    const lam_triangle was = lam_mesh_get(mesh, index);
+    lam_triangle turned = was;
+    memcpy(turned.corner[1], was.corner[2], sizeof was.corner[2]);
+    memcpy(turned.corner[2], was.corner[1], sizeof was.corner[1]);
+    lam_mesh_set(mesh, index, &turned);
+}
+
+static int turn_shells(lam_mesh *mesh, const lam_body *body, lam_error *err)
+{
+    lam_surface surface = {0};
+    lam_nesting nesting = {0};
+    int result = lam_surface_load(&surface, mesh, body, err);
+    if (result == 0)
+        result = lam_surface_nest(&surface, body->outward_only, &nesting, err);
+    for (uint32_t face = 0; result == 0 && face < lam_surface_faces(&surface); face++)
+        if (lam_surface_has(&surface, face) && nesting.shells.at[nesting.shell_of[face]].inside_out)
+            turn_over(mesh, body->first + face);
+    lam_nesting_free(&nesting);
+    lam_surface_free(&surface);
+    return result;
+}
+
+int lam_mesh_face_outward(lam_mesh *mesh, bool each_shell, lam_error *err)
+{
+    for (const lam_body *body = mesh->bodies.at; body < mesh->bodies.at + mesh->bodies.count;
+         body++) {
+        if (each_shell && turn_shells(mesh, body, err) < 0)
+            return -1;
+        /* A body by itself is filled alike either way round. */
+        const bool turn = !each_shell && mesh->bodies.count > 1 && lam_body_volume(mesh, body) < 0;
+        for (size_t i = body->first; turn && i < body->end; i++)
+            turn_over(mesh, i);
+    }
+    return 0;
 }

@@ -91,7 +91,7 @@ static uint64_t find_targets(const welder *self, uint32_t *target)
 static void choose_reach(welder *self, lam_box box, double gap)
 {
     const double diagonal = lam_length(lam_box_size(box));
-    const double far = fmax(lam_largest(box.max), lam_largest(lam_scale(box.min, -1)));
+    const double far = lam_box_reach(box);
     self->origin = box.min;
     self->always = lam_or(gap, ROUNDING * diagonal + 0x1p-22 * far);
     self->at_most = fmax(self->always, (lam_is_set(gap) ? 1e-15 : WIDEST_CRACK) * diagonal);

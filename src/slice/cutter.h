@@ -1,0 +1,39 @@
+/* Cutting triangles by a plane, and joining the pieces into rings.
+ *
+ * A corner on the plane counts as below it, so a section is that just above the plane. The faces on
+ * an edge work out the same floats for it, so the pieces of a watertight mesh always join up. */
+#pragma once
+
+#include "model/mesh.h"
+#include "model/slice.h"
+
+/* An end is two floats, X in the low half. */
+typedef struct {
+    uint64_t from, to;
+} lam_segment;
+
+/* Scratch space for one thread. It starts as zeros. */
+typedef struct {
+    LAM_ARRAY(lam_segment) segments;
+    LAM_ARRAY(uint32_t) slots;
+} lam_cutter;
+
+/* Adds the piece of a triangle at the height z, if it has one. */
+int lam_cutter_section(lam_cutter *cutter, const lam_vec corner[3], double z, lam_error *err);
+
+/* Adds the outline, seen from above and reversed, of a triangle's part between two heights. To a
+ * section at `bottom`, that adds the shadow of an underside and takes away that of a top face. */
+int lam_cutter_shadow(lam_cutter *cutter, const lam_vec corner[3], double bottom, double top,
+                      lam_error *err);
+
+/* Drops the pairs of pieces that undo each other. */
+int lam_cutter_cancel(lam_cutter *cutter, lam_error *err);
+
+/* Appends the pieces as rings, and leaves the cutter empty. The rings may cross. */
+int lam_cutter_join(lam_cutter *cutter, lam_rings *rings, lam_error *err);
+
+void lam_cutter_free(lam_cutter *cutter);
+
+/* Replaces `rings` with the sound section of a watertight mesh by any plane, in its (u, v). */
+int lam_mesh_section(lam_cutter *cutter, const lam_mesh *mesh, const lam_plane *plane,
+                     lam_rings *rings, lam_error *err);

@@ -1,0 +1,193 @@
+#include "slice/from_mesh.h"
+
+#include "geom/polygons.h"
+#include "mesh/bins.h"
+#include "slice/slab.h"
+
+enum { BATCH = 8 };
+
+/* Bodies in a row that can be cut as one. */
+typedef struct {
+    bool wanted, negative;
+    uint32_t object;
+    lam_fill fill;
+} solid;
+
+typedef struct {
+    lam_slices base;
+    const lam_mesh *mesh;
+    lam_slicing_request request;
+    LAM_ARRAY(solid) solids;
+    uint32_t *solid_of; /* By body. */
+    lam_bins bins;      /* By batch. */
+} slicer;
+
+typedef struct {
+    LAM_ARRAY(lam_slab_facet) facets;
+    lam_slab_tools tools;
+    lam_rings part, cut;
+} workspace;
+
+static int group_bodies(slicer *self, lam_error *err)
+{
+    const lam_mesh *mesh = self->mesh;
+    const bool by_object = lam_mesh_has_negative_body(mesh);
+    self->solid_of = lam_alloc(mesh->bodies.count, sizeof *self->solid_of, err);
+    for (size_t i = 0; self->solid_of && i < mesh->bodies.count; i++) {
+        const lam_body *body = &mesh->bodies.at[i];
+        const bool positive = body->outward_only && self->request.fill == LAM_FILL_NONZERO;
+        const solid own = {!self->request.material || body->material == self->request.material,
+                           body->negative, by_object ? body->object : 0,
+                           positive ? LAM_FILL_POSITIVE : self->request.fill};
+        const solid *last = i ? &self->solids.at[self->solids.count - 1] : NULL;
+        const bool joins = last && last->wanted == own.wanted && last->negative == own.negative &&
+                           last->object == own.object && last->fill == own.fill &&
+                           own.fill != LAM_FILL_EVENODD;
+        if (!joins && LAM_PUSH(&self->solids, own, err) < 0)
+            return -1;
+        self->solid_of[i] = (uint32_t)self->solids.count - 1;
+    }
+    return self->solid_of ? 0 : -1;
+}
+
+/* The first batch that ends above z, or the last. Most triangles lie near the one before. */
+static uint32_t batch_at(const lam_bands *bands, double z, uint32_t guess)
+{
+    uint32_t low = 0, high = (uint32_t)(bands->count - 1) / BATCH;
+    for (uint32_t probe = guess; low < high;
+         probe = probe == guess && low < guess ? guess - 1 : (low + high) / 2) {
+        probe = LAM_MIN(LAM_MAX(probe, low), high - 1);
+        if (bands->at[probe * BATCH + BATCH - 1].top > z)
+            high = probe;
+        else
+            low = probe + 1;
+    }
+    return low;
+}
+
+static void find_batches(const void *context, size_t first, size_t end, lam_reach *reach)
+{
+    const slicer *self = context;
+    lam_reach last = {0, 0};
+    for (size_t i = first; i < end; i++) {
+        const lam_triangle triangle = lam_mesh_get(self->mesh, i);
+        const lam_box box = lam_triangle_box(&triangle);
+        *reach++ = last = (lam_reach){batch_at(self->request.bands, box.min.z, last.first),
+                                      batch_at(self->request.bands, box.max.z, last.last)};
+    }
+}
+
+static int claim_batch(lam_slices *slices, void *scratch, uint32_t first, lam_error *err)
+{
+    (void)scratch;
+    (void)err;
+    return (int)LAM_MIN(slices->header.count - first, BATCH);
+}
+
+static int gather_facets(const slicer *self, workspace *work, uint32_t first, lam_error *err)
+{
+    const lam_bands *bands = self->request.bands;
+    const double bottom = bands->at[first].bottom,
+                 top = bands->at[LAM_MIN(first + BATCH, bands->count) - 1].top;
+    work->facets.count = 0;
+    for (unsigned level = 0; level < self->bins.levels; level++) {
+        const lam_bin bin = lam_bins_get(&self->bins, first / BATCH, level);
+        if (LAM_RESERVE(&work->facets, work->facets.count + (size_t)(bin.end - bin.begin), err) < 0)
+            return -1;
+        for (const uint32_t *index = bin.begin; index < bin.end; index++) {
+            const lam_triangle triangle = lam_mesh_get(self->mesh, *index);
+            const lam_box box = lam_triangle_box(&triangle);
+            work->facets.at[work->facets.count] = (lam_slab_facet){
+                {lam_corner(&triangle, 0), lam_corner(&triangle, 1), lam_corner(&triangle, 2)},
+                box.min.z,
+                box.max.z,
+                self->solids.count > 1 ? self->solid_of[lam_mesh_body_of(self->mesh, *index)] : 0};
+            work->facets.count += box.max.z > bottom && box.min.z < top;
+        }
+    }
+    return 0;
+}
+
+/* What is taken away must be taken the other way, to keep the containment. */
+static int outline_of(const slicer *self, workspace *work, uint32_t which, lam_band band,
+                      bool taken_away, lam_rings *rings, lam_error *err)
+{
+    lam_containment containment = self->request.containment;
+    if (taken_away && containment != LAM_NOMINAL)
+        containment = containment == LAM_INSIDE ? LAM_OUTSIDE : LAM_INSIDE;
+    const lam_slab slab = {work->facets.at, work->facets.count, which, self->solids.at[which].fill};
+    return lam_slab_outline(&work->tools, &slab, band, containment, rings, err);
+}
+
+/* A later solid joins those before it, or displaces them if it is of another material. */
+static int add_solid(const slicer *self, workspace *work, uint32_t which, lam_band band,
+                     lam_rings *rings, lam_error *err)
+{
+    const solid *own = &self->solids.at[which];
+    if (own->negative || (!own->wanted && rings->ends.count == 0))
+        return 0;
+    if (outline_of(self, work, which, band, !own->wanted, &work->part, err) < 0)
+        return -1;
+    for (uint32_t i = 0; i < self->solids.count && work->part.ends.count > 0; i++)
+        if (self->solids.at[i].negative && self->solids.at[i].object == own->object &&
+            (outline_of(self, work, i, band, own->wanted, &work->cut, err) < 0 ||
+             lam_rings_combine(&work->part, &work->cut, LAM_SUBTRACT, err) < 0))
+            return -1;
+    if (rings->ends.count > 0)
+        return lam_rings_combine(rings, &work->part, own->wanted ? LAM_UNION : LAM_SUBTRACT, err);
+    lam_rings_swap(rings, &work->part);
+    return 0;
+}
+
+static int make_slice(lam_slices *slices, void *scratch, uint32_t index, lam_slice *slice,
+                      lam_error *err)
+{
+    const slicer *self = (const slicer *)slices;
+    const lam_band band = self->request.bands->at[index];
+    if ((index % BATCH == 0 && gather_facets(self, scratch, index, err) < 0) ||
+        lam_slice_start(slice, index, band.bottom, band.top, err) < 0)
+        return -1;
+    for (uint32_t i = 0; i < self->solids.count; i++)
+        if (add_solid(self, scratch, i, band, &slice->contours, err) < 0)
+            return lam_fail_in(err, "the layer at z = %g", band.bottom);
+    return 0;
+}
+
+static void free_workspace(void *scratch)
+{
+    workspace *work = scratch;
+    free(work->facets.at);
+    lam_slab_tools_free(&work->tools);
+    lam_rings_free(&work->part);
+    lam_rings_free(&work->cut);
+}
+
+static void free_slicer(lam_slices *slices)
+{
+    slicer *self = (slicer *)slices;
+    free(self->solids.at);
+    free(self->solid_of);
+    lam_bins_free(&self->bins);
+}
+
+lam_slices *lam_slices_from_mesh(const lam_mesh *mesh, const lam_slicing_request *request,
+                                 lam_error *err)
+{
+    static const lam_slices_class methods = {sizeof(workspace), claim_batch, make_slice,
+                                             free_workspace, free_slicer};
+    slicer *self = lam_slices_new(sizeof *self, &methods, err);
+    if (!self)
+        return NULL;
+    self->mesh = mesh;
+    self->request = *request;
+    self->base.header.count = request->bands->count;
+    self->base.header.support =
+        request->material && mesh->materials.at[request->material - 1].role == LAM_ROLE_SUPPORT;
+    const uint32_t batches = (uint32_t)lam_piece_count(request->bands->count, BATCH);
+    if (group_bodies(self, err) < 0 ||
+        lam_bins_build(&self->bins, mesh->count, batches, find_batches, self, err) < 0) {
+        lam_slices_free(&self->base);
+        return NULL;
+    }
+    return &self->base;
+}

@@ -1,0 +1,32 @@
+/* The outline that one layer gives to a solid. */
+#pragma once
+
+#include "geom/fill.h"
+#include "slice/cutter.h"
+#include "slice/heights.h"
+
+/* A triangle near the layer. */
+typedef struct {
+    lam_vec corner[3];
+    double low, high;
+    uint32_t solid; /* Which one it is of. */
+} lam_slab_facet;
+
+typedef struct {
+    const lam_slab_facet *facets; /* All that reach into the layer, and perhaps more. */
+    size_t count;
+    uint32_t solid; /* Only its facets count. For any but LAM_NOMINAL, they face outward. */
+    lam_fill fill;
+} lam_slab;
+
+/* Scratch space for one thread. It starts as zeros. */
+typedef struct {
+    lam_cutter cutter;
+    lam_rings stage;
+} lam_slab_tools;
+
+/* Replaces `rings` with sound ones. */
+int lam_slab_outline(lam_slab_tools *tools, const lam_slab *slab, lam_band band,
+                     lam_containment containment, lam_rings *rings, lam_error *err);
+
+void lam_slab_tools_free(lam_slab_tools *tools);
