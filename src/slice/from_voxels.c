@@ -1,0 +1,203 @@
+#include "slice/from_voxels.h"
+
+#include "slice/from_voxels_outline.h"
+
+/* A grey value times WHOLE still fits a run, and has room for a share of the next layer's. */
+enum { BATCH = 8, WHOLE = 1 << 16 };
+
+typedef struct {
+    lam_slices base;
+    const lam_volume *volume;
+    const lam_bands *bands;
+    lam_containment containment;
+    uint32_t material;
+    bool grey, falling; /* Falling: a higher stored value stands for a lower one. */
+    lam_outlining outlining;
+} voxel_slicer;
+
+typedef struct {
+    lam_page pages[2];
+    lam_layer field, next, merged;
+    lam_outliner outliner;
+} workspace;
+
+static uint32_t blend(uint32_t low, uint32_t high, uint32_t share)
+{
+    return low * (WHOLE - share) + high * share;
+}
+
+static uint32_t extreme(uint32_t a, uint32_t b, uint32_t greatest)
+{
+    return (a > b) == greatest ? a : b;
+}
+
+/* Layer z, with values that rise toward the solid. */
+static lam_layer *read_layer(const voxel_slicer *self, uint32_t z, lam_page *page, lam_error *err)
+{
+    lam_layer *layer = lam_volume_read(self->volume, z, page, err);
+    if (layer && !self->grey)
+        lam_layer_select(layer, self->material);
+    for (size_t i = 0; layer && self->falling && i < layer->runs.count; i++)
+        layer->runs.at[i].value = UINT16_MAX - layer->runs.at[i].value;
+    return layer;
+}
+
+/* Makes the values at a place, which counts layers from the first one's centre. */
+static int sample(const voxel_slicer *self, workspace *work, double place, lam_layer *out,
+                  lam_error *err)
+{
+    place = fmin(fmax(place, 0), self->volume->size[LAM_Z] - 1);
+    const uint32_t z = (uint32_t)place, share = (uint32_t)lround((place - z) * WHOLE);
+    lam_layer *low = read_layer(self, z, &work->pages[0], err);
+    if (low && !self->grey) {
+        lam_layer_swap(out, low);
+        return 0;
+    }
+    const lam_layer *high = low && share ? read_layer(self, z + 1, &work->pages[1], err) : low;
+    return high ? lam_layer_merge(out, low, high, blend, share, err) : -1;
+}
+
+/* Leaves in `field` the least or the greatest values from one place up to another. */
+static int gather(const voxel_slicer *self, workspace *work, double from, double to, lam_error *err)
+{
+    if (sample(self, work, from, &work->field, err) < 0)
+        return -1;
+    while (from < to) {
+        from = fmin(floor(from) + 1, to);
+        if (sample(self, work, from, &work->next, err) < 0 ||
+            lam_layer_merge(&work->merged, &work->field, &work->next, extreme,
+                            self->containment == LAM_OUTSIDE, err) < 0)
+            return -1;
+        lam_layer_swap(&work->field, &work->merged);
+    }
+    return 0;
+}
+
+static int outline_band(const voxel_slicer *self, workspace *work, lam_band band, lam_rings *rings,
+                        lam_error *err)
+{
+    const lam_grid *grid = &self->outlining.grid;
+    const double count = grid->size[LAM_Z];
+    double low = (band.bottom - grid->origin.z) / grid->pitch.z;
+    double high = (band.top - grid->origin.z) / grid->pitch.z;
+    /* A height that is between two layers but for its rounding to a float is between them. */
+    const double size = fmax(fmax(fabs(band.bottom), fabs(band.top)), fabs(grid->origin.z));
+    const double slack = fmin(0x1p-22 * size / grid->pitch.z, fmin(high - low, 1) / 4);
+    if (self->containment == LAM_NOMINAL)
+        low = high = (low + high) / 2;
+    const double first = floor(low + slack), last = fmax(first, ceil(high - slack) - 1);
+    if (self->containment == LAM_OUTSIDE ? last < 0 || first >= count : first < 0 || last >= count)
+        return 0;
+    const double from = self->grey ? low - 0.5 : first, to = self->grey ? high - 0.5 : last;
+    if (gather(self, work, fmax(from, 0), fmin(to, count - 1), err) < 0)
+        return -1;
+    return lam_outline_layer(&work->outliner, &self->outlining, &work->field, rings, err);
+}
+
+static int claim_bands(lam_slices *slices, void *scratch, uint32_t first, lam_error *err)
+{
+    (void)scratch;
+    (void)err;
+    return (int)LAM_MIN(((const voxel_slicer *)slices)->bands->count - first, BATCH);
+}
+
+static int make_slice(lam_slices *slices, void *scratch, uint32_t index, lam_slice *slice,
+                      lam_error *err)
+{
+    const voxel_slicer *self = (const voxel_slicer *)slices;
+    const lam_band band = self->bands->at[index];
+    if (lam_slice_start(slice, index, band.bottom, band.top, err) < 0)
+        return -1;
+    return outline_band(self, scratch, band, &slice->contours, err);
+}
+
+static void free_workspace(void *scratch)
+{
+    workspace *work = scratch;
+    for (size_t i = 0; i < LAM_COUNT(work->pages); i++)
+        lam_page_free(&work->pages[i]);
+    lam_layer_free(&work->field);
+    lam_layer_free(&work->next);
+    lam_layer_free(&work->merged);
+    lam_outliner_free(&work->outliner);
+}
+
+/* Returns 1 if the table has support, and no voxel is of anything else. */
+static int is_all_support(const lam_volume *volume, const lam_materials *materials, lam_error *err)
+{
+    int result = lam_materials_find_role(materials, LAM_ROLE_SUPPORT) != 0;
+    lam_page page = {0};
+    for (uint32_t z = 0; result == 1 && z < volume->size[LAM_Z]; z++) {
+        const lam_layer *layer = lam_volume_read(volume, z, &page, err);
+        result = layer ? 1 : -1;
+        for (size_t i = 0; result == 1 && i < layer->runs.count; i++) {
+            const uint32_t value = layer->runs.at[i].value;
+            result = !value || materials->at[value - 1].role == LAM_ROLE_SUPPORT;
+        }
+    }
+    lam_page_free(&page);
+    return result;
+}
+
+static int choose_outlining(voxel_slicer *self, const lam_header *header, lam_error *err)
+{
+    static const lam_outline_style styles[] = {[LAM_NOMINAL] = LAM_OUTLINE_SMOOTH,
+                                               [LAM_INSIDE] = LAM_OUTLINE_WITHIN,
+                                               [LAM_OUTSIDE] = LAM_OUTLINE_AROUND};
+    if (header->type == LAM_VOXEL_MATERIAL) {
+        if (self->material > header->materials.count)
+            return lam_fail(err, LAM_EUSAGE, "there is no material number %u", self->material);
+        return lam_outlining_init(&self->outlining, &header->grid, styles[self->containment], 1,
+                                  err);
+    }
+    if (self->material)
+        return lam_header_need_materials(header, "--material", err);
+    if (!lam_is_set(header->grey.level))
+        return lam_fail(err, LAM_EDATA,
+                        "these grey voxels state no level for their surface; choose one with "
+                        "'lamvox segment'");
+    self->grey = true;
+    self->falling = header->grey.scale < 0;
+    const double stored = (header->grey.level - header->grey.offset) / header->grey.scale;
+    return lam_outlining_init(&self->outlining, &header->grid, LAM_OUTLINE_GREY,
+                              (self->falling ? UINT16_MAX - stored : stored) * WHOLE, err);
+}
+
+static int take_voxels(voxel_slicer *self, lam_scope *scope, lam_voxels *voxels, lam_error *err)
+{
+    const lam_header *header = &voxels->header;
+    if (lam_header_need_whole(header, "slicing", err) < 0 ||
+        choose_outlining(self, header, err) < 0)
+        return -1;
+    self->volume = lam_volume_take(scope, voxels);
+    if (!self->volume) {
+        *err = *scope->err;
+        return -1;
+    }
+    int support = 0;
+    if (self->material)
+        support = header->materials.at[self->material - 1].role == LAM_ROLE_SUPPORT;
+    else if (!self->grey)
+        support = is_all_support(self->volume, &header->materials, err);
+    self->base.header.support = support > 0;
+    self->base.header.printer = header->printer;
+    self->base.header.count = self->bands->count;
+    return support < 0 ? -1 : 0;
+}
+
+lam_slices *lam_slices_from_voxels(lam_scope *scope, lam_voxels *voxels, const lam_bands *bands,
+                                   lam_containment containment, uint32_t material, lam_error *err)
+{
+    static const lam_slices_class methods = {sizeof(workspace), claim_bands, make_slice,
+                                             free_workspace, NULL};
+    voxel_slicer *self = lam_slices_new(sizeof *self, &methods, err);
+    if (!self)
+        return NULL;
+    self->bands = bands;
+    self->containment = containment;
+    self->material = material;
+    if (take_voxels(self, scope, voxels, err) == 0)
+        return &self->base;
+    lam_slices_free(&self->base);
+    return NULL;
+}
