@@ -20,4 +20,9 @@
   <motion outer-speed="30" perimeter-speed="60" small-speed="15" infill-speed="80" solid-speed="20"
           top-speed="15" bridge-speed="60" support-speed="60" first-speed="30" min-speed="10"
           travel-speed="130" z-speed="12" retract-speed="40" corner-speed="10" acceleration="1500"/>
+  <!-- In mm and degrees Celsius: PLA. -->
+  <filament diameter="1.75" nozzle-temperature="200" bed-temperature="60"/>
+  <!-- In mm. The origin is the front left corner of the tray. -->
+  <machine kinematics="xyz" lift="0.4" clearance="5"/>
+  <axes min-x="0" max-x="250" min-y="0" max-y="210" min-z="0" max-z="215"/>
 </printer>

@@ -30,6 +30,15 @@ typedef enum { LAM_SUPPORT_DRAWN = 1, LAM_SUPPORT_PRINTER, LAM_SUPPORT_NONE } la
 typedef enum { LAM_FIGURES_ASSUMED = 1, LAM_FIGURES_MEASURED } lam_figure_source;
 #define LAM_FIGURE_SOURCES "assumed|measured"
 
+/* Three slides, alone or with a table that tilts about X (A) or Y (B) and turns about itself (C).
+ */
+typedef enum { LAM_XYZ = 1, LAM_XYZAC, LAM_XYZBC } lam_kinematics;
+#define LAM_KINEMATICS "xyz|xyzac|xyzbc"
+
+/* What turns right-handedly as a rotary axis grows: the table, or the tool as the part sees it. */
+typedef enum { LAM_SENSE_TABLE = 1, LAM_SENSE_TOOL } lam_rotary_sense;
+#define LAM_ROTARY_SENSES "table|tool"
+
 typedef struct {
     char name[LAM_NAME_SIZE], title[LAM_NAME_SIZE];
     lam_process process;
@@ -64,6 +73,26 @@ typedef struct {
     struct {
         double head_width, head_speed, head_passes, turn_time, layer_time;
     } jetting;
+    struct {
+        double diameter, nozzle_temperature, bed_temperature;
+    } filament;
+    struct {
+        double feed, travel, power, powder, powder_delay, min_feed_ratio, max_feed_ratio;
+    } deposition;
+    struct {
+        lam_kinematics kinematics;
+        double lift, clearance, rotary_speed;
+    } machine;
+    struct {
+        double min_x, max_x, min_y, max_y, min_z, max_z, min_tilt, max_tilt, min_turn, max_turn;
+    } axes;
+    struct {
+        double pivot_x, pivot_y, pivot_z, offset_x, offset_y, offset_z;
+        lam_rotary_sense tilt_sense, turn_sense;
+    } table;
+    struct {
+        double min_layer, max_layer, alpha, beta, nozzle_angle, nozzle_length, max_lean, max_tilt;
+    } multiaxis;
     struct {
         double hourly;
     } cost;
