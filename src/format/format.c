@@ -8,8 +8,9 @@ enum { HEAD_SIZE = 16 << 10 };
 
 /* In the order of detection. Binary STL has no mark of its own, so it comes last. */
 static const lam_format *const formats[] = {
-    &lam_format_lvox, &lam_format_3mf,       &lam_format_amf, &lam_format_ply,
-    &lam_format_obj,  &lam_format_stl_ascii, &lam_format_stl,
+    &lam_format_lvox,      &lam_format_slc,  &lam_format_slc_stratasys, &lam_format_cli,
+    &lam_format_cli_ascii, &lam_format_plan, &lam_format_3mf,           &lam_format_amf,
+    &lam_format_ply,       &lam_format_obj,  &lam_format_stl_ascii,     &lam_format_stl,
 };
 
 /* Files that people are likely to bring, and that we do not read. */
@@ -19,6 +20,8 @@ static const struct {
     {"ISO-10303-21",
      "a STEP file, which lamvox does not read; export a mesh from your CAD program"},
     {"version https://git-lfs", "a Git LFS pointer, not the file itself; run 'git lfs pull'"},
+    {"11111\n",
+     "a VTK volume, which shares only its extension with SLC slices; lamvox does not read it"},
     {"\x89PNG", "a single picture, which is not a part"},
     {"\xfd"
      "7zXZ",
@@ -86,7 +89,8 @@ const lam_format *lam_format_named(const char *name)
 const lam_format *lam_format_of_path(const char *path)
 {
     for (size_t i = 0; i < LAM_COUNT(formats); i++)
-        if (formats[i]->extension && lam_ends_with(path, formats[i]->extension))
+        if ((formats[i]->extension && lam_ends_with(path, formats[i]->extension)) ||
+            (formats[i]->other_extension && lam_ends_with(path, formats[i]->other_extension)))
             return formats[i];
     return NULL;
 }

@@ -3,6 +3,7 @@
 
 #include "base/input.h"
 #include "base/output.h"
+#include "format/slice_read.h"
 #include "format/zip.h"
 #include "model/mesh.h"
 #include "model/slices.h"
@@ -22,7 +23,8 @@ typedef struct {
 /* A format has the functions of its kind. Writers leave the commit to the caller. */
 typedef struct {
     const char *name;
-    const char *extension; /* With its dot; NULL if another format has the claim to it. */
+    const char *extension;       /* With its dot; NULL if another format has the claim to it. */
+    const char *other_extension; /* May be NULL. */
     lam_kind kind;
     bool binary;
     /* Either may be NULL. A zip is told by its entries, and its reader has it by lam_zip_of(). */
@@ -41,16 +43,22 @@ typedef struct {
     lam_voxels *(*open_voxels)(lam_input *in, lam_error *err);
     int (*write_voxels)(lam_output *out, lam_voxels *voxels, lam_error *err);
 
-    /* `in` must outlive the source. Contours come as the file has them, sound or not. */
-    lam_slices *(*open_slices)(lam_input *in, lam_error *err);
+    /* `in` and `reading` must outlive the source. Contours come as the file has them, sound or
+     * not. */
+    lam_slices *(*open_slices)(lam_input *in, lam_slice_reading *reading, lam_error *err);
     int (*write_slices)(lam_output *out, lam_slices *slices, lam_error *err);
 } lam_format;
 
 extern const lam_format lam_format_3mf;
 extern const lam_format lam_format_amf;
+extern const lam_format lam_format_cli;
+extern const lam_format lam_format_cli_ascii;
 extern const lam_format lam_format_lvox;
 extern const lam_format lam_format_obj;
+extern const lam_format lam_format_plan;
 extern const lam_format lam_format_ply;
+extern const lam_format lam_format_slc;
+extern const lam_format lam_format_slc_stratasys;
 extern const lam_format lam_format_stl;
 extern const lam_format lam_format_stl_ascii;
 

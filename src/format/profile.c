@@ -32,7 +32,7 @@ static bool is_group(const char *name)
     return false;
 }
 
-static int read_element(void *context, const lam_xml_element *element, lam_error *err)
+int lam_profile_read_element(void *context, const lam_xml_element *element, lam_error *err)
 {
     const bool root = element->depth == 0;
     if (root && lam_xml_check_root(element, "printer", PROFILE_VERSION, err) < 0)
@@ -71,11 +71,17 @@ int lam_profile_read(lam_input *in, lam_printer *printer, lam_error *err)
         return -1;
     if (head.size == 0)
         return lam_input_fail(in, err, "there is no data");
-    if (lam_xml_read(in, &(lam_xml_handler){read_element, refuse_text}, printer, err) < 0)
+    if (lam_xml_read(in, &(lam_xml_handler){lam_profile_read_element, refuse_text}, printer, err) <
+        0)
         return -1;
+    return lam_profile_check(printer, err) < 0 ? lam_fail_in(err, "%s", lam_input_name(in)) : 0;
+}
+
+int lam_profile_check(const lam_printer *printer, lam_error *err)
+{
     if (lam_is_set(printer->grid.dpi_y) && !lam_is_set(printer->grid.dpi_x))
-        return lam_input_fail(in, err, "the <grid> has dpi-y, and needs dpi-x too");
-    return lam_has_printer(printer) ? 0 : lam_input_fail(in, err, "the <printer> needs a name");
+        return lam_fail(err, LAM_EDATA, "the <grid> has dpi-y, and needs dpi-x too");
+    return lam_has_printer(printer) ? 0 : lam_fail(err, LAM_EDATA, "the <printer> needs a name");
 }
 
 void lam_profile_write(lam_buffer *out, const lam_printer *printer, const char *indent)

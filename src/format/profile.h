@@ -7,6 +7,11 @@
 
 int lam_profile_read(lam_input *in, lam_printer *printer, lam_error *err);
 
+/* For a profile inside another document. The first takes each start tag, with the <printer> at
+ * depth 0 and a cleared lam_printer as the context; the second follows the last. */
+int lam_profile_read_element(void *context, const lam_xml_element *element, lam_error *err);
+int lam_profile_check(const lam_printer *printer, lam_error *err);
+
 /* Writes the <printer> element, each of its lines after `indent`. */
 void lam_profile_write(lam_buffer *out, const lam_printer *printer, const char *indent);
 

@@ -12,33 +12,6 @@ static const char *const attributes[] = {
     [LAM_CYLINDER] = "axis|name|tolerance|weight|chord|area|centre|kind|radius|length|arc",
 };
 
-static lam_guess guess_among(const char *choices, const char *typed)
-{
-    lam_guess guess = {.typed = typed};
-    for (int i = 0; lam_choice_name(choices, i).text[0]; i++)
-        lam_guess_offer(&guess, lam_choice_name(choices, i).text);
-    return guess;
-}
-
-/* A misspelt tolerance would silently go unchecked, so it is refused. */
-static int check_attributes(const lam_xml_element *element, const char *known, lam_error *err)
-{
-    for (size_t i = 0; i < element->attribute_count; i++) {
-        const lam_xml_attribute *attribute = &element->attributes[i];
-        if (attribute->space[0])
-            continue;
-        if (lam_choice_find(known, attribute->name) < 0) {
-            const lam_guess guess = guess_among(known, attribute->name);
-            return lam_fail(err, LAM_EDATA, "<%s> has no attribute '%s'%s%s", element->name,
-                            attribute->name, guess.hint[0] ? guess.hint : "; it takes ",
-                            guess.hint[0] ? "" : known);
-        }
-        if (lam_xml_get(element, attribute->name) != attribute->value)
-            return lam_fail(err, LAM_EDATA, "<%s> has '%s' twice", element->name, attribute->name);
-    }
-    return 0;
-}
-
 /* Leaves *value as it is if the attribute is absent. */
 static int read_amount(const lam_xml_element *element, const char *key, double *value,
                        lam_error *err)
@@ -98,21 +71,21 @@ static int read_element(void *context, const lam_xml_element *element, lam_error
     if (element->depth == 0)
         return lam_xml_check_root(element, "tolerances", LAM_TOLERANCES_VERSION, err) < 0
                    ? -1
-                   : check_attributes(element, "version", err);
+                   : lam_xml_check_attributes(element, "version", err);
     if (element->depth > 1)
         return lam_fail(err, LAM_EDATA, "<%s> holds a <%s>, but must be empty", element->parent,
                         element->name);
     const int kind = lam_choice_find(LAM_FEATURE_KINDS, element->name);
     if (kind < 0)
         return lam_fail(err, LAM_EDATA, "<%s> is neither a <plane> nor a <cylinder>%s",
-                        element->name, guess_among(LAM_FEATURE_KINDS, element->name).hint);
+                        element->name, lam_xml_guess(LAM_FEATURE_KINDS, element->name).hint);
     if (tolerances->count == LAM_MAX_FEATURES)
         return lam_fail(err, LAM_ELIMIT, "there are more features than the limit of %d",
                         LAM_MAX_FEATURES);
     lam_feature feature = {
         .kind = (lam_feature_kind)kind, .tolerance = LAM_UNSET, .weight = LAM_UNSET};
     const lam_word direction = lam_choice_name(attributes[kind], 0);
-    if (check_attributes(element, attributes[kind], err) < 0 ||
+    if (lam_xml_check_attributes(element, attributes[kind], err) < 0 ||
         read_name(element, tolerances, feature.name, err) < 0 ||
         read_direction(element, direction.text, &feature.direction, err) < 0 ||
         read_amount(element, "tolerance", &feature.tolerance, err) < 0 ||

@@ -3,25 +3,23 @@
 #include <inttypes.h>
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
-#include <strings.h>
 
 #include "base/buffer.h"
 #include "base/encoding.h"
 #include "base/memory.h"
-#include "base/number.h"
 #include "base/words.h"
 
 enum { DEEPEST = 256, LONGEST_TEXT = 256 << 20, CHUNK = 1 << 16, DECLARATION_SIZE = 128 };
 enum { SKIM_SIZE = 4096, LONGEST_SKIMMED_TAG = 64 };
 
-typedef struct {
+typedef struct lam_xml_stream {
     lam_input *in;
     const lam_xml_handler *handler;
     const lam_xml_skimmer *skimmer;
     void *context;
     lam_error *err;
     xmlParserCtxtPtr parser;
-    bool failed;
+    bool failed, shows_text_at_start;
     unsigned depth;
     const char *open[DEEPEST]; /* Names, which the parser keeps. */
     LAM_ARRAY(lam_xml_attribute) attributes;
@@ -100,6 +98,8 @@ static void on_start(void *context, const xmlChar *name, const xmlChar *prefix, 
         element.attributes = self->attributes.at;
         element.attribute_count = self->attributes.count;
         self->open[self->depth++] = element.name;
+        if (self->shows_text_at_start)
+            element.text = lam_trim(lam_buffer_text(&self->text));
         self->text.size = 0;
         result = self->handler->start(self->context, &element, self->err);
     }
@@ -283,32 +283,32 @@ static int skim_list(reader *self)
 
 /* A tag to skim after is a chunk by itself. If that starts an element, it was no part of a comment
  * or the like, and the parser holds nothing back. */
-static int feed_parser(reader *self)
+int lam_xml_step(lam_xml_stream *self, lam_error *err)
 {
-    for (bool last = false; !last && !self->failed;) {
-        lam_bytes view;
-        if (lam_input_peek(self->in, CHUNK + LONGEST_SKIMMED_TAG, &view, self->err) < 0)
-            return -1;
-        const size_t tag = skimmed_tag(self, view), size = tag ? tag : chunk_size(self, view);
-        self->started.name = NULL;
-        last = size == 0;
-        const int status = xmlParseChunk(self->parser, (const char *)view.data, (int)size, last);
-        lam_input_skip(self->in, size);
-        if (status != XML_ERR_OK && !self->failed &&
-            (!self->parser->wellFormed || self->depth > 0) && last)
-            return lam_input_fail(self->in, self->err, "bad XML, or not in the declared encoding");
-        if (tag && self->started.name && !self->failed && skim_list(self) < 0)
-            return -1;
-    }
-    return self->failed ? -1 : 0;
+    lam_bytes view;
+    self->err = err;
+    if (lam_input_peek(self->in, CHUNK + LONGEST_SKIMMED_TAG, &view, err) < 0)
+        return -1;
+    const size_t tag = skimmed_tag(self, view), size = tag ? tag : chunk_size(self, view);
+    const bool last = size == 0;
+    self->started.name = NULL;
+    xmlSetGenericErrorFunc(NULL, on_loose_error); /* Each thread has its own. */
+    const int status = xmlParseChunk(self->parser, (const char *)view.data, (int)size, last);
+    lam_input_skip(self->in, size);
+    if (self->failed)
+        return -1;
+    if (status != XML_ERR_OK && (!self->parser->wellFormed || self->depth > 0) && last)
+        return lam_input_fail(self->in, err, "bad XML, or not in the declared encoding");
+    return tag && self->started.name && skim_list(self) < 0 ? -1 : !last;
 }
 
-static int read_document(lam_input *in, const lam_xml_handler *handler,
-                         const lam_xml_skimmer *skimmer, void *context, lam_error *err)
+lam_xml_stream *lam_xml_open(lam_input *in, const lam_xml_handler *handler, void *context,
+                             lam_error *err)
 {
     const int overruled = settle_encoding(in, err);
-    if (overruled < 0)
-        return -1;
+    reader *self = overruled < 0 ? NULL : lam_alloc(1, sizeof *self, err);
+    if (!self)
+        return NULL;
     xmlSAXHandler events = {.initialized = XML_SAX2_MAGIC,
                             .startElementNs = on_start,
                             .endElementNs = on_end,
@@ -317,22 +317,44 @@ static int read_document(lam_input *in, const lam_xml_handler *handler,
                             .cdataBlock = on_text,
                             .entityDecl = on_entity,
                             .serror = on_error};
-    reader self = {
-        .in = in, .handler = handler, .skimmer = skimmer, .context = context, .err = err};
-    xmlSetGenericErrorFunc(NULL, on_loose_error);
-    self.parser = xmlCreatePushParserCtxt(&events, &self, NULL, 0, NULL);
-    if (!self.parser)
-        return lam_fail(err, LAM_ENOMEM, "out of memory");
+    *self = (reader){.in = in, .handler = handler, .context = context, .shows_text_at_start = true};
+    self->parser = xmlCreatePushParserCtxt(&events, self, NULL, 0, NULL);
+    if (!self->parser) {
+        free(self);
+        lam_fail(err, LAM_ENOMEM, "out of memory");
+        return NULL;
+    }
     /* As no entity can be declared, NOENT only turns &amp; and its like into characters. */
-    xmlCtxtUseOptions(self.parser,
+    xmlCtxtUseOptions(self->parser,
                       XML_PARSE_NONET | XML_PARSE_NOENT | (overruled ? XML_PARSE_IGNORE_ENC : 0));
-    const int result = feed_parser(&self);
-    xmlFreeDoc(self.parser->myDoc);
-    xmlFreeParserCtxt(self.parser);
-    free(self.attributes.at);
-    lam_buffer_free(&self.values);
-    lam_buffer_free(&self.text);
-    return result;
+    return self;
+}
+
+void lam_xml_close(lam_xml_stream *self)
+{
+    if (!self)
+        return;
+    xmlFreeDoc(self->parser->myDoc);
+    xmlFreeParserCtxt(self->parser);
+    free(self->attributes.at);
+    lam_buffer_free(&self->values);
+    lam_buffer_free(&self->text);
+    free(self);
+}
+
+static int read_document(lam_input *in, const lam_xml_handler *handler,
+                         const lam_xml_skimmer *skimmer, void *context, lam_error *err)
+{
+    reader *self = lam_xml_open(in, handler, context, err);
+    if (!self)
+        return -1;
+    self->skimmer = skimmer;
+    self->shows_text_at_start = false;
+    int status = 1;
+    while (status > 0)
+        status = lam_xml_step(self, err);
+    lam_xml_close(self);
+    return status;
 }
 
 int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, lam_error *err)
@@ -347,46 +369,4 @@ int lam_xml_read_entry(lam_zip *zip, size_t index, const lam_xml_handler *handle
     const int result = in ? read_document(in, handler, skimmer, context, err) : -1;
     lam_input_close(in);
     return result;
-}
-
-bool lam_xml_is(const lam_xml_element *element, const char *name)
-{
-    return (element->name[0] | ' ') == (name[0] | ' ') && strcasecmp(element->name, name) == 0;
-}
-
-const char *lam_xml_get(const lam_xml_element *element, const char *name)
-{
-    for (size_t i = 0; i < element->attribute_count; i++) {
-        const lam_xml_attribute *attribute = &element->attributes[i];
-        if (!attribute->space[0] && strcasecmp(attribute->name, name) == 0)
-            return attribute->value;
-    }
-    return NULL;
-}
-
-bool lam_xml_has_root(const char *text, const char *name)
-{
-    if (*lam_skip_blanks(text) != '<')
-        return false;
-    while (text && (text = strchr(text, '<')) && (text[1] == '?' || text[1] == '!'))
-        text = strncmp(text, "<!--", 4) == 0 ? strstr(text, "-->") : text + 1;
-    if (!text)
-        return false;
-    const size_t prefix = strcspn(++text, ":/> \t\r\n");
-    text += text[prefix] == ':' ? prefix + 1 : 0;
-    return strcspn(text, "/> \t\r\n") == strlen(name) && strncasecmp(text, name, strlen(name)) == 0;
-}
-
-int lam_xml_check_root(const lam_xml_element *root, const char *name, unsigned newest,
-                       lam_error *err)
-{
-    if (!lam_xml_is(root, name))
-        return lam_fail(err, LAM_EDATA, "the document is a <%s>, not a <%s>", root->name, name);
-    const char *text = lam_xml_get(root, "version");
-    double version = 1;
-    if (text && (!lam_parse_number(text, &version) || version < 1 || version > newest))
-        return lam_fail(err, LAM_EDATA,
-                        "the <%s> has version '%s', and this lamvox reads up to version %u", name,
-                        text, newest);
-    return 0;
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/input.h"
+#include "base/words.h"
 #include "format/zip.h"
 
 typedef struct {
@@ -20,7 +21,7 @@ typedef struct {
      * space "xmlns". */
     const lam_xml_attribute *attributes;
     size_t attribute_count;
-    /* At the end only: the text since the last tag, with blanks trimmed. */
+    /* The text since the last tag, with blanks trimmed. Only a stream shows it at the start. */
     const char *text;
 } lam_xml_element;
 
@@ -31,6 +32,14 @@ typedef struct {
 } lam_xml_handler;
 
 int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, lam_error *err);
+
+/* The same in steps, each of which reads a little and calls the handler. A step returns 1, or 0
+ * at the end. Steps may come from any thread, one at a time. */
+typedef struct lam_xml_stream lam_xml_stream;
+lam_xml_stream *lam_xml_open(lam_input *in, const lam_xml_handler *handler, void *context,
+                             lam_error *err);
+int lam_xml_step(lam_xml_stream *self, lam_error *err);
+void lam_xml_close(lam_xml_stream *self); /* Accepts NULL. */
 
 /* A short cut through long lists. After a start tag that is spelled as one of `tags`, `skim` is
  * shown some of the text ahead. It may take whole elements from its start, and returns their
@@ -53,6 +62,13 @@ bool lam_xml_is(const lam_xml_element *element, const char *name);
 
 /* The value of an attribute that is in no namespace, named in any case, or NULL. */
 const char *lam_xml_get(const lam_xml_element *element, const char *name);
+
+/* Refuses an attribute that is not among the `known` choices, as a misspelt one would silently
+ * leave a default in force. */
+int lam_xml_check_attributes(const lam_xml_element *element, const char *known, lam_error *err);
+
+/* Which of the choices a name was meant to be. */
+lam_guess lam_xml_guess(const char *choices, const char *typed);
 
 /* Whether text starts as an XML document whose root has this name, in any case. */
 bool lam_xml_has_root(const char *text, const char *name);
