@@ -163,9 +163,10 @@ static inline int cross_faces(lam_columns *self, const lam_likeness *part, bool 
     enum { BLOCK = 256 };
     const spot *spots = self->spots.at;
     const lam_face *faces = part->mesh.faces.at;
+    size_t kept[BLOCK] = {0};
     for (size_t start = 0; start < part->mesh.faces.count; start += BLOCK) {
         /* Many faces fall between the rays. They are sifted out without a branch. */
-        size_t kept[BLOCK], count = 0;
+        size_t count = 0;
         for (size_t i = start; i < LAM_MIN(start + BLOCK, part->mesh.faces.count); i++) {
             const spot *a = &spots[faces[i].vertex[0]], *b = &spots[faces[i].vertex[1]],
                        *c = &spots[faces[i].vertex[2]];

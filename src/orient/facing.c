@@ -15,8 +15,10 @@ typedef struct {
 static int by_falling_length(const void *a, const void *b)
 {
     const lam_vec *p = a, *q = b;
-    const double difference = lam_dot(*q, *q) - lam_dot(*p, *p);
-    return difference != 0 ? (difference > 0) - (difference < 0) : memcmp(p, q, sizeof *p);
+    double difference = lam_dot(*q, *q) - lam_dot(*p, *p);
+    for (int axis = 0; axis < 3 && difference == 0; axis++)
+        difference = q->at[axis] - p->at[axis];
+    return (difference > 0) - (difference < 0);
 }
 
 /* Where two ways want one slot, the larger area ends up with it. */

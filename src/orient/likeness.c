@@ -58,12 +58,13 @@ static int add_vertex(lattice *self, uint32_t vertex, lam_vec point, double cell
     uint64_t key = negative;
     for (int axis = 0; axis < 3; axis++)
         key = key << 21 | ((uint64_t)(point.at[axis] / cell + 1048576.37) & 0x1fffff);
+    if (LAM_RESERVE(&self->clusters, self->clusters.count + 1, err) < 0)
+        return -1;
     size_t slot = lam_hash(key, 0) & self->mask;
     while (self->slots[slot] && self->clusters.at[self->slots[slot] - 1].key != key)
         slot = (slot + 1) & self->mask;
     if (!self->slots[slot]) {
-        if (LAM_PUSH(&self->clusters, ((cluster){.key = key, .outermost = point}), err) < 0)
-            return -1;
+        self->clusters.at[self->clusters.count++] = (cluster){.key = key, .outermost = point};
         self->slots[slot] = (uint32_t)self->clusters.count;
     }
     cluster *own = &self->clusters.at[self->cluster_of[vertex] = self->slots[slot] - 1];

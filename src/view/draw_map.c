@@ -27,7 +27,8 @@ static lam_color shade(double share)
                                      {0x22, 0x93, 0x98},
                                      {0x36, 0x55, 0x96},
                                      {0x3a, 0x1a, 0x5c}};
-    const double place = fmin(fmax(share, 0), 0.999999) * (double)(LAM_COUNT(ramp) - 1);
+    const size_t steps = LAM_COUNT(ramp) - 1;
+    const double place = fmin(fmax(share, 0), 0.999999) * (double)steps;
     return lam_color_mix(ramp[(size_t)place], ramp[(size_t)place + 1], place - floor(place));
 }
 

@@ -5,6 +5,8 @@
  * X: what cost is left says how far along the row each stretch reaches out. */
 #include "voxel/dilate.h"
 
+#include <assert.h>
+
 #include "base/simd.h"
 
 /* The squared radius costs BUDGET. Two costs still add up within 16 bits. */
@@ -268,6 +270,7 @@ LAM_VECTORIZED static int find_spans(const dilator *self, lam_desk *desk, uint32
 {
     const uint32_t height = self->mask->size[LAM_Y], ahead = self->reach[LAM_Y];
     const uint32_t size = (uint32_t)ring_size(self, LAM_Y);
+    assert(size > 0);
     for (size_t slot = 0; slot < size; slot++)
         pass_along_z(self, desk->own, slot, height, z);
     for (uint32_t y = 0; y < height + ahead; y++) {

@@ -21,6 +21,11 @@ static void place_of(const dense *d, size_t index, int p[3])
         p[axis] = (int)(index % (size_t)d->size[axis]);
 }
 
+static uint16_t *layer_at(const dense *d, int z)
+{
+    return &d->at[(ptrdiff_t)z * d->size[1] * d->size[0]];
+}
+
 static uint16_t *cell(const dense *d, int x, int y, int z)
 {
     if (x < 0 || y < 0 || z < 0 || x >= d->size[0] || y >= d->size[1] || z >= d->size[2])
@@ -57,7 +62,7 @@ static int make_from_dense(const void *context, lam_desk *desk, uint32_t z, lam_
     (void)desk;
     (void)err;
     const dense *d = context;
-    layer_from_dense(layer, cell(d, 0, 0, (int)z), (uint32_t)d->size[0], (uint32_t)d->size[1]);
+    layer_from_dense(layer, layer_at(d, (int)z), (uint32_t)d->size[0], (uint32_t)d->size[1]);
     return 0;
 }
 
@@ -79,7 +84,7 @@ static dense dense_of(const lam_scope *scope, const lam_volume *volume)
     lam_page page = {0};
     for (int z = 0; z < d.size[2]; z++) {
         const lam_layer *layer = lam_volume_read(volume, (uint32_t)z, &page, &err);
-        assert_ok(layer ? layer_to_dense(layer, cell(&d, 0, 0, z), &err) : -1);
+        assert_ok(layer ? layer_to_dense(layer, layer_at(&d, z), &err) : -1);
     }
     lam_page_free(&page);
     uint64_t filled = 0;
