@@ -31,15 +31,19 @@ lam_mesh *cli_new_mesh(cli_run *run, lam_error *err)
     return cli_own(run, lam_alloc(1, sizeof(lam_mesh), err), release_mesh, err);
 }
 
+int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err)
+{
+    input->in = cli_own(run, lam_input_open(path, err), release_input, err);
+    input->format = input->in ? lam_format_detect(input->in, err) : NULL;
+    return input->format ? 0 : -1;
+}
+
 int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err)
 {
     const bool named = index < run->operands.count;
     if (!named && isatty(STDIN_FILENO))
         return lam_fail(err, LAM_EUSAGE, "there is no input: name a file, or pipe one in");
-    const char *path = named ? run->operands.at[index] : "-";
-    input->in = cli_own(run, lam_input_open(path, err), release_input, err);
-    input->format = input->in ? lam_format_detect(input->in, err) : NULL;
-    return input->format ? 0 : -1;
+    return cli_open_path(run, named ? run->operands.at[index] : "-", input, err);
 }
 
 lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)

@@ -9,6 +9,9 @@ typedef struct {
     const lam_format *format;
 } cli_input;
 
+/* Opens a file, or standard input for "-", and tells its format. */
+int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err);
+
 /* Opens operand number `index`, or standard input if there are none, and tells its format. */
 int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err);
 

@@ -135,8 +135,12 @@ static int climb_to(planner *self, double low, double stop, lam_error *err)
             return -1;
         bottom = top;
     }
+    lam_band *last = &bands->at[bands->count - 1];
     if (end_at(self, stop))
         self->settled = bands->count;
+    else
+        last->top = fmin(last->top, nearest_float(last->bottom + self->rule.min_layer));
+
     return 0;
 }
 

@@ -17,7 +17,8 @@
     DO(support)                                                                                    \
     DO(analyze)                                                                                    \
     DO(estimate)                                                                                   \
-    DO(bitmap)
+    DO(bitmap)                                                                                     \
+    DO(slice)
 
 #define DECLARE_TOOL(verb) extern const cli_tool tool_##verb;
 FOR_EACH_TOOL(DECLARE_TOOL)

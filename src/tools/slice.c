@@ -1,0 +1,209 @@
+/* lamvox slice: a mesh or voxels to level contours. */
+#include "cli/save.h"
+#include "cli/slice_io.h"
+#include "cli/solid.h"
+#include "geom/polygons.h"
+#include "slice/from_mesh.h"
+#include "slice/from_voxels.h"
+#include "tools/tools.h"
+
+static const double USUAL_LAYER = 0.1, USUAL_MIN_LAYER = 0.05, USUAL_MAX_LAYER = 0.3;
+
+typedef struct {
+    double layer, offset;
+    lam_cusp_rule rule;
+    const char *heights, *material;
+    lam_containment containment;
+} arguments;
+
+#define AT(member) offsetof(arguments, member)
+
+static const cli_option options[] = {
+    {"layer", "H", cli_number, AT(layer), "thickness of even layers [the printer's, else 0.1]",
+     .positive = true},
+    {"cusp", "C", cli_number, AT(rule.cusp), "vary the layers, to keep steps within this",
+     .positive = true},
+    {"min-layer", "H", cli_number, AT(rule.min_layer), "thinnest layer, with --cusp [0.05]",
+     .positive = true},
+    {"max-layer", "H", cli_number, AT(rule.max_layer), "thickest layer, with --cusp [0.3]",
+     .positive = true},
+    {"heights", "FILE", cli_path, AT(heights),
+     .help = "take the layers' heights from other slices"},
+    {"contain", LAM_CONTAINMENTS, cli_choice, AT(containment),
+     .help = "how a layer stands for the part [nominal]"},
+    {"offset", "MM", cli_number, AT(offset), "grow the outlines, or shrink them if below 0",
+     .least = -1e4, .most = 1e4},
+    {"material", "NAME", cli_text, AT(material), .help = "slice only this material"},
+    {0},
+};
+
+typedef struct {
+    arguments args;
+    lam_bands bands;
+    lam_scope scope;
+    double cusp;
+} job;
+
+static void release_job(void *thing)
+{
+    job *self = thing;
+    lam_scope_free(&self->scope);
+    free(self->bands.at);
+    free(self);
+}
+
+static int settle_options(arguments *args, const cli_run *run, lam_error *err)
+{
+    lam_cusp_rule *rule = &args->rule;
+    if (lam_is_set(args->layer) + lam_is_set(rule->cusp) + (args->heights != NULL) > 1)
+        return lam_fail(err, LAM_EUSAGE,
+                        "give the layers in one way: --layer, --cusp or --heights");
+    if (!lam_is_set(rule->cusp) && (lam_is_set(rule->min_layer) || lam_is_set(rule->max_layer)))
+        return lam_fail(err, LAM_EUSAGE, "--min-layer and --max-layer go with --cusp");
+    if (args->containment != LAM_NOMINAL && run->shared.fill == LAM_FILL_EVENODD)
+        return lam_fail(err, LAM_EUSAGE, "--fill evenodd works only with --contain nominal");
+    rule->min_layer = lam_or(rule->min_layer, fmin(USUAL_MIN_LAYER, rule->max_layer));
+    rule->max_layer = lam_or(rule->max_layer, fmax(USUAL_MAX_LAYER, rule->min_layer));
+    return rule->min_layer > rule->max_layer
+               ? lam_fail(err, LAM_EUSAGE, "--min-layer is above --max-layer")
+               : 0;
+}
+
+static int note_band(void *context, lam_slice *slice, lam_error *err)
+{
+    lam_bands *bands = context;
+    const double top = slice->top.origin.z;
+    const lam_band band = {(double)(float)(top - slice->thickness), (double)(float)top};
+    const double below = bands->count ? bands->at[bands->count - 1].top : -HUGE_VAL;
+    if (!lam_slice_is_level(slice) || band.top <= fmax(below, band.bottom) ||
+        band.bottom < below - 1e-3 * slice->thickness)
+        return lam_fail(err, LAM_EDATA,
+                        "--heights needs level layers that rise, and layer %zu is not one",
+                        bands->count);
+    return LAM_PUSH(bands, ((lam_band){fmax(band.bottom, below), band.top}), err);
+}
+
+/* `mesh` is NULL for voxels. */
+static int choose_bands(job *self, cli_run *run, const lam_mesh *mesh, lam_box box,
+                        const lam_printer *printer, lam_error *err)
+{
+    const arguments *args = &self->args;
+    lam_bands *bands = &self->bands;
+    if (lam_is_set(args->rule.cusp) && !mesh)
+        return lam_fail(err, LAM_EDATA,
+                        "--cusp needs a mesh; slice that, and give its slices here as --heights");
+    if (lam_is_set(args->rule.cusp))
+        return lam_bands_adaptive(bands, mesh, box.min.z, box.max.z, &args->rule, err);
+    if (!args->heights)
+        return lam_bands_uniform(bands, box.min.z, box.max.z,
+                                 lam_or(args->layer, lam_or(printer->grid.layer, USUAL_LAYER)),
+                                 args->containment, err);
+    cli_input input;
+    lam_slices *others = cli_open_path(run, args->heights, &input, err) < 0
+                             ? NULL
+                             : cli_read_slices(run, &input, err);
+    if (!others || lam_slices_each(others, note_band, bands, err) < 0)
+        return -1;
+    if (bands->count == 0)
+        return lam_input_fail(input.in, err, "there are no layers to take heights from");
+    const lam_band first = bands->at[0], last = bands->at[bands->count - 1];
+    if (box.min.z < 2 * first.bottom - first.top || box.max.z > 2 * last.top - last.bottom)
+        lam_warn(err, "%s: its layers go from z = %g to %g, and the part from %g to %g",
+                 args->heights, first.bottom, last.top, box.min.z, box.max.z);
+    return 0;
+}
+
+/* Returns its number, or 0 for all. */
+static int find_material(const char *name, const lam_materials *materials, lam_error *err)
+{
+    lam_materials table = *materials;
+    lam_materials_settle(&table, &(lam_error){0});
+    lam_guess guess = {.typed = name};
+    for (uint32_t i = 0; name && i < table.count; i++) {
+        if (strcmp(table.at[i].name, name) == 0)
+            return (int)i + 1;
+        lam_guess_offer(&guess, table.at[i].name);
+    }
+    return name ? lam_fail(err, LAM_EDATA, "there is no material '%s'%s", name,
+                           guess.hint[0] ? guess.hint : "; 'lamvox info' lists them")
+                : 0;
+}
+
+static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, lam_error *err)
+{
+    const arguments *args = &self->args;
+    cli_solid solid;
+    if (cli_read_solid(run, input, &solid, err) < 0 ||
+        lam_mesh_face_outward(solid.mesh, args->containment != LAM_NOMINAL, err) < 0)
+        return NULL;
+    const int material = find_material(args->material, &solid.mesh->materials, err);
+    if (material < 0 ||
+        choose_bands(self, run, solid.mesh, solid.survey.box, &run->printer, err) < 0 ||
+        (run->shared.report && lam_bands_cusp(&self->bands, solid.mesh, &self->cusp, err) < 0))
+        return NULL;
+    const lam_slicing_request request = {&self->bands, args->containment, run->shared.fill,
+                                         (uint32_t)material};
+    lam_slices *slices = cli_own_slices(run, lam_slices_from_mesh(solid.mesh, &request, err), err);
+    if (slices)
+        slices->header.printer = run->printer;
+    return slices;
+}
+
+static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input, lam_error *err)
+{
+    lam_voxels *voxels = cli_read_voxels(run, input, err);
+    const int material =
+        voxels ? find_material(self->args.material, &voxels->header.materials, err) : -1;
+    if (material < 0 || choose_bands(self, run, NULL, lam_grid_box(&voxels->header.grid),
+                                     &voxels->header.printer, err) < 0)
+        return NULL;
+    return cli_own_slices(run,
+                          lam_slices_from_voxels(&self->scope, voxels, &self->bands,
+                                                 self->args.containment, (uint32_t)material, err),
+                          err);
+}
+
+static int grow(void *context, void *scratch, uint32_t index, lam_slice *slice, lam_error *err)
+{
+    (void)scratch;
+    (void)index;
+    return lam_rings_offset(&slice->contours, ((const job *)context)->args.offset, err);
+}
+
+static int slice(cli_run *run, const void *given, lam_error *err)
+{
+    job *self = cli_own(run, lam_alloc(1, sizeof *self, err), release_job, err);
+    if (!self)
+        return -1;
+    *self = (job){*(const arguments *)given, .scope = {.err = err}, .cusp = LAM_UNSET};
+    cli_input input;
+    if (settle_options(&self->args, run, err) < 0 || cli_open(run, 0, &input, err) < 0)
+        return -1;
+    if (input.format->kind > LAM_KIND_VOXELS)
+        return lam_input_fail(
+            input.in, err,
+            "these are slices already; to slice them anew, go by way of 'lamvox voxelize'");
+    lam_slices *slices = input.format->kind == LAM_KIND_MESH ? slice_mesh(self, run, &input, err)
+                                                             : slice_voxels(self, run, &input, err);
+    if (slices && self->args.offset != 0)
+        slices = cli_own_slices(
+            run,
+            lam_slices_filter(slices, &(lam_slice_filter){.change = grow, .context = self}, err),
+            err);
+    lam_json_count(&run->report, "layers", self->bands.count);
+    lam_json_number(&run->report, "max_cusp", self->cusp);
+    return slices ? cli_write_slices(run, slices, &lam_format_slc, err) : -1;
+}
+
+const cli_tool tool_slice = {
+    .name = "slice",
+    .summary = "cut a mesh or voxels into level contours, evenly or by their slope",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox slice --cusp 0.02 --min-layer 0.05 --max-layer 0.3 part.stl -o part.slc",
+    .shared = CLI_UNITS | CLI_PRINTER | CLI_FILL | CLI_WRITES_SLICES | CLI_REPORT,
+    .options = options,
+    .args_size = sizeof(arguments),
+    .defaults = &(const arguments){.layer = LAM_UNSET, .rule = {LAM_UNSET, LAM_UNSET, LAM_UNSET}},
+    .run = slice,
+};
