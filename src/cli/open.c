@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "cli/grid_options.h"
-#include "cli/solid.h"
+#include "cli/parts.h"
 
 static void release_input(void *in)
 {
@@ -83,10 +83,8 @@ int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err
 
 lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err)
 {
-    if (input->format->kind == LAM_KIND_MESH) {
-        cli_solid solid;
-        return cli_read_solid(run, input, &solid, err) < 0 ? NULL : cli_voxelize(run, &solid, err);
-    }
+    if (input->format->kind != LAM_KIND_VOXELS)
+        return cli_voxelize_parts(run, input, 1, NULL, err);
     lam_voxels *voxels = cli_own_voxels(run, input->format->open_voxels(input->in, err), err);
     if (voxels && cli_check_same_grid(run, &voxels->header.grid, err) < 0) {
         lam_error_prefix(err, "%s", lam_input_name(input->in));

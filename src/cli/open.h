@@ -21,7 +21,7 @@ lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err);
 /* Refuses a mesh with a corner that is not a number. */
 int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err);
 
-/* The voxels in an input. A mesh is voxelized as the grid options say. */
+/* The voxels in an input. A mesh, slices or a plan is voxelized as the grid options say. */
 lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err);
 
 /* Both steps at once, for the first operand. */

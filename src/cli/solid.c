@@ -57,39 +57,6 @@ int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_e
     return 0;
 }
 
-/* The file's name without its folder, its extension and any ".gz"; nothing for a pipe. */
-static void name_after_file(char name[LAM_NAME_SIZE], const lam_input *in)
-{
-    const char *path = lam_input_path(in);
-    lam_copy_name(name, LAM_NAME_SIZE, path ? basename(path) : "");
-    if (lam_ends_with(name, ".gz"))
-        *strrchr(name, '.') = '\0';
-    char *dot = strrchr(name, '.');
-    if (dot && dot > name)
-        *dot = '\0';
-}
-
-int cli_read_solids(cli_run *run, const cli_input *first, cli_solid *solid, lam_error *err)
-{
-    if (run->operands.count <= 1)
-        return cli_read_solid(run, first, solid, err);
-    *solid = (cli_solid){cli_new_mesh(run, err), .name = "the meshes together"};
-    cli_input input = *first;
-    for (size_t i = 0; solid->mesh && i < run->operands.count; i++) {
-        const size_t held = run->owned.count;
-        cli_solid one;
-        if ((i > 0 && cli_open(run, i, &input, err) < 0) ||
-            cli_read_solid(run, &input, &one, err) < 0)
-            return -1;
-        char name[LAM_NAME_SIZE];
-        name_after_file(name, input.in);
-        if (lam_mesh_append(solid->mesh, one.mesh, name, err) < 0)
-            return lam_fail_in(err, "%s", one.name);
-        cli_release(run, held);
-    }
-    return solid->mesh ? lam_mesh_survey(solid->mesh, &solid->survey, err) : -1;
-}
-
 lam_voxels *cli_voxelize(cli_run *run, const cli_solid *solid, lam_error *err)
 {
     lam_grid grid;

@@ -18,9 +18,5 @@ int cli_repair(const cli_input *input, lam_mesh *mesh, const lam_repair_options 
 
 int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_error *err);
 
-/* `first` and all the other operands as one mesh. Where there are several, a material with no name
- * is named after its file. */
-int cli_read_solids(cli_run *run, const cli_input *first, cli_solid *solid, lam_error *err);
-
 /* On the grid that the options and the printer give. */
 lam_voxels *cli_voxelize(cli_run *run, const cli_solid *solid, lam_error *err);

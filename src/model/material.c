@@ -45,6 +45,59 @@ int lam_materials_add(lam_materials *table, const char *name, const lam_color *c
     return (int)table->count;
 }
 
+static int adopt_material(lam_materials *table, const lam_material *material, const char *name,
+                          lam_error *err)
+{
+    for (uint32_t i = 0; i < table->count && material->name[0]; i++) {
+        const lam_material *known = &table->at[i];
+        if (strcmp(known->name, material->name) == 0 && known->role == material->role &&
+            known->has_color == material->has_color &&
+            lam_color_equal(known->color, material->color))
+            return (int)i + 1;
+    }
+    return lam_materials_add(table, material->name[0] ? material->name : name,
+                             material->has_color ? &material->color : NULL, material->role, err);
+}
+
+int lam_materials_adopt(lam_materials *table, const lam_materials *more, const char *name,
+                        uint32_t *number, lam_error *err)
+{
+    number[0] = 0;
+    for (uint32_t i = 0; i < more->count; i++) {
+        const int adopted = adopt_material(table, &more->at[i], name, err);
+        if (adopted < 0)
+            return -1;
+        number[i + 1] = (uint32_t)adopted;
+    }
+    return 0;
+}
+
+int lam_materials_rename(lam_materials *table, const lam_materials *names, uint32_t *number,
+                         lam_error *err)
+{
+    if (names->count != table->count)
+        return lam_fail(err, LAM_EUSAGE, "the input has %u material%s, and --material names %u",
+                        table->count, lam_plural(table->count), names->count);
+    number[0] = 0;
+    table->count = 0;
+    for (uint32_t i = 0; i < names->count; i++) {
+        const lam_material *given = &names->at[i];
+        uint32_t place = 0;
+        while (place < table->count && strcmp(table->at[place].name, given->name) != 0)
+            place++;
+        lam_material *material = &table->at[place];
+        if (place == table->count) {
+            *material = table->at[i];
+            memcpy(material->name, given->name, sizeof material->name);
+            table->count++;
+        }
+        material->color = given->has_color ? given->color : material->color;
+        material->has_color = material->has_color || given->has_color;
+        number[i + 1] = place + 1;
+    }
+    return 0;
+}
+
 uint32_t lam_materials_find_role(const lam_materials *table, lam_role role)
 {
     for (uint32_t i = 0; i < table->count; i++)

@@ -77,28 +77,11 @@ bool lam_mesh_has_negative_body(const lam_mesh *mesh)
     return false;
 }
 
-static int adopt_material(lam_materials *table, const lam_material *material, const char *name,
-                          lam_error *err)
-{
-    for (uint32_t i = 0; i < table->count && material->name[0]; i++) {
-        const lam_material *known = &table->at[i];
-        if (strcmp(known->name, material->name) == 0 && known->role == material->role &&
-            known->has_color == material->has_color &&
-            lam_color_equal(known->color, material->color))
-            return (int)i + 1;
-    }
-    return lam_materials_add(table, material->name[0] ? material->name : name,
-                             material->has_color ? &material->color : NULL, material->role, err);
-}
-
 int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_error *err)
 {
-    int number[LAM_MAX_MATERIALS + 1] = {0};
-    for (uint32_t i = 0; i < more->materials.count; i++) {
-        number[i + 1] = adopt_material(&mesh->materials, &more->materials.at[i], name, err);
-        if (number[i + 1] < 0)
-            return -1;
-    }
+    uint32_t number[LAM_MAX_MATERIALS + 1];
+    if (lam_materials_adopt(&mesh->materials, &more->materials, name, number, err) < 0)
+        return -1;
     uint32_t first_object = 0;
     for (size_t i = 0; i < mesh->bodies.count; i++)
         first_object = LAM_MAX(first_object, mesh->bodies.at[i].object + 1);
@@ -109,39 +92,11 @@ int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_
             if (lam_mesh_add(mesh, &triangle, err) < 0)
                 return -1;
         }
-        body.material = (uint32_t)number[body.material];
+        body.material = number[body.material];
         body.object += first_object;
         if (lam_mesh_close_body(mesh, body, err) < 0)
             return -1;
     }
-    return 0;
-}
-
-int lam_mesh_rename_materials(lam_mesh *mesh, const lam_materials *names, lam_error *err)
-{
-    lam_materials *table = &mesh->materials;
-    if (names->count != table->count)
-        return lam_fail(err, LAM_EUSAGE, "the input has %u material%s, and --material names %u",
-                        table->count, lam_plural(table->count), names->count);
-    uint32_t number[LAM_MAX_MATERIALS + 1] = {0};
-    table->count = 0;
-    for (uint32_t i = 0; i < names->count; i++) {
-        const lam_material *given = &names->at[i];
-        uint32_t place = 0;
-        while (place < table->count && strcmp(table->at[place].name, given->name) != 0)
-            place++;
-        lam_material *material = &table->at[place];
-        if (place == table->count) {
-            *material = table->at[i];
-            memcpy(material->name, given->name, sizeof material->name);
-            table->count++;
-        }
-        material->color = given->has_color ? given->color : material->color;
-        material->has_color = material->has_color || given->has_color;
-        number[i + 1] = place + 1;
-    }
-    for (size_t i = 0; i < mesh->bodies.count; i++)
-        mesh->bodies.at[i].material = number[mesh->bodies.at[i].material];
     return 0;
 }
 

@@ -96,13 +96,8 @@ size_t lam_mesh_body_of(const lam_mesh *mesh, size_t triangle);
 
 bool lam_mesh_has_negative_body(const lam_mesh *mesh);
 
-/* Appends the bodies of `more`, as other objects. Materials alike in name, colour and role become
- * one, and a material with no name gets `name`. */
+/* Appends the bodies of `more`, as other objects. See lam_materials_adopt() for its materials. */
 int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_error *err);
-
-/* Gives the materials, in order, the names of `names` and any colours that it has. Those that get
- * one name become one material. */
-int lam_mesh_rename_materials(lam_mesh *mesh, const lam_materials *names, lam_error *err);
 
 /* A map that mirrors also reverses the corners, so that outside stays outside. */
 lam_triangle lam_triangle_map(const lam_triangle *triangle, const lam_affine *map);

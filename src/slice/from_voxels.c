@@ -11,7 +11,8 @@ typedef struct {
     const lam_bands *bands;
     lam_containment containment;
     uint32_t material;
-    bool grey, falling; /* Falling: a higher stored value stands for a lower one. */
+    bool grey;
+    lam_grey values;
     lam_outlining outlining;
 } voxel_slicer;
 
@@ -31,14 +32,21 @@ static uint32_t extreme(uint32_t a, uint32_t b, uint32_t greatest)
     return (a > b) == greatest ? a : b;
 }
 
+static void make_mask(lam_layer *layer, uint32_t material)
+{
+    for (lam_run *run = layer->runs.at; run < layer->runs.at + layer->runs.count; run++)
+        run->value = material ? run->value == material : run->value != 0;
+    lam_layer_join_runs(layer);
+}
+
 /* Layer z, with values that rise toward the solid. */
 static lam_layer *read_layer(const voxel_slicer *self, uint32_t z, lam_page *page, lam_error *err)
 {
     lam_layer *layer = lam_volume_read(self->volume, z, page, err);
-    if (layer && !self->grey)
-        lam_layer_select(layer, self->material);
-    for (size_t i = 0; layer && self->falling && i < layer->runs.count; i++)
-        layer->runs.at[i].value = UINT16_MAX - layer->runs.at[i].value;
+    if (layer && self->grey)
+        lam_layer_make_rising(layer, &self->values);
+    else if (layer)
+        make_mask(layer, self->material);
     return layer;
 }
 
@@ -157,10 +165,9 @@ static int choose_outlining(voxel_slicer *self, const lam_header *header, lam_er
                         "these grey voxels state no level for their surface; choose one with "
                         "'lamvox segment'");
     self->grey = true;
-    self->falling = header->grey.scale < 0;
-    const double stored = (header->grey.level - header->grey.offset) / header->grey.scale;
+    self->values = header->grey;
     return lam_outlining_init(&self->outlining, &header->grid, LAM_OUTLINE_GREY,
-                              (self->falling ? UINT16_MAX - stored : stored) * WHOLE, err);
+                              lam_grey_rising(&header->grey, header->grey.level) * WHOLE, err);
 }
 
 static int take_voxels(voxel_slicer *self, lam_scope *scope, lam_voxels *voxels, lam_error *err)

@@ -42,11 +42,16 @@ int lam_outlining_init(lam_outlining *how, const lam_grid *grid, lam_outline_sty
     return 0;
 }
 
-void lam_layer_select(lam_layer *layer, uint32_t material)
+double lam_grey_rising(const lam_grey *grey, double value)
 {
-    for (lam_run *run = layer->runs.at; run < layer->runs.at + layer->runs.count; run++)
-        run->value = material ? run->value == material : run->value != 0;
-    lam_layer_join_runs(layer);
+    const double stored = (value - grey->offset) / grey->scale;
+    return grey->scale < 0 ? UINT16_MAX - stored : stored;
+}
+
+void lam_layer_make_rising(lam_layer *layer, const lam_grey *grey)
+{
+    for (size_t i = 0; grey->scale < 0 && i < layer->runs.count; i++)
+        layer->runs.at[i].value = UINT16_MAX - layer->runs.at[i].value;
 }
 
 static unsigned to_right(unsigned heading)

@@ -1,7 +1,7 @@
 /* The outline of a layer of voxels, as sound rings whose corners are floats. */
 #pragma once
 
-#include "model/grid.h"
+#include "model/header.h"
 #include "model/layer.h"
 #include "slice/from_voxels_gates.h"
 
@@ -44,5 +44,7 @@ int lam_outline_layer(lam_outliner *work, const lam_outlining *how, const lam_la
                       lam_rings *rings, lam_error *err);
 void lam_outliner_free(lam_outliner *work);
 
-/* Makes a layer a mask of one material, or of all if that is 0. */
-void lam_layer_select(lam_layer *layer, uint32_t material);
+/* Grey values that rise toward the solid, whatever the sign of the scale: the one that stands for
+ * `value`, and a layer turned into them. */
+double lam_grey_rising(const lam_grey *grey, double value);
+void lam_layer_make_rising(lam_layer *layer, const lam_grey *grey);

@@ -134,7 +134,7 @@ static lam_voxels *open_part(cli_run *run, bool *printer_chosen, lam_error *err)
     if (*printer_chosen && lam_profile_load(USUAL_PRINTER, &run->printer, err) < 0)
         return NULL;
     const double layer = run->shared.layer;
-    run->shared.layer = mesh ? layer : 0;
+    run->shared.layer = input.format->kind == LAM_KIND_VOXELS ? 0 : layer;
     lam_voxels *part = cli_read_voxels(run, &input, err);
     if (!part || lam_header_need_materials(&part->header, "an estimate", err) < 0 ||
         lam_header_need_whole(&part->header, "an estimate", err) < 0)

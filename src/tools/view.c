@@ -1,20 +1,28 @@
-/* lamvox view: a picture of a mesh, of voxels or of one layer. */
-#include "cli/open.h"
+/* lamvox view: a picture of a part, or of one layer. */
+#include "cli/parts.h"
 #include "cli/save.h"
+#include "cli/solid.h"
 #include "format/png_picture.h"
 #include "tools/tools.h"
-#include "view/scene.h"
+#include "view/layers.h"
+#include "view/outlines.h"
 
 enum { LEAST_SIDE = 16, MOST_SIDE = 4096 };
+#define NO_INDEX UINT32_MAX
+
+typedef enum { BY_NAME, PNG, SVG } image_format;
 
 typedef struct {
     uint32_t size[2];
     cli_list from;
     double at;
+    uint32_t index;
     lam_cut cut;
+    image_format to;
 } view_args;
 
-static const view_args defaults = {.size = {1200, 900}, .from.at = {30, 25}, .at = LAM_UNSET};
+static const view_args defaults = {
+    .size = {1200, 900}, .from.at = {30, 25}, .at = LAM_UNSET, .index = NO_INDEX};
 
 static int parse_size(const cli_option *option, const char *text, void *field, lam_error *err)
 {
@@ -49,7 +57,10 @@ static const cli_option options[] = {
     {"from", "AZ,EL", cli_numbers, AT(from),
      "degrees round from the front toward +X, and up [30,25]", .counts = CLI_COUNT(2)},
     {"at", "Z", cli_number, AT(at), .help = "show only the layer at this height, from above"},
+    {"index", "N", cli_whole, AT(index), "show only this layer, counted from 0 in build order",
+     .most = LAM_MAX_SLICES},
     {"cut", "AXIS=MM", parse_cut, AT(cut), .help = "take away what is in front of this plane"},
+    {"to", "png|svg", cli_choice, AT(to), "format [by the extension, else png]", .first = PNG},
     {0},
 };
 
@@ -62,23 +73,31 @@ static int choose_view(const cli_run *run, const view_args *args, lam_view *view
                        .fill = run->shared.fill};
     if (fabs(view->from.elevation) > 90)
         return lam_fail(err, LAM_EUSAGE, "the elevation in --from must be from -90 to 90");
-    if (!lam_is_set(args->at))
+    const bool by_index = args->index != NO_INDEX;
+    if (!lam_is_set(args->at) && !by_index)
         return 0;
+    if (lam_is_set(args->at) && by_index)
+        return lam_fail(err, LAM_EUSAGE, "choose the layer in one way: --at, or --index");
     if (args->from.count || args->cut.show == LAM_SHOW_CUT)
-        return lam_fail(err, LAM_EUSAGE, "--at shows one layer from above, so it takes no %s",
-                        args->from.count ? "--from" : "--cut");
+        return lam_fail(err, LAM_EUSAGE, "%s shows one layer from above, so it takes no %s",
+                        by_index ? "--index" : "--at", args->from.count ? "--from" : "--cut");
     view->cut = (lam_cut){LAM_SHOW_LAYER, LAM_Z, args->at};
     return 0;
 }
 
-static lam_output *open_output(cli_run *run, lam_error *err)
+static lam_output *open_output(cli_run *run, image_format to, lam_view *view, lam_error *err)
 {
-    const char *path = run->shared.output;
-    if (path && strchr(basename(path), '.') && !lam_ends_with(path, ".png")) {
-        lam_fail(err, LAM_EUSAGE, "%s: view writes only PNG; end the name with .png", path);
-        return NULL;
-    }
-    return cli_output(run, true, err);
+    const char *path = run->shared.output ? run->shared.output : "";
+    view->svg = to == BY_NAME ? lam_ends_with(path, ".svg") : to == SVG;
+    if (to == BY_NAME && !view->svg && strchr(basename(path), '.') && !lam_ends_with(path, ".png"))
+        lam_error_set(err, LAM_EUSAGE,
+                      "%s: view writes only PNG and SVG; end the name with .png or .svg", path);
+    else if (view->svg && view->cut.show == LAM_SHOW_CUT)
+        lam_error_set(err, LAM_EUSAGE,
+                      "SVG cannot show a cut; write PNG, or show a layer with --at");
+    else
+        return cli_output(run, !view->svg, err);
+    return NULL;
 }
 
 static bool asks_for_voxels(const cli_run *run)
@@ -88,34 +107,81 @@ static bool asks_for_voxels(const cli_run *run)
            lam_has_printer(&run->printer);
 }
 
-static int draw(cli_run *run, lam_view *view, lam_picture *picture, lam_error *err)
+static int draw_mesh(cli_run *run, const cli_input *input, const lam_view *view, lam_image *image,
+                     lam_error *err)
+{
+    if (!view->svg) {
+        lam_mesh *mesh = cli_read_mesh(run, input, err);
+        return mesh ? lam_view_mesh(&image->picture, view, mesh, err) : -1;
+    }
+    cli_solid solid;
+    return cli_read_solid(run, input, &solid, err) < 0
+               ? -1
+               : lam_outline_mesh(image, view, solid.mesh, &solid.survey, err);
+}
+
+static int draw_voxels(lam_voxels *voxels, uint32_t index, lam_view view, lam_image *image,
+                       lam_error *err)
+{
+    const lam_header *header = &voxels->header;
+    if (index != NO_INDEX) {
+        if (header->layers.first < header->layers.end &&
+            (index < header->layers.first || index >= header->layers.end))
+            return lam_fail(err, LAM_EDATA, "%s: there is no layer %u, only %u to %u", view.name,
+                            index, header->layers.first, header->layers.end - 1);
+        view.cut.at = header->grid.origin.z + (index + 0.5) * header->grid.pitch.z;
+    }
+    return view.svg ? lam_outline_voxels(image, &view, voxels, err)
+                    : lam_view_voxels(&image->picture, &view, voxels, err);
+}
+
+static int draw(cli_run *run, uint32_t index, lam_view *view, lam_image *image, lam_error *err)
 {
     cli_input input;
     if (cli_open(run, 0, &input, err) < 0)
         return -1;
     view->name = lam_input_name(input.in);
-    if (input.format->kind == LAM_KIND_MESH && !asks_for_voxels(run)) {
-        lam_mesh *mesh = cli_read_mesh(run, &input, err);
-        return mesh ? lam_view_mesh(picture, view, mesh, err) : -1;
+    const bool as_voxels = input.format->kind == LAM_KIND_VOXELS || asks_for_voxels(run);
+    if (!as_voxels && input.format->kind != LAM_KIND_MESH) {
+        const lam_pile *pile = cli_read_pile(run, &input, err);
+        if (!pile)
+            return -1;
+        return index == NO_INDEX ? lam_view_pile(image, view, pile, err)
+                                 : lam_view_slice(image, view, pile, index, err);
     }
-    lam_voxels *voxels = cli_read_voxels(run, &input, err);
-    return voxels ? lam_view_voxels(picture, view, voxels, err) : -1;
+    if (view->svg && view->cut.show != LAM_SHOW_LAYER)
+        return lam_input_fail(input.in, err,
+                              "SVG shows only one layer of %s; add --at, write PNG, or pass it "
+                              "through 'lamvox slice'",
+                              as_voxels ? "voxels" : "a mesh");
+    if (as_voxels) {
+        lam_voxels *voxels = cli_read_voxels(run, &input, err);
+        return voxels ? draw_voxels(voxels, index, *view, image, err) : -1;
+    }
+    if (index != NO_INDEX)
+        return lam_input_fail(input.in, err,
+                              "a mesh has no layers to count; use --at, or give a grid");
+    return draw_mesh(run, &input, view, image, err);
 }
 
-static int view(cli_run *run, const void *args, lam_error *err)
+static int view(cli_run *run, const void *arguments, lam_error *err)
 {
+    const view_args *args = arguments;
     lam_view wanted;
-    lam_output *out = choose_view(run, args, &wanted, err) < 0 ? NULL : open_output(run, err);
-    lam_picture picture = {0};
-    const bool done = out && draw(run, &wanted, &picture, err) == 0 &&
-                      lam_png_write_picture(out, &picture, err) == 0;
-    lam_picture_free(&picture);
+    lam_output *out =
+        choose_view(run, args, &wanted, err) < 0 ? NULL : open_output(run, args->to, &wanted, err);
+    lam_image image = {0};
+    const bool done = out && draw(run, args->index, &wanted, &image, err) == 0 &&
+                      (wanted.svg || lam_png_write_picture(out, &image.picture, err) == 0);
+    if (done && wanted.svg)
+        lam_output_write(out, image.svg.data, image.svg.size);
+    lam_image_free(&image);
     return done ? CLI_FINE : -1;
 }
 
 const cli_tool tool_view = {
     .name = "view",
-    .summary = "draw a picture of a mesh, of voxels or of one layer",
+    .summary = "draw a picture of a part, or of one layer",
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox support --printer jet part.stl | lamvox view --cut y=10 -o part.png",

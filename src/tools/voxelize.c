@@ -1,6 +1,6 @@
-/* lamvox voxelize: meshes to voxels on one grid. */
+/* lamvox voxelize: meshes, slices and plans to voxels on one grid. */
+#include "cli/parts.h"
 #include "cli/save.h"
-#include "cli/solid.h"
 #include "tools/tools.h"
 
 static const cli_option options[] = {
@@ -15,22 +15,16 @@ static int voxelize(cli_run *run, const void *args, lam_error *err)
     cli_input input;
     if (cli_open(run, 0, &input, err) < 0)
         return -1;
-    lam_voxels *voxels;
-    if (input.format->kind == LAM_KIND_VOXELS && run->operands.count <= 1 && names->count == 0) {
-        voxels = cli_read_voxels(run, &input, err);
-    } else {
-        cli_solid solid;
-        if (cli_read_solids(run, &input, &solid, err) < 0 ||
-            (names->count > 0 && lam_mesh_rename_materials(solid.mesh, names, err) < 0))
-            return -1;
-        voxels = cli_voxelize(run, &solid, err);
-    }
+    const size_t count = LAM_MAX(run->operands.count, 1);
+    lam_voxels *voxels = count == 1 && names->count == 0
+                             ? cli_read_voxels(run, &input, err)
+                             : cli_voxelize_parts(run, &input, count, names, err);
     return voxels ? cli_write_voxels(run, voxels, err) : -1;
 }
 
 const cli_tool tool_voxelize = {
     .name = "voxelize",
-    .summary = "turn meshes into voxels, with a material for each file or body",
+    .summary = "turn meshes or slices into voxels, a material for each file or body",
     .operands = "[FILE]...",
     .most_operands = SIZE_MAX,
     .example = "lamvox voxelize --printer jet part.stl -o part.lvox",

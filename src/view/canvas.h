@@ -18,11 +18,15 @@ typedef struct {
     size_t count;
 } lam_trace;
 
+enum { LAM_DASH = 4 };
+
 typedef struct lam_canvas lam_canvas;
 
 typedef struct {
     /* An open line, with round ends and corners. */
     void (*stroke)(lam_canvas *self, lam_trace line, double width, lam_color color);
+    /* A broken line, whose dashes and gaps are LAM_DASH widths long. */
+    void (*dashes)(lam_canvas *self, lam_spot from, lam_spot to, double width, lam_color color);
     /* Closed rings that do not cross. A hole runs against the ring around it. */
     void (*fill)(lam_canvas *self, const lam_trace *rings, size_t count, lam_color color);
     /* UTF-8, from the left end of its baseline. `size` is the height of a capital. */

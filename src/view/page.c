@@ -50,7 +50,7 @@ static void draw_swatch(lam_canvas *canvas, lam_frame box, const lam_legend_entr
                    (lam_frame){{box.min.x - 1, box.min.y - 1}, {box.max.x + 1, box.max.y + 1}},
                    FAINT_INK);
     const double step = (box.max.x - box.min.x) / SWATCH_STEPS;
-    for (int i = 0; i < SWATCH_STEPS; i++) {
+    for (int i = 0; i < (lam_color_equal(entry->from, entry->to) ? 1 : SWATCH_STEPS); i++) {
         lam_canvas_box(canvas, box,
                        lam_color_mix(entry->from, entry->to, i / (SWATCH_STEPS - 1.0)));
         box.min.x += step;

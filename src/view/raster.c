@@ -71,6 +71,17 @@ static void stroke(lam_canvas *canvas, lam_trace line, double width, lam_color c
             pass_segment((raster *)canvas, line.at[i - 1], line.at[i], width, pass ? &color : NULL);
 }
 
+static void dashes(lam_canvas *canvas, lam_spot from, lam_spot to, double width, lam_color color)
+{
+    const lam_spot way = {to.x - from.x, to.y - from.y};
+    const double count = hypot(way.x, way.y) / (LAM_DASH * width);
+    for (uint32_t i = 0; i < count; i += 2) {
+        const double start = i / count, end = fmin((i + 1) / count, 1);
+        lam_canvas_line(canvas, (lam_spot){from.x + way.x * start, from.y + way.y * start},
+                        (lam_spot){from.x + way.x * end, from.y + way.y * end}, width, color);
+    }
+}
+
 /* Notes how much the cover changes from pixel to pixel, where an edge crosses each subrow. */
 static void cross_edge(raster *self, lam_spot a, lam_spot b)
 {
@@ -113,7 +124,7 @@ static void fill(lam_canvas *canvas, const lam_trace *rings, size_t count, lam_c
 
 lam_canvas *lam_raster_new(lam_picture *picture, lam_error *err)
 {
-    static const lam_canvas_class methods = {stroke, fill, lam_font_draw};
+    static const lam_canvas_class methods = {stroke, dashes, fill, lam_font_draw};
     const size_t cells = ((size_t)picture->width + 2) * picture->height;
     raster *self = lam_alloc(1, sizeof *self + cells * sizeof *self->cover, err);
     if (!self)

@@ -15,10 +15,16 @@ typedef struct {
     lam_canvas *canvas;
     lam_camera camera;
     lam_stage stage;
-    char caption[256];
+    lam_caption caption;
 } scene;
 
-static int check_cut(const lam_view *view, lam_box box, lam_error *err)
+void lam_image_free(lam_image *image)
+{
+    lam_picture_free(&image->picture);
+    lam_buffer_free(&image->svg);
+}
+
+int lam_view_check_cut(const lam_view *view, lam_box box, lam_error *err)
 {
     const lam_cut cut = view->cut;
     const double low = box.min.at[cut.axis], high = box.max.at[cut.axis];
@@ -30,25 +36,41 @@ static int check_cut(const lam_view *view, lam_box box, lam_error *err)
                     lam_rounded(high, 7).text);
 }
 
-static void write_caption(scene *self, lam_cut cut, lam_vec size)
+lam_caption lam_size_caption(const char *lead, lam_box box)
+{
+    const lam_vec size = lam_box_size(box);
+    lam_caption caption;
+    snprintf(caption.text, sizeof caption.text, "%s%s x %s x %s mm", lead,
+             lam_rounded(size.x, 4).text, lam_rounded(size.y, 4).text, lam_rounded(size.z, 4).text);
+    return caption;
+}
+
+lam_caption lam_layer_caption(const lam_header *header, double z)
+{
+    lam_caption caption;
+    snprintf(caption.text, sizeof caption.text, "layer %u of %u,  z = %s mm",
+             lam_layer_at(header, z), header->grid.size[LAM_Z], lam_rounded(z, 6).text);
+    return caption;
+}
+
+static lam_caption cut_caption(lam_cut cut, lam_box box)
 {
     char plane[64] = "";
     if (cut.show != LAM_SHOW_WHOLE)
         snprintf(plane, sizeof plane, "%s%c = %s mm,  ", cut.show == LAM_SHOW_CUT ? "cut at " : "",
                  "xyz"[cut.axis], lam_rounded(cut.at, 6).text);
-    snprintf(self->caption, sizeof self->caption, "%s%s x %s x %s mm", plane,
-             lam_rounded(size.x, 4).text, lam_rounded(size.y, 4).text, lam_rounded(size.z, 4).text);
+    return lam_size_caption(plane, box);
 }
 
 /* Lays out the page for a part that fills `box`, with an empty stage. */
 static int open_scene(scene *self, const lam_view *view, lam_box box,
                       const lam_materials *materials, lam_error *err)
 {
-    if (check_cut(view, box, err) < 0 ||
+    if (lam_view_check_cut(view, box, err) < 0 ||
         lam_picture_start(self->picture, view->width, view->height, LAM_PAGE_COLOR, err) < 0 ||
         !(self->canvas = lam_raster_new(self->picture, err)))
         return -1;
-    write_caption(self, view->cut, lam_box_size(box));
+    self->caption = cut_caption(view->cut, box);
     const bool flat = view->cut.show == LAM_SHOW_LAYER;
     const lam_viewpoint from = flat ? (lam_viewpoint){0, 90} : view->from;
     const lam_box shown = flat ? box : lam_ground_box(box);
@@ -69,7 +91,7 @@ static int finish_scene(scene *self, const lam_materials *materials, const lam_g
         lam_page_legend(self->canvas, palette->legend, palette->entries);
         lam_page_axes(self->canvas, &self->camera);
         lam_page_scale_bar(self->canvas, self->camera.scale);
-        lam_page_caption(self->canvas, self->caption);
+        lam_page_caption(self->canvas, self->caption.text);
     }
     free(palette);
     return result;
@@ -82,23 +104,27 @@ static int close_scene(scene *self, bool done)
     return done ? 0 : -1;
 }
 
+int lam_view_voxel_box(const lam_view *view, const lam_header *header, lam_box *box, lam_error *err)
+{
+    const lam_grid *grid = &header->grid;
+    *box = lam_grid_box(grid);
+    box->min.z = grid->origin.z + header->layers.first * grid->pitch.z;
+    box->max.z = grid->origin.z + header->layers.end * grid->pitch.z;
+    return header->layers.first < header->layers.end
+               ? 0
+               : lam_fail(err, LAM_EDATA, "%s: there are no layers to show", view->name);
+}
+
 int lam_view_voxels(lam_picture *picture, const lam_view *view, lam_voxels *voxels, lam_error *err)
 {
     const lam_header *header = &voxels->header;
-    const lam_grid *grid = &header->grid;
-    lam_box box = lam_grid_box(grid);
-    box.min.z = grid->origin.z + header->layers.first * grid->pitch.z;
-    box.max.z = grid->origin.z + header->layers.end * grid->pitch.z;
-    if (header->layers.first == header->layers.end)
-        return lam_fail(err, LAM_EDATA, "%s: there are no layers to show", view->name);
-
+    lam_box box;
     scene self = {.picture = picture};
-    if (open_scene(&self, view, box, &header->materials, err) < 0)
+    if (lam_view_voxel_box(view, header, &box, err) < 0 ||
+        open_scene(&self, view, box, &header->materials, err) < 0)
         return close_scene(&self, false);
     if (view->cut.show == LAM_SHOW_LAYER)
-        snprintf(self.caption, sizeof self.caption, "layer %u of %u,  z = %s mm",
-                 lam_layer_at(header, view->cut.at), grid->size[LAM_Z],
-                 lam_rounded(view->cut.at, 6).text);
+        self.caption = lam_layer_caption(header, view->cut.at);
     const lam_grey *grey = header->type == LAM_VOXEL_GREY ? &header->grey : NULL;
     return close_scene(&self, lam_draw_voxels(&self.stage, voxels, err) == 0 &&
                                   finish_scene(&self, &header->materials, grey, err) == 0);
@@ -120,14 +146,36 @@ static int mend(const char *name, lam_mesh *mesh, lam_survey *survey, lam_error 
     return solid;
 }
 
-/* Triangles cannot show what is cut out of them, but voxels smaller than a pixel can. */
+/* A grid whose voxels are smaller than a pixel. */
+static int fine_grid(const lam_stage *stage, lam_box box, lam_grid *grid, lam_error *err)
+{
+    const double pitch = fmax(1.5 / stage->camera.scale, lam_largest(lam_box_size(box)) / 3000);
+    return lam_grid_fit(grid, box, lam_xyz(pitch, pitch, pitch), err);
+}
+
+int lam_view_solid(lam_picture *picture, const lam_view *view, const lam_shown_solid *solid,
+                   lam_error *err)
+{
+    scene self = {.picture = picture};
+    lam_grid grid;
+    if (open_scene(&self, view, solid->box, solid->materials, err) < 0 ||
+        fine_grid(&self.stage, solid->box, &grid, err) < 0)
+        return close_scene(&self, false);
+    if (view->cut.show == LAM_SHOW_WHOLE)
+        self.caption = lam_size_caption(solid->lead, solid->box);
+    lam_voxels *voxels = solid->voxelize(solid->context, &grid, err);
+    const bool done = voxels && lam_draw_voxels(&self.stage, voxels, err) == 0 &&
+                      finish_scene(&self, solid->materials, NULL, err) == 0;
+    lam_voxels_free(voxels);
+    return close_scene(&self, done);
+}
+
+/* Triangles cannot show what is cut out of them, but fine voxels can. */
 static int draw_as_printed(lam_stage *stage, const lam_mesh *mesh, const lam_survey *survey,
                            lam_fill fill, lam_error *err)
 {
-    const double pitch =
-        fmax(1.5 / stage->camera.scale, lam_largest(lam_box_size(survey->box)) / 3000);
     lam_grid grid;
-    lam_voxels *voxels = lam_grid_fit(&grid, survey->box, lam_xyz(pitch, pitch, pitch), err) < 0
+    lam_voxels *voxels = fine_grid(stage, survey->box, &grid, err) < 0
                              ? NULL
                              : lam_voxelize(mesh, survey->reach, &grid, fill, err);
     const int result = voxels ? lam_draw_voxels(stage, voxels, err) : -1;

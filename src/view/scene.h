@@ -13,7 +13,30 @@ typedef struct {
     lam_viewpoint from; /* A layer is always seen from above. */
     lam_cut cut;        /* A layer's axis is Z. */
     lam_fill fill;      /* For the sections of a mesh. */
+    bool svg;           /* Only for the functions that make a lam_image. */
 } lam_view;
+
+/* One of the two, as the view asks. All zero is an empty one. */
+typedef struct {
+    lam_picture picture;
+    lam_buffer svg;
+} lam_image;
+
+void lam_image_free(lam_image *image);
+
+typedef struct {
+    char text[256];
+} lam_caption;
+
+lam_caption lam_size_caption(const char *lead, lam_box box);
+lam_caption lam_layer_caption(const lam_header *header, double z);
+
+/* Refuses a plane that misses the box. */
+int lam_view_check_cut(const lam_view *view, lam_box box, lam_error *err);
+
+/* The box of the layers that are present. Refuses voxels that have none. */
+int lam_view_voxel_box(const lam_view *view, const lam_header *header, lam_box *box,
+                       lam_error *err);
 
 /* Each makes an empty `picture` into the view. It is the caller's to free whatever the result. */
 int lam_view_voxels(lam_picture *picture, const lam_view *view, lam_voxels *voxels, lam_error *err);
@@ -21,3 +44,15 @@ int lam_view_voxels(lam_picture *picture, const lam_view *view, lam_voxels *voxe
 /* Shows the triangles as they are; but a mesh with negative bodies as it would print. For that,
  * or for a cut, a damaged mesh is mended in place. */
 int lam_view_mesh(lam_picture *picture, const lam_view *view, lam_mesh *mesh, lam_error *err);
+
+/* A solid that is shown by way of voxels smaller than a pixel. */
+typedef struct {
+    lam_box box;
+    const lam_materials *materials;
+    const char *lead; /* Of the caption. */
+    lam_voxels *(*voxelize)(const void *context, const lam_grid *grid, lam_error *err);
+    const void *context;
+} lam_shown_solid;
+
+int lam_view_solid(lam_picture *picture, const lam_view *view, const lam_shown_solid *solid,
+                   lam_error *err);

@@ -243,7 +243,7 @@ class Use(Pictures):
                 ("--from 0,91", "-90 to 90"),
                 ("--cut w=1", "x, y or z"), ("--cut ''", "x, y or z"), ("--cut x=", "a number"),
                 ("--cut x=1 --cut y=1", "one cut"), ("--at 1 --cut x=1", "takes no --cut"),
-                ("--at 1 --from 0,0", "takes no --from"), ("-o x.svg", "only PNG"),
+                ("--at 1 --from 0,0", "takes no --from"), ("-o x.jpg", "only PNG and SVG"),
                 ("--at 11", "input: z = 11 misses the part, which reaches from 0 to 10 mm"),
                 ("--cut x=-1 --voxel 1", "x = -1 misses")]:
             with self.subTest(options):

@@ -1,0 +1,37 @@
+/* The slices of a plan, to be read again in any order and from any thread. Their points lie in a
+ * spool, so memory does not follow them. All zero is an empty pile. */
+#pragma once
+
+#include "base/spool.h"
+#include "model/slices.h"
+
+/* What is known of a slice without reading it. */
+typedef struct {
+    lam_box box;        /* Of the material within its contours. */
+    double bottom, top; /* Of a flat slice, even an empty one; else those of the box. */
+    uint32_t section;
+    bool flat; /* It faces straight up, and has one thickness. */
+} lam_pile_entry;
+
+typedef struct {
+    lam_plan_header header;
+    LAM_ARRAY(lam_pile_entry) entries; /* In build order. */
+    lam_box box, reach;                /* Of the material, and of that and the paths. */
+    lam_spool *spool;
+} lam_pile;
+
+/* Reads a source to its end, into an empty pile. A flat slice whose bottom is another's top but
+ * for rounding gets that top as the bottom in its entry. */
+int lam_pile_take(lam_pile *pile, lam_slices *slices, lam_error *err);
+
+/* One thread's place to read slices. All zero is a fresh one. */
+typedef struct {
+    lam_slice slice;
+    lam_buffer bytes;
+} lam_leaf;
+
+/* Puts a slice into the leaf, without its parents, and returns it. */
+const lam_slice *lam_pile_read(const lam_pile *pile, size_t index, lam_leaf *leaf, lam_error *err);
+
+void lam_leaf_free(lam_leaf *leaf);
+void lam_pile_free(lam_pile *pile);
