@@ -4,6 +4,7 @@
 
 #include "slice/to_voxels.h"
 #include "view/outlines.h"
+#include "view/palette.h"
 #include "view/sketch.h"
 
 /* Outlines that are closer than some pixels run together. */
@@ -67,13 +68,18 @@ static int close_drawer(drawer *self, bool done)
     return done ? 0 : -1;
 }
 
-static int draw_slice(drawer *self, size_t index, bool travel, lam_error *err)
+static int draw_slice(drawer *self, size_t index, lam_error *err)
 {
     const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
-    if (!slice || lam_sketch_rings(&self->sketch, &slice->top, &slice->contours,
-                                   &self->materials.at[self->by_slice[index] - 1], err) < 0)
+    if (!slice)
         return -1;
-    return lam_sketch_paths(&self->sketch, slice, travel, err);
+    /* Under paths, a section's colour is pale, lest it be taken for a bead's. */
+    lam_material material = self->materials.at[self->by_slice[index] - 1];
+    if (slice->paths.list.count > 0)
+        material.color = lam_color_mix(material.color, LAM_PLAIN_COLOR, 0.7);
+    return lam_sketch_rings(&self->sketch, &slice->top, &slice->contours, &material, err) < 0
+               ? -1
+               : lam_sketch_paths(&self->sketch, slice, true, err);
 }
 
 /* Level slices are all seen in the frame of the whole, so that a series lines up. */
@@ -132,7 +138,7 @@ int lam_view_slice(lam_image *image, const lam_view *view, const lam_pile *pile,
     drawer self = {.image = image, .view = view, .pile = pile};
     return close_drawer(&self, choose_materials(&self, err) == 0 &&
                                    open_on_slice(&self, index, err) == 0 &&
-                                   draw_slice(&self, index, true, err) == 0 &&
+                                   draw_slice(&self, index, err) == 0 &&
                                    lam_sketch_finish(&self.sketch, self.caption.text, err) == 0);
 }
 
@@ -190,7 +196,7 @@ static int draw_height(drawer *self, lam_error *err)
     if (open_from_above(self, err) < 0)
         return -1;
     for (size_t i = 0; i < pile->entries.count; i++)
-        if (reaches(&entries[i], z) && draw_slice(self, i, true, err) < 0)
+        if (reaches(&entries[i], z) && draw_slice(self, i, err) < 0)
             return -1;
     return lam_sketch_finish(&self->sketch, self->caption.text, err);
 }
