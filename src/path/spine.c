@@ -7,6 +7,9 @@ static const double FACING = 0.49;
 /* The same for the sides of a sliver. Blunter tips are corners to be kept. */
 static const double FACING_CLOSELY = 0.9;
 
+/* Of circles whose sizes differ by under this share, that which faces more squarely counts. */
+static const double TIE = 1e-4;
+
 /* In steps: the longest move from one sample to the next. */
 static const double LONGEST_MOVE = 4;
 
@@ -45,7 +48,8 @@ static side side_of(lam_border *border, uint32_t id, double diameter, double ste
         const lam_border_edge *other = &border->edges.at[border->found.at[i]];
         opposed = lam_point_dot(along, lam_point_sub(other->to, other->from)) < 0;
     }
-    const double pieces = ceil(lam_point_distance(edge->from, edge->to) / step);
+    /* An odd number, so that the middle of a square is found. */
+    const double pieces = 1 + 2 * round(lam_point_distance(edge->from, edge->to) / step / 2);
     return (side){id, edge->from, lam_point_scale(along, 1 / pieces), inward,
                   opposed ? (size_t)pieces : 0};
 }
@@ -57,14 +61,15 @@ static void shrink(circle *best, lam_point foot, lam_point inward, const lam_bor
     const lam_border_edge *edge = &border->edges.at[id];
     const lam_point corner = lam_point_sub(edge->from, foot);
     const double rise = lam_point_dot(corner, inward), square = lam_point_dot(corner, corner);
-    if (rise > 0 && square < 2 * rise * best->radius) {
+    if (rise > 0 && square < 2 * rise * best->radius * (1 - TIE)) {
         const double radius = square / (2 * rise);
         *best = (circle){lam_point_add(foot, lam_point_scale(inward, radius)), radius,
                          rise / radius - 1, id};
     }
     const lam_point normal = inward_of(edge);
     const double facing = -lam_point_dot(normal, inward), gap = -lam_point_dot(corner, normal);
-    if (gap <= 0 || gap >= best->radius * (1 + facing))
+    const double room = best->radius * (1 + facing) * (facing > best->facing ? 1 + TIE : 1 - TIE);
+    if (gap <= 0 || gap >= room)
         return;
     const double radius = gap / (1 + facing);
     const lam_point centre = lam_point_add(foot, lam_point_scale(inward, radius));
@@ -97,18 +102,42 @@ bool lam_border_has_sliver(lam_border *border, double width)
     return false;
 }
 
-/* Both sides of a narrow place find its middle, so the earlier edge alone speaks for it. */
+/* Samples the ring of the edges from `first` to `end` - 1. Both sides of a narrow place find its
+ * middle, so the earlier edge alone speaks for it. A small ring in which no sides face each other
+ * has the middle of its largest circle. */
+static int sample_ring(lam_points *middles, lam_border *border, uint32_t first, uint32_t end,
+                       const lam_spine_style *style, lam_error *err)
+{
+    circle largest = {0};
+    bool speck = true;
+    for (uint32_t id = first; id < end; id++) {
+        const side base = side_of(border, id, style->widest, style->step);
+        speck &= base.pieces > 0;
+        for (size_t i = 0; i < base.pieces; i++) {
+            const circle found = circle_on(border, &base, i, style->widest);
+            largest = found.radius > largest.radius ? found : largest;
+            if (found.facing < FACING || 2 * found.radius < style->narrowest)
+                continue;
+            speck &= found.other >= first && found.other <= id;
+            if (found.other > id && LAM_PUSH(middles, found.centre, err) < 0)
+                return -1;
+        }
+    }
+    if (speck && 2 * largest.radius > style->narrowest && 2 * largest.radius < style->widest)
+        return LAM_PUSH(middles, largest.centre, err);
+    return 0;
+}
+
 static int find_middles(lam_points *middles, lam_border *border, const lam_spine_style *style,
                         lam_error *err)
 {
-    for (uint32_t id = 0; id < border->edges.count; id++) {
-        const side base = side_of(border, id, style->widest, style->step);
-        for (size_t i = 0; i < base.pieces; i++) {
-            const circle found = circle_on(border, &base, i, style->widest);
-            if (found.facing >= FACING && found.other > id &&
-                2 * found.radius >= style->narrowest && LAM_PUSH(middles, found.centre, err) < 0)
-                return -1;
-        }
+    const lam_border_edge *edges = border->edges.at;
+    for (uint32_t first = 0, end = 1; end <= border->edges.count; end++) {
+        if (end < border->edges.count && edges[end].ring == edges[first].ring)
+            continue;
+        if (sample_ring(middles, border, first, end, style, err) < 0)
+            return -1;
+        first = end;
     }
     return 0;
 }
