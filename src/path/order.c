@@ -21,17 +21,22 @@ static int sort_by_island(ordering *self, const lam_rings *contours, lam_error *
 {
     const lam_paths *paths = self->given;
     lam_border border = {0};
-    lam_ring_place *places = lam_rings_nest(contours, err);
     size_t islands = 0;
-    for (size_t i = 0; places && i < contours->ends.count; i++)
-        islands += places[i].area > 0;
-    const int status = !places ? -1 : islands > 1 ? lam_border_build(&border, contours, err) : 0;
+    for (size_t i = 0; i < contours->ends.count; i++)
+        islands += lam_ring_area(lam_ring(contours, i)) > 0;
+    lam_ring_place *places = NULL; /* Only holes among several islands need them. */
+    if (islands > 1 && islands < contours->ends.count) {
+        places = lam_rings_nest(contours, err);
+        if (!places)
+            return -1;
+    }
+    const int status = islands > 1 ? lam_border_build(&border, contours, err) : 0;
     for (size_t i = 0; status == 0 && i < paths->list.count; i++) {
         const lam_path *path = &paths->list.at[i];
         size_t ring = 0;
         if (islands > 1) {
             ring = lam_border_nearest_ring(&border, lam_path_line(paths, i).at[0], path->width);
-            if (places[ring].area < 0 && places[ring].parent != SIZE_MAX)
+            if (places && places[ring].area < 0 && places[ring].parent != SIZE_MAX)
                 ring = places[ring].parent;
         }
         self->keys[i] = (uint64_t)ring << ISLAND_SHIFT |
