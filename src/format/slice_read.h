@@ -55,7 +55,7 @@ static inline int lam_read_point(const lam_slice_reader *self, lam_points *point
     if (!(fabs(x) <= LAM_SLICE_REACH && fabs(y) <= LAM_SLICE_REACH))
         return lam_fail(err, LAM_EDATA, "the point %g, %g is not within %g mm of the origin", x, y,
                         LAM_SLICE_REACH);
-    return LAM_PUSH(points, ((lam_point){(double)(float)x, (double)(float)y}), err);
+    return LAM_PUSH(points, ((lam_point){lam_nearest_float(x), lam_nearest_float(y)}), err);
 }
 
 /* Adds `count` points that are stored as pairs of floats. */

@@ -49,3 +49,11 @@ static inline double lam_point_turn(lam_point a, lam_point b, lam_point c)
 {
     return lam_point_cross(lam_point_sub(b, a), lam_point_sub(c, a));
 }
+
+/* The nearest float. A plain cast there and back will not do: GCC 12 drops it when it vectorizes
+ * two that stand side by side. */
+static inline double lam_nearest_float(double value)
+{
+    const volatile float rounded = (float)value;
+    return (double)rounded;
+}

@@ -25,6 +25,13 @@ static inline void lam_faults_note(lam_faults *faults, lam_vec at)
         faults->at = at;
 }
 
+static inline void lam_faults_add(lam_faults *faults, lam_faults later)
+{
+    if (faults->count == 0)
+        faults->at = later.at;
+    faults->count += later.count;
+}
+
 /* Adds a finding, unless there are no faults. The message tells the cause and any cure. */
 int lam_findings_add(lam_findings *findings, const char *kind, lam_faults faults, lam_error *err,
                      const char *format, ...) LAM_PRINTF(5, 6);

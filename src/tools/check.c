@@ -1,9 +1,14 @@
 /* lamvox check: find what is wrong with any input. */
+#include <inttypes.h>
+
+#include "base/words.h"
 #include "cli/open.h"
 #include "cli/save.h"
+#include "cli/slice_io.h"
 #include "mesh/inspect.h"
 #include "model/fit.h"
 #include "model/survey.h"
+#include "slice/inspect.h"
 #include "tools/tools.h"
 
 typedef struct {
@@ -51,6 +56,61 @@ static int check_voxels(cli_run *run, const cli_input *input, lam_findings *find
     return lam_check_tray(box, header->grid.pitch, &header->printer, findings, err);
 }
 
+static int add_slice_faults(const lam_slice_reading *reading, lam_contour_faults faults,
+                            lam_findings *findings, lam_error *err)
+{
+    lam_faults_add(&faults.flat, reading->collapsed);
+    const struct {
+        const char *kind;
+        lam_faults faults;
+        const char *noun, *rest;
+    } rows[] = {
+        {"height_order", reading->disorder, "layer",
+         "not above the one before; slice the part again"},
+        {"open_contour", reading->open, "contour",
+         "left open; other verbs join the ends with a straight line"},
+        {"crossing_contour", faults.crossings, "place",
+         "where contours cross; --fill tells other verbs what is inside"},
+        {"winding", faults.backward, "contour",
+         "wound the wrong way: outer ones run anticlockwise, and holes clockwise; --fill evenodd "
+         "ignores the winding"},
+        {"contour_direction", reading->mislabelled, "contour",
+         "wound against the direction that the file states; the points are believed"},
+        {"flat_contour", faults.flat, "contour", "around no area, which will print nothing"},
+    };
+    for (size_t i = 0; i < LAM_COUNT(rows); i++)
+        if (lam_findings_add(findings, rows[i].kind, rows[i].faults, err, "%" PRIu64 " %s%s %s",
+                             rows[i].faults.count, rows[i].noun, lam_plural(rows[i].faults.count),
+                             rows[i].rest) < 0)
+            return -1;
+    return 0;
+}
+
+/* All that can be judged as the layers stream by. */
+static int check_layers(lam_slices *slices, const lam_slice_reading *reading,
+                        lam_findings *findings, lam_error *err)
+{
+    lam_slice_tally tally;
+    lam_contour_faults faults;
+    if (lam_slices_inspect(slices, &tally, &faults, err) < 0 ||
+        add_slice_faults(reading, faults, findings, err) < 0)
+        return -1;
+    if (lam_box_is_empty(tally.box))
+        return lam_findings_add(findings, "empty", (lam_faults){.count = 1}, err,
+                                "no layer has a contour or a path");
+    if (!reading->has_unit && reading->unit == 0 && lam_check_unit(tally.box, findings, err) < 0)
+        return -1;
+    return lam_check_tray(tally.box, lam_xyz(0, 0, 0), &slices->header.printer, findings, err);
+}
+
+static int check_slices(cli_run *run, const cli_input *input, lam_findings *findings,
+                        lam_error *err)
+{
+    lam_slice_reading reading = {.checking = true};
+    lam_slices *slices = cli_study_slices(run, input, &reading, err);
+    return slices ? check_layers(slices, &reading, findings, err) : -1;
+}
+
 static void report(cli_run *run, lam_output *out, const char *name, const lam_findings *findings)
 {
     lam_json *json = &run->report;
@@ -83,6 +143,7 @@ static int check(cli_run *run, const void *args, lam_error *err)
         return -1;
     lam_findings findings = {0};
     int status = input.format->kind == LAM_KIND_MESH ? check_mesh(run, &input, args, &findings, err)
+                 : cli_holds_slices(&input)          ? check_slices(run, &input, &findings, err)
                                                      : check_voxels(run, &input, &findings, err);
     if (status == 0) {
         report(run, out, lam_input_name(input.in), &findings);
@@ -94,7 +155,7 @@ static int check(cli_run *run, const void *args, lam_error *err)
 
 const cli_tool tool_check = {
     .name = "check",
-    .summary = "find what is wrong with a mesh or voxels",
+    .summary = "find what is wrong with a mesh, voxels or slices",
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox check --intersections --printer j750 part.stl",

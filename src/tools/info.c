@@ -4,9 +4,11 @@
 
 #include "cli/figures.h"
 #include "cli/open.h"
+#include "cli/slice_io.h"
 #include "mesh/measure.h"
 #include "mesh/shells.h"
 #include "model/survey.h"
+#include "slice/inspect.h"
 #include "tools/tools.h"
 
 static void describe_box(const cli_figures *out, lam_box box)
@@ -139,6 +141,35 @@ static int describe_voxels(const cli_figures *out, lam_voxels *voxels, lam_error
     return CLI_FINE;
 }
 
+static int describe_slices(cli_run *run, const cli_figures *out, const cli_input *input,
+                           lam_error *err)
+{
+    lam_slice_reading reading = {0};
+    lam_slice_tally tally;
+    lam_slices *slices = cli_study_slices(run, input, &reading, err);
+    if (!slices || lam_slices_tally(slices, &tally, err) < 0)
+        return -1;
+    const lam_printer *printer = &slices->header.printer;
+    const lam_box box = lam_box_is_empty(tally.box) ? (lam_box){0} : tally.box;
+    const bool measured = tally.thinnest <= tally.thickest;
+    const double range[2] = {measured ? tally.thinnest : 0, measured ? tally.thickest : 0};
+    describe_box(out, (lam_box){as_written(box.min), as_written(box.max)});
+    cli_figure_number(out, "volume", tally.volume, "mm3");
+    cli_figure_count(out, "layers", tally.layers);
+    lam_json_numbers(out->json, "thickness", range, 2);
+    cli_figure_line(out, "thickness", "%.6g to %.6g mm", range[0], range[1]);
+    cli_figure_count(out, "contours", tally.contours + reading.collapsed.count);
+    lam_json_count(out->json, "paths", tally.paths);
+    lam_json_number(out->json, "path_length", tally.path_length);
+    if (tally.paths > 0)
+        cli_figure_line(out, "paths", "%" PRIu64 ", %s mm in all", tally.paths,
+                        lam_rounded(tally.path_length, 7).text);
+    cli_figure_bool(out, "level", tally.level);
+    cli_figure_bool(out, "support", slices->header.support);
+    cli_figure_text(out, "printer", lam_has_printer(printer) ? printer->name : NULL);
+    return CLI_FINE;
+}
+
 static int info(cli_run *run, const void *args, lam_error *err)
 {
     (void)args;
@@ -152,13 +183,15 @@ static int info(cli_run *run, const void *args, lam_error *err)
         const lam_mesh *mesh = cli_read_mesh(run, &input, err);
         return mesh ? describe_mesh(&out, mesh, err) : -1;
     }
+    if (cli_holds_slices(&input))
+        return describe_slices(run, &out, &input, err);
     lam_voxels *voxels = cli_read_voxels(run, &input, err);
     return voxels ? describe_voxels(&out, voxels, err) : -1;
 }
 
 const cli_tool tool_info = {
     .name = "info",
-    .summary = "describe a mesh or voxels",
+    .summary = "describe a mesh, voxels or slices",
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox info --json part.stl",
