@@ -117,7 +117,7 @@ static int add_ring(const session *self, const GEOSGeometry *ring, bool outer, l
     for (unsigned i = 0; i < size; i++) {
         lam_point p;
         GEOSCoordSeq_getXY_r(self->geos, sequence, i, &p.x, &p.y);
-        if (LAM_PUSH(&rings->points, ((lam_point){(double)(float)p.x, (double)(float)p.y}),
+        if (LAM_PUSH(&rings->points, ((lam_point){lam_nearest_float(p.x), lam_nearest_float(p.y)}),
                      self->err) < 0)
             return -1;
     }

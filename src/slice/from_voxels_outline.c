@@ -225,8 +225,8 @@ static int add_ring(const tracer *self, lam_rings *rings, lam_error *err)
         return -1;
     for (size_t i = first; i < rings->points.count; i++) {
         lam_point *p = &rings->points.at[i];
-        *p = (lam_point){(double)(float)(how->grid.origin.x + p->x * how->grid.pitch.x),
-                         (double)(float)(how->grid.origin.y + p->y * how->grid.pitch.y)};
+        *p = (lam_point){lam_nearest_float(how->grid.origin.x + p->x * how->grid.pitch.x),
+                         lam_nearest_float(how->grid.origin.y + p->y * how->grid.pitch.y)};
     }
     return lam_rings_close(rings, err);
 }

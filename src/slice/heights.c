@@ -2,14 +2,9 @@
 
 #include "slice/slopes.h"
 
-static double nearest_float(double z)
-{
-    return (double)(float)z;
-}
-
 static double float_below(double z)
 {
-    return (double)(nearest_float(z) > z ? nextafterf((float)z, -INFINITY) : (float)z);
+    return (double)(lam_nearest_float(z) > z ? nextafterf((float)z, -INFINITY) : (float)z);
 }
 
 static int check_count(double low, double high, double thinnest, double count, lam_error *err)
@@ -38,8 +33,8 @@ int lam_bands_uniform(lam_bands *bands, double low, double high, double thicknes
         return -1;
     for (bands->count = 0; bands->count < (size_t)count; bands->count++) {
         const double index = (double)bands->count;
-        bands->at[bands->count] = (lam_band){nearest_float(low + index * thickness),
-                                             nearest_float(low + (index + 1) * thickness)};
+        bands->at[bands->count] = (lam_band){lam_nearest_float(low + index * thickness),
+                                             lam_nearest_float(low + (index + 1) * thickness)};
     }
     return 0;
 }
@@ -90,7 +85,7 @@ static int choose_stops(planner *self, double low, double high, lam_error *err)
 static double top_for(const planner *self, double bottom, double flatness)
 {
     const double thickness = fmin(self->rule.cusp / flatness, self->rule.max_layer);
-    return fmax(float_below(bottom + thickness), nearest_float(bottom + self->rule.min_layer));
+    return fmax(float_below(bottom + thickness), lam_nearest_float(bottom + self->rule.min_layer));
 }
 
 /* A layer may end just under a facet that would make it thinner. */
@@ -113,7 +108,7 @@ static bool end_at(const planner *self, double stop)
         return false;
     band->top = stop;
     for (double n = 1; band > first && band->top - band->bottom < self->least; n++, band--)
-        band[-1].top = band->bottom = nearest_float(stop - n * self->rule.min_layer);
+        band[-1].top = band->bottom = lam_nearest_float(stop - n * self->rule.min_layer);
     return true;
 }
 
@@ -126,10 +121,10 @@ static int climb_to(planner *self, double low, double stop, lam_error *err)
     while (bands->count == self->settled || bottom < stop - slack) {
         double top = highest_top(self, bottom, stop);
         /* In a row of the thinnest layers, rounding must not add up. */
-        const bool thinnest = top == nearest_float(bottom + self->rule.min_layer);
+        const bool thinnest = top == lam_nearest_float(bottom + self->rule.min_layer);
         run = thinnest ? run + 1 : 0;
         run_start = thinnest ? run_start : top;
-        top = thinnest ? nearest_float(run_start + run * self->rule.min_layer) : top;
+        top = thinnest ? lam_nearest_float(run_start + run * self->rule.min_layer) : top;
         if (check_count(low, stop, self->rule.min_layer, (double)bands->count + 1, err) < 0 ||
             LAM_PUSH(bands, ((lam_band){bottom, top}), err) < 0)
             return -1;
@@ -139,7 +134,7 @@ static int climb_to(planner *self, double low, double stop, lam_error *err)
     if (end_at(self, stop))
         self->settled = bands->count;
     else
-        last->top = fmin(last->top, nearest_float(last->bottom + self->rule.min_layer));
+        last->top = fmin(last->top, lam_nearest_float(last->bottom + self->rule.min_layer));
 
     return 0;
 }

@@ -73,7 +73,7 @@ static int note_band(void *context, lam_slice *slice, lam_error *err)
 {
     lam_bands *bands = context;
     const double top = slice->top.origin.z;
-    const lam_band band = {(double)(float)(top - slice->thickness), (double)(float)top};
+    const lam_band band = {lam_nearest_float(top - slice->thickness), lam_nearest_float(top)};
     const double below = bands->count ? bands->at[bands->count - 1].top : -HUGE_VAL;
     if (!lam_slice_is_level(slice) || band.top <= fmax(below, band.bottom) ||
         band.bottom < below - 1e-3 * slice->thickness)
