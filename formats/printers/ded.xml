@@ -12,7 +12,7 @@
   <extrusion width="2"/>
   <!-- In mm/min, W, g/min and seconds. The first five follow a program in Kanakanala's thesis. -->
   <deposition feed="381" travel="2540" power="700" powder="8" powder-delay="40"
-              min-feed-ratio="0.5" max-feed-ratio="5"/>
+              min-feed-ratio="0.1" max-feed-ratio="10"/>
   <!-- In mm and degrees/min. -->
   <machine kinematics="xyzac" lift="2" clearance="10" rotary-speed="3600"/>
   <!-- In mm and degrees. C has no limit. -->
