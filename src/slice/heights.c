@@ -1,5 +1,6 @@
 #include "slice/heights.h"
 
+#include "geom/point.h"
 #include "slice/slopes.h"
 
 static double float_below(double z)
