@@ -197,7 +197,10 @@ static bool keeps_corner(const tracer *self, size_t index)
     if (self->how->style == LAM_OUTLINE_GREY)
         return (uint32_t)side->x % self->layer->width == 0 &&
                (uint32_t)side->y % self->layer->height == 0;
-    return !is_stair(self, index - 1) && !is_stair(self, index);
+    /* Where a curve passes 45 degrees, its stairs may meet in a corner of two voxels by two. */
+    const bool on_curve = side_at(self, index - 1)->length == 2 && side->length == 2 &&
+                          is_stair(self, index - 2) && is_stair(self, index + 1);
+    return !on_curve && !is_stair(self, index - 1) && !is_stair(self, index);
 }
 
 /* Where the outline comes twice, each turn is taken a little early. */

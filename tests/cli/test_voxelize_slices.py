@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+import lvox
 import plans
 import solids
 import support
@@ -48,6 +49,14 @@ class Level(support.TestCase):
             self.assert_like_mesh("--voxel 0.3 --bounds -9.15,-9.15,0,9,9,0.6",
                                   write_slc([(0, [ring])], top=3),
                                   np.array([low[::-1], high, *walls]))
+
+    def test_slices_at_the_pitch_give_the_voxels_of_their_mesh(self):
+        theirs = self.voxels(["voxelize --voxel 0.5", support.KNOT])
+        bounds = (*theirs.origin, *(theirs.origin + np.multiply(theirs.values.shape[::-1], 0.5)))
+        ours = self.pipe(["slice --layer 0.5", support.KNOT],
+                         ["voxelize --voxel 0.5 --bounds", bounds]).out
+        # Rounding the contours to floats may move them past a centre or two.
+        self.assertLessEqual((lvox.decode(ours).values != theirs.values).sum(), 2)
 
     def test_fill_rules(self):
         slices = write_slc([(0, [square(4), square(4, 2, 2), square(1, 0.5, 0.5)[::-1]])], top=1)
