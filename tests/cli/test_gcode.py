@@ -16,9 +16,11 @@ BLOCK = [Layer((0, 0, z), TWO) for z in (0.5, 1, 1.5)]
 
 
 def scattered():
+    """Return layers of random paths, in single precision, as a plan holds its points."""
     random = np.random.default_rng(7)
     return [Layer((0, 0, 0.25 * (i + 1)), thickness=0.25,
-                  paths=[random.uniform(-90, 90, (random.integers(2, 7), 2)) for _ in range(4)])
+                  paths=[np.float32(random.uniform(-90, 90, (random.integers(2, 7), 2)))
+                         for _ in range(4)])
             for i in range(6)]
 
 
