@@ -30,6 +30,10 @@ static void print_job(const cli_figures *figures, const cli_estimate_report *rep
     lam_json_string(figures->json, "process", process.text);
     cli_figure_line(figures, "printer", "%s (%s)%s", printer->name, process.text,
                     report->printer_chosen ? ", as no --printer is given" : "");
+    if (report->of_program) {
+        cli_figure_count(figures, "layers", report->estimate.layers);
+        return;
+    }
     lam_json_count(figures->json, "layers", report->estimate.layers);
     cli_figure_line(figures, "layers", "%" PRIu64 " of %s mm", report->estimate.layers,
                     lam_rounded(printer->grid.layer, DIGITS).text);
@@ -38,7 +42,7 @@ static void print_job(const cli_figures *figures, const cli_estimate_report *rep
 }
 
 /* Returns the seconds in all. */
-static double print_time(const cli_figures *figures, const lam_estimate *estimate)
+static double print_time(const cli_figures *figures, const cli_estimate_report *report)
 {
     static const char *const labels[LAM_ACTIVITY_COUNT] = {
         [LAM_ON_PERIMETERS] = "perimeters", [LAM_ON_SOLID] = "solid fill",
@@ -46,6 +50,7 @@ static double print_time(const cli_figures *figures, const lam_estimate *estimat
         [LAM_ON_TRAVEL] = "travel",         [LAM_ON_COOLING] = "slowing to cool",
         [LAM_ON_PASSES] = "head passes",    [LAM_ON_LAYERS] = "layer changes",
     };
+    const lam_estimate *estimate = &report->estimate;
     double total = 0;
     for (int i = 0; i < LAM_ACTIVITY_COUNT; i++)
         total += estimate->seconds[i];
@@ -56,8 +61,9 @@ static double print_time(const cli_figures *figures, const lam_estimate *estimat
         const double seconds = estimate->seconds[i];
         lam_json_number(figures->json, lam_choice_name(LAM_ACTIVITIES, i).text, seconds);
         if (seconds >= 0.5)
-            cli_figure_line(figures, "", "%-15s %12s %4.0f%%", labels[i], duration(seconds).text,
-                            100 * seconds / total);
+            cli_figure_line(figures, "", "%-15s %12s %4.0f%%",
+                            i == LAM_ON_COOLING && report->of_program ? "dwells" : labels[i],
+                            duration(seconds).text, 100 * seconds / total);
     }
     lam_json_close(figures->json);
     return total;
@@ -94,7 +100,7 @@ static double print_materials(const cli_figures *figures, const cli_estimate_rep
 static void print_notes(const cli_figures *figures, const cli_estimate_report *report)
 {
     const lam_printer *printer = &report->printer;
-    if (!lam_materials_find_role(report->materials, LAM_ROLE_SUPPORT) &&
+    if (!report->of_program && !lam_materials_find_role(report->materials, LAM_ROLE_SUPPORT) &&
         printer->stack.support != LAM_SUPPORT_NONE)
         cli_figure_line(figures, "note", "No support is counted%s; 'lamvox support' adds it.",
                         printer->stack.support == LAM_SUPPORT_PRINTER
@@ -112,7 +118,7 @@ int cli_print_estimate(cli_run *run, const cli_estimate_report *report, lam_erro
     if (cli_figures_open(run, &figures, err) < 0)
         return -1;
     print_job(&figures, report);
-    const double seconds = print_time(&figures, &report->estimate);
+    const double seconds = print_time(&figures, report);
     const double machine = seconds / HOUR * lam_or(report->printer.cost.hourly, 0);
     const double cost = print_materials(&figures, report) + machine;
     lam_json_number(figures.json, "cost", cost);

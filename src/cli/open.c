@@ -49,7 +49,8 @@ int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err)
 lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
 {
     if (input->format->kind != LAM_KIND_MESH) {
-        lam_input_fail(input->in, err, "%s needs a mesh, and this holds %s", run->tool->name,
+        lam_input_fail(input->in, err, "%s needs a mesh, and this holds %s%s", run->tool->name,
+                       input->format->kind >= LAM_KIND_PLAN ? "a " : "",
                        lam_choice_name(LAM_KINDS, (int)input->format->kind).text);
         return NULL;
     }

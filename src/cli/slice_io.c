@@ -1,5 +1,6 @@
 #include "cli/slice_io.h"
 
+#include "cli/programs.h"
 #include "cli/save.h"
 #include "geom/polygons.h"
 
@@ -16,6 +17,8 @@ lam_slices *cli_own_slices(cli_run *run, lam_slices *slices, lam_error *err)
 lam_slices *cli_study_slices(cli_run *run, const cli_input *input, lam_slice_reading *reading,
                              lam_error *err)
 {
+    if (cli_holds_program(input))
+        return cli_program_slices(run, input, err);
     if (!cli_holds_slices(input)) {
         lam_input_fail(input->in, err, "this holds %s, not slices; make them with 'lamvox slice'",
                        input->format->kind == LAM_KIND_MESH ? "a mesh" : "voxels");

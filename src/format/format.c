@@ -10,7 +10,8 @@ enum { HEAD_SIZE = 16 << 10 };
 static const lam_format *const formats[] = {
     &lam_format_lvox,      &lam_format_slc,  &lam_format_slc_stratasys, &lam_format_cli,
     &lam_format_cli_ascii, &lam_format_plan, &lam_format_3mf,           &lam_format_amf,
-    &lam_format_ply,       &lam_format_obj,  &lam_format_stl_ascii,     &lam_format_stl,
+    &lam_format_ply,       &lam_format_obj,  &lam_format_stl_ascii,     &lam_format_apt,
+    &lam_format_gcode,     &lam_format_stl,
 };
 
 /* Files that people are likely to bring, and that we do not read. */
@@ -81,7 +82,7 @@ const lam_format *lam_format_detect(lam_input *in, lam_error *err)
 const lam_format *lam_format_named(const char *name)
 {
     for (size_t i = 0; i < LAM_COUNT(formats); i++)
-        if (strcasecmp(formats[i]->name, name) == 0)
+        if (formats[i]->kind != LAM_KIND_PROGRAM && strcasecmp(formats[i]->name, name) == 0)
             return formats[i];
     return NULL;
 }

@@ -6,12 +6,19 @@
 #include "format/slice_read.h"
 #include "format/zip.h"
 #include "model/mesh.h"
+#include "model/program.h"
 #include "model/slices.h"
 #include "model/voxels.h"
 
 /* Slices are a plan whose layers are all level, and both are read and written alike. */
-typedef enum { LAM_KIND_MESH, LAM_KIND_VOXELS, LAM_KIND_SLICES, LAM_KIND_PLAN } lam_kind;
-#define LAM_KINDS "mesh|voxels|slices|plan"
+typedef enum {
+    LAM_KIND_MESH,
+    LAM_KIND_VOXELS,
+    LAM_KIND_SLICES,
+    LAM_KIND_PLAN,
+    LAM_KIND_PROGRAM
+} lam_kind;
+#define LAM_KINDS "mesh|voxels|slices|plan|program"
 
 /* The start of a file. */
 typedef struct {
@@ -47,12 +54,17 @@ typedef struct {
      * not. */
     lam_slices *(*open_slices)(lam_input *in, lam_slice_reading *reading, lam_error *err);
     int (*write_slices)(lam_output *out, lam_slices *slices, lam_error *err);
+
+    /* Starts `program`, and keeps it up to date for each move that the sink takes. */
+    int (*read_program)(lam_input *in, lam_program *program, lam_program_sink sink, lam_error *err);
 } lam_format;
 
 extern const lam_format lam_format_3mf;
 extern const lam_format lam_format_amf;
+extern const lam_format lam_format_apt;
 extern const lam_format lam_format_cli;
 extern const lam_format lam_format_cli_ascii;
+extern const lam_format lam_format_gcode;
 extern const lam_format lam_format_lvox;
 extern const lam_format lam_format_obj;
 extern const lam_format lam_format_plan;

@@ -7,7 +7,8 @@
 typedef struct {
     const char *kind; /* A constant, in lower case with underscores. Scripts rely on it. */
     uint64_t count;
-    lam_vec at; /* One place where it shows, in mm. */
+    lam_vec at;    /* One place where it shows, in mm. */
+    uint64_t line; /* Of a program, where it first shows; else 0. */
     char message[400];
 } lam_finding;
 

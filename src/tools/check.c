@@ -1,8 +1,10 @@
 /* lamvox check: find what is wrong with any input. */
 #include <inttypes.h>
+#include <stdio.h>
 
 #include "base/words.h"
 #include "cli/open.h"
+#include "cli/programs.h"
 #include "cli/save.h"
 #include "cli/slice_io.h"
 #include "mesh/inspect.h"
@@ -125,10 +127,16 @@ static void report(cli_run *run, lam_output *out, const char *name, const lam_fi
         lam_json_count(json, "count", finding->count);
         lam_json_string(json, "message", finding->message);
         lam_json_vec(json, "at", finding->at);
+        char line[40] = "";
+        if (finding->line) {
+            lam_json_count(json, "line", finding->line);
+            snprintf(line, sizeof line, " line %" PRIu64 ",", finding->line);
+        }
         lam_json_close(json);
         if (!run->shared.json)
-            lam_output_printf(out, "%s: at %.6g, %.6g, %.6g: %s\n", shown, finding->at.x + 0.0,
-                              finding->at.y + 0.0, finding->at.z + 0.0, finding->message);
+            lam_output_printf(out, "%s:%s at %.6g, %.6g, %.6g: %s\n", shown, line,
+                              finding->at.x + 0.0, finding->at.y + 0.0, finding->at.z + 0.0,
+                              finding->message);
     }
     lam_json_close(json);
     if (!run->shared.json && findings->count == 0)
@@ -143,8 +151,9 @@ static int check(cli_run *run, const void *args, lam_error *err)
         return -1;
     lam_findings findings = {0};
     int status = input.format->kind == LAM_KIND_MESH ? check_mesh(run, &input, args, &findings, err)
-                 : cli_holds_slices(&input)          ? check_slices(run, &input, &findings, err)
-                                                     : check_voxels(run, &input, &findings, err);
+                 : cli_holds_program(&input) ? cli_check_program(run, &input, &findings, err)
+                 : cli_holds_slices(&input)  ? check_slices(run, &input, &findings, err)
+                                             : check_voxels(run, &input, &findings, err);
     if (status == 0) {
         report(run, out, lam_input_name(input.in), &findings);
         status = findings.count ? CLI_NO : CLI_FINE;
@@ -155,7 +164,7 @@ static int check(cli_run *run, const void *args, lam_error *err)
 
 const cli_tool tool_check = {
     .name = "check",
-    .summary = "find what is wrong with a mesh, voxels or slices",
+    .summary = "find what is wrong with a mesh, voxels, slices or a program",
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox check --intersections --printer j750 part.stl",

@@ -16,8 +16,8 @@ static int convert(cli_run *run, const void *args, lam_error *err)
         return mesh && cli_need_finite(&input, mesh, err) == 0 ? cli_write_mesh(run, mesh, err)
                                                                : -1;
     }
-    if (kind == LAM_KIND_SLICES || kind == LAM_KIND_PLAN) {
-        const lam_format *usual = kind == LAM_KIND_PLAN ? &lam_format_plan : &lam_format_slc;
+    if (kind != LAM_KIND_VOXELS) {
+        const lam_format *usual = kind == LAM_KIND_SLICES ? &lam_format_slc : &lam_format_plan;
         lam_slices *slices = cli_read_slices(run, &input, err);
         return slices ? cli_write_slices(run, slices, usual, err) : -1;
     }

@@ -3,6 +3,7 @@
 
 #include "cli/estimate_report.h"
 #include "cli/open.h"
+#include "cli/programs.h"
 #include "format/profile.h"
 #include "tools/tools.h"
 
@@ -124,18 +125,16 @@ static const cli_option options[] = {
 };
 
 /* --layer is the printer's layer. It shapes the grid of a mesh, but voxels keep their own. */
-static lam_voxels *open_part(cli_run *run, bool *printer_chosen, lam_error *err)
+static lam_voxels *open_part(cli_run *run, const cli_input *input, bool *printer_chosen,
+                             lam_error *err)
 {
-    cli_input input;
-    if (cli_open(run, 0, &input, err) < 0)
-        return NULL;
-    const bool mesh = input.format->kind == LAM_KIND_MESH;
+    const bool mesh = input->format->kind == LAM_KIND_MESH;
     *printer_chosen = mesh && !lam_has_printer(&run->printer);
     if (*printer_chosen && lam_profile_load(USUAL_PRINTER, &run->printer, err) < 0)
         return NULL;
     const double layer = run->shared.layer;
-    run->shared.layer = input.format->kind == LAM_KIND_VOXELS ? 0 : layer;
-    lam_voxels *part = cli_read_voxels(run, &input, err);
+    run->shared.layer = input->format->kind == LAM_KIND_VOXELS ? 0 : layer;
+    lam_voxels *part = cli_read_voxels(run, input, err);
     if (!part || lam_header_need_materials(&part->header, "an estimate", err) < 0 ||
         lam_header_need_whole(&part->header, "an estimate", err) < 0)
         return NULL;
@@ -254,7 +253,15 @@ static int estimate(cli_run *run, const void *args, lam_error *err)
 {
     const overrides *given = &((const arguments *)args)->given;
     cli_estimate_report report = {0};
-    lam_voxels *part = open_part(run, &report.printer_chosen, err);
+    cli_input input;
+    if (cli_open(run, 0, &input, err) < 0)
+        return -1;
+    if (cli_holds_program(&input))
+        return cli_estimate_program(run, &input, &given->printer, &report, err) < 0 ||
+                       settle_materials(given, &report, err) < 0
+                   ? -1
+                   : cli_print_estimate(run, &report, err);
+    lam_voxels *part = open_part(run, &input, &report.printer_chosen, err);
     if (!part)
         return -1;
     report.materials = &part->header.materials;

@@ -4,6 +4,7 @@
 
 #include "cli/figures.h"
 #include "cli/open.h"
+#include "cli/programs.h"
 #include "cli/slice_io.h"
 #include "mesh/measure.h"
 #include "mesh/shells.h"
@@ -177,6 +178,8 @@ static int info(cli_run *run, const void *args, lam_error *err)
     cli_input input;
     if (cli_figures_open(run, &out, err) < 0 || cli_open(run, 0, &input, err) < 0)
         return -1;
+    if (cli_holds_program(&input))
+        return cli_describe_program(run, &input, &out, err);
     cli_figure_text(&out, "kind", lam_choice_name(LAM_KINDS, (int)input.format->kind).text);
     cli_figure_text(&out, "format", input.format->name);
     if (input.format->kind == LAM_KIND_MESH) {
@@ -191,10 +194,10 @@ static int info(cli_run *run, const void *args, lam_error *err)
 
 const cli_tool tool_info = {
     .name = "info",
-    .summary = "describe a mesh, voxels or slices",
+    .summary = "describe a mesh, voxels, slices or a program",
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox info --json part.stl",
-    .shared = CLI_UNITS | CLI_OUTPUT | CLI_JSON,
+    .shared = CLI_UNITS | CLI_PRINTER | CLI_OUTPUT | CLI_JSON,
     .run = info,
 };

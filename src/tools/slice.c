@@ -179,6 +179,9 @@ static int slice(cli_run *run, const void *given, lam_error *err)
     cli_input input;
     if (settle_options(&self->args, run, err) < 0 || cli_open(run, 0, &input, err) < 0)
         return -1;
+    if (input.format->kind == LAM_KIND_PROGRAM)
+        return lam_input_fail(input.in, err,
+                              "this is a program; 'lamvox convert' gives its layers");
     if (input.format->kind > LAM_KIND_VOXELS)
         return lam_input_fail(
             input.in, err,

@@ -100,11 +100,11 @@ static lam_output *open_output(cli_run *run, image_format to, lam_view *view, la
     return NULL;
 }
 
-static bool asks_for_voxels(const cli_run *run)
+static bool asks_for_voxels(const cli_run *run, lam_kind kind)
 {
     const cli_shared *shared = &run->shared;
     return shared->voxel.count || shared->dpi.count || shared->resolution || shared->bounds.count ||
-           lam_has_printer(&run->printer);
+           (lam_has_printer(&run->printer) && kind != LAM_KIND_PROGRAM);
 }
 
 static int draw_mesh(cli_run *run, const cli_input *input, const lam_view *view, lam_image *image,
@@ -141,7 +141,8 @@ static int draw(cli_run *run, uint32_t index, lam_view *view, lam_image *image, 
     if (cli_open(run, 0, &input, err) < 0)
         return -1;
     view->name = lam_input_name(input.in);
-    const bool as_voxels = input.format->kind == LAM_KIND_VOXELS || asks_for_voxels(run);
+    const bool as_voxels =
+        input.format->kind == LAM_KIND_VOXELS || asks_for_voxels(run, input.format->kind);
     if (!as_voxels && input.format->kind != LAM_KIND_MESH) {
         const lam_pile *pile = cli_read_pile(run, &input, err);
         if (!pile)
