@@ -184,7 +184,8 @@ class Settings(support.TestCase):
         profile = self.lamvox("printers fdm").text
         stream = self.lamvox(["support --printer fdm --voxel 0.2", support.BRACKET]).out
         usual = self.json("estimate", stream)
-        for name, value in re.findall(r'([-\w]+)="(.*?)"', profile.partition("<extrusion")[2]):
+        settings = profile.partition("<extrusion")[2].partition("<filament")[0]
+        for name, value in re.findall(r'([-\w]+)="(.*?)"', settings):
             with self.subTest(name):
                 other = 2 if value == "3" else float(value) * 0.75
                 Path("mine.xml").write_text(profile.replace(f' {name}="{value}"',
