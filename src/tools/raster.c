@@ -1,0 +1,120 @@
+/* lamvox raster: fill each layer with tool paths, at the angle that errs least. */
+#include <string.h>
+
+#include "cli/save.h"
+#include "cli/slice_io.h"
+#include "path/raster_plan.h"
+#include "tools/tools.h"
+
+static int parse_angle(const cli_option *option, const char *text, void *field, lam_error *err)
+{
+    static const char *const names[] = {
+        [LAM_ANGLE_OPTIMAL] = "optimal", [LAM_ANGLE_PSO] = "pso", [LAM_ANGLE_BBOX] = "bbox"};
+    lam_angle_rules *rules = field;
+    lam_guess guess = {.typed = text};
+    (void)option;
+    for (rules->method = 0; rules->method < LAM_ANGLE_FIXED; rules->method++) {
+        if (strcmp(text, names[rules->method]) == 0)
+            return 0;
+        lam_guess_offer(&guess, names[rules->method]);
+    }
+    return lam_parse_number(text, &rules->degrees)
+               ? 0
+               : lam_fail(err, LAM_EUSAGE, "expected degrees, optimal, pso or bbox, not '%s'%s",
+                          text, guess.hint);
+}
+
+#define AT(member) offsetof(lam_raster_request, member)
+
+static const cli_option options[] = {
+    {"width", "W", cli_number, AT(style.width), "width of a bead [the printer's]", .least = 0.001,
+     .most = 1000},
+    {"angle", "DEG|optimal|pso|bbox", parse_angle, AT(rules),
+     .help = "of the lines, anticlockwise from the layer's X [optimal]"},
+    {"minimize", LAM_ANGLE_GOALS, cli_choice, AT(rules.goal),
+     .help = "the error that the angle is chosen for [max]"},
+    {"whole-part", NULL, cli_flag, AT(whole_part), .help = "choose one angle for all layers"},
+    {"alternate", "DEG", cli_number, AT(alternate), "turn every other layer by this much [0]",
+     .least = -360, .most = 360},
+    {"seed", "N", cli_whole, AT(rules.seed), .help = "of the swarm's random numbers [0]"},
+    {"pattern", LAM_PATTERNS, cli_choice, AT(style.pattern), .help = "of the fill [zigzag]"},
+    {"perimeters", "N", cli_whole, AT(style.perimeters), "loops around the fill [0]", .least = 0,
+     .most = 10000},
+    {"overlap", "FRACTION", cli_number, AT(style.overlap), "of neighbouring beads, in widths [0]",
+     .least = 0, .most = 0.9},
+    {"infill", "FRACTION", cli_number, AT(style.infill), "share of the inside that is filled [1]",
+     .least = 0, .most = 1},
+    {0},
+};
+
+static void report_error(lam_json *json, double degrees, const lam_stair_error *error)
+{
+    const bool known = lam_is_set(degrees);
+    lam_json_number(json, "angle", degrees);
+    lam_json_number(json, "max_error", known ? error->max : LAM_UNSET);
+    lam_json_number(json, "total_error", known ? error->total : LAM_UNSET);
+    lam_json_count(json, "lines", error->lines);
+}
+
+static void report(lam_json *json, const lam_raster_figures *figures)
+{
+    lam_json_count(json, "layers", figures->layers.count);
+    lam_json_number(json, "deposit_length", lam_raster_deposit(figures));
+    lam_json_number(json, "travel_length", lam_raster_travel(figures));
+    lam_json_array(json, "per_layer");
+    for (size_t i = 0; i < figures->layers.count; i++) {
+        const lam_raster_layer *layer = &figures->layers.at[i];
+        lam_json_object(json, NULL);
+        report_error(json, layer->degrees, &layer->error);
+        lam_json_object(json, "original");
+        report_error(json, lam_is_set(layer->degrees) ? 0 : LAM_UNSET, &layer->original);
+        lam_json_close(json);
+        lam_json_close(json);
+    }
+    lam_json_close(json);
+}
+
+static lam_slices *open_slices(cli_run *run, lam_error *err)
+{
+    cli_input input;
+    if (cli_open(run, 0, &input, err) < 0)
+        return NULL;
+    if (cli_holds_slices(&input))
+        return cli_sound_slices(run, cli_read_slices(run, &input, err), err);
+    lam_input_fail(input.in, err, "this is not slices or a plan; cut it with 'lamvox slice' first");
+    return NULL;
+}
+
+static int raster(cli_run *run, const void *args, lam_error *err)
+{
+    lam_raster_request request = *(const lam_raster_request *)args;
+    const lam_format *format = run->format;
+    if (format == &lam_format_slc || format == &lam_format_slc_stratasys)
+        return lam_fail(err, LAM_EUSAGE, "SLC holds no tool paths; write plan, cli or cli-ascii");
+    lam_slices *slices = open_slices(run, err);
+    if (!slices)
+        return -1;
+    request.figures = run->shared.report != NULL;
+    request.style.width = lam_or(request.style.width, slices->header.printer.extrusion.width);
+    if (!(request.style.width > 0))
+        return lam_fail(err, LAM_EUSAGE,
+                        "give the bead's --width, or a --printer that has one, as ded and fdm do");
+    slices = cli_own_slices(run, lam_raster_plan(slices, &request, err), err);
+    if (!slices || cli_write_slices(run, slices, &lam_format_plan, err) < 0)
+        return -1;
+    report(&run->report, lam_raster_figures_of(slices));
+    return CLI_FINE;
+}
+
+const cli_tool tool_raster = {
+    .name = "raster",
+    .summary = "fill each layer with tool paths, at the angle that errs least",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox slice --layer 0.5 part.stl | lamvox raster --width 0.9 -o part.plan",
+    .shared = CLI_UNITS | CLI_PRINTER | CLI_FILL | CLI_WRITES_SLICES | CLI_REPORT,
+    .options = options,
+    .args_size = sizeof(lam_raster_request),
+    .defaults = &(const lam_raster_request){.style = {.width = LAM_UNSET, .infill = 1}},
+    .run = raster,
+};
