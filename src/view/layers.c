@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "slice/to_voxels.h"
+#include "view/draw_raster.h"
 #include "view/outlines.h"
 #include "view/palette.h"
 #include "view/sketch.h"
@@ -18,6 +19,7 @@ typedef struct {
     uint8_t *by_slice;
     lam_leaf leaf;
     lam_sketch sketch;
+    lam_found_fill fill;
     lam_caption caption;
 } drawer;
 
@@ -65,6 +67,7 @@ static int close_drawer(drawer *self, bool done)
     free(self->by_slice);
     lam_leaf_free(&self->leaf);
     lam_sketch_free(&self->sketch);
+    lam_hatch_outline_free(&self->fill.outline);
     return done ? 0 : -1;
 }
 
@@ -129,6 +132,22 @@ static int open_on_slice(drawer *self, size_t index, lam_error *err)
     return open_square_on(self, slice, err);
 }
 
+/* A slice on its own page, with the errors of its fill if that is a raster. */
+static int draw_alone(drawer *self, size_t index, lam_error *err)
+{
+    const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
+    const int rastered = slice ? lam_find_fill(&self->fill, slice, err) : -1;
+    if (rastered < 0)
+        return -1;
+    const lam_plane top = slice->top;
+    if (rastered)
+        lam_reserve_raster_diagram(&self->sketch);
+    if (open_on_slice(self, index, err) < 0 || draw_slice(self, index, err) < 0 ||
+        (rastered && lam_draw_raster(&self->sketch, &top, &self->fill, err) < 0))
+        return -1;
+    return lam_sketch_finish(&self->sketch, self->caption.text, err);
+}
+
 int lam_view_slice(lam_image *image, const lam_view *view, const lam_pile *pile, size_t index,
                    lam_error *err)
 {
@@ -136,10 +155,8 @@ int lam_view_slice(lam_image *image, const lam_view *view, const lam_pile *pile,
         return lam_fail(err, LAM_EDATA, "%s: there is no layer %zu, only 0 to %zu", view->name,
                         index, pile->entries.count - 1);
     drawer self = {.image = image, .view = view, .pile = pile};
-    return close_drawer(&self, choose_materials(&self, err) == 0 &&
-                                   open_on_slice(&self, index, err) == 0 &&
-                                   draw_slice(&self, index, err) == 0 &&
-                                   lam_sketch_finish(&self.sketch, self.caption.text, err) == 0);
+    return close_drawer(&self,
+                        choose_materials(&self, err) == 0 && draw_alone(&self, index, err) == 0);
 }
 
 static lam_voxels *voxelize(const drawer *self, const lam_grid *grid, lam_error *err)
@@ -189,10 +206,9 @@ static int draw_height(drawer *self, lam_error *err)
         last = i;
     }
     if (count == 1)
-        describe_flat(self, last);
-    else
-        snprintf(self->caption.text, sizeof self->caption.text, "%zu layers at z = %s mm", count,
-                 lam_rounded(at, 6).text);
+        return draw_alone(self, last, err);
+    snprintf(self->caption.text, sizeof self->caption.text, "%zu layers at z = %s mm", count,
+             lam_rounded(at, 6).text);
     if (open_from_above(self, err) < 0)
         return -1;
     for (size_t i = 0; i < pile->entries.count; i++)

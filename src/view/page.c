@@ -8,10 +8,9 @@
 
 enum { LEGEND_ROWS = 2, LONGEST_NAME = 32, SWATCH_STEPS = 8 };
 
-static const lam_color INK = {0xdd, 0xe2, 0xe9}, FAINT_INK = {0xa6, 0xb0, 0xbe};
+static const lam_color FAINT_INK = {0xa6, 0xb0, 0xbe};
 
-/* The height of a capital, which is the unit of the layout; 0 if there is no room to write. */
-static double letter_size(const lam_canvas *canvas)
+double lam_page_letter_size(const lam_canvas *canvas)
 {
     if (canvas->width < 240 || canvas->height < 180)
         return 0;
@@ -28,7 +27,7 @@ static double round_length(double length)
 
 lam_frame lam_page_frame(const lam_canvas *canvas)
 {
-    const double em = letter_size(canvas), side = fmax(2 * em, 3);
+    const double em = lam_page_letter_size(canvas), side = fmax(2 * em, 3);
     return (lam_frame){{side, fmax(5 * em, 3)},
                        {canvas->width - side, canvas->height - fmax(7 * em, 3)}};
 }
@@ -59,7 +58,7 @@ static void draw_swatch(lam_canvas *canvas, lam_frame box, const lam_legend_entr
 
 void lam_page_legend(lam_canvas *canvas, const lam_legend_entry *entries, size_t count)
 {
-    const double em = letter_size(canvas), left = 2 * em, right = canvas->width - 2 * em;
+    const double em = lam_page_letter_size(canvas), left = 2 * em, right = canvas->width - 2 * em;
     lam_spot at = {left, 2 * em};
     for (size_t i = 0, row = 1; em > 0 && i < count; i++) {
         char name[LAM_NAME_SIZE];
@@ -75,7 +74,7 @@ void lam_page_legend(lam_canvas *canvas, const lam_legend_entry *entries, size_t
         }
         const lam_frame swatch = {{at.x, at.y - em}, {at.x + round(1.5 * em), at.y}};
         draw_swatch(canvas, swatch, &entries[i]);
-        lam_canvas_text(canvas, (lam_spot){at.x + 2.2 * em, at.y - 0.5}, name, em, INK);
+        lam_canvas_text(canvas, (lam_spot){at.x + 2.2 * em, at.y - 0.5}, name, em, LAM_PAGE_INK);
         at.x += width + 2 * em;
     }
 }
@@ -83,7 +82,7 @@ void lam_page_legend(lam_canvas *canvas, const lam_legend_entry *entries, size_t
 void lam_page_axes(lam_canvas *canvas, const lam_camera *camera)
 {
     static const lam_color colors[] = {{0xff, 0x7b, 0x72}, {0x7e, 0xd9, 0x87}, {0x79, 0xb8, 0xff}};
-    const double em = letter_size(canvas);
+    const double em = lam_page_letter_size(canvas);
     const lam_spot origin = {4.5 * em, canvas->height - 3.4 * em};
     for (int axis = 0; em > 0 && axis < 3; axis++) {
         const lam_spot way = {camera->turn.row[0].at[axis], camera->turn.row[1].at[axis]};
@@ -101,7 +100,7 @@ void lam_page_axes(lam_canvas *canvas, const lam_camera *camera)
 
 void lam_page_caption(lam_canvas *canvas, const char *text)
 {
-    const double em = letter_size(canvas), room = canvas->width - 11 * em;
+    const double em = lam_page_letter_size(canvas), room = canvas->width - 11 * em;
     const double size = fmin(em, room / lam_font_width(text, 1));
     const lam_spot at = {canvas->width - 2 * em - lam_font_width(text, size),
                          canvas->height - round(1.5 * em) - 0.5};
@@ -111,18 +110,19 @@ void lam_page_caption(lam_canvas *canvas, const char *text)
 
 void lam_page_scale_bar(lam_canvas *canvas, double pixels_per_mm)
 {
-    const double em = letter_size(canvas);
+    const double em = lam_page_letter_size(canvas);
     if (em == 0)
         return;
     const double mm = round_length(canvas->width / 4 / pixels_per_mm);
     const double right = canvas->width - 2 * em, left = right - mm * pixels_per_mm;
     const double base = canvas->height - 4 * em;
-    lam_canvas_box(
-        canvas, (lam_frame){{left, base - round(0.7 * em)}, {right, base - round(0.3 * em)}}, INK);
+    lam_canvas_box(canvas,
+                   (lam_frame){{left, base - round(0.7 * em)}, {right, base - round(0.3 * em)}},
+                   LAM_PAGE_INK);
     char text[48];
     snprintf(text, sizeof text, "%s mm", lam_rounded(mm, 1).text);
     lam_canvas_text(canvas, (lam_spot){left - em - lam_font_width(text, em), base - 0.5}, text, em,
-                    INK);
+                    LAM_PAGE_INK);
 }
 
 lam_box lam_ground_box(lam_box part)
@@ -148,7 +148,8 @@ void lam_page_ground(lam_canvas *canvas, const lam_camera *camera, lam_box groun
             lam_vec from = low, to = high;
             from.at[axis] = to.at[axis] = (first + i) * step;
             lam_canvas_line(canvas, lam_camera_spot(camera, from), lam_camera_spot(camera, to),
-                            fmax(1, letter_size(canvas) / 13), (lam_color){0x55, 0x61, 0x72});
+                            fmax(1, lam_page_letter_size(canvas) / 13),
+                            (lam_color){0x55, 0x61, 0x72});
         }
     }
 }

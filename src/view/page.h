@@ -6,11 +6,15 @@
 
 /* A mid-dark ground, against which both white and black resin show. */
 #define LAM_PAGE_COLOR ((lam_color){0x39, 0x42, 0x4f})
+#define LAM_PAGE_INK ((lam_color){0xdd, 0xe2, 0xe9})
 
 typedef struct {
     lam_color from, to; /* The swatch shades from one to the other. */
     char name[LAM_NAME_SIZE];
 } lam_legend_entry;
+
+/* The height of a capital, which is the unit of the layout; 0 if there is no room to write. */
+double lam_page_letter_size(const lam_canvas *canvas);
 
 /* The room that is left for the drawing. */
 lam_frame lam_page_frame(const lam_canvas *canvas);

@@ -33,7 +33,9 @@ int lam_sketch_open(lam_sketch *sketch, lam_image *image, const lam_view *view, 
     sketch->pen = fmax(1, fmin(view->width, view->height) / 900);
     const lam_viewpoint from = facing ? (lam_viewpoint){0, 90} : view->from;
     const lam_box shown = facing ? box : lam_ground_box(box);
-    sketch->camera = lam_camera_fit(from, shown, lam_page_frame(sketch->canvas));
+    lam_frame frame = lam_page_frame(sketch->canvas);
+    frame.max.x -= sketch->aside * view->width;
+    sketch->camera = lam_camera_fit(from, shown, frame);
     if (from.elevation > 0)
         lam_page_ground(sketch->canvas, &sketch->camera, shown);
     if (facing)
@@ -41,7 +43,7 @@ int lam_sketch_open(lam_sketch *sketch, lam_image *image, const lam_view *view, 
     return 0;
 }
 
-static int name_color(lam_sketch *sketch, lam_color color, const char *name, lam_error *err)
+int lam_sketch_name(lam_sketch *sketch, lam_color color, const char *name, lam_error *err)
 {
     for (size_t i = 0; i < sketch->legend.count; i++)
         if (lam_color_equal(sketch->legend.at[i].from, color) &&
@@ -94,7 +96,7 @@ int lam_sketch_rings(lam_sketch *sketch, const lam_plane *plane, const lam_rings
     for (size_t i = 0; i < count; i++)
         canvas->methods->stroke(canvas, (lam_trace){traces[i].at, traces[i].count + 1}, sketch->pen,
                                 edge_of(material->color));
-    return name_color(sketch, material->color, material->name, err);
+    return lam_sketch_name(sketch, material->color, material->name, err);
 }
 
 static int draw_bead(lam_sketch *sketch, const lam_slice *slice, size_t index, lam_error *err)
@@ -114,7 +116,8 @@ static int draw_bead(lam_sketch *sketch, const lam_slice *slice, size_t index, l
         canvas->methods->stroke(canvas, trace, width, edge_of(color));
     canvas->methods->stroke(canvas, trace, width - (rimmed ? fmin(width / 3, 3 * sketch->pen) : 0),
                             color);
-    return name_color(sketch, color, lam_choice_name(LAM_PATH_ROLES, (int)path->role).text, err);
+    return lam_sketch_name(sketch, color, lam_choice_name(LAM_PATH_ROLES, (int)path->role).text,
+                           err);
 }
 
 int lam_sketch_paths(lam_sketch *sketch, const lam_slice *slice, bool travel, lam_error *err)
@@ -129,7 +132,7 @@ int lam_sketch_paths(lam_sketch *sketch, const lam_slice *slice, bool travel, la
             continue;
         sketch->canvas->methods->dashes(sketch->canvas, spot_of(sketch, &slice->top, next[-1]),
                                         spot_of(sketch, &slice->top, *next), sketch->pen, TRAVEL);
-        if (name_color(sketch, TRAVEL, "travel", err) < 0)
+        if (lam_sketch_name(sketch, TRAVEL, "travel", err) < 0)
             return -1;
     }
     return 0;

@@ -9,6 +9,7 @@
 typedef struct {
     lam_canvas *canvas;
     bool svg;
+    double aside; /* Set before it is opened: the share of the width to leave free at the right. */
     lam_camera camera;
     double pen; /* The width of a thin line, in pixels. */
     LAM_ARRAY(lam_legend_entry) legend;
@@ -27,6 +28,9 @@ int lam_sketch_rings(lam_sketch *sketch, const lam_plane *plane, const lam_rings
 
 /* Draws a slice's paths as beads of their width, and if asked, the travel between them. */
 int lam_sketch_paths(lam_sketch *sketch, const lam_slice *slice, bool travel, lam_error *err);
+
+/* Puts a colour in the legend, unless it is there. */
+int lam_sketch_name(lam_sketch *sketch, lam_color color, const char *name, lam_error *err);
 
 /* Adds the legend, the axes, the scale and a caption. */
 int lam_sketch_finish(lam_sketch *sketch, const char *caption, lam_error *err);

@@ -1,10 +1,12 @@
 """lamvox raster: its angles, its report, and whether the report is true of the paths."""
 
 import math
+import re
 import unittest
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
 import slicefiles
 import support
@@ -174,6 +176,31 @@ class Raster(support.TestCase):
         text = self.lamvox("raster --width 0.9 --pattern lines --to cli-ascii",
                            slices([rectangle(30, 18)])).text
         self.assertRegex(text, r"\$\$HATCHES/\d+,20,")
+
+    def test_view_finds_the_fill_and_draws_its_errors(self):
+        data = slices([rectangle(17, 12.3, 10), rectangle(3, 2, 50)[::-1] + (7, 5)])
+        for options in ("", "--angle 0 --pattern lines", "--angle 120 --overlap 0.2",
+                        "--angle 77 --perimeters 2"):
+            self.lamvox(f"raster --width 0.9 --report r.json -o r.plan {options}", data)
+            figures = support.strict_json(Path("r.json").read_bytes())["per_layer"][0]
+            svg = self.lamvox("view r.plan --at 0.5 --to svg").text
+            shown = re.search(r"at (\S+) degrees.*total (\S+) mm2.*>(\S+) mm2", svg, re.S)
+            self.assert_close(list(map(float, shown.groups())),
+                              [figures[key] for key in ("angle", "total_error", "max_error")], 0.01)
+        for options in ("--pattern offset", "--infill 0.5", "--infill 0 --perimeters 2"):
+            plan = self.lamvox(f"raster --width 0.9 {options}", slices([rectangle(18, 9)])).out
+            self.assertNotIn("error", self.lamvox("view --index 0 --to svg", plan).text)
+
+    def test_view_paints_as_much_as_the_error(self):
+        self.lamvox("raster --width 3 --angle 40 --report r.json -o r.plan",
+                    slices([rectangle(20, 20)]))
+        total = support.strict_json(Path("r.json").read_bytes())["per_layer"][0]["total_error"]
+        self.lamvox("view r.plan --index 0 -o r.png")
+        pixels = np.array(Image.open("r.png").convert("RGB"))[50:]  # Without the legend.
+        yellow, violet = ((pixels == color).all(axis=2)
+                          for color in ((0xff, 0xe1, 0x4d), (0xa0, 0x1c, 0xd8)))
+        scale = np.ptp(np.nonzero(violet)[1]) / 20
+        self.assert_close((yellow.sum() + violet.sum()) / scale ** 2, total, 0.15)
 
     def test_refusals(self):
         data = slices([rectangle(9, 9)])
