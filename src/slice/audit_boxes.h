@@ -1,9 +1,24 @@
-/* Boxes of floats around things that are given in doubles, and trees of them. */
+/* Bounds around things that are given in doubles: circles, boxes of floats, and trees of those. */
 #pragma once
 
 #include "geom/box_tree.h"
 #include "geom/rings.h"
 #include "geom/vec.h"
+
+typedef struct {
+    lam_point centre;
+    double radius;
+} lam_circle;
+
+/* Seldom the smallest. */
+static inline lam_circle lam_circle_around(const lam_points *points)
+{
+    const lam_rectangle box = lam_line_bounds((lam_line){points->at, points->count});
+    lam_circle circle = {lam_point_scale(lam_point_add(box.min, box.max), 0.5), 0};
+    for (size_t i = 0; i < points->count; i++)
+        circle.radius = fmax(circle.radius, lam_point_distance(points->at[i], circle.centre));
+    return circle;
+}
 
 /* It is widened by more than rounding can take away. */
 static inline lam_float_box lam_float_box_around(lam_box box)

@@ -12,6 +12,7 @@ typedef struct {
     const lam_slice *slice;
     lam_cone cone;
     lam_corners bounds; /* Of the tip's places. */
+    lam_circle circle;  /* Around them. */
     double floor;       /* The least that any point of the nozzle has along the layer's normal. */
     lam_tiles *paths;   /* Made when first needed. */
     lam_collision *found;
@@ -140,6 +141,52 @@ static bool lies_under(const nozzle *self, const lam_slice *other)
     return true;
 }
 
+static void find_span(const lam_corners *corners, lam_vec axis, double *low, double *high)
+{
+    *low = *high = lam_dot(corners->at[0], axis);
+    for (int i = 1; i < corners->count; i++) {
+        const double along = lam_dot(corners->at[i], axis);
+        *low = LAM_MIN(*low, along);
+        *high = LAM_MAX(*high, along);
+    }
+}
+
+/* Whether a ball lies wholly outside a layer's contours, as seen along its normal. */
+static bool ball_misses(const lam_prism *prism, lam_vec centre, double radius)
+{
+    const lam_vec place = lam_plane_place(&prism->slice->top, centre);
+    const lam_point p = {place.x, place.y};
+    double distance;
+    lam_prism_nearest_edge(prism, p, &distance);
+    return distance > radius && !lam_prism_contains(prism, p);
+}
+
+/* Boxes cannot part a pin from the cup around it, whichever came first, but a ball can. Only a
+ * short length of the cone is level with the obstacle, and the ball is widened to take that in. */
+static bool one_clears_the_other(const nozzle *self, const lam_prism *prism,
+                                 const lam_corners *bounds)
+{
+    const lam_cone *cone = &self->cone;
+    double tips_low, tips_high, low, high;
+    find_span(&self->bounds, cone->axis, &tips_low, &tips_high);
+    find_span(bounds, cone->axis, &low, &high);
+    low = fmax(low - tips_high, cone->start);
+    high = fmin(high - tips_low, cone->end);
+    if (high <= low)
+        return high < low;
+    const lam_vec shift = lam_scale(cone->axis, (low + high) / 2);
+    const double spread =
+        cone->base_radius * (high - cone->start) / (cone->end - cone->start) + (high - low) / 2;
+    if (ball_misses(prism, lam_add(lam_plane_point(&self->slice->top, self->circle.centre), shift),
+                    self->circle.radius + spread))
+        return true;
+    find_span(bounds, prism->slice->top.normal, &low, &high);
+    return self->slice->paths.list.count == 0 &&
+           ball_misses(&self->prisms->at[self->index],
+                       lam_sub(lam_plane_point(&prism->slice->top, prism->circle.centre), shift),
+                       prism->circle.radius + (high - low) + spread);
+}
+
 static const lam_tiles *tiles_of_tips(nozzle *self)
 {
     if (self->slice->paths.list.count == 0)
@@ -153,7 +200,8 @@ static const lam_tiles *tiles_of_tips(nozzle *self)
 static int meets_prism(nozzle *self, lam_prism *prism)
 {
     const lam_corners bounds = material_of(prism->slice, tile_of_box(&prism->edges.nodes.at->box));
-    if (!may_meet(self, &self->bounds, &bounds) || lies_under(self, prism->slice))
+    if (!may_meet(self, &self->bounds, &bounds) || one_clears_the_other(self, prism, &bounds) ||
+        lies_under(self, prism->slice))
         return 0;
     const lam_tiles *tips = tiles_of_tips(self);
     const lam_tiles *material = tips ? lam_prism_tiles(prism, self->err) : NULL;
@@ -212,6 +260,7 @@ int lam_find_collision(const lam_prisms *prisms, uint32_t index, const lam_plan_
                    .slice = slice,
                    .cone = pared_cone(limits, slice->tool),
                    .bounds = top_of(slice, tile_of_box(&box)),
+                   .circle = lam_circle_around(tips),
                    .found = collision,
                    .err = err};
     const lam_vec lowest = lam_cone_farthest(&self.cone, lam_scale(slice->top.normal, -1));

@@ -16,10 +16,15 @@ typedef struct {
     int count;
 } simplex;
 
+/* Crossing twice stays square to the axis even when the direction is nearly along it. */
+static lam_vec across(const lam_cone *cone, lam_vec direction)
+{
+    return lam_unit_vec(lam_cross(lam_cross(cone->axis, direction), cone->axis));
+}
+
 lam_vec lam_cone_farthest(const lam_cone *cone, lam_vec direction)
 {
-    /* Crossing twice stays square to the axis even when the direction is nearly along it. */
-    const lam_vec out = lam_unit_vec(lam_cross(lam_cross(cone->axis, direction), cone->axis));
+    const lam_vec out = across(cone, direction);
     const lam_vec apex = lam_scale(cone->axis, cone->start);
     const lam_vec rim =
         lam_add(lam_scale(cone->axis, cone->end), lam_scale(out, cone->base_radius));
@@ -100,11 +105,28 @@ static vertex advance(simplex *hull, vertex added)
     return best;
 }
 
+static lam_vec centre_of(const lam_corners *corners)
+{
+    lam_vec sum = lam_xyz(0, 0, 0);
+    for (int i = 0; i < corners->count; i++)
+        sum = lam_add(sum, corners->at[i]);
+    return lam_scale(sum, 1.0 / corners->count);
+}
+
+/* The inward normal of the cone's side that faces the obstacle, which most often parts them. */
+static lam_vec first_guess(const lam_cone *cone, const lam_corners *tips,
+                           const lam_corners *obstacle)
+{
+    const lam_vec out = across(cone, lam_sub(centre_of(obstacle), centre_of(tips)));
+    return lam_sub(lam_scale(cone->axis, cone->base_radius),
+                   lam_scale(out, cone->end - cone->start));
+}
+
 bool lam_cone_meets(const lam_cone *cone, const lam_corners *tips, const lam_corners *obstacle,
                     lam_vec *tip)
 {
     simplex hull = {0};
-    vertex nearest = {lam_sub(tips->at[0], obstacle->at[0]), tips->at[0]};
+    vertex nearest = {.at = first_guess(cone, tips, obstacle)};
     for (int step = 0; step < MOST_STEPS && hull.count < 4; step++) {
         const lam_vec toward = lam_scale(nearest.at, -1);
         vertex added = {.tip = farthest_corner(tips, toward)};

@@ -17,6 +17,7 @@ static int build_prism(lam_prism *prism, lam_error *err)
 {
     const lam_rings *rings = &prism->slice->contours;
     prism->box = lam_slice_box(prism->slice);
+    prism->circle = lam_circle_around(&rings->points);
     if (!(prism->next = lam_alloc(rings->points.count, sizeof *prism->next, err)))
         return -1;
     for (size_t ring = 0, first = 0; ring < rings->ends.count; first = rings->ends.at[ring++])

@@ -9,6 +9,7 @@
 typedef struct {
     const lam_slice *slice;
     lam_box box;
+    lam_circle circle;  /* Around its contours. */
     uint32_t *next;     /* An edge has the number of its first point; this gives its second. */
     lam_box_tree edges; /* Has no nodes if the layer has no material. */
     _Atomic(lam_tiles *) tiles;

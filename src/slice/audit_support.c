@@ -1,12 +1,13 @@
 /* The bottom face is judged along every edge of its contours, and along close parallel lines, which
  * also measure the area. Along a line nothing is sampled. The distance to a convex thing is convex
  * and the reach is linear, so a stretch is held if one convex thing holds both its ends; a stretch
- * that is neither clearly held nor clearly loose is halved. */
+ * that is neither clearly held nor clearly loose is halved. Once some of the face is known to be
+ * loose only its area is at stake, and that is measured with less care. */
 #include "slice/audit_support.h"
 
 #include "slice/audit.h"
 
-enum { FEWEST_LINES = 32, MOST_LINES = 8192 };
+enum { FEWEST_LINES = 32, MOST_LINES = 8192, MEASURING_LINES = 200 };
 static const double line_spacing = 0.1, finest = 0.002; /* mm */
 
 /* Parts seldom have a slot or an edge that runs this way, and could lie between two lines. */
@@ -108,9 +109,10 @@ static neighbour nearest(const survey *self, lam_vec from, double limit)
     return best;
 }
 
-static bool is_loose(const survey *self, spot a)
+/* By how much the nearest material is out of reach, up to `most`. */
+static double shortfall(const survey *self, spot a, double most)
 {
-    return nearest(self, a.at, a.reach + finest).distance > a.reach;
+    return nearest(self, a.at, a.reach + most).distance - a.reach;
 }
 
 /* Stretches */
@@ -144,6 +146,13 @@ static void note_loose(survey *self, spot middle, double length)
     }
 }
 
+/* The share of a straight run from one shortfall to another that is above 0. */
+static double loose_share(double from, double to)
+{
+    const double high = fmax(from, to), low = fmin(from, to);
+    return high <= 0 ? 0 : low >= 0 ? 1 : high / (high - low);
+}
+
 static void judge_by_halves(survey *self, spot a, spot b)
 {
     if (platform_holds(self, a, b) || prism_holds(self->holder, a, b))
@@ -151,17 +160,18 @@ static void judge_by_halves(survey *self, spot a, spot b)
     const spot middle = between(a, b, 0.5);
     const double half = lam_distance(a.at, middle.at), limit = fmax(a.reach, b.reach) + half;
     const neighbour near = nearest(self, middle.at, limit);
-    if (near.distance >= limit || near.distance > middle.reach) {
-        /* What this could miss is a short held stretch amid loose ones, which only adds area. */
-        if (near.distance >= limit || half < finest ||
-            (half < middle.reach && is_loose(self, a) && is_loose(self, b))) {
-            note_loose(self, middle, 2 * half);
-            return;
-        }
-    } else {
-        self->holder = near.prism ? near.prism : self->holder;
-        if (half < finest || near.distance + half <= fmin(a.reach, b.reach))
-            return;
+    const double missing = near.distance - middle.reach;
+    if (near.distance >= limit || (missing > 0 && half < finest)) {
+        note_loose(self, middle, 2 * half);
+        return;
+    }
+    self->holder = near.prism ? near.prism : self->holder;
+    if (half < finest || near.distance + half <= fmin(a.reach, b.reach))
+        return;
+    if (self->longest > 0 && half < middle.reach / 2) {
+        self->loose += half * (loose_share(shortfall(self, a, 3 * half), missing) +
+                               loose_share(shortfall(self, b, 3 * half), missing));
+        return;
     }
     judge_by_halves(self, a, middle);
     judge_by_halves(self, middle, b);
@@ -203,7 +213,7 @@ static int judge_edges(survey *self)
 {
     const lam_prism *prism = &self->prisms->at[self->index];
     const lam_points *points = &prism->slice->contours.points;
-    for (size_t i = 0; i < points->count; i++)
+    for (size_t i = 0; i < points->count && self->longest == 0; i++)
         if (judge(self, spot_under(self, points->at[i]),
                   spot_under(self, points->at[prism->next[i]])) < 0)
             return -1;
@@ -233,7 +243,8 @@ static int judge_lines(survey *self, double *area)
         low = LAM_MIN(low, offset);
         high = LAM_MAX(high, offset);
     }
-    const int count = (int)fmin(fmax(ceil((high - low) / line_spacing), FEWEST_LINES), MOST_LINES);
+    const int most = self->longest > 0 ? MEASURING_LINES : MOST_LINES;
+    const int count = (int)fmin(fmax(ceil((high - low) / line_spacing), FEWEST_LINES), most);
     const double spacing = (high - low) / count;
     self->loose = 0;
     for (int i = 0; i < count; i++)
