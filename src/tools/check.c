@@ -10,6 +10,7 @@
 #include "mesh/inspect.h"
 #include "model/fit.h"
 #include "model/survey.h"
+#include "slice/audit.h"
 #include "slice/inspect.h"
 #include "tools/tools.h"
 
@@ -105,12 +106,43 @@ static int check_layers(lam_slices *slices, const lam_slice_reading *reading,
     return lam_check_tray(tally.box, lam_xyz(0, 0, 0), &slices->header.printer, findings, err);
 }
 
+static void release_plan(void *plan)
+{
+    lam_plan_free(plan);
+    free(plan);
+}
+
+static lam_plan *take_plan(cli_run *run, lam_slices *slices, lam_error *err)
+{
+    lam_plan *plan =
+        slices ? cli_own(run, lam_alloc(1, sizeof *plan, err), release_plan, err) : NULL;
+    return plan && lam_plan_take(plan, slices, err) == 0 ? plan : NULL;
+}
+
+/* The audit needs all the layers at once, and with sound contours. */
+static int check_plan(cli_run *run, lam_slices *slices, const lam_slice_reading *reading,
+                      lam_findings *findings, lam_error *err)
+{
+    lam_plan *plan = take_plan(run, slices, err);
+    lam_slices *copy = plan ? cli_own_slices(run, lam_plan_stream(plan, err), err) : NULL;
+    if (!copy || check_layers(copy, reading, findings, err) < 0)
+        return -1;
+    copy = cli_own_slices(run, lam_plan_stream(plan, err), err);
+    plan = take_plan(run, cli_sound_slices(run, copy, err), err);
+    lam_audit_figures figures;
+    return plan ? lam_plan_audit(plan, findings, &figures, err) : -1;
+}
+
 static int check_slices(cli_run *run, const cli_input *input, lam_findings *findings,
                         lam_error *err)
 {
     lam_slice_reading reading = {.checking = true};
     lam_slices *slices = cli_study_slices(run, input, &reading, err);
-    return slices ? check_layers(slices, &reading, findings, err) : -1;
+    if (!slices)
+        return -1;
+    return lam_audit_choose_limits(&slices->header, input->format->kind == LAM_KIND_PLAN)
+               ? check_plan(run, slices, &reading, findings, err)
+               : check_layers(slices, &reading, findings, err);
 }
 
 static void report(cli_run *run, lam_output *out, const char *name, const lam_findings *findings)
