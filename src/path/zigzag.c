@@ -1,125 +1,48 @@
 #include "path/zigzag.h"
 
 #include "path/border.h"
+#include "path/hatch.h"
 
 /* In spacings. Over all slopes of a boundary, the links up to this length lay about as much as the
  * stops at the ends of lines leave out. */
 static const double LONGEST_LINK = 2.001;
 
-/* Here u runs along the lines and v across them. */
 typedef struct {
-    size_t row;
-    double u;
-} crossing;
-
-typedef struct {
-    size_t row;
-    double stop[2]; /* The nozzle's lowest and highest u. */
+    uint32_t row;
+    double stop[2]; /* The nozzle's lowest and highest u, which runs along the row. */
     bool laid;
 } stroke;
 
 typedef struct {
     const lam_zigzag_style *style;
-    lam_point along;
-    double first_v;
-    size_t rows;
-    LAM_ARRAY(crossing) crossings;
+    lam_hatch_outline outline;
+    lam_hatch hatch;
     LAM_ARRAY(stroke) strokes; /* By row, and then by u. */
     lam_border border;
 } raster;
 
-/* Exact along the axes. */
-static lam_point direction_of(double degrees)
-{
-    const double angle = lam_radians(fmod(degrees, 360));
-    const lam_point along = {cos(angle), sin(angle)};
-    return fmod(degrees, 90) == 0 ? (lam_point){round(along.x), round(along.y)} : along;
-}
-
-static lam_point turned(const raster *self, lam_point p)
-{
-    return (lam_point){lam_point_dot(self->along, p), lam_point_cross(self->along, p)};
-}
-
-static double v_of(const raster *self, size_t row)
-{
-    return self->first_v + (double)row * self->style->spacing;
-}
-
 static lam_point end_of(const raster *self, const stroke *line, bool high)
 {
-    const double u = line->stop[high], v = v_of(self, line->row);
-    return (lam_point){u * self->along.x - v * self->along.y,
-                       u * self->along.y + v * self->along.x};
-}
-
-static void place_rows(raster *self, const lam_rings *region)
-{
-    const double spacing = self->style->spacing;
-    double low = HUGE_VAL, high = -HUGE_VAL;
-    for (size_t i = 0; i < region->points.count; i++) {
-        const double v = turned(self, region->points.at[i]).y;
-        low = LAM_MIN(low, v);
-        high = LAM_MAX(high, v);
-    }
-    if (self->style->anchored) {
-        /* The outermost beads stay within the extent. */
-        const double margin = self->style->width / 2;
-        const double first = ceil((low + margin) / spacing - 0.5);
-        const double last = floor((high - margin) / spacing - 0.5);
-        if (last >= first) {
-            self->rows = (size_t)(last - first) + 1;
-            self->first_v = (first + 0.5) * spacing;
-            return;
-        }
-    }
-    self->rows = (size_t)fmax(1, round((high - low) / spacing));
-    self->first_v = (low + high - (double)(self->rows - 1) * spacing) / 2;
-}
-
-/* A corner on a line counts as below it, so each line has an even number of crossings. */
-static int cross_edge(raster *self, lam_point a, lam_point b, lam_error *err)
-{
-    const lam_point low = a.y < b.y ? a : b, high = a.y < b.y ? b : a;
-    const double below = floor((low.y - self->first_v) / self->style->spacing);
-    for (size_t row = below > 0 ? (size_t)below : 0; row < self->rows; row++) {
-        const double v = v_of(self, row);
-        if (v >= high.y)
-            break;
-        if (v < low.y)
-            continue;
-        const double u = low.x + (high.x - low.x) * ((v - low.y) / (high.y - low.y));
-        if (LAM_PUSH(&self->crossings, ((crossing){row, u}), err) < 0)
-            return -1;
-    }
-    return 0;
-}
-
-static int compare_crossings(const void *first, const void *second)
-{
-    const crossing *a = first, *b = second;
-    return a->row != b->row ? (a->row > b->row) - (a->row < b->row) : (a->u > b->u) - (a->u < b->u);
+    return lam_hatch_point(&self->hatch, line->row, (lam_point){line->stop[high], 0});
 }
 
 static int find_strokes(raster *self, lam_error *err)
 {
-    for (size_t i = 0; i < self->border.edges.count; i++) {
-        const lam_border_edge *edge = &self->border.edges.at[i];
-        if (cross_edge(self, turned(self, edge->from), turned(self, edge->to), err) < 0)
-            return -1;
+    const double radius = self->style->width / 2;
+    lam_strip strip = {0};
+    int status = 0;
+    for (uint32_t row = 0; status == 0 && row < self->hatch.rows; row++) {
+        status = lam_hatch_strip(&self->hatch, row, &strip, err);
+        for (size_t i = 0; status == 0 && i < strip.ends.count; i += 2) {
+            const double in = strip.ends.at[i].at, out = strip.ends.at[i + 1].at;
+            const double middle = (in + out) / 2;
+            const stroke line = {
+                row, {fmin(in + radius, middle), fmax(out - radius, middle)}, false};
+            status = LAM_PUSH(&self->strokes, line, err);
+        }
     }
-    if (self->crossings.count > 0)
-        qsort(self->crossings.at, self->crossings.count, sizeof(crossing), compare_crossings);
-    for (size_t i = 0; i + 1 < self->crossings.count; i += 2) {
-        const crossing in = self->crossings.at[i], out = self->crossings.at[i + 1];
-        const double middle = (in.u + out.u) / 2, radius = self->style->width / 2;
-        const stroke line = {
-            in.row, {fmin(in.u + radius, middle), fmax(out.u - radius, middle)}, false};
-        /* A line that only grazes a corner lays nothing there. */
-        if (out.u - in.u > self->border.noise && LAM_PUSH(&self->strokes, line, err) < 0)
-            return -1;
-    }
-    return 0;
+    lam_strip_free(&strip);
+    return status;
 }
 
 /* The first stroke of the next row whose end on one side is at or past u. */
@@ -184,14 +107,19 @@ static int lay_from(raster *self, stroke *line, lam_paths *paths, lam_error *err
 int lam_lay_zigzag(lam_paths *paths, const lam_rings *region, const lam_zigzag_style *style,
                    lam_error *err)
 {
-    raster self = {.style = style, .along = direction_of(style->degrees)};
-    place_rows(&self, region);
-    int status = lam_border_build(&self.border, region, err) < 0 ? -1 : find_strokes(&self, err);
+    const lam_beads beads = {.width = style->width, .spacing = style->spacing};
+    raster self = {.style = style};
+    int status = 0;
+    if (lam_hatch_outline_set(&self.outline, region, err) < 0 ||
+        lam_hatch_set(&self.hatch, &self.outline, beads, style->degrees, err) < 0 ||
+        (style->linked && lam_border_build(&self.border, region, err) < 0) ||
+        find_strokes(&self, err) < 0)
+        status = -1;
     for (size_t i = 0; status == 0 && i < self.strokes.count; i++)
         if (!self.strokes.at[i].laid)
             status = lay_from(&self, &self.strokes.at[i], paths, err);
     lam_border_free(&self.border);
-    free(self.crossings.at);
+    lam_hatch_outline_free(&self.outline);
     free(self.strokes.at);
     return status;
 }
