@@ -13,6 +13,7 @@ enum { ARC_STEPS = 8 };
 typedef struct {
     GEOSContextHandle_t geos;
     lam_error *err;
+    double lattice; /* The pitch that its result is snapped to, or 0. */
 } session;
 
 typedef LAM_ARRAY(GEOSGeometry *) geometry_list;
@@ -24,7 +25,7 @@ static void on_fault(const char *message, void *err)
 
 static int open_session(session *self, lam_error *err)
 {
-    *self = (session){GEOS_init_r(), err};
+    *self = (session){GEOS_init_r(), err, 0};
     if (!self->geos)
         return lam_fail(err, LAM_ENOMEM, "out of memory");
     GEOSContext_setErrorMessageHandler_r(self->geos, on_fault, err);
@@ -122,7 +123,8 @@ static int add_ring(const session *self, const GEOSGeometry *ring, bool outer, l
             return -1;
     }
     const size_t index = rings->ends.count;
-    if (lam_rings_close_straight(rings, self->err) < 0)
+    /* What was snapped could tangle again if a point were dropped. */
+    if ((self->lattice > 0 ? lam_rings_close : lam_rings_close_straight)(rings, self->err) < 0)
         return -1;
     if (rings->ends.count > index && (lam_ring_area(lam_ring(rings, index)) > 0) != outer)
         lam_rings_reverse(rings, index);
@@ -146,26 +148,6 @@ static int read_rings(const session *self, const GEOSGeometry *area, lam_rings *
     return 0;
 }
 
-/* Ends a session with its result. Where rounding to floats makes edges meet, GEOS rounds instead,
- * to a lattice of floats, and keeps the result sound as it does. */
-static int close_session(const session *self, GEOSGeometry *area, lam_rings *rings)
-{
-    lam_tangles tangles = {0};
-    int result = -1;
-    if (area && read_rings(self, area, rings) == 0)
-        result = lam_rings_find_tangles(rings, true, &tangles, self->err);
-    if (result == 0 && tangles.crossings + tangles.touches > 0) {
-        int exponent;
-        frexp(lam_rings_reach(rings), &exponent);
-        area = instead(self, GEOSGeom_setPrecision_r(self->geos, area, ldexp(1, exponent - 23), 0),
-                       area);
-        result = area ? read_rings(self, area, rings) : -1;
-    }
-    drop(self, area);
-    GEOS_finish_r(self->geos);
-    return result;
-}
-
 static bool is_inside(int winding, lam_fill fill)
 {
     return fill == LAM_FILL_EVENODD    ? winding & 1
@@ -184,7 +166,13 @@ static GEOSGeometry *faces_of(const session *self, const lam_rings *rings)
             push(self, &list, sequence ? GEOSGeom_createLineString_r(self->geos, sequence) : NULL);
     }
     GEOSGeometry *lines = collect(self, GEOS_MULTILINESTRING, &list, status);
-    GEOSGeometry *noded = lines ? instead(self, GEOSUnaryUnion_r(self->geos, lines), lines) : NULL;
+    if (!lines)
+        return NULL;
+    GEOSGeometry *noded =
+        instead(self,
+                self->lattice > 0 ? GEOSUnaryUnionPrec_r(self->geos, lines, self->lattice)
+                                  : GEOSUnaryUnion_r(self->geos, lines),
+                lines);
     const GEOSGeometry *const input[] = {noded};
     return noded ? instead(self, GEOSPolygonize_r(self->geos, input, 1), noded) : NULL;
 }
@@ -208,6 +196,26 @@ static GEOSGeometry *inside_of(const session *self, const lam_rings *rings, lam_
     GEOSGeometry *kept =
         instead(self, collect(self, GEOS_GEOMETRYCOLLECTION, &list, status), faces);
     return kept ? instead(self, GEOSUnaryUnion_r(self->geos, kept), kept) : NULL;
+}
+
+/* Ends a session with its result. Where rounding to floats makes edges meet, the lines are snapped
+ * to a lattice of floats and filled anew. GEOS's own rounding of areas fails on some slivers. */
+static int close_session(session *self, GEOSGeometry *area, lam_rings *rings)
+{
+    lam_tangles tangles = {0};
+    int result = -1;
+    if (area && read_rings(self, area, rings) == 0)
+        result = lam_rings_find_tangles(rings, true, &tangles, self->err);
+    if (result == 0 && tangles.crossings + tangles.touches > 0) {
+        int exponent;
+        frexp(lam_rings_reach(rings), &exponent);
+        self->lattice = ldexp(1, exponent - 23);
+        area = instead(self, inside_of(self, rings, LAM_FILL_POSITIVE), area);
+        result = area ? read_rings(self, area, rings) : -1;
+    }
+    drop(self, area);
+    GEOS_finish_r(self->geos);
+    return result;
 }
 
 /* Of rings that keep apart, those stay that have the inside on just one side. */

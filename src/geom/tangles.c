@@ -154,26 +154,58 @@ static lam_point point_on(lam_line ring)
     return middle;
 }
 
+typedef struct {
+    double left, size;
+    size_t ring;
+} entry;
+
+/* A ring comes after any that could hold it. */
+static int by_left_side(const void *a, const void *b)
+{
+    const entry *p = a, *q = b;
+    if (p->left != q->left)
+        return p->left < q->left ? -1 : 1;
+    return p->size != q->size ? (p->size < q->size) - (p->size > q->size)
+                              : (p->ring > q->ring) - (p->ring < q->ring);
+}
+
+static void try_around(const lam_rings *rings, lam_ring_place *places, lam_ring_place *own,
+                       lam_point point, size_t other)
+{
+    if (!holds(places[other].bounds, own->bounds) || fabs(places[other].area) < fabs(own->area))
+        return;
+    const int winding = lam_ring_winding(lam_ring(rings, other), point);
+    own->around += winding;
+    if (winding &&
+        (own->parent == SIZE_MAX || fabs(places[other].area) < fabs(places[own->parent].area)))
+        own->parent = other;
+}
+
+/* A sweep from left to right. The rings that are still open gather at the start of `order`. */
 lam_ring_place *lam_rings_nest(const lam_rings *rings, lam_error *err)
 {
     const size_t count = rings->ends.count;
-    lam_ring_place *places = lam_alloc(count, sizeof *places, err);
-    for (size_t i = 0; places && i < count; i++)
+    entry *order = lam_alloc_raw(count, sizeof *order, err);
+    lam_ring_place *places = order ? lam_alloc(count, sizeof *places, err) : NULL;
+    for (size_t i = 0; places && i < count; i++) {
         places[i] = (lam_ring_place){lam_ring_area(lam_ring(rings, i)), 0, SIZE_MAX,
                                      lam_line_bounds(lam_ring(rings, i))};
-    for (size_t i = 0; places && i < count; i++) {
-        lam_ring_place *own = &places[i];
-        const lam_point point = point_on(lam_ring(rings, i));
-        for (size_t k = 0; k < count; k++) {
-            if (k == i || !holds(places[k].bounds, own->bounds) ||
-                fabs(places[k].area) < fabs(own->area))
-                continue;
-            const int winding = lam_ring_winding(lam_ring(rings, k), point);
-            own->around += winding;
-            if (winding &&
-                (own->parent == SIZE_MAX || fabs(places[k].area) < fabs(places[own->parent].area)))
-                own->parent = k;
-        }
+        order[i] = (entry){places[i].bounds.min.x, fabs(places[i].area), i};
     }
+    if (places)
+        qsort(order, count, sizeof *order, by_left_side);
+    for (size_t i = 0, open = 0; places && i < count; i++) {
+        const entry next = order[i];
+        const lam_point point = point_on(lam_ring(rings, next.ring));
+        size_t kept = 0;
+        for (size_t k = 0; k < open; k++) {
+            try_around(rings, places, &places[next.ring], point, order[k].ring);
+            if (places[order[k].ring].bounds.max.x > next.left)
+                order[kept++] = order[k];
+        }
+        order[kept] = next;
+        open = kept + 1;
+    }
+    free(order);
     return places;
 }
