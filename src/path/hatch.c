@@ -66,7 +66,7 @@ int lam_hatch_set(lam_hatch *hatch, const lam_hatch_outline *outline, lam_beads 
 {
     const double angle = lam_hatch_angle(degrees), radians = lam_radians(angle);
     const lam_point along = {angle == 90 ? 0 : cos(radians), sin(radians)};
-    *hatch = (lam_hatch){outline, beads, along, {-along.y, along.x}, HUGE_VAL, -HUGE_VAL, 0};
+    *hatch = (lam_hatch){outline, beads, along, {-along.y, along.x}, HUGE_VAL, -HUGE_VAL, 0, 0};
     if (outline->hull.count == 0)
         return 0;
     for (size_t i = 0; i < outline->hull.count; i++) {
@@ -80,7 +80,17 @@ int lam_hatch_set(lam_hatch *hatch, const lam_hatch_outline *outline, lam_beads 
                         "more rows of lines than the limit of %d; give a larger --width",
                         LAM_MAX_ROWS);
     hatch->rows = rows < 1 ? 1 : (uint32_t)rows;
+    hatch->middle = (hatch->low + hatch->high) / 2;
     return 0;
+}
+
+void lam_hatch_anchor(lam_hatch *hatch)
+{
+    const double spacing = hatch->beads.spacing;
+    const double first = ceil(hatch->low / spacing - 0.5),
+                 last = floor(hatch->high / spacing - 0.5);
+    hatch->rows = hatch->rows && last >= first ? (uint32_t)(last - first + 1) : 0;
+    hatch->middle = (first + last + 1) / 2 * spacing;
 }
 
 uint32_t lam_hatch_row_at(const lam_hatch *hatch, lam_point point)

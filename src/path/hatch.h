@@ -35,7 +35,8 @@ typedef struct {
     lam_beads beads;
     lam_point along, across;
     double low, high; /* The outline's extent across. */
-    uint32_t rows;    /* 0 only if the outline is empty. */
+    uint32_t rows;    /* 0 only if the outline is empty, or they are anchored. */
+    double middle;    /* Of the rows, across. */
 } lam_hatch;
 
 /* The same direction, from 0 up to 180 degrees. */
@@ -44,10 +45,14 @@ double lam_hatch_angle(double degrees);
 int lam_hatch_set(lam_hatch *hatch, const lam_hatch_outline *outline, lam_beads beads,
                   double degrees, lam_error *err);
 
+/* Spaces the rows from the origin instead, so that they stand on those of the layer below,
+ * whatever its outline. */
+void lam_hatch_anchor(lam_hatch *hatch);
+
 /* How far across a row's middle lies. */
 static inline double lam_hatch_level(const lam_hatch *hatch, uint32_t row)
 {
-    return (hatch->low + hatch->high) / 2 + (row - (hatch->rows - 1) / 2.0) * hatch->beads.spacing;
+    return hatch->middle + (row - (hatch->rows - 1) / 2.0) * hatch->beads.spacing;
 }
 
 /* The row that is nearest to a point. */

@@ -51,6 +51,7 @@ static int lay_fill(lam_paths *paths, const lam_rings *region, const lam_path_st
     const lam_zigzag_style lines = {.width = style->width,
                                     .spacing = spacing,
                                     .degrees = degrees,
+                                    .anchored = style->infill < 1,
                                     .linked = style->pattern == LAM_ZIGZAG};
     return lam_lay_zigzag(paths, region, &lines, err);
 }

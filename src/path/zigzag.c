@@ -112,9 +112,12 @@ int lam_lay_zigzag(lam_paths *paths, const lam_rings *region, const lam_zigzag_s
     int status = 0;
     if (lam_hatch_outline_set(&self.outline, region, err) < 0 ||
         lam_hatch_set(&self.hatch, &self.outline, beads, style->degrees, err) < 0 ||
-        (style->linked && lam_border_build(&self.border, region, err) < 0) ||
-        find_strokes(&self, err) < 0)
+        (style->linked && lam_border_build(&self.border, region, err) < 0))
         status = -1;
+    if (status == 0 && style->anchored)
+        lam_hatch_anchor(&self.hatch);
+    if (status == 0)
+        status = find_strokes(&self, err);
     for (size_t i = 0; status == 0 && i < self.strokes.count; i++)
         if (!self.strokes.at[i].laid)
             status = lay_from(&self, &self.strokes.at[i], paths, err);

@@ -9,6 +9,7 @@
 typedef struct {
     double width, spacing, degrees;
     bool linked;
+    bool anchored; /* As by lam_hatch_anchor(). */
 } lam_zigzag_style;
 
 /* Appends paths in the role of fill. */

@@ -186,7 +186,7 @@ TEST(overlap_and_infill_set_the_spacing)
     lay(&self, (lam_path_style){1, 0.25, 0.25, 0, LAM_LINES}, 0);
     assert_int_equal(self.paths.list.count, 8);
     for (size_t i = 0; i < self.paths.points.count; i++)
-        assert_near(fmod(self.paths.points.at[i].y, 3), 1.8, 1e-9);
+        assert_near(fmod(self.paths.points.at[i].y, 3), 1.5, 1e-9);
     lay(&self, (lam_path_style){1, 0, 0, 0, LAM_OFFSET}, 0);
     assert_int_equal(self.paths.list.count, 0);
     layer_free(&self);
