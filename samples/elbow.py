@@ -7,8 +7,8 @@ import math
 import sys
 from pathlib import Path
 
-import pipes
 import shapes
+import tubing
 
 RADIUS, BORE_RADIUS, SIDES = 10, 6, 48
 RISE, BEND_RADIUS, RUN, STEPS = 15, 25, 20, 24
@@ -20,12 +20,12 @@ def rings(radius):
     bend = [((BEND_RADIUS * (1 - math.cos(math.radians(lean))),
               RISE + BEND_RADIUS * math.sin(math.radians(lean))), lean) for lean in leans]
     stations = [((0, 0), 0), *bend, ((BEND_RADIUS + RUN, RISE + BEND_RADIUS), 90)]
-    return [pipes.ring(centre, lean, radius, SIDES) for centre, lean in stations]
+    return [tubing.ring(centre, lean, radius, SIDES) for centre, lean in stations]
 
 
 def elbow(hollow=False):
     """Return the part as a mesh of one shell."""
-    return shapes.to_mesh(pipes.pipe(rings(RADIUS), rings(BORE_RADIUS) if hollow else None))
+    return shapes.to_mesh(tubing.pipe(rings(RADIUS), rings(BORE_RADIUS) if hollow else None))
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@ Usage: python3 fork.py [OUTPUT.stl]
 
 import math
 
-import pipes
 import shapes
+import tubing
 
 RADIUS, SIDES = 8, 48
 TRUNK, ARM, LEAN = 25, 35, 58
@@ -20,8 +20,8 @@ def limb(lean, length, gaps):
         along = abs(u) / math.tan(math.radians(gaps[u < 0] / 2))
         point = (u * cos + along * sin, v, TRUNK - u * sin + along * cos)
         mitre.append(tuple(round(value, 6) for value in point))
-    end = pipes.ring((length * sin, TRUNK + length * cos), lean, RADIUS, SIDES)
-    return pipes.wall([mitre, end]) + [[end]]
+    end = tubing.ring((length * sin, TRUNK + length * cos), lean, RADIUS, SIDES)
+    return tubing.wall([mitre, end]) + [[end]]
 
 
 def fork():
