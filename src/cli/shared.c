@@ -34,6 +34,8 @@ const cli_option cli_shared_options[] = {
     {"to", SLICE_FORMATS, cli_text, AT(to),
      "format [by the extension, else slc, or plan if needed]", .unrecorded = true,
      .group = CLI_TO_SLICES},
+    {"to", "plan|cli|cli-ascii", cli_text, AT(to), "format [by the extension, else plan]",
+     .unrecorded = true, .group = CLI_TO_PATHS},
     {"to", MESH_FORMATS "|" VOXEL_FORMATS "|" SLICE_FORMATS, cli_text, AT(to),
      "format [by the extension, else that of a pipe]", .unrecorded = true, .group = CLI_TO_ANY},
     {"force", NULL, cli_flag, AT(force), "replace the job in a folder that has files",

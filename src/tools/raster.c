@@ -88,9 +88,7 @@ static lam_slices *open_slices(cli_run *run, lam_error *err)
 static int raster(cli_run *run, const void *args, lam_error *err)
 {
     lam_raster_request request = *(const lam_raster_request *)args;
-    const lam_format *format = run->format;
-    if (format == &lam_format_slc || format == &lam_format_slc_stratasys)
-        return lam_fail(err, LAM_EUSAGE, "SLC holds no tool paths; write plan, cli or cli-ascii");
+
     lam_slices *slices = open_slices(run, err);
     if (!slices)
         return -1;
@@ -112,7 +110,7 @@ const cli_tool tool_raster = {
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox slice --layer 0.5 part.stl | lamvox raster --width 0.9 -o part.plan",
-    .shared = CLI_UNITS | CLI_PRINTER | CLI_FILL | CLI_WRITES_SLICES | CLI_REPORT,
+    .shared = CLI_UNITS | CLI_PRINTER | CLI_FILL | CLI_OUTPUT | CLI_TO_PATHS | CLI_REPORT,
     .options = options,
     .args_size = sizeof(lam_raster_request),
     .defaults = &(const lam_raster_request){.style = {.width = LAM_UNSET, .infill = 1}},

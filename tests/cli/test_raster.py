@@ -206,7 +206,7 @@ class Raster(support.TestCase):
         data = slices([rectangle(9, 9)])
         self.assert_refused(["raster --width 1 -o x.plan", GEAR], "gear.stl: .*'lamvox slice'")
         self.assert_refused("raster -o x.plan", "--width", data)
-        self.assert_refused("raster --width 1 -o x.slc", "SLC holds no tool paths", data)
+        self.assert_refused("raster --width 1 -o x.slc", "does not write slc, only plan", data)
         self.assert_refused("raster --width 1 --angle optimum", "--angle.*optimal", data)
         self.assert_refused("raster --width 1 --overlap 1", "--overlap", data)
         self.assert_refused("raster --width 1 -o x.plan", "standard input", data[:-20])
