@@ -14,7 +14,10 @@ class Meshes(support.TestCase):
         solids.write_stl("box.stl", solids.box((-1, 0.1, 2), (3, 2.1, 7)))
         info = self.json("info box.stl")
         self.assert_close([info.pop("volume"), info.pop("area")], [40, 76], 1e-6)
+        material, = info.pop("materials")
+        self.assert_close(material["volume"], 40, 1e-6)
         self.assertEqual(info, {"kind": "mesh", "format": "stl", "triangles": 12, "shells": 1,
+                                "bodies": 1,
                                 "closed": True, "min": [-1, 0.1, 2], "max": [3, 2.1, 7]})
 
     def test_text_gives_figures_with_their_units(self):
