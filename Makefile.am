@@ -21,6 +21,7 @@ include src/mesh/local.am
 include src/voxel/local.am
 include src/slice/local.am
 include src/path/local.am
+include src/multiaxis/local.am
 include src/view/local.am
 include src/analysis/local.am
 include src/orient/local.am

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/words.h"
+#include "cli/findings_report.h"
 #include "cli/open.h"
 #include "cli/programs.h"
 #include "cli/save.h"
@@ -147,30 +148,17 @@ static int check_slices(cli_run *run, const cli_input *input, lam_findings *find
 
 static void report(cli_run *run, lam_output *out, const char *name, const lam_findings *findings)
 {
-    lam_json *json = &run->report;
     char shown[LAM_MESSAGE_SIZE];
     lam_copy_name(shown, sizeof shown, name);
-    lam_json_bool(json, "ok", findings->count == 0);
-    lam_json_array(json, "findings");
-    for (size_t i = 0; i < findings->count; i++) {
+    cli_report_findings(&run->report, findings);
+    for (size_t i = 0; !run->shared.json && i < findings->count; i++) {
         const lam_finding *finding = &findings->at[i];
-        lam_json_object(json, NULL);
-        lam_json_string(json, "kind", finding->kind);
-        lam_json_count(json, "count", finding->count);
-        lam_json_string(json, "message", finding->message);
-        lam_json_vec(json, "at", finding->at);
         char line[40] = "";
-        if (finding->line) {
-            lam_json_count(json, "line", finding->line);
+        if (finding->line)
             snprintf(line, sizeof line, " line %" PRIu64 ",", finding->line);
-        }
-        lam_json_close(json);
-        if (!run->shared.json)
-            lam_output_printf(out, "%s:%s at %.6g, %.6g, %.6g: %s\n", shown, line,
-                              finding->at.x + 0.0, finding->at.y + 0.0, finding->at.z + 0.0,
-                              finding->message);
+        lam_output_printf(out, "%s:%s at %.6g, %.6g, %.6g: %s\n", shown, line, finding->at.x + 0.0,
+                          finding->at.y + 0.0, finding->at.z + 0.0, finding->message);
     }
-    lam_json_close(json);
     if (!run->shared.json && findings->count == 0)
         lam_output_printf(out, "%s: ok\n", shown);
 }

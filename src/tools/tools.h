@@ -18,7 +18,7 @@
     DO(analyze)                                                                                    \
     DO(estimate)                                                                                   \
     DO(bitmap)                                                                                     \
-    DO(slice) DO(gcode)
+    DO(slice) DO(multiaxis) DO(raster) DO(gcode)
 
 #define DECLARE_TOOL(verb) extern const cli_tool tool_##verb;
 FOR_EACH_TOOL(DECLARE_TOOL)

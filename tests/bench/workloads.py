@@ -13,6 +13,8 @@ sys.path.append(str(SAMPLES))
 
 import gyroid  # noqa: E402
 import knot  # noqa: E402
+import shapes  # noqa: E402
+import tubing  # noqa: E402
 
 SOURCES = [Path(__file__), Path(gyroid.__file__), SAMPLES / "knot.py", SAMPLES / "shapes.py"]
 STL_HEADER = struct.Struct("<80sI")
@@ -22,6 +24,15 @@ STL_RECORD = np.dtype([("normal", "<f4", 3), ("points", "<f4", (3, 3)), ("unused
 def make_knot(along, around):
     """Return the sample knot with along x around quads."""
     return np.array(knot.knot(along, around), np.float32)
+
+
+def make_elbow():
+    """Return a pipe of radius 20 that rises 160 mm, bends at a radius of 200, and ends level."""
+    bend = [((200 * (1 - math.cos(turn)), 160 + 200 * math.sin(turn)), math.degrees(turn))
+            for turn in np.linspace(0, math.pi / 2, 66)]
+    stations = [((0, z), 0) for z in np.linspace(0, 160, 34, False).tolist()] + bend
+    rings = [tubing.ring(centre, lean, 20, 100) for centre, lean in stations]
+    return np.array(shapes.to_mesh(tubing.pipe(rings)), np.float32)
 
 
 def make_tray():
@@ -37,6 +48,7 @@ MAKERS = {
     "knot200k": lambda: make_knot(1000, 100),
     "knot2m": lambda: make_knot(3200, 312),
     "gyroid": lambda: gyroid.make(side=40, cell=8, wall=1, steps=62),
+    "elbow20k": make_elbow,
     "tray": make_tray,
 }
 

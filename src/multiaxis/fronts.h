@@ -1,0 +1,66 @@
+/* The places where a part is growing, and the stock before each. All zero is none. */
+#pragma once
+
+#include "multiaxis/steer.h"
+
+typedef enum {
+    LAM_FRONT_LIVE,
+    LAM_FRONT_BLOCKED, /* It waits for another front to come up. */
+    LAM_FRONT_WAITING, /* It waits for its seam to be built. */
+    LAM_FRONT_DONE,
+    LAM_FRONT_STUCK,
+} lam_front_state;
+
+typedef enum { LAM_NO_FOOTING, LAM_TOO_TILTED, LAM_TOO_MANY_SPLITS } lam_hindrance;
+
+typedef struct {
+    lam_front_state state;
+    uint32_t stock;
+    lam_plane plane;
+    uint32_t first, end; /* The layers that it laid last. */
+    bool on_platform;
+    bool trails; /* Its last layer fell short of the part. */
+    lam_box box; /* Of its caps. */
+    lam_point size;
+    size_t caps;
+    uint32_t blocks,
+        patience; /* How often in a row it was blocked, and the wakes that it sits out. */
+
+    lam_hindrance hindrance; /* If it is stuck. */
+    lam_vec stuck_at;
+} lam_front;
+
+typedef struct {
+    LAM_ARRAY(lam_front) list;
+    LAM_ARRAY(lam_stock) stocks;
+    LAM_ARRAY(lam_rival) rivals;
+} lam_fronts;
+
+static inline bool lam_front_is_active(const lam_front *front)
+{
+    return front->state == LAM_FRONT_LIVE || front->state == LAM_FRONT_BLOCKED;
+}
+
+/* Adds a front, for caps that already have the next number. */
+int lam_fronts_add(lam_fronts *fronts, lam_front front, lam_error *err);
+
+/* Measures the caps of the fronts in a stock. Those with none are done. */
+void lam_fronts_survey(lam_fronts *fronts, uint32_t stock);
+
+/* Gives each cap of a front to a front of its own. */
+int lam_fronts_scatter(lam_fronts *fronts, uint32_t front, lam_error *err);
+
+/* Lets the blocked fronts try again; and with `seams`, starts those whose seam is built. */
+void lam_fronts_wake(lam_fronts *fronts, bool seams);
+
+/* The number of the lowest front in a state, or -1. */
+int64_t lam_fronts_lowest(const lam_fronts *fronts, lam_front_state state);
+
+/* Lists in `rivals` the other active fronts of a front's stock. */
+int lam_fronts_find_rivals(lam_fronts *fronts, uint32_t front, lam_error *err);
+
+/* Starts a front from laid material, in stock that has lost its own. Returns 1, or 0 if there is
+ * none. */
+int lam_fronts_revive(lam_fronts *fronts, lam_error *err);
+
+void lam_fronts_free(lam_fronts *fronts);

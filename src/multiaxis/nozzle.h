@@ -1,0 +1,31 @@
+/* Keeping the nozzle's cone clear. Layers are taken as their convex hulls, which errs on the safe
+ * side. */
+#pragma once
+
+#include "geom/convex.h"
+#include "model/plan.h"
+
+typedef struct {
+    size_t first, count; /* In `corners`: those of the top, and then as many of the bottom. */
+    lam_vec centre;      /* Of the top. */
+    double radius, depth;
+} lam_block;
+
+/* It starts as zeros, but for its plan, which has all its limits. */
+typedef struct {
+    lam_plan *plan;
+    size_t cramped;              /* The layers for which it found no room. */
+    LAM_ARRAY(lam_block) blocks; /* By layer. */
+    lam_vecs corners;
+    lam_points work;
+    LAM_ARRAY(uint32_t) near;
+} lam_nozzle;
+
+/* Whether the nozzle could meet the layer `laid`, while it lays the layer `laying`. */
+bool lam_nozzle_meets(const lam_nozzle *nozzle, uint32_t laying, uint32_t laid);
+
+/* Gives each new layer of the plan the tool axis with the least lean that clears the platform and
+ * the layers before it; or else the one that meets the fewest. */
+int lam_nozzle_aim(lam_nozzle *nozzle, lam_error *err);
+
+void lam_nozzle_free(lam_nozzle *nozzle);

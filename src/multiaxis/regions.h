@@ -1,0 +1,36 @@
+/* Which rings belong together, and moving them between planes. */
+#pragma once
+
+#include "model/slice.h"
+
+/* Gives each ring the number of the first among those that hold, cross or touch each other. */
+int lam_rings_group(const lam_rings *rings, uint32_t *groups, lam_error *err);
+
+/* Replaces `region` with outer ring number `outer` of sound rings, and its holes. */
+int lam_rings_region(lam_rings *region, const lam_rings *rings, size_t outer, lam_error *err);
+
+/* Appends rings that lie in the plane `from`, as they are seen in `onto`, rounded to floats. */
+int lam_rings_project(lam_rings *seen, const lam_plane *onto, const lam_rings *rings,
+                      const lam_plane *from, lam_error *err);
+
+/* Replaces `side` with a square that covers all of `rings` where way . p >= least. */
+int lam_rings_half_plane(lam_rings *side, const lam_rings *rings, lam_point way, double least,
+                         lam_error *err);
+
+static inline lam_rectangle lam_rings_bounds(const lam_rings *rings)
+{
+    return lam_line_bounds((lam_line){rings->points.at, rings->points.count});
+}
+
+static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, double distance)
+{
+    return a.min.x <= b.max.x + distance && b.min.x <= a.max.x + distance &&
+           a.min.y <= b.max.y + distance && b.min.y <= a.max.y + distance;
+}
+
+static inline lam_point lam_segment_nearest(lam_point a, lam_point b, lam_point p)
+{
+    const lam_point run = lam_point_sub(b, a);
+    const double share = lam_point_dot(lam_point_sub(p, a), run) / lam_point_dot(run, run);
+    return lam_point_add(a, lam_point_scale(run, fmin(fmax(share, 0), 1)));
+}

@@ -1,0 +1,141 @@
+/* lamvox multiaxis: a mesh to a plan that needs no support. */
+#include "multiaxis/multiaxis.h"
+
+#include <stdio.h>
+
+#include "cli/console.h"
+#include "cli/findings_report.h"
+#include "cli/save.h"
+#include "cli/slice_io.h"
+#include "cli/solid.h"
+#include "tools/tools.h"
+
+#define AT(member) offsetof(lam_build_rule, member)
+
+static const cli_option options[] = {
+    {"min-layer", "H", cli_number, AT(limits.min_layer),
+     "least thickness, anywhere in a layer [0.1]", .least = 1e-3, .most = 1000},
+    {"max-layer", "H", cli_number, AT(limits.max_layer), "greatest thickness [1]", .least = 1e-3,
+     .most = 1000},
+    {"alpha", "DEG", cli_number, AT(limits.alpha), "steepest overhang that holds [45]", .least = 0,
+     .most = 89},
+    {"beta", "DEG", cli_number, AT(beta), "past this, split instead of turning [75]", .least = 0,
+     .most = 90},
+    {"nozzle-angle", "DEG", cli_number, AT(limits.nozzle_angle),
+     "half angle of the nozzle's cone [15]", .least = 0, .most = 89},
+    {"nozzle-length", "MM", cli_number, AT(limits.nozzle_length), "length of the cone [50]",
+     .least = 1e-3, .most = 1e6},
+    {"max-lean", "DEG", cli_number, AT(limits.max_lean), "of the tool from a layer's normal [30]",
+     .least = 0, .most = 89},
+    {"max-tilt", "DEG", cli_number, AT(limits.max_tilt), "of the tool from upright [110]",
+     .least = 0, .most = 180},
+    {"trim", "MM", cli_number, AT(trim),
+     "leave out overhangs up to this deep [3/4 of the greatest thickness]", .least = 0,
+     .most = 1e6},
+    {0},
+};
+
+/* Each comes from its option, or the printer, or else is the usual one. */
+static int settle_rule(lam_build_rule *rule, const lam_printer *printer, lam_error *err)
+{
+    lam_plan_limits *limits = &rule->limits;
+    const double thinnest = lam_or(printer->multiaxis.min_layer, 0.1),
+                 thickest = lam_or(printer->multiaxis.max_layer, 1);
+    limits->min_layer = lam_or(limits->min_layer, fmin(thinnest, limits->max_layer));
+    limits->max_layer = lam_or(limits->max_layer, fmax(thickest, limits->min_layer));
+    limits->alpha = lam_or(limits->alpha, lam_or(printer->multiaxis.alpha, 45));
+    rule->beta = lam_or(rule->beta, fmax(lam_or(printer->multiaxis.beta, 75), limits->alpha));
+    limits->nozzle_angle =
+        lam_or(limits->nozzle_angle, lam_or(printer->multiaxis.nozzle_angle, 15));
+    limits->nozzle_length =
+        lam_or(limits->nozzle_length, lam_or(printer->multiaxis.nozzle_length, 50));
+    limits->max_lean = lam_or(limits->max_lean, lam_or(printer->multiaxis.max_lean, 30));
+    limits->max_tilt = lam_or(limits->max_tilt, lam_or(printer->multiaxis.max_tilt, 110));
+    rule->trim = lam_or(rule->trim, 0.75 * limits->max_layer);
+    if (limits->min_layer > limits->max_layer)
+        return lam_fail(err, LAM_EUSAGE, "--min-layer is above --max-layer");
+    return rule->beta < limits->alpha ? lam_fail(err, LAM_EUSAGE, "--beta is below --alpha") : 0;
+}
+
+static int check_part(const cli_input *input, const cli_solid *solid, const lam_plan_limits *limits,
+                      lam_error *err)
+{
+    const double size = lam_largest(lam_box_size(solid->survey.box));
+    if (lam_mesh_has_negative_body(solid->mesh))
+        return lam_input_fail(input->in, err,
+                              "it has negative parts, which only voxelize and slice cut out");
+    if (size > LAM_MOST_LAYERS_ACROSS * limits->max_layer)
+        return lam_input_fail(input->in, err,
+                              "it is %g mm across, which is past the limit of %d layers; check "
+                              "--max-layer and --units",
+                              size, LAM_MOST_LAYERS_ACROSS);
+    if (lam_box_reach(solid->survey.box) > 1e6 * limits->min_layer)
+        return lam_input_fail(
+            input->in, err,
+            "it lies too far from the origin for layers of %g mm; move it with 'lamvox transform'",
+            limits->min_layer);
+    return 0;
+}
+
+static void release(void *result)
+{
+    lam_multiaxis_free(result);
+    free(result);
+}
+
+static void report(lam_json *json, const lam_multiaxis *result)
+{
+    lam_json_count(json, "layers", result->plan.slices.count);
+    lam_json_count(json, "sections", result->sections);
+    lam_json_number(json, "unsupported_area", result->audit.unsupported_area);
+    lam_json_count(json, "collisions", result->audit.collisions);
+    lam_json_number(json, "fill", result->fill);
+    lam_json_number(json, "trimmed_volume", result->trimmed);
+    lam_json_number(json, "unbuilt_volume", result->unbuilt);
+    cli_report_findings(json, &result->findings);
+}
+
+static int multiaxis(cli_run *run, const void *given, lam_error *err)
+{
+    lam_build_rule rule = *(const lam_build_rule *)given;
+    lam_multiaxis *result = cli_own(run, lam_alloc(1, sizeof *result, err), release, err);
+    cli_input input;
+    cli_solid solid;
+    if (!result || settle_rule(&rule, &run->printer, err) < 0 ||
+        cli_open(run, 0, &input, err) < 0 || cli_read_solid(run, &input, &solid, err) < 0 ||
+        check_part(&input, &solid, &rule.limits, err) < 0 ||
+        lam_mesh_face_outward(solid.mesh, true, err) < 0 ||
+        lam_plan_multiaxis(result, solid.mesh, &rule, err) < 0)
+        return -1;
+    report(&run->report, result);
+    for (size_t i = 0; i < result->findings.count; i++) {
+        const lam_finding *finding = &result->findings.at[i];
+        char line[LAM_MESSAGE_SIZE];
+        snprintf(line, sizeof line, "at (%.1f, %.1f, %.1f): %s", finding->at.x, finding->at.y,
+                 finding->at.z, finding->message);
+        cli_say("", line);
+    }
+    if (result->findings.count) {
+        cli_withhold_output(run);
+        return CLI_NO;
+    }
+    result->plan.header.printer = run->printer;
+    lam_slices *slices = cli_own_slices(run, lam_plan_stream(&result->plan, err), err);
+    return slices ? cli_write_slices(run, slices, &lam_format_plan, err) : -1;
+}
+
+const cli_tool tool_multiaxis = {
+    .name = "multiaxis",
+    .summary = "plan layers that turn with the part, so that it needs no support",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox multiaxis part.stl | lamvox raster --width 2 | lamvox gcode --printer ded",
+    .shared = CLI_UNITS | CLI_PRINTER | CLI_OUTPUT | CLI_REPORT,
+    .options = options,
+    .args_size = sizeof(lam_build_rule),
+    .defaults = &(const lam_build_rule){{LAM_UNSET, LAM_UNSET, LAM_UNSET, LAM_UNSET, LAM_UNSET,
+                                         LAM_UNSET, LAM_UNSET},
+                                        LAM_UNSET,
+                                        LAM_UNSET},
+    .run = multiaxis,
+};
