@@ -155,26 +155,24 @@ static lam_point point_on(lam_line ring)
 }
 
 typedef struct {
-    double left, size;
+    double left;
     size_t ring;
 } entry;
 
-/* A ring comes after any that could hold it. */
 static int by_left_side(const void *a, const void *b)
 {
     const entry *p = a, *q = b;
     if (p->left != q->left)
         return p->left < q->left ? -1 : 1;
-    return p->size != q->size ? (p->size < q->size) - (p->size > q->size)
-                              : (p->ring > q->ring) - (p->ring < q->ring);
+    return (p->ring > q->ring) - (p->ring < q->ring);
 }
 
-static void try_around(const lam_rings *rings, lam_ring_place *places, lam_ring_place *own,
-                       lam_point point, size_t other)
+static void try_around(const lam_rings *rings, lam_ring_place *places, size_t ring, size_t other)
 {
+    lam_ring_place *own = &places[ring];
     if (!holds(places[other].bounds, own->bounds) || fabs(places[other].area) < fabs(own->area))
         return;
-    const int winding = lam_ring_winding(lam_ring(rings, other), point);
+    const int winding = lam_ring_winding(lam_ring(rings, other), point_on(lam_ring(rings, ring)));
     own->around += winding;
     if (winding &&
         (own->parent == SIZE_MAX || fabs(places[other].area) < fabs(places[own->parent].area)))
@@ -190,16 +188,18 @@ lam_ring_place *lam_rings_nest(const lam_rings *rings, lam_error *err)
     for (size_t i = 0; places && i < count; i++) {
         places[i] = (lam_ring_place){lam_ring_area(lam_ring(rings, i)), 0, SIZE_MAX,
                                      lam_line_bounds(lam_ring(rings, i))};
-        order[i] = (entry){places[i].bounds.min.x, fabs(places[i].area), i};
+        order[i] = (entry){places[i].bounds.min.x, i};
     }
     if (places)
         qsort(order, count, sizeof *order, by_left_side);
     for (size_t i = 0, open = 0; places && i < count; i++) {
         const entry next = order[i];
-        const lam_point point = point_on(lam_ring(rings, next.ring));
+
         size_t kept = 0;
         for (size_t k = 0; k < open; k++) {
-            try_around(rings, places, &places[next.ring], point, order[k].ring);
+            try_around(rings, places, next.ring, order[k].ring);
+            if (order[k].left == next.left)
+                try_around(rings, places, order[k].ring, next.ring);
             if (places[order[k].ring].bounds.max.x > next.left)
                 order[kept++] = order[k];
         }
