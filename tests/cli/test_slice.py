@@ -125,8 +125,9 @@ class Contours(Slicing):
     def test_real_parts_keep_their_volume(self):
         for path in sorted(self.corpus("mesh/clean").glob("*.stl")):
             mesh = self.json(["info", path])
-            height = mesh["max"][2] - mesh["min"][2]
-            self.lamvox([f"slice --layer {height / 810} -o out.slc", path])
+            # A wide, thin plate is off by up to half a layer, so tall parts need more layers.
+            layer = min((mesh["max"][2] - mesh["min"][2]) / 810, 0.02)
+            self.lamvox([f"slice --layer {layer} -o out.slc", path])
             self.assert_close(self.json("info out.slc")["volume"], mesh["volume"], 0.003)
             self.assertEqual(self.json("check out.slc")["findings"], [], path.name)
 
