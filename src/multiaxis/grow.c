@@ -31,8 +31,9 @@ typedef struct {
     bool contested; /* It reaches a front that is still moving. */
 } piece_signs;
 
-static piece_signs read_signs(const grower *self, uint32_t front, lam_vec normal)
+static piece_signs read_signs(const grower *self, uint32_t front)
 {
+    const lam_vec normal = self->layer.top.normal;
     const lam_stock *piece = &self->knife.piece.part;
     const lam_point slope = self->layer.slope;
     const double alpha = atan(lam_reach(self->rule, 1) / sqrt(1 + lam_point_dot(slope, slope)));
@@ -91,7 +92,7 @@ static int try_to_lay(grower *self, const lam_carving *carving, lam_error *err)
 {
     const lam_front *front = &self->fronts.list.at[carving->front];
     lam_slice *layer = &self->layer;
-    const piece_signs signs = read_signs(self, carving->front, layer->top.normal);
+    const piece_signs signs = read_signs(self, carving->front);
     const lam_stance stance = {front->plane, front->first, front->end,
                                signs.others && !front->on_platform};
     const double whole = lam_slice_volume(layer);
@@ -157,50 +158,63 @@ static int set_aside(grower *self, uint32_t from, lam_vec tip, lam_error *err)
     return lam_fronts_add(fronts, front, err);
 }
 
+/* Finds the line to split along, and a point of the stock beyond it. Returns 1, or 0 for no line.
+ */
+static int find_parting(grower *self, const lam_carving *carving, lam_parting *line, lam_vec *tip,
+                        lam_error *err)
+{
+    const lam_plane *top = &self->layer.top;
+    const double speck = self->rule->limits.max_layer * self->rule->limits.max_layer;
+    const bool droops = lam_carving_droops(carving, tip);
+    if (!droops || lam_rings_area(&self->footing.excess) > speck) {
+        const int found = lam_part_overhang(&self->footing, &self->layer, line, err);
+        if (found || !droops) {
+            *tip = found > 0 ? lam_plane_point(top, line->tip)
+                             : lam_box_centre(lam_slice_box(&self->layer));
+            return found;
+        }
+    }
+    const lam_vec under = lam_plane_place(top, *tip);
+    return lam_part_toward(&self->footing.ground, (lam_point){under.x, under.y}, line);
+}
+
+/* Tries the piece beyond a line that has `tip` in it. Returns 1, or 0 if that is next to nothing.
+ */
+static int try_beyond(grower *self, const lam_stock *stock, const lam_parting *line, lam_vec tip,
+                      lam_error *err)
+{
+    const lam_plane *top = &self->layer.top;
+    /* A little way out, the cut misses the wall that the line runs along. */
+    const lam_point at =
+        lam_point_add(line->at, lam_point_scale(line->outward, 5 * lam_hair(self->rule)));
+    const lam_vec inward = lam_unit_vec(lam_sub(top->origin, lam_plane_point(top, line->outward)));
+    const lam_plane seam = {lam_plane_point(top, at), inward,
+                            lam_unit_vec(lam_cross(inward, top->normal))};
+    const lam_side side = lam_stock_nearest_side(stock, tip);
+    const lam_vec run = lam_sub(stock->vertices.at[side.to], stock->vertices.at[side.from]);
+    const lam_seed seed = {LAM_SEED_VERTEX, lam_dot(run, inward) > 0 ? side.from : side.to};
+    if (lam_knife_try(&self->knife, stock, &seam, seed, err) < 0)
+        return -1;
+    const double crumb = 1e-3 * pow(self->rule->limits.max_layer, 3);
+    return self->knife.piece.loops.ends.count > 0 &&
+           lam_stock_volume(&self->knife.piece.part, seam.origin) > crumb;
+}
+
 /* Splits off what keeps a flat layer from being laid. Unless `forced`, it rather waits for a front
  * that this would get in the way of. */
 static int split(grower *self, const lam_carving *carving, bool forced, lam_error *err)
 {
     lam_front *front = &self->fronts.list.at[carving->front];
-    const lam_plane top = self->layer.top;
-    const bool contested = read_signs(self, carving->front, top.normal).contested;
+    bool contested = read_signs(self, carving->front).contested;
     lam_parting line = {0};
     lam_vec tip;
-    const bool droops = lam_carving_droops(carving, &tip);
-    const lam_vec under = lam_plane_place(&top, tip);
-    int found = lam_rings_area(&self->footing.excess) >
-                            self->rule->limits.max_layer * self->rule->limits.max_layer ||
-                        !droops
-                    ? lam_part_overhang(&self->footing, &self->layer, &line, err)
-                    : 0;
+    int found = find_parting(self, carving, &line, &tip, err);
+    if (found > 0)
+        found = try_beyond(self, carving->stock, &line, tip, err);
     if (found < 0)
         return -1;
-    if (found)
-        tip = lam_plane_point(&top, line.tip);
-    else if (droops)
-        found = lam_part_toward(&self->footing.ground, (lam_point){under.x, under.y}, &line);
-    else
-        tip = lam_box_centre(lam_slice_box(&self->layer));
-    if (found) {
-        /* A little way out, the cut misses the wall that the line runs along. */
-        const lam_point at =
-            lam_point_add(line.at, lam_point_scale(line.outward, 5 * lam_hair(self->rule)));
-        const lam_vec inward = lam_sub(top.origin, lam_plane_point(&top, line.outward));
-        const lam_plane seam = {lam_plane_point(&top, at), lam_unit_vec(inward),
-                                lam_unit_vec(lam_cross(inward, top.normal))};
-        const lam_side side = lam_stock_nearest_side(carving->stock, tip);
-        const lam_vec *vertices = carving->stock->vertices.at;
-        const lam_seed seed = {LAM_SEED_VERTEX,
-                               lam_dot(lam_sub(vertices[side.from], vertices[side.to]), inward) < 0
-                                   ? side.from
-                                   : side.to};
-        if (lam_knife_try(&self->knife, carving->stock, &seam, seed, err) < 0)
-            return -1;
-        found = self->knife.piece.loops.ends.count > 0 &&
-                lam_stock_volume(&self->knife.piece.part, seam.origin) >
-                    1e-3 * pow(self->rule->limits.max_layer, 3);
-    }
-    if (!forced && (contested || (found && read_signs(self, carving->front, top.normal).contested)))
+    contested |= found && read_signs(self, carving->front).contested;
+    if (contested && !forced)
         block(front);
     else if (!found || self->splits == MOST_SPLITS)
         halt(front, found ? LAM_TOO_MANY_SPLITS : LAM_NO_FOOTING, tip);

@@ -26,13 +26,13 @@ int lam_trimmings_merge(lam_trimmings *trimmings, lam_trimming more, double dist
 }
 
 /* A hole comes out with a volume below 0, and so corrects the ring around it. */
-static lam_trimming measure(const lam_footing *footing, const lam_slice *layer, lam_line ring)
+static lam_trimming measure(const lam_footing *footing, const lam_slice *layer, size_t index)
 {
+    const lam_line ring = lam_ring(&footing->excess, index);
     size_t end = ring.count;
-    lam_slice piece = *layer;
-    piece.contours =
-        (lam_rings){{footing->excess.points.at + (ring.at - footing->excess.points.at), end, end},
-                    {&end, 1, 1}};
+    lam_slice piece = *layer; /* With that one ring, which it borrows. */
+    piece.contours = (lam_rings){
+        {footing->excess.points.at + footing->excess.ends.at[index] - end, end, end}, {&end, 1, 1}};
     lam_trimming found = {lam_slice_box(&piece), lam_slice_volume(&piece),
                           .at = lam_plane_point(&layer->top, ring.at[0])};
     for (size_t i = 0; i < ring.count; i += ring.count / MOST_PROBES + 1) {
@@ -53,7 +53,7 @@ int lam_trimmings_add(lam_trimmings *trimmings, const lam_footing *footing, cons
                       lam_error *err)
 {
     for (size_t i = 0; i < footing->excess.ends.count; i++)
-        if (lam_trimmings_merge(trimmings, measure(footing, layer, lam_ring(&footing->excess, i)),
+        if (lam_trimmings_merge(trimmings, measure(footing, layer, i),
                                 footing->rule->limits.max_layer, err) < 0)
             return -1;
     return 0;
