@@ -4,8 +4,9 @@
          process="binder" figures="assumed">
   <grid dpi-x="400" dpi-y="400" layer="0.1"/>
   <tray x="400" y="250" z="250"/>
-  <!-- The loose powder holds the part up. -->
-  <stack pixels="mono" support="none"/>
+  <!-- The loose powder holds the part up. For a head with several sizes of drop, set
+       pixels="grey" and bits="2" or "4". -->
+  <stack format="tiff" pixels="mono" support="none"/>
   <!-- Bound sand: in g/cm3, and per kg in any currency. -->
   <material density="1.4" price="10"/>
   <!-- In mm, mm/s and seconds. -->

@@ -5,7 +5,7 @@
          process="jetting" figures="assumed">
   <grid dpi-x="600" dpi-y="300" layer="0.03"/>
   <tray x="340" y="340" z="200"/>
-  <stack pixels="mono" max-materials="2" support="printer"/>
+  <stack format="bmp" pixels="mono" max-materials="2" width-multiple="16" support="printer"/>
   <!-- Our assumption, in g/cm3 and per kg. -->
   <support density="1.15" price="130"/>
   <!-- Walls in mm and holes in mm2, as given for Connex jetting by Tedia and Williams,

@@ -21,7 +21,7 @@ static void put_legend(lam_buffer *out, const lam_materials *materials,
     lam_buffer_puts(out, "  <legend>\n    <empty");
     put_pixel(out, &layout->ink, 0);
     lam_buffer_puts(out, "/>\n");
-    for (uint32_t i = 0; i < materials->count; i++) {
+    for (uint32_t i = 0, stack = 0; i < materials->count; i++) {
         const lam_material *material = &materials->at[i];
         if (!layout->drawn[i + 1])
             continue;
@@ -30,6 +30,8 @@ static void put_legend(lam_buffer *out, const lam_materials *materials,
         lam_xml_put_attribute(out, "role", lam_choice_name(LAM_ROLES, (int)material->role).text);
         lam_xml_put_attribute(out, "color", lam_color_text(material->color).text);
         put_pixel(out, &layout->ink, i + 1);
+        if (layout->files.split_count)
+            lam_xml_put_attribute(out, "prefix", layout->files.split[stack++].prefix);
         lam_buffer_puts(out, "/>\n");
     }
     lam_buffer_puts(out, "  </legend>\n");
@@ -38,18 +40,30 @@ static void put_legend(lam_buffer *out, const lam_materials *materials,
 static void put_images(lam_buffer *out, const lam_stack_layout *layout)
 {
     const lam_ink *ink = &layout->ink;
-    lam_buffer_puts(out, "  <images format=\"png\"");
+    const lam_stack_names *names = &layout->files.names;
+    lam_buffer_puts(out, "  <images");
+    lam_xml_put_attribute(out, "format",
+                          lam_choice_name(LAM_PICTURE_FORMATS, (int)names->format - 1).text);
     lam_xml_put_attribute(out, "pixels",
                           lam_choice_name(LAM_PIXEL_TYPES, (int)ink->pixels - 1).text);
-    lam_xml_put_attribute(out, "prefix", layout->names.prefix);
-    lam_buffer_printf(out, " digits=\"%d\" count=\"%" PRIu32 "\" flip=\"%s\"/>\n",
-                      layout->names.digits, layout->names.count,
+    lam_xml_put_attribute(out, "prefix", names->prefix);
+    lam_buffer_printf(out, " digits=\"%d\" count=\"%" PRIu32 "\" flip=\"%s\"", names->digits,
+                      names->count,
                       lam_choice_name("none|" LAM_FLIPS, ink->flip_x + 2 * ink->flip_y).text);
+    if (ink->pixels == LAM_PIXELS_GREY && layout->bits < 8)
+        lam_buffer_printf(out, " bits=\"%u\"", layout->bits);
+    if (layout->files.split_count)
+        lam_xml_put_attribute(out, "split", "true");
+    if (names->count < layout->total)
+        lam_buffer_printf(out, " first=\"%" PRIu32 "\"", names->first);
+    if (layout->files.connex)
+        lam_xml_put_attribute(out, "job", LAM_CONNEX_JOB_NAME);
+    lam_buffer_puts(out, "/>\n");
 }
 
 void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout)
 {
-    const lam_grid *grid = &header->grid;
+    const lam_grid *grid = &layout->grid;
     lam_buffer_printf(out, LAM_XML_DECLARATION "<manifest version=\"%d\">\n  <grid",
                       MANIFEST_VERSION);
     lam_xml_put_vec(out, "size", lam_xyz(grid->size[LAM_X], grid->size[LAM_Y], grid->size[LAM_Z]));
@@ -63,28 +77,45 @@ void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_sta
     lam_buffer_puts(out, "</manifest>\n");
 }
 
-static int read_names(void *context, const lam_xml_element *element, lam_error *err)
+static int read_images(lam_stack_files *files, const lam_xml_element *element, lam_error *err)
 {
-    if (element->depth == 0)
-        return lam_xml_check_root(element, "manifest", MANIFEST_VERSION, err);
-    if (element->depth > 1 || !lam_xml_is(element, "images"))
-        return 0;
-    lam_stack_names *names = context;
+    lam_stack_names *names = &files->names;
     const char *prefix = lam_xml_get(element, "prefix");
     const char *digits_text = lam_xml_get(element, "digits");
     const char *count_text = lam_xml_get(element, "count");
-    uint64_t digits, count;
+    const char *first_text = lam_xml_get(element, "first");
+    const char *format = lam_xml_get(element, "format");
+    uint64_t digits, count, first = 0;
     if (!prefix || !lam_copy_name(names->prefix, sizeof names->prefix, prefix) || !digits_text ||
         !lam_parse_count(digits_text, 10, &digits) || !count_text ||
-        !lam_parse_count(count_text, LAM_MAX_AXIS, &count))
+        !lam_parse_count(count_text, LAM_MAX_AXIS, &count) ||
+        (first_text && !lam_parse_count(first_text, LAM_MAX_AXIS, &first)))
         return lam_fail(err, LAM_EDATA, "<images> needs a prefix, digits and a count");
     names->digits = (int)digits;
+    names->first = (uint32_t)first;
     names->count = (uint32_t)count;
+    names->format =
+        (lam_picture_format)(lam_choice_find(LAM_PICTURE_FORMATS, format ? format : "png") + 1);
+    files->connex = lam_xml_get(element, "job") != NULL;
+    return names->format ? 0 : lam_fail(err, LAM_EDATA, "<images> has an unknown format");
+}
+
+static int read_files(void *context, const lam_xml_element *element, lam_error *err)
+{
+    lam_stack_files *files = context;
+    if (element->depth == 0)
+        return lam_xml_check_root(element, "manifest", MANIFEST_VERSION, err);
+    if (element->depth == 1 && lam_xml_is(element, "images"))
+        return read_images(files, element, err);
+    const char *prefix = lam_xml_get(element, "prefix");
+    if (prefix && lam_xml_is(element, "material") && files->split_count < LAM_MAX_MATERIALS &&
+        !lam_copy_name(files->split[files->split_count++].prefix, LAM_PREFIX_SIZE, prefix))
+        return lam_fail(err, LAM_EDATA, "a material's prefix is too long");
     return 0;
 }
 
-int lam_manifest_read_names(lam_input *in, lam_stack_names *names, lam_error *err)
+int lam_manifest_read_files(lam_input *in, lam_stack_files *files, lam_error *err)
 {
-    *names = (lam_stack_names){0};
-    return lam_xml_read(in, &(lam_xml_handler){read_names, NULL}, names, err);
+    *files = (lam_stack_files){0};
+    return lam_xml_read(in, &(lam_xml_handler){read_files, NULL}, files, err);
 }

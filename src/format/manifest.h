@@ -8,5 +8,5 @@
 
 void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout);
 
-/* Reads only what the pictures are called. */
-int lam_manifest_read_names(lam_input *in, lam_stack_names *names, lam_error *err);
+/* Reads only what the files are called. */
+int lam_manifest_read_files(lam_input *in, lam_stack_files *files, lam_error *err);

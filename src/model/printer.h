@@ -21,6 +21,12 @@ typedef enum {
 } lam_pixels;
 #define LAM_PIXEL_TYPES "rgba|palette|grey|mono"
 
+typedef enum { LAM_PICTURE_PNG = 1, LAM_PICTURE_BMP, LAM_PICTURE_TIFF } lam_picture_format;
+#define LAM_PICTURE_FORMATS "png|bmp|tiff"
+
+typedef enum { LAM_BITS_1 = 1, LAM_BITS_2, LAM_BITS_4, LAM_BITS_8 } lam_grey_bits;
+#define LAM_GREY_BITS "1|2|4|8"
+
 /* Who puts support under a part: we draw it, the printer's own software adds it, or none is used.
  */
 typedef enum { LAM_SUPPORT_DRAWN = 1, LAM_SUPPORT_PRINTER, LAM_SUPPORT_NONE } lam_support_source;
@@ -48,8 +54,10 @@ typedef struct {
     } grid;
     lam_vec tray;
     struct {
+        lam_picture_format format;
         lam_pixels pixels;
-        double max_materials, min_layers;
+        lam_grey_bits bits;
+        double max_materials, min_layers, width_multiple;
         lam_support_source support;
     } stack;
     struct {

@@ -1,18 +1,81 @@
 /* lamvox bitmap: voxels to a picture for each layer. */
+#include <stdio.h>
+#include <unistd.h>
+
 #include "cli/open.h"
+#include "cli/save.h"
 #include "format/stack_write.h"
 #include "tools/tools.h"
 
-#define AT(member) offsetof(lam_stack_request, member)
+enum { TO_GCVF = LAM_PICTURE_TIFF + 1 };
+
+typedef struct {
+    uint32_t index, count;
+} share;
+
+typedef struct {
+    lam_stack_request request;
+    int to; /* A lam_picture_format, or TO_GCVF. */
+    cli_list drops;
+    share shard;
+} arguments;
+
+/* Reads two whole numbers with a mark between them. */
+static bool read_pair(const char *text, char mark, uint32_t *first, uint32_t *second)
+{
+    char copy[48];
+    char *split =
+        snprintf(copy, sizeof copy, "%s", text) < (int)sizeof copy ? strchr(copy, mark) : NULL;
+    if (!split)
+        return false;
+    *split = '\0';
+    uint64_t a, b;
+    if (!lam_parse_count(copy, UINT32_MAX, &a) || !lam_parse_count(split + 1, UINT32_MAX, &b))
+        return false;
+    *first = (uint32_t)a;
+    *second = (uint32_t)b;
+    return true;
+}
+
+static int parse_layers(const cli_option *option, const char *text, void *field, lam_error *err)
+{
+    lam_span *span = field;
+    if (!read_pair(text, ':', &span->first, &span->end) || span->first >= span->end)
+        return lam_fail(err, LAM_EUSAGE, "expected %s, whole numbers with A below B",
+                        option->value);
+    return 0;
+}
+
+static int parse_shard(const cli_option *option, const char *text, void *field, lam_error *err)
+{
+    share *shard = field;
+    if (!read_pair(text, '/', &shard->index, &shard->count) || shard->index < 1 ||
+        shard->index > shard->count)
+        return lam_fail(err, LAM_EUSAGE, "expected %s, with I from 1 to N", option->value);
+    return 0;
+}
+
+#define AT(member) offsetof(arguments, member)
 
 static const cli_option options[] = {
-    {"pixels", LAM_PIXEL_TYPES, cli_choice, AT(pixels), "type of pixel [the printer's, else rgba]",
-     .first = LAM_PIXELS_RGBA},
-    {"prefix", "TEXT", cli_text, AT(prefix), .help = "start of each file's name [slice_]"},
-    {"flip", LAM_FLIPS, cli_choices, AT(flip), "mirror the pictures", .first = LAM_FLIP_X},
-    {"invert", NULL, cli_flag, AT(invert), .help = "dark material on white, in grey and mono"},
-    {"with-support", NULL, cli_flag, AT(with_support),
+    {"to", LAM_PICTURE_FORMATS "|gcvf", cli_choice, AT(to), "format [the printer's, else png]",
+     .first = LAM_PICTURE_PNG},
+    {"pixels", LAM_PIXEL_TYPES, cli_choice, AT(request.pixels),
+     "type of pixel [the printer's, else rgba or mono]", .first = LAM_PIXELS_RGBA},
+    {"bits", LAM_GREY_BITS, cli_choice, AT(request.bits),
+     "bits in a grey pixel [the printer's, else 8]", .first = LAM_BITS_1},
+    {"drops", "N,...", cli_numbers, AT(drops), "grey value, or drop size, of each material",
+     .counts = CLI_COUNT(7) - CLI_COUNT(1)},
+    {"split", NULL, cli_flag, AT(request.split), .help = "write a stack for each material"},
+    {"prefix", "TEXT", cli_text, AT(request.prefix), .help = "start of each file's name [slice_]"},
+    {"flip", LAM_FLIPS, cli_choices, AT(request.flip), "mirror the pictures", .first = LAM_FLIP_X},
+    {"invert", NULL, cli_flag, AT(request.invert),
+     .help = "swap black and white, in grey and mono"},
+    {"with-support", NULL, cli_flag, AT(request.with_support),
      .help = "draw support even if the printer adds its own"},
+    {"layers", "A:B", parse_layers, AT(request.layers),
+     .help = "write only layers A to B - 1, counted from 0"},
+    {"shard", "I/N", parse_shard, AT(shard), .help = "write only the Ith of N even shares"},
     {0},
 };
 
@@ -21,28 +84,62 @@ static void release_folder(void *folder)
     lam_folder_free(folder);
 }
 
-static int bitmap(cli_run *run, const void *request, lam_error *err)
+static int open_bundle(cli_run *run, const char *path, bool gcvf, lam_bundle *bundle,
+                       lam_error *err)
 {
-    const char *path = run->shared.output;
-    if (!path || strcmp(path, "-") == 0)
-        return lam_fail(err, LAM_EUSAGE, "name the folder for the layers with -o");
-    lam_folder *folder =
-        cli_own(run, lam_folder_open(path, run->shared.force, err), release_folder, err);
-    lam_voxels *voxels = folder ? cli_open_voxels(run, err) : NULL;
-    lam_stack_layout layout;
-    if (!voxels || lam_stack_lay_out(&layout, request, &voxels->header, err) < 0)
+    const bool piped = strcmp(path, "-") == 0;
+    if (piped && isatty(STDOUT_FILENO))
+        return lam_fail(err, LAM_EUSAGE,
+                        "binary data is not written to a terminal; name a folder or an archive "
+                        "with -o, or use a pipe");
+    if (gcvf && lam_ends_with(path, ".tar"))
+        return lam_fail(err, LAM_EUSAGE, "%s: a GCVF is a zip, and cannot be a tar", path);
+    if (gcvf || lam_ends_with(path, ".zip")) {
+        *bundle = (lam_bundle){LAM_BUNDLE_ZIP, .out = cli_output(run, true, err)};
+    } else if (piped || lam_ends_with(path, ".tar")) {
+        *bundle = (lam_bundle){LAM_BUNDLE_TAR, .out = cli_output(run, true, err)};
+    } else {
+        lam_folder *folder = lam_folder_open(path, run->shared.force, err);
+        *bundle =
+            (lam_bundle){LAM_BUNDLE_FOLDER, .folder = cli_own(run, folder, release_folder, err)};
+    }
+    return bundle->out || bundle->folder ? 0 : -1;
+}
+
+static int bitmap(cli_run *run, const void *given, lam_error *err)
+{
+    const arguments *args = given;
+    const char *path = run->shared.output ? run->shared.output : "-";
+    lam_stack_request request = args->request;
+    request.gcvf = args->to == TO_GCVF || lam_ends_with(path, ".gcvf");
+    request.format = args->to == TO_GCVF ? LAM_PICTURE_PNG : (lam_picture_format)args->to;
+    request.drops = args->drops.at;
+    request.drop_count = args->drops.count;
+    request.shard = args->shard.index;
+    request.shards = args->shard.count;
+    if (request.gcvf && request.format > LAM_PICTURE_PNG)
+        return lam_fail(err, LAM_EUSAGE, "%s: a GCVF holds only PNG pictures", path);
+
+    lam_bundle bundle;
+    if (open_bundle(run, path, request.gcvf, &bundle, err) < 0)
         return -1;
-    return lam_stack_write(folder, voxels, &layout, err);
+    lam_voxels *voxels = cli_open_voxels(run, err);
+    lam_stack_layout layout;
+    if (!voxels || lam_stack_lay_out(&layout, &request, &voxels->header, err) < 0)
+        return -1;
+    const int result = lam_stack_write(&bundle, voxels, &layout, err);
+    lam_bundle_free(&bundle);
+    return result;
 }
 
 const cli_tool tool_bitmap = {
     .name = "bitmap",
-    .summary = "write a PNG picture of each layer, for a jetting printer",
-    .operands = "-o DIR [FILE]",
+    .summary = "write a picture of each layer, for a jetting printer",
+    .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox voxelize --printer jet part.stl | lamvox support | lamvox bitmap -o layers",
     .shared = CLI_READS_VOXELS | CLI_OUTPUT,
     .options = options,
-    .args_size = sizeof(lam_stack_request),
+    .args_size = sizeof(arguments),
     .run = bitmap,
 };

@@ -107,7 +107,6 @@ class Pictures(support.TestCase):
 
     def test_what_cannot_be_drawn_is_refused(self):
         stream = lvox.encode([[[1]]])
-        self.assert_refused("bitmap", "-o", stream)
         self.assert_refused("bitmap -o out --invert", "only grey and mono", stream)
         self.assert_refused("bitmap -o out", "grey", lvox.encode(lvox.Voxels([[[1]]], grey={})))
 
@@ -133,7 +132,8 @@ class PrinterRules(support.TestCase):
     def test_support_is_left_out_where_the_printer_adds_its_own_or_needs_none(self):
         for printer in ("j750", "j850", "j750-hq", "j850-hq", "j55", "connex350", "binder"):
             with self.subTest(printer):
-                voxels, stack = self.job(printer, says=f"support is left out.* {printer} ")
+                voxels, stack = self.job(printer, "--to png",
+                                         says=f"support is left out.* {printer} ")
                 self.assert_same(stack.values(), voxels.where("model"))
                 self.assertEqual([each.role for each in stack.materials], ["model"])
                 self.assertEqual(stack.images["pixels"], "rgba" if printer[0] == "j" else "mono")
@@ -155,10 +155,10 @@ class PrinterRules(support.TestCase):
         self.assert_refused("bitmap --printer j750 -o out", "7 materials.*at most 6",
                             lvox.encode(voxels))
 
-    def test_a_stack_that_does_not_suit_the_printer_gets_a_warning(self):
+    def test_another_pitch_gets_a_warning_and_a_stack_past_the_tray_is_refused(self):
         self.lamvox("bitmap --printer jet -o a", lvox.encode([[[1]]]), says="pitch.*not that of")
         wide = lvox.Voxels(np.ones((1, 1, 12000)), (*JET, 0.03))
-        self.lamvox("bitmap --printer jet -o b", lvox.encode(wide), says="508 mm in X.*only 500")
+        self.assert_refused("bitmap --printer jet -o b", "508 mm in X.*only 500", lvox.encode(wide))
 
 
 class MainJob(support.TestCase):
