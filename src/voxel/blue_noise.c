@@ -19,13 +19,13 @@ struct lam_blue_noise {
 /* Whole numbers, so that the ranks are the same on every machine. */
 typedef struct {
     int32_t energy[CELLS];
-    int32_t least[ROWS]; /* Never above the least energy in the row. */
+    int32_t rows[ROWS], layers[SIDE]; /* Never above the least energy in each. */
 } field;
 
-static inline int32_t least_of(const int32_t *values, size_t count)
+static inline int32_t least_of(const int32_t values[SIDE])
 {
     int32_t least = INT32_MAX;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < SIDE; i++)
         least = LAM_MIN(least, values[i]);
     return least;
 }
@@ -42,16 +42,15 @@ static inline uint32_t index_of(const int32_t *values, int32_t value)
 static inline uint32_t largest_void(field *self)
 {
     for (;;) {
-        const int32_t bound = least_of(self->least, ROWS);
-        for (size_t first = 0; first < ROWS; first += SIDE) {
-            if (least_of(self->least + first, SIDE) != bound)
-                continue;
-            const size_t row = first + index_of(self->least + first, bound);
-            if (least_of(self->energy + row * SIDE, SIDE) == bound)
-                return (uint32_t)row * SIDE + index_of(self->energy + row * SIDE, bound);
-            for (size_t each = first; each < first + SIDE; each++)
-                self->least[each] = least_of(self->energy + each * SIDE, SIDE);
-        }
+        const int32_t bound = least_of(self->layers);
+        const size_t z = index_of(self->layers, bound);
+        const int32_t *rows = self->rows + z * SIDE;
+        const size_t row = z * SIDE + index_of(rows, bound);
+        const int32_t *cells = self->energy + row * SIDE;
+        self->rows[row] = least_of(cells);
+        self->layers[z] = least_of(rows);
+        if (self->rows[row] == bound)
+            return (uint32_t)row * SIDE + index_of(cells, bound);
     }
 }
 
