@@ -55,7 +55,7 @@ const cli_tool tool_mix = {
     .summary = "vary the material inside a part, by weights and dithering",
     .operands = "[FILE]",
     .most_operands = 1,
-    .example = "lamvox mix --material 'hard:d<1' --material 'soft:d>=1' part.lvox -o mixed.lvox",
+    .example = "lamvox mix --material 'hard:2-d' --material 'soft:d' part.lvox -o mixed.lvox",
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS,
     .options = options,
     .args_size = sizeof(lam_mixture),
