@@ -164,6 +164,7 @@ static int lay_out(lam_depth_layer *layer, const lam_layer *mask, lam_error *err
     if (LAM_RESERVE(&layer->squares, total + 1, err) < 0 ||
         LAM_RESERVE(&layer->upright, total + 1, err) < 0)
         return -1;
+    layer->squares.count = total;
     memset(layer->upright.at, 0, total * sizeof *layer->upright.at);
     return 0;
 }

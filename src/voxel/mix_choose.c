@@ -22,7 +22,7 @@ typedef struct {
      * on that axis. */
     int axis;
     double *table;
-    /* One that follows depth alone is worked out once for each step of depth. */
+    /* One that follows only depth and z is worked out once for each step of depth. */
     LAM_ARRAY(double) by_depth;
     double weights[CHUNK];
 } ingredient;
@@ -209,7 +209,10 @@ static inline int weigh(lam_chooser *self, ingredient *one, lam_error *err)
     const unsigned uses = lam_formula_uses(one->formula), depth = 1U << LAM_MIX_DEPTH;
     if (one->table)
         return 0;
-    if (uses == depth && is_shallow(self, MOST_DEPTH_STEPS))
+    /* A table that serves one layer only pays if it is smaller than the layer. */
+    const size_t most = uses == depth ? SIZE_MAX : self->depth.squares.count;
+    if ((uses & ~(1U << LAM_Z)) == depth &&
+        is_shallow(self, (double)LAM_MIN(most, MOST_DEPTH_STEPS)))
         return weigh_by_depth(self, one, err);
     for (size_t i = 0; uses & depth && i < self->count; i++)
         self->columns[LAM_MIX_DEPTH][i] = self->steps[i] / self->steps_per_mm;
@@ -370,9 +373,13 @@ static int start_layer(lam_chooser *self, const lam_visit *visit, lam_error *err
     fill(self->columns[LAM_Z], CHUNK, centre(self, LAM_Z, visit->z));
     if (self->errors && visit->z == visit->batch.first)
         memset(self->errors, 0, error_count(job) * sizeof *self->errors);
-    for (size_t m = 0; m < job->mixture->materials.count; m++)
-        if (self->ingredients[m].table && tabulate(self, &self->ingredients[m], err) < 0)
+    for (size_t m = 0; m < job->mixture->materials.count; m++) {
+        ingredient *one = &self->ingredients[m];
+        if (lam_formula_uses(one->formula) & 1U << LAM_Z)
+            one->by_depth.count = 0;
+        if (one->table && tabulate(self, one, err) < 0)
             return -1;
+    }
     return job->depths ? lam_depths_measure(job->depths, visit->z, &self->depth, err) : 0;
 }
 

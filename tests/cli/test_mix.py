@@ -109,6 +109,11 @@ class Mix(support.TestCase):
             core = np.full(np.array(part.values.shape) - 2 * thickness, 2)
             self.assert_same(mixed.values, np.pad(core, thickness, constant_values=1))
 
+    def test_a_table_of_depths_follows_the_height(self):
+        part = Voxels(np.ones((9, 80, 80)), pitch=(0.3, 0.3, 0.3))
+        self.assert_same(self.mix(part, "a:d*z", "b:1").values,
+                         self.mix(part, "a:d*z+0*x*y", "b:1").values)
+
     def test_depth_beyond_the_table(self):
         part = Voxels(np.ones((5, 5, 5)), pitch=(1, 1, 1))
         wide = Voxels(np.ones((5, 5, 5)), pitch=(1000, 1000, 1000))
