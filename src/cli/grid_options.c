@@ -45,10 +45,31 @@ int cli_check_grid_options(const cli_run *run, lam_error *err)
 
 int cli_choose_grid(const cli_run *run, lam_box box, lam_grid *grid, lam_error *err)
 {
+    return cli_choose_grid_or(run, box, lam_xyz(LAM_UNSET, LAM_UNSET, LAM_UNSET), grid, err);
+}
+
+void cli_ask_for_lattice(cli_shared *options, const lam_grid *lattice, lam_box box)
+{
+    options->resolution = 0;
+    options->layer = 0;
+    options->dpi.count = 0;
+    options->voxel.count = 3;
+    options->bounds.count = 6;
+    for (int axis = 0; axis < 3; axis++) {
+        const double pitch = options->voxel.at[axis] = lattice->pitch.at[axis],
+                     origin = lattice->origin.at[axis];
+        options->bounds.at[axis] = origin + pitch * ceil((box.min.at[axis] - origin) / pitch - 0.5);
+        options->bounds.at[3 + axis] = fmax(box.max.at[axis], options->bounds.at[axis] + pitch);
+    }
+}
+
+int cli_choose_grid_or(const cli_run *run, lam_box box, lam_vec usual, lam_grid *grid,
+                       lam_error *err)
+{
     const cli_shared *options = &run->shared;
     if (options->bounds.count)
         box = stated_bounds(options);
-    lam_vec pitch = stated_pitch(run);
+    lam_vec pitch = lam_is_set(stated_pitch(run).x) ? stated_pitch(run) : usual;
     if (options->resolution || !lam_is_set(pitch.x)) {
         const double longest = lam_largest(lam_box_size(box));
         if (longest <= 0)
@@ -79,5 +100,6 @@ int cli_check_same_grid(const cli_run *run, const lam_grid *grid, lam_error *err
     return same ? 0
                 : lam_fail(err, LAM_EDATA,
                            "these are voxels already, on another grid than the options ask for; "
-                           "give the grid options to the stage that reads the mesh");
+                           "give the grid options to the stage that reads the mesh, or use 'lamvox "
+                           "resample'");
 }

@@ -82,17 +82,31 @@ int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err
     return 0;
 }
 
+lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *err)
+{
+    lam_voxels *voxels = cli_own_voxels(run, input->format->open_voxels(input->in, err), err);
+    if (!voxels)
+        return NULL;
+    lam_grid *grid = &voxels->header.grid;
+    if (input->format->unitless && run->shared.units) {
+        grid->pitch = lam_scale(grid->pitch, lam_mm_per(run->shared.units));
+        grid->origin = lam_scale(grid->origin, lam_mm_per(run->shared.units));
+    }
+    if (lam_has_printer(&run->printer))
+        voxels->header.printer = run->printer;
+    return lam_grid_check(grid, err) < 0 ? NULL : voxels;
+}
+
 lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err)
 {
     if (input->format->kind != LAM_KIND_VOXELS)
         return cli_voxelize_parts(run, input, 1, NULL, err);
-    lam_voxels *voxels = cli_own_voxels(run, input->format->open_voxels(input->in, err), err);
+    lam_voxels *voxels = cli_read_any_grid(run, input, err);
     if (voxels && cli_check_same_grid(run, &voxels->header.grid, err) < 0) {
         lam_error_prefix(err, "%s", lam_input_name(input->in));
         return NULL;
     }
-    if (voxels && lam_has_printer(&run->printer))
-        voxels->header.printer = run->printer;
+
     return voxels;
 }
 

@@ -24,6 +24,9 @@ int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err
 /* The voxels in an input. A mesh, slices or a plan is voxelized as the grid options say. */
 lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err);
 
+/* For an input of voxels: the same, whatever grid the options ask for. */
+lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *err);
+
 /* Both steps at once, for the first operand. */
 lam_voxels *cli_open_voxels(cli_run *run, lam_error *err);
 

@@ -49,6 +49,7 @@ typedef struct {
     /* `in` must outlive the source. */
     lam_voxels *(*open_voxels)(lam_input *in, lam_error *err);
     int (*write_voxels)(lam_output *out, lam_voxels *voxels, lam_error *err);
+    bool unitless; /* Its voxels have no unit, and are read as if in mm. */
 
     /* `in` and `reading` must outlive the source. Contours come as the file has them, sound or
      * not. */
@@ -62,10 +63,12 @@ typedef struct {
 extern const lam_format lam_format_3mf;
 extern const lam_format lam_format_amf;
 extern const lam_format lam_format_apt;
+extern const lam_format lam_format_binvox;
 extern const lam_format lam_format_cli;
 extern const lam_format lam_format_cli_ascii;
 extern const lam_format lam_format_gcode;
 extern const lam_format lam_format_lvox;
+extern const lam_format lam_format_nrrd;
 extern const lam_format lam_format_obj;
 extern const lam_format lam_format_plan;
 extern const lam_format lam_format_ply;
@@ -73,6 +76,7 @@ extern const lam_format lam_format_slc;
 extern const lam_format lam_format_slc_stratasys;
 extern const lam_format lam_format_stl;
 extern const lam_format lam_format_stl_ascii;
+extern const lam_format lam_format_vox;
 
 /* Looks ahead in an input, and leaves it ready for the format's reader. From then on, an input
  * that holds a mesh refuses bombs. */

@@ -46,6 +46,18 @@ int lam_grid_check(const lam_grid *grid, lam_error *err)
     return check_size(lam_xyz(grid->size[0], grid->size[1], grid->size[2]), err);
 }
 
+int lam_grid_need_cubes(const lam_grid *grid, const char *format, lam_error *err)
+{
+    const lam_vec pitch = grid->pitch;
+    const double least = -lam_largest(lam_scale(pitch, -1));
+    if (lam_largest(pitch) <= least * (1 + 1e-9))
+        return 0;
+    return lam_fail(err, LAM_EDATA,
+                    "%s holds only cubes, and these voxels are %g x %g x %g mm; write nrrd, or use "
+                    "'lamvox resample --voxel %g'",
+                    format, pitch.x, pitch.y, pitch.z, least);
+}
+
 lam_box lam_grid_box(const lam_grid *grid)
 {
     lam_box box = {grid->origin, grid->origin};

@@ -28,6 +28,9 @@ int lam_grid_fit(lam_grid *grid, lam_box box, lam_vec pitch, lam_error *err);
 /* Refuses a grid that is past the limits, or whose pitch or origin makes no sense. */
 int lam_grid_check(const lam_grid *grid, lam_error *err);
 
+/* Refuses, in the name of a format, voxels that are not cubes. */
+int lam_grid_need_cubes(const lam_grid *grid, const char *format, lam_error *err);
+
 lam_box lam_grid_box(const lam_grid *grid);
 
 static inline double lam_voxel_volume(const lam_grid *grid)

@@ -37,6 +37,18 @@ static inline lam_packing lam_header_packing(const lam_header *header)
                          header->type == LAM_VOXEL_GREY ? UINT16_MAX : header->materials.count};
 }
 
+static inline bool lam_grey_is_solid(const lam_grey *grey, uint32_t stored)
+{
+    const double value = grey->offset + grey->scale * stored;
+    return lam_is_set(grey->level) ? value >= grey->level : value > 0;
+}
+
+/* Empty space, or the least grey value that can be stored. */
+static inline uint32_t lam_header_empty_value(const lam_header *header)
+{
+    return header->type == LAM_VOXEL_GREY && header->grey.scale < 0 ? UINT16_MAX : 0;
+}
+
 /* Refusals for work that needs materials, or every layer. `work` names it, as in "support". */
 int lam_header_need_materials(const lam_header *header, const char *work, lam_error *err);
 int lam_header_need_whole(const lam_header *header, const char *work, lam_error *err);

@@ -27,6 +27,31 @@ int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t v
     return 0;
 }
 
+int lam_layer_from_dense(lam_layer *layer, const uint16_t *dense, uint32_t width, uint32_t height,
+                         lam_error *err)
+{
+    if (lam_layer_start(layer, width, height, err) < 0)
+        return -1;
+    for (uint32_t y = 0; y < height; y++, dense += width) {
+        lam_pen pen;
+        if (lam_row_begin(layer, width, &pen, err) < 0)
+            return -1;
+        for (uint32_t x = 1; x <= width; x++)
+            if (x == width || dense[x] != dense[x - 1])
+                lam_pen_to(&pen, x, dense[x - 1]);
+        lam_row_end(layer, pen);
+    }
+    return 0;
+}
+
+void lam_row_to_dense(lam_row row, uint16_t *dense)
+{
+    uint32_t x = 0;
+    for (const lam_run *run = row.begin; run < row.end; run++)
+        for (; x < run->end; x++)
+            dense[x] = (uint16_t)run->value;
+}
+
 void lam_layer_join_runs(lam_layer *layer)
 {
     const lam_run *from = layer->runs.at;

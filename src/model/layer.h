@@ -72,6 +72,11 @@ static inline void lam_row_end(lam_layer *layer, lam_pen pen)
 int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t value,
                    lam_error *err);
 
+/* To and from a value for every voxel, row after row. */
+int lam_layer_from_dense(lam_layer *layer, const uint16_t *dense, uint32_t width, uint32_t height,
+                         lam_error *err);
+void lam_row_to_dense(lam_row row, uint16_t *dense);
+
 /* Joins neighbouring runs that have come to have the same value. */
 void lam_layer_join_runs(lam_layer *layer);
 

@@ -14,12 +14,6 @@ static double grey_value(const lam_grey *grey, uint32_t stored)
     return grey->offset + grey->scale * stored;
 }
 
-bool lam_grey_is_solid(const lam_grey *grey, uint32_t stored)
-{
-    const double value = grey_value(grey, stored);
-    return lam_is_set(grey->level) ? value >= grey->level : value > 0;
-}
-
 static void sight(const lam_stage *stage, const lam_sheet *sheet, bool grey, sightings *seen)
 {
     for (int y = 0; y < stage->height; y++)

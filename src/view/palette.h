@@ -12,8 +12,6 @@ typedef struct {
     lam_legend_entry legend[LAM_MAX_MATERIALS + 1];
 } lam_palette;
 
-bool lam_grey_is_solid(const lam_grey *grey, uint32_t stored);
-
 /* For a stage that has been drawn on. `grey` is NULL for materials. The caller frees the result. */
 lam_palette *lam_palette_new(const lam_stage *stage, const lam_materials *materials,
                              const lam_grey *grey, lam_error *err);

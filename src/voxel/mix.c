@@ -45,11 +45,8 @@ static int find_model(mixing *self, lam_error *err)
     const lam_header *header = self->job.header;
     lam_mix_coding *coding = &self->result->coding;
     if (header->type == LAM_VOXEL_GREY) {
-        const lam_grey grey = header->grey;
-        for (uint32_t stored = 0; stored <= UINT16_MAX; stored++) {
-            const double value = grey.offset + grey.scale * stored;
-            self->mixed[stored] = lam_is_set(grey.level) ? value >= grey.level : value > 0;
-        }
+        for (uint32_t stored = 0; stored <= UINT16_MAX; stored++)
+            self->mixed[stored] = lam_grey_is_solid(&header->grey, stored);
         if (lam_materials_add(&self->old, "", NULL, LAM_ROLE_MODEL, err) < 0)
             return -1;
         lam_materials_settle(&self->old, err);

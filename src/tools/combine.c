@@ -1,0 +1,64 @@
+/* lamvox combine: unite, subtract or intersect two sets of voxels. */
+#include "voxel/combine.h"
+
+#include "cli/grid_options.h"
+#include "cli/save.h"
+#include "cli/scope.h"
+#include "cli/solid.h"
+#include "tools/tools.h"
+
+static const cli_option options[] = {
+    {"op", LAM_BOOLEANS, cli_choice, 0, .help = "A with B, A less B, or A within B [union]"},
+    {0},
+};
+
+/* A mesh is voxelized in step with the other operand. */
+static lam_voxels *read_beside(cli_run *run, const cli_input *input, const lam_grid *other,
+                               lam_error *err)
+{
+    if (input->format->kind != LAM_KIND_MESH)
+        return cli_read_voxels(run, input, err);
+    cli_solid solid;
+    if (cli_read_solid(run, input, &solid, err) < 0)
+        return NULL;
+    const cli_shared given = run->shared;
+    cli_ask_for_lattice(&run->shared, other, solid.survey.box);
+    lam_voxels *voxels = cli_voxelize(run, &solid, err);
+    run->shared = given;
+    return voxels;
+}
+
+static int combine(cli_run *run, const void *args, lam_error *err)
+{
+    if (run->operands.count != 2 ||
+        (strcmp(run->operands.at[0], "-") == 0 && strcmp(run->operands.at[1], "-") == 0))
+        return lam_fail(err, LAM_EUSAGE,
+                        "name two inputs, of which one may be - for standard input");
+    lam_scope *scope = cli_new_scope(run, err);
+    cli_input inputs[2];
+    if (!scope || cli_open(run, 0, &inputs[0], err) < 0 || cli_open(run, 1, &inputs[1], err) < 0)
+        return -1;
+    const bool lead =
+        inputs[0].format->kind == LAM_KIND_MESH && inputs[1].format->kind != LAM_KIND_MESH;
+    lam_voxels *operands[2];
+    operands[lead] = cli_read_voxels(run, &inputs[lead], err);
+    operands[!lead] =
+        operands[lead] ? read_beside(run, &inputs[!lead], &operands[lead]->header.grid, err) : NULL;
+    if (!operands[!lead])
+        return -1;
+    lam_voxels *result = cli_own_voxels(
+        run, lam_voxels_combine(scope, operands[0], operands[1], *(const lam_boolean *)args), err);
+    return result ? cli_write_voxels(run, result, err) : -1;
+}
+
+const cli_tool tool_combine = {
+    .name = "combine",
+    .summary = "unite, subtract or intersect two sets of voxels",
+    .operands = "A B",
+    .most_operands = 2,
+    .example = "lamvox combine --op subtract part.lvox channels.stl -o drilled.lvox",
+    .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS,
+    .options = options,
+    .args_size = sizeof(lam_boolean),
+    .run = combine,
+};

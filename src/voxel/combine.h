@@ -1,0 +1,11 @@
+/* Booleans of two sets of voxels on one lattice. */
+#pragma once
+
+#include "geom/polygons.h"
+#include "voxel/volume.h"
+
+#define LAM_BOOLEANS "union|subtract|intersect"
+
+/* Reads both to their ends. The result belongs to the caller, and the scope must outlive it.
+ * lamvox-combine(1) has the rules. */
+lam_voxels *lam_voxels_combine(lam_scope *scope, lam_voxels *a, lam_voxels *b, lam_boolean how);
