@@ -2,14 +2,15 @@
  * it is looked up among the level faces of the voxel's column. Along X it is the lower envelope of
  * parabolas (Felzenszwalb and Huttenlocher, "Distance transforms of sampled functions"), which
  * here stand on the faces between voxels. Along Y, rows are tried outward until they are too far
- * to matter: vector instructions make that quicker than an envelope across the rows. */
+ * to matter: vector instructions make that quicker than an envelope across the rows. Thin runs are
+ * done that way along X too. */
 #include "voxel/depth.h"
 
 #include <string.h>
 
 #include "base/simd.h"
 
-enum { BLOCK = 32, ROWS_AT_ONCE = 8 };
+enum { BLOCK = 32, ROWS_AT_ONCE = 8, NEAR = 192, PAD = NEAR + 2 * ROWS_AT_ONCE };
 
 struct lam_depths {
     const lam_volume *mask;
@@ -174,33 +175,6 @@ static inline float *upright_at(const lam_depth_layer *layer, uint32_t x, uint32
     return layer->upright.at + layer->rows.at[y].start + (x - layer->rows.at[y].first);
 }
 
-static void measure_row(const lam_depths *self, lam_depth_layer *layer, uint32_t y, uint32_t z)
-{
-    const lam_layer *mask = &layer->page.layer;
-    const lam_row row = lam_layer_row(mask, y);
-    uint32_t x = 0;
-    for (const lam_run *run = row.begin; run < row.end; x = run++->end) {
-        if (!run->value)
-            continue;
-        float *squares = upright_at(layer, x, y);
-        const size_t column = (size_t)y * mask->width + x;
-        for (uint32_t i = 0; i < run->end - x; i++) {
-            const double depth = depth_in_column(self, column + i, z) * self->pitch.z;
-            squares[i] = (float)(depth * depth);
-        }
-        relax(squares, run->end - x, self->pitch.x, layer->hull.at);
-    }
-}
-
-/* Row y may lie outside the layer, on either side. */
-static inline const float *block_at(const lam_depth_layer *layer, uint32_t x, uint32_t y)
-{
-    static const float clear[BLOCK];
-    return y < layer->rows.count && x >= layer->rows.at[y].first && x < layer->rows.at[y].end
-               ? upright_at(layer, x, y)
-               : clear;
-}
-
 /* The rows at some steps to either side of a block, and the squares of how far they are. */
 typedef struct {
     const float *low[ROWS_AT_ONCE], *high[ROWS_AT_ONCE];
@@ -223,6 +197,60 @@ LAM_VECTORIZED static bool try_rows(float *restrict best, const neighbours *rest
         above += least > bound;
     }
     return above > 0;
+}
+
+/* Does what relax() does, by trying steps outward, which is quicker if none is past NEAR. */
+static void relax_nearby(float *squares, uint32_t count, const lam_depth_layer *layer)
+{
+    float *const padded = layer->padded.at + PAD;
+    memcpy(padded, squares, count * sizeof *squares);
+    memset(padded + count, 0, (PAD + BLOCK) * sizeof *padded);
+    for (uint32_t x = 0; x < count; x += BLOCK) {
+        float best[BLOCK];
+        memcpy(best, padded + x, sizeof best);
+        neighbours near;
+        uint32_t step = 1;
+        do {
+            for (size_t k = 0; k < ROWS_AT_ONCE; k++, step++) {
+                near.low[k] = padded + x - step;
+                near.high[k] = padded + x + step;
+                near.across[k] = layer->along.at[step];
+            }
+        } while (try_rows(best, &near, layer->along.at[step]));
+        memcpy(squares + x, best, LAM_MIN(BLOCK, count - x) * sizeof *best);
+    }
+}
+
+static void measure_row(const lam_depths *self, lam_depth_layer *layer, uint32_t y, uint32_t z)
+{
+    const lam_layer *mask = &layer->page.layer;
+    const lam_row row = lam_layer_row(mask, y);
+    uint32_t x = 0;
+    for (const lam_run *run = row.begin; run < row.end; x = run++->end) {
+        if (!run->value)
+            continue;
+        float *squares = upright_at(layer, x, y);
+        const size_t column = (size_t)y * mask->width + x;
+        float largest = 0;
+        for (uint32_t i = 0; i < run->end - x; i++) {
+            const double depth = depth_in_column(self, column + i, z) * self->pitch.z;
+            squares[i] = (float)(depth * depth);
+            largest = LAM_MAX(largest, squares[i]);
+        }
+        if (run->end - x <= 2 * NEAR || largest <= layer->along.at[NEAR])
+            relax_nearby(squares, run->end - x, layer);
+        else
+            relax(squares, run->end - x, self->pitch.x, layer->hull.at);
+    }
+}
+
+/* Row y may lie outside the layer, on either side. */
+static inline const float *block_at(const lam_depth_layer *layer, uint32_t x, uint32_t y)
+{
+    static const float clear[BLOCK];
+    return y < layer->rows.count && x >= layer->rows.at[y].first && x < layer->rows.at[y].end
+               ? upright_at(layer, x, y)
+               : clear;
 }
 
 /* Does the blocks that start at x. */
@@ -249,20 +277,31 @@ static void measure_across(lam_depth_layer *layer, uint32_t x)
     }
 }
 
+/* From a voxel's centre to the near face of the one so many steps away. */
+static void square_steps(float *squares, size_t count, double pitch)
+{
+    for (size_t step = 1; step < count; step++) {
+        const double distance = ((double)step - 0.5) * pitch;
+        squares[step] = (float)(distance * distance);
+    }
+}
+
 int lam_depths_measure(const lam_depths *depths, uint32_t z, lam_depth_layer *layer, lam_error *err)
 {
     const lam_layer *mask = lam_volume_read(depths->mask, z, &layer->page, err);
     if (!mask || lay_out(layer, mask, err) < 0)
         return -1;
+    const size_t reach = mask->height + 2 * ROWS_AT_ONCE;
+    if (LAM_RESERVE(&layer->blocks, reach, err) < 0 ||
+        LAM_RESERVE(&layer->across, reach, err) < 0 || LAM_RESERVE(&layer->along, PAD, err) < 0 ||
+        LAM_RESERVE(&layer->padded, (size_t)mask->width + PAD + PAD + BLOCK, err) < 0)
+        return -1;
+    square_steps(layer->across.at, reach, depths->pitch.y);
+    square_steps(layer->along.at, PAD, depths->pitch.x);
+    memset(layer->padded.at, 0, PAD * sizeof *layer->padded.at);
     for (uint32_t y = 0; y < mask->height; y++)
         measure_row(depths, layer, y, z);
-    const size_t reach = mask->height + 2 * ROWS_AT_ONCE;
-    if (LAM_RESERVE(&layer->blocks, reach, err) < 0 || LAM_RESERVE(&layer->across, reach, err) < 0)
-        return -1;
-    for (uint32_t step = 1; step < reach; step++) {
-        const double distance = (step - 0.5) * depths->pitch.y;
-        layer->across.at[step] = (float)(distance * distance);
-    }
+
     for (uint32_t x = 0; x < mask->width; x += BLOCK)
         measure_across(layer, x);
     return 0;
@@ -276,5 +315,7 @@ void lam_depth_layer_free(lam_depth_layer *layer)
     free(layer->hull.at);
     free((void *)layer->blocks.at);
     free(layer->across.at);
+    free(layer->along.at);
+    free(layer->padded.at);
     lam_page_free(&layer->page);
 }

@@ -28,7 +28,8 @@ typedef struct {
     LAM_ARRAY(float) upright; /* The same, but within the plane of X and Z. */
     LAM_ARRAY(lam_parabola) hull;
     LAM_ARRAY(const float *) blocks; /* Of `upright`, by row, at one place along X. */
-    LAM_ARRAY(float) across;         /* The squared distance to a row so many steps away. */
+    LAM_ARRAY(float) across, along;  /* The squared distance so many steps away, in Y and X. */
+    LAM_ARRAY(float) padded;         /* A run, with zeros at both ends. */
     lam_page page;
 } lam_depth_layer;
 
