@@ -24,7 +24,7 @@ AS_IF([test "$lam_cv_clones" = yes],
       [AC_DEFINE([HAVE_TARGET_CLONES], [1], [Define if the attribute target_clones works.])])
 
 m4_ifndef([PKG_CHECK_MODULES], [m4_fatal([pkg-config is needed to make the configure script])])
-PKG_CHECK_MODULES([DEPS], [libxml-2.0 zlib libpng libzip qhull_r geos muparser])
+PKG_CHECK_MODULES([DEPS], [libxml-2.0 zlib libpng libtiff-4 >= 4.5 libzip qhull_r geos muparser])
 AC_ARG_WITH([isal], [AS_HELP_STRING([--without-isal], [use zlib even if ISA-L is installed])])
 AS_IF([test "$with_isal" != no],
       [PKG_CHECK_MODULES([ISAL], [libisal],

@@ -12,7 +12,7 @@ static lam_vec pitch_with_options(const cli_shared *options, lam_vec pitch)
     return pitch;
 }
 
-static lam_vec stated_pitch(const cli_run *run)
+lam_vec cli_stated_pitch(const cli_run *run)
 {
     return pitch_with_options(&run->shared, lam_printer_pitch(&run->printer));
 }
@@ -34,7 +34,7 @@ int cli_check_grid_options(const cli_run *run, lam_error *err)
     const lam_vec size = lam_box_size(stated_bounds(options));
     if (options->bounds.count && !(size.x > 0 && size.y > 0 && size.z > 0))
         return lam_fail(err, LAM_EUSAGE, "--bounds needs X0 < X1, Y0 < Y1 and Z0 < Z1");
-    const lam_vec pitch = stated_pitch(run);
+    const lam_vec pitch = cli_stated_pitch(run);
     if (by_dpi && !lam_is_set(pitch.x))
         return lam_fail(err, LAM_EUSAGE, "--layer needs --dpi too, or a printer that has one");
     if (!options->resolution && lam_is_set(pitch.x) && !lam_is_set(pitch.z))
@@ -69,7 +69,7 @@ int cli_choose_grid_or(const cli_run *run, lam_box box, lam_vec usual, lam_grid 
     const cli_shared *options = &run->shared;
     if (options->bounds.count)
         box = stated_bounds(options);
-    lam_vec pitch = lam_is_set(stated_pitch(run).x) ? stated_pitch(run) : usual;
+    lam_vec pitch = lam_is_set(cli_stated_pitch(run).x) ? cli_stated_pitch(run) : usual;
     if (options->resolution || !lam_is_set(pitch.x)) {
         const double longest = lam_largest(lam_box_size(box));
         if (longest <= 0)

@@ -1,5 +1,6 @@
 #include "cli/open.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "cli/grid_options.h"
@@ -21,6 +22,12 @@ static void release_voxels(void *voxels)
     lam_voxels_free(voxels);
 }
 
+static void release_stack(void *stack)
+{
+    lam_stack_free(stack);
+    free(stack);
+}
+
 lam_voxels *cli_own_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
 {
     return cli_own(run, voxels, release_voxels, err);
@@ -33,6 +40,14 @@ lam_mesh *cli_new_mesh(cli_run *run, lam_error *err)
 
 int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err)
 {
+    struct stat facts;
+    input->folder = strcmp(path, "-") != 0 && stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);
+    if (input->folder) {
+        input->in =
+            cli_own(run, lam_input_from_bytes((lam_bytes){0}, path, err), release_input, err);
+        input->format = &lam_format_stack;
+        return input->in ? 0 : -1;
+    }
     input->in = cli_own(run, lam_input_open(path, err), release_input, err);
     input->format = input->in ? lam_format_detect(input->in, err) : NULL;
     return input->format ? 0 : -1;
@@ -82,9 +97,35 @@ int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err
     return 0;
 }
 
+lam_stack *cli_find_stack(cli_run *run, const cli_input *input, lam_error *err)
+{
+    const char *name = lam_input_name(input->in);
+    lam_stack *stack = cli_own(run, lam_alloc(1, sizeof *stack, err), release_stack, err);
+    if (!stack ||
+        (input->folder ? lam_shelf_of_folder(&stack->shelf, name, err)
+                       : lam_shelf_of_zip(&stack->shelf, input->in, err)) < 0 ||
+        lam_stack_find(stack, err) < 0)
+        return NULL;
+    if (!lam_stack_settle_pitch(stack, cli_stated_pitch(run)))
+        lam_warn(err, "%s: the stack states no pitch, so 1 mm is taken; give %s", name,
+                 run->tool->shared & CLI_GRID ? "--voxel, --dpi with --layer, or --printer"
+                                              : "--printer");
+    if (lam_has_printer(&run->printer))
+        stack->header.printer = run->printer;
+    return stack;
+}
+
+static lam_voxels *open_source(cli_run *run, const cli_input *input, lam_error *err)
+{
+    if (input->format != &lam_format_stack)
+        return input->format->open_voxels(input->in, err);
+    lam_stack *stack = cli_find_stack(run, input, err);
+    return stack ? lam_stack_voxels(stack, err) : NULL;
+}
+
 lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *err)
 {
-    lam_voxels *voxels = cli_own_voxels(run, input->format->open_voxels(input->in, err), err);
+    lam_voxels *voxels = cli_own_voxels(run, open_source(run, input, err), err);
     if (!voxels)
         return NULL;
     lam_grid *grid = &voxels->header.grid;

@@ -3,13 +3,15 @@
 
 #include "cli/tool.h"
 #include "format/format.h"
+#include "format/stack.h"
 
 typedef struct {
     lam_input *in;
     const lam_format *format;
+    bool folder; /* Then `in` has its name, and no bytes. */
 } cli_input;
 
-/* Opens a file, or standard input for "-", and tells its format. */
+/* Opens a file, a folder, or standard input for "-", and tells its format. */
 int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err);
 
 /* Opens operand number `index`, or standard input if there are none, and tells its format. */
@@ -26,6 +28,9 @@ lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err
 
 /* For an input of voxels: the same, whatever grid the options ask for. */
 lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *err);
+
+/* The stack of pictures in an input, with its pitch and its printer settled. */
+lam_stack *cli_find_stack(cli_run *run, const cli_input *input, lam_error *err);
 
 /* Both steps at once, for the first operand. */
 lam_voxels *cli_open_voxels(cli_run *run, lam_error *err);

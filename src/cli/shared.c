@@ -3,7 +3,7 @@
 #include "model/grid.h"
 
 #define MESH_FORMATS "stl|stl-ascii|3mf|amf|obj|ply"
-#define VOXEL_FORMATS "lvox|binvox|nrrd|vox"
+#define VOXEL_FORMATS "lvox|binvox|svx|nrrd|vox"
 #define SLICE_FORMATS "slc|slc-stratasys|cli|cli-ascii|plan"
 
 #define AT(member) offsetof(cli_shared, member)

@@ -12,7 +12,7 @@ static const lam_format *const formats[] = {
     &lam_format_slc,  &lam_format_slc_stratasys, &lam_format_cli,  &lam_format_cli_ascii,
     &lam_format_plan, &lam_format_3mf,           &lam_format_amf,  &lam_format_ply,
     &lam_format_obj,  &lam_format_stl_ascii,     &lam_format_apt,  &lam_format_gcode,
-    &lam_format_stl,
+    &lam_format_svx,  &lam_format_stack,         &lam_format_stl,
 };
 
 /* Files that people are likely to bring, and that we do not read. */
@@ -24,7 +24,7 @@ static const struct {
     {"version https://git-lfs", "a Git LFS pointer, not the file itself; run 'git lfs pull'"},
     {"11111\n",
      "a VTK volume, which shares only its extension with SLC slices; lamvox does not read it"},
-    {"\x89PNG", "a single picture, which is not a part"},
+    {"\x89PNG", "a single picture, which is not a part; name the folder of the whole stack"},
     {"\xfd"
      "7zXZ",
      "packed with xz; unpack it first"},

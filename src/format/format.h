@@ -74,8 +74,10 @@ extern const lam_format lam_format_plan;
 extern const lam_format lam_format_ply;
 extern const lam_format lam_format_slc;
 extern const lam_format lam_format_slc_stratasys;
+extern const lam_format lam_format_stack; /* Has no functions: see format/stack.h. */
 extern const lam_format lam_format_stl;
 extern const lam_format lam_format_stl_ascii;
+extern const lam_format lam_format_svx;
 extern const lam_format lam_format_vox;
 
 /* Looks ahead in an input, and leaves it ready for the format's reader. From then on, an input

@@ -60,6 +60,21 @@ static int check_voxels(cli_run *run, const cli_input *input, lam_findings *find
     return lam_check_tray(box, header->grid.pitch, &header->printer, findings, err);
 }
 
+static int check_stack(cli_run *run, const cli_input *input, lam_findings *findings, lam_error *err)
+{
+    lam_stack *stack = cli_find_stack(run, input, err);
+    if (!stack || lam_stack_check(stack, findings, err) < 0)
+        return -1;
+    /* Materials that claim the same pixel show only when their pictures are put together. */
+    if (stack->split && findings->count == 0) {
+        lam_voxels *voxels = cli_own_voxels(run, lam_stack_voxels(stack, err), err);
+        if (!voxels || !cli_own(run, lam_voxels_tally(voxels, err), free, err))
+            return -1;
+    }
+    const lam_grid *grid = &stack->header.grid;
+    return lam_check_tray(lam_grid_box(grid), grid->pitch, &stack->header.printer, findings, err);
+}
+
 static int add_slice_faults(const lam_slice_reading *reading, lam_contour_faults faults,
                             lam_findings *findings, lam_error *err)
 {
@@ -171,6 +186,7 @@ static int check(cli_run *run, const void *args, lam_error *err)
         return -1;
     lam_findings findings = {0};
     int status = input.format->kind == LAM_KIND_MESH ? check_mesh(run, &input, args, &findings, err)
+                 : input.format == &lam_format_stack ? check_stack(run, &input, &findings, err)
                  : cli_holds_program(&input) ? cli_check_program(run, &input, &findings, err)
                  : cli_holds_slices(&input)  ? check_slices(run, &input, &findings, err)
                                              : check_voxels(run, &input, &findings, err);
