@@ -2,7 +2,7 @@
 
 #include "config.h"
 
-enum { HELP_COLUMN = 30 };
+enum { HELP_COLUMN = 30, VALUE_WIDTH = 80 };
 
 int cli_print(lam_buffer *text, lam_error *err)
 {
@@ -15,6 +15,15 @@ int cli_print(lam_buffer *text, lam_error *err)
     return result;
 }
 
+/* A long list of choices goes on in the next line. */
+static void put_value(lam_buffer *text, const char *value)
+{
+    const char *bar = strlen(value) > VALUE_WIDTH ? strchr(value + strlen(value) / 2, '|') : NULL;
+    if (bar)
+        lam_buffer_printf(text, " %.*s\n%10s", (int)(bar + 1 - value), value, "");
+    lam_buffer_printf(text, " %s", bar ? bar + 1 : value);
+}
+
 static void put_option(lam_buffer *text, const cli_option *option)
 {
     const size_t start = text->size;
@@ -23,7 +32,7 @@ static void put_option(lam_buffer *text, const cli_option *option)
     else
         lam_buffer_printf(text, "      --%s", option->name);
     if (option->value)
-        lam_buffer_printf(text, " %s", option->value);
+        put_value(text, option->value);
     const int width = (int)(text->size - start);
     const bool fits = width + 2 <= HELP_COLUMN;
     lam_buffer_printf(text, "%s%*s%s\n", fits ? "" : "\n", HELP_COLUMN - (fits ? width : 0), "",

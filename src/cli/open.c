@@ -109,7 +109,7 @@ lam_stack *cli_find_stack(cli_run *run, const cli_input *input, lam_error *err)
     if (!lam_stack_settle_pitch(stack, cli_stated_pitch(run)))
         lam_warn(err, "%s: the stack states no pitch, so 1 mm is taken; give %s", name,
                  run->tool->shared & CLI_GRID ? "--voxel, --dpi with --layer, or --printer"
-                                              : "--printer");
+                                              : "--printer, or pipe it through 'convert --voxel'");
     if (lam_has_printer(&run->printer))
         stack->header.printer = run->printer;
     return stack;

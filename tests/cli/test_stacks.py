@@ -95,7 +95,7 @@ class Stacks(TestCase):
         pixels[25, 0, :6] = [(9, 9, i, 255) for i in (0, 0, 2, 2, 3, 3)]
         save("bad", pixels)
         Path("bad/s7.png").unlink()
-        self.assert_refused("info bad --voxel 1", "number 7 of 's' is missing")
+        self.assert_refused("info bad --printer j750", "number 7 of 's' is missing")
         Image.new("RGBA", (19, 8)).save("bad/s1.png")
         Image.fromarray(COLORS[noise(3)[0] | 1]).convert("RGB").save("bad/s9.png")
         found = self.findings("bad")
