@@ -122,8 +122,11 @@ class Stacks(TestCase):
                          [238189, 163219])
         self.assertEqual(self.findings(folder / "j750_wheel")["missing_layer"]["count"], 97)
         Path("one").mkdir()
-        shutil.copy(folder / "j750_wheel/layer_50.png", "one")
-        self.assertEqual(counts("info one --printer j750"), [72002, 90276, 106152, 124156])
+        for number, pixels in (("00", [73460, 89696, 105130, 124300]),
+                               ("50", [72002, 90276, 106152, 124156]),
+                               ("99", [72680, 89584, 105738, 124584])):
+            shutil.copyfile(folder / f"j750_wheel/layer_{number}.png", "one/layer_0.png")
+            self.assertEqual(counts("info one --printer j750"), pixels)
         masks = self.voxels(["convert", folder / "UVtools_demo_file.sl1s"])
         self.assertEqual([(masks.values[z] > 127).sum() for z in (0, 9)], [474311, 556074])
         self.assert_close(masks.pitch, (0.05, 0.05, 0.1))
