@@ -147,9 +147,7 @@ static void write_cube(lam_output *out, const lam_header *header, const lam_stro
 static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)
 {
     lam_strokes strokes = {0};
-    const int result = lam_grid_need_cubes(&voxels->header.grid, "binvox", err) < 0
-                           ? -1
-                           : lam_strokes_take(&strokes, voxels, "binvox", LAM_MAX_STROKE_AXIS, err);
+    const int result = lam_strokes_take(&strokes, voxels, "binvox", LAM_MAX_STROKE_AXIS, err);
     if (result == 0 && voxels->header.materials.count > 1)
         lam_warn(
             err,

@@ -119,7 +119,8 @@ int lam_strokes_take(lam_strokes *strokes, lam_voxels *voxels, const char *forma
         return lam_fail(
             err, LAM_EDATA,
             "%s holds no grey values; write nrrd, or choose materials with 'lamvox mix'", format);
-    if (lam_header_need_whole(&voxels->header, format, err) < 0)
+    if (lam_header_need_whole(&voxels->header, format, err) < 0 ||
+        lam_grid_need_cubes(&voxels->header.grid, format, err) < 0)
         return -1;
     if (size[LAM_X] > longest || size[LAM_Y] > longest || size[LAM_Z] > longest)
         return lam_fail(

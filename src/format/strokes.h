@@ -17,6 +17,6 @@ typedef LAM_ARRAY(lam_stroke) lam_strokes;
 lam_voxels *lam_strokes_stream(lam_strokes *strokes, const lam_header *header, lam_error *err);
 
 /* Reads all the voxels that are not empty. Refuses, in the name of `format`, grey values, a share
- * of the layers, and more than `longest` voxels on an axis. */
+ * of the layers, voxels that are not cubes, and more than `longest` voxels on an axis. */
 int lam_strokes_take(lam_strokes *strokes, lam_voxels *voxels, const char *format, uint32_t longest,
                      lam_error *err);

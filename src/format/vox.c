@@ -190,9 +190,7 @@ static void write_model(lam_output *out, const lam_header *header, const lam_str
 static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)
 {
     lam_strokes strokes = {0};
-    const int result = lam_grid_need_cubes(&voxels->header.grid, "vox", err) < 0
-                           ? -1
-                           : lam_strokes_take(&strokes, voxels, "vox", LONGEST, err);
+    const int result = lam_strokes_take(&strokes, voxels, "vox", LONGEST, err);
     if (result == 0)
         write_model(out, &voxels->header, &strokes);
     free(strokes.at);
