@@ -155,13 +155,8 @@ static int write_all(writer *self, lam_voxels *voxels, lam_error *err)
 int lam_svx_write(lam_output *out, lam_voxels *voxels, lam_error *err)
 {
     const lam_header *header = &voxels->header;
-    const lam_vec pitch = header->grid.pitch;
-    if (fabs(pitch.y / pitch.x - 1) > 1e-9 || fabs(pitch.z / pitch.x - 1) > 1e-9)
-        return lam_fail(err, LAM_EDATA,
-                        "SVX holds only cubes, and these voxels are %g x %g x %g mm; voxelize "
-                        "with one size, as in --voxel %g, or write .lvox",
-                        pitch.x, pitch.y, pitch.z, pitch.x);
-    if (lam_header_need_whole(header, "SVX", err) < 0)
+    if (lam_grid_need_cubes(&header->grid, "SVX", err) < 0 ||
+        lam_header_need_whole(header, "SVX", err) < 0)
         return -1;
     if (header->type == LAM_VOXEL_GREY && !is_density(&header->grey))
         lam_warn(err, "SVX holds densities, so these grey values become full or empty; .lvox "
