@@ -2,6 +2,7 @@
 
 import io
 import shutil
+import unittest
 import zipfile
 from pathlib import Path
 
@@ -165,3 +166,7 @@ class Svx(TestCase):
         self.assertEqual((ball.size, ball.values.sum(), (ball.values > 127).sum()),
                          ((102,) * 3, 133537216, 523984))
         self.assert_close([*ball.pitch, *ball.origin], [0.1] * 3 + [-5.1] * 3)
+
+
+if __name__ == "__main__":
+    unittest.main()
