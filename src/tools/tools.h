@@ -15,8 +15,9 @@
     DO(orient)                                                                                     \
     DO(voxelize)                                                                                   \
     DO(resample)                                                                                   \
-    DO(combine) DO(mix) DO(support) DO(analyze) DO(estimate) DO(bitmap) DO(slice) DO(multiaxis)    \
-        DO(raster) DO(gcode)
+    DO(combine)                                                                                    \
+    DO(mix) DO(support) DO(analyze) DO(estimate) DO(bitmap) DO(slice) DO(multiaxis) DO(raster)     \
+        DO(gcode)
 
 #define DECLARE_TOOL(verb) extern const cli_tool tool_##verb;
 FOR_EACH_TOOL(DECLARE_TOOL)
