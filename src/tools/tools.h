@@ -16,8 +16,15 @@
     DO(voxelize)                                                                                   \
     DO(resample)                                                                                   \
     DO(combine)                                                                                    \
-    DO(mix) DO(support) DO(analyze) DO(estimate) DO(bitmap) DO(slice) DO(multiaxis) DO(raster)     \
-        DO(gcode)
+    DO(mix)                                                                                        \
+    DO(support)                                                                                    \
+    DO(analyze)                                                                                    \
+    DO(estimate)                                                                                   \
+    DO(bitmap)                                                                                     \
+    DO(slice)                                                                                      \
+    DO(multiaxis)                                                                                  \
+    DO(raster)                                                                                     \
+    DO(gcode)
 
 #define DECLARE_TOOL(verb) extern const cli_tool tool_##verb;
 FOR_EACH_TOOL(DECLARE_TOOL)
