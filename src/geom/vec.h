@@ -111,6 +111,12 @@ static inline lam_box lam_box_with(lam_box box, lam_vec point)
     return lam_box_union(box, (lam_box){point, point});
 }
 
+/* The widest gap between two boxes along an axis. At most 0 if they meet. */
+static inline double lam_box_gap(lam_box a, lam_box b)
+{
+    return fmax(lam_largest(lam_sub(a.min, b.max)), lam_largest(lam_sub(b.min, a.max)));
+}
+
 static inline lam_vec lam_box_size(lam_box box)
 {
     return lam_sub(box.max, box.min);

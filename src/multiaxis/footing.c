@@ -39,10 +39,8 @@ int lam_footing_gather(lam_footing *footing, const lam_slice *layer, const lam_s
     lam_plane under = stance->base;
     under.origin = lam_sub(under.origin, lam_scale(under.normal, 2 * lam_hair(footing->rule)));
     for (uint32_t i = 0; stance->others && i < site->boxes.count; i++) {
-        const lam_box other = site->boxes.at[i];
-        if ((i < stance->first || i >= stance->end) &&
-            lam_largest(lam_sub(box.min, other.max)) < near &&
-            lam_largest(lam_sub(other.min, box.max)) < near &&
+
+        if ((i < stance->first || i >= stance->end) && lam_box_gap(box, site->boxes.at[i]) < near &&
             (lam_site_section(site, i, &under, footing->work, err) < 0 ||
              add_pad(footing, layer, (lam_pad){.layer = i}, footing->work, &under, err) < 0))
             return -1;

@@ -53,11 +53,6 @@ static void choose_seeded(const lam_knife *self, lam_seed seed)
         *mark_of(self, self->piece.places.at[seed.number] - 1) = CHOSEN;
 }
 
-static bool boxes_meet(lam_box a, lam_box b)
-{
-    return lam_largest(lam_sub(a.min, b.max)) <= 0 && lam_largest(lam_sub(b.min, a.max)) <= 0;
-}
-
 /* Chooses the loose sets that reach into the box of those chosen. Returns whether there were any.
  */
 static bool choose_loose(const lam_knife *self)
@@ -73,9 +68,9 @@ static bool choose_loose(const lam_knife *self)
     for (uint32_t i = 0; loose && i < low->sides.count; i++) {
         const lam_vec start = lam_side_start(low, i);
         uint8_t *mark = mark_of(self, low->sides.at[i].from);
-        if (*mark == LOOSE &&
-            boxes_meet(box, lam_box_with((lam_box){start, start},
-                                         low->vertices.at[low->sides.at[i].to]))) {
+        const lam_box side =
+            lam_box_with((lam_box){start, start}, low->vertices.at[low->sides.at[i].to]);
+        if (*mark == LOOSE && lam_box_gap(box, side) <= 0) {
             *mark = CHOSEN;
             chosen = true;
         }

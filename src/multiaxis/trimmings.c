@@ -4,18 +4,12 @@
 
 enum { MOST_PROBES = 64 };
 
-static bool are_within(lam_box a, lam_box b, double distance)
-{
-    return lam_largest(lam_sub(a.min, b.max)) < distance &&
-           lam_largest(lam_sub(b.min, a.max)) < distance;
-}
-
 int lam_trimmings_merge(lam_trimmings *trimmings, lam_trimming more, double distance,
                         lam_error *err)
 {
     for (size_t i = trimmings->count; i-- > 0;) {
         const lam_trimming old = trimmings->at[i];
-        if (!are_within(old.box, more.box, distance))
+        if (lam_box_gap(old.box, more.box) >= distance)
             continue;
         more =
             (lam_trimming){lam_box_union(old.box, more.box), old.volume + more.volume,
