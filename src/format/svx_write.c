@@ -31,8 +31,7 @@ static uint32_t density_of(const lam_grey *grey, uint32_t stored)
 {
     if (is_density(grey))
         return LAM_MIN(stored, UINT8_MAX);
-    const double value = grey->offset + grey->scale * stored;
-    return (lam_is_set(grey->level) ? value >= grey->level : value > 0) ? UINT8_MAX : 0;
+    return lam_grey_is_solid(grey, stored) ? UINT8_MAX : 0;
 }
 
 static int keep_layer(void *context, const lam_visit *visit, lam_error *err)

@@ -110,7 +110,7 @@ static void describe_grey(const cli_figures *out, const lam_header *header, cons
         range[0] = fmin(range[0], value);
         range[1] = fmax(range[1], value);
         sum += count * value;
-        solid += (lam_is_set(grey->level) ? value >= grey->level : value > 0) ? count : 0;
+        solid += lam_grey_is_solid(grey, stored) ? count : 0;
     }
     lam_json_array(out->json, "materials");
     lam_json_close(out->json);

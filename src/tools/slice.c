@@ -1,5 +1,6 @@
 /* lamvox slice: a mesh or voxels to level contours. */
 #include "cli/save.h"
+#include "cli/scope.h"
 #include "cli/slice_io.h"
 #include "cli/solid.h"
 #include "geom/polygons.h"
@@ -40,14 +41,14 @@ static const cli_option options[] = {
 typedef struct {
     arguments args;
     lam_bands bands;
-    lam_scope scope;
+
     double cusp;
 } job;
 
 static void release_job(void *thing)
 {
     job *self = thing;
-    lam_scope_free(&self->scope);
+
     free(self->bands.at);
     free(self);
 }
@@ -151,14 +152,15 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
 
 static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input, lam_error *err)
 {
-    lam_voxels *voxels = cli_read_voxels(run, input, err);
+    lam_scope *scope = cli_new_scope(run, err);
+    lam_voxels *voxels = scope ? cli_read_voxels(run, input, err) : NULL;
     const int material =
         voxels ? find_material(self->args.material, &voxels->header.materials, err) : -1;
     if (material < 0 || choose_bands(self, run, NULL, lam_grid_box(&voxels->header.grid),
                                      &voxels->header.printer, err) < 0)
         return NULL;
     return cli_own_slices(run,
-                          lam_slices_from_voxels(&self->scope, voxels, &self->bands,
+                          lam_slices_from_voxels(scope, voxels, &self->bands,
                                                  self->args.containment, (uint32_t)material, err),
                           err);
 }
@@ -175,7 +177,7 @@ static int slice(cli_run *run, const void *given, lam_error *err)
     job *self = cli_own(run, lam_alloc(1, sizeof *self, err), release_job, err);
     if (!self)
         return -1;
-    *self = (job){*(const arguments *)given, .scope = {.err = err}, .cusp = LAM_UNSET};
+    *self = (job){*(const arguments *)given, .cusp = LAM_UNSET};
     cli_input input;
     if (settle_options(&self->args, run, err) < 0 || cli_open(run, 0, &input, err) < 0)
         return -1;
