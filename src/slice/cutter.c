@@ -1,7 +1,6 @@
 #include "slice/cutter.h"
 
 #include "base/hash.h"
-#include "geom/polygons.h"
 
 #define SPENT UINT32_MAX
 
@@ -156,26 +155,4 @@ void lam_cutter_free(lam_cutter *cutter)
     free(cutter->segments.at);
     free(cutter->slots.at);
     *cutter = (lam_cutter){0};
-}
-
-int lam_mesh_section(lam_cutter *cutter, const lam_mesh *mesh, const lam_plane *plane,
-                     lam_rings *rings, lam_error *err)
-{
-    for (size_t i = 0; i < mesh->count; i++) {
-        const lam_triangle triangle = lam_mesh_get(mesh, i);
-        int above = 0;
-        for (int k = 0; k < 3; k++)
-            above += lam_dot(lam_sub(lam_corner(&triangle, k), plane->origin), plane->normal) > 0;
-        if (above == 0 || above == 3)
-            continue;
-        lam_vec corner[3];
-        for (int k = 0; k < 3; k++)
-            corner[k] = lam_plane_place(plane, lam_corner(&triangle, k));
-        if (lam_cutter_section(cutter, corner, 0, err) < 0)
-            return -1;
-    }
-    lam_rings_clear(rings);
-    return lam_cutter_join(cutter, rings, err) < 0
-               ? -1
-               : lam_rings_resolve(rings, LAM_FILL_NONZERO, err);
 }

@@ -33,7 +33,3 @@ int lam_cutter_cancel(lam_cutter *cutter, lam_error *err);
 int lam_cutter_join(lam_cutter *cutter, lam_rings *rings, lam_error *err);
 
 void lam_cutter_free(lam_cutter *cutter);
-
-/* Replaces `rings` with the sound section of a watertight mesh by any plane, in its (u, v). */
-int lam_mesh_section(lam_cutter *cutter, const lam_mesh *mesh, const lam_plane *plane,
-                     lam_rings *rings, lam_error *err);

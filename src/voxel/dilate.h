@@ -13,9 +13,3 @@ const lam_volume *lam_mask_dilate(lam_scope *scope, const lam_volume *mask, lam_
 
 /* Clears every voxel that is so near a clear one. Nothing outside the volume is clear. */
 const lam_volume *lam_mask_erode(lam_scope *scope, const lam_volume *mask, lam_vec radii);
-
-/* The radii of a ball, on a grid of that pitch. */
-static inline lam_vec lam_ball_radii(double radius, lam_vec pitch)
-{
-    return lam_xyz(radius / pitch.x, radius / pitch.y, radius / pitch.z);
-}
