@@ -25,6 +25,7 @@ include src/multiaxis/local.am
 include src/view/local.am
 include src/analysis/local.am
 include src/orient/local.am
+include src/solid/local.am
 include src/cli/local.am
 include src/tools/local.am
 include formats/local.am
