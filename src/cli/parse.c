@@ -40,12 +40,9 @@ static int refuse_unknown(const cli_tool *tool, const char *word, lam_error *err
                     guess.hint);
 }
 
-/* Writes an option as a shell would take it, on one line. */
-static void record(lam_buffer *history, const cli_option *option, const char *text)
+/* Writes a word as a shell would take it, on one line. */
+static void record_word(lam_buffer *history, const char *text)
 {
-    lam_buffer_printf(history, " --%s", option->name);
-    if (!text)
-        return;
     const bool plain = *text && !text[strspn(text, "abcdefghijklmnopqrstuvwxyz0123456789+-.,:=_")];
     lam_buffer_puts(history, plain ? " " : " '");
     while (*text) {
@@ -57,6 +54,13 @@ static void record(lam_buffer *history, const cli_option *option, const char *te
             lam_buffer_append(history, bytes, lam_utf8_put(LAM_MAX(character, ' '), bytes));
     }
     lam_buffer_puts(history, plain ? "" : "'");
+}
+
+static void record(lam_buffer *history, const cli_option *option, const char *text)
+{
+    lam_buffer_printf(history, " --%s", option->name);
+    if (text)
+        record_word(history, text);
 }
 
 static bool is_own(const cli_tool *tool, const cli_option *option)
@@ -112,6 +116,23 @@ static int parse_letters(parser *self, const char *word, lam_error *err)
     return 0;
 }
 
+/* Tells "-x+1" and "-hypot(x,y)" from "-q", "-j2" and a mistyped "-bounds". */
+static bool is_negated_formula(const cli_tool *tool, const char *word)
+{
+    if (!tool->operand_is_formula || word[1] == '-' ||
+        cli_option_named(tool, word + 1, strcspn(word + 1, "=")))
+        return false;
+    const cli_option *option = cli_option_lettered(tool, word[1]);
+    return !option || (!option->value && strchr(word, '('));
+}
+
+static int add_operand(cli_run *run, const char *word, lam_error *err)
+{
+    if (run->tool->operand_is_formula)
+        record_word(&run->history, word);
+    return LAM_PUSH(&run->operands, word, err);
+}
+
 int cli_parse(cli_run *run, void *args, int count, char **words, lam_error *err)
 {
     parser self = {run, args, words, words + count};
@@ -119,8 +140,8 @@ int cli_parse(cli_run *run, void *args, int count, char **words, lam_error *err)
     for (bool options = true; self.next < self.end && !run->shared.help;) {
         const char *word = *self.next++;
         int result = 0;
-        if (!options || word[0] != '-' || !word[1])
-            result = LAM_PUSH(&run->operands, word, err);
+        if (!options || word[0] != '-' || !word[1] || is_negated_formula(run->tool, word))
+            result = add_operand(run, word, err);
         else if (strcmp(word, "--") == 0)
             options = false;
         else

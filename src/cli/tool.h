@@ -18,6 +18,7 @@ typedef struct {
     const char *summary;  /* One line, in lower case, without a full stop. */
     const char *operands; /* As in the usage line. */
     size_t most_operands;
+    bool operand_is_formula; /* It may start with a minus, and belongs in the history. */
     const char *example;
     unsigned shared;           /* The groups of shared options that it takes. */
     bool data_is_optional;     /* It reports on standard output, and writes data only with -o. */
