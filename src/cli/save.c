@@ -62,24 +62,27 @@ void cli_withhold_output(cli_run *run)
     run->output = NULL;
 }
 
-static const lam_format *pipe_format_for(const lam_mesh *mesh)
+const lam_format *cli_mesh_format(const cli_run *run, const lam_materials *materials,
+                                  const lam_error *err)
 {
-    const lam_material *first = &mesh->materials.at[0];
-    const bool plain = mesh->materials.count <= 1 && first->role == LAM_ROLE_MODEL &&
-                       !lam_mesh_has_negative_body(mesh);
-    return lam_format_named(plain ? "stl" : "3mf");
+    const bool plain = materials->count <= 1 && materials->at[0].role == LAM_ROLE_MODEL;
+    const lam_format *usual = plain ? &lam_format_stl : &lam_format_3mf;
+    const lam_format *format = run->format ? run->format : usual;
+    if (!format->holds_materials && materials->count > 1)
+        lam_warn(err, "%s holds no materials, so the %u of this mesh become one; 3mf keeps them",
+                 format->name, materials->count);
+    return format;
 }
 
 int cli_write_mesh(cli_run *run, const lam_mesh *mesh, lam_error *err)
 {
-    const lam_format *format = run->format ? run->format : pipe_format_for(mesh);
-    if (!format->holds_negative_bodies && lam_mesh_has_negative_body(mesh))
+    const bool negative = lam_mesh_has_negative_body(mesh);
+    if (negative && run->format && !run->format->holds_negative_bodies)
         return lam_fail(err, LAM_EDATA,
                         "the mesh has negative parts, which %s cannot hold; write it as 3mf",
-                        format->name);
-    if (!format->holds_materials && mesh->materials.count > 1)
-        lam_warn(err, "%s holds no materials, so the %u of this mesh become one; 3mf keeps them",
-                 format->name, mesh->materials.count);
+                        run->format->name);
+    const lam_format *format =
+        negative && !run->format ? &lam_format_3mf : cli_mesh_format(run, &mesh->materials, err);
     lam_output *out = cli_output(run, format->binary, err);
     return out ? format->write_mesh(out, mesh, err) : -1;
 }

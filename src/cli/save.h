@@ -21,6 +21,11 @@ lam_output *cli_side_output(cli_run *run, const char *path, lam_error *err);
 /* For a tool whose answer is no: what -o names is left as it was. */
 void cli_withhold_output(cli_run *run);
 
+/* The format that --to or the extension names, or else the one that these materials need on a pipe.
+ * Warns if it loses them. */
+const lam_format *cli_mesh_format(const cli_run *run, const lam_materials *materials,
+                                  const lam_error *err);
+
 /* Each writes in the format that --to or the extension names, or else in that of a pipe. */
 int cli_write_mesh(cli_run *run, const lam_mesh *mesh, lam_error *err);
 int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);

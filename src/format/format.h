@@ -5,7 +5,7 @@
 #include "base/output.h"
 #include "format/slice_read.h"
 #include "format/zip.h"
-#include "model/mesh.h"
+#include "model/mesh_stream.h"
 #include "model/program.h"
 #include "model/slices.h"
 #include "model/voxels.h"
@@ -44,6 +44,8 @@ typedef struct {
     /* The mesh is finite. Unless the format says that it holds them, the mesh has no negative
      * bodies, and the caller has warned that materials are lost. */
     int (*write_mesh)(lam_output *out, const lam_mesh *mesh, lam_error *err);
+    /* The same, for a mesh that is never whole in memory. May be NULL. */
+    int (*stream_mesh)(lam_output *out, const lam_mesh_stream *mesh, lam_error *err);
     bool holds_materials, holds_negative_bodies;
 
     /* `in` must outlive the source. */

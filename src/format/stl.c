@@ -1,8 +1,8 @@
 /* Binary STL. A plain file is mapped and used where it lies. */
 #include <inttypes.h>
 
+#include "base/simd.h"
 #include "format/format.h"
-#include "format/sink.h"
 #include "format/stl.h"
 #include "model/survey.h"
 
@@ -115,24 +115,47 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
     return lam_mesh_close_body(mesh, (lam_body){0}, err);
 }
 
-static char *put_record(const void *mesh, size_t index, char *to)
+LAM_VECTORIZED static void put_records(const lam_triangles *triangles, uint8_t *to)
 {
-    const lam_triangle triangle = lam_mesh_get(mesh, index);
-    float normal[3];
-    lam_stl_normal(&triangle, normal);
-    memcpy(to, normal, NORMAL_SIZE);
-    memcpy(to + NORMAL_SIZE, &triangle, sizeof triangle);
-    lam_put_le16(to + NORMAL_SIZE + sizeof triangle, 0);
-    return to + RECORD_SIZE;
+    const size_t count = triangles->count;
+    for (const lam_triangle *each = triangles->at; each < triangles->at + count; each++) {
+        float normal[3];
+        lam_stl_normal(each, normal);
+        memcpy(to, normal, NORMAL_SIZE);
+        memcpy(to + NORMAL_SIZE, each, sizeof *each);
+        lam_put_le16(to + NORMAL_SIZE + sizeof *each, 0);
+        to += RECORD_SIZE;
+    }
+}
+
+static int encode_piece(const lam_triangles *triangles, lam_buffer *bytes, lam_error *err)
+{
+    uint8_t *to = lam_buffer_room(bytes, triangles->count * RECORD_SIZE, err);
+    if (!to)
+        return -1;
+    put_records(triangles, to);
+    bytes->size += triangles->count * RECORD_SIZE;
+    return 0;
+}
+
+static int write_piece(void *out, lam_bytes bytes, lam_error *err)
+{
+    lam_output_write(out, bytes.data, bytes.size);
+    return lam_output_status(out, err);
+}
+
+static int stream_mesh(lam_output *out, const lam_mesh_stream *mesh, lam_error *err)
+{
+    char header[HEADER_SIZE] = OWN_TITLE " binary STL";
+    lam_put_le32(header + TITLE_SIZE, (uint32_t)mesh->count);
+    lam_output_write(out, header, sizeof header);
+    return lam_mesh_stream_run(mesh, &(lam_triangle_taker){encode_piece, write_piece}, out, err);
 }
 
 static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
 {
-    char header[HEADER_SIZE] = OWN_TITLE " binary STL";
-    lam_put_le32(header + TITLE_SIZE, (uint32_t)mesh->count);
-    lam_sink sink = {.out = out};
-    lam_buffer_append(&sink.text, header, sizeof header);
-    return lam_sink_close(&sink, lam_sink_rows(&sink, 0, mesh->count, put_record, mesh, err), err);
+    const lam_mesh_stream stream = lam_mesh_stream_of(mesh);
+    return stream_mesh(out, &stream, err);
 }
 
 const lam_format lam_format_stl = {
@@ -143,4 +166,5 @@ const lam_format lam_format_stl = {
     .detect = detect,
     .read_mesh = read_mesh,
     .write_mesh = write_mesh,
+    .stream_mesh = stream_mesh,
 };

@@ -65,3 +65,19 @@ lam_box lam_grid_box(const lam_grid *grid)
         box.max.at[axis] += grid->size[axis] * grid->pitch.at[axis];
     return box;
 }
+
+int lam_grid_float_margin(const lam_grid *grid, lam_axis last, double *margin, lam_error *err)
+{
+    const lam_box box = lam_grid_box(grid);
+    *margin = 0x1p-10;
+    for (lam_axis axis = LAM_X; axis <= last; axis++) {
+        const double reach = fmax(fabs(box.min.at[axis]), fabs(box.max.at[axis]));
+        *margin = fmax(*margin, 0x1p-22 * reach / grid->pitch.at[axis]);
+        if (*margin > 0.25)
+            return lam_fail(err, LAM_ELIMIT,
+                            "points are held as floats, which cannot show voxels of %g mm at "
+                            "%g mm from the origin; move the part nearer to it",
+                            grid->pitch.at[axis], reach);
+    }
+    return 0;
+}

@@ -28,18 +28,8 @@ typedef struct {
 int lam_outlining_init(lam_outlining *how, const lam_grid *grid, lam_outline_style style,
                        double level, lam_error *err)
 {
-    *how = (lam_outlining){*grid, style, level, 0x1p-10};
-    const lam_box box = lam_grid_box(grid);
-    for (int axis = 0; axis < 2; axis++) {
-        const double reach = fmax(fabs(box.min.at[axis]), fabs(box.max.at[axis]));
-        how->margin = fmax(how->margin, 0x1p-22 * reach / grid->pitch.at[axis]);
-        if (how->margin > 0.25)
-            return lam_fail(err, LAM_ELIMIT,
-                            "contours are held as floats, which cannot show voxels of %g mm at "
-                            "%g mm from the origin; move the part nearer to it",
-                            grid->pitch.at[axis], reach);
-    }
-    return 0;
+    *how = (lam_outlining){*grid, style, level, 0};
+    return lam_grid_float_margin(grid, LAM_Y, &how->margin, err);
 }
 
 double lam_grey_rising(const lam_grey *grey, double value)

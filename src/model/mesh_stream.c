@@ -1,0 +1,102 @@
+#include "model/mesh_stream.h"
+
+#include "base/pool.h"
+
+enum { GRAIN = 8192 };
+
+static int copy_piece(const void *context, size_t piece, lam_buffer *scratch,
+                      lam_triangles *triangles, lam_error *err)
+{
+    (void)scratch;
+    const lam_mesh *mesh = context;
+    if (LAM_RESERVE(triangles, GRAIN, err) < 0)
+        return -1;
+    triangles->count = LAM_MIN(mesh->count - piece * GRAIN, GRAIN);
+    for (size_t i = 0; i < triangles->count; i++)
+        triangles->at[i] = lam_mesh_get(mesh, piece * GRAIN + i);
+    return 0;
+}
+
+lam_mesh_stream lam_mesh_stream_of(const lam_mesh *mesh)
+{
+    return (lam_mesh_stream){mesh->count, lam_piece_count(mesh->count, GRAIN), copy_piece, mesh};
+}
+
+typedef struct {
+    size_t piece;
+    lam_buffer scratch;
+    lam_triangles triangles;
+    char own_cache_line[64];
+} maker;
+
+typedef struct {
+    const lam_mesh_stream *stream;
+    const lam_triangle_taker *taker;
+    void *context;
+    maker *makers;
+    size_t claimed, delivered;
+} job;
+
+static int claim(void *context, unsigned worker, lam_error *err)
+{
+    (void)err;
+    job *self = context;
+    self->makers[worker].piece = self->claimed++;
+    return self->makers[worker].piece < self->stream->pieces;
+}
+
+static int work(void *context, unsigned worker, lam_buffer *result, lam_error *err)
+{
+    const job *self = context;
+    maker *me = &self->makers[worker];
+    if (self->stream->make(self->stream->context, me->piece, &me->scratch, &me->triangles, err) < 0)
+        return -1;
+    return self->taker->encode(&me->triangles, result, err);
+}
+
+static int deliver(void *context, lam_bytes result, lam_error *err)
+{
+    job *self = context;
+    lam_progress(err, "pieces of the mesh", ++self->delivered, self->stream->pieces);
+    return self->taker->deliver(self->context, result, err);
+}
+
+int lam_mesh_stream_run(const lam_mesh_stream *stream, const lam_triangle_taker *taker,
+                        void *context, lam_error *err)
+{
+    job self = {stream, taker, context, .makers = lam_alloc(lam_threads(), sizeof(maker), err)};
+    if (!self.makers)
+        return -1;
+    const int result = lam_pool_run(&(lam_stages){claim, work, deliver}, &self, err);
+    for (unsigned i = 0; i < lam_threads(); i++) {
+        lam_buffer_free(&self.makers[i].scratch);
+        free(self.makers[i].triangles.at);
+    }
+    free(self.makers);
+    return result;
+}
+
+static int copy_triangles(const lam_triangles *triangles, lam_buffer *bytes, lam_error *err)
+{
+    lam_buffer_append(bytes, triangles->at, triangles->count * sizeof *triangles->at);
+    return lam_buffer_status(bytes, err);
+}
+
+static int add_triangles(void *mesh, lam_bytes bytes, lam_error *err)
+{
+    for (size_t at = 0; at < bytes.size; at += sizeof(lam_triangle)) {
+        lam_triangle triangle;
+        memcpy(&triangle, bytes.data + at, sizeof triangle);
+        if (lam_mesh_add(mesh, &triangle, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+int lam_mesh_gather(lam_mesh *mesh, const lam_mesh_stream *stream, lam_body body, lam_error *err)
+{
+    static const lam_triangle_taker taker = {copy_triangles, add_triangles};
+    if (lam_mesh_stream_run(stream, &taker, mesh, err) < 0)
+        return -1;
+    return lam_mesh_close_body(mesh, body, err);
+}
