@@ -21,6 +21,8 @@
     DO(analyze)                                                                                    \
     DO(estimate)                                                                                   \
     DO(bitmap)                                                                                     \
+    DO(implicit)                                                                                   \
+    DO(surface)                                                                                    \
     DO(slice)                                                                                      \
     DO(multiaxis)                                                                                  \
     DO(raster)                                                                                     \

@@ -1,0 +1,137 @@
+/* lamvox surface: voxels to a closed mesh. */
+#include "cli/open.h"
+#include "cli/save.h"
+#include "cli/scope.h"
+#include "mesh/simplify.h"
+#include "solid/isosurface.h"
+#include "solid/relax.h"
+#include "tools/tools.h"
+
+typedef struct {
+    double level, simplify;
+    uint32_t passes;
+} arguments;
+
+static const cli_option options[] = {
+    {"level", "V", cli_number, offsetof(arguments, level),
+     .help = "grey values from here up are solid [the input's level]"},
+    {"passes", "N", cli_whole, offsetof(arguments, passes), "of smoothing, which keeps volume [0]",
+     .most = 1000},
+    {"simplify", "MM", cli_number, offsetof(arguments, simplify),
+     "drop triangles, straying no farther than this", .most = 1e4},
+    {0},
+};
+
+static int settle_level(lam_header *header, double level, lam_error *err)
+{
+    if (header->type != LAM_VOXEL_GREY)
+        return lam_is_set(level)
+                   ? lam_fail(err, LAM_EDATA, "--level is for grey voxels, and these are materials")
+                   : 0;
+    header->grey.level = lam_or(level, header->grey.level);
+    return lam_is_set(header->grey.level)
+               ? 0
+               : lam_fail(err, LAM_EDATA,
+                          "these grey voxels state no level for their surface; give --level V, or "
+                          "choose the solid with 'lamvox segment'");
+}
+
+static int refuse_empty(const lam_header *header, lam_error *err)
+{
+    if (header->type == LAM_VOXEL_GREY)
+        return lam_fail(err, LAM_EDATA,
+                        "no value reaches the level of %g, so there is no surface; "
+                        "'lamvox info' gives their range",
+                        header->grey.level);
+    return lam_fail(err, LAM_EDATA, "no voxel is filled, so there is no surface");
+}
+
+static void release_surface(void *surface)
+{
+    lam_isosurface_free(surface);
+}
+
+/* `voxels` may be NULL after a failure. */
+static int find_surface(cli_run *run, lam_voxels *voxels, uint32_t material,
+                        lam_mesh_stream *stream, lam_error *err)
+{
+    const lam_isosurface *found =
+        voxels ? cli_own(run, lam_isosurface_find(voxels, material, err), release_surface, err)
+               : NULL;
+    if (found)
+        *stream = lam_isosurface_stream(found);
+    return found ? 0 : -1;
+}
+
+/* Materials that have no voxel are left out. */
+static int gather_bodies(cli_run *run, lam_voxels *voxels, lam_mesh *mesh, lam_error *err)
+{
+    lam_scope *scope = cli_new_scope(run, err);
+    const lam_volume *volume = scope ? lam_volume_take(scope, voxels) : NULL;
+    const lam_header *header = &voxels->header;
+    for (uint32_t number = 1; volume && number <= header->materials.count; number++) {
+        const size_t kept = run->owned.count;
+        lam_voxels *again = cli_own_voxels(run, lam_volume_stream(volume, header, err), err);
+        lam_mesh_stream stream;
+        if (find_surface(run, again, number, &stream, err) < 0)
+            return -1;
+        if (stream.count > 0)
+            mesh->materials.at[mesh->materials.count++] = header->materials.at[number - 1];
+        if (lam_mesh_gather(mesh, &stream, (lam_body){.material = mesh->materials.count}, err) < 0)
+            return -1;
+        cli_release(run, kept);
+    }
+    return volume ? 0 : -1;
+}
+
+static int refine_and_write(cli_run *run, const arguments *args, const lam_header *header,
+                            lam_mesh *mesh, const lam_format *format, lam_error *err)
+{
+    if (mesh->count == 0)
+        return refuse_empty(header, err);
+    if ((args->passes > 0 && lam_surface_relax(mesh, &header->grid, args->passes, err) < 0) ||
+        (lam_is_set(args->simplify) && lam_mesh_simplify(mesh, args->simplify, err) < 0))
+        return -1;
+    lam_json_count(&run->report, "triangles", mesh->count);
+    return format->write_mesh(run->output, mesh, err);
+}
+
+static int surface(cli_run *run, const void *given, lam_error *err)
+{
+    const arguments *args = given;
+    lam_mesh *mesh = cli_new_mesh(run, err);
+    lam_voxels *voxels = mesh ? cli_open_voxels(run, err) : NULL;
+    if (!voxels || lam_header_need_whole(&voxels->header, "surface", err) < 0 ||
+        settle_level(&voxels->header, args->level, err) < 0)
+        return -1;
+    const lam_header *header = &voxels->header;
+    const lam_format *format = cli_mesh_format(run, &header->materials, err);
+    if (format->holds_materials && header->materials.count > 0)
+        return gather_bodies(run, voxels, mesh, err) < 0
+                   ? -1
+                   : refine_and_write(run, args, header, mesh, format, err);
+
+    lam_mesh_stream whole;
+    if (find_surface(run, voxels, 0, &whole, err) < 0)
+        return -1;
+    if (format->stream_mesh && whole.count > 0 && !args->passes && !lam_is_set(args->simplify)) {
+        lam_json_count(&run->report, "triangles", whole.count);
+        return format->stream_mesh(run->output, &whole, err);
+    }
+    return lam_mesh_gather(mesh, &whole, (lam_body){0}, err) < 0
+               ? -1
+               : refine_and_write(run, args, header, mesh, format, err);
+}
+
+const cli_tool tool_surface = {
+    .name = "surface",
+    .summary = "wrap voxels in a closed mesh",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox surface --level 300 --passes 5 --simplify 0.1 ct/ -o bone.stl",
+    .shared = CLI_READS_VOXELS | CLI_WRITES_MESH | CLI_REPORT,
+    .options = options,
+    .args_size = sizeof(arguments),
+    .defaults = &(const arguments){.level = LAM_UNSET, .simplify = LAM_UNSET},
+    .run = surface,
+};
