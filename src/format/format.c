@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "base/encoding.h"
+#include "format/dem.h"
 
 enum { HEAD_SIZE = 16 << 10 };
 
@@ -24,7 +25,8 @@ static const struct {
     {"version https://git-lfs", "a Git LFS pointer, not the file itself; run 'git lfs pull'"},
     {"11111\n",
      "a VTK volume, which shares only its extension with SLC slices; lamvox does not read it"},
-    {"\x89PNG", "a single picture, which is not a part; name the folder of the whole stack"},
+    {"\x89PNG", "a single picture, which is not a part; name the folder of the whole stack, "
+                "or run 'lamvox terrain' to make a relief of it"},
     {"\xfd"
      "7zXZ",
      "packed with xz; unpack it first"},
@@ -37,6 +39,8 @@ static const char *refusal_for(const lam_head *head)
     for (size_t i = 0; i < LAM_COUNT(strangers); i++)
         if (lam_bytes_start_with(head->bytes, strangers[i].start))
             return strangers[i].refusal;
+    if (lam_is_dem((lam_bytes){(const uint8_t *)head->text, strlen(head->text)}))
+        return "a USGS DEM, which is not yet a part; run 'lamvox terrain' on it first";
     return NULL;
 }
 
