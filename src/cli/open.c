@@ -53,12 +53,26 @@ int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *e
     return input->format ? 0 : -1;
 }
 
+static const char *operand_path(const cli_run *run, size_t index, lam_error *err)
+{
+    if (index < run->operands.count)
+        return run->operands.at[index];
+    if (!isatty(STDIN_FILENO))
+        return "-";
+    lam_fail(err, LAM_EUSAGE, "there is no input: name a file, or pipe one in");
+    return NULL;
+}
+
 int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err)
 {
-    const bool named = index < run->operands.count;
-    if (!named && isatty(STDIN_FILENO))
-        return lam_fail(err, LAM_EUSAGE, "there is no input: name a file, or pipe one in");
-    return cli_open_path(run, named ? run->operands.at[index] : "-", input, err);
+    const char *path = operand_path(run, index, err);
+    return path ? cli_open_path(run, path, input, err) : -1;
+}
+
+lam_input *cli_open_bytes(cli_run *run, size_t index, lam_error *err)
+{
+    const char *path = operand_path(run, index, err);
+    return path ? cli_own(run, lam_input_open(path, err), release_input, err) : NULL;
 }
 
 lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)

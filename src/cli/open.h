@@ -17,6 +17,9 @@ int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *e
 /* Opens operand number `index`, or standard input if there are none, and tells its format. */
 int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err);
 
+/* The same for a file that is not in the table of formats. */
+lam_input *cli_open_bytes(cli_run *run, size_t index, lam_error *err);
+
 /* The mesh in an input, in millimetres and otherwise as it stands. */
 lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err);
 
