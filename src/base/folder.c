@@ -14,11 +14,16 @@
 #include "base/output.h"
 #include "base/pending.h"
 
+#define LOCK_NAME LAM_PENDING_PREFIX "lock"
+
+enum { CHUNK = 64 << 10 };
+
 struct lam_folder {
     char *path;
     DIR *existing; /* NULL if the folder is new. */
     lam_pending hidden;
     int hidden_fd;
+    int lock_fd; /* -1 unless it is locked. */
 };
 
 static const char *next_name(DIR *folder)
@@ -32,15 +37,11 @@ static const char *next_name(DIR *folder)
     return NULL;
 }
 
-static int prepare(lam_folder *folder, bool force, lam_error *err)
+static int prepare(lam_folder *folder, lam_error *err)
 {
     folder->existing = opendir(folder->path);
     if (!folder->existing && errno != ENOENT)
         return lam_fail_system(err, errno, "%s: cannot use as a folder", folder->path);
-    if (folder->existing && !force && next_name(folder->existing))
-        return lam_fail(err, LAM_EDATA,
-                        "%s: the folder is not empty; add --force to replace the job in it",
-                        folder->path);
     char *parent =
         folder->existing ? lam_strdup(folder->path, err) : lam_parent_of(folder->path, err);
     if (!parent)
@@ -52,14 +53,14 @@ static int prepare(lam_folder *folder, bool force, lam_error *err)
     return folder->hidden_fd < 0 ? -1 : 0;
 }
 
-lam_folder *lam_folder_open(const char *path, bool force, lam_error *err)
+lam_folder *lam_folder_open(const char *path, lam_error *err)
 {
     lam_folder *folder = lam_alloc(1, sizeof *folder, err);
     if (!folder)
         return NULL;
-    folder->hidden_fd = -1;
+    folder->hidden_fd = folder->lock_fd = -1;
     folder->path = lam_strdup(path, err);
-    if (!folder->path || prepare(folder, force, err) < 0) {
+    if (!folder->path || prepare(folder, err) < 0) {
         lam_folder_free(folder);
         return NULL;
     }
@@ -69,6 +70,90 @@ lam_folder *lam_folder_open(const char *path, bool force, lam_error *err)
 const char *lam_folder_path(const lam_folder *folder)
 {
     return folder->path;
+}
+
+bool lam_folder_is_empty(const lam_folder *folder)
+{
+    if (folder->existing)
+        rewinddir(folder->existing);
+    return !folder->existing || !next_name(folder->existing);
+}
+
+static bool read_file(int folder_fd, const char *name, lam_buffer *content)
+{
+    const int fd = openat(folder_fd, name, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    struct stat status;
+    ssize_t got = fd >= 0 && fstat(fd, &status) == 0 && S_ISREG(status.st_mode) ? 1 : -1;
+    content->size = 0;
+    while (got > 0) {
+        uint8_t *room = lam_buffer_room(content, CHUNK, &(lam_error){0});
+        got = room ? read(fd, room, CHUNK) : -1;
+        content->size += (size_t)LAM_MAX(got, 0);
+    }
+    if (fd >= 0)
+        close(fd);
+    return got == 0;
+}
+
+bool lam_folder_get(const lam_folder *folder, const char *name, lam_buffer *content)
+{
+    return folder->existing && read_file(dirfd(folder->existing), name, content);
+}
+
+/* Whoever holds the lock removes its file at the end. So after a wait, it may be a new file. */
+int lam_folder_lock(lam_folder *folder, bool create, lam_error *err)
+{
+    if (!folder->existing && create && mkdir(folder->path, 0777) < 0 && errno != EEXIST)
+        return lam_fail_system(err, errno, "%s: cannot create", folder->path);
+    if (!folder->existing && !(folder->existing = opendir(folder->path)))
+        return create ? lam_fail_system(err, errno, "%s: cannot read", folder->path) : 0;
+    const int inside = dirfd(folder->existing);
+    for (;;) {
+        const int fd = openat(inside, LOCK_NAME, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
+        struct stat held, named;
+        if (fd < 0 || lockf(fd, F_LOCK, 0) < 0) {
+            lam_fail_system(err, errno, "%s: cannot lock the folder for a share", folder->path);
+            if (fd >= 0)
+                close(fd);
+            return -1;
+        }
+        if (fstat(fd, &held) == 0 && fstatat(inside, LOCK_NAME, &named, 0) == 0 &&
+            held.st_ino == named.st_ino) {
+            folder->lock_fd = fd;
+            return 0;
+        }
+        close(fd);
+    }
+}
+
+void lam_folder_unlock(lam_folder *folder)
+{
+    if (folder->lock_fd < 0)
+        return;
+    unlinkat(dirfd(folder->existing), LOCK_NAME, 0);
+    close(folder->lock_fd);
+    folder->lock_fd = -1;
+}
+
+int lam_folder_need_no_change(const lam_folder *folder, lam_error *err)
+{
+    DIR *fresh = opendir(folder->hidden.path);
+    if (!fresh)
+        return lam_fail_system(err, errno, "%s: cannot read", folder->hidden.path);
+    lam_buffer old = {0}, new = {0};
+    int result = 0;
+    for (const char *name; result == 0 && (name = next_name(fresh));)
+        if (lam_folder_get(folder, name, &old) &&
+            !(read_file(folder->hidden_fd, name, &new) &&
+              old.size == new.size &&memcmp(old.data, new.data, old.size) == 0))
+            result = lam_fail(err, LAM_EDATA,
+                              "%s/%s is there already, and differs; use an empty folder for a part "
+                              "that has changed, or add --force to replace these layers alone",
+                              folder->path, name);
+    lam_buffer_free(&old);
+    lam_buffer_free(&new);
+    closedir(fresh);
+    return result;
 }
 
 int lam_folder_put(lam_folder *folder, const char *name, lam_bytes content, lam_error *err)
@@ -121,11 +206,11 @@ static int hand_over(const lam_folder *folder, DIR *fresh, const lam_handover *h
                      lam_error *err)
 {
     if (check_replaceable(folder, handover, err) < 0 ||
-        remove_file(folder, handover->seal, err) < 0)
+        (!handover->joins && remove_file(folder, handover->seal, err) < 0))
         return -1;
     rewinddir(folder->existing);
     for (const char *name; (name = next_name(folder->existing));)
-        if (must_go(name, handover) && remove_file(folder, name, err) < 0)
+        if (handover->is_stale(name, handover->context) && remove_file(folder, name, err) < 0)
             return -1;
     for (const char *name; (name = next_name(fresh));)
         if (strcmp(name, handover->seal) != 0 && move_up(folder, name, err) < 0)
@@ -157,6 +242,7 @@ void lam_folder_free(lam_folder *folder)
     if (folder->hidden_fd >= 0)
         close(folder->hidden_fd);
     lam_pending_discard(&folder->hidden);
+    lam_folder_unlock(folder);
     if (folder->existing)
         closedir(folder->existing);
     free(folder->path);

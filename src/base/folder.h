@@ -1,15 +1,27 @@
 /* A folder of output files that appear together or not at all. */
 #pragma once
 
-#include "base/bytes.h"
+#include "base/buffer.h"
 #include "base/error.h"
 
 typedef struct lam_folder lam_folder;
 
-/* Prepares to fill `path`, which need not exist. One that has files is refused unless `force`. */
-lam_folder *lam_folder_open(const char *path, bool force, lam_error *err);
+/* Prepares to fill `path`, which need not exist. */
+lam_folder *lam_folder_open(const char *path, lam_error *err);
 
 const char *lam_folder_path(const lam_folder *folder);
+
+/* These two tell what was there before. A file that cannot be read counts as absent. */
+bool lam_folder_is_empty(const lam_folder *folder);
+bool lam_folder_get(const lam_folder *folder, const char *name, lam_buffer *content);
+
+/* Waits for other processes that have locked the folder, on any machine, and keeps them out until
+ * it is unlocked or freed. One that does not exist is made if `create`, and else left alone. */
+int lam_folder_lock(lam_folder *folder, bool create, lam_error *err);
+void lam_folder_unlock(lam_folder *folder);
+
+/* Refuses if a file that has been added would replace one with other content. */
+int lam_folder_need_no_change(const lam_folder *folder, lam_error *err);
 
 /* Adds a file. Any number of threads may do so at once. */
 int lam_folder_put(lam_folder *folder, const char *name, lam_bytes content, lam_error *err);
@@ -17,6 +29,7 @@ int lam_folder_put(lam_folder *folder, const char *name, lam_bytes content, lam_
 typedef struct {
     /* The file that marks a job as complete: the old one goes first, the new one comes last. */
     const char *seal;
+    bool joins; /* The files join those of the old seal, which stays until it is replaced. */
     /* Picks the files of an earlier job, which are removed. No others are touched. */
     bool (*is_stale)(const char *name, const void *context);
     const void *context;

@@ -131,8 +131,11 @@ static void free_workspace(void *scratch)
 
 static lam_voxels *open_voxels(lam_input *in, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(workspace), claim_records,  unpack_record,
-                                             read_end,          free_workspace, NULL};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_records,
+                                             .make = unpack_record,
+                                             .finish = read_end,
+                                             .free_scratch = free_workspace};
     reader *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;

@@ -37,7 +37,7 @@ static void put_legend(lam_buffer *out, const lam_materials *materials,
     lam_buffer_puts(out, "  </legend>\n");
 }
 
-static void put_images(lam_buffer *out, const lam_stack_layout *layout)
+static void put_images(lam_buffer *out, const lam_stack_layout *layout, lam_span covered)
 {
     const lam_ink *ink = &layout->ink;
     const lam_stack_names *names = &layout->files.names;
@@ -48,20 +48,21 @@ static void put_images(lam_buffer *out, const lam_stack_layout *layout)
                           lam_choice_name(LAM_PIXEL_TYPES, (int)ink->pixels - 1).text);
     lam_xml_put_attribute(out, "prefix", names->prefix);
     lam_buffer_printf(out, " digits=\"%d\" count=\"%" PRIu32 "\" flip=\"%s\"", names->digits,
-                      names->count,
+                      covered.end - covered.first,
                       lam_choice_name("none|" LAM_FLIPS, ink->flip_x + 2 * ink->flip_y).text);
     if (ink->pixels == LAM_PIXELS_GREY && layout->bits < 8)
         lam_buffer_printf(out, " bits=\"%u\"", layout->bits);
     if (layout->files.split_count)
         lam_xml_put_attribute(out, "split", "true");
-    if (names->count < layout->total)
-        lam_buffer_printf(out, " first=\"%" PRIu32 "\"", names->first);
+    if (covered.end - covered.first < layout->total)
+        lam_buffer_printf(out, " first=\"%" PRIu32 "\"", covered.first);
     if (layout->files.connex)
         lam_xml_put_attribute(out, "job", LAM_CONNEX_JOB_NAME);
     lam_buffer_puts(out, "/>\n");
 }
 
-void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout)
+void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout,
+                        lam_span covered)
 {
     const lam_grid *grid = &layout->grid;
     lam_buffer_printf(out, LAM_XML_DECLARATION "<manifest version=\"%d\">\n  <grid",
@@ -70,7 +71,7 @@ void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_sta
     lam_xml_put_vec(out, "pitch", grid->pitch);
     lam_xml_put_vec(out, "origin", grid->origin);
     lam_buffer_puts(out, "/>\n");
-    put_images(out, layout);
+    put_images(out, layout, covered);
     put_legend(out, &header->materials, layout);
     if (lam_has_printer(&header->printer))
         lam_profile_write(out, &header->printer, "  ");

@@ -6,7 +6,9 @@
 
 #define LAM_MANIFEST_NAME "manifest.xml"
 
-void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout);
+/* `covered` is the range of pictures that it speaks of. */
+void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout,
+                        lam_span covered);
 
 /* Reads only what the files are called. */
 int lam_manifest_read_files(lam_input *in, lam_stack_files *files, lam_error *err);

@@ -198,8 +198,11 @@ static int read_all(reader *self, lam_input *in, lam_error *err)
 
 static lam_voxels *open_voxels(lam_input *in, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(workspace), claim,      make, NULL,
-                                             free_workspace,    free_reader};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim,
+                                             .make = make,
+                                             .free_scratch = free_workspace,
+                                             .free_state = free_reader};
     reader *self = lam_voxels_new(sizeof *self, &methods, err);
     if (self && read_all(self, in, err) == 0)
         return &self->base;

@@ -98,6 +98,22 @@ static bool has_other_type(const judge *self, size_t slot)
            strcmp(type_text(type).text, type_text(wanted_type(self->printer, type)).text) != 0;
 }
 
+/* A manifest's range of pictures is short of the part's layers until its first and last share have
+ * come. */
+static int check_range(const judge *self, lam_error *err)
+{
+    const lam_header *header = &self->stack->header;
+    const lam_span layers = header->layers;
+    const uint32_t total = header->grid.size[LAM_Z];
+    lam_faults faults = {(uint64_t)(total - (layers.end - layers.first)) * self->stack->series,
+                         place(self, self->slots, 0, 0)};
+    if (layers.first > 0)
+        faults.at.z = header->grid.origin.z + header->grid.pitch.z / 2;
+    return lam_findings_add(self->findings, "missing_layer", faults, err,
+                            "a share is missing: the manifest has only layers %u:%u of %u",
+                            layers.first, layers.end, total);
+}
+
 static int check_numbers(const judge *self, lam_error *err)
 {
     const lam_stack *stack = self->stack;
@@ -112,9 +128,8 @@ static int check_numbers(const judge *self, lam_error *err)
                          lam_plural(faults.count), stack->first + slot / stack->series,
                          stack->prefix[slot % stack->series]) < 0)
         return -1;
-    const lam_span layers = stack->header.layers;
-    const bool few = layers.first == 0 && layers.end == stack->header.grid.size[LAM_Z] &&
-                     stack->count < self->printer->stack.min_layers;
+    const bool few =
+        lam_header_is_whole(&stack->header) && stack->count < self->printer->stack.min_layers;
     return lam_findings_add(
         self->findings, "too_few_layers", (lam_faults){few, place(self, 0, 0, 0)}, err,
         "%u layer%s, and %s needs at least %g; add empty ones on top", stack->count,
@@ -215,8 +230,9 @@ static int check_colors(const judge *self, lam_error *err)
     if (unlisted)
         return add_stray(self, "stray_color", unlisted_pixels,
                          "there are colours that the legend lacks", unlisted, err);
-    return lam_findings_add(self->findings, "empty", (lam_faults){colors == 0, start}, err,
-                            "no pixel is filled");
+    return lam_findings_add(self->findings, "empty",
+                            (lam_faults){colors == 0 && lam_header_is_whole(&stack->header), start},
+                            err, "no pixel is filled");
 }
 
 /* The size that most pictures have, if most do agree: Boyer and Moore's majority vote. */
@@ -244,8 +260,8 @@ int lam_stack_check(lam_stack *stack, lam_findings *findings, lam_error *err)
     uint32_t *size = stack->header.grid.size;
     if (!size[LAM_X] || !size[LAM_Y])
         vote_on_size(&self, size);
-    const bool failed = check_numbers(&self, err) < 0 || check_pictures(&self, err) < 0 ||
-                        check_colors(&self, err) < 0;
+    const bool failed = check_range(&self, err) < 0 || check_numbers(&self, err) < 0 ||
+                        check_pictures(&self, err) < 0 || check_colors(&self, err) < 0;
     free(survey);
     return failed ? -1 : 0;
 }

@@ -12,7 +12,7 @@ static int check_gcvf_request(const lam_stack_request *request, lam_error *err)
     if (request->split || request->bits || request->drop_count || request->pixels > LAM_PIXELS_RGBA)
         return lam_fail(err, LAM_EUSAGE,
                         "a GCVF is one stack of rgba pixels; for others, write a zip or a folder");
-    if (request->layers.end || request->shards)
+    if (lam_share_is_asked(&request->share))
         return lam_fail(err, LAM_EUSAGE, "a GCVF holds a whole job, and no share of its layers");
     return 0;
 }
@@ -91,28 +91,24 @@ static int choose_size(lam_stack_layout *layout, const lam_header *header, lam_e
     return 0;
 }
 
+/* Whether the voxels are that share already, since 'voxelize' was given the same options. */
+static bool is_chosen(const lam_share *share, const lam_header *header)
+{
+    lam_span span = {0, header->grid.size[LAM_Z]};
+    return !lam_header_is_whole(header) && lam_share_choose(share, &span, &(lam_error){0}) == 0 &&
+           span.first == header->layers.first && span.end == header->layers.end;
+}
+
 /* Padding belongs to the share that has the part's top. */
-static int choose_share(lam_stack_layout *layout, const lam_stack_request *request,
-                        const lam_header *header, lam_error *err)
+static int choose_share(lam_stack_layout *layout, const lam_share *share, const lam_header *header,
+                        lam_error *err)
 {
     lam_span span = header->layers;
     if (span.end == header->grid.size[LAM_Z])
         span.end = layout->total;
-    if (request->layers.end) {
-        if (request->layers.first < span.first || request->layers.first >= span.end)
-            return lam_fail(err, LAM_EDATA,
-                            "there is no layer %" PRIu32 "; the input has layers %" PRIu32
-                            ":%" PRIu32,
-                            request->layers.first, span.first, span.end);
-        span = (lam_span){request->layers.first, LAM_MIN(request->layers.end, span.end)};
-    }
-    const uint64_t count = span.end - span.first;
-    if (request->shards > count)
-        return lam_fail(err, LAM_EDATA, "%" PRIu64 " layer%s cannot make %" PRIu32 " shares", count,
-                        lam_plural(count), request->shards);
-    if (request->shards)
-        span = (lam_span){span.first + (uint32_t)(count * (request->shard - 1) / request->shards),
-                          span.first + (uint32_t)(count * request->shard / request->shards)};
+    const lam_share rest = {.layers = {span.first, share->layers.end}};
+    if (lam_share_choose(is_chosen(share, header) ? &rest : share, &span, err) < 0)
+        return -1;
     layout->files.names.first = span.first;
     layout->files.names.count = span.end - span.first;
     return 0;
@@ -254,7 +250,8 @@ int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request
         return -1;
     if (choose_picture(layout, request, &header->printer, err) < 0 ||
         lam_header_need_materials(header, "a bitmap", err) < 0 || check_tray(header, err) < 0 ||
-        choose_size(layout, header, err) < 0 || choose_share(layout, request, header, err) < 0 ||
+        choose_size(layout, header, err) < 0 ||
+        choose_share(layout, &request->share, header, err) < 0 ||
         choose_drawn(layout, request->with_support, header, err) < 0 ||
         choose_names(layout, request, &header->materials, err) < 0 ||
         check_greys(layout, request, err) < 0)

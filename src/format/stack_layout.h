@@ -4,6 +4,7 @@
 #include "format/ink.h"
 #include "format/stack_names.h"
 #include "model/header.h"
+#include "model/share.h"
 
 enum { LAM_FLIP_X = 1, LAM_FLIP_Y = 2 };
 #define LAM_FLIPS "x|y|xy"
@@ -19,8 +20,7 @@ typedef struct {
     const char *prefix;
     unsigned flip;
     bool split, invert, with_support;
-    lam_span layers;        /* An end of 0 means all. */
-    uint32_t shard, shards; /* Of those layers, share number `shard`, counted from 1. */
+    lam_share share;
 } lam_stack_request;
 
 typedef struct {

@@ -4,6 +4,7 @@
 #include "format/manifest.h"
 #include "format/pixel_rows.h"
 #include "format/png_layer.h"
+#include "format/stack_folder.h"
 #include "format/stack_jobs.h"
 
 typedef struct {
@@ -19,7 +20,7 @@ typedef struct {
     const lam_header *header;
     const lam_stack_layout *layout;
     painter *painters;
-    lam_stack_files earlier;
+    lam_stack_arrival arrival;
 } job;
 
 /* Copies one material, or all for 0, into a layer that may be wider. */
@@ -148,50 +149,36 @@ static int write_descriptions(const job *self, lam_error *err)
             return -1;
     }
     lam_buffer manifest = {0};
-    lam_manifest_write(&manifest, self->header, self->layout);
+    lam_manifest_write(&manifest, self->header, self->layout, self->arrival.covered);
     return write_text(self, LAM_MANIFEST_NAME, &manifest, err);
 }
 
-/* A manifest that is missing, or not ours, names no files. */
-static void learn_earlier_job(job *self)
+static int fill_bundle(job *self, lam_voxels *voxels, lam_error *err)
 {
-    lam_error ignored = {0};
-    lam_buffer path = {0};
-    lam_buffer_printf(&path, "%s/" LAM_MANIFEST_NAME, lam_folder_path(self->bundle->folder));
-    lam_input *in = lam_input_open(lam_buffer_text(&path), &ignored);
-    if (!in || lam_manifest_read_files(in, &self->earlier, &ignored) < 0)
-        self->earlier = (lam_stack_files){0};
-    lam_input_close(in);
-    lam_buffer_free(&path);
-}
-
-static bool is_stale(const char *name, const void *context)
-{
-    const job *self = context;
-    const lam_stack_files *files = &self->layout->files;
-    for (uint32_t stack = 0; stack < lam_stack_count(files); stack++) {
-        const lam_stack_names names = lam_stack_names_of(files, stack);
-        if (lam_stack_has_name(&names, name))
-            return true;
-    }
-    return lam_stack_lists(files, name) || lam_stack_lists(&self->earlier, name);
+    const bool folder = self->bundle->kind == LAM_BUNDLE_FOLDER;
+    lam_voxels_narrow(voxels, self->arrival.covered);
+    if ((folder && lam_stack_look_ahead(&self->arrival, err) < 0) ||
+        lam_voxels_scan(voxels, &(lam_visitor){visit_layer, deliver_layers}, self, err) < 0 ||
+        write_padding(self, err) < 0 || (folder && lam_stack_arrive(&self->arrival, err) < 0) ||
+        write_descriptions(self, err) < 0)
+        return -1;
+    const lam_handover handover = lam_stack_handover(&self->arrival);
+    return lam_bundle_finish(self->bundle, &handover, err);
 }
 
 int lam_stack_write(lam_bundle *bundle, lam_voxels *voxels, const lam_stack_layout *layout,
-                    lam_error *err)
+                    bool force, lam_error *err)
 {
-    job self = {bundle, &voxels->header, layout,
-                .painters = lam_alloc(lam_threads(), sizeof(painter), err)};
+    const lam_stack_names *names = &layout->files.names;
+    job self = {bundle,
+                &voxels->header,
+                layout,
+                lam_alloc(lam_threads(), sizeof(painter), err),
+                {bundle->folder, &voxels->header, layout, force,
+                 .covered = {names->first, names->first + names->count}}};
     if (!self.painters)
         return -1;
-    int result = -1;
-    if (lam_voxels_scan(voxels, &(lam_visitor){visit_layer, deliver_layers}, &self, err) == 0 &&
-        write_padding(&self, err) == 0 && write_descriptions(&self, err) == 0) {
-        if (bundle->kind == LAM_BUNDLE_FOLDER)
-            learn_earlier_job(&self);
-        result =
-            lam_bundle_finish(bundle, &(lam_handover){LAM_MANIFEST_NAME, is_stale, &self}, err);
-    }
+    const int result = fill_bundle(&self, voxels, err);
     for (unsigned i = 0; i < lam_threads(); i++) {
         lam_png_writer_free(self.painters[i].png);
         lam_layer_free(&self.painters[i].picked);

@@ -5,7 +5,7 @@
 #include "format/stack_layout.h"
 #include "model/voxels.h"
 
-/* Reads `voxels` to the end, fills the bundle and finishes it. In a folder, that removes an earlier
- * job: the files that its manifest names, and any other named like one of the new layers. */
+/* Reads `voxels` to the end, fills the bundle and finishes it. format/stack_folder.h tells what
+ * becomes of the files in a folder. */
 int lam_stack_write(lam_bundle *bundle, lam_voxels *voxels, const lam_stack_layout *layout,
-                    lam_error *err);
+                    bool force, lam_error *err);

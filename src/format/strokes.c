@@ -59,8 +59,11 @@ static void free_source(lam_voxels *voxels)
 
 lam_voxels *lam_strokes_stream(lam_strokes *strokes, const lam_header *header, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(canvas), claim,       make,
-                                             NULL,           free_canvas, free_source};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(canvas),
+                                             .claim = claim,
+                                             .make = make,
+                                             .free_scratch = free_canvas,
+                                             .free_state = free_source};
     source *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self) {
         free(strokes->at);

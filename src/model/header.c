@@ -27,8 +27,10 @@ int lam_header_need_materials(const lam_header *header, const char *work, lam_er
 
 int lam_header_need_whole(const lam_header *header, const char *work, lam_error *err)
 {
-    if (header->layers.first == 0 && header->layers.end == header->grid.size[LAM_Z])
+    if (lam_header_is_whole(header))
         return 0;
-    return lam_fail(err, LAM_EDATA, "%s needs all %u layers, and these are only layers %u:%u", work,
-                    header->grid.size[LAM_Z], header->layers.first, header->layers.end);
+    return lam_fail(err, LAM_EDATA,
+                    "%s needs all %u layers, and these are only layers %u:%u; give --layers or "
+                    "--shard to 'lamvox bitmap', and not to a stage before this one",
+                    work, header->grid.size[LAM_Z], header->layers.first, header->layers.end);
 }

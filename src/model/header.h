@@ -37,6 +37,11 @@ static inline lam_packing lam_header_packing(const lam_header *header)
                          header->type == LAM_VOXEL_GREY ? UINT16_MAX : header->materials.count};
 }
 
+static inline bool lam_header_is_whole(const lam_header *header)
+{
+    return header->layers.first == 0 && header->layers.end == header->grid.size[LAM_Z];
+}
+
 static inline bool lam_grey_is_solid(const lam_grey *grey, uint32_t stored)
 {
     const double value = grey->offset + grey->scale * stored;

@@ -20,6 +20,14 @@ void lam_voxels_free(lam_voxels *voxels)
     free(voxels);
 }
 
+void lam_voxels_narrow(lam_voxels *voxels, lam_span span)
+{
+    lam_span *own = &voxels->header.layers;
+    span = (lam_span){LAM_MAX(own->first, span.first), LAM_MIN(own->end, span.end)};
+    if (voxels->methods->starts_anywhere && span.first < span.end)
+        *own = span;
+}
+
 typedef struct {
     void *scratch;
     lam_span batch;

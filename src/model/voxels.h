@@ -21,6 +21,7 @@ typedef struct {
     int (*finish)(lam_voxels *self, lam_error *err);
     void (*free_scratch)(void *scratch);
     void (*free_state)(lam_voxels *self); /* May be NULL. */
+    bool starts_anywhere; /* Layers may be left out of its header, and then cost nothing. */
 } lam_voxels_class;
 
 /* The first member of every source's own struct. */
@@ -33,6 +34,9 @@ struct lam_voxels {
 /* Allocates `size` bytes of zeros that start with a lam_voxels. */
 void *lam_voxels_new(size_t size, const lam_voxels_class *methods, lam_error *err);
 void lam_voxels_free(lam_voxels *voxels); /* Accepts NULL. */
+
+/* Leaves out the layers beyond `span`, if the source can do so and some would be left. */
+void lam_voxels_narrow(lam_voxels *voxels, lam_span span);
 
 /* A layer on its way through lam_voxels_scan(). */
 typedef struct {

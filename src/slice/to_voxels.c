@@ -122,7 +122,7 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
 
 static int finish(lam_voxels *voxels, lam_error *err)
 {
-    if (!((const pile_voxelizer *)voxels)->any_filled)
+    if (!((const pile_voxelizer *)voxels)->any_filled && lam_header_is_whole(&voxels->header))
         lam_warn(err, "no voxel is filled: the slices are empty, thinner than the pitch, or off "
                       "the grid");
     return 0;
@@ -165,8 +165,13 @@ static int sort_into_slabs(pile_voxelizer *self, lam_error *err)
 
 lam_voxels *lam_voxelize_pile(const lam_pile *pile, const lam_pile_voxelizing *how, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(workspace), claim_slab,    make_layer, finish,
-                                             free_workspace,    free_voxelizer};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_slab,
+                                             .make = make_layer,
+                                             .finish = finish,
+                                             .free_scratch = free_workspace,
+                                             .free_state = free_voxelizer,
+                                             .starts_anywhere = true};
     pile_voxelizer *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;

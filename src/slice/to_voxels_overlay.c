@@ -80,6 +80,7 @@ static int finish_all(lam_voxels *voxels, lam_error *err)
         const lam_overlay_part *part = &self->parts[i];
         const lam_listener listener = {.warn = warn_by_name, .context = &(relay){err, part->name}};
         lam_error own = {.listener = &listener};
+        part->voxels->header.layers = voxels->header.layers;
         if (part->voxels->methods->finish(part->voxels, &own) < 0)
             return lam_fail(err, own.code, "%s: %s", part->name, own.message);
     }
@@ -101,8 +102,12 @@ static void free_workspace(void *scratch)
 
 lam_voxels *lam_overlay(const lam_overlay_part *parts, size_t count, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(workspace), claim_all,      make_layer,
-                                             finish_all,        free_workspace, NULL};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_all,
+                                             .make = make_layer,
+                                             .finish = finish_all,
+                                             .free_scratch = free_workspace,
+                                             .starts_anywhere = true};
     overlay *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;

@@ -1,59 +1,21 @@
 /* lamvox bitmap: voxels to a picture for each layer. */
-#include <stdio.h>
+
 #include <unistd.h>
 
 #include "cli/open.h"
 #include "cli/save.h"
+#include "cli/share_options.h"
 #include "format/stack_write.h"
 #include "tools/tools.h"
 
 enum { TO_GCVF = LAM_PICTURE_TIFF + 1 };
 
 typedef struct {
-    uint32_t index, count;
-} share;
-
-typedef struct {
     lam_stack_request request;
     int to; /* A lam_picture_format, or TO_GCVF. */
     cli_list drops;
-    share shard;
+
 } arguments;
-
-/* Reads two whole numbers with a mark between them. */
-static bool read_pair(const char *text, char mark, uint32_t *first, uint32_t *second)
-{
-    char copy[48];
-    char *split =
-        snprintf(copy, sizeof copy, "%s", text) < (int)sizeof copy ? strchr(copy, mark) : NULL;
-    if (!split)
-        return false;
-    *split = '\0';
-    uint64_t a, b;
-    if (!lam_parse_count(copy, UINT32_MAX, &a) || !lam_parse_count(split + 1, UINT32_MAX, &b))
-        return false;
-    *first = (uint32_t)a;
-    *second = (uint32_t)b;
-    return true;
-}
-
-static int parse_layers(const cli_option *option, const char *text, void *field, lam_error *err)
-{
-    lam_span *span = field;
-    if (!read_pair(text, ':', &span->first, &span->end) || span->first >= span->end)
-        return lam_fail(err, LAM_EUSAGE, "expected %s, whole numbers with A below B",
-                        option->value);
-    return 0;
-}
-
-static int parse_shard(const cli_option *option, const char *text, void *field, lam_error *err)
-{
-    share *shard = field;
-    if (!read_pair(text, '/', &shard->index, &shard->count) || shard->index < 1 ||
-        shard->index > shard->count)
-        return lam_fail(err, LAM_EUSAGE, "expected %s, with I from 1 to N", option->value);
-    return 0;
-}
 
 #define AT(member) offsetof(arguments, member)
 
@@ -73,9 +35,9 @@ static const cli_option options[] = {
      .help = "swap black and white, in grey and mono"},
     {"with-support", NULL, cli_flag, AT(request.with_support),
      .help = "draw support even if the printer adds its own"},
-    {"layers", "A:B", parse_layers, AT(request.layers),
+    {"layers", "A:B", cli_layers, AT(request.share),
      .help = "write only layers A to B - 1, counted from 0"},
-    {"shard", "I/N", parse_shard, AT(shard), .help = "write only the Ith of N even shares"},
+    {"shard", "I/N", cli_shard, AT(request.share), .help = "write only the Ith of N even shares"},
     {0},
 };
 
@@ -99,7 +61,7 @@ static int open_bundle(cli_run *run, const char *path, bool gcvf, lam_bundle *bu
     } else if (piped || lam_ends_with(path, ".tar")) {
         *bundle = (lam_bundle){LAM_BUNDLE_TAR, .out = cli_output(run, true, err)};
     } else {
-        lam_folder *folder = lam_folder_open(path, run->shared.force, err);
+        lam_folder *folder = lam_folder_open(path, err);
         *bundle =
             (lam_bundle){LAM_BUNDLE_FOLDER, .folder = cli_own(run, folder, release_folder, err)};
     }
@@ -115,8 +77,7 @@ static int bitmap(cli_run *run, const void *given, lam_error *err)
     request.format = args->to == TO_GCVF ? LAM_PICTURE_PNG : (lam_picture_format)args->to;
     request.drops = args->drops.at;
     request.drop_count = args->drops.count;
-    request.shard = args->shard.index;
-    request.shards = args->shard.count;
+
     if (request.gcvf && request.format > LAM_PICTURE_PNG)
         return lam_fail(err, LAM_EUSAGE, "%s: a GCVF holds only PNG pictures", path);
 
@@ -127,7 +88,7 @@ static int bitmap(cli_run *run, const void *given, lam_error *err)
     lam_stack_layout layout;
     if (!voxels || lam_stack_lay_out(&layout, &request, &voxels->header, err) < 0)
         return -1;
-    const int result = lam_stack_write(&bundle, voxels, &layout, err);
+    const int result = lam_stack_write(&bundle, voxels, &layout, run->shared.force, err);
     lam_bundle_free(&bundle);
     return result;
 }

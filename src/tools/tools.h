@@ -22,6 +22,7 @@
     DO(estimate)                                                                                   \
     DO(bitmap)                                                                                     \
     DO(implicit)                                                                                   \
+    DO(terrain)                                                                                    \
     DO(surface)                                                                                    \
     DO(slice)                                                                                      \
     DO(multiaxis)                                                                                  \

@@ -1,24 +1,55 @@
 /* lamvox voxelize: meshes, slices and plans to voxels on one grid. */
 #include "cli/parts.h"
 #include "cli/save.h"
+#include "cli/scope.h"
+#include "cli/share_options.h"
 #include "tools/tools.h"
 
+typedef struct {
+    lam_materials names;
+    lam_share share;
+} arguments;
+
 static const cli_option options[] = {
-    {"material", "NAME[=#RRGGBB]", cli_material, 0,
+    {"material", "NAME[=#RRGGBB]", cli_material, offsetof(arguments, names),
      .help = "name and colour the next material; once for each"},
+    {"layers", "A:B", cli_layers, offsetof(arguments, share),
+     .help = "make only layers A to B - 1, counted from 0"},
+    {"shard", "I/N", cli_shard, offsetof(arguments, share),
+     .help = "make only the Ith of N even shares"},
     {0},
 };
 
-static int voxelize(cli_run *run, const void *args, lam_error *err)
+/* Voxels that come from a file are kept first, since all of it must be read. */
+static lam_voxels *take_share(cli_run *run, lam_voxels *voxels, const lam_share *share,
+                              lam_error *err)
 {
-    const lam_materials *names = args;
+    lam_span span = voxels->header.layers;
+    if (lam_header_need_whole(&voxels->header, "sharing", err) < 0 ||
+        lam_share_choose(share, &span, err) < 0)
+        return NULL;
+    if (!voxels->methods->starts_anywhere) {
+        lam_scope *scope = cli_new_scope(run, err);
+        const lam_volume *volume = scope ? lam_volume_take(scope, voxels) : NULL;
+        voxels = cli_own_voxels(run, lam_volume_stream(volume, &voxels->header, err), err);
+    }
+    if (voxels)
+        lam_voxels_narrow(voxels, span);
+    return voxels;
+}
+
+static int voxelize(cli_run *run, const void *given, lam_error *err)
+{
+    const arguments *args = given;
     cli_input input;
     if (cli_open(run, 0, &input, err) < 0)
         return -1;
     const size_t count = LAM_MAX(run->operands.count, 1);
-    lam_voxels *voxels = count == 1 && names->count == 0
+    lam_voxels *voxels = count == 1 && args->names.count == 0
                              ? cli_read_voxels(run, &input, err)
-                             : cli_voxelize_parts(run, &input, count, names, err);
+                             : cli_voxelize_parts(run, &input, count, &args->names, err);
+    if (voxels && lam_share_is_asked(&args->share))
+        voxels = take_share(run, voxels, &args->share, err);
     return voxels ? cli_write_voxels(run, voxels, err) : -1;
 }
 
@@ -30,6 +61,6 @@ const cli_tool tool_voxelize = {
     .example = "lamvox voxelize --printer jet part.stl -o part.lvox",
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS,
     .options = options,
-    .args_size = sizeof(lam_materials),
+    .args_size = sizeof(arguments),
     .run = voxelize,
 };

@@ -276,8 +276,11 @@ static void free_spool(lam_voxels *voxels)
 
 lam_voxels *lam_mix(lam_voxels *part, const lam_mixture *mixture, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(lam_page), claim_batch, restore_layer, NULL,
-                                             free_page,        free_spool};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(lam_page),
+                                             .claim = claim_batch,
+                                             .make = restore_layer,
+                                             .free_scratch = free_page,
+                                             .free_state = free_spool};
     mixed_voxels *result = lam_voxels_new(sizeof *result, &methods, err);
     if (!result)
         return NULL;

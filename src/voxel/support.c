@@ -259,8 +259,11 @@ int lam_support_header(lam_header *header, const lam_header *part, uint32_t *mat
 
 lam_voxels *lam_support(lam_voxels *part, lam_support_figures *figures, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(workspace), claim_batch,   make_layer, NULL,
-                                             free_workspace,    free_supporter};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_batch,
+                                             .make = make_layer,
+                                             .free_scratch = free_workspace,
+                                             .free_state = free_supporter};
     supporter *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;

@@ -194,8 +194,11 @@ static void free_supporter(lam_voxels *voxels)
 lam_voxels *lam_support_by_rules(lam_voxels *input, const lam_support_rules *rules,
                                  lam_support_figures *figures, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(workspace), claim_batch,   make_layer, NULL,
-                                             free_workspace,    free_supporter};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_batch,
+                                             .make = make_layer,
+                                             .free_scratch = free_workspace,
+                                             .free_state = free_supporter};
     const bool surely_steady = holds_all(rules) && !rules->from_base;
     if (surely_steady && rules->coat == 0 && !rules->only)
         return lam_support(input, figures, err);

@@ -144,8 +144,11 @@ static void free_workspace(void *scratch)
 
 static lam_voxels *new_maker(const lam_recipe *recipe, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(workspace), claim_batch, make_layer, NULL,
-                                             free_workspace,    NULL};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_batch,
+                                             .make = make_layer,
+                                             .free_scratch = free_workspace,
+                                             .starts_anywhere = true};
     maker *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;

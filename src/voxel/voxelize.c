@@ -87,7 +87,7 @@ static int finish(lam_voxels *voxels, lam_error *err)
     if (self->any_inside_out)
         lam_warn(err, "space that is wound inside out stays empty, as 3MF requires; 'lamvox "
                       "repair' turns a shell that was meant to be solid");
-    if (!self->any_filled)
+    if (!self->any_filled && lam_header_is_whole(&voxels->header))
         lam_warn(err, "no voxel is filled: the part is thinner than the pitch, or off the grid");
     return 0;
 }
@@ -108,8 +108,13 @@ static void free_voxelizer(lam_voxels *voxels)
 lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid, lam_fill fill,
                          lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(workspace), claim_slab,    make_layer, finish,
-                                             free_workspace,    free_voxelizer};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_slab,
+                                             .make = make_layer,
+                                             .finish = finish,
+                                             .free_scratch = free_workspace,
+                                             .free_state = free_voxelizer,
+                                             .starts_anywhere = true};
     voxelizer *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;

@@ -1,0 +1,20 @@
+/* A share of a job's layers, so that several machines can do one job. */
+#pragma once
+
+#include "model/grid.h"
+
+/* All zero asks for everything. */
+typedef struct {
+    lam_span layers; /* An end of 0 means all. */
+    struct {
+        uint32_t index, count; /* Of those layers, one of so many even shares, counted from 1. */
+    } shard;
+} lam_share;
+
+static inline bool lam_share_is_asked(const lam_share *share)
+{
+    return share->layers.end || share->shard.count;
+}
+
+/* Narrows `span`, the layers that are at hand, to those of the share. */
+int lam_share_choose(const lam_share *share, lam_span *span, lam_error *err);
