@@ -1,0 +1,9 @@
+/* The densities of elements, from a table or from OptiStruct's .sh file. See formats/elements.md.
+ */
+#pragma once
+
+#include "base/input.h"
+#include "model/elements.h"
+
+/* Sets the density of each solid that the input names, and counts those in *given. */
+int lam_densities_read(lam_input *in, lam_elements *model, size_t *given, lam_error *err);
