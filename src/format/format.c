@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "base/encoding.h"
+#include "format/bulk.h"
 #include "format/dem.h"
 
 enum { HEAD_SIZE = 16 << 10 };
@@ -41,6 +42,8 @@ static const char *refusal_for(const lam_head *head)
             return strangers[i].refusal;
     if (lam_is_dem((lam_bytes){(const uint8_t *)head->text, strlen(head->text)}))
         return "a USGS DEM, which is not yet a part; run 'lamvox terrain' on it first";
+    if (lam_is_bulk_data(head->text))
+        return "a deck of finite elements; run 'lamvox fem' on it, and pipe that in";
     return NULL;
 }
 
