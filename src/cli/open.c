@@ -3,8 +3,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/console.h"
 #include "cli/grid_options.h"
 #include "cli/parts.h"
+#include "format/dicom.h"
 
 static void release_input(void *in)
 {
@@ -45,7 +47,7 @@ int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *e
     if (input->folder) {
         input->in =
             cli_own(run, lam_input_from_bytes((lam_bytes){0}, path, err), release_input, err);
-        input->format = &lam_format_stack;
+        input->format = lam_dicom_is_in_folder(path) ? &lam_format_dicom : &lam_format_stack;
         return input->in ? 0 : -1;
     }
     input->in = cli_own(run, lam_input_open(path, err), release_input, err);
@@ -129,8 +131,22 @@ lam_stack *cli_find_stack(cli_run *run, const cli_input *input, lam_error *err)
     return stack;
 }
 
+/* A listing belongs to the refusal that follows it, so --quiet does not hide it. */
+static lam_voxels *open_dicom(const cli_run *run, const cli_input *input, lam_error *err)
+{
+    lam_dicom_request request = {.folder = input->folder, .series = run->shared.series};
+    lam_voxels *voxels = lam_dicom_open(input->in, &request, err);
+    char *rest = request.listing.size ? lam_buffer_text(&request.listing) : NULL;
+    for (const char *line; (line = strsep(&rest, "\n")) && *line;)
+        cli_say("", line);
+    lam_buffer_free(&request.listing);
+    return voxels;
+}
+
 static lam_voxels *open_source(cli_run *run, const cli_input *input, lam_error *err)
 {
+    if (input->format == &lam_format_dicom)
+        return open_dicom(run, input, err);
     if (input->format != &lam_format_stack)
         return input->format->open_voxels(input->in, err);
     lam_stack *stack = cli_find_stack(run, input, err);

@@ -32,7 +32,7 @@ enum {
 typedef struct {
     const char *output, *to, *report, *printer;
     bool force, json, no_history, quiet, help, version;
-    uint32_t threads, resolution;
+    uint32_t threads, resolution, series;
     lam_unit units;
     cli_list voxel, dpi, bounds;
     double layer;

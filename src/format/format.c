@@ -10,11 +10,11 @@ enum { HEAD_SIZE = 16 << 10 };
 
 /* In the order of detection. Binary STL has no mark of its own, so it comes last. */
 static const lam_format *const formats[] = {
-    &lam_format_lvox, &lam_format_binvox,        &lam_format_nrrd, &lam_format_vox,
-    &lam_format_slc,  &lam_format_slc_stratasys, &lam_format_cli,  &lam_format_cli_ascii,
-    &lam_format_plan, &lam_format_3mf,           &lam_format_amf,  &lam_format_ply,
-    &lam_format_obj,  &lam_format_stl_ascii,     &lam_format_apt,  &lam_format_gcode,
-    &lam_format_svx,  &lam_format_stack,         &lam_format_stl,
+    &lam_format_lvox, &lam_format_binvox,        &lam_format_nrrd,  &lam_format_vox,
+    &lam_format_slc,  &lam_format_slc_stratasys, &lam_format_cli,   &lam_format_cli_ascii,
+    &lam_format_plan, &lam_format_3mf,           &lam_format_amf,   &lam_format_ply,
+    &lam_format_obj,  &lam_format_stl_ascii,     &lam_format_apt,   &lam_format_gcode,
+    &lam_format_svx,  &lam_format_dicom,         &lam_format_stack, &lam_format_stl,
 };
 
 /* Files that people are likely to bring, and that we do not read. */

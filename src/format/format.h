@@ -68,6 +68,7 @@ extern const lam_format lam_format_apt;
 extern const lam_format lam_format_binvox;
 extern const lam_format lam_format_cli;
 extern const lam_format lam_format_cli_ascii;
+extern const lam_format lam_format_dicom;
 extern const lam_format lam_format_gcode;
 extern const lam_format lam_format_lvox;
 extern const lam_format lam_format_nrrd;
