@@ -48,6 +48,14 @@ static inline bool lam_grey_is_solid(const lam_grey *grey, uint32_t stored)
     return lam_is_set(grey->level) ? value >= grey->level : value > 0;
 }
 
+static inline bool lam_header_has_level(const lam_header *header)
+{
+    return header->type == LAM_VOXEL_GREY && lam_is_set(header->grey.level);
+}
+
+/* The cure, in a message, for grey voxels that state no level. */
+#define LAM_CHOOSE_A_SOLID "choose their solid with 'lamvox segment --above V'"
+
 /* Empty space, or the least grey value that can be stored. */
 static inline uint32_t lam_header_empty_value(const lam_header *header)
 {

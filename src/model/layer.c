@@ -65,6 +65,13 @@ void lam_layer_join_runs(lam_layer *layer)
     layer->runs.count = layer->rows.at[layer->height];
 }
 
+void lam_layer_map(lam_layer *layer, const uint32_t *table)
+{
+    for (lam_run *run = layer->runs.at; run < layer->runs.at + layer->runs.count; run++)
+        run->value = table[run->value];
+    lam_layer_join_runs(layer);
+}
+
 uint64_t lam_layer_filled(const lam_layer *layer)
 {
     uint64_t filled = 0;

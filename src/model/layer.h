@@ -80,6 +80,9 @@ void lam_row_to_dense(lam_row row, uint16_t *dense);
 /* Joins neighbouring runs that have come to have the same value. */
 void lam_layer_join_runs(lam_layer *layer);
 
+/* Each value v becomes table[v]. */
+void lam_layer_map(lam_layer *layer, const uint32_t *table);
+
 /* The number of voxels that are not 0. */
 uint64_t lam_layer_filled(const lam_layer *layer);
 

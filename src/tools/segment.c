@@ -1,0 +1,87 @@
+/* lamvox segment: choose a solid among grey values, and clean its shape. */
+#include "solid/segment.h"
+
+#include "cli/open.h"
+#include "cli/save.h"
+#include "cli/scope.h"
+#include "tools/tools.h"
+
+/* An option has the name of its operation. */
+static int add_step(const cli_option *option, const char *text, void *field, lam_error *err)
+{
+    lam_shape_steps *steps = field;
+    lam_shape_step step = {(lam_shape_operation)lam_choice_find(LAM_SHAPE_OPERATIONS, option->name),
+                           0};
+    if (text && cli_number(option, text, &step.radius, err) < 0)
+        return -1;
+    if (steps->count == LAM_MAX_SHAPE_STEPS)
+        return lam_fail(err, LAM_EUSAGE, "one run takes at most %d operations on the shape",
+                        LAM_MAX_SHAPE_STEPS);
+    steps->at[steps->count++] = step;
+    return 0;
+}
+
+#define AT(member) offsetof(lam_segment_request, member)
+
+static const cli_option options[] = {
+    {"above", "V", cli_number, AT(band.low), .help = "solid is V or more [the input's level]"},
+    {"below", "V", cli_number, AT(band.high), .help = "solid is V or less"},
+    {"otsu", NULL, cli_flag, AT(otsu), .help = "find the threshold from the histogram"},
+    {"median", "MM", cli_number, AT(median), "first take the median within this radius",
+     .most = HUGE_VAL},
+    {"smooth", "MM", cli_number, AT(smooth), "first blur, by this standard deviation",
+     .most = HUGE_VAL},
+    {"open", "MM", add_step, AT(steps), "remove what a ball of this radius cannot fill",
+     .most = HUGE_VAL},
+    {"close", "MM", add_step, AT(steps), "fill what a ball of this radius cannot enter",
+     .most = HUGE_VAL},
+    {"dilate", "MM", add_step, AT(steps), "grow the solid by this much", .most = HUGE_VAL},
+    {"erode", "MM", add_step, AT(steps), "shrink the solid by this much", .most = HUGE_VAL},
+    {"largest", NULL, add_step, AT(steps), .help = "keep only the largest piece"},
+    {"fill-voids", NULL, add_step, AT(steps), .help = "fill empty space that has no way out"},
+    {"keep-grey", NULL, cli_flag, AT(keep_grey), .help = "keep the solid's grey values, for mix"},
+    {0},
+};
+
+static void report(lam_json *json, const lam_segmentation *work, const lam_grid *grid)
+{
+    lam_json_number(json, "threshold", lam_or(work->band.low, work->band.high));
+    lam_json_number(json, "above", work->band.low);
+    lam_json_number(json, "below", work->band.high);
+    lam_json_count(json, "voxels", work->voxels);
+    lam_json_number(json, "volume", (double)work->voxels * lam_voxel_volume(grid));
+    lam_json_count(json, "pieces", work->pieces);
+}
+
+static int segment(cli_run *run, const void *args, lam_error *err)
+{
+    lam_segment_request request = *(const lam_segment_request *)args;
+    if (request.band.low > request.band.high)
+        return lam_fail(err, LAM_EUSAGE, "no value is both --above %g and --below %g; swap them",
+                        request.band.low, request.band.high);
+    request.fixed_grid = run->shared.bounds.count > 0;
+    request.counts_pieces = run->shared.report != NULL;
+    lam_scope *scope = cli_new_scope(run, err);
+    lam_segmentation *work = cli_own(run, lam_alloc(1, sizeof *work, err), free, err);
+    lam_voxels *source = scope && work ? cli_open_voxels(run, err) : NULL;
+    lam_voxels *result =
+        source ? cli_own_voxels(run, lam_segment(scope, source, &request, work), err) : NULL;
+    if (!result || cli_write_voxels(run, result, err) < 0)
+        return -1;
+    lam_segment_finish(work, err);
+    report(&run->report, work, &result->header.grid);
+    return CLI_FINE;
+}
+
+const cli_tool tool_segment = {
+    .name = "segment",
+    .summary = "choose a solid among grey values, and clean its shape",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox segment --above 300 --largest scan.nrrd -o bone.lvox",
+    .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS | CLI_REPORT,
+    .options = options,
+    .args_size = sizeof(lam_segment_request),
+    .defaults = &(const lam_segment_request){.band = {LAM_UNSET, LAM_UNSET}},
+    .run = segment,
+};

@@ -1,0 +1,121 @@
+#include "voxel/recode.h"
+
+typedef struct {
+    lam_voxels base;
+    lam_voxels_class methods;
+    lam_voxels *source;
+    size_t values;
+    uint32_t *table;
+    uint64_t *counts;
+} recoder;
+
+typedef struct {
+    const recoder *owner;
+    void *inner; /* The source's own scratch. */
+    uint64_t *counts;
+} workspace;
+
+static int claim(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
+{
+    const recoder *self = (const recoder *)voxels;
+    lam_voxels *source = self->source;
+    workspace *work = scratch;
+    if (voxels->claimed == 0)
+        lam_voxels_narrow(source, voxels->header.layers);
+    if (!work->owner) {
+        work->owner = self;
+        work->inner = lam_alloc(1, source->methods->scratch_size, err);
+        work->counts = lam_alloc(self->counts ? self->values : 0, sizeof *work->counts, err);
+    }
+    if (!work->inner || !work->counts ||
+        source->methods->claim(source, work->inner, batch, err) < 0)
+        return -1;
+    source->claimed = batch->end - source->header.layers.first;
+    return 0;
+}
+
+static int make(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer, lam_error *err)
+{
+    const recoder *self = (const recoder *)voxels;
+    const workspace *work = scratch;
+    if (self->source->methods->make(self->source, work->inner, z, layer, err) < 0)
+        return -1;
+    if (self->counts)
+        lam_layer_tally(layer, work->counts);
+    if (self->table)
+        lam_layer_map(layer, self->table);
+    return 0;
+}
+
+static int finish(lam_voxels *voxels, lam_error *err)
+{
+    lam_voxels *source = ((recoder *)voxels)->source;
+    return source->methods->finish ? source->methods->finish(source, err) : 0;
+}
+
+/* A scan frees its threads' scratch one after another, so their counts are gathered here. */
+static void free_workspace(void *scratch)
+{
+    workspace *work = scratch;
+    const recoder *self = work->owner;
+    if (work->inner)
+        self->source->methods->free_scratch(work->inner);
+    for (size_t i = 0; work->counts && self->counts && i < self->values; i++)
+        self->counts[i] += work->counts[i];
+    free(work->inner);
+    free(work->counts);
+}
+
+static void free_recoder(lam_voxels *voxels)
+{
+    free(((recoder *)voxels)->table);
+}
+
+lam_voxels *lam_voxels_recode(lam_voxels *source, const lam_header *header, const uint32_t *table,
+                              uint64_t *counts, lam_error *err)
+{
+    recoder *self = lam_voxels_new(sizeof *self, NULL, err);
+    if (!self)
+        return NULL;
+    self->methods = (lam_voxels_class){sizeof(workspace),
+                                       claim,
+                                       make,
+                                       finish,
+                                       free_workspace,
+                                       free_recoder,
+                                       source->methods->starts_anywhere};
+    self->base.methods = &self->methods;
+    self->source = source;
+    self->values = (size_t)lam_header_packing(&source->header).largest + 1;
+    self->counts = counts;
+    self->table = table ? lam_alloc_raw(self->values, sizeof *table, err) : NULL;
+    if ((table && !self->table) || lam_header_copy(&self->base.header, header, err) < 0) {
+        lam_voxels_free(&self->base);
+        return NULL;
+    }
+    if (table)
+        memcpy(self->table, table, self->values * sizeof *table);
+    return &self->base;
+}
+
+int lam_header_make_solid(lam_header *header, lam_error *err)
+{
+    header->type = LAM_VOXEL_MATERIAL;
+    if (lam_materials_add(&header->materials, "", NULL, LAM_ROLE_MODEL, err) < 0)
+        return -1;
+    lam_materials_settle(&header->materials, err);
+    return 0;
+}
+
+lam_voxels *lam_voxels_solid(lam_voxels *grey, lam_error *err)
+{
+    lam_header header = grey->header;
+    uint32_t *table = lam_alloc_raw(UINT16_MAX + 1, sizeof *table, err);
+    for (uint32_t stored = 0; table && stored <= UINT16_MAX; stored++)
+        table[stored] = lam_grey_is_solid(&header.grey, stored);
+    lam_voxels *solid = table && lam_header_make_solid(&header, err) == 0
+                            ? lam_voxels_recode(grey, &header, table, NULL, err)
+                            : NULL;
+    free(table);
+    return solid;
+}
