@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "cli/grey.h"
 #include "cli/parse.h"
 
 static const char *output_path(const cli_run *run)
@@ -93,6 +94,14 @@ int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
     lam_output *out = cli_output(run, format->binary, err);
     if (!out || lam_buffer_status(&run->history, err) < 0)
         return -1;
+    if ((format == &lam_format_binvox || format == &lam_format_vox) &&
+        lam_header_has_level(&voxels->header)) {
+        lam_warn(err, "%s holds no grey values, so only the solid is written; .lvox keeps them",
+                 format->name);
+        voxels = cli_solid_of_grey(run, voxels, err);
+        if (!voxels)
+            return -1;
+    }
     if (!run->shared.no_history)
         lam_buffer_printf(&voxels->header.history, "%s\n", lam_buffer_text(&run->history));
     return format->write_voxels(out, voxels, err);

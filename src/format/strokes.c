@@ -119,9 +119,8 @@ int lam_strokes_take(lam_strokes *strokes, lam_voxels *voxels, const char *forma
 {
     const uint32_t *size = voxels->header.grid.size;
     if (voxels->header.type == LAM_VOXEL_GREY)
-        return lam_fail(
-            err, LAM_EDATA,
-            "%s holds no grey values; write nrrd, or choose materials with 'lamvox mix'", format);
+        return lam_fail(err, LAM_EDATA,
+                        "%s holds no grey values; write nrrd, or " LAM_CHOOSE_A_SOLID, format);
     if (lam_header_need_whole(&voxels->header, format, err) < 0 ||
         lam_grid_need_cubes(&voxels->header.grid, format, err) < 0)
         return -1;

@@ -19,10 +19,9 @@ int lam_header_need_materials(const lam_header *header, const char *work, lam_er
 {
     if (header->type == LAM_VOXEL_MATERIAL)
         return 0;
-    return lam_fail(
-        err, LAM_EDATA,
-        "%s needs materials, and these voxels are grey values; choose some with 'lamvox mix'",
-        work);
+    return lam_fail(err, LAM_EDATA, "%s needs materials, and these voxels are grey values%s", work,
+                    lam_header_has_level(header) ? "; choose some with 'lamvox mix'"
+                                                 : " with no level; " LAM_CHOOSE_A_SOLID);
 }
 
 int lam_header_need_whole(const lam_header *header, const char *work, lam_error *err)

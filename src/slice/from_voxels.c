@@ -162,8 +162,7 @@ static int choose_outlining(voxel_slicer *self, const lam_header *header, lam_er
         return lam_header_need_materials(header, "--material", err);
     if (!lam_is_set(header->grey.level))
         return lam_fail(err, LAM_EDATA,
-                        "these grey voxels state no level for their surface; their header needs a "
-                        "line such as 'level 0.5'");
+                        "these grey voxels state no level for their surface; " LAM_CHOOSE_A_SOLID);
     self->grey = true;
     self->values = header->grey;
     return lam_outlining_init(&self->outlining, &header->grid, LAM_OUTLINE_GREY,

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "analysis/analysis.h"
+#include "cli/grey.h"
 #include "cli/save.h"
 #include "cli/solid.h"
 #include "tools/tools.h"
@@ -124,7 +125,7 @@ static lam_voxels *open_part(cli_run *run, lam_analysis_request *request, lam_er
     if (cli_open(run, 0, &input, err) < 0)
         return NULL;
     if (input.format->kind != LAM_KIND_MESH)
-        return cli_read_voxels(run, &input, err);
+        return cli_solid_of_grey(run, cli_read_voxels(run, &input, err), err);
     if (cli_read_solid(run, &input, &solid, err) < 0)
         return NULL;
     request->mesh = solid.mesh;

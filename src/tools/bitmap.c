@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "cli/grey.h"
 #include "cli/open.h"
 #include "cli/save.h"
 #include "cli/share_options.h"
@@ -85,6 +86,10 @@ static int bitmap(cli_run *run, const void *given, lam_error *err)
     if (open_bundle(run, path, request.gcvf, &bundle, err) < 0)
         return -1;
     lam_voxels *voxels = cli_open_voxels(run, err);
+    if (voxels && lam_header_has_level(&voxels->header) && request.pixels == LAM_PIXELS_GREY)
+        lam_warn(err, "only the solid of these grey voxels is drawn; 'lamvox mix' makes materials "
+                      "of their values");
+    voxels = cli_solid_of_grey(run, voxels, err);
     lam_stack_layout layout;
     if (!voxels || lam_stack_lay_out(&layout, &request, &voxels->header, err) < 0)
         return -1;

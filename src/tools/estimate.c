@@ -2,6 +2,7 @@
 #include <strings.h>
 
 #include "cli/estimate_report.h"
+#include "cli/grey.h"
 #include "cli/open.h"
 #include "cli/programs.h"
 #include "format/profile.h"
@@ -134,7 +135,7 @@ static lam_voxels *open_part(cli_run *run, const cli_input *input, bool *printer
         return NULL;
     const double layer = run->shared.layer;
     run->shared.layer = input->format->kind == LAM_KIND_VOXELS ? 0 : layer;
-    lam_voxels *part = cli_read_voxels(run, input, err);
+    lam_voxels *part = cli_solid_of_grey(run, cli_read_voxels(run, input, err), err);
     if (!part || lam_header_need_materials(&part->header, "an estimate", err) < 0 ||
         lam_header_need_whole(&part->header, "an estimate", err) < 0)
         return NULL;

@@ -70,9 +70,7 @@ static int choose_rule(combination *self, const lam_header *a, const lam_header 
                        lam_error *err)
 {
     if (how == LAM_UNION && a->type != b->type)
-        return lam_fail(
-            err, LAM_EDATA,
-            "materials and grey values cannot be united; choose materials with 'lamvox mix' first");
+        return lam_header_need_materials(a->type == LAM_VOXEL_GREY ? a : b, "this union", err);
     if (how != LAM_SUBTRACT && a->type == LAM_VOXEL_GREY && b->type == LAM_VOXEL_GREY) {
         self->rule = how == LAM_UNION ? LARGER : SMALLER;
         return share_scale(self, (const lam_grey[]){a->grey, b->grey}, err);

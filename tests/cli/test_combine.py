@@ -79,7 +79,7 @@ class Combine(support.TestCase):
         for b, pattern in ((lvox.Voxels(ones, (1, 2, 1)), "pitches in Y are 1 and 2.*resample"),
                            (lvox.Voxels(ones, origin=(0, 0, 3.3)),
                             "0.3 of a voxel.* Z"), (lvox.Voxels(ones, origin=(5e9, 0, 0)), "limit"),
-                           (lvox.Voxels(ones, grey={}), "cannot be united")):
+                           (lvox.Voxels(ones, grey={}), "union needs materials.*no level")):
             self.assert_refused("combine a.lvox - -o c.lvox", pattern, lvox.encode(b))
         self.assert_refused("combine a.lvox", "two inputs")
 
