@@ -148,8 +148,11 @@ static int open_series(reader *self, lam_input *in, lam_dicom_request *request, 
 
 lam_voxels *lam_dicom_open(lam_input *in, lam_dicom_request *request, lam_error *err)
 {
-    static const lam_voxels_class methods = {sizeof(workspace), claim,      make, NULL,
-                                             free_workspace,    free_reader};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim,
+                                             .make = make,
+                                             .free_scratch = free_workspace,
+                                             .free_state = free_reader};
     reader *self = lam_voxels_new(sizeof *self, &methods, err);
     if (self && open_series(self, in, request, err) == 0)
         return &self->base;
