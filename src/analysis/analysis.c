@@ -25,13 +25,8 @@ typedef struct {
 static lam_flaw flaw_of(const lam_grid *grid, const lam_extent *extent, lam_flaw_kind kind,
                         bool lost)
 {
-    lam_flaw flaw = {
-        kind, lost, (double)extent->voxels * lam_voxel_volume(grid), {grid->origin, grid->origin}};
-    for (int axis = 0; axis < 3; axis++) {
-        flaw.box.min.at[axis] += extent->min[axis] * grid->pitch.at[axis];
-        flaw.box.max.at[axis] += extent->max[axis] * grid->pitch.at[axis];
-    }
-    return flaw;
+    return (lam_flaw){kind, lost, (double)extent->voxels * lam_voxel_volume(grid),
+                      lam_extent_box(extent, grid)};
 }
 
 /* Adds the regions of a mask as flaws. */

@@ -17,7 +17,7 @@ lam_vec cli_stated_pitch(const cli_run *run)
     return pitch_with_options(&run->shared, lam_printer_pitch(&run->printer));
 }
 
-static lam_box stated_bounds(const cli_shared *options)
+lam_box cli_stated_bounds(const cli_shared *options)
 {
     const double *at = options->bounds.at;
     return (lam_box){lam_xyz(at[0], at[1], at[2]), lam_xyz(at[3], at[4], at[5])};
@@ -31,7 +31,7 @@ int cli_check_grid_options(const cli_run *run, lam_error *err)
         return lam_fail(
             err, LAM_EUSAGE,
             "give the grid in one way: --voxel, or --dpi with --layer, or --resolution");
-    const lam_vec size = lam_box_size(stated_bounds(options));
+    const lam_vec size = lam_box_size(cli_stated_bounds(options));
     if (options->bounds.count && !(size.x > 0 && size.y > 0 && size.z > 0))
         return lam_fail(err, LAM_EUSAGE, "--bounds needs X0 < X1, Y0 < Y1 and Z0 < Z1");
     const lam_vec pitch = cli_stated_pitch(run);
@@ -68,7 +68,7 @@ int cli_choose_grid_or(const cli_run *run, lam_box box, lam_vec usual, lam_grid 
 {
     const cli_shared *options = &run->shared;
     if (options->bounds.count)
-        box = stated_bounds(options);
+        box = cli_stated_bounds(options);
     lam_vec pitch = lam_is_set(cli_stated_pitch(run).x) ? cli_stated_pitch(run) : usual;
     if (options->resolution || !lam_is_set(pitch.x)) {
         const double longest = lam_largest(lam_box_size(box));
@@ -91,7 +91,7 @@ int cli_check_same_grid(const cli_run *run, const lam_grid *grid, lam_error *err
     const uint32_t longest = LAM_MAX(grid->size[0], LAM_MAX(grid->size[1], grid->size[2]));
     bool same = !options->resolution || options->resolution == longest;
     lam_grid asked = *grid;
-    if (options->bounds.count && lam_grid_fit(&asked, stated_bounds(options), pitch, err) < 0)
+    if (options->bounds.count && lam_grid_fit(&asked, cli_stated_bounds(options), pitch, err) < 0)
         return -1;
     for (int axis = 0; axis < 3; axis++)
         same = same && fabs(pitch.at[axis] / grid->pitch.at[axis] - 1) < 1e-9 &&

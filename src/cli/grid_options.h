@@ -10,6 +10,9 @@ int cli_check_grid_options(const cli_run *run, lam_error *err);
 /* The pitch by the options, or else by the printer. Any axis may be LAM_UNSET. */
 lam_vec cli_stated_pitch(const cli_run *run);
 
+/* What --bounds says. */
+lam_box cli_stated_bounds(const cli_shared *options);
+
 /* The grid for a part that fills `box`. */
 int cli_choose_grid(const cli_run *run, lam_box box, lam_grid *grid, lam_error *err);
 

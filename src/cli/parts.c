@@ -26,11 +26,16 @@ static void release_pile(void *pile)
     free(pile);
 }
 
+const lam_pile *cli_pile_up(cli_run *run, lam_slices *slices, lam_error *err)
+{
+    lam_pile *pile =
+        slices ? cli_own(run, lam_alloc(1, sizeof *pile, err), release_pile, err) : NULL;
+    return pile && lam_pile_take(pile, slices, err) == 0 ? pile : NULL;
+}
+
 static const lam_pile *take_pile(cli_run *run, const cli_input *input, lam_error *err)
 {
-    lam_pile *pile = cli_own(run, lam_alloc(1, sizeof *pile, err), release_pile, err);
-    lam_slices *slices = pile ? cli_sound_slices(run, cli_read_slices(run, input, err), err) : NULL;
-    return slices && lam_pile_take(pile, slices, err) == 0 ? pile : NULL;
+    return cli_pile_up(run, cli_sound_slices(run, cli_read_slices(run, input, err), err), err);
 }
 
 const lam_pile *cli_read_pile(cli_run *run, const cli_input *input, lam_error *err)

@@ -4,6 +4,9 @@
 #include "cli/open.h"
 #include "slice/to_voxels_pile.h"
 
+/* Reads slices to their end, as they are. Passes NULL through. */
+const lam_pile *cli_pile_up(cli_run *run, lam_slices *slices, lam_error *err);
+
 /* All the slices of an input, made sound. They must have a contour or a path. */
 const lam_pile *cli_read_pile(cli_run *run, const cli_input *input, lam_error *err);
 

@@ -92,3 +92,11 @@ int cli_main(const cli_tool *tool, int count, char **words)
     free(run.operands.at);
     return cli_console_close(status, &err);
 }
+
+int cli_need_two_inputs(const cli_run *run, lam_error *err)
+{
+    if (run->operands.count == 2 &&
+        (strcmp(run->operands.at[0], "-") != 0 || strcmp(run->operands.at[1], "-") != 0))
+        return 0;
+    return lam_fail(err, LAM_EUSAGE, "name two inputs, of which one may be - for standard input");
+}

@@ -59,3 +59,6 @@ void *cli_own(cli_run *run, void *thing, void (*release)(void *thing), lam_error
 
 /* Releases now what has been owned since `run->owned.count` was `kept`. */
 void cli_release(cli_run *run, size_t kept);
+
+/* Refuses any other number of operands, and standard input twice. */
+int cli_need_two_inputs(const cli_run *run, lam_error *err);

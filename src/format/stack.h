@@ -20,6 +20,8 @@ typedef struct {
     uint32_t promised;     /* The count in a Connex job, which is not always right. */
     int *files;            /* On the shelf, by layer and then by series; -1 if missing. */
 
+    bool with_gaps; /* Set it to read missing pictures as empty, and not to refuse them. */
+
     /* The pixel of each material and of empty space: a level, or else a colour. */
     bool has_legend, by_level, connex;
     uint32_t legend[LAM_MAX_MATERIALS + 1];

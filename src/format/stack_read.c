@@ -94,9 +94,15 @@ static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, l
     const source *self = (const source *)voxels;
     const lam_stack *stack = self->stack;
     scratch *room = state;
+    const uint32_t *size = voxels->header.grid.size;
     const int *files = stack->files + (size_t)(z - stack->header.layers.first) * stack->series;
     for (uint32_t series = 0; series < stack->series; series++) {
         const size_t file = (size_t)files[series];
+        if (files[series] < 0) {
+            if (series == 0 && lam_layer_fill(layer, size[LAM_X], size[LAM_Y], 0, err) < 0)
+                return -1;
+            continue;
+        }
         if (lam_shelf_decode(&stack->shelf, file, &room->easel, err) < 0)
             return -1;
         if (paint(self, &room->easel.bitmap, series, series ? &room->one : layer, err) < 0 ||
@@ -180,7 +186,8 @@ static unsigned grey_bits(const lam_stack *stack, const lam_stack_survey *survey
     unsigned bits = 0;
     for (uint32_t i = 0; i < stack->count; i++) {
         const lam_bitmap_type *type = &survey->types[i];
-        if (type->pixels != LAM_PIXELS_GREY && type->pixels != LAM_PIXELS_MONO)
+        if (stack->files[i] >= 0 && type->pixels != LAM_PIXELS_GREY &&
+            type->pixels != LAM_PIXELS_MONO)
             return 0;
         bits = LAM_MAX(bits, type->bits);
     }
@@ -214,7 +221,7 @@ static int prepare(source *self, lam_stack *stack, lam_error *err)
 {
     const char *name = stack->shelf.name;
     for (size_t slot = 0; slot < (size_t)stack->count * stack->series; slot++)
-        if (stack->files[slot] < 0)
+        if (stack->files[slot] < 0 && !stack->with_gaps)
             return lam_fail(err, LAM_EDATA, "%s: picture number %zu of '%s' is missing", name,
                             stack->first + slot / stack->series,
                             stack->prefix[slot % stack->series]);

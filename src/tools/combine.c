@@ -30,10 +30,8 @@ static lam_voxels *read_beside(cli_run *run, const cli_input *input, const lam_g
 
 static int combine(cli_run *run, const void *args, lam_error *err)
 {
-    if (run->operands.count != 2 ||
-        (strcmp(run->operands.at[0], "-") == 0 && strcmp(run->operands.at[1], "-") == 0))
-        return lam_fail(err, LAM_EUSAGE,
-                        "name two inputs, of which one may be - for standard input");
+    if (cli_need_two_inputs(run, err) < 0)
+        return -1;
     lam_scope *scope = cli_new_scope(run, err);
     cli_input inputs[2];
     if (!scope || cli_open(run, 0, &inputs[0], err) < 0 || cli_open(run, 1, &inputs[1], err) < 0)

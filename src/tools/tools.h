@@ -7,6 +7,7 @@
     DO(info)                                                                                       \
     DO(check)                                                                                      \
     DO(convert)                                                                                    \
+    DO(diff)                                                                                       \
     DO(view)                                                                                       \
     DO(printers)                                                                                   \
     DO(transform)                                                                                  \
@@ -23,6 +24,8 @@
     DO(bitmap)                                                                                     \
     DO(implicit)                                                                                   \
     DO(terrain)                                                                                    \
+    DO(fem)                                                                                        \
+    DO(segment)                                                                                    \
     DO(surface)                                                                                    \
     DO(slice)                                                                                      \
     DO(multiaxis)                                                                                  \

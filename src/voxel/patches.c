@@ -284,3 +284,13 @@ const lam_volume *lam_patches_choose(lam_scope *scope, const lam_patches *graph,
     recipe.free_own = free_sets;
     return lam_volume_make(scope, &recipe);
 }
+
+lam_box lam_extent_box(const lam_extent *extent, const lam_grid *grid)
+{
+    lam_box box = {grid->origin, grid->origin};
+    for (int axis = 0; axis < 3; axis++) {
+        box.min.at[axis] += extent->min[axis] * grid->pitch.at[axis];
+        box.max.at[axis] += extent->max[axis] * grid->pitch.at[axis];
+    }
+    return box;
+}

@@ -15,6 +15,9 @@ typedef struct {
 
 void lam_extent_add(lam_extent *sum, const lam_extent *more);
 
+/* In mm. */
+lam_box lam_extent_box(const lam_extent *extent, const lam_grid *grid);
+
 typedef struct {
     uint32_t lower, upper;
 } lam_link;

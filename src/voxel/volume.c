@@ -89,6 +89,7 @@ static const lam_volume *take(lam_scope *scope, lam_voxels *voxels, uint32_t lar
         return NULL;
     }
     memcpy(volume->size, voxels->header.grid.size, sizeof volume->size);
+    volume->size[LAM_Z] = voxels->header.layers.end - voxels->header.layers.first;
     volume->largest = largest;
     volume->spool = lam_spool_new(LAM_SPOOL_MEMORY, scope->err);
     if (!volume->spool ||

@@ -61,7 +61,7 @@ static inline lam_recipe lam_recipe_like(const lam_volume *like)
 
 const lam_volume *lam_volume_make(lam_scope *scope, const lam_recipe *recipe);
 
-/* Reads a source that has all its layers, to the end. */
+/* Reads a source to the end. Of a share, the first layer becomes layer 0. */
 const lam_volume *lam_volume_take(lam_scope *scope, lam_voxels *voxels);
 
 /* A source of the volume's layers, under a copy of `header`. The volume must outlive it. */

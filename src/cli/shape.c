@@ -1,0 +1,178 @@
+#include "cli/shape.h"
+
+#include "cli/parts.h"
+#include "cli/programs.h"
+#include "cli/slice_io.h"
+#include "slice/beads.h"
+#include "slice/to_voxels.h"
+#include "voxel/dilate.h"
+#include "voxel/masks.h"
+#include "voxel/resample.h"
+#include "voxel/voxelize.h"
+
+/* How far, as a share of their thickness, even layers may lie from their places. */
+static const double EVEN = 0.02;
+
+/* The layers that are there, as a grid of their own. */
+static lam_grid present_grid(const lam_header *header)
+{
+    lam_grid grid = header->grid;
+    grid.origin.z += header->layers.first * grid.pitch.z;
+    grid.size[LAM_Z] = header->layers.end - header->layers.first;
+    return grid;
+}
+
+static lam_voxels *open_with_gaps(cli_run *run, const cli_input *input, cli_shape *shape,
+                                  lam_error *err)
+{
+    lam_stack *stack = cli_find_stack(run, input, err);
+    if (!stack)
+        return NULL;
+    stack->with_gaps = true;
+    for (size_t layer = 0; layer < stack->count; layer++) {
+        bool absent = false;
+        for (size_t series = 0; series < stack->series; series++)
+            absent = absent || stack->files[layer * stack->series + series] < 0;
+        shape->absent += absent;
+    }
+    return cli_own_voxels(run, lam_stack_voxels(stack, err), err);
+}
+
+static int read_voxels(cli_run *run, const cli_input *input, cli_shape *shape, lam_error *err)
+{
+    shape->voxels = input->format == &lam_format_stack ? open_with_gaps(run, input, shape, err)
+                                                       : cli_read_any_grid(run, input, err);
+    if (!shape->voxels)
+        return -1;
+    const lam_header *header = &shape->voxels->header;
+    if (header->type == LAM_VOXEL_GREY && !lam_is_set(header->grey.level))
+        return lam_input_fail(input->in, err,
+                              "these grey voxels state no level; choose the solid with 'lamvox "
+                              "segment --above V'");
+    shape->box = lam_grid_box(&header->grid);
+    shape->pitch = shape->grain = header->grid.pitch;
+    shape->absent += header->grid.size[LAM_Z] - present_grid(header).size[LAM_Z];
+    return 0;
+}
+
+/* Even, level layers have a pitch. Others step across a slope by as much as they are thick. */
+static void measure_layers(cli_shape *shape, lam_error *err)
+{
+    const lam_pile *pile = shape->pile;
+    const lam_pile_entry *entries = pile->entries.at;
+    const double bottom = entries[0].bottom, count = (double)pile->entries.count;
+    const double step = (entries[pile->entries.count - 1].top - bottom) / count;
+    bool even = true;
+    double thickest = 0;
+    lam_leaf leaf = {0};
+    for (size_t i = 0; i < pile->entries.count; i++) {
+        const lam_pile_entry *each = &entries[i];
+        const lam_slice *slice = each->flat ? NULL : lam_pile_read(pile, i, &leaf, err);
+        for (size_t k = 0; slice && k < slice->contours.points.count; k++)
+            thickest = fmax(thickest, lam_slice_depth(slice, slice->contours.points.at[k]));
+        thickest = fmax(thickest, each->flat ? each->top - each->bottom : 0);
+        even = even && each->flat && fabs(each->bottom - bottom - step * (double)i) < EVEN * step &&
+               fabs(each->top - each->bottom - step) < EVEN * step;
+    }
+    lam_leaf_free(&leaf);
+    const double across = fmax(shape->bead, even ? 0 : thickest);
+    shape->grain = lam_xyz(across, across, thickest);
+    shape->pitch.z = even ? step : LAM_UNSET;
+    shape->box.min.z = even ? bottom : shape->box.min.z;
+}
+
+static int read_slices(cli_run *run, const cli_input *input, double width, cli_shape *shape,
+                       lam_error *err)
+{
+    const bool program = cli_holds_program(input);
+    shape->bead = program ? width : 0;
+    lam_slices *slices = cli_read_slices(run, input, err);
+    slices = program ? cli_own_slices(run, lam_slices_of_beads(slices, &shape->bead, err), err)
+                     : cli_sound_slices(run, slices, err);
+    if (!(shape->pile = cli_pile_up(run, slices, err)))
+        return -1;
+    shape->box = shape->pile->box;
+    if (lam_box_is_empty(shape->box))
+        return lam_input_fail(input->in, err, "no layer has an outline of the part");
+    for (size_t i = 0; program && i < shape->pile->entries.count; i++)
+        if (!shape->pile->entries.at[i].flat)
+            return lam_input_fail(input->in, err,
+                                  "this program turns the part, and only three axes can be "
+                                  "compared; compare its plan");
+    if (program && (shape->bead = lam_pile_bead_width(shape->pile, err)) < 0)
+        return -1;
+    measure_layers(shape, err);
+    return err->code == LAM_OK ? 0 : -1;
+}
+
+int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape, lam_error *err)
+{
+    cli_input input;
+    if (cli_open(run, operand, &input, err) < 0)
+        return -1;
+    *shape =
+        (cli_shape){lam_input_name(input.in), .pitch = lam_xyz(LAM_UNSET, LAM_UNSET, LAM_UNSET)};
+    if (input.format->kind == LAM_KIND_VOXELS)
+        return read_voxels(run, &input, shape, err);
+    if (input.format->kind != LAM_KIND_MESH)
+        return read_slices(run, &input, width, shape, err);
+    if (cli_read_solid(run, &input, &shape->solid, err) < 0)
+        return -1;
+    shape->box = shape->solid.survey.box;
+    return 0;
+}
+
+static const lam_volume *part_of(lam_scope *scope, lam_voxels *voxels)
+{
+    const lam_volume *volume = lam_volume_take(scope, voxels);
+    uint32_t *table = volume ? lam_alloc(volume->largest + 1, sizeof *table, scope->err) : NULL;
+    if (!table)
+        return NULL;
+    const lam_header *header = &voxels->header;
+    const bool has_model = lam_materials_find_role(&header->materials, LAM_ROLE_MODEL);
+    for (uint32_t value = 0; value <= volume->largest; value++)
+        table[value] =
+            header->type == LAM_VOXEL_GREY
+                ? lam_grey_is_solid(&header->grey, value)
+                : value && (!has_model || header->materials.at[value - 1].role == LAM_ROLE_MODEL);
+    volume = lam_volume_map(scope, volume, table);
+    free(table);
+    return volume;
+}
+
+static const lam_volume *mask_of_pile(cli_run *run, lam_scope *scope, const cli_shape *shape,
+                                      const lam_grid *grid)
+{
+    const lam_pile_voxelizing how = {*grid, LAM_FILL_NONZERO, &(lam_materials){.count = 1}, 1,
+                                     NULL};
+    const lam_volume *mask = lam_volume_take(
+        scope, cli_own_voxels(run, lam_voxelize_pile(shape->pile, &how, scope->err), scope->err));
+    if (shape->bead == 0)
+        return mask;
+    /* Beads flow together, and fill the nooks between them. */
+    const lam_vec radii =
+        lam_xyz(shape->bead / 2 / grid->pitch.x, shape->bead / 2 / grid->pitch.y, 0);
+    return lam_mask_erode(scope, lam_mask_dilate(scope, mask, radii), radii);
+}
+
+static const lam_volume *mask_of(cli_run *run, lam_scope *scope, const cli_shape *shape,
+                                 const lam_grid *grid)
+{
+    if (shape->pile)
+        return mask_of_pile(run, scope, shape, grid);
+    if (shape->voxels) {
+        const lam_resampling how = {present_grid(&shape->voxels->header), *grid,
+                                    lam_affine_rotation(lam_xyz(0, 0, 0)), LAM_NEAREST, 0};
+        return lam_volume_resample(scope, part_of(scope, shape->voxels), &how);
+    }
+    lam_voxels *voxels = lam_voxelize(shape->solid.mesh, shape->solid.survey.reach, grid,
+                                      run->shared.fill, scope->err);
+    return part_of(scope, cli_own_voxels(run, voxels, scope->err));
+}
+
+const lam_volume *cli_shape_mask(cli_run *run, lam_scope *scope, const cli_shape *shape,
+                                 const lam_grid *grid)
+{
+    const size_t mark = scope->volumes.count;
+    return lam_scope_keep(scope, mark, mask_of(run, scope, shape, grid));
+}

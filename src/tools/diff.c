@@ -1,0 +1,140 @@
+/* lamvox diff: the material that one input lacks, or has too much of, beside another. */
+#include "analysis/compare.h"
+#include "cli/common_grid.h"
+#include "cli/save.h"
+#include "cli/scope.h"
+#include "tools/tools.h"
+
+enum { MOST_LISTED = 25 };
+
+typedef struct {
+    double tolerance, width;
+    bool align;
+} arguments;
+
+static const cli_option options[] = {
+    {"tolerance", "MM", cli_number, offsetof(arguments, tolerance),
+     "how far a surface may stray [one voxel, layer or bead]", .most = 1e4},
+    {"width", "W", cli_number, offsetof(arguments, width),
+     "of a program's beads [its own, else the printer's]", .positive = true, .most = 1e4},
+    {"align", NULL, cli_flag, offsetof(arguments, align),
+     .help = "move B so that its box starts where that of A does"},
+    {0},
+};
+
+typedef struct {
+    cli_shape shapes[2];
+    cli_common_grid common;
+    lam_comparison result;
+} job;
+
+static bool is_same(const job *self)
+{
+    return self->result.regions.count == 0 && self->shapes[0].absent + self->shapes[1].absent == 0;
+}
+
+static double volume_of(const job *self, lam_difference_kind kind)
+{
+    return (double)self->result.masks[kind]->filled * lam_voxel_volume(&self->common.grid);
+}
+
+static void report(lam_json *json, const job *self)
+{
+    lam_json_bool(json, "same", is_same(self));
+    lam_json_number(json, "missing", volume_of(self, LAM_MISSING));
+    lam_json_number(json, "extra", volume_of(self, LAM_EXTRA));
+    lam_json_count(json, "absent_layers", self->shapes[0].absent + self->shapes[1].absent);
+    lam_json_vec(json, "tolerance", self->common.tolerance);
+    lam_json_vec(json, "pitch", self->common.grid.pitch);
+    lam_json_array(json, "regions");
+    for (size_t i = 0; i < self->result.regions.count; i++) {
+        const lam_difference *region = &self->result.regions.at[i];
+        lam_json_object(json, NULL);
+        lam_json_string(json, "kind", lam_choice_name(LAM_DIFFERENCES, (int)region->kind).text);
+        lam_json_number(json, "volume", region->volume);
+        lam_json_vec(json, "min", region->box.min);
+        lam_json_vec(json, "max", region->box.max);
+        lam_json_close(json);
+    }
+    lam_json_close(json);
+}
+
+static void tell(lam_output *text, const job *self)
+{
+    const size_t count = self->result.regions.count;
+    for (const cli_shape *shape = self->shapes; shape < self->shapes + 2; shape++)
+        if (shape->absent)
+            lam_output_printf(text, "%s lacks %u layer%s, taken as empty\n", shape->name,
+                              shape->absent, lam_plural(shape->absent));
+    for (size_t i = 0; i < LAM_MIN(count, MOST_LISTED); i++) {
+        const lam_difference *region = &self->result.regions.at[i];
+        const lam_vec at = lam_box_centre(region->box), size = lam_box_size(region->box);
+        lam_output_printf(text, "%-7s at %.2f, %.2f, %.2f (%.2f x %.2f x %.2f mm, %s mm3)\n",
+                          lam_choice_name(LAM_DIFFERENCES, (int)region->kind).text, at.x, at.y,
+                          at.z, size.x, size.y, size.z, lam_rounded(region->volume, 4).text);
+    }
+    if (count > MOST_LISTED)
+        lam_output_printf(text, "and %zu smaller regions, which --json lists\n",
+                          count - MOST_LISTED);
+    if (is_same(self))
+        lam_output_puts(text, "the same, within");
+    else
+        lam_output_printf(text, "%s has %s mm3 missing and %s mm3 extra, beyond",
+                          self->shapes[1].name, lam_rounded(volume_of(self, LAM_MISSING), 4).text,
+                          lam_rounded(volume_of(self, LAM_EXTRA), 4).text);
+    const lam_vec tolerance = self->common.tolerance;
+    lam_output_printf(text, " %.3g x %.3g x %.3g mm\n", tolerance.x, tolerance.y, tolerance.z);
+}
+
+static int compare(cli_run *run, const arguments *args, job *self, lam_error *err)
+{
+    lam_scope *scope = cli_new_scope(run, err);
+    if (!scope || cli_read_shape(run, 0, args->width, &self->shapes[0], err) < 0 ||
+        cli_read_shape(run, 1, args->width, &self->shapes[1], err) < 0 ||
+        cli_choose_common_grid(run, self->shapes, args->tolerance, args->align, &self->common,
+                               err) < 0)
+        return -1;
+    const lam_grid *grid = &self->common.grid;
+    lam_grid shifted = *grid;
+    shifted.origin = lam_add(grid->origin, self->common.shift);
+    const lam_volume *a = cli_shape_mask(run, scope, &self->shapes[0], grid);
+    const lam_volume *b = a ? cli_shape_mask(run, scope, &self->shapes[1], &shifted) : NULL;
+    if (b && a->filled + b->filled == 0)
+        return lam_fail(err, LAM_EDATA, "neither fills a voxel, so there is nothing to compare");
+    if (!b || lam_compare(scope, a, b, grid, self->common.tolerance, &self->result) < 0)
+        return -1;
+    if (!run->shared.output)
+        return 0;
+    lam_voxels *marked =
+        cli_own_voxels(run, lam_comparison_marked(scope, &self->result, grid), err);
+    return marked ? cli_write_voxels(run, marked, err) : -1;
+}
+
+static int diff(cli_run *run, const void *args, lam_error *err)
+{
+    job self = {0};
+    int status = -1;
+    lam_output *text = cli_need_two_inputs(run, err) < 0 ? NULL : cli_text_output(run, err);
+    if (text && compare(run, args, &self, err) == 0) {
+        report(&run->report, &self);
+        if (!run->shared.json)
+            tell(text, &self);
+        status = is_same(&self) ? CLI_FINE : CLI_NO;
+    }
+    free(self.result.regions.at);
+    return status;
+}
+
+const cli_tool tool_diff = {
+    .name = "diff",
+    .summary = "find the material that B lacks, or has too much of, beside A",
+    .operands = "A B",
+    .most_operands = 2,
+    .example = "lamvox diff part.stl layers -o marked.lvox",
+    .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS | CLI_JSON | CLI_REPORT,
+    .data_is_optional = true,
+    .options = options,
+    .args_size = sizeof(arguments),
+    .defaults = &(const arguments){.tolerance = LAM_UNSET, .width = LAM_UNSET},
+    .run = diff,
+};
