@@ -1,6 +1,7 @@
 /* lamvox combine: unite, subtract or intersect two sets of voxels. */
 #include "voxel/combine.h"
 
+#include "cli/grey.h"
 #include "cli/grid_options.h"
 #include "cli/save.h"
 #include "cli/scope.h"
@@ -28,6 +29,24 @@ static lam_voxels *read_beside(cli_run *run, const cli_input *input, const lam_g
     return voxels;
 }
 
+/* Grey voxels count as their solid where their values cannot go with the other operand's. */
+static int reconcile(cli_run *run, lam_voxels *operands[2], lam_boolean how, lam_error *err)
+{
+    const lam_header *a = &operands[0]->header, *b = &operands[1]->header;
+    const bool unlike_levels =
+        lam_header_has_level(a) && lam_header_has_level(b) && a->grey.level != b->grey.level;
+    if (how == LAM_UNION && unlike_levels)
+        lam_warn(err,
+                 "the solids begin at different grey levels, %g and %g, so their union has "
+                 "no grey values",
+                 a->grey.level, b->grey.level);
+    if (how == LAM_UNION && (unlike_levels || a->type != b->type))
+        operands[0] = cli_solid_of_grey(run, operands[0], err);
+    if (unlike_levels || (how == LAM_UNION && a->type != b->type))
+        operands[1] = cli_solid_of_grey(run, operands[1], err);
+    return operands[0] && operands[1] ? 0 : -1;
+}
+
 static int combine(cli_run *run, const void *args, lam_error *err)
 {
     if (cli_need_two_inputs(run, err) < 0)
@@ -42,10 +61,11 @@ static int combine(cli_run *run, const void *args, lam_error *err)
     operands[lead] = cli_read_voxels(run, &inputs[lead], err);
     operands[!lead] =
         operands[lead] ? read_beside(run, &inputs[!lead], &operands[lead]->header.grid, err) : NULL;
-    if (!operands[!lead])
+    const lam_boolean how = *(const lam_boolean *)args;
+    if (!operands[!lead] || reconcile(run, operands, how, err) < 0)
         return -1;
-    lam_voxels *result = cli_own_voxels(
-        run, lam_voxels_combine(scope, operands[0], operands[1], *(const lam_boolean *)args), err);
+    lam_voxels *result =
+        cli_own_voxels(run, lam_voxels_combine(scope, operands[0], operands[1], how), err);
     return result ? cli_write_voxels(run, result, err) : -1;
 }
 

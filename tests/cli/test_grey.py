@@ -47,6 +47,17 @@ class Grey(support.TestCase):
         self.assertEqual(self.lamvox("bitmap --shard 2/3 grey.nrrd").out,
                          self.pipe("segment grey.nrrd", "bitmap --shard 2/3").out)
 
+    def test_union(self):
+        for command, says in (("grey.lvox part.lvox", None), ("part.lvox grey.lvox", None),
+                              ("grey.lvox other.lvox", "no grey values")):
+            united = self.voxels(f"combine {command}", says=says)
+            self.assert_same(united.values > 0, SOLID | (STORED[::-1] >= 800))
+
+    def test_intersection_at_unlike_levels_keeps_the_first_values(self):
+        common = self.voxels("combine --op intersect grey.lvox other.lvox")
+        self.assertEqual(common.grey, GREY.grey)
+        self.assert_same(common.values, np.where(STORED[::-1] >= 800, STORED, 65535))
+
     def test_the_level_reaches_mix(self):
         mixed = self.pipe("convert grey.lvox --to nrrd", "resample", "mix --material a:v")
         self.assert_same(lvox.decode(mixed.out).values, SOLID)
