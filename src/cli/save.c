@@ -144,8 +144,8 @@ int cli_prepare_outputs(cli_run *run, lam_error *err)
                         report);
     if (report && !(run->report_file = lam_output_open(report, err)))
         return -1;
-    return run->tool->shared &
-                   (CLI_TO_MESH | CLI_TO_VOXELS | CLI_TO_SLICES | CLI_TO_PATHS | CLI_TO_ANY)
+    return run->tool->shared & (CLI_TO_MESH | CLI_TO_SOLIDS | CLI_TO_VOXELS | CLI_TO_SLICES |
+                                CLI_TO_PATHS | CLI_TO_ANY)
                ? choose_format(run, err)
                : 0;
 }

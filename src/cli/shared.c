@@ -32,6 +32,8 @@ const cli_option cli_shared_options[] = {
      .unrecorded = true, .group = CLI_OUTPUT},
     {"to", MESH_FORMATS, cli_text, AT(to), "format [by the extension, else stl, or 3mf if needed]",
      .unrecorded = true, .group = CLI_TO_MESH},
+    {"to", MESH_FORMATS "|step", cli_text, AT(to), "format [by the extension, else stl]",
+     .unrecorded = true, .group = CLI_TO_SOLIDS},
     {"to", VOXEL_FORMATS, cli_text, AT(to), "format [by the extension, else lvox]",
      .unrecorded = true, .group = CLI_TO_VOXELS},
     {"to", SLICE_FORMATS, cli_text, AT(to),

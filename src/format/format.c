@@ -14,7 +14,8 @@ static const lam_format *const formats[] = {
     &lam_format_slc,  &lam_format_slc_stratasys, &lam_format_cli,   &lam_format_cli_ascii,
     &lam_format_plan, &lam_format_3mf,           &lam_format_amf,   &lam_format_ply,
     &lam_format_obj,  &lam_format_stl_ascii,     &lam_format_apt,   &lam_format_gcode,
-    &lam_format_svx,  &lam_format_dicom,         &lam_format_stack, &lam_format_stl,
+    &lam_format_svx,  &lam_format_dicom,         &lam_format_stack, &lam_format_step,
+    &lam_format_stl,
 };
 
 /* Files that people are likely to bring, and that we do not read. */

@@ -78,6 +78,7 @@ extern const lam_format lam_format_ply;
 extern const lam_format lam_format_slc;
 extern const lam_format lam_format_slc_stratasys;
 extern const lam_format lam_format_stack; /* Has no functions: see format/stack.h. */
+extern const lam_format lam_format_step;  /* Nor has this: see format/step.h. */
 extern const lam_format lam_format_stl;
 extern const lam_format lam_format_stl_ascii;
 extern const lam_format lam_format_svx;

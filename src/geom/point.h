@@ -44,6 +44,19 @@ static inline double lam_point_distance(lam_point a, lam_point b)
     return sqrt(lam_point_dot(lam_point_sub(a, b), lam_point_sub(a, b)));
 }
 
+/* The point that is `share` of the way from a to b. */
+static inline lam_point lam_point_mix(lam_point a, lam_point b, double share)
+{
+    return lam_point_add(a, lam_point_scale(lam_point_sub(b, a), share));
+}
+
+/* The direction from a to b. Of length 1, unless they are equal. */
+static inline lam_point lam_point_heading(lam_point a, lam_point b)
+{
+    const double length = lam_point_distance(a, b);
+    return lam_point_scale(lam_point_sub(b, a), length > 0 ? 1 / length : 0);
+}
+
 /* Twice the area of a triangle, above 0 if it runs anticlockwise. */
 static inline double lam_point_turn(lam_point a, lam_point b, lam_point c)
 {

@@ -1,0 +1,134 @@
+#include "geom/spline.h"
+
+/* A curve of degree 1 bends at every knot, but has a corner only past this cosine. */
+static const double SHARP = 0.9;
+
+double lam_spline_knot(const lam_spline *spline, ptrdiff_t index)
+{
+    const size_t count = spline->knots.count, place = lam_wrap(index, count);
+    if ((ptrdiff_t)place == index)
+        return spline->knots.at[place];
+    const ptrdiff_t laps = (index - (ptrdiff_t)place) / (ptrdiff_t)count;
+    return spline->knots.at[place] + (double)laps * spline->period;
+}
+
+ptrdiff_t lam_spline_span(const lam_spline *spline, double t)
+{
+    const double laps = floor(t / spline->period), within = t - laps * spline->period;
+    size_t low = 0, high = spline->knots.count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        if (spline->knots.at[middle] <= within)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return (ptrdiff_t)low - 1 + (ptrdiff_t)laps * (ptrdiff_t)spline->knots.count;
+}
+
+void lam_spline_basis(const lam_spline *spline, ptrdiff_t span, double t, double *weights)
+{
+    double left[LAM_MAX_DEGREE + 1], right[LAM_MAX_DEGREE + 1];
+    weights[0] = 1;
+    for (int level = 1; level <= spline->degree; level++) {
+        left[level] = t - lam_spline_knot(spline, span + 1 - level);
+        right[level] = lam_spline_knot(spline, span + level) - t;
+        double carried = 0;
+        for (int i = 0; i < level; i++) {
+            const double share = weights[i] / (right[i + 1] + left[level - i]);
+            weights[i] = carried + right[i + 1] * share;
+            carried = left[level - i] * share;
+        }
+        weights[level] = carried;
+    }
+}
+
+lam_point lam_spline_blossom(const lam_spline *spline, ptrdiff_t span, const double *at)
+{
+    const int degree = spline->degree;
+    lam_point points[LAM_MAX_DEGREE + 1] = {0};
+    double knots[2 * LAM_MAX_DEGREE] = {0};
+    for (int i = 0; i <= degree; i++)
+        points[i] = spline->controls.at[lam_wrap(span - degree + i, spline->controls.count)];
+    for (int i = 0; i < 2 * degree; i++)
+        knots[i] = lam_spline_knot(spline, span - degree + 1 + i);
+    for (int level = 0; level < degree; level++)
+        for (int i = 0; i < degree - level; i++) {
+            const double low = knots[i + level], high = knots[i + degree];
+            points[i] = lam_point_mix(points[i], points[i + 1], (at[level] - low) / (high - low));
+        }
+    return points[0];
+}
+
+lam_point lam_spline_point(const lam_spline *spline, double t)
+{
+    double at[LAM_MAX_DEGREE];
+    t = lam_spline_wrap(spline, t);
+    for (int i = 0; i < LAM_MAX_DEGREE; i++)
+        at[i] = t;
+    return lam_spline_blossom(spline, lam_spline_span(spline, t), at);
+}
+
+double lam_spline_site(const lam_spline *spline, size_t control)
+{
+    double sum = 0;
+    for (int i = 1; i <= spline->degree; i++)
+        sum += lam_spline_knot(spline, (ptrdiff_t)control + i);
+    return sum / spline->degree;
+}
+
+bool lam_spline_has_corner(const lam_spline *spline, size_t knot)
+{
+    const ptrdiff_t index = (ptrdiff_t)knot;
+    if (spline->degree > 1)
+        return lam_spline_knot(spline, index + spline->degree - 1) == spline->knots.at[knot];
+    const lam_point *at = spline->controls.at;
+    const size_t count = spline->controls.count;
+    const lam_point tip = at[lam_wrap(index - 1, count)];
+    return lam_point_dot(lam_point_heading(at[lam_wrap(index - 2, count)], tip),
+                         lam_point_heading(tip, at[knot])) < SHARP;
+}
+
+bool lam_spline_equal(const lam_spline *a, const lam_spline *b)
+{
+    bool equal =
+        a->degree == b->degree && a->period == b->period && a->knots.count == b->knots.count;
+    for (size_t i = 0; equal && i < a->knots.count; i++)
+        equal = a->knots.at[i] == b->knots.at[i] &&
+                lam_point_equal(a->controls.at[i], b->controls.at[i]);
+    return equal;
+}
+
+int lam_spline_copy(lam_spline *to, const lam_spline *from, lam_error *err)
+{
+    to->degree = from->degree;
+    to->period = from->period;
+    return LAM_COPY(&to->knots, &from->knots, err) < 0
+               ? -1
+               : LAM_COPY(&to->controls, &from->controls, err);
+}
+
+void lam_spline_free(lam_spline *spline)
+{
+    free(spline->knots.at);
+    free(spline->controls.at);
+    *spline = (lam_spline){0};
+}
+
+static int by_value(const void *a, const void *b)
+{
+    const double x = *(const double *)a, y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+void lam_parameters_settle(lam_parameters *list)
+{
+    if (list->count == 0)
+        return;
+    qsort(list->at, list->count, sizeof *list->at, by_value);
+    size_t kept = 1;
+    for (size_t i = 1; i < list->count; i++)
+        if (list->at[i] != list->at[kept - 1])
+            list->at[kept++] = list->at[i];
+    list->count = kept;
+}

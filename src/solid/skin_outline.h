@@ -1,0 +1,42 @@
+/* What the skinner asks of single rings. */
+#pragma once
+
+#include "geom/rings.h"
+
+static inline lam_line lam_points_line(const lam_points *points)
+{
+    return (lam_line){points->at, points->count};
+}
+
+static inline lam_point lam_ring_next(lam_line ring, size_t index)
+{
+    return ring.at[index + 1 == ring.count ? 0 : index + 1];
+}
+
+static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, double gap)
+{
+    return a.min.x <= b.max.x + gap && b.min.x <= a.max.x + gap && a.min.y <= b.max.y + gap &&
+           b.min.y <= a.max.y + gap;
+}
+
+/* How far along the segment from a to b its nearest point to `p` is, from 0 to 1. */
+double lam_segment_share(lam_point a, lam_point b, lam_point p);
+double lam_segment_distance(lam_point a, lam_point b, lam_point p);
+
+double lam_ring_length(lam_line ring);
+
+/* Gives a flag for each point, which the caller frees: those that are set, at least three, make a
+ * ring within `tolerance` of this one. */
+bool *lam_ring_essentials(lam_line ring, double tolerance, lam_error *err);
+
+/* Replaces `out` with those points. */
+int lam_ring_simplify(lam_line ring, double tolerance, lam_points *out, lam_error *err);
+
+/* Replaces `out` with the ring less its wiggles. Corners between long edges stay. */
+int lam_ring_smooth(lam_line ring, uint32_t passes, lam_points *out, lam_error *err);
+
+/* Whether every point of each ring is within `distance` of the other ring. */
+bool lam_rings_agree(lam_line a, lam_line b, double distance);
+
+/* Whether two rings cross, or come within `distance`. */
+bool lam_rings_approach(lam_line a, lam_line b, double distance);

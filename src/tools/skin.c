@@ -1,0 +1,173 @@
+/* lamvox skin: slices to lofted B-spline solids. */
+#include "solid/skin.h"
+
+#include "base/words.h"
+#include "cli/save.h"
+#include "cli/scope.h"
+#include "cli/slice_io.h"
+#include "cli/solid.h"
+#include "format/step.h"
+#include "geom/spline.h"
+#include "slice/from_mesh.h"
+#include "slice/from_voxels.h"
+#include "tools/tools.h"
+
+enum { USUAL_LAYERS = 200, MOST_PASSES = 1000, NAME_SIZE = 200 };
+
+static const double VOXEL_TOLERANCE = 0.35; /* Of the pitch: enough to pass over its stairs. */
+
+typedef struct {
+    cli_list degree;
+    double layer;
+    lam_skin_options skin;
+} arguments;
+
+#define AT(member) offsetof(arguments, member)
+
+static const cli_option options[] = {
+    {"degree", "U,V", cli_numbers, AT(degree), "of the splines, around and upward [3,3]",
+     .least = 1, .most = LAM_MAX_DEGREE, .counts = CLI_COUNT(1) | CLI_COUNT(2)},
+    {"passes", "N", cli_whole, AT(skin.passes), "of smoothing, for noisy outlines [0]",
+     .most = MOST_PASSES},
+    {"min-overlap", "FRACTION", cli_number, AT(skin.min_overlap),
+     "of the smaller contour, to join a branch [0.1]", .most = 1},
+    {"tolerance", "MM", cli_number, AT(skin.tolerance),
+     "of a spline from its contour [1/2000 of the part]", .positive = true},
+    {"layer", "H", cli_number, AT(layer), "for a mesh or voxels, which are sliced first",
+     .positive = true},
+    {0},
+};
+
+typedef struct {
+    arguments args;
+    lam_bands bands;
+    lam_plan plan;
+    lam_skin *skin;
+    lam_brep brep;
+} job;
+
+static void release_job(void *thing)
+{
+    job *self = thing;
+    lam_brep_free(&self->brep);
+    lam_skin_free(self->skin);
+    lam_plan_free(&self->plan);
+    free(self->bands.at);
+    free(self);
+}
+
+/* Even layers that fill the box, as near to `usual` or --layer as that allows. */
+static int choose_bands(job *self, lam_box box, double usual, lam_error *err)
+{
+    const double height = box.max.z - box.min.z;
+    if (!(height > 0))
+        return lam_fail(err, LAM_EDATA, "the part has no height");
+    const double count = fmax(1, round(height / lam_or(self->args.layer, usual)));
+    return lam_bands_uniform(&self->bands, box.min.z, box.max.z, height / count, LAM_NOMINAL, err);
+}
+
+static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, lam_error *err)
+{
+    cli_solid solid;
+    if (cli_read_solid(run, input, &solid, err) < 0 ||
+        lam_mesh_face_outward(solid.mesh, false, err) < 0 ||
+        choose_bands(self, solid.survey.box, lam_box_size(solid.survey.box).z / USUAL_LAYERS, err) <
+            0)
+        return NULL;
+    const lam_slicing_request request = {&self->bands, LAM_NOMINAL, run->shared.fill, 0};
+    return cli_own_slices(run, lam_slices_from_mesh(solid.mesh, &request, err), err);
+}
+
+static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input, lam_error *err)
+{
+    lam_scope *scope = cli_new_scope(run, err);
+    lam_voxels *voxels = scope ? cli_read_voxels(run, input, err) : NULL;
+    if (!voxels)
+        return NULL;
+    const lam_vec pitch = voxels->header.grid.pitch;
+    lam_skin_options *skin = &self->args.skin;
+    skin->tolerance = lam_or(skin->tolerance, VOXEL_TOLERANCE * fmax(pitch.x, pitch.y));
+    if (choose_bands(self, lam_grid_box(&voxels->header.grid), pitch.z, err) < 0)
+        return NULL;
+    return cli_own_slices(
+        run, lam_slices_from_voxels(scope, voxels, &self->bands, LAM_NOMINAL, 0, err), err);
+}
+
+static lam_slices *open_slices(job *self, cli_run *run, const cli_input *input, lam_error *err)
+{
+    if (input->format->kind == LAM_KIND_MESH)
+        return slice_mesh(self, run, input, err);
+    if (input->format->kind == LAM_KIND_VOXELS)
+        return slice_voxels(self, run, input, err);
+    if (lam_is_set(self->args.layer)) {
+        lam_input_fail(input->in, err, "these are slices already, so --layer does not apply");
+        return NULL;
+    }
+    return cli_sound_slices(run, cli_read_slices(run, input, err), err);
+}
+
+static void report(lam_json *json, lam_skin_figures figures)
+{
+    lam_json_count(json, "layers", figures.layers);
+    lam_json_count(json, "contours", figures.contours);
+    lam_json_count(json, "branches", figures.branches);
+    lam_json_count(json, "solids", figures.solids);
+    lam_json_count(json, "cavities", figures.cavities);
+    lam_json_number(json, "tolerance", figures.tolerance);
+    lam_json_number(json, "volume", figures.volume);
+}
+
+/* The product is named after the input, less its folder and its extension. */
+static int write_step(job *self, cli_run *run, lam_error *err)
+{
+    const char *path = run->operands.count ? run->operands.at[0] : "-";
+    char name[NAME_SIZE];
+    lam_copy_name(name, sizeof name, strcmp(path, "-") == 0 ? "" : basename(path));
+    char *dot = strrchr(name, '.');
+    if (dot)
+        *dot = '\0';
+    lam_output *out = cli_output(run, false, err);
+    return !out || lam_skin_brep(self->skin, &self->brep, err) < 0
+               ? -1
+               : lam_step_write(out, &self->brep, name[0] ? name : "part", err);
+}
+
+static int skin(cli_run *run, const void *given, lam_error *err)
+{
+    job *self = cli_own(run, lam_alloc(1, sizeof *self, err), release_job, err);
+    if (!self)
+        return -1;
+    self->args = *(const arguments *)given;
+    const double *degree = self->args.degree.at;
+    if (degree[0] != floor(degree[0]) || degree[1] != floor(degree[1]))
+        return lam_fail(err, LAM_EUSAGE, "--degree takes whole numbers");
+    self->args.skin.degree_around = (int)degree[0];
+    self->args.skin.degree_up = (int)degree[1];
+    cli_input input;
+    lam_slices *slices =
+        cli_open(run, 0, &input, err) < 0 ? NULL : open_slices(self, run, &input, err);
+    if (!slices || lam_plan_take(&self->plan, slices, err) < 0)
+        return -1;
+    self->skin = lam_skin_build(&self->plan, &self->args.skin, err);
+    if (!self->skin)
+        return lam_fail_in(err, "%s", lam_input_name(input.in));
+    report(&run->report, lam_skin_measure(self->skin));
+    if (run->format == &lam_format_step)
+        return write_step(self, run, err);
+    lam_mesh *mesh = cli_new_mesh(run, err);
+    return !mesh || lam_skin_mesh(self->skin, mesh, err) < 0 ? -1 : cli_write_mesh(run, mesh, err);
+}
+
+const cli_tool tool_skin = {
+    .name = "skin",
+    .summary = "loft slices into B-spline solids, as a mesh or STEP",
+    .operands = "[FILE]",
+    .most_operands = 1,
+    .example = "lamvox skin --passes 2 scan.slc -o scan.step",
+    .shared = CLI_UNITS | CLI_FILL | CLI_OUTPUT | CLI_TO_SOLIDS | CLI_REPORT,
+    .options = options,
+    .args_size = sizeof(arguments),
+    .defaults =
+        &(const arguments){{2, {3, 3}}, LAM_UNSET, {.min_overlap = 0.1, .tolerance = LAM_UNSET}},
+    .run = skin,
+};
