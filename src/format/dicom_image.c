@@ -90,6 +90,9 @@ static void settle_bits(lam_dicom_image *image, const lam_dicom_tags *tags)
         refuse(image, "the image is in colour, and only grey ones make voxels");
     if (tags->allocated != 8 && tags->allocated != 16 && tags->allocated != 32)
         refuse(image, "the pixels have %g bits, and not 8, 16 or 32", lam_or(tags->allocated, 0));
+    if (tags->allocated == 32 && tags->big_endian)
+        refuse(image, "writers disagree on the byte order of big-endian pixels of 32 bits; export "
+                      "the image as little-endian");
     if (!(stored >= 1 && high_bit >= stored - 1 && high_bit < tags->allocated))
         refuse(image, "the stored bits do not fit in a pixel");
     if (image->refusal[0])

@@ -83,8 +83,11 @@ class Encodings(Case):
             with self.subTest(kind=kind, syntax=syntax):
                 ends = np.iinfo(kind)
                 frames = ends.min + steps * ((ends.max - ends.min) // 255)
-                self.assert_pixels(scans.image(frames.astype(kind), offsets=(0, 1, 2)), frames,
-                                   syntax)
+                data_set = scans.image(frames.astype(kind), offsets=(0, 1, 2))
+                if ends.bits == 32 and syntax == scans.BIG:
+                    self.assert_refused("info", "writers disagree", scans.encode(data_set, syntax))
+                else:
+                    self.assert_pixels(data_set, frames, syntax)
 
     def test_bits_that_are_not_stored_are_dropped(self):
         for signed, high_bit in itertools.product((0, 1), (11, 13, 15)):
