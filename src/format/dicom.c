@@ -152,7 +152,8 @@ lam_voxels *lam_dicom_open(lam_input *in, lam_dicom_request *request, lam_error 
                                              .claim = claim,
                                              .make = make,
                                              .free_scratch = free_workspace,
-                                             .free_state = free_reader};
+                                             .free_state = free_reader,
+                                             .starts_anywhere = true};
     reader *self = lam_voxels_new(sizeof *self, &methods, err);
     if (self && open_series(self, in, request, err) == 0)
         return &self->base;

@@ -277,7 +277,7 @@ class Folders(Case):
         said = [self.lamvox(f"info {name}", status=0 if name == "uneven" else 2, says=name).err
                 for name in ("several", "gap", "uneven", "number", "syntax")]
         for command in ("info", "info --json", "convert", "convert --to nrrd", "mix --material a:v",
-                        "surface --level 2990 --to obj"):
+                        "segment --above 300", "surface --level 2990 --to obj"):
             said.append(self.lamvox(f"{command} MARKED").out.decode("latin-1"))
         self.assertNotRegex("".join(said), "MARKED|19770707")
 
@@ -333,6 +333,12 @@ class Sample(Case):
         mixed = self.voxels(["mix --material bone:v>=300 --material flesh:v<300", PHANTOM])
         number = 1 + [each.name for each in mixed.materials].index("bone")
         self.assert_same(mixed.values == number, scan >= 300)
+
+    def test_the_bone_comes_free_of_the_chip_and_the_table(self):
+        bone = self.voxels(["segment --above 300 --largest", PHANTOM]).values > 0
+        dense = values(self.read(PHANTOM)) >= 300
+        dense[:, 48:] = dense[20:28, :, :20] = False
+        self.assert_same(bone, dense)
 
 
 class Corpus(Case):
