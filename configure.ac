@@ -25,6 +25,27 @@ AS_IF([test "$lam_cv_clones" = yes],
 
 m4_ifndef([PKG_CHECK_MODULES], [m4_fatal([pkg-config is needed to make the configure script])])
 PKG_CHECK_MODULES([DEPS], [libxml-2.0 zlib libpng libtiff-4 >= 4.5 libzip qhull_r geos muparser])
+
+dnl The program loads these by name when it needs them (src/base/library.h). The names are those
+dnl that the linker would record.
+AC_SEARCH_LIBS([dlopen], [dl])
+AC_CHECK_TOOL([OBJDUMP], [objdump], [false])
+AC_ARG_ENABLE([on-demand],
+  [AS_HELP_STRING([--disable-on-demand], [link every library, so that packaging tools see them])],
+  [], [enable_on_demand=yes])
+lam_libs=$LIBS
+LIBS="-Wl,--no-as-needed $DEPS_LIBS"
+AC_LINK_IFELSE([AC_LANG_PROGRAM()], [lam_needed=`$OBJDUMP -p conftest$EXEEXT`], [lam_needed=])
+LIBS=$lam_libs
+m4_foreach_w([lam_stem], [libxml2 libzip libtiff libgeos_c libmuparser], [
+  lam_file=`echo "$lam_needed" | sed -n 's/^ *NEEDED *\(lam_stem\.so\)/\1/p'`
+  test -n "$lam_file" || enable_on_demand=no
+  AC_DEFINE_UNQUOTED(m4_toupper(lam_stem)[_FILE], ["$lam_file"], [The file of a library.])
+])
+AS_IF([test "$enable_on_demand" = yes],
+      [AC_DEFINE([LOAD_ON_DEMAND], [1], [Define to load some libraries at their first use.])
+       DEPS_LIBS=`$PKG_CONFIG --libs zlib libpng qhull_r`])
+
 AC_ARG_WITH([isal], [AS_HELP_STRING([--without-isal], [use zlib even if ISA-L is installed])])
 AS_IF([test "$with_isal" != no],
       [PKG_CHECK_MODULES([ISAL], [libisal],

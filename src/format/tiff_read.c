@@ -2,7 +2,17 @@
 #include <stdio.h>
 #include <tiffio.h>
 
+#include "base/library.h"
 #include "format/bitmap.h"
+
+/* clang-format off */
+#define CALLS(DO) \
+    DO(TIFFClientOpenExt) DO(TIFFClose) DO(TIFFGetField) DO(TIFFGetFieldDefaulted) \
+    DO(TIFFIsTiled) DO(TIFFLastDirectory) DO(TIFFOpenOptionsAlloc) DO(TIFFOpenOptionsFree) \
+    DO(TIFFOpenOptionsSetErrorHandlerExtR) DO(TIFFOpenOptionsSetWarningHandlerExtR) \
+    DO(TIFFReadScanline) DO(TIFFScanlineSize)
+/* clang-format on */
+LAM_LIBRARY(libtiff, LIBTIFF_FILE, CALLS);
 
 typedef struct {
     lam_bytes file;
@@ -60,7 +70,7 @@ static int damaged(const source *self, lam_error *err)
 static unsigned field(TIFF *tiff, uint32_t tag)
 {
     uint16_t value = 0;
-    TIFFGetFieldDefaulted(tiff, tag, &value);
+    libtiff.TIFFGetFieldDefaulted(tiff, tag, &value);
     return value;
 }
 
@@ -81,13 +91,13 @@ static void read_type(lam_bitmap *bitmap, TIFF *tiff, unsigned samples, unsigned
 {
     lam_bitmap_type *type = &bitmap->type;
     *type = (lam_bitmap_type){.format = LAM_PICTURE_TIFF, .bits = bits, .alpha = samples == 4};
-    TIFFGetField(tiff, TIFFTAG_IMAGEWIDTH, &type->width);
-    TIFFGetField(tiff, TIFFTAG_IMAGELENGTH, &type->height);
+    libtiff.TIFFGetField(tiff, TIFFTAG_IMAGEWIDTH, &type->width);
+    libtiff.TIFFGetField(tiff, TIFFTAG_IMAGELENGTH, &type->height);
     type->pixels = samples > 1 ? LAM_PIXELS_RGBA : bits == 1 ? LAM_PIXELS_MONO : LAM_PIXELS_GREY;
     bitmap->bottom_first = field(tiff, TIFFTAG_ORIENTATION) == ORIENTATION_BOTLEFT;
     const uint16_t *red, *green, *blue;
     if (field(tiff, TIFFTAG_PHOTOMETRIC) != PHOTOMETRIC_PALETTE ||
-        !TIFFGetField(tiff, TIFFTAG_COLORMAP, &red, &green, &blue))
+        !libtiff.TIFFGetField(tiff, TIFFTAG_COLORMAP, &red, &green, &blue))
         return;
     type->pixels = LAM_PIXELS_PALETTE;
     bitmap->indexed = true;
@@ -99,9 +109,9 @@ static int read_picture(lam_bitmap *bitmap, TIFF *tiff, const source *self, lam_
 {
     const unsigned samples = field(tiff, TIFFTAG_SAMPLESPERPIXEL);
     const unsigned bits = field(tiff, TIFFTAG_BITSPERSAMPLE);
-    if (!TIFFLastDirectory(tiff))
+    if (!libtiff.TIFFLastDirectory(tiff))
         return lam_fail(err, LAM_EDATA, "the TIFF has several pages; 'tiffsplit' parts them");
-    if (TIFFIsTiled(tiff))
+    if (libtiff.TIFFIsTiled(tiff))
         return lam_fail(err, LAM_EDATA, "the TIFF is in tiles; 'tiffcp -s' rewrites it in strips");
     if (!is_usual(tiff, samples, bits))
         return lam_fail(err, LAM_EDATA,
@@ -110,11 +120,11 @@ static int read_picture(lam_bitmap *bitmap, TIFF *tiff, const source *self, lam_
     read_type(bitmap, tiff, samples, bits);
     if (lam_bitmap_start(bitmap, err) < 0)
         return -1;
-    uint8_t *row = lam_buffer_room(&bitmap->line, (size_t)TIFFScanlineSize(tiff) + 1, err);
+    uint8_t *row = lam_buffer_room(&bitmap->line, (size_t)libtiff.TIFFScanlineSize(tiff) + 1, err);
     if (!row)
         return -1;
     for (uint32_t y = 0; y < bitmap->type.height; y++) {
-        if (TIFFReadScanline(tiff, row, y, 0) < 0)
+        if (libtiff.TIFFReadScanline(tiff, row, y, 0) < 0)
             return damaged(self, err);
         if (lam_bitmap_add_row(bitmap, row, samples, bits, err) < 0)
             return -1;
@@ -124,19 +134,21 @@ static int read_picture(lam_bitmap *bitmap, TIFF *tiff, const source *self, lam_
 
 int lam_tiff_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err)
 {
+    if (lam_library_load(&libtiff_library, err) < 0)
+        return -1;
     source self = {.file = file};
-    TIFFOpenOptions *options = TIFFOpenOptionsAlloc();
+    TIFFOpenOptions *options = libtiff.TIFFOpenOptionsAlloc();
     if (!options)
         return lam_fail(err, LAM_ENOMEM, "no memory to read a TIFF");
-    TIFFOpenOptionsSetErrorHandlerExtR(options, on_message, &self);
-    TIFFOpenOptionsSetWarningHandlerExtR(options, on_message, NULL);
+    libtiff.TIFFOpenOptionsSetErrorHandlerExtR(options, on_message, &self);
+    libtiff.TIFFOpenOptionsSetWarningHandlerExtR(options, on_message, NULL);
     /* It wants a function to write with, which mode "r" never calls. */
-    TIFF *tiff = TIFFClientOpenExt("picture", "rm", &self, read_bytes, read_bytes, seek,
-                                   close_nothing, size_of, NULL, NULL, options);
-    TIFFOpenOptionsFree(options);
+    TIFF *tiff = libtiff.TIFFClientOpenExt("picture", "rm", &self, read_bytes, read_bytes, seek,
+                                           close_nothing, size_of, NULL, NULL, options);
+    libtiff.TIFFOpenOptionsFree(options);
     if (!tiff)
         return damaged(&self, err);
     const int status = read_picture(bitmap, tiff, &self, err);
-    TIFFClose(tiff);
+    libtiff.TIFFClose(tiff);
     return status;
 }

@@ -6,8 +6,16 @@
 
 #include "base/buffer.h"
 #include "base/encoding.h"
+#include "base/library.h"
 #include "base/memory.h"
 #include "base/words.h"
+
+/* clang-format off */
+#define CALLS(DO) \
+    DO(xmlCreatePushParserCtxt) DO(xmlCtxtUseOptions) DO(xmlFreeDoc) DO(xmlFreeParserCtxt) \
+    DO(xmlParseChunk) DO(xmlSAX2GetLineNumber) DO(xmlSetGenericErrorFunc) DO(xmlStopParser)
+/* clang-format on */
+LAM_LIBRARY(libxml, LIBXML2_FILE, CALLS);
 
 enum { DEEPEST = 256, LONGEST_TEXT = 256 << 20, CHUNK = 1 << 16, DECLARATION_SIZE = 128 };
 enum { SKIM_SIZE = 4096, LONGEST_SKIMMED_TAG = 64 };
@@ -43,8 +51,8 @@ static void place_fault(reader *self, int line)
 /* Gives up, with the fault that is in self->err. */
 static void stop(reader *self)
 {
-    place_fault(self, xmlSAX2GetLineNumber(self->parser));
-    xmlStopParser(self->parser);
+    place_fault(self, libxml.xmlSAX2GetLineNumber(self->parser));
+    libxml.xmlStopParser(self->parser);
 }
 
 /* The parser gives five pointers for each attribute: name, prefix, URI, value and value's end. */
@@ -292,8 +300,8 @@ int lam_xml_step(lam_xml_stream *self, lam_error *err)
     const size_t tag = skimmed_tag(self, view), size = tag ? tag : chunk_size(self, view);
     const bool last = size == 0;
     self->started.name = NULL;
-    xmlSetGenericErrorFunc(NULL, on_loose_error); /* Each thread has its own. */
-    const int status = xmlParseChunk(self->parser, (const char *)view.data, (int)size, last);
+    libxml.xmlSetGenericErrorFunc(NULL, on_loose_error); /* Each thread has its own. */
+    const int status = libxml.xmlParseChunk(self->parser, (const char *)view.data, (int)size, last);
     lam_input_skip(self->in, size);
     if (self->failed)
         return -1;
@@ -305,6 +313,8 @@ int lam_xml_step(lam_xml_stream *self, lam_error *err)
 lam_xml_stream *lam_xml_open(lam_input *in, const lam_xml_handler *handler, void *context,
                              lam_error *err)
 {
+    if (lam_library_load(&libxml_library, err) < 0)
+        return NULL;
     const int overruled = settle_encoding(in, err);
     reader *self = overruled < 0 ? NULL : lam_alloc(1, sizeof *self, err);
     if (!self)
@@ -318,15 +328,15 @@ lam_xml_stream *lam_xml_open(lam_input *in, const lam_xml_handler *handler, void
                             .entityDecl = on_entity,
                             .serror = on_error};
     *self = (reader){.in = in, .handler = handler, .context = context, .shows_text_at_start = true};
-    self->parser = xmlCreatePushParserCtxt(&events, self, NULL, 0, NULL);
+    self->parser = libxml.xmlCreatePushParserCtxt(&events, self, NULL, 0, NULL);
     if (!self->parser) {
         free(self);
         lam_fail(err, LAM_ENOMEM, "out of memory");
         return NULL;
     }
     /* As no entity can be declared, NOENT only turns &amp; and its like into characters. */
-    xmlCtxtUseOptions(self->parser,
-                      XML_PARSE_NONET | XML_PARSE_NOENT | (overruled ? XML_PARSE_IGNORE_ENC : 0));
+    libxml.xmlCtxtUseOptions(self->parser, XML_PARSE_NONET | XML_PARSE_NOENT |
+                                               (overruled ? XML_PARSE_IGNORE_ENC : 0));
     return self;
 }
 
@@ -334,8 +344,8 @@ void lam_xml_close(lam_xml_stream *self)
 {
     if (!self)
         return;
-    xmlFreeDoc(self->parser->myDoc);
-    xmlFreeParserCtxt(self->parser);
+    libxml.xmlFreeDoc(self->parser->myDoc);
+    libxml.xmlFreeParserCtxt(self->parser);
     free(self->attributes.at);
     lam_buffer_free(&self->values);
     lam_buffer_free(&self->text);

@@ -4,9 +4,21 @@
 #include <unistd.h>
 #include <zip.h>
 
+#include "base/library.h"
 #include "base/spool.h"
 #include "base/words.h"
 #include "format/names.h"
+
+/* clang-format off */
+#define CALLS(DO) \
+    DO(zip_discard) DO(zip_error_code_zip) DO(zip_error_fini) DO(zip_error_init) \
+    DO(zip_error_set) DO(zip_error_strerror) DO(zip_error_to_data) DO(zip_fclose) \
+    DO(zip_file_strerror) DO(zip_fopen_index) DO(zip_fread) DO(zip_get_name) \
+    DO(zip_get_num_entries) DO(zip_open_from_source) DO(zip_source_free) \
+    DO(zip_source_function_create) DO(zip_source_seek_compute_offset) DO(zip_stat_index) \
+    DO(zip_stat_init) DO(zip_strerror)
+/* clang-format on */
+LAM_LIBRARY(libzip, LIBZIP_FILE, CALLS);
 
 enum { BLOCK = 64 << 10, LONGEST_NAME = 4096 };
 
@@ -70,7 +82,7 @@ static zip_int64_t read_archive(lam_zip *zip, uint8_t *to, size_t size)
     while (done < size && zip->position < zip->size) {
         const ssize_t got = read_some(zip, to + done, size - done);
         if (got <= 0) {
-            zip_error_set(&zip->fault, ZIP_ER_READ, got < 0 ? errno : EIO);
+            libzip.zip_error_set(&zip->fault, ZIP_ER_READ, got < 0 ? errno : EIO);
             return -1;
         }
         done += (size_t)got;
@@ -86,22 +98,22 @@ static zip_int64_t serve(void *state, void *data, zip_uint64_t length, zip_sourc
     case ZIP_SOURCE_SUPPORTS:
         return ZIP_SOURCE_SUPPORTS_SEEKABLE;
     case ZIP_SOURCE_STAT:
-        zip_stat_init(data);
+        libzip.zip_stat_init(data);
         ((zip_stat_t *)data)->size = zip->size;
         ((zip_stat_t *)data)->valid = ZIP_STAT_SIZE;
         return sizeof(zip_stat_t);
     case ZIP_SOURCE_READ:
         return read_archive(zip, data, length);
     case ZIP_SOURCE_SEEK: {
-        const zip_int64_t target =
-            zip_source_seek_compute_offset(zip->position, zip->size, data, length, &zip->fault);
+        const zip_int64_t target = libzip.zip_source_seek_compute_offset(zip->position, zip->size,
+                                                                         data, length, &zip->fault);
         zip->position = target < 0 ? zip->position : (uint64_t)target;
         return target < 0 ? -1 : 0;
     }
     case ZIP_SOURCE_TELL:
         return (zip_int64_t)zip->position;
     case ZIP_SOURCE_ERROR:
-        return zip_error_to_data(&zip->fault, data, length);
+        return libzip.zip_error_to_data(&zip->fault, data, length);
     default:
         return 0;
     }
@@ -110,16 +122,17 @@ static zip_int64_t serve(void *state, void *data, zip_uint64_t length, zip_sourc
 static int open_archive(lam_zip *zip, lam_error *err)
 {
     zip_error_t fault;
-    zip_error_init(&fault);
-    zip_source_t *source = zip_source_function_create(serve, zip, &fault);
-    zip->archive = source ? zip_open_from_source(source, ZIP_RDONLY, &fault) : NULL;
+    libzip.zip_error_init(&fault);
+    zip_source_t *source = libzip.zip_source_function_create(serve, zip, &fault);
+    zip->archive = source ? libzip.zip_open_from_source(source, ZIP_RDONLY, &fault) : NULL;
     if (!zip->archive) {
-        zip_source_free(source);
+        libzip.zip_source_free(source);
         lam_input_fail(zip->in, err, "the zip is cut short or damaged: %s",
-                       zip_error_code_zip(&fault) == ZIP_ER_NOZIP ? "it has no directory"
-                                                                  : zip_error_strerror(&fault));
+                       libzip.zip_error_code_zip(&fault) == ZIP_ER_NOZIP
+                           ? "it has no directory"
+                           : libzip.zip_error_strerror(&fault));
     }
-    zip_error_fini(&fault);
+    libzip.zip_error_fini(&fault);
     return zip->archive ? 0 : -1;
 }
 
@@ -151,8 +164,8 @@ static void free_zip(void *state)
 {
     lam_zip *zip = state;
     if (zip->archive)
-        zip_discard(zip->archive);
-    zip_error_fini(&zip->fault);
+        libzip.zip_discard(zip->archive);
+    libzip.zip_error_fini(&zip->fault);
     lam_names_free(&zip->keys);
     free(zip->entry_by_key.at);
     lam_spool_free(zip->spool);
@@ -163,10 +176,11 @@ static void free_zip(void *state)
 lam_zip *lam_zip_of(lam_input *in, lam_error *err)
 {
     lam_zip *zip = lam_input_attachment(in);
-    if (zip || !(zip = lam_alloc(1, sizeof *zip, err)))
+    if (zip || lam_library_load(&libzip_library, err) < 0 ||
+        !(zip = lam_alloc(1, sizeof *zip, err)))
         return zip;
     *zip = (lam_zip){.in = in, .fd = lam_input_descriptor(in)};
-    zip_error_init(&zip->fault);
+    libzip.zip_error_init(&zip->fault);
     zip->size = zip->fd < 0 ? 0 : (uint64_t)lam_input_remaining(in);
     if ((zip->fd < 0 && spool_input(zip, err) < 0) || open_archive(zip, err) < 0 ||
         index_entries(zip, err) < 0) {
@@ -179,12 +193,12 @@ lam_zip *lam_zip_of(lam_input *in, lam_error *err)
 
 size_t lam_zip_count(const lam_zip *zip)
 {
-    return (size_t)zip_get_num_entries(zip->archive, 0);
+    return (size_t)libzip.zip_get_num_entries(zip->archive, 0);
 }
 
 const char *lam_zip_name(const lam_zip *zip, size_t index)
 {
-    const char *name = zip_get_name(zip->archive, index, ZIP_FL_ENC_GUESS);
+    const char *name = libzip.zip_get_name(zip->archive, index, ZIP_FL_ENC_GUESS);
     return !name || lam_ends_with(name, "/") || strncmp(name, "__MACOSX/", 9) == 0 ? "" : name;
 }
 
@@ -213,10 +227,10 @@ typedef struct {
 static ssize_t read_entry(void *state, uint8_t *to, size_t size, lam_error *err)
 {
     entry *self = state;
-    const zip_int64_t got = zip_fread(self->file, to, size);
+    const zip_int64_t got = libzip.zip_fread(self->file, to, size);
     if (got < 0 || (uint64_t)got > self->left || (got == 0 && self->left > 0))
         return lam_fail(err, LAM_EDATA, "%s: the zip is damaged: %s", lam_buffer_text(&self->name),
-                        got < 0 ? zip_file_strerror(self->file)
+                        got < 0 ? libzip.zip_file_strerror(self->file)
                                 : "the entry is not of the size that it declares");
     self->left -= (uint64_t)got;
     return got;
@@ -226,7 +240,7 @@ static void close_entry(void *state)
 {
     entry *self = state;
     if (self->file)
-        zip_fclose(self->file);
+        libzip.zip_fclose(self->file);
     lam_buffer_free(&self->name);
     free(self);
 }
@@ -235,11 +249,11 @@ static int start_entry(lam_zip *zip, size_t index, entry *self, lam_error *err)
 {
     lam_buffer_printf(&self->name, "%s: %s", lam_input_name(zip->in), lam_zip_name(zip, index));
     zip_stat_t status;
-    if (zip_stat_index(zip->archive, index, 0, &status) == 0)
-        self->file = zip_fopen_index(zip->archive, index, 0);
+    if (libzip.zip_stat_index(zip->archive, index, 0, &status) == 0)
+        self->file = libzip.zip_fopen_index(zip->archive, index, 0);
     if (!self->file)
         return lam_fail(err, LAM_EDATA, "%s: cannot be unpacked: %s", lam_buffer_text(&self->name),
-                        zip_strerror(zip->archive));
+                        libzip.zip_strerror(zip->archive));
     self->left = status.size;
     zip->declared += LAM_MIN(status.size, UINT64_MAX - zip->declared);
     return lam_input_check_growth(zip->in, zip->size, zip->declared, err);

@@ -5,7 +5,23 @@
 #define GEOS_USE_ONLY_R_API
 #include <geos_c.h>
 
+#include "base/library.h"
 #include "geom/tangles.h"
+
+/* clang-format off */
+#define CALLS(DO) \
+    DO(GEOSBuffer_r) DO(GEOSContext_setErrorMessageHandler_r) DO(GEOSCoordSeq_create_r) \
+    DO(GEOSCoordSeq_getSize_r) DO(GEOSCoordSeq_getXY_r) DO(GEOSCoordSeq_setXY_r) \
+    DO(GEOSDifference_r) DO(GEOSGeomGetX_r) DO(GEOSGeomGetY_r) DO(GEOSGeomTypeId_r) \
+    DO(GEOSGeom_clone_r) DO(GEOSGeom_createCollection_r) DO(GEOSGeom_createLineString_r) \
+    DO(GEOSGeom_createLinearRing_r) DO(GEOSGeom_createPolygon_r) DO(GEOSGeom_destroy_r) \
+    DO(GEOSGeom_getCoordSeq_r) DO(GEOSGetExteriorRing_r) DO(GEOSGetGeometryN_r) \
+    DO(GEOSGetInteriorRingN_r) DO(GEOSGetNumGeometries_r) DO(GEOSGetNumInteriorRings_r) \
+    DO(GEOSIntersection_r) DO(GEOSPointOnSurface_r) DO(GEOSPolygonize_r) \
+    DO(GEOSUnaryUnionPrec_r) DO(GEOSUnaryUnion_r) DO(GEOSUnion_r) DO(GEOS_finish_r) \
+    DO(GEOS_init_r)
+/* clang-format on */
+LAM_LIBRARY(libgeos, LIBGEOS_C_FILE, CALLS);
 
 enum { ARC_STEPS = 8 };
 
@@ -25,17 +41,19 @@ static void on_fault(const char *message, void *err)
 
 static int open_session(session *self, lam_error *err)
 {
-    *self = (session){GEOS_init_r(), err, 0};
+    if (lam_library_load(&libgeos_library, err) < 0)
+        return -1;
+    *self = (session){libgeos.GEOS_init_r(), err, 0};
     if (!self->geos)
         return lam_fail(err, LAM_ENOMEM, "out of memory");
-    GEOSContext_setErrorMessageHandler_r(self->geos, on_fault, err);
+    libgeos.GEOSContext_setErrorMessageHandler_r(self->geos, on_fault, err);
     return 0;
 }
 
 static void drop(const session *self, GEOSGeometry *geometry)
 {
     if (geometry)
-        GEOSGeom_destroy_r(self->geos, geometry);
+        libgeos.GEOSGeom_destroy_r(self->geos, geometry);
 }
 
 /* Returns `made`, having freed what it was made from. */
@@ -59,26 +77,27 @@ static GEOSGeometry *collect(const session *self, int type, geometry_list *list,
 {
     for (size_t i = 0; status < 0 && i < list->count; i++)
         drop(self, list->at[i]);
-    GEOSGeometry *all =
-        status < 0 ? NULL
-                   : GEOSGeom_createCollection_r(self->geos, type, list->at, (unsigned)list->count);
+    GEOSGeometry *all = status < 0 ? NULL
+                                   : libgeos.GEOSGeom_createCollection_r(self->geos, type, list->at,
+                                                                         (unsigned)list->count);
     free(list->at);
     return all;
 }
 
 static GEOSCoordSequence *sequence_of(const session *self, lam_line ring)
 {
-    GEOSCoordSequence *sequence = GEOSCoordSeq_create_r(self->geos, (unsigned)ring.count + 1, 2);
+    GEOSCoordSequence *sequence =
+        libgeos.GEOSCoordSeq_create_r(self->geos, (unsigned)ring.count + 1, 2);
     for (unsigned i = 0; sequence && i <= ring.count; i++)
-        GEOSCoordSeq_setXY_r(self->geos, sequence, i, ring.at[i % ring.count].x,
-                             ring.at[i % ring.count].y);
+        libgeos.GEOSCoordSeq_setXY_r(self->geos, sequence, i, ring.at[i % ring.count].x,
+                                     ring.at[i % ring.count].y);
     return sequence;
 }
 
 static GEOSGeometry *ring_of(const session *self, lam_line ring)
 {
     GEOSCoordSequence *sequence = sequence_of(self, ring);
-    return sequence ? GEOSGeom_createLinearRing_r(self->geos, sequence) : NULL;
+    return sequence ? libgeos.GEOSGeom_createLinearRing_r(self->geos, sequence) : NULL;
 }
 
 static GEOSGeometry *polygon_of(const session *self, const lam_rings *rings,
@@ -91,8 +110,8 @@ static GEOSGeometry *polygon_of(const session *self, const lam_rings *rings,
             status = push(self, &list, ring_of(self, lam_ring(rings, i)));
     if (status < 0)
         return collect(self, GEOS_MULTIPOLYGON, &list, status);
-    GEOSGeometry *polygon =
-        GEOSGeom_createPolygon_r(self->geos, list.at[0], list.at + 1, (unsigned)list.count - 1);
+    GEOSGeometry *polygon = libgeos.GEOSGeom_createPolygon_r(self->geos, list.at[0], list.at + 1,
+                                                             (unsigned)list.count - 1);
     free(list.at);
     return polygon;
 }
@@ -111,13 +130,13 @@ static GEOSGeometry *area_of(const session *self, const lam_rings *rings)
 
 static int add_ring(const session *self, const GEOSGeometry *ring, bool outer, lam_rings *rings)
 {
-    const GEOSCoordSequence *sequence = GEOSGeom_getCoordSeq_r(self->geos, ring);
+    const GEOSCoordSequence *sequence = libgeos.GEOSGeom_getCoordSeq_r(self->geos, ring);
     unsigned size = 0;
-    if (!sequence || !GEOSCoordSeq_getSize_r(self->geos, sequence, &size))
+    if (!sequence || !libgeos.GEOSCoordSeq_getSize_r(self->geos, sequence, &size))
         return -1;
     for (unsigned i = 0; i < size; i++) {
         lam_point p;
-        GEOSCoordSeq_getXY_r(self->geos, sequence, i, &p.x, &p.y);
+        libgeos.GEOSCoordSeq_getXY_r(self->geos, sequence, i, &p.x, &p.y);
         if (LAM_PUSH(&rings->points, ((lam_point){lam_nearest_float(p.x), lam_nearest_float(p.y)}),
                      self->err) < 0)
             return -1;
@@ -135,14 +154,15 @@ static int add_ring(const session *self, const GEOSGeometry *ring, bool outer, l
 static int read_rings(const session *self, const GEOSGeometry *area, lam_rings *rings)
 {
     lam_rings_clear(rings);
-    for (int i = 0; i < GEOSGetNumGeometries_r(self->geos, area); i++) {
-        const GEOSGeometry *polygon = GEOSGetGeometryN_r(self->geos, area, i);
-        if (GEOSGeomTypeId_r(self->geos, polygon) != GEOS_POLYGON)
+    for (int i = 0; i < libgeos.GEOSGetNumGeometries_r(self->geos, area); i++) {
+        const GEOSGeometry *polygon = libgeos.GEOSGetGeometryN_r(self->geos, area, i);
+        if (libgeos.GEOSGeomTypeId_r(self->geos, polygon) != GEOS_POLYGON)
             continue;
-        if (add_ring(self, GEOSGetExteriorRing_r(self->geos, polygon), true, rings) < 0)
+        if (add_ring(self, libgeos.GEOSGetExteriorRing_r(self->geos, polygon), true, rings) < 0)
             return -1;
-        for (int k = 0; k < GEOSGetNumInteriorRings_r(self->geos, polygon); k++)
-            if (add_ring(self, GEOSGetInteriorRingN_r(self->geos, polygon, k), false, rings) < 0)
+        for (int k = 0; k < libgeos.GEOSGetNumInteriorRings_r(self->geos, polygon); k++)
+            if (add_ring(self, libgeos.GEOSGetInteriorRingN_r(self->geos, polygon, k), false,
+                         rings) < 0)
                 return -1;
     }
     return 0;
@@ -162,19 +182,19 @@ static GEOSGeometry *faces_of(const session *self, const lam_rings *rings)
     int status = 0;
     for (size_t i = 0; i < rings->ends.count && status == 0; i++) {
         GEOSCoordSequence *sequence = sequence_of(self, lam_ring(rings, i));
-        status =
-            push(self, &list, sequence ? GEOSGeom_createLineString_r(self->geos, sequence) : NULL);
+        status = push(self, &list,
+                      sequence ? libgeos.GEOSGeom_createLineString_r(self->geos, sequence) : NULL);
     }
     GEOSGeometry *lines = collect(self, GEOS_MULTILINESTRING, &list, status);
     if (!lines)
         return NULL;
     GEOSGeometry *noded =
         instead(self,
-                self->lattice > 0 ? GEOSUnaryUnionPrec_r(self->geos, lines, self->lattice)
-                                  : GEOSUnaryUnion_r(self->geos, lines),
+                self->lattice > 0 ? libgeos.GEOSUnaryUnionPrec_r(self->geos, lines, self->lattice)
+                                  : libgeos.GEOSUnaryUnion_r(self->geos, lines),
                 lines);
     const GEOSGeometry *const input[] = {noded};
-    return noded ? instead(self, GEOSPolygonize_r(self->geos, input, 1), noded) : NULL;
+    return noded ? instead(self, libgeos.GEOSPolygonize_r(self->geos, input, 1), noded) : NULL;
 }
 
 static GEOSGeometry *inside_of(const session *self, const lam_rings *rings, lam_fill fill)
@@ -182,20 +202,20 @@ static GEOSGeometry *inside_of(const session *self, const lam_rings *rings, lam_
     GEOSGeometry *faces = faces_of(self, rings);
     geometry_list list = {0};
     int status = faces ? 0 : -1;
-    for (int i = 0; status == 0 && i < GEOSGetNumGeometries_r(self->geos, faces); i++) {
-        const GEOSGeometry *face = GEOSGetGeometryN_r(self->geos, faces, i);
-        GEOSGeometry *sample = GEOSPointOnSurface_r(self->geos, face);
+    for (int i = 0; status == 0 && i < libgeos.GEOSGetNumGeometries_r(self->geos, faces); i++) {
+        const GEOSGeometry *face = libgeos.GEOSGetGeometryN_r(self->geos, faces, i);
+        GEOSGeometry *sample = libgeos.GEOSPointOnSurface_r(self->geos, face);
         lam_point p;
-        if (!sample || !GEOSGeomGetX_r(self->geos, sample, &p.x) ||
-            !GEOSGeomGetY_r(self->geos, sample, &p.y))
+        if (!sample || !libgeos.GEOSGeomGetX_r(self->geos, sample, &p.x) ||
+            !libgeos.GEOSGeomGetY_r(self->geos, sample, &p.y))
             status = -1;
         else if (is_inside(lam_rings_winding(rings, p), fill))
-            status = push(self, &list, GEOSGeom_clone_r(self->geos, face));
+            status = push(self, &list, libgeos.GEOSGeom_clone_r(self->geos, face));
         drop(self, sample);
     }
     GEOSGeometry *kept =
         instead(self, collect(self, GEOS_GEOMETRYCOLLECTION, &list, status), faces);
-    return kept ? instead(self, GEOSUnaryUnion_r(self->geos, kept), kept) : NULL;
+    return kept ? instead(self, libgeos.GEOSUnaryUnion_r(self->geos, kept), kept) : NULL;
 }
 
 /* Ends a session with its result. Where rounding to floats makes edges meet, the lines are snapped
@@ -214,7 +234,7 @@ static int close_session(session *self, GEOSGeometry *area, lam_rings *rings)
         result = area ? read_rings(self, area, rings) : -1;
     }
     drop(self, area);
-    GEOS_finish_r(self->geos);
+    libgeos.GEOS_finish_r(self->geos);
     return result;
 }
 
@@ -268,9 +288,9 @@ int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how,
         return -1;
     GEOSGeometry *a = area_of(&self, rings), *b = area_of(&self, other), *result = NULL;
     if (a && b)
-        result = (how == LAM_UNION      ? GEOSUnion_r
-                  : how == LAM_SUBTRACT ? GEOSDifference_r
-                                        : GEOSIntersection_r)(self.geos, a, b);
+        result = (how == LAM_UNION      ? libgeos.GEOSUnion_r
+                  : how == LAM_SUBTRACT ? libgeos.GEOSDifference_r
+                                        : libgeos.GEOSIntersection_r)(self.geos, a, b);
     drop(&self, a);
     drop(&self, b);
     return close_session(&self, result, rings);
@@ -286,6 +306,7 @@ int lam_rings_offset(lam_rings *rings, double distance, lam_error *err)
     GEOSGeometry *area = area_of(&self, rings);
     return close_session(
         &self,
-        area ? instead(&self, GEOSBuffer_r(self.geos, area, distance, ARC_STEPS), area) : NULL,
+        area ? instead(&self, libgeos.GEOSBuffer_r(self.geos, area, distance, ARC_STEPS), area)
+             : NULL,
         rings);
 }
