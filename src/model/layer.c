@@ -36,9 +36,12 @@ int lam_layer_from_dense(lam_layer *layer, const uint16_t *dense, uint32_t width
         lam_pen pen;
         if (lam_row_begin(layer, width, &pen, err) < 0)
             return -1;
-        for (uint32_t x = 1; x <= width; x++)
-            if (x == width || dense[x] != dense[x - 1])
-                lam_pen_to(&pen, x, dense[x - 1]);
+        /* With no branch, since in a scan it could not be guessed. */
+        for (uint32_t x = 1; x < width; x++) {
+            *pen.next = (lam_run){x, dense[x - 1]};
+            pen.next += dense[x] != dense[x - 1];
+        }
+        *pen.next++ = (lam_run){width, dense[width - 1]};
         lam_row_end(layer, pen);
     }
     return 0;
