@@ -25,9 +25,9 @@ const cli_option cli_shared_options[] = {
      .group = CLI_FILL},
     {"units", LAM_UNITS, cli_choice, AT(units), "unit of an input that states none [mm]",
      .first = LAM_UNIT_MM, .group = CLI_UNITS},
-    /* Every tool that reads voxels takes a printer, whether or not it lays grids. */
+
     {"series", "N", cli_whole, AT(series), "which DICOM series to read, as listed without it",
-     .positive = true, .group = CLI_PRINTER},
+     .positive = true, .group = CLI_SERIES},
     {"output", "PATH", cli_path, AT(output), "where to write [standard output]", 'o',
      .unrecorded = true, .group = CLI_OUTPUT},
     {"to", MESH_FORMATS, cli_text, AT(to), "format [by the extension, else stl, or 3mf if needed]",

@@ -206,7 +206,7 @@ const cli_tool tool_slice = {
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox slice --cusp 0.02 --min-layer 0.05 --max-layer 0.3 part.stl -o part.slc",
-    .shared = CLI_UNITS | CLI_PRINTER | CLI_FILL | CLI_WRITES_SLICES | CLI_REPORT,
+    .shared = CLI_UNITS | CLI_SERIES | CLI_PRINTER | CLI_FILL | CLI_WRITES_SLICES | CLI_REPORT,
     .options = options,
     .args_size = sizeof(arguments),
     .defaults = &(const arguments){.layer = LAM_UNSET, .rule = {LAM_UNSET, LAM_UNSET, LAM_UNSET}},

@@ -27,6 +27,7 @@
     DO(fem)                                                                                        \
     DO(segment)                                                                                    \
     DO(surface)                                                                                    \
+    DO(skin)                                                                                       \
     DO(slice)                                                                                      \
     DO(multiaxis)                                                                                  \
     DO(raster)                                                                                     \
