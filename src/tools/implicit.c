@@ -29,7 +29,7 @@ const cli_tool tool_implicit = {
     .operands = "EXPR",
     .most_operands = 1,
     .operand_is_formula = true,
-    .example = "lamvox implicit 'sqrt(x^2+y^2+z^2)-9' --bounds -10,-10,-10,10,10,10 -o ball.lvox",
+    .example = "lamvox implicit 'x^2+y^2+z^2-64' --voxel 0.2 --bounds -9,-9,-9,9,9,9 -o ball.lvox",
     .shared = CLI_PRINTER | CLI_GRID | CLI_WRITES_VOXELS,
     .run = implicit,
 };
