@@ -14,15 +14,12 @@ double lam_spline_knot(const lam_spline *spline, ptrdiff_t index)
 
 ptrdiff_t lam_spline_span(const lam_spline *spline, double t)
 {
-    const double laps = floor(t / spline->period), within = t - laps * spline->period;
-    size_t low = 0, high = spline->knots.count;
-    while (low < high) {
-        const size_t middle = (low + high) / 2;
-        if (spline->knots.at[middle] <= within)
-            low = middle + 1;
-        else
-            high = middle;
-    }
+    const double laps = t >= 0 && t < spline->period ? 0 : floor(t / spline->period);
+    const double within = t - laps * spline->period;
+    size_t low = 0;
+    for (size_t left = spline->knots.count; left > 1; left -= left / 2)
+        low += spline->knots.at[low + left / 2] <= within ? left / 2 : 0;
+    low += spline->knots.at[low] <= within;
     return (ptrdiff_t)low - 1 + (ptrdiff_t)laps * (ptrdiff_t)spline->knots.count;
 }
 
@@ -43,21 +40,39 @@ void lam_spline_basis(const lam_spline *spline, ptrdiff_t span, double t, double
     }
 }
 
-lam_point lam_spline_blossom(const lam_spline *spline, ptrdiff_t span, const double *at)
+static inline lam_point blossom(const lam_spline *spline, int degree, ptrdiff_t span,
+                                const double *at)
 {
-    const int degree = spline->degree;
     lam_point points[LAM_MAX_DEGREE + 1] = {0};
     double knots[2 * LAM_MAX_DEGREE] = {0};
-    for (int i = 0; i <= degree; i++)
-        points[i] = spline->controls.at[lam_wrap(span - degree + i, spline->controls.count)];
-    for (int i = 0; i < 2 * degree; i++)
-        knots[i] = lam_spline_knot(spline, span - degree + 1 + i);
+    const size_t count = spline->knots.count;
+    size_t place = lam_wrap(span - degree, count);
+    double lap = lam_spline_knot(spline, span - degree) - spline->knots.at[place];
+#pragma GCC unroll 6
+    for (int i = 0; i < 2 * degree; i++) {
+        if (i <= degree)
+            points[i] = spline->controls.at[place];
+        if (++place == count) {
+            place = 0;
+            lap += spline->period;
+        }
+        knots[i] = spline->knots.at[place] + lap;
+    }
+#pragma GCC unroll 3
     for (int level = 0; level < degree; level++)
+#pragma GCC unroll 3
         for (int i = 0; i < degree - level; i++) {
             const double low = knots[i + level], high = knots[i + degree];
             points[i] = lam_point_mix(points[i], points[i + 1], (at[level] - low) / (high - low));
         }
     return points[0];
+}
+
+/* The usual degree gets code of its own. */
+lam_point lam_spline_blossom(const lam_spline *spline, ptrdiff_t span, const double *at)
+{
+    return spline->degree == 3 ? blossom(spline, 3, span, at)
+                               : blossom(spline, spline->degree, span, at);
 }
 
 lam_point lam_spline_point(const lam_spline *spline, double t)

@@ -31,7 +31,7 @@ static inline size_t lam_wrap(ptrdiff_t index, size_t count)
 /* The same for a parameter: from 0 to under the period. */
 static inline double lam_spline_wrap(const lam_spline *spline, double t)
 {
-    return t - floor(t / spline->period) * spline->period;
+    return t >= 0 && t < spline->period ? t : t - floor(t / spline->period) * spline->period;
 }
 
 double lam_spline_knot(const lam_spline *spline, ptrdiff_t index);

@@ -8,17 +8,14 @@
 #include "solid/skin_outline.h"
 #include "solid/skin_parts.h"
 
-/* A small or thin contour is held to this share of its area over its length. */
-static const double FINE_SHARE = 0.04;
-
 static int fit_contour(const lam_skin *skin, lam_skin_contour *contour, lam_error *err)
 {
     const lam_skin_options *options = &skin->options;
     lam_line ring = contour->ring;
-    const double usual =
-        fmin(options->tolerance, FINE_SHARE * fabs(contour->area) / lam_ring_length(ring));
+
     contour->tolerance =
-        fmax(ldexp(usual, -2 * (int)LAM_MIN(contour->care, LAM_CARE_FINER)), 8 * skin->grain);
+        fmax(ldexp(contour->allowance, -2 * (int)LAM_MIN(contour->care, LAM_CARE_FINER)),
+             8 * skin->grain);
     const double unit = fmax(contour->tolerance / 8, 2 * skin->grain);
     if (contour->care == LAM_CARE_EXACT)
         return lam_spline_trace(&contour->curve, ring, options->degree_around, unit, err);
@@ -81,8 +78,7 @@ static void strike_link(lam_skin *skin, size_t index)
 {
     lam_skin_contour *lower = &skin->contours.at[index];
     lam_skin_contour *upper = &skin->contours.at[lower->links[LAM_UP]];
-    upper->faults[LAM_DOWN] = false;
-    if (lower->strikes[LAM_UP] == LAM_LAST_STRIKE) {
+    if (lower->strikes[LAM_UP] == LAM_LINK_STRIKES) {
         lam_skin_cut(skin, index);
         return;
     }
@@ -92,62 +88,95 @@ static void strike_link(lam_skin *skin, size_t index)
     take_care(upper, LAM_CARE_FINE);
 }
 
-/* Answers the faults of a contour. While a curve is itself at fault, its sides are not judged. */
+/* While a curve is at fault and can be refined, its sides are not judged. */
+static bool has_fault(const lam_skin_contour *contour, lam_skin_side side)
+{
+    const bool *faults = contour->faults;
+    return faults[LAM_MIDDLE] ? contour->care == LAM_CARE_EXACT : faults[side];
+}
+
+/* Returns whether any end on one side of a tier has given way. */
+static bool strike_ends(lam_skin *skin, const lam_tier *tier, lam_skin_side side)
+{
+    bool any = false;
+    for (size_t i = tier->first; i < tier->end; i++) {
+        lam_skin_contour *contour = &skin->contours.at[i];
+        if (contour->links[side] != LAM_NO_CONTOUR || !has_fault(contour, side))
+            continue;
+        if (contour->strikes[side] < LAM_END_STRIKES) {
+            contour->strikes[side]++;
+            contour->stale = any = true;
+        } else if (!contour->stale) {
+            take_care(contour, contour->care + 1);
+        }
+    }
+    return any;
+}
+
+/* No link is cut while an end beside it can give way. */
 static void remedy(lam_skin *skin, size_t index)
 {
-    lam_skin_contour *contour = &skin->contours.at[index];
-    const bool *faults = contour->faults;
-    if (faults[LAM_MIDDLE] && contour->care < LAM_CARE_EXACT) {
-        take_care(contour, contour->care + 1);
-        return;
-    }
-    for (lam_skin_side side = LAM_DOWN; side <= LAM_UP; side++) {
-        const size_t link = contour->links[side];
-        const lam_skin_contour *other = link == LAM_NO_CONTOUR ? NULL : &skin->contours.at[link];
-        if (other && side == LAM_UP && (faults[LAM_UP] || other->faults[LAM_DOWN]) &&
-            !(other->faults[LAM_MIDDLE] && other->care < LAM_CARE_EXACT)) {
-            strike_link(skin, index);
-        } else if (!other && faults[side] && contour->strikes[side] < LAM_LAST_STRIKE) {
-            contour->strikes[side]++;
-            contour->stale = true;
-        }
+    lam_skin_contour *all = skin->contours.at;
+    const lam_tier *tier = &skin->tiers.at[index];
+    const bool last = index + 1 == skin->tiers.count;
+    if (index == 0)
+        strike_ends(skin, tier, LAM_DOWN);
+    const bool under = strike_ends(skin, tier, LAM_UP);
+    const bool over = !last && strike_ends(skin, tier + 1, LAM_DOWN);
+    for (size_t i = tier->first; i < tier->end; i++) {
+        const size_t next = all[i].links[LAM_UP];
+        const bool mild = all[i].strikes[LAM_UP] < LAM_LINK_STRIKES;
+        if (next != LAM_NO_CONTOUR && (((mild || !under) && has_fault(&all[i], LAM_UP)) ||
+                                       ((mild || !over) && has_fault(&all[next], LAM_DOWN))))
+            strike_link(skin, i);
     }
 }
 
-/* Returns whether any wall must be made anew. */
-static int remedy_all(lam_skin *skin, lam_error *err)
+/* Returns whether any wall must be made anew. Contours with faults will be checked again. */
+static bool remedy_all(lam_skin *skin)
 {
-    const lam_skin_contour *faulty = NULL;
+    for (size_t i = 0; i < skin->tiers.count; i++)
+        remedy(skin, i);
     bool stale = false;
     for (size_t i = 0; i < skin->contours.count; i++) {
         lam_skin_contour *contour = &skin->contours.at[i];
-        if (contour->faults[LAM_DOWN] || contour->faults[LAM_UP] || contour->faults[LAM_MIDDLE])
-            faulty = contour;
-        remedy(skin, i);
-        contour->faults[LAM_DOWN] = contour->faults[LAM_UP] = contour->faults[LAM_MIDDLE] = false;
+        bool *faults = contour->faults;
+        if (faults[LAM_MIDDLE])
+            take_care(contour, contour->care + 1);
+        contour->fresh = faults[LAM_DOWN] || faults[LAM_UP] || faults[LAM_MIDDLE];
+        faults[LAM_DOWN] = faults[LAM_UP] = faults[LAM_MIDDLE] = false;
         stale = stale || contour->stale;
     }
-    if (faulty && !stale)
-        return lam_fail(err, LAM_EDATA,
-                        "the contours at z = %g are too close to tell apart; slice with a small "
-                        "--offset",
-                        lam_tier_middle(&skin->tiers.at[faulty->tier]));
     return stale;
+}
+
+static int refuse_tangles(const lam_skin *skin, lam_error *err)
+{
+    for (size_t i = 0; i < skin->contours.count; i++)
+        if (skin->contours.at[i].fresh)
+            return lam_fail(
+                err, LAM_EDATA,
+                "the contours at z = %g are too close to tell apart; slice with a small "
+                "--offset",
+                lam_tier_middle(&skin->tiers.at[skin->contours.at[i].tier]));
+    return 0;
 }
 
 static int raise_walls(lam_skin *skin, lam_error *err)
 {
-    int again = 1;
-    while (again > 0) {
+    for (;;) {
         if (lam_pool_for(skin->contours.count, 4, fit_contours, skin, err) < 0 ||
             lam_pool_for(skin->contours.count, 1, loft_branch, skin, err) < 0 ||
             lam_skin_check(skin, err) < 0)
             return -1;
-        again = remedy_all(skin, err);
-        if (again == 0)
-            again = lam_skin_join(skin, err) < 0 ? -1 : remedy_all(skin, err);
+        if (remedy_all(skin))
+            continue;
+        if (refuse_tangles(skin, err) < 0 || lam_skin_join(skin, err) < 0 ||
+            lam_skin_find_crossings(skin, err) < 0)
+            return -1;
+        if (!remedy_all(skin))
+            return 0;
     }
-    return again;
 }
 
 static int enrol(lam_skin *skin, lam_skin_wall *wall, lam_error *err)

@@ -3,9 +3,17 @@
  * Zvi Kedem and Samuel Uselton, "Optimal Surface Reconstruction from Planar Contours". */
 #include "solid/skin_align.h"
 
+#include <string.h>
+
 #include "solid/skin_outline.h"
 
-enum { SAMPLES = 64, FEWEST_NODES = 96, MOST_PAIRS = 1 << 26 };
+enum {
+    FEWEST_SAMPLES = 32,
+    MOST_SAMPLES = 512,
+    PROBES = 24,
+    FEWEST_NODES = 96,
+    MOST_PAIRS = 1 << 26
+};
 
 /* Of two poses that fit equally well, the one that turns less must win. */
 static const double TURN_COST = 0.01;
@@ -15,9 +23,9 @@ static const double MOST_SLIP = 0.3;
 /* Takes p to `to` + `turn` (p - `from`), as complex numbers. */
 typedef struct {
     lam_point from, to, turn;
-    double shift;        /* The parameter of the upper curve that goes with 0 on the lower. */
-    double misfit, cost; /* The mean square distance that is left; and that, with its turn. */
-    double distance;     /* The mean square distance before the move. */
+    double shift; /* The parameter of the upper curve that goes with 0 on the lower. */
+    double angle; /* The size of the turn. */
+    double cost;  /* The mean square distance that is left, with a charge for the turn. */
 } pose;
 
 static lam_point posed(const pose *self, lam_point p)
@@ -27,59 +35,74 @@ static lam_point posed(const pose *self, lam_point p)
                          (lam_point){turn.x * d.x - turn.y * d.y, turn.y * d.x + turn.x * d.y});
 }
 
-static void sample(const lam_spline *curve, double shift, lam_point *points, size_t count)
+static void sample(const lam_spline *curve, double shift, lam_point *points, int count)
 {
-    for (size_t i = 0; i < count; i++)
-        points[i] = lam_spline_point(curve, shift + curve->period * (double)i / SAMPLES);
+    for (int i = 0; i < count; i++)
+        points[i] = lam_spline_point(curve, shift + curve->period * i / count);
 }
 
-static pose pose_between(const lam_point *a, const lam_point *b, double shift)
+static pose pose_between(const lam_point *a, const lam_point *b, int count, double shift)
 {
     pose self = {.shift = shift};
-    for (int i = 0; i < SAMPLES; i++) {
-        self.from = lam_point_add(self.from, lam_point_scale(a[i], 1.0 / SAMPLES));
-        self.to = lam_point_add(self.to, lam_point_scale(b[i], 1.0 / SAMPLES));
+    for (int i = 0; i < count; i++) {
+        self.from = lam_point_add(self.from, a[i]);
+        self.to = lam_point_add(self.to, b[i]);
     }
+    self.from = lam_point_scale(self.from, 1.0 / count);
+    self.to = lam_point_scale(self.to, 1.0 / count);
     double a_size = 0, b_size = 0;
-    for (int i = 0; i < SAMPLES; i++) {
+    for (int i = 0; i < count; i++) {
         const lam_point p = lam_point_sub(a[i], self.from), q = lam_point_sub(b[i], self.to);
-        const lam_point gap = lam_point_sub(a[i], b[i]);
         self.turn =
             lam_point_add(self.turn, (lam_point){lam_point_dot(p, q), lam_point_cross(p, q)});
-        self.distance += lam_point_dot(gap, gap) / SAMPLES;
         a_size += lam_point_dot(p, p);
         b_size += lam_point_dot(q, q);
     }
     self.turn = lam_point_scale(self.turn, 1 / a_size);
-    self.misfit = fmax(0, b_size - lam_point_dot(self.turn, self.turn) * a_size) / SAMPLES;
+    const double misfit = b_size - lam_point_dot(self.turn, self.turn) * a_size;
     const double angle = fabs(atan2(self.turn.y, self.turn.x));
-    self.cost = self.misfit + (angle > M_PI / 4 ? 1 : TURN_COST) * angle * angle * b_size / SAMPLES;
+    self.angle = angle;
+    self.cost = (misfit + (angle > M_PI / 4 ? 1 : TURN_COST) * angle * angle * b_size) / count;
     return self;
 }
 
-static pose best_pose(const lam_spline *lower, const lam_spline *upper)
+/* Improves a pose by shifts of under `step`. */
+static pose polished(pose best, const lam_point *a, const lam_spline *upper, int count, double step)
 {
-    lam_point a[SAMPLES], b[2 * SAMPLES];
-    sample(lower, 0, a, SAMPLES);
-    sample(upper, 0, b, LAM_COUNT(b));
-    double step = upper->period / SAMPLES;
-    pose best = pose_between(a, b, 0);
-    for (int i = 1; i < SAMPLES; i++) {
-        const pose tried = pose_between(a, b + i, i * step);
-        best = tried.cost < best.cost ? tried : best;
-    }
-    for (int round = 0; round < 7; round++) {
+    lam_point b[MOST_SAMPLES] = {0};
+    for (int round = 0; round < 6; round++) {
         const double middle = best.shift;
         step /= 2;
-        for (int side = -1; side <= 1; side += 2) {
-            sample(upper, middle + side * step, b, SAMPLES);
-            const pose tried = pose_between(a, b, middle + side * step);
+        for (int side = -1; side <= 1 && best.shift == middle; side += 2) {
+            sample(upper, middle + side * step, b, count);
+            const pose tried = pose_between(a, b, count, middle + side * step);
             best = tried.cost < best.cost ? tried : best;
         }
     }
-    if (!(best.misfit < best.distance / 4))
-        return (pose){.turn = {1, 0}, .shift = best.shift, .misfit = best.distance};
     return best;
+}
+
+/* With even steps along both curves as partners. Whole steps may by chance suit a gear better one
+ * tooth on, so the pose that turns least is given its chance too. */
+static pose best_pose(const lam_spline *lower, const lam_spline *upper)
+{
+    const int count = (int)fmin(fmax((double)lower->knots.count, FEWEST_SAMPLES), MOST_SAMPLES);
+    lam_point a[MOST_SAMPLES] = {0}, b[2 * MOST_SAMPLES] = {0};
+    sample(lower, 0, a, count);
+    sample(upper, 0, b, count);
+    memcpy(b + count, b, (size_t)count * sizeof *b);
+    const double step = upper->period / count;
+    pose best = pose_between(a, b, count, 0), straightest = best;
+    for (int i = 1; i < count; i++) {
+        const pose tried = pose_between(a, b + i, count, i * step);
+        best = tried.cost < best.cost ? tried : best;
+        straightest = tried.angle < straightest.angle ? tried : straightest;
+    }
+    if (best.shift == straightest.shift)
+        return polished(best, a, upper, count, step);
+    best = polished(best, a, upper, count, step);
+    straightest = polished(straightest, a, upper, count, step);
+    return best.cost < straightest.cost / 2 ? best : straightest;
 }
 
 typedef struct {
@@ -92,7 +115,7 @@ typedef struct {
 typedef LAM_ARRAY(node) node_list;
 
 /* One at each knot, and more in long spans. */
-static int list_nodes(const lam_spline *curve, const pose *move, node_list *nodes, lam_error *err)
+static int list_nodes(const lam_spline *curve, node_list *nodes, lam_error *err)
 {
     for (size_t i = 0; i < curve->knots.count; i++) {
         const double from = curve->knots.at[i];
@@ -102,12 +125,41 @@ static int list_nodes(const lam_spline *curve, const pose *move, node_list *node
         const bool corner = curve->knots.at[first] == from && lam_spline_has_corner(curve, first);
         for (int k = 0; k < parts; k++) {
             const double at = from + floor(span * k / parts);
-            const node added = {at, posed(move, lam_spline_point(curve, at)),
-                                .corner = corner && k == 0};
+            const node added = {at, lam_spline_point(curve, at), .corner = corner && k == 0};
             if (LAM_PUSH(nodes, added, err) < 0)
                 return -1;
         }
     }
+    return 0;
+}
+
+/* The mean distance from some nodes of the lower curve, after a move, to the upper one. */
+static double gap_after(const pose *move, const node_list *lower, const node_list *upper)
+{
+    double sum = 0;
+    for (size_t i = 0; i < PROBES && lower->count > 0; i++) {
+        const lam_point p = posed(move, lower->at[i * lower->count / PROBES].point);
+        size_t best = 0;
+        double least = HUGE_VAL;
+        for (size_t j = 0; j < upper->count; j++) {
+            const lam_point gap = lam_point_sub(p, upper->at[j].point);
+            best = lam_point_dot(gap, gap) < least ? j : best;
+            least = LAM_MIN(least, lam_point_dot(gap, gap));
+        }
+        for (ptrdiff_t way = -1; way <= 1 && upper->count > 0; way += 2) {
+            const node *other = &upper->at[lam_wrap((ptrdiff_t)best + way, upper->count)];
+            least = fmin(way < 0 ? HUGE_VAL : least,
+                         lam_segment_distance(upper->at[best].point, other->point, p));
+        }
+        sum += least;
+    }
+    return sum / PROBES;
+}
+
+static void place_nodes(node_list *nodes, const pose *move)
+{
+    for (size_t i = 0; i < nodes->count; i++)
+        nodes->at[i].point = posed(move, nodes->at[i].point);
     for (size_t i = 0; i < nodes->count; i++) {
         node *own = &nodes->at[i];
         const lam_point before = nodes->at[lam_wrap((ptrdiff_t)i - 1, nodes->count)].point;
@@ -118,7 +170,6 @@ static int list_nodes(const lam_spline *curve, const pose *move, node_list *node
         own->length = lam_point_distance(before, own->point);
         own->corner *= lam_point_cross(in, out) > 0 ? 1 : -1;
     }
-    return 0;
 }
 
 /* Puts node `start` first, and again a period later at the end. */
@@ -276,11 +327,19 @@ static int report(const aligner *self, lam_alignment *alignment, lam_error *err)
     return 0;
 }
 
-static int align(aligner *self, lam_alignment *alignment, double shift, lam_error *err)
+static int align(aligner *self, lam_alignment *alignment, const pose *move, lam_error *err)
 {
     if (self->a.count == 0 || self->b.count == 0 || self->a.count * self->b.count > MOST_PAIRS)
-        return LAM_PUSH(&alignment->path.ties, ((lam_tie){0, round(shift)}), err);
-    if (choose_start(self, shift, err) < 0)
+        return LAM_PUSH(&alignment->path.ties, ((lam_tie){0, round(move->shift)}), err);
+    const pose still = {.turn = {1, 0}};
+    const double moved = gap_after(move, &self->a, &self->b),
+                 unmoved = gap_after(&still, &self->a, &self->b);
+    const bool moves = moved + self->tolerance / 2 < unmoved / 2;
+    const double gap = (moves ? moved : unmoved) + self->tolerance;
+    self->heading_cost = gap * gap;
+    place_nodes(&self->a, moves ? move : &still);
+    place_nodes(&self->b, &still);
+    if (choose_start(self, move->shift, err) < 0)
         return -1;
     self->advances = lam_alloc_raw(self->a.count, self->b.count, err);
     self->costs = lam_alloc(2 * self->b.count, sizeof *self->costs, err);
@@ -295,15 +354,12 @@ static int align(aligner *self, lam_alignment *alignment, double shift, lam_erro
 int lam_align_curves(lam_alignment *alignment, const lam_spline *lower, const lam_spline *upper,
                      double tolerance, lam_error *err)
 {
-    const pose move = best_pose(lower, upper), still = {.turn = {1, 0}};
-    aligner self = {.period = {lower->period, upper->period},
-                    .heading_cost = move.misfit + tolerance * tolerance,
-                    .tolerance = tolerance};
+    const pose move = best_pose(lower, upper);
+    aligner self = {.period = {lower->period, upper->period}, .tolerance = tolerance};
     alignment->path.period = self.period;
-    const int result =
-        list_nodes(lower, &move, &self.a, err) < 0 || list_nodes(upper, &still, &self.b, err) < 0
-            ? -1
-            : align(&self, alignment, move.shift, err);
+    const int result = list_nodes(lower, &self.a, err) < 0 || list_nodes(upper, &self.b, err) < 0
+                           ? -1
+                           : align(&self, alignment, &move, err);
     free(self.a.at);
     free(self.b.at);
     free(self.advances);

@@ -95,7 +95,7 @@ static int check_height(checker *self, double z, lam_error *err)
 static int check_tier(void *context, lam_piece piece, lam_error *err)
 {
     const lam_skin *skin = context;
-    const lam_tier *tier = &skin->tiers.at[piece.first];
+    lam_tier *tier = &skin->tiers.at[piece.first];
     checker self = {skin, skin->contours.at + tier->first, tier->first,
                     .count = tier->end - tier->first};
     bool fresh = false;
@@ -103,8 +103,9 @@ static int check_tier(void *context, lam_piece piece, lam_error *err)
         fresh = fresh || self.contours[i].fresh;
         self.contours[i].fresh = false;
     }
+    tier->unsearched = tier->unsearched || fresh;
     const double half = (tier->top - tier->bottom) / 2;
-    const int steps = half > 8 * skin->options.tolerance ? 6 : 3;
+    const int steps = half > 8 * skin->options.tolerance ? 4 : 2;
     int result = 0;
     for (int i = -steps; fresh && i <= steps && result == 0; i++) {
         self.side = i < 0 ? LAM_DOWN : i > 0 ? LAM_UP : LAM_MIDDLE;

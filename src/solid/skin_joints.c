@@ -12,6 +12,7 @@
 #include "solid/skin_parts.h"
 
 typedef struct {
+    lam_skin_contour *contour;
     lam_skin_wall *wall;
     bool top;
     const lam_skin_wall
@@ -36,7 +37,7 @@ typedef struct {
 
 static int list_ends(joiner *self, const lam_tier *tier, lam_skin_side side, lam_error *err)
 {
-    const lam_skin_contour *all = self->skin->contours.at;
+    lam_skin_contour *all = self->skin->contours.at;
     for (size_t i = tier->first; i < tier->end; i++) {
         if (all[i].links[side] != LAM_NO_CONTOUR)
             continue;
@@ -45,7 +46,10 @@ static int list_ends(joiner *self, const lam_tier *tier, lam_skin_side side, lam
             outer = all[outer].parent;
         const lam_station *rim = lam_skin_wall_rim(all[i].wall, side == LAM_UP);
         const loose_end added = {
-            all[i].wall, side == LAM_UP, outer == LAM_NO_CONTOUR ? NULL : all[outer].wall,
+            &all[i],
+            all[i].wall,
+            side == LAM_UP,
+            outer == LAM_NO_CONTOUR ? NULL : all[outer].wall,
             outer != LAM_NO_CONTOUR && all[outer].area > 0,
             .margin = fmax(4 * LAM_RIM_SHARE * rim->tolerance, 8 * self->skin->grain)};
         if (LAM_PUSH(&self->ends, added, err) < 0)
@@ -81,6 +85,27 @@ static void group_ends(joiner *self, bool *tangled)
         }
 }
 
+static bool discs_meet(lam_line a, lam_line b)
+{
+    return lam_ring_winding(a, b.at[0]) || lam_ring_winding(b, a.at[0]) ||
+           lam_rings_approach(a, b, 0);
+}
+
+/* Ends whose contours overlap must not lean away from each other so far that they part. */
+static void blame_parted(const joiner *self)
+{
+    const loose_end *ends = self->ends.at;
+    for (size_t i = 0; i < self->ends.count; i++)
+        for (size_t k = 0; k < i && ends[k].top && !ends[i].top; k++) {
+            lam_skin_contour *lower = ends[k].contour, *upper = ends[i].contour;
+            if (lower->depth == upper->depth &&
+                lam_rectangles_within(lower->bounds, upper->bounds, 0) &&
+                !discs_meet(lam_points_line(&ends[i].points), lam_points_line(&ends[k].points)) &&
+                discs_meet(lower->ring, upper->ring))
+                lower->faults[LAM_UP] = upper->faults[LAM_DOWN] = true;
+        }
+}
+
 static int add_ring(lam_rings *rings, lam_line ring, bool reverse, lam_error *err)
 {
     const size_t index = rings->ends.count;
@@ -91,29 +116,6 @@ static int add_ring(lam_rings *rings, lam_line ring, bool reverse, lam_error *er
     return 0;
 }
 
-/* Drops the points that the margin can spare, unless the rings would then meet. */
-static int thin_out(lam_rings *rings, double tolerance, lam_error *err)
-{
-    lam_rings thinned = {0};
-    lam_points points = {0};
-    lam_tangles tangles = {0};
-    int result = 0;
-    for (size_t i = 0; i < rings->ends.count && result == 0; i++)
-        result = lam_ring_simplify(lam_ring(rings, i), tolerance, &points, err) < 0
-                     ? -1
-                     : lam_rings_add(&thinned, lam_points_line(&points), err);
-    result = result < 0 ? -1 : lam_rings_find_tangles(&thinned, true, &tangles, err);
-    bool sound = result == 0 && tangles.crossings + tangles.touches == 0 &&
-                 thinned.ends.count == rings->ends.count;
-    for (size_t i = 0; sound && i < rings->ends.count; i++)
-        sound = lam_ring_area(lam_ring(rings, i)) * lam_ring_area(lam_ring(&thinned, i)) > 0;
-    if (sound)
-        lam_rings_swap(rings, &thinned);
-    lam_rings_free(&thinned);
-    free(points.at);
-    return result;
-}
-
 /* In material, the rings are those of holes: the neck's holes are their union, grown. */
 static int outline_neck(lam_rings sides[2], bool in_material, double margin, lam_error *err)
 {
@@ -121,7 +123,7 @@ static int outline_neck(lam_rings sides[2], bool in_material, double margin, lam
         return -1;
     for (lam_tangles tangles = {.touches = 1}; tangles.crossings + tangles.touches > 0;)
         if (lam_rings_offset(sides, in_material ? margin : -margin, err) < 0 ||
-            thin_out(sides, margin / 4, err) < 0 ||
+            lam_rings_thin(sides, margin / 4, err) < 0 ||
             lam_rings_find_tangles(sides, true, &tangles, err) < 0)
             return -1;
     for (size_t i = 0; in_material && i < sides->ends.count; i++)
@@ -239,8 +241,10 @@ static int join_ends(joiner *self, lam_error *err)
     if (!tangled)
         return -1;
     const bool two_sides = self->tiers[0] && self->tiers[1];
-    if (two_sides)
+    if (two_sides) {
         group_ends(self, tangled);
+        blame_parted(self);
+    }
     int result = 0;
     for (uint32_t i = 0; i < self->ends.count && result == 0; i++) {
         const loose_end *end = &self->ends.at[i];

@@ -132,7 +132,7 @@ static int trace(const lam_spline *lower, const lam_spline *upper, const lam_mat
 
 static bool is_ruled(const level *lower)
 {
-    return lower->contour->strikes[LAM_UP] >= LAM_LAST_STRIKE;
+    return lower->contour->strikes[LAM_UP] >= LAM_LINK_STRIKES;
 }
 
 /* Whether the ruled surface between two levels passes through one in between. */
@@ -252,28 +252,16 @@ static int bend(loft *self, size_t index, bool top, lam_error *err)
     return 0;
 }
 
-/* The curve of an end station, carried on at its slope to height `z`. Returns what share of the
- * slope that took: less after a strike, or if the curve would pass through a point. */
-static double flare(const loft *self, bool top, double z, lam_spline *curve)
+/* The curve of an end station, carried on to height `z`. Returns whether it kept its slope. */
+static int flare(const loft *self, bool top, double z, lam_spline *curve, lam_error *err)
 {
     const lam_station *station = lam_skin_wall_rim(self->wall, top);
-    const lam_line from = lam_points_line(&station->curve.controls);
-    const level *end = &self->levels.at[top ? self->levels.count - 1 : 0];
-    for (int strikes = end->contour->strikes[top];; strikes++) {
-        const double share = fmax(0, 1 - (double)strikes / LAM_LAST_STRIKE);
-        for (size_t i = 0; i < from.count; i++)
-            curve->controls.at[i] = lam_point_add(
-                from.at[i], lam_point_scale(end_slope(self, top, i), share * (z - station->z)));
-        double before = 0, after = 0;
-        for (size_t i = 0; i < from.count; i++) {
-            const lam_point leg = lam_point_sub(lam_ring_next(from, i), from.at[i]);
-            before += lam_point_dot(leg, leg);
-            after += lam_point_dot(leg, lam_point_sub(curve->controls.at[(i + 1) % from.count],
-                                                      curve->controls.at[i]));
-        }
-        if (share == 0 || after > before / 10)
-            return share;
-    }
+    if (lam_spline_copy(curve, &station->curve, err) < 0)
+        return -1;
+    for (size_t i = 0; i < curve->controls.count; i++)
+        curve->controls.at[i] = lam_point_scale(end_slope(self, top, i), z - station->z);
+    return lam_skin_flare(self->skin, self->levels.at[top ? self->levels.count - 1 : 0].contour,
+                          top ? LAM_UP : LAM_DOWN, &station->curve, curve, err);
 }
 
 /* Puts a rim, which the wall takes over, on one end: in place of the station there, or beyond it.
@@ -310,15 +298,14 @@ static int add_rims(loft *self, lam_error *err)
     lam_station rims[2] = {0};
     bool replace[2] = {false, false};
     int result = 0;
-    for (int top = 0; top < 2 && result == 0; top++) {
+    for (int top = 0; top < 2 && result >= 0; top++) {
         const lam_station *station = lam_skin_wall_rim(wall, top);
         const level *end = &self->levels.at[top ? self->levels.count - 1 : 0];
         const lam_tier *tier = &self->skin->tiers.at[end->contour->tier];
         rims[top].z = top ? tier->top : tier->bottom;
         rims[top].tolerance = station->tolerance;
-        result = lam_spline_copy(&rims[top].curve, &station->curve, err);
-        const bool whole = result == 0 && flare(self, top, rims[top].z, &rims[top].curve) == 1;
-        replace[top] = belts == 0 ? !top : whole && skips_levels(self, top ? belts - 1 : 0);
+        result = flare(self, top, rims[top].z, &rims[top].curve, err);
+        replace[top] = belts == 0 ? !top : result > 0 && skips_levels(self, top ? belts - 1 : 0);
     }
     for (int top = 0; top < 2; top++) {
         result = result < 0 ? -1 : add_rim(wall, top, &rims[top], replace[top], err);

@@ -2,8 +2,6 @@
 #include "geom/triangulate.h"
 #include "solid/skin_parts.h"
 
-typedef int triangle_taker(void *context, const lam_triangle *triangle, lam_error *err);
-
 static void set_corner(lam_triangle *triangle, int corner, lam_point p, double z)
 {
     triangle->corner[corner][0] = (float)p.x;
@@ -11,14 +9,16 @@ static void set_corner(lam_triangle *triangle, int corner, lam_point p, double z
     triangle->corner[corner][2] = (float)z;
 }
 
-static int each_triangle(const lam_skin_wall *wall, triangle_taker *take, void *context,
-                         lam_error *err)
+int lam_skin_wall_triangles(const lam_skin_wall *wall, double from, double to,
+                            lam_triangle_taker *take, void *context, lam_error *err)
 {
     for (size_t belt = 0; belt < wall->belts.count; belt++)
         for (size_t row = 0; row + 1 < wall->belts.at[belt].courses.count; row++) {
             const lam_course *lower = &wall->belts.at[belt].courses.at[row], *upper = lower + 1;
             const double low = lam_course_height(wall, belt, row);
             const double high = lam_course_height(wall, belt, row + 1);
+            if (high <= from || low >= to)
+                continue;
             lam_seam seam = {lower, upper, 0, 0};
             for (lam_seam last = seam; lam_seam_step(&seam); last = seam) {
                 lam_triangle triangle;
@@ -45,7 +45,7 @@ static int add_volume(void *sum, const lam_triangle *triangle, lam_error *err)
 double lam_skin_wall_volume(const lam_skin_wall *wall)
 {
     double volume = 0;
-    each_triangle(wall, add_volume, &volume, NULL);
+    lam_skin_wall_triangles(wall, -HUGE_VAL, HUGE_VAL, add_volume, &volume, NULL);
     return volume;
 }
 
@@ -87,7 +87,8 @@ static int add_ledge(const lam_joint *joint, const lam_ledge *ledge, lam_mesh *m
 int lam_skin_mesh(const lam_skin *skin, lam_mesh *mesh, lam_error *err)
 {
     for (size_t i = 0; i < skin->walls.count; i++)
-        if (each_triangle(skin->walls.at[i].wall, add_triangle, mesh, err) < 0)
+        if (lam_skin_wall_triangles(skin->walls.at[i].wall, -HUGE_VAL, HUGE_VAL, add_triangle, mesh,
+                                    err) < 0)
             return -1;
     for (size_t i = 0; i < 2 * skin->tiers.count; i++)
         for (size_t k = 0; k < skin->joints[i].ledges.count; k++)

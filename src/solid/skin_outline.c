@@ -1,6 +1,7 @@
 #include "solid/skin_outline.h"
 
 #include "geom/spline.h"
+#include "geom/tangles.h"
 
 /* Smoothing works on steps of about an edge, with this many to a ring at least and at most. An edge
  * of LONG_STEPS is no wiggle. */
@@ -25,6 +26,22 @@ double lam_ring_length(lam_line ring)
     for (size_t i = 0; i < ring.count; i++)
         length += lam_point_distance(ring.at[i], lam_ring_next(ring, i));
     return length;
+}
+
+lam_point lam_ring_nearest(lam_line ring, lam_point p)
+{
+    lam_point nearest = p;
+    double least = HUGE_VAL;
+    for (size_t i = 0; i < ring.count; i++) {
+        const lam_point a = ring.at[i], b = lam_ring_next(ring, i);
+        const lam_point foot = lam_point_mix(a, b, lam_segment_share(a, b, p));
+        const lam_point gap = lam_point_sub(foot, p);
+        if (lam_point_dot(gap, gap) < least) {
+            least = lam_point_dot(gap, gap);
+            nearest = foot;
+        }
+    }
+    return nearest;
 }
 
 /* Of the points between `first` and `last`, which may be past the end, the one that is farthest
@@ -76,6 +93,28 @@ int lam_ring_simplify(lam_line ring, double tolerance, lam_points *out, lam_erro
             out->at[out->count++] = ring.at[i];
     free(kept);
     return 0;
+}
+
+int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err)
+{
+    lam_rings thinned = {0};
+    lam_points points = {0};
+    lam_tangles tangles = {0};
+    int result = 0;
+    for (size_t i = 0; i < rings->ends.count && result == 0; i++)
+        result = lam_ring_simplify(lam_ring(rings, i), tolerance, &points, err) < 0
+                     ? -1
+                     : lam_rings_add(&thinned, lam_points_line(&points), err);
+    result = result < 0 ? -1 : lam_rings_find_tangles(&thinned, true, &tangles, err);
+    bool sound = result == 0 && tangles.crossings + tangles.touches == 0 &&
+                 thinned.ends.count == rings->ends.count;
+    for (size_t i = 0; sound && i < rings->ends.count; i++)
+        sound = lam_ring_area(lam_ring(rings, i)) * lam_ring_area(lam_ring(&thinned, i)) > 0;
+    if (sound)
+        lam_rings_swap(rings, &thinned);
+    lam_rings_free(&thinned);
+    free(points.at);
+    return result;
 }
 
 typedef struct {

@@ -24,6 +24,7 @@ double lam_segment_share(lam_point a, lam_point b, lam_point p);
 double lam_segment_distance(lam_point a, lam_point b, lam_point p);
 
 double lam_ring_length(lam_line ring);
+lam_point lam_ring_nearest(lam_line ring, lam_point p);
 
 /* Gives a flag for each point, which the caller frees: those that are set, at least three, make a
  * ring within `tolerance` of this one. */
@@ -31,6 +32,9 @@ bool *lam_ring_essentials(lam_line ring, double tolerance, lam_error *err);
 
 /* Replaces `out` with those points. */
 int lam_ring_simplify(lam_line ring, double tolerance, lam_points *out, lam_error *err);
+
+/* Does so to each of some rings, unless they would then meet. */
+int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err);
 
 /* Replaces `out` with the ring less its wiggles. Corners between long edges stay. */
 int lam_ring_smooth(lam_line ring, uint32_t passes, lam_points *out, lam_error *err);

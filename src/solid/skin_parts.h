@@ -24,6 +24,7 @@ typedef struct {
     size_t depth;        /* How many are around it. */
     size_t links[2];     /* The next of its branch, down and up, or LAM_NO_CONTOUR. */
     double change;       /* The area that is in just one of it and the next one up. */
+    double allowance;    /* Its tolerance with the usual care. */
     lam_care care;
     uint8_t strikes[2];         /* How often the wall was at fault, under and over it. */
     bool faults[3];             /* What the last check found, by side. */
@@ -34,14 +35,16 @@ typedef struct {
     lam_skin_wall *wall, *kept; /* That of its branch; and the same in the contour that owns it. */
 } lam_skin_contour;
 
-/* With this many strikes a link is ruled, and an end is upright. One more cuts a link. */
-enum { LAM_LAST_STRIKE = 2 };
+/* With so many strikes a link is ruled, and one more cuts it; and with so many an end is upright.
+ */
+enum { LAM_LINK_STRIKES = 2, LAM_END_STRIKES = 3 };
 
 /* A layer. It has contours `first` to `end` - 1, and its heights are floats. */
 typedef struct {
     double bottom, top;
     lam_rings *rings;
     size_t first, end;
+    bool unsearched; /* For crossings, since a wall in it was made. */
 } lam_tier;
 
 typedef struct {
@@ -106,12 +109,25 @@ void lam_skin_cut(lam_skin *skin, size_t contour);
 /* Makes the wall of the branch that begins at a contour. */
 lam_skin_wall *lam_skin_loft(const lam_skin *skin, size_t first, lam_error *err);
 
+/* Makes the rim beyond a branch's last curve. `rim` comes with that curve's knots, and the motion
+ * wanted at the site of each control point. Returns whether none was held back. */
+int lam_skin_flare(const lam_skin *skin, const lam_skin_contour *contour, lam_skin_side side,
+                   const lam_spline *curve, lam_spline *rim, lam_error *err);
+
 /* Notes the faults of contours whose fresh walls cross, or lie in each other as contours do not. */
 int lam_skin_check(lam_skin *skin, lam_error *err);
+
+/* The same for crossings at any height. It is slower, and finds only some at a time. */
+int lam_skin_find_crossings(lam_skin *skin, lam_error *err);
 
 /* Makes the joints anew. A wall that is in the way of one gets a fault. */
 int lam_skin_join(lam_skin *skin, lam_error *err);
 void lam_joint_free(lam_joint *joint);
+
+/* Gives `take` the wall's triangles that reach between two heights. */
+typedef int lam_triangle_taker(void *context, const lam_triangle *triangle, lam_error *err);
+int lam_skin_wall_triangles(const lam_skin_wall *wall, double from, double to,
+                            lam_triangle_taker *take, void *context, lam_error *err);
 
 /* The wall's part in the volume of its shell; level faces have none. */
 double lam_skin_wall_volume(const lam_skin_wall *wall);

@@ -7,6 +7,9 @@
 #include "solid/skin_parts.h"
 
 static const double USUAL_TOLERANCE = 1.0 / 2000; /* Of the diagonal of all layers, from above. */
+/* Small contours and thin walls are held to this share of their area over their length, which keeps
+ * their volume; but a wall to no less than LEAST_SHARE of the tolerance. */
+static const double FINE_SHARE = 0.03, LEAST_SHARE = 0.125;
 static const double NECK_HEIGHT = 0.001;
 /* Layers that are this share of their thickness apart, or overlap by it, touch. */
 static const double SLACK = 1e-3;
@@ -112,7 +115,8 @@ static int part_rings(void *context, lam_piece piece, lam_error *err)
             return -1;
         if (tangles.crossings + tangles.touches == 0)
             return 0;
-        if (lam_rings_offset(rings, -ldexp(16 * skin->grain, round), err) < 0)
+        const double trifle = ldexp(16 * skin->grain, round);
+        if (lam_rings_offset(rings, -trifle, err) < 0 || lam_rings_thin(rings, trifle / 2, err) < 0)
             return -1;
     }
 }
@@ -146,6 +150,32 @@ static int list_contours(lam_skin *skin, size_t index, lam_error *err)
     return 0;
 }
 
+static int set_allowances(lam_skin *skin, lam_error *err)
+{
+    struct {
+        double area, length;
+    } *regions = lam_alloc(skin->contours.count, sizeof *regions, err);
+    if (!regions)
+        return -1;
+    const double tolerance = skin->options.tolerance;
+    for (int pass = 0; pass < 2; pass++)
+        for (size_t i = 0; i < skin->contours.count; i++) {
+            lam_skin_contour *contour = &skin->contours.at[i];
+            const size_t outer = contour->area < 0 && contour->depth > 0 ? contour->parent : i;
+            if (pass == 0) {
+                const double length = lam_ring_length(contour->ring);
+                contour->allowance = fmin(tolerance, FINE_SHARE * fabs(contour->area) / length);
+                regions[outer].area += contour->area;
+                regions[outer].length += length;
+            } else {
+                const double wall = FINE_SHARE * regions[outer].area / regions[outer].length;
+                contour->allowance = fmin(contour->allowance, fmax(wall, LEAST_SHARE * tolerance));
+            }
+        }
+    free(regions);
+    return 0;
+}
+
 int lam_skin_stack(lam_skin *skin, lam_plan *plan, lam_error *err)
 {
     if (list_tiers(skin, plan, err) < 0)
@@ -163,6 +193,6 @@ int lam_skin_stack(lam_skin *skin, lam_plan *plan, lam_error *err)
         if (list_contours(skin, i, err) < 0)
             return -1;
     return skin->contours.count > 0
-               ? 0
+               ? set_allowances(skin, err)
                : lam_fail(err, LAM_EDATA, "the contours are too thin for their distance from 0,0");
 }

@@ -2,7 +2,8 @@
 
 #include "solid/skin_outline.h"
 
-enum { MOST_COURSES = 32 };
+/* A span is cut into at most MOST_PARTS edges, or one for each unit of its parameter. */
+enum { MOST_COURSES = 32, MOST_PARTS = 64 };
 
 lam_point lam_belt_point(const lam_skin_wall *wall, size_t belt, double s, double v)
 {
@@ -27,6 +28,17 @@ static double warp(lam_point p, lam_point q, lam_point p_partner, lam_point q_pa
     return length > 0 ? fabs(lam_point_cross(own, other)) / length / 4 : 0;
 }
 
+/* The part of a motion of a control point that is across the curve. */
+static double across(const lam_spline *curve, size_t control, lam_point motion)
+{
+    const lam_line ring = lam_points_line(&curve->controls);
+    const lam_point own = ring.at[control],
+                    before = ring.at[lam_wrap((ptrdiff_t)control - 1, ring.count)];
+    return fmax(
+        fabs(lam_point_cross(lam_point_heading(before, own), motion)),
+        fabs(lam_point_cross(lam_point_heading(own, lam_ring_next(ring, control)), motion)));
+}
+
 /* Gives a belt as many empty courses as its bulge and its twist call for. */
 static int count_courses(lam_skin_wall *wall, size_t index, double grain, lam_error *err)
 {
@@ -45,11 +57,10 @@ static int count_courses(lam_skin_wall *wall, size_t index, double grain, lam_er
         const lam_point p = belt->bulges[0].controls.at[i];
         const lam_point q = lam_spline_point(
             &belt->bulges[1], lam_match_up(&belt->match, lam_spline_site(&lower->curve, i)));
-        depth = fmax(depth, fmax(lam_point_distance(lam_point_scale(p, -2), q),
-                                 lam_point_distance(lam_point_scale(q, -2), p)) /
-                                4);
+        for (int end = 1; end <= 2; end++) /* The second derivative there is 6 times this mix. */
+            depth = fmax(depth, across(&lower->curve, i, lam_point_mix(p, q, end / 3.0)) * 6 / 8);
     }
-    const double allowed = LAM_COURSE_SHARE * fmin(lower->tolerance, upper->tolerance);
+    const double allowed = fmin(lower->tolerance, upper->tolerance);
     const double most = fmin(MOST_COURSES, floor((upper->z - lower->z) / grain));
     const size_t count = 1 + (size_t)fmax(1, fmin(ceil(sqrt(depth / allowed)), most));
     while (belt->courses.count < count)
@@ -90,7 +101,7 @@ static bool is_flat(const lam_skin_wall *wall, size_t index, double a, double b)
         double (*partner)(const lam_match *, double) = k < index ? lam_match_down : lam_match_up;
         if (warp(p, q, lam_spline_point(other, partner(&belt->match, a)),
                  lam_spline_point(other, partner(&belt->match, b))) >
-            station->tolerance * LAM_COURSE_SHARE * (double)(belt->courses.count - 1))
+            station->tolerance * 2 * LAM_COURSE_SHARE * (double)(belt->courses.count - 1))
             return false;
     }
     return true;
@@ -110,14 +121,14 @@ static int knit_between(lam_skin_wall *wall, size_t index, double from, double t
 {
     lam_station *station = &wall->stations.at[index];
     int parts = 1;
-    for (int i = 0; i < parts && 2 * parts <= to - from;) {
+    for (int i = 0; i < parts && parts < fmax(to - from, MOST_PARTS);) {
         const double step = (to - from) / parts;
         const bool flat = is_flat(wall, index, from + i * step, from + (i + 1) * step);
         parts += flat ? 0 : 1 + parts / 4;
         i = flat ? i + 1 : 0;
     }
     for (int i = 0; i < parts; i++) {
-        const double at = from + round((to - from) * i / parts);
+        const double at = from + (to - from) * i / parts;
         if (add_stitch(&station->course, at, lam_spline_point(&station->curve, at), err) < 0)
             return -1;
     }
