@@ -2,6 +2,8 @@
 
 #include "model/grid.h"
 
+enum { STRIDE = 16 }; /* Pixels that are compared at once. */
+
 int lam_bitmap_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err)
 {
     bitmap->type = (lam_bitmap_type){0};
@@ -70,7 +72,12 @@ __attribute__((always_inline)) static inline void
 paint_row(lam_pen *pen, const uint8_t *row, uint32_t width, unsigned samples, unsigned bits)
 {
     uint32_t value = pixel_at(row, 0, samples, bits);
+    const size_t size = samples * bits / 8;
     for (uint32_t x = 1; x < width; x++) {
+        /* Most of a layer is long runs: pixels that are the same as those one before. */
+        while (bits >= 8 && x % STRIDE == 0 && x + STRIDE < width &&
+               memcmp(row + (x - 1) * size, row + x * size, STRIDE * size) == 0)
+            x += STRIDE;
         const uint32_t next = pixel_at(row, x, samples, bits);
         if (next != value)
             *pen->next++ = (lam_run){x, value};
