@@ -26,21 +26,20 @@ def make_knot(along, around):
     return np.array(knot.knot(along, around), np.float32)
 
 
-def make_elbow():
+def make_elbow(fineness=1):
     """Return a pipe of radius 20 that rises 160 mm, bends at a radius of 200, and ends level."""
     bend = [((200 * (1 - math.cos(turn)), 160 + 200 * math.sin(turn)), math.degrees(turn))
-            for turn in np.linspace(0, math.pi / 2, 66)]
-    stations = [((0, z), 0) for z in np.linspace(0, 160, 34, False).tolist()] + bend
+            for turn in np.linspace(0, math.pi / 2, 66 * fineness)]
+    stations = [((0, z), 0) for z in np.linspace(0, 160, 34 * fineness, False).tolist()] + bend
     rings = [tubing.ring(centre, lean, 20, 100) for centre, lean in stations]
     return np.array(shapes.to_mesh(tubing.pipe(rings)), np.float32)
 
 
-def make_tray():
-    """Return 8 x 7 copies of knot200k, each in the middle of its share of 490 x 390 mm."""
-    part = make_knot(1000, 100)
+def copies(part, columns, rows, width, depth):
+    """Return copies of a part, each in the middle of its share of a rectangle."""
     middle = (part.min(axis=(0, 1)) + part.max(axis=(0, 1))) / 2
-    offsets = [((i + 0.5) * 490 / 8 - middle[0], (j + 0.5) * 390 / 7 - middle[1], 0)
-               for j, i in itertools.product(range(7), range(8))]
+    offsets = [((i + 0.5) * width / columns - middle[0], (j + 0.5) * depth / rows - middle[1], 0)
+               for j, i in itertools.product(range(rows), range(columns))]
     return np.concatenate([part + np.float32(offset) for offset in offsets])
 
 
@@ -49,7 +48,12 @@ MAKERS = {
     "knot2m": lambda: make_knot(3200, 312),
     "gyroid": lambda: gyroid.make(side=40, cell=8, wall=1, steps=62),
     "elbow20k": make_elbow,
-    "tray": make_tray,
+    "tray": lambda: copies(make_knot(1000, 100), 8, 7, 490, 390),
+    "knot50k": lambda: make_knot(500, 50),
+    "knot500k": lambda: make_knot(1600, 156),
+    "ten-knots": lambda: copies(make_knot(500, 50), 5, 2, 300, 112),
+    "elbow200k": lambda: make_elbow(10),
+    "ten-elbows": lambda: copies(make_elbow(), 1, 10, 250, 1000),
 }
 
 
