@@ -4,6 +4,7 @@
  * point i acts between knots i and i + degree + 1. */
 #pragma once
 
+#include <assert.h>
 #include <stddef.h>
 
 #include "geom/rings.h"
@@ -22,6 +23,7 @@ typedef struct {
 /* The place of an index among `count` that repeat. */
 static inline size_t lam_wrap(ptrdiff_t index, size_t count)
 {
+    assert(count > 0);
     if ((size_t)index < count)
         return (size_t)index;
     const ptrdiff_t rest = index % (ptrdiff_t)count;

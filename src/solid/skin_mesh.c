@@ -72,7 +72,7 @@ static int add_ledge(const lam_joint *joint, const lam_ledge *ledge, lam_mesh *m
     }
     if (result == 0 && lam_rings_triangulate(&rings, &tiles, err) < 0)
         result = lam_fail_in(err, "at z = %g", z);
-    for (size_t i = 0; i < tiles.count && result == 0; i++) {
+    for (size_t i = 0; i < tiles.count && rings.points.at && result == 0; i++) {
         lam_triangle triangle;
         for (int k = 0; k < 3; k++)
             set_corner(&triangle, ledge->faces_up ? k : 2 - k,

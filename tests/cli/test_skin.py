@@ -243,8 +243,9 @@ class Inputs(Skin):
         self.assert_refused(["convert -o out.step", ROOT / "samples/elbow.stl"], "not write step")
 
     def test_threads_change_nothing(self):
+        data = random_discs(5)
         for to in "stl", "step":
-            one, many = (self.lamvox(f"skin --tolerance 0.1 --to {to} -j {jobs}", random_discs(5)).out
+            one, many = (self.lamvox(f"skin --tolerance 0.1 --to {to} -j {jobs}", data).out
                          for jobs in (1, 5))
             self.assertTrue(one == many)
 
