@@ -134,6 +134,12 @@ void lam_output_write(lam_output *out, const void *data, size_t size)
         lam_buffer_append(&out->buffer, data, size);
 }
 
+int lam_output_put(void *out, lam_bytes bytes, lam_error *err)
+{
+    lam_output_write(out, bytes.data, bytes.size);
+    return lam_output_status(out, err);
+}
+
 void lam_output_puts(lam_output *out, const char *text)
 {
     lam_output_write(out, text, strlen(text));

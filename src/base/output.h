@@ -21,6 +21,9 @@ void lam_output_printf(lam_output *out, const char *format, ...) LAM_PRINTF(2, 3
 
 int lam_output_status(const lam_output *out, lam_error *err);
 
+/* Writes to the output `out`, and gives its status. It suits a pool's delivery. */
+int lam_output_put(void *out, lam_bytes bytes, lam_error *err);
+
 /* Hands on what is buffered, and gives the status. */
 int lam_output_flush(lam_output *out, lam_error *err);
 

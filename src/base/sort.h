@@ -1,4 +1,4 @@
-/* Sorting of 64-bit keys, which is quick for the short lists that meshes are full of. */
+/* Sorting. That of 64-bit keys is quick for the short lists that meshes are full of. */
 #pragma once
 
 #include <stdint.h>
@@ -22,5 +22,23 @@ static inline void lam_sort_keys(uint64_t *keys, size_t count)
         for (; place > 0 && keys[place - 1] > key; place--)
             keys[place] = keys[place - 1];
         keys[place] = key;
+    }
+}
+
+/* For qsort(). Neither is NaN. */
+static inline int lam_compare_doubles(const void *a, const void *b)
+{
+    const double x = *(const double *)a, y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+/* The middle step of a counting sort: each count becomes the sum of those before it. */
+static inline void lam_counts_to_starts(size_t *counts, size_t size)
+{
+    size_t total = 0;
+    for (size_t i = 0; i < size; i++) {
+        const size_t count = counts[i];
+        counts[i] = total;
+        total += count;
     }
 }

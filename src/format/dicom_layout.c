@@ -1,5 +1,7 @@
 #include "format/dicom_layout.h"
 
+#include "base/sort.h"
+
 /* A pixel within this share of a voxel from a voxel's centre is taken to be there, since files
  * round their positions. */
 #define SLACK 0.05
@@ -25,12 +27,6 @@ static double tidy(double length)
     return round(length * 1e10) / 1e10 + 0.0;
 }
 
-static int by_size(const void *a, const void *b)
-{
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 static int measure_gaps(stack *self, lam_error *err)
 {
     const size_t count = self->count - 1;
@@ -39,7 +35,7 @@ static int measure_gaps(stack *self, lam_error *err)
         return -1;
     for (size_t i = 0; i < count; i++)
         gaps[i] = self->first[i + 1].depth - self->first[i].depth;
-    qsort(gaps, count, sizeof *gaps, by_size);
+    qsort(gaps, count, sizeof *gaps, lam_compare_doubles);
     self->narrowest = gaps[0];
     self->usual = gaps[(count - 1) / 2];
     self->widest = gaps[count - 1];

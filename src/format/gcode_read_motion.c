@@ -116,11 +116,6 @@ static int find_arc(const lam_gcode_reader *reader, const lam_gcode_block *block
     return 0;
 }
 
-static lam_vec between(lam_vec a, lam_vec b, double share)
-{
-    return lam_add(a, lam_scale(lam_sub(b, a), share));
-}
-
 static int send_arc(const lam_gcode_reader *reader, const lam_program_move *whole, const arc *path,
                     lam_error *err)
 {
@@ -135,8 +130,8 @@ static int send_arc(const lam_gcode_reader *reader, const lam_program_move *whol
     for (int i = 1; i <= count; i++) {
         const double share = (double)i / count, angle = path->start + path->sweep * share;
         const double radius = path->radius + (path->end_radius - path->radius) * share;
-        chord.to.at = between(whole->from.at, whole->to.at, share);
-        chord.to.angles = between(whole->from.angles, whole->to.angles, share);
+        chord.to.at = lam_between(whole->from.at, whole->to.at, share);
+        chord.to.angles = lam_between(whole->from.angles, whole->to.angles, share);
         chord.to.at.at[path->u] = path->centre.x + radius * cos(angle);
         chord.to.at.at[path->v] = path->centre.y + radius * sin(angle);
         if (i == count)

@@ -179,8 +179,7 @@ static int write_batch(void *context, lam_span batch, lam_bytes records, lam_err
 {
     (void)batch;
     const writer *self = context;
-    lam_output_write(self->out, records.data, records.size);
-    return lam_output_status(self->out, err);
+    return lam_output_put(self->out, records, err);
 }
 
 static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)

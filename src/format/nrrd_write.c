@@ -102,8 +102,7 @@ static int write_batch(void *context, lam_span batch, lam_bytes packed, lam_erro
 {
     (void)batch;
     const writer *self = context;
-    lam_output_write(self->out, packed.data, packed.size);
-    return lam_output_status(self->out, err);
+    return lam_output_put(self->out, packed, err);
 }
 
 int lam_nrrd_write(lam_output *out, lam_voxels *voxels, lam_error *err)

@@ -78,12 +78,6 @@ static int put_layer(void *context, const lam_slice_visit *visit, lam_error *err
     return lam_buffer_status(out, err);
 }
 
-static int write_text(void *out, lam_bytes text, lam_error *err)
-{
-    lam_output_write(out, text.data, text.size);
-    return lam_output_status(out, err);
-}
-
 static void put_header(lam_buffer *out, lam_plan_header *header)
 {
     lam_buffer_printf(out, LAM_XML_DECLARATION "<plan version=\"%d\"%s>\n", LAM_PLAN_VERSION,
@@ -107,10 +101,10 @@ int lam_plan_write(lam_output *out, lam_slices *slices, lam_error *err)
     lam_buffer header = {0};
     put_header(&header, &slices->header);
     const bool started = lam_buffer_status(&header, err) == 0 &&
-                         write_text(out, lam_buffer_bytes(&header), err) == 0;
+                         lam_output_put(out, lam_buffer_bytes(&header), err) == 0;
     lam_buffer_free(&header);
     if (!started ||
-        lam_slices_scan(slices, &(lam_slice_visitor){put_layer, write_text}, out, err) < 0)
+        lam_slices_scan(slices, &(lam_slice_visitor){put_layer, lam_output_put}, out, err) < 0)
         return -1;
     lam_output_puts(out, "</plan>\n");
     return lam_output_status(out, err);

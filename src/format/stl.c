@@ -138,18 +138,12 @@ static int encode_piece(const lam_triangles *triangles, lam_buffer *bytes, lam_e
     return 0;
 }
 
-static int write_piece(void *out, lam_bytes bytes, lam_error *err)
-{
-    lam_output_write(out, bytes.data, bytes.size);
-    return lam_output_status(out, err);
-}
-
 static int stream_mesh(lam_output *out, const lam_mesh_stream *mesh, lam_error *err)
 {
     char header[HEADER_SIZE] = OWN_TITLE " binary STL";
     lam_put_le32(header + TITLE_SIZE, (uint32_t)mesh->count);
     lam_output_write(out, header, sizeof header);
-    return lam_mesh_stream_run(mesh, &(lam_triangle_taker){encode_piece, write_piece}, out, err);
+    return lam_mesh_stream_run(mesh, &(lam_triangle_taker){encode_piece, lam_output_put}, out, err);
 }
 
 static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)

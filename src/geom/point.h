@@ -57,6 +57,15 @@ static inline lam_point lam_point_heading(lam_point a, lam_point b)
     return lam_point_scale(lam_point_sub(b, a), length > 0 ? 1 / length : 0);
 }
 
+/* The point of a segment that is nearest to p. */
+static inline lam_point lam_segment_nearest(lam_point a, lam_point b, lam_point p)
+{
+    const lam_point run = lam_point_sub(b, a);
+    const double square = lam_point_dot(run, run), ahead = lam_point_dot(lam_point_sub(p, a), run);
+    const double share = ahead <= 0 ? 0 : ahead >= square ? 1 : ahead / square;
+    return lam_point_add(a, lam_point_scale(run, share));
+}
+
 /* Twice the area of a triangle, above 0 if it runs anticlockwise. */
 static inline double lam_point_turn(lam_point a, lam_point b, lam_point c)
 {

@@ -168,13 +168,6 @@ static int read_rings(const session *self, const GEOSGeometry *area, lam_rings *
     return 0;
 }
 
-static bool is_inside(int winding, lam_fill fill)
-{
-    return fill == LAM_FILL_EVENODD    ? winding & 1
-           : fill == LAM_FILL_POSITIVE ? winding > 0
-                                       : winding != 0;
-}
-
 /* The faces into which the rings cut the plane. */
 static GEOSGeometry *faces_of(const session *self, const lam_rings *rings)
 {
@@ -209,7 +202,7 @@ static GEOSGeometry *inside_of(const session *self, const lam_rings *rings, lam_
         if (!sample || !libgeos.GEOSGeomGetX_r(self->geos, sample, &p.x) ||
             !libgeos.GEOSGeomGetY_r(self->geos, sample, &p.y))
             status = -1;
-        else if (is_inside(lam_rings_winding(rings, p), fill))
+        else if (lam_fill_holds(fill, lam_rings_winding(rings, p)))
             status = push(self, &list, libgeos.GEOSGeom_clone_r(self->geos, face));
         drop(self, sample);
     }
@@ -247,8 +240,8 @@ static int resolve_apart(lam_rings *rings, lam_fill fill, lam_error *err)
     size_t kept = 0, used = 0;
     for (size_t i = 0, first = 0, count = rings->ends.count; i < count; i++) {
         const size_t start = first, end = first = rings->ends.at[i];
-        const bool outer = is_inside(places[i].around + (places[i].area > 0 ? 1 : -1), fill);
-        if (outer == is_inside(places[i].around, fill))
+        const bool outer = lam_fill_holds(fill, places[i].around + (places[i].area > 0 ? 1 : -1));
+        if (outer == lam_fill_holds(fill, places[i].around))
             continue;
         memmove(rings->points.at + used, rings->points.at + start,
                 (end - start) * sizeof(lam_point));

@@ -127,6 +127,6 @@ lam_rectangle lam_line_bounds(lam_line line)
 
 double lam_rings_reach(const lam_rings *rings)
 {
-    const lam_rectangle box = lam_line_bounds((lam_line){rings->points.at, rings->points.count});
+    const lam_rectangle box = lam_rings_bounds(rings);
     return fmax(fmax(box.max.x, box.max.y), fmax(fmax(-box.min.x, -box.min.y), 0));
 }

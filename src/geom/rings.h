@@ -67,5 +67,10 @@ typedef struct {
 /* Its minimum is above its maximum if there are no points. */
 lam_rectangle lam_line_bounds(lam_line line);
 
+static inline lam_rectangle lam_rings_bounds(const lam_rings *rings)
+{
+    return lam_line_bounds((lam_line){rings->points.at, rings->points.count});
+}
+
 /* The largest size of any coordinate. */
 double lam_rings_reach(const lam_rings *rings);

@@ -33,6 +33,12 @@ static inline lam_vec lam_scale(lam_vec a, double factor)
     return lam_xyz(a.x * factor, a.y * factor, a.z * factor);
 }
 
+/* That share of the way from a to b. */
+static inline lam_vec lam_between(lam_vec a, lam_vec b, double share)
+{
+    return lam_add(a, lam_scale(lam_sub(b, a), share));
+}
+
 static inline double lam_dot(lam_vec a, lam_vec b)
 {
     return a.x * b.x + a.y * b.y + a.z * b.z;

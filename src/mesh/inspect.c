@@ -37,13 +37,6 @@ static const struct {
                   "of facets that cross or overlap; solids that do so print as one"},
 };
 
-static void add_faults(lam_faults *sum, lam_faults more)
-{
-    if (sum->count == 0)
-        sum->at = more.at;
-    sum->count += more.count;
-}
-
 static void note_face(lam_faults *faults, const lam_surface *surface, uint32_t face)
 {
     const lam_triangle triangle = lam_surface_triangle(surface, face);
@@ -66,8 +59,8 @@ static void inspect_edges(const lam_surface *surface, lam_faults faults[KINDS])
 
 static int inspect_faces(const lam_surface *surface, lam_faults faults[KINDS], lam_error *err)
 {
-    add_faults(&faults[NOT_FINITE], surface->not_finite);
-    add_faults(&faults[DEGENERATE], surface->collapsed);
+    lam_faults_add(&faults[NOT_FINITE], surface->not_finite);
+    lam_faults_add(&faults[DEGENERATE], surface->collapsed);
     for (uint32_t face = 0; face < lam_surface_faces(surface); face++)
         if (lam_surface_is_loose_sliver(surface, face))
             note_face(&faults[DEGENERATE], surface, face);

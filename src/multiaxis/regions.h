@@ -17,20 +17,8 @@ int lam_rings_project(lam_rings *seen, const lam_plane *onto, const lam_rings *r
 int lam_rings_half_plane(lam_rings *side, const lam_rings *rings, lam_point way, double least,
                          lam_error *err);
 
-static inline lam_rectangle lam_rings_bounds(const lam_rings *rings)
-{
-    return lam_line_bounds((lam_line){rings->points.at, rings->points.count});
-}
-
 static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, double distance)
 {
     return a.min.x <= b.max.x + distance && b.min.x <= a.max.x + distance &&
            a.min.y <= b.max.y + distance && b.min.y <= a.max.y + distance;
-}
-
-static inline lam_point lam_segment_nearest(lam_point a, lam_point b, lam_point p)
-{
-    const lam_point run = lam_point_sub(b, a);
-    const double share = lam_point_dot(lam_point_sub(p, a), run) / lam_point_dot(run, run);
-    return lam_point_add(a, lam_point_scale(run, fmin(fmax(share, 0), 1)));
 }

@@ -71,11 +71,7 @@ void lam_border_find(lam_border *border, lam_point a, lam_point b, double reach)
 
 static double distance_to(lam_point point, lam_point a, lam_point b)
 {
-    const lam_point along = lam_point_sub(b, a);
-    const double square = lam_point_dot(along, along);
-    const double ahead = lam_point_dot(lam_point_sub(point, a), along);
-    const double share = ahead <= 0 ? 0 : ahead >= square ? 1 : ahead / square;
-    return lam_point_distance(point, lam_point_add(a, lam_point_scale(along, share)));
+    return lam_point_distance(point, lam_segment_nearest(a, b, point));
 }
 
 static bool meet(lam_point a, lam_point b, lam_point c, lam_point d, double noise)

@@ -8,8 +8,7 @@ static const double REGROWTH = 1.5;
 
 static int shrink(lam_rings *inset, const lam_rings *outline, double depth, lam_error *err)
 {
-    const lam_rectangle box =
-        lam_line_bounds((lam_line){outline->points.at, outline->points.count});
+    const lam_rectangle box = lam_rings_bounds(outline);
     lam_rings_clear(inset);
     if (2 * depth >= fmin(box.max.x - box.min.x, box.max.y - box.min.y))
         return 0;

@@ -1,14 +1,10 @@
 #include "path/motion_wedge.h"
 
+#include "base/sort.h"
+
 static const double GROWTH = 1.04;   /* Of the thickness along a piece. */
 static const double SHORTEST = 0.02; /* Piece, in mm. */
 static const double SAME = 1e-3;     /* Thicknesses that differ by this share are one. */
-
-static int compare(const void *a, const void *b)
-{
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
 
 static double thickest_on_paths(const lam_slice *slice)
 {
@@ -33,7 +29,7 @@ int lam_wedge_rule_find(const lam_plan *plan, const lam_printer *printer, lam_we
             even[count++] = slice->thickness;
     }
     if (usual > 0 && count > 0) {
-        qsort(even, count, sizeof *even, compare);
+        qsort(even, count, sizeof *even, lam_compare_doubles);
         usual = even[count / 2];
     }
     free(even);

@@ -15,8 +15,7 @@ static double pitch_of(const lam_path_style *style)
 
 static int check_size(const lam_rings *contours, const lam_path_style *style, lam_error *err)
 {
-    const lam_rectangle box =
-        lam_line_bounds((lam_line){contours->points.at, contours->points.count});
+    const lam_rectangle box = lam_rings_bounds(contours);
     if (contours->ends.count == 0 ||
         lam_point_distance(box.min, box.max) <= MOST_BEADS * pitch_of(style))
         return 0;

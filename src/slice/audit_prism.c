@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 
 #include "base/pool.h"
+#include "base/sort.h"
 
 /* Building */
 
@@ -242,12 +243,6 @@ static void cut_edges(const line *self, uint32_t index)
     }
 }
 
-static int compare_cuts(const void *a, const void *b)
-{
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 int lam_prism_cut(const lam_prism *prism, lam_point from, lam_point step, lam_cuts *cuts,
                   lam_error *err)
 {
@@ -256,6 +251,6 @@ int lam_prism_cut(const lam_prism *prism, lam_point from, lam_point step, lam_cu
         return -1;
     cut_edges(&(line){prism, from, step, cuts}, 0);
     if (cuts->count > 2 || (cuts->count == 2 && cuts->at[0] > cuts->at[1]))
-        qsort(cuts->at, cuts->count, sizeof *cuts->at, compare_cuts);
+        qsort(cuts->at, cuts->count, sizeof *cuts->at, lam_compare_doubles);
     return 0;
 }

@@ -39,8 +39,7 @@ static spot spot_under(const survey *self, lam_point p)
 
 static spot between(spot a, spot b, double share)
 {
-    return (spot){lam_add(a.at, lam_scale(lam_sub(b.at, a.at), share)),
-                  a.reach + (b.reach - a.reach) * share};
+    return (spot){lam_between(a.at, b.at, share), a.reach + (b.reach - a.reach) * share};
 }
 
 /* The same spot, as a place of a prism. */

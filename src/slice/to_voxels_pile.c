@@ -1,6 +1,8 @@
 /* A record is a slice's struct, for its plane and its counts, and then its arrays. */
 #include "slice/to_voxels_pile.h"
 
+#include "base/sort.h"
+
 #define PUT(buffer, array)                                                                         \
     lam_buffer_append(buffer, (array)->at, (array)->count * sizeof *(array)->at)
 
@@ -74,12 +76,6 @@ static int store_batch(void *context, lam_bytes result, lam_error *err)
     return 0;
 }
 
-static int compare_heights(const void *a, const void *b)
-{
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 /* The lowest of some rising heights that is at least `least`, or HUGE_VAL. */
 static double height_from(const double *heights, size_t count, double least)
 {
@@ -105,7 +101,7 @@ static int close_seams(lam_pile *pile, lam_error *err)
     for (size_t i = 0; i < pile->entries.count; i++)
         if (entries[i].flat)
             tops[count++] = entries[i].top;
-    qsort(tops, count, sizeof *tops, compare_heights);
+    qsort(tops, count, sizeof *tops, lam_compare_doubles);
     for (size_t i = 0; i < pile->entries.count; i++) {
         const double bottom = entries[i].bottom, thickness = entries[i].top - bottom;
         const double slack =

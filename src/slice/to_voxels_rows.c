@@ -35,13 +35,6 @@ static int sort_by_row(lam_row_filler *work, lam_span rows, lam_error *err)
     return 0;
 }
 
-static bool is_inside(lam_fill fill, int winding)
-{
-    return fill == LAM_FILL_EVENODD    ? winding & 1
-           : fill == LAM_FILL_POSITIVE ? winding > 0
-                                       : winding != 0;
-}
-
 /* The crossings all lie in `rows`. `limits` has an item for every row of the grid, or is NULL. */
 static int wind_rows(lam_row_filler *work, lam_span rows, const lam_span *limits, lam_error *err)
 {
@@ -55,7 +48,7 @@ static int wind_rows(lam_row_filler *work, lam_span rows, const lam_span *limits
         uint32_t from = 0;
         for (int winding = 0; key < end; key++) {
             const uint32_t x = (uint32_t)*key >> 1;
-            if (is_inside(work->fill, winding) &&
+            if (lam_fill_holds(work->fill, winding) &&
                 lam_spans_add(&work->spans, y, LAM_MAX(from, limit.first), LAM_MIN(x, limit.end),
                               err) < 0)
                 return -1;

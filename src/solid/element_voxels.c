@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <stdatomic.h>
 
+#include "base/sort.h"
 #include "base/words.h"
 #include "mesh/bins.h"
 #include "solid/element_cut.h"
@@ -90,16 +91,6 @@ static int cut_slab(const voxelizer *self, workspace *work, lam_error *err)
     return 0;
 }
 
-static void counts_to_starts(size_t *counts, size_t size)
-{
-    size_t sum = 0;
-    for (size_t i = 0; i < size; i++) {
-        const size_t count = counts[i];
-        counts[i] = sum;
-        sum += count;
-    }
-}
-
 /* By row, and then by start. Leaves in `rows` where each row's stretches end. */
 static int sort_stretches(workspace *work, lam_stretches *list, const lam_grid *grid,
                           lam_error *err)
@@ -115,8 +106,8 @@ static int sort_stretches(workspace *work, lam_stretches *list, const lam_grid *
         starts[all[i].from]++;
         rows[all[i].row]++;
     }
-    counts_to_starts(starts, width);
-    counts_to_starts(rows, height);
+    lam_counts_to_starts(starts, width);
+    lam_counts_to_starts(rows, height);
     for (size_t i = 0; i < count; i++)
         by_start[starts[all[i].from]++] = all[i];
     for (size_t i = 0; i < count; i++)

@@ -22,11 +22,6 @@ static lam_vec vec_of(lam_color color)
     return lam_xyz(color.r, color.g, color.b);
 }
 
-static lam_vec over(lam_vec back, lam_vec front, double cover)
-{
-    return lam_add(back, lam_scale(lam_sub(front, back), cover));
-}
-
 /* The lamps move with the camera: a key at the upper left, and a cool fill at the right. */
 static lam_vec light(lam_vec color, lam_vec normal, double occlusion)
 {
@@ -40,10 +35,10 @@ static lam_vec light(lam_vec color, lam_vec normal, double occlusion)
     for (int i = 0; i < 5; i++)
         gloss *= gloss;
     /* Even black shows its shape. */
-    const lam_vec lifted = over(color, lam_xyz(255, 255, 255), 0.05);
+    const lam_vec lifted = lam_between(color, lam_xyz(255, 255, 255), 0.05);
     const lam_vec lit = lam_xyz(lifted.x * (warm * 1.02 + cool * 0.95), lifted.y * (warm + cool),
                                 lifted.z * (warm * 0.96 + cool * 1.09));
-    return over(lit, lam_xyz(255, 255, 255), 0.22 * gloss * (1 - occlusion));
+    return lam_between(lit, lam_xyz(255, 255, 255), 0.22 * gloss * (1 - occlusion));
 }
 
 /* Whether a sample is at an outline, a leap in depth, a crease or the border of a cut. */
@@ -82,10 +77,10 @@ static lam_vec surface_color(const shader *self, lam_sheet_name name, int x, int
                       occlusion);
     else if (name == LAM_SHEET_SOLID && !self->palette->grey &&
              (x + y) / (self->line * stage->per_pixel) % HATCH_PIXELS == 0)
-        color = over(color, lam_xyz(96, 96, 96), 0.3);
+        color = lam_between(color, lam_xyz(96, 96, 96), 0.3);
     /* In full shadow, a colour that is seen through or that warns would turn to mud. */
     if (name != LAM_SHEET_SOLID || sample & LAM_TAG_BACK)
-        color = over(color, own, 0.4);
+        color = lam_between(color, own, 0.4);
     return on_edge(self, sheet, x, y) ? lam_scale(color, name == LAM_SHEET_SOLID ? 0.55 : 0.75)
                                       : color;
 }
@@ -112,11 +107,11 @@ static lam_vec sample_color(const shader *self, int x, int y, lam_vec color, dou
         const double cover = stage->cut.show == LAM_SHOW_LAYER ? 1
                              : support & LAM_TAG_CUT           ? CUT_SUPPORT_COVER
                                                                : SUPPORT_COVER;
-        color = over(color, surface_color(self, LAM_SHEET_SUPPORT, x, y, 0), cover);
+        color = lam_between(color, surface_color(self, LAM_SHEET_SUPPORT, x, y, 0), cover);
     }
     if (mark)
-        return over(color, surface_color(self, LAM_SHEET_MARKS, x, y, 0),
-                    mark >= solid ? 1 : HIDDEN_MARK_COVER);
+        return lam_between(color, surface_color(self, LAM_SHEET_MARKS, x, y, 0),
+                           mark >= solid ? 1 : HIDDEN_MARK_COVER);
     const uint8_t rim = self->rims ? self->rims[lam_stage_index(stage, x, y)] : 0;
     return rim ? vec_of(self->palette->of_value[rim]) : color;
 }

@@ -1,14 +1,6 @@
 #include "voxel/winding.h"
 
-static void counts_to_starts(size_t *counts, size_t size)
-{
-    size_t total = 0;
-    for (size_t i = 0; i < size; i++) {
-        const size_t count = counts[i];
-        counts[i] = total;
-        total += count;
-    }
-}
+#include "base/sort.h"
 
 /* A counting sort by column and then by row, which has no branch to mispredict. It leaves in
  * row_start where each row ends. */
@@ -27,8 +19,8 @@ static int sort_crossings(lam_winder *self, lam_crossings *crossings, size_t col
         column[lam_crossing_x(list[i])]++;
         row[lam_crossing_y(list[i])]++;
     }
-    counts_to_starts(column, columns);
-    counts_to_starts(row, rows);
+    lam_counts_to_starts(column, columns);
+    lam_counts_to_starts(row, rows);
     for (size_t i = 0; i < count; i++)
         by_column[column[lam_crossing_x(list[i])]++] = list[i];
     for (size_t i = 0; i < count; i++)
