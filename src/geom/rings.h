@@ -72,5 +72,11 @@ static inline lam_rectangle lam_rings_bounds(const lam_rings *rings)
     return lam_line_bounds((lam_line){rings->points.at, rings->points.count});
 }
 
+static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, double distance)
+{
+    return a.min.x <= b.max.x + distance && b.min.x <= a.max.x + distance &&
+           a.min.y <= b.max.y + distance && b.min.y <= a.max.y + distance;
+}
+
 /* The largest size of any coordinate. */
 double lam_rings_reach(const lam_rings *rings);

@@ -1,5 +1,7 @@
 #include "geom/spline.h"
 
+#include "base/sort.h"
+
 /* A curve of degree 1 bends at every knot, but has a corner only past this cosine. */
 static const double SHARP = 0.9;
 
@@ -130,17 +132,11 @@ void lam_spline_free(lam_spline *spline)
     *spline = (lam_spline){0};
 }
 
-static int by_value(const void *a, const void *b)
-{
-    const double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 void lam_parameters_settle(lam_parameters *list)
 {
     if (list->count == 0)
         return;
-    qsort(list->at, list->count, sizeof *list->at, by_value);
+    qsort(list->at, list->count, sizeof *list->at, lam_compare_doubles);
     size_t kept = 1;
     for (size_t i = 1; i < list->count; i++)
         if (list->at[i] != list->at[kept - 1])

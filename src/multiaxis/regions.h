@@ -16,9 +16,3 @@ int lam_rings_project(lam_rings *seen, const lam_plane *onto, const lam_rings *r
 /* Replaces `side` with a square that covers all of `rings` where way . p >= least. */
 int lam_rings_half_plane(lam_rings *side, const lam_rings *rings, lam_point way, double least,
                          lam_error *err);
-
-static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, double distance)
-{
-    return a.min.x <= b.max.x + distance && b.min.x <= a.max.x + distance &&
-           a.min.y <= b.max.y + distance && b.min.y <= a.max.y + distance;
-}

@@ -13,12 +13,6 @@ static inline lam_point lam_ring_next(lam_line ring, size_t index)
     return ring.at[index + 1 == ring.count ? 0 : index + 1];
 }
 
-static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, double gap)
-{
-    return a.min.x <= b.max.x + gap && b.min.x <= a.max.x + gap && a.min.y <= b.max.y + gap &&
-           b.min.y <= a.max.y + gap;
-}
-
 /* How far along the segment from a to b its nearest point to `p` is, from 0 to 1. */
 double lam_segment_share(lam_point a, lam_point b, lam_point p);
 double lam_segment_distance(lam_point a, lam_point b, lam_point p);
