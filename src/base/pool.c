@@ -1,10 +1,16 @@
 #include "base/pool.h"
 
-#include <pthread.h>
 #include <sched.h>
+#include <sys/resource.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "base/memory.h"
+
+/* Address space is reserved, used or not, for each stack and each of glibc's heaps. */
+enum { STACK_SIZE = 8 << 20, HEAP_SIZE = 64 << 20 };
 
 static unsigned thread_count;
 
@@ -19,11 +25,36 @@ static unsigned count_processors(void)
     return online > 0 ? (unsigned)online : 1;
 }
 
+/* Under a cap on address space, as batch systems set, stacks and heaps get an eighth of it each,
+ * so that the rest is left for the work. Returns how many threads that allows. */
+static unsigned fit_address_space(unsigned count)
+{
+    struct rlimit cap;
+    if (getrlimit(RLIMIT_AS, &cap) < 0 || cap.rlim_cur == RLIM_INFINITY)
+        return count;
+    const rlim_t share = cap.rlim_cur / 8;
+#ifdef M_ARENA_MAX
+    mallopt(M_ARENA_MAX, (int)LAM_MIN(1 + share / HEAP_SIZE, count));
+#endif
+    return (unsigned)LAM_MIN(LAM_MAX(share / STACK_SIZE, 1), count);
+}
+
 void lam_threads_set(unsigned count)
 {
     if (count == 0)
         count = count_processors();
-    thread_count = LAM_MIN(count, LAM_MAX_THREADS);
+    thread_count = fit_address_space(LAM_MIN(count, LAM_MAX_THREADS));
+}
+
+bool lam_thread_start(pthread_t *thread, void *(*run)(void *argument), void *argument)
+{
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0)
+        return false;
+    const bool started = pthread_attr_setstacksize(&attributes, STACK_SIZE) == 0 &&
+                         pthread_create(thread, &attributes, run, argument) == 0;
+    pthread_attr_destroy(&attributes);
+    return started;
 }
 
 unsigned lam_threads(void)
@@ -146,7 +177,7 @@ static int run_pool(const lam_stages *stages, void *context, unsigned threads, l
     unsigned started = 1;
     for (; started < threads; started++) {
         workers[started] = (worker){.owner = &self, .index = started};
-        if (pthread_create(&workers[started].thread, NULL, run_worker, &workers[started]) != 0)
+        if (!lam_thread_start(&workers[started].thread, run_worker, &workers[started]))
             break;
     }
     workers[0] = (worker){.owner = &self};

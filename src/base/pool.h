@@ -1,6 +1,7 @@
 /* Threads whose results, and whose first error, do not depend on how many there are. */
 #pragma once
 
+#include <pthread.h>
 #include <stddef.h>
 
 #include "base/buffer.h"
@@ -9,9 +10,12 @@
 enum { LAM_MAX_THREADS = 256 };
 
 /* The number of workers in every pool; 0 means one for each processor that we may run on.
- * Set it while no pool runs. */
+ * A cap on address space may leave room for fewer. Set it while no pool runs. */
 void lam_threads_set(unsigned count);
 unsigned lam_threads(void);
+
+/* Starts a thread whose stack has a fixed size, whatever `ulimit -s` says. */
+bool lam_thread_start(pthread_t *thread, void *(*run)(void *argument), void *argument);
 
 /* Work on a stream of tasks. `worker` is below lam_threads(), and indexes scratch space: one
  * thread has it from the claim of a task to the end of its work. */

@@ -8,15 +8,19 @@
 #include "base/output.h"
 #include "base/pending.h"
 
+/* Memory comes in blocks, as what is only reserved counts against a cap on address space too. */
+enum { BLOCK_SIZE = 8 << 20 };
+
 typedef struct {
-    uint64_t offset;
+    const uint8_t *data; /* NULL if it is in the file. */
+    uint64_t offset;     /* In the file. */
     size_t size;
-    bool in_file;
 } place;
 
 struct lam_spool {
-    uint8_t *memory; /* Costs only as much as is used. */
-    size_t memory_size, memory_used;
+    LAM_ARRAY(uint8_t *) blocks;
+    size_t block_size, block_used; /* Of the last. */
+    size_t memory_left;
     int fd;
     uint64_t file_used;
     LAM_ARRAY(place) places;
@@ -53,28 +57,44 @@ static int open_file(lam_spool *spool, lam_error *err)
 lam_spool *lam_spool_new(size_t memory, lam_error *err)
 {
     lam_spool *spool = lam_alloc(1, sizeof *spool, err);
-    uint8_t *block = spool ? lam_alloc_raw(memory, 1, err) : NULL;
-    if (!block) {
-        free(spool);
-        return NULL;
-    }
-    *spool = (lam_spool){.memory = block, .memory_size = memory, .fd = -1};
+    if (spool)
+        *spool = (lam_spool){.memory_left = memory, .fd = -1};
     return spool;
+}
+
+/* Takes `size` bytes, which `memory_left` must allow. */
+static uint8_t *take_memory(lam_spool *spool, size_t size, lam_error *err)
+{
+    if (spool->blocks.count == 0 || size > spool->block_size - spool->block_used) {
+        const size_t wanted = LAM_MAX(size, LAM_MIN(spool->memory_left, BLOCK_SIZE));
+        uint8_t *block = lam_alloc_raw(wanted, 1, err);
+        if (!block || LAM_PUSH(&spool->blocks, block, err) < 0) {
+            free(block);
+            return NULL;
+        }
+        spool->block_size = wanted;
+        spool->block_used = 0;
+    }
+    spool->memory_left -= size;
+    spool->block_used += size;
+    return spool->blocks.at[spool->blocks.count - 1] + spool->block_used - size;
 }
 
 int lam_spool_add(lam_spool *spool, lam_bytes record, lam_error *err)
 {
-    place where = {spool->memory_used, record.size, false};
-    if (record.size > spool->memory_size - spool->memory_used) {
+    place where = {NULL, spool->file_used, record.size};
+    if (record.size > spool->memory_left) {
         if (spool->fd < 0 && open_file(spool, err) < 0)
             return -1;
         if (lam_write_all(spool->fd, record.data, record.size) < 0)
             return scratch_fault(errno, err);
-        where = (place){spool->file_used, record.size, true};
         spool->file_used += record.size;
-    } else if (record.size > 0) {
-        memcpy(spool->memory + spool->memory_used, record.data, record.size);
-        spool->memory_used += record.size;
+    } else {
+        uint8_t *room = take_memory(spool, record.size, err);
+        if (!room)
+            return -1;
+        lam_copy_items(room, record.data, record.size, 1);
+        where.data = room;
     }
     return LAM_PUSH(&spool->places, where, err);
 }
@@ -88,8 +108,8 @@ int lam_spool_get(const lam_spool *spool, size_t index, lam_buffer *scratch, lam
                   lam_error *err)
 {
     const place where = spool->places.at[index];
-    if (!where.in_file) {
-        *record = (lam_bytes){spool->memory + where.offset, where.size};
+    if (where.data) {
+        *record = (lam_bytes){where.data, where.size};
         return 0;
     }
     scratch->size = 0;
@@ -115,6 +135,8 @@ void lam_spool_free(lam_spool *spool)
     if (spool->fd >= 0)
         close(spool->fd);
     free(spool->places.at);
-    free(spool->memory);
+    for (size_t i = 0; i < spool->blocks.count; i++)
+        free(spool->blocks.at[i]);
+    free((void *)spool->blocks.at);
     free(spool);
 }

@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "base/pending.h"
+#include "base/pool.h"
 #include "cli/console.h"
 
 static const struct {
@@ -58,7 +59,7 @@ void cli_watch_signals(void)
     }
     pthread_sigmask(SIG_BLOCK, &watched, NULL);
     pthread_t thread;
-    if (pthread_create(&thread, NULL, watch, NULL) == 0)
+    if (lam_thread_start(&thread, watch, NULL))
         pthread_detach(thread);
     else
         pthread_sigmask(SIG_UNBLOCK, &watched, NULL);
