@@ -47,8 +47,9 @@ int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *e
     if (input->folder) {
         input->in =
             cli_own(run, lam_input_from_bytes((lam_bytes){0}, path, err), release_input, err);
-        input->format = lam_dicom_is_in_folder(path) ? &lam_format_dicom : &lam_format_stack;
-        return input->in ? 0 : -1;
+        const int scan = input->in ? lam_dicom_is_in_folder(path, err) : -1;
+        input->format = scan > 0 ? &lam_format_dicom : &lam_format_stack;
+        return scan < 0 ? -1 : 0;
     }
     input->in = cli_own(run, lam_input_open(path, err), release_input, err);
     input->format = input->in ? lam_format_detect(input->in, err) : NULL;

@@ -9,7 +9,8 @@ typedef struct {
     lam_buffer listing; /* Gets a line for each series, if the user must choose. Free it. */
 } lam_dicom_request;
 
-bool lam_dicom_is_in_folder(const char *path);
+/* Gives 1 or 0, or -1 if the folder is past a limit. */
+int lam_dicom_is_in_folder(const char *path, lam_error *err);
 
 /* Reads a file, a zip or a folder. `in` must outlive the source. */
 lam_voxels *lam_dicom_open(lam_input *in, lam_dicom_request *request, lam_error *err);

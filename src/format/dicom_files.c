@@ -1,9 +1,11 @@
 #include "format/dicom_files.h"
 
+#include <dirent.h>
 #include <errno.h>
-#include <fts.h>
 #include <limits.h>
 #include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "base/gunzip.h"
 #include "base/pool.h"
@@ -13,47 +15,97 @@
 
 enum { DEEPEST_FOLDER = 16, MOST_ENTRIES = 1000000 };
 
-static int by_name(const FTSENT **a, const FTSENT **b)
+typedef struct {
+    lam_shelf *shelf;
+    char path[PATH_MAX];
+    size_t root; /* The length of the top folder's path, with its slash. */
+    size_t entries;
+    struct stat open[DEEPEST_FOLDER + 1]; /* The folders on the way here. */
+    bool too_deep;
+} walk;
+
+static int by_name(const struct dirent **a, const struct dirent **b)
 {
-    return strcmp((*a)->fts_name, (*b)->fts_name);
+    return strcmp((*a)->d_name, (*b)->d_name);
 }
 
-static int list_entries(lam_shelf *shelf, FTS *tree, lam_error *err)
+static int is_visible(const struct dirent *entry)
 {
-    size_t count = 0, root = 0;
-    for (FTSENT *entry; (entry = fts_read(tree));) {
-        if (++count > MOST_ENTRIES)
-            return lam_fail(err, LAM_ELIMIT, "%s: it holds more files than the limit of %d",
-                            shelf->name, MOST_ENTRIES);
-        const int kind = entry->fts_info;
-        if (entry->fts_level == 0)
-            root = strlen(shelf->name) - lam_ends_with(shelf->name, "/");
-        else if (entry->fts_name[0] == '.')
-            fts_set(tree, entry, FTS_SKIP);
-        else if (kind == FTS_DNR || kind == FTS_NS || kind == FTS_ERR || kind == FTS_SLNONE ||
-                 (kind == FTS_D && entry->fts_level > DEEPEST_FOLDER)) {
-            fts_set(tree, entry, FTS_SKIP);
-            lam_warn(err, "%s: something in it cannot be opened or lies too deep, and is left out",
-                     shelf->name);
-        } else if (kind == FTS_F &&
-                   lam_names_add(&shelf->files, entry->fts_path + root + 1, err) < 0)
-            return -1;
-    }
+    return entry->d_name[0] != '.';
+}
+
+static int leave_out(const walk *self, const lam_error *err)
+{
+    lam_warn(err, "%s: something in it cannot be opened or lies too deep, and is left out",
+             self->shelf->name);
     return 0;
+}
+
+static int list_folder(walk *self, size_t length, int depth, lam_error *err);
+
+/* Most file systems tell a plain file with its name, which saves a call for each. */
+static int list_entry(walk *self, size_t length, const struct dirent *entry, int depth,
+                      lam_error *err)
+{
+    if (++self->entries > MOST_ENTRIES)
+        return lam_fail(err, LAM_ELIMIT, "%s: it holds more files than the limit of %d",
+                        self->shelf->name, MOST_ENTRIES);
+    const size_t end = length + 1 + strlen(entry->d_name);
+    if (end >= sizeof self->path)
+        return leave_out(self, err);
+    self->path[length] = '/';
+    memcpy(self->path + length + 1, entry->d_name, end - length);
+    struct stat facts = {.st_mode = S_IFREG};
+    if (entry->d_type != DT_REG && stat(self->path, &facts) < 0)
+        return leave_out(self, err);
+    if (S_ISREG(facts.st_mode))
+        return lam_names_add(&self->shelf->files, self->path + self->root, err) < 0 ? -1 : 0;
+    if (!S_ISDIR(facts.st_mode))
+        return 0;
+    for (int i = 0; i <= depth; i++)
+        if (self->open[i].st_dev == facts.st_dev && self->open[i].st_ino == facts.st_ino)
+            return 0;
+    self->too_deep |= depth == DEEPEST_FOLDER;
+    if (depth == DEEPEST_FOLDER)
+        return leave_out(self, err);
+    self->open[depth + 1] = facts;
+    return list_folder(self, end, depth + 1, err);
+}
+
+/* `length` is that of the path, less any slash at its end. */
+static int list_folder(walk *self, size_t length, int depth, lam_error *err)
+{
+    struct dirent **entries = NULL;
+    const int count =
+        access(self->path, X_OK) < 0 ? -1 : scandir(self->path, &entries, is_visible, by_name);
+    if (count < 0)
+        return depth > 0 && errno != ENOMEM
+                   ? leave_out(self, err)
+                   : lam_fail_system(err, errno, "%s: cannot open", self->shelf->name);
+    int result = 0;
+    for (int i = 0; i < count; i++) {
+        if (result == 0)
+            result = list_entry(self, length, entries[i], depth, err);
+        free(entries[i]);
+    }
+    free((void *)entries);
+    return result;
 }
 
 /* A patient's disc has folders for the patient, the study and the series. */
 static int list_tree(lam_shelf *shelf, const char *path, lam_error *err)
 {
     *shelf = (lam_shelf){.name = path};
-    char root[PATH_MAX];
-    snprintf(root, sizeof root, "%s", path);
-    FTS *tree = fts_open((char *[]){root, NULL}, FTS_LOGICAL | FTS_NOCHDIR, by_name);
-    if (!tree)
+    walk self = {.shelf = shelf, .root = strlen(path) + !lam_ends_with(path, "/")};
+    if (stat(path, &self.open[0]) < 0)
         return lam_fail_system(err, errno, "%s: cannot open", path);
-    const int result = list_entries(shelf, tree, err);
-    fts_close(tree);
-    return result;
+    snprintf(self.path, sizeof self.path, "%s", path);
+    if (list_folder(&self, self.root - 1, 0, err) < 0)
+        return -1;
+    if (self.too_deep && lam_shelf_count(shelf) == 0)
+        return lam_fail(err, LAM_ELIMIT, "%s: it has no files within the limit of %d folders deep",
+                        path, DEEPEST_FOLDER);
+    return 0;
 }
 
 /* Gives 1 and an input to close, or 0 if the file is not DICOM. */
@@ -92,13 +144,16 @@ static bool holds_dicom(const lam_shelf *shelf)
     return false;
 }
 
-bool lam_dicom_is_in_folder(const char *path)
+int lam_dicom_is_in_folder(const char *path, lam_error *err)
 {
     lam_shelf shelf;
-    const bool found = list_tree(&shelf, path, &(lam_error){0}) == 0 &&
-                       lam_names_find(&shelf.files, LAM_MANIFEST_NAME) < 0 && holds_dicom(&shelf);
+    lam_error fault = {0};
+    const bool listed = list_tree(&shelf, path, &fault) == 0, past = fault.code == LAM_ELIMIT;
+    /* A stack of pictures may have more files than a scan. */
+    const bool found = (listed || past) && lam_names_find(&shelf.files, LAM_MANIFEST_NAME) < 0 &&
+                       (holds_dicom(&shelf) || (past && lam_shelf_count(&shelf) == 0));
     lam_shelf_free(&shelf);
-    return found;
+    return found && past ? lam_fail(err, LAM_ELIMIT, "%s", fault.message) : found;
 }
 
 bool lam_dicom_is_in_zip(lam_zip *zip)
