@@ -1,6 +1,7 @@
 #include "cli/common_grid.h"
 
 #include "cli/grid_options.h"
+#include "voxel/dilate.h"
 
 /* A free grid has between so many voxels along the longest side, and at most so many in the
  * tolerance. */
@@ -47,6 +48,15 @@ static int surround(lam_grid *grid, lam_box box, double margin, lam_error *err)
     return lam_grid_fit(grid, box, grid->pitch, err);
 }
 
+/* A ball does no more work for reaching beyond the grid. */
+static int check_reach(const char *what, lam_vec lengths, const lam_grid *grid, lam_error *err)
+{
+    double voxels = 0;
+    for (int axis = 0; axis < 3; axis++)
+        voxels = fmax(voxels, fmin(lengths.at[axis] / grid->pitch.at[axis], grid->size[axis]));
+    return lam_check_ball(what, voxels, err);
+}
+
 int cli_choose_common_grid(const cli_run *run, const cli_shape shapes[2], double tolerance,
                            bool align, cli_common_grid *common, lam_error *err)
 {
@@ -79,5 +89,8 @@ int cli_choose_common_grid(const cli_run *run, const cli_shape shapes[2], double
         const double grain = fmax(shapes[0].grain.at[axis], shapes[1].grain.at[axis]);
         common->tolerance.at[axis] = lam_or(tolerance, fmax(grain, grid->pitch.at[axis]));
     }
-    return 0;
+    const double bead = fmax(shapes[0].bead, shapes[1].bead);
+    if (lam_is_set(tolerance) && check_reach("the tolerance", common->tolerance, grid, err) < 0)
+        return -1;
+    return check_reach("a bead's width", lam_xyz(bead, bead, 0), grid, err);
 }

@@ -6,6 +6,9 @@
 /* Boxes whose proportions differ by less are equally elongated, as rounding goes. */
 static const double SAME_SHAPE = 1e-5;
 
+/* Beads across a layer. The optimal search takes time as their square. */
+enum { MOST_SEARCHED = 100000 };
+
 /* The corner at which a convex ring reaches farthest in a direction, walking on from `corner`. */
 static size_t farthest(lam_line ring, size_t corner, lam_point direction)
 {
@@ -56,6 +59,22 @@ static int by_box(const lam_angle_problem *problem, double *degrees, lam_error *
     return 0;
 }
 
+static int check_searchable(const lam_angle_problem *problem, lam_error *err)
+{
+    for (size_t i = 0; i < problem->count; i++) {
+        const lam_line hull = {problem->layers[i].outline->hull.at,
+                               problem->layers[i].outline->hull.count};
+        const lam_rectangle box = lam_line_bounds(hull);
+        if (hull.count > 0 &&
+            lam_point_distance(box.min, box.max) > MOST_SEARCHED * problem->beads.spacing)
+            return lam_fail(err, LAM_ELIMIT,
+                            "the optimal angle has a limit of %d beads across a layer; check "
+                            "--width and --units, or give --angle",
+                            MOST_SEARCHED);
+    }
+    return 0;
+}
+
 int lam_choose_angle(const lam_angle_problem *problem, double *degrees, lam_error *err)
 {
     const lam_angle_method method = problem->rules.method;
@@ -65,6 +84,8 @@ int lam_choose_angle(const lam_angle_problem *problem, double *degrees, lam_erro
     *degrees = method == LAM_ANGLE_FIXED ? lam_hatch_angle(problem->rules.degrees) : 0;
     if (method == LAM_ANGLE_FIXED || empty)
         return 0;
+    if (method == LAM_ANGLE_OPTIMAL && check_searchable(problem, err) < 0)
+        return -1;
     if (method != LAM_ANGLE_PSO && by_box(problem, degrees, err) < 0)
         return -1;
     if (method == LAM_ANGLE_BBOX)

@@ -20,8 +20,8 @@ static int check_size(const lam_rings *contours, const lam_path_style *style, la
         lam_point_distance(box.min, box.max) <= MOST_BEADS * pitch_of(style))
         return 0;
     return lam_fail(err, LAM_ELIMIT,
-                    "a layer is more than %d beads across at %g mm apart; widen the bead or lessen "
-                    "the overlap",
+                    "it is past the limit of %d beads across at %g mm apart; widen the bead or "
+                    "lessen the overlap",
                     MOST_BEADS, pitch_of(style));
 }
 

@@ -346,3 +346,14 @@ const lam_volume *lam_mask_erode(lam_scope *scope, const lam_volume *mask, lam_v
 {
     return spread(scope, mask, radii, true);
 }
+
+int lam_check_ball(const char *what, double voxels, lam_error *err)
+{
+    enum { MOST_RADIUS = 2000 };
+    if (voxels <= MOST_RADIUS * (1 + 1e-9))
+        return 0;
+    return lam_fail(err, LAM_ELIMIT,
+                    "%s reaches %.7g voxels far, past the limit of %d; lengths are in mm, and a "
+                    "coarser grid has fewer",
+                    what, voxels, MOST_RADIUS);
+}

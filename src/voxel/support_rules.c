@@ -30,12 +30,14 @@ static const lam_volume *of_roles(supporter *self, const lam_volume *volume, uns
 static int take_input(supporter *self, lam_voxels *input)
 {
     lam_scope *scope = &self->scope;
+    lam_grid *grid = &self->base.header.grid;
+    const lam_vec radii = lam_coat_radii(self->rules.coat, grid->pitch);
+    if (lam_check_ball("the coat", lam_largest(radii), scope->err) < 0)
+        return -1;
     self->input = lam_volume_take(scope, input);
     if (self->input && self->rules.coat > 0) {
-        lam_grid *grid = &self->base.header.grid;
-        const lam_volume *grown =
-            lam_volume_make_room(scope, self->input, of_roles(self, self->input, ~SUPPORT_ROLE),
-                                 lam_coat_radii(self->rules.coat, grid->pitch), grid);
+        const lam_volume *grown = lam_volume_make_room(
+            scope, self->input, of_roles(self, self->input, ~SUPPORT_ROLE), radii, grid);
         self->input = lam_scope_keep(scope, 0, grown);
         self->base.header.layers.end = grid->size[LAM_Z];
     }
