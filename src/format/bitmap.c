@@ -47,10 +47,13 @@ int lam_bitmap_start(lam_bitmap *bitmap, lam_error *err)
     const uint32_t width = bitmap->type.width, height = bitmap->type.height;
     if (width == 0 || height == 0)
         return lam_fail(err, LAM_EDATA, "the picture has no pixels");
-    if (width > LAM_MAX_AXIS || height > LAM_MAX_AXIS ||
-        (double)width * height > LAM_MAX_LAYER_VOXELS)
-        return lam_fail(err, LAM_ELIMIT, "%u x %u pixels are past the limit of a layer", width,
-                        height);
+    if (width > LAM_MAX_AXIS || height > LAM_MAX_AXIS)
+        return lam_fail(err, LAM_ELIMIT, "%u x %u pixels are past the limit of %d along an axis",
+                        width, height, LAM_MAX_AXIS);
+    const double most = bitmap->most_pixels > 0 ? bitmap->most_pixels : LAM_MAX_LAYER_VOXELS;
+    if ((double)width * height > most)
+        return lam_fail(err, LAM_ELIMIT, "%u x %u pixels are past the limit of %.0f%s", width,
+                        height, most, bitmap->most_pixels > 0 ? "" : " in a layer");
     return lam_layer_start(&bitmap->stored, width, height, err);
 }
 

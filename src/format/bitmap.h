@@ -18,6 +18,7 @@ typedef struct {
 } lam_bitmap_type;
 
 typedef struct {
+    double most_pixels; /* The caller's limit, or 0 for that of a layer. */
     lam_bitmap_type type;
     bool indexed, bottom_first;
     uint32_t palette[256];

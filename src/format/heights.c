@@ -51,7 +51,7 @@ static int copy_greys(const lam_bitmap *bitmap, lam_height_map *map, lam_error *
 
 static int decode_picture(lam_height_map *map, lam_bytes file, const char *name, lam_error *err)
 {
-    lam_bitmap bitmap = {0};
+    lam_bitmap bitmap = {.most_pixels = LAM_MAX_POSTS};
     const int status =
         lam_bitmap_decode(&bitmap, file, err) < 0 ? -1 : copy_greys(&bitmap, map, err);
     if (status == 0 && bitmap.type.pixels == LAM_PIXELS_RGBA && bitmap.type.bits == 16)

@@ -68,6 +68,9 @@ static int read_header_command(reader *self, lam_error *err)
         return refuse_values(self, "a number above 0", err);
     if (is_command(self, "LAYERS") && !lam_parse_count(values, UINT64_MAX, &self->stated_layers))
         return refuse_values(self, "a count", err);
+    if (self->stated_layers > LAM_MAX_SLICES)
+        return refuse(self, err, "$$LAYERS promises more layers than the limit of %d",
+                      LAM_MAX_SLICES);
     if (is_command(self, "LAYER") || is_command(self, "GEOMETRYSTART"))
         return refuse(self, err, "$$%s comes before $$HEADEREND", self->commands.name);
     return 0;

@@ -166,6 +166,9 @@ static int parse_header(char *text, lam_header *header, lam_error *err)
     for (unsigned number = 2; text && *text; number++) {
         char *value = strsep(&text, "\n");
         const char *key = cut_word(&value);
+        if (strcmp(key, "material") == 0 && header->materials.count == LAM_MAX_MATERIALS)
+            return lam_fail(err, LAM_ELIMIT, "line %u: more materials than the limit of %d", number,
+                            LAM_MAX_MATERIALS);
         if (!parse_line(header, key, value, err))
             return lam_fail(err, LAM_EDATA, "line %u: the header has a bad '%.40s'", number, key);
     }
@@ -205,7 +208,9 @@ static int find_header(lam_input *in, lam_bytes *view, lam_error *err)
         const uint8_t *last = memmem(view->data, view->size, LAST_KEY, strlen(LAST_KEY));
         const size_t size = last ? (size_t)(last + 1 - view->data) + LAST_LINE_SIZE : SIZE_MAX;
         if (LAM_MIN(size, view->size) > LONGEST_HEADER)
-            return lam_input_fail(in, err, "the header is corrupt: it has no end within 1 MB");
+            return lam_input_fail(
+                in, err,
+                "the header is corrupt or too long: it has no end within the limit of 1 MB");
         if (size <= view->size) {
             view->size = size;
             return 0;

@@ -62,12 +62,14 @@ static void read_type(lam_bitmap *bitmap, png_structp png, png_infop info)
 
 static int read_picture(lam_bitmap *bitmap, png_structp png, png_infop info, lam_error *err)
 {
+    /* libpng would call a picture damaged that is only too large. */
+    png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     png_read_info(png, info);
     read_type(bitmap, png, info);
-    const int passes = png_set_interlace_handling(png);
-    png_read_update_info(png, info);
     if (lam_bitmap_start(bitmap, err) < 0)
         return -1;
+    const int passes = png_set_interlace_handling(png);
+    png_read_update_info(png, info);
     /* Only an interlaced picture must be held whole. */
     const size_t size = png_get_rowbytes(png, info), stride = passes > 1 ? size : 0;
     uint8_t *rows = lam_buffer_room(&bitmap->line, size + stride * bitmap->type.height, err);

@@ -179,7 +179,12 @@ static int find_layer_top(const reader *self, double *top, lam_error *err)
     const double count = floor((*top - self->z) / entry->thickness + 0.5);
     if (count > 1)
         *top = lam_stored_height(self->z + (*top - self->z) / count);
-    if (count <= LAM_MAX_SLICES && (*top > self->z || self->top == self->z))
+    if (count > LAM_MAX_SLICES)
+        return lam_fail(err, LAM_ELIMIT,
+                        "%s: the table's thickness of %g mm is too small: it makes more layers "
+                        "than the limit of %d",
+                        lam_input_name(self->base.in), entry->thickness, LAM_MAX_SLICES);
+    if (*top > self->z || self->top == self->z)
         return 0;
     return lam_input_fail(self->base.in, err,
                           "the table's thickness of %g mm is too small for the layers from %g to "

@@ -37,19 +37,25 @@ static bool detect(const lam_head *head)
            (!head->text[0] && has_plausible_corners(head->bytes));
 }
 
+static int refuse_count(const lam_input *in, lam_error *err)
+{
+    return lam_fail(err, LAM_ELIMIT, "%s: more triangles than the limit of %d", lam_input_name(in),
+                    LAM_MAX_TRIANGLES);
+}
+
 /* Reads up to the end, and gives the number of bytes after the last whole record. */
 static int read_records(lam_input *in, lam_mesh *mesh, size_t *left_over, lam_error *err)
 {
+    /* The size tells, also of a file that there is no room to map. */
+    if (lam_input_remaining(in) >= HEADER_SIZE + RECORD_SIZE * (LAM_MAX_TRIANGLES + INT64_C(1)))
+        return refuse_count(in, err);
     if (lam_input_map(in, &mesh->mapping)) {
         const size_t size = mesh->mapping.size - HEADER_SIZE;
         mesh->triangles = mesh->mapping.data + HEADER_SIZE + NORMAL_SIZE;
         mesh->stride = RECORD_SIZE;
         mesh->count = size / RECORD_SIZE;
         *left_over = size % RECORD_SIZE;
-        return mesh->count <= LAM_MAX_TRIANGLES
-                   ? 0
-                   : lam_input_fail(in, err, "more triangles than the limit of %d",
-                                    LAM_MAX_TRIANGLES);
+        return 0;
     }
     lam_input_skip(in, HEADER_SIZE);
     for (lam_bytes view;;) {
@@ -109,8 +115,10 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
     const uint32_t stated = lam_get_le32(head.data + TITLE_SIZE);
     const bool own = lam_bytes_start_with(head, OWN_TITLE);
     size_t left_over;
-    if (read_records(in, mesh, &left_over, err) < 0 ||
-        settle_count(in, mesh, stated, left_over, own, err) < 0)
+    if (read_records(in, mesh, &left_over, err) < 0)
+        /* The count may be wrong, so it is believed only now. More memory would be no cure. */
+        return err->code == LAM_ENOMEM && stated > LAM_MAX_TRIANGLES ? refuse_count(in, err) : -1;
+    if (settle_count(in, mesh, stated, left_over, own, err) < 0)
         return -1;
     return lam_mesh_close_body(mesh, (lam_body){0}, err);
 }

@@ -97,9 +97,10 @@ static void on_start(void *context, const xmlChar *name, const xmlChar *prefix, 
     reader *self = context;
     if (self->failed)
         return;
-    int result = self->depth == DEEPEST
-                     ? lam_fail(self->err, LAM_ELIMIT, "elements nest over %d deep", DEEPEST)
-                     : gather_attributes(self, spaces, (size_t)space_count, raw, (size_t)count);
+    int result =
+        self->depth == DEEPEST
+            ? lam_fail(self->err, LAM_ELIMIT, "elements nest over the limit of %d deep", DEEPEST)
+            : gather_attributes(self, spaces, (size_t)space_count, raw, (size_t)count);
     if (result == 0) {
         lam_xml_element element = element_here(self, name, uri);
         self->started = element;

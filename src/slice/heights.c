@@ -12,7 +12,7 @@ static int check_count(double low, double high, double thinnest, double count, l
 {
     if (count > LAM_MAX_BANDS)
         return lam_fail(err, LAM_ELIMIT,
-                        "%.3g layers are past the limit of %d; check the layer and --units", count,
+                        "%.7g layers are past the limit of %d; check the layer and --units", count,
                         LAM_MAX_BANDS);
     if (thinnest < 0x1p-21 * fmax(fabs(low), fabs(high)))
         return lam_fail(err, LAM_ELIMIT,

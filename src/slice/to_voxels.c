@@ -152,7 +152,7 @@ static int sort_into_slabs(pile_voxelizer *self, lam_error *err)
     if (lam_lattice_init(&self->lattice, grid, lam_box_union(pile->box, lam_grid_box(grid)), err) <
         0)
         return lam_fail(err, LAM_ELIMIT,
-                        "the slices reach farther from the grid's corner than the limit of 1e9 "
+                        "the slices reach farther from the grid's corner than the limit of 2^30 "
                         "voxels");
     self->layers = lam_alloc(pile->entries.count, sizeof *self->layers, err);
     if (!self->layers)

@@ -35,8 +35,8 @@ int lam_lattice_init(lam_lattice *lattice, const lam_grid *grid, lam_box box, la
     }
     if (!(reach < 1 << MOST_REACH_BITS))
         return lam_fail(err, LAM_ELIMIT,
-                        "the mesh reaches %.3g voxels from the grid's corner; the limit is 1e9",
-                        reach);
+                        "the mesh reaches %.3g voxels from the grid's corner; the limit is 2^%d",
+                        reach, MOST_REACH_BITS);
     int bits;
     frexp(2 * reach, &bits);
     lattice->reach = ldexp(1, bits);
