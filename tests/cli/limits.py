@@ -226,8 +226,8 @@ def claimed_layers():
       heavy="SLC states no count, so the layers within the limit are read first")
 def stored_layers():
     records = np.zeros((10000001, 2), "<f4")
-    records[:, 0] = np.arange(len(records))
-    empty = slicefiles.write_slc([], len(records))
+    records[:, 0] = np.arange(len(records)) / 1024
+    empty = slicefiles.write_slc([], len(records) / 1024)
     return on(ANY[:2], "tall.slc", empty[:-8] + records.tobytes() + empty[-8:])
 
 
@@ -386,7 +386,7 @@ def series():
 @case("Nodes, or solid elements, of a deck", "limit of 500000000",
       heavy="a deck states no count, and the nodes within the limit outgrow the cap")
 def nodes():
-    return on(["fem {0}"], fifo("many.fem", "seq -f GRID,%.0f,,0,0,0 500000001"))
+    return on(["fem {0}"], fifo("many.fem", "seq 500000001 | sed 's/.*/GRID,&,,0,0,0/'"))
 
 
 @case("Files that a deck includes", "limit of 10000")
