@@ -1,5 +1,7 @@
 #include "multiaxis/fronts.h"
 
+#include "multiaxis/divide.h"
+
 int lam_fronts_add(lam_fronts *fronts, lam_front front, lam_error *err)
 {
     if (LAM_PUSH(&fronts->list, front, err) < 0)
@@ -55,7 +57,7 @@ int lam_fronts_scatter(lam_fronts *fronts, uint32_t front, lam_error *err)
             return -1;
     }
     lam_fronts_survey(fronts, whole.stock);
-    return 0;
+    return lam_fronts_divide_stock(fronts, whole.stock, err);
 }
 
 static bool has_seam(const lam_fronts *fronts, uint32_t front)
@@ -95,7 +97,7 @@ int lam_fronts_find_rivals(lam_fronts *fronts, uint32_t front, lam_error *err)
     fronts->rivals.count = 0;
     for (uint32_t i = 0; i < fronts->list.count; i++) {
         const lam_front *other = &fronts->list.at[i];
-        if (i == front || other->stock != fronts->list.at[front].stock ||
+        if (i == front || other->family != fronts->list.at[front].family ||
             !lam_front_is_active(other))
             continue;
         const lam_vec middle = lam_plane_place(&other->plane, lam_box_centre(other->box));
@@ -113,6 +115,14 @@ static bool has_front(const lam_fronts *fronts, uint32_t stock)
         if (fronts->list.at[i].stock == stock && fronts->list.at[i].state != LAM_FRONT_DONE)
             return true;
     return false;
+}
+
+static uint32_t family_of(const lam_fronts *fronts, uint32_t stock)
+{
+    for (size_t i = 0; i < fronts->list.count; i++)
+        if (fronts->list.at[i].stock == stock)
+            return fronts->list.at[i].family;
+    return stock;
 }
 
 int lam_fronts_revive(lam_fronts *fronts, lam_error *err)
@@ -134,6 +144,7 @@ int lam_fronts_revive(lam_fronts *fronts, lam_error *err)
         widest->front = (uint32_t)fronts->list.count;
         const lam_front front = {
             .stock = i,
+            .family = family_of(fronts, i),
             .plane = {lam_side_start(stock, widest->first), normal, lam_any_across(normal)}};
         return lam_fronts_add(fronts, front, err) < 0 ? -1 : 1;
     }

@@ -16,6 +16,7 @@ typedef enum { LAM_NO_FOOTING, LAM_TOO_TILTED, LAM_TOO_MANY_SPLITS } lam_hindran
 typedef struct {
     lam_front_state state;
     uint32_t stock;
+    uint32_t family; /* The stock that it was made for, which may since have been divided. */
     lam_plane plane;
     uint32_t first, end; /* The layers that it laid last. */
     bool on_platform;
@@ -56,7 +57,7 @@ void lam_fronts_wake(lam_fronts *fronts, bool seams);
 /* The number of the lowest front in a state, or -1. */
 int64_t lam_fronts_lowest(const lam_fronts *fronts, lam_front_state state);
 
-/* Lists in `rivals` the other active fronts of a front's stock. */
+/* Lists in `rivals` the other active fronts of a front's family. */
 int lam_fronts_find_rivals(lam_fronts *fronts, uint32_t front, lam_error *err);
 
 /* Starts a front from laid material, in stock that has lost its own. Returns 1, or 0 if there is

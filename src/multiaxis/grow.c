@@ -137,7 +137,7 @@ static int set_aside(grower *self, uint32_t from, lam_vec tip, lam_error *err)
     const uint32_t number = (uint32_t)fronts->list.count;
     lam_clipping *piece = &self->knife.piece;
     lam_front front = {LAM_FRONT_WAITING, (uint32_t)fronts->stocks.count,
-                       .plane = self->knife.plane};
+                       (uint32_t)fronts->stocks.count, .plane = self->knife.plane};
     front.plane.normal = lam_scale(front.plane.normal, -1);
     if (front.plane.normal.z <
         cos(lam_radians(fmin(limits->max_tilt + limits->max_lean, 180))) - 1e-9)
@@ -261,7 +261,7 @@ static int step(grower *self, uint32_t number, bool forced, lam_error *err)
                            .layer = &self->layer};
     const bool turns =
         !front->on_platform && (self->tactic.turning == LAM_ALL_TURN ||
-                                (self->tactic.turning == LAM_BRANCHES_TURN && front->stock > 0));
+                                (self->tactic.turning == LAM_BRANCHES_TURN && front->family > 0));
     if (lam_carve_look(&carving,
                        turns ? lam_look_ahead(self->rule, front->size)
                              : limits->max_layer + limits->min_layer,
