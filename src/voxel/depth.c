@@ -12,6 +12,8 @@
 
 enum { BLOCK = 32, ROWS_AT_ONCE = 8, NEAR = 192, PAD = NEAR + 2 * ROWS_AT_ONCE };
 
+enum { BAND = 8 }; /* Rows that are done across a layer together, and so stay in the cache. */
+
 struct lam_depths {
     const lam_volume *mask;
     lam_vec pitch;
@@ -253,18 +255,38 @@ static inline const float *block_at(const lam_depth_layer *layer, uint32_t x, ui
                : clear;
 }
 
-/* Does the blocks that start at x. */
-static void measure_across(lam_depth_layer *layer, uint32_t x)
+static inline bool is_any_set(const float *block)
 {
-    const uint32_t height = (uint32_t)layer->rows.count;
-    const float **blocks = layer->blocks.at + ROWS_AT_ONCE;
-    for (int32_t y = -ROWS_AT_ONCE; y < (int32_t)height + ROWS_AT_ONCE; y++)
+    uint32_t set = 0;
+    for (size_t i = 0; i < BLOCK; i++)
+        set |= block[i] > 0;
+    return set;
+}
+
+/* The blocks that start at x, by row, with clear ones past both ends. */
+static inline const float **strip_at(const lam_depth_layer *layer, uint32_t x)
+{
+    return layer->blocks.at + x / BLOCK * (layer->rows.count + 2 * ROWS_AT_ONCE) + ROWS_AT_ONCE;
+}
+
+static void list_strip(const lam_depth_layer *layer, uint32_t x)
+{
+    const float **blocks = strip_at(layer, x);
+    for (int32_t y = -ROWS_AT_ONCE; y < (int32_t)layer->rows.count + ROWS_AT_ONCE; y++)
         blocks[y] = block_at(layer, x, (uint32_t)y);
-    for (uint32_t y = 0; y < height; y++) {
+}
+
+/* Does a band of the blocks that start at x. */
+static void measure_across(lam_depth_layer *layer, uint32_t x, uint32_t first)
+{
+    const float **blocks = strip_at(layer, x);
+    for (uint32_t y = first; y < LAM_MIN(first + BAND, layer->rows.count); y++) {
         if (x < layer->rows.at[y].first || x >= layer->rows.at[y].end)
             continue;
         float *best = lam_depth_squares(layer, x, y);
         memcpy(best, blocks[y], BLOCK * sizeof *best);
+        if (!is_any_set(best)) /* It lies between parts. */
+            continue;
         neighbours rows;
         uint32_t step = 1;
         do { /* A clear row ends it, at the latest the first outside the layer. */
@@ -292,7 +314,7 @@ int lam_depths_measure(const lam_depths *depths, uint32_t z, lam_depth_layer *la
     if (!mask || lay_out(layer, mask, err) < 0)
         return -1;
     const size_t reach = mask->height + 2 * ROWS_AT_ONCE;
-    if (LAM_RESERVE(&layer->blocks, reach, err) < 0 ||
+    if (LAM_RESERVE(&layer->blocks, reach * (mask->width / BLOCK + 1), err) < 0 ||
         LAM_RESERVE(&layer->across, reach, err) < 0 || LAM_RESERVE(&layer->along, PAD, err) < 0 ||
         LAM_RESERVE(&layer->padded, (size_t)mask->width + PAD + PAD + BLOCK, err) < 0)
         return -1;
@@ -303,7 +325,10 @@ int lam_depths_measure(const lam_depths *depths, uint32_t z, lam_depth_layer *la
         measure_row(depths, layer, y, z);
 
     for (uint32_t x = 0; x < mask->width; x += BLOCK)
-        measure_across(layer, x);
+        list_strip(layer, x);
+    for (uint32_t y = 0; y < mask->height; y += BAND)
+        for (uint32_t x = 0; x < mask->width; x += BLOCK)
+            measure_across(layer, x, y);
     return 0;
 }
 

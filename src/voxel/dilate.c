@@ -34,10 +34,18 @@ typedef struct {
     uint32_t number; /* That of the upper layer. */
 } boundary;
 
+/* A list of the window that reaches the layer being made, and what that costs. */
+typedef struct {
+    span_list *list;
+    cost toll;
+} source;
+
 typedef struct {
     boundary *window; /* A ring of those around the layer being made. */
     size_t window_size;
-    span_list own; /* What spreads, in that layer. */
+    LAM_ARRAY(source) sources; /* The farthest first. */
+    LAM_ARRAY(uint32_t) due;   /* By source: its next row. They lie close, to be looked through. */
+    span_list own;             /* What spreads, in that layer. */
     /* A ring of the rows around the one being made, after the pass along Z. For each, the chunks
      * that have a cost below FAR, and those that are all 0. */
     cost *rows;
@@ -53,6 +61,8 @@ static void free_workspace(void *own)
         free(work->window[i].undersides.spans.at);
     }
     free(work->window);
+    free(work->sources.at);
+    free(work->due.at);
     free(work->own.spans.at);
     free(work->rows);
     free(work->painted);
@@ -113,6 +123,29 @@ static int list_spans(const dilator *self, const lam_layer *layer, const lam_lay
     return 0;
 }
 
+static int add_source(workspace *work, span_list *list, cost toll, lam_error *err)
+{
+    list->next = list->spans.at;
+    if (LAM_PUSH(&work->sources, ((source){list, toll}), err) < 0)
+        return -1;
+    return LAM_PUSH(&work->due, list->next->y, err);
+}
+
+static int list_sources(const dilator *self, workspace *work, uint32_t z, lam_error *err)
+{
+    work->sources.count = work->due.count = 0;
+    for (uint32_t step = self->reach[LAM_Z]; step > 0; step--) {
+        const cost toll = self->costs[LAM_Z][step];
+        if ((z + step < self->mask->size[LAM_Z] &&
+             add_source(work, &work->window[(z + step) % work->window_size].undersides, toll, err) <
+                 0) ||
+            (step <= z && add_source(work, &work->window[(z + 1 - step) % work->window_size].tops,
+                                     toll, err) < 0))
+            return -1;
+    }
+    return 0;
+}
+
 static int slide_window(const dilator *self, lam_desk *desk, uint32_t z, lam_error *err)
 {
     workspace *work = desk->own;
@@ -127,14 +160,12 @@ static int slide_window(const dilator *self, lam_desk *desk, uint32_t z, lam_err
                 return -1;
             slot->number = k;
         }
-        slot->tops.next = slot->tops.spans.at;
-        slot->undersides.next = slot->undersides.spans.at;
     }
     const lam_layer *layer = lam_volume_read(self->mask, z, &desk->pages[0], err);
     if (!layer || list_spans(self, layer, NULL, &work->own, err) < 0)
         return -1;
     work->own.next = work->own.spans.at;
-    return 0;
+    return list_sources(self, work, z, err);
 }
 
 /* Adds chunks `first` to `end` - 1 to a set. */
@@ -157,8 +188,7 @@ static inline void paint(span_list *list, uint32_t y, cost value, cost *costs, u
 }
 
 /* Row y enters the ring at `slot`. Past the last row, the slot is only cleared. */
-static inline void pass_along_z(const dilator *self, workspace *work, size_t slot, uint32_t y,
-                                uint32_t z)
+static inline void pass_along_z(const dilator *self, workspace *work, size_t slot, uint32_t y)
 {
     cost *costs = work->rows + slot * row_size(self);
     uint64_t *painted = work->painted + slot * self->words,
@@ -171,16 +201,13 @@ static inline void pass_along_z(const dilator *self, workspace *work, size_t slo
     if (y >= self->mask->size[LAM_Y])
         return;
 
-    const uint32_t reach = self->reach[LAM_Z], size = (uint32_t)work->window_size;
-    const uint32_t room_above = self->mask->size[LAM_Z] - 1 - z;
-    uint32_t above = (z + reach) % size, below = (z + size + 1 - reach) % size;
-    for (uint32_t step = reach; step > 0; step--) {
-        if (step <= room_above)
-            paint(&work->window[above].undersides, y, self->costs[LAM_Z][step], costs, painted);
-        if (step <= z)
-            paint(&work->window[below].tops, y, self->costs[LAM_Z][step], costs, painted);
-        above = above == 0 ? size - 1 : above - 1;
-        below = below + 1 == size ? 0 : below + 1;
+    uint32_t *const due = work->due.at;
+    for (size_t i = 0, count = work->due.count; i < count; i++) {
+        if (due[i] != y)
+            continue;
+        const source *from = &work->sources.at[i];
+        paint(from->list, y, from->toll, costs, painted);
+        due[i] = from->list->next->y;
     }
     for (const lam_row_span *span = work->own.next; span->y == y; span++)
         add_chunks(solid, (span->first + CHUNK - 1) / CHUNK, span->end / CHUNK);
@@ -265,16 +292,15 @@ static inline int finish_row(const dilator *self, workspace *work, size_t slot, 
     return 0;
 }
 
-LAM_VECTORIZED static int find_spans(const dilator *self, lam_desk *desk, uint32_t z,
-                                     lam_error *err)
+LAM_VECTORIZED static int find_spans(const dilator *self, lam_desk *desk, lam_error *err)
 {
     const uint32_t height = self->mask->size[LAM_Y], ahead = self->reach[LAM_Y];
     const uint32_t size = (uint32_t)ring_size(self, LAM_Y);
     assert(size > 0);
     for (size_t slot = 0; slot < size; slot++)
-        pass_along_z(self, desk->own, slot, height, z);
+        pass_along_z(self, desk->own, slot, height);
     for (uint32_t y = 0; y < height + ahead; y++) {
-        pass_along_z(self, desk->own, y % size, y, z);
+        pass_along_z(self, desk->own, y % size, y);
         if (y >= ahead &&
             finish_row(self, desk->own, (y - ahead) % size, y - ahead, &desk->spans, err) < 0)
             return -1;
@@ -289,7 +315,7 @@ static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer
     workspace *work = desk->own;
     const uint32_t *size = self->mask->size;
     if ((!work->window_size && furnish(self, work, err) < 0) ||
-        slide_window(self, desk, z, err) < 0 || find_spans(self, desk, z, err) < 0 ||
+        slide_window(self, desk, z, err) < 0 || find_spans(self, desk, err) < 0 ||
         lam_spans_to_layer(&desk->spans, size[LAM_X], size[LAM_Y], layer, err) < 0)
         return -1;
     for (size_t i = 0; self->erodes && i < layer->runs.count; i++)
