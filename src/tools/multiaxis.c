@@ -8,6 +8,7 @@
 #include "cli/save.h"
 #include "cli/slice_io.h"
 #include "cli/solid.h"
+#include "mesh/measure.h"
 #include "tools/tools.h"
 
 #define AT(member) offsetof(lam_build_rule, member)
@@ -64,6 +65,7 @@ static int check_part(const cli_input *input, const cli_solid *solid, const lam_
     if (lam_mesh_has_negative_body(solid->mesh))
         return lam_input_fail(input->in, err,
                               "it has negative parts, which only voxelize and slice cut out");
+
     if (size > LAM_MOST_LAYERS_ACROSS * limits->max_layer)
         return lam_input_fail(input->in, err,
                               "it is %g mm across, which is past the limit of %d layers; check "
@@ -75,6 +77,14 @@ static int check_part(const cli_input *input, const cli_solid *solid, const lam_
             "it lies too far from the origin for layers of %g mm; move it with 'lamvox transform'",
             limits->min_layer);
     return 0;
+}
+
+/* Once it faces outward, no shell cancels another. */
+static int need_volume(const cli_input *input, const cli_solid *solid, lam_error *err)
+{
+    return lam_mesh_measure(solid->mesh, 0, solid->mesh->count, solid->survey.box.min).volume == 0
+               ? lam_input_fail(input->in, err, "the mesh is flat, and has no volume to build")
+               : 0;
 }
 
 static void release(void *result)
@@ -104,7 +114,7 @@ static int multiaxis(cli_run *run, const void *given, lam_error *err)
     if (!result || settle_rule(&rule, &run->printer, err) < 0 ||
         cli_open(run, 0, &input, err) < 0 || cli_read_solid(run, &input, &solid, err) < 0 ||
         check_part(&input, &solid, &rule.limits, err) < 0 ||
-        lam_mesh_face_outward(solid.mesh, true, err) < 0 ||
+        lam_mesh_face_outward(solid.mesh, true, err) < 0 || need_volume(&input, &solid, err) < 0 ||
         lam_plan_multiaxis(result, solid.mesh, &rule, err) < 0)
         return -1;
     report(&run->report, result);

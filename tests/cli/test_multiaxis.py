@@ -139,6 +139,10 @@ class Parts(Planning):
             with self.subTest(name):
                 self.plan(part)
 
+    def test_a_flat_mesh_is_refused(self):
+        self.assert_refused("multiaxis", "no volume",
+                            b"v 0 0 0\nv 1 0 0\nv 0 1 1\nf 1 2 3\nf 3 2 1\n")
+
     def test_random_trees_are_planned_or_refused_but_never_wrong(self):
         rng, planned = np.random.default_rng(11), 0
         for _ in range(8):
