@@ -32,7 +32,7 @@ static const cli_option options[] = {
     {"min-overlap", "FRACTION", cli_number, AT(skin.min_overlap),
      "of the smaller contour, to join a branch [0.1]", .most = 1},
     {"tolerance", "MM", cli_number, AT(skin.tolerance),
-     "of a spline from its contour [1/2000 of the part]", .positive = true},
+     "of a spline from its contour [1/2000 of the part]", .least = 0.001, .most = 1e4},
     {"layer", "H", cli_number, AT(layer), "for a mesh or voxels, which are sliced first",
      .positive = true},
     {0},
