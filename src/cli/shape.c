@@ -1,5 +1,6 @@
 #include "cli/shape.h"
 
+#include "cli/grey.h"
 #include "cli/parts.h"
 #include "cli/programs.h"
 #include "cli/slice_io.h"
@@ -42,13 +43,11 @@ static int read_voxels(cli_run *run, const cli_input *input, cli_shape *shape, l
 {
     shape->voxels = input->format == &lam_format_stack ? open_with_gaps(run, input, shape, err)
                                                        : cli_read_any_grid(run, input, err);
-    if (!shape->voxels)
+    if (!(shape->voxels = cli_solid_of_grey(run, shape->voxels, err)))
         return -1;
     const lam_header *header = &shape->voxels->header;
-    if (header->type == LAM_VOXEL_GREY && !lam_is_set(header->grey.level))
-        return lam_input_fail(input->in, err,
-                              "these grey voxels state no level; choose the solid with 'lamvox "
-                              "segment --above V'");
+    if (lam_header_need_materials(header, "a comparison", err) < 0)
+        return lam_fail_in(err, "%s", shape->name);
     shape->box = lam_grid_box(&header->grid);
     shape->pitch = shape->grain = header->grid.pitch;
     shape->absent += header->grid.size[LAM_Z] - present_grid(header).size[LAM_Z];
@@ -125,19 +124,11 @@ int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape,
 static const lam_volume *part_of(lam_scope *scope, lam_voxels *voxels)
 {
     const lam_volume *volume = lam_volume_take(scope, voxels);
-    uint32_t *table = volume ? lam_alloc(volume->largest + 1, sizeof *table, scope->err) : NULL;
-    if (!table)
+    if (!volume)
         return NULL;
-    const lam_header *header = &voxels->header;
-    const bool has_model = lam_materials_find_role(&header->materials, LAM_ROLE_MODEL);
-    for (uint32_t value = 0; value <= volume->largest; value++)
-        table[value] =
-            header->type == LAM_VOXEL_GREY
-                ? lam_grey_is_solid(&header->grey, value)
-                : value && (!has_model || header->materials.at[value - 1].role == LAM_ROLE_MODEL);
-    volume = lam_volume_map(scope, volume, table);
-    free(table);
-    return volume;
+    const lam_materials *materials = &voxels->header.materials;
+    const bool has_model = lam_materials_find_role(materials, LAM_ROLE_MODEL);
+    return lam_mask_of_roles(scope, volume, materials, has_model ? 1U << LAM_ROLE_MODEL : ~0U);
 }
 
 static const lam_volume *mask_of_pile(cli_run *run, lam_scope *scope, const cli_shape *shape,

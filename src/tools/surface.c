@@ -32,8 +32,8 @@ static int settle_level(lam_header *header, double level, lam_error *err)
     return lam_is_set(header->grey.level)
                ? 0
                : lam_fail(err, LAM_EDATA,
-                          "these grey voxels state no level for their surface; give --level V, or "
-                          "choose the solid with 'lamvox segment'");
+                          "these grey voxels state no level for their surface; give --level V, "
+                          "or " LAM_CHOOSE_A_SOLID);
 }
 
 static int refuse_empty(const lam_header *header, lam_error *err)
