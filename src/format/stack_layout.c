@@ -232,11 +232,10 @@ static void choose_pixels(lam_stack_layout *layout, const lam_stack_request *req
 static void warn_of_pitch(const lam_header *header, const lam_error *err)
 {
     const lam_vec pitch = header->grid.pitch, wanted = lam_printer_pitch(&header->printer);
-    bool other_pitch = false;
-    for (int axis = 0; axis < 3; axis++)
-        other_pitch = other_pitch || fabs(pitch.at[axis] / wanted.at[axis] - 1) > 1e-4;
-    if (other_pitch)
-        lam_warn(err, "the pitch, %.5g x %.5g x %.5g mm, is not that of %s, %.5g x %.5g x %.5g",
+    if (!lam_printer_has_pitch(&header->printer, pitch))
+        lam_warn(err,
+                 "the pitch, %.5g x %.5g x %.5g mm, is not that of %s, %.5g x %.5g x %.5g; "
+                 "'lamvox resample --printer' changes it",
                  pitch.x, pitch.y, pitch.z, header->printer.name, lam_or(wanted.x, pitch.x),
                  lam_or(wanted.y, pitch.y), lam_or(wanted.z, pitch.z));
 }

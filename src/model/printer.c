@@ -224,3 +224,12 @@ lam_vec lam_printer_pitch(const lam_printer *printer)
     return lam_xyz(LAM_MM_PER_INCH / printer->grid.dpi_x, LAM_MM_PER_INCH / dpi_y,
                    printer->grid.layer);
 }
+
+bool lam_printer_has_pitch(const lam_printer *printer, lam_vec pitch)
+{
+    const lam_vec own = lam_printer_pitch(printer);
+    for (int axis = 0; axis < 3; axis++)
+        if (fabs(pitch.at[axis] / own.at[axis] - 1) > 1e-4)
+            return false;
+    return true;
+}

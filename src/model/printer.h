@@ -130,3 +130,6 @@ size_t lam_printer_fill(lam_printer *printer, const lam_printer *other, const ch
 
 /* The pitch that the profile implies. Any axis may be LAM_UNSET. */
 lam_vec lam_printer_pitch(const lam_printer *printer);
+
+/* Whether a pitch is the printer's, on the axes where that has one. */
+bool lam_printer_has_pitch(const lam_printer *printer, lam_vec pitch);

@@ -60,6 +60,19 @@ static int check_voxels(cli_run *run, const cli_input *input, lam_findings *find
     return lam_check_tray(box, header->grid.pitch, &header->printer, findings, err);
 }
 
+/* A printer takes each pixel for one of its own, whatever the files say. */
+static int check_pitch(const lam_grid *grid, const lam_printer *printer, lam_findings *findings,
+                       lam_error *err)
+{
+    const lam_vec own = lam_printer_pitch(printer), pitch = grid->pitch;
+    return lam_findings_add(findings, "pitch",
+                            (lam_faults){!lam_printer_has_pitch(printer, pitch), grid->origin}, err,
+                            "the pitch is %.5g x %.5g x %.5g mm, and %s would print it at %.5g x "
+                            "%.5g x %.5g; use 'lamvox resample --printer'",
+                            pitch.x, pitch.y, pitch.z, printer->name, lam_or(own.x, pitch.x),
+                            lam_or(own.y, pitch.y), lam_or(own.z, pitch.z));
+}
+
 static int check_stack(cli_run *run, const cli_input *input, lam_findings *findings, lam_error *err)
 {
     lam_stack *stack = cli_find_stack(run, input, err);
@@ -72,6 +85,8 @@ static int check_stack(cli_run *run, const cli_input *input, lam_findings *findi
             return -1;
     }
     const lam_grid *grid = &stack->header.grid;
+    if (lam_has_printer(&run->printer) && check_pitch(grid, &run->printer, findings, err) < 0)
+        return -1;
     return lam_check_tray(lam_grid_box(grid), grid->pitch, &stack->header.printer, findings, err);
 }
 
@@ -204,7 +219,7 @@ const cli_tool tool_check = {
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox check --intersections --printer j750 part.stl",
-    .shared = CLI_UNITS | CLI_SERIES | CLI_PRINTER | CLI_OUTPUT | CLI_JSON,
+    .shared = CLI_UNITS | CLI_SERIES | CLI_PRINTER | CLI_OUTPUT | CLI_JSON | CLI_REPORT,
     .options = options,
     .args_size = sizeof(arguments),
     .run = check,
