@@ -81,9 +81,12 @@ lam_input *cli_open_bytes(cli_run *run, size_t index, lam_error *err)
 lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
 {
     if (input->format->kind != LAM_KIND_MESH) {
-        lam_input_fail(input->in, err, "%s needs a mesh, and this holds %s%s", run->tool->name,
+        lam_input_fail(input->in, err, "%s needs a mesh, and this holds %s%s%s", run->tool->name,
                        input->format->kind >= LAM_KIND_PLAN ? "a " : "",
-                       lam_choice_name(LAM_KINDS, (int)input->format->kind).text);
+                       lam_choice_name(LAM_KINDS, (int)input->format->kind).text,
+                       input->format->kind == LAM_KIND_VOXELS   ? "; 'lamvox surface' makes one"
+                       : input->format->kind == LAM_KIND_SLICES ? "; 'lamvox skin' makes one"
+                                                                : "");
         return NULL;
     }
     lam_mesh *mesh = cli_new_mesh(run, err);
@@ -163,6 +166,9 @@ lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *e
     if (input->format->unitless && run->shared.units) {
         grid->pitch = lam_scale(grid->pitch, lam_mm_per(run->shared.units));
         grid->origin = lam_scale(grid->origin, lam_mm_per(run->shared.units));
+    } else if (input->format == &lam_format_dicom && run->shared.units) {
+        lam_warn(err, "%s: a scan states its own unit, so --units is ignored",
+                 lam_input_name(input->in));
     }
     if (lam_has_printer(&run->printer))
         voxels->header.printer = run->printer;
@@ -171,6 +177,12 @@ lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *e
 
 lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err)
 {
+    if (input->format->kind == LAM_KIND_PROGRAM) {
+        lam_input_fail(input->in, err,
+                       "this is a program; %s needs a mesh, voxels, slices or a plan",
+                       run->tool->name);
+        return NULL;
+    }
     if (input->format->kind != LAM_KIND_VOXELS)
         return cli_voxelize_parts(run, input, 1, NULL, err);
     lam_voxels *voxels = cli_read_any_grid(run, input, err);

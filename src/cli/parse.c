@@ -36,8 +36,10 @@ static int refuse_unknown(const cli_tool *tool, const char *word, lam_error *err
         snprintf(candidate, sizeof candidate, "--%s", option->name);
         lam_guess_offer(&guess, candidate);
     }
+    const bool by_report = strcmp(typed, "--json") == 0 && tool->shared & CLI_REPORT;
     return lam_fail(err, LAM_EUSAGE, "unknown option '%.*s'%s", (int)strcspn(word, "="), word,
-                    guess.hint);
+                    by_report ? "; its output is data, so figures go to --report FILE"
+                              : guess.hint);
 }
 
 /* Writes a word as a shell would take it, on one line. */

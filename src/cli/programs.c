@@ -99,6 +99,23 @@ static int read_through(reading *self, const cli_input *input, lam_error *err)
     return self->checker ? 0 : need_end(input, &self->program, err);
 }
 
+/* GM code tells neither the width of its beads nor how much material it lays. */
+static bool guesses_width(const reading *self)
+{
+    return self->program.dialect != LAM_PROGRAM_MARLIN && self->program.marks.width == 0 &&
+           self->tracer.layers > 0 && !lam_has_printer(&self->run->printer) &&
+           !(self->given && lam_is_set(self->given->extrusion.width));
+}
+
+static void warn_of_width(const reading *self, const cli_input *input, const lam_error *err)
+{
+    if (guesses_width(self))
+        lam_warn(err,
+                 "%s: the program does not tell how wide its beads are, so %g mm is taken; "
+                 "give --width or --printer",
+                 lam_input_name(input->in), self->printer.extrusion.width);
+}
+
 static double volume_of(const lam_tracer *tracer)
 {
     double volume = 0;
@@ -130,6 +147,9 @@ int cli_describe_program(cli_run *run, const cli_input *input, const cli_figures
                     lam_choice_name(LAM_PROGRAM_DIALECTS, (int)self.program.dialect).text);
     describe_box(out, "min", "max", tracer->box);
     cli_figure_number(out, "volume", volume_of(tracer), "mm3");
+    if (guesses_width(&self))
+        cli_figure_line(out, "", "if beads are %g mm wide, which the program does not tell",
+                        self.printer.extrusion.width);
     cli_figure_count(out, "layers", tracer->layers);
     lam_json_number(out->json, "deposit_length", tracer->deposit_length);
     lam_json_number(out->json, "travel_length", tracer->travel_length);
@@ -201,6 +221,7 @@ int cli_estimate_program(cli_run *run, const cli_input *input, const lam_printer
     reading self = {.run = run, .given = &options, .clock = clock};
     if (read_through(&self, input, err) < 0)
         return -1;
+    warn_of_width(&self, input, err);
     if (clock->unfed)
         lam_warn(err, "%s: line %" PRIu64 ": no feed for %" PRIu64 " move%s, timed as travel",
                  lam_input_name(input->in), clock->first_unfed, clock->unfed,
@@ -224,11 +245,12 @@ static void release_plan(void *plan)
     free(plan);
 }
 
-lam_slices *cli_program_slices(cli_run *run, const cli_input *input, lam_error *err)
+lam_slices *cli_program_slices(cli_run *run, const cli_input *input, const lam_printer *given,
+                               lam_error *err)
 {
     lam_program_slicer slicer = {
         .plan = cli_own(run, lam_alloc(1, sizeof(lam_plan), err), release_plan, err)};
-    reading self = {.run = run, .slicer = &slicer};
+    reading self = {.run = run, .given = given, .slicer = &slicer};
     const bool whole = slicer.plan && read_through(&self, input, err) == 0 &&
                        lam_program_slicer_finish(&slicer, err) == 0;
     lam_program_slicer_free(&slicer);
@@ -238,6 +260,8 @@ lam_slices *cli_program_slices(cli_run *run, const cli_input *input, lam_error *
         lam_input_fail(input->in, err, "no move of this program lays material");
         return NULL;
     }
+    if (given)
+        warn_of_width(&self, input, err);
     if (slicer.uneven)
         lam_warn(err, "%s: %" PRIu64 " layer%s not flat, and taken to lie at the highest point",
                  lam_input_name(input->in), slicer.uneven, slicer.uneven == 1 ? " is" : "s are");

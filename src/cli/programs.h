@@ -21,5 +21,7 @@ int cli_check_program(cli_run *run, const cli_input *input, lam_findings *findin
 int cli_estimate_program(cli_run *run, const cli_input *input, const lam_printer *given,
                          cli_estimate_report *report, lam_error *err);
 
-/* What the program lays, as slices with paths and no contours. They belong to the run. */
-lam_slices *cli_program_slices(cli_run *run, const cli_input *input, lam_error *err);
+/* What the program lays, as slices with paths and no contours. They belong to the run.
+ * A tool that goes by their widths has `given`, which is what its options set; others pass NULL. */
+lam_slices *cli_program_slices(cli_run *run, const cli_input *input, const lam_printer *given,
+                               lam_error *err);

@@ -107,6 +107,12 @@ int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
     return format->write_voxels(out, voxels, err);
 }
 
+static bool names_other_data(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && lam_choice_find("gcode|gm|nc|ngc|png|svg|json|zip", dot + 1) >= 0;
+}
+
 /* The formats that a tool writes are the choices of its --to. */
 static int choose_format(cli_run *run, lam_error *err)
 {
@@ -123,6 +129,9 @@ static int choose_format(cli_run *run, lam_error *err)
         strchr(basename(run->shared.output), '.'))
         return lam_fail(err, LAM_EUSAGE, "%s: the extension names no format; add --to",
                         run->shared.output);
+    if (!to && !run->format && names_other_data(output_path(run)))
+        lam_warn(err, "%s: %s writes only %s, whatever the name says", output_path(run),
+                 run->tool->name, option->value);
     if (run->tool->data_is_optional && !run->shared.output)
         return 0;
     return cli_output(run, !run->format || run->format->binary, err) ? 0 : -1;

@@ -85,7 +85,11 @@ static int read_slices(cli_run *run, const cli_input *input, double width, cli_s
 {
     const bool program = cli_holds_program(input);
     shape->bead = program ? width : 0;
-    lam_slices *slices = cli_read_slices(run, input, err);
+    lam_printer given;
+    lam_printer_clear(&given);
+    given.extrusion.width = width;
+    lam_slices *slices =
+        program ? cli_program_slices(run, input, &given, err) : cli_read_slices(run, input, err);
     slices = program ? cli_own_slices(run, lam_slices_of_beads(slices, &shape->bead, err), err)
                      : cli_sound_slices(run, slices, err);
     if (!(shape->pile = cli_pile_up(run, slices, err)))

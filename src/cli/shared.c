@@ -19,7 +19,7 @@ const cli_option cli_shared_options[] = {
      .group = CLI_GRID},
     {"resolution", "N", cli_whole, AT(resolution), "voxels along the longest side [512]",
      .least = 1, .most = LAM_MAX_AXIS, .group = CLI_GRID},
-    {"bounds", "X0,Y0,Z0,X1,Y1,Z1", cli_numbers, AT(bounds), "frame of the grid [the part's box]",
+    {"bounds", "X0,Y0,Z0,X1,Y1,Z1", cli_numbers, AT(bounds), "frame of the grid [the input's box]",
      .counts = CLI_COUNT(6), .group = CLI_GRID},
     {"fill", LAM_FILLS, cli_choice, AT(fill), "what is inside where shells overlap [nonzero]",
      .group = CLI_FILL},

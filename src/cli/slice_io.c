@@ -18,7 +18,7 @@ lam_slices *cli_study_slices(cli_run *run, const cli_input *input, lam_slice_rea
                              lam_error *err)
 {
     if (cli_holds_program(input))
-        return cli_program_slices(run, input, err);
+        return cli_program_slices(run, input, NULL, err);
     if (!cli_holds_slices(input)) {
         lam_input_fail(input->in, err, "this holds %s, not slices; make them with 'lamvox slice'",
                        input->format->kind == LAM_KIND_MESH ? "a mesh" : "voxels");

@@ -36,11 +36,16 @@ static const struct {
     {"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"},
 };
 
+enum { TAR_MARK_AT = 257 };
+
 static const char *refusal_for(const lam_head *head)
 {
     for (size_t i = 0; i < LAM_COUNT(strangers); i++)
         if (lam_bytes_start_with(head->bytes, strangers[i].start))
             return strangers[i].refusal;
+    if (head->bytes.size > TAR_MARK_AT + 5 &&
+        memcmp(head->bytes.data + TAR_MARK_AT, "ustar", 5) == 0)
+        return "a tar, which lamvox does not read; unpack it, and name the folder or the part";
     if (lam_is_dem((lam_bytes){(const uint8_t *)head->text, strlen(head->text)}))
         return "a USGS DEM, which is not yet a part; run 'lamvox terrain' on it first";
     if (lam_is_bulk_data(head->text))

@@ -11,6 +11,7 @@ typedef struct {
     lam_png_writer *png;
     lam_layer picked;
     lam_buffer file;
+    bool any_filled;
     uint64_t voxels[LAM_MAX_MATERIALS + 1]; /* Counted for a GCVF only. */
     char own_cache_line[64];
 } painter;
@@ -85,6 +86,7 @@ static int visit_layer(void *context, const lam_visit *visit, lam_error *err)
 {
     const job *self = context;
     painter *me = &self->painters[visit->worker];
+    me->any_filled = me->any_filled || lam_layer_filled(visit->layer) > 0;
     if (self->layout->gcvf)
         lam_layer_tally(visit->layer, me->voxels);
     return wrap_pictures(self, me, visit->layer, visit->z, visit->result, err);
@@ -179,11 +181,15 @@ int lam_stack_write(lam_bundle *bundle, lam_voxels *voxels, const lam_stack_layo
     if (!self.painters)
         return -1;
     const int result = fill_bundle(&self, voxels, err);
+    bool any_filled = false;
     for (unsigned i = 0; i < lam_threads(); i++) {
+        any_filled = any_filled || self.painters[i].any_filled;
         lam_png_writer_free(self.painters[i].png);
         lam_layer_free(&self.painters[i].picked);
         lam_buffer_free(&self.painters[i].file);
     }
     free(self.painters);
+    if (result == 0 && !any_filled && lam_header_is_whole(&voxels->header))
+        lam_warn(err, "every picture is blank");
     return result;
 }

@@ -130,21 +130,26 @@ static void free_workspace(void *scratch)
     lam_outliner_free(&work->outliner);
 }
 
-/* Returns 1 if the table has support, and no voxel is of anything else. */
-static int is_all_support(const lam_volume *volume, const lam_materials *materials, lam_error *err)
+enum { HAS_SUPPORT = 1, HAS_OTHER = 2 };
+
+/* Returns which of those the voxels have, or -1. */
+static int find_roles(const lam_volume *volume, const lam_materials *materials, lam_error *err)
 {
-    int result = lam_materials_find_role(materials, LAM_ROLE_SUPPORT) != 0;
+    int found = lam_materials_find_role(materials, LAM_ROLE_SUPPORT) ? 0 : HAS_OTHER;
+    const int all = found ? found : HAS_SUPPORT | HAS_OTHER;
     lam_page page = {0};
-    for (uint32_t z = 0; result == 1 && z < volume->size[LAM_Z]; z++) {
+    for (uint32_t z = 0; found >= 0 && found != all && z < volume->size[LAM_Z]; z++) {
         const lam_layer *layer = lam_volume_read(volume, z, &page, err);
-        result = layer ? 1 : -1;
-        for (size_t i = 0; result == 1 && i < layer->runs.count; i++) {
+        for (size_t i = 0; layer && i < layer->runs.count; i++) {
             const uint32_t value = layer->runs.at[i].value;
-            result = !value || materials->at[value - 1].role == LAM_ROLE_SUPPORT;
+            if (value)
+                found |=
+                    materials->at[value - 1].role == LAM_ROLE_SUPPORT ? HAS_SUPPORT : HAS_OTHER;
         }
+        found = layer ? found : -1;
     }
     lam_page_free(&page);
-    return result;
+    return found;
 }
 
 static int choose_outlining(voxel_slicer *self, const lam_header *header, lam_error *err)
@@ -180,15 +185,18 @@ static int take_voxels(voxel_slicer *self, lam_scope *scope, lam_voxels *voxels,
         *err = *scope->err;
         return -1;
     }
-    int support = 0;
-    if (self->material)
-        support = header->materials.at[self->material - 1].role == LAM_ROLE_SUPPORT;
-    else if (!self->grey)
-        support = is_all_support(self->volume, &header->materials, err);
-    self->base.header.support = support > 0;
+    int roles = HAS_OTHER;
+    if (self->material && header->materials.at[self->material - 1].role == LAM_ROLE_SUPPORT)
+        roles = HAS_SUPPORT;
+    else if (!self->material && !self->grey)
+        roles = find_roles(self->volume, &header->materials, err);
+    if (roles == (HAS_SUPPORT | HAS_OTHER))
+        lam_warn(err,
+                 "support is sliced as if it were part; 'lamvox slice --material' takes one alone");
+    self->base.header.support = !(roles & HAS_OTHER);
     self->base.header.printer = header->printer;
     self->base.header.count = self->bands->count;
-    return support < 0 ? -1 : 0;
+    return roles < 0 ? -1 : 0;
 }
 
 lam_slices *lam_slices_from_voxels(lam_scope *scope, lam_voxels *voxels, const lam_bands *bands,

@@ -59,6 +59,14 @@ static void report(lam_json *json, const job *self)
     lam_json_close(json);
 }
 
+static bool seems_displaced(const job *self)
+{
+    const lam_box a = self->shapes[0].box, b = self->shapes[1].box;
+    const double apart = lam_distance(lam_add(a.min, self->common.shift), b.min);
+    const double unlike = lam_distance(lam_box_size(a), lam_box_size(b));
+    return apart > 2 * (unlike + lam_length(self->common.tolerance));
+}
+
 static void tell(lam_output *text, const job *self)
 {
     const size_t count = self->result.regions.count;
@@ -84,6 +92,9 @@ static void tell(lam_output *text, const job *self)
                           lam_rounded(volume_of(self, LAM_EXTRA), 4).text);
     const lam_vec tolerance = self->common.tolerance;
     lam_output_printf(text, " %.3g x %.3g x %.3g mm\n", tolerance.x, tolerance.y, tolerance.z);
+    if (!is_same(self) && seems_displaced(self))
+        lam_output_puts(text,
+                        "their boxes are alike but lie apart; --align brings them together\n");
 }
 
 static int compare(cli_run *run, const arguments *args, job *self, lam_error *err)

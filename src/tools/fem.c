@@ -106,6 +106,9 @@ static int fem(cli_run *run, const void *args, lam_error *err)
     if (cli_choose_grid(run, box, &grid, err) < 0)
         return lam_fail_in(err, "%s", lam_input_name(deck));
     warn_of_losses(model, &grid, lam_input_name(deck), err);
+    if (table && given < model->solids.count)
+        lam_warn(err, "%s: %zu of the %zu elements are not in it, and have a density of 1",
+                 lam_input_name(table), model->solids.count - given, model->solids.count);
     if (run->shared.report)
         report(&run->report, model, box, given);
     lam_voxels *voxels = cli_own_voxels(run, lam_voxelize_elements(model, &grid, err), err);

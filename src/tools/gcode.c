@@ -140,10 +140,16 @@ static void warn_of_doubts(const lam_plan *plan, const lam_motion_figures *figur
 {
     size_t bare = 0;
     uint32_t first = 0;
+    double planned = 0, widest = 0;
+    const lam_box box = lam_plan_box(plan);
+    const double across = fmin(box.max.x - box.min.x, box.max.y - box.min.y);
     for (size_t i = 0; i < plan->slices.count; i++) {
         const lam_slice *slice = &plan->slices.at[i];
         if (slice->paths.list.count == 0 && slice->contours.ends.count > 0 && bare++ == 0)
             first = slice->id;
+        planned += lam_slice_volume(slice);
+        for (size_t k = 0; k < slice->paths.list.count; k++)
+            widest = fmax(widest, slice->paths.list.at[k].width);
     }
     if (bare > 0)
         lam_warn(err,
@@ -152,7 +158,12 @@ static void warn_of_doubts(const lam_plan *plan, const lam_motion_figures *figur
     if (figures->capped_length > 0)
         lam_warn(err, "on %s mm of path the feed is at a bound, and cannot follow the thickness",
                  lam_rounded(figures->capped_length, 3).text);
-    const double bottom = marlin ? lam_plan_box(plan).min.z : 0;
+    if (widest > across && figures->volume > 3 * planned && planned > 0)
+        lam_warn(err,
+                 "a bead of %g mm is wider than the part, and the paths lay %s times its volume; "
+                 "check the --width of 'lamvox raster'",
+                 widest, lam_rounded(figures->volume / planned, 3).text);
+    const double bottom = marlin ? box.min.z : 0;
     if (fabs(bottom) > 0.01)
         lam_warn(err,
                  "the part stands at z = %s, not on the bed; 'lamvox transform --drop' cures it",

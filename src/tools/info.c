@@ -198,6 +198,6 @@ const cli_tool tool_info = {
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox info --json part.stl",
-    .shared = CLI_UNITS | CLI_SERIES | CLI_PRINTER | CLI_OUTPUT | CLI_JSON,
+    .shared = CLI_UNITS | CLI_SERIES | CLI_PRINTER | CLI_OUTPUT | CLI_JSON | CLI_REPORT,
     .run = info,
 };

@@ -32,7 +32,7 @@ static const cli_option options[] = {
     {"min-overlap", "FRACTION", cli_number, AT(skin.min_overlap),
      "of the smaller contour, to join a branch [0.1]", .most = 1},
     {"tolerance", "MM", cli_number, AT(skin.tolerance),
-     "of a spline from its contour [1/2000 of the part]", .least = 0.001, .most = 1e4},
+     "of a spline from its contour [by its size, or pitch]", .least = 0.001, .most = 1e4},
     {"layer", "H", cli_number, AT(layer), "for a mesh or voxels, which are sliced first",
      .positive = true},
     {0},
@@ -164,7 +164,7 @@ const cli_tool tool_skin = {
     .operands = "[FILE]",
     .most_operands = 1,
     .example = "lamvox slice --layer 2 fork.stl | lamvox skin -o fork.step",
-    .shared = CLI_UNITS | CLI_FILL | CLI_OUTPUT | CLI_TO_SOLIDS | CLI_REPORT,
+    .shared = CLI_UNITS | CLI_SERIES | CLI_FILL | CLI_OUTPUT | CLI_TO_SOLIDS | CLI_REPORT,
     .options = options,
     .args_size = sizeof(arguments),
     .defaults =

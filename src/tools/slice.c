@@ -1,4 +1,6 @@
 /* lamvox slice: a mesh or voxels to level contours. */
+#include <stdatomic.h>
+
 #include "cli/save.h"
 #include "cli/scope.h"
 #include "cli/slice_io.h"
@@ -43,6 +45,7 @@ typedef struct {
     lam_bands bands;
 
     double cusp;
+    atomic_bool any_contour;
 } job;
 
 static void release_job(void *thing)
@@ -165,11 +168,17 @@ static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input,
                           err);
 }
 
-static int grow(void *context, void *scratch, uint32_t index, lam_slice *slice, lam_error *err)
+static int finish_slice(void *context, void *scratch, uint32_t index, lam_slice *slice,
+                        lam_error *err)
 {
     (void)scratch;
     (void)index;
-    return lam_rings_offset(&slice->contours, ((const job *)context)->args.offset, err);
+    job *self = context;
+    if (self->args.offset != 0 && lam_rings_offset(&slice->contours, self->args.offset, err) < 0)
+        return -1;
+    if (slice->contours.ends.count > 0 && !self->any_contour)
+        self->any_contour = true;
+    return 0;
 }
 
 static int slice(cli_run *run, const void *given, lam_error *err)
@@ -190,14 +199,19 @@ static int slice(cli_run *run, const void *given, lam_error *err)
             "these are slices already; to slice them anew, go by way of 'lamvox voxelize'");
     lam_slices *slices = input.format->kind == LAM_KIND_MESH ? slice_mesh(self, run, &input, err)
                                                              : slice_voxels(self, run, &input, err);
-    if (slices && self->args.offset != 0)
+    if (slices)
         slices = cli_own_slices(
             run,
-            lam_slices_filter(slices, &(lam_slice_filter){.change = grow, .context = self}, err),
+            lam_slices_filter(slices, &(lam_slice_filter){.change = finish_slice, .context = self},
+                              err),
             err);
     lam_json_count(&run->report, "layers", self->bands.count);
     lam_json_number(&run->report, "max_cusp", self->cusp);
-    return slices ? cli_write_slices(run, slices, &lam_format_slc, err) : -1;
+    if (!slices || cli_write_slices(run, slices, &lam_format_slc, err) < 0)
+        return -1;
+    if (!self->any_contour)
+        lam_warn(err, "every layer is empty; check --layer and --offset, which are in mm");
+    return CLI_FINE;
 }
 
 const cli_tool tool_slice = {

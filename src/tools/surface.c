@@ -2,6 +2,7 @@
 #include "cli/open.h"
 #include "cli/save.h"
 #include "cli/scope.h"
+#include "mesh/measure.h"
 #include "mesh/simplify.h"
 #include "solid/isosurface.h"
 #include "solid/relax.h"
@@ -63,6 +64,18 @@ static int find_surface(cli_run *run, lam_voxels *voxels, uint32_t material,
     return found ? 0 : -1;
 }
 
+static void warn_of_seams(const lam_mesh *mesh, double filled, const lam_error *err)
+{
+    double volume = 0;
+    for (size_t i = 0; i < mesh->bodies.count; i++)
+        volume += lam_body_volume(mesh, &mesh->bodies.at[i]);
+    if (volume < 0.9 * filled)
+        lam_warn(err,
+                 "the bodies hold only %.0f%% of the voxels' volume: the materials are too "
+                 "finely mixed for a mesh; use 'lamvox mix --dither none', or --to stl",
+                 100 * volume / filled);
+}
+
 /* Materials that have no voxel are left out. */
 static int gather_bodies(cli_run *run, lam_voxels *voxels, lam_mesh *mesh, lam_error *err)
 {
@@ -81,6 +94,8 @@ static int gather_bodies(cli_run *run, lam_voxels *voxels, lam_mesh *mesh, lam_e
             return -1;
         cli_release(run, kept);
     }
+    if (volume && mesh->materials.count > 1)
+        warn_of_seams(mesh, (double)volume->filled * lam_voxel_volume(&header->grid), err);
     return volume ? 0 : -1;
 }
 

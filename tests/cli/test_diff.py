@@ -173,7 +173,7 @@ class Kinds(Case):
         solids.write_stl("box.stl", solids.box((0, 0, 0), (20, 20, 2)))
         self.pipe("slice --layer 0.5 box.stl", "raster --width 1 --angle 0", "gcode -o box.gm")
         self.same("box.stl", "box.gm", "--width", 1, "--tolerance", 0.3)
-        self.assertGreater(self.differ("box.stl", "box.gm", "--tolerance", 0.3)["extra"], 20)
+        self.assertGreater(self.differ("box.stl", "box.gm", "-q", "--tolerance", 0.3)["extra"], 20)
 
     def test_a_plan_that_turns_and_its_program(self):
         elbow = support.ROOT / "samples/elbow.stl"

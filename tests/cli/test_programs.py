@@ -104,7 +104,7 @@ class Reading(TestCase):
                 keys = "deposit_length", "travel_length", "volume"
                 self.assert_close([info[key] for key in keys], [40, 0.5, 40], 1e-6)
                 self.assertTrue(self.json("check", text.encode())["ok"])
-                estimate = self.json("estimate --acceleration 1e12 --retract 0", text.encode())
+                estimate = self.json("estimate -q --acceleration 1e12 --retract 0", text.encode())
                 self.assert_close(estimate["seconds"], 1.5 + 40 / 5 + 0.5 / 10)
                 self.assert_close(estimate["materials"][0]["mass"],
                                   0.04 * (1.24 if name == "marlin" else 7.9), 1e-6)
@@ -270,7 +270,7 @@ class Timing(TestCase):
                               ("G1 C90 F600", 9), ("G0 C360", 6)]:
             with self.subTest(body):
                 data = b"G0 X0 Y0 Z1 A0 C0\n" + ngc(body)
-                self.assert_close(self.json("estimate", data)["seconds"], seconds)
+                self.assert_close(self.json("estimate -q", data)["seconds"], seconds)
 
     def test_options_and_keys(self):
         data = PROGRAMS["gm"].encode()
@@ -352,7 +352,7 @@ class OurOwn(TestCase):
             with self.subTest(dialect):
                 data = self.read_back(layers, f"--to {dialect}", 1e-4)
                 if dialect != "marlin":
-                    self.assert_close(self.json("estimate --acceleration 1e12", data)["seconds"],
+                    self.assert_close(self.json("estimate -q --acceleration 1e12", data)["seconds"],
                                       json.loads(Path("made.json").read_text())["seconds"], 1e-4)
 
     def test_five_axes(self):

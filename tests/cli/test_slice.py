@@ -92,7 +92,8 @@ class Contours(Slicing):
 
     def test_an_offset_grows_or_shrinks_by_a_disc(self):
         frame = join(box((0, 0, 0), (10, 10, 3)), inside_out(box((3, 3, 1), (7, 7, 2))))
-        self.lamvox(["slice --layer 1 --offset -6 -o gone.slc", solids.write_stl("f.stl", frame)])
+        self.lamvox(["slice --layer 1 --offset -6 -o gone.slc", solids.write_stl("f.stl", frame)],
+                    says="every layer is empty")
         self.assertEqual(slicefiles.read_slc(Path("gone.slc").read_bytes()).volume, 0)
         for offset, expected in ((0.5, 100 + 20 + np.pi / 4 - 9), (-0.5, 81 - 24 - np.pi / 4)):
             self.assert_close(area(self.layers(frame, f"--layer 1 --offset {offset}")[1]), expected,

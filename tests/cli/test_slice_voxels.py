@@ -29,7 +29,9 @@ class Materials(support.TestCase):
     values = np.random.default_rng(3).choice(3, (12, 14, 15), p=(0.3, 0.5, 0.2))
 
     def round_trip(self, options, values):
-        slices = self.lamvox(f"slice {options}", stream(values)).out
+        merges = 1 in values and 2 in values and "--material" not in options
+        slices = self.lamvox(f"slice {options}", stream(values),
+                             says="support is sliced" if merges else None).out
         self.lamvox("check", slices)
         top = tuple(np.add(ORIGIN, np.multiply(PITCH, values.shape[::-1])))
         voxels = self.voxels(["voxelize --voxel", PITCH, "--bounds", ORIGIN + top], slices)
