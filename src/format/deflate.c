@@ -194,10 +194,11 @@ static void prepare(plan *self, const lam_stretches *data, match_codes *matches)
         for (uint32_t k = 0; pattern->uses && k < pattern->period; k++)
             pattern->opening = then(pattern->opening, self->codes[byte_of(data->patterns[i], k)]);
     }
-    for (uint32_t length = SHORTEST_MATCH; length < LONGEST_MATCH; length++) {
+    for (uint32_t length = SHORTEST_MATCH; length < LONGEST_MATCH;) {
         const unsigned extra = extra_bits_of(length);
-        const lam_bits offset = {(length - SHORTEST_MATCH) & ((1U << extra) - 1), extra};
-        matches->rest[length] = then(self->codes[symbol_of(length)], offset);
+        const lam_bits code = self->codes[symbol_of(length)];
+        for (uint32_t offset = 0; offset >> extra == 0 && length < LONGEST_MATCH; offset++)
+            matches->rest[length++] = then(code, (lam_bits){offset, extra});
     }
     matches->longest_length = self->codes[LONGEST_MATCH_SYMBOL].length + 1;
     matches->per_write = LONGEST_WRITE / matches->longest_length;

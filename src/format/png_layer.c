@@ -3,6 +3,7 @@
 #include "format/png_layer.h"
 
 #include "base/checksum.h"
+#include "base/simd.h"
 
 enum { FILTER_NONE = 0, FILTER_UP = 2 };
 
@@ -178,8 +179,8 @@ static int mirror_row(lam_png_writer *self, uint32_t which, lam_row *row, lam_er
     return 0;
 }
 
-static int gather_stretches(lam_png_writer *self, const lam_layer *layer, lam_stretches *data,
-                            lam_error *err)
+LAM_VECTORIZED static int gather_stretches(lam_png_writer *self, const lam_layer *layer,
+                                           lam_stretches *data, lam_error *err)
 {
     const size_t most = 2 * (layer->runs.count + layer->height) + 1;
     if (LAM_RESERVE(&self->stretches, most, err) < 0)

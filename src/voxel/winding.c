@@ -34,24 +34,38 @@ static int32_t inside_bits(lam_fill fill)
     return fill == LAM_FILL_EVENODD ? 1 : -1;
 }
 
-/* What lam_pen_to() does, with the row's state kept in registers. */
-static void wind_one_body(lam_pen *pen, const lam_crossing *crossing, const lam_crossing *end,
+/* What lam_pen_to() does, for a layer that has room, and with its state kept in registers. */
+static void wind_one_body(lam_layer *layer, const lam_crossing *crossings, const size_t *row_ends,
                           uint32_t material, lam_fill fill)
 {
     const int32_t inside = inside_bits(fill);
-    lam_run *next = pen->next;
-    uint32_t painted = 0, painted_value = UINT32_MAX;
-    for (int32_t winding = 0; crossing < end; crossing++) {
-        const uint32_t x = lam_crossing_x(*crossing), value = winding & inside ? material : 0;
-        if (x > painted) {
-            next += value != painted_value;
-            next[-1] = (lam_run){x, value};
-            painted = x;
-            painted_value = value;
+    const uint32_t width = layer->width, height = layer->height;
+    lam_run *const runs = layer->runs.at;
+    size_t *restrict rows = layer->rows.at;
+    size_t count = 0, i = 0;
+    for (uint32_t y = 0; y < height; y++) {
+        const size_t end = row_ends[y];
+        uint32_t painted = 0, painted_value = UINT32_MAX;
+        for (int32_t winding = 0; i < end; i++) {
+            const uint32_t x = lam_crossing_x(crossings[i]),
+                           value = winding & inside ? material : 0;
+            if (x > painted) {
+                count += value != painted_value;
+                runs[count - 1] = (lam_run){x, value};
+                painted = x;
+                painted_value = value;
+            }
+            winding += lam_crossing_turn(crossings[i]);
         }
-        winding += lam_crossing_turn(*crossing);
+
+        if (width > painted) {
+            count += painted_value != 0;
+            runs[count - 1] = (lam_run){width, 0};
+        }
+        rows[y + 1] = count;
     }
-    pen->next = next;
+    layer->runs.count = count;
+    layer->rows.count = (size_t)height + 1;
 }
 
 static void pass_through(lam_winder *self, lam_crossing crossing)
@@ -132,16 +146,19 @@ int lam_wind_layer(lam_winder *winder, lam_crossings *crossings, const lam_mesh 
 
     const lam_body *body = &mesh->bodies.at[0];
     const bool plain = mesh->bodies.count == 1 && !body->negative && !body->outward_only;
+    if (plain) {
+        if (LAM_RESERVE(&layer->runs, crossings->count + height, err) < 0)
+            return -1;
+        wind_one_body(layer, crossings->at, winder->row_start.at, body->material, fill);
+        return 0;
+    }
     const lam_crossing *first = crossings->at;
     for (uint32_t y = 0; y < height; y++) {
         const lam_crossing *end = crossings->at + winder->row_start.at[y];
         lam_pen pen;
         if (lam_row_begin(layer, (size_t)(end - first) + 1, &pen, err) < 0)
             return -1;
-        if (plain)
-            wind_one_body(&pen, first, end, body->material, fill);
-        else
-            wind_bodies(winder, &pen, first, end, mesh, fill);
+        wind_bodies(winder, &pen, first, end, mesh, fill);
         lam_pen_to(&pen, width, 0);
         lam_row_end(layer, pen);
         first = end;
