@@ -158,9 +158,11 @@ int lam_gcode_run_m(lam_gcode_reader *reader, const lam_gcode_block *block, int 
 static void set_velocity_limit(lam_program_limits *limits, const char *text)
 {
     for (; *text && *text != ';'; text++) {
-        const char *rest = strchr(text, '=');
+        if (!lam_is_blank(*text))
+            continue;
+        const char *rest = text + 1 + strcspn(text + 1, "= \t");
         double value;
-        if (!lam_is_blank(*text) || !rest++ || !lam_scan_number(&rest, &value) ||
+        if (*rest++ != '=' || !lam_scan_number(&rest, &value) ||
             !(value >= 1e-3 && value <= LAM_PROGRAM_REACH))
             continue;
         if (strncasecmp(text + 1, "ACCEL=", 6) == 0)

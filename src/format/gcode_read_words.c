@@ -115,8 +115,9 @@ int lam_gcode_words(const char *text, bool marlin, lam_gcode_block *block, lam_e
     for (const char *at = text; *(at = lam_skip_blanks(at)) && *at != ';';) {
         if (*at == '(') {
             at = strchr(at, ')');
-            if (!at++)
+            if (!at)
                 return lam_fail(err, LAM_EDATA, "a comment lacks its ')'");
+            at++;
             continue;
         }
         if (marlin && *at == '*') /* A checksum. */
