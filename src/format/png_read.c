@@ -3,6 +3,9 @@
 
 #include "format/bitmap.h"
 
+/* Deflate can do no better. */
+enum { MOST_GROWTH = 1032 };
+
 static void on_error(png_structp png, png_const_charp message)
 {
     lam_error_set(png_get_error_ptr(png), LAM_EDATA, "the PNG is damaged: %s", message);
@@ -72,6 +75,9 @@ static int read_picture(lam_bitmap *bitmap, png_structp png, png_infop info, lam
     png_read_update_info(png, info);
     /* Only an interlaced picture must be held whole. */
     const size_t size = png_get_rowbytes(png, info), stride = passes > 1 ? size : 0;
+    const lam_bytes *rest = png_get_io_ptr(png);
+    if (stride * bitmap->type.height / MOST_GROWTH > rest->size)
+        png_error(png, "it is cut short");
     uint8_t *rows = lam_buffer_room(&bitmap->line, size + stride * bitmap->type.height, err);
     if (!rows)
         return -1;
