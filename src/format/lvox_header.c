@@ -152,6 +152,9 @@ static int check_header(lam_header *header, lam_error *err)
         return lam_fail(err, LAM_EDATA, "the header's layers lie outside its size");
     if (header->type == LAM_VOXEL_GREY && header->materials.count > 0)
         return lam_fail(err, LAM_EDATA, "the header declares materials for grey voxels");
+    if (!isfinite(header->grey.offset + header->grey.scale * UINT16_MAX))
+        return lam_fail(err, LAM_EDATA,
+                        "the header's scale and offset give values that are too large");
     lam_materials_settle(&header->materials, err);
     return lam_buffer_status(&header->history, err) < 0 ? -1
                                                         : lam_buffer_status(&header->foreign, err);

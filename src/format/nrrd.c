@@ -133,6 +133,9 @@ static int choose_scale(reader *self, const lam_input *in, lam_error *err)
         self->low = 0;
     header->grey.offset += header->grey.scale * self->low;
     header->grey.scale *= self->step;
+    if (header->grey.scale == 0 || !isfinite(header->grey.offset + header->grey.scale * UINT16_MAX))
+        return lam_input_fail(in, err,
+                              "its values span too much or too little to be stored; rescale them");
     return 0;
 }
 
