@@ -11,7 +11,20 @@
 #include "base/gunzip.h"
 #include "base/memory.h"
 
+/* AddressSanitizer is told where the bytes end, or it would let a reader stray into spare room. */
+#if __has_include(<sanitizer/asan_interface.h>)
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) (void)0
+#define ASAN_UNPOISON_MEMORY_REGION(start, size) (void)0
+#endif
+
+/* Fuzzed files are small, and faulting in a large block would take half of their time. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+enum { READ_SIZE = 2 << 10 };
+#else
 enum { READ_SIZE = 128 << 10 };
+#endif
 
 /* The wordiest meshes pack about 50 to 1, and deflate can reach 1000 to 1. */
 enum { MOST_GROWTH = 200, FREE_GROWTH = 32 << 20 };
@@ -212,9 +225,13 @@ int lam_input_peek(lam_input *in, size_t wanted, lam_bytes *view, lam_error *err
             in->consumed = 0;
         }
         uint8_t *room = lam_buffer_room(ahead, READ_SIZE, err);
-        const ssize_t got = room ? read_some(in, room, READ_SIZE, err) : -1;
+        if (!room)
+            return -1;
+        ASAN_UNPOISON_MEMORY_REGION(room, READ_SIZE);
+        const ssize_t got = read_some(in, room, READ_SIZE, err);
         if (got < 0)
             return -1;
+        ASAN_POISON_MEMORY_REGION(room + got, READ_SIZE - (size_t)got);
         ahead->size += (size_t)got;
         in->ended = got == 0;
         const uint64_t given = in->offset + ahead->size;

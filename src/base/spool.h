@@ -6,7 +6,12 @@
 
 typedef struct lam_spool lam_spool;
 
+/* Fuzzed files are small, and should reach the file too. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+enum { LAM_SPOOL_MEMORY = 4 << 10 };
+#else
 enum { LAM_SPOOL_MEMORY = 40 << 20 };
+#endif
 
 /* `memory` is how many bytes it may hold before it turns to the file. */
 lam_spool *lam_spool_new(size_t memory, lam_error *err);
