@@ -266,7 +266,7 @@ static inline bool is_any_set(const float *block)
 /* The blocks that start at x, by row, with clear ones past both ends. */
 static inline const float **strip_at(const lam_depth_layer *layer, uint32_t x)
 {
-    return layer->blocks.at + x / BLOCK * (layer->rows.count + 2 * ROWS_AT_ONCE) + ROWS_AT_ONCE;
+    return layer->blocks.at + x / BLOCK * (layer->rows.count + 2UL * ROWS_AT_ONCE) + ROWS_AT_ONCE;
 }
 
 static void list_strip(const lam_depth_layer *layer, uint32_t x)
