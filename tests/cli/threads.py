@@ -1,8 +1,10 @@
 """A few jobs for every verb, on four threads. `.ci/run threads` runs them under ThreadSanitizer.
 
-Each is just large enough to be shared out. What they make is judged by the other tests.
+They are small, but large enough to be shared out where the verb has threads. What they make is
+judged by the other tests.
 """
 
+import os
 import shutil
 import unittest
 from pathlib import Path
@@ -14,32 +16,36 @@ import solids
 import support
 from test_terrain import dem, hills
 
+# Our threads are all joined, so there is nothing to wait a second for at every exit.
+OPTIONS = "atexit_sleep_ms=0 " + os.environ.get("TSAN_OPTIONS", "")
+
 JOBS = """
 printers
 info many.stl
 check many.stl
 check --intersections knot.stl
-transform --rotate 10,20,30 knot.stl -o turned.3mf
-convert knot.stl -o knot.obj
-convert knot.stl --to stl-ascii
-repair elbow.stl
+transform --rotate 10,20,30 many.stl -o turned.3mf
+convert many.stl --to stl-ascii
+repair many.stl
 features bores.stl
 orient --minimize height,form --tolerances bores.xml --search grid --step 45 bores.stl -o turned.stl
 orient --search grid --step 60 ledge.stl -o turned.stl
 orient --minimize height --map map.png ledge.stl -o turned.stl
 view --size 160x120 knot.stl -o a.png
 
-voxelize --resolution 64 many.stl
+voxelize --resolution 400 many.stl
 voxelize --resolution 128 bracket.stl -o part.lvox
 support part.lvox -o held.lvox
 info held.lvox
 check held.lvox
 view --size 160x120 held.lvox -o a.png
 estimate --printer jet --voxel 0.5 bracket.stl
-estimate --printer fdm --layer 0.4 ledge.stl
+transform --scale 0.3 ledge.stl -o small.stl
+estimate --printer fdm --layer 0.4 small.stl
 analyze --min-wall 2 --min-gap 2 --min-hole-area 9 --min-drain 2 --voxel 1 bracket.stl -o a.lvox
 combine --op subtract held.lvox part.lvox
-resample --rotate 0,20,0 --voxel 1 part.lvox -o small.lvox
+resample --rotate 0,20,0 held.lvox
+resample --voxel 1 part.lvox -o small.lvox
 mix --material a:2-d --material b:d small.lvox
 mix --material a:z --material b:9 --dither diffusion small.lvox
 bitmap held.lvox -o layers
@@ -53,7 +59,7 @@ convert part.lvox -o a.binvox
 
 implicit x^2+y^2+z^2-81 --bounds -10,-10,-10,10,10,10 --resolution 48 -o ball.lvox
 surface --passes 2 --simplify 0.1 ball.lvox
-terrain --resolution 64 hills.dem
+terrain --resolution 300 hills.dem
 fem --resolution 64 --densities cantilever.csv cantilever.fem
 convert scan -o scan.lvox
 segment --otsu --median 1 --smooth 1 --close 1 --largest --fill-voids --keep-grey scan.lvox
@@ -90,7 +96,7 @@ class Threads(support.TestCase):
                                       [(0, n / 4, n) for n in range(32)], (32, 32)))
         for job in self.jobs:
             with self.subTest(job=job):
-                process = self.start(f"{job} -q -j4")
+                process = self.start(f"{job} -q -j4", env={"TSAN_OPTIONS": OPTIONS})
                 errors = process.communicate(timeout=support.TIMEOUT)[1].decode()
                 self.assertNotRegex(errors, support.SANITIZER_REPORT, errors)
                 self.assertIn(process.returncode, (0, 1), errors)  # 1 is an answer.
