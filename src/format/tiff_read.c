@@ -49,7 +49,6 @@ static int close_nothing(thandle_t handle)
     return 0;
 }
 
-/* Warnings come with no context, and are dropped. */
 LAM_PRINTF(4, 0)
 static int on_message(TIFF *tiff, void *context, const char *module, const char *format,
                       va_list args)
@@ -57,8 +56,20 @@ static int on_message(TIFF *tiff, void *context, const char *module, const char 
     (void)tiff;
     (void)module;
     source *self = context;
-    if (self && !self->fault[0])
+    if (!self->fault[0])
         vsnprintf(self->fault, sizeof self->fault, format, args);
+    return 1;
+}
+
+/* Most warnings are of tags, and harmless. These decoders only warn when they make pixels up. */
+LAM_PRINTF(4, 0)
+static int on_warning(TIFF *tiff, void *context, const char *module, const char *format,
+                      va_list args)
+{
+    static const char *const guessers[] = {"Fax", "PackBits", "JPEGLib"};
+    for (size_t i = 0; module && i < LAM_COUNT(guessers); i++)
+        if (strncmp(module, guessers[i], strlen(guessers[i])) == 0)
+            return on_message(tiff, context, module, format, args);
     return 1;
 }
 
@@ -105,7 +116,7 @@ static void read_type(lam_bitmap *bitmap, TIFF *tiff, unsigned samples, unsigned
         bitmap->palette[i] = lam_rgba(red[i] >> 8U, green[i] >> 8U, blue[i] >> 8U, 255);
 }
 
-static int read_picture(lam_bitmap *bitmap, TIFF *tiff, const source *self, lam_error *err)
+static int read_picture(lam_bitmap *bitmap, TIFF *tiff, source *self, lam_error *err)
 {
     const unsigned samples = field(tiff, TIFFTAG_SAMPLESPERPIXEL);
     const unsigned bits = field(tiff, TIFFTAG_BITSPERSAMPLE);
@@ -123,8 +134,9 @@ static int read_picture(lam_bitmap *bitmap, TIFF *tiff, const source *self, lam_
     uint8_t *row = lam_buffer_room(&bitmap->line, (size_t)libtiff.TIFFScanlineSize(tiff) + 1, err);
     if (!row)
         return -1;
+    self->fault[0] = '\0';
     for (uint32_t y = 0; y < bitmap->type.height; y++) {
-        if (libtiff.TIFFReadScanline(tiff, row, y, 0) < 0)
+        if (libtiff.TIFFReadScanline(tiff, row, y, 0) < 0 || self->fault[0])
             return damaged(self, err);
         if (lam_bitmap_add_row(bitmap, row, samples, bits, err) < 0)
             return -1;
@@ -141,7 +153,7 @@ int lam_tiff_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err)
     if (!options)
         return lam_fail(err, LAM_ENOMEM, "no memory to read a TIFF");
     libtiff.TIFFOpenOptionsSetErrorHandlerExtR(options, on_message, &self);
-    libtiff.TIFFOpenOptionsSetWarningHandlerExtR(options, on_message, NULL);
+    libtiff.TIFFOpenOptionsSetWarningHandlerExtR(options, on_warning, &self);
     /* It wants a function to write with, which mode "r" never calls. */
     TIFF *tiff = libtiff.TIFFClientOpenExt("picture", "rm", &self, read_bytes, read_bytes, seek,
                                            close_nothing, size_of, NULL, NULL, options);

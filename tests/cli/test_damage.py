@@ -39,6 +39,8 @@ FOUND = {
     "lvox/endless-scale": "refused .* values that are too large",
     "nrrd/endless-span": "refused .* span too much or too little",
     "nrrd/vanishing-span": "refused .* span too much or too little",
+    "png-tiff/fax-lacks-rows": "refused .* cut short or damaged",
+    "png-tiff/fax-lacks-columns": "refused .* cut short or damaged",
     "png-tiff/vast-interlaced": "refused .* cut short",
 }
 
