@@ -102,7 +102,12 @@ def packages_3mf():
              '<part id="1" subtype="normal_part"><metadata key="extruder" value="1"/></part>'
              '</object></config>')
     two = solids.join(packages.CUBE, packages.CUBE + 0.5)
+    early = packages.model(
+        '<color id="7" value="#102030"/><material id="6" name="a" colorid="7"/>'
+        + part(1, face=lambda index: 'materialid="6"') + '<slicestack id="5"/>',
+        '<item objectid="1"/><item objectid="1" printable="0"/>', 'requiredextensions="p m"')
     made = {
+        "early": packages.package("<!DOCTYPE model [<!ELEMENT a ANY>]>" + early),
         "ours": convert(STL, "3mf"), "nested": packages.package(nested),
         "bambu": packages.package(outer, {
             "3D/a.model": packages.model(part(1), ""), "Metadata/model_settings.config": parts,
@@ -216,6 +221,8 @@ def dicom():
            for name, syntax in zip(names, scans.SYNTAXES)},
         "bare": scans.encode(dose, scans.IMPLICIT, preamble=False, marks=True),
         "series": files(level), "uneven": files(scan((0, 0, 0), (0, 1, 1), (0, 3, 3))),
+        "mirrored": files(scan((0, 0, 0), (0, 0, 1), along=(-1, 0, 0))),
+        "sagittal": files(scan((0, 0, 0), (1, 0, 0), along=(0, 1, 0), down=(0, 0, -1))),
         "oblique": files(scan((0, 0, 0), (1, 0, 0), along=(0, 0.6, 0.8), down=(0, -0.8, 0.6)))}}
 
 
