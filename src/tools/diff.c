@@ -16,7 +16,7 @@ static const cli_option options[] = {
     {"tolerance", "MM", cli_number, offsetof(arguments, tolerance),
      "how far a surface may stray [one voxel, layer or bead]", .most = 1e4},
     {"width", "W", cli_number, offsetof(arguments, width),
-     "of a program's beads [its own, else the printer's]", .positive = true, .most = 1e4},
+     "of a program's beads [its own, else the printer's]", .least = 0.01, .most = 100},
     {"align", NULL, cli_flag, offsetof(arguments, align),
      .help = "move B so that its box starts where that of A does"},
     {0},

@@ -32,7 +32,7 @@ static int take_input(supporter *self, lam_voxels *input)
     lam_scope *scope = &self->scope;
     lam_grid *grid = &self->base.header.grid;
     const lam_vec radii = lam_coat_radii(self->rules.coat, grid->pitch);
-    if (lam_check_ball("the coat", lam_largest(radii), scope->err) < 0)
+    if (lam_check_ball("so thick a coat", lam_largest(radii), scope->err) < 0)
         return -1;
     self->input = lam_volume_take(scope, input);
     if (self->input && self->rules.coat > 0) {

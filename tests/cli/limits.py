@@ -457,7 +457,7 @@ def balls():
     lvox.write("rod.lvox", np.ones((1, 1, 2001), "u1"))
     Path("line.gcode").write_text("G21\nG90\nM83\nG1 X0 Y0 Z1 F600\nG1 X1 E1\n")
     return [f"support {cube()} --voxel 0.1 --coat 200.1", "diff rod.lvox rod.lvox --tolerance 2001",
-            "diff cube.stl line.gcode --voxel 0.1 --width 200.1"]
+            "diff cube.stl line.gcode --voxel 0.04 --width 80.1"]
 
 
 @case("Reach of an operation of segment", "the most is 500")
