@@ -114,7 +114,8 @@ def main():
 
     def work(campaign):
         campaign.sow(files[campaign.target])
-        campaign.run(folder / "tests/fuzz/lamvox-fuzz", args.seconds)
+        for _ in range(3):  # A limit on processor time may strike a little early.
+            campaign.run(folder / "tests/fuzz/lamvox-fuzz", args.seconds)
         print(campaign, flush=True)
         return not campaign.findings() and campaign.totals["seconds"] >= args.seconds
 
