@@ -1,6 +1,7 @@
 /* Vector instructions, chosen at run time. */
 #pragma once
 
+#include "base/bytes.h"
 #include "config.h"
 
 /* A function marked so is compiled twice, and the loader picks the AVX2 one where the processor
@@ -10,3 +11,10 @@
 #else
 #define LAM_VECTORIZED __attribute__((flatten))
 #endif
+
+/* Eight bytes of 0 or 1 as eight bits, the first lowest. The product gathers them in its top byte.
+ */
+static inline uint64_t lam_bits_of_flags(const uint8_t flags[8])
+{
+    return lam_get_le64(flags) * 0x0102040810204080U >> 56;
+}

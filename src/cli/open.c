@@ -40,6 +40,11 @@ lam_mesh *cli_new_mesh(cli_run *run, lam_error *err)
     return cli_own(run, lam_alloc(1, sizeof(lam_mesh), err), release_mesh, err);
 }
 
+lam_input *cli_open_file(cli_run *run, const char *path, lam_error *err)
+{
+    return cli_own(run, lam_input_open(path, err), release_input, err);
+}
+
 int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err)
 {
     struct stat facts;
@@ -51,7 +56,7 @@ int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *e
         input->format = scan > 0 ? &lam_format_dicom : &lam_format_stack;
         return scan < 0 ? -1 : 0;
     }
-    input->in = cli_own(run, lam_input_open(path, err), release_input, err);
+    input->in = cli_open_file(run, path, err);
     input->format = input->in ? lam_format_detect(input->in, err) : NULL;
     return input->format ? 0 : -1;
 }
@@ -75,7 +80,7 @@ int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err)
 lam_input *cli_open_bytes(cli_run *run, size_t index, lam_error *err)
 {
     const char *path = operand_path(run, index, err);
-    return path ? cli_own(run, lam_input_open(path, err), release_input, err) : NULL;
+    return path ? cli_open_file(run, path, err) : NULL;
 }
 
 lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)

@@ -11,6 +11,9 @@ typedef struct {
     bool folder; /* Then `in` has its name, and no bytes. */
 } cli_input;
 
+/* Opens a file, or standard input for "-", as plain bytes. */
+lam_input *cli_open_file(cli_run *run, const char *path, lam_error *err);
+
 /* Opens a file, a folder, or standard input for "-", and tells its format. */
 int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err);
 

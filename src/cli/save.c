@@ -94,8 +94,7 @@ int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
     lam_output *out = cli_output(run, format->binary, err);
     if (!out || lam_buffer_status(&run->history, err) < 0)
         return -1;
-    if ((format == &lam_format_binvox || format == &lam_format_vox) &&
-        lam_header_has_level(&voxels->header)) {
+    if (format->solid_only && lam_header_has_level(&voxels->header)) {
         lam_warn(err, "%s holds no grey values, so only the solid is written; .lvox keeps them",
                  format->name);
         voxels = cli_solid_of_grey(run, voxels, err);

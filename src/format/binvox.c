@@ -168,5 +168,6 @@ const lam_format lam_format_binvox = {
     .detect = detect,
     .open_voxels = open_voxels,
     .write_voxels = write_voxels,
+    .solid_only = true,
     .unitless = true,
 };

@@ -205,5 +205,6 @@ const lam_format lam_format_vox = {
     .detect = detect,
     .open_voxels = open_voxels,
     .write_voxels = write_voxels,
+    .solid_only = true,
     .unitless = true,
 };

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stddef.h>
 
 typedef enum { LAM_X, LAM_Y, LAM_Z } lam_axis;
 
@@ -115,6 +116,14 @@ static inline lam_box lam_box_union(lam_box a, lam_box b)
 static inline lam_box lam_box_with(lam_box box, lam_vec point)
 {
     return lam_box_union(box, (lam_box){point, point});
+}
+
+static inline lam_box lam_box_around(const lam_vec *points, size_t count)
+{
+    lam_box box = lam_box_empty();
+    for (size_t i = 0; i < count; i++)
+        box = lam_box_with(box, points[i]);
+    return box;
 }
 
 /* The widest gap between two boxes along an axis. At most 0 if they meet. */

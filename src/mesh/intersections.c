@@ -279,11 +279,8 @@ int lam_find_intersections(const lam_indexed *mesh, lam_faults *faults, lam_erro
     self.found = lam_alloc(self.shares.count, sizeof *self.found, err);
     if (!self.found || lam_pool_for(self.shares.count, 1, search_share, &self, err) < 0)
         goto done;
-    for (size_t i = 0; i < self.shares.count; i++) {
-        if (faults->count == 0 && self.found[i].count > 0)
-            faults->at = self.found[i].at;
-        faults->count += self.found[i].count;
-    }
+    for (size_t i = 0; i < self.shares.count; i++)
+        lam_faults_add(faults, self.found[i]);
     result = 0;
 done:
     free(self.found);

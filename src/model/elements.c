@@ -36,10 +36,7 @@ void lam_elements_scale(lam_elements *model, double factor)
 
 lam_box lam_elements_box(const lam_elements *model)
 {
-    lam_box box = lam_box_empty();
-    for (size_t i = 0; i < model->nodes.count; i++)
-        box = lam_box_with(box, model->nodes.at[i]);
-    return box;
+    return lam_box_around(model->nodes.at, model->nodes.count);
 }
 
 static lam_vec between(const lam_elements *model, const lam_element *element, unsigned from,

@@ -71,10 +71,7 @@ double lam_stock_volume(const lam_stock *stock, lam_vec origin)
 
 lam_box lam_stock_box(const lam_stock *stock)
 {
-    lam_box box = lam_box_empty();
-    for (size_t i = 0; i < stock->vertices.count; i++)
-        box = lam_box_with(box, stock->vertices.at[i]);
-    return box;
+    return lam_box_around(stock->vertices.at, stock->vertices.count);
 }
 
 lam_side lam_stock_nearest_side(const lam_stock *stock, lam_vec point)

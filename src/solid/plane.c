@@ -70,9 +70,9 @@ static inline uint64_t solid_bits(const uint16_t values[64], uint16_t least, uin
     for (size_t i = 0; i < 64; i++)
         solid[i] = (uint16_t)(values[i] - least) <= span;
     uint64_t bits = 0;
-    /* The product gathers the low bits of eight bytes in its top byte. */
+
     for (size_t i = 0; i < 64; i += 8)
-        bits |= lam_get_le64(solid + i) * 0x0102040810204080 >> 56 << i;
+        bits |= lam_bits_of_flags(solid + i) << i;
     return bits;
 }
 

@@ -16,11 +16,6 @@ static const cli_option options[] = {
     {0},
 };
 
-static void close_input(void *in)
-{
-    lam_input_close(in);
-}
-
 static void release_model(void *model)
 {
     lam_elements_free(model);
@@ -35,7 +30,7 @@ static lam_input *open_text(cli_run *run, const char *path, lam_error *err)
     else if (report && strcmp(report, "-") != 0 && lam_same_file(report, path))
         lam_fail(err, LAM_EUSAGE, "%s: the report would replace the input", path);
     else
-        return cli_own(run, lam_input_open(path, err), close_input, err);
+        return cli_open_file(run, path, err);
     return NULL;
 }
 

@@ -240,8 +240,8 @@ static inline uint32_t pass_along_y(const dilator *self, const workspace *work, 
         within[i] = least[i] <= BUDGET;
     }
     uint32_t bits = 0;
-    for (size_t i = 0; i < CHUNK; i += 8) /* The product gathers eight low bits in its top byte. */
-        bits |= (uint32_t)(lam_get_le64(within + i) * 0x0102040810204080U >> 56) << i;
+    for (size_t i = 0; i < CHUNK; i += 8)
+        bits |= (uint32_t)lam_bits_of_flags(within + i) << i;
     return bits;
 }
 
