@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/buffer.h"
+#include "base/files_read.h"
 #include "base/gunzip.h"
 #include "base/memory.h"
 
@@ -35,6 +36,7 @@ struct lam_input {
     lam_feed feed;    /* With no read function, the bytes come from fd. */
     lam_input *below; /* What a stacked feed reads. */
     int fd;
+    lam_file_id file;
     bool whole_file; /* fd is a plain file, read from its start. */
     int64_t size;    /* In all, or -1. */
     uint64_t offset;
@@ -100,7 +102,8 @@ static int attach_file(lam_input *in, const char *path, lam_error *err)
         S_ISREG(status.st_mode) && status.st_size > 0 && lseek(in->fd, 0, SEEK_CUR) == 0;
     if (in->whole_file)
         in->size = status.st_size;
-    return 0;
+    in->file = lam_file_id_of(&status);
+    return lam_files_read_add(in->file, err);
 }
 
 lam_input *lam_input_open(const char *path, lam_error *err)
@@ -144,6 +147,13 @@ void lam_input_close(lam_input *in)
         free(in);
         in = below;
     }
+}
+
+void lam_input_disregard(const lam_input *in)
+{
+    while (in->below)
+        in = in->below;
+    lam_files_read_remove(in->file);
 }
 
 const char *lam_input_name(const lam_input *in)

@@ -32,6 +32,9 @@ lam_input *lam_input_stack(lam_input *in, lam_feed feed, lam_error *err);
 
 void lam_input_close(lam_input *in); /* Accepts NULL. */
 
+/* Takes a file off the record of base/files_read.h, when a look has shown that it is no input. */
+void lam_input_disregard(const lam_input *in);
+
 const char *lam_input_name(const lam_input *in);  /* For messages. */
 const char *lam_input_path(const lam_input *in);  /* NULL unless it was opened by a path. */
 uint64_t lam_input_offset(const lam_input *in);   /* Bytes consumed. */

@@ -14,6 +14,7 @@ enum { BUFFER_SIZE = 64 << 10, PIPE_SIZE = 1 << 20 };
 struct lam_output {
     char *name;
     char *target; /* What the hidden file becomes; NULL when writing in place. */
+    lam_file_id file;
     lam_pending hidden;
     int fd;
     int fault; /* The first errno. */
@@ -39,6 +40,8 @@ static int open_hidden(lam_output *out, const struct stat *old, lam_error *err)
 {
     if (old && access(out->name, W_OK) < 0)
         return lam_fail_system(err, errno, "%s: cannot write", out->name);
+    if (old)
+        out->file = lam_file_id_of(old);
     out->target = old ? realpath(out->name, NULL) : NULL;
     if (!out->target)
         out->target = lam_strdup(out->name, err);
@@ -82,8 +85,10 @@ static int attach(lam_output *out, const char *path, lam_error *err)
             return open_hidden(out, &old, err);
     }
     out->fd = stream >= 0 ? dup(stream) : open(path, O_WRONLY | O_CLOEXEC);
-    if (out->fd < 0)
+    struct stat status;
+    if (out->fd < 0 || fstat(out->fd, &status) < 0)
         return lam_fail_system(err, errno, "%s: cannot write", out->name);
+    out->file = lam_file_id_of(&status);
 #ifdef F_SETPIPE_SZ
     /* A roomy pipe lets two stages work at once instead of taking turns. */
     fcntl(out->fd, F_SETPIPE_SZ, PIPE_SIZE);
@@ -103,6 +108,21 @@ lam_output *lam_output_open(const char *path, lam_error *err)
         return NULL;
     }
     return out;
+}
+
+const char *lam_output_name(const lam_output *out)
+{
+    return out->name;
+}
+
+lam_file_id lam_output_file(const lam_output *out)
+{
+    return out->file;
+}
+
+bool lam_output_replaces_file(const lam_output *out)
+{
+    return out->target && out->file.inode != 0;
 }
 
 bool lam_output_is_terminal(const lam_output *out)

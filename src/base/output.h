@@ -7,13 +7,20 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/files_read.h"
 
 typedef struct lam_output lam_output;
 
 /* Opens a path, or standard output for "-". Devices and pipes are written in place. */
 lam_output *lam_output_open(const char *path, lam_error *err);
 
+const char *lam_output_name(const lam_output *out); /* For messages. */
 bool lam_output_is_terminal(const lam_output *out);
+
+/* The plain file that was there at the opening, and whether the commit puts another in its place.
+ * One that is behind standard output is written in place. */
+lam_file_id lam_output_file(const lam_output *out);
+bool lam_output_replaces_file(const lam_output *out);
 
 void lam_output_write(lam_output *out, const void *data, size_t size);
 void lam_output_puts(lam_output *out, const char *text);

@@ -1,8 +1,7 @@
 #include "cli/save.h"
 
-#include <unistd.h>
-
 #include "cli/grey.h"
+#include "cli/overwrite.h"
 #include "cli/parse.h"
 
 static const char *output_path(const cli_run *run)
@@ -12,8 +11,11 @@ static const char *output_path(const cli_run *run)
 
 lam_output *cli_output(cli_run *run, bool binary, lam_error *err)
 {
-    if (!run->output)
+    if (!run->output) {
         run->output = lam_output_open(output_path(run), err);
+        if (run->output && cli_check_overwrites(run, err) < 0)
+            return NULL;
+    }
     if (run->output && binary && lam_output_is_terminal(run->output)) {
         lam_fail(err, LAM_EUSAGE, "binary data is not written to a terminal; use -o, or a pipe");
         return NULL;
@@ -34,16 +36,7 @@ lam_output *cli_text_output(cli_run *run, lam_error *err)
         return cli_output(run, false, err);
     if (!run->text)
         run->text = lam_output_open(cli_text_is_aside(run) ? "/dev/stderr" : "-", err);
-    return run->text;
-}
-
-/* Data may replace its own input, but a report or a picture must not. */
-static int check_text_target(const cli_run *run, const char *path, lam_error *err)
-{
-    for (size_t i = 0; path && strcmp(path, "-") != 0 && i < run->operands.count; i++)
-        if (access(path, F_OK) == 0 && lam_same_file(path, run->operands.at[i]))
-            return lam_fail(err, LAM_EUSAGE, "%s: the report would replace the input", path);
-    return 0;
+    return run->text && cli_check_overwrites(run, err) == 0 ? run->text : NULL;
 }
 
 lam_output *cli_side_output(cli_run *run, const char *path, lam_error *err)
@@ -52,9 +45,9 @@ lam_output *cli_side_output(cli_run *run, const char *path, lam_error *err)
     if (lam_same_file(path, output_path(run)) || (report && lam_same_file(path, report)) ||
         strcmp(path, "-") == 0)
         lam_fail(err, LAM_EUSAGE, "two outputs cannot both go to '%s'", path);
-    else if (check_text_target(run, path, err) == 0)
+    else
         run->side = lam_output_open(path, err);
-    return run->side;
+    return run->side && cli_check_overwrites(run, err) == 0 ? run->side : NULL;
 }
 
 void cli_withhold_output(cli_run *run)
@@ -139,10 +132,6 @@ static int choose_format(cli_run *run, lam_error *err)
 int cli_prepare_outputs(cli_run *run, lam_error *err)
 {
     const char *report = run->shared.report;
-    if (check_text_target(run, report, err) < 0 ||
-        (run->tool->shared & CLI_JSON && !run->tool->data_is_optional &&
-         check_text_target(run, run->shared.output, err) < 0))
-        return -1;
     if (lam_ends_with(output_path(run), ".gz"))
         return lam_fail(err, LAM_EUSAGE, "%s: output is never packed; pipe it through gzip",
                         output_path(run));
@@ -151,6 +140,8 @@ int cli_prepare_outputs(cli_run *run, lam_error *err)
         return lam_fail(err, LAM_EUSAGE, "the report and the output cannot both go to '%s'",
                         report);
     if (report && !(run->report_file = lam_output_open(report, err)))
+        return -1;
+    if (cli_check_overwrites(run, err) < 0)
         return -1;
     return run->tool->shared & (CLI_TO_MESH | CLI_TO_SOLIDS | CLI_TO_VOXELS | CLI_TO_SLICES |
                                 CLI_TO_PATHS | CLI_TO_ANY)
@@ -164,7 +155,7 @@ int cli_commit_outputs(cli_run *run, lam_error *err)
 {
     lam_json_close(&run->report);
     const lam_buffer *json = &run->report.text;
-    if (lam_buffer_status(json, err) < 0)
+    if (lam_buffer_status(json, err) < 0 || cli_check_overwrites(run, err) < 0)
         return -1;
     if (run->shared.json) {
         lam_output *text = cli_text_output(run, err);

@@ -79,7 +79,9 @@ int cli_main(const cli_tool *tool, int count, char **words)
     cli_console_name(tool->name);
     cli_run run = {.tool = tool};
     lam_error err = {0};
+    lam_files_read_start();
     const int status = run_tool(&run, count, words, &err);
+    lam_files_read_end();
 
     cli_release(&run, 0);
     lam_output_free(run.output);

@@ -119,6 +119,8 @@ static int open_file(const lam_shelf *shelf, size_t index, lam_input **in, lam_e
                         lam_input_peek(*in, LAM_DICOM_HEAD_SIZE, &head, err) < 0;
     if (!failed && lam_dicom_starts(head))
         return 1;
+    if (*in)
+        lam_input_disregard(*in);
     lam_input_close(*in);
     return failed ? -1 : 0;
 }

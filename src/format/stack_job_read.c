@@ -292,6 +292,8 @@ static int read_settings(reader *self, size_t file, setting_taker *take, lam_err
     for (char *line; status >= 0 && (status = lam_lines_next(&lines, &line, err)) > 0;)
         if (read_line(self, line, take, err) < 0)
             status = lam_fail_in(err, "%s: line %" PRIu64, lam_input_name(in), lines.number);
+    if (in && take == connex_setting && !self->stack->connex)
+        lam_input_disregard(in);
     lam_lines_free(&lines);
     lam_input_close(in);
     return status;
