@@ -7,6 +7,7 @@
 #include "cli/grid_options.h"
 #include "cli/parts.h"
 #include "format/dicom.h"
+#include "mesh/voids.h"
 
 static void release_input(void *in)
 {
@@ -95,7 +96,8 @@ lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
         return NULL;
     }
     lam_mesh *mesh = cli_new_mesh(run, err);
-    if (!mesh || input->format->read_mesh(input->in, mesh, err) < 0)
+    if (!mesh || input->format->read_mesh(input->in, mesh, err) < 0 ||
+        lam_mesh_join_voids(mesh, err) < 0)
         return NULL;
     const double factor = run->shared.units ? lam_mm_per(run->shared.units) : 1;
     if (run->shared.units && mesh->has_unit) {

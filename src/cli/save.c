@@ -3,6 +3,9 @@
 #include "cli/grey.h"
 #include "cli/overwrite.h"
 #include "cli/parse.h"
+#include "mesh/measure.h"
+#include "mesh/prune.h"
+#include "slice/solid_volume.h"
 
 static const char *output_path(const cli_run *run)
 {
@@ -68,7 +71,46 @@ const lam_format *cli_mesh_format(const cli_run *run, const lam_materials *mater
     return format;
 }
 
-int cli_write_mesh(cli_run *run, const lam_mesh *mesh, lam_error *err)
+/* Space that is wound inside out is empty in 3MF, and solid in the other formats. */
+static int warn_of_fill_rule(const lam_format *format, const lam_mesh *mesh, lam_error *err)
+{
+    const bool outward_only = format == &lam_format_3mf;
+    int differs = 0;
+    for (size_t i = 0; i < mesh->bodies.count && differs == 0; i++) {
+        const lam_body *body = &mesh->bodies.at[i];
+        if (body->outward_only == outward_only)
+            continue;
+        /* A body that is wholly inside out is filled under either rule. */
+        if (!body->outward_only || lam_body_volume(mesh, body) >= 0)
+            differs = lam_body_winds_inside_out(mesh, body, err);
+    }
+    if (differs > 0 && outward_only)
+        lam_warn(err,
+                 "some space is wound inside out, and %s takes it for empty; 'lamvox repair' "
+                 "turns a shell that was meant to be solid",
+                 format->name);
+    else if (differs > 0)
+        lam_warn(err,
+                 "some empty space is wound inside out, and %s takes it for solid; 3mf "
+                 "keeps it empty",
+                 format->name);
+    return differs < 0 ? -1 : 0;
+}
+
+int cli_write_mesh_as(cli_run *run, const lam_format *format, lam_mesh *mesh, lam_error *err)
+{
+    lam_output *out = cli_output(run, format->binary, err);
+    if (!out)
+        return -1;
+    const bool indexed = format != &lam_format_stl && format != &lam_format_stl_ascii;
+    const size_t collapsed = indexed ? lam_mesh_drop_collapsed(mesh) : 0;
+    if (collapsed > 0)
+        lam_warn(err, "dropped %zu triangle%s with two equal corners, which %s cannot hold",
+                 collapsed, lam_plural(collapsed), format->name);
+    return format->write_mesh(out, mesh, err);
+}
+
+int cli_write_mesh(cli_run *run, lam_mesh *mesh, lam_error *err)
 {
     const bool negative = lam_mesh_has_negative_body(mesh);
     if (negative && run->format && !run->format->holds_negative_bodies)
@@ -77,8 +119,9 @@ int cli_write_mesh(cli_run *run, const lam_mesh *mesh, lam_error *err)
                         run->format->name);
     const lam_format *format =
         negative && !run->format ? &lam_format_3mf : cli_mesh_format(run, &mesh->materials, err);
-    lam_output *out = cli_output(run, format->binary, err);
-    return out ? format->write_mesh(out, mesh, err) : -1;
+    if (warn_of_fill_rule(format, mesh, err) < 0)
+        return -1;
+    return cli_write_mesh_as(run, format, mesh, err);
 }
 
 int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)

@@ -124,11 +124,47 @@ static int settle_material(lam_3mf_package *package, const lam_3mf_object *objec
     return material < 0 ? -1 : 0;
 }
 
+static int place_alternative(lam_3mf_package *package, size_t number, lam_error *err)
+{
+    lam_assembly *assembly = &package->assembly;
+    const lam_3mf_object *object = &package->objects.at[number];
+    const lam_instance instance = {.node = object->alternative - 1,
+                                   .material = object->filament,
+                                   .use = object->use,
+                                   .map = lam_affine_identity()};
+    lam_node *node = &assembly->nodes.at[number];
+    node->volumes.end = node->volumes.first;
+    node->instances = (lam_range){assembly->instances.count, assembly->instances.count + 1};
+    return LAM_PUSH(&assembly->instances, instance, err);
+}
+
+/* The instances are known to have no cycle, and not to nest too deep. */
+static int refuse_stand_ins(lam_3mf_package *package, const lam_instance *instance, lam_error *err)
+{
+    const lam_assembly *assembly = &package->assembly;
+    lam_3mf_object *object = &package->objects.at[instance->node];
+    if (object->checked || LAM_MAX(instance->use, object->use) > LAM_USE_NEGATIVE)
+        return 0;
+    object->checked = true;
+    if (object->stand_in && !object->alternative)
+        return lam_fail(err, LAM_EDATA,
+                        "%s: %s is only a simplified or obfuscated stand-in, and no mesh of full "
+                        "resolution comes with it; export the part as a plain mesh",
+                        package->name, assembly->names.texts.at[instance->node]);
+    const lam_range inner = assembly->nodes.at[instance->node].instances;
+    for (size_t i = inner.first; i < inner.end; i++)
+        if (refuse_stand_ins(package, &assembly->instances.at[i], err) < 0)
+            return -1;
+    return 0;
+}
+
 /* An object that no project has split is one volume. */
 static int settle_object(lam_3mf_package *package, size_t number, lam_error *err)
 {
     lam_assembly *assembly = &package->assembly;
     const lam_3mf_object *object = &package->objects.at[number];
+    if (object->alternative)
+        return place_alternative(package, number, err);
     lam_range *volumes = &assembly->nodes.at[number].volumes;
     if (volumes->first == volumes->end && object->faces.first < object->faces.end) {
         *volumes = (lam_range){assembly->volumes.count, assembly->volumes.count + 1};
@@ -165,6 +201,9 @@ static int read_package(lam_3mf_package *package, lam_mesh *mesh, lam_error *err
             return lam_fail_in(err, "%s", package->name);
     if (lam_assembly_place(&package->assembly, package->name, mesh, err) < 0)
         return -1;
+    for (size_t i = 0; i < package->assembly.build.count; i++)
+        if (refuse_stand_ins(package, &package->assembly.build.at[i], err) < 0)
+            return -1;
     lam_slicer_forget_lone_filament(&package->assembly.catalog, mesh);
     if (package->painted)
         lam_warn(err,

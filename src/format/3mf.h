@@ -26,6 +26,9 @@ typedef struct {
     uint32_t filament; /* In the catalog. */
     lam_range faces;
     lam_use use;
+    bool stand_in;        /* Its shape is simplified or obfuscated, and is not to be printed. */
+    uint32_t alternative; /* 1 plus the node of the true shape, or 0. */
+    bool checked;         /* For stand-ins, with all that it places. */
 } lam_3mf_object;
 
 /* From this face on, faces have this property of their own. */

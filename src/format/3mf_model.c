@@ -3,6 +3,7 @@
 
 #include "base/number.h"
 #include "format/3mf_groups.h"
+#include "format/slicer.h"
 #include "format/unit.h"
 
 #define PRODUCTION LAM_3MF_SPACES "production/"
@@ -16,6 +17,7 @@ static const struct {
     {"/booleanoperations/", "booleanshape", "boolean operations"},
     {"/displacement/", "displacementmesh", "displacement"},
     {"/volumetric/", "levelset", "volumetric"},
+    {"/volumetric/", "volumedata", "volumetric"},
 };
 
 typedef struct {
@@ -27,7 +29,8 @@ typedef struct {
     double unit;
     int node; /* Of the object that is open, or -1. */
     size_t first_vertex;
-    char pid[24]; /* The object's property group. */
+    char pid[24];     /* The object's property group. */
+    lam_word setting; /* The name of the object's metadata that is open. */
 } reader;
 
 static bool starts_with(const char *text, const char *start)
@@ -74,6 +77,17 @@ static int start_model(reader *self, const lam_xml_element *model, lam_error *er
     return lam_unit_named(lam_xml_get(model, "unit"), &self->unit, err);
 }
 
+/* The production extension has one word for it, and the slice extension another. */
+static bool is_stand_in(const lam_xml_element *element)
+{
+    for (size_t i = 0; i < element->attribute_count; i++) {
+        const lam_xml_attribute *each = &element->attributes[i];
+        if (lam_choice_find("modelresolution|meshresolution", each->name) >= 0)
+            return lam_choice_find("lowres|obfuscated", each->value) >= 0;
+    }
+    return false;
+}
+
 static int start_object(reader *self, const lam_xml_element *element, lam_error *err)
 {
     static const lam_use uses[] = {LAM_USE_MODEL, LAM_USE_SUPPORT, LAM_USE_YIELDING_SUPPORT,
@@ -87,6 +101,7 @@ static int start_object(reader *self, const lam_xml_element *element, lam_error 
         return -1;
     lam_3mf_object *object = &self->package->objects.at[self->node];
     object->use = uses[choice];
+    object->stand_in = is_stand_in(element);
     object->faces.first = object->faces.end = self->assembly->geometry.faces.count;
     self->first_vertex = self->assembly->geometry.vertices.count;
     const char *pid = lam_xml_get(element, "pid");
@@ -201,6 +216,24 @@ static int read_component(reader *self, const lam_xml_element *element, lam_erro
     return LAM_PUSH(&self->assembly->instances, instance, err);
 }
 
+/* Alternatives come in the order of preference. */
+static int read_alternative(reader *self, const lam_xml_element *element, lam_error *err)
+{
+    lam_3mf_package *package = self->package;
+    const lam_3mf_object *object = &package->objects.at[self->node];
+    if (!object->stand_in || object->alternative || is_stand_in(element))
+        return 0;
+    const char *path = lam_xml_get(element, "path");
+    const int entry = path && *path ? lam_3mf_find_part(package, path, err) : (int)self->entry;
+    if (entry < 0)
+        return -1;
+    const int node = lam_3mf_node(package, (size_t)entry, lam_xml_get(element, "objectid"), err);
+    if (node < 0)
+        return -1;
+    package->objects.at[self->node].alternative = (uint32_t)node + 1;
+    return 0;
+}
+
 static int read_item(reader *self, const lam_xml_element *element, lam_error *err)
 {
     const char *printable = lam_xml_get(element, "printable");
@@ -229,6 +262,29 @@ static bool is_in(const lam_xml_element *element, const char *name, const char *
     return strcmp(element->name, name) == 0 && strcmp(element->parent, parent) == 0;
 }
 
+/* Cura keeps an object's settings as its metadata, and once had elements of its own for them. */
+static void start_setting(reader *self, const lam_xml_element *element)
+{
+    const char *name = NULL;
+    if (is_in(element, "metadata", "metadatagroup"))
+        name = lam_xml_get(element, "name");
+    else if (is_in(element, "setting", "settings"))
+        name = lam_xml_get(element, "key");
+    if (name && starts_with(name, "cura:"))
+        name += strlen("cura:");
+    snprintf(self->setting.text, sizeof self->setting.text, "%s", name ? name : "");
+}
+
+static int on_end(void *context, const lam_xml_element *element, lam_error *err)
+{
+    reader *self = context;
+    if (self->node < 0 || element->depth != 4)
+        return 0;
+    lam_3mf_object *object = &self->package->objects.at[self->node];
+    return lam_slicer_cura_setting(&self->assembly->catalog, self->setting.text, element->text,
+                                   &object->use, &object->filament, err);
+}
+
 static int on_start(void *context, const lam_xml_element *element, lam_error *err)
 {
     reader *self = context;
@@ -236,7 +292,11 @@ static int on_start(void *context, const lam_xml_element *element, lam_error *er
         return start_model(self, element, err);
     if (element->depth <= 2)
         self->node = -1;
+    if (self->node >= 0 && element->depth == 4)
+        start_setting(self, element);
     if (strcmp(element->space, self->core) != 0) {
+        if (self->node >= 0 && is_in(element, "alternative", "alternatives"))
+            return read_alternative(self, element, err);
         note_extension(self->package, element, err);
     } else if (self->node >= 0) {
         return is_in(element, "triangle", "triangles")     ? read_triangle(self, element, err)
@@ -303,7 +363,7 @@ static int skim(void *context, const lam_xml_element *list, const char *text, la
 int lam_3mf_read_model(lam_3mf_package *package, size_t entry, lam_error *err)
 {
     static const char *const lists[] = {"<vertices>", "<triangles>", NULL};
-    static const lam_xml_handler handler = {.start = on_start};
+    static const lam_xml_handler handler = {.start = on_start, .end = on_end};
     static const lam_xml_skimmer skimmer = {lists, skim};
     reader self = {.package = package,
                    .assembly = &package->assembly,

@@ -18,6 +18,7 @@ typedef struct {
     /* What the metadata at hand is about. */
     lam_use *use;
     uint32_t *filament;
+    bool hollowed; /* The slicer is to hollow some object. */
 } reader;
 
 static int start_object(reader *self, const lam_xml_element *element, lam_error *err)
@@ -93,6 +94,8 @@ static int read_metadata(reader *self, const lam_xml_element *element, lam_error
     const char *key = lam_xml_get(element, "key"), *value = lam_xml_get(element, "value");
     if (!key || !value)
         return 0;
+    if (strcmp(key, "hollowing_enable") == 0 && strcmp(value, "1") == 0)
+        self->hollowed = true;
     uint32_t *filament =
         element->depth == 2 ? &self->package->objects.at[self->node].filament : self->filament;
     if (filament && strcmp(key, "extruder") == 0)
@@ -124,7 +127,12 @@ static int on_start(void *context, const lam_xml_element *element, lam_error *er
     else if (start_volume(self, first, last, err) < 0)
         return -1;
     const char *type = lam_xml_get(element, "subtype");
-    return type && self->use ? lam_slicer_use(type, self->use, err) : 0;
+    if (!type)
+        return 0;
+    if (self->use)
+        return lam_slicer_use(type, self->use, err);
+    /* A part that no component places does no harm, unless it was not to be solid. */
+    return strcmp(type, "normal_part") == 0 ? 0 : mismatch(self, err);
 }
 
 static int on_end(void *context, const lam_xml_element *element, lam_error *err)
@@ -139,8 +147,9 @@ static int on_end(void *context, const lam_xml_element *element, lam_error *err)
     return 0;
 }
 
-static int read_settings(lam_3mf_package *package, const char *name, lam_error *err)
+static int read_settings(reader *self, const char *name, lam_error *err)
 {
+    lam_3mf_package *package = self->package;
     const int entry = lam_zip_find(package->zip, name);
     if (entry < 0)
         return 0;
@@ -150,7 +159,10 @@ static int read_settings(lam_3mf_package *package, const char *name, lam_error *
     int result = in ? lam_input_peek(in, LONGEST_SETTINGS, &view, err) : -1;
     if (result == 0) {
         lam_buffer_append(&text, view.data, view.size);
-        result = lam_slicer_colors(&package->assembly.catalog, lam_buffer_text(&text), err);
+        const char *settings = lam_buffer_text(&text);
+        self->hollowed = strstr(settings, " printer_technology = SLA") &&
+                         strstr(settings, " hollowing_enable = 1");
+        result = lam_slicer_colors(&package->assembly.catalog, settings, err);
     }
     if (result == 0)
         result = lam_buffer_status(&text, err);
@@ -174,11 +186,15 @@ int lam_3mf_read_project(lam_3mf_package *package, lam_error *err)
     for (size_t i = 0; i < LAM_COUNT(slicers); i++) {
         const int entry = lam_zip_find(package->zip, slicers[i].objects);
         reader self = {.package = package, .assembly = &package->assembly, .node = -1};
-        if (entry >= 0)
-            return read_settings(package, slicers[i].settings, err) < 0
-                       ? -1
-                       : lam_xml_read_entry(package->zip, (size_t)entry, &handler, NULL, &self,
-                                            err);
+        if (entry < 0)
+            continue;
+        if (read_settings(&self, slicers[i].settings, err) < 0 ||
+            lam_xml_read_entry(package->zip, (size_t)entry, &handler, NULL, &self, err) < 0)
+            return -1;
+        if (self.hollowed)
+            lam_warn(err, "%s: the project's hollowing is not in its mesh, and is not done",
+                     package->name);
+        break;
     }
     return 0;
 }

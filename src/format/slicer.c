@@ -1,5 +1,6 @@
 #include "format/slicer.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 
 #include "base/number.h"
@@ -43,6 +44,25 @@ int lam_slicer_filament(lam_catalog *catalog, const char *number, uint32_t *mate
             return -1;
         *material = (uint32_t)found;
     }
+    return 0;
+}
+
+int lam_slicer_cura_setting(lam_catalog *catalog, const char *name, const char *value, lam_use *use,
+                            uint32_t *material, lam_error *err)
+{
+    value += value[0] == '='; /* It may be written as a formula. */
+    uint64_t extruder;
+    if (strcmp(name, "extruder_nr") == 0 && lam_parse_count(value, UINT32_MAX, &extruder)) {
+        char from_one[24];
+        snprintf(from_one, sizeof from_one, "%" PRIu64, extruder + 1);
+        return lam_slicer_filament(catalog, from_one, material, err);
+    }
+    if (lam_choice_find("true|1", value) < 0)
+        return 0;
+    if (lam_choice_find("anti_overhang_mesh|cutting_mesh|infill_mesh", name) >= 0)
+        *use = LAM_MAX(*use, LAM_USE_SETTINGS);
+    else if (strcmp(name, "support_mesh") == 0)
+        *use = LAM_MAX(*use, LAM_USE_YIELDING_SUPPORT);
     return 0;
 }
 

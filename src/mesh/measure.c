@@ -30,3 +30,13 @@ double lam_body_volume(const lam_mesh *mesh, const lam_body *body)
     const lam_triangle first = lam_mesh_get(mesh, body->first);
     return lam_mesh_measure(mesh, body->first, body->end, lam_corner(&first, 0)).volume;
 }
+
+lam_box lam_body_box(const lam_mesh *mesh, const lam_body *body)
+{
+    lam_box box = lam_box_empty();
+    for (size_t i = body->first; i < body->end; i++) {
+        const lam_triangle triangle = lam_mesh_get(mesh, i);
+        box = lam_box_union(box, lam_triangle_box(&triangle));
+    }
+    return box;
+}

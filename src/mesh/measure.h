@@ -15,6 +15,8 @@ lam_measures lam_mesh_measure(const lam_mesh *mesh, size_t first, size_t end, la
 /* Below 0 if a watertight body is inside out. */
 double lam_body_volume(const lam_mesh *mesh, const lam_body *body);
 
+lam_box lam_body_box(const lam_mesh *mesh, const lam_body *body);
+
 /* The box that the printed bodies would have after a map. */
 lam_box lam_mesh_mapped_box(const lam_mesh *mesh, const lam_affine *map);
 

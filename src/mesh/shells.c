@@ -2,6 +2,7 @@
 
 #include "base/sets.h"
 #include "mesh/edges.h"
+#include "mesh/measure.h"
 
 static int count_body(const lam_indexed *body, lam_shell_count *count, lam_error *err)
 {
@@ -38,6 +39,42 @@ int lam_mesh_count_shells(const lam_mesh *mesh, lam_shell_count *count, lam_erro
         if (result == 0)
             result = count_body(&indexed, count, err);
     }
+    lam_indexed_free(&indexed);
+    return result;
+}
+
+static int has_inward_shell(const lam_indexed *body, lam_error *err)
+{
+    uint32_t *parent = lam_sets_new(body->vertices.count, err);
+    double *volumes = parent ? lam_alloc(body->vertices.count, sizeof *volumes, err) : NULL;
+    if (!volumes) {
+        free(parent);
+        return -1;
+    }
+    for (size_t i = 0; i < body->faces.count; i++) {
+        const uint32_t *vertex = body->faces.at[i].vertex;
+        lam_sets_join(parent, vertex[0], vertex[1]);
+        lam_sets_join(parent, vertex[0], vertex[2]);
+    }
+    for (size_t i = 0; i < body->faces.count; i++) {
+        const uint32_t shell = lam_sets_find(parent, body->faces.at[i].vertex[0]);
+        const lam_triangle triangle = lam_indexed_triangle(body, body->faces.at[i]);
+        volumes[shell] += lam_cone_volume(&triangle, lam_indexed_point(body, shell));
+    }
+    bool inward = false;
+    for (size_t i = 0; i < body->vertices.count; i++)
+        inward |= volumes[i] < 0;
+    free(volumes);
+    free(parent);
+    return inward;
+}
+
+int lam_body_has_inward_shell(const lam_mesh *mesh, const lam_body *body, lam_error *err)
+{
+    lam_indexed indexed = {0};
+    int result = lam_indexed_from_mesh(&indexed, mesh, body->first, body->end, err);
+    if (result == 0)
+        result = has_inward_shell(&indexed, err);
     lam_indexed_free(&indexed);
     return result;
 }

@@ -2,6 +2,8 @@
 
 #include "geom/polygons.h"
 #include "mesh/bins.h"
+#include "mesh/measure.h"
+#include "mesh/shells.h"
 #include "slice/slab.h"
 
 enum { BATCH = 8 };
@@ -11,6 +13,7 @@ typedef struct {
     bool wanted, negative;
     uint32_t object;
     lam_fill fill;
+    bool alone; /* No other body may join it. */
 } solid;
 
 typedef struct {
@@ -28,7 +31,17 @@ typedef struct {
     lam_rings part, cut;
 } workspace;
 
-static int group_bodies(slicer *self, lam_error *err)
+/* 1 if a void of this body may reach out of it and into another, 0 if not, or -1. */
+static int may_cut_others(const lam_mesh *mesh, const lam_box *boxes, size_t index, lam_error *err)
+{
+    const int hollow = lam_body_has_inward_shell(mesh, &mesh->bodies.at[index], err);
+    for (size_t i = 0; i < mesh->bodies.count && hollow > 0; i++)
+        if (i != index && lam_box_gap(boxes[i], boxes[index]) <= 0)
+            return 1;
+    return hollow < 0 ? -1 : 0;
+}
+
+static int group_bodies(slicer *self, const lam_box *boxes, lam_error *err)
 {
     const lam_mesh *mesh = self->mesh;
     const bool by_object = lam_mesh_has_negative_body(mesh);
@@ -36,18 +49,39 @@ static int group_bodies(slicer *self, lam_error *err)
     for (size_t i = 0; self->solid_of && i < mesh->bodies.count; i++) {
         const lam_body *body = &mesh->bodies.at[i];
         const bool positive = body->outward_only && self->request.fill == LAM_FILL_NONZERO;
-        const solid own = {!self->request.material || body->material == self->request.material,
-                           body->negative, by_object ? body->object : 0,
-                           positive ? LAM_FILL_POSITIVE : self->request.fill};
+        const int alone = positive && boxes ? may_cut_others(mesh, boxes, i, err) : 0;
+        if (alone < 0)
+            return -1;
+        const solid own = {.wanted =
+                               !self->request.material || body->material == self->request.material,
+                           .negative = body->negative,
+                           .object = by_object ? body->object : 0,
+                           .fill = positive ? LAM_FILL_POSITIVE : self->request.fill,
+                           .alone = alone || self->request.fill == LAM_FILL_EVENODD};
         const solid *last = i ? &self->solids.at[self->solids.count - 1] : NULL;
         const bool joins = last && last->wanted == own.wanted && last->negative == own.negative &&
-                           last->object == own.object && last->fill == own.fill &&
-                           own.fill != LAM_FILL_EVENODD;
+                           last->object == own.object && last->fill == own.fill && !last->alone &&
+                           !own.alone;
         if (!joins && LAM_PUSH(&self->solids, own, err) < 0)
             return -1;
         self->solid_of[i] = (uint32_t)self->solids.count - 1;
     }
     return self->solid_of ? 0 : -1;
+}
+
+static int find_solids(slicer *self, lam_error *err)
+{
+    const lam_mesh *mesh = self->mesh;
+    if (mesh->bodies.count < 2)
+        return group_bodies(self, NULL, err);
+    lam_box *boxes = lam_alloc(mesh->bodies.count, sizeof *boxes, err);
+    if (!boxes)
+        return -1;
+    for (size_t i = 0; i < mesh->bodies.count; i++)
+        boxes[i] = lam_body_box(mesh, &mesh->bodies.at[i]);
+    const int result = group_bodies(self, boxes, err);
+    free(boxes);
+    return result;
 }
 
 /* The first batch that ends above z, or the last. Most triangles lie near the one before. */
@@ -184,7 +218,7 @@ lam_slices *lam_slices_from_mesh(const lam_mesh *mesh, const lam_slicing_request
     self->base.header.support =
         request->material && mesh->materials.at[request->material - 1].role == LAM_ROLE_SUPPORT;
     const uint32_t batches = (uint32_t)lam_piece_count(request->bands->count, BATCH);
-    if (group_bodies(self, err) < 0 ||
+    if (find_solids(self, err) < 0 ||
         lam_bins_build(&self->bins, mesh->count, batches, find_batches, self, err) < 0) {
         lam_slices_free(&self->base);
         return NULL;

@@ -12,7 +12,7 @@ static int convert(cli_run *run, const void *args, lam_error *err)
         return -1;
     const lam_kind kind = run->format ? run->format->kind : input.format->kind;
     if (kind == LAM_KIND_MESH) {
-        const lam_mesh *mesh = cli_read_mesh(run, &input, err);
+        lam_mesh *mesh = cli_read_mesh(run, &input, err);
         return mesh && cli_need_finite(&input, mesh, err) == 0 ? cli_write_mesh(run, mesh, err)
                                                                : -1;
     }

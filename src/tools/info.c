@@ -7,9 +7,11 @@
 #include "cli/programs.h"
 #include "cli/slice_io.h"
 #include "mesh/measure.h"
+#include "mesh/repair.h"
 #include "mesh/shells.h"
 #include "model/survey.h"
 #include "slice/inspect.h"
+#include "slice/solid_volume.h"
 #include "tools/tools.h"
 
 static void describe_box(const cli_figures *out, lam_box box)
@@ -58,30 +60,72 @@ static void describe_materials(const cli_figures *out, const lam_materials *mate
     lam_json_close(out->json);
 }
 
-static int describe_mesh(const cli_figures *out, const lam_mesh *mesh, lam_error *err)
+/* 1 if a negative body or an inward shell may cut less than its own volume, 0 if not, or -1. */
+static int has_cuts(const lam_mesh *mesh, lam_error *err)
+{
+    if (lam_mesh_has_negative_body(mesh))
+        return 1;
+    int found = 0;
+    for (size_t i = 0; i < mesh->bodies.count && found == 0; i++) {
+        const lam_body *body = &mesh->bodies.at[i];
+        if (body->outward_only)
+            found = lam_body_has_inward_shell(mesh, body, err);
+    }
+    return found;
+}
+
+/* Replaces the signed sums, by material and for all at [0], with the volumes of the solid. A sum
+ * that they confirm is kept, since it is exact. The mesh is repaired on the way. */
+static int measure_solid(lam_mesh *mesh, double *volumes, lam_error *err)
+{
+    static const lam_repair_options gently = {
+        .weld = LAM_UNSET, .max_hole = LAM_UNSET, .only_broken = true};
+    lam_repairs repairs;
+    const int watertight = lam_mesh_is_watertight(mesh, err);
+    if (watertight < 0 || (!watertight && lam_mesh_repair(mesh, &gently, &repairs, err) < 0) ||
+        lam_mesh_face_outward(mesh, false, err) < 0)
+        return -1;
+    double total = 0;
+    for (uint32_t number = 1; number <= mesh->materials.count; number++) {
+        double volume;
+        if (lam_solid_volume(mesh, number, &volume, err) < 0)
+            return -1;
+        if (fabs(volume - volumes[number]) > LAM_SECTION_ACCURACY * volume)
+            volumes[number] = volume;
+        total += volumes[number];
+    }
+    volumes[0] = total;
+    return 0;
+}
+
+static int describe_mesh(const cli_figures *out, lam_mesh *mesh, lam_error *err)
 {
     lam_survey survey;
     lam_shell_count shells;
     if (lam_mesh_survey(mesh, &survey, err) < 0 || lam_mesh_count_shells(mesh, &shells, err) < 0)
         return -1;
     const lam_box box = lam_box_is_empty(survey.box) ? (lam_box){0} : survey.box;
-    lam_measures total = {0};
-    double volumes[LAM_MAX_MATERIALS + 1] = {0};
-    for (size_t i = 0; i < mesh->bodies.count; i++) {
+    const size_t triangles = mesh->count, bodies = mesh->bodies.count;
+    double area = 0, volumes[LAM_MAX_MATERIALS + 1] = {0};
+    for (size_t i = 0; i < bodies; i++) {
         const lam_body *body = &mesh->bodies.at[i];
         const lam_measures own =
             lam_mesh_measure(mesh, body->first, body->end, lam_box_centre(box));
-        total.area += own.area;
-        total.volume += body->negative ? -own.volume : own.volume;
-        volumes[body->material] += body->negative ? 0 : own.volume;
+        const double volume = body->negative ? -own.volume : own.volume;
+        area += own.area;
+        volumes[0] += volume;
+        volumes[body->material] += volume;
     }
     describe_box(out, (lam_box){as_written(box.min), as_written(box.max)});
-    cli_figure_number(out, "volume", total.volume, "mm3");
-    cli_figure_number(out, "area", total.area, "mm2");
-    cli_figure_count(out, "triangles", mesh->count);
+    const int cut = survey.finite ? has_cuts(mesh, err) : 0;
+    if (cut < 0 || (cut && measure_solid(mesh, volumes, err) < 0))
+        return -1;
+    cli_figure_number(out, "volume", volumes[0], "mm3");
+    cli_figure_number(out, "area", area, "mm2");
+    cli_figure_count(out, "triangles", triangles);
     cli_figure_count(out, "shells", shells.shells);
     cli_figure_bool(out, "closed", shells.closed);
-    cli_figure_count(out, "bodies", mesh->bodies.count);
+    cli_figure_count(out, "bodies", bodies);
     describe_materials(out, &mesh->materials, volumes, NULL);
     return CLI_FINE;
 }
@@ -183,7 +227,7 @@ static int info(cli_run *run, const void *args, lam_error *err)
     cli_figure_text(&out, "kind", lam_choice_name(LAM_KINDS, (int)input.format->kind).text);
     cli_figure_text(&out, "format", input.format->name);
     if (input.format->kind == LAM_KIND_MESH) {
-        const lam_mesh *mesh = cli_read_mesh(run, &input, err);
+        lam_mesh *mesh = cli_read_mesh(run, &input, err);
         return mesh ? describe_mesh(&out, mesh, err) : -1;
     }
     if (cli_holds_slices(&input))

@@ -7,6 +7,8 @@ import unittest
 import zipfile
 from pathlib import Path
 
+import numpy as np
+
 import packages
 import solids
 from packages import CUBE, MODEL, SPACES, bases, group, mesh_object, model, package, placed
@@ -166,8 +168,149 @@ class Projects(packages.TestCase):
         data = package(PLAIN, packages.prusa_volumes(dict(extruder=2)))
         self.assertEqual(self.info(data), self.info(package(PLAIN)))
 
+    def test_a_negative_part_that_cannot_be_found_is_refused(self):
+        listing = '<config><object id="2"><part id="7" subtype="negative_part"/></object></config>'
+        self.assert_bad(package(model(mesh_object(1) + group(2, component(1)), item(2)),
+                                {"Metadata/model_settings.config": listing}), "do not match")
+
+    def test_hollowing_gets_a_warning(self):
+        self.info(package(PLAIN, packages.prusa_volumes(dict(hollowing_enable=1))), "hollowing")
+
     def test_a_sliced_project_says_so(self):
         self.assert_bad(package(model("", ""), {"Metadata/plate_1.gcode": "G28"}), "sliced project")
+
+
+class Cura(packages.TestCase):
+    def project(self, **settings):
+        """Return a cube of 8 mm3 and a larger one with these settings, in both of Cura's forms."""
+        new = "".join(f'<metadata name="cura:{key}" type="xs:string">{value}</metadata>'
+                      for key, value in settings.items())
+        old = "".join(f'<c:setting key="{key}">{value}</c:setting>'
+                      for key, value in settings.items())
+        for text in (f"<metadatagroup>{new}</metadatagroup>",
+                     f'<c:settings xmlns:c="c:">{old}</c:settings>'):
+            second = mesh_object(2, CUBE * 3).replace("<mesh>", text + "<mesh>")
+            yield package(model(mesh_object(1, CUBE * 2) + second, item(1) + item(2)))
+
+    def test_meshes_for_settings_are_not_printed(self):
+        for key in ("anti_overhang_mesh", "cutting_mesh", "infill_mesh"):
+            for data in self.project(**{key: "True"}):
+                self.assert_same(self.triangles(data, "1 part for slicer settings"), CUBE * 2)
+            for data in self.project(**{key: "False"}):
+                self.assertEqual(self.info(data)["bodies"], 2)
+
+    def test_support_and_extruders(self):
+        for data in self.project(support_mesh="True", extruder_nr=1):
+            voxels = self.info(self.lamvox("voxelize --voxel 1", data).out)
+            self.assertEqual([(each["name"], each["role"], each["volume"])
+                              for each in voxels["materials"]],
+                             [("model", "model", 8), ("filament-2", "support", 19)])
+
+
+class StandIns(packages.TestCase):
+    SPACE = f'xmlns:a="{SPACES}production/alternatives/2021/04" xmlns:s="{SPACES}slice/2015/07"'
+    LOW = '<a:alternative objectid="3" modelresolution="lowres"/>'
+
+    def package(self, resolution, alternatives=""):
+        first = mesh_object(1, CUBE * 9, resolution).replace(
+            "</mesh>", f"</mesh><a:alternatives>{alternatives}</a:alternatives>")
+        others = mesh_object(2, CUBE * 2) + mesh_object(3, CUBE * 7, 'a:modelresolution="lowres"')
+        root = model(others + first + group(4, component(1, (1, 0, 0))), item(4), self.SPACE)
+        return package(root, {"3D/full.model": model(mesh_object(1, CUBE * 3), "")})
+
+    def test_the_first_alternative_of_full_resolution_is_printed(self):
+        here = '<a:alternative objectid="2"/>'
+        there = '<a:alternative objectid="1" path="/3D/full.model" modelresolution="fullres"/>'
+        for resolution, alternatives, size in [("lowres", self.LOW + here + there, 2),
+                                               ("obfuscated", there + here, 3),
+                                               ("fullres", self.LOW + here, 9)]:
+            data = self.package(f'a:modelresolution="{resolution}"', alternatives)
+            self.assert_same(self.triangles(data), CUBE * size + (1, 0, 0))
+
+    def test_a_stand_in_alone_is_refused(self):
+        for resolution in ('a:modelresolution="obfuscated"', 's:meshresolution="lowres"'):
+            self.assert_bad(self.package(resolution, self.LOW), "object 1 is only a .* stand-in")
+        low = 'a:modelresolution="lowres"'
+        self.assert_bad(self.package(low, '<a:alternative objectid="3"/>'), "object 3 is only")
+        self.assert_bad(self.package(low, '<a:alternative objectid="4"/>'), "contains itself")
+
+
+class Solids(packages.TestCase):
+    """Voids and negative parts give one solid, whichever verb measures it."""
+
+    SIZE = 12
+
+    def random_box(self, rng, least):
+        """Return a box on whole millimetres, and the voxels that it holds."""
+        low = rng.integers(0, self.SIZE - least, 3)
+        high = rng.integers(low + least, self.SIZE + 1)
+        dense = np.zeros([self.SIZE] * 3, int)
+        dense[low[2]:high[2], low[1]:high[1], low[0]:high[0]] = 1
+        return solids.box(low, high), dense
+
+    def assert_solid(self, data, dense):
+        grid = f"--voxel 1 --bounds 0,0,0,{self.SIZE},{self.SIZE},{self.SIZE}"
+        for each in (data, self.lamvox("convert -q --to 3mf", data).out):
+            self.assert_same(self.voxels(f"voxelize -q {grid}", each).values > 0, dense)
+            self.assert_close(self.info(each)["volume"], dense.sum(), 1e-6)
+        slices = self.lamvox("slice -q --layer 1", data).out
+        self.assert_close(self.info(slices)["volume"], dense.sum(), 1e-6)
+
+    def test_random_components_follow_the_positive_fill_rule(self):
+        rng = np.random.default_rng(1)
+        for _ in range(12):
+            (first, a), (second, b), (other, c) = (self.random_box(rng, 7) for _ in range(3))
+            (void, v), (more, w) = self.random_box(rng, 2), self.random_box(rng, 2)
+            if not (a & v).any() or not (b & w).any():
+                continue
+            shapes = [first, second, void[:, ::-1], more[:, ::-1], other]
+            resources = "".join(mesh_object(i + 1, shape) for i, shape in enumerate(shapes))
+            resources += group(6, *map(component, rng.permutation([1, 2, 3]))) \
+                + group(7, component(6), component(4))
+            self.assert_solid(package(model(resources, item(7))), a + b - v - w > 0)
+            self.assert_solid(package(model(resources, item(7) + item(5))),
+                              (a + b - v - w > 0) | (c > 0))
+
+    def test_random_negative_parts(self):
+        rng = np.random.default_rng(2)
+        kinds = [{}, dict(volume_type="NegativeVolume")] * 2
+        for _ in range(10):
+            shapes, (a, v, b, w) = zip(*(self.random_box(rng, least) for least in (7, 2, 5, 2)))
+            data = package(model(mesh_object(1, solids.join(*shapes))),
+                           packages.prusa_volumes(*kinds))
+            self.assert_solid(data, (a + b > 0) & (v + w == 0))
+
+    def test_a_slanted_cut_and_a_damaged_one(self):
+        cut = packages.prusa_volumes({}, dict(volume_type="NegativeVolume"))
+        wedge = (CUBE * 9 + (0, -1, 0)) @ [[1, 0, 1], [0, 1, 0], [-1, 0, 1]] + (0, 0, 1)
+        data = package(model(mesh_object(1, solids.join(CUBE * 4, wedge))), cut)
+        self.assert_close(self.info(data)["volume"], 64 - 4.5 * 4, 1e-5)
+        torn = CUBE * 2 + 3
+        torn[0] = torn[1]
+        data = package(model(mesh_object(1, solids.join(CUBE * 4, torn))), cut)
+        self.assert_close(self.info(data)["materials"][0]["volume"], 63, 1e-6)
+
+    def test_a_void_is_cut_from_the_materials_around_it(self):
+        def volumes(*parts):
+            resources = bases(9, red="#FF0000", blue="#0000FF") + "".join(
+                mesh_object(i + 1, shape, f'pid="9" pindex="{index}"' * (index is not None))
+                for i, (shape, index) in enumerate(parts))
+            data = package(model(resources + group(8, *map(component, (1, 2, 3))), item(8)))
+            voxels = self.lamvox("voxelize -q --voxel 1", data).out
+            self.assertEqual(self.materials(data), self.materials(voxels))
+            return [volume for _, _, volume in self.materials(voxels)]
+
+        void = (CUBE * 2 + 1)[:, ::-1]
+        self.assertEqual(volumes((CUBE * 2 + 1, 1), (CUBE * 4, 0), (void, None)), [56, 8])
+        self.assertEqual(volumes((CUBE * 4, 0), (void, None), (CUBE + 1, 1)), [56, 1])
+        self.assertEqual(volumes((CUBE * 4, 0), (CUBE * 4 + (4, 0, 0), 1), (void + (2, 0, 0), 0)),
+                         [60, 60])
+
+    def test_another_fill_rule_gets_a_warning_where_it_matters(self):
+        for shift, to_stl, to_3mf in ((1, None, None), (3, "for solid", "for empty")):
+            mesh = solids.join(CUBE * 4, (CUBE * 2 + shift)[:, ::-1])
+            self.lamvox("convert --to stl", package(model(mesh_object(1, mesh))), says=to_stl)
+            self.lamvox("convert --to 3mf", solids.binary_stl(mesh), says=to_3mf)
 
 
 class Containers(packages.TestCase):

@@ -45,6 +45,7 @@ class Writing(packages.TestCase):
         tens = np.float32(10.0 ** np.arange(-9, 9)).reshape(2, 3, 3)
         mesh = np.concatenate([usual, np.round(usual[:999], 2), tens, np.nextafter(tens, 0 * tens),
                                np.where(np.isfinite(bits), bits, 0)]).astype(np.float32)
+        mesh = mesh[(mesh != np.roll(mesh, 1, axis=1)).any(axis=2).all(axis=1)]  # Not collapsed.
         stl = solids.binary_stl(mesh)
         for name in FORMATS:
             with self.subTest(name):
@@ -61,6 +62,18 @@ class Writing(packages.TestCase):
         for name in FORMATS:
             data = self.lamvox(f"convert --to {name}", solids.binary_stl(CUBE[:0])).out
             self.assertEqual(self.info(data)["triangles"], 0)
+
+    def test_collapsed_triangles_are_dropped_with_what_they_leave_empty(self):
+        needle = np.array([[[0, 0, 0], [-0.0, 0, 0], [1, 0, 0]], [[1, 1, 1], [0, 1, 1], [1, 1, 1]]])
+        rounded = CUBE * 1e-9 + 1
+        resources = (packages.bases(9, gone="#FF0000", kept="#0000FF")
+                     + mesh_object(1, rounded, 'pid="9" pindex="0"')
+                     + mesh_object(2, solids.join(needle, CUBE), 'pid="9" pindex="1"'))
+        data = package(model(resources, placed("item", 1) + placed("item", 2)))
+        for name in ("3mf", "amf", "obj", "ply"):
+            written = self.lamvox(f"convert --to {name}", data, says="dropped 14 triangles").out
+            self.assert_same(self.triangles(written), CUBE)
+            self.assertEqual([self.info(written)["bodies"], len(self.materials(written))], [1, 1])
 
     def test_stl_has_true_normals(self):
         stl = self.lamvox("convert", solids.binary_stl(CUBE * 3)).out
@@ -113,7 +126,8 @@ class OtherPrograms(packages.TestCase):
         self.assertEqual([sorted(each.get("value") for each in one.iter("metadata")
                                  if each.get("key") == "volume_type") for one in listing],
                          [["ModelPart", "ModelPart", "NegativeVolume"], ["ModelPart"]])
-        self.assert_close(self.json("info back.3mf")["volume"], 1000 - 64 + 8 + 1)
+        # The slicer has dropped the small cube on the bed, which is inside the large one.
+        self.assert_close(self.json("info back.3mf")["volume"], 1000 - 64 + 8)
 
 
 class BadFiles(packages.TestCase):

@@ -1,0 +1,234 @@
+/* An object of one material becomes one body, which is exact. With several materials, a void joins
+ * the bodies that surround it, and not those that lie in it. These are found by the winding numbers
+ * of points just outside the void, as sums of solid angles (A. van Oosterom and J. Strackee, "The
+ * Solid Angle of a Plane Triangle"). An object without voids costs one pass over its triangles; a
+ * void among materials costs PROBES passes over the bodies near it. */
+#include "mesh/voids.h"
+
+#include "mesh/measure.h"
+#include "mesh/prune.h"
+
+enum { PROBES = 64 };
+
+typedef enum { OTHER, OUTWARD, INWARD } facing;
+
+typedef struct {
+    lam_box box;
+    facing facing;
+    bool joined; /* To another body. */
+} outline;
+
+/* The triangles of body `guest` go to body `host`. */
+typedef struct {
+    size_t host, guest;
+} join;
+
+typedef struct {
+    const lam_mesh *mesh;
+    outline *bodies;
+    LAM_ARRAY(join) joins;
+} joiner;
+
+static outline outline_of(const lam_mesh *mesh, const lam_body *body)
+{
+    outline own = {.box = lam_box_empty(), .facing = OTHER};
+    if (body->negative || !body->outward_only)
+        return own;
+    own.box = lam_body_box(mesh, body);
+    const lam_vec centre = lam_box_centre(own.box);
+    const double volume = lam_mesh_measure(mesh, body->first, body->end, centre).volume;
+    if (volume > 0)
+        own.facing = OUTWARD;
+    else if (volume < 0)
+        own.facing = INWARD;
+    return own;
+}
+
+/* In more than a face. `b` may be a point. */
+static bool boxes_overlap(lam_box a, lam_box b)
+{
+    for (int axis = 0; axis < 3; axis++)
+        if (a.min.at[axis] >= b.max.at[axis] || b.min.at[axis] >= a.max.at[axis])
+            return false;
+    return true;
+}
+
+static bool encloses(const lam_mesh *mesh, const lam_body *body, lam_vec point)
+{
+    double half_angles = 0;
+    for (size_t i = body->first; i < body->end; i++) {
+        const lam_triangle triangle = lam_mesh_get(mesh, i);
+        const lam_vec a = lam_sub(lam_corner(&triangle, 0), point),
+                      b = lam_sub(lam_corner(&triangle, 1), point),
+                      c = lam_sub(lam_corner(&triangle, 2), point);
+        const double la = lam_length(a), lb = lam_length(b), lc = lam_length(c);
+        const double below =
+            la * lb * lc + lam_dot(a, b) * lc + lam_dot(b, c) * la + lam_dot(c, a) * lb;
+        half_angles += atan2(lam_dot(a, lam_cross(b, c)), below);
+    }
+    return half_angles > M_PI;
+}
+
+/* The joins of one guest come in a row. */
+static int add_join(joiner *self, size_t host, size_t guest, lam_error *err)
+{
+    for (size_t i = self->joins.count; i > 0 && self->joins.at[i - 1].guest == guest; i--)
+        if (self->joins.at[i - 1].host == host)
+            return 0;
+    self->bodies[guest].joined = true;
+    return LAM_PUSH(&self->joins, ((join){.host = host, .guest = guest}), err);
+}
+
+/* A point just behind one of a body's triangles, which are taken at even steps. */
+static lam_vec probe_point(const joiner *self, size_t index, size_t probe, size_t probes)
+{
+    const lam_body *body = &self->mesh->bodies.at[index];
+    const lam_triangle triangle =
+        lam_mesh_get(self->mesh, body->first + probe * (body->end - body->first) / probes);
+    const lam_vec normal = lam_area_normal(&triangle);
+    const double depth = 1e-4 * lam_length(lam_box_size(self->bodies[index].box));
+    return lam_sub(lam_centroid(&triangle), lam_scale(normal, depth / lam_length(normal)));
+}
+
+static bool holds(const joiner *self, size_t index, lam_vec point)
+{
+    const outline *own = &self->bodies[index];
+    return own->facing == OUTWARD && boxes_overlap(own->box, (lam_box){point, point}) &&
+           encloses(self->mesh, &self->mesh->bodies.at[index], point);
+}
+
+/* Where bodies overlap, a void cancels only one of them: the first, which the others displace. */
+static int join_to_surroundings(joiner *self, size_t first, size_t end, size_t guest,
+                                lam_error *err)
+{
+    const lam_body *body = &self->mesh->bodies.at[guest];
+    const size_t probes = LAM_MIN(body->end - body->first, PROBES);
+    for (size_t probe = 0; probe < probes; probe++) {
+        const lam_vec point = probe_point(self, guest, probe, probes);
+        size_t host = first;
+        while (host < end && !holds(self, host, point))
+            host++;
+        if (host < end && add_join(self, host, guest, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+/* A body that a void passes right through may hold none of its probes. */
+static int join_to_pierced(joiner *self, size_t first, size_t end, size_t guest, lam_error *err)
+{
+    const lam_box box = self->bodies[guest].box;
+    const bool surrounded = self->bodies[guest].joined;
+    for (size_t host = first; host < end; host++) {
+        const outline *own = &self->bodies[host];
+        if (own->facing != OUTWARD || !boxes_overlap(own->box, box))
+            continue;
+        bool pierced = false;
+        for (int axis = 0; axis < 3; axis++)
+            pierced |= box.min.at[axis] < own->box.min.at[axis] &&
+                       box.max.at[axis] > own->box.max.at[axis];
+        const lam_box both = lam_box_union(own->box, box);
+        const bool within = lam_distance(lam_box_size(both), lam_box_size(box)) == 0;
+        if ((!surrounded || (pierced && !within)) && add_join(self, host, guest, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+static int plan_object(joiner *self, size_t first, size_t end, lam_error *err)
+{
+    const lam_body *bodies = self->mesh->bodies.at;
+    lam_box solid = lam_box_empty();
+    size_t host = end;
+    bool one_material = true;
+    for (size_t i = first; i < end; i++) {
+        self->bodies[i] = outline_of(self->mesh, &bodies[i]);
+        if (self->bodies[i].facing != OUTWARD)
+            continue;
+        host = LAM_MIN(host, i);
+        solid = lam_box_union(solid, self->bodies[i].box);
+        one_material &= bodies[i].material == bodies[host].material;
+    }
+
+    const size_t before = self->joins.count;
+    for (size_t i = first; i < end && host < end; i++) {
+        if (self->bodies[i].facing != INWARD || !boxes_overlap(solid, self->bodies[i].box))
+            continue;
+        if (one_material) {
+            if (add_join(self, host, i, err) < 0)
+                return -1;
+        } else if (join_to_surroundings(self, first, end, i, err) < 0 ||
+                   join_to_pierced(self, first, end, i, err) < 0) {
+            return -1;
+        }
+    }
+    if (!one_material || self->joins.count == before)
+        return 0;
+    for (size_t i = host + 1; i < end; i++)
+        if (self->bodies[i].facing == OUTWARD && add_join(self, host, i, err) < 0)
+            return -1;
+    return 0;
+}
+
+static int compare_joins(const void *left, const void *right)
+{
+    const join *a = left, *b = right;
+    if (a->host != b->host)
+        return a->host < b->host ? -1 : 1;
+    return (a->guest > b->guest) - (a->guest < b->guest);
+}
+
+static int copy_body(const lam_mesh *from, size_t index, lam_mesh *to, lam_error *err)
+{
+    for (size_t i = from->bodies.at[index].first; i < from->bodies.at[index].end; i++) {
+        const lam_triangle triangle = lam_mesh_get(from, i);
+        if (lam_mesh_add(to, &triangle, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+static int make_joins(joiner *self, lam_mesh *joined, lam_error *err)
+{
+    const lam_mesh *mesh = self->mesh;
+    qsort(self->joins.at, self->joins.count, sizeof(join), compare_joins);
+    for (size_t i = 0, next = 0; i < mesh->bodies.count; i++) {
+        if (self->bodies[i].joined)
+            continue;
+        if (copy_body(mesh, i, joined, err) < 0)
+            return -1;
+        for (; next < self->joins.count && self->joins.at[next].host == i; next++)
+            if (copy_body(mesh, self->joins.at[next].guest, joined, err) < 0)
+                return -1;
+        if (lam_mesh_close_body(joined, mesh->bodies.at[i], err) < 0)
+            return -1;
+    }
+    lam_mesh_drop_unused_materials(joined);
+    return 0;
+}
+
+int lam_mesh_join_voids(lam_mesh *mesh, lam_error *err)
+{
+    const size_t count = mesh->bodies.count;
+    if (count < 2)
+        return 0;
+    joiner self = {.mesh = mesh, .bodies = lam_alloc(count, sizeof *self.bodies, err)};
+    int result = self.bodies ? 0 : -1;
+    for (size_t first = 0, end; first < count && result == 0; first = end) {
+        end = first + 1;
+        while (end < count && mesh->bodies.at[end].object == mesh->bodies.at[first].object)
+            end++;
+        if (end - first > 1)
+            result = plan_object(&self, first, end, err);
+    }
+    if (result == 0 && self.joins.count > 0) {
+        lam_mesh joined = {.materials = mesh->materials, .has_unit = mesh->has_unit};
+        result = make_joins(&self, &joined, err);
+        lam_mesh_free(result == 0 ? mesh : &joined);
+        if (result == 0)
+            *mesh = joined;
+    }
+    free(self.joins.at);
+    free(self.bodies);
+    return result;
+}
