@@ -91,8 +91,8 @@ static int add_group(lam_sampler *self, const char *text, size_t length, int axi
     if (!group)
         return -1;
     memcpy(group, text, length);
-    lam_formula *formula =
-        lam_formula_new(group, (const char[]){NAMES[axis], '\0'}, &self->terms[axis].table, err);
+    lam_formula *formula = lam_formula_new(
+        LAM_FORMULA_SOLID, group, (const char[]){NAMES[axis], '\0'}, &self->terms[axis].table, err);
     const int status = formula ? lam_formula_run(formula, table, self->grid.size[axis], err) : -1;
     lam_formula_free(formula);
     free(group);
@@ -122,7 +122,7 @@ static int table_groups(lam_sampler *self, const char *text, lam_buffer *rest, l
 static int compile(lam_sampler *self, const char *expression, lam_error *err)
 {
     /* Faults are told of the text as it was typed. */
-    lam_formula *whole = lam_formula_new(expression, "xyz", self->columns, err);
+    lam_formula *whole = lam_formula_new(LAM_FORMULA_SOLID, expression, "xyz", self->columns, err);
     if (!whole)
         return -1;
     lam_formula_free(whole);
@@ -130,7 +130,8 @@ static int compile(lam_sampler *self, const char *expression, lam_error *err)
     if (table_groups(self, expression, &rest, err) == 0) {
         char names[sizeof NAMES] = "";
         memcpy(names, NAMES, self->count);
-        self->formula = lam_formula_new(lam_buffer_text(&rest), names, self->columns, err);
+        self->formula =
+            lam_formula_new(LAM_FORMULA_SOLID, lam_buffer_text(&rest), names, self->columns, err);
     }
     lam_buffer_free(&rest);
     return self->formula ? 0 : -1;

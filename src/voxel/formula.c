@@ -8,11 +8,13 @@
 
 #include "base/library.h"
 #include "base/memory.h"
+#include "voxel/formula_logic.h"
 
 /* clang-format off */
 #define CALLS(DO) \
     DO(mupCreate) DO(mupDefineBulkVar) DO(mupDefineConst) DO(mupDefineFun1) DO(mupDefineFun2) \
-    DO(mupDefineFun3) DO(mupError) DO(mupEvalBulk) DO(mupEvalMulti) DO(mupGetErrorMsg) \
+    DO(mupDefineFun3) DO(mupDefineMultFun) \
+    DO(mupError) DO(mupEvalBulk) DO(mupEvalMulti) DO(mupGetErrorMsg) \
     DO(mupGetExprVar) DO(mupGetExprVarNum) DO(mupRelease) DO(mupSetExpr)
 /* clang-format on */
 LAM_LIBRARY(muparser, LIBMUPARSER_FILE, CALLS);
@@ -34,8 +36,47 @@ static double clamp(double value, double least, double most)
     return value < least ? least : value > most ? most : value;
 }
 
-static void define_extras(muParserHandle_t parser)
+static double sign(double value)
 {
+    return isnan(value) ? value : (value > 0) - (value < 0);
+}
+
+/* These two pass over what is not a number. */
+static double least_of(const double *values, int count)
+{
+    double least = values[0];
+    for (int i = 1; i < count; i++)
+        least = values[i] < least || isnan(least) ? values[i] : least;
+    return least;
+}
+
+static double most_of(const double *values, int count)
+{
+    double most = values[0];
+    for (int i = 1; i < count; i++)
+        most = values[i] > most || isnan(most) ? values[i] : most;
+    return most;
+}
+
+/* What is not a number is empty space, and so is any intersection with it. */
+static double intersection_of(const double *values, int count)
+{
+    double most = values[0];
+    for (int i = 1; i < count; i++)
+        most = values[i] > most || isnan(values[i]) ? values[i] : most;
+    return most;
+}
+
+/* Some replace muparser's own, which lose digits, or treat what is not a number by its place. */
+static void define_extras(muParserHandle_t parser, lam_formula_kind kind)
+{
+    muparser.mupDefineMultFun(parser, "min", least_of, true);
+    muparser.mupDefineMultFun(parser, "max", kind == LAM_FORMULA_SOLID ? intersection_of : most_of,
+                              true);
+    muparser.mupDefineFun1(parser, "sign", sign, true);
+    muparser.mupDefineFun1(parser, "log2", log2, true);
+    muparser.mupDefineFun1(parser, "asinh", asinh, true);
+    muparser.mupDefineConst(parser, "_pi", M_PI);
     muparser.mupDefineConst(parser, "pi", M_PI);
     muparser.mupDefineFun1(parser, "floor", floor, true);
     muparser.mupDefineFun1(parser, "ceil", ceil, true);
@@ -96,11 +137,20 @@ static int compile(lam_formula *self, const char *text, const char *variables, l
     if (results != 1)
         return lam_fail(err, LAM_EUSAGE,
                         "a comma stands outside a function; write decimals with a point");
-    return 0;
+    if (!strpbrk(text, "<>=&|"))
+        return 0;
+    lam_buffer rewritten = {0};
+    const int status = lam_formula_rewrite_logic(text, &rewritten, err);
+    if (status == 0) {
+        muparser.mupSetExpr(self->parser, lam_buffer_text(&rewritten));
+        muparser.mupEvalMulti(self->parser, &results);
+    }
+    lam_buffer_free(&rewritten);
+    return status < 0 ? -1 : check(self, err);
 }
 
-lam_formula *lam_formula_new(const char *text, const char *variables, double *const *columns,
-                             lam_error *err)
+lam_formula *lam_formula_new(lam_formula_kind kind, const char *text, const char *variables,
+                             double *const *columns, lam_error *err)
 {
     if (lam_library_load(&muparser_library, err) < 0)
         return NULL;
@@ -110,7 +160,7 @@ lam_formula *lam_formula_new(const char *text, const char *variables, double *co
     const void *symbol = dlsym(RTLD_DEFAULT, "omp_set_num_threads");
     memcpy((void *)&self->set_team_size, (const void *)&symbol, sizeof symbol);
     self->parser = muparser.mupCreate(muBASETYPE_FLOAT);
-    define_extras(self->parser);
+    define_extras(self->parser, kind);
     for (size_t i = 0; variables[i]; i++)
         muparser.mupDefineBulkVar(self->parser, (const char[]){variables[i], '\0'}, columns[i]);
     if (compile(self, text, variables, err) == 0)

@@ -47,7 +47,7 @@ int lam_mix_note_uses(const char *text, unsigned *uses, lam_error *err)
 {
     double any = 0;
     double *const columns[LAM_MIX_VARIABLE_COUNT] = {&any, &any, &any, &any, &any};
-    lam_formula *formula = lam_formula_new(text, VARIABLES, columns, err);
+    lam_formula *formula = lam_formula_new(LAM_FORMULA_WEIGHT, text, VARIABLES, columns, err);
     if (!formula)
         return -1;
     *uses |= lam_formula_uses(formula);
@@ -66,7 +66,7 @@ static int prepare_ingredient(lam_chooser *self, ingredient *one, const char *te
     double *columns[LAM_MIX_VARIABLE_COUNT];
     for (size_t i = 0; i < LAM_COUNT(columns); i++)
         columns[i] = self->columns[i];
-    one->formula = lam_formula_new(text, VARIABLES, columns, err);
+    one->formula = lam_formula_new(LAM_FORMULA_WEIGHT, text, VARIABLES, columns, err);
     if (!one->formula)
         return -1;
     const unsigned uses = lam_formula_uses(one->formula) & ~(1U << LAM_Z);

@@ -55,6 +55,41 @@ class Implicit(support.TestCase):
                     self.assert_surface_kept(stored, true)
                     self.assertLessEqual(np.abs(stored - true)[true >= 0].max(), step)
 
+    def test_chains_and_logic_against_python(self):
+        rng = np.random.default_rng(15)
+
+        def formula(depth):
+            """Return a random expression, for lamvox and for Python."""
+            if depth == 0:
+                return (str(rng.choice(["x", "y", "z", "x*y", "0.5", "0", "-0.25", "1.5"])),) * 2
+            (a, p), (b, q), (c, r) = (formula(rng.integers(depth)) for _ in range(3))
+            one, two = rng.choice(["<", "<=", ">", ">="], 2)
+            ours, python = [
+                (f"{a}{one}{b} {two} {c}", f"{p}{one}{q}{two}{r}"),
+                (f"{a}=={b}=={c}", f"{p}=={q}=={r}"),
+                (f"{a}!={b}{one}{c}", f"{p}!=({q}{one}{r})"),
+                (f"{a}||{b} && {c}", f"bool({p} or {q} and {r})"),
+                (f"{a}&&{b}{one}{c}{two}1", f"bool({p} and {q}{one}{r}{two}1)"),
+                (f"0{one}{a}<1?{b}:{c}", f"{q} if 0{one}{p}<1 else {r}"),
+                (f"max({a}||0,{b})-{c}", f"max(bool({p}),{q})-{r}")][rng.integers(7)]
+            return f"({ours})", f"({python})"
+
+        for _ in range(80):
+            ours, python = formula(3)
+            voxels = self.voxels(["implicit --voxel 1 --bounds -2,-2,-2,2,2,2", ours], says="")
+            wanted = np.vectorize(eval(f"lambda x, y, z: {python} <= 0"))(**centres(voxels))
+            with self.subTest(ours):
+                self.assert_same(voxels.grey["offset"] + voxels.grey["scale"] * voxels.values >= 0,
+                                 wanted)
+        self.assert_refused("implicit --voxel 1 --bounds 0,0,0,2,2,2 x!=y!=z", "two meanings")
+
+    def test_what_is_no_number_is_empty_in_any_order(self):
+        for formula, volume in (("max(-1,-sqrt(x))", 2), ("max(-sqrt(x),-1)", 2),
+                                ("min(sqrt(x),-1)", 5), ("min(-1,sqrt(x))", 5),
+                                ("-sign(sqrt(x))", 2)):
+            made = self.lamvox(["implicit --voxel 1 --bounds -3,0,0,2,1,1", formula], says="")
+            self.assertEqual(self.json("info", made.out)["volume"], volume, formula)
+
     def test_a_distance_keeps_all_its_values(self):
         stored, true, step = self.make(BALL)
         self.assertLess(step, 0.001)

@@ -141,8 +141,8 @@ static int read_formula(fuzz_reading *reading, lam_error *err)
     lam_buffer text = {0};
     lam_buffer_append(&text, bytes.data, bytes.size);
     double x[] = {0, 1}, y[] = {2, -3}, z[] = {0.5, 1e9}, results[2] = {0};
-    lam_formula *formula =
-        lam_formula_new(lam_buffer_text(&text), "xyz", (double *[]){x, y, z}, err);
+    lam_formula *formula = lam_formula_new(LAM_FORMULA_SOLID, lam_buffer_text(&text), "xyz",
+                                           (double *[]){x, y, z}, err);
     const int status = formula ? lam_formula_run(formula, results, LAM_COUNT(results), err) : -1;
     fuzz_note(reading, results, sizeof results);
     lam_formula_free(formula);

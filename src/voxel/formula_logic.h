@@ -1,0 +1,7 @@
+/* Comparisons and logic, rewritten so that muparser reads them as people do. */
+#pragma once
+
+#include "base/buffer.h"
+
+/* Appends to `out` the equivalent of `text`, an expression that muparser has accepted. */
+int lam_formula_rewrite_logic(const char *text, lam_buffer *out, lam_error *err);
