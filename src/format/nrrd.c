@@ -15,8 +15,11 @@ typedef struct {
     lam_nrrd_layout layout;
     lam_spool *spool; /* A record for each layer. Text is kept as doubles. */
     double low, high;
-    bool whole;  /* All samples are whole numbers. */
-    double step; /* The sample s is stored as (s - low) / step. */
+    bool whole;      /* All samples are whole numbers. */
+    bool has_voids;  /* Samples that are not finite. */
+    double step;     /* The sample s is stored as (s - low) / step. */
+    lam_grey stated; /* What the file says that a sample stands for. */
+    lam_grey_side sides[2];
 } reader;
 
 typedef struct {
@@ -51,6 +54,7 @@ static int keep_layer(reader *self, lam_bytes layer, lam_error *err)
 {
     for (size_t i = 0; i < layer.size / self->layout.width; i++) {
         const double value = sample_at(&self->layout, layer.data, i);
+        self->has_voids |= !isfinite(value);
         if (!isfinite(value))
             continue;
         self->low = LAM_MIN(self->low, value);
@@ -123,6 +127,9 @@ static int read_text(reader *self, lam_input *in, size_t count, lam_error *err)
 static int choose_scale(reader *self, const lam_input *in, lam_error *err)
 {
     lam_header *header = &self->base.header;
+    self->stated = header->grey;
+    if (self->has_voids && !lam_is_set(header->grey.level))
+        self->low = fmin(self->low, 0);
     const bool exact = self->whole && self->high - self->low <= UINT16_MAX;
     self->step =
         exact || self->high <= self->low ? 1 : self->high / UINT16_MAX - self->low / UINT16_MAX;
@@ -136,7 +143,21 @@ static int choose_scale(reader *self, const lam_input *in, lam_error *err)
     if (header->grey.scale == 0 || !isfinite(header->grey.offset + header->grey.scale * UINT16_MAX))
         return lam_input_fail(in, err,
                               "its values span too much or too little to be stored; rescale them");
+    lam_grey_sides(&header->grey, self->sides);
     return 0;
+}
+
+/* Rounding takes no sample into the solid or out of it. */
+static inline uint16_t store(const reader *self, double sample)
+{
+    if (!isfinite(sample))
+        return 0;
+    const lam_grey *stated = &self->stated;
+    const bool solid = lam_grey_holds_solid(stated, stated->offset + stated->scale * sample);
+    const lam_grey_side all = {.least = 0, .most = UINT16_MAX};
+    const bool grey = self->base.header.type == LAM_VOXEL_GREY;
+    return (uint16_t)lam_grey_round(grey ? self->sides[solid] : all,
+                                    (sample - self->low) / self->step);
 }
 
 static int claim(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
@@ -162,8 +183,7 @@ static int make(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
         for (size_t x = 0; x < size[LAM_X]; x++) {
             const double sample = sample_at(&self->layout, samples.data,
                                             row + (reversed[LAM_X] ? size[LAM_X] - 1 - x : x));
-            const double grey = (sample - self->low) / self->step + 0.5;
-            *to++ = isfinite(sample) && grey > 0 ? (uint16_t)LAM_MIN(grey, UINT16_MAX) : 0;
+            *to++ = store(self, sample);
         }
     }
     return lam_layer_from_dense(layer, work->dense.at, size[LAM_X], size[LAM_Y], err);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
+#include "model/grey.h"
 #include "model/grid.h"
 #include "model/material.h"
 #include "model/pack.h"
@@ -9,12 +10,6 @@
 
 typedef enum { LAM_VOXEL_MATERIAL, LAM_VOXEL_GREY } lam_voxel_type;
 #define LAM_VOXEL_TYPES "material|grey"
-
-/* A stored grey value g, from 0 to 65535, stands for offset + scale g. */
-typedef struct {
-    double scale, offset;
-    double level; /* The solid is where values are at or above it. May be LAM_UNSET. */
-} lam_grey;
 
 typedef struct {
     lam_grid grid;
@@ -42,12 +37,6 @@ static inline bool lam_header_is_whole(const lam_header *header)
     return header->layers.first == 0 && header->layers.end == header->grid.size[LAM_Z];
 }
 
-static inline bool lam_grey_is_solid(const lam_grey *grey, uint32_t stored)
-{
-    const double value = grey->offset + grey->scale * stored;
-    return lam_is_set(grey->level) ? value >= grey->level : value > 0;
-}
-
 static inline bool lam_header_has_level(const lam_header *header)
 {
     return header->type == LAM_VOXEL_GREY && lam_is_set(header->grey.level);
@@ -60,6 +49,13 @@ static inline bool lam_header_has_level(const lam_header *header)
 static inline uint32_t lam_header_empty_value(const lam_header *header)
 {
     return header->type == LAM_VOXEL_GREY && header->grey.scale < 0 ? UINT16_MAX : 0;
+}
+
+/* Whether that value is no part of the solid. */
+static inline bool lam_header_can_be_empty(const lam_header *header)
+{
+    return header->type != LAM_VOXEL_GREY ||
+           !lam_grey_is_solid(&header->grey, lam_header_empty_value(header));
 }
 
 /* Refusals for work that needs materials, or every layer. `work` names it, as in "support". */

@@ -7,6 +7,7 @@
 #include "cli/scope.h"
 #include "cli/solid.h"
 #include "tools/tools.h"
+#include "voxel/recode.h"
 
 static const cli_option options[] = {
     {"op", LAM_BOOLEANS, cli_choice, 0, .help = "A with B, A less B, or A within B [union]"},
@@ -29,22 +30,24 @@ static lam_voxels *read_beside(cli_run *run, const cli_input *input, const lam_g
     return voxels;
 }
 
-/* Grey voxels count as their solid where their values cannot go with the other operand's. */
-static int reconcile(cli_run *run, lam_voxels *operands[2], lam_boolean how, lam_error *err)
+/* In a union, grey voxels count as their solid unless their values go with the other operand's. */
+static int reconcile(cli_run *run, lam_voxels *operands[2], lam_error *err)
 {
     const lam_header *a = &operands[0]->header, *b = &operands[1]->header;
-    const bool unlike_levels =
-        lam_header_has_level(a) && lam_header_has_level(b) && a->grey.level != b->grey.level;
-    if (how == LAM_UNION && unlike_levels)
+    if (a->type != b->type) {
+        for (int i = 0; i < 2; i++)
+            if (!(operands[i] = cli_solid_of_grey(run, operands[i], err)))
+                return -1;
+    } else if (a->type == LAM_VOXEL_GREY && !lam_levels_agree(&a->grey, &b->grey)) {
         lam_warn(err,
                  "the solids begin at different grey levels, %g and %g, so their union has "
                  "no grey values",
-                 a->grey.level, b->grey.level);
-    if (how == LAM_UNION && (unlike_levels || a->type != b->type))
-        operands[0] = cli_solid_of_grey(run, operands[0], err);
-    if (unlike_levels || (how == LAM_UNION && a->type != b->type))
-        operands[1] = cli_solid_of_grey(run, operands[1], err);
-    return operands[0] && operands[1] ? 0 : -1;
+                 lam_or(a->grey.level, 0), lam_or(b->grey.level, 0));
+        for (int i = 0; i < 2; i++)
+            if (!(operands[i] = cli_own_voxels(run, lam_voxels_solid(operands[i], err), err)))
+                return -1;
+    }
+    return 0;
 }
 
 static int combine(cli_run *run, const void *args, lam_error *err)
@@ -62,7 +65,7 @@ static int combine(cli_run *run, const void *args, lam_error *err)
     operands[!lead] =
         operands[lead] ? read_beside(run, &inputs[!lead], &operands[lead]->header.grid, err) : NULL;
     const lam_boolean how = *(const lam_boolean *)args;
-    if (!operands[!lead] || reconcile(run, operands, how, err) < 0)
+    if (!operands[!lead] || (how == LAM_UNION && reconcile(run, operands, err) < 0))
         return -1;
     lam_voxels *result =
         cli_own_voxels(run, lam_voxels_combine(scope, operands[0], operands[1], how), err);

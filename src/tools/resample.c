@@ -6,6 +6,7 @@
 #include "cli/save.h"
 #include "cli/scope.h"
 #include "tools/tools.h"
+#include "voxel/recode.h"
 
 typedef struct {
     cli_list rotate;
@@ -53,13 +54,19 @@ static int resample(cli_run *run, const void *given, lam_error *err)
     const double *degrees = args->rotate.at;
     lam_resampling how = {header->grid,
                           .turn = lam_affine_rotation(lam_xyz(degrees[0], degrees[1], degrees[2])),
-                          args->interpolation ? args->interpolation
-                          : grey              ? LAM_LINEAR
-                                              : LAM_NEAREST,
-                          lam_header_empty_value(header)};
+                          .interpolation = args->interpolation ? args->interpolation
+                                           : grey              ? LAM_LINEAR
+                                                               : LAM_NEAREST};
     if (cli_choose_grid_or(run, turned_box(lam_grid_box(&how.from), &how.turn), how.from.pitch,
                            &how.to, err) < 0)
         return -1;
+    if (lam_resampling_pads(&how) && !lam_header_can_be_empty(header)) {
+        old = cli_own_voxels(run, lam_voxels_extend_scale(old, err), err);
+        if (!old)
+            return -1;
+        header = &old->header;
+    }
+    how.outside = lam_header_empty_value(header);
     const lam_volume *volume = lam_volume_resample(scope, lam_volume_take(scope, old), &how);
     header->grid = how.to;
     header->layers.end = how.to.size[LAM_Z];

@@ -1,5 +1,8 @@
 #include "voxel/combine.h"
 
+#include <assert.h>
+
+#include "voxel/recode.h"
 #include "voxel/resample.h"
 
 static const double SLACK = 0.01; /* Of a voxel: how far two lattices may be out of step. */
@@ -10,6 +13,8 @@ typedef enum { SECOND_WINS, LARGER, SMALLER, KEEP_WHERE_SET } rule;
 typedef struct {
     lam_header header;
     const lam_volume *volumes[2];
+    lam_grey greys[2];
+    uint64_t counts[2][UINT16_MAX + 1]; /* Of each grey value, for LARGER and SMALLER. */
     uint32_t tables[2][UINT16_MAX + 1];
     rule rule;
     uint32_t empty;
@@ -42,28 +47,32 @@ static int align(lam_grid *frame, lam_grid *b, bool cover_both, lam_error *err)
     return lam_grid_check(frame, err);
 }
 
-/* Both go onto one rising scale that spans them. */
-static int share_scale(combination *self, const lam_grey greys[2], lam_error *err)
+bool lam_levels_agree(const lam_grey *a, const lam_grey *b)
 {
-    if (lam_is_set(greys[0].level) && lam_is_set(greys[1].level) &&
-        greys[0].level != greys[1].level)
-        return lam_fail(err, LAM_EDATA,
-                        "their solids begin at different grey levels, %g and %g; choose materials "
-                        "with 'lamvox mix' first",
-                        greys[0].level, greys[1].level);
-    double low = HUGE_VAL, high = -HUGE_VAL;
-    for (int i = 0; i < 2; i++) {
-        low = fmin(low, greys[i].offset + fmin(greys[i].scale, 0) * UINT16_MAX);
-        high = fmax(high, greys[i].offset + fmax(greys[i].scale, 0) * UINT16_MAX);
-    }
+    return lam_or(a->level, 0) == lam_or(b->level, 0);
+}
+
+/* One rising scale for both: their own if it is the same, or else one for the values in use. */
+static lam_grey shared_scale(const combination *self)
+{
+    const lam_grey *greys = self->greys;
     const bool alike = greys[0].scale == greys[1].scale && greys[0].offset == greys[1].offset;
-    const double scale = alike ? fabs(greys[0].scale) : (high - low) / UINT16_MAX;
-    self->header.grey = (lam_grey){scale, low, lam_or(greys[0].level, greys[1].level)};
+    const double level = lam_or(greys[0].level, greys[1].level);
+    if (alike && greys[0].scale > 0 && lam_is_set(greys[0].level) == lam_is_set(greys[1].level))
+        return greys[0];
+    double low = HUGE_VAL, high = -HUGE_VAL;
     for (int i = 0; i < 2; i++)
-        for (uint32_t g = 0; g <= UINT16_MAX; g++)
-            self->tables[i][g] = (uint32_t)fmin(
-                fmax(round((greys[i].offset + greys[i].scale * g - low) / scale), 0), UINT16_MAX);
-    return 0;
+        for (uint32_t stored = 0; stored <= UINT16_MAX; stored++) {
+            if (self->counts[i][stored] == 0)
+                continue;
+            low = fmin(low, lam_grey_value(&greys[i], stored));
+            high = fmax(high, lam_grey_value(&greys[i], stored));
+        }
+    const double step = fmin(fabs(greys[0].scale), fabs(greys[1].scale));
+    /* A 0 that is empty in one operand needs a value below the other's level of 0. */
+    if (lam_is_set(greys[0].level) != lam_is_set(greys[1].level) && low >= 0)
+        low = -step;
+    return lam_grey_spanning(low, high, step, level);
 }
 
 static int choose_rule(combination *self, const lam_header *a, const lam_header *b, lam_boolean how,
@@ -72,15 +81,15 @@ static int choose_rule(combination *self, const lam_header *a, const lam_header 
     if (how == LAM_UNION && a->type != b->type)
         return lam_header_need_materials(a->type == LAM_VOXEL_GREY ? a : b, "this union", err);
     if (how != LAM_SUBTRACT && a->type == LAM_VOXEL_GREY && b->type == LAM_VOXEL_GREY) {
+        assert(lam_levels_agree(&a->grey, &b->grey));
         self->rule = how == LAM_UNION ? LARGER : SMALLER;
-        return share_scale(self, (const lam_grey[]){a->grey, b->grey}, err);
+        return 0;
     }
     self->rule = how == LAM_UNION ? SECOND_WINS : KEEP_WHERE_SET;
-    self->empty = lam_header_empty_value(a);
+    assert(b->type == LAM_VOXEL_MATERIAL);
     for (uint32_t value = 0; value <= UINT16_MAX; value++) {
         self->tables[0][value] = value;
-        self->tables[1][value] = (b->type == LAM_VOXEL_GREY ? lam_grey_is_solid(&b->grey, value)
-                                                            : value != 0) == (how == LAM_INTERSECT);
+        self->tables[1][value] = (value != 0) == (how == LAM_INTERSECT);
     }
     if (how == LAM_UNION &&
         lam_materials_adopt(&self->header.materials, &b->materials, "", self->tables[1], err) < 0)
@@ -118,6 +127,50 @@ static int make(const void *context, lam_desk *desk, uint32_t z, lam_layer *laye
                            (uint32_t)self->rule << 16 | self->empty, err);
 }
 
+static bool compares_values(const combination *self)
+{
+    return self->rule == LARGER || self->rule == SMALLER;
+}
+
+/* Reads an operand, which lies on `grid`, into the frame of the result. */
+static int place(combination *self, lam_scope *scope, int which, lam_voxels *operand,
+                 const lam_grid *grid)
+{
+    lam_resampling placing = {.from = *grid,
+                              .to = self->header.grid,
+                              .turn = lam_affine_identity(),
+                              .interpolation = LAM_NEAREST};
+    const bool clears = lam_resampling_pads(&placing) || self->rule == KEEP_WHERE_SET;
+    lam_voxels *extended = NULL, *counted = NULL;
+    if (clears && !lam_header_can_be_empty(&operand->header))
+        operand = extended = lam_voxels_extend_scale(operand, scope->err);
+    if (operand && compares_values(self))
+        operand = counted =
+            lam_voxels_recode(operand, &operand->header, NULL, self->counts[which], scope->err);
+    if (operand) {
+        placing.outside = lam_header_empty_value(&operand->header);
+        self->greys[which] = operand->header.grey;
+        const size_t before = scope->volumes.count;
+        self->volumes[which] = lam_scope_keep(
+            scope, before, lam_volume_resample(scope, lam_volume_take(scope, operand), &placing));
+    }
+    lam_voxels_free(counted);
+    lam_voxels_free(extended);
+    return self->volumes[which] ? 0 : -1;
+}
+
+static void settle_grey_values(combination *self)
+{
+    if (!compares_values(self)) {
+        self->header.grey = self->greys[0];
+        self->empty = lam_header_empty_value(&self->header);
+        return;
+    }
+    self->header.grey = shared_scale(self);
+    for (int i = 0; i < 2; i++)
+        lam_grey_table(&self->greys[i], &self->header.grey, self->tables[i]);
+}
+
 static lam_voxels *combine(combination *self, lam_scope *scope, lam_voxels *const operands[2],
                            lam_boolean how)
 {
@@ -132,16 +185,11 @@ static lam_voxels *combine(combination *self, lam_scope *scope, lam_voxels *cons
     self->header.layers.end = frame->size[LAM_Z];
     if (!lam_has_printer(&a->printer))
         self->header.printer = b->printer;
-    for (int i = 0; i < 2; i++) {
-        const size_t before = scope->volumes.count;
-        const lam_resampling placing = {grids[i], *frame, lam_affine_identity(), LAM_NEAREST,
-                                        lam_header_empty_value(&operands[i]->header)};
-        self->volumes[i] = lam_scope_keep(
-            scope, before,
-            lam_volume_resample(scope, lam_volume_take(scope, operands[i]), &placing));
-        if (!self->volumes[i])
+    for (int i = 0; i < 2; i++)
+        if (place(self, scope, i, operands[i], &grids[i]) < 0)
             return NULL;
-    }
+    if (a->type == LAM_VOXEL_GREY)
+        settle_grey_values(self);
     lam_recipe recipe = lam_recipe_like(self->volumes[0]);
     recipe.largest = lam_header_packing(&self->header).largest;
     recipe.make = make;
@@ -150,12 +198,25 @@ static lam_voxels *combine(combination *self, lam_scope *scope, lam_voxels *cons
     return result ? lam_volume_stream(result, &self->header, err) : NULL;
 }
 
+/* Whether only the solid of grey voxels `b` matters, and not their values. */
+static bool is_mask(const lam_header *a, const lam_header *b, lam_boolean how)
+{
+    if (b->type != LAM_VOXEL_GREY || how == LAM_UNION)
+        return false;
+    return how == LAM_SUBTRACT || a->type != LAM_VOXEL_GREY ||
+           !lam_levels_agree(&a->grey, &b->grey);
+}
+
 lam_voxels *lam_voxels_combine(lam_scope *scope, lam_voxels *a, lam_voxels *b, lam_boolean how)
 {
     combination *self = lam_alloc(1, sizeof *self, scope->err);
     if (!self)
         return NULL;
-    lam_voxels *result = combine(self, scope, (lam_voxels *const[]){a, b}, how);
+    lam_voxels *mask = NULL;
+    if (is_mask(&a->header, &b->header, how))
+        b = mask = lam_voxels_solid(b, scope->err);
+    lam_voxels *result = b ? combine(self, scope, (lam_voxels *const[]){a, b}, how) : NULL;
+    lam_voxels_free(mask);
     lam_header_free(&self->header);
     free(self);
     return result;

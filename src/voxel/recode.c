@@ -119,3 +119,22 @@ lam_voxels *lam_voxels_solid(lam_voxels *grey, lam_error *err)
     free(table);
     return solid;
 }
+
+lam_voxels *lam_voxels_extend_scale(lam_voxels *grey, lam_error *err)
+{
+    lam_header header = grey->header;
+    const lam_grey *old = &grey->header.grey;
+    const double first = lam_grey_value(old, 0), last = lam_grey_value(old, UINT16_MAX);
+    header.grey =
+        lam_grey_spanning(fmin(first, last), fmax(first, last), fabs(old->scale), old->level);
+    uint32_t *table = lam_alloc_raw(UINT16_MAX + 1, sizeof *table, err);
+    if (!table)
+        return NULL;
+    lam_warn(err,
+             "the grey scale has no value for empty space, so values are rounded to steps of %g",
+             header.grey.scale);
+    lam_grey_table(old, &header.grey, table);
+    lam_voxels *extended = lam_voxels_recode(grey, &header, table, NULL, err);
+    free(table);
+    return extended;
+}

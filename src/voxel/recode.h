@@ -15,3 +15,6 @@ int lam_header_make_solid(lam_header *header, lam_error *err);
 
 /* The solid of grey voxels, as a single model material. */
 lam_voxels *lam_voxels_solid(lam_voxels *grey, lam_error *err);
+
+/* Grey voxels on a scale that goes down far enough to store empty space, with a warning. */
+lam_voxels *lam_voxels_extend_scale(lam_voxels *grey, lam_error *err);

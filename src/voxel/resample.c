@@ -153,19 +153,26 @@ static double along_row(lam_row row, const taps *columns)
     return sum;
 }
 
-static uint32_t turned_value(const sampler *self, lam_vec centre)
+/* Gives false outside the old grid. */
+static bool taps_around(const lam_resampling *how, lam_vec centre, taps along[3])
 {
-    const lam_resampling *how = self->how;
     const lam_vec *turn = how->turn.row;
-    taps along[3];
     for (int axis = 0; axis < 3; axis++) {
         const double before =
             lam_dot(centre, lam_xyz(turn[0].at[axis], turn[1].at[axis], turn[2].at[axis]));
         along[axis] = taps_at((before - how->from.origin.at[axis]) / how->from.pitch.at[axis],
                               how->from.size[axis], how->interpolation);
         if (!along[axis].count)
-            return how->outside;
+            return false;
     }
+    return true;
+}
+
+static uint32_t turned_value(const sampler *self, lam_vec centre)
+{
+    taps along[3];
+    if (!taps_around(self->how, centre, along))
+        return self->how->outside;
     double sum = 0;
     for (int k = 0; k < along[LAM_Z].count; k++)
         for (int j = 0; j < along[LAM_Y].count; j++)
@@ -179,6 +186,20 @@ static uint32_t turned_value(const sampler *self, lam_vec centre)
 static double centre_of(const lam_grid *grid, int axis, uint32_t index)
 {
     return grid->origin.at[axis] + (index + 0.5) * grid->pitch.at[axis];
+}
+
+bool lam_resampling_pads(const lam_resampling *how)
+{
+    for (unsigned corner = 0; corner < 8; corner++) {
+        lam_vec centre;
+        for (int axis = 0; axis < 3; axis++)
+            centre.at[axis] =
+                centre_of(&how->to, axis, corner >> axis & 1 ? how->to.size[axis] - 1 : 0);
+        taps along[3];
+        if (!taps_around(how, centre, along))
+            return true;
+    }
+    return false;
 }
 
 static int turn_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,

@@ -25,6 +25,29 @@ def centres(voxels):
     ]
 
 
+def solid_places(voxels):
+    """Return the set of the centres of the solid voxels."""
+    if voxels.grey is None:
+        solid = voxels.values > 0
+    else:
+        solid = real(voxels) >= voxels.grey["level"] if "level" in voxels.grey else real(voxels) > 0
+    return set(zip(*(axis[solid] for axis in centres(voxels))))
+
+
+def random_operand(rng, level):
+    """Return materials, or grey values that crowd around their level or lie all to one side."""
+    shape, origin = rng.integers(2, 5, 3), tuple(map(int, rng.integers(-1, 2, 3)))
+    if rng.random() < 0.15:
+        return lvox.Voxels(rng.integers(0, 2, shape), origin=origin)
+    scale = float(rng.choice([1, 1, -1, 0.3, -1e-3, 1e-7, 250]))
+    zero = int(rng.choice([0, 1000, 31111, 65535, -500, 70000]))
+    values = np.where(rng.random(shape) < 0.7, zero + rng.integers(-1, 2, shape),
+                      rng.integers(0, 65536, shape))
+    grey = {"scale": scale, "offset": (level or 0) - zero * scale}
+    return lvox.Voxels(values.clip(0, 65535), origin=origin,
+                       grey=grey if level is None else {**grey, "level": level})
+
+
 class Combine(support.TestCase):
     def combine(self, op, a, b):
         lvox.write("a.lvox", a)
@@ -61,6 +84,26 @@ class Combine(support.TestCase):
         self.assert_same(self.combine("intersect", a, mask).values, a.values * (mask.values > 0))
         self.assert_same(
             self.combine("intersect", mask, a).values, mask.values * (a.values >= 30000))
+
+    def test_the_solid_is_that_of_the_solids(self):
+        rng = np.random.default_rng(15)
+        for case in range(60):
+            levels = [(None, None), (0, None), (None, 0), (300, 300), (300, None), (-7.5, 2)]
+            pair = [random_operand(rng, level) for level in levels[case % 6]]
+            a, b = (solid_places(each) for each in pair)
+            lvox.write("a.lvox", pair[0])
+            for op, wanted in (("union", a | b), ("intersect", a & b), ("subtract", a - b)):
+                if op == "union" and {each.grey is None for each in pair} == {True, False}:
+                    if any(each.grey is not None and "level" not in each.grey for each in pair):
+                        continue
+                with self.subTest(case=case, op=op, greys=[each.grey for each in pair]):
+                    got = self.voxels(f"combine --op {op} a.lvox -", lvox.encode(pair[1]), says="")
+                    self.assertEqual(solid_places(got), wanted)
+
+    def test_whole_numbers_stay_exact_across_offsets(self):
+        a = lvox.Voxels(noise(8, (3, 4, 5), 3000), grey={"offset": -1000})
+        b = lvox.Voxels(noise(9, (3, 4, 5), 3000), grey={})
+        self.assert_same(real(self.combine("union", a, b)), np.maximum(real(a), real(b)))
 
     def test_a_mesh_is_voxelized_in_step(self):
         a = lvox.Voxels(np.ones((9, 9, 9)), PITCH, (0.1, 0.2, 0.3))
@@ -99,6 +142,13 @@ class Resample(support.TestCase):
                 for p, origin, pitch, size in zip(centres(new), old.origin, PITCH, old.size)
             ]
             self.assert_same(new.values, np.pad(old.values, 1)[tuple(index[::-1])])
+
+    def test_padding_is_empty_though_every_grey_value_is_solid(self):
+        for grey in ({"offset": 5}, {"offset": 7e4, "scale": -1, "level": 100}):
+            old = lvox.Voxels(noise(8, (2, 2, 2), 65536), grey=grey)
+            self.assert_same(self.resample(old, "").values, old.values)
+            new = self.voxels("resample --bounds -1,0,0,4,2,3", lvox.encode(old), says="rounded")
+            self.assertEqual(solid_places(new), solid_places(old))
 
     def test_right_angles_are_exact(self):
         old = lvox.Voxels(noise(7, (3, 4, 5)), origin=(1, 2, 3))

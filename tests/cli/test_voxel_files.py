@@ -169,6 +169,12 @@ class Nrrd(Files):
                 vtk_to_numpy(image.GetPointData().GetScalars()).reshape(3, 5, 14),
                 voxels.values)
 
+    def test_rounding_keeps_the_solid(self):
+        for samples in ([-1000.5, 0, 1e-9, -1e-9, 500], [-3.3, 0, 0, 0.1, 7], [2.5, np.nan, 3]):
+            values = np.array([[samples]], "<f4")
+            got = self.read(nrrd(values, "type: float\nendian: little\nspacings: 1 1 1"))
+            self.assert_same(real(got) > 0, values > 0)
+
     def test_types_and_encodings(self):
         for name, dtype, values, error in (("uchar", "u1", VALUES * 80,
                                             0), ("signed char", "i1", VALUES - 2,
