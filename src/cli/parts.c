@@ -78,7 +78,7 @@ static int add_mesh(cli_run *run, job *self, const cli_input *input, const char 
     if (lam_materials_adopt(&self->materials, &one->solid.mesh->materials, name, number, err) < 0)
         return lam_fail_in(err, "%s", one->solid.name);
     renumber(one, number);
-    self->box = lam_box_union(self->box, one->solid.survey.box);
+    self->box = lam_box_union(self->box, cli_solid_box(&one->solid));
     return 0;
 }
 

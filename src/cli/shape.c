@@ -121,7 +121,7 @@ int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape,
         return read_slices(run, &input, width, shape, err);
     if (cli_read_solid(run, &input, &shape->solid, err) < 0)
         return -1;
-    shape->box = shape->solid.survey.box;
+    shape->box = cli_solid_box(&shape->solid);
     return 0;
 }
 

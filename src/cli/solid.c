@@ -61,7 +61,7 @@ lam_voxels *cli_voxelize(cli_run *run, const cli_solid *solid, lam_error *err)
 {
     lam_grid grid;
     lam_voxels *voxels =
-        cli_choose_grid(run, solid->survey.box, &grid, err) < 0
+        cli_choose_grid(run, cli_solid_box(solid), &grid, err) < 0
             ? NULL
             : lam_voxelize(solid->mesh, solid->survey.reach, &grid, run->shared.fill, err);
     if (voxels)

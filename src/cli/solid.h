@@ -18,5 +18,11 @@ int cli_repair(const cli_input *input, lam_mesh *mesh, const lam_repair_options 
 
 int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_error *err);
 
+/* Where the printed triangles lie. The survey's box is measured from the mesh's origin. */
+static inline lam_box cli_solid_box(const cli_solid *solid)
+{
+    return lam_mesh_place_box(solid->mesh, solid->survey.box);
+}
+
 /* On the grid that the options and the printer give. */
 lam_voxels *cli_voxelize(cli_run *run, const cli_solid *solid, lam_error *err);

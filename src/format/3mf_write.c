@@ -1,6 +1,7 @@
 /* Writes 3MF. Each object of the mesh is a build item, and each body an object of the file. But
  * 3MF itself has no negative bodies, so an object that has some is written as PrusaSlicer writes
  * it: as one mesh, with a list of its volumes in another entry. */
+#include "base/number.h"
 #include "format/3mf.h"
 #include "format/digits.h"
 #include "format/sink.h"
@@ -137,7 +138,13 @@ static int write_item(writer *self, const lam_body *first, const lam_body *end, 
             lam_buffer_printf(text, "<component objectid=\"%u\"/>\n", id);
         lam_buffer_puts(text, "</components>\n</object>\n");
     }
-    lam_buffer_printf(&self->build, "<item objectid=\"%u\"/>\n", self->last_id);
+    lam_buffer_printf(&self->build, "<item objectid=\"%u\"", self->last_id);
+    const lam_vec origin = self->mesh->origin;
+    if (lam_mesh_has_origin(self->mesh))
+        lam_buffer_printf(&self->build, " transform=\"1 0 0 0 1 0 0 0 1 %s %s %s\"",
+                          lam_exact(origin.x).text, lam_exact(origin.y).text,
+                          lam_exact(origin.z).text);
+    lam_buffer_puts(&self->build, "/>\n");
     return 0;
 }
 

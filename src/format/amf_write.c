@@ -5,20 +5,25 @@
 #include "format/sink.h"
 #include "format/xml_write.h"
 
+typedef struct {
+    lam_vec origin;
+    lam_indexed geometry;
+} object;
+
 static char *put_vertex(const void *context, size_t index, char *to)
 {
     static const char *const labels[] = {"<vertex><coordinates><x>", "</x><y>", "</y><z>",
                                          "</z></coordinates></vertex>\n"};
-    const lam_indexed *geometry = context;
-    return lam_put_point(to, labels, geometry->vertices.at[index].at);
+    const object *self = context;
+    return lam_put_place(to, labels, self->origin, self->geometry.vertices.at[index].at);
 }
 
 static char *put_face(const void *context, size_t index, char *to)
 {
     static const char *const labels[] = {"<triangle><v1>", "</v1><v2>", "</v2><v3>",
                                          "</v3></triangle>\n"};
-    const lam_indexed *geometry = context;
-    return lam_put_corners(to, labels, geometry->faces.at[index].vertex, 0);
+    const object *self = context;
+    return lam_put_corners(to, labels, self->geometry.faces.at[index].vertex, 0);
 }
 
 static void put_material(lam_buffer *text, uint32_t id, const lam_material *material)
@@ -38,12 +43,12 @@ static int write_object(lam_sink *sink, const lam_mesh *mesh, lam_range bodies, 
                         lam_error *err)
 {
     const size_t start = mesh->bodies.at[bodies.first].first;
-    lam_indexed geometry = {0};
+    object self = {.origin = mesh->origin};
     lam_buffer_printf(&sink->text, "<object id=\"%zu\">\n<mesh>\n<vertices>\n", bodies.first + 1);
-    int result =
-        lam_indexed_from_mesh(&geometry, mesh, start, mesh->bodies.at[bodies.end - 1].end, err);
+    int result = lam_indexed_from_mesh(&self.geometry, mesh, start,
+                                       mesh->bodies.at[bodies.end - 1].end, err);
     if (result == 0)
-        result = lam_sink_rows(sink, 0, geometry.vertices.count, put_vertex, &geometry, err);
+        result = lam_sink_rows(sink, 0, self.geometry.vertices.count, put_vertex, &self, err);
     lam_buffer_puts(&sink->text, "</vertices>\n");
     for (size_t i = bodies.first; i < bodies.end && result == 0; i++) {
         const lam_body *body = &mesh->bodies.at[i];
@@ -51,12 +56,11 @@ static int write_object(lam_sink *sink, const lam_mesh *mesh, lam_range bodies, 
             lam_buffer_printf(&sink->text, "<volume materialid=\"%u\">\n", body->material);
         else
             lam_buffer_puts(&sink->text, "<volume>\n");
-        result =
-            lam_sink_rows(sink, body->first - start, body->end - start, put_face, &geometry, err);
+        result = lam_sink_rows(sink, body->first - start, body->end - start, put_face, &self, err);
         lam_buffer_puts(&sink->text, "</volume>\n");
     }
     lam_buffer_puts(&sink->text, "</mesh>\n</object>\n");
-    lam_indexed_free(&geometry);
+    lam_indexed_free(&self.geometry);
     return result;
 }
 

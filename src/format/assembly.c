@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/number.h"
+#include "model/origin.h"
 #include "model/survey.h"
 
 enum { DEEPEST = 100, MOST_PLACEMENTS = 4 * LAM_MAX_BODIES };
@@ -39,8 +40,7 @@ int lam_assembly_add_vertex(lam_assembly *assembly, lam_vec point, lam_error *er
 {
     if (assembly->geometry.vertices.count == UINT32_MAX)
         return lam_fail(err, LAM_ELIMIT, "more vertices than the limit of %u", UINT32_MAX);
-    const lam_vertex vertex = {{(float)point.x, (float)point.y, (float)point.z}};
-    return LAM_PUSH(&assembly->geometry.vertices, vertex, err);
+    return LAM_PUSH(&assembly->geometry.vertices, point, err);
 }
 
 int lam_assembly_corner(const lam_assembly *assembly, size_t first, const char *text,
@@ -56,15 +56,30 @@ int lam_assembly_corner(const lam_assembly *assembly, size_t first, const char *
     return 0;
 }
 
-/* `map` may be NULL, to keep every bit of the coordinates. */
-static int add_faces(const lam_indexed *geometry, lam_range faces, const lam_affine *map,
-                     lam_mesh *mesh, lam_error *err)
+static bool lies_far(const lam_geometry *geometry, lam_range faces)
 {
+    lam_box box = lam_box_empty();
+    for (size_t i = faces.first; i < faces.end && lam_box_is_far(box); i++)
+        for (int k = 0; k < 3; k++)
+            box = lam_box_with_finite(box, geometry->vertices.at[geometry->faces.at[i].vertex[k]]);
+    return lam_box_is_far(box);
+}
+
+/* Vertices stand for floats, as in other formats, unless they lie far out. `map` may be NULL, to
+ * keep every bit of the coordinates. */
+static int add_faces(const lam_geometry *geometry, lam_range faces, const lam_affine *map,
+                     lam_mesh_builder *builder, lam_error *err)
+{
+    const bool far = lies_far(geometry, faces);
     for (size_t i = faces.first; i < faces.end; i++) {
-        lam_triangle triangle = lam_indexed_triangle(geometry, geometry->faces.at[i]);
+        lam_vec corners[3];
+        for (int k = 0; k < 3; k++) {
+            const lam_vec vertex = geometry->vertices.at[geometry->faces.at[i].vertex[k]];
+            corners[k] = far ? vertex : lam_vec_as_floats(vertex);
+        }
         if (map)
-            triangle = lam_triangle_map(&triangle, map);
-        if (lam_mesh_add(mesh, &triangle, err) < 0)
+            lam_corners_map(corners, map);
+        if (lam_mesh_builder_add(builder, corners, err) < 0)
             return -1;
     }
     return 0;
@@ -74,8 +89,10 @@ int lam_assembly_is_watertight(const lam_assembly *assembly, const lam_volume *v
                                lam_error *err)
 {
     lam_mesh alone = {0};
-    const bool made = add_faces(&assembly->geometry, volume->faces, NULL, &alone, err) == 0 &&
+    lam_mesh_builder builder = lam_mesh_builder_of(&alone);
+    const bool made = add_faces(&assembly->geometry, volume->faces, NULL, &builder, err) == 0 &&
                       lam_mesh_close_body(&alone, (lam_body){0}, err) == 0;
+    lam_mesh_builder_finish(&builder);
     const int result = made ? lam_mesh_is_watertight(&alone, err) : -1;
     lam_mesh_free(&alone);
     return result;
@@ -162,6 +179,7 @@ typedef enum { SURVEY, PLACE_YIELDING, PLACE_REST } pass;
 typedef struct {
     const lam_assembly *assembly;
     lam_mesh *mesh;
+    lam_mesh_builder builder;
     pass pass;
     /* The mesh's number of each material of the catalog, as model and as support. The survey
      * leaves 1 for those that are used. */
@@ -207,7 +225,7 @@ static int place_volume(placer *self, const lam_volume *volume, const lam_instan
         .object = self->objects - 1,
         .outward_only = self->assembly->outward_only};
     const lam_affine *map = is_identity(&where->map) ? NULL : &where->map;
-    return add_faces(&self->assembly->geometry, volume->faces, map, self->mesh, err) < 0
+    return add_faces(&self->assembly->geometry, volume->faces, map, &self->builder, err) < 0
                ? -1
                : lam_mesh_close_body(self->mesh, body, err);
 }
@@ -291,17 +309,19 @@ static int place_all(placer *self, const char *file, lam_error *err)
 int lam_assembly_place(const lam_assembly *assembly, const char *file, lam_mesh *mesh,
                        lam_error *err)
 {
-    placer self = {.assembly = assembly, .mesh = mesh};
+    placer self = {.assembly = assembly, .mesh = mesh, .builder = lam_mesh_builder_of(mesh)};
     self.numbers = lam_alloc(assembly->catalog.materials.count + 1, sizeof *self.numbers, err);
     const int result = self.numbers ? place_all(&self, file, err) : -1;
     free(self.numbers);
+    lam_mesh_builder_finish(&self.builder);
     mesh->has_unit = true;
     return result < 0 ? lam_fail_in(err, "%s", file) : 0;
 }
 
 void lam_assembly_free(lam_assembly *assembly)
 {
-    lam_indexed_free(&assembly->geometry);
+    free(assembly->geometry.vertices.at);
+    free(assembly->geometry.faces.at);
     lam_catalog_free(&assembly->catalog);
     lam_names_free(&assembly->names);
     free(assembly->nodes.at);

@@ -43,7 +43,12 @@ typedef struct {
 } lam_node;
 
 typedef struct {
-    lam_indexed geometry; /* Of all volumes, in millimetres. */
+    LAM_ARRAY(lam_vec) vertices;
+    LAM_ARRAY(lam_face) faces;
+} lam_geometry;
+
+typedef struct {
+    lam_geometry geometry; /* Of all volumes, in millimetres. */
     lam_catalog catalog;
     lam_names names; /* Of the nodes, as messages are to call them. */
     LAM_ARRAY(lam_node) nodes;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/number.h"
+#include "model/origin.h"
 
 static char *put_text(char *to, const char *text)
 {
@@ -60,6 +61,18 @@ char *lam_put_point(char *to, const char *const labels[4], const float point[3])
 {
     for (int i = 0; i < 3; i++)
         to = lam_put_float(put_text(to, labels[i]), point[i]);
+    return put_text(to, labels[3]);
+}
+
+char *lam_put_place(char *to, const char *const labels[4], lam_vec origin, const float point[3])
+{
+    for (int i = 0; i < 3; i++) {
+        to = put_text(to, labels[i]);
+        if (origin.at[i] == 0)
+            to = lam_put_float(to, point[i]);
+        else
+            to = put_text(to, lam_exact(lam_decimal_from(origin.at[i], point[i])).text);
+    }
     return put_text(to, labels[3]);
 }
 

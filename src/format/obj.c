@@ -46,10 +46,10 @@ static int word_length(const char *at)
 
 static int read_vertex(reader *self, const char *at, lam_error *err)
 {
-    double point[3];
+    lam_vec point;
     for (int axis = 0; axis < 3; axis++) {
         const char *start = lam_skip_blanks(at);
-        if (!lam_scan_number(&at, &point[axis]) || !ends_word(at))
+        if (!lam_scan_number(&at, &point.at[axis]) || !ends_word(at))
             return lam_fail(err, LAM_EDATA, "a vertex needs three numbers, not '%.*s'%s",
                             word_length(start), start,
                             *at == ',' ? "; write decimals with a point" : "");
@@ -197,6 +197,7 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
 }
 
 typedef struct {
+    lam_vec origin;
     lam_indexed body;
     uint64_t first_vertex; /* The number of the body's first. */
 } writer;
@@ -205,7 +206,7 @@ static char *put_vertex(const void *context, size_t index, char *to)
 {
     static const char *const labels[] = {"v ", " ", " ", "\n"};
     const writer *self = context;
-    return lam_put_point(to, labels, self->body.vertices.at[index].at);
+    return lam_put_place(to, labels, self->origin, self->body.vertices.at[index].at);
 }
 
 static char *put_face(const void *context, size_t index, char *to)
@@ -233,7 +234,7 @@ static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
     for (uint32_t i = 0; i < materials.count; i++)
         memcpy(materials.at[i].name, distinct.at[i].name, LAM_NAME_SIZE);
     lam_sink sink = {.out = out};
-    writer self = {.first_vertex = 1};
+    writer self = {.origin = mesh->origin, .first_vertex = 1};
     lam_buffer_puts(&sink.text, "# lamvox begin\n");
     int result = 0;
     for (size_t i = 0; i < mesh->bodies.count && result == 0; i++) {

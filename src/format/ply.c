@@ -6,6 +6,7 @@
 #include "format/format.h"
 #include "format/polygons.h"
 #include "format/sink.h"
+#include "model/origin.h"
 
 typedef enum { ASCII, LITTLE, BIG } encoding;
 #define ENCODINGS "ascii|binary_little_endian|binary_big_endian"
@@ -256,8 +257,10 @@ static int read_record(reader *self, const element *kind, lam_error *err)
         return BAD;
     }
     self->rest = "";
-    return kind->kind == VERTICES && lam_polygons_add_vertex(&self->polygons, values, err) < 0 ? BAD
-                                                                                               : 0;
+    if (kind->kind != VERTICES)
+        return 0;
+    const lam_vec point = lam_xyz(values[X], values[Y], values[Z]);
+    return lam_polygons_add_vertex(&self->polygons, point, err) < 0 ? BAD : 0;
 }
 
 static int read_element(reader *self, const element *kind, lam_error *err)
@@ -323,34 +326,45 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
     return result;
 }
 
+typedef struct {
+    const lam_mesh *mesh;
+    lam_indexed geometry;
+} writer;
+
 static char *put_vertex(const void *context, size_t index, char *to)
 {
-    const lam_indexed *geometry = context;
-    return mempcpy(to, &geometry->vertices.at[index], sizeof(lam_vertex));
+    const writer *self = context;
+    const lam_vertex *vertex = &self->geometry.vertices.at[index];
+    if (!lam_mesh_has_origin(self->mesh))
+        return mempcpy(to, vertex, sizeof *vertex);
+    const lam_vec point = lam_mesh_place(self->mesh, lam_vec_of(vertex->at));
+    return mempcpy(to, point.at, sizeof point.at);
 }
 
 static char *put_face(const void *context, size_t index, char *to)
 {
-    const lam_indexed *geometry = context;
+    const writer *self = context;
     *to++ = 3;
-    return mempcpy(to, &geometry->faces.at[index], sizeof(lam_face));
+    return mempcpy(to, &self->geometry.faces.at[index], sizeof(lam_face));
 }
 
 static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
 {
-    lam_indexed geometry = {0};
+    writer self = {.mesh = mesh};
+    lam_indexed *geometry = &self.geometry;
     lam_sink sink = {.out = out};
-    int result = lam_indexed_from_mesh(&geometry, mesh, 0, mesh->count, err);
+    int result = lam_indexed_from_mesh(geometry, mesh, 0, mesh->count, err);
+    const char *type = lam_mesh_has_origin(mesh) ? "double" : "float";
     lam_buffer_printf(&sink.text,
                       "ply\nformat binary_little_endian 1.0\ncomment lamvox\n"
-                      "element vertex %zu\nproperty float x\nproperty float y\nproperty float z\n"
+                      "element vertex %zu\nproperty %s x\nproperty %s y\nproperty %s z\n"
                       "element face %zu\nproperty list uchar int vertex_indices\nend_header\n",
-                      geometry.vertices.count, geometry.faces.count);
+                      geometry->vertices.count, type, type, type, geometry->faces.count);
     if (result == 0)
-        result = lam_sink_rows(&sink, 0, geometry.vertices.count, put_vertex, &geometry, err);
+        result = lam_sink_rows(&sink, 0, geometry->vertices.count, put_vertex, &self, err);
     if (result == 0)
-        result = lam_sink_rows(&sink, 0, geometry.faces.count, put_face, &geometry, err);
-    lam_indexed_free(&geometry);
+        result = lam_sink_rows(&sink, 0, geometry->faces.count, put_face, &self, err);
+    lam_indexed_free(geometry);
     return lam_sink_close(&sink, result, err);
 }
 

@@ -1,13 +1,13 @@
 #include "format/polygons.h"
 
 #include "geom/ears.h"
+#include "model/origin.h"
 
-int lam_polygons_add_vertex(lam_polygons *polygons, const double point[3], lam_error *err)
+int lam_polygons_add_vertex(lam_polygons *polygons, lam_vec point, lam_error *err)
 {
     if (polygons->vertices.count == UINT32_MAX)
         return lam_fail(err, LAM_ELIMIT, "more vertices than the limit of %u", UINT32_MAX);
-    const lam_vertex vertex = {{(float)point[0], (float)point[1], (float)point[2]}};
-    return LAM_PUSH(&polygons->vertices, vertex, err);
+    return LAM_PUSH(&polygons->vertices, point, err);
 }
 
 int lam_polygons_start_face(lam_polygons *polygons, lam_error *err)
@@ -47,23 +47,34 @@ typedef struct {
     uint32_t pieces[LAM_MAX_CORNERS][3];
 } scratch;
 
-static int add_face(const lam_vertex *vertices, const uint32_t *corners, uint32_t count,
-                    scratch *work, lam_mesh *mesh, lam_error *err)
+static int add_face(const lam_vec *vertices, const uint32_t *corners, uint32_t count, scratch *work,
+                    lam_mesh *mesh, lam_error *err)
 {
     for (uint32_t i = 0; i < count && count > 3; i++)
-        work->ring[i] = lam_vec_of(vertices[corners[i]].at);
+        work->ring[i] = lam_vec_as_floats(lam_sub(vertices[corners[i]], mesh->origin));
     const bool fan = count <= 3 || fan_tiles(work->ring, count);
     if (!fan && lam_clip_ears(work->ring, count, work->pieces, err) < 0)
         return -1;
     for (uint32_t i = 0; i + 2 < count; i++) {
         const uint32_t blade[3] = {0, i + 1, i + 2}, *piece = fan ? blade : work->pieces[i];
-        lam_triangle triangle;
-        for (int k = 0; k < 3; k++)
-            memcpy(triangle.corner[k], &vertices[corners[piece[k]]], sizeof *vertices);
+        const lam_vec points[3] = {vertices[corners[piece[0]]], vertices[corners[piece[1]]],
+                                   vertices[corners[piece[2]]]};
+        const lam_triangle triangle = lam_triangle_from(points, mesh->origin);
         if (lam_mesh_add(mesh, &triangle, err) < 0)
             return -1;
     }
     return 0;
+}
+
+/* A vertex that no face uses has no say. */
+static lam_vec origin_of(const lam_polygons *polygons)
+{
+    const uint32_t *faces = polygons->faces.at;
+    lam_box box = lam_box_empty();
+    for (size_t at = 0; at < polygons->faces.count && lam_box_is_far(box); at += 1 + faces[at])
+        for (uint32_t i = 1; i <= faces[at]; i++)
+            box = lam_box_with_finite(box, polygons->vertices.at[faces[at + i]]);
+    return lam_origin_for(box);
 }
 
 int lam_polygons_to_mesh(const lam_polygons *polygons, lam_mesh *mesh, lam_error *err)
@@ -71,6 +82,7 @@ int lam_polygons_to_mesh(const lam_polygons *polygons, lam_mesh *mesh, lam_error
     if (polygons->triangles == 0 && polygons->vertices.count > 0)
         return lam_fail(err, LAM_EDATA,
                         "a point cloud, with no faces; make a surface of it in another program");
+    mesh->origin = origin_of(polygons);
     scratch *work = lam_alloc_raw(1, sizeof *work, err);
     int result = work ? 0 : -1;
     const uint32_t *faces = polygons->faces.at;

@@ -4,7 +4,7 @@
 
 #include "format/zip_write.h"
 
-enum { LAM_LONGEST_ROW = 320 };
+enum { LAM_LONGEST_ROW = 384 };
 
 /* Set `out`, and `zip` if there is one. Append to `text` at will. */
 typedef struct {

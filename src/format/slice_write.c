@@ -7,6 +7,7 @@
 #include "base/words.h"
 #include "format/digits.h"
 #include "format/slice_read.h"
+#include "model/origin.h"
 
 enum { SPOOL_MEMORY = 1 << 20, PIECE_SIZE = 128 << 10, MOST_FILLERS = 100000 };
 
@@ -167,6 +168,11 @@ static int write_file(job *self, lam_output *out, lam_error *err)
     if (self->paths > 0 && !self->writer->holds_paths)
         lam_warn(err, "%s holds no paths, so %" PRIu64 " %s left out; cli and plan keep them",
                  self->writer->name, self->paths, self->paths == 1 ? "is" : "are");
+    if (lam_box_needs_doubles(*box))
+        lam_warn(err,
+                 "%s is written in floats, so this far from the origin points move by up to %s mm; "
+                 "write it with --to plan, or move the part with 'lamvox transform --translate'",
+                 self->writer->name, lam_rounded(0x1p-24 * lam_box_reach(*box), 2).text);
     self->writer->put_header(self->context, out, &self->totals);
     for (size_t i = 0; i < lam_spool_count(self->spool); i++) {
         lam_bytes piece;

@@ -1,9 +1,11 @@
 /* Binary STL. A plain file is mapped and used where it lies. */
 #include <inttypes.h>
 
+#include "base/number.h"
 #include "base/simd.h"
 #include "format/format.h"
 #include "format/stl.h"
+#include "model/origin.h"
 #include "model/survey.h"
 
 /* Our own files always have the right count, so one with fewer triangles was cut. */
@@ -156,6 +158,15 @@ static int stream_mesh(lam_output *out, const lam_mesh_stream *mesh, lam_error *
 
 static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
 {
+    const double error = lam_mesh_float_error(mesh);
+    if (error > 0)
+        lam_warn(
+            err,
+            "binary STL holds only floats, so this far from the origin corners move by up to %s "
+            "mm; "
+            "write another format, or move the part with 'lamvox transform --translate %s,%s,%s'",
+            lam_rounded(error, 2).text, lam_exact(-mesh->origin.x).text,
+            lam_exact(-mesh->origin.y).text, lam_exact(-mesh->origin.z).text);
     const lam_mesh_stream stream = lam_mesh_stream_of(mesh);
     return stream_mesh(out, &stream, err);
 }

@@ -8,12 +8,13 @@
 #include "format/format.h"
 #include "format/sink.h"
 #include "format/stl.h"
+#include "model/origin.h"
 #include "model/survey.h"
 
 typedef struct {
     lam_lines lines;
-    lam_mesh *mesh;
-    lam_triangle triangle;
+    lam_mesh_builder builder;
+    lam_vec triangle[3];
     int corners; /* Of the facet so far. */
     bool in_facet, in_solid;
 } reader;
@@ -39,7 +40,7 @@ static int read_vertex(reader *self, const char **at, lam_error *err)
             return lam_lines_fail(&self->lines, err, "a vertex needs three numbers, not '%.*s'%s",
                                   (int)LAM_MIN(strcspn(start, " \t"), 40), start,
                                   **at == ',' ? "; write decimals with a point" : "");
-        self->triangle.corner[self->corners][axis] = (float)value;
+        self->triangle[self->corners].at[axis] = value;
     }
     self->corners++;
     return 0;
@@ -54,7 +55,7 @@ static int end_facet(reader *self, lam_error *err)
                               self->corners);
     self->in_facet = false;
     self->corners = 0;
-    return lam_mesh_add(self->mesh, &self->triangle, err);
+    return lam_mesh_builder_add(&self->builder, self->triangle, err);
 }
 
 /* A name runs to the end of its line, unless the whole file is on one line. */
@@ -120,11 +121,12 @@ static int read_lines(reader *self, lam_error *err)
 
 static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
 {
-    reader self = {.mesh = mesh};
+    reader self = {.builder = lam_mesh_builder_of(mesh)};
     int result = lam_lines_open(&self.lines, in, err);
     if (result == 0)
         result = read_lines(&self, err);
     lam_lines_free(&self.lines);
+    lam_mesh_builder_finish(&self.builder);
     if (result < 0 || lam_mesh_close_body(mesh, (lam_body){0}, err) < 0)
         return -1;
     if (!self.in_solid)
@@ -138,16 +140,17 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
     return whole < 0 ? -1 : 0;
 }
 
-static char *put_facet(const void *mesh, size_t index, char *to)
+static char *put_facet(const void *context, size_t index, char *to)
 {
     static const char *const head[] = {"  facet normal ", " ", " ", "\n    outer loop\n"};
     static const char *const vertex[] = {"      vertex ", " ", " ", "\n"};
+    const lam_mesh *mesh = context;
     const lam_triangle triangle = lam_mesh_get(mesh, index);
     float normal[3];
     lam_stl_normal(&triangle, normal);
     to = lam_put_point(to, head, normal);
     for (int i = 0; i < 3; i++)
-        to = lam_put_point(to, vertex, triangle.corner[i]);
+        to = lam_put_place(to, vertex, mesh->origin, triangle.corner[i]);
     return stpcpy(to, "    endloop\n  endfacet\n");
 }
 

@@ -19,7 +19,9 @@ lam_box lam_mesh_mapped_box(const lam_mesh *mesh, const lam_affine *map)
         for (size_t i = body->first; i < body->end && !body->negative; i++) {
             const lam_triangle triangle = lam_mesh_get(mesh, i);
             for (int corner = 0; corner < 3; corner++)
-                box = lam_box_with(box, lam_affine_point(map, lam_corner(&triangle, corner)));
+                box = lam_box_with(
+                    box,
+                    lam_affine_point(map, lam_mesh_place(mesh, lam_corner(&triangle, corner))));
         }
     }
     return box;

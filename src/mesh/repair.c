@@ -148,7 +148,8 @@ int lam_mesh_repair(lam_mesh *mesh, const lam_repair_options *options, lam_repai
                     lam_error *err)
 {
     *repairs = (lam_repairs){0};
-    lam_mesh mended = {.materials = mesh->materials, .has_unit = mesh->has_unit};
+    lam_mesh mended = {
+        .materials = mesh->materials, .has_unit = mesh->has_unit, .origin = mesh->origin};
     lam_surface surface = {0};
     int result = 0;
     for (size_t i = 0; i < mesh->bodies.count && result == 0; i++) {

@@ -56,6 +56,14 @@ typedef struct {
     size_t solids;
 } lam_brep;
 
+static inline void lam_brep_shift(lam_brep *brep, lam_vec shift)
+{
+    for (size_t i = 0; i < brep->vertices.count; i++)
+        brep->vertices.at[i] = lam_add(brep->vertices.at[i], shift);
+    for (size_t i = 0; i < brep->controls.count; i++)
+        brep->controls.at[i] = lam_add(brep->controls.at[i], shift);
+}
+
 static inline void lam_brep_free(lam_brep *brep)
 {
     free(brep->vertices.at);

@@ -36,3 +36,9 @@ static inline void lam_faults_add(lam_faults *faults, lam_faults later)
 /* Adds a finding, unless there are no faults. The message tells the cause and any cure. */
 int lam_findings_add(lam_findings *findings, const char *kind, lam_faults faults, lam_error *err,
                      const char *format, ...) LAM_PRINTF(5, 6);
+
+static inline void lam_findings_shift(lam_findings *findings, lam_vec shift)
+{
+    for (size_t i = 0; i < findings->count; i++)
+        findings->at[i].at = lam_add(findings->at[i].at, shift);
+}

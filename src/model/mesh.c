@@ -1,5 +1,7 @@
 #include "model/mesh.h"
 
+#include "model/origin.h"
+
 /* Moves the triangles out of the mapped file, into memory that can grow. */
 static int leave_mapping(lam_mesh *mesh, lam_error *err)
 {
@@ -77,18 +79,29 @@ bool lam_mesh_has_negative_body(const lam_mesh *mesh)
     return false;
 }
 
+static void place_corners(const lam_mesh *mesh, size_t index, lam_vec corners[3])
+{
+    const lam_triangle triangle = lam_mesh_get(mesh, index);
+    for (int i = 0; i < 3; i++)
+        corners[i] = lam_mesh_place(mesh, lam_corner(&triangle, i));
+}
+
 int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_error *err)
 {
     uint32_t number[LAM_MAX_MATERIALS + 1];
     if (lam_materials_adopt(&mesh->materials, &more->materials, name, number, err) < 0)
         return -1;
+    if (mesh->count == 0)
+        mesh->origin = more->origin;
     uint32_t first_object = 0;
     for (size_t i = 0; i < mesh->bodies.count; i++)
         first_object = LAM_MAX(first_object, mesh->bodies.at[i].object + 1);
     for (size_t i = 0; i < more->bodies.count; i++) {
         lam_body body = more->bodies.at[i];
         for (size_t k = body.first; k < body.end; k++) {
-            const lam_triangle triangle = lam_mesh_get(more, k);
+            lam_vec corners[3];
+            place_corners(more, k, corners);
+            const lam_triangle triangle = lam_triangle_from(corners, mesh->origin);
             if (lam_mesh_add(mesh, &triangle, err) < 0)
                 return -1;
         }
@@ -100,25 +113,32 @@ int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_
     return 0;
 }
 
-lam_triangle lam_triangle_map(const lam_triangle *triangle, const lam_affine *map)
+void lam_corners_map(lam_vec corners[3], const lam_affine *map)
 {
     const bool mirrors = lam_affine_determinant(map) < 0;
-    lam_triangle result;
-    for (int i = 0; i < 3; i++) {
-        const lam_vec point =
-            lam_affine_point(map, lam_corner(triangle, mirrors ? (3 - i) % 3 : i));
-        for (int axis = 0; axis < 3; axis++)
-            result.corner[i][axis] = (float)point.at[axis];
-    }
-    return result;
+    const lam_vec second = corners[mirrors ? 2 : 1], third = corners[mirrors ? 1 : 2];
+    corners[0] = lam_affine_point(map, corners[0]);
+    corners[1] = lam_affine_point(map, second);
+    corners[2] = lam_affine_point(map, third);
 }
 
 void lam_mesh_map(lam_mesh *mesh, const lam_affine *map)
 {
-    for (size_t i = 0; i < mesh->count; i++) {
-        const lam_triangle before = lam_mesh_get(mesh, i), after = lam_triangle_map(&before, map);
-        lam_mesh_set(mesh, i, &after);
+    lam_vec corners[3];
+    lam_box box = lam_box_empty();
+    for (size_t i = 0; i < mesh->count && lam_box_is_far(box); i++) {
+        place_corners(mesh, i, corners);
+        for (int k = 0; k < 3; k++)
+            box = lam_box_with_finite(box, lam_affine_point(map, corners[k]));
     }
+    const lam_vec origin = lam_origin_for(box);
+    for (size_t i = 0; i < mesh->count; i++) {
+        place_corners(mesh, i, corners);
+        lam_corners_map(corners, map);
+        const lam_triangle triangle = lam_triangle_from(corners, origin);
+        lam_mesh_set(mesh, i, &triangle);
+    }
+    mesh->origin = origin;
 }
 
 void lam_mesh_free(lam_mesh *mesh)

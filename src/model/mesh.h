@@ -1,10 +1,14 @@
 /* A mesh: loose triangles in millimetres, grouped into bodies that each have a material.
- * All zero is an empty mesh. */
+ * All zero is an empty mesh.
+ *
+ * Corners are measured from the mesh's origin, and so is whatever is worked out from them, such as
+ * a survey's box. Grids, maps, files and reports are measured from zero: see lam_mesh_place(). */
 #pragma once
 
 #include "base/input.h"
 #include "base/memory.h"
 #include "geom/affine.h"
+#include "geom/point.h"
 #include "model/material.h"
 
 enum { LAM_MAX_TRIANGLES = 500000000, LAM_MAX_BODIES = 1000000 };
@@ -31,6 +35,8 @@ typedef struct {
     size_t capacity;     /* 0 while the triangles lie in `mapping`. */
     lam_mapping mapping; /* Owned. */
 
+    lam_vec origin; /* Zero, unless the part lies far out (model/origin.h). */
+
     LAM_ARRAY(lam_body) bodies; /* In order, and covering every triangle. */
     lam_materials materials;
     bool has_unit; /* Its file stated a unit. */
@@ -51,6 +57,38 @@ static inline void lam_mesh_set(lam_mesh *mesh, size_t index, const lam_triangle
 static inline lam_vec lam_vec_of(const float point[3])
 {
     return lam_xyz((double)point[0], (double)point[1], (double)point[2]);
+}
+
+static inline lam_vec lam_vec_as_floats(lam_vec point)
+{
+    return lam_xyz(lam_nearest_float(point.x), lam_nearest_float(point.y),
+                   lam_nearest_float(point.z));
+}
+
+static inline bool lam_mesh_has_origin(const lam_mesh *mesh)
+{
+    return mesh->origin.x != 0 || mesh->origin.y != 0 || mesh->origin.z != 0;
+}
+
+/* Where a point or a box that is measured from the mesh's origin lies. */
+static inline lam_vec lam_mesh_place(const lam_mesh *mesh, lam_vec point)
+{
+    return lam_mesh_has_origin(mesh) ? lam_add(mesh->origin, point) : point;
+}
+
+static inline lam_box lam_mesh_place_box(const lam_mesh *mesh, lam_box box)
+{
+    return (lam_box){lam_mesh_place(mesh, box.min), lam_mesh_place(mesh, box.max)};
+}
+
+/* The triangle with these corners, measured from `origin`. */
+static inline lam_triangle lam_triangle_from(const lam_vec corners[3], lam_vec origin)
+{
+    lam_triangle triangle;
+    for (int i = 0; i < 3; i++)
+        for (int axis = 0; axis < 3; axis++)
+            triangle.corner[i][axis] = (float)(corners[i].at[axis] - origin.at[axis]);
+    return triangle;
 }
 
 static inline lam_vec lam_corner(const lam_triangle *triangle, int corner)
@@ -100,7 +138,9 @@ bool lam_mesh_has_negative_body(const lam_mesh *mesh);
 int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_error *err);
 
 /* A map that mirrors also reverses the corners, so that outside stays outside. */
-lam_triangle lam_triangle_map(const lam_triangle *triangle, const lam_affine *map);
+void lam_corners_map(lam_vec corners[3], const lam_affine *map);
+
+/* Also chooses the origin anew. */
 void lam_mesh_map(lam_mesh *mesh, const lam_affine *map);
 
 void lam_mesh_free(lam_mesh *mesh);

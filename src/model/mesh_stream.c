@@ -14,6 +14,12 @@ static int copy_piece(const void *context, size_t piece, lam_buffer *scratch,
     triangles->count = LAM_MIN(mesh->count - piece * GRAIN, GRAIN);
     for (size_t i = 0; i < triangles->count; i++)
         triangles->at[i] = lam_mesh_get(mesh, piece * GRAIN + i);
+    for (size_t i = 0; lam_mesh_has_origin(mesh) && i < triangles->count; i++) {
+        lam_vec corners[3];
+        for (int k = 0; k < 3; k++)
+            corners[k] = lam_mesh_place(mesh, lam_corner(&triangles->at[i], k));
+        triangles->at[i] = lam_triangle_from(corners, lam_xyz(0, 0, 0));
+    }
     return 0;
 }
 

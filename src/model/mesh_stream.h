@@ -15,7 +15,7 @@ typedef struct {
     const void *context;
 } lam_mesh_stream;
 
-/* The triangles of a mesh, which must outlive the stream. */
+/* The triangles of a mesh, which must outlive the stream, as floats measured from zero. */
 lam_mesh_stream lam_mesh_stream_of(const lam_mesh *mesh);
 
 typedef struct {

@@ -36,9 +36,11 @@ static int check_mesh(cli_run *run, const cli_input *input, const arguments *arg
     if (lam_box_is_empty(survey.box))
         return lam_findings_add(findings, "empty", (lam_faults){.count = 1}, err,
                                 "the mesh has no triangles to print");
-    if (!mesh->has_unit && lam_check_unit(survey.box, findings, err) < 0)
+    lam_findings_shift(findings, mesh->origin);
+    const lam_box box = lam_mesh_place_box(mesh, survey.box);
+    if (!mesh->has_unit && lam_check_unit(box, findings, err) < 0)
         return -1;
-    return lam_check_tray(survey.box, lam_xyz(0, 0, 0), &run->printer, findings, err);
+    return lam_check_tray(box, lam_xyz(0, 0, 0), &run->printer, findings, err);
 }
 
 /* Reading voxels to the end is itself the check of their file. */

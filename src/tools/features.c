@@ -74,6 +74,8 @@ static int features(cli_run *run, const void *args, lam_error *err)
         return -1;
     lam_found_features found = {0};
     int result = lam_mesh_find_features(solid.mesh, wanted, &found, err);
+    for (size_t i = 0; i < found.count; i++)
+        found.at[i].centre = lam_mesh_place(solid.mesh, found.at[i].centre);
     if (result == 0 && found.count == 0)
         lam_warn(err, "%s: found no plane or cylinder of at least %s mm2", solid.name,
                  lam_exact(wanted->min_area).text);

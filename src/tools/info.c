@@ -9,6 +9,7 @@
 #include "mesh/measure.h"
 #include "mesh/repair.h"
 #include "mesh/shells.h"
+#include "model/origin.h"
 #include "model/survey.h"
 #include "slice/inspect.h"
 #include "slice/solid_volume.h"
@@ -24,10 +25,10 @@ static void describe_box(const cli_figures *out, lam_box box)
 }
 
 /* The decimals that a mesh's floats stand for: 0.1, and not 0.100000001490116. */
-static lam_vec as_written(lam_vec point)
+static lam_vec as_written(lam_vec origin, lam_vec point)
 {
     for (int axis = 0; axis < 3; axis++)
-        point.at[axis] = strtod(lam_exact_float((float)point.at[axis]).text, NULL);
+        point.at[axis] = lam_decimal_from(origin.at[axis], (float)point.at[axis]);
     return point;
 }
 
@@ -116,7 +117,8 @@ static int describe_mesh(const cli_figures *out, lam_mesh *mesh, lam_error *err)
         volumes[0] += volume;
         volumes[body->material] += volume;
     }
-    describe_box(out, (lam_box){as_written(box.min), as_written(box.max)});
+    describe_box(out,
+                 (lam_box){as_written(mesh->origin, box.min), as_written(mesh->origin, box.max)});
     const int cut = survey.finite ? has_cuts(mesh, err) : 0;
     if (cut < 0 || (cut && measure_solid(mesh, volumes, err) < 0))
         return -1;
@@ -198,7 +200,9 @@ static int describe_slices(cli_run *run, const cli_figures *out, const cli_input
     const lam_box box = lam_box_is_empty(tally.box) ? (lam_box){0} : tally.box;
     const bool measured = tally.thinnest <= tally.thickest;
     const double range[2] = {measured ? tally.thinnest : 0, measured ? tally.thickest : 0};
-    describe_box(out, (lam_box){as_written(box.min), as_written(box.max)});
+    const lam_vec origin = lam_box_needs_doubles(box) ? lam_origin_for(box) : lam_xyz(0, 0, 0);
+    describe_box(out, (lam_box){as_written(origin, lam_sub(box.min, origin)),
+                                as_written(origin, lam_sub(box.max, origin))});
     cli_figure_number(out, "volume", tally.volume, "mm3");
     cli_figure_count(out, "layers", tally.layers);
     lam_json_numbers(out->json, "thickness", range, 2);

@@ -117,6 +117,11 @@ static int multiaxis(cli_run *run, const void *given, lam_error *err)
         lam_mesh_face_outward(solid.mesh, true, err) < 0 || need_volume(&input, &solid, err) < 0 ||
         lam_plan_multiaxis(result, solid.mesh, &rule, err) < 0)
         return -1;
+    lam_findings_shift(&result->findings, solid.mesh->origin);
+    for (size_t i = 0; i < result->plan.slices.count; i++) {
+        lam_plane *top = &result->plan.slices.at[i].top;
+        top->origin = lam_mesh_place(solid.mesh, top->origin);
+    }
     report(&run->report, result);
     for (size_t i = 0; i < result->findings.count; i++) {
         const lam_finding *finding = &result->findings.at[i];

@@ -8,6 +8,7 @@
 #include "cli/solid.h"
 #include "format/step.h"
 #include "geom/spline.h"
+#include "model/origin.h"
 #include "slice/from_mesh.h"
 #include "slice/from_voxels.h"
 #include "tools/tools.h"
@@ -40,6 +41,7 @@ static const cli_option options[] = {
 
 typedef struct {
     arguments args;
+    lam_vec origin; /* From which the bands, the plan and the skin are measured. */
     lam_bands bands;
     lam_plan plan;
     lam_skin *skin;
@@ -74,6 +76,7 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
         choose_bands(self, solid.survey.box, lam_box_size(solid.survey.box).z / USUAL_LAYERS, err) <
             0)
         return NULL;
+    self->origin = solid.mesh->origin;
     const lam_slicing_request request = {&self->bands, LAM_NOMINAL, run->shared.fill, 0};
     return cli_own_slices(run, lam_slices_from_mesh(solid.mesh, &request, err), err);
 }
@@ -84,6 +87,7 @@ static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input,
     lam_voxels *voxels = scope ? cli_read_voxels(run, input, err) : NULL;
     if (!voxels)
         return NULL;
+    self->origin = lam_grid_take_origin(&voxels->header.grid);
     const lam_vec pitch = voxels->header.grid.pitch;
     lam_skin_options *skin = &self->args.skin;
     skin->tolerance = lam_or(skin->tolerance, VOXEL_TOLERANCE * fmax(pitch.x, pitch.y));
@@ -104,6 +108,18 @@ static lam_slices *open_slices(job *self, cli_run *run, const cli_input *input, 
         return NULL;
     }
     return cli_sound_slices(run, cli_read_slices(run, input, err), err);
+}
+
+/* The layers of a plan may share an origin that lies off the Z axis. */
+static void take_plan_origin(job *self)
+{
+    lam_slice *slices = self->plan.slices.at;
+    if (self->plan.slices.count == 0)
+        return;
+    const lam_vec origin = lam_xyz(slices[0].top.origin.x, slices[0].top.origin.y, 0);
+    for (size_t i = 0; i < self->plan.slices.count; i++)
+        slices[i].top.origin = lam_sub(slices[i].top.origin, origin);
+    self->origin = lam_add(self->origin, origin);
 }
 
 static void report(lam_json *json, lam_skin_figures figures)
@@ -127,9 +143,10 @@ static int write_step(job *self, cli_run *run, lam_error *err)
     if (dot)
         *dot = '\0';
     lam_output *out = cli_output(run, false, err);
-    return !out || lam_skin_brep(self->skin, &self->brep, err) < 0
-               ? -1
-               : lam_step_write(out, &self->brep, name[0] ? name : "part", err);
+    if (!out || lam_skin_brep(self->skin, &self->brep, err) < 0)
+        return -1;
+    lam_brep_shift(&self->brep, self->origin);
+    return lam_step_write(out, &self->brep, name[0] ? name : "part", err);
 }
 
 static int skin(cli_run *run, const void *given, lam_error *err)
@@ -148,6 +165,7 @@ static int skin(cli_run *run, const void *given, lam_error *err)
         cli_open(run, 0, &input, err) < 0 ? NULL : open_slices(self, run, &input, err);
     if (!slices || lam_plan_take(&self->plan, slices, err) < 0)
         return -1;
+    take_plan_origin(self);
     self->skin = lam_skin_build(&self->plan, &self->args.skin, err);
     if (!self->skin)
         return lam_fail_in(err, "%s", lam_input_name(input.in));
@@ -155,7 +173,10 @@ static int skin(cli_run *run, const void *given, lam_error *err)
     if (run->format == &lam_format_step)
         return write_step(self, run, err);
     lam_mesh *mesh = cli_new_mesh(run, err);
-    return !mesh || lam_skin_mesh(self->skin, mesh, err) < 0 ? -1 : cli_write_mesh(run, mesh, err);
+    if (!mesh || lam_skin_mesh(self->skin, mesh, err) < 0)
+        return -1;
+    mesh->origin = self->origin;
+    return cli_write_mesh(run, mesh, err);
 }
 
 const cli_tool tool_skin = {

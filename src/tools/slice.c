@@ -6,6 +6,7 @@
 #include "cli/slice_io.h"
 #include "cli/solid.h"
 #include "geom/polygons.h"
+#include "model/origin.h"
 #include "slice/from_mesh.h"
 #include "slice/from_voxels.h"
 #include "tools/tools.h"
@@ -42,8 +43,9 @@ static const cli_option options[] = {
 
 typedef struct {
     arguments args;
+    lam_vec origin; /* From which the bands and the contours are measured. */
     lam_bands bands;
-
+    const lam_format *usual;
     double cusp;
     atomic_bool any_contour;
 } job;
@@ -75,8 +77,10 @@ static int settle_options(arguments *args, const cli_run *run, lam_error *err)
 
 static int note_band(void *context, lam_slice *slice, lam_error *err)
 {
-    lam_bands *bands = context;
-    const double top = slice->top.origin.z;
+    job *self = context;
+    lam_bands *bands = &self->bands;
+    slice->top.origin.x = slice->top.origin.y = 0; /* They have no bearing on heights. */
+    const double top = slice->top.origin.z - self->origin.z;
     const lam_band band = {lam_nearest_float(top - slice->thickness), lam_nearest_float(top)};
     const double below = bands->count ? bands->at[bands->count - 1].top : -HUGE_VAL;
     if (!lam_slice_is_level(slice) || band.top <= fmax(below, band.bottom) ||
@@ -106,14 +110,15 @@ static int choose_bands(job *self, cli_run *run, const lam_mesh *mesh, lam_box b
     lam_slices *others = cli_open_path(run, args->heights, &input, err) < 0
                              ? NULL
                              : cli_read_slices(run, &input, err);
-    if (!others || lam_slices_each(others, note_band, bands, err) < 0)
+    if (!others || lam_slices_each(others, note_band, self, err) < 0)
         return -1;
     if (bands->count == 0)
         return lam_input_fail(input.in, err, "there are no layers to take heights from");
     const lam_band first = bands->at[0], last = bands->at[bands->count - 1];
+    const double z = self->origin.z;
     if (box.min.z < 2 * first.bottom - first.top || box.max.z > 2 * last.top - last.bottom)
         lam_warn(err, "%s: its layers go from z = %g to %g, and the part from %g to %g",
-                 args->heights, first.bottom, last.top, box.min.z, box.max.z);
+                 args->heights, z + first.bottom, z + last.top, z + box.min.z, z + box.max.z);
     return 0;
 }
 
@@ -140,6 +145,9 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
     if (cli_read_solid(run, input, &solid, err) < 0 ||
         lam_mesh_face_outward(solid.mesh, args->containment != LAM_NOMINAL, err) < 0)
         return NULL;
+    self->origin = solid.mesh->origin;
+    if (lam_mesh_has_origin(solid.mesh) && lam_box_needs_doubles(cli_solid_box(&solid)))
+        self->usual = &lam_format_plan;
     const int material = find_material(args->material, &solid.mesh->materials, err);
     if (material < 0 ||
         choose_bands(self, run, solid.mesh, solid.survey.box, &run->printer, err) < 0 ||
@@ -159,8 +167,13 @@ static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input,
     lam_voxels *voxels = scope ? cli_read_voxels(run, input, err) : NULL;
     const int material =
         voxels ? find_material(self->args.material, &voxels->header.materials, err) : -1;
-    if (material < 0 || choose_bands(self, run, NULL, lam_grid_box(&voxels->header.grid),
-                                     &voxels->header.printer, err) < 0)
+    if (material < 0)
+        return NULL;
+    self->origin = lam_grid_take_origin(&voxels->header.grid);
+    if (lam_length(self->origin) > 0)
+        self->usual = &lam_format_plan;
+    if (choose_bands(self, run, NULL, lam_grid_box(&voxels->header.grid), &voxels->header.printer,
+                     err) < 0)
         return NULL;
     return cli_own_slices(run,
                           lam_slices_from_voxels(scope, voxels, &self->bands,
@@ -178,6 +191,7 @@ static int finish_slice(void *context, void *scratch, uint32_t index, lam_slice 
         return -1;
     if (slice->contours.ends.count > 0 && !self->any_contour)
         self->any_contour = true;
+    slice->top.origin = lam_add(slice->top.origin, self->origin);
     return 0;
 }
 
@@ -186,7 +200,7 @@ static int slice(cli_run *run, const void *given, lam_error *err)
     job *self = cli_own(run, lam_alloc(1, sizeof *self, err), release_job, err);
     if (!self)
         return -1;
-    *self = (job){*(const arguments *)given, .cusp = LAM_UNSET};
+    *self = (job){*(const arguments *)given, .usual = &lam_format_slc, .cusp = LAM_UNSET};
     cli_input input;
     if (settle_options(&self->args, run, err) < 0 || cli_open(run, 0, &input, err) < 0)
         return -1;
@@ -207,7 +221,7 @@ static int slice(cli_run *run, const void *given, lam_error *err)
             err);
     lam_json_count(&run->report, "layers", self->bands.count);
     lam_json_number(&run->report, "max_cusp", self->cusp);
-    if (!slices || cli_write_slices(run, slices, &lam_format_slc, err) < 0)
+    if (!slices || cli_write_slices(run, slices, self->usual, err) < 0)
         return -1;
     if (!self->any_contour)
         lam_warn(err, "every layer is empty; check --layer and --offset, which are in mm");

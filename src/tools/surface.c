@@ -4,6 +4,7 @@
 #include "cli/scope.h"
 #include "mesh/measure.h"
 #include "mesh/simplify.h"
+#include "model/origin.h"
 #include "solid/isosurface.h"
 #include "solid/relax.h"
 #include "tools/tools.h"
@@ -121,6 +122,11 @@ static int surface(cli_run *run, const void *given, lam_error *err)
         return -1;
     const lam_header *header = &voxels->header;
     const lam_format *format = cli_mesh_format(run, &header->materials, err);
+    /* Binary STL needs vertices that stay apart as floats, so there the grid stays where it is. */
+    if (run->format != &lam_format_stl)
+        mesh->origin = lam_grid_take_origin(&voxels->header.grid);
+    if (format == &lam_format_stl && lam_mesh_has_origin(mesh))
+        format = &lam_format_stl_ascii;
     if (format->holds_materials && header->materials.count > 0)
         return gather_bodies(run, voxels, mesh, err) < 0
                    ? -1

@@ -1,7 +1,9 @@
 /* lamvox transform: turn, scale, mirror and move a mesh. */
+#include "base/number.h"
 #include "cli/open.h"
 #include "cli/save.h"
 #include "mesh/measure.h"
+#include "model/origin.h"
 #include "tools/tools.h"
 
 enum { MOST_STEPS = 64 };
@@ -85,6 +87,31 @@ static lam_affine map_of(step next, const lam_mesh *mesh, const lam_affine *so_f
     return lam_affine_scaling(next.by);
 }
 
+static bool has_step(const step_list *steps, step_kind kind)
+{
+    for (size_t i = 0; i < steps->count; i++)
+        if (steps->at[i].kind == kind)
+            return true;
+    return false;
+}
+
+/* --fit asks for a size and names no place, so the place gives way where STL cannot hold both. */
+static void save_fitted_shape(const cli_run *run, const step_list *steps, lam_mesh *mesh,
+                              const lam_error *err)
+{
+    const bool stl = !run->format || run->format == &lam_format_stl;
+    if (!stl || !has_step(steps, FIT) || has_step(steps, TRANSLATE) ||
+        lam_mesh_float_error(mesh) == 0)
+        return;
+    const lam_vec by = lam_scale(mesh->origin, -1);
+    lam_warn(
+        err,
+        "the fitted part lies too far out for STL to hold its shape, so it is moved by %s,%s,%s; "
+        "obj, ply, amf and 3mf keep its place",
+        lam_exact(by.x).text, lam_exact(by.y).text, lam_exact(by.z).text);
+    mesh->origin = lam_xyz(0, 0, 0);
+}
+
 static int transform(cli_run *run, const void *args, lam_error *err)
 {
     const step_list *steps = args;
@@ -102,6 +129,7 @@ static int transform(cli_run *run, const void *args, lam_error *err)
     lam_mesh_map(mesh, &map);
     if (cli_need_finite(&input, mesh, err) < 0)
         return lam_input_fail(input.in, err, "the part grows past what a mesh file can hold");
+    save_fitted_shape(run, steps, mesh, err);
     return cli_write_mesh(run, mesh, err);
 }
 

@@ -36,14 +36,15 @@ static int64_t substeps(double place, int samples)
     return (int64_t)(LAM_MIN(LAM_MAX(place - 0.5, 0), samples) * SUBSTEPS);
 }
 
-static void place_corners(const lam_stage *stage, const lam_triangle *triangle, corner to[3])
+static void place_corners(const lam_stage *stage, const lam_mesh *mesh,
+                          const lam_triangle *triangle, corner to[3])
 {
     const lam_cut cut = stage->cut;
     const double side = cut.show == LAM_SHOW_WHOLE                       ? 0
                         : lam_camera_sees_high(&stage->camera, cut.axis) ? 1
                                                                          : -1;
     for (int i = 0; i < 3; i++) {
-        const lam_vec point = lam_corner(triangle, i);
+        const lam_vec point = lam_mesh_place(mesh, lam_corner(triangle, i));
         const lam_vec seen = lam_affine_point(&stage->camera.map, point);
         to[i] = (corner){substeps(seen.x, stage->width), substeps(seen.y, stage->height), seen.z,
                          side * (point.at[cut.axis] - cut.at)};
@@ -119,7 +120,7 @@ static int draw_triangles(void *context, lam_piece piece, lam_error *err)
         if (!lam_triangle_is_finite(&triangle))
             continue;
         corner at[3];
-        place_corners(self->stage, &triangle, at);
+        place_corners(self->stage, self->mesh, &triangle, at);
         const lam_role role = mesh->materials.at[mesh->bodies.at[body].material - 1].role;
         if (at[0].beyond <= 0 || at[1].beyond <= 0 || at[2].beyond <= 0)
             draw_triangle(self->stage, at, lam_sheets_of(role), (uint32_t)i,
@@ -141,7 +142,7 @@ static void look_at(const drawer *self, uint32_t index, seen_triangle *seen)
     const lam_triangle triangle = lam_mesh_get(self->mesh, index);
     seen->number = index + 1;
     seen->material = self->mesh->bodies.at[lam_mesh_body_of(self->mesh, index)].material;
-    place_corners(self->stage, &triangle, seen->at);
+    place_corners(self->stage, self->mesh, &triangle, seen->at);
     const lam_vec flat = lam_unit_vec(lam_area_normal(&triangle));
     for (int i = 0; i < 3; i++)
         seen->normals[i] = lam_affine_direction(&self->stage->camera.turn,

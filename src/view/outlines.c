@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "model/origin.h"
 #include "slice/from_voxels_outline.h"
 #include "view/draw_voxels.h"
 #include "view/palette.h"
@@ -17,6 +18,8 @@ typedef struct {
     lam_outliner outliner;
     lam_rings rings;
     lam_sketch sketch;
+    lam_grid grid; /* Measured from the origin of the plane. */
+    lam_plane plane;
 } drawer;
 
 static int keep_layer(void *context, const lam_visit *visit, lam_error *err)
@@ -37,11 +40,10 @@ static uint32_t is_material(uint32_t value, uint32_t same, uint32_t material)
 static int draw_outline(drawer *self, const lam_outlining *how, const lam_layer *layer,
                         const lam_material *material, lam_error *err)
 {
-    const lam_plane plane = lam_plane_level(0);
     lam_rings_clear(&self->rings);
     return lam_outline_layer(&self->outliner, how, layer, &self->rings, err) < 0
                ? -1
-               : lam_sketch_rings(&self->sketch, &plane, &self->rings, material, err);
+               : lam_sketch_rings(&self->sketch, &self->plane, &self->rings, material, err);
 }
 
 static int draw_grey(drawer *self, const lam_header *header, lam_error *err)
@@ -51,7 +53,7 @@ static int draw_grey(drawer *self, const lam_header *header, lam_error *err)
     lam_material solid = {.color = LAM_PLAIN_COLOR};
     snprintf(solid.name, sizeof solid.name, "surface at %s", lam_rounded(level, 5).text);
     lam_outlining how;
-    if (lam_outlining_init(&how, &header->grid, LAM_OUTLINE_GREY,
+    if (lam_outlining_init(&how, &self->grid, LAM_OUTLINE_GREY,
                            lam_grey_rising(grey, level) + (lam_is_set(grey->level) ? 0 : 1e-6),
                            err) < 0)
         return -1;
@@ -65,7 +67,7 @@ static int draw_materials(drawer *self, const lam_header *header, lam_outline_st
     uint64_t counts[LAM_MAX_MATERIALS + 1] = {0};
     lam_layer_tally(&self->layer, counts);
     lam_outlining how;
-    if (lam_outlining_init(&how, &header->grid, style, 1, err) < 0)
+    if (lam_outlining_init(&how, &self->grid, style, 1, err) < 0)
         return -1;
     for (uint32_t m = 1; m <= header->materials.count; m++)
         if (counts[m] > 0 &&
@@ -79,19 +81,20 @@ static int draw_layer(lam_image *image, const lam_view *view, lam_voxels *voxels
                       lam_outline_style style, const char *caption, lam_error *err)
 {
     const lam_header *header = &voxels->header;
-    const lam_plane plane = lam_plane_level(0);
-    drawer self = {.z = lam_layer_at(header, view->cut.at)};
+    drawer self = {
+        .z = lam_layer_at(header, view->cut.at), .grid = header->grid, .plane = lam_plane_level(0)};
+    self.plane.origin = lam_grid_take_origin(&self.grid);
     /* An empty section is warned of once, by the sketch. */
     const lam_listener *listener = err->listener;
     err->listener = style == LAM_OUTLINE_SMOOTH ? NULL : listener;
     bool done = lam_voxels_scan(voxels, &(lam_visitor){keep_layer, NULL}, &self, err) == 0;
     err->listener = listener;
-    done =
-        done &&
-        lam_sketch_open(&self.sketch, image, view, lam_grid_box(&header->grid), &plane, err) == 0 &&
-        (header->type == LAM_VOXEL_GREY ? draw_grey(&self, header, err)
-                                        : draw_materials(&self, header, style, err)) == 0 &&
-        lam_sketch_finish(&self.sketch, caption, err) == 0;
+    done = done &&
+           lam_sketch_open(&self.sketch, image, view, lam_grid_box(&header->grid), &self.plane,
+                           err) == 0 &&
+           (header->type == LAM_VOXEL_GREY ? draw_grey(&self, header, err)
+                                           : draw_materials(&self, header, style, err)) == 0 &&
+           lam_sketch_finish(&self.sketch, caption, err) == 0;
     lam_layer_free(&self.layer);
     lam_layer_free(&self.mask);
     lam_outliner_free(&self.outliner);
@@ -115,7 +118,7 @@ int lam_section_grid(const lam_view *view, lam_box box, lam_grid *grid, lam_erro
     if (lam_view_check_cut(view, box, err) < 0)
         return -1;
     const lam_vec size = lam_box_size(box);
-    const double reach = fmax(lam_largest(box.max), lam_largest(lam_scale(box.min, -1)));
+    const double reach = lam_box_needs_doubles(box) ? 0 : lam_box_reach(box);
     const double pitch =
         fmax(fmax(size.x / view->width, size.y / view->height) / FINENESS, 0x1p-19 * reach);
     const double inset = fmin(pitch / 16, size.z / 2);
@@ -135,9 +138,10 @@ int lam_outline_mesh(lam_image *image, const lam_view *view, const lam_mesh *mes
                      const lam_survey *survey, lam_error *err)
 {
     lam_grid grid;
-    lam_voxels *voxels = lam_section_grid(view, survey->box, &grid, err) < 0
-                             ? NULL
-                             : lam_voxelize(mesh, survey->reach, &grid, view->fill, err);
+    lam_voxels *voxels =
+        lam_section_grid(view, lam_mesh_place_box(mesh, survey->box), &grid, err) < 0
+            ? NULL
+            : lam_voxelize(mesh, survey->reach, &grid, view->fill, err);
     const int result = voxels ? lam_outline_section(image, view, voxels, err) : -1;
     lam_voxels_free(voxels);
     return result;

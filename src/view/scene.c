@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "mesh/repair.h"
+#include "model/origin.h"
 #include "model/survey.h"
 #include "view/draw_mesh.h"
 #include "view/draw_voxels.h"
@@ -28,12 +29,14 @@ int lam_view_check_cut(const lam_view *view, lam_box box, lam_error *err)
 {
     const lam_cut cut = view->cut;
     const double low = box.min.at[cut.axis], high = box.max.at[cut.axis];
-    const double slack = 1e-6 * fmax(fabs(low), fabs(high));
+    const double slack =
+        fmin(1e-6 * fmax(fabs(low), fabs(high)), 0.01 * lam_largest(lam_box_size(box)));
     if (cut.show == LAM_SHOW_WHOLE || (cut.at >= low - slack && cut.at <= high + slack))
         return 0;
+    const int digits = lam_box_needs_doubles(box) ? 11 : 7;
     return lam_fail(err, LAM_EDATA, "%s: %c = %s misses the part, which reaches from %s to %s mm",
-                    view->name, "xyz"[cut.axis], lam_exact(cut.at).text, lam_rounded(low, 7).text,
-                    lam_rounded(high, 7).text);
+                    view->name, "xyz"[cut.axis], lam_exact(cut.at).text,
+                    lam_rounded(low, digits).text, lam_rounded(high, digits).text);
 }
 
 lam_caption lam_size_caption(const char *lead, lam_box box)
@@ -58,7 +61,7 @@ static lam_caption cut_caption(lam_cut cut, lam_box box)
     char plane[64] = "";
     if (cut.show != LAM_SHOW_WHOLE)
         snprintf(plane, sizeof plane, "%s%c = %s mm,  ", cut.show == LAM_SHOW_CUT ? "cut at " : "",
-                 "xyz"[cut.axis], lam_rounded(cut.at, 6).text);
+                 "xyz"[cut.axis], lam_rounded(cut.at, lam_box_needs_doubles(box) ? 11 : 6).text);
     return lam_size_caption(plane, box);
 }
 
@@ -175,7 +178,7 @@ static int draw_as_printed(lam_stage *stage, const lam_mesh *mesh, const lam_sur
                            lam_fill fill, lam_error *err)
 {
     lam_grid grid;
-    lam_voxels *voxels = fine_grid(stage, survey->box, &grid, err) < 0
+    lam_voxels *voxels = fine_grid(stage, lam_mesh_place_box(mesh, survey->box), &grid, err) < 0
                              ? NULL
                              : lam_voxelize(mesh, survey->reach, &grid, fill, err);
     const int result = voxels ? lam_draw_voxels(stage, voxels, err) : -1;
@@ -195,7 +198,8 @@ static int draw_mesh(lam_stage *stage, lam_mesh *mesh, lam_survey *survey, const
     if (solid <= 0)
         return solid;
     return as_printed ? draw_as_printed(stage, mesh, survey, view->fill, err)
-                      : lam_draw_section(stage, mesh, survey->box, survey->reach, view->fill, err);
+                      : lam_draw_section(stage, mesh, lam_mesh_place_box(mesh, survey->box),
+                                         survey->reach, view->fill, err);
 }
 
 int lam_view_mesh(lam_picture *picture, const lam_view *view, lam_mesh *mesh, lam_error *err)
@@ -210,7 +214,8 @@ int lam_view_mesh(lam_picture *picture, const lam_view *view, lam_mesh *mesh, la
     lam_materials_settle(&mesh->materials, err);
 
     scene self = {.picture = picture};
-    return close_scene(&self, open_scene(&self, view, survey.box, &mesh->materials, err) == 0 &&
+    const lam_box box = lam_mesh_place_box(mesh, survey.box);
+    return close_scene(&self, open_scene(&self, view, box, &mesh->materials, err) == 0 &&
                                   draw_mesh(&self.stage, mesh, &survey, view, err) == 0 &&
                                   finish_scene(&self, &mesh->materials, NULL, err) == 0);
 }

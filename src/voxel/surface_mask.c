@@ -21,9 +21,9 @@ static polygon polygon_of(const rasterizer *self, size_t index)
     shape.count = 3;
     for (int i = 0; i < 3; i++)
         for (int axis = 0; axis < 3; axis++)
-            shape.at[i].at[axis] =
-                ((double)triangle.corner[i][axis] - self->grid->origin.at[axis]) /
-                self->grid->pitch.at[axis];
+            shape.at[i].at[axis] = ((double)triangle.corner[i][axis] + self->mesh->origin.at[axis] -
+                                    self->grid->origin.at[axis]) /
+                                   self->grid->pitch.at[axis];
     return shape;
 }
 

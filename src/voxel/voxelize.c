@@ -127,8 +127,10 @@ lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid
     lam_materials_settle(&header->materials, err);
     lam_printer_clear(&header->printer);
 
+    lam_grid own = *grid; /* As the mesh's corners are measured. */
+    own.origin = lam_sub(grid->origin, mesh->origin);
     const uint32_t slabs = (grid->size[LAM_Z] + SLAB - 1) / SLAB;
-    if (lam_lattice_init(&self->lattice, grid, box, err) < 0 ||
+    if (lam_lattice_init(&self->lattice, &own, box, err) < 0 ||
         lam_bins_build(&self->bins, mesh->count, slabs, find_slabs, self, err) < 0) {
         lam_voxels_free(&self->base);
         return NULL;

@@ -6,6 +6,7 @@
 #include "voxel/winding.h"
 
 /* The mesh must be finite, lie within `box`, and outlive the source. Its bodies should be
- * watertight. What lies off the grid is cut away. */
+ * watertight. The box is measured from the mesh's origin, and the grid from zero. What lies off the
+ * grid is cut away. */
 lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid, lam_fill fill,
                          lam_error *err);
