@@ -1,6 +1,7 @@
 #include "analysis/narrow.h"
 
 #include "analysis/ball.h"
+#include "analysis/ribs.h"
 #include "voxel/masks.h"
 
 enum { MOST_STEPS = 4 };
@@ -57,7 +58,9 @@ const lam_volume *lam_narrow_for_ball(lam_scope *scope, const lam_volume *space,
         find_cores(scope, &ball, blocked, centres, lam_mask_coarsen(scope, unreached, &plain));
     const lam_volume *near_cores =
         lam_volume_refine(scope, lam_ball_swept(scope, &ball, cores), &ball.cells, space);
-    return lam_scope_keep(scope, mark, lam_mask_and(scope, unreached, near_cores));
+    const lam_volume *narrow =
+        lam_mask_or(scope, near_cores, lam_find_ribs(scope, space, widths, open_outside));
+    return lam_scope_keep(scope, mark, lam_mask_and(scope, unreached, narrow));
 }
 
 typedef struct {

@@ -10,6 +10,17 @@
 enum { MOST_LISTED = 25 };
 
 typedef struct {
+    lam_flaw_kind kind;
+    const char *name;
+} kind_name;
+
+/* What cannot be put right after printing comes first. */
+static const kind_name BY_SEVERITY[LAM_FLAW_KINDS] = {
+    {LAM_VOID, "void"}, {LAM_ISLAND, "island"},         {LAM_THIN_WALL, "thin wall"},
+    {LAM_TRAP, "trap"}, {LAM_NARROW_GAP, "narrow gap"}, {LAM_SMALL_HOLE, "small hole"},
+};
+
+typedef struct {
     cli_list min_wall, min_gap;
     double min_hole_area, min_drain;
     lam_width_method method;
@@ -83,8 +94,7 @@ static void advise(char *text, size_t size, const lam_flaw *flaw,
                  "an island that starts in mid-air; support it, join it, or turn the part");
 }
 
-static void report(lam_json *json, lam_output *text, const lam_analysis *analysis,
-                   const lam_analysis_request *limits)
+static void report(lam_json *json, const lam_analysis *analysis, const lam_analysis_request *limits)
 {
     lam_json_bool(json, "ok", analysis->flaws.count == 0);
     lam_json_array(json, "findings");
@@ -100,17 +110,62 @@ static void report(lam_json *json, lam_output *text, const lam_analysis *analysi
         lam_json_bool(json, "lost", flaw->lost);
         lam_json_string(json, "message", message);
         lam_json_close(json);
-        const lam_vec at = lam_box_centre(flaw->box), size = lam_box_size(flaw->box);
-        if (text && i < MOST_LISTED)
-            lam_output_printf(text, "at %.2f, %.2f, %.2f (%.2f x %.2f x %.2f mm, %s mm3):\n  %s\n",
-                              at.x, at.y, at.z, size.x, size.y, size.z,
-                              lam_rounded(flaw->volume, 3).text, message);
     }
     lam_json_close(json);
-    if (text && analysis->flaws.count > MOST_LISTED)
-        lam_output_printf(text, "and %zu smaller findings, which --json lists\n",
-                          analysis->flaws.count - MOST_LISTED);
-    if (text && analysis->flaws.count == 0)
+}
+
+/* Lists the largest findings of a kind, up to `most`, and counts the rest. */
+static void tell_kind(lam_output *text, const lam_analysis *analysis,
+                      const lam_analysis_request *limits, const kind_name *kind, size_t most)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < analysis->flaws.count; i++) {
+        const lam_flaw *flaw = &analysis->flaws.at[i];
+        if (flaw->kind != kind->kind || count++ >= most)
+            continue;
+        char message[256];
+        advise(message, sizeof message, flaw, limits);
+        const lam_vec at = lam_box_centre(flaw->box), size = lam_box_size(flaw->box);
+        lam_output_printf(text, "at %.2f, %.2f, %.2f (%.2f x %.2f x %.2f mm, %s mm3):\n  %s\n",
+                          at.x, at.y, at.z, size.x, size.y, size.z,
+                          lam_rounded(flaw->volume, 3).text, message);
+    }
+    if (count > most)
+        lam_output_printf(text, "and %zu more %s%s, which --json lists\n", count - most, kind->name,
+                          lam_plural(count - most));
+}
+
+/* How many of each kind can be listed within MOST_LISTED in all. */
+static size_t most_per_kind(const size_t counts[LAM_FLAW_KINDS])
+{
+    for (size_t most = MOST_LISTED;; most--) {
+        size_t listed = 0;
+        for (int kind = 0; kind < LAM_FLAW_KINDS; kind++)
+            listed += LAM_MIN(counts[kind], most);
+        if (listed <= MOST_LISTED)
+            return most;
+    }
+}
+
+static void tell(lam_output *text, const lam_analysis *analysis, const lam_analysis_request *limits)
+{
+    size_t counts[LAM_FLAW_KINDS] = {0};
+    for (size_t i = 0; i < analysis->flaws.count; i++)
+        counts[analysis->flaws.at[i].kind]++;
+    for (size_t i = 0; i < LAM_FLAW_KINDS; i++)
+        tell_kind(text, analysis, limits, &BY_SEVERITY[i], most_per_kind(counts));
+    const char *before = "found: ";
+    for (size_t i = 0; i < LAM_FLAW_KINDS; i++) {
+        const size_t count = counts[BY_SEVERITY[i].kind];
+        if (count == 0)
+            continue;
+        lam_output_printf(text, "%s%zu %s%s", before, count, BY_SEVERITY[i].name,
+                          lam_plural(count));
+        before = ", ";
+    }
+    if (analysis->flaws.count > 0)
+        lam_output_puts(text, "\n");
+    else
         lam_output_printf(text, "no findings; checked: voids, islands%s%s%s%s\n",
                           lam_largest(limits->min_wall) > 0 ? ", walls" : "",
                           lam_largest(limits->min_gap) > 0 ? ", gaps" : "",
@@ -149,7 +204,9 @@ static int analyze(cli_run *run, const void *args, lam_error *err)
         lam_voxels_free(marked);
     }
     if (status == 0) {
-        report(&run->report, run->shared.json ? NULL : text, &analysis, &request);
+        report(&run->report, &analysis, &request);
+        if (!run->shared.json)
+            tell(text, &analysis, &request);
         status = analysis.flaws.count ? CLI_NO : CLI_FINE;
     }
     free(analysis.flaws.at);

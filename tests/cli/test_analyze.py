@@ -142,6 +142,27 @@ class Walls(Analysis):
             for each in found:
                 self.assert_region(each, "narrow_gap", (5, 3, 0), (5.3, 8, 4), 0.15)
 
+    def test_low_ribs_and_pins_and_shallow_slots_and_pits(self):
+        base = box((0, 0, 0), (6, 6, 3))
+        sections = {"rib": [(3, 1), (3.2, 1), (3.2, 5), (3, 5)],
+                    "wide rib": [(3, 1), (3.6, 1), (3.6, 5), (3, 5)],
+                    "pin": shapes.circle((3, 3), 0.2, 24)}
+        for name, outline in sections.items():
+            for kind, feature in (("thin_wall", prism(outline, 0.6) + (0, 0, 3)),
+                                  ("narrow_gap", inside_out(prism(outline, 0.6) + (0, 0, 2.4)))):
+                for axis, degrees in (((0, 0, 1), 0), ((0, 0, 1), 30), ((0, 1, 0), 90)):
+                    with self.subTest(name, kind=kind, axis=axis, degrees=degrees):
+                        self.assertEqual(self.kinds(turned(join(base, feature), axis, degrees),
+                                                    "--min-wall 1 --min-gap 1 --voxel 0.1", None),
+                                         {kind: 1})
+
+    def test_steps_and_edges_are_no_ribs_however_they_are_turned(self):
+        rng = np.random.default_rng(4)
+        part = join(prism([(0, 0), (8, 0), (8, 8)], 3), box((5, 1, 2), (7, 3, 3.5)))
+        for _ in range(12):
+            pose = turned(part, tuple(rng.normal(size=3)), rng.choice([3, 20, 70]))
+            self.assertEqual(self.kinds(pose, "--min-wall 1 --min-gap 1 --voxel 0.1", None), {})
+
     def test_each_axis_may_have_its_own_limit(self):
         plate = box((0, 0, 0), (10, 10, 0.6))
         for method in ("sphere", "axis"):
@@ -210,6 +231,18 @@ class EmptySpace(Analysis):
         void, = self.findings(part, STRICT, 100)
         self.assert_region(void, "void", (3, 3, 3), (5, 6, 3.3), 1e-6)
         self.assert_close(void["volume"], 1.8)
+
+    def test_many_large_holes_do_not_hide_a_small_void(self):
+        values = np.ones((9, 40, 40))
+        values[:, 3:36:5, 3:36:5] = 0
+        values[4, 20, 20] = 0
+        values[:, 3:36:5, 4:37:5] = values[:, 3:36:5, 3:36:5]
+        holes = np.kron(values, np.ones((4, 4, 4)))
+        text = self.lamvox("analyze --min-hole-area 50", lvox.encode(holes), status=1).text
+        lines = text.splitlines()
+        self.assertIn("a sealed void", lines[1])
+        self.assertEqual(lines[-2:], ["and 25 more small holes, which --json lists",
+                                      "found: 1 void, 49 small holes"])
 
     def test_a_chamber_behind_a_narrow_neck_is_a_trap(self):
         trap, = self.findings(bottle(1), "--min-drain 2", 120)

@@ -1,0 +1,160 @@
+/* Each short run is followed into the rows beside it, along the other axes and their diagonals. In
+ * an edge or a corner its length grows along one of them; in a rib or a pin it stays. The cost is
+ * one pass over the runs for each axis, and a few binary searches for each short one. */
+#include "analysis/ribs.h"
+
+#include "voxel/dilate.h"
+#include "voxel/masks.h"
+#include "voxel/regrid.h"
+
+/* An edge of 38 degrees cannot keep the very same run over so many rows, nor a length within one
+ * voxel over so many. */
+enum { EQUAL_ROWS = 4, STEADY_ROWS = 6, STEADY_DIAGONAL_ROWS = 4 };
+enum { REACH = STEADY_ROWS - 1, WINDOW = 2 * REACH + 1 };
+
+typedef struct {
+    const lam_volume *space;
+    double width;
+    bool open_outside;
+} finder;
+
+/* The layers around the one being made. Layer z is in page z % WINDOW. */
+typedef struct {
+    lam_page pages[WINDOW];
+    uint32_t end; /* Of the layers that have been read. */
+} window;
+
+typedef enum { TAPERED, CLOSED, PARALLEL } profile;
+
+static uint32_t length_of(lam_span run)
+{
+    return run.end - run.first;
+}
+
+/* The extent of the runs of a row that touch `run`, if only by a corner. It is empty if none does.
+ */
+static lam_span touching(const finder *self, const window *layers, int64_t y, int64_t z,
+                         lam_span run)
+{
+    const uint32_t *size = self->space->size;
+    if (y < 0 || z < 0 || y >= size[LAM_Y] || z >= size[LAM_Z])
+        return (lam_span){0, self->open_outside ? UINT32_MAX / 2 : 0};
+    const lam_row row = lam_layer_row(&layers->pages[z % WINDOW].layer, (uint32_t)y);
+    const lam_run *each = row.begin;
+    for (size_t count = lam_row_count(row); count > 1; count -= count / 2)
+        each += each[count / 2 - 1].end < run.first ? count / 2 : 0;
+    lam_span found = {0, 0};
+    for (; each < row.end; each++) {
+        const uint32_t first = each == row.begin ? 0 : each[-1].end;
+        if (first > run.end)
+            break;
+        if (each->value)
+            found = (lam_span){found.end ? found.first : first, each->end};
+    }
+    return found;
+}
+
+/* How the run goes on to both sides, in steps of `dy` rows and `dz` layers. It is CLOSED if it ends
+ * without growing. */
+static profile profile_along(const finder *self, const window *layers, uint32_t y, uint32_t z,
+                             lam_span run, int dy, int dz)
+{
+    int equal = 1, steady = 1;
+    bool grows = false;
+    for (int side = -1; side <= 1; side += 2) {
+        lam_span next = run;
+        bool is_equal = true, is_steady = true;
+        for (int64_t step = 1; step <= REACH; step++) {
+            next = touching(self, layers, y + side * step * dy, z + side * step * dz, next);
+            grows = grows || length_of(next) > length_of(run);
+            if (length_of(next) == 0 || length_of(next) > length_of(run))
+                break;
+            is_equal = is_equal && next.first == run.first && next.end == run.end;
+            is_steady = is_steady && length_of(next) + 1 >= length_of(run);
+            equal += is_equal;
+            steady += is_steady;
+        }
+    }
+    if (equal >= EQUAL_ROWS || steady >= (dy && dz ? STEADY_DIAGONAL_ROWS : STEADY_ROWS))
+        return PARALLEL;
+    return grows ? TAPERED : CLOSED;
+}
+
+static bool is_in_rib(const finder *self, const window *layers, uint32_t y, uint32_t z,
+                      lam_span run)
+{
+    /* Its true length may be up to a voxel more. */
+    if (length_of(run) + 1 > self->width + 1e-6)
+        return false;
+    if (self->open_outside && (run.first == 0 || run.end == self->space->size[LAM_X]))
+        return false;
+    static const int steps[][2] = {{1, 0}, {0, 1}, {1, 1}, {1, -1}};
+    bool parallel = false;
+    for (size_t i = 0; i < LAM_COUNT(steps); i++) {
+        const profile found = profile_along(self, layers, y, z, run, steps[i][0], steps[i][1]);
+        if (found == TAPERED)
+            return false;
+        parallel = parallel || (found == PARALLEL && i < 2);
+    }
+    return parallel;
+}
+
+static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
+                      lam_error *err)
+{
+    const finder *self = context;
+    window *layers = desk->own;
+    const uint32_t end = LAM_MIN(z + REACH + 1, self->space->size[LAM_Z]);
+    for (uint32_t k = LAM_MAX(layers->end, z - LAM_MIN(z, REACH)); k < end; k++)
+        if (!lam_volume_read(self->space, k, &layers->pages[k % WINDOW], err))
+            return -1;
+    layers->end = end;
+    const lam_layer *own = &layers->pages[z % WINDOW].layer;
+    for (uint32_t y = 0; y < own->height; y++) {
+        const lam_row row = lam_layer_row(own, y);
+        for (const lam_run *each = row.begin; each < row.end; each++) {
+            const lam_span run = {each == row.begin ? 0 : each[-1].end, each->end};
+            if (each->value && is_in_rib(self, layers, y, z, run) &&
+                lam_spans_add(&desk->spans, y, run.first, run.end, err) < 0)
+                return -1;
+        }
+    }
+    return lam_spans_to_layer(&desk->spans, own->width, own->height, layer, err);
+}
+
+static void free_window(void *own)
+{
+    for (size_t i = 0; i < WINDOW; i++)
+        lam_page_free(&((window *)own)->pages[i]);
+}
+
+static const lam_volume *ribs_across(lam_scope *scope, finder self, lam_axis axis)
+{
+    self.space = lam_volume_axis_to_x(scope, self.space, axis);
+    if (!self.space)
+        return NULL;
+    lam_recipe recipe = lam_recipe_like(self.space);
+    recipe.make = make_layer;
+    recipe.context = &self;
+    recipe.batch = 64; /* Each batch first fills its window. */
+    recipe.own_size = sizeof(window);
+    recipe.free_own = free_window;
+    return lam_volume_x_to_axis(scope, lam_volume_make(scope, &recipe), axis);
+}
+
+const lam_volume *lam_find_ribs(lam_scope *scope, const lam_volume *space, lam_vec widths,
+                                bool open_outside)
+{
+    const size_t mark = scope->volumes.count;
+    const lam_volume *ribs = NULL;
+    for (lam_axis axis = LAM_X; axis <= LAM_Z; axis++) {
+        const finder self = {
+            .space = space, .width = widths.at[axis], .open_outside = open_outside};
+        const lam_volume *found = ribs_across(scope, self, axis);
+        ribs = lam_scope_keep(scope, mark, ribs ? lam_mask_or(scope, ribs, found) : found);
+        if (!ribs)
+            return NULL;
+    }
+    /* The shorter runs at a pin's sides belong to it too. */
+    return lam_scope_keep(scope, mark, lam_mask_dilate(scope, ribs, lam_xyz(2, 2, 2)));
+}
