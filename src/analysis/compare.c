@@ -1,35 +1,90 @@
 #include "analysis/compare.h"
 
-#include "voxel/dilate.h"
+#include "analysis/compare_materials.h"
+#include "analysis/compare_shapes.h"
 #include "voxel/masks.h"
 #include "voxel/pieces.h"
 
-/* The voxels of `one` alone that are deep in it, or far from the other. */
-static const lam_volume *beyond(lam_scope *scope, const lam_volume *one, const lam_volume *other,
-                                lam_vec radii)
+/* Lists the connected components of a mask, each as a copy of `region`. */
+static int list_regions(lam_comparison *result, const lam_volume *mask, lam_difference region,
+                        const lam_grid *grid, lam_error *err)
 {
-    const size_t mark = scope->volumes.count;
-    const lam_volume *alone = lam_mask_minus(scope, one, other);
-    if (!alone || alone->filled == 0)
-        return alone;
-    const lam_volume *near = lam_mask_and(scope, alone, lam_mask_dilate(scope, other, radii));
-    const lam_volume *passed = lam_mask_minus(scope, near, lam_mask_erode(scope, one, radii));
-    return lam_scope_keep(scope, mark, lam_mask_minus(scope, alone, passed));
-}
-
-static int list_regions(lam_comparison *result, lam_difference_kind kind, const lam_grid *grid,
-                        lam_error *err)
-{
+    if (!mask || mask->filled == 0)
+        return mask ? 0 : -1;
     lam_pieces pieces = {0};
-    int status = lam_pieces_find(&pieces, result->masks[kind], LAM_BY_CORNERS, err);
+    int status = lam_pieces_find(&pieces, mask, LAM_BY_CORNERS, err);
     for (size_t i = 0; status == 0 && i < pieces.pieces.count; i++) {
         const lam_extent *piece = &pieces.pieces.at[i];
-        const lam_difference region = {kind, (double)piece->voxels * lam_voxel_volume(grid),
-                                       lam_extent_box(piece, grid)};
-        status = LAM_PUSH(&result->regions, region, err);
+        region.volume = (double)piece->voxels * lam_voxel_volume(grid);
+        region.box = lam_extent_box(piece, grid);
+        if (piece->voxels > 0)
+            status = LAM_PUSH(&result->regions, region, err);
     }
     lam_pieces_free(&pieces);
     return status;
+}
+
+/* Adds to counts[v] the number of voxels of a mask that have the value v in `labels`. */
+static int tally_within(lam_scope *scope, const lam_volume *labels, const lam_volume *mask,
+                        uint64_t *counts)
+{
+    const lam_volume *within = lam_volume_paint(scope, labels, lam_mask_not(scope, mask), 0);
+    int status = within ? 0 : -1;
+    lam_page page = {0};
+    for (uint32_t z = 0; status == 0 && z < within->size[LAM_Z]; z++) {
+        const lam_layer *layer = lam_volume_read(within, z, &page, scope->err);
+        if (layer)
+            lam_layer_tally(layer, counts);
+        else
+            status = -1;
+    }
+    lam_page_free(&page);
+    return status;
+}
+
+/* Lists the regions where `found` has other materials in place of material `number` of `wanted`.
+ * The wrong voxels of a dither are scattered, and the windows that hold them join them. */
+static int list_replacements(lam_scope *scope, const lam_comparand *wanted,
+                             const lam_comparand *found, uint32_t number,
+                             const lam_misplaced *misplaced, lam_comparison *result)
+{
+    const lam_volume *replaced =
+        lam_mask_and(scope, misplaced->voxels, lam_mask_of_material(scope, wanted, number));
+    uint64_t counts[LAM_MAX_MATERIALS + 1] = {0};
+    if (tally_within(scope, found->labels, replaced, counts) < 0)
+        return -1;
+    for (uint32_t other = 1; other <= found->materials.count; other++) {
+        if (counts[other] == 0)
+            continue;
+        const size_t mark = scope->volumes.count;
+        const lam_volume *pair =
+            lam_mask_and(scope, replaced, lam_mask_of_material(scope, found, other));
+        const lam_difference region = {.kind = LAM_WRONG_MATERIAL,
+                                       .expected = wanted->materials.at[number - 1].name,
+                                       .found = found->materials.at[other - 1].name};
+        if (list_regions(result, lam_volume_paint(scope, misplaced->windows, pair, 2), region,
+                         &wanted->grid, scope->err) < 0)
+            return -1;
+        lam_scope_keep(scope, mark, NULL);
+    }
+    return 0;
+}
+
+static int compare_materials(lam_scope *scope, const lam_comparand *wanted,
+                             const lam_comparand *found, lam_vec tolerance, lam_comparison *result)
+{
+    lam_misplaced misplaced;
+    if (lam_find_misplaced(scope, wanted, found, tolerance, &misplaced) < 0)
+        return -1;
+    result->masks[LAM_WRONG_MATERIAL] = misplaced.voxels;
+    for (uint32_t number = 1; misplaced.voxels->filled > 0 && number <= wanted->materials.count;
+         number++) {
+        const size_t mark = scope->volumes.count;
+        if (list_replacements(scope, wanted, found, number, &misplaced, result) < 0)
+            return -1;
+        lam_scope_keep(scope, mark, NULL);
+    }
+    return 0;
 }
 
 static int largest_first(const void *left, const void *right)
@@ -41,22 +96,26 @@ static int largest_first(const void *left, const void *right)
     for (size_t i = 0; i < LAM_COUNT(keys); i++)
         if (keys[i] != 0)
             return keys[i] < 0 ? -1 : 1;
-    return 0;
+    if (a->kind != LAM_WRONG_MATERIAL)
+        return 0;
+    return a->expected == b->expected ? strcmp(a->found, b->found)
+                                      : strcmp(a->expected, b->expected);
 }
 
-int lam_compare(lam_scope *scope, const lam_volume *wanted, const lam_volume *found,
-                const lam_grid *grid, lam_vec tolerance, lam_comparison *result)
+int lam_compare(lam_scope *scope, const lam_comparand *wanted, const lam_comparand *found,
+                lam_vec tolerance, bool materials, lam_comparison *result)
 {
-    lam_vec radii;
-    for (int axis = 0; axis < 3; axis++)
-        radii.at[axis] = tolerance.at[axis] / grid->pitch.at[axis];
-    if (!(result->both = lam_mask_and(scope, wanted, found)) ||
-        !(result->masks[LAM_MISSING] = beyond(scope, wanted, found, radii)) ||
-        !(result->masks[LAM_EXTRA] = beyond(scope, found, wanted, radii)))
+    result->both = lam_mask_and(scope, wanted->solid, found->solid);
+    if (!result->both ||
+        lam_compare_shapes(scope, wanted, found, tolerance, &result->masks[LAM_MISSING],
+                           &result->masks[LAM_EXTRA]) < 0)
         return -1;
-    for (lam_difference_kind kind = 0; kind < LAM_DIFFERENCE_KINDS; kind++)
-        if (result->masks[kind]->filled > 0 && list_regions(result, kind, grid, scope->err) < 0)
+    for (lam_difference_kind kind = LAM_MISSING; kind <= LAM_EXTRA; kind++)
+        if (list_regions(result, result->masks[kind], (lam_difference){.kind = kind}, &wanted->grid,
+                         scope->err) < 0)
             return -1;
+    if (materials && compare_materials(scope, wanted, found, tolerance, result) < 0)
+        return -1;
     if (result->regions.count > 0)
         qsort(result->regions.at, result->regions.count, sizeof(lam_difference), largest_first);
     return 0;
@@ -66,12 +125,14 @@ lam_voxels *lam_comparison_marked(lam_scope *scope, const lam_comparison *result
                                   const lam_grid *grid)
 {
     static const lam_color colors[LAM_DIFFERENCE_KINDS] = {
-        [LAM_MISSING] = {0xe0, 0x20, 0x20}, [LAM_EXTRA] = {0x20, 0x60, 0xe8}};
+        [LAM_MISSING] = {0xe0, 0x20, 0x20},
+        [LAM_EXTRA] = {0x20, 0x60, 0xe8},
+        [LAM_WRONG_MATERIAL] = {0xf0, 0xc0, 0x00}};
     lam_header header = {*grid, .layers = {0, grid->size[LAM_Z]}};
     lam_printer_clear(&header.printer);
     lam_materials_add(&header.materials, "same", NULL, LAM_ROLE_MODEL, scope->err);
     const lam_volume *volume = result->both;
-    for (int kind = 0; kind < LAM_DIFFERENCE_KINDS; kind++) {
+    for (int kind = 0; kind < LAM_DIFFERENCE_KINDS && result->masks[kind]; kind++) {
         lam_materials_add(&header.materials, lam_choice_name(LAM_DIFFERENCES, kind).text,
                           &colors[kind], LAM_ROLE_MARK, scope->err);
         volume = lam_volume_paint(scope, volume, result->masks[kind], header.materials.count);

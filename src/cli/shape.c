@@ -5,11 +5,6 @@
 #include "cli/programs.h"
 #include "cli/slice_io.h"
 #include "slice/beads.h"
-#include "slice/to_voxels.h"
-#include "voxel/dilate.h"
-#include "voxel/masks.h"
-#include "voxel/resample.h"
-#include "voxel/voxelize.h"
 
 /* How far, as a share of their thickness, even layers may lie from their places. */
 static const double EVEN = 0.02;
@@ -125,49 +120,15 @@ int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape,
     return 0;
 }
 
-static const lam_volume *part_of(lam_scope *scope, lam_voxels *voxels)
-{
-    const lam_volume *volume = lam_volume_take(scope, voxels);
-    if (!volume)
-        return NULL;
-    const lam_materials *materials = &voxels->header.materials;
-    const bool has_model = lam_materials_find_role(materials, LAM_ROLE_MODEL);
-    return lam_mask_of_roles(scope, volume, materials, has_model ? 1U << LAM_ROLE_MODEL : ~0U);
-}
-
-static const lam_volume *mask_of_pile(cli_run *run, lam_scope *scope, const cli_shape *shape,
-                                      const lam_grid *grid)
-{
-    const lam_pile_voxelizing how = {*grid, LAM_FILL_NONZERO, &(lam_materials){.count = 1}, 1,
-                                     NULL};
-    const lam_volume *mask = lam_volume_take(
-        scope, cli_own_voxels(run, lam_voxelize_pile(shape->pile, &how, scope->err), scope->err));
-    if (shape->bead == 0)
-        return mask;
-    /* Beads flow together, and fill the nooks between them. */
-    const lam_vec radii =
-        lam_xyz(shape->bead / 2 / grid->pitch.x, shape->bead / 2 / grid->pitch.y, 0);
-    return lam_mask_erode(scope, lam_mask_dilate(scope, mask, radii), radii);
-}
-
-static const lam_volume *mask_of(cli_run *run, lam_scope *scope, const cli_shape *shape,
-                                 const lam_grid *grid)
+int cli_sample_shape(cli_run *run, lam_scope *scope, const cli_shape *shape, const lam_grid *grid,
+                     lam_comparand *sampled)
 {
     if (shape->pile)
-        return mask_of_pile(run, scope, shape, grid);
+        return lam_comparand_of_pile(sampled, scope, shape->pile, shape->bead, grid);
     if (shape->voxels) {
-        const lam_resampling how = {present_grid(&shape->voxels->header), *grid,
-                                    lam_affine_rotation(lam_xyz(0, 0, 0)), LAM_NEAREST, 0};
-        return lam_volume_resample(scope, part_of(scope, shape->voxels), &how);
+        const lam_grid present = present_grid(&shape->voxels->header);
+        return lam_comparand_of_voxels(sampled, scope, shape->voxels, &present, grid);
     }
-    lam_voxels *voxels = lam_voxelize(shape->solid.mesh, shape->solid.survey.reach, grid,
-                                      run->shared.fill, scope->err);
-    return part_of(scope, cli_own_voxels(run, voxels, scope->err));
-}
-
-const lam_volume *cli_shape_mask(cli_run *run, lam_scope *scope, const cli_shape *shape,
-                                 const lam_grid *grid)
-{
-    const size_t mark = scope->volumes.count;
-    return lam_scope_keep(scope, mark, mask_of(run, scope, shape, grid));
+    return lam_comparand_of_mesh(sampled, scope, shape->solid.mesh, shape->solid.survey.reach,
+                                 run->shared.fill, grid);
 }

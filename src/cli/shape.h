@@ -2,6 +2,7 @@
  * returned belongs to the run. */
 #pragma once
 
+#include "analysis/comparand.h"
 #include "cli/solid.h"
 #include "slice/to_voxels_pile.h"
 #include "voxel/volume.h"
@@ -25,6 +26,6 @@ typedef struct {
 /* `width` is that of a program's beads, or LAM_UNSET to go by what it says. */
 int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape, lam_error *err);
 
-/* The mask of its model materials, or of all if it has only others. Ask once. */
-const lam_volume *cli_shape_mask(cli_run *run, lam_scope *scope, const cli_shape *shape,
-                                 const lam_grid *grid);
+/* Its model materials on a grid, or all if it has only others. Ask once. */
+int cli_sample_shape(cli_run *run, lam_scope *scope, const cli_shape *shape, const lam_grid *grid,
+                     lam_comparand *sampled);

@@ -9,7 +9,7 @@ enum { MOST_LISTED = 25 };
 
 typedef struct {
     double tolerance, width;
-    bool align;
+    bool align, materials;
 } arguments;
 
 static const cli_option options[] = {
@@ -19,12 +19,15 @@ static const cli_option options[] = {
      "of a program's beads [its own, else the printer's]", .least = 0.01, .most = 100},
     {"align", NULL, cli_flag, offsetof(arguments, align),
      .help = "move B so that its box starts where that of A does"},
+    {"materials", NULL, cli_flag, offsetof(arguments, materials),
+     .help = "also compare which material is where, by name"},
     {0},
 };
 
 typedef struct {
     cli_shape shapes[2];
     cli_common_grid common;
+    lam_comparand sampled[2];
     lam_comparison result;
 } job;
 
@@ -43,6 +46,8 @@ static void report(lam_json *json, const job *self)
     lam_json_bool(json, "same", is_same(self));
     lam_json_number(json, "missing", volume_of(self, LAM_MISSING));
     lam_json_number(json, "extra", volume_of(self, LAM_EXTRA));
+    if (self->result.masks[LAM_WRONG_MATERIAL])
+        lam_json_number(json, "wrong_material", volume_of(self, LAM_WRONG_MATERIAL));
     lam_json_count(json, "absent_layers", self->shapes[0].absent + self->shapes[1].absent);
     lam_json_vec(json, "tolerance", self->common.tolerance);
     lam_json_vec(json, "pitch", self->common.grid.pitch);
@@ -51,6 +56,10 @@ static void report(lam_json *json, const job *self)
         const lam_difference *region = &self->result.regions.at[i];
         lam_json_object(json, NULL);
         lam_json_string(json, "kind", lam_choice_name(LAM_DIFFERENCES, (int)region->kind).text);
+        if (region->kind == LAM_WRONG_MATERIAL) {
+            lam_json_string(json, "expected", region->expected);
+            lam_json_string(json, "found", region->found);
+        }
         lam_json_number(json, "volume", region->volume);
         lam_json_vec(json, "min", region->box.min);
         lam_json_vec(json, "max", region->box.max);
@@ -77,15 +86,24 @@ static void tell(lam_output *text, const job *self)
     for (size_t i = 0; i < LAM_MIN(count, MOST_LISTED); i++) {
         const lam_difference *region = &self->result.regions.at[i];
         const lam_vec at = lam_box_centre(region->box), size = lam_box_size(region->box);
-        lam_output_printf(text, "%-7s at %.2f, %.2f, %.2f (%.2f x %.2f x %.2f mm, %s mm3)\n",
+        lam_output_printf(text, "%-7s at %.2f, %.2f, %.2f (%.2f x %.2f x %.2f mm, %s mm3)",
                           lam_choice_name(LAM_DIFFERENCES, (int)region->kind).text, at.x, at.y,
                           at.z, size.x, size.y, size.z, lam_rounded(region->volume, 4).text);
+        if (region->kind == LAM_WRONG_MATERIAL)
+            lam_output_printf(text, ": '%s' in place of '%s'", region->found, region->expected);
+        lam_output_puts(text, "\n");
     }
     if (count > MOST_LISTED)
         lam_output_printf(text, "and %zu smaller regions, which --json lists\n",
                           count - MOST_LISTED);
     if (is_same(self))
         lam_output_puts(text, "the same, within");
+    else if (self->result.masks[LAM_WRONG_MATERIAL])
+        lam_output_printf(
+            text, "%s has %s mm3 missing, %s mm3 extra and %s mm3 of the wrong material, beyond",
+            self->shapes[1].name, lam_rounded(volume_of(self, LAM_MISSING), 4).text,
+            lam_rounded(volume_of(self, LAM_EXTRA), 4).text,
+            lam_rounded(volume_of(self, LAM_WRONG_MATERIAL), 4).text);
     else
         lam_output_printf(text, "%s has %s mm3 missing and %s mm3 extra, beyond",
                           self->shapes[1].name, lam_rounded(volume_of(self, LAM_MISSING), 4).text,
@@ -105,14 +123,22 @@ static int compare(cli_run *run, const arguments *args, job *self, lam_error *er
         cli_choose_common_grid(run, self->shapes, args->tolerance, args->align, &self->common,
                                err) < 0)
         return -1;
+    for (const cli_shape *shape = self->shapes; shape < self->shapes + 2; shape++)
+        if (args->materials && shape->pile)
+            return lam_fail(
+                err, LAM_EDATA,
+                "%s: slices, plans and programs name no materials; compare without --materials",
+                shape->name);
     const lam_grid *grid = &self->common.grid;
     lam_grid shifted = *grid;
     shifted.origin = lam_add(grid->origin, self->common.shift);
-    const lam_volume *a = cli_shape_mask(run, scope, &self->shapes[0], grid);
-    const lam_volume *b = a ? cli_shape_mask(run, scope, &self->shapes[1], &shifted) : NULL;
-    if (b && a->filled + b->filled == 0)
+    lam_comparand *a = &self->sampled[0], *b = &self->sampled[1];
+    if (cli_sample_shape(run, scope, &self->shapes[0], grid, a) < 0 ||
+        cli_sample_shape(run, scope, &self->shapes[1], &shifted, b) < 0)
+        return -1;
+    if (a->solid->filled + b->solid->filled == 0)
         return lam_fail(err, LAM_EDATA, "neither fills a voxel, so there is nothing to compare");
-    if (!b || lam_compare(scope, a, b, grid, self->common.tolerance, &self->result) < 0)
+    if (lam_compare(scope, a, b, self->common.tolerance, args->materials, &self->result) < 0)
         return -1;
     if (!run->shared.output)
         return 0;

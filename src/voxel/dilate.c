@@ -323,16 +323,18 @@ static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer
     return 0;
 }
 
-static int make_tables(dilator *self, lam_vec radii, lam_error *err)
+static int make_tables(dilator *self, lam_vec radii, lam_vec box, lam_error *err)
 {
     for (int axis = 0; axis < 3; axis++) {
         const double radius = radii.at[axis] * (1 + 1e-9);
-        self->reach[axis] = (uint32_t)fmin(radius, self->mask->size[axis] - 1);
+        self->reach[axis] = (uint32_t)fmin(radius + box.at[axis], self->mask->size[axis] - 1);
         self->costs[axis] = lam_alloc((size_t)self->reach[axis] + 1, sizeof(cost), err);
         if (!self->costs[axis])
             return -1;
-        for (uint32_t step = 1; step <= self->reach[axis]; step++)
-            self->costs[axis][step] = (cost)(BUDGET * (step / radius) * (step / radius));
+        for (uint32_t step = 1; step <= self->reach[axis]; step++) {
+            const double share = step > box.at[axis] ? (step - box.at[axis]) / radius : 0;
+            self->costs[axis][step] = (cost)(BUDGET * fmin(share * share, 1));
+        }
     }
     self->spare = lam_alloc(BUDGET + 1, sizeof *self->spare, err);
     for (uint32_t used = 0, step = self->reach[LAM_X]; self->spare && used <= BUDGET; used++) {
@@ -344,7 +346,7 @@ static int make_tables(dilator *self, lam_vec radii, lam_error *err)
 }
 
 static const lam_volume *spread(lam_scope *scope, const lam_volume *mask, lam_vec radii,
-                                bool erodes)
+                                lam_vec box, bool erodes)
 {
     if (!mask || mask->filled == 0)
         return mask;
@@ -356,7 +358,7 @@ static const lam_volume *spread(lam_scope *scope, const lam_volume *mask, lam_ve
     recipe.own_size = sizeof(workspace);
     recipe.free_own = free_workspace;
     const lam_volume *result =
-        make_tables(&self, radii, scope->err) < 0 ? NULL : lam_volume_make(scope, &recipe);
+        make_tables(&self, radii, box, scope->err) < 0 ? NULL : lam_volume_make(scope, &recipe);
     for (int axis = 0; axis < 3; axis++)
         free(self.costs[axis]);
     free(self.spare);
@@ -365,12 +367,18 @@ static const lam_volume *spread(lam_scope *scope, const lam_volume *mask, lam_ve
 
 const lam_volume *lam_mask_dilate(lam_scope *scope, const lam_volume *mask, lam_vec radii)
 {
-    return spread(scope, mask, radii, false);
+    return spread(scope, mask, radii, lam_xyz(0, 0, 0), false);
+}
+
+const lam_volume *lam_mask_dilate_rounded_box(lam_scope *scope, const lam_volume *mask,
+                                              lam_vec radii, lam_vec box)
+{
+    return spread(scope, mask, radii, box, false);
 }
 
 const lam_volume *lam_mask_erode(lam_scope *scope, const lam_volume *mask, lam_vec radii)
 {
-    return spread(scope, mask, radii, true);
+    return spread(scope, mask, radii, lam_xyz(0, 0, 0), true);
 }
 
 int lam_check_ball(const char *what, double voxels, lam_error *err)

@@ -11,6 +11,10 @@
  * coarser grid (voxel/regrid.h). */
 const lam_volume *lam_mask_dilate(lam_scope *scope, const lam_volume *mask, lam_vec radii);
 
+/* The same, by the Minkowski sum of that ellipsoid and a box. `box` is half of its sides. */
+const lam_volume *lam_mask_dilate_rounded_box(lam_scope *scope, const lam_volume *mask,
+                                              lam_vec radii, lam_vec box);
+
 /* Refuses a ball that would take practically for ever, before any work. `what` is the length that
  * the user gave, which comes to `voxels` on its finest axis. */
 int lam_check_ball(const char *what, double voxels, lam_error *err);

@@ -82,6 +82,162 @@ class Rule(Case):
         self.same("a.stl", "b.stl", "--voxel", 0.2, "--align")
 
 
+def ell():
+    """Return two boxes that overlap, so that some of their faces are buried."""
+    return solids.join(solids.box((0, 0, 0), (6, 5, 2)), solids.box((1, 1, 1), (3, 4, 5)))
+
+
+def direction(rng):
+    vector = rng.normal(size=3)
+    return vector / np.linalg.norm(vector)
+
+
+class Tolerance(Case):
+    def cases(self, seed):
+        """Yield a turned part, a tolerance, and a pitch from a third of it to three times it."""
+        rng = np.random.default_rng(seed)
+        for part in (ell(), solids.sphere(3), solids.box((0, 0, 0), (6, 0.07, 5))) * 4:
+            if rng.random() < 0.7:
+                part = np.array(solids.shapes.rotate(part.tolist(), tuple(direction(rng)),
+                                                     rng.uniform(0, 90)))
+            tolerance = rng.uniform(0.08, 0.2)
+            yield rng, part, tolerance, tuple(tolerance * 3 ** rng.uniform(-1, 1, 3))
+
+    def test_a_mesh_that_moves_under_it_is_the_same_and_well_over_it_is_not(self):
+        for rng, part, tolerance, pitch in self.cases(2):
+            options = ("--tolerance", tolerance, "--voxel", pitch)
+            part = solids.join(part, solids.box((-9, 0, 0), (-7, 2, 2)))
+            solids.write_stl("a.stl", part)
+            waves = np.sin(part @ rng.normal(size=(3, 3)) / 4 + rng.uniform(0, 6, 3)) / 3 ** 0.5
+            for move in (direction(rng), waves):
+                self.same("a.stl", solids.write_stl("b.stl", part + 0.98 * tolerance * move),
+                          *options)
+            self.differ("a.stl", solids.write_stl("b.stl", part + 3 * tolerance * direction(rng)),
+                        *options)
+
+    def test_voxels_that_move_under_it_are_the_same_and_well_over_it_are_not(self):
+        for rng, part, tolerance, pitch in self.cases(3):
+            if solids.volume(part) < 10:
+                continue
+            solids.write_stl("a.stl", part)
+            self.lamvox(["voxelize a.stl -o a.lvox --voxel", pitch])
+            for length, judge in ((0.98 * tolerance, self.same),
+                                  (3 * tolerance + 3 * max(pitch), self.differ)):
+                solids.write_stl("b.stl", part + length * direction(rng))
+                self.lamvox(["voxelize b.stl -o b.lvox --voxel", pitch])
+                for first in ("a.stl", "a.lvox"):
+                    judge(first, "b.lvox", "--tolerance", tolerance)
+
+
+class BetweenCentres(Case):
+    BASE = solids.box((0, 0, 0), (10, 10, 3))
+    FEATURES = {
+        "fin": ("missing", (5.01, 2, 3), (5.04, 8, 8)),
+        "pin": ("missing", (5.01, 5.01, 3), (5.04, 5.04, 8)),
+        "shelf": ("missing", (10, 2, 1.01), (15, 8, 1.04)),
+        "slot": ("extra", (5.01, 2, 0.2), (5.04, 8, 3)),
+        "bore": ("extra", (5.01, 5.01, 0.2), (5.04, 5.04, 3)),
+    }
+
+    def write(self, name):
+        kind, low, high = self.FEATURES[name]
+        feature = solids.box(low, high)
+        solids.write_stl("a.stl", self.BASE,
+                         feature if kind == "missing" else solids.inside_out(feature))
+        return kind, np.array(low), np.array(high)
+
+    def test_a_feature_that_holds_no_centre_is_a_difference(self):
+        solids.write_stl("b.stl", self.BASE)
+        self.lamvox("voxelize --voxel 0.1 b.stl -o b.lvox")
+        self.lamvox("bitmap b.lvox -o b.zip")
+        self.lamvox("slice --layer 0.2 b.stl -o b.slc")
+        self.pipe("raster --width 0.4 --perimeters 1 b.slc", "gcode --to marlin -o b.gcode")
+        for name in self.FEATURES:
+            kind, low, high = self.write(name)
+            self.same("a.stl", "a.stl", "--voxel", 0.1)
+            for other in sorted(Path().glob("b.*")):
+                with self.subTest(name, other=other):
+                    region, = self.differ("a.stl", other, "--voxel", 0.1)["regions"]
+                    self.assertEqual(region["kind"], kind)
+                    self.assert_close([region["min"], region["max"]], [low, high], 0, 0.81)
+                    self.assertEqual(self.differ(other, "a.stl", "--voxel", 0.1)[kind], 0)
+
+    def test_slices_and_finer_voxels_that_hold_it_are_the_part(self):
+        solids.write_stl("plain.stl", self.BASE)
+        for name in ("fin", "pin", "slot", "bore"):
+            kind = self.write(name)[0]
+            self.lamvox("slice --layer 0.2 a.stl -o a.slc")
+            self.lamvox("voxelize --voxel 0.02,0.02,0.1 a.stl -o a.lvox")
+            for holder in ("a.slc", "a.lvox"):
+                with self.subTest(name, holder=holder):
+                    self.same("a.stl", holder, "--voxel", 0.1)
+                    self.assertGreater(self.differ(holder, "plain.stl", "--voxel", 0.1)[kind], 0)
+
+    def test_faces_between_solids_that_touch_are_no_slot(self):
+        solids.write_stl("a.stl", solids.box((0, 0, 0), (5.02, 10, 3)),
+                         solids.box((5.02, 0, 0), (10, 10, 3)))
+        self.same("a.stl", solids.write_stl("b.stl", self.BASE), "--voxel", 0.1)
+
+
+class Materials(Case):
+    def mix(self, path, hard, options="", order=1):
+        weights = [f"hard:{hard}", f"soft:1-({hard})"][::order]
+        self.lamvox([f"mix --voxel 0.25 {options} part.stl -o {path} --material", weights[0],
+                     "--material", weights[1]])
+        return path
+
+    def setUp(self):
+        super().setUp()
+        solids.write_stl("part.stl", solids.box((0, 0, 0), (20, 12, 8)))
+
+    def test_dithers_of_one_mixture_are_the_same(self):
+        for share in ("x/20", "z/8", "0.5", "0.02", "min(d/2,1)"):
+            self.mix("a.lvox", share)
+            for options in ("--seed 7", "--dither diffusion"):
+                with self.subTest(share, options=options):
+                    self.same("--materials", "a.lvox", self.mix("b.lvox", share, options, -1))
+
+    def test_other_mixtures_differ(self):
+        for one, other in (("x/20", "1-x/20"), ("x<10", "x>=10"), ("0.5", "0.55"), ("0", "0.03")):
+            with self.subTest(one):
+                self.same(self.mix("a.lvox", one), self.mix("b.lvox", other, "--seed 1"))
+                report = self.differ("--materials", "a.lvox", "b.lvox")
+                self.assertEqual(report["missing"] + report["extra"], 0)
+                self.assert_close(sum(each["volume"] for each in report["regions"]),
+                                  report["wrong_material"], 1e-6)
+
+    def test_a_small_patch_is_named_and_placed(self):
+        for share, side in (("0", 0.75), ("x/20", 1.5)):
+            patch = f"max(abs(x-9.1),abs(y-5.1),abs(z-4.1))<{side / 2}"
+            self.mix("a.lvox", share)
+            self.mix("b.lvox", f"max({share},{patch})", "--seed 3")
+            region = self.differ("--materials", "a.lvox", "b.lvox", "-o", "m.lvox")["regions"][0]
+            self.assertEqual([region[key] for key in ("kind", "expected", "found")],
+                             ["wrong_material", "soft", "hard"])
+            self.assert_close([region["min"], region["max"]],
+                              np.add([[-side / 2], [side / 2]], (9.1, 5.1, 4.1)), 0, 1)
+            self.assertEqual(lvox.read("m.lvox").materials[-1].name, "wrong_material")
+            self.assertIn("'hard' in place of 'soft'",
+                          self.lamvox("diff --materials a.lvox b.lvox", status=1).text)
+
+    def test_a_border_may_move_within_the_tolerance(self):
+        for shape in ("x<{}", "hypot(x-10,y-6)<{}"):
+            self.mix("a.lvox", shape.format(4))
+            self.mix("b.lvox", shape.format(4.75))
+            self.same("--materials", "a.lvox", "b.lvox", "--tolerance", "0.8")
+            self.differ("--materials", "a.lvox", "b.lvox", "--tolerance", "0.25")
+
+    def test_a_coated_part_may_move_within_the_tolerance(self):
+        moved = lvox.read(self.mix("a.lvox", "d<0.25"))
+        moved.origin = (0.25, 0, 0)
+        lvox.write("b.lvox", moved)
+        self.same("--materials", "a.lvox", "b.lvox")
+
+    def test_slices_name_no_materials(self):
+        self.lamvox("slice --layer 1 part.stl -o part.slc")
+        self.assert_refused("diff --materials part.stl part.slc", "part.slc.*no materials")
+
+
 class Stacks(Case):
     def setUp(self):
         super().setUp()
