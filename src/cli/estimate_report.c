@@ -28,8 +28,10 @@ static void print_job(const cli_figures *figures, const cli_estimate_report *rep
     const lam_word process = lam_choice_name(LAM_PROCESSES, (int)printer->process - 1);
     lam_json_string(figures->json, "printer", printer->name);
     lam_json_string(figures->json, "process", process.text);
+    lam_json_string(figures->json, "assumed_printer",
+                    report->printer_chosen ? printer->name : NULL);
     cli_figure_line(figures, "printer", "%s (%s)%s", printer->name, process.text,
-                    report->printer_chosen ? ", as no --printer is given" : "");
+                    report->printer_chosen ? ", assumed, as no --printer is given" : "");
     if (report->of_program) {
         cli_figure_count(figures, "layers", report->estimate.layers);
         return;

@@ -179,6 +179,8 @@ static void report(lam_json *json, const lam_gcode_setup *setup, const lam_motio
     lam_json_string(
         json, "kinematics",
         lam_choice_name(LAM_KINEMATICS, (int)printer->machine.kinematics - LAM_XYZ).text);
+    const char *usual = setup->dialect == LAM_WRITE_MARLIN ? "fdm" : "ded";
+    lam_json_string(json, "assumed_printer", lam_has_printer(printer) ? NULL : usual);
     lam_json_number(json, "seconds", wait + figures->seconds);
     lam_json_count(json, "layers", figures->layers);
     lam_json_count(json, "moves", figures->moves);

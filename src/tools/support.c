@@ -26,6 +26,7 @@ static void report(lam_json *json, const lam_header *header, const lam_support_f
     const double volume = (double)figures->voxels * lam_voxel_volume(grid);
     const double density = lam_or(header->printer.support.density, USUAL_DENSITY);
     lam_json_number(json, "support_volume", volume);
+    lam_json_bool(json, "assumed_density", !lam_is_set(header->printer.support.density));
     lam_json_number(json, "support_mass", volume * density / 1000);
     lam_json_number(json, "contact_area",
                     (double)figures->contacts * grid->pitch.x * grid->pitch.y);

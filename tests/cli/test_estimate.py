@@ -176,9 +176,10 @@ class Settings(support.TestCase):
         self.assertFalse(self.json(f"{command} --layer-time 7", block(3, 3, 3))["assumed"])
 
     def test_the_printer_is_fdm_unless_one_is_named(self):
-        self.assertEqual(self.json("estimate", table()),
-                         self.json("estimate --printer fdm", table()))
-        self.assertRegex(self.lamvox("estimate", table()).text, "fdm.*as no --printer")
+        named = self.json("estimate --printer fdm", table())
+        self.assertIsNone(named["assumed_printer"])
+        self.assertEqual(self.json("estimate", table()), {**named, "assumed_printer": "fdm"})
+        self.assertRegex(self.lamvox("estimate", table()).text, "fdm.*assumed, as no --printer")
 
     def test_every_option_sets_the_setting_of_its_name(self):
         profile = self.lamvox("printers fdm").text

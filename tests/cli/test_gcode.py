@@ -116,6 +116,11 @@ class Dialects(support.TestCase):
             60 * np.linalg.norm(move.end - move.start) / move.feed for move in moves))
         self.assert_close([report["deposit_length"], report["layers"]], [78, 3])
 
+    def test_an_assumed_printer_is_named(self):
+        for options, name in (("", "ded"), ("--printer ded", None)):
+            self.gcode(f"{options} --report r.json")
+            self.assertEqual(json.loads(Path("r.json").read_text())["assumed_printer"], name)
+
     def test_own_lines_however_saved_and_the_modes_after_them(self):
         Path("start").write_bytes("G91\r\nG20".encode("utf-16"))
         Path("end").write_bytes(b"\xef\xbb\xbfM64 P0\r\n")

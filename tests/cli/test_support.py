@@ -41,6 +41,7 @@ class Support(support.TestCase):
         self.assert_close(
             [report["support_volume"], report["support_mass"], report["contact_area"]],
             [volume, volume * density / 1000, contacts(expected, number) * np.prod(part.pitch[:2])])
+        self.assertEqual(report["assumed_density"], density == 1.15)
         return result
 
     def test_random_voxels_of_heights_around_the_borders_of_batches(self):
