@@ -22,6 +22,9 @@ void cli_pose_json(lam_json *json, const lam_pose *pose, const lam_goal *goal)
     lam_json_vec(json, "direction", pose->up);
     lam_json_vec(json, "rotation", lam_pose_rotation(pose));
     lam_json_bool(json, "feasible", cli_pose_is_feasible(pose, goal));
+    lam_json_number(json, "footing", pose->footing);
+    lam_json_bool(json, "stable", pose->stance != LAM_ON_NO_BASE && !pose->unstable);
+    lam_json_count(json, "islands", pose->islands);
     lam_json_number(json, "objective", pose->score);
     lam_json_object(json, "criteria");
     for (int i = 0; i < LAM_CRITERIA; i++)
@@ -74,6 +77,15 @@ static void put_criteria(const table *self, const lam_goal *goal)
     }
 }
 
+static void put_footing(const table *self)
+{
+    lam_output_printf(self->out, " %-10s %-4s", "footing", "mm2");
+    for (size_t i = 0; i < self->count; i++)
+        lam_output_printf(self->out, " %9s %10s", self->columns[i]->unstable ? "unstable:" : "",
+                          lam_rounded(self->columns[i]->footing, 4).text);
+    lam_output_puts(self->out, "\n");
+}
+
 static void put_features(const table *self, const lam_form *form)
 {
     for (const lam_feature *f = form->features; f < form->features + form->count; f++) {
@@ -101,7 +113,24 @@ void cli_pose_table(lam_output *out, const lam_pose *original, const lam_pose *p
     put_vectors(&self, " direction", false);
     put_vectors(&self, " rotation", true);
     put_criteria(&self, goal);
+    if (lam_goal_needs_footing(goal))
+        put_footing(&self);
     put_features(&self, &goal->form);
+    if (!goal->assumed_speeds)
+        return;
+    lam_output_printf(out, "Time rests on the speeds of %s, as %s.\n", goal->assumed_speeds,
+                      lam_has_printer(goal->printer) ? "the profile lacks some"
+                                                     : "no --printer is given");
+}
+
+void cli_warn_of_footing(const lam_pose *pose, const lam_error *err)
+{
+    if (pose->stance == LAM_ON_NO_BASE)
+        lam_warn(err, "the part stands on no flat face, as none will do; it needs support or a "
+                      "raft under it");
+    else if (pose->unstable)
+        lam_warn(err, "the part may topple on every face that it can stand on; 'lamvox support' "
+                      "adds props where it would");
 }
 
 static void name_features(lam_json *json, lam_buffer *text, const lam_form *form, const bool *named)

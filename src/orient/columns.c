@@ -1,12 +1,22 @@
+/* Each face is rasterised onto a lattice of upright rays, and the crossings of each ray are put in
+ * order and summed by the winding number. Time follows the faces and the crossings. Memory does
+ * not: when the crossings are many, the rays are taken in strips of rows. */
 #include "orient/columns.h"
 
+#include <assert.h>
+
 #include "base/simd.h"
+#include "orient/stability.h"
 
 /* The lattice of rays is turned by this angle, in radians, so that it lines up with no edge of a
  * usual part and errors along an edge cancel. */
 static const double SKEW = 0.4115;
 /* A gap under this share of the part's height is rounding. */
 static const float TOUCH = 2e-5F;
+/* The section of a prop, in mm2. */
+static const double PROP_AREA = 2;
+
+enum { MOST_CROSSINGS = 1 << 21, SHORT_RAY = 48, MANY_RAYS = 100 };
 
 /* Across the rays in their own spacing, and up in mm. */
 typedef struct {
@@ -28,14 +38,31 @@ typedef struct {
 } crossing;
 
 /* What a negative body adds to the winding number. */
-enum { CUT = 256 };
+enum { CUT = 1 << 14 };
+
+/* A vertex with no lower neighbour, which starts an island unless the rays around it find it
+ * buried, or held already. */
+typedef struct {
+    spot at;
+    bool down;  /* Of the pose that is upside down. */
+    float drop; /* To whatever is under it; 0 if it needs no prop. */
+} minimum;
+
+enum { HAS_LOWER = 1, HAS_HIGHER = 2 };
 
 struct lam_columns {
     LAM_ARRAY(spot) spots;
     LAM_ARRAY(plain_ray) plain_rays;
     LAM_ARRAY(uint32_t) heads;
     LAM_ARRAY(crossing) crossings, sorted;
+    LAM_ARRAY(uint8_t) neighbours; /* By vertex: HAS_LOWER and HAS_HIGHER. */
+    LAM_ARRAY(minimum) minima;
+    lam_stability stability[2];
+    int poses;
+    bool propped;
+    int32_t weighed; /* Stability is judged by every ray, or by every second: 1 or 2. */
     int32_t width, height;
+    int32_t first_row, end_row; /* The strip in hand. */
     float spacing, low, high;
     float shallow_from; /* The squared cosine of the overhang. */
 };
@@ -54,6 +81,10 @@ void lam_columns_free(lam_columns *columns)
     free(columns->heads.at);
     free(columns->crossings.at);
     free(columns->sorted.at);
+    free(columns->neighbours.at);
+    free(columns->minima.at);
+    for (int down = 0; down < 2; down++)
+        lam_stability_free(&columns->stability[down]);
     free(columns);
 }
 
@@ -148,7 +179,8 @@ static inline int cross_face(lam_columns *self, const spot *const corner[3], int
     const spot *b = turned ? last : next, *c = turned ? next : last;
     const crossing mark = {.turn = (int16_t)(turned ? weight : -weight),
                            .shallow = plain || is_shallow(self, a, b, c)};
-    for (int32_t row = (int32_t)a->y + 1; row <= (int32_t)c->y; row++) {
+    const int32_t end = LAM_MIN((int32_t)c->y + 1, self->end_row);
+    for (int32_t row = LAM_MAX((int32_t)a->y + 1, self->first_row); row < end; row++) {
         const float y = (float)row;
         const spot on_short = y <= b->y ? at_row(a, b, y) : at_row(b, c, y);
         if (cross_row(self, at_row(a, c, y), on_short, row, mark, plain, err) < 0)
@@ -157,12 +189,15 @@ static inline int cross_face(lam_columns *self, const spot *const corner[3], int
     return 0;
 }
 
+/* Returns 1 if the strip has too many crossings, and can be made narrower. */
 static inline int cross_faces(lam_columns *self, const lam_likeness *part, bool plain,
                               lam_error *err)
 {
     enum { BLOCK = 256 };
     const spot *spots = self->spots.at;
     const lam_face *faces = part->mesh.faces.at;
+    const bool divisible = !plain && self->end_row - self->first_row > 1;
+    const size_t most = divisible ? MOST_CROSSINGS + 2 * part->mesh.faces.count : SIZE_MAX;
     size_t kept[BLOCK] = {0};
     for (size_t start = 0; start < part->mesh.faces.count; start += BLOCK) {
         /* Many faces fall between the rays. They are sifted out without a branch. */
@@ -180,6 +215,8 @@ static inline int cross_faces(lam_columns *self, const lam_likeness *part, bool 
             const spot *const corner[3] = {&spots[vertex[0]], &spots[vertex[1]], &spots[vertex[2]]};
             if (cross_face(self, corner, kept[k] < part->negative_from ? 1 : CUT, plain, err) < 0)
                 return -1;
+            if (self->crossings.count > most)
+                return 1;
         }
     }
     return 0;
@@ -200,45 +237,227 @@ static inline void sum_plain_rays(const lam_columns *self, lam_column_figures *s
     }
 }
 
+static int by_height(const void *a, const void *b)
+{
+    const crossing *p = a, *q = b;
+    return p->z != q->z ? (p->z > q->z) - (p->z < q->z) : (p->next < q->next) - (p->next > q->next);
+}
+
 static inline size_t sort_ray(lam_columns *self, uint32_t head)
 {
     crossing *sorted = self->sorted.at;
     size_t count = 0;
     for (; head; head = self->crossings.at[head - 1].next) {
+        const crossing each = self->crossings.at[head - 1];
         size_t place = count++;
-        for (; place > 0 && sorted[place - 1].z > self->crossings.at[head - 1].z; place--)
+        for (; count <= SHORT_RAY && place > 0 && sorted[place - 1].z > each.z; place--)
             sorted[place] = sorted[place - 1];
-        sorted[place] = self->crossings.at[head - 1];
+        sorted[place] = each;
     }
+    if (count > SHORT_RAY)
+        qsort(sorted, count, sizeof *sorted, by_height);
     return count;
 }
 
-/* Each gap along a ray is filled if the face above it is shallow; or, upside down, that below. */
-static inline void sum_sorted_ray(const lam_columns *self, size_t count, lam_column_figures *sum)
+/* Leaves in `sorted` the crossings where a ray enters the part and leaves it, by turns. */
+static inline size_t trace_ray(lam_columns *self, uint32_t head)
+{
+    const size_t count = sort_ray(self, head);
+    size_t kept = 0;
+    int64_t winding = 0;
+    for (size_t i = 0; i < count; i++) {
+        winding += self->sorted.at[i].turn;
+        const bool inside = winding != 0 && llabs(winding) < CUT / 2;
+        if (inside != (kept % 2 == 1))
+            self->sorted.at[kept++] = self->sorted.at[i];
+    }
+    return kept - kept % 2;
+}
+
+/* Above the platform, in one of the two poses. */
+static inline float height_in(const lam_columns *self, bool down, float z)
+{
+    return down ? self->high - z : z - self->low;
+}
+
+/* The crossing of a traced ray that is number `index` from the platform. */
+static inline const crossing *crossing_in(const lam_columns *self, bool down, size_t count,
+                                          size_t index)
+{
+    return &self->sorted.at[down ? count - 1 - index : index];
+}
+
+/* Each gap along a ray is filled if the face above it is shallow. */
+static inline void sum_traced_ray(const lam_columns *self, size_t count, lam_column_figures *sum)
 {
     const float touch = TOUCH * (self->high - self->low);
-    const crossing *floor = NULL; /* Where the ray last left the part. */
-    int32_t winding = 0;
-    bool inside = false;
-    for (const crossing *at = self->sorted.at; at < self->sorted.at + count; at++) {
-        winding += at->turn;
-        if (inside == (winding != 0 && abs(winding) < CUT / 2))
-            continue;
-        inside = !inside;
-        const float gap = at->z - (floor ? floor->z : self->low);
-        for (int down = 0; inside && gap > touch && down < 2; down++) {
-            if (down ? floor && floor->shallow : at->shallow) {
+    sum->shadow++;
+    for (int down = 0; down < self->poses; down++) {
+        float floor = down ? self->high : self->low;
+        for (size_t i = 0; i < count; i += 2) {
+            const crossing *underside = crossing_in(self, down, count, i);
+            const float gap = down ? floor - underside->z : underside->z - floor;
+            if (underside->shallow && gap > touch) {
                 sum->support[down] += (double)gap;
-                sum->contact[down] += floor ? 2 : 1;
+                sum->contact[down] += i > 0 ? 2 : 1;
             }
+            floor = crossing_in(self, down, count, i + 1)->z;
         }
-        floor = inside ? floor : at;
     }
-    sum->shadow += floor != NULL;
-    if (floor && floor->shallow && self->high - floor->z > touch) {
-        sum->support[1] += (double)(self->high - floor->z);
-        sum->contact[1]++;
+}
+
+static inline int weigh_traced_ray(lam_columns *self, size_t count, lam_point at, lam_error *err)
+{
+    for (int down = 0; down < self->poses; down++) {
+        lam_stability *stability = &self->stability[down];
+        for (size_t i = 0; i < count; i += 2)
+            lam_stability_add_column(
+                stability, at, (double)height_in(self, down, crossing_in(self, down, count, i)->z),
+                (double)height_in(self, down, crossing_in(self, down, count, i + 1)->z));
+        const crossing *lowest = crossing_in(self, down, count, 0);
+        const lam_vec underside = lam_xyz(at.x, at.y, (double)height_in(self, down, lowest->z));
+        if (lam_stability_add_underside(stability, underside, lowest->shallow, err) < 0)
+            return -1;
     }
+    return 0;
+}
+
+/* Of vertices that are level with each other, the first counts as the lowest in either pose. */
+static void compare_neighbours(lam_columns *self, const lam_likeness *part)
+{
+    const float touch = TOUCH * (self->high - self->low);
+    uint8_t *neighbours = memset(self->neighbours.at, 0, part->solid_vertices);
+    for (size_t i = 0; i < part->negative_from; i++) {
+        const uint32_t *vertex = part->mesh.faces.at[i].vertex;
+        for (int k = 0; k < 3; k++) {
+            const uint32_t own = vertex[k], other = vertex[k == 2 ? 0 : k + 1];
+            const float rise = self->spots.at[other].z - self->spots.at[own].z;
+            const float least = other < own ? -touch : touch;
+            neighbours[own] |= (uint8_t)((-rise > least) * HAS_LOWER | (rise > least) * HAS_HIGHER);
+        }
+    }
+}
+
+/* Finds the vertices that are on the platform, and those that may start an island. */
+static int start_props(lam_columns *self, const lam_likeness *part, const lam_column_rules *rules,
+                       lam_error *err)
+{
+    if (LAM_RESERVE(&self->neighbours, part->solid_vertices + 1, err) < 0)
+        return -1;
+    if (rules->islands)
+        compare_neighbours(self, part);
+    for (int down = 0; down < self->poses; down++) {
+        lam_stability_start(&self->stability[down], (double)(self->high - self->low));
+        for (size_t i = 0; i < part->solid_vertices; i++) {
+            const spot at = self->spots.at[i];
+            const float height = height_in(self, down, at.z);
+            int result = 0;
+            if ((double)height <= rules->within) {
+                const lam_point foot = {(double)(at.x * self->spacing),
+                                        (double)(at.y * self->spacing)};
+                result = lam_stability_add_foot(&self->stability[down], foot, err);
+            } else if (rules->islands &&
+                       !(self->neighbours.at[i] & (down ? HAS_HIGHER : HAS_LOWER))) {
+                result = LAM_PUSH(&self->minima, ((minimum){at, down, height}), err);
+            }
+            if (result < 0)
+                return -1;
+        }
+    }
+    return 0;
+}
+
+/* How far a minimum is above the part or the platform, by a traced ray beside it. 0 if the ray has
+ * material or support there. */
+static float drop_by_ray(const lam_columns *self, size_t count, const minimum *low)
+{
+    const float height = height_in(self, low->down, low->at.z);
+    const float just_under = height - 10 * TOUCH * (self->high - self->low);
+    float floor = 0;
+    for (size_t i = 0; i < count; i++) {
+        const crossing *next = crossing_in(self, low->down, count, i);
+        if (height_in(self, low->down, next->z) > just_under)
+            return i % 2 == 1 || next->shallow ? 0 : height - floor;
+        floor = height_in(self, low->down, next->z);
+    }
+    return height - floor;
+}
+
+/* Asks those of the four rays around each minimum that are in the strip. */
+static void probe_minima(lam_columns *self)
+{
+    for (size_t i = 0; i < self->minima.count; i++) {
+        minimum *low = &self->minima.at[i];
+        for (int32_t corner = 0; corner < 4 && low->drop > 0; corner++) {
+            const int32_t x = (int32_t)low->at.x + corner % 2, y = (int32_t)low->at.y + corner / 2;
+            if (y < self->first_row || y >= self->end_row || x >= self->width)
+                continue;
+            const size_t count = trace_ray(self, self->heads.at[y * self->width + x]);
+            low->drop = fminf(low->drop, drop_by_ray(self, count, low));
+        }
+    }
+}
+
+static int count_props(lam_columns *self, lam_column_figures *figures, lam_error *err)
+{
+    for (size_t i = 0; i < self->minima.count; i++) {
+        const minimum *low = &self->minima.at[i];
+        figures->islands[low->down] += low->drop > 0;
+        figures->support[low->down] += PROP_AREA * (double)low->drop;
+        figures->contact[low->down] += low->drop > 0 ? PROP_AREA : 0;
+    }
+    for (int down = 0; down < self->poses; down++) {
+        const double slack = (double)self->spacing * self->weighed;
+        lam_stability_figures found;
+        if (lam_stability_judge(&self->stability[down], slack, &found, err) < 0)
+            return -1;
+        figures->support[down] += PROP_AREA * found.prop_length;
+        figures->contact[down] += PROP_AREA * found.props;
+        figures->topples[down] = found.props > 0;
+        figures->tipping[down] = found.tipping;
+    }
+    return 0;
+}
+
+static inline int sum_strip(lam_columns *self, lam_column_figures *sum, lam_error *err)
+{
+    if (LAM_RESERVE(&self->sorted, self->crossings.count, err) < 0)
+        return -1;
+    for (int32_t y = self->first_row; y < self->end_row; y++) {
+        for (int32_t x = 0; x < self->width; x++) {
+            const uint32_t head = self->heads.at[y * self->width + x];
+            const size_t count = head ? trace_ray(self, head) : 0;
+            if (count == 0)
+                continue;
+            sum_traced_ray(self, count, sum);
+            const lam_point at = {x * (double)self->spacing, y * (double)self->spacing};
+            if (self->propped && ((x | y) & (self->weighed - 1)) == 0 &&
+                weigh_traced_ray(self, count, at, err) < 0)
+                return -1;
+        }
+    }
+    probe_minima(self);
+    return 0;
+}
+
+static inline int cast_in_strips(lam_columns *self, const lam_likeness *part,
+                                 lam_column_figures *sum, lam_error *err)
+{
+    const size_t width = (size_t)self->width;
+    for (int32_t rows = self->height; self->first_row < self->height;) {
+        self->end_row = LAM_MIN(self->first_row + rows, self->height);
+        memset(self->heads.at + (size_t)self->first_row * width, 0,
+               (size_t)(self->end_row - self->first_row) * width * sizeof *self->heads.at);
+        self->crossings.count = 0;
+        const int crowded = cross_faces(self, part, false, err);
+        if (crowded < 0 || (!crowded && sum_strip(self, sum, err) < 0))
+            return -1;
+        if (crowded)
+            rows = (rows + 1) / 2;
+        else
+            self->first_row = self->end_row;
+    }
+    return 0;
 }
 
 LAM_VECTORIZED static int cast_rays(lam_columns *self, const lam_likeness *part,
@@ -247,6 +466,12 @@ LAM_VECTORIZED static int cast_rays(lam_columns *self, const lam_likeness *part,
 {
     project(self, part, up, rules->rays);
     const size_t count = (size_t)self->width * (size_t)self->height;
+    self->first_row = 0;
+    self->end_row = self->height;
+    self->poses = rules->poses;
+    self->propped = rules->propped;
+    self->weighed = rules->rays < MANY_RAYS ? 1 : 2;
+    self->minima.count = 0;
     if (rules->plain) {
         if (LAM_RESERVE(&self->plain_rays, count, err) < 0)
             return -1;
@@ -259,21 +484,16 @@ LAM_VECTORIZED static int cast_rays(lam_columns *self, const lam_likeness *part,
     }
     if (LAM_RESERVE(&self->heads, count, err) < 0)
         return -1;
-    memset(self->heads.at, 0, count * sizeof *self->heads.at);
-    self->crossings.count = 0;
-    if (cross_faces(self, part, false, err) < 0 ||
-        LAM_RESERVE(&self->sorted, self->crossings.count, err) < 0)
+    if (self->propped && start_props(self, part, rules, err) < 0)
         return -1;
-    for (size_t i = 0; i < count; i++)
-        if (self->heads.at[i])
-            sum_sorted_ray(self, sort_ray(self, self->heads.at[i]), sum);
-    return 0;
+    return cast_in_strips(self, part, sum, err);
 }
 
 int lam_columns_measure(lam_columns *columns, const lam_likeness *part,
                         const lam_column_rules *rules, lam_vec up, lam_column_figures *figures,
                         lam_error *err)
 {
+    assert(!rules->plain || !rules->propped);
     /* A face that was drawn at just the overhang's angle is not held, however it was rounded. */
     const double cosine = rules->overhang < 90 ? cos(lam_radians(rules->overhang)) + 1e-4 : 0;
     columns->shallow_from = (float)(cosine * cosine);
@@ -282,7 +502,7 @@ int lam_columns_measure(lam_columns *columns, const lam_likeness *part,
         cast_rays(columns, part, rules, up, &sum, err) < 0)
         return -1;
     const double area = (double)columns->spacing * (double)columns->spacing;
-    figures->shadow = sum.shadow * area;
+    *figures = (lam_column_figures){.shadow = sum.shadow * area};
     for (int down = 0; down < 2; down++) {
         /* Sums of floats leave a trace where there is no support at all. */
         const bool trace =
@@ -290,5 +510,5 @@ int lam_columns_measure(lam_columns *columns, const lam_likeness *part,
         figures->support[down] = trace ? 0 : sum.support[down] * area;
         figures->contact[down] = sum.contact[down] * area;
     }
-    return 0;
+    return rules->propped ? count_props(columns, figures, err) : 0;
 }

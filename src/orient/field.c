@@ -17,10 +17,12 @@ static int judge_seeds(void *context, lam_piece piece, lam_error *err)
     const job *self = context;
     for (size_t i = piece.first; i < piece.end; i++) {
         const lam_seed *seed = &self->seeds->at[i];
+        const int count = seed->ways & LAM_SEED_DOWN ? 2 : 1;
         lam_pose poses[2];
-        if (lam_judge_poses(self->judge, piece.worker, self->care, seed->axis, poses, err) < 0)
+        if (lam_judge_poses(self->judge, piece.worker, self->care, seed->axis, poses, count, err) <
+            0)
             return -1;
-        for (size_t down = 0; down < 2; down++)
+        for (size_t down = 0; down < (size_t)count; down++)
             self->runners[2 * i + down] = (lam_runner){poses[down], seed->special};
     }
     return 0;
@@ -43,11 +45,8 @@ int lam_field_enter(lam_field *field, const lam_judge *judge, const lam_seeds *s
 static int judge_runner(void *context, lam_piece piece, lam_error *err)
 {
     const job *self = context;
-    lam_pose poses[2], *pose = &self->runners[piece.first].pose;
-    if (lam_judge_poses(self->judge, piece.worker, self->care, pose->up, poses, err) < 0)
-        return -1;
-    *pose = poses[0];
-    return 0;
+    lam_pose *pose = &self->runners[piece.first].pose;
+    return lam_judge_poses(self->judge, piece.worker, self->care, pose->up, pose, 1, err);
 }
 
 int lam_field_rejudge(lam_field *field, const lam_judge *judge, lam_care care, lam_error *err)
@@ -58,9 +57,8 @@ int lam_field_rejudge(lam_field *field, const lam_judge *judge, lam_care care, l
 
 static int compare_poses(const lam_pose *p, const lam_pose *q)
 {
-    const double difference =
-        p->overflow != q->overflow ? p->overflow - q->overflow : p->score - q->score;
-    return (difference > 0) - (difference < 0);
+    const int order = lam_pose_compare_rank(p, q);
+    return order ? order : (p->score > q->score) - (p->score < q->score);
 }
 
 static int by_merit(const void *a, const void *b)
@@ -112,14 +110,14 @@ static int refine_runner(void *context, lam_piece piece, lam_error *err)
         const lam_vec way =
             lam_add(lam_scale(lam_cross(side, up), cos(angle)), lam_scale(side, sin(angle)));
         lam_vec probe = lam_unit_vec(lam_add(up, lam_scale(way, step)));
-        lam_pose poses[2];
+        lam_pose tried;
         const bool allowed = lam_form_steer(&self->judge->goal->form, &probe);
         if (allowed &&
-            lam_judge_poses(self->judge, piece.worker, descent->care, probe, poses, err) < 0)
+            lam_judge_poses(self->judge, piece.worker, descent->care, probe, &tried, 1, err) < 0)
             return -1;
         if (allowed && lam_distance(probe, up) > step / 50 &&
-            compare_poses(&poses[0], &runner->pose) < 0) {
-            *runner = (lam_runner){poses[0], false};
+            compare_poses(&tried, &runner->pose) < 0) {
+            *runner = (lam_runner){tried, false};
             heading = way;
             streak = misses ? 0 : streak + 1;
             step = fmin(streak >= 2 ? 2 * step : step, lam_radians(2 * descent->first_step));

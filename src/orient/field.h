@@ -17,7 +17,7 @@ int lam_field_enter(lam_field *field, const lam_judge *judge, const lam_seeds *s
 /* Judges every runner again. */
 int lam_field_rejudge(lam_field *field, const lam_judge *judge, lam_care care, lam_error *err);
 
-/* From the best down. A part that fits is better than any that does not. */
+/* From the best down: by rank, and then by score. */
 void lam_field_sort(lam_field *field);
 
 /* Appends to `to` the best of a sorted field, up to `most`, that are `apart` degrees from each

@@ -12,6 +12,16 @@ static const uint32_t RAYS[] = {48, 128, 340, 680};
 static const double FACES[LAM_FINELY] = {6000, 30000},
                     FACE_SHARE[LAM_FINELY] = {1.0 / 150, 1.0 / 25};
 
+/* A search would tilt faces to just the overhang angle, so it holds those within this many degrees
+ * of it too. Not so on a base of at least this share of the largest, where they are chamfers. */
+static const double OVERHANG_MARGIN = 3, MAIN_BASE = 1.0 / 3;
+
+/* A base is small under this share of the largest, or of a face of a cube of the part's volume. */
+static const double SMALL_OF_LARGEST = 0.1, SMALL_OF_CUBE = 0.03;
+
+/* With too little footing to stick to the platform, a stable part can lean by so many degrees. */
+static const double LEAST_TIPPING = 3;
+
 struct lam_judge_desk {
     lam_columns *columns;
     lam_placing_room room;
@@ -37,7 +47,7 @@ static int study_faces(lam_judge *judge, lam_error *err)
     }
     judge->volume = fabs(judge->volume);
     if (judge->area == 0)
-        return lam_fail(err, LAM_EDATA, "the mesh has no area");
+        return lam_fail(err, LAM_EDATA, "the mesh encloses no volume");
     if (judge->goal->weights[LAM_ROUGHNESS] == 0)
         return 0;
     return lam_facing_sample(&judge->some_normals, &judge->normals, SAMPLED_NORMALS, err);
@@ -71,13 +81,27 @@ static int try_plain(lam_judge *judge, lam_error *err)
         return 0;
     lam_column_figures figures[2];
     for (int plain = 0; plain < 2; plain++)
-        if (lam_columns_measure(judge->desks[0].columns, &judge->whole,
-                                &(lam_column_rules){RAYS[LAM_FAIRLY], 90, plain},
-                                lam_unit_vec(lam_xyz(3, 5, 7)), &figures[plain], err) < 0)
+        if (lam_columns_measure(
+                judge->desks[0].columns, &judge->whole,
+                &(lam_column_rules){
+                    .poses = 1, .rays = RAYS[LAM_FAIRLY], .overhang = 90, .plain = plain},
+                lam_unit_vec(lam_xyz(3, 5, 7)), &figures[plain], err) < 0)
             return -1;
     judge->plain = fabs(figures[0].support[0] - figures[1].support[0]) < 1e-3 * judge->volume &&
                    fabs(figures[0].contact[0] - figures[1].contact[0]) < 1e-3 * judge->area;
     return 0;
+}
+
+/* A face that is a little uneven still prints as a flat first layer. */
+static int find_bases(lam_judge *judge, lam_error *err)
+{
+    judge->footing = (lam_footing_rules){
+        .part = &judge->whole, .normals = &judge->normals, .within = 2e-5 * judge->diameter};
+    if (!lam_goal_needs_footing(judge->goal))
+        return 0;
+    const double uneven = fmin(judge->goal->form.layer / 5, 5e-4 * judge->diameter);
+    judge->footing.within = fmax(judge->footing.within, uneven);
+    return lam_bases_find(&judge->bases, &judge->footing, &judge->hull, judge->volume, err);
 }
 
 int lam_judge_open(lam_judge *judge, const lam_mesh *mesh, lam_box box, const lam_goal *goal,
@@ -93,7 +117,8 @@ int lam_judge_open(lam_judge *judge, const lam_mesh *mesh, lam_box box, const la
         if (!(judge->desks[i].columns = lam_columns_new(err)))
             return -1;
     if (lam_likeness_whole(&judge->whole, mesh, lam_box_centre(box), err) < 0 ||
-        study_faces(judge, err) < 0 || simplify(judge, whole_hull, err) < 0)
+        study_faces(judge, err) < 0 || simplify(judge, whole_hull, err) < 0 ||
+        find_bases(judge, err) < 0)
         return -1;
     return try_plain(judge, err);
 }
@@ -109,6 +134,7 @@ void lam_judge_free(lam_judge *judge)
     for (size_t i = 0; i < LAM_COUNT(judge->coarse); i++)
         lam_indexed_free(&judge->coarse[i].mesh);
     lam_convex_free(&judge->hull);
+    free(judge->bases.at);
     free(judge->normals.at);
     free(judge->some_normals.at);
 }
@@ -125,15 +151,49 @@ bool lam_judge_is_sampled(const lam_judge *judge)
            (weights[LAM_TIME] > 0 && lam_time_follows_support(judge->goal->printer));
 }
 
+/* The angle under which undersides are held, in a pose that is on `base` or on none. The pose that
+ * a part comes in is taken to be meant, like one on a main base. */
+static double overhang_for(const lam_judge *judge, lam_care care, const lam_base *base, lam_vec up)
+{
+    const double overhang = judge->goal->overhang;
+    if (care == LAM_FULLY || !lam_goal_needs_footing(judge->goal))
+        return overhang;
+    if (base &&
+        (up.z > cos(LAM_LEVEL_ANGLE) || base->footing >= MAIN_BASE * judge->bases.at[0].footing))
+        return overhang;
+    return fmin(overhang + OVERHANG_MARGIN, 90);
+}
+
+/* A small base on which the part is not stable is as good as none. */
+static void set_stance(lam_pose *pose, const lam_judge *judge, const lam_base *base, bool topples,
+                       double tipping)
+{
+    const bool sticks = base && base->footing >= SMALL_OF_CUBE * pow(judge->volume, 2.0 / 3);
+    pose->unstable = topples || (!sticks && tipping < LEAST_TIPPING);
+    if (sticks && base->footing >= SMALL_OF_LARGEST * judge->bases.at[0].footing)
+        pose->stance = LAM_ON_BASE;
+    else
+        pose->stance = base && !pose->unstable ? LAM_ON_SMALL_BASE : LAM_ON_NO_BASE;
+}
+
 int lam_judge_poses(const lam_judge *judge, unsigned worker, lam_care care, lam_vec up,
-                    lam_pose poses[2], lam_error *err)
+                    lam_pose *poses, int count, lam_error *err)
 {
     const lam_goal *goal = judge->goal;
     lam_judge_desk *desk = &judge->desks[worker];
-    const bool all = care == LAM_FULLY;
+    const bool all = care == LAM_FULLY, needs_footing = lam_goal_needs_footing(goal);
+    const lam_base *const bases[2] = {lam_bases_under(&judge->bases, up),
+                                      lam_bases_under(&judge->bases, lam_scale(up, -1))};
+    const lam_column_rules rules = {.poses = count,
+                                    .rays = RAYS[care],
+                                    .overhang = overhang_for(judge, care, bases[0], up),
+                                    .plain = judge->plain,
+                                    .propped = needs_footing &&
+                                               goal->overhang<90, .islands = care> LAM_ROUGHLY,
+                                    .within = judge->footing.within};
     lam_column_figures rays = {0};
-    const lam_column_rules rules = {RAYS[care], goal->overhang, judge->plain};
-    if ((all || lam_judge_is_sampled(judge)) &&
+    const bool cast = all || lam_judge_is_sampled(judge) || (rules.propped && bases[0]);
+    if (cast &&
         lam_columns_measure(desk->columns, likeness_for(judge, care), &rules, up, &rays, err) < 0)
         return -1;
     const double cusp =
@@ -146,14 +206,20 @@ int lam_judge_poses(const lam_judge *judge, unsigned worker, lam_care care, lam_
     const bool exact = care >= LAM_FINELY && lam_judge_is_large(judge);
     const lam_outline outline = {&judge->hull.corners, exact ? &judge->whole : NULL,
                                  judge->diameter};
-    for (int down = 0; down < 2; down++) {
+    for (int down = 0; down < count; down++) {
         lam_pose *pose = &poses[down];
         *pose = (lam_pose){.up = lam_scale(up, down ? -1 : 1),
                            .criteria = {[LAM_SUPPORT_VOLUME] = rays.support[down],
                                         [LAM_CONTACT_AREA] = rays.contact[down],
                                         [LAM_BASE_AREA] = rays.shadow,
                                         [LAM_ROUGHNESS] = goal->form.layer * cusp,
-                                        [LAM_FORM] = lam_form_penalty(&goal->form, up)}};
+                                        [LAM_FORM] = lam_form_penalty(&goal->form, up)},
+                           .islands = rays.islands[down]};
+        if (needs_footing)
+            set_stance(pose, judge, bases[down], rays.topples[down],
+                       cast && rules.propped ? rays.tipping[down] : 90);
+        if (all)
+            pose->footing = lam_footing(&judge->footing, pose->up);
         const bool placed = all || goal->weights[LAM_HEIGHT] + goal->weights[LAM_TIME] > 0 ||
                             lam_may_not_fit(goal->printer, judge->diameter);
         if (placed && lam_place(pose, &outline, goal, judge->volume, &desk->room, err) < 0)
@@ -208,20 +274,4 @@ double lam_judge_margin(const lam_judge *judge, const lam_pose *pose)
     for (int i = 0; i < LAM_CRITERIA; i++)
         margin += margins[i] * fabs(judge->factor[i]);
     return margin;
-}
-
-double lam_judge_footing(const lam_judge *judge, lam_vec up)
-{
-    const lam_indexed *mesh = &judge->whole.mesh;
-    double lowest = HUGE_VAL, area = 0;
-    for (uint32_t i = 0; i < judge->whole.solid_vertices; i++)
-        lowest = LAM_MIN(lowest, lam_dot(lam_indexed_point(mesh, i), up));
-    const double within = lowest + 2e-5 * judge->diameter;
-    for (size_t i = 0; i < judge->normals.count; i++) {
-        bool down = true;
-        for (int k = 0; k < 3 && down; k++)
-            down = lam_dot(lam_indexed_point(mesh, mesh->faces.at[i].vertex[k]), up) <= within;
-        area += down ? fabs(lam_dot(judge->normals.at[i], up)) : 0;
-    }
-    return area;
 }

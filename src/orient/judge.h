@@ -1,6 +1,7 @@
 /* The figures of a part in any pose, at several levels of detail. */
 #pragma once
 
+#include "orient/bases.h"
 #include "orient/columns.h"
 #include "orient/goal.h"
 
@@ -13,6 +14,8 @@ typedef struct {
     lam_likeness whole, coarse[LAM_FINELY];
     lam_convex hull; /* Of a large mesh, only nearly. */
     lam_vecs normals, some_normals;
+    lam_footing_rules footing;
+    lam_bases bases; /* None unless the goal needs a footing. */
     double area, volume, diameter;
     bool plain;
     /* A score is the sum of (criterion - from) times factor. */
@@ -31,10 +34,12 @@ bool lam_judge_is_large(const lam_judge *judge);
 /* Whether the goal needs rays, which makes scores slow and a little noisy. */
 bool lam_judge_is_sampled(const lam_judge *judge);
 
-/* Fills in poses[0] for `up`, and poses[1] for its opposite. Short of LAM_FULLY, only the criteria
- * that have weight are found. */
+/* Fills in poses[0] for `up`, and if `count` is 2, poses[1] for its opposite. Short of LAM_FULLY,
+ * only the criteria that have weight are found, and a part that needs a footing is kept clear of
+ * the overhang limit.
+ */
 int lam_judge_poses(const lam_judge *judge, unsigned worker, lam_care care, lam_vec up,
-                    lam_pose poses[2], lam_error *err);
+                    lam_pose *poses, int count, lam_error *err);
 
 /* With several criteria, scales each but form to 0..1 over some poses from all round the sphere. */
 void lam_judge_scale(lam_judge *judge, const lam_pose *poses, size_t count);
@@ -43,5 +48,3 @@ double lam_judge_score(const lam_judge *judge, const lam_pose *pose);
 
 /* A score within this of the pose's is as good. */
 double lam_judge_margin(const lam_judge *judge, const lam_pose *pose);
-
-double lam_judge_footing(const lam_judge *judge, lam_vec up);

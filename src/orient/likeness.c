@@ -2,6 +2,82 @@
 
 #include "base/hash.h"
 
+/* A face turned so that its least vertex is first and its greatest last, and how many more times
+ * it occurs so than reversed. */
+typedef struct {
+    lam_face face;
+    int64_t net;
+} tally;
+
+static tally tally_of(lam_face face)
+{
+    tally result = {.face = face, .net = 1};
+    uint32_t *vertex = result.face.vertex;
+    for (int step = 0; step < 3; step++) {
+        const int k = step % 2;
+        const uint32_t first = vertex[k], second = vertex[k + 1];
+        vertex[k] = LAM_MIN(first, second);
+        vertex[k + 1] = LAM_MAX(first, second);
+        result.net *= first > second ? -1 : 1;
+    }
+    return result;
+}
+
+static int by_vertices(const void *a, const void *b)
+{
+    const uint32_t *p = ((const tally *)a)->face.vertex, *q = ((const tally *)b)->face.vertex;
+    for (int k = 0; k < 3; k++)
+        if (p[k] != q[k])
+            return p[k] < q[k] ? -1 : 1;
+    return 0;
+}
+
+static int64_t common_divisor(int64_t a, int64_t b)
+{
+    while (b != 0) {
+        const int64_t rest = a % b;
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
+/* Opposite faces cancel, and a body that is repeated whole is taken once. Neither changes what is
+ * inside, and every ray would have to cross them all. A closed surface has about two faces to a
+ * vertex, so only one with more is searched. */
+static int drop_coincident(lam_indexed *body, lam_error *err)
+{
+    const size_t count = body->faces.count;
+    if (count <= 2 * body->vertices.count + body->vertices.count / 8)
+        return 0;
+    tally *tallies = lam_alloc_raw(count, sizeof *tallies, err);
+    if (!tallies)
+        return -1;
+    for (size_t i = 0; i < count; i++)
+        tallies[i] = tally_of(body->faces.at[i]);
+    qsort(tallies, count, sizeof *tallies, by_vertices);
+    size_t distinct = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (distinct > 0 && by_vertices(&tallies[distinct - 1], &tallies[i]) == 0)
+            tallies[distinct - 1].net += tallies[i].net;
+        else if (!lam_face_is_collapsed(tallies[i].face))
+            tallies[distinct++] = tallies[i];
+    }
+    int64_t copies = 0;
+    for (size_t i = 0; i < distinct; i++)
+        copies = common_divisor(copies, llabs(tallies[i].net));
+    if (distinct < count)
+        body->faces.count = 0;
+    for (size_t i = 0; i < distinct && distinct < count; i++) {
+        const uint32_t *vertex = tallies[i].face.vertex;
+        const lam_face reversed = {{vertex[0], vertex[2], vertex[1]}};
+        for (int64_t left = llabs(tallies[i].net); left > 0; left -= copies)
+            body->faces.at[body->faces.count++] = tallies[i].net > 0 ? tallies[i].face : reversed;
+    }
+    free(tallies);
+    return 0;
+}
+
 static int add_body(lam_indexed *all, const lam_indexed *body, lam_vec middle, lam_error *err)
 {
     const uint32_t first = (uint32_t)all->vertices.count;
@@ -30,6 +106,7 @@ int lam_likeness_whole(lam_likeness *likeness, const lam_mesh *mesh, lam_vec mid
             const lam_body *body = &mesh->bodies.at[i];
             if (body->negative == negative &&
                 (lam_indexed_from_mesh(&one, mesh, body->first, body->end, err) < 0 ||
+                 drop_coincident(&one, err) < 0 ||
                  add_body(&likeness->mesh, &one, middle, err) < 0))
                 result = -1;
         }

@@ -14,7 +14,7 @@ static int score_column(void *context, lam_piece piece, lam_error *err)
     for (size_t row = 0; row < LAM_MAP_ROWS; row++) {
         lam_pose poses[2];
         if (lam_judge_poses(self->judge, piece.worker, LAM_ROUGHLY,
-                            lam_map_direction((double)piece.first, (double)row), poses, err) < 0)
+                            lam_map_direction((double)piece.first, (double)row), poses, 2, err) < 0)
             return -1;
         for (size_t down = 0; down < 2; down++) {
             const size_t y = down ? LAM_MAP_ROWS - 1 - row : row,

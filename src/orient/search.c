@@ -1,5 +1,5 @@
 /* Many directions are judged roughly, fewer fairly, and the last few finely. The automatic search
- * also refines the leaders at each stage. */
+ * also refines the leaders at each stage. A part that has bases is first tried on those alone. */
 #include "orient/search.h"
 
 #include "orient/field.h"
@@ -54,12 +54,11 @@ int lam_search_prepare(lam_judge *judge, lam_error *err)
         for (size_t k = 0; k < all.count; k++)
             if ((all.at[k].pose.criteria[i / 2] - end->criteria[i / 2]) * (i % 2 ? 1 : -1) > 0)
                 end = &all.at[k].pose;
-        lam_pose both[2];
-        if (judge->goal->weights[i / 2] > 0 &&
-            (result = lam_judge_poses(judge, 0, LAM_FINELY, end->up, both, err)) == 0)
-            ends[count++] = both[0];
+        if (judge->goal->weights[i / 2] > 0)
+            result = lam_judge_poses(judge, 0, LAM_FINELY, end->up, &ends[count++], 1, err);
     }
-    lam_judge_scale(judge, ends, count);
+    if (result == 0)
+        lam_judge_scale(judge, ends, count);
     free(all.at);
     free(seeds.at);
     return result;
@@ -128,7 +127,7 @@ static lam_field hopefuls(lam_field field, const lam_judge *judge, const lam_pos
 {
     const double bar = best->score + HOPE * lam_judge_margin(judge, best);
     while (care == LAM_FAIRLY && field.count > 0 && field.at[field.count - 1].pose.score > bar &&
-           field.at[field.count - 1].pose.overflow >= best->overflow)
+           lam_pose_compare_rank(&field.at[field.count - 1].pose, best) >= 0)
         field.count--;
     return field;
 }
@@ -182,6 +181,8 @@ done:
 /* Of two poses that are as good, whether the first is to be preferred. */
 static bool is_preferred(const lam_judge *judge, const lam_runner *a, const lam_runner *b)
 {
+    if ((a->pose.islands > 0) != (b->pose.islands > 0))
+        return b->pose.islands > 0;
     const double gain = a->pose.footing - b->pose.footing;
     if (fabs(gain) > 1e-3 * (a->pose.footing + b->pose.footing) + 1e-4 * judge->area)
         return gain > 0;
@@ -198,22 +199,24 @@ static int settle_ties(lam_field *field, const lam_judge *judge, lam_error *err)
     lam_field tied = *field;
     for (tied.count = 1; tied.count < field->count; tied.count++)
         if (field->at[tied.count].pose.score > as_good ||
-            field->at[tied.count].pose.overflow > best.overflow)
+            lam_pose_compare_rank(&field->at[tied.count].pose, &best) > 0)
             break;
     if (!lam_judge_is_sampled(judge) && lam_field_rejudge(&tied, judge, LAM_FULLY, err) < 0)
         return -1;
     size_t choice = 0;
     for (size_t i = 0; i < tied.count; i++) {
-        tied.at[i].pose.footing = lam_judge_footing(judge, tied.at[i].pose.up);
+        tied.at[i].pose.footing = lam_footing(&judge->footing, tied.at[i].pose.up);
         choice = is_preferred(judge, &tied.at[i], &tied.at[choice]) ? i : choice;
     }
     lam_runner first = field->at[choice];
-    lam_pose present[2];
-    if (lam_judge_poses(judge, 0, LAM_FINELY, PRESENT, present, err) < 0)
+    lam_pose present;
+    if (lam_judge_poses(judge, 0, LAM_FINELY, PRESENT, &present, 1, err) < 0)
         return -1;
-    if (lam_form_allows(&judge->goal->form, PRESENT) && present->overflow <= best.overflow &&
-        fabs(present->score - best.score) <= as_good - best.score)
-        first.pose = present[0];
+    if (lam_form_allows(&judge->goal->form, PRESENT) &&
+        lam_pose_compare_rank(&present, &best) <= 0 &&
+        (present.islands == 0 || first.pose.islands > 0) &&
+        fabs(present.score - best.score) <= as_good - best.score)
+        first.pose = present;
     if (LAM_RESERVE(field, field->count + 1, err) < 0)
         return -1;
     memmove(field->at + 1, field->at, field->count++ * sizeof *field->at);
@@ -237,24 +240,57 @@ static int hand_over(const lam_field *field, const lam_judge *judge, size_t want
     return result;
 }
 
+static int run_stages(lam_field *field, const lam_judge *judge, const lam_search *search,
+                      lam_error *err)
+{
+    if (start(field, judge, search, err) < 0)
+        return -1;
+    for (lam_care care = LAM_ROUGHLY; care <= LAM_FINELY && field->count > 0; care++) {
+        lam_progress(err, "stages", care, LAM_FULLY);
+        if (care > LAM_ROUGHLY && lam_field_rejudge(field, judge, care, err) < 0)
+            return -1;
+        if (run_stage(field, judge, search, care, err) < 0)
+            return -1;
+    }
+    lam_progress(err, "stages", LAM_FULLY, LAM_FULLY);
+    return 0;
+}
+
+/* Leaves a sorted field of the best poses on bases, or an empty one if none meets the tolerances,
+ * fits the tray and will hold the part. */
+static int try_bases(lam_field *field, const lam_judge *judge, size_t wanted, lam_error *err)
+{
+    lam_seeds seeds = {0};
+    if (lam_seed_bases(&seeds, judge, err) < 0) {
+        free(seeds.at);
+        return -1;
+    }
+    keep_allowed(&seeds, &judge->goal->form, false);
+    /* The seeds are not merged, as a base and its opposite may differ in the overhang's margin. */
+    int result = seeds.count ? lam_field_enter(field, judge, &seeds, LAM_FAIRLY, err) : 0;
+    free(seeds.at);
+    lam_field_sort(field);
+    field->count = LAM_MIN(field->count, STAGES[LAM_FAIRLY].kept + wanted);
+    if (result == 0 && field->count > 0)
+        result = lam_field_rejudge(field, judge, LAM_FINELY, err);
+    lam_field_sort(field);
+    if (field->count > 0 &&
+        (field->at[0].pose.overflow > 0 || field->at[0].pose.stance == LAM_ON_NO_BASE))
+        field->count = 0;
+    return result;
+}
+
 int lam_search_run(const lam_judge *judge, const lam_search *search, lam_poses *poses,
                    lam_error *err)
 {
     lam_field field = {0};
-    int result = start(&field, judge, search, err);
-    for (lam_care care = LAM_ROUGHLY; care <= LAM_FINELY && result == 0 && field.count > 0;
-         care++) {
-        lam_progress(err, "stages", care, LAM_FULLY);
-        if ((care > LAM_ROUGHLY && lam_field_rejudge(&field, judge, care, err) < 0) ||
-
-            run_stage(&field, judge, search, care, err) < 0)
-            result = -1;
-    }
-    lam_progress(err, "stages", LAM_FULLY, LAM_FULLY);
+    int result = try_bases(&field, judge, search->wanted, err);
+    if (result == 0 && field.count == 0)
+        result = run_stages(&field, judge, search, err);
     if (result == 0 && field.count > 0)
-        result = settle_ties(&field, judge, err) < 0
-                     ? -1
-                     : hand_over(&field, judge, search->wanted, poses, err);
+        result = settle_ties(&field, judge, err);
+    if (result == 0 && field.count > 0)
+        result = hand_over(&field, judge, search->wanted, poses, err);
     free(field.at);
     return result;
 }

@@ -52,6 +52,14 @@ int lam_seed_hull(lam_seeds *seeds, const lam_judge *judge, size_t most, unsigne
     return result;
 }
 
+int lam_seed_bases(lam_seeds *seeds, const lam_judge *judge, lam_error *err)
+{
+    for (size_t i = 0; i < judge->bases.count; i++)
+        if (add(seeds, judge->bases.at[i].up, LAM_SEED_UP, true, err) < 0)
+            return -1;
+    return 0;
+}
+
 /* While a flat face is upright it needs no support and has no steps, so there is a narrow valley
  * all round the sphere. */
 static int add_upright(lam_seeds *seeds, lam_vec normal, lam_error *err)

@@ -22,6 +22,9 @@ int lam_seed_grid(lam_seeds *seeds, double degrees, lam_error *err); /* Steps ab
 int lam_seed_hull(lam_seeds *seeds, const lam_judge *judge, size_t most, unsigned ways,
                   lam_error *err);
 
+/* Each of the judge's bases, laid down. */
+int lam_seed_bases(lam_seeds *seeds, const lam_judge *judge, lam_error *err);
+
 /* Large flat faces laid level or upright, the features' axes, and the corners of what their
  * tolerances allow. */
 int lam_seed_shape(lam_seeds *seeds, const lam_judge *judge, lam_error *err);

@@ -76,7 +76,7 @@ typedef struct {
     lam_goal goal;
     lam_judge judge;
     lam_poses poses;
-    lam_pose original[2];
+    lam_pose original;
 } job;
 
 static void release_job(void *thing)
@@ -101,20 +101,22 @@ static int set_goal(job *self, const cli_run *run, const arguments *args, lam_er
                                         : 0;
     lam_input_close(in);
     self->printer = run->printer;
+    const bool extrudes = lam_time_follows_support(&self->printer);
+    const char *speeds = extrudes ? "fdm" : "jet";
     lam_printer usual;
-    if (read < 0 ||
-        lam_profile_load(lam_time_follows_support(&self->printer) ? "fdm" : "jet", &usual, err) < 0)
+    if (read < 0 || lam_profile_load(speeds, &usual, err) < 0)
         return -1;
-    for (int i = 0; i < 3; i++)
-        lam_printer_fill(&self->printer, &usual,
-                         lam_choice_name("jetting.|extrusion.|motion.", i).text);
+    size_t lacking = lam_printer_fill(&self->printer, &usual, extrudes ? "extrusion." : "jetting.");
+    if (extrudes)
+        lacking += lam_printer_fill(&self->printer, &usual, "motion.");
 
     lam_goal *goal = &self->goal;
     *goal =
         (lam_goal){.form = {self->tolerances.at, self->tolerances.count,
                             lam_or(args->layer, lam_or(run->printer.grid.layer, 0.1))},
                    .overhang = lam_or(args->overhang, lam_or(run->printer.support.overhang, 90)),
-                   .printer = &self->printer};
+                   .printer = &self->printer,
+                   .assumed_speeds = lacking ? speeds : NULL};
     double total = 0;
     for (int i = 0; i < LAM_CRITERIA; i++)
         total += goal->weights[i] = args->weights[i];
@@ -132,18 +134,18 @@ static int find_poses(job *self, const cli_solid *solid, const arguments *args, 
     if (lam_judge_open(judge, solid->mesh, solid->survey.box, &self->goal,
                        args->search == LAM_SEARCH_HULL, err) < 0 ||
         lam_search_prepare(judge, err) < 0 ||
-        lam_judge_poses(judge, 0, LAM_FULLY, lam_xyz(0, 0, 1), self->original, err) < 0)
+        lam_judge_poses(judge, 0, LAM_FULLY, lam_xyz(0, 0, 1), &self->original, 1, err) < 0)
         return lam_fail_in(err, "%s", solid->name);
     if (!args->direction.count)
         return lam_search_run(judge,
                               &(lam_search){args->search, lam_or(args->step, 10), args->top + 1},
                               &self->poses, err);
     const double *given = args->direction.at;
-    lam_pose both[2];
+    lam_pose pose;
     if (lam_judge_poses(judge, 0, LAM_FULLY, lam_unit_vec(lam_xyz(given[0], given[1], given[2])),
-                        both, err) < 0)
+                        &pose, 1, err) < 0)
         return -1;
-    return LAM_PUSH(&self->poses, both[0], err);
+    return LAM_PUSH(&self->poses, pose, err);
 }
 
 static bool form_allows(const void *form, lam_vec up)
@@ -176,9 +178,10 @@ static int write_map(const job *self, lam_output *out, lam_error *err)
 
 static void report(lam_json *json, const job *self)
 {
-    cli_pose_json(json, self->poses.count ? self->poses.at : self->original, &self->goal);
+    cli_pose_json(json, self->poses.count ? self->poses.at : &self->original, &self->goal);
+    lam_json_string(json, "assumed_printer", self->goal.assumed_speeds);
     lam_json_object(json, "original");
-    cli_pose_json(json, self->original, &self->goal);
+    cli_pose_json(json, &self->original, &self->goal);
     lam_json_close(json);
     lam_json_array(json, "alternatives");
     for (size_t i = 1; i < self->poses.count; i++) {
@@ -218,7 +221,7 @@ static int orient(cli_run *run, const void *given, lam_error *err)
     report(&run->report, self);
     if (!run->shared.json && !run->shared.quiet &&
         (!cli_text_is_aside(run) || lam_output_is_terminal(text)))
-        cli_pose_table(text, self->original, self->poses.at, self->poses.count, &self->goal);
+        cli_pose_table(text, &self->original, self->poses.at, self->poses.count, &self->goal);
     if (self->poses.count == 0 || !cli_pose_is_feasible(self->poses.at, &self->goal)) {
         cli_withhold_output(run);
         return cli_explain_no_pose(&run->report, self->poses.count ? self->poses.at : NULL,
@@ -226,6 +229,8 @@ static int orient(cli_run *run, const void *given, lam_error *err)
                    ? -1
                    : CLI_NO;
     }
+    if (!args->direction.count)
+        cli_warn_of_footing(self->poses.at, err);
     return piped || run->shared.output ? write_part(run, solid.mesh, self->poses.at, err)
                                        : CLI_FINE;
 }

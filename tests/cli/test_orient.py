@@ -146,6 +146,23 @@ class Criteria(Orienting):
             got = self.orient(part, "--direction 0,0,1")["criteria"]
             self.assert_close([got["support"], got["contact"]], [108, 72], 0.004)
 
+    def test_coincident_faces_change_nothing(self):
+        sheet = np.array([[(20, 0, 1), (30, 0, 1), (20, 10, 1)]], float)
+        for extra in ([TABLE] * 255, [sheet, inside_out(sheet)] * 256):
+            got = self.orient(join(TABLE, *extra), "--direction 0,0,1", says="")["criteria"]
+            self.assert_close([got["support"], got["base"]], [1840, 200], 0.004)
+
+    def test_a_deep_stack_is_taken_in_strips(self):
+        shelves = join(*(box((0, 0, 2 * i), (30, 30, 2 * i + 1)) for i in range(30)))
+        got = self.orient(shelves, "--direction 0,0,1 --overhang 45")["criteria"]
+        self.assert_close([got["support"], got["contact"]], [29 * 900, 58 * 900], 0.004)
+
+    def test_assumed_speeds_are_named(self):
+        for options, name in (("", "jet"), ("--printer ded", "fdm"), ("--printer fdm", None),
+                              ("--printer jet", None)):
+            report = self.orient(TABLE, f"--direction 0,0,1 {options}")
+            self.assertEqual(report["assumed_printer"], name, options)
+
     def test_each_criterion_finds_its_pose(self):
         slab = turned(box((0, 0, 0), (30, 20, 4)))
         diagonal_shadow = np.linalg.norm([600, 120, 80])
@@ -165,6 +182,114 @@ class Criteria(Orienting):
         for more_form, more_support in zip(results, results[1:]):
             self.assertLess(more_form["form"], more_support["form"])
             self.assertGreater(more_form["support"], more_support["support"])
+
+
+def prism(profile, depth):
+    """Return the mesh of an anticlockwise (x, z) profile, drawn out along Y."""
+    return np.array(shapes.to_mesh(shapes.extrude_along_y(profile, 0, depth)))
+
+
+def area_on_the_bed(path):
+    mesh = solids.read_stl(path)
+    return solids.area(mesh[mesh[..., 2].max(1) < 0.05])
+
+
+class Footing(Orienting):
+    # Balanced on an edge it needs no support at 45 degrees, and on any face it needs some.
+    SPOOL = join(box((0, 0, 0), (40, 40, 5)), box((10, 10, 4), (30, 30, 16)),
+                 box((0, 0, 15), (40, 40, 20)))
+    LEANING = prism([(0, 0), (10, 0), (40, 60), (30, 60)], 10)
+
+    def supported(self, path):
+        report = self.lamvox(f"support {path} --overhang 45 --resolution 120 --report - -o s.lvox")
+        return support.strict_json(report.out)
+
+    def test_every_search_and_criterion_stands_the_part_on_a_face(self):
+        for options in ("--printer ded", "--overhang 45", "--printer fdm --overhang 90",
+                        *(f"--printer fdm --search {kind}" for kind in ("auto", "hull", "grid")),
+                        *(f"--printer fdm --minimize {name}"
+                          for name in ("contact", "height", "base", "roughness", "time"))):
+            with self.subTest(options):
+                report = self.orient(turned(self.SPOOL), f"{options} --top 0 -o out.stl")
+                self.assertTrue(report["stable"])
+                self.assertGreater(report["footing"], 399)
+                self.assert_close(area_on_the_bed("out.stl"), report["footing"], 1e-4)
+
+    def test_powder_needs_no_footing(self):
+        report = self.orient(self.SPOOL, "--printer binder --overhang 45 --top 0")
+        self.assertEqual((report["footing"], report["criteria"]["support"], report["stable"]),
+                         (0, 0, True))
+
+    def test_a_chamfer_is_not_stood_on(self):
+        ring = [(2, 0), (38, 0), (40, 2), (40, 38), (38, 40), (2, 40), (0, 38), (0, 2)]
+        part = join(prism(ring, 40), inside_out(box((10, 10, 10), (30, 30, 30))))
+        self.assertGreater(self.orient(turned(part), "--printer fdm")["footing"], 1400)
+
+    def test_chamfers_at_the_very_angle_stay_free(self):
+        part = prism([(5, 0), (35, 0), (40, 5), (40, 10), (20, 30), (0, 10), (0, 5)], 10)
+        report = self.orient(part, "--printer fdm")
+        self.assertEqual((report["rotation"], report["criteria"]["support"]), ([0, 0, 0], 0))
+
+    def test_toppling_is_counted_and_avoided(self):
+        report = self.orient(self.LEANING, "--printer fdm -o out.stl")
+        self.assertFalse(report["original"]["stable"])
+        self.assertGreater(report["original"]["criteria"]["support"], 0)
+        self.assertGreater(self.supported("part.stl")["toppling_volume"], 0)
+        self.assertEqual((report["stable"], self.supported("out.stl")["support_volume"]), (True, 0))
+
+    def test_a_prism_topples_when_its_centre_passes_its_foot(self):
+        for lean, stable in ((9, True), (11, False), (-9, True), (-11, False)):
+            part = prism([(0, 0), (10, 0), (10 + lean, 40), (lean, 40)], 10)
+            report = self.orient(turned(part, (0, 0, 1)), "--printer fdm --direction 0,0,1")
+            self.assertEqual(report["stable"], stable, lean)
+
+    def test_an_island_is_counted_unless_it_is_buried(self):
+        for tip, islands in ((12, 1), (3, 0)):
+            spike = np.array(shapes.lathe([(0, tip), (3, 25), (0, 25)], 8))
+            part = join(box((-20, -20, 0), (20, 20, 5)), spike)
+            report = self.orient(part, "--printer fdm --direction 0,0,1")
+            self.assertEqual(report["islands"], islands)
+            self.assert_close(report["criteria"]["support"], 2 * 7 * islands, 1e-4)
+
+    def test_a_part_with_no_flat_face_is_not_balanced_on_a_tip(self):
+        spindle = np.array(shapes.lathe([(0, -20), (7, -12), (10, 0), (7, 12), (0, 20)], 16))
+        options = "--printer fdm --top 0 -o out.stl " + tolerances(("cylinder", (0, 0, 1), 0.1))
+        self.orient(spindle, options, says="no flat face")
+        self.assertEqual(self.supported("out.stl")["toppling_volume"], 0)
+
+    def test_a_face_is_tilted_well_past_the_overhang_limit(self):
+        """The tolerance allows tilts of 2 to 8 degrees, which steepen a face of 42."""
+        right, left = (15 / np.tan(np.radians([42, 60]))).tolist()
+        part = prism([(0, 0), (30, 0), (30 + right, 15), (-left, 15)], 30)
+        axis = (np.sin(np.radians(5)), 0, np.cos(np.radians(5)))
+        options = tolerances(("cylinder", axis, 0.2 * np.sin(np.radians(3))))
+        x, _, z = self.orient(part, f"--printer fdm --top 0 {options}",
+                              says="no flat face")["direction"]
+        self.assert_close(abs(np.degrees(np.arctan(x / z))), 6, 0, 0.3)
+
+    def test_a_plate_too_wide_to_lie_flat_stands_on_its_edge(self):
+        Path("p.xml").write_text('<printer name="slot" process="extrusion"><support overhang="45"/>'
+                                 '<tray x="120" y="60" z="120"/></printer>')
+        report = self.orient(turned(box((0, 0, 0), (100, 80, 3))), "--printer p.xml")
+        self.assert_close([report["footing"], report["criteria"]["support"]], [300, 0], 1e-4)
+
+    def test_random_assemblies_agree_with_the_support_verb(self):
+        rng = np.random.default_rng(3)
+        for _ in range(5):
+            part = join(*(box(-rng.uniform(2, 20, 3), rng.uniform(2, 20, 3)) for _ in range(4)))
+            report = self.orient(turned(part, rng.normal(size=3), rng.uniform(0, 180)),
+                                 "--printer fdm --top 0 -o out.stl")
+            found = self.supported("out.stl")
+            self.assertGreater(area_on_the_bed("out.stl"), 40)
+            self.assertEqual(found["toppling_volume"], 0)
+            self.assert_close(found["support_volume"], report["criteria"]["support"], 0.1, 100)
+
+    def test_real_parts_stand_from_any_pose(self):
+        for name in ("fan_duct", "frame_guide", "idler_with_voids", "motor_bracket",
+                     "pipe_fitting", "plate_holes", "spur_gear"):
+            self.pipe(["transform --rotate 37,-112,58", self.corpus(f"mesh/clean/{name}.stl")],
+                      "orient --printer fdm --top 0 -o out.stl")
+            self.assertGreater(area_on_the_bed("out.stl"), 250, name)
 
 
 class Poses(Orienting):
