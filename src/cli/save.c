@@ -5,6 +5,7 @@
 #include "cli/parse.h"
 #include "mesh/measure.h"
 #include "mesh/prune.h"
+#include "model/origin.h"
 #include "slice/solid_volume.h"
 
 static const char *output_path(const cli_run *run)
@@ -119,6 +120,8 @@ int cli_write_mesh(cli_run *run, lam_mesh *mesh, lam_error *err)
                         run->format->name);
     const lam_format *format =
         negative && !run->format ? &lam_format_3mf : cli_mesh_format(run, &mesh->materials, err);
+    if (!run->format && format == &lam_format_stl && lam_mesh_float_error(mesh) > 0)
+        format = &lam_format_stl_ascii;
     if (warn_of_fill_rule(format, mesh, err) < 0)
         return -1;
     return cli_write_mesh_as(run, format, mesh, err);

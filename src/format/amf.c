@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <strings.h>
 
+#include "base/decimals.h"
 #include "base/encoding.h"
 #include "base/number.h"
 #include "format/format.h"
@@ -23,6 +24,7 @@ typedef enum { ELSEWHERE, IN_OBJECT, IN_MATERIAL, IN_CONSTELLATION } section;
 typedef struct {
     lam_assembly assembly;
     double unit;
+    lam_decimals decimals;
     section section;
     uint32_t node;     /* The object or constellation that is open. */
     uint32_t material; /* The one that is open, or the default of the object that is. */
@@ -48,6 +50,20 @@ static const char *id_of(const lam_xml_element *element, const char *name)
 {
     const char *id = lam_xml_get(element, name);
     return id ? lam_skip_blanks(id) : "";
+}
+
+static bool parse_number(lam_decimals *decimals, const char *text, double *value)
+{
+    return lam_decimals_scan(decimals, &text, value) && !*text;
+}
+
+static int read_number(lam_decimals *decimals, const lam_xml_element *element, double *value,
+                       lam_error *err)
+{
+    if (parse_number(decimals, element->text, value))
+        return 0;
+    return lam_fail(err, LAM_EDATA, "%s must be a number, not '%.40s'%s", element->name,
+                    element->text, lam_decimals_hint(element->text + strcspn(element->text, ",")));
 }
 
 /* Until it is defined, a material is named by its id. */
@@ -208,7 +224,7 @@ static int end_in_object(reader *self, const lam_xml_element *element, lam_error
     i = third_named(element, (const char *const[]){"x", "y", "z"});
     if (i >= 0 && is_child(element, "coordinates")) {
         self->given |= 1U << i;
-        return lam_read_coordinate(element->name, element->text, &self->point.at[i], err);
+        return read_number(&self->decimals, element, &self->point.at[i], err);
     }
     if (lam_xml_is(element, "triangle") && !is_child(element, "volume"))
         return lam_fail(err, LAM_EDATA, "a <triangle> stands outside any <volume>");
@@ -250,7 +266,7 @@ static int end_in_constellation(reader *self, const lam_xml_element *element, la
     const int i = lam_choice_find(PLACING, element->name);
     if (i < 0)
         return 0;
-    if (lam_read_coordinate(element->name, element->text, &self->placing[i], err) < 0)
+    if (read_number(&self->decimals, element, &self->placing[i], err) < 0)
         return -1;
     return isfinite(self->placing[i])
                ? 0
@@ -262,7 +278,8 @@ static int on_end(void *context, const lam_xml_element *element, lam_error *err)
     reader *self = context;
     if (is_child(element, "color")) {
         const int i = third_named(element, (const char *const[]){"r", "g", "b"});
-        if (i >= 0 && lam_parse_number(element->text, &self->color.at[i]))
+        if (i >= 0 && parse_number(&(lam_decimals){0}, element->text, &self->color.at[i]) &&
+            isfinite(self->color.at[i]))
             self->channels |= 1U << i;
         return 0;
     }
@@ -361,6 +378,8 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
     reader self = {0};
     int result = parse(&self, in, err);
     const char *name = lam_input_name(in);
+    if (result == 0 && lam_decimals_check(&self.decimals, err) < 0)
+        result = lam_fail_in(err, "%s", name);
     if (result == 0)
         result = make_build(&self.assembly, err);
     if (result == 0)

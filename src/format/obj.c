@@ -1,4 +1,5 @@
 /* Wavefront OBJ. What it has no words for, we write in comments that start with "lamvox". */
+#include "base/decimals.h"
 #include "base/lines.h"
 #include "base/number.h"
 #include "format/digits.h"
@@ -9,6 +10,7 @@
 
 typedef struct {
     lam_lines lines;
+    lam_decimals decimals;
     lam_buffer joined;
     lam_polygons polygons;
     lam_obj_materials materials;
@@ -49,10 +51,9 @@ static int read_vertex(reader *self, const char *at, lam_error *err)
     lam_vec point;
     for (int axis = 0; axis < 3; axis++) {
         const char *start = lam_skip_blanks(at);
-        if (!lam_scan_number(&at, &point.at[axis]) || !ends_word(at))
+        if (!lam_decimals_scan(&self->decimals, &at, &point.at[axis]) || !ends_word(at))
             return lam_fail(err, LAM_EDATA, "a vertex needs three numbers, not '%.*s'%s",
-                            word_length(start), start,
-                            *at == ',' ? "; write decimals with a point" : "");
+                            word_length(start), start, lam_decimals_hint(at));
     }
     return lam_polygons_add_vertex(&self->polygons, point, err);
 }
@@ -178,7 +179,8 @@ static int read_all(reader *self, lam_input *in, lam_mesh *mesh, lam_error *err)
         return lam_input_fail(in, err, "it has only free-form surfaces; export it as polygons");
     if (self->has_surfaces)
         lam_warn(err, "%s: free-form surfaces are left out", lam_input_name(in));
-    if (lam_polygons_to_mesh(&self->polygons, mesh, err) < 0)
+    if (lam_decimals_check(&self->decimals, err) < 0 ||
+        lam_polygons_to_mesh(&self->polygons, mesh, err) < 0)
         return lam_fail_in(err, "%s", lam_input_name(in));
     lam_polygons_free(&self->polygons);
     return lam_obj_make_bodies(&self->materials, in, mesh, err);

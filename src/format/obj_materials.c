@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
+#include "base/decimals.h"
 #include "base/lines.h"
 #include "base/number.h"
 #include "model/survey.h"
@@ -31,6 +32,23 @@ int lam_obj_use_material(lam_obj_materials *materials, const char *name, size_t 
     return LAM_PUSH(&materials->runs, run, err) < 0 ? -1 : number;
 }
 
+/* A share has no thousands, so a lone comma in it is a decimal mark. Commas may also part the
+ * numbers. Returns how many there are. */
+static size_t read_shares(const char *text, double shares[3])
+{
+    lam_decimals decimals = {0};
+    const char *at = text;
+    for (size_t count = 0; count < 3; count++) {
+        if (!lam_decimals_scan(&decimals, &at, &shares[count]) || !isfinite(shares[count]))
+            break;
+        if (!*lam_skip_blanks(at))
+            return count + 1;
+        if (!lam_is_blank(*at))
+            break;
+    }
+    return lam_parse_numbers(text, shares, 3);
+}
+
 static int read_colors(lam_catalog *catalog, lam_lines *lines, lam_error *err)
 {
     int index = -1, status;
@@ -41,7 +59,7 @@ static int read_colors(lam_catalog *catalog, lam_lines *lines, lam_error *err)
         } else if (index >= 0 && lam_take_word(&at, "kd")) {
             line[strcspn(line, "#")] = '\0';
             double shares[3];
-            const size_t count = lam_parse_numbers(at, shares, 3);
+            const size_t count = read_shares(at, shares);
             if (count != 1 && count != 3)
                 return lam_lines_fail(lines, err, "Kd needs three numbers");
             lam_material *material = &catalog->materials.at[index];

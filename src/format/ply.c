@@ -1,6 +1,7 @@
 /* PLY (Greg Turk, "The PLY Polygon File Format"). */
 #include <strings.h>
 
+#include "base/decimals.h"
 #include "base/lines.h"
 #include "base/number.h"
 #include "format/format.h"
@@ -47,12 +48,15 @@ typedef struct {
 
 typedef struct {
     lam_lines lines;
+    lam_decimals decimals;
     int encoding; /* -1 until it is stated. */
     LAM_ARRAY(element) elements;
     LAM_ARRAY(property) properties;
     uint64_t vertex_count;
-    const char *rest; /* Of the line, in ASCII. */
-    lam_bytes ahead;  /* In binary. */
+    const char *rest;     /* Of the line, in ASCII. */
+    lam_bytes ahead;      /* In binary. */
+    uint64_t record_line; /* Of the first number of the record, or 0 before it. */
+    uint64_t surplus_lines, first_surplus_line;
     lam_polygons polygons;
 } reader;
 
@@ -170,11 +174,14 @@ static int read_text_number(reader *self, double *value, lam_error *err)
             return status < 0 ? -1 : cut_short(err);
         self->rest = line;
     }
+    if (self->record_line == 0)
+        self->record_line = self->lines.number;
     const char *start = self->rest;
-    if (lam_scan_number(&self->rest, value) && (!*self->rest || lam_is_blank(*self->rest)))
+    if (lam_decimals_scan(&self->decimals, &self->rest, value) &&
+        (!*self->rest || lam_is_blank(*self->rest)))
         return 0;
     lam_fail(err, LAM_EDATA, "'%s' is not a number%s", next_word(&start).text,
-             *self->rest == ',' ? "; write decimals with a point" : "");
+             lam_decimals_hint(self->rest));
     return BAD;
 }
 
@@ -240,9 +247,30 @@ static int read_list(reader *self, const property *list, lam_error *err)
     return 0;
 }
 
+/* Numbers that follow a record on its line are surplus. But if the record began on an earlier
+ * line, or is a face without area, the lines are out of step with the header. */
+static int end_text_record(reader *self, bool is_no_face, lam_error *err)
+{
+    const char next = *lam_skip_blanks(self->rest);
+    const bool on_one_line = self->record_line == self->lines.number;
+    self->rest = "";
+    self->record_line = 0;
+    if (!next || next == '{' || next == '#')
+        return 0;
+    if (!on_one_line)
+        return lam_fail(err, LAM_EDATA, "the lines have fewer numbers than the header declares");
+    if (is_no_face)
+        return lam_fail(err, LAM_EDATA,
+                        "the line has more numbers than the header declares, and is no face");
+    if (self->surplus_lines++ == 0)
+        self->first_surplus_line = self->lines.number;
+    return 0;
+}
+
 static int read_record(reader *self, const element *kind, lam_error *err)
 {
     double values[UNUSED + 1] = {0};
+    const size_t triangles = self->polygons.triangles;
     for (size_t i = kind->first; i < kind->end; i++) {
         const property *each = &self->properties.at[i];
         const int result = each->is_list
@@ -251,12 +279,9 @@ static int read_record(reader *self, const element *kind, lam_error *err)
         if (result < 0)
             return result;
     }
-    /* A record that ends inside a line would put all later ones out of step. */
-    if (*lam_skip_blanks(self->rest) && *lam_skip_blanks(self->rest) != '{') {
-        lam_fail(err, LAM_EDATA, "the line has more numbers than the header declares");
+    const bool is_no_face = kind->kind == FACES && self->polygons.triangles == triangles;
+    if (end_text_record(self, is_no_face, err) < 0)
         return BAD;
-    }
-    self->rest = "";
     if (kind->kind != VERTICES)
         return 0;
     const lam_vec point = lam_xyz(values[X], values[Y], values[Z]);
@@ -301,16 +326,34 @@ static int pass_the_rest(lam_input *in, lam_error *err)
     return -1;
 }
 
+static bool declares_faces(const reader *self)
+{
+    for (size_t i = 0; i < self->elements.count; i++)
+        if (self->elements.at[i].kind == FACES)
+            return true;
+    return false;
+}
+
 static int read_all(reader *self, lam_input *in, lam_mesh *mesh, lam_error *err)
 {
     if (lam_lines_open(&self->lines, in, err) < 0 || read_header(self, err) < 0)
         return -1;
+    if (self->vertex_count > 0 && !declares_faces(self))
+        return lam_input_fail(in, err, LAM_POINT_CLOUD);
     for (size_t i = 0; i < self->elements.count; i++)
         if (read_element(self, &self->elements.at[i], err) < 0)
             return -1;
     if (pass_the_rest(in, err) < 0)
         return -1;
-    if (lam_polygons_to_mesh(&self->polygons, mesh, err) < 0)
+    if (self->surplus_lines > 0)
+        lam_warn(err,
+                 "%s: line %" PRIu64
+                 ": more numbers than the header declares; they are ignored, on %" PRIu64
+                 " line%s in all",
+                 lam_input_name(in), self->first_surplus_line, self->surplus_lines,
+                 lam_plural(self->surplus_lines));
+    if (lam_decimals_check(&self->decimals, err) < 0 ||
+        lam_polygons_to_mesh(&self->polygons, mesh, err) < 0)
         return lam_fail_in(err, "%s", lam_input_name(in));
     return lam_mesh_close_body(mesh, (lam_body){0}, err);
 }

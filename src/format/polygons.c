@@ -80,8 +80,7 @@ static lam_vec origin_of(const lam_polygons *polygons)
 int lam_polygons_to_mesh(const lam_polygons *polygons, lam_mesh *mesh, lam_error *err)
 {
     if (polygons->triangles == 0 && polygons->vertices.count > 0)
-        return lam_fail(err, LAM_EDATA,
-                        "a point cloud, with no faces; make a surface of it in another program");
+        return lam_fail(err, LAM_EDATA, LAM_POINT_CLOUD);
     mesh->origin = origin_of(polygons);
     scratch *work = lam_alloc_raw(1, sizeof *work, err);
     int result = work ? 0 : -1;

@@ -5,6 +5,7 @@
 #include "model/indexed.h"
 
 enum { LAM_MAX_CORNERS = 65535 };
+#define LAM_POINT_CLOUD "a point cloud, with no faces; make a surface of it in another program"
 
 typedef struct {
     LAM_ARRAY(lam_vec) vertices;

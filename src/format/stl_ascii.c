@@ -2,6 +2,7 @@
  * and stray words after a keyword are passed over. */
 #include <strings.h>
 
+#include "base/decimals.h"
 #include "base/lines.h"
 #include "base/number.h"
 #include "format/digits.h"
@@ -13,6 +14,7 @@
 
 typedef struct {
     lam_lines lines;
+    lam_decimals decimals;
     lam_mesh_builder builder;
     lam_vec triangle[3];
     int corners; /* Of the facet so far. */
@@ -36,10 +38,10 @@ static int read_vertex(reader *self, const char **at, lam_error *err)
     for (int axis = 0; axis < 3; axis++) {
         const char *start = lam_skip_blanks(*at);
         double value;
-        if (!lam_scan_number(at, &value) || (**at && !lam_is_blank(**at)))
+        if (!lam_decimals_scan(&self->decimals, at, &value) || (**at && !lam_is_blank(**at)))
             return lam_lines_fail(&self->lines, err, "a vertex needs three numbers, not '%.*s'%s",
                                   (int)LAM_MIN(strcspn(start, " \t"), 40), start,
-                                  **at == ',' ? "; write decimals with a point" : "");
+                                  lam_decimals_hint(*at));
         self->triangle[self->corners].at[axis] = value;
     }
     self->corners++;
@@ -129,6 +131,8 @@ static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
     lam_mesh_builder_finish(&self.builder);
     if (result < 0 || lam_mesh_close_body(mesh, (lam_body){0}, err) < 0)
         return -1;
+    if (lam_decimals_check(&self.decimals, err) < 0)
+        return lam_fail_in(err, "%s", lam_input_name(in));
     if (!self.in_solid)
         return 0;
     /* Some programs write no "endsolid". A file that was cut is told from theirs by its hole. */

@@ -18,6 +18,7 @@
 LAM_LIBRARY(libxml, LIBXML2_FILE, CALLS);
 
 enum { DEEPEST = 256, LONGEST_TEXT = 256 << 20, CHUNK = 1 << 16, DECLARATION_SIZE = 128 };
+enum { LONG_MARKUP = 4 * CHUNK };
 enum { SKIM_SIZE = 4096, LONGEST_SKIMMED_TAG = 64 };
 
 typedef struct lam_xml_stream {
@@ -290,6 +291,39 @@ static int skim_list(reader *self)
     return 0;
 }
 
+/* The bytes of unfinished markup that the parser holds. */
+static size_t held_size(const reader *self)
+{
+    const xmlParserInput *input = self->parser->input;
+    return input ? (size_t)(input->end - input->cur) : 0;
+}
+
+/* The parser looks through all that it holds at each chunk. So that a huge tag, comment or CDATA
+ * section takes linear time, it is given as much again at once. */
+static int feed_long_markup(reader *self, size_t held)
+{
+    if (held > LONGEST_TEXT)
+        return lam_input_fail(self->in, self->err,
+                              "a tag, comment or CDATA section is past the limit of %d MB",
+                              LONGEST_TEXT >> 20);
+    lam_buffer chunk = {0};
+    lam_bytes view;
+    int result;
+    while ((result = lam_input_peek(self->in, 1, &view, self->err)) == 0) {
+        const size_t size = LAM_MIN(view.size, LAM_MIN(held, LONGEST_TEXT + 1 - held) - chunk.size);
+        if (size == 0)
+            break;
+        lam_buffer_append(&chunk, view.data, size);
+        lam_input_skip(self->in, size);
+    }
+    if (result == 0)
+        result = lam_buffer_status(&chunk, self->err);
+    if (result == 0)
+        libxml.xmlParseChunk(self->parser, (const char *)chunk.data, (int)chunk.size, false);
+    lam_buffer_free(&chunk);
+    return self->failed ? -1 : result;
+}
+
 /* A tag to skim after is a chunk by itself. If that starts an element, it was no part of a comment
  * or the like, and the parser holds nothing back. */
 int lam_xml_step(lam_xml_stream *self, lam_error *err)
@@ -302,6 +336,8 @@ int lam_xml_step(lam_xml_stream *self, lam_error *err)
     const bool last = size == 0;
     self->started.name = NULL;
     libxml.xmlSetGenericErrorFunc(NULL, on_loose_error); /* Each thread has its own. */
+    if (!last && held_size(self) > LONG_MARKUP)
+        return feed_long_markup(self, held_size(self)) < 0 ? -1 : 1;
     const int status = libxml.xmlParseChunk(self->parser, (const char *)view.data, (int)size, last);
     lam_input_skip(self->in, size);
     if (self->failed)
@@ -335,8 +371,9 @@ lam_xml_stream *lam_xml_open(lam_input *in, const lam_xml_handler *handler, void
         lam_fail(err, LAM_ENOMEM, "out of memory");
         return NULL;
     }
-    /* As no entity can be declared, NOENT only turns &amp; and its like into characters. */
-    libxml.xmlCtxtUseOptions(self->parser, XML_PARSE_NONET | XML_PARSE_NOENT |
+    /* As no entity can be declared, NOENT only turns &amp; and its like into characters. HUGE
+     * lifts the parser's limits on lengths and depth, for which we have our own. */
+    libxml.xmlCtxtUseOptions(self->parser, XML_PARSE_NONET | XML_PARSE_HUGE | XML_PARSE_NOENT |
                                                (overruled ? XML_PARSE_IGNORE_ENC : 0));
     return self;
 }

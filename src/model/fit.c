@@ -1,7 +1,27 @@
 #include "model/fit.h"
 
+#include "base/words.h"
+
 /* In mm. Few printed parts are outside these, and most in the wrong unit are. */
 static const double SMALLEST_USUAL = 1, LARGEST_USUAL = 2000;
+
+/* A few steps may be meant as a rough draft of a larger part, but hardly a single one. */
+static const double FEW_STEPS = 8, SMALLEST_DRAFT = 3, ONE_STEP = 1.5;
+
+void lam_warn_if_tiny(lam_box box, bool has_unit, lam_vec pitch, const char *step,
+                      const lam_error *err)
+{
+    const lam_vec size = lam_box_size(box);
+    const double longest = lam_largest(size);
+    const double count = fmax(size.x / pitch.x, fmax(size.y / pitch.y, size.z / pitch.z));
+    const double enough = longest < SMALLEST_DRAFT ? FEW_STEPS : ONE_STEP;
+    if (longest <= 0 || count > enough * (1 + 1e-6))
+        return;
+    lam_warn(err, "the part is only %s mm long, which is %s %s%s; %s", lam_rounded(longest, 4).text,
+             lam_rounded(count, 2).text, step, lam_plural(fabs(count - 1) < 0.005),
+             has_unit ? "check the unit that its file or --units states"
+                      : "if it is not in mm, give --units m, cm or inch");
+}
 
 int lam_check_unit(lam_box box, lam_findings *findings, lam_error *err)
 {

@@ -9,6 +9,7 @@
 #include "cli/slice_io.h"
 #include "cli/solid.h"
 #include "mesh/measure.h"
+#include "model/fit.h"
 #include "tools/tools.h"
 
 #define AT(member) offsetof(lam_build_rule, member)
@@ -76,6 +77,9 @@ static int check_part(const cli_input *input, const cli_solid *solid, const lam_
             input->in, err,
             "it lies too far from the origin for layers of %g mm; move it with 'lamvox transform'",
             limits->min_layer);
+    const double layer = limits->max_layer;
+    lam_warn_if_tiny(solid->survey.box, solid->mesh->has_unit, lam_xyz(layer, layer, layer),
+                     "layer", err);
     return 0;
 }
 

@@ -8,6 +8,7 @@
 #include "cli/solid.h"
 #include "format/step.h"
 #include "geom/spline.h"
+#include "model/fit.h"
 #include "model/origin.h"
 #include "slice/from_mesh.h"
 #include "slice/from_voxels.h"
@@ -76,6 +77,9 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
         choose_bands(self, solid.survey.box, lam_box_size(solid.survey.box).z / USUAL_LAYERS, err) <
             0)
         return NULL;
+    const double layer = lam_or(self->args.layer, 0);
+    lam_warn_if_tiny(solid.survey.box, solid.mesh->has_unit, lam_xyz(layer, layer, layer), "layer",
+                     err);
     self->origin = solid.mesh->origin;
     const lam_slicing_request request = {&self->bands, LAM_NOMINAL, run->shared.fill, 0};
     return cli_own_slices(run, lam_slices_from_mesh(solid.mesh, &request, err), err);

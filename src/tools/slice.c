@@ -6,6 +6,7 @@
 #include "cli/slice_io.h"
 #include "cli/solid.h"
 #include "geom/polygons.h"
+#include "model/fit.h"
 #include "model/origin.h"
 #include "slice/from_mesh.h"
 #include "slice/from_voxels.h"
@@ -153,6 +154,9 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
         choose_bands(self, run, solid.mesh, solid.survey.box, &run->printer, err) < 0 ||
         (run->shared.report && lam_bands_cusp(&self->bands, solid.mesh, &self->cusp, err) < 0))
         return NULL;
+    const double layer = self->bands.count ? self->bands.at[0].top - self->bands.at[0].bottom : 0;
+    lam_warn_if_tiny(solid.survey.box, solid.mesh->has_unit, lam_xyz(layer, layer, layer), "layer",
+                     err);
     const lam_slicing_request request = {&self->bands, args->containment, run->shared.fill,
                                          (uint32_t)material};
     lam_slices *slices = cli_own_slices(run, lam_slices_from_mesh(solid.mesh, &request, err), err);

@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 
 #include "mesh/bins.h"
+#include "model/fit.h"
 
 enum { SLAB = 16 };
 
@@ -135,5 +136,6 @@ lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid
         lam_voxels_free(&self->base);
         return NULL;
     }
+    lam_warn_if_tiny(box, mesh->has_unit, grid->pitch, "voxel", err);
     return &self->base;
 }

@@ -440,7 +440,8 @@ def line():
 def text():
     start = (b'<plan version="1"><layer id="0" section="0" origin="0 0 1" normal="0 0 1" '
              b'xaxis="1 0 0" thickness="1"><contour>')
-    return on(SLICES, "long.xml.gz", packed(start, b"0 " * (MIB // 2), 257))
+    return [*on(SLICES, "long.xml.gz", packed(start, b"0 " * (MIB // 2), 257)),
+            *on(["info {0}"], "comment.xml.gz", packed(start + b"<!--", b"x" * MIB, 257))]
 
 
 @case("Depth of XML elements", "limit of 256")

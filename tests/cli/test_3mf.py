@@ -72,7 +72,8 @@ class Core(packages.TestCase):
 
     def test_supports_never_displace_the_model(self):
         resources = mesh_object(1) + mesh_object(2, CUBE * 2, 'type="support"')
-        voxels = self.lamvox("voxelize --voxel 0.5", package(model(resources, item(1) + item(2))))
+        data = package(model(resources, item(1) + item(2)))
+        voxels = self.lamvox("voxelize --voxel 0.125", data)
         self.assertEqual([(each["role"], each["volume"]) for each in
                           self.info(voxels.out)["materials"]], [("model", 1), ("support", 7)])
 

@@ -101,7 +101,7 @@ class Amf(packages.TestCase):
     def test_faults(self):
         self.assert_bad(amf(ONE.replace("<v2>", "<v2>8", 1)), r"line \d+: .*vertex '8.'")
         self.assert_bad(amf(ONE.replace("<z>0.0</z>", "", 1)), "line 2: .*lacks one of x, y and z")
-        self.assert_bad(amf(ONE.replace("<x>1.0", "<x>1,0")), "line 6: .*with a point")
+        self.assert_bad(amf(ONE.replace("<x>1.0", "<x>1,0,0")), "line 6: .*one decimal mark")
         self.assert_bad(amf(ONE.replace("<x>1.0", "<x>inf")), "not finite")
         self.assert_bad(amf(ONE, constellation(2, instance(9))), "object 9 .*never defined")
         self.assert_bad('<!DOCTYPE amf [<!ENTITY a "b">]>' + amf(ONE), "entity 'a'")

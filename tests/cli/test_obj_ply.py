@@ -81,7 +81,7 @@ class Obj(packages.TestCase):
     def test_faults(self):
         for line, pattern in [("f 1 2 9", "vertex '9'"), ("f 1 2 0", "vertex '0'"),
                               ("f 1 2 -9", "vertex '-9'"), ("f 1 2 1e30", "vertex '1e30'"),
-                              ("f 1 2", "three corners"), ("v 1,5 2 3", "with a point")]:
+                              ("f 1 2", "three corners"), ("v 1,5,2 3", "one decimal")]:
             self.assert_bad(obj() + line + "\n# more\n", f"line 21: .*{pattern}")
         self.info(obj() + "surf 0 1 0 1 1 2 3 4\n", says="free-form")
 
@@ -114,10 +114,17 @@ class Ply(packages.TestCase):
         text = ascii_ply()
         self.assert_bad(ascii_ply(faces=[[0, 1, 8]]), "line 18: face 1 of 1: .*vertex '8'")
         self.assert_bad(text.replace("face 12", "face 4000000000"), "face 13 of .*cut short")
-        self.assert_bad(text.replace("vertex 8", "vertex 4000000000"), "line 18: .*more numbers")
+        self.assert_bad(text.replace("vertex 8", "vertex 4000000000"), "vertex 21 of .*cut short")
         self.assert_bad(text.replace("float y", "real y"), "line 5: 'real'")
         self.assert_bad(text.replace("float y", "float w"), "lack one of x, y and z")
         self.info(text.replace("face 12", "face 11"), says="what follows")
+        self.assert_bad(text.replace("vertex 8", "vertex 7"), "line 17: .*")
+        self.assert_bad(text.replace("float z", "float z\nproperty float w"), "fewer numbers")
+
+    def test_surplus_numbers(self):
+        head, mark, body = ascii_ply().partition("end_header\n")
+        text = head + mark + body.replace("\n", " 9 0.5 1\n")
+        self.assert_same(self.triangles(text, says="line 10: more numbers.* 20 lines"), CUBE)
 
 
 if __name__ == "__main__":

@@ -81,7 +81,7 @@ class Stl(support.TestCase):
             self.assert_bad(packed[:-8] + bytes(4) + packed[-4:], "gzip data is corrupt")
 
     def test_a_bad_line_is_named(self):
-        for line, pattern in [("vertex 1,5 2 3", "line 5: .*'1,5'.*with a point"),
+        for line, pattern in [("vertex 1,5,2 3", "line 5: .*'1,5,2'.*one decimal mark"),
                               ("vertex 1 2", "line 5: .*three numbers"),
                               ("vertex 1 2 3mm", "line 5: .*'3mm'"), ("", "line 7: .*2 of its"),
                               ("vertex 1 2 3 vertex 1 2 3", "line 6: .*more than three")]:

@@ -39,9 +39,9 @@ class Help(support.TestCase):
 class Parsing(support.TestCase):
     def test_the_ways_to_write_an_option(self):
         Path("-cube").write_bytes(CUBE)
-        expected = self.lamvox("voxelize --voxel 1", CUBE).out
-        for words in ("--voxel=1 ./-cube", "./-cube --voxel 1 -qj2", "--voxel 1 -o - -- -cube",
-                      "--jobs 9999 --voxel 1 --to LVOX ./-cube"):
+        expected = self.lamvox("voxelize --voxel .2", CUBE).out
+        for words in ("--voxel=.2 ./-cube", "./-cube --voxel .2 -qj2", "--voxel .2 -o - -- -cube",
+                      "--jobs 9999 --voxel .2 --to LVOX ./-cube"):
             self.assertEqual(self.lamvox(f"voxelize {words}").out, expected)
 
     def test_a_mistyped_word_gets_a_suggestion(self):

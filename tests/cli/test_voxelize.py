@@ -18,7 +18,9 @@ class Filling(support.TestCase):
                               (333, 0.03, 0.015), (50, 25.4 / 600, -250)]:
             with self.subTest(n=n, pitch=pitch, low=low):
                 solids.write_stl("cube.stl", solids.box([low] * 3, [low + n * pitch] * 3))
-                info = self.json("info", self.lamvox(f"voxelize --voxel {pitch} cube.stl").out)
+                voxels = self.lamvox(f"voxelize --voxel {pitch} cube.stl",
+                                     says="--units" if n < 8 else None)
+                info = self.json("info", voxels.out)
                 self.assertEqual((info["size"], info["materials"][0]["voxels"]), ([n] * 3, n ** 3))
 
     def test_random_closed_meshes_equal_brute_force(self):
