@@ -3,6 +3,7 @@
  * inside it, and the files move up at the commit. */
 #include "base/folder.h"
 
+#include <assert.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -23,6 +24,7 @@ struct lam_folder {
     DIR *existing; /* NULL if the folder is new. */
     lam_pending hidden;
     int hidden_fd;
+    bool may_replace_input;
     int lock_fd; /* -1 unless it is locked. */
 };
 
@@ -53,12 +55,13 @@ static int prepare(lam_folder *folder, lam_error *err)
     return folder->hidden_fd < 0 ? -1 : 0;
 }
 
-lam_folder *lam_folder_open(const char *path, lam_error *err)
+lam_folder *lam_folder_open(const char *path, bool may_replace_input, lam_error *err)
 {
     lam_folder *folder = lam_alloc(1, sizeof *folder, err);
     if (!folder)
         return NULL;
     folder->hidden_fd = folder->lock_fd = -1;
+    folder->may_replace_input = may_replace_input;
     folder->path = lam_strdup(path, err);
     if (!folder->path || prepare(folder, err) < 0) {
         lam_folder_free(folder);
@@ -100,9 +103,27 @@ bool lam_folder_get(const lam_folder *folder, const char *name, lam_buffer *cont
     return folder->existing && read_file(dirfd(folder->existing), name, content);
 }
 
-/* Whoever holds the lock removes its file at the end. So after a wait, it may be a new file. */
-int lam_folder_lock(lam_folder *folder, bool create, lam_error *err)
+size_t lam_folder_count(const lam_folder *folder, bool (*picks)(const char *name, const void *),
+                        const void *context)
 {
+    if (!folder->existing)
+        return 0;
+    size_t count = 0;
+    rewinddir(folder->existing);
+    for (const char *name; (name = next_name(folder->existing));)
+        count += picks(name, context);
+    return count;
+}
+
+static bool means_no_locks(int errnum)
+{
+    return errnum == ENOLCK || errnum == ENOSYS || errnum == EOPNOTSUPP || errnum == EINVAL;
+}
+
+/* Whoever holds the lock removes its file at the end. So after a wait, it may be a new file. */
+int lam_folder_lock(lam_folder *folder, lam_lock_mode mode, lam_error *err)
+{
+    const bool create = mode != LAM_LOCK_IF_THERE;
     if (!folder->existing && create && mkdir(folder->path, 0777) < 0 && errno != EEXIST)
         return lam_fail_system(err, errno, "%s: cannot create", folder->path);
     if (!folder->existing && !(folder->existing = opendir(folder->path)))
@@ -112,7 +133,11 @@ int lam_folder_lock(lam_folder *folder, bool create, lam_error *err)
         const int fd = openat(inside, LOCK_NAME, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
         struct stat held, named;
         if (fd < 0 || lockf(fd, F_LOCK, 0) < 0) {
-            lam_fail_system(err, errno, "%s: cannot lock the folder for a share", folder->path);
+            if (fd >= 0 && mode == LAM_LOCK_IF_ABLE && means_no_locks(errno)) {
+                folder->lock_fd = fd;
+                return 0;
+            }
+            lam_fail_system(err, errno, "%s: cannot lock the folder", folder->path);
             if (fd >= 0)
                 close(fd);
             return -1;
@@ -147,8 +172,8 @@ int lam_folder_need_no_change(const lam_folder *folder, lam_error *err)
             !(read_file(folder->hidden_fd, name, &new) &&
               old.size == new.size &&memcmp(old.data, new.data, old.size) == 0))
             result = lam_fail(err, LAM_EDATA,
-                              "%s/%s is there already, and differs; use an empty folder for a part "
-                              "that has changed, or add --force to replace these layers alone",
+                              "%s/%s is there already, and differs; add --force to "
+                              "replace the layers of this shard",
                               folder->path, name);
     lam_buffer_free(&old);
     lam_buffer_free(&new);
@@ -180,10 +205,16 @@ static int check_replaceable(const lam_folder *folder, const lam_handover *hando
     rewinddir(folder->existing);
     for (const char *name; (name = next_name(folder->existing));) {
         struct stat status;
-        if (must_go(name, handover) &&
-            fstatat(dirfd(folder->existing), name, &status, AT_SYMLINK_NOFOLLOW) == 0 &&
-            S_ISDIR(status.st_mode))
+        if (!must_go(name, handover) ||
+            fstatat(dirfd(folder->existing), name, &status, AT_SYMLINK_NOFOLLOW) < 0)
+            continue;
+        if (S_ISDIR(status.st_mode))
             return lam_fail_system(err, EISDIR, "%s/%s: cannot replace", folder->path, name);
+        if (!folder->may_replace_input && status.st_nlink == 1 &&
+            lam_files_read_has(lam_file_id_of(&status)))
+            return lam_fail(err, LAM_EUSAGE,
+                            "%s/%s: the output would replace a file that this run reads",
+                            folder->path, name);
     }
     return 0;
 }
@@ -218,13 +249,21 @@ static int hand_over(const lam_folder *folder, DIR *fresh, const lam_handover *h
     return move_up(folder, handover->seal, err);
 }
 
+/* A rename takes the place of an empty folder only, and one that is in use has a hidden file. */
+int lam_folder_commit_new(lam_folder *folder, lam_error *err)
+{
+    if (folder->existing)
+        return 0;
+    if (lam_pending_publish(&folder->hidden, folder->path) == 0)
+        return 1;
+    if (errno == ENOTEMPTY || errno == EEXIST)
+        return 0;
+    return lam_fail_system(err, errno, "%s: cannot create", folder->path);
+}
+
 int lam_folder_commit(lam_folder *folder, const lam_handover *handover, lam_error *err)
 {
-    if (!folder->existing) {
-        if (lam_pending_publish(&folder->hidden, folder->path) < 0)
-            return lam_fail_system(err, errno, "%s: cannot create", folder->path);
-        return 0;
-    }
+    assert(folder->existing && folder->lock_fd >= 0);
     DIR *fresh = opendir(folder->hidden.path);
     if (!fresh)
         return lam_fail_system(err, errno, "%s: cannot read", folder->hidden.path);

@@ -6,8 +6,9 @@
 
 typedef struct lam_folder lam_folder;
 
-/* Prepares to fill `path`, which need not exist. */
-lam_folder *lam_folder_open(const char *path, lam_error *err);
+/* Prepares to fill `path`, which need not exist. Unless `may_replace_input`, the commit refuses to
+ * remove a file that the process has read. */
+lam_folder *lam_folder_open(const char *path, bool may_replace_input, lam_error *err);
 
 const char *lam_folder_path(const lam_folder *folder);
 
@@ -15,9 +16,19 @@ const char *lam_folder_path(const lam_folder *folder);
 bool lam_folder_is_empty(const lam_folder *folder);
 bool lam_folder_get(const lam_folder *folder, const char *name, lam_buffer *content);
 
+/* How many of the files that were there before `picks` is true of. */
+size_t lam_folder_count(const lam_folder *folder, bool (*picks)(const char *name, const void *),
+                        const void *context);
+
+typedef enum {
+    LAM_LOCK_ALWAYS,   /* A folder that does not exist is made. */
+    LAM_LOCK_IF_THERE, /* One that does not exist is left alone. */
+    LAM_LOCK_IF_ABLE,  /* As the first, but a file system with no locks is no fault. */
+} lam_lock_mode;
+
 /* Waits for other processes that have locked the folder, on any machine, and keeps them out until
- * it is unlocked or freed. One that does not exist is made if `create`, and else left alone. */
-int lam_folder_lock(lam_folder *folder, bool create, lam_error *err);
+ * it is unlocked or freed. */
+int lam_folder_lock(lam_folder *folder, lam_lock_mode mode, lam_error *err);
 void lam_folder_unlock(lam_folder *folder);
 
 /* Refuses if a file that has been added would replace one with other content. */
@@ -35,6 +46,10 @@ typedef struct {
     const void *context;
 } lam_handover;
 
+/* Makes the folder appear with all its files, and gives 1; or gives 0 if it exists by now. */
+int lam_folder_commit_new(lam_folder *folder, lam_error *err);
+
+/* Moves the files into a folder that has been locked. */
 int lam_folder_commit(lam_folder *folder, const lam_handover *handover, lam_error *err);
 
 /* Discards what was not committed. Accepts NULL. */

@@ -130,7 +130,7 @@ lam_stack *cli_find_stack(cli_run *run, const cli_input *input, lam_error *err)
     lam_stack *stack = cli_own(run, lam_alloc(1, sizeof *stack, err), release_stack, err);
     if (!stack ||
         (input->folder ? lam_shelf_of_folder(&stack->shelf, name, err)
-                       : lam_shelf_of_zip(&stack->shelf, input->in, err)) < 0 ||
+                       : lam_shelf_of_archive(&stack->shelf, input->in, err)) < 0 ||
         lam_stack_find(stack, err) < 0)
         return NULL;
     if (!lam_stack_settle_pitch(stack, cli_stated_pitch(run)))

@@ -2,6 +2,8 @@
 
 #include <stdio.h>
 
+#include "base/hash.h"
+
 typedef struct {
     cli_run *run;
     void *args;
@@ -88,6 +90,9 @@ static int apply(parser *self, const cli_option *option, const char *text, lam_e
         return lam_fail_in(err, "--%s '%s'", option->name, text ? text : "");
     if (!option->unrecorded)
         record(&self->run->history, option, text);
+    uint64_t *hash = &self->run->options_hash;
+    if (!option->unrecorded && is_own(self->run->tool, option))
+        *hash = lam_hash_text(lam_hash_text(*hash, option->name), text ? text : "");
     return 0;
 }
 
@@ -139,6 +144,7 @@ int cli_parse(cli_run *run, void *args, int count, char **words, lam_error *err)
 {
     parser self = {run, args, words, words + count};
     lam_buffer_printf(&run->history, "lamvox %s", run->tool->name);
+    run->options_hash = lam_hash_text(0, run->tool->name);
     for (bool options = true; self.next < self.end && !run->shared.help;) {
         const char *word = *self.next++;
         int result = 0;

@@ -1,8 +1,10 @@
 #include "cli/parts.h"
 
+#include "base/hash.h"
 #include "cli/grid_options.h"
 #include "cli/slice_io.h"
 #include "cli/solid.h"
+#include "model/fingerprint.h"
 #include "slice/to_voxels.h"
 #include "voxel/voxelize.h"
 
@@ -155,6 +157,21 @@ static int choose_grid(const cli_run *run, const job *self, lam_grid *grid, lam_
                        self->count > 1 ? "the inputs together" : self->parts[0].solid.name);
 }
 
+/* Continues a hash over all that a part's voxels follow from, beside the grid. */
+static uint64_t hash_part(uint64_t hash, const part *one)
+{
+    if (one->pile)
+        return lam_hash(lam_hash(hash, one->material), one->pile->hash);
+    const lam_mesh *mesh = one->solid.mesh;
+    for (size_t i = 0; i < mesh->bodies.count; i++) {
+        const lam_body *body = &mesh->bodies.at[i];
+        const uint32_t traits[] = {body->material, body->object, body->negative,
+                                   body->outward_only};
+        hash = lam_hash_bytes(hash, traits, sizeof traits);
+    }
+    return lam_hash(hash, one->solid.survey.hash);
+}
+
 lam_voxels *cli_voxelize_parts(cli_run *run, const cli_input *first, size_t count,
                                const lam_materials *names, lam_error *err)
 {
@@ -167,11 +184,17 @@ lam_voxels *cli_voxelize_parts(cli_run *run, const cli_input *first, size_t coun
         choose_grid(run, &self, &grid, err) < 0)
         return NULL;
     lam_materials_settle(&self.materials, err);
+    uint64_t hash = run->shared.fill;
     for (size_t i = 0; i < count; i++) {
+        hash = hash_part(hash, &self.parts[i]);
         coats[i].name = self.parts[i].solid.name;
         coats[i].voxels = voxelize_part(run, &self, &self.parts[i], &grid, err);
         if (!coats[i].voxels)
             return NULL;
     }
-    return count == 1 ? coats[0].voxels : cli_own_voxels(run, lam_overlay(coats, count, err), err);
+    lam_voxels *voxels =
+        count == 1 ? coats[0].voxels : cli_own_voxels(run, lam_overlay(coats, count, err), err);
+    if (voxels)
+        voxels->header.fingerprint = lam_fingerprint(&voxels->header, hash);
+    return voxels;
 }

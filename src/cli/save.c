@@ -1,6 +1,7 @@
 #include "cli/save.h"
 
 #include "cli/grey.h"
+#include "cli/marks.h"
 #include "cli/overwrite.h"
 #include "cli/parse.h"
 #include "mesh/measure.h"
@@ -140,6 +141,9 @@ int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
         if (!voxels)
             return -1;
     }
+    if (format->prints_all && !(voxels = cli_unmarked(run, voxels, err)))
+        return -1;
+    voxels->header.fingerprint = run->fingerprint;
     if (!run->shared.no_history)
         lam_buffer_printf(&voxels->header.history, "%s\n", lam_buffer_text(&run->history));
     return format->write_voxels(out, voxels, err);

@@ -39,6 +39,8 @@ struct cli_run {
     cli_shared shared;
     LAM_ARRAY(const char *) operands;
     lam_buffer history;       /* The verb and the options that shape its data. */
+    uint64_t options_hash;    /* Of the verb and its own options. */
+    uint64_t fingerprint;     /* For the voxels that it writes, or 0; see cli/fingerprint.h. */
     lam_printer printer;      /* From --printer. */
     const lam_format *format; /* What --to or the extension asks for, or NULL. */
     /* An open object. It is written at the end: for --json as the output, and for --report. */

@@ -169,5 +169,6 @@ const lam_format lam_format_binvox = {
     .open_voxels = open_voxels,
     .write_voxels = write_voxels,
     .solid_only = true,
+    .prints_all = true,
     .unitless = true,
 };

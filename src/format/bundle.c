@@ -1,5 +1,7 @@
 #include "format/bundle.h"
 
+#include <assert.h>
+
 #include "format/tar_write.h"
 
 enum { LONGEST_DEFLATED = 1 << 30 };
@@ -66,10 +68,9 @@ int lam_bundle_deliver(lam_bundle *bundle, lam_bytes parcel, lam_error *err)
     return lam_output_status(bundle->out, err);
 }
 
-int lam_bundle_finish(lam_bundle *bundle, const lam_handover *handover, lam_error *err)
+int lam_bundle_finish(lam_bundle *bundle, lam_error *err)
 {
-    if (bundle->kind == LAM_BUNDLE_FOLDER)
-        return lam_folder_commit(bundle->folder, handover, err);
+    assert(bundle->kind != LAM_BUNDLE_FOLDER);
     bundle->zip.out = bundle->out;
     if (bundle->kind == LAM_BUNDLE_ZIP)
         return lam_zip_finish(&bundle->zip, err);

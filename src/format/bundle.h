@@ -26,7 +26,7 @@ int lam_bundle_wrap(const lam_bundle *bundle, lam_bundle_file file, lam_buffer *
                     lam_error *err);
 int lam_bundle_deliver(lam_bundle *bundle, lam_bytes parcel, lam_error *err);
 
-/* Ends an archive, whose output the caller then commits, or commits a folder. */
-int lam_bundle_finish(lam_bundle *bundle, const lam_handover *handover, lam_error *err);
+/* Ends an archive, whose output the caller then commits. Not for a folder. */
+int lam_bundle_finish(lam_bundle *bundle, lam_error *err);
 
 void lam_bundle_free(lam_bundle *bundle); /* Leaves the folder and the output alone. */

@@ -188,7 +188,7 @@ static int find_files(lam_dicom_files *files, lam_input *in, bool folder, lam_er
         return 0;
     }
     lam_input_refuse_bombs(in, true);
-    return lam_shelf_of_zip(&files->shelf, in, err);
+    return lam_shelf_of_archive(&files->shelf, in, err);
 }
 
 int lam_dicom_files_open(lam_dicom_files *files, lam_input *in, bool folder, lam_error *err)

@@ -5,6 +5,7 @@
 #include "base/encoding.h"
 #include "format/bulk.h"
 #include "format/dem.h"
+#include "format/tar_read.h"
 
 enum { HEAD_SIZE = 16 << 10 };
 
@@ -36,16 +37,11 @@ static const struct {
     {"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"},
 };
 
-enum { TAR_MARK_AT = 257 };
-
 static const char *refusal_for(const lam_head *head)
 {
     for (size_t i = 0; i < LAM_COUNT(strangers); i++)
         if (lam_bytes_start_with(head->bytes, strangers[i].start))
             return strangers[i].refusal;
-    if (head->bytes.size > TAR_MARK_AT + 5 &&
-        memcmp(head->bytes.data + TAR_MARK_AT, "ustar", 5) == 0)
-        return "a tar, which lamvox does not read; unpack it, and name the folder or the part";
     if (lam_is_dem((lam_bytes){(const uint8_t *)head->text, strlen(head->text)}))
         return "a USGS DEM, which is not yet a part; run 'lamvox terrain' on it first";
     if (lam_is_bulk_data(head->text))
@@ -82,6 +78,8 @@ const lam_format *lam_format_detect(lam_input *in, lam_error *err)
         return NULL;
     if (lam_is_zip(head.bytes))
         return detect_zip(in, err);
+    if (lam_is_tar(head.bytes))
+        return settle_on(&lam_format_stack, in);
     head.bytes.size = LAM_MIN(head.bytes.size, HEAD_SIZE);
     head.size = lam_input_remaining(in);
     lam_decode_sample(head.bytes, text, sizeof text);

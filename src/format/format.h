@@ -52,6 +52,7 @@ typedef struct {
     lam_voxels *(*open_voxels)(lam_input *in, lam_error *err);
     int (*write_voxels)(lam_output *out, lam_voxels *voxels, lam_error *err);
     bool solid_only; /* It holds no grey values, and is given their solid. */
+    bool prints_all; /* Other programs take all its filled voxels for solid, so it gets no marks. */
     bool unitless;   /* Its voxels have no unit, and are read as if in mm. */
 
     /* `in` and `reading` must outlive the source. Contours come as the file has them, sound or

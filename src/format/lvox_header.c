@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/checksum.h"
+#include "model/fingerprint.h"
 
 enum { LVOX_VERSION = 1, LONGEST_HEADER = 1 << 20 };
 
@@ -44,6 +45,8 @@ int lam_lvox_write_header(const lam_header *header, lam_buffer *out, lam_error *
     lam_buffer_printf(out, "layers %" PRIu32 " %" PRIu32 "\n", header->layers.first,
                       header->layers.end);
     put_values(out, header);
+    if (header->fingerprint)
+        lam_buffer_printf(out, "fingerprint %s\n", lam_fingerprint_text(header->fingerprint).text);
     for (size_t i = 0; lam_has_printer(&header->printer) && lam_printer_key(i); i++) {
         char value[LAM_NAME_SIZE];
         if (lam_printer_get(&header->printer, i, value))
@@ -127,6 +130,8 @@ static bool parse_line(lam_header *header, const char *key, char *value, lam_err
         return lam_parse_number(value, &header->grey.offset);
     if (strcmp(key, "level") == 0)
         return lam_parse_number(value, &header->grey.level);
+    if (strcmp(key, "fingerprint") == 0 && lam_fingerprint_parse(value, &header->fingerprint))
+        return true;
     if (strcmp(key, "history") == 0) {
         lam_buffer_printf(&header->history, "%s\n", value);
         return true;

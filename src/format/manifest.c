@@ -4,6 +4,7 @@
 
 #include "format/profile.h"
 #include "format/xml_write.h"
+#include "model/fingerprint.h"
 
 enum { MANIFEST_VERSION = 1 };
 
@@ -65,8 +66,10 @@ void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_sta
                         lam_span covered)
 {
     const lam_grid *grid = &layout->grid;
-    lam_buffer_printf(out, LAM_XML_DECLARATION "<manifest version=\"%d\">\n  <grid",
-                      MANIFEST_VERSION);
+    lam_buffer_printf(out, LAM_XML_DECLARATION "<manifest version=\"%d\"", MANIFEST_VERSION);
+    if (header->fingerprint)
+        lam_xml_put_attribute(out, "fingerprint", lam_fingerprint_text(header->fingerprint).text);
+    lam_buffer_puts(out, ">\n  <grid");
     lam_xml_put_vec(out, "size", lam_xyz(grid->size[LAM_X], grid->size[LAM_Y], grid->size[LAM_Z]));
     lam_xml_put_vec(out, "pitch", grid->pitch);
     lam_xml_put_vec(out, "origin", grid->origin);
@@ -97,6 +100,7 @@ static int read_images(lam_stack_files *files, const lam_xml_element *element, l
     names->count = (uint32_t)count;
     names->format =
         (lam_picture_format)(lam_choice_find(LAM_PICTURE_FORMATS, format ? format : "png") + 1);
+    files->partial = first_text != NULL;
     files->connex = lam_xml_get(element, "job") != NULL;
     return names->format ? 0 : lam_fail(err, LAM_EDATA, "<images> has an unknown format");
 }
@@ -104,8 +108,12 @@ static int read_images(lam_stack_files *files, const lam_xml_element *element, l
 static int read_files(void *context, const lam_xml_element *element, lam_error *err)
 {
     lam_stack_files *files = context;
-    if (element->depth == 0)
+    if (element->depth == 0) {
+        const char *fingerprint = lam_xml_get(element, "fingerprint");
+        if (fingerprint)
+            lam_fingerprint_parse(fingerprint, &files->fingerprint);
         return lam_xml_check_root(element, "manifest", MANIFEST_VERSION, err);
+    }
     if (element->depth == 1 && lam_xml_is(element, "images"))
         return read_images(files, element, err);
     const char *prefix = lam_xml_get(element, "prefix");

@@ -10,5 +10,5 @@
 void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout,
                         lam_span covered);
 
-/* Reads only what the files are called. */
+/* Reads only what the files are called, and the fingerprint. */
 int lam_manifest_read_files(lam_input *in, lam_stack_files *files, lam_error *err);

@@ -8,6 +8,8 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+#include "format/tar_layout.h"
+
 /* libzip serves one thread at a time. Pictures are packed already, so it has little to do. */
 static pthread_mutex_t zip_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -47,24 +49,36 @@ int lam_shelf_of_folder(lam_shelf *shelf, const char *path, lam_error *err)
     return status;
 }
 
-int lam_shelf_of_zip(lam_shelf *shelf, lam_input *in, lam_error *err)
+int lam_shelf_of_archive(lam_shelf *shelf, lam_input *in, lam_error *err)
 {
-    *shelf = (lam_shelf){.name = lam_input_name(in), .zip = lam_zip_of(in, err)};
-    return shelf->zip ? 0 : -1;
+    *shelf = (lam_shelf){.name = lam_input_name(in)};
+    lam_bytes head;
+    if (lam_input_peek(in, LAM_TAR_BLOCK, &head, err) < 0)
+        return -1;
+    if (lam_is_tar(head))
+        shelf->tar = lam_tar_read(in, err);
+    else
+        shelf->zip = lam_zip_of(in, err);
+    return shelf->zip || shelf->tar ? 0 : -1;
 }
 
 void lam_shelf_free(lam_shelf *shelf)
 {
+    lam_tar_free(shelf->tar);
     lam_names_free(&shelf->files);
 }
 
 size_t lam_shelf_count(const lam_shelf *shelf)
 {
+    if (shelf->tar)
+        return lam_tar_count(shelf->tar);
     return shelf->zip ? lam_zip_count(shelf->zip) : shelf->files.texts.count;
 }
 
 const char *lam_shelf_name(const lam_shelf *shelf, size_t index)
 {
+    if (shelf->tar)
+        return lam_tar_name(shelf->tar, index);
     return shelf->zip ? lam_zip_name(shelf->zip, index) : shelf->files.texts.at[index];
 }
 
@@ -92,6 +106,8 @@ int lam_shelf_find(const lam_shelf *shelf, const char *base)
 
 lam_input *lam_shelf_open(const lam_shelf *shelf, size_t index, lam_error *err)
 {
+    if (shelf->tar)
+        return lam_tar_open(shelf->tar, index, err);
     if (shelf->zip)
         return lam_zip_open(shelf->zip, index, err);
     char path[PATH_MAX];

@@ -1,20 +1,24 @@
-/* The files of a folder or of a zip, read alike. */
+/* The files of a folder, a zip or a tar, read alike. */
 #pragma once
 
 #include "format/bitmap.h"
 #include "format/names.h"
+#include "format/tar_read.h"
 #include "format/zip.h"
 
 /* All zero is one that is not open, and may be freed. */
 typedef struct {
-    const char *name; /* The folder's path, or the zip's name. */
+    const char *name; /* The folder's path, or the archive's name. */
     lam_zip *zip;     /* Or NULL. */
+    lam_tar *tar;     /* Or NULL. */
     lam_names files;  /* Of a folder. */
 } lam_shelf;
 
 /* Lists a folder and those directly in it, in the order of the names. */
 int lam_shelf_of_folder(lam_shelf *shelf, const char *path, lam_error *err);
-int lam_shelf_of_zip(lam_shelf *shelf, lam_input *in, lam_error *err);
+
+/* A zip or a tar. The input must outlive the shelf. */
+int lam_shelf_of_archive(lam_shelf *shelf, lam_input *in, lam_error *err);
 void lam_shelf_free(lam_shelf *shelf);
 
 size_t lam_shelf_count(const lam_shelf *shelf);

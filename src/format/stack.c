@@ -78,10 +78,15 @@ static int keep_long_series(lam_stack *stack, const lam_names *prefixes, const s
             snprintf(stack->prefix[stack->series++], LAM_PREFIX_SIZE, "%s", prefix);
     }
     stack->split = stack->series > 1;
-    return longest ? 0
-                   : lam_fail(err, LAM_EDATA,
-                              "the directory has no numbered PNG, BMP or TIFF pictures, such as "
-                              "slice_0000.png");
+    if (longest > 0)
+        return 0;
+    if (stack->shelf.tar)
+        return lam_fail(err, LAM_EDATA,
+                        "a tar with no numbered PNG, BMP or TIFF pictures; unpack it, and name the "
+                        "folder or the part");
+    return lam_fail(err, LAM_EDATA,
+                    "the directory has no numbered PNG, BMP or TIFF pictures, such as "
+                    "slice_0000.png");
 }
 
 static int guess_series(lam_stack *stack, lam_error *err)
@@ -138,9 +143,12 @@ static int place_files(lam_stack *stack, lam_error *err)
     memset(stack->files, -1, slots * sizeof *stack->files);
     for (size_t i = 0; i < lam_shelf_count(&stack->shelf); i++)
         for (uint32_t series = 0; series < stack->series; series++) {
-            const int64_t layer = number_in(stack, i, series) - stack->first;
-            if (layer < 0 || layer >= stack->count)
+            const int64_t number = number_in(stack, i, series), layer = number - stack->first;
+            if (layer < 0 || layer >= stack->count) {
+                if (number >= 0 && stack->unlisted++ == 0)
+                    stack->first_unlisted = i;
                 continue;
+            }
             int *slot = &stack->files[layer * stack->series + series];
             if (*slot >= 0)
                 return lam_fail(err, LAM_EDATA, "%s and %s have the same number; remove one",

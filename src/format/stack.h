@@ -16,9 +16,10 @@ typedef struct {
     uint32_t series;
     char prefix[LAM_MAX_MATERIALS][LAM_PREFIX_SIZE];
     bool split;
-    uint32_t first, count; /* Of the pictures' numbers. */
-    uint32_t promised;     /* The count in a Connex job, which is not always right. */
-    int *files;            /* On the shelf, by layer and then by series; -1 if missing. */
+    uint32_t first, count;           /* Of the pictures' numbers. */
+    uint32_t promised;               /* The count in a Connex job, which is not always right. */
+    int *files;                      /* On the shelf, by layer and then by series; -1 if missing. */
+    size_t unlisted, first_unlisted; /* Pictures that are numbered outside the job's range. */
 
     bool with_gaps; /* Set it to read missing pictures as empty, and not to refuse them. */
 

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "format/stack_pixel_type.h"
 #include "format/stack_survey.h"
 
 typedef struct {
@@ -55,47 +56,10 @@ static bool has_other_size(const judge *self, size_t slot)
     return !is_missing(self, slot) && (type->width != size[LAM_X] || type->height != size[LAM_Y]);
 }
 
-/* What the printer takes. Where its profile is silent, that is what the picture has. */
-static lam_bitmap_type wanted_type(const lam_printer *printer, lam_bitmap_type type)
-{
-    if (printer->stack.pixels) {
-        type.format = LAM_PICTURE_PNG;
-        type.pixels = printer->stack.pixels;
-    }
-    if (printer->stack.format)
-        type.format = printer->stack.format;
-    if (printer->stack.pixels == LAM_PIXELS_RGBA) {
-        type.bits = 8;
-        type.alpha = type.format != LAM_PICTURE_BMP;
-    }
-    if (printer->stack.pixels == LAM_PIXELS_GREY)
-        type.bits = printer->stack.bits ? 1U << (printer->stack.bits - LAM_BITS_1) : 8;
-    return type;
-}
-
-static lam_word type_text(lam_bitmap_type type)
-{
-    const char *format = type.format == LAM_PICTURE_PNG   ? "PNG"
-                         : type.format == LAM_PICTURE_BMP ? "BMP"
-                                                          : "TIFF";
-    lam_word word;
-    if (type.pixels == LAM_PIXELS_PALETTE)
-        snprintf(word.text, sizeof word.text, "palette %s", format);
-    else if (type.pixels == LAM_PIXELS_RGBA)
-        snprintf(word.text, sizeof word.text, "%u-bit RGB%s %s", type.bits, type.alpha ? "A" : "",
-                 format);
-    else if (type.pixels == LAM_PIXELS_MONO || type.bits == 1)
-        snprintf(word.text, sizeof word.text, "1-bit %s", format);
-    else
-        snprintf(word.text, sizeof word.text, "%u-bit grey %s", type.bits, format);
-    return word;
-}
-
 static bool has_other_type(const judge *self, size_t slot)
 {
-    const lam_bitmap_type type = self->survey->types[slot];
     return !is_missing(self, slot) &&
-           strcmp(type_text(type).text, type_text(wanted_type(self->printer, type)).text) != 0;
+           !lam_printer_takes_picture(self->printer, self->survey->types[slot]);
 }
 
 /* A manifest's range of pictures is short of the part's layers until its first and last share have
@@ -112,6 +76,19 @@ static int check_range(const judge *self, lam_error *err)
     return lam_findings_add(self->findings, "missing_layer", faults, err,
                             "a share is missing: the manifest has only layers %u:%u of %u",
                             layers.first, layers.end, total);
+}
+
+static int check_unlisted(const judge *self, lam_error *err)
+{
+    const lam_stack *stack = self->stack;
+    if (stack->unlisted == 0)
+        return 0;
+    return lam_findings_add(self->findings, "unlisted_layer",
+                            (lam_faults){stack->unlisted, place(self, 0, 0, 0)}, err,
+                            "%zu picture%s that the job does not list, first %s; they may be of "
+                            "an earlier job, or of shards that were written apart",
+                            stack->unlisted, lam_plural(stack->unlisted),
+                            lam_shelf_name(&stack->shelf, stack->first_unlisted));
 }
 
 static int check_numbers(const judge *self, lam_error *err)
@@ -154,8 +131,9 @@ static int check_pictures(const judge *self, lam_error *err)
         lam_findings_add(self->findings, "pixel_type", faults, err,
                          "%" PRIu64 " picture%s not %s, which %s needs; first %s, which is %s",
                          faults.count, lam_plural(faults.count),
-                         type_text(wanted_type(printer, types[slot])).text, printer->name,
-                         file_name(self, slot), type_text(types[slot]).text) < 0)
+                         lam_picture_type_text(lam_printer_picture_type(printer, types[slot])).text,
+                         printer->name, file_name(self, slot),
+                         lam_picture_type_text(types[slot]).text) < 0)
         return -1;
     const double step = lam_or(printer->stack.width_multiple, 1);
     return lam_findings_add(self->findings, "layer_width",
@@ -194,12 +172,22 @@ static int add_stray(const judge *self, const char *kind, uint64_t count, const 
         stray->column, stray->row);
 }
 
+/* With no legend, each colour is read as a material, unless the pictures are grey. */
+static double most_readable_colors(const judge *self)
+{
+    const lam_stack *stack = self->stack;
+    if (stack->has_legend || stack->split || lam_survey_grey_bits(self->survey, stack) > 1)
+        return INFINITY;
+    return LAM_MAX_MATERIALS;
+}
+
 /* Stray colours are those that the legend lacks, or else the rarest. */
 static int check_colors(const judge *self, lam_error *err)
 {
     const lam_stack *stack = self->stack;
     const lam_swatches *all = &self->survey->swatches;
-    const double most = lam_or(self->printer->stack.max_materials, INFINITY);
+    const double bays = lam_or(self->printer->stack.max_materials, INFINITY);
+    const double most = fmin(bays, most_readable_colors(self));
     const lam_swatch *unlisted = NULL, *rare = NULL;
     uint32_t colors = 0;
     uint64_t unlisted_pixels = 0;
@@ -224,7 +212,8 @@ static int check_colors(const judge *self, lam_error *err)
         return -1;
     if (rare && !stack->split) {
         snprintf(cause, sizeof cause, "%u%s colours, and %s takes %g", colors,
-                 all->count == LAM_MOST_SWATCHES ? " or more" : "", self->printer->name, most);
+                 all->count == LAM_MOST_SWATCHES ? " or more" : "",
+                 most < bays ? "lamvox" : self->printer->name, most);
         return add_stray(self, "too_many_colors", colors, cause, unlisted ? unlisted : rare, err);
     }
     if (unlisted)
@@ -261,7 +250,12 @@ int lam_stack_check(lam_stack *stack, lam_findings *findings, lam_error *err)
     if (!size[LAM_X] || !size[LAM_Y])
         vote_on_size(&self, size);
     const bool failed = check_range(&self, err) < 0 || check_numbers(&self, err) < 0 ||
-                        check_pictures(&self, err) < 0 || check_colors(&self, err) < 0;
+                        check_unlisted(&self, err) < 0 || check_pictures(&self, err) < 0 ||
+                        check_colors(&self, err) < 0;
     free(survey);
-    return failed ? -1 : 0;
+    if (failed)
+        return -1;
+    if (findings->count == 0 && lam_grid_check(&stack->header.grid, err) < 0)
+        return lam_fail_in(err, "%s", stack->shelf.name);
+    return 0;
 }

@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "format/stack_pixel_type.h"
+
 enum { LEAST_DIGITS = 4 };
 
 #define OPAQUE 0xff000000U
@@ -55,12 +57,11 @@ static int choose_picture(lam_stack_layout *layout, const lam_stack_request *req
     return 0;
 }
 
-static int check_tray(const lam_header *header, lam_error *err)
+static int check_tray(const lam_grid *grid, const lam_printer *printer, lam_error *err)
 {
-    const lam_printer *printer = &header->printer;
-    const lam_vec size = lam_box_size(lam_grid_box(&header->grid));
+    const lam_vec size = lam_box_size(lam_grid_box(grid));
     for (int axis = 0; axis < 3; axis++)
-        if (size.at[axis] > printer->tray.at[axis] + header->grid.pitch.at[axis])
+        if (size.at[axis] > printer->tray.at[axis] + grid->pitch.at[axis])
             return lam_fail(err, LAM_EDATA,
                             "the stack is %s mm in %c, and the tray of %s only %s; turn or scale "
                             "the part with 'lamvox transform'",
@@ -240,6 +241,28 @@ static void warn_of_pitch(const lam_header *header, const lam_error *err)
                  lam_or(wanted.y, pitch.y), lam_or(wanted.z, pitch.z));
 }
 
+/* The type that a reader finds in the files. */
+static lam_bitmap_type stored_type(const lam_stack_layout *layout)
+{
+    lam_bitmap_type type = {
+        .format = layout->files.names.format, .pixels = layout->ink.pixels, .bits = layout->bits};
+    if (type.pixels == LAM_PIXELS_RGBA) {
+        type.bits = 8;
+        type.alpha = type.format != LAM_PICTURE_BMP;
+    }
+    return type;
+}
+
+static void warn_of_type(const lam_stack_layout *layout, const lam_printer *printer,
+                         const lam_error *err)
+{
+    const lam_bitmap_type type = stored_type(layout);
+    if (!lam_printer_takes_picture(printer, type))
+        lam_warn(err, "the pictures are %s, and %s takes %s", lam_picture_type_text(type).text,
+                 printer->name,
+                 lam_picture_type_text(lam_printer_picture_type(printer, type)).text);
+}
+
 int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request,
                       const lam_header *header, lam_error *err)
 {
@@ -248,8 +271,9 @@ int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request
         (check_gcvf_request(request, err) < 0 || lam_header_need_whole(header, "a GCVF", err) < 0))
         return -1;
     if (choose_picture(layout, request, &header->printer, err) < 0 ||
-        lam_header_need_materials(header, "a bitmap", err) < 0 || check_tray(header, err) < 0 ||
+        lam_header_need_materials(header, "a bitmap", err) < 0 ||
         choose_size(layout, header, err) < 0 ||
+        check_tray(&layout->grid, &header->printer, err) < 0 ||
         choose_share(layout, &request->share, header, err) < 0 ||
         choose_drawn(layout, request->with_support, header, err) < 0 ||
         choose_names(layout, request, &header->materials, err) < 0 ||
@@ -257,5 +281,6 @@ int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request
         return -1;
     choose_pixels(layout, request, &header->materials);
     warn_of_pitch(header, err);
+    warn_of_type(layout, &header->printer, err);
     return 0;
 }

@@ -33,6 +33,10 @@ typedef struct {
         char prefix[LAM_PREFIX_SIZE];
     } split[LAM_MAX_MATERIALS];
     bool connex; /* There is a Connex job's text file. */
+
+    /* Of files that were learnt from a manifest. */
+    uint64_t fingerprint; /* Or 0. */
+    bool partial;         /* They are only some of the job's layers. */
 } lam_stack_files;
 
 static inline uint32_t lam_stack_count(const lam_stack_files *files)

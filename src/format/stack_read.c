@@ -180,20 +180,6 @@ static int name_colors(lam_stack *stack, const lam_swatches *swatches, lam_error
     return 0;
 }
 
-/* The depth of a stack that is grey or mono throughout, or else 0. */
-static unsigned grey_bits(const lam_stack *stack, const lam_stack_survey *survey)
-{
-    unsigned bits = 0;
-    for (uint32_t i = 0; i < stack->count; i++) {
-        const lam_bitmap_type *type = &survey->types[i];
-        if (stack->files[i] >= 0 && type->pixels != LAM_PIXELS_GREY &&
-            type->pixels != LAM_PIXELS_MONO)
-            return 0;
-        bits = LAM_MAX(bits, type->bits);
-    }
-    return bits;
-}
-
 /* Learns from the pictures what no file states. */
 static int learn(source *self, lam_stack *stack, const lam_stack_survey *survey, lam_error *err)
 {
@@ -207,7 +193,7 @@ static int learn(source *self, lam_stack *stack, const lam_stack_survey *survey,
     stack->legend[0] = lam_survey_background(survey);
     if (stack->split)
         return name_series(stack, err);
-    const unsigned bits = grey_bits(stack, survey);
+    const unsigned bits = lam_survey_grey_bits(survey, stack);
     if (bits <= 1)
         return name_colors(stack, &survey->swatches, err);
     /* Eight bits are a mask with soft edges, fewer are drop sizes, and more are a scan. */
@@ -228,6 +214,10 @@ static int prepare(source *self, lam_stack *stack, lam_error *err)
     if (stack->promised && stack->promised != stack->count)
         lam_warn(err, "%s: the job states %u layers, but there are pictures for %u", name,
                  stack->promised, stack->count);
+    if (stack->unlisted)
+        lam_warn(err, "%s: left out as not listed by the job: %zu picture%s, first %s", name,
+                 stack->unlisted, lam_plural(stack->unlisted),
+                 lam_shelf_name(&stack->shelf, stack->first_unlisted));
     lam_header *header = &stack->header;
     if (!stack->has_legend || !header->grid.size[LAM_X] || !header->grid.size[LAM_Y]) {
         lam_stack_survey *survey = lam_stack_survey_new(stack, err);

@@ -95,6 +95,19 @@ lam_stack_survey *lam_stack_survey_new(const lam_stack *stack, lam_error *err)
     return NULL;
 }
 
+unsigned lam_survey_grey_bits(const lam_stack_survey *survey, const lam_stack *stack)
+{
+    unsigned bits = 0;
+    for (uint32_t i = 0; i < stack->count; i++) {
+        const lam_bitmap_type *type = &survey->types[i];
+        if (stack->files[i] >= 0 && type->pixels != LAM_PIXELS_GREY &&
+            type->pixels != LAM_PIXELS_MONO)
+            return 0;
+        bits = LAM_MAX(bits, type->bits);
+    }
+    return bits;
+}
+
 lam_word lam_stack_pixel_text(const lam_stack *stack, uint32_t pixel, unsigned bits)
 {
     lam_word word;

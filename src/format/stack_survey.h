@@ -34,5 +34,8 @@ static inline uint32_t lam_survey_background(const lam_stack_survey *survey)
     return survey->transparent ? 0 : LAM_OPAQUE_BLACK;
 }
 
+/* The depth of a single series that is grey or mono throughout, or else 0. */
+unsigned lam_survey_grey_bits(const lam_stack_survey *survey, const lam_stack *stack);
+
 /* "#rrggbbaa", or a level of so many bits. */
 lam_word lam_stack_pixel_text(const lam_stack *stack, uint32_t pixel, unsigned bits);

@@ -164,8 +164,7 @@ static int fill_bundle(job *self, lam_voxels *voxels, lam_error *err)
         write_padding(self, err) < 0 || (folder && lam_stack_arrive(&self->arrival, err) < 0) ||
         write_descriptions(self, err) < 0)
         return -1;
-    const lam_handover handover = lam_stack_handover(&self->arrival);
-    return lam_bundle_finish(self->bundle, &handover, err);
+    return folder ? lam_stack_commit(&self->arrival, err) : lam_bundle_finish(self->bundle, err);
 }
 
 int lam_stack_write(lam_bundle *bundle, lam_voxels *voxels, const lam_stack_layout *layout,

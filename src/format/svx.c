@@ -144,7 +144,7 @@ static int load(source *self, lam_input *in, lam_error *err)
 {
     lam_header *header = &self->base.header;
     lam_printer_clear(&header->printer);
-    if (lam_shelf_of_zip(&self->shelf, in, err) < 0 ||
+    if (lam_shelf_of_archive(&self->shelf, in, err) < 0 ||
         lam_xml_read_entry(self->shelf.zip, (size_t)lam_zip_find(self->shelf.zip, "manifest.xml"),
                            &(lam_xml_handler){start, NULL}, NULL, self, err) < 0)
         return -1;
@@ -253,4 +253,5 @@ const lam_format lam_format_svx = {
     .detect_zip = detect_svx,
     .open_voxels = open_svx,
     .write_voxels = lam_svx_write,
+    .prints_all = true,
 };

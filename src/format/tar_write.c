@@ -3,37 +3,32 @@
 #include <stdio.h>
 
 #include "base/memory.h"
+#include "format/tar_layout.h"
 
-enum { BLOCK = 512, NAME_SIZE = 100, FIRST_OF_1980 = 315532800 };
-enum { AT_MODE = 100, AT_OWNER = 108, AT_GROUP = 116, AT_SIZE = 124, AT_TIME = 136 };
-enum { AT_CHECKSUM = 148, AT_TYPE = 156, AT_MAGIC = 257, AT_VERSION = 263 };
+enum { BLOCK = LAM_TAR_BLOCK, NAME_SIZE = sizeof(lam_tar_header){0}.name };
+enum { FIRST_OF_1980 = 315532800 };
 
 static const uint8_t zeros[2 * BLOCK];
 
-static void put_octal(uint8_t *to, size_t digits, uint64_t value)
+static void put_octal(char *to, size_t digits, uint64_t value)
 {
     for (; digits > 0; value /= 8)
-        to[--digits] = (uint8_t)('0' + value % 8);
+        to[--digits] = (char)('0' + value % 8);
 }
 
-static void put_record(lam_buffer *out, const char *name, uint8_t type, lam_bytes content)
+static void put_record(lam_buffer *out, const char *name, char type, lam_bytes content)
 {
-    uint8_t header[BLOCK] = {[AT_TYPE] = type};
-    memcpy(header, name, strnlen(name, NAME_SIZE));
-    put_octal(header + AT_MODE, 7, 0644);
-    put_octal(header + AT_OWNER, 7, 0);
-    put_octal(header + AT_GROUP, 7, 0);
-    put_octal(header + AT_SIZE, 11, content.size);
-    put_octal(header + AT_TIME, 11, FIRST_OF_1980);
-    memcpy(header + AT_MAGIC, "ustar", sizeof "ustar");
-    put_octal(header + AT_VERSION, 2, 0);
-    memset(header + AT_CHECKSUM, ' ', 8);
-    uint32_t sum = 0;
-    for (size_t i = 0; i < BLOCK; i++)
-        sum += header[i];
-    put_octal(header + AT_CHECKSUM, 6, sum);
-    header[AT_CHECKSUM + 6] = 0;
-    lam_buffer_append(out, header, sizeof header);
+    lam_tar_header header = {.type = type, .magic = "ustar"};
+    memcpy(header.name, name, strnlen(name, NAME_SIZE));
+    put_octal(header.mode, 7, 0644);
+    put_octal(header.owner, 7, 0);
+    put_octal(header.group, 7, 0);
+    put_octal(header.size, 11, content.size);
+    put_octal(header.time, 11, FIRST_OF_1980);
+    put_octal(header.version, 2, 0);
+    put_octal(header.checksum, 6, lam_tar_checksum(header));
+    header.checksum[7] = ' ';
+    lam_buffer_append(out, &header, sizeof header);
     lam_buffer_append(out, content.data, content.size);
     lam_buffer_append(out, zeros, (BLOCK - content.size % BLOCK) % BLOCK);
 }

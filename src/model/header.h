@@ -18,8 +18,9 @@ typedef struct {
     lam_materials materials;
     lam_grey grey;
     lam_printer printer;
-    lam_buffer history; /* The commands that made the voxels, a line each. */
-    lam_buffer foreign; /* Lines of "key value" that we do not know, and pass on. */
+    lam_buffer history;   /* The commands that made the voxels, a line each. */
+    lam_buffer foreign;   /* Lines of "key value" that we do not know, and pass on. */
+    uint64_t fingerprint; /* Of the whole job, or 0; see model/fingerprint.h. */
 } lam_header;
 
 /* `to` is blank. */

@@ -16,7 +16,7 @@ typedef uint64_t halves __attribute__((vector_size(16)));
 typedef struct {
     lanes low, high;
     lanes poison; /* Sums x - x, which is NaN for good once an x is not finite. */
-    uint64_t edge_sum;
+    uint64_t edge_sum, triangle_sum;
 } tally;
 
 typedef struct {
@@ -58,7 +58,9 @@ static int survey_piece(void *context, lam_piece piece, lam_error *err)
             const uint64_t b = add_corner(&sum, triangle + 12);
             const uint64_t c = add_corner(&sum, triangle + 24);
             /* The edge from p to q counts p turned(q) - q turned(p). */
-            edges += turned(a) * (c - b) + turned(b) * (a - c) + turned(c) * (b - a);
+            const uint64_t own = turned(a) * (c - b) + turned(b) * (a - c) + turned(c) * (b - a);
+            edges += own;
+            sum.triangle_sum += lam_hash(own, body);
         }
         sum.edge_sum += edges * (lam_hash(body, 0) | 1);
     }
@@ -95,16 +97,17 @@ int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err)
     }
     lam_box box = lam_box_empty();
     lanes poison = {0};
-    uint64_t edge_sum = 0;
+    uint64_t edge_sum = 0, triangle_sum = 0;
     for (size_t i = 0; i < pieces; i++) {
         const tally *sum = &self.by_piece[i];
         box = lam_box_union(box, (lam_box){vec_of_lanes(sum->low), vec_of_lanes(sum->high)});
         poison += sum->poison;
         edge_sum += sum->edge_sum;
+        triangle_sum += sum->triangle_sum;
     }
     free(self.by_piece);
     const bool finite = !isnan(poison[0] + poison[1] + poison[2]);
-    *survey = (lam_survey){box, box, finite, edge_sum == 0};
+    *survey = (lam_survey){box, box, finite, edge_sum == 0, triangle_sum};
     if (!finite || lam_mesh_has_negative_body(mesh))
         find_boxes(mesh, survey);
     return 0;

@@ -8,6 +8,7 @@ typedef struct {
     lam_box reach;   /* The same, with those of negative bodies. */
     bool finite;     /* Every coordinate is a number. */
     bool watertight; /* In each body, every edge is run as often one way as the other. */
+    uint64_t hash;   /* Of the triangles of each body, whatever their order and first corners. */
 } lam_survey;
 
 int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err);

@@ -1,6 +1,7 @@
 /* A record is a slice's struct, for its plane and its counts, and then its arrays. */
 #include "slice/to_voxels_pile.h"
 
+#include "base/hash.h"
 #include "base/sort.h"
 
 #define PUT(buffer, array)                                                                         \
@@ -22,8 +23,19 @@ static int get_items(const uint8_t **from, void *to, size_t count, size_t size)
 typedef struct {
     lam_pile_entry entry;
     lam_box reach;
+    uint64_t hash;
     size_t size; /* Of the record that follows. */
 } label;
+
+static uint64_t hash_of(const lam_slice *slice)
+{
+    const lam_rings *rings = &slice->contours;
+    uint64_t hash = lam_hash_number(slice->section, slice->thickness);
+    hash = lam_hash_bytes(hash, &slice->top, sizeof slice->top);
+    hash = lam_hash_bytes(hash, &slice->slope, sizeof slice->slope);
+    hash = lam_hash_bytes(hash, rings->points.at, rings->points.count * sizeof *rings->points.at);
+    return lam_hash_bytes(hash, rings->ends.at, rings->ends.count * sizeof *rings->ends.at);
+}
 
 static label label_of(const lam_slice *slice)
 {
@@ -36,7 +48,8 @@ static label label_of(const lam_slice *slice)
                       slice->slope.y == 0;
     return (label){.entry = {box, flat ? top - slice->thickness : box.min.z, flat ? top : box.max.z,
                              slice->section, flat},
-                   .reach = slice->paths.points.count ? lam_slice_box(slice) : box};
+                   .reach = slice->paths.points.count ? lam_slice_box(slice) : box,
+                   .hash = hash_of(slice)};
 }
 
 static int pack_slice(void *context, const lam_slice_visit *visit, lam_error *err)
@@ -71,6 +84,7 @@ static int store_batch(void *context, lam_bytes result, lam_error *err)
             return -1;
         pile->box = lam_box_union(pile->box, own.entry.box);
         pile->reach = lam_box_union(pile->reach, own.reach);
+        pile->hash = lam_hash(pile->hash, own.hash);
         at += own.size;
     }
     return 0;

@@ -17,6 +17,7 @@ typedef struct {
     lam_plan_header header;
     LAM_ARRAY(lam_pile_entry) entries; /* In build order. */
     lam_box box, reach;                /* Of the material, and of that and the paths. */
+    uint64_t hash;                     /* Of the slices' planes and contours. */
     lam_spool *spool;
 } lam_pile;
 

@@ -1,8 +1,11 @@
 /* lamvox bitmap: voxels to a picture for each layer. */
 
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include "cli/fingerprint.h"
 #include "cli/grey.h"
+#include "cli/marks.h"
 #include "cli/open.h"
 #include "cli/save.h"
 #include "cli/share_options.h"
@@ -15,7 +18,7 @@ typedef struct {
     lam_stack_request request;
     int to; /* A lam_picture_format, or TO_GCVF. */
     cli_list drops;
-
+    bool with_marks;
 } arguments;
 
 #define AT(member) offsetof(arguments, member)
@@ -36,6 +39,8 @@ static const cli_option options[] = {
      .help = "swap black and white, in grey and mono"},
     {"with-support", NULL, cli_flag, AT(request.with_support),
      .help = "draw support even if the printer adds its own"},
+    {"with-marks", NULL, cli_flag, AT(with_marks),
+     .help = "draw the marks of analyze and diff, to look at them"},
     {"layers", "A:B", cli_layers, AT(request.share),
      .help = "write only layers A to B - 1, counted from 0"},
     {"shard", "I/N", cli_shard, AT(request.share), .help = "write only the Ith of N even shares"},
@@ -47,9 +52,20 @@ static void release_folder(void *folder)
     lam_folder_free(folder);
 }
 
-static int open_bundle(cli_run *run, const char *path, bool gcvf, lam_bundle *bundle,
-                       lam_error *err)
+/* A whole job may replace the stack that it is made from. A shard would lose the other layers. */
+static bool replaces_operand(const cli_run *run, const char *path, const lam_share *share)
 {
+    struct stat input, output;
+    if (run->operands.count == 0 || lam_share_is_asked(share))
+        return false;
+    return stat(run->operands.at[0], &input) == 0 && stat(path, &output) == 0 &&
+           input.st_dev == output.st_dev && input.st_ino == output.st_ino;
+}
+
+static int open_bundle(cli_run *run, const char *path, const lam_stack_request *request,
+                       lam_bundle *bundle, lam_error *err)
+{
+    const bool gcvf = request->gcvf;
     const bool piped = strcmp(path, "-") == 0;
     if (piped && isatty(STDOUT_FILENO))
         return lam_fail(err, LAM_EUSAGE,
@@ -62,7 +78,8 @@ static int open_bundle(cli_run *run, const char *path, bool gcvf, lam_bundle *bu
     } else if (piped || lam_ends_with(path, ".tar")) {
         *bundle = (lam_bundle){LAM_BUNDLE_TAR, .out = cli_output(run, true, err)};
     } else {
-        lam_folder *folder = lam_folder_open(path, err);
+        lam_folder *folder =
+            lam_folder_open(path, replaces_operand(run, path, &request->share), err);
         *bundle =
             (lam_bundle){LAM_BUNDLE_FOLDER, .folder = cli_own(run, folder, release_folder, err)};
     }
@@ -83,13 +100,15 @@ static int bitmap(cli_run *run, const void *given, lam_error *err)
         return lam_fail(err, LAM_EUSAGE, "%s: a GCVF holds only PNG pictures", path);
 
     lam_bundle bundle;
-    if (open_bundle(run, path, request.gcvf, &bundle, err) < 0)
+    if (open_bundle(run, path, &request, &bundle, err) < 0)
         return -1;
-    lam_voxels *voxels = cli_open_voxels(run, err);
+    lam_voxels *voxels = cli_fingerprinted(run, cli_open_voxels(run, err), err);
     if (voxels && lam_header_has_level(&voxels->header) && request.pixels == LAM_PIXELS_GREY)
         lam_warn(err, "only the solid of these grey voxels is drawn; 'lamvox mix' makes materials "
                       "of their values");
     voxels = cli_solid_of_grey(run, voxels, err);
+    if (!args->with_marks)
+        voxels = cli_unmarked(run, voxels, err);
     lam_stack_layout layout;
     if (!voxels || lam_stack_lay_out(&layout, &request, &voxels->header, err) < 0)
         return -1;

@@ -1,7 +1,7 @@
 /* lamvox mix: give every voxel a material, by weights and dithering. */
 #include "voxel/mix.h"
+#include "cli/fingerprint.h"
 #include "cli/open.h"
-#include "cli/save.h"
 #include "tools/tools.h"
 
 /* The name ends at the first colon, since an expression may have more. */
@@ -45,9 +45,9 @@ static int mix(cli_run *run, const void *args, lam_error *err)
     if (mixture->materials.count == 0)
         return lam_fail(err, LAM_EUSAGE,
                         "name the materials, as in --material 'hard:d<1' --material 'soft:d>=1'");
-    lam_voxels *part = cli_open_voxels(run, err);
+    lam_voxels *part = cli_fingerprinted(run, cli_open_voxels(run, err), err);
     lam_voxels *mixed = part ? cli_own_voxels(run, lam_mix(part, mixture, err), err) : NULL;
-    return mixed ? cli_write_voxels(run, mixed, err) : -1;
+    return mixed ? cli_write_filtered(run, part, mixed, err) : -1;
 }
 
 const cli_tool tool_mix = {

@@ -1,8 +1,8 @@
 /* lamvox segment: choose a solid among grey values, and clean its shape. */
 #include "solid/segment.h"
 
+#include "cli/fingerprint.h"
 #include "cli/open.h"
-#include "cli/save.h"
 #include "cli/scope.h"
 #include "tools/tools.h"
 
@@ -64,9 +64,10 @@ static int segment(cli_run *run, const void *args, lam_error *err)
     lam_scope *scope = cli_new_scope(run, err);
     lam_segmentation *work = cli_own(run, lam_alloc(1, sizeof *work, err), free, err);
     lam_voxels *source = scope && work ? cli_open_voxels(run, err) : NULL;
+    source = cli_fingerprinted(run, source, err);
     lam_voxels *result =
         source ? cli_own_voxels(run, lam_segment(scope, source, &request, work), err) : NULL;
-    if (!result || cli_write_voxels(run, result, err) < 0)
+    if (!result || cli_write_filtered(run, source, result, err) < 0)
         return -1;
     lam_segment_finish(work, err);
     report(&run->report, work, &result->header.grid);

@@ -1,6 +1,6 @@
 /* lamvox voxelize: meshes, slices and plans to voxels on one grid. */
+#include "cli/fingerprint.h"
 #include "cli/parts.h"
-#include "cli/save.h"
 #include "cli/scope.h"
 #include "cli/share_options.h"
 #include "tools/tools.h"
@@ -28,11 +28,9 @@ static lam_voxels *take_share(cli_run *run, lam_voxels *voxels, const lam_share 
     if (lam_header_need_whole(&voxels->header, "sharing", err) < 0 ||
         lam_share_choose(share, &span, err) < 0)
         return NULL;
-    if (!voxels->methods->starts_anywhere) {
-        lam_scope *scope = cli_new_scope(run, err);
-        const lam_volume *volume = scope ? lam_volume_take(scope, voxels) : NULL;
-        voxels = cli_own_voxels(run, lam_volume_stream(volume, &voxels->header, err), err);
-    }
+    voxels = cli_fingerprinted(run, voxels, err);
+    if (voxels && !voxels->methods->starts_anywhere)
+        voxels = cli_stored(run, voxels, err);
     if (voxels)
         lam_voxels_narrow(voxels, span);
     return voxels;
@@ -50,7 +48,7 @@ static int voxelize(cli_run *run, const void *given, lam_error *err)
                              : cli_voxelize_parts(run, &input, count, &args->names, err);
     if (voxels && lam_share_is_asked(&args->share))
         voxels = take_share(run, voxels, &args->share, err);
-    return voxels ? cli_write_voxels(run, voxels, err) : -1;
+    return voxels ? cli_write_unchanged(run, voxels, err) : -1;
 }
 
 const cli_tool tool_voxelize = {

@@ -1,10 +1,13 @@
 /* A header lists its materials before any layer, and a printer has few bays. So every choice is
- * made and spooled first, and a material that has been replaced everywhere is left out. */
+ * made and spooled first, and a material that has been replaced everywhere is left out.
+ * A shard cannot see what the others keep, and all must have one header. So there the weights alone
+ * decide: the part's materials stay if the weights leave a gap anywhere in the grid. */
 #include "voxel/mix.h"
 
 #include "base/number.h"
 #include "base/pool.h"
 #include "voxel/mix_choose.h"
+#include "voxel/mix_gaps.h"
 #include "voxel/mix_store.h"
 
 enum { BATCH = 4 }; /* Dithered layers are large. */
@@ -27,6 +30,7 @@ typedef struct {
     lam_mix_job job;
     lam_materials old; /* The part's; a grey solid is one material. */
     bool mixed[UINT16_MAX + 1];
+    bool shard_has_gaps;
     lam_scope scope;
     lam_voxels *again; /* The part, if it had to be stored. */
     lam_depths *depths;
@@ -148,6 +152,10 @@ static int choose_all(mixing *self, lam_voxels *part, lam_error *err)
     lam_voxels *source = find_model(self, err) < 0 ? NULL : store_if_needed(self, part, err);
     if (!source)
         return -1;
+    const int gaps = lam_header_is_whole(&part->header) ? 0 : lam_mix_has_gaps(&self->job, err);
+    if (gaps < 0)
+        return -1;
+    self->shard_has_gaps = gaps;
     if (mixture->dither != LAM_DITHER_NONE) {
         self->job.noise = self->noise = lam_blue_noise_new(mixture->seed, err);
         if (!self->noise)
@@ -207,9 +215,15 @@ static int carry_over(const mixing *self, bool of_model, lam_error *err)
     lam_mix_coding *coding = &self->result->coding;
     for (uint32_t n = 1; n <= self->old.count; n++) {
         const lam_material *old = &self->old.at[n - 1];
-        if (coding->mixed[n] != of_model || (of_model && !is_kept(self, n)))
+        const bool foreseen = !of_model || self->shard_has_gaps;
+        if (coding->mixed[n] != of_model || (!foreseen && !is_kept(self, n)))
             continue;
         int number = (int)number_of(table, old->name);
+        if (number == 0 && !foreseen && !lam_header_is_whole(self->job.header))
+            return lam_fail(err, LAM_EDATA,
+                            "a few voxels have no weight above 0 and stay '%s', which other shards "
+                            "cannot know; add --material '%s:0', or mix the whole job",
+                            old->name, old->name);
         if (number == 0)
             number = lam_materials_add(table, old->name, &old->color, old->role, err);
         if (number < 0)

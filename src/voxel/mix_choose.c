@@ -7,8 +7,6 @@
 #include "base/simd.h"
 #include "voxel/formula.h"
 
-#define VARIABLES "xyzvd"
-
 enum { CHUNK = 4096, LEAST_STEPS_PER_VOXEL = 256, MOST_DEPTH_STEPS = 1 << 19 };
 
 /* Voxels of one value, side by side along X. */
@@ -47,7 +45,8 @@ int lam_mix_note_uses(const char *text, unsigned *uses, lam_error *err)
 {
     double any = 0;
     double *const columns[LAM_MIX_VARIABLE_COUNT] = {&any, &any, &any, &any, &any};
-    lam_formula *formula = lam_formula_new(LAM_FORMULA_WEIGHT, text, VARIABLES, columns, err);
+    lam_formula *formula =
+        lam_formula_new(LAM_FORMULA_WEIGHT, text, LAM_MIX_VARIABLES, columns, err);
     if (!formula)
         return -1;
     *uses |= lam_formula_uses(formula);
@@ -66,7 +65,7 @@ static int prepare_ingredient(lam_chooser *self, ingredient *one, const char *te
     double *columns[LAM_MIX_VARIABLE_COUNT];
     for (size_t i = 0; i < LAM_COUNT(columns); i++)
         columns[i] = self->columns[i];
-    one->formula = lam_formula_new(LAM_FORMULA_WEIGHT, text, VARIABLES, columns, err);
+    one->formula = lam_formula_new(LAM_FORMULA_WEIGHT, text, LAM_MIX_VARIABLES, columns, err);
     if (!one->formula)
         return -1;
     const unsigned uses = lam_formula_uses(one->formula) & ~(1U << LAM_Z);

@@ -7,6 +7,7 @@
 
 /* The variables of a weight. The first three are the axes. */
 enum { LAM_MIX_GREY = 3, LAM_MIX_DEPTH, LAM_MIX_VARIABLE_COUNT };
+#define LAM_MIX_VARIABLES "xyzvd"
 
 /* Sets bit i of *uses if variable i stands in the expression. */
 int lam_mix_note_uses(const char *text, unsigned *uses, lam_error *err);

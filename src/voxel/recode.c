@@ -1,5 +1,10 @@
 #include "voxel/recode.h"
 
+#include <stdatomic.h>
+
+#include "base/hash.h"
+#include "model/fingerprint.h"
+
 typedef struct {
     lam_voxels base;
     lam_voxels_class methods;
@@ -7,6 +12,8 @@ typedef struct {
     size_t values;
     uint32_t *table;
     uint64_t *counts;
+    bool fingerprinting;
+    _Atomic uint64_t layer_sum; /* Of the layers' hashes, which come in any order. */
 } recoder;
 
 typedef struct {
@@ -36,10 +43,13 @@ static int claim(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *
 
 static int make(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer, lam_error *err)
 {
-    const recoder *self = (const recoder *)voxels;
+    recoder *self = (recoder *)voxels;
     const workspace *work = scratch;
     if (self->source->methods->make(self->source, work->inner, z, layer, err) < 0)
         return -1;
+    if (self->fingerprinting)
+        atomic_fetch_add(&self->layer_sum,
+                         lam_hash_bytes(z, layer->runs.at, layer->runs.count * sizeof(lam_run)));
     if (self->counts)
         lam_layer_tally(layer, work->counts);
     if (self->table)
@@ -49,8 +59,14 @@ static int make(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
 
 static int finish(lam_voxels *voxels, lam_error *err)
 {
-    lam_voxels *source = ((recoder *)voxels)->source;
-    return source->methods->finish ? source->methods->finish(source, err) : 0;
+    const recoder *self = (const recoder *)voxels;
+    lam_voxels *source = self->source;
+    if (source->methods->finish && source->methods->finish(source, err) < 0)
+        return -1;
+    voxels->header.fingerprint = self->fingerprinting
+                                     ? lam_fingerprint(&voxels->header, self->layer_sum)
+                                     : source->header.fingerprint;
+    return 0;
 }
 
 /* A scan frees its threads' scratch one after another, so their counts are gathered here. */
@@ -95,6 +111,16 @@ lam_voxels *lam_voxels_recode(lam_voxels *source, const lam_header *header, cons
     }
     if (table)
         memcpy(self->table, table, self->values * sizeof *table);
+    return &self->base;
+}
+
+lam_voxels *lam_voxels_fingerprinting(lam_voxels *source, lam_error *err)
+{
+    recoder *self = (recoder *)lam_voxels_recode(source, &source->header, NULL, NULL, err);
+    if (!self)
+        return NULL;
+    self->fingerprinting = true;
+    self->methods.starts_anywhere = false;
     return &self->base;
 }
 

@@ -10,6 +10,10 @@
 lam_voxels *lam_voxels_recode(lam_voxels *source, const lam_header *header, const uint32_t *table,
                               uint64_t *counts, lam_error *err);
 
+/* The same voxels, all of which are then read. At the end of a scan, their header has a fingerprint
+ * of their values, as has that of any recoding of them. */
+lam_voxels *lam_voxels_fingerprinting(lam_voxels *source, lam_error *err);
+
 /* Makes a header of grey values into one of a single model material. */
 int lam_header_make_solid(lam_header *header, lam_error *err);
 

@@ -46,7 +46,7 @@ class Version1(support.TestCase):
             "stack.min-layers": "4", "stack.support": "drawn", "support.density": "1.25"}.items()})
 
     def test_a_stack_means_what_a_new_one_of_the_same_voxels_means(self):
-        self.lamvox(["bitmap -o new", FROZEN / "materials-1.lvox"], says="padded")
+        self.lamvox(["bitmap --with-marks -o new", FROZEN / "materials-1.lvox"], says="padded")
         for stack in map(stacks.Stack, (FROZEN / "stack-1", "new")):
             self.assert_same(stack.values(), np.pad(VALUES, [(0, 2), (0, 0), (0, 0)]))
             self.assertEqual((stack.size, stack.pitch, stack.origin, stack.materials),

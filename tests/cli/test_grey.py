@@ -1,5 +1,6 @@
 """Grey voxels that state a level serve wherever a solid is wanted."""
 
+import re
 import unittest
 from dataclasses import replace
 
@@ -11,6 +12,11 @@ import support
 STORED = np.random.default_rng(1).integers(0, 1000, (6, 7, 8))
 GREY = lvox.Voxels(STORED, grey={"scale": -1, "offset": 1000, "level": 400})
 SOLID = STORED <= 600
+
+
+def without_fingerprint(result):
+    """Return an output less the fingerprint in its manifest, which tells one input from another."""
+    return re.sub(b'fingerprint="[0-9a-f]+"', b"", result.out)
 
 
 class Grey(support.TestCase):
@@ -30,8 +36,9 @@ class Grey(support.TestCase):
                 ("estimate --json", 0, None), ("convert --to binvox", 0, "only the solid"),
                 ("convert --to vox", 0, "only the solid"), ("bitmap --shard 2/3", 0, None)):
             with self.subTest(command=command):
-                self.assertEqual(self.lamvox(command, lvox.encode(GREY), status, says).out,
-                                 self.lamvox(command, solid, status).out)
+                self.assertEqual(
+                    without_fingerprint(self.lamvox(command, lvox.encode(GREY), status, says)),
+                    without_fingerprint(self.lamvox(command, solid, status)))
 
     def test_without_a_level_the_cure_is_named(self):
         for command in ("support", "bitmap -o out", "analyze", "estimate", "slice -o x.slc",
@@ -44,8 +51,8 @@ class Grey(support.TestCase):
 
     def test_a_shard_of_a_source_that_skips_layers(self):
         self.lamvox("convert grey.lvox -o grey.nrrd")
-        self.assertEqual(self.lamvox("bitmap --shard 2/3 grey.nrrd").out,
-                         self.pipe("segment grey.nrrd", "bitmap --shard 2/3").out)
+        self.assertEqual(without_fingerprint(self.lamvox("bitmap --shard 2/3 grey.nrrd")),
+                         without_fingerprint(self.pipe("segment grey.nrrd", "bitmap --shard 2/3")))
 
     def test_union(self):
         for command, says in (("grey.lvox part.lvox", None), ("part.lvox grey.lvox", None),

@@ -53,7 +53,7 @@ class Mistakes(support.TestCase):
         self.lamvox("diff --align far.stl far.gcvf")
 
     def test_the_wrong_kind_of_file_names_the_way_on(self):
-        self.lamvox("bitmap --voxel 1 box.stl -o box.tar")
+        self.outside("tar", "-cf", "box.tar", "box.stl")
         self.lamvox("voxelize --voxel 1 box.stl -o box.lvox")
         self.pipe("slice --layer 1 box.stl", "raster --width 2", "gcode -o box.gm")
         for command, why in (("info box.tar", "a tar.*unpack"), ("support box.gm", "a program"),

@@ -44,7 +44,7 @@ class Overwrite(support.TestCase):
     def test_tolerances(self):
         shutil.copy(support.ROOT / "tests/frozen/tolerances-1.xml", "limits")
         for option in ("--report", "--map"):
-            self.assert_refused(["orient -q --tolerances limits", option, "limits", support.BRACKET],
+            self.assert_refused([f"orient -q --tolerances limits {option} limits", support.BRACKET],
                                 READS)
 
     def test_the_files_of_a_stack(self):

@@ -119,7 +119,7 @@ static int read_stack(fuzz_reading *reading, lam_error *err)
     lam_findings findings = {0};
     int status = reading->folder
                      ? lam_shelf_of_folder(&stack->shelf, lam_input_name(reading->in), err)
-                     : lam_shelf_of_zip(&stack->shelf, reading->in, err);
+                     : lam_shelf_of_archive(&stack->shelf, reading->in, err);
     if (status == 0 && (status = lam_stack_find(stack, err)) == 0) {
         lam_stack_settle_pitch(stack, lam_xyz(LAM_UNSET, LAM_UNSET, LAM_UNSET));
         status = reading->checking ? lam_stack_check(stack, &findings, err)
