@@ -1,5 +1,7 @@
 #include "orient/judge.h"
 
+#include <assert.h>
+
 #include "base/pool.h"
 #include "orient/facing.h"
 #include "orient/placing.h"
@@ -179,6 +181,7 @@ static void set_stance(lam_pose *pose, const lam_judge *judge, const lam_base *b
 int lam_judge_poses(const lam_judge *judge, unsigned worker, lam_care care, lam_vec up,
                     lam_pose *poses, int count, lam_error *err)
 {
+    assert(count == 1 || count == 2);
     const lam_goal *goal = judge->goal;
     lam_judge_desk *desk = &judge->desks[worker];
     const bool all = care == LAM_FULLY, needs_footing = lam_goal_needs_footing(goal);
