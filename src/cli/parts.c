@@ -169,6 +169,8 @@ static uint64_t hash_part(uint64_t hash, const part *one)
                                    body->outward_only};
         hash = lam_hash_bytes(hash, traits, sizeof traits);
     }
+    for (int axis = 0; axis < 3; axis++)
+        hash = lam_hash_number(hash, mesh->origin.at[axis]);
     return lam_hash(hash, one->solid.survey.hash);
 }
 

@@ -1,5 +1,6 @@
 #include "format/tar_read.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -144,6 +145,7 @@ static void complete_names(extension *next, const lam_tar_header *header)
 /* Drops the empty steps of a path and those of ".", and resolves "..". */
 static void normalize(char *path)
 {
+    assert(path);
     size_t length = 0;
     char *rest = path;
     for (const char *step; (step = strsep(&rest, "/"));) {
@@ -185,7 +187,7 @@ static int put_member(lam_tar *tar, char *name, member content, lam_error *err)
 /* A hard link names an earlier file from the top; a symbolic one, any file from its own folder. */
 static int add_link(lam_tar *tar, extension *next, bool hard, lam_error *err)
 {
-    char path[2 * LONGEST_NAME + sizeof "/../"];
+    char path[sizeof next->name + sizeof "/../" + sizeof next->link];
     snprintf(path, sizeof path, "%s/../%s", hard ? "" : next->name, next->link);
     const int target = member_named(tar, path, err);
     if (target < 0)
