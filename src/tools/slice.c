@@ -1,6 +1,7 @@
 /* lamvox slice: a mesh or voxels to level contours. */
 #include <stdatomic.h>
 
+#include "cli/marks.h"
 #include "cli/save.h"
 #include "cli/scope.h"
 #include "cli/slice_io.h"
@@ -169,6 +170,8 @@ static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input,
 {
     lam_scope *scope = cli_new_scope(run, err);
     lam_voxels *voxels = scope ? cli_read_voxels(run, input, err) : NULL;
+    if (!self->args.material)
+        voxels = cli_unmarked(run, voxels, err);
     const int material =
         voxels ? find_material(self->args.material, &voxels->header.materials, err) : -1;
     if (material < 0)
