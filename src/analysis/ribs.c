@@ -7,24 +7,36 @@
 #include "voxel/masks.h"
 #include "voxel/regrid.h"
 
-/* An edge of 38 degrees cannot keep the very same run over so many rows, nor a length within one
- * voxel over so many. */
-enum { EQUAL_ROWS = 4, STEADY_ROWS = 6, STEADY_DIAGONAL_ROWS = 4 };
-enum { REACH = STEADY_ROWS - 1, WINDOW = 2 * REACH + 1 };
+/* An edge of 38 degrees cannot keep the very same run over so many steps, nor a length within one
+ * voxel over so many. Steps that are shorter than the coarsest pitch must be more in proportion. */
+enum { EQUAL_STEPS = 3, STEADY_STEPS = 5, STEADY_DIAGONAL_STEPS = 3 };
+enum { MOST_PROPORTION = 16, WINDOW = 2 * STEADY_STEPS * MOST_PROPORTION + 1 };
+
+typedef struct {
+    int dy, dz;
+    int equal, steady; /* The steps that make a run's sides parallel. */
+} direction;
 
 typedef struct {
     const lam_volume *space;
     double width;
     bool open_outside;
+    uint32_t reach;          /* In layers. */
+    direction directions[4]; /* Y, Z and their diagonals. */
 } finder;
 
-/* The layers around the one being made. Layer z is in page z % WINDOW. */
+/* The layers around the one being made. page_of() tells where each is. */
 typedef struct {
     lam_page pages[WINDOW];
     uint32_t end; /* Of the layers that have been read. */
 } window;
 
 typedef enum { TAPERED, CLOSED, PARALLEL } profile;
+
+static uint32_t page_of(const finder *self, uint32_t z)
+{
+    return z % (2 * self->reach + 1);
+}
 
 static uint32_t length_of(lam_span run)
 {
@@ -39,7 +51,8 @@ static lam_span touching(const finder *self, const window *layers, int64_t y, in
     const uint32_t *size = self->space->size;
     if (y < 0 || z < 0 || y >= size[LAM_Y] || z >= size[LAM_Z])
         return (lam_span){0, self->open_outside ? UINT32_MAX / 2 : 0};
-    const lam_row row = lam_layer_row(&layers->pages[z % WINDOW].layer, (uint32_t)y);
+    const lam_row row =
+        lam_layer_row(&layers->pages[page_of(self, (uint32_t)z)].layer, (uint32_t)y);
     const lam_run *each = row.begin;
     for (size_t count = lam_row_count(row); count > 1; count -= count / 2)
         each += each[count / 2 - 1].end < run.first ? count / 2 : 0;
@@ -54,18 +67,18 @@ static lam_span touching(const finder *self, const window *layers, int64_t y, in
     return found;
 }
 
-/* How the run goes on to both sides, in steps of `dy` rows and `dz` layers. It is CLOSED if it ends
- * without growing. */
+/* How the run goes on to both sides. It is CLOSED if it ends without growing. */
 static profile profile_along(const finder *self, const window *layers, uint32_t y, uint32_t z,
-                             lam_span run, int dy, int dz)
+                             lam_span run, const direction *way)
 {
-    int equal = 1, steady = 1;
+    int equal = 0, steady = 0;
     bool grows = false;
     for (int side = -1; side <= 1; side += 2) {
         lam_span next = run;
         bool is_equal = true, is_steady = true;
-        for (int64_t step = 1; step <= REACH; step++) {
-            next = touching(self, layers, y + side * step * dy, z + side * step * dz, next);
+        for (int64_t step = 1; step <= way->steady; step++) {
+            next =
+                touching(self, layers, y + side * step * way->dy, z + side * step * way->dz, next);
             grows = grows || length_of(next) > length_of(run);
             if (length_of(next) == 0 || length_of(next) > length_of(run))
                 break;
@@ -75,7 +88,7 @@ static profile profile_along(const finder *self, const window *layers, uint32_t 
             steady += is_steady;
         }
     }
-    if (equal >= EQUAL_ROWS || steady >= (dy && dz ? STEADY_DIAGONAL_ROWS : STEADY_ROWS))
+    if (equal >= way->equal || steady >= way->steady)
         return PARALLEL;
     return grows ? TAPERED : CLOSED;
 }
@@ -88,10 +101,9 @@ static bool is_in_rib(const finder *self, const window *layers, uint32_t y, uint
         return false;
     if (self->open_outside && (run.first == 0 || run.end == self->space->size[LAM_X]))
         return false;
-    static const int steps[][2] = {{1, 0}, {0, 1}, {1, 1}, {1, -1}};
     bool parallel = false;
-    for (size_t i = 0; i < LAM_COUNT(steps); i++) {
-        const profile found = profile_along(self, layers, y, z, run, steps[i][0], steps[i][1]);
+    for (size_t i = 0; i < LAM_COUNT(self->directions); i++) {
+        const profile found = profile_along(self, layers, y, z, run, &self->directions[i]);
         if (found == TAPERED)
             return false;
         parallel = parallel || (found == PARALLEL && i < 2);
@@ -104,12 +116,12 @@ static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer
 {
     const finder *self = context;
     window *layers = desk->own;
-    const uint32_t end = LAM_MIN(z + REACH + 1, self->space->size[LAM_Z]);
-    for (uint32_t k = LAM_MAX(layers->end, z - LAM_MIN(z, REACH)); k < end; k++)
-        if (!lam_volume_read(self->space, k, &layers->pages[k % WINDOW], err))
+    const uint32_t end = LAM_MIN(z + self->reach + 1, self->space->size[LAM_Z]);
+    for (uint32_t k = LAM_MAX(layers->end, z - LAM_MIN(z, self->reach)); k < end; k++)
+        if (!lam_volume_read(self->space, k, &layers->pages[page_of(self, k)], err))
             return -1;
     layers->end = end;
-    const lam_layer *own = &layers->pages[z % WINDOW].layer;
+    const lam_layer *own = &layers->pages[page_of(self, z)].layer;
     for (uint32_t y = 0; y < own->height; y++) {
         const lam_row row = lam_layer_row(own, y);
         for (const lam_run *each = row.begin; each < row.end; each++) {
@@ -128,9 +140,31 @@ static void free_window(void *own)
         lam_page_free(&((window *)own)->pages[i]);
 }
 
-static const lam_volume *ribs_across(lam_scope *scope, finder self, lam_axis axis)
+static direction direction_of(int dy, int dz, double proportion)
 {
-    self.space = lam_volume_axis_to_x(scope, self.space, axis);
+    const int steady = dy && dz ? STEADY_DIAGONAL_STEPS : STEADY_STEPS;
+    proportion -= 1e-6;
+    return (direction){.dy = dy,
+                       .dz = dz,
+                       .equal = (int)ceil(EQUAL_STEPS * proportion),
+                       .steady = (int)ceil(steady * proportion)};
+}
+
+static const lam_volume *ribs_across(lam_scope *scope, const lam_volume *space, lam_vec widths,
+                                     bool open_outside, lam_axis axis)
+{
+    const double coarsest = fmin(widths.x, fmin(widths.y, widths.z));
+    const double rows = widths.at[axis == LAM_X ? LAM_Y : LAM_X] / coarsest;
+    const double layers = widths.at[axis == LAM_Z ? LAM_Y : LAM_Z] / coarsest;
+    const double most = fmax(rows, layers);
+    if (most > MOST_PROPORTION)
+        return lam_mask_minus(scope, space, space);
+    const finder self = {.space = lam_volume_axis_to_x(scope, space, axis),
+                         .width = widths.at[axis],
+                         .open_outside = open_outside,
+                         .reach = (uint32_t)ceil(STEADY_STEPS * most),
+                         .directions = {direction_of(1, 0, rows), direction_of(0, 1, layers),
+                                        direction_of(1, 1, most), direction_of(1, -1, most)}};
     if (!self.space)
         return NULL;
     lam_recipe recipe = lam_recipe_like(self.space);
@@ -148,9 +182,7 @@ const lam_volume *lam_find_ribs(lam_scope *scope, const lam_volume *space, lam_v
     const size_t mark = scope->volumes.count;
     const lam_volume *ribs = NULL;
     for (lam_axis axis = LAM_X; axis <= LAM_Z; axis++) {
-        const finder self = {
-            .space = space, .width = widths.at[axis], .open_outside = open_outside};
-        const lam_volume *found = ribs_across(scope, self, axis);
+        const lam_volume *found = ribs_across(scope, space, widths, open_outside, axis);
         ribs = lam_scope_keep(scope, mark, ribs ? lam_mask_or(scope, ribs, found) : found);
         if (!ribs)
             return NULL;

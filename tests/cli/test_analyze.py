@@ -159,9 +159,10 @@ class Walls(Analysis):
     def test_steps_and_edges_are_no_ribs_however_they_are_turned(self):
         rng = np.random.default_rng(4)
         part = join(prism([(0, 0), (8, 0), (8, 8)], 3), box((5, 1, 2), (7, 3, 3.5)))
-        for _ in range(12):
+        for pitch in ("0.1", "0.06,0.12,0.04") * 6:
             pose = turned(part, tuple(rng.normal(size=3)), rng.choice([3, 20, 70]))
-            self.assertEqual(self.kinds(pose, "--min-wall 1 --min-gap 1 --voxel 0.1", None), {})
+            self.assertEqual(self.kinds(pose, f"--min-wall 1 --min-gap 1 --voxel {pitch}", None),
+                             {})
 
     def test_each_axis_may_have_its_own_limit(self):
         plate = box((0, 0, 0), (10, 10, 0.6))
