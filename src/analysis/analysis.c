@@ -3,6 +3,7 @@
 #include "analysis/cavities.h"
 #include "analysis/islands.h"
 #include "analysis/lost.h"
+#include "analysis/marks.h"
 #include "analysis/narrow.h"
 #include "analysis/small_holes.h"
 #include "analysis/specks.h"
@@ -194,14 +195,12 @@ lam_voxels *lam_analysis_marked(lam_scope *scope, const lam_analysis *result,
     for (int kind = 0; kind < LAM_FLAW_KINDS; kind++) {
         if (!result->masks[kind])
             continue;
-        const int number =
-            lam_materials_add(&marked.materials, lam_choice_name(LAM_FLAWS, kind).text,
-                              &colors[kind], LAM_ROLE_MARK, scope->err);
-        if (number < 0)
-            return NULL;
-        volume = lam_scope_keep(
-            scope, mark, lam_volume_paint(scope, volume, result->masks[kind], (uint32_t)number));
+        const lam_word name = lam_choice_name(LAM_FLAWS, kind);
+        volume = lam_scope_keep(scope, mark,
+                                lam_volume_mark(scope, volume, result->part, result->masks[kind],
+                                                name.text, colors[kind], &marked.materials));
     }
-    lam_materials_settle(&marked.materials, scope->err);
+    /* Marks of one kind are meant to have nearly one colour, so that is worth no warning. */
+    lam_materials_settle(&marked.materials, &(lam_error){0});
     return lam_volume_stream(volume, &marked, scope->err);
 }

@@ -24,24 +24,6 @@ static int list_regions(lam_comparison *result, const lam_volume *mask, lam_diff
     return status;
 }
 
-/* Adds to counts[v] the number of voxels of a mask that have the value v in `labels`. */
-static int tally_within(lam_scope *scope, const lam_volume *labels, const lam_volume *mask,
-                        uint64_t *counts)
-{
-    const lam_volume *within = lam_volume_paint(scope, labels, lam_mask_not(scope, mask), 0);
-    int status = within ? 0 : -1;
-    lam_page page = {0};
-    for (uint32_t z = 0; status == 0 && z < within->size[LAM_Z]; z++) {
-        const lam_layer *layer = lam_volume_read(within, z, &page, scope->err);
-        if (layer)
-            lam_layer_tally(layer, counts);
-        else
-            status = -1;
-    }
-    lam_page_free(&page);
-    return status;
-}
-
 /* Lists the regions where `found` has other materials in place of material `number` of `wanted`.
  * The wrong voxels of a dither are scattered, and the windows that hold them join them. */
 static int list_replacements(lam_scope *scope, const lam_comparand *wanted,
@@ -51,7 +33,7 @@ static int list_replacements(lam_scope *scope, const lam_comparand *wanted,
     const lam_volume *replaced =
         lam_mask_and(scope, misplaced->voxels, lam_mask_of_material(scope, wanted, number));
     uint64_t counts[LAM_MAX_MATERIALS + 1] = {0};
-    if (tally_within(scope, found->labels, replaced, counts) < 0)
+    if (lam_volume_tally_within(scope, found->labels, replaced, counts) < 0)
         return -1;
     for (uint32_t other = 1; other <= found->materials.count; other++) {
         if (counts[other] == 0)

@@ -78,8 +78,6 @@ static double print_materials(const cli_figures *figures, const cli_estimate_rep
     lam_json_array(figures->json, "materials");
     for (uint32_t i = 0; i < report->materials->count; i++) {
         const lam_material *material = &report->materials->at[i];
-        if (material->role == LAM_ROLE_MARK)
-            continue;
         const double volume = report->estimate.volumes[i];
         const double mass = volume * report->densities[i] / 1000;
         const double cost = mass * report->prices[i] / 1000;

@@ -1,6 +1,7 @@
 #include "cli/shape.h"
 
 #include "cli/grey.h"
+#include "cli/marks.h"
 #include "cli/parts.h"
 #include "cli/programs.h"
 #include "cli/slice_io.h"
@@ -38,7 +39,8 @@ static int read_voxels(cli_run *run, const cli_input *input, cli_shape *shape, l
 {
     shape->voxels = input->format == &lam_format_stack ? open_with_gaps(run, input, shape, err)
                                                        : cli_read_any_grid(run, input, err);
-    if (!(shape->voxels = cli_solid_of_grey(run, shape->voxels, err)))
+    shape->voxels = cli_unmarked(run, cli_solid_of_grey(run, shape->voxels, err), err);
+    if (!shape->voxels)
         return -1;
     const lam_header *header = &shape->voxels->header;
     if (lam_header_need_materials(header, "a comparison", err) < 0)

@@ -3,6 +3,7 @@
 
 #include "analysis/analysis.h"
 #include "cli/grey.h"
+#include "cli/marks.h"
 #include "cli/save.h"
 #include "cli/solid.h"
 #include "tools/tools.h"
@@ -180,7 +181,8 @@ static lam_voxels *open_part(cli_run *run, lam_analysis_request *request, lam_er
     if (cli_open(run, 0, &input, err) < 0)
         return NULL;
     if (input.format->kind != LAM_KIND_MESH)
-        return cli_solid_of_grey(run, cli_read_voxels(run, &input, err), err);
+        return cli_solid_of_grey(run, cli_unmarked(run, cli_read_voxels(run, &input, err), err),
+                                 err);
     if (cli_read_solid(run, &input, &solid, err) < 0)
         return NULL;
     request->mesh = solid.mesh;

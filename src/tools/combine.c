@@ -3,6 +3,7 @@
 
 #include "cli/grey.h"
 #include "cli/grid_options.h"
+#include "cli/marks.h"
 #include "cli/save.h"
 #include "cli/scope.h"
 #include "cli/solid.h"
@@ -19,7 +20,7 @@ static lam_voxels *read_beside(cli_run *run, const cli_input *input, const lam_g
                                lam_error *err)
 {
     if (input->format->kind != LAM_KIND_MESH)
-        return cli_read_voxels(run, input, err);
+        return cli_unmarked(run, cli_read_voxels(run, input, err), err);
     cli_solid solid;
     if (cli_read_solid(run, input, &solid, err) < 0)
         return NULL;
@@ -61,7 +62,7 @@ static int combine(cli_run *run, const void *args, lam_error *err)
     const bool lead =
         inputs[0].format->kind == LAM_KIND_MESH && inputs[1].format->kind != LAM_KIND_MESH;
     lam_voxels *operands[2];
-    operands[lead] = cli_read_voxels(run, &inputs[lead], err);
+    operands[lead] = cli_unmarked(run, cli_read_voxels(run, &inputs[lead], err), err);
     operands[!lead] =
         operands[lead] ? read_beside(run, &inputs[!lead], &operands[lead]->header.grid, err) : NULL;
     const lam_boolean how = *(const lam_boolean *)args;

@@ -3,6 +3,7 @@
 
 #include "cli/estimate_report.h"
 #include "cli/grey.h"
+#include "cli/marks.h"
 #include "cli/open.h"
 #include "cli/programs.h"
 #include "format/profile.h"
@@ -135,7 +136,8 @@ static lam_voxels *open_part(cli_run *run, const cli_input *input, bool *printer
         return NULL;
     const double layer = run->shared.layer;
     run->shared.layer = input->format->kind == LAM_KIND_VOXELS ? 0 : layer;
-    lam_voxels *part = cli_solid_of_grey(run, cli_read_voxels(run, input, err), err);
+    lam_voxels *part =
+        cli_solid_of_grey(run, cli_unmarked(run, cli_read_voxels(run, input, err), err), err);
     if (!part || lam_header_need_materials(&part->header, "an estimate", err) < 0 ||
         lam_header_need_whole(&part->header, "an estimate", err) < 0)
         return NULL;
@@ -233,8 +235,6 @@ static int settle_materials(const overrides *given, cli_estimate_report *report,
         report->prices[m] =
             lam_or(support ? printer->support.price : LAM_UNSET, printer->material.price);
     }
-    if (lam_materials_find_role(materials, LAM_ROLE_MARK))
-        lam_warn(err, "marked voxels are left out; estimate the part before it is marked");
     return apply_names(&given->densities, materials, report->densities, err) < 0
                ? -1
                : apply_names(&given->prices, materials, report->prices, err);

@@ -1,6 +1,7 @@
 /* lamvox mix: give every voxel a material, by weights and dithering. */
 #include "voxel/mix.h"
 #include "cli/fingerprint.h"
+#include "cli/marks.h"
 #include "cli/open.h"
 #include "tools/tools.h"
 
@@ -46,6 +47,7 @@ static int mix(cli_run *run, const void *args, lam_error *err)
         return lam_fail(err, LAM_EUSAGE,
                         "name the materials, as in --material 'hard:d<1' --material 'soft:d>=1'");
     lam_voxels *part = cli_fingerprinted(run, cli_open_voxels(run, err), err);
+    part = cli_uncovered(run, part, err);
     lam_voxels *mixed = part ? cli_own_voxels(run, lam_mix(part, mixture, err), err) : NULL;
     return mixed ? cli_write_filtered(run, part, mixed, err) : -1;
 }

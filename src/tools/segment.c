@@ -2,6 +2,7 @@
 #include "solid/segment.h"
 
 #include "cli/fingerprint.h"
+#include "cli/marks.h"
 #include "cli/open.h"
 #include "cli/scope.h"
 #include "tools/tools.h"
@@ -64,7 +65,7 @@ static int segment(cli_run *run, const void *args, lam_error *err)
     lam_scope *scope = cli_new_scope(run, err);
     lam_segmentation *work = cli_own(run, lam_alloc(1, sizeof *work, err), free, err);
     lam_voxels *source = scope && work ? cli_open_voxels(run, err) : NULL;
-    source = cli_fingerprinted(run, source, err);
+    source = cli_unmarked(run, cli_fingerprinted(run, source, err), err);
     lam_voxels *result =
         source ? cli_own_voxels(run, lam_segment(scope, source, &request, work), err) : NULL;
     if (!result || cli_write_filtered(run, source, result, err) < 0)

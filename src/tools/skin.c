@@ -2,6 +2,7 @@
 #include "solid/skin.h"
 
 #include "base/words.h"
+#include "cli/marks.h"
 #include "cli/save.h"
 #include "cli/scope.h"
 #include "cli/slice_io.h"
@@ -88,7 +89,7 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
 static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input, lam_error *err)
 {
     lam_scope *scope = cli_new_scope(run, err);
-    lam_voxels *voxels = scope ? cli_read_voxels(run, input, err) : NULL;
+    lam_voxels *voxels = scope ? cli_unmarked(run, cli_read_voxels(run, input, err), err) : NULL;
     if (!voxels)
         return NULL;
     self->origin = lam_grid_take_origin(&voxels->header.grid);

@@ -1,5 +1,6 @@
 /* lamvox support: add support under overhangs. */
 #include "cli/grey.h"
+#include "cli/marks.h"
 #include "cli/open.h"
 #include "cli/save.h"
 #include "tools/tools.h"
@@ -35,7 +36,8 @@ static void report(lam_json *json, const lam_header *header, const lam_support_f
 
 static int support(cli_run *run, const void *args, lam_error *err)
 {
-    lam_voxels *part = cli_solid_of_grey(run, cli_open_voxels(run, err), err);
+    lam_voxels *part =
+        cli_solid_of_grey(run, cli_unmarked(run, cli_open_voxels(run, err), err), err);
     if (!part)
         return -1;
     lam_support_rules rules = *(const lam_support_rules *)args;

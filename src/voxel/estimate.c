@@ -8,7 +8,6 @@ typedef struct {
 } stock;
 
 typedef struct {
-    const lam_materials *materials;
     stock *by_worker;
 } stocktaking;
 
@@ -21,7 +20,7 @@ static int count_layer(void *context, const lam_visit *visit, lam_error *err)
         const lam_row row = lam_layer_row(visit->layer, y);
         uint32_t first = UINT32_MAX, end = 0, x = 0, filled = 0;
         for (const lam_run *run = row.begin; run < row.end; x = run++->end) {
-            if (!run->value || self->materials->at[run->value - 1].role == LAM_ROLE_MARK)
+            if (!run->value)
                 continue;
             mine->counts[run->value - 1] += run->end - x;
             filled += run->end - x;
@@ -39,7 +38,7 @@ int lam_estimate_start(lam_voxels *voxels, lam_estimate *estimate, lam_extent *e
                        lam_error *err)
 {
     const lam_header *header = &voxels->header;
-    stocktaking self = {&header->materials, lam_alloc(lam_threads(), sizeof(stock), err)};
+    stocktaking self = {lam_alloc(lam_threads(), sizeof(stock), err)};
     if (!self.by_worker)
         return -1;
     for (unsigned i = 0; i < lam_threads(); i++)

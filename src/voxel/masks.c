@@ -103,3 +103,26 @@ const lam_volume *lam_volume_paint(lam_scope *scope, const lam_volume *volume,
 {
     return merge(scope, (operands){volume, mask, .paints = true, .argument = value});
 }
+
+int lam_volume_tally_within(lam_scope *scope, const lam_volume *volume, const lam_volume *mask,
+                            uint64_t *counts)
+{
+    const size_t mark = scope->volumes.count;
+    const lam_volume *within = lam_volume_paint(scope, volume, lam_mask_not(scope, mask), 0);
+    if (!within)
+        return -1;
+    const uint64_t empty = counts[0] + mask->filled - within->filled;
+    int status = 0;
+    lam_page page = {0};
+    for (uint32_t z = 0; status == 0 && z < within->size[LAM_Z]; z++) {
+        const lam_layer *layer = lam_volume_read(within, z, &page, scope->err);
+        if (layer)
+            lam_layer_tally(layer, counts);
+        else
+            status = -1;
+    }
+    counts[0] = empty;
+    lam_page_free(&page);
+    lam_scope_keep(scope, mark, NULL);
+    return status;
+}

@@ -19,3 +19,7 @@ const lam_volume *lam_mask_minus(lam_scope *scope, const lam_volume *a, const la
 /* A copy of `volume` that has `value` wherever `mask` is set. */
 const lam_volume *lam_volume_paint(lam_scope *scope, const lam_volume *volume,
                                    const lam_volume *mask, uint32_t value);
+
+/* Adds to counts[v] the number of voxels of a mask that have the value v in `volume`. */
+int lam_volume_tally_within(lam_scope *scope, const lam_volume *volume, const lam_volume *mask,
+                            uint64_t *counts);

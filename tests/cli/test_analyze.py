@@ -102,6 +102,45 @@ class Widget(Analysis):
         self.assertTrue(lvox.decode(result.out).where("mark").any())
 
 
+class Marks(Analysis):
+    def setUp(self):
+        super().setUp()
+        self.pipe(["voxelize --resolution 150", WIDGET],
+                  "mix --material hard:x<9 --material soft:x>=9 -o plain.lvox")
+        self.lamvox("analyze -q --min-wall 1 --min-hole-area 50 plain.lvox -o marked.lvox",
+                    status=1)
+
+    def test_verbs_see_the_part_under_the_marks(self):
+        self.assertIn("thin_wall in soft",
+                      [each.name for each in lvox.read("marked.lvox").materials])
+        solids.write_stl("cut.stl", box((0, 0, 2), (20, 30, 6)))
+        for command in ("support {}", "combine --op intersect {} cut.stl", "combine cut.stl {}"):
+            with self.subTest(command):
+                plain = self.voxels(command.format("plain.lvox"))
+                marked = self.voxels(command.format("marked.lvox"), says="marks are not printed")
+                self.assertEqual(marked.materials, plain.materials)
+                self.assert_same(marked.values, plain.values)
+        for command in ("estimate -q --json --printer j750", "convert -q --to binvox"):
+            with self.subTest(command):
+                self.assertEqual(self.lamvox(f"{command} marked.lvox").out,
+                                 self.lamvox(f"{command} plain.lvox").out)
+        self.lamvox("diff --materials --tolerance 0 plain.lvox marked.lvox", says="marks")
+        self.assertEqual(*(self.findings(path, "-q --min-wall 1", None)
+                           for path in ("plain.lvox", "marked.lvox")))
+
+    def test_thin_walls_are_mixed_and_holes_are_not(self):
+        command = "mix -q --material skin:d<0.5 --material core:d>=0.5 "
+        plain, marked = (self.voxels(command + path) for path in ("plain.lvox", "marked.lvox"))
+        self.assertEqual([each.name for each in marked.materials], ["skin", "core", "small_hole"])
+        self.assert_same(np.where(marked.where("mark"), 0, marked.values), plain.values)
+
+    def test_a_lost_wall_stays_empty(self):
+        part = join(box((0, 0, 0), (20, 20, 4)), box((10.01, 2, 3), (10.05, 8, 9)))
+        self.findings(part, "--force -o lost.lvox", 100)
+        self.assert_same(self.voxels("support -q lost.lvox").values,
+                         self.voxels("support --resolution 100 part.stl").values)
+
+
 class Walls(Analysis):
     def test_sound_shapes_give_no_finding(self):
         cube = box((0, 0, 0), (12, 12, 12))
