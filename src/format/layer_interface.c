@@ -8,16 +8,20 @@
 #include "base/number.h"
 #include "base/words.h"
 
+enum { ZERO_LAYER = 2 };
+
 typedef struct {
     lam_slice_reader base;
     lam_cli_commands commands;
     /* From the header. */
     bool binary, ours;
+    bool decimal_commas; /* A unit or a height has had one. */
     double stated_unit, box[6];
     uint64_t stated_layers, stated_end;
     /* The heights of the layer ahead, if there is one, and of the one before it. */
     bool more;
     double next_z, z;
+    bool zero_layer;   /* An empty first record has given the bottom of the first layer. */
     lam_points points; /* Of the latest polyline or hatches. */
 } reader;
 
@@ -42,6 +46,52 @@ static int refuse_values(const reader *self, const char *wanted, lam_error *err)
                   self->commands.values, wanted);
 }
 
+static size_t count_fields(const char *text)
+{
+    size_t count = 1;
+    for (; *text; text++)
+        count += *text == ',';
+    return count;
+}
+
+/* Reads a number and the comma after it. With `comma`, the number takes two fields, as in "1,5". */
+static bool scan_value(const char **text, bool comma, double *value)
+{
+    if (comma) {
+        char digits[64] = "";
+        const char *start = lam_skip_blanks(*text);
+        const size_t whole = strcspn(start, ",");
+        if (!start[whole] || start[whole + 1] < '0' || start[whole + 1] > '9')
+            return false;
+        const size_t length = whole + 1 + strcspn(start + whole + 1, ", ");
+        if (length >= sizeof digits)
+            return false;
+        memcpy(digits, start, length);
+        digits[whole] = '.';
+        *text = start + length;
+        if (!lam_parse_number(digits, value))
+            return false;
+    } else if (!lam_scan_number(text, value)) {
+        return false;
+    }
+    const char *next = lam_skip_blanks(*text);
+    *text = next + (*next == ',');
+    return *next == ',' || !*next;
+}
+
+/* Reads a command that has `count` numbers, all with decimal points or all with commas. */
+static bool parse_values(reader *self, double *values, size_t count)
+{
+    const char *text = self->commands.values;
+    if (count_fields(text) != 2 * count)
+        return lam_parse_numbers(text, values, count) == count;
+    for (size_t i = 0; i < count; i++)
+        if (!scan_value(&text, true, &values[i]))
+            return false;
+    self->decimal_commas = true;
+    return true;
+}
+
 static void read_label(reader *self, const char *values)
 {
     const char *text = strchr(values, ',');
@@ -61,10 +111,10 @@ static int read_header_command(reader *self, lam_error *err)
         self->binary = is_command(self, "BINARY");
     if (is_command(self, "LABEL"))
         read_label(self, values);
-    if (is_command(self, "DIMENSION") && lam_parse_numbers(values, self->box, 6) != 6)
+    if (is_command(self, "DIMENSION") && !parse_values(self, self->box, 6))
         self->box[2] = self->box[3] = self->box[4] = LAM_UNSET;
     if (is_command(self, "UNITS") &&
-        !(lam_parse_number(values, &self->stated_unit) && self->stated_unit > 0))
+        !(parse_values(self, &self->stated_unit, 1) && self->stated_unit > 0))
         return refuse_values(self, "a number above 0", err);
     if (is_command(self, "LAYERS") && !lam_parse_count(values, UINT64_MAX, &self->stated_layers))
         return refuse_values(self, "a count", err);
@@ -151,34 +201,36 @@ static int start_layer(reader *self, double z, lam_error *err)
     return lam_read_height(&self->base, z, &self->next_z, err) < 0 ? fail_here(self, err) : 0;
 }
 
-static bool scan_value(const char **text, double *value)
+/* For a shape with more numbers than it promises, and no decimal point. */
+static const char *comma_hint(const reader *self, double points)
 {
-    if (!lam_scan_number(text, value))
-        return false;
-    const char *next = lam_skip_blanks(*text);
-    *text = next + (*next == ',');
-    return *next == ',' || !*next;
+    const char *values = self->commands.values;
+    const bool surplus =
+        (double)count_fields(values) > 2 * points + (is_command(self, "HATCHES") ? 2 : 3);
+    return surplus && !strchr(values, '.') ? "; write decimals with a point, and not a comma" : "";
 }
 
 static int read_text_shape(reader *self, lam_slice *slice, bool hatches, lam_error *err)
 {
     const char *text = self->commands.values;
     double id, direction = 0, count, x, y;
-    if (!scan_value(&text, &id) || (!hatches && !scan_value(&text, &direction)) ||
-        !scan_value(&text, &count))
+    if (!scan_value(&text, false, &id) || (!hatches && !scan_value(&text, false, &direction)) ||
+        !scan_value(&text, false, &count))
         return refuse_values(self, hatches ? "an id and a count" : "an id, a direction and a count",
                              err);
+    const double promised = count * (hatches ? 2 : 1);
+    const bool commas = self->decimal_commas && (double)count_fields(text) == 4 * promised;
     for (self->points.count = 0; *lam_skip_blanks(text);) {
         const char *start = text;
-        if (!scan_value(&text, &x) || !scan_value(&text, &y))
-            return refuse(self, err, "$$%s has '%.40s' where a point should be",
-                          self->commands.name, start);
+        if (!scan_value(&text, commas, &x) || !scan_value(&text, commas, &y))
+            return refuse(self, err, "$$%s has '%.40s' where a point should be%s",
+                          self->commands.name, start, comma_hint(self, promised));
         if (lam_read_point(&self->base, &self->points, x, y, err) < 0)
             return fail_here(self, err);
     }
-    if ((double)self->points.count != count * (hatches ? 2 : 1) || count != floor(count))
-        return refuse(self, err, "$$%s promises %.15g points, and has %zu", self->commands.name,
-                      count * (hatches ? 2 : 1), self->points.count);
+    if ((double)self->points.count != promised || count != floor(count))
+        return refuse(self, err, "$$%s promises %.15g points, and has %zu%s", self->commands.name,
+                      promised, self->points.count, comma_hint(self, promised));
     return hatches ? add_hatches(self, slice, err) : add_polyline(self, slice, direction, err);
 }
 
@@ -194,9 +246,8 @@ static int read_text(reader *self, lam_slice *slice, lam_error *err)
         if (is_command(self, "GEOMETRYEND"))
             return 0;
         if (is_command(self, "LAYER"))
-            return lam_parse_number(self->commands.values, &z)
-                       ? start_layer(self, z, err)
-                       : refuse_values(self, "a height", err);
+            return parse_values(self, &z, 1) ? start_layer(self, z, err)
+                                             : refuse_values(self, "a height", err);
         const bool hatches = is_command(self, "HATCHES");
         if ((hatches || is_command(self, "POLYLINE")) &&
             read_text_shape(self, slice, hatches, err) < 0)
@@ -269,7 +320,8 @@ static int read_shapes(reader *self, lam_slice *slice, lam_error *err)
     return self->binary ? read_binary(self, slice, err) : read_text(self, slice, err);
 }
 
-/* A layer's height is its top, so the file does not say where the first one starts. */
+/* A layer's height is its top, so with no zero layer the file does not say where the first one
+ * starts. */
 static double first_bottom(const reader *self, double top)
 {
     const bool stepped = self->more && self->next_z > top;
@@ -280,6 +332,7 @@ static double first_bottom(const reader *self, double top)
 
 static int check_count(const reader *self, uint32_t count, lam_error *err)
 {
+    count += self->zero_layer;
     if (count >= self->stated_layers)
         return 0;
     return lam_input_fail(self->base.in, err,
@@ -288,22 +341,43 @@ static int check_count(const reader *self, uint32_t count, lam_error *err)
                           self->stated_layers, count);
 }
 
-static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, lam_error *err)
+/* An empty first record only says where the first layer starts. In our own files it is a layer if
+ * the box starts lower. */
+static bool is_zero_layer(const reader *self, const lam_slice *slice, double top)
 {
-    reader *self = (reader *)base;
+    const bool empty = slice->contours.ends.count == 0 && slice->paths.list.count == 0;
+    return empty && self->more && !(self->ours && self->box[2] < top);
+}
+
+/* Returns 1 for a layer, 0 at the end, and ZERO_LAYER for a record that is no layer. */
+static int read_record(reader *self, uint32_t index, lam_slice *slice, lam_error *err)
+{
+    const lam_slice_reader *base = &self->base;
     const double top = self->next_z;
     if (!self->more)
         return check_count(self, index, err);
-    if (index > 0 && lam_read_order(base, self->z, top, err) < 0)
+    const bool first = index == 0 && !self->zero_layer;
+    if (!first && lam_read_order(base, self->z, top, err) < 0)
         return fail_here(self, err);
     if (lam_slice_start(slice, index, top, top, err) < 0 || read_shapes(self, slice, err) < 0)
         return -1;
-    const double bottom = index > 0 ? fmin(self->z, top) : first_bottom(self, top);
-    if (index == 0 && bottom == top && !self->more)
+    if (first && is_zero_layer(self, slice, top)) {
+        self->zero_layer = true;
+        self->z = top;
+        return ZERO_LAYER;
+    }
+    const double bottom = first ? first_bottom(self, top) : fmin(self->z, top);
+    if (first && bottom == top && !self->more)
         return lam_input_fail(base->in, err, "nothing gives the only layer a thickness");
     lam_set_heights(slice, bottom, top);
     self->z = top;
     return 1;
+}
+
+static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, lam_error *err)
+{
+    const int got = read_record((reader *)base, index, slice, err);
+    return got == ZERO_LAYER ? read_record((reader *)base, index, slice, err) : got;
 }
 
 static void release(lam_slice_reader *base)

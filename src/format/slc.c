@@ -25,6 +25,7 @@ typedef struct {
     /* The latest record. What lies between `z` and `top` is yet to be given out. */
     lam_slice record;
     double z, top;
+    bool bound;  /* It is empty and has no thickness, and only marks the bottom or the top. */
     double step; /* The thickness of the latest layer, or 0. */
 } reader;
 
@@ -147,7 +148,8 @@ static const table_entry *entry_at(const reader *self, double z)
 
 static int read_record(reader *self, lam_error *err)
 {
-    self->z = self->next_z;
+    const bool empty = self->next_count == 0;
+    self->z = self->top = self->next_z;
     if (lam_slice_start(&self->record, 0, self->z, self->z, err) < 0)
         return -1;
     for (uint32_t i = self->next_count; i > 0; i--)
@@ -156,6 +158,10 @@ static int read_record(reader *self, lam_error *err)
     if (read_record_start(self, err) < 0)
         return -1;
     const bool last = self->next_count == LAM_SLC_LAST_RECORD;
+    self->bound =
+        empty && (last ? self->next_z <= self->z : self->step == 0 && self->next_z == self->z);
+    if (self->bound)
+        return 0;
     if (!last && lam_read_order(&self->base, self->z, self->next_z, err) < 0)
         return fail_here(self, err);
     const double usual = self->entries ? entry_at(self, self->z)->thickness : self->step;
@@ -195,11 +201,13 @@ static int find_layer_top(const reader *self, double *top, lam_error *err)
 static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, lam_error *err)
 {
     reader *self = (reader *)base;
-    if (self->z >= self->top) {
+    while (self->z >= self->top) {
         if (self->next_count == LAM_SLC_LAST_RECORD)
             return 0;
         if (read_record(self, err) < 0)
             return -1;
+        if (!self->bound)
+            break;
     }
     double top;
     if (find_layer_top(self, &top, err) < 0)

@@ -56,6 +56,11 @@ class Slc(Case):
         self.assert_heights(write_slc(records, 1.5, [(0, 0)]), [1, 1.5, 2])
         self.assert_refused("info", "thickness", write_slc(records[:1], 1))
 
+    def test_empty_records_that_only_mark_the_ends(self):
+        records = [(1, []), (1, FRAME), (1.5, FRAME), (2, [])]
+        self.assert_heights(write_slc(records, 2, [(0, 0.5)]), [1, 1.5, 2])
+        self.assert_heights(write_slc(records, 2.5, [(0, 0.5)]), [1, 1.5, 2, 2.5])
+
     def test_units(self):
         for header, option, says, size in [
                 ("-slcver 2.0\n-units inchMade by a-b", "", None, 254),
@@ -132,6 +137,32 @@ class Cli(Case):
         hole = write_slc([(0, [square(2 ** -15)[::-1]])], 1)
         self.assertIn("$$POLYLINE/1,0,5,0,0.0000305",
                       self.lamvox("convert --to cli-ascii", hole).text)
+
+    def test_an_empty_first_record_is_where_the_part_starts(self):
+        for header in ("", "$$LAYERS/2\n", "$$LAYERS/3\n"):
+            data = text_cli("$$LAYER/0\n" + GEOMETRY, header)
+            self.assert_heights(data, [0, 1, 1.5])
+            self.assertEqual(self.json("info", data)["volume"], 4)
+        self.assert_heights(text_cli("$$LAYER/0\n$$LAYER/1\n" + GEOMETRY), [0, 0.5, 1, 1.5])
+        self.assert_heights(binary_cli(struct.pack("<11h", 128, 1, 128, 4, 131, 1, 1, 0, 0, 2, 0)),
+                            [0.5, 2])
+        ours = "$$LABEL/1,lamvox part\n$$DIMENSION/-1,0,0,1,2,1.5\n"
+        self.assert_heights(text_cli("$$LAYER/1\n" + GEOMETRY, ours), [0, 0.5, 1, 1.5])
+
+    def test_others_can_tell_where_our_first_layer_starts(self):
+        for records, top in [([(0, FRAME), (0.3, FRAME)], 0.4), ([(2, FRAME)], 2.5),
+                             ([(0, []), (1, FRAME)], 2), ([(1, FRAME), (2, FRAME)], 3)]:
+            for to in ("cli", "cli-ascii"):
+                data = self.lamvox(["convert --to", to], write_slc(records, top)).out
+                for labelled in (data, data.replace(b"lamvox", b"others").replace(b"DIMEN", b"X")):
+                    self.assert_heights(labelled, [z for z, _ in records] + [top])
+
+    def test_decimal_commas(self):
+        text = text_cli("$$LAYER/0.25\n$$POLYLINE/1,1,4,-0.5,0.0,2.05,0.0,2.0,4.5,-0.5,0.0\n"
+                        "$$HATCHES/1,1,0.0,0.0,2.5,0.0\n", "$$DIMENSION/0.0,0.0,0.1,2.0,3.0,0.2\n")
+        commas = text.replace(b".", b",")
+        self.assertEqual(self.json("info", commas), self.json("info", text))
+        self.assert_refused("info", "line 8: .*comma", commas.replace(b"2,0,4,5", b"2,4,5"))
 
     def test_short_coordinates_are_unsigned_in_a_large_box(self):
         geometry = struct.pack("<9H", 128, 2, 131, 1, 1, 0, 0, 40000, 0)
@@ -240,12 +271,12 @@ class Corpus(Case):
     def test_cli(self):
         for name, *counts, first, last, across in [
                 ("T_supported", 60, 60, 384, 0, 5.9, (-1, 0, 4, 1)),
-                ("gyroplane", 95, 136, 0, 0, 9.4, (0, 0.01, 9.44, 9.43)),
-                ("gyroplane_binary", 95, 136, 0, 0, 9.4, (0, 0.01, 9.44, 9.43)),
+                ("gyroplane", 94, 136, 0, 0.1, 9.4, (0, 0.01, 9.44, 9.43)),
+                ("gyroplane_binary", 94, 136, 0, 0.1, 9.4, (0, 0.01, 9.44, 9.43)),
                 ("frustrum_ASCII", 100, 100, 3181, 0.1, 10, (0, 0, 19.92, 19.718)),
                 ("s_Cylinder_ex", 8, 233, 0, 0, 1.05, (-4.93, -15.93, 4.94, -6.05)),
-                ("Box_support_solid_ascii_with_params", 1012, 0, 910, 0, 30.33, None),
-                ("modelsection_001_s1_kv", 200, 0, 1313, 1.3, 11.25,
+                ("Box_support_solid_ascii_with_params", 1011, 0, 910, 0.03, 30.33, None),
+                ("modelsection_001_s1_kv", 199, 0, 1313, 1.35, 11.25,
                  (-4.9186, -15.9185, 4.9206, -6.0789)),
                 ("Vignale_sup_2", 596, 1450, 0, 3.99, 21.84, (32.2, 39.72, 53.07, 112.97)),
                 ("Lanze_bottomdown_20mm_onlyblocksupport_p_s", 82, 0, 730, 0, 3.24,
