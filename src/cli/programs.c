@@ -147,6 +147,10 @@ int cli_describe_program(cli_run *run, const cli_input *input, const cli_figures
                     lam_choice_name(LAM_PROGRAM_DIALECTS, (int)self.program.dialect).text);
     describe_box(out, "min", "max", tracer->box);
     cli_figure_number(out, "volume", volume_of(tracer), "mm3");
+    const double priming = lam_tracer_priming_volume(tracer);
+    lam_json_number(out->json, "priming_volume", priming);
+    if (priming > 0)
+        cli_figure_line(out, "", "of which %s mm3 primes the nozzle", lam_rounded(priming, 7).text);
     if (guesses_width(&self))
         cli_figure_line(out, "", "if beads are %g mm wide, which the program does not tell",
                         self.printer.extrusion.width);
@@ -262,6 +266,10 @@ lam_slices *cli_program_slices(cli_run *run, const cli_input *input, const lam_p
     }
     if (given)
         warn_of_width(&self, input, err);
+    if (!given && self.tracer.priming_moves > 0)
+        lam_warn(err, "%s: priming is in no layer, so %" PRIu64 " move%s left out",
+                 lam_input_name(input->in), self.tracer.priming_moves,
+                 self.tracer.priming_moves == 1 ? " is" : "s are");
     if (slicer.uneven)
         lam_warn(err, "%s: %" PRIu64 " layer%s not flat, and taken to lie at the highest point",
                  lam_input_name(input->in), slicer.uneven, slicer.uneven == 1 ? " is" : "s are");

@@ -28,7 +28,8 @@ typedef struct {
 typedef struct {
     size_t count;
     double numbers[MOST_NUMBERS];
-    lam_word word; /* The first that is no number. */
+    bool points, padded; /* A number has a decimal point; one starts as "05" does. */
+    lam_word word;       /* The first that is no number. */
 } arguments;
 
 static lam_word first_word(const char **text)
@@ -58,6 +59,22 @@ static bool detect(const lam_head *head)
     return strncmp(lam_skip_blanks(head->text), "$$ ", 3) == 0;
 }
 
+/* Commas part the numbers, so a decimal one makes two of one. */
+static const char *comma_hint(const arguments *given)
+{
+    return given->count > 1 && !given->points ? "; write decimals with a point, and not a comma"
+                                              : "";
+}
+
+/* Whether six whole numbers are likelier three with decimal commas than a place and a direction. */
+static bool has_decimal_commas(const arguments *given)
+{
+    if (given->count != 6 || given->points)
+        return false;
+    const double *tool = given->numbers + 3;
+    return given->padded || fmax(fabs(tool[0]), fmax(fabs(tool[1]), fabs(tool[2]))) > 1;
+}
+
 static int read_arguments(const char *text, arguments *out, lam_error *err)
 {
     *out = (arguments){0};
@@ -67,11 +84,15 @@ static int read_arguments(const char *text, arguments *out, lam_error *err)
         text++;
         double number;
         const lam_word word = first_word(&text);
+        const char *start = text;
         if (word.text[0]) {
             out->word = out->word.text[0] ? out->word : word;
         } else if (lam_scan_number(&text, &number)) {
             if (out->count == MOST_NUMBERS || !(fabs(number) <= LAM_PROGRAM_REACH))
-                return lam_fail(err, LAM_EDATA, "there are too many numbers, or one is too large");
+                return lam_fail(err, LAM_EDATA, "there are too many numbers, or one is too large%s",
+                                comma_hint(out));
+            out->points |= memchr(start, '.', (size_t)(text - start)) != NULL;
+            out->padded |= start[0] == '0' && isdigit((unsigned char)start[1]);
             out->numbers[out->count++] = number;
         } else if (*text || before == ',') {
             return lam_fail(err, LAM_EDATA, "a number is missing");
@@ -100,8 +121,10 @@ static int send(apt_reader *reader, lam_program_move move, lam_vec to, lam_error
 
 static int go(apt_reader *reader, verb statement, const arguments *given, lam_error *err)
 {
-    if ((given->count != 3 && given->count != 6) || given->word.text[0])
-        return lam_fail(err, LAM_EDATA, "a place needs 3 numbers, or 6 with the tool's direction");
+    if ((given->count != 3 && given->count != 6) || given->word.text[0] ||
+        has_decimal_commas(given))
+        return lam_fail(err, LAM_EDATA, "a place needs 3 numbers, or 6 with the tool's direction%s",
+                        comma_hint(given));
     if (given->count == 6 && set_tool(reader, given->numbers + 3, err) < 0)
         return -1;
     lam_vec to =
@@ -122,7 +145,8 @@ static int set_feed(apt_reader *reader, const arguments *given, lam_error *err)
     const double units[] = {1, INCH, reader->unit};
     const int unit = given->word.text[0] ? lam_choice_find("mmpm|ipm|permin", given->word.text) : 2;
     if (unit < 0 || given->count != 1 || given->numbers[0] < 0)
-        return lam_fail(err, LAM_EDATA, "FEDRAT needs one feed, in MMPM or IPM");
+        return lam_fail(err, LAM_EDATA, "FEDRAT needs one feed, in MMPM or IPM%s",
+                        comma_hint(given));
     reader->speed =
         given->numbers[0] < 1 / LAM_PROGRAM_REACH ? 0 : given->numbers[0] * units[unit] / 60;
     return 0;
@@ -143,12 +167,13 @@ static int carry_out(apt_reader *reader, verb statement, const arguments *given,
         return 0;
     case DELAY:
         if (given->count != 1 || given->numbers[0] < 0 || given->word.text[0])
-            return lam_fail(err, LAM_EDATA, "DELAY needs a time in seconds");
+            return lam_fail(err, LAM_EDATA, "DELAY needs a time in seconds%s", comma_hint(given));
         return send(reader, (lam_program_move){.kind = LAM_DO_WAIT, .seconds = given->numbers[0]},
                     reader->at, err);
     case TLAXIS:
-        return given->count == 3 ? set_tool(reader, given->numbers, err)
-                                 : lam_fail(err, LAM_EDATA, "TLAXIS needs 3 numbers");
+        return given->count == 3
+                   ? set_tool(reader, given->numbers, err)
+                   : lam_fail(err, LAM_EDATA, "TLAXIS needs 3 numbers%s", comma_hint(given));
     case SPINDL:
         reader->switched = true;
         reader->program->beam_on = lam_choice_find("off", given->word.text) < 0 &&

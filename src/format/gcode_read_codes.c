@@ -1,4 +1,6 @@
 /* The G codes, and the order in which the parts of a line are carried out. */
+#include <stdio.h>
+
 #include "base/memory.h"
 #include "format/gcode_read.h"
 
@@ -47,6 +49,7 @@ static bool set_mode(lam_gcode_reader *reader, int tenths)
     case 900:
     case 910:
         reader->relative = tenths == 910;
+        lam_gcode_set_e_mode(&reader->extruder, reader->relative);
         return true;
     case 901:
     case 911:
@@ -87,8 +90,7 @@ static bool set_controller_mode(lam_gcode_reader *reader, int tenths)
 
 static int dwell(lam_gcode_reader *reader, const lam_gcode_block *block, lam_error *err)
 {
-    const bool in_seconds = reader->program->dialect == LAM_PROGRAM_LINUXCNC;
-    double seconds = lam_gcode_value(block, 'P', 0) / (in_seconds ? 1 : 1000);
+    double seconds = lam_gcode_value(block, 'P', 0) / (reader->dwells_in_seconds ? 1 : 1000);
     if (lam_gcode_is_marlin(reader))
         seconds = lam_gcode_value(block, 'S', seconds);
     else if (!lam_gcode_has(block, 'P'))
@@ -98,15 +100,24 @@ static int dwell(lam_gcode_reader *reader, const lam_gcode_block *block, lam_err
     return lam_gcode_stand(reader, LAM_DO_WAIT, seconds, err);
 }
 
+/* A printer reports a code that it does not know, and goes on. */
+static int pass_over(lam_gcode_reader *reader, int tenths, lam_error *err)
+{
+    char name[16];
+    snprintf(name, sizeof name, "G%g", tenths / 10.0);
+    lam_gcode_pass_over(reader, name, err);
+    return lam_gcode_stand(reader, LAM_DO_WAIT, 0, err);
+}
+
 static int marlin_action(lam_gcode_reader *reader, const lam_gcode_block *block, int tenths,
                          lam_error *err)
 {
-    const unsigned axes = lam_gcode_axes(block) & 7;
+    const unsigned axes = lam_gcode_axes(reader, block) & 7;
     switch (tenths) {
     case 100:
     case 110:
         if (lam_gcode_has(block, 'L'))
-            return refuse(tenths, err);
+            return pass_over(reader, tenths, err);
         /* With P, RepRapFirmware sets a tool's temperatures. */
         if (lam_gcode_has(block, 'P') || reader->retracted == (tenths == 100))
             return 0;
@@ -124,15 +135,24 @@ static int marlin_action(lam_gcode_reader *reader, const lam_gcode_block *block,
     case 340:
     case 800:
         return lam_gcode_stand(reader, LAM_DO_WAIT, 0, err);
-    default:
+    case 50: /* With no words, Anycubic's firmware starts to keep a record against power loss. */
+        return axes ? refuse(tenths, err) : pass_over(reader, tenths, err);
+    case 1610: /* MakerBot's homing, after which G92 names the place. */
+    case 1620:
+        reader->known &= ~axes;
+        return lam_gcode_stand(reader, LAM_DO_WAIT, 0, err);
+    case 520: /* These would change the place of all later moves. */
+    case 680:
         return refuse(tenths, err);
+    default:
+        return pass_over(reader, tenths, err);
     }
 }
 
 /* G28, G30 and G53 go to a place that only the machine knows. */
 static int leave(lam_gcode_reader *reader, const lam_gcode_block *block, int tenths, lam_error *err)
 {
-    const unsigned axes = lam_gcode_axes(block);
+    const unsigned axes = lam_gcode_axes(reader, block);
     if (tenths != 530 && axes && lam_gcode_move(reader, block, LAM_G0, err) < 0)
         return -1;
     reader->known &= axes || tenths == 530 ? ~axes : 0;
@@ -154,13 +174,12 @@ static int act(lam_gcode_reader *reader, const lam_gcode_block *block, int tenth
 
 static int move(lam_gcode_reader *reader, const lam_gcode_block *block, bool named, lam_error *err)
 {
-    const bool marlin = lam_gcode_is_marlin(reader);
     for (const char *letter = "UVW"; *letter; letter++)
         if (lam_gcode_has(block, *letter))
             return lam_fail(err, LAM_EDATA, "lamvox cannot follow the axis %c", *letter);
     const bool centre =
         lam_gcode_has(block, 'I') || lam_gcode_has(block, 'J') || lam_gcode_has(block, 'K');
-    if (!lam_gcode_axes(block) && !(marlin && lam_gcode_has(block, 'E')) &&
+    if (!lam_gcode_axes(reader, block) && !lam_gcode_extrudes(reader, block) &&
         !(named && centre && reader->motion >= LAM_G2))
         return 0;
     if (reader->motion == LAM_G_NONE)
@@ -185,6 +204,8 @@ static int take_g(lam_gcode_reader *reader, int tenths, request *asked, lam_erro
         asked->dwell = true;
     } else if (!set_mode(reader, tenths) &&
                (lam_gcode_is_marlin(reader) || !set_controller_mode(reader, tenths))) {
+        if (asked->action != NO_CODE && lam_gcode_is_marlin(reader))
+            return pass_over(reader, tenths, err);
         if (asked->action != NO_CODE || tenths < 0)
             return refuse(tenths, err);
         asked->action = tenths;

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/words.h"
+#include "format/gcode_read_words.h"
 
 /* Moves past `start`, in any case, if the text has it there. */
 static bool take(const char **text, const char *start)
@@ -16,11 +17,23 @@ static bool take(const char **text, const char *start)
     return true;
 }
 
-/* A size, or 0 for anything else. */
+/* A size, or 0 for anything else. It may have a decimal comma, and be the first of a list with one
+ * size for each extruder: "1,75" is one size, and "3,3" and "3,2.85" are two. */
 static double size_at(const char *text)
 {
-    double value;
-    return lam_scan_number(&text, &value) && value >= 1e-6 && value < 1e6 ? value : 0;
+    static const char digits[] = "0123456789";
+    text = lam_skip_blanks(text);
+    const size_t whole = strspn(text, digits);
+    double value = 0;
+    bool comma = text[whole] == ',';
+    if (comma) {
+        const char *rest = text + whole + 1;
+        const size_t length = strspn(rest, digits);
+        comma = rest[length] != '.' && (length != whole || strncmp(text, rest, whole) != 0);
+    }
+    const bool found =
+        comma ? lam_gcode_number(&text, false, &value) : lam_scan_number(&text, &value);
+    return found && value >= 1e-6 && value < 1e6 ? value : 0;
 }
 
 static double area_of(double diameter)
@@ -60,6 +73,9 @@ static void start_layer(lam_program_marks *marks)
 {
     marks->layers++;
     marks->thickness = 0;
+    if (marks->custom)
+        marks->purpose = LAM_FOR_SOLID;
+    marks->custom = false;
 }
 
 static void slicer_comment(lam_program *program, const char *text)
@@ -69,6 +85,7 @@ static void slicer_comment(lam_program *program, const char *text)
         marks->width = size_at(text);
     } else if (take(&text, "TYPE:") || take(&text, "FEATURE:")) {
         marks->purpose = purpose_of(text);
+        marks->custom = take(&text, "custom");
     } else if (take(&text, "HEIGHT:") || take(&text, "LAYER_HEIGHT:")) {
         /* Later ones in a layer are those of its bridges. */
         marks->thickness = marks->thickness > 0 ? marks->thickness : size_at(text);

@@ -3,7 +3,7 @@
 #include "format/gcode_read.h"
 #include "geom/point.h"
 
-enum { AXES = 6, MOST_CHORDS = 1 << 16 };
+enum { AXES = 6, LINEAR_AXES = 7, MOST_CHORDS = 1 << 16 };
 static const char LETTERS[] = "XYZABC";
 
 /* In mm: how far a chord may be from its arc, and an arc's end from its circle. */
@@ -19,12 +19,12 @@ static double word_for(const lam_gcode_reader *reader, const lam_gcode_block *bl
     return lam_gcode_value(block, LETTERS[axis], 0) * (axis < 3 ? reader->unit : 1);
 }
 
-unsigned lam_gcode_axes(const lam_gcode_block *block)
+unsigned lam_gcode_axes(const lam_gcode_reader *reader, const lam_gcode_block *block)
 {
     unsigned axes = 0;
     for (int axis = 0; axis < AXES; axis++)
         axes |= (unsigned)lam_gcode_has(block, LETTERS[axis]) << axis;
-    return axes;
+    return reader->extruder.on_a ? axes & LINEAR_AXES : axes;
 }
 
 int lam_gcode_stand(lam_gcode_reader *reader, lam_program_action kind, double seconds,
@@ -41,7 +41,7 @@ int lam_gcode_stand(lam_gcode_reader *reader, lam_program_action kind, double se
 
 void lam_gcode_rename(lam_gcode_reader *reader, const lam_gcode_block *block)
 {
-    const unsigned axes = lam_gcode_axes(block);
+    const unsigned axes = lam_gcode_axes(reader, block);
     for (int axis = 0; axis < AXES; axis++) {
         if (!(axes >> axis & 1))
             continue;
@@ -51,8 +51,7 @@ void lam_gcode_rename(lam_gcode_reader *reader, const lam_gcode_block *block)
         *axis_of(&reader->shift, axis) = *axis_of(&reader->place, axis) - word;
     }
     reader->known |= axes;
-    if (lam_gcode_has(block, 'E') || !axes)
-        reader->e = lam_gcode_value(block, 'E', 0) * reader->unit;
+    lam_gcode_rename_e(reader, block);
 }
 
 int lam_gcode_home(lam_gcode_reader *reader, unsigned axes, lam_error *err)
@@ -147,7 +146,7 @@ static int send_arc(const lam_gcode_reader *reader, const lam_program_move *whol
 static void aim(lam_gcode_reader *reader, const lam_gcode_block *block, bool travel,
                 lam_program_move *move)
 {
-    const unsigned axes = lam_gcode_axes(block);
+    const unsigned axes = lam_gcode_axes(reader, block);
     move->from = move->to = reader->place;
     for (int axis = 0; axis < AXES; axis++) {
         if (!(axes >> axis & 1))
@@ -159,17 +158,6 @@ static void aim(lam_gcode_reader *reader, const lam_gcode_block *block, bool tra
     }
     reader->known |= axes;
     reader->place = move->to;
-}
-
-static double take_e(lam_gcode_reader *reader, const lam_gcode_block *block)
-{
-    if (!lam_gcode_is_marlin(reader) || !lam_gcode_has(block, 'E'))
-        return 0;
-    const double word = lam_gcode_value(block, 'E', 0) * reader->unit;
-    const bool relative = reader->relative || reader->relative_e;
-    const double change = relative ? word : word - reader->e;
-    reader->e = relative ? reader->e + word : word;
-    return change * reader->e_scale * reader->flow;
 }
 
 static void set_pace(const lam_gcode_reader *reader, const lam_gcode_block *block,
@@ -199,15 +187,16 @@ int lam_gcode_move(lam_gcode_reader *reader, const lam_gcode_block *block, lam_g
 
     lam_program_move move = {.kind = motion == LAM_G0 ? LAM_DO_RAPID : LAM_DO_FEED,
                              .line = reader->program->lines,
-                             .extruded = take_e(reader, block),
                              .beam = reader->program->beam_on};
+    if (lam_gcode_extrude(reader, block, &move.extruded, err) < 0)
+        return -1;
     const bool lays = move.extruded > 0 || (move.beam && motion != LAM_G0);
     aim(reader, block, !lays && motion <= LAM_G1, &move);
     if (move.to.angles.x != 0 && move.to.angles.y != 0)
         return lam_fail(err, LAM_EDATA, "lamvox cannot follow a tilt by both A and B");
     set_pace(reader, block, &move);
     reader->moved = true;
-    if (lays && lam_gcode_axes(block)) {
+    if (lays && lam_gcode_axes(reader, block)) {
         reader->laid = true;
         reader->program->ended = false;
     }

@@ -93,11 +93,11 @@ static void set_limits(lam_gcode_reader *reader, const lam_gcode_block *block, i
 static void set_volumetric(lam_gcode_reader *reader, const lam_gcode_block *block)
 {
     const double diameter = lam_gcode_value(block, 'D', 0) * reader->unit;
-    reader->e_scale = 1;
+    reader->extruder.scale = 1;
     if (diameter >= 1e-3) {
         reader->program->filament_area = M_PI / 4 * diameter * diameter;
         if (lam_gcode_value(block, 'S', 1) != 0)
-            reader->e_scale = reader->unit * reader->unit / reader->program->filament_area;
+            reader->extruder.scale = reader->unit * reader->unit / reader->program->filament_area;
     }
 }
 
@@ -107,7 +107,9 @@ static int marlin_m(lam_gcode_reader *reader, const lam_gcode_block *block, int 
     switch (tenths) {
     case 820:
     case 830:
-        reader->relative_e = tenths == 830;
+        reader->extruder.stated = true;
+        reader->extruder.m83 = tenths == 830;
+        lam_gcode_set_e_mode(&reader->extruder, tenths == 830);
         return 0;
     case 180:
     case 810:
@@ -116,7 +118,8 @@ static int marlin_m(lam_gcode_reader *reader, const lam_gcode_block *block, int 
         return 0;
     case 1040:
     case 1090:
-        reader->program->ended |= reader->laid && lam_gcode_value(block, 'S', 1) == 0;
+        reader->program->ended |=
+            reader->laid && lam_gcode_value(block, lam_gcode_has(block, 'S') ? 'S' : 'P', 1) == 0;
         return tenths == 1090 ? lam_gcode_stand(reader, LAM_DO_WAIT, 0, err) : 0;
     case 0:
     case 10:
@@ -125,6 +128,10 @@ static int marlin_m(lam_gcode_reader *reader, const lam_gcode_block *block, int 
     case 6000:
     case 6010:
         return lam_gcode_stand(reader, LAM_DO_WAIT, 0, err);
+    case 1320: /* A MakerBot recalls where its homes are. */
+        if (reader->extruder.on_a)
+            reader->known = 0;
+        return 0;
     case 2000:
         set_volumetric(reader, block);
         return 0;
@@ -136,10 +143,12 @@ static int marlin_m(lam_gcode_reader *reader, const lam_gcode_block *block, int 
         return 0;
     case 2200:
     case 2210:
-        take(block, 'S', 0.01, tenths == 2200 ? &reader->pace : &reader->flow);
+        take(block, 'S', 0.01, tenths == 2200 ? &reader->pace : &reader->extruder.flow);
+        return 0;
+    case 980: /* RepRapFirmware calls a macro. */
+        lam_gcode_pass_over(reader, "M98", err);
         return 0;
     case 320:
-    case 980:
     case 990:
     case 8080:
         return refuse(tenths, "which runs other lines or files", err);

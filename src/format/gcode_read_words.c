@@ -30,7 +30,7 @@ bool lam_gcode_number(const char **text, bool spaced, double *value)
                 continue;
             whole = whole * 10 + (*at - '0');
             scale *= point ? 10 : 1;
-        } else if (*at == '.' && !point) {
+        } else if (!point && (*at == '.' || (*at == ',' && is_digit(at[1])))) {
             point = true;
         } else if (!spaced || !lam_is_blank(*at)) {
             break;
@@ -50,6 +50,23 @@ bool lam_gcode_columns(const char **text, double columns[2])
         !lam_gcode_number(&at, false, &columns[1]))
         return false;
     *text = lam_skip_blanks(at);
+    return true;
+}
+
+bool lam_gcode_preview(lam_bytes *text, char line[LAM_GCODE_PREVIEW])
+{
+    if (text->size == 0)
+        return false;
+    size_t length = 0;
+    while (text->size > 0) {
+        const uint8_t byte = *text->data++;
+        text->size--;
+        if (byte == '\n' || byte == '\r')
+            break;
+        if (length < LAM_GCODE_PREVIEW - 1)
+            line[length++] = (char)(byte < 0x80 ? byte : ' ');
+    }
+    line[length] = '\0';
     return true;
 }
 
@@ -79,7 +96,7 @@ static int refuse_sign(const char *at, lam_error *err)
     if (*at == '@' || *at == '^')
         return lam_fail(err, LAM_EDATA, "lamvox cannot follow polar coordinates ('%c')", *at);
     if (*at == ',')
-        return lam_fail(err, LAM_EDATA, "a comma is no part of G-code; decimals need a point");
+        return lam_fail(err, LAM_EDATA, "a comma stands where it is no decimal mark");
     char shown[16];
     lam_copy_name(shown, sizeof shown, at);
     return lam_fail(err, LAM_EDATA, "a letter and its number should stand at '%s'", shown);
@@ -103,6 +120,26 @@ static int add_word(lam_gcode_block *block, char letter, double value, lam_error
     return 0;
 }
 
+/* Notes the decimal mark of the number between `start` and `end`. */
+static int note_mark(lam_gcode_block *block, char letter, const char *start, const char *end,
+                     lam_error *err)
+{
+    const char *mark = start;
+    while (mark < end && *mark != '.' && *mark != ',')
+        mark++;
+    if (mark == end)
+        return 0;
+    *(*mark == '.' ? &block->points : &block->commas) = true;
+    if (block->points && block->commas)
+        return lam_fail(err, LAM_EDATA, "both points and commas stand in numbers; write points");
+    if (*mark == ',' && letter == 'F' && mark - start <= 2 && strspn(mark + 1, "0123456789") == 3)
+        return lam_fail(
+            err, LAM_EDATA,
+            "the comma in F%.*s may mark decimals or thousands; write the feed without it",
+            (int)(mark + 4 - start), start);
+    return 0;
+}
+
 /* As in "G28 X Y". A move never has such letters. */
 static bool takes_bare_letters(const lam_gcode_block *block)
 {
@@ -112,6 +149,7 @@ static bool takes_bare_letters(const lam_gcode_block *block)
 int lam_gcode_words(const char *text, bool marlin, lam_gcode_block *block, lam_error *err)
 {
     block->code_count = block->letters = 0;
+    block->points = block->commas = false;
     for (const char *at = text; *(at = lam_skip_blanks(at)) && *at != ';';) {
         if (*at == '(') {
             at = strchr(at, ')');
@@ -126,7 +164,10 @@ int lam_gcode_words(const char *text, bool marlin, lam_gcode_block *block, lam_e
             return refuse_sign(at, err);
         const char letter = (char)toupper((unsigned char)*at++);
         double value = 0;
+        const char *number = at;
         const bool numbered = lam_gcode_number(&at, !marlin, &value);
+        if (note_mark(block, letter, number, at, err) < 0)
+            return -1;
         at = lam_skip_blanks(at);
         if (!marlin && letter == 'O' && (!numbered || is_letter(*at)))
             return lam_fail(err, LAM_EDATA, "lamvox cannot follow subroutines and loops (O words)");

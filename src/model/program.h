@@ -26,6 +26,7 @@ typedef struct {
     uint64_t layers;         /* How many have been announced. */
     double thickness, width; /* 0 if not said. */
     lam_purpose purpose;
+    bool custom; /* The lines are the printer's start or end code, and not the slicer's. */
 } lam_program_marks;
 
 /* What the program has set so far, in mm/s and mm/s2. Each is 0 where it has not. */
@@ -45,8 +46,9 @@ typedef struct {
     lam_program_marks marks;
     lam_program_limits limits;
     uint64_t lines;
-    bool ended;   /* It has come to a proper end. */
-    bool beam_on; /* After the latest line. */
+    uint64_t priming_end; /* What is laid before this line only primes the nozzle. */
+    bool ended;           /* It has come to a proper end. */
+    bool beam_on;         /* After the latest line. */
 } lam_program;
 
 typedef struct {

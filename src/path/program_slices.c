@@ -93,7 +93,7 @@ static bool goes_on(const lam_program_slicer *slicer, const lam_step *step, lam_
 
 int lam_program_slicer_add(lam_program_slicer *slicer, const lam_step *step, lam_error *err)
 {
-    if (!step->lays)
+    if (!step->lays || step->primes)
         return 0;
     if (step->starts_layer) {
         if (lam_program_slicer_finish(slicer, err) < 0)

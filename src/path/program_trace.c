@@ -57,6 +57,11 @@ double lam_tracer_volume(const lam_tracer *tracer, lam_purpose purpose)
            (tracer->program->dialect == LAM_PROGRAM_MARLIN ? filament_area(tracer) : 1);
 }
 
+double lam_tracer_priming_volume(const lam_tracer *tracer)
+{
+    return tracer->priming > 0 ? tracer->priming * filament_area(tracer) : 0;
+}
+
 /* What comes out of the nozzle, once a retraction has been made good. */
 static double net_filament(lam_tracer *tracer, double extruded)
 {
@@ -71,7 +76,7 @@ static bool starts_layer(const lam_tracer *tracer, const lam_step *step)
     if (tracer->layers == 0)
         return true;
     const double from = lam_dot(step->from, tracer->up), to = lam_dot(step->to, tracer->up);
-    /* What primes the nozzle may lie in the first layer that is announced. */
+    /* What is laid before it may lie in the first layer that is announced. */
     if (announced)
         return announced != tracer->announced &&
                (tracer->announced || fabs(to - tracer->height) > SAME_HEIGHT);
@@ -120,6 +125,19 @@ static void lay(lam_tracer *tracer, lam_step *step, double length, double filame
                                 (lam_box){lam_add(top.min, down), lam_add(top.max, down)});
 }
 
+/* An end code may purge the nozzle away from the last layer, which counts as priming does. */
+static bool primes(const lam_tracer *tracer, const lam_program_move *move)
+{
+    const lam_program *program = tracer->program;
+    if (program->dialect != LAM_PROGRAM_MARLIN)
+        return false;
+    if (move->line < program->priming_end)
+        return true;
+    const bool layer_begun = tracer->layers > 0 && tracer->announced == program->marks.layers;
+    return program->marks.custom && layer_begun &&
+           fabs(move->to.at.z - tracer->latest) > SAME_HEIGHT;
+}
+
 lam_step lam_tracer_follow(lam_tracer *tracer, const lam_program_move *move)
 {
     const located end = locate(tracer, move->to);
@@ -147,15 +165,24 @@ lam_step lam_tracer_follow(lam_tracer *tracer, const lam_program_move *move)
     tracer->moves++;
     tracer->rotary |= step.tilt != 0 || move->to.angles.z != 0;
     tracer->reach = lam_box_with(tracer->reach, step.slides);
+    step.primes = primes(tracer, move);
+    if (step.primes) {
+        step.purpose = LAM_FOR_SUPPORT;
+        tracer->priming += filament;
+    }
     tracer->laid[step.purpose] += filament;
     /* Filament that is returned while the nozzle drops from a hop lays no line. */
     const bool extrudes = move->extruded > 0 && (filament > 1e-9 || step.from.z == step.to.z);
     step.lays = length > 1e-9 && (extrudes || (move->beam && move->kind == LAM_DO_FEED));
     step.lays |=
         tracer->program->ours && tracer->program->marks.layers && filament > 1e-9; /* A dot. */
-    if (step.lays)
-        lay(tracer, &step, length, filament);
-    else
+    if (!step.lays) {
         tracer->travel_length += length;
+    } else if (step.primes) {
+        tracer->deposit_length += length;
+        tracer->priming_moves++;
+    } else {
+        lay(tracer, &step, length, filament);
+    }
     return step;
 }

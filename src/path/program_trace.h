@@ -10,7 +10,8 @@ typedef struct {
     lam_vec slides;         /* Where the machine's X, Y and Z end. */
     double tilt;            /* Of the table at the end, in degrees. */
     bool lays;
-    /* The rest holds if it does. */
+    bool primes; /* What it lays is in no layer, and is not the part. */
+    /* The rest holds if it lays the part. */
     bool starts_layer;
     double thickness, width;
     lam_purpose purpose;
@@ -30,7 +31,9 @@ typedef struct {
     double deposit_length, travel_length;
     bool rotary; /* A rotary axis has left 0, or the tool the vertical. */
 
-    double laid[LAM_PURPOSE_COUNT];   /* E for Marlin, whose unit may be told last; else mm3. */
+    double laid[LAM_PURPOSE_COUNT]; /* E for Marlin, whose unit may be told last; else mm3. */
+    double priming;                 /* The share of that which primes the nozzle. */
+    uint64_t priming_moves;
     double drawn;                     /* E that has been retracted. */
     uint64_t announced;               /* The marks' count when the layer began. */
     double height, latest, thickness; /* The layer's top, the latest bead's, and their thickness. */
@@ -42,3 +45,4 @@ lam_step lam_tracer_follow(lam_tracer *tracer, const lam_program_move *move);
 
 /* In mm3. */
 double lam_tracer_volume(const lam_tracer *tracer, lam_purpose purpose);
+double lam_tracer_priming_volume(const lam_tracer *tracer);

@@ -186,7 +186,7 @@ class Reading(TestCase):
                 ("#1=5", "parameters"), ("G1 X[1+2]", "expressions"), ("o100 sub", "subroutines"),
                 ("o<probe> call", "subroutines"), ("M98 P1", "M98"), ("G55", "G55"),
                 ("G81 X1 Z0 R2", "G81, a canned"), ("G41 D1", "G41, cutter"), ("G1 U5", "axis U"),
-                ("G1 X1,5", "comma"), ("G1 X1 X2", "X stands twice"), ("G1 X1e-3", "exponent"),
+                ("G1 X1,Y5", "comma"), ("G1 X1 X2", "X stands twice"), ("G1 X1e-3", "exponent"),
                 ("G1 X", "X lacks"), ("G2 X9 I2", "from its centre"), ("G2 X9 R1", "radius"),
                 ("G1 X" + "9" * 400, "large")]:
             with self.subTest(body[:20]):

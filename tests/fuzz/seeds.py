@@ -244,6 +244,8 @@ def slices():
                 "short": test_slice_formats.binary_cli(short, "$$LAYERS/1\n")},
         "plan": {"frozen": frozen("plan-1.xml"), "paths": paths},
         "gcode": {"arcs": test_programs.ngc(arcs),
+                  "priming": test_programs.marlin(
+                      "Tx\nG90\nG1 Y9 A1 F600\nG0 X20\nG1 X30 A2,5\nG0 Z0.4\nG1 X20 A4"),
                   "limits": test_programs.marlin(
                       ";LAYER:0\n;TYPE:FILL\n;WIDTH:0.4\nM204 P500 T900\nM203 X99\nM221 S90\n"
                       "M200 D1.75\nG28 X\nG2 X2 I1 E1 F600\nSET_VELOCITY_LIMIT ACCEL=9"),
