@@ -1,4 +1,4 @@
-/* Each short run is followed into the rows beside it, along the other axes and their diagonals. In
+/* Each short run is followed into the rows beside it, in eight directions. In
  * an edge or a corner its length grows along one of them; in a rib or a pin it stays. The cost is
  * one pass over the runs for each axis, and a few binary searches for each short one. */
 #include "analysis/ribs.h"
@@ -12,8 +12,12 @@
 enum { EQUAL_STEPS = 3, STEADY_STEPS = 5, STEADY_DIAGONAL_STEPS = 3 };
 enum { MOST_PROPORTION = 16, WINDOW = 2 * STEADY_STEPS * MOST_PROPORTION + 1 };
 
+/* The directions in which a run is followed: Y and Z, and then those between, as a corner may grow
+ * along one of its edges alone. */
+static const int SLOPES[][2] = {{1, 0}, {0, 1}, {1, 1}, {1, -1}, {2, 1}, {2, -1}, {1, 2}, {1, -2}};
+
 typedef struct {
-    int dy, dz;
+    double dy, dz;     /* One step, of which the larger is a whole row or layer. */
     int equal, steady; /* The steps that make a run's sides parallel. */
 } direction;
 
@@ -21,8 +25,8 @@ typedef struct {
     const lam_volume *space;
     double width;
     bool open_outside;
-    uint32_t reach;          /* In layers. */
-    direction directions[4]; /* Y, Z and their diagonals. */
+    uint32_t reach; /* In layers. */
+    direction directions[LAM_COUNT(SLOPES)];
 } finder;
 
 /* The layers around the one being made. page_of() tells where each is. */
@@ -77,8 +81,8 @@ static profile profile_along(const finder *self, const window *layers, uint32_t 
         lam_span next = run;
         bool is_equal = true, is_steady = true;
         for (int64_t step = 1; step <= way->steady; step++) {
-            next =
-                touching(self, layers, y + side * step * way->dy, z + side * step * way->dz, next);
+            next = touching(self, layers, y + side * lround((double)step * way->dy),
+                            z + side * lround((double)step * way->dz), next);
             grows = grows || length_of(next) > length_of(run);
             if (length_of(next) == 0 || length_of(next) > length_of(run))
                 break;
@@ -140,12 +144,14 @@ static void free_window(void *own)
         lam_page_free(&((window *)own)->pages[i]);
 }
 
-static direction direction_of(int dy, int dz, double proportion)
+/* `rows` and `layers` are those in the coarsest pitch. */
+static direction direction_of(const int slope[2], double rows, double layers)
 {
-    const int steady = dy && dz ? STEADY_DIAGONAL_STEPS : STEADY_STEPS;
-    proportion -= 1e-6;
-    return (direction){.dy = dy,
-                       .dz = dz,
+    const double dy = slope[0] * rows, dz = slope[1] * layers, longer = fmax(fabs(dy), fabs(dz));
+    const double proportion = longer / LAM_MAX(abs(slope[0]), abs(slope[1])) - 1e-6;
+    const int steady = slope[0] && slope[1] ? STEADY_DIAGONAL_STEPS : STEADY_STEPS;
+    return (direction){.dy = dy / longer,
+                       .dz = dz / longer,
                        .equal = (int)ceil(EQUAL_STEPS * proportion),
                        .steady = (int)ceil(steady * proportion)};
 }
@@ -159,12 +165,12 @@ static const lam_volume *ribs_across(lam_scope *scope, const lam_volume *space, 
     const double most = fmax(rows, layers);
     if (most > MOST_PROPORTION)
         return lam_mask_minus(scope, space, space);
-    const finder self = {.space = lam_volume_axis_to_x(scope, space, axis),
-                         .width = widths.at[axis],
-                         .open_outside = open_outside,
-                         .reach = (uint32_t)ceil(STEADY_STEPS * most),
-                         .directions = {direction_of(1, 0, rows), direction_of(0, 1, layers),
-                                        direction_of(1, 1, most), direction_of(1, -1, most)}};
+    finder self = {.space = lam_volume_axis_to_x(scope, space, axis),
+                   .width = widths.at[axis],
+                   .open_outside = open_outside,
+                   .reach = (uint32_t)ceil(STEADY_STEPS * most)};
+    for (size_t i = 0; i < LAM_COUNT(SLOPES); i++)
+        self.directions[i] = direction_of(SLOPES[i], rows, layers);
     if (!self.space)
         return NULL;
     lam_recipe recipe = lam_recipe_like(self.space);
