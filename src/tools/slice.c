@@ -140,6 +140,14 @@ static int find_material(const char *name, const lam_materials *materials, lam_e
                 : 0;
 }
 
+static bool names_a_mark(const char *name, const lam_materials *materials)
+{
+    for (uint32_t i = 0; name && i < materials->count; i++)
+        if (strcmp(materials->at[i].name, name) == 0)
+            return materials->at[i].role == LAM_ROLE_MARK;
+    return false;
+}
+
 static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, lam_error *err)
 {
     const arguments *args = &self->args;
@@ -170,6 +178,8 @@ static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input,
 {
     lam_scope *scope = cli_new_scope(run, err);
     lam_voxels *voxels = scope ? cli_read_voxels(run, input, err) : NULL;
+    if (voxels && !names_a_mark(self->args.material, &voxels->header.materials))
+        voxels = cli_unmarked(run, voxels, err);
     if (!self->args.material)
         voxels = cli_unmarked(run, voxels, err);
     const int material =

@@ -120,7 +120,8 @@ class Marks(Analysis):
                 marked = self.voxels(command.format("marked.lvox"), says="marks are not printed")
                 self.assertEqual(marked.materials, plain.materials)
                 self.assert_same(marked.values, plain.values)
-        for command in ("estimate -q --json --printer j750", "convert -q --to binvox"):
+        for command in ("estimate -q --json --printer j750", "convert -q --to binvox",
+                        "slice -q --layer 1", "slice -q --layer 1 --material soft"):
             with self.subTest(command):
                 self.assertEqual(self.lamvox(f"{command} marked.lvox").out,
                                  self.lamvox(f"{command} plain.lvox").out)
@@ -165,6 +166,14 @@ class Walls(Analysis):
                 with self.subTest(axis=axis, thickness=thickness):
                     wall = turned(box((0, 0, 0), (10, thickness, 10)), axis, 45)
                     self.assertEqual(self.kinds(wall, "--min-wall 1"), expected)
+
+    def test_the_corners_of_a_tetrahedron_are_no_pins_however_it_is_turned(self):
+        rng = np.random.default_rng(0)
+        corners = np.array([(0, 0, 0), (4, 4, 0), (4, 0, 4), (0, 4, 4)], float)
+        part = corners[[[0, 1, 2], [0, 3, 1], [0, 2, 3], [1, 3, 2]]]
+        for pitch in ("0.05", "0.042,0.085,0.027") * 8:
+            pose = turned(part, tuple(rng.normal(size=3)), rng.uniform(0, 90))
+            self.assertEqual(self.kinds(pose, f"--min-wall 1 --voxel {pitch}", None), {})
 
     def test_a_neck_between_two_holes_is_a_wall(self):
         for neck, expected in ((0.3, {"thin_wall": 1}), (0.6, {"thin_wall": 1}), (1.2, {})):
