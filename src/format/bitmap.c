@@ -1,27 +1,12 @@
 #include "format/bitmap.h"
 
-#include "model/grid.h"
+#include "format/image.h"
 
 enum { STRIDE = 16 }; /* Pixels that are compared at once. */
-
-int lam_bitmap_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err)
-{
-    bitmap->type = (lam_bitmap_type){0};
-    bitmap->indexed = bitmap->bottom_first = false;
-    memset(bitmap->palette, 0, sizeof bitmap->palette);
-    if (lam_bytes_start_with(file, "\x89PNG"))
-        return lam_png_decode(bitmap, file, err);
-    if (lam_bytes_start_with(file, "BM"))
-        return lam_bmp_decode(bitmap, file, err);
-    if (lam_bytes_start_with(file, "II") || lam_bytes_start_with(file, "MM"))
-        return lam_tiff_decode(bitmap, file, err);
-    return lam_fail(err, LAM_EDATA, "not a PNG, BMP or TIFF picture");
-}
 
 void lam_bitmap_free(lam_bitmap *bitmap)
 {
     lam_layer_free(&bitmap->stored);
-    lam_buffer_free(&bitmap->line);
 }
 
 uint32_t lam_bitmap_color(const lam_bitmap *bitmap, uint32_t stored)
@@ -40,21 +25,6 @@ uint32_t lam_bitmap_level(const lam_bitmap *bitmap, uint32_t stored)
         return stored * lam_grey_step(bitmap->type.bits);
     const uint32_t color = lam_bitmap_color(bitmap, stored), red = color & 255;
     return color == lam_rgba(red, red, red, 255) ? red * lam_grey_step(8) : color;
-}
-
-int lam_bitmap_start(lam_bitmap *bitmap, lam_error *err)
-{
-    const uint32_t width = bitmap->type.width, height = bitmap->type.height;
-    if (width == 0 || height == 0)
-        return lam_fail(err, LAM_EDATA, "the picture has no pixels");
-    if (width > LAM_MAX_AXIS || height > LAM_MAX_AXIS)
-        return lam_fail(err, LAM_ELIMIT, "%u x %u pixels are past the limit of %d along an axis",
-                        width, height, LAM_MAX_AXIS);
-    const double most = bitmap->most_pixels > 0 ? bitmap->most_pixels : LAM_MAX_LAYER_VOXELS;
-    if ((double)width * height > most)
-        return lam_fail(err, LAM_ELIMIT, "%u x %u pixels are past the limit of %.0f%s", width,
-                        height, most, bitmap->most_pixels > 0 ? "" : " in a layer");
-    return lam_layer_start(&bitmap->stored, width, height, err);
 }
 
 static inline uint32_t pixel_at(const uint8_t *row, size_t x, unsigned samples, unsigned bits)
@@ -89,7 +59,8 @@ paint_row(lam_pen *pen, const uint8_t *row, uint32_t width, unsigned samples, un
     *pen->next++ = (lam_run){width, value};
 }
 
-int lam_bitmap_add_row(lam_bitmap *bitmap, const uint8_t *row, unsigned samples, unsigned bits,
+/* A row has `samples` to a pixel: one of 1, 2, 4, 8 or 16 bits, or up to four of 8 or 16. */
+static int add_samples(lam_bitmap *bitmap, const uint8_t *row, unsigned samples, unsigned bits,
                        lam_error *err)
 {
     const uint32_t width = bitmap->type.width;
@@ -104,4 +75,102 @@ int lam_bitmap_add_row(lam_bitmap *bitmap, const uint8_t *row, unsigned samples,
         paint_row(&pen, row, width, samples, bits);
     lam_row_end(&bitmap->stored, pen);
     return 0;
+}
+
+/* How the rows of an image come to be runs. */
+typedef enum { DIRECT, INVERTED, TO_GREY, TO_RGBA } conversion;
+
+typedef struct {
+    lam_bitmap *bitmap;
+    lam_image image; /* Without what the bitmap is not to heed. */
+    conversion conversion;
+} decoder;
+
+static conversion conversion_for(const lam_image *image)
+{
+    if (image->samples > 1) {
+        const bool plain = image->samples == image->colors + image->has_alpha && !image->indexed &&
+                           !image->white_is_zero && !image->premultiplied && !image->has_no_data;
+        return plain && (image->bits == 8 || image->bits == 16) ? DIRECT : TO_RGBA;
+    }
+    if (image->indexed)
+        return 8 % image->bits == 0 && !image->has_no_data ? DIRECT : TO_RGBA;
+    if (16 % image->bits != 0)
+        return TO_GREY;
+    /* A shape on a transparent ground may be black, so it is told apart by colour. */
+    if (image->has_no_data && (image->no_data != 0 || image->white_is_zero))
+        return image->bits <= 8 && image->type.format == LAM_PICTURE_PNG ? TO_RGBA : TO_GREY;
+    return image->white_is_zero ? INVERTED : DIRECT;
+}
+
+static int start(void *context, const lam_image *image, lam_error *err)
+{
+    decoder *self = context;
+    lam_bitmap *bitmap = self->bitmap;
+    if (image->numbers != LAM_IMAGE_UNSIGNED || image->bits > 16)
+        return lam_fail(err, LAM_EDATA,
+                        "the samples are not unsigned numbers of up to 16 bits; save the pictures "
+                        "so, or the whole stack as NRRD");
+    self->image = *image;
+    if (bitmap->as_stored || image->counts_drops)
+        self->image.white_is_zero = self->image.has_no_data = false;
+    self->conversion = conversion_for(&self->image);
+    bitmap->type = image->type;
+    bitmap->bottom_first = image->bottom_first;
+    bitmap->indexed = image->indexed && self->conversion == DIRECT;
+    memcpy(bitmap->palette, image->palette, sizeof bitmap->palette);
+    if (self->conversion == TO_RGBA)
+        bitmap->type.pixels = LAM_PIXELS_RGBA;
+    if (self->conversion == TO_GREY && 16 % image->bits != 0)
+        bitmap->type.bits = 16;
+    if (lam_image_check_size(image, 0, err) < 0)
+        return -1;
+    return lam_layer_start(&bitmap->stored, image->type.width, image->type.height, err);
+}
+
+static uint32_t to_byte(double share)
+{
+    return (uint32_t)fmin(fmax(round(255 * share), 0), 255);
+}
+
+static int add_converted(const decoder *self, const uint8_t *row, lam_error *err)
+{
+    lam_layer *layer = &self->bitmap->stored;
+    const double white = lam_image_white(&self->image);
+    lam_pen pen;
+    if (lam_row_begin(layer, layer->width, &pen, err) < 0)
+        return -1;
+    for (uint32_t x = 0; x < layer->width; x++) {
+        const lam_image_pixel pixel = lam_image_pixel_at(&self->image, row, x);
+        const double *color = pixel.color;
+        lam_pen_to(&pen, x + 1,
+                   self->conversion == TO_GREY
+                       ? (uint32_t)color[0]
+                       : lam_rgba(to_byte(color[0] / white), to_byte(color[1] / white),
+                                  to_byte(color[2] / white), to_byte(pixel.opacity)));
+    }
+    lam_row_end(layer, pen);
+    return 0;
+}
+
+static int add_row(void *context, const lam_image *image, const uint8_t *row, lam_error *err)
+{
+    const decoder *self = context;
+    if (self->conversion == TO_GREY || self->conversion == TO_RGBA)
+        return add_converted(self, row, err);
+    lam_layer *layer = &self->bitmap->stored;
+    const size_t first = layer->runs.count;
+    if (add_samples(self->bitmap, row, image->samples, image->bits, err) < 0)
+        return -1;
+    for (size_t i = first; self->conversion == INVERTED && i < layer->runs.count; i++)
+        layer->runs.at[i].value ^= (1U << image->bits) - 1;
+    return 0;
+}
+
+int lam_bitmap_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err)
+{
+    decoder self = {.bitmap = bitmap};
+    bitmap->type = (lam_bitmap_type){0};
+    const lam_image_sink sink = {.start = start, .add_row = add_row, .context = &self};
+    return lam_image_decode(file, &sink, err);
 }

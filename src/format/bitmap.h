@@ -18,12 +18,12 @@ typedef struct {
 } lam_bitmap_type;
 
 typedef struct {
-    double most_pixels; /* The caller's limit, or 0 for that of a layer. */
+    bool as_stored; /* Set it to get grey values as a legend lists them, and not as they are shown.
+                     */
     lam_bitmap_type type;
     bool indexed, bottom_first;
     uint32_t palette[256];
     lam_layer stored; /* Colours, indices or grey values, with rows in the order of the file. */
-    lam_buffer line;  /* Scratch. */
 } lam_bitmap;
 
 /* Tells the format by content. Errors do not name the file. */
@@ -51,12 +51,3 @@ static inline uint32_t lam_grey_step(unsigned bits)
 /* A stored value as a colour, and as a level up to 65535. What is not grey has a level above. */
 uint32_t lam_bitmap_color(const lam_bitmap *bitmap, uint32_t stored);
 uint32_t lam_bitmap_level(const lam_bitmap *bitmap, uint32_t stored);
-
-/* For the decoders, which set the type, start, and then add each row. A row has `samples` to a
- * pixel, of `bits` each: the first in the top of a byte, or 16 in the host's order. */
-int lam_bitmap_start(lam_bitmap *bitmap, lam_error *err);
-int lam_bitmap_add_row(lam_bitmap *bitmap, const uint8_t *row, unsigned samples, unsigned bits,
-                       lam_error *err);
-int lam_png_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err);
-int lam_bmp_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err);
-int lam_tiff_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err);

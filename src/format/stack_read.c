@@ -103,6 +103,7 @@ static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, l
                 return -1;
             continue;
         }
+        room->easel.bitmap.as_stored = stack->has_legend;
         if (lam_shelf_decode(&stack->shelf, file, &room->easel, err) < 0)
             return -1;
         if (paint(self, &room->easel.bitmap, series, series ? &room->one : layer, err) < 0 ||

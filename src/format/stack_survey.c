@@ -49,6 +49,7 @@ static int work(void *context, unsigned worker, lam_buffer *result, lam_error *e
     const lam_stack *stack = self->stack;
     worker_room *room = &self->rooms[worker];
     const lam_bitmap *bitmap = &room->easel.bitmap;
+    room->easel.bitmap.as_stored = stack->has_legend;
     if (lam_shelf_decode(&stack->shelf, (size_t)stack->files[room->slot], &room->easel, err) < 0)
         return -1;
     self->survey->types[room->slot] = bitmap->type;

@@ -54,9 +54,14 @@ static lam_height_map *read_map(cli_run *run, lam_height_figures *figures, lam_e
     *figures = lam_height_map_measure(map);
     if (figures->valid == 0) {
         lam_input_fail(in, err, "there are no heights: every %s",
-                       map->in_metres ? "post is void" : "pixel is transparent");
+                       map->in_metres ? "post is void"
+                                      : "pixel is transparent or marked as no data");
         return NULL;
     }
+    if (figures->least == -9999 || figures->least == -99999)
+        lam_warn(err,
+                 "%s: %g is taken as a height, since the file does not say that it marks no data",
+                 lam_input_name(in), figures->least);
     report_map(&run->report, map, figures);
     lam_height_map_trim(map, figures);
     const int64_t filled = lam_fill_voids(map, err);
