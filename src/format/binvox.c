@@ -152,6 +152,8 @@ static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)
         lam_warn(
             err,
             "binvox keeps only the numbers of materials, and older programs take them all as one");
+    if (result == 0 && lam_strokes_have_roles(&strokes, &voxels->header.materials))
+        lam_warn(err, "binvox has no roles, so support and marks become part of the model");
     if (result == 0 && strokes.count)
         qsort(strokes.at, strokes.count, sizeof *strokes.at, by_place);
     if (result == 0)

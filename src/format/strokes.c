@@ -132,3 +132,11 @@ int lam_strokes_take(lam_strokes *strokes, lam_voxels *voxels, const char *forma
             format, longest, longest);
     return lam_voxels_scan(voxels, &(lam_visitor){trace_layer, gather}, strokes, err);
 }
+
+bool lam_strokes_have_roles(const lam_strokes *strokes, const lam_materials *materials)
+{
+    for (size_t i = 0; i < strokes->count; i++)
+        if (materials->at[strokes->at[i].value - 1].role != LAM_ROLE_MODEL)
+            return true;
+    return false;
+}

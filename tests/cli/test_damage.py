@@ -19,13 +19,13 @@ import seeds  # noqa: E402
 
 # Seeds whose every cut is refused, unless it loses nothing. Of a bundle, the last file is cut.
 TELLING = {
-    "3mf": "plain", "amf": "plain", "apt": "plain", "binvox": "ours", "bmp": "1 RGB",
+    "3mf": "plain", "amf": "plain", "apt": "plain", "binvox": "ours", "bmp": "1 RGB rle4",
     "bulk": "free", "cli": "binary ascii", "dem": "lines", "densities": "", "formula": "",
     "dicom": "implicit explicit big deflated rle bare", "gcode": "gm linuxcnc marlin",
     "lvox": "materials grey", "nrrd": "grey raw ascii", "obj": "ours", "plan": "frozen",
     "ply": "ours ascii", "png-tiff": "png-P png-interlaced tiff-L tiff-RGB", "profile": "frozen",
     "slc": "ours table", "slc-stratasys": "ours", "stack": "manifest", "stl": "binary",
-    "stl-ascii": "plain", "svx": "X", "tolerances": "frozen", "vox": "plain two",
+    "stl-ascii": "plain", "svx": "X", "tolerances": "frozen", "vox": "plain two scene",
     "wrappers": "gzip gzip-lvox members amf gzip-amf stack utf-16"}
 
 # Seeds with no mark at their end, so that some cuts are sound files.

@@ -3,6 +3,7 @@
 import dataclasses
 import gzip
 import importlib.util
+import itertools
 import struct
 import unittest
 from pathlib import Path
@@ -47,6 +48,32 @@ def model(size, *voxels):
     return chunk(b"SIZE", struct.pack("<3I", *size)) + chunk(
         b"XYZI",
         struct.pack("<I", len(voxels)) + bytes(sum(voxels, ())))
+
+
+def fields(*items):
+    """Pack whole numbers, texts and dictionaries as the chunks of a scene have them."""
+    def pack(item):
+        if isinstance(item, dict):
+            return fields(len(item), *(text for pair in item.items() for text in pair))
+        if isinstance(item, str):
+            return fields(len(item)) + item.encode()
+        return struct.pack("<i", item)
+    return b"".join(map(pack, items))
+
+
+def transform(node, child, *frames, layer=0, **attributes):
+    return chunk(b"nTRN", fields(node, attributes, child, -1, layer, len(frames), *frames))
+
+
+def group(node, *children):
+    return chunk(b"nGRP", fields(node, {}, len(children), *children))
+
+
+def shape(node, number):
+    return chunk(b"nSHP", fields(node, {}, 1, number, {}))
+
+
+PALETTE = chunk(b"RGBA", b"".join(bytes([i, 9, 9, 255]) for i in range(256)))
 
 
 def real(voxels):
@@ -122,11 +149,80 @@ class MagicaVoxel(Files):
             self.assertEqual(*([each.color for each in both.materials] for both in (back, CUBES)))
         self.assert_cuts_refused(data)
 
+    def test_names_and_roles(self):
+        materials = [lvox.Material("rigid blue", "#005a9e"),
+                     lvox.Material("gel", "#f2a33c", "support"),
+                     lvox.Material("Prüfmarke", "#e02020", "mark")]
+        data = self.write(lvox.Voxels(VALUES, materials=materials), "vox", says="other programs")
+        for each in data, (FROZEN / "roles-1.vox").read_bytes():
+            self.assertEqual(self.read(each).materials, materials)
+        self.write(lvox.Voxels(VALUES > 0, materials=materials[1:2]), "binvox", says="no roles")
+
+    def test_random_scenes_against_matrices(self):
+        rng = np.random.default_rng(15)
+        for _ in range(25):
+            models = [rng.integers(0, 4, rng.integers(1, 6, 3)) | (n == 0) for n in range(2)]
+            chunks = [model(each.shape, *((*at, each[tuple(at)]) for at in np.argwhere(each)))
+                      for each in models] + [shape(1000 + n, n) for n in range(2)]
+            wanted, corners, numbers = {}, [], itertools.count()
+
+            def add(matrix, shift, depth):
+                """Add a transform node with all that is under it, and return its number."""
+                node, axes, flips = next(numbers), rng.permutation(3), rng.integers(0, 2, 3)
+                move = rng.integers(-5, 6, 3)
+                shift = shift + matrix @ move
+                matrix = matrix @ (np.eye(3)[axes] * (1 - 2 * flips)[:, None])
+                if depth:
+                    child = next(numbers)
+                    chunks.append(group(child, *(add(matrix, shift, rng.integers(depth))
+                                                 for _ in range(3))))
+                else:
+                    child = 1000 + rng.integers(2)
+                    values = models[child - 1000]
+                    for at in np.ndindex(values.shape):
+                        centre = np.add(at, 0.5) - np.array(values.shape) // 2
+                        corners.append(np.floor(matrix @ centre + shift).astype(int))
+                        if values[at]:
+                            wanted[tuple(corners[-1])] = f"color-{values[at]}"
+                bits = axes[0] + 4 * axes[1] + flips @ (16, 32, 64)
+                chunks.append(transform(node, child, {"_r": str(bits),
+                                                      "_t": " ".join(map(str, move))}))
+                return node
+
+            add(np.eye(3), np.zeros(3), 2)
+            got = self.read(vox(*chunks, PALETTE), says="")
+            self.assert_same(got.size, np.ptp(corners, 0) + 1)
+            low = np.min(corners, 0)
+            self.assertEqual({tuple(at[::-1] + low): got.materials[got.values[tuple(at)] - 1].name
+                              for at in np.argwhere(got.values)}, wanted)
+
+    def test_what_a_scene_does_not_show(self):
+        def scene(*more):
+            return vox(model((1, 1, 1), (0, 0, 0, 1)), PALETTE, transform(0, 1, {}), group(1, 2, 3),
+                       transform(2, 4, {}), shape(4, 0), *more)
+        far, near = {"_t": "5 0 0", "_f": "9"}, {"_t": "2 0 0", "_f": "0"}
+        other = model((2, 1, 1), (0, 0, 0, 1), (1, 0, 0, 1))
+        for more, says, row in (
+                ([transform(3, 4, far, _hidden="1")], "1 hidden object", [1]),
+                ([transform(3, 4, far, layer=2), chunk(b"LAYR", fields(2, {"_hidden": "1"}, -1))],
+                 "1 hidden object", [1]),
+                ([transform(3, 4, far, near)], "first frame", [1, 0, 1]),
+                ([other, transform(3, 4, near)], "leaves out 1 of its 2", [1, 0, 1]),
+                ([other, transform(3, 5, near),
+                  chunk(b"nSHP", fields(5, {}, 2, 0, {"_f": "3"}, 1, {"_f": "0"}))],
+                 "first frame", [1, 1, 1])):
+            self.assert_same(self.read(scene(*more), says=says).values, [[row]])
+        copies = [group(n, n + 1, n + 1) for n in range(5, 30)] + [shape(30, 0)]
+        for more, says in (([], "lacks node 3"), ([transform(3, 1, {})], "cycle"),
+                           ([shape(3, 1)], "model 1"), ([transform(3, 4, {"_r": "0"})], "damaged"),
+                           ([transform(3, 4, {"_t": "0 4096 0"})], "4097 voxels long in Y"),
+                           ([transform(3, 5, {}), *copies], "limit of 262144")):
+            self.assert_refused("info", says, scene(*more))
+
     def test_another_programs_file(self):
-        palette = chunk(b"RGBA", b"".join(bytes([i, 9, 9, 255]) for i in range(256)))
         first = model((2, 3, 4), (1, 2, 3, 200), (0, 0, 1, 7))
         got = self.read(
-            vox(chunk(b"PACK", b"\2\0\0\0"), first, model((1, 1, 1)), chunk(b"nTRN", b""), palette),
+            vox(chunk(b"PACK", b"\2\0\0\0"), first, model((1, 1, 1)), chunk(b"nTRN", b""), PALETTE),
             says="first of its 2")
         self.assertEqual((got.values[3, 2, 1], got.values[1, 0, 0], got.values.sum()), (2, 1, 3))
         self.assertEqual([each.name for each in got.materials], ["color-7", "color-200"])

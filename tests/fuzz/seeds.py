@@ -24,6 +24,7 @@ import test_amf  # noqa: E402
 import test_fem  # noqa: E402
 import test_programs  # noqa: E402
 import test_slice_formats  # noqa: E402
+import test_images  # noqa: E402
 import test_terrain  # noqa: E402
 import test_voxel_files  # noqa: E402
 
@@ -165,6 +166,10 @@ def voxels():
             "voxelize --printer jet --voxel 2", STL)},
         "binvox": {"ours": convert(cubes, "binvox")},
         "vox": {"frozen": frozen("materials-1.vox"), "plain": test_voxel_files.vox(model),
+                "roles": frozen("roles-1.vox"), "scene": test_voxel_files.vox(
+                    model, test_voxel_files.transform(0, 1, {"_r": "17", "_t": "1 -2 3"}),
+                    test_voxel_files.group(1, 2, 3), test_voxel_files.shape(3, 0),
+                    test_voxel_files.transform(2, 3, {"_t": "4 0 0"}, _hidden="0")),
                 "two": test_voxel_files.vox(chunk(b"PACK", b"\2\0\0\0"), model, model)},
         "nrrd": {"materials": frozen("materials-1.nrrd"), "grey": frozen("grey-1.nrrd"),
                  "raw": nrrd(NOISE.astype(">i2"), "type: short\nendian: big\n" + space),
@@ -194,8 +199,11 @@ def stacks():
         "stack": {**{name: bundle(files) for name, files in jobs.items()},
                   "manifest": frozen("stack-1/manifest.xml"),
                   "split-manifest": jobs["split"]["manifest.xml"]},
-        "bmp": {mode: picture(mode, "bmp") for mode in ("1", "L", "P", "RGB", "RGBA")},
+        "bmp": {"rle4": test_images.RLE4, "rle8": test_images.RLE8,
+                **{mode: picture(mode, "bmp") for mode in ("1", "L", "P", "RGB", "RGBA")}},
         "png-tiff": {
+            "tiff-turned": test_images.tiff(NOISE[0].astype("u2"), {274: 6, 42113: "1"}, 0),
+            "tiff-planes": test_images.tiff(NOISE[0].astype("u1"), {274: 3, 284: 2}),
             "png-interlaced": interlaced_png(), "png-frozen": frozen("stack-1/slice_0001.png"),
             **{f"png-{mode}": picture(mode, "png", compress_level=0)
                for mode in ("1", "L", "I", "P", "LA", "RGB", "RGBA")},
