@@ -47,9 +47,12 @@ int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_e
         return -1;
     if (!solid->survey.finite)
         return cli_need_finite(input, solid->mesh, err);
+    const int doubtful = solid->survey.watertight ? lam_mesh_repeats_edge(solid->mesh, err) : 1;
+    if (doubtful < 0)
+        return -1;
     lam_repairs repairs;
-    if (!solid->survey.watertight && (cli_repair(input, solid->mesh, &gently, &repairs, err) < 0 ||
-                                      lam_mesh_survey(solid->mesh, &solid->survey, err) < 0))
+    if (doubtful && (cli_repair(input, solid->mesh, &gently, &repairs, err) < 0 ||
+                     lam_mesh_survey(solid->mesh, &solid->survey, err) < 0))
         return -1;
     if (lam_box_is_empty(solid->survey.box))
         return lam_input_fail(input->in, err, "the mesh has no triangles");

@@ -1,6 +1,9 @@
 /* An edge that is run more often one way lacks as many sides the other way. As many of these gaps
- * enter each vertex as leave it, so they always join up into loops, and each loop is a hole. */
+ * enter each vertex as leave it, so they always join up into loops, and each loop is a hole. A
+ * loop that comes to a vertex twice is two holes that touch there. */
 #include "mesh/holes.h"
+
+#include <assert.h>
 
 #include "base/sort.h"
 #include "mesh/patch.h"
@@ -10,8 +13,9 @@ enum { MOST_MATCHED = 16 };
 
 typedef struct {
     uint32_t from, to;
-    uint32_t face; /* One beside it. */
-    uint32_t next; /* The gap that follows it round its hole. */
+    uint32_t side;    /* One beside it. */
+    uint32_t next;    /* The gap that follows it round its hole. */
+    uint32_t fan_end; /* The far side of the fan of faces beside it, round `to`. */
     bool traced;
 } gap;
 
@@ -19,10 +23,24 @@ typedef struct {
     lam_surface *surface;
     LAM_ARRAY(gap) gaps;
     LAM_ARRAY(uint64_t) edges; /* Those between two vertices on rims. */
+    LAM_ARRAY(uint32_t) path;  /* The gaps that are traced and not yet in a loop. */
+    uint32_t *place; /* By vertex: 1 more than the place in `path` of the gap from it, or 0. */
     LAM_ARRAY(uint32_t) vertices;
     LAM_ARRAY(lam_vec) points, normals;
     LAM_ARRAY(lam_face) patch;
 } closer;
+
+/* From an open side, across the faces round the vertex that it leaves, to the side that enters. */
+static uint32_t far_side_of_fan(const lam_surface *surface, uint32_t side)
+{
+    const lam_indexed *mesh = &surface->mesh;
+    for (;;) {
+        const uint32_t entering = lam_side_next(lam_side_next(side));
+        side = lam_side_mate(surface->rings, entering);
+        if (side == LAM_NO_SIDE || lam_side_from(mesh, side) != lam_side_to(mesh, entering))
+            return entering;
+    }
+}
 
 static int find_gaps(closer *self, lam_error *err)
 {
@@ -33,7 +51,12 @@ static int find_gaps(closer *self, lam_error *err)
             continue;
         const int32_t surplus = lam_edge_at(mesh, surface->rings, side).surplus;
         const uint32_t a = lam_side_from(mesh, side), b = lam_side_to(mesh, side);
-        const gap lack = {surplus > 0 ? b : a, surplus > 0 ? a : b, .face = side / 3};
+        const gap lack = {
+            .from = surplus > 0 ? b : a,
+            .to = surplus > 0 ? a : b,
+            .side = side,
+            .fan_end = surface->rings[side] == side ? far_side_of_fan(surface, side) : LAM_NO_SIDE,
+        };
         for (int32_t i = 0; i < abs(surplus); i++)
             if (LAM_PUSH(&self->gaps, lack, err) < 0)
                 return -1;
@@ -66,8 +89,8 @@ static double closeness(const closer *self, const gap *in, const gap *out)
     const lam_vec corner = lam_indexed_point(mesh, in->to);
     const lam_vec back = lam_unit_vec(lam_sub(lam_indexed_point(mesh, in->from), corner));
     const lam_vec ahead = lam_unit_vec(lam_sub(lam_indexed_point(mesh, out->to), corner));
-    /* Two sides of one face enclose that face, and not a hole. */
-    return lam_dot(back, ahead) - (in->face == out->face ? 2 : 0);
+    /* The two ends of one fan enclose its faces, and not a hole. */
+    return lam_dot(back, ahead) - (in->fan_end == out->side ? 2 : 0);
 }
 
 static void swap_keys(uint64_t *a, uint64_t *b)
@@ -121,14 +144,18 @@ static int match_gaps(const closer *self, lam_error *err)
     return 0;
 }
 
-static int trace_rim(closer *self, gap *start, lam_box *box, lam_error *err)
+/* Moves the end of the path, which is a loop from `first` on, into the rim. */
+static int take_rim(closer *self, size_t first, lam_box *box, lam_error *err)
 {
     self->vertices.count = self->points.count = self->normals.count = 0;
     *box = lam_box_empty();
-    for (gap *at = start; !at->traced; at = &self->gaps.at[at->next]) {
-        at->traced = true;
+    const size_t end = self->path.count;
+    self->path.count = first;
+    for (size_t i = first; i < end; i++) {
+        const gap *at = &self->gaps.at[self->path.at[i]];
+        self->place[at->from] = 0;
         const lam_vec point = lam_indexed_point(&self->surface->mesh, at->from);
-        const lam_triangle beside = lam_surface_triangle(self->surface, at->face);
+        const lam_triangle beside = lam_surface_triangle(self->surface, at->side / 3);
         *box = lam_box_with(*box, point);
         if (LAM_PUSH(&self->vertices, at->from, err) < 0 ||
             LAM_PUSH(&self->points, point, err) < 0 ||
@@ -156,21 +183,37 @@ static int add_patch(closer *self, lam_error *err)
     return 0;
 }
 
+static int close_loop(closer *self, size_t first, double widest, lam_hole_count *count,
+                      lam_error *err)
+{
+    lam_box box;
+    if (take_rim(self, first, &box, err) < 0)
+        return -1;
+    if (lam_length(lam_box_size(box)) > widest) {
+        count->left_open++;
+        return 0;
+    }
+    count->closed++;
+    return add_patch(self, err);
+}
+
 static int close_all(closer *self, double widest, lam_hole_count *count, lam_error *err)
 {
-    if (find_rim_edges(self, err) < 0 || match_gaps(self, err) < 0)
+    self->place = lam_alloc(self->surface->mesh.vertices.count, sizeof *self->place, err);
+    if (!self->place || find_rim_edges(self, err) < 0 || match_gaps(self, err) < 0)
         return -1;
-    for (size_t i = 0; i < self->gaps.count; i++) {
-        if (self->gaps.at[i].traced)
-            continue;
-        lam_box box;
-        if (trace_rim(self, &self->gaps.at[i], &box, err) < 0)
-            return -1;
-        const bool too_wide = lam_length(lam_box_size(box)) > widest;
-        count->left_open += too_wide;
-        count->closed += !too_wide;
-        if (!too_wide && add_patch(self, err) < 0)
-            return -1;
+    gap *gaps = self->gaps.at;
+    for (uint32_t start = 0; start < self->gaps.count; start++) {
+        for (uint32_t i = start; !gaps[i].traced; i = gaps[i].next) {
+            gaps[i].traced = true;
+            if (LAM_PUSH(&self->path, i, err) < 0)
+                return -1;
+            self->place[gaps[i].from] = (uint32_t)self->path.count;
+            const uint32_t met = self->place[gaps[i].to];
+            if (met > 0 && close_loop(self, met - 1, widest, count, err) < 0)
+                return -1;
+        }
+        assert(self->path.count == 0);
     }
     return lam_surface_link(self->surface, err);
 }
@@ -184,6 +227,8 @@ int lam_surface_close_holes(lam_surface *surface, double widest, lam_hole_count 
         result = close_all(&self, widest, count, err);
     free(self.gaps.at);
     free(self.edges.at);
+    free(self.path.at);
+    free(self.place);
     free(self.vertices.at);
     free(self.points.at);
     free(self.normals.at);

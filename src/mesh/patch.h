@@ -3,7 +3,7 @@
 
 #include "model/indexed.h"
 
-/* The rim of a hole, running as the patch must. A vertex may come more than once. */
+/* The rim of a hole, running as the patch must. */
 typedef struct {
     size_t count; /* At least 3. */
     const uint32_t *vertices;

@@ -7,6 +7,7 @@
 #include "mesh/measure.h"
 #include "mesh/nesting.h"
 #include "mesh/rewind.h"
+#include "mesh/walls.h"
 #include "mesh/weld.h"
 
 static const struct {
@@ -49,24 +50,9 @@ static uint64_t count_faces(const lam_surface *surface)
     return count;
 }
 
-static int drop_doubles(lam_surface *surface, lam_repairs *repairs, lam_error *err)
-{
-    lam_doubles doubles = {0};
-    int result = lam_surface_find_doubles(surface, &doubles, err);
-    for (size_t i = 0; i < doubles.count; i++) {
-        lam_surface_drop(surface, doubles.at[i].face);
-        if (doubles.at[i].reversed)
-            surface->marks.at[doubles.at[i].original] |= LAM_FACE_TWO_SIDED;
-    }
-    repairs->fixed[LAM_FIX_DOUBLED] += doubles.count;
-    if (result == 0 && doubles.count > 0)
-        result = lam_surface_link(surface, err);
-    free(doubles.at);
-    return result;
-}
-
 /* Welding can collapse faces, and can make doubles of faces that were only close. */
-static int weld(lam_surface *surface, double gap, lam_repairs *repairs, lam_error *err)
+static int weld(lam_surface *surface, double gap, lam_copies *copies, lam_repairs *repairs,
+                lam_error *err)
 {
     const uint64_t faces_before = count_faces(surface);
     uint64_t moved = 0;
@@ -80,7 +66,34 @@ static int weld(lam_surface *surface, double gap, lam_repairs *repairs, lam_erro
     repairs->fixed[LAM_FIX_DEGENERATE] += lost;
     if (lost > 0 && lam_surface_link(surface, err) < 0)
         return -1;
-    return moved > 0 ? drop_doubles(surface, repairs, err) : 0;
+    if (moved == 0)
+        return 0;
+    return lam_surface_merge_doubles(surface, copies, &repairs->fixed[LAM_FIX_DOUBLED], err);
+}
+
+/* Leaves one copy of each face that bounds the solid. Doubles hide the open edges of a crack, so
+ * they are merged before it is welded. */
+static int find_boundary(lam_surface *surface, double gap, lam_repairs *repairs, lam_error *err)
+{
+    lam_copies *copies = lam_alloc(lam_surface_faces(surface), sizeof *copies, err);
+    if (!copies)
+        return -1;
+    int result = lam_surface_merge_doubles(surface, copies, &repairs->fixed[LAM_FIX_DOUBLED], err);
+    if (result == 0)
+        result = weld(surface, gap, copies, repairs, err);
+    if (result == 0)
+        result = lam_surface_drop_walls(surface, copies, &repairs->fixed[LAM_FIX_STRAY], err);
+    free(copies);
+    return result;
+}
+
+static int close_boundary(lam_surface *surface, const lam_repair_options *options,
+                          lam_hole_count *holes, lam_repairs *repairs, lam_error *err)
+{
+    if (find_boundary(surface, options->weld, repairs, err) < 0 ||
+        lam_surface_rewind(surface, &repairs->fixed[LAM_FIX_STRAY], err) < 0)
+        return -1;
+    return lam_surface_close_holes(surface, lam_or(options->max_hole, HUGE_VAL), holes, err);
 }
 
 static int face_outward(lam_surface *surface, bool outward_only, lam_repairs *repairs,
@@ -91,8 +104,8 @@ static int face_outward(lam_surface *surface, bool outward_only, lam_repairs *re
     for (uint32_t face = 0; result == 0 && face < lam_surface_faces(surface); face++) {
         if (!lam_surface_has(surface, face))
             continue;
-        const lam_shell *shell = &nesting.shells.at[nesting.shell_of[face]];
-        if (shell->flat) {
+        const lam_shell *shell = &nesting.shells.at[nesting.groups.of[face]];
+        if (shell->flat || shell->insert) {
             repairs->fixed[LAM_FIX_STRAY] += !(surface->marks.at[face] & LAM_FACE_ADDED);
             lam_surface_drop(surface, face);
         } else if (shell->inside_out) {
@@ -107,12 +120,14 @@ static int mend(lam_surface *surface, const lam_body *body, const lam_repair_opt
                 lam_repairs *repairs, lam_error *err)
 {
     lam_hole_count holes = {0};
-    if (drop_doubles(surface, repairs, err) < 0 || weld(surface, options->weld, repairs, err) < 0 ||
-        lam_surface_rewind(surface, &repairs->fixed[LAM_FIX_STRAY], err) < 0 ||
-        lam_surface_close_holes(surface, lam_or(options->max_hole, HUGE_VAL), &holes, err) < 0)
+    if (close_boundary(surface, options, &holes, repairs, err) < 0)
         return -1;
     repairs->fixed[LAM_FIX_HOLES] += holes.closed;
     repairs->open_holes += holes.left_open;
+    /* A patch may have completed a wall, which can only now be seen for one. */
+    if (holes.closed > 0 && lam_surface_branches(surface) &&
+        close_boundary(surface, options, &holes, repairs, err) < 0)
+        return -1;
     return face_outward(surface, body->outward_only, repairs, err);
 }
 
@@ -132,16 +147,32 @@ static int copy_out(const lam_surface *surface, lam_mesh *mesh, lam_repairs *rep
     return 0;
 }
 
+static bool has_two_sided_face(const lam_surface *surface)
+{
+    for (uint32_t face = 0; face < lam_surface_faces(surface); face++)
+        if (lam_surface_has(surface, face) && surface->marks.at[face] & LAM_FACE_TWO_SIDED)
+            return true;
+    return false;
+}
+
 static int repair_body(lam_surface *surface, const lam_mesh *mesh, const lam_body *body,
                        const lam_repair_options *options, lam_repairs *repairs, lam_error *err)
 {
     if (lam_surface_load(surface, mesh, body, err) < 0)
         return -1;
     repairs->fixed[LAM_FIX_NOT_FINITE] += surface->not_finite.count;
-    repairs->fixed[LAM_FIX_DEGENERATE] += surface->collapsed.count;
-    if (options->only_broken && lam_surface_is_watertight(surface))
+    const bool may_stay = options->only_broken && lam_surface_is_watertight(surface);
+    if (may_stay && !lam_surface_branches(surface))
         return 0;
-    return mend(surface, body, options, repairs, err);
+    const lam_repairs before = *repairs;
+    repairs->fixed[LAM_FIX_DEGENERATE] += surface->collapsed.count;
+    if (mend(surface, body, options, repairs, err) < 0)
+        return -1;
+    if (!may_stay || has_two_sided_face(surface))
+        return 0;
+    /* Its solids only touch, and enclose the right space as they came. */
+    *repairs = before;
+    return lam_surface_load(surface, mesh, body, err);
 }
 
 int lam_mesh_repair(lam_mesh *mesh, const lam_repair_options *options, lam_repairs *repairs,
@@ -183,7 +214,8 @@ static int turn_shells(lam_mesh *mesh, const lam_body *body, lam_error *err)
     if (result == 0)
         result = lam_surface_nest(&surface, body->outward_only, &nesting, err);
     for (uint32_t face = 0; result == 0 && face < lam_surface_faces(&surface); face++)
-        if (lam_surface_has(&surface, face) && nesting.shells.at[nesting.shell_of[face]].inside_out)
+        if (lam_surface_has(&surface, face) &&
+            nesting.shells.at[nesting.groups.of[face]].inside_out)
             turn_over(mesh, body->first + face);
     lam_nesting_free(&nesting);
     lam_surface_free(&surface);

@@ -8,7 +8,7 @@
 typedef struct {
     double weld;      /* The widest crack to close, or LAM_UNSET to judge by the mesh. */
     double max_hole;  /* The widest hole to close, or LAM_UNSET for all. */
-    bool only_broken; /* Bodies that are watertight already are left as they are. */
+    bool only_broken; /* Watertight bodies are left as they are, unless they are two-sided. */
 } lam_repair_options;
 
 typedef enum {

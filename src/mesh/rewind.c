@@ -18,18 +18,18 @@ typedef struct {
     const uint32_t *begin, *end;
 } sheet;
 
-/* Spreads the seed's way over its sheet, and turns the faces of the minority. Turning renumbers
- * a face's sides, but only those of sheets that are done. */
+/* Spreads the seed's way over its sheet, and turns the faces of the minority. Two-sided faces have
+ * no vote. Turning renumbers a face's sides, but only those of sheets that are done. */
 static int settle_sheet(rewinder *self, uint32_t seed, lam_error *err)
 {
     const lam_indexed *mesh = &self->surface->mesh;
     const uint32_t first = self->ordered;
-    uint32_t against = 0;
+    uint64_t votes[AGAINST + 1] = {0};
     self->way[seed] = AS_IS;
     self->order[self->ordered++] = seed;
     for (uint32_t i = first; i < self->ordered; i++) {
         const uint32_t face = self->order[i];
-        against += self->way[face] == AGAINST;
+        votes[self->way[face]] += !(self->surface->marks.at[face] & LAM_FACE_TWO_SIDED);
         for (uint32_t side = 3 * face; side < 3 * face + 3; side++) {
             const uint32_t mate = lam_side_mate(self->surface->rings, side);
             if (mate == LAM_NO_SIDE || self->way[mate / 3] != UNSEEN)
@@ -40,7 +40,7 @@ static int settle_sheet(rewinder *self, uint32_t seed, lam_error *err)
         }
     }
     const uint64_t size = self->ordered - first;
-    const uint8_t minority = 2 * (uint64_t)against > size ? AS_IS : AGAINST;
+    const uint8_t minority = votes[AGAINST] > votes[AS_IS] ? AS_IS : AGAINST;
     for (uint32_t i = first; i < self->ordered; i++)
         if (self->way[self->order[i]] == minority)
             lam_surface_turn(self->surface, self->order[i]);

@@ -73,6 +73,14 @@ bool lam_surface_is_watertight(const lam_surface *surface)
     return true;
 }
 
+bool lam_surface_branches(const lam_surface *surface)
+{
+    for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++)
+        if (surface->rings[side] < side && surface->rings[surface->rings[side]] != side)
+            return true;
+    return false;
+}
+
 bool lam_surface_is_loose_sliver(const lam_surface *surface, uint32_t face)
 {
     const uint32_t *ring = &surface->rings[3 * (size_t)face];

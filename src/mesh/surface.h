@@ -9,6 +9,7 @@ enum {
     LAM_FACE_TURNED = 1,    /* It now runs against the way it came. */
     LAM_FACE_TWO_SIDED = 2, /* It came both ways round. */
     LAM_FACE_ADDED = 4,
+    LAM_FACE_REPEATED = 8, /* It is two-sided, and came more than twice. */
 };
 
 /* Faces keep their numbers: one that is dropped is only made collapsed. */
@@ -44,6 +45,13 @@ static inline lam_triangle lam_surface_triangle(const lam_surface *surface, uint
     return lam_indexed_triangle(&surface->mesh, surface->mesh.faces.at[face]);
 }
 
+/* See lam_area_normal(). */
+static inline lam_vec lam_surface_normal(const lam_surface *surface, uint32_t face)
+{
+    const lam_triangle triangle = lam_surface_triangle(surface, face);
+    return lam_area_normal(&triangle);
+}
+
 static inline void lam_surface_drop(lam_surface *surface, uint32_t face)
 {
     uint32_t *vertex = surface->mesh.faces.at[face].vertex;
@@ -59,6 +67,9 @@ static inline void lam_surface_turn(lam_surface *surface, uint32_t face)
 
 /* Whether every edge is run as often one way as the other. */
 bool lam_surface_is_watertight(const lam_surface *surface);
+
+/* Whether any edge has more than two faces. */
+bool lam_surface_branches(const lam_surface *surface);
 
 /* Whether a face has no area and is not needed. One that is stitched in on all three sides keeps
  * the surface closed, and does no harm. */

@@ -3,10 +3,12 @@
  * with a chance of about 2^-60. */
 #include "model/survey.h"
 
+#include <stdatomic.h>
+
 #include "base/hash.h"
 #include "base/pool.h"
 
-enum { GRAIN = 1 << 15 };
+enum { GRAIN = 1 << 15, BATCH = 64 };
 
 /* A corner in a vector register, which every 64-bit processor has. The last lane is spare. */
 typedef float lanes __attribute__((vector_size(16)));
@@ -29,14 +31,24 @@ static inline lanes pick(mask first, lanes a, lanes b)
     return (lanes)((first & (mask)a) | (~first & (mask)b));
 }
 
-static inline uint64_t add_corner(tally *sum, const uint8_t *coordinates)
+static inline lanes corner_at(const uint8_t *coordinates)
 {
     const halves bits = {lam_get_le64(coordinates), lam_get_le32(coordinates + 8)};
-    const lanes corner = (lanes)bits + 0.0F; /* Turns -0 into 0. */
+    return (lanes)bits + 0.0F; /* Turns -0 into 0. */
+}
+
+static inline uint64_t hash_of(lanes corner)
+{
+    return lam_hash(((halves)corner)[0], ((halves)corner)[1]);
+}
+
+static inline uint64_t add_corner(tally *sum, const uint8_t *coordinates)
+{
+    const lanes corner = corner_at(coordinates);
     sum->low = pick(corner < sum->low, corner, sum->low);
     sum->high = pick(corner > sum->high, corner, sum->high);
     sum->poison += corner * 0.0F;
-    return lam_hash(((halves)corner)[0], ((halves)corner)[1]);
+    return hash_of(corner);
 }
 
 static inline uint64_t turned(uint64_t hash)
@@ -119,4 +131,78 @@ int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err)
     if (lam_mesh_survey(mesh, &survey, err) < 0)
         return -1;
     return mesh->count > 0 && survey.finite && survey.watertight;
+}
+
+/* A hash set of edges, in which 0 is a free slot. */
+typedef struct {
+    const lam_mesh *mesh;
+    _Atomic uint32_t *slots;
+    uint64_t size;
+    atomic_bool repeated;
+} edge_set;
+
+/* The hash of the edge that leaves a triangle's least corner, or 0 if the triangle is collapsed.
+ * That takes in every edge from a shell's least vertex, with one entry for each triangle. */
+static uint64_t least_edge(const uint8_t *triangle)
+{
+    uint64_t corners[3];
+    for (size_t i = 0; i < 3; i++)
+        corners[i] = hash_of(corner_at(triangle + 12 * i));
+    const uint64_t a = corners[0], b = corners[1], c = corners[2];
+    if (a == b || b == c || c == a)
+        return 0;
+    const uint64_t least = LAM_MIN(a, LAM_MIN(b, c));
+    const uint64_t next = (least == a) * b + (least == b) * c + (least == c) * a;
+    return lam_hash(least, next);
+}
+
+static uint64_t slot_of(const edge_set *self, uint64_t edge)
+{
+    return (edge >> 32) * self->size >> 32;
+}
+
+static void insert(edge_set *self, uint64_t edge)
+{
+    const uint32_t key = (uint32_t)edge | 1;
+    for (uint64_t slot = slot_of(self, edge);; slot = slot + 1 < self->size ? slot + 1 : 0) {
+        uint32_t found = atomic_load_explicit(&self->slots[slot], memory_order_relaxed);
+        if (found == 0 && atomic_compare_exchange_strong(&self->slots[slot], &found, key))
+            return;
+        if (found == key) {
+            atomic_store_explicit(&self->repeated, true, memory_order_relaxed);
+            return;
+        }
+    }
+}
+
+static int insert_piece(void *context, lam_piece piece, lam_error *err)
+{
+    (void)err;
+    edge_set *self = context;
+    const lam_mesh *mesh = self->mesh;
+    size_t body = lam_mesh_body_of(mesh, piece.first);
+    for (size_t i = piece.first; i < piece.end && !self->repeated;) {
+        uint64_t edges[BATCH];
+        size_t count = 0;
+        for (; i < piece.end && count < BATCH; i++) {
+            while (i >= mesh->bodies.at[body].end)
+                body++;
+            const uint64_t edge = least_edge(mesh->triangles + i * mesh->stride);
+            edges[count] = edge * (2 * body + 1);
+            __builtin_prefetch(&self->slots[slot_of(self, edges[count])], 1);
+            count += edge != 0;
+        }
+        for (size_t k = 0; k < count; k++)
+            insert(self, edges[k]);
+    }
+    return 0;
+}
+
+int lam_mesh_repeats_edge(const lam_mesh *mesh, lam_error *err)
+{
+    edge_set self = {.mesh = mesh, .size = 2 * (uint64_t)mesh->count + 1};
+    self.slots = lam_alloc(self.size, sizeof *self.slots, err);
+    const int result = self.slots ? lam_pool_for(mesh->count, GRAIN, insert_piece, &self, err) : -1;
+    free(self.slots);
+    return result < 0 ? -1 : self.repeated;
 }

@@ -15,3 +15,7 @@ int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err);
 
 /* 1 if a mesh has triangles and is finite and watertight, 0 if not, or -1. */
 int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err);
+
+/* For a watertight mesh: 1 if an edge is found that a body runs twice the same way, 0 if not, or
+ * -1. One is always found in a two-sided shell, which is watertight but encloses nothing. */
+int lam_mesh_repeats_edge(const lam_mesh *mesh, lam_error *err);

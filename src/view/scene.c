@@ -137,11 +137,15 @@ int lam_view_voxels(lam_picture *picture, const lam_view *view, lam_voxels *voxe
 static int mend(const char *name, lam_mesh *mesh, lam_survey *survey, lam_error *err)
 {
     static const lam_repair_options gently = {LAM_UNSET, LAM_UNSET, .only_broken = true};
-    if (survey->watertight && survey->finite)
-        return 1;
+    const bool closed = survey->watertight && survey->finite;
+    const int doubtful = closed ? lam_mesh_repeats_edge(mesh, err) : 1;
+    if (doubtful <= 0)
+        return doubtful < 0 ? -1 : 1;
     lam_repairs repairs;
     if (lam_mesh_repair(mesh, &gently, &repairs, err) < 0 || lam_mesh_survey(mesh, survey, err) < 0)
         return -1;
+    if (closed && repairs.fixed[LAM_FIX_DOUBLED] == 0)
+        return 1;
     const bool solid = !lam_box_is_empty(survey->box);
     lam_warn(err, "%s: %s", name,
              solid ? "the mesh is damaged, so its inside is shown as repaired"

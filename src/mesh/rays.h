@@ -1,0 +1,28 @@
+/* Finding the faces that a ray crosses. */
+#pragma once
+
+#include "geom/box_tree.h"
+#include "mesh/surface.h"
+
+/* Rays run in this many fixed directions. None is along an axis or a diagonal, so that a ray soon
+ * leaves a row or a grid of parts. */
+enum { LAM_RAY_DIRECTIONS = 7 };
+
+typedef struct {
+    const lam_surface *surface;
+    lam_box_tree tree;
+} lam_ray_caster;
+
+/* Takes the faces for which `chosen` is set, or with NULL all. The surface must outlive the caster.
+ * Free `caster` whatever the result. */
+int lam_ray_caster_build(lam_ray_caster *caster, const lam_surface *surface, const bool *chosen,
+                         lam_error *err);
+
+/* `turn` is 1 where the ray leaves through the face, and -1 where it enters. */
+typedef void lam_crossing_visitor(void *context, uint32_t face, int32_t turn);
+
+/* Over a closed surface, the turns add up to its winding number at `from`. */
+void lam_cast_ray(const lam_ray_caster *caster, lam_vec from, unsigned direction,
+                  lam_crossing_visitor *visit, void *context);
+
+void lam_ray_caster_free(lam_ray_caster *caster);
