@@ -5,8 +5,7 @@
 #include "base/hash.h"
 #include "mesh/groups.h"
 
-/* Cosines: of what rounding does to a plane, and of the fold that a warped polygon may have. */
-static const double PLANAR = 1 - 1e-6, WARPED = 0.7;
+static const double PLANAR = 1 - 1e-6; /* A cosine that allows for rounding. */
 
 typedef struct {
     lam_surface *surface;
@@ -69,10 +68,10 @@ static int list_polygon(const merger *self, lam_face_list faces, polygon_list *l
     }
     if (edges == 0)
         return 0;
-    const double flatness = lam_flatness(surface, faces);
-    const bool warped =
-        flatness >= WARPED && faces.end - faces.begin == edges - 2 && !doubled_already;
-    return flatness >= PLANAR || warped ? LAM_PUSH(list, found, err) : 0;
+    const bool warped_polygon = faces.end - faces.begin == edges - 2 && !doubled_already;
+    if (!warped_polygon && lam_flatness(surface, faces) < PLANAR)
+        return 0;
+    return LAM_PUSH(list, found, err);
 }
 
 static int by_boundary(const void *a, const void *b)

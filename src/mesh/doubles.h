@@ -10,6 +10,12 @@ typedef struct {
 
 enum { LAM_MOST_COPIES = 100 };
 
+/* How often a face came as it stands, less how often it came reversed. */
+static inline int32_t lam_net_copies(lam_copies copies)
+{
+    return copies.along + 1 - copies.against;
+}
+
 /* Merges faces that have the same corners, and sheets that are one polygon triangulated in two
  * ways. `copies` is by face, and starts as zeros. Adds to *dropped the faces that went, except
  * those of patches. */

@@ -32,7 +32,9 @@ uint32_t *lam_sheet_sets(const lam_surface *surface, const uint8_t *kinds, lam_e
     uint32_t *sets = lam_sets_new(lam_surface_faces(surface), err);
     for (uint32_t side = 0; sets && side < 3 * lam_surface_faces(surface); side++) {
         const uint32_t mate = lam_side_mate(surface->rings, side);
-        if (mate < side && (!kinds || kinds[side / 3] == kinds[mate / 3]))
+        if (mate > side)
+            continue;
+        if (!kinds || (kinds[side / 3] == kinds[mate / 3] && kinds[side / 3] != LAM_KIND_ALONE))
             lam_sets_join(sets, side / 3, mate / 3);
     }
     return sets;

@@ -19,8 +19,10 @@ typedef struct {
 int lam_groups_from_sets(lam_groups *groups, const lam_surface *surface, uint32_t *sets,
                          lam_error *err);
 
+enum { LAM_KIND_ALONE = UINT8_MAX };
+
 /* Disjoint sets of the sheets: faces joined by edges that have just two. With `kinds`, by face,
- * only faces of one kind are joined. The caller frees the array. */
+ * only faces of one kind are joined, and none of LAM_KIND_ALONE. The caller frees the array. */
 uint32_t *lam_sheet_sets(const lam_surface *surface, const uint8_t *kinds, lam_error *err);
 
 /* The same sheets as groups. Free `sheets` whatever the result. */

@@ -151,8 +151,8 @@ static samples sample(prober *self, uint32_t index)
         const lam_triangle triangle = lam_surface_triangle(self->caster.surface, face);
         const lam_vec inward = lam_scale(lam_unit_vec(lam_area_normal(&triangle)), step);
         self->sum = (windings){0};
-        lam_cast_ray(&self->caster, lam_add(lam_centroid(&triangle), inward), i, add_crossing,
-                     self);
+        lam_cast_ray(&self->caster, lam_add(lam_centroid(&triangle), inward), lam_ray_direction(i),
+                     add_crossing, self);
         found.in_solid += self->sum.mended > 0;
         found.in_open += self->sum.enclosing == 0;
         found.in_two_sided += self->sum.two_sided > 0;

@@ -18,6 +18,11 @@ typedef struct {
     void *context;
 } ray;
 
+lam_vec lam_ray_direction(unsigned index)
+{
+    return lam_vec_of(directions[index % LAM_RAY_DIRECTIONS]);
+}
+
 static lam_float_box box_of_face(const void *surface, uint32_t face)
 {
     const lam_triangle triangle = lam_surface_triangle(surface, face);
@@ -104,11 +109,10 @@ static void descend(const ray *self, uint32_t index)
     }
 }
 
-void lam_cast_ray(const lam_ray_caster *caster, lam_vec from, unsigned direction,
+void lam_cast_ray(const lam_ray_caster *caster, lam_vec from, lam_vec along,
                   lam_crossing_visitor *visit, void *context)
 {
-    const ray self = {caster, from, lam_vec_of(directions[direction % LAM_RAY_DIRECTIONS]), visit,
-                      context};
+    const ray self = {caster, from, along, visit, context};
     if (caster->tree.nodes.count > 0)
         descend(&self, 0);
 }
