@@ -174,7 +174,17 @@ static bool is_balanced(const chooser *self, lam_face_list faces)
     return true;
 }
 
-/* Near damage, the way that a sheet came says little, so its sides are probed. */
+static bool branches(const lam_surface *surface, lam_face_list faces)
+{
+    for (const uint32_t *face = faces.begin; face < faces.end; face++)
+        for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++)
+            if (surface->rings[surface->rings[side]] != side)
+                return true;
+    return false;
+}
+
+/* Near damage, the way that a sheet came says little, so its sides are probed. Only where a surface
+ * branches is there a choice. */
 static void choose_by_sides(const chooser *self)
 {
     for (size_t i = 0; i < self->doubtful.count; i++) {
@@ -182,6 +192,8 @@ static void choose_by_sides(const chooser *self)
         const lam_face_list faces = lam_group(&self->sheets, sheet);
         const face_kind kind = self->kinds[*faces.begin];
         if (kind != REPEATED && kind != MOSTLY_ONE_WAY && is_balanced(self, faces))
+            continue;
+        if (!branches(self->surface, faces))
             continue;
         const lam_sides sides = sides_of(self, sheet);
         if (sides == LAM_SIDES_SOLID || sides == LAM_SIDES_OPPOSED ||
