@@ -22,9 +22,8 @@ typedef enum { MATERIAL, SPACE } phase_kind;
 typedef struct {
     const lam_comparand *is;
     const lam_volume *phases[2];
-    const lam_volume *near[2]; /* The centres within the tolerance of a centre in each phase. */
-    lam_vec slack;             /* What sampling may add to such a distance, in voxels. */
-    lam_proximity proximity;   /* Of a mesh. */
+    lam_vec slack;           /* What sampling may add to such a distance, in voxels. */
+    lam_proximity proximity; /* Of a mesh. */
 } operand;
 
 typedef struct {
@@ -158,7 +157,8 @@ static const lam_volume *beyond(const comparer *self, const lam_volume *mask,
 {
     if (!mask || mask->filled == 0)
         return mask;
-    return lam_mask_minus(self->scope, mask, within(self, mask, seeds, slack));
+    return lam_mask_minus(self->scope, mask,
+                          lam_mask_dilate_rounded_box(self->scope, seeds, self->radii, slack));
 }
 
 /* The voxels of a mask whose centres are beyond the tolerance from a phase of a solid. */
@@ -166,7 +166,7 @@ static const lam_volume *far_from(const comparer *self, const lam_volume *mask, 
                                   phase_kind phase)
 {
     lam_scope *scope = self->scope;
-    const lam_volume *far = lam_mask_minus(scope, mask, solid->near[phase]);
+    const lam_volume *far = beyond(self, mask, solid->phases[phase], cube(0));
     if (!far || far->filled == 0 || lam_largest(self->radii) == 0)
         return far;
     const lam_volume *surface = solid->is->surface;
@@ -214,13 +214,12 @@ static lam_vec bulge(lam_vec pitch)
 static const lam_volume *suspects(const comparer *self, const operand *own, const operand *other,
                                   phase_kind deep_in, const lam_volume *known)
 {
-    lam_scope *scope = self->scope;
     const phase_kind opposite = deep_in == MATERIAL ? SPACE : MATERIAL;
     const bool meshes = own->is->mesh && other->is->mesh;
     const bool fine = fmin(self->radii.x, fmin(self->radii.y, self->radii.z)) < 1 - 1e-9;
     const lam_volume *voxels = own->is->surface;
-    if (!meshes || !fine || voxels->filled > MOST_MEASURED)
-        voxels = lam_mask_minus(scope, voxels, other->near[opposite]);
+    if (meshes && (!fine || voxels->filled > MOST_MEASURED))
+        voxels = beyond(self, voxels, other->phases[opposite], cube(0));
     if (!meshes) {
         /* The second reaches further, and is seldom needed. */
         voxels = beyond(self, voxels, other->phases[opposite], cube(TIP));
@@ -308,12 +307,7 @@ static int start_operand(const comparer *self, operand *solid, const lam_compara
     }
     solid->phases[MATERIAL] = is->solid;
     solid->phases[SPACE] = lam_mask_not(self->scope, is->solid);
-    for (phase_kind phase = MATERIAL; phase <= SPACE; phase++) {
-        solid->near[phase] = lam_mask_dilate(self->scope, solid->phases[phase], self->radii);
-        if (!solid->near[phase])
-            return -1;
-    }
-    return 0;
+    return solid->phases[SPACE] ? 0 : -1;
 }
 
 int lam_compare_shapes(lam_scope *scope, const lam_comparand *wanted, const lam_comparand *found,

@@ -52,6 +52,7 @@ bitmap held.lvox -o layers
 bitmap --to tiff --split held.lvox -o layers.zip
 check layers
 diff held.lvox layers.zip
+diff --materials held.lvox small.lvox
 convert held.lvox -o a.svx
 convert a.svx -o a.nrrd
 convert a.nrrd -o a.vox
