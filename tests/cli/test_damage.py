@@ -30,7 +30,7 @@ TELLING = {
 
 # Seeds with no mark at their end, so that some cuts are sound files.
 UNTELLING = {"bulk": "tabs", "cli": "short", "densities": "sheet restart", "formula": "choice",
-             "obj": "polygon", "stack": "connex"}
+             "obj": "polygon", "stack": "connex", "wrappers": "tar-gnu tar-pax"}
 
 # What must become of each file in tests/fuzz/found.
 FOUND = {

@@ -5,6 +5,7 @@ import io
 import struct
 import subprocess
 import sys
+import tarfile
 import tempfile
 import zipfile
 import zlib
@@ -67,9 +68,22 @@ def unzipped(data):
 def pictures(options):
     """Return the files that bitmap writes of a small grid, by name."""
     with tempfile.TemporaryDirectory() as folder:
-        lamvox(f"bitmap {options} -o {folder}/job", frozen("materials-1.lvox"))
+        lamvox(f"bitmap --with-marks {options} -o {folder}/job", frozen("materials-1.lvox"))
         job = Path(folder, "job")
         return unzipped(job.read_bytes()) if job.is_file() else support.snapshot(job)
+
+
+def tarred(content, form):
+    """Return a tar of two layers with long names, of which the second is a link to the first."""
+    data = io.BytesIO()
+    with tarfile.open(fileobj=data, mode="w", format=form) as tar:
+        first, second = (tarfile.TarInfo("./a/" * 30 + f"{n}.bmp") for n in range(2))
+        first.size = len(content)
+        second.type, second.linkname = tarfile.LNKTYPE, first.name
+        tar.addfile(first, io.BytesIO(content))
+        tar.addfile(second)
+        size = tar.offset + 512
+    return data.getvalue()[:size]
 
 
 def picture(mode, form, **options):
@@ -304,6 +318,8 @@ def wrappers(seeds):
             "members": gzip.compress(stl[:99], 0) + gzip.compress(stl[99:]),
             "3mf": convert(STL, "3mf"), "amf": amf, "gzip-amf": gzip.compress(amf),
             "stack": packages.zipped({"a/0.bmp": seeds["bmp"]["1"]}),
+            "tar-gnu": tarred(seeds["bmp"]["1"], tarfile.GNU_FORMAT),
+            "tar-pax": tarred(seeds["bmp"]["1"], tarfile.PAX_FORMAT),
             "dicom": packages.zipped({"a": seeds["dicom"]["rle"]}),
             "xml-16": profile.replace("UTF-8", "UTF-16").encode("utf-16"),
             "xml-latin": profile.replace("UTF-8", "ISO-8859-1").encode("latin-1"),
