@@ -51,9 +51,15 @@ void cli_figure_number(const cli_figures *figures, const char *key, double value
     cli_figure_line(figures, key, "%s %s", lam_rounded(value, DIGITS).text, unit);
 }
 
+/* Map coordinates need more digits to show their millimetres. */
+static lam_digits coordinate_text(double value)
+{
+    return lam_rounded(value, fabs(value) < 1e4 ? DIGITS : DIGITS + 3);
+}
+
 void cli_figure_vec(const cli_figures *figures, const char *key, lam_vec value, const char *unit)
 {
     lam_json_vec(figures->json, key, value);
-    cli_figure_line(figures, key, "%s, %s, %s %s", lam_rounded(value.x, DIGITS).text,
-                    lam_rounded(value.y, DIGITS).text, lam_rounded(value.z, DIGITS).text, unit);
+    cli_figure_line(figures, key, "%s, %s, %s %s", coordinate_text(value.x).text,
+                    coordinate_text(value.y).text, coordinate_text(value.z).text, unit);
 }

@@ -99,6 +99,11 @@ lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
     if (!mesh || input->format->read_mesh(input->in, mesh, err) < 0 ||
         lam_mesh_join_voids(mesh, err) < 0)
         return NULL;
+    if (mesh->rounding > 0)
+        lam_warn(err,
+                 "%s: its triangles lie too far apart for floats, so small ones lose their shape: "
+                 "corners move by up to %s; give each part a file of its own",
+                 lam_input_name(input->in), lam_rounded(mesh->rounding, 2).text);
     const double factor = run->shared.units ? lam_mm_per(run->shared.units) : 1;
     if (run->shared.units && mesh->has_unit) {
         lam_warn(err, "%s: the file states its own unit, so --units is ignored",

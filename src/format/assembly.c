@@ -75,7 +75,8 @@ static int add_faces(const lam_geometry *geometry, lam_range faces, const lam_af
         lam_vec corners[3];
         for (int k = 0; k < 3; k++) {
             const lam_vec vertex = geometry->vertices.at[geometry->faces.at[i].vertex[k]];
-            corners[k] = far ? vertex : lam_vec_as_floats(vertex);
+            const bool exact = far || lam_length(vertex) > LAM_FINE_FLOATS;
+            corners[k] = exact ? vertex : lam_vec_as_floats(vertex);
         }
         if (map)
             lam_corners_map(corners, map);

@@ -60,6 +60,8 @@ static int add_face(const lam_vec *vertices, const uint32_t *corners, uint32_t c
         const lam_vec points[3] = {vertices[corners[piece[0]]], vertices[corners[piece[1]]],
                                    vertices[corners[piece[2]]]};
         const lam_triangle triangle = lam_triangle_from(points, mesh->origin);
+        mesh->rounding =
+            LAM_MAX(mesh->rounding, lam_rounding_harm(points, &triangle, mesh->origin));
         if (lam_mesh_add(mesh, &triangle, err) < 0)
             return -1;
     }

@@ -39,7 +39,8 @@ typedef struct {
 
     LAM_ARRAY(lam_body) bodies; /* In order, and covering every triangle. */
     lam_materials materials;
-    bool has_unit; /* Its file stated a unit. */
+    double rounding; /* Of its reader: the most that lam_rounding_harm() gave. */
+    bool has_unit;   /* Its file stated a unit. */
 } lam_mesh;
 
 static inline lam_triangle lam_mesh_get(const lam_mesh *mesh, size_t index)

@@ -9,6 +9,9 @@ static const double FARTHEST = 1e15; /* As for a grid. */
 /* Rounding matters above either: in mm, and as a share of the part's size. */
 static const double HARMLESS_ERROR = 1e-3, HARMLESS_SHARE = 1e-4;
 
+/* A triangle keeps its shape within this share of its longest side. */
+static const double HARMLESS_SHARE_OF_TRIANGLE = 0.002;
+
 static bool is_far_along(lam_box box, int axis)
 {
     const double size = lam_largest(lam_box_size(box));
@@ -74,6 +77,20 @@ double lam_mesh_float_error(const lam_mesh *mesh)
     return lam_rounding_matters(error, box) ? error : 0;
 }
 
+double lam_rounding_harm(const lam_vec corners[3], const lam_triangle *rounded, lam_vec origin)
+{
+    const float *first = rounded->corner[0];
+    if (!(fabsf(first[0]) + fabsf(first[1]) + fabsf(first[2]) > LAM_FINE_FLOATS))
+        return 0;
+    double error = 0, longest = 0;
+    for (int k = 0; k < 3; k++) {
+        error = fmax(error, lam_distance(lam_sub(corners[k], origin), lam_corner(rounded, k)));
+        longest = fmax(longest, lam_distance(corners[k], corners[(k + 1) % 3]));
+    }
+    const double harmless = fmax(HARMLESS_ERROR, HARMLESS_SHARE_OF_TRIANGLE * longest);
+    return isfinite(error) && longest > 0 && error > harmless ? error : 0;
+}
+
 double lam_decimal_from(double origin, float coordinate)
 {
     const double own = strtod(lam_exact_float(coordinate).text, NULL);
@@ -96,15 +113,21 @@ int lam_mesh_builder_add(lam_mesh_builder *builder, const lam_vec corners[3], la
         builder->far = lam_box_is_far(builder->box);
     }
     const lam_triangle triangle = lam_triangle_from(corners, lam_xyz(0, 0, 0));
-    return lam_mesh_add(builder->mesh, &triangle, err);
+    lam_mesh *mesh = builder->mesh;
+    mesh->rounding = LAM_MAX(mesh->rounding, lam_rounding_harm(corners, &triangle, mesh->origin));
+    return lam_mesh_add(mesh, &triangle, err);
 }
 
 void lam_mesh_builder_finish(lam_mesh_builder *builder)
 {
     lam_mesh *mesh = builder->mesh;
     mesh->origin = lam_origin_for(builder->box);
+    if (lam_mesh_has_origin(mesh))
+        mesh->rounding = 0;
     for (size_t i = 0; lam_mesh_has_origin(mesh) && i < mesh->count; i++) {
-        const lam_triangle triangle = lam_triangle_from(&builder->corners.at[3 * i], mesh->origin);
+        const lam_vec *corners = &builder->corners.at[3 * i];
+        const lam_triangle triangle = lam_triangle_from(corners, mesh->origin);
+        mesh->rounding = fmax(mesh->rounding, lam_rounding_harm(corners, &triangle, mesh->origin));
         lam_mesh_set(mesh, i, &triangle);
     }
     free(builder->corners.at);

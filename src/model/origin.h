@@ -5,6 +5,8 @@
 #include "model/grid.h"
 #include "model/mesh.h"
 
+enum { LAM_FINE_FLOATS = 16384 }; /* Below this, a float is within 0.001. */
+
 /* Whether floats would waste most of their digits on the place of a box. Once a box is not far,
  * no box around it is. An empty box is far. */
 bool lam_box_is_far(lam_box box);
@@ -23,6 +25,10 @@ lam_vec lam_grid_take_origin(lam_grid *grid);
 
 /* The most that a corner would move if it were a float measured from zero; 0 unless it matters. */
 double lam_mesh_float_error(const lam_mesh *mesh);
+
+/* How far the floats of `rounded` are from `corners`, if that changes the triangle's shape; else
+ * 0. One origin cannot prevent this for small parts that lie far apart. */
+double lam_rounding_harm(const lam_vec corners[3], const lam_triangle *rounded, lam_vec origin);
 
 /* The double that the shortest decimal of a float stands for, measured from zero: with an origin
  * of 5000000, 0.1F gives 5000000.1. */

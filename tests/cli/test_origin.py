@@ -80,6 +80,12 @@ class Origin(support.TestCase):
             self.lamvox(["slice far.obj --to", to], says="move by up to .*--to plan")
         self.lamvox("transform --translate 3000,0,0 near.obj -o a.stl")
 
+    def test_parts_too_far_apart_for_one_origin(self):
+        for write in WRITERS[:-1]:
+            for first, second in ((BLOCK, BLOCK + FAR), (BLOCK + FAR, BLOCK)):
+                self.lamvox("info", write(np.concatenate([first, second])), says="too far apart")
+            self.lamvox("info", write(BLOCK * 54321.123))
+
     def test_voxels_of_several_files(self):
         Path("next.amf").write_bytes(amf(BLOCK + FAR + (20, 0, 0)))
         facts = self.json("info", self.lamvox("voxelize --voxel 0.1 far.obj next.amf").out)
@@ -114,6 +120,11 @@ class Origin(support.TestCase):
         Path("moved.obj").write_bytes(obj(BLOCK + FAR + (1000, 0, 0)))
         self.lamvox("diff far.obj same.ply")
         self.lamvox("diff --align far.obj near.obj")
+        for wider, status in ((0.19, 0), (0.21, 1)):
+            Path("wide.obj").write_bytes(obj(BLOCK * (1, 1 + wider / SIZE[1], 1) + FAR))
+            self.lamvox("diff --tolerance 0.2 far.obj wide.obj", status=status)
+        Path("fin.obj").write_bytes(obj(np.concatenate([BLOCK, BLOCK * (1, 1e-3, 3)]) + FAR))
+        self.lamvox("diff far.obj fin.obj", status=1)
         self.lamvox("diff --voxel 0.5 far.obj moved.obj", status=1)
 
     def test_places_in_reports(self):
