@@ -67,9 +67,16 @@ const lam_format *cli_mesh_format(const cli_run *run, const lam_materials *mater
     const bool plain = materials->count <= 1 && materials->at[0].role == LAM_ROLE_MODEL;
     const lam_format *usual = plain ? &lam_format_stl : &lam_format_3mf;
     const lam_format *format = run->format ? run->format : usual;
-    if (!format->holds_materials && materials->count > 1)
+    if (format->holds_materials)
+        return format;
+    if (materials->count > 1)
         lam_warn(err, "%s holds no materials, so the %u of this mesh become one; 3mf keeps them",
                  format->name, materials->count);
+    else if (materials->count == 1 && !lam_material_is_default(&materials->at[0]))
+        lam_warn(err,
+                 "%s holds no names, colours or roles, so those of this mesh's material are "
+                 "dropped; 3mf keeps them",
+                 format->name);
     return format;
 }
 

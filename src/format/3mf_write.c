@@ -58,14 +58,21 @@ static bool is_support(const writer *self, const lam_body *body)
     return !body->negative && self->mesh->materials.at[body->material - 1].role == LAM_ROLE_SUPPORT;
 }
 
+static int index_body(const writer *self, const lam_body *body, lam_indexed *into, lam_error *err)
+{
+    if (lam_indexed_from_mesh(into, self->mesh, body->first, body->end, err) < 0)
+        return -1;
+    return lam_indexed_separate_shells(into, err);
+}
+
 /* Bodies share no vertices, which keeps each one manifold. */
 static int index_bodies(writer *self, const lam_body *first, const lam_body *end, lam_error *err)
 {
     lam_indexed *all = &self->geometry, *one = &self->body;
-    if (lam_indexed_from_mesh(all, self->mesh, first->first, first->end, err) < 0)
+    if (index_body(self, first, all, err) < 0)
         return -1;
     for (const lam_body *body = first + 1; body < end; body++) {
-        if (lam_indexed_from_mesh(one, self->mesh, body->first, body->end, err) < 0 ||
+        if (index_body(self, body, one, err) < 0 ||
             LAM_RESERVE(&all->vertices, all->vertices.count + one->vertices.count, err) < 0 ||
             LAM_RESERVE(&all->faces, all->faces.count + one->faces.count, err) < 0)
             return -1;
@@ -209,6 +216,8 @@ int lam_3mf_write(lam_output *out, const lam_mesh *mesh, lam_error *err)
                    .materials = lam_materials_to_write(&mesh->materials),
                    .sink = {.out = out, .zip = &zip},
                    .last_id = MATERIALS_ID};
+    if (lam_materials_find_role(&mesh->materials, LAM_ROLE_MARK))
+        lam_warn(err, "3mf has no role for marks, so they become part of the model; amf keeps it");
     const int result = write_package(&self, &zip, err);
     lam_zip_writer_free(&zip);
     lam_buffer_free(&self.build);

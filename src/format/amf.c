@@ -183,8 +183,9 @@ static int end_metadata(reader *self, const lam_xml_element *element, lam_error 
         lam_material *material = lam_catalog_at(catalog, self->material);
         if (strcasecmp(type, "name") == 0 && *text)
             lam_material_set_name(material, text, err);
-        if (strcasecmp(type, LAM_AMF_ROLE) == 0 && strcasecmp(text, "support") == 0)
-            material->role = LAM_ROLE_SUPPORT;
+        const int role = lam_choice_find(LAM_ROLES, text);
+        if (strcasecmp(type, LAM_AMF_ROLE) == 0 && role >= 0)
+            material->role = (lam_role)role;
     } else if (strcasecmp(type, "cad") == 0) {
         self->by_slicer |= strcasestr(text, "Slic3r") || strcasestr(text, "PrusaSlicer");
     } else if (strcasecmp(type, "slic3rpe_config") == 0) {

@@ -16,7 +16,7 @@ typedef struct {
     lam_obj_materials materials;
     int material;                   /* The latest, in the catalog. */
     uint64_t highest, highest_line; /* The highest vertex that a face names, from 1. */
-    bool awaits_end, has_surfaces;
+    bool awaits_end, has_surfaces, has_colors;
 } reader;
 
 /* A vertex, or the naming of materials; or else comments as far as the eye can see. */
@@ -46,6 +46,16 @@ static int word_length(const char *at)
     return (int)LAM_MIN(strcspn(at, " \t"), 40);
 }
 
+/* After a vertex's coordinates, one more word is a weight, and three are a colour. */
+static bool is_color(const char *at)
+{
+    int words = 0;
+    for (; !ends_word(at = lam_skip_blanks(at)); words++)
+        while (!ends_word(at))
+            at++;
+    return words >= 3;
+}
+
 static int read_vertex(reader *self, const char *at, lam_error *err)
 {
     lam_vec point;
@@ -55,6 +65,7 @@ static int read_vertex(reader *self, const char *at, lam_error *err)
             return lam_fail(err, LAM_EDATA, "a vertex needs three numbers, not '%.*s'%s",
                             word_length(start), start, lam_decimals_hint(at));
     }
+    self->has_colors |= *at && is_color(at);
     return lam_polygons_add_vertex(&self->polygons, point, err);
 }
 
@@ -102,8 +113,17 @@ static void read_own_comment(reader *self, const char *at)
     lam_material *material = lam_catalog_at(&self->materials.catalog, (uint32_t)self->material);
     if (lam_take_word(&at, "color"))
         material->has_color |= lam_color_parse(at, &material->color);
-    else if (lam_take_word(&at, "role") && lam_take_word(&at, "support"))
-        material->role = LAM_ROLE_SUPPORT;
+    else if (lam_take_word(&at, "role"))
+        material->role = (lam_role)LAM_MAX(lam_choice_find(LAM_ROLES, lam_skip_blanks(at)), 0);
+}
+
+static int use_material(reader *self, const char *name, lam_error *err)
+{
+    /* These are what other programs write for faces without a material. */
+    if (!self->awaits_end && lam_choice_find("(null)|None", name) >= 0)
+        name = "";
+    self->material = lam_obj_use_material(&self->materials, name, self->polygons.triangles, err);
+    return self->material < 0 ? -1 : 0;
 }
 
 static int read_statement(reader *self, const char *at, lam_error *err)
@@ -112,11 +132,8 @@ static int read_statement(reader *self, const char *at, lam_error *err)
         return read_face(self, at, err);
     if (lam_take_word(&at, "v"))
         return read_vertex(self, at, err);
-    if (lam_take_word(&at, "usemtl")) {
-        self->material = lam_obj_use_material(&self->materials, lam_skip_blanks(at),
-                                              self->polygons.triangles, err);
-        return self->material < 0 ? -1 : 0;
-    }
+    if (lam_take_word(&at, "usemtl"))
+        return use_material(self, lam_skip_blanks(at), err);
     if (lam_take_word(&at, "mtllib"))
         return lam_names_add(&self->materials.libraries, lam_skip_blanks(at), err) < 0 ? -1 : 0;
     self->has_surfaces |= lam_take_word(&at, "surf");
@@ -179,6 +196,8 @@ static int read_all(reader *self, lam_input *in, lam_mesh *mesh, lam_error *err)
         return lam_input_fail(in, err, "it has only free-form surfaces; export it as polygons");
     if (self->has_surfaces)
         lam_warn(err, "%s: free-form surfaces are left out", lam_input_name(in));
+    if (self->has_colors)
+        lam_warn(err, "%s: vertex colours are ignored", lam_input_name(in));
     if (lam_decimals_check(&self->decimals, err) < 0 ||
         lam_polygons_to_mesh(&self->polygons, mesh, err) < 0)
         return lam_fail_in(err, "%s", lam_input_name(in));
@@ -224,8 +243,9 @@ static void put_material(lam_buffer *text, const lam_material *material)
     lam_buffer_printf(text, "usemtl %s%s\n# lamvox color %s\n", material->name,
                       lam_ends_with(material->name, "\\") ? " " : "",
                       lam_color_text(material->color).text);
-    if (material->role == LAM_ROLE_SUPPORT)
-        lam_buffer_puts(text, "# lamvox role support\n");
+    if (material->role != LAM_ROLE_MODEL)
+        lam_buffer_printf(text, "# lamvox role %s\n",
+                          lam_choice_name(LAM_ROLES, (int)material->role).text);
 }
 
 static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)

@@ -14,10 +14,8 @@ enum { MOST_LIBRARIES = 16 };
 int lam_obj_use_material(lam_obj_materials *materials, const char *name, size_t triangles,
                          lam_error *err)
 {
-    /* These are what programs write for faces without a material. */
-    const bool none = !*name || lam_choice_find("(null)|None", name) >= 0;
     const size_t known = materials->catalog.materials.count;
-    const int number = none ? 0 : lam_catalog_number(&materials->catalog, name, err);
+    const int number = *name ? lam_catalog_number(&materials->catalog, name, err) : 0;
     if (number < 0)
         return -1;
     if (materials->catalog.materials.count > known)
@@ -49,13 +47,16 @@ static size_t read_shares(const char *text, double shares[3])
     return lam_parse_numbers(text, shares, 3);
 }
 
-static int read_colors(lam_catalog *catalog, lam_lines *lines, lam_error *err)
+static int read_colors(lam_obj_materials *materials, lam_lines *lines, lam_error *err)
 {
+    lam_catalog *catalog = &materials->catalog;
     int index = -1, status;
     for (char *line; (status = lam_lines_next(lines, &line, err)) > 0;) {
         const char *at = lam_trim(line);
         if (lam_take_word(&at, "newmtl")) {
             index = lam_names_find(&catalog->keys, lam_skip_blanks(at));
+        } else if (index >= 0 && lam_take_word(&at, "map_kd")) {
+            materials->has_texture = true;
         } else if (index >= 0 && lam_take_word(&at, "kd")) {
             line[strcspn(line, "#")] = '\0';
             double shares[3];
@@ -73,8 +74,8 @@ static int read_colors(lam_catalog *catalog, lam_lines *lines, lam_error *err)
 }
 
 /* Whatever folder a name gives, only a plain file beside the OBJ is opened. False if none is. */
-static bool read_library(lam_catalog *catalog, const char *obj, const char *name, size_t length,
-                         const lam_error *err)
+static bool read_library(lam_obj_materials *materials, const char *obj, const char *name,
+                         size_t length, const lam_error *err)
 {
     size_t start = length;
     while (start > 0 && !strchr("/\\", name[start - 1]))
@@ -91,7 +92,7 @@ static bool read_library(lam_catalog *catalog, const char *obj, const char *name
     lam_input *in = lam_input_open(path, &fault);
     if (in)
         lam_input_refuse_bombs(in, true);
-    if (!in || lam_lines_open(&lines, in, &fault) < 0 || read_colors(catalog, &lines, &fault) < 0)
+    if (!in || lam_lines_open(&lines, in, &fault) < 0 || read_colors(materials, &lines, &fault) < 0)
         lam_warn(err, "%s; colours may be missing", fault.message);
     lam_lines_free(&lines);
     lam_input_close(in);
@@ -103,11 +104,11 @@ static void read_libraries(lam_obj_materials *materials, const char *obj, const 
 {
     for (size_t i = 0; i < LAM_MIN(materials->libraries.texts.count, MOST_LIBRARIES); i++) {
         const char *at = materials->libraries.texts.at[i];
-        if (read_library(&materials->catalog, obj, at, strlen(at), err))
+        if (read_library(materials, obj, at, strlen(at), err))
             continue;
         for (int word = 0; word < MOST_LIBRARIES && *(at = lam_skip_blanks(at)); word++) {
             const size_t length = strcspn(at, " \t");
-            read_library(&materials->catalog, obj, at, length, err);
+            read_library(materials, obj, at, length, err);
             at += length;
         }
     }
@@ -216,6 +217,8 @@ int lam_obj_make_bodies(lam_obj_materials *materials, const lam_input *in, lam_m
         return lam_mesh_close_body(mesh, (lam_body){0}, err);
     if (lam_input_path(in))
         read_libraries(materials, lam_input_path(in), err);
+    if (materials->has_texture)
+        lam_warn(err, "%s: textures are ignored; each body is of one material", lam_input_name(in));
     uint32_t *numbers = lam_alloc(materials->catalog.materials.count + 1, sizeof *numbers, err);
     size_t used = 0;
     const int made = numbers ? try_bodies(materials, numbers, mesh, &used, err) : -1;

@@ -15,9 +15,11 @@ typedef struct {
     lam_catalog catalog;
     LAM_ARRAY(lam_obj_run) runs;
     lam_names libraries; /* What the "mtllib" lines say. */
+    bool has_texture;
 } lam_obj_materials;
 
-/* Takes in a "usemtl" that comes after so many triangles, and gives its material. */
+/* Takes in a "usemtl" that comes after so many triangles, and gives its material. An empty name
+ * stands for none. */
 int lam_obj_use_material(lam_obj_materials *materials, const char *name, size_t triangles,
                          lam_error *err);
 

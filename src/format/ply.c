@@ -27,6 +27,8 @@ typedef enum {
 #define TYPES "char|uchar|short|ushort|int|uint|long|ulong|float|double"
 #define SIZED_TYPES "int8|uint8|int16|uint16|int32|uint32|int64|uint64|float32|float64"
 
+#define COLOR_PROPERTIES "red|diffuse_red|r|rgb|rgba|material_index"
+
 typedef enum { X, Y, Z, CORNERS, UNUSED } meaning;
 typedef enum { VERTICES, FACES, STRIPS, OTHERS } element_kind;
 
@@ -53,6 +55,7 @@ typedef struct {
     LAM_ARRAY(element) elements;
     LAM_ARRAY(property) properties;
     uint64_t vertex_count;
+    bool has_colors;
     const char *rest;     /* Of the line, in ASCII. */
     lam_bytes ahead;      /* In binary. */
     uint64_t record_line; /* Of the first number of the record, or 0 before it. */
@@ -122,6 +125,8 @@ static int declare_property(reader *self, const char *at, lam_error *err)
     if (owner->kind == FACES && added.is_list &&
         lam_choice_find("vertex_indices|vertex_index", name.text) >= 0)
         added.meaning = CORNERS;
+    if (owner->kind != OTHERS && owner->count > 0)
+        self->has_colors |= lam_choice_find(COLOR_PROPERTIES, name.text) >= 0;
     owner->meanings |= added.meaning == UNUSED ? 0 : 1U << added.meaning;
     owner->end++;
     return LAM_PUSH(&self->properties, added, err);
@@ -132,6 +137,10 @@ static int declare(reader *self, const char *at, lam_error *err)
     if (self->elements.count + self->properties.count > MOST_DECLARED)
         return lam_fail(err, LAM_ELIMIT, "more elements and properties than the limit of %d",
                         MOST_DECLARED);
+    if (lam_take_word(&at, "comment")) {
+        self->has_colors |= lam_take_word(&at, "texturefile");
+        return 0;
+    }
     if (lam_take_word(&at, "format"))
         self->encoding = lam_choice_find(ENCODINGS, next_word(&at).text);
     return lam_take_word(&at, "element")    ? declare_element(self, at, err)
@@ -355,6 +364,8 @@ static int read_all(reader *self, lam_input *in, lam_mesh *mesh, lam_error *err)
     if (lam_decimals_check(&self->decimals, err) < 0 ||
         lam_polygons_to_mesh(&self->polygons, mesh, err) < 0)
         return lam_fail_in(err, "%s", lam_input_name(in));
+    if (self->has_colors)
+        lam_warn(err, "%s: surface colours and textures are ignored", lam_input_name(in));
     return lam_mesh_close_body(mesh, (lam_body){0}, err);
 }
 

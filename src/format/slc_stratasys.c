@@ -102,6 +102,7 @@ static int read_header(reader *self, lam_error *err)
     do {
         if (next_line(self, &text, err) < 0)
             return -1;
+        self->base.base.header.support |= strcasecmp(text, "FILE(support)") == 0;
     } while (strncasecmp(text, "FILE", 4) == 0 || strncasecmp(text, "SLICES", 6) == 0);
     const int mark = read_layer_mark(self, text, err);
     return mark ? mark : lam_lines_fail(&self->lines, err, "'%.40s' stands before any Z", text);

@@ -188,6 +188,15 @@ static int copy_body(const lam_mesh *from, size_t index, lam_mesh *to, lam_error
     return 0;
 }
 
+static lam_mesh without_triangles(lam_mesh mesh)
+{
+    mesh.triangles = NULL;
+    mesh.count = mesh.capacity = 0;
+    mesh.mapping = (lam_mapping){0};
+    memset(&mesh.bodies, 0, sizeof mesh.bodies);
+    return mesh;
+}
+
 static int make_joins(joiner *self, lam_mesh *joined, lam_error *err)
 {
     const lam_mesh *mesh = self->mesh;
@@ -222,7 +231,7 @@ int lam_mesh_join_voids(lam_mesh *mesh, lam_error *err)
             result = plan_object(&self, first, end, err);
     }
     if (result == 0 && self.joins.count > 0) {
-        lam_mesh joined = {.materials = mesh->materials, .has_unit = mesh->has_unit};
+        lam_mesh joined = without_triangles(*mesh);
         result = make_joins(&self, &joined, err);
         lam_mesh_free(result == 0 ? mesh : &joined);
         if (result == 0)

@@ -98,6 +98,48 @@ int lam_indexed_from_mesh(lam_indexed *indexed, const lam_mesh *mesh, size_t fir
     return result;
 }
 
+/* One round is nearly linear in small numbers, so that it would cancel round a triangle. */
+static uint64_t hash_of_edge(uint32_t from, uint32_t to)
+{
+    const uint64_t once = lam_hash((uint64_t)from << 32 | to, 0);
+    return lam_hash(once, once);
+}
+
+/* Each directed edge adds a hash to a sum, and its reverse takes that away, so a run is watertight
+ * when the sum is back at zero. */
+int lam_indexed_separate_shells(lam_indexed *indexed, lam_error *err)
+{
+    uint32_t *copy_of = lam_alloc(indexed->vertices.count, sizeof *copy_of, err);
+    if (!copy_of)
+        return -1;
+    uint64_t edges = 0;
+    uint32_t seen = 0, first_own = 0; /* Vertices below these are of all runs, and earlier ones. */
+    size_t first_copy = indexed->vertices.count;
+    int result = 0;
+    for (size_t i = 0; i < indexed->faces.count && result == 0; i++) {
+        const lam_face face = indexed->faces.at[i];
+        for (int k = 0; k < 3 && result == 0; k++) {
+            const uint32_t from = face.vertex[k], to = face.vertex[(k + 1) % 3];
+            edges += hash_of_edge(from, to) - hash_of_edge(to, from);
+            seen = LAM_MAX(seen, from + 1);
+            if (from >= first_own)
+                continue;
+            if (copy_of[from] < first_copy) {
+                const lam_vertex copy = indexed->vertices.at[from];
+                copy_of[from] = (uint32_t)indexed->vertices.count;
+                result = LAM_PUSH(&indexed->vertices, copy, err);
+            }
+            indexed->faces.at[i].vertex[k] = copy_of[from];
+        }
+        if (edges == 0) {
+            first_own = seen;
+            first_copy = indexed->vertices.count;
+        }
+    }
+    free(copy_of);
+    return result;
+}
+
 void lam_indexed_free(lam_indexed *indexed)
 {
     free(indexed->vertices.at);

@@ -21,6 +21,10 @@ typedef struct {
 int lam_indexed_from_mesh(lam_indexed *indexed, const lam_mesh *mesh, size_t first, size_t end,
                           lam_error *err);
 
+/* Gives each watertight run of faces vertices of its own, so that shells which follow each other
+ * are manifold where they touch. The vertices are numbered as they first appear. */
+int lam_indexed_separate_shells(lam_indexed *indexed, lam_error *err);
+
 static inline lam_triangle lam_indexed_triangle(const lam_indexed *indexed, lam_face face)
 {
     lam_triangle triangle;

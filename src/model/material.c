@@ -162,6 +162,18 @@ static void settle_name(lam_materials *table, uint32_t index)
         snprintf(material->name, sizeof material->name, "%s-%u", stem, copy);
 }
 
+bool lam_material_is_default(const lam_material *material)
+{
+    lam_materials table = {.count = 1};
+    lam_materials_settle(&table, &(lam_error){0});
+    const lam_material *usual = &table.at[0];
+    if (material->name[0] && strcmp(material->name, usual->name) != 0)
+        return false;
+    if (material->has_color && !lam_color_equal(material->color, usual->color))
+        return false;
+    return material->role == usual->role;
+}
+
 void lam_materials_settle(lam_materials *table, const lam_error *err)
 {
     for (uint32_t i = 0; i < table->count; i++) {

@@ -56,6 +56,9 @@ int lam_materials_rename(lam_materials *table, const lam_materials *names, uint3
 /* The number of the first material in that role, or 0. */
 uint32_t lam_materials_find_role(const lam_materials *table, lam_role role);
 
+/* Whether a material is all that it would be if nobody had given it a name, a colour or a role. */
+bool lam_material_is_default(const lam_material *material);
+
 /* Gives every material a name and a colour of its own. A printer tells resins apart by exact
  * colour and takes black for empty, so a colour that is taken or black is moved, with a warning. */
 void lam_materials_settle(lam_materials *table, const lam_error *err);

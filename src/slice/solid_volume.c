@@ -14,8 +14,10 @@ enum { FINE = 2000, COARSE = 64 };
 static int integrate(const lam_mesh *mesh, uint32_t material, int layers, double *volume,
                      lam_error *err)
 {
-    const lam_affine identity = lam_affine_identity();
-    const lam_box box = lam_mesh_mapped_box(mesh, &identity);
+    lam_box box = lam_box_empty();
+    for (size_t i = 0; i < mesh->bodies.count; i++)
+        if (!mesh->bodies.at[i].negative)
+            box = lam_box_union(box, lam_body_box(mesh, &mesh->bodies.at[i]));
     const double height = box.max.z - box.min.z;
     *volume = 0;
     if (!(height > 0))

@@ -1,8 +1,38 @@
 /* lamvox convert: write the same data in another format. */
+#include <stdatomic.h>
+
 #include "cli/open.h"
 #include "cli/save.h"
 #include "cli/slice_io.h"
 #include "tools/tools.h"
+
+static int note_widths(void *context, void *scratch, uint32_t index, lam_slice *slice,
+                       lam_error *err)
+{
+    (void)scratch;
+    (void)index;
+    (void)err;
+    atomic_bool *found = context;
+    for (size_t i = 0; i < slice->paths.list.count; i++) {
+        const lam_path *path = &slice->paths.list.at[i];
+        if (path->width > 0 || path->role == LAM_PATH_SUPPORT)
+            *found = true;
+    }
+    return 0;
+}
+
+static int convert_to_cli(cli_run *run, lam_slices *slices, lam_error *err)
+{
+    atomic_bool found = false;
+    const lam_slice_filter filter = {.change = note_widths, .context = &found};
+    lam_slices *noted = lam_slices_filter(slices, &filter, err);
+    const int result = noted ? cli_write_slices(run, noted, run->format, err) : -1;
+    lam_slices_free(noted);
+    if (result == 0 && found)
+        lam_warn(err, "%s holds no widths or roles of paths, so they are dropped; plan keeps them",
+                 run->format->name);
+    return result;
+}
 
 static int convert(cli_run *run, const void *args, lam_error *err)
 {
@@ -19,7 +49,11 @@ static int convert(cli_run *run, const void *args, lam_error *err)
     if (kind != LAM_KIND_VOXELS) {
         const lam_format *usual = kind == LAM_KIND_SLICES ? &lam_format_slc : &lam_format_plan;
         lam_slices *slices = cli_read_slices(run, &input, err);
-        return slices ? cli_write_slices(run, slices, usual, err) : -1;
+        if (!slices)
+            return -1;
+        if (run->format == &lam_format_cli || run->format == &lam_format_cli_ascii)
+            return convert_to_cli(run, slices, err);
+        return cli_write_slices(run, slices, usual, err);
     }
     lam_voxels *voxels = cli_read_voxels(run, &input, err);
     return voxels ? cli_write_voxels(run, voxels, err) : -1;

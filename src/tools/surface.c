@@ -109,7 +109,7 @@ static int refine_and_write(cli_run *run, const arguments *args, const lam_heade
         (lam_is_set(args->simplify) && lam_mesh_simplify(mesh, args->simplify, err) < 0))
         return -1;
     lam_json_count(&run->report, "triangles", mesh->count);
-    return format->write_mesh(run->output, mesh, err);
+    return cli_write_mesh_as(run, format, mesh, err);
 }
 
 static int surface(cli_run *run, const void *given, lam_error *err)

@@ -281,6 +281,13 @@ class Solids(packages.TestCase):
                            packages.prusa_volumes(*kinds))
             self.assert_solid(data, (a + b > 0) & (v + w == 0))
 
+    def test_a_void_in_map_coordinates(self):
+        far = (400000, 5000000, 3000000)
+        resources = (mesh_object(1, CUBE * 4) + mesh_object(2, solids.inside_out(CUBE * 2 + 3))
+                     + group(3, component(1), component(2)))
+        info = self.info(package(model(resources, item(3, far))))
+        self.assert_close([info["volume"], *info["min"]], [63, *far])
+
     def test_a_slanted_cut_and_a_damaged_one(self):
         cut = packages.prusa_volumes({}, dict(volume_type="NegativeVolume"))
         wedge = (CUBE * 9 + (0, -1, 0)) @ [[1, 0, 1], [0, 1, 0], [-1, 0, 1]] + (0, 0, 1)

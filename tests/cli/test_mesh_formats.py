@@ -72,7 +72,7 @@ class Writing(packages.TestCase):
         data = package(model(resources, placed("item", 1) + placed("item", 2)))
         for name in ("3mf", "amf", "obj", "ply"):
             written = self.lamvox(f"convert --to {name}", data, says="dropped 14 triangles").out
-            self.assert_same(self.triangles(written), CUBE)
+            self.assert_same(self.triangles(written, says=""), CUBE)
             self.assertEqual([self.info(written)["bodies"], len(self.materials(written))], [1, 1])
 
     def test_stl_has_true_normals(self):

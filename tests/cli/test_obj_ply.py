@@ -58,7 +58,7 @@ class Obj(packages.TestCase):
                      text.replace("\n", " # facet outer\r"), text.encode("utf-16"), text.upper(),
                      "# C:\\parts\\\n" + text, "# a long licence\n" * 2000 + text,
                      "mtllib absent.mtl\nvn 0 0 1\nl 1 2\n" + text, mark + faces + vertices,
-                     vertices.replace("\n", " 1 0.5 0\n") + mark + faces):
+                     vertices.replace("\n", " 1\n") + mark + faces):
             self.assert_same(self.triangles(data), CUBE)
 
     def test_closed_groups_are_bodies_with_the_colours_beside_the_file(self):
@@ -125,6 +125,29 @@ class Ply(packages.TestCase):
         head, mark, body = ascii_ply().partition("end_header\n")
         text = head + mark + body.replace("\n", " 9 0.5 1\n")
         self.assert_same(self.triangles(text, says="line 10: more numbers.* 20 lines"), CUBE)
+
+
+class Colours(packages.TestCase):
+    CORNERS = ("0 0 0", "9 0 0", "0 9 0", "0 0 9")
+
+    def test_obj_warns_of_vertex_colours_and_textures(self):
+        for extra, says in ((" 1", None), (" # 1 0 0", None), (" 1 0 0.5", "vertex colours")):
+            text = "".join(f"v {corner}{extra}\n" for corner in self.CORNERS) + "f 1 2 3\n"
+            self.assert_same(self.triangles(text, says), [[(0, 0, 0), (9, 0, 0), (0, 9, 0)]])
+        Path("a.obj").write_text("mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nusemtl m\nf 1 2 3\n")
+        for name, says in (("m", "textures are ignored"), ("unused", None)):
+            Path("a.mtl").write_text(f"newmtl {name}\nmap_Kd a.png\n")
+            self.lamvox("info a.obj", says=says)
+
+    def test_ply_warns_of_colours_and_textures(self):
+        for line, extra, says in (("property uchar red", " 7", "colours"),
+                                  ("comment TextureFile a.png", "", "textures"),
+                                  ("property float quality", " 7", None)):
+            self.info("\n".join([
+                "ply", "format ascii 1.0", "element vertex 4",
+                *(f"property float {axis}" for axis in "xyz"), line, "element face 1",
+                "property list uchar int vertex_indices", "end_header",
+                *(corner + extra for corner in self.CORNERS), "3 0 1 2\n"]), says)
 
 
 if __name__ == "__main__":

@@ -54,6 +54,7 @@ def scattered(rng, mesh, count):
 class Surface(support.TestCase):
     def mesh(self, data, options="", **checks):
         """Return the triangles of some voxels' surface."""
+        checks.setdefault("says", r"\A(.*: stl holds no names, colours or roles.*\n)?\Z")
         return triangles(self.lamvox(f"surface {options}", data, **checks).out)
 
     def assert_manifold(self, mesh):
