@@ -15,7 +15,9 @@ typedef enum { OTHER, OUTWARD, INWARD } facing;
 typedef struct {
     lam_box box;
     facing facing;
-    bool joined; /* To another body. */
+    double volume; /* Signed, and with that of the bodies which join it. */
+    bool joined;   /* To another body. */
+    bool negative; /* It is to become a negative body. */
 } outline;
 
 /* The triangles of body `guest` go to body `host`. */
@@ -27,6 +29,7 @@ typedef struct {
     const lam_mesh *mesh;
     outline *bodies;
     LAM_ARRAY(join) joins;
+    bool changes;
 } joiner;
 
 static outline outline_of(const lam_mesh *mesh, const lam_body *body)
@@ -37,6 +40,7 @@ static outline outline_of(const lam_mesh *mesh, const lam_body *body)
     own.box = lam_body_box(mesh, body);
     const lam_vec centre = lam_box_centre(own.box);
     const double volume = lam_mesh_measure(mesh, body->first, body->end, centre).volume;
+    own.volume = volume;
     if (volume > 0)
         own.facing = OUTWARD;
     else if (volume < 0)
@@ -76,6 +80,7 @@ static int add_join(joiner *self, size_t host, size_t guest, lam_error *err)
         if (self->joins.at[i - 1].host == host)
             return 0;
     self->bodies[guest].joined = true;
+    self->bodies[host].volume += self->bodies[guest].volume;
     return LAM_PUSH(&self->joins, ((join){.host = host, .guest = guest}), err);
 }
 
@@ -170,6 +175,31 @@ static int plan_object(joiner *self, size_t first, size_t end, lam_error *err)
     return 0;
 }
 
+/* A body that its voids outweigh would pass for one that is inside out. Then the object's voids
+ * become negative bodies instead, which is the same unless its other bodies overlap. */
+static void check_joins(joiner *self, size_t first_join, const lam_error *err)
+{
+    const join *joins = self->joins.at;
+    bool outweighed = false, several = false;
+    for (size_t i = first_join; i < self->joins.count; i++) {
+        self->changes = true;
+        outweighed |= self->bodies[joins[i].host].volume <= 0;
+        several |= joins[i].host != joins[first_join].host;
+        several |= self->bodies[joins[i].guest].facing == OUTWARD;
+    }
+    if (!outweighed)
+        return;
+    for (size_t i = first_join; i < self->joins.count; i++) {
+        outline *guest = &self->bodies[joins[i].guest];
+        guest->joined = false;
+        guest->negative = guest->facing == INWARD;
+    }
+    self->joins.count = first_join;
+    if (several)
+        lam_warn(err, "an object's voids are larger than its parts, so they are cut out of all "
+                      "of them, even where these overlap");
+}
+
 static int compare_joins(const void *left, const void *right)
 {
     const join *a = left, *b = right;
@@ -178,10 +208,13 @@ static int compare_joins(const void *left, const void *right)
     return (a->guest > b->guest) - (a->guest < b->guest);
 }
 
-static int copy_body(const lam_mesh *from, size_t index, lam_mesh *to, lam_error *err)
+static int copy_body(const lam_mesh *from, size_t index, bool turn, lam_mesh *to, lam_error *err)
 {
     for (size_t i = from->bodies.at[index].first; i < from->bodies.at[index].end; i++) {
-        const lam_triangle triangle = lam_mesh_get(from, i);
+        const lam_triangle was = lam_mesh_get(from, i);
+        lam_triangle triangle = was;
+        for (int k = 0; k < 3 && turn; k++)
+            memcpy(triangle.corner[k], was.corner[2 - k], sizeof was.corner[k]);
         if (lam_mesh_add(to, &triangle, err) < 0)
             return -1;
     }
@@ -200,16 +233,19 @@ static lam_mesh without_triangles(lam_mesh mesh)
 static int make_joins(joiner *self, lam_mesh *joined, lam_error *err)
 {
     const lam_mesh *mesh = self->mesh;
-    qsort(self->joins.at, self->joins.count, sizeof(join), compare_joins);
+    if (self->joins.count > 0)
+        qsort(self->joins.at, self->joins.count, sizeof(join), compare_joins);
     for (size_t i = 0, next = 0; i < mesh->bodies.count; i++) {
         if (self->bodies[i].joined)
             continue;
-        if (copy_body(mesh, i, joined, err) < 0)
+        if (copy_body(mesh, i, self->bodies[i].negative, joined, err) < 0)
             return -1;
         for (; next < self->joins.count && self->joins.at[next].host == i; next++)
-            if (copy_body(mesh, self->joins.at[next].guest, joined, err) < 0)
+            if (copy_body(mesh, self->joins.at[next].guest, false, joined, err) < 0)
                 return -1;
-        if (lam_mesh_close_body(joined, mesh->bodies.at[i], err) < 0)
+        lam_body body = mesh->bodies.at[i];
+        body.negative |= self->bodies[i].negative;
+        if (lam_mesh_close_body(joined, body, err) < 0)
             return -1;
     }
     lam_mesh_drop_unused_materials(joined);
@@ -227,10 +263,12 @@ int lam_mesh_join_voids(lam_mesh *mesh, lam_error *err)
         end = first + 1;
         while (end < count && mesh->bodies.at[end].object == mesh->bodies.at[first].object)
             end++;
+        const size_t first_join = self.joins.count;
         if (end - first > 1)
             result = plan_object(&self, first, end, err);
+        check_joins(&self, first_join, err);
     }
-    if (result == 0 && self.joins.count > 0) {
+    if (result == 0 && self.changes) {
         lam_mesh joined = without_triangles(*mesh);
         result = make_joins(&self, &joined, err);
         lam_mesh_free(result == 0 ? mesh : &joined);

@@ -281,6 +281,14 @@ class Solids(packages.TestCase):
                            packages.prusa_volumes(*kinds))
             self.assert_solid(data, (a + b > 0) & (v + w == 0))
 
+    def test_a_void_that_is_larger_than_the_part(self):
+        resources = (mesh_object(1, CUBE * 4) + mesh_object(2, solids.inside_out(CUBE * 9 + 2))
+                     + group(3, component(1), component(2)))
+        dense = np.zeros([self.SIZE] * 3, bool)
+        dense[:4, :4, :4] = True
+        dense[2:, 2:, 2:] = False
+        self.assert_solid(package(model(resources, item(3))), dense)
+
     def test_a_void_in_map_coordinates(self):
         far = (400000, 5000000, 3000000)
         resources = (mesh_object(1, CUBE * 4) + mesh_object(2, solids.inside_out(CUBE * 2 + 3))
