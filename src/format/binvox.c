@@ -148,11 +148,13 @@ static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)
 {
     lam_strokes strokes = {0};
     const int result = lam_strokes_take(&strokes, voxels, "binvox", LAM_MAX_STROKE_AXIS, err);
-    if (result == 0 && voxels->header.materials.count > 1)
-        lam_warn(
-            err,
-            "binvox keeps only the numbers of materials, and older programs take them all as one");
-    if (result == 0 && lam_strokes_have_roles(&strokes, &voxels->header.materials))
+    const lam_materials *materials = &voxels->header.materials;
+    if (result == 0 && materials->count > 1)
+        lam_warn(err, "binvox keeps only the numbers of materials, not their names or colours, "
+                      "and older programs take them all as one");
+    else if (result == 0 && !lam_material_is_default(&materials->at[0]))
+        lam_warn(err, "binvox holds no names or colours, so those of the material are dropped");
+    if (result == 0 && lam_strokes_have_roles(&strokes, materials))
         lam_warn(err, "binvox has no roles, so support and marks become part of the model");
     if (result == 0 && strokes.count)
         qsort(strokes.at, strokes.count, sizeof *strokes.at, by_place);

@@ -113,7 +113,7 @@ class Binvox(Files):
 
     def test_long_runs_and_a_loose_header(self):
         full = lvox.Voxels(np.ones((20, 20, 20)))
-        self.assertTrue(self.write(full, "binvox").startswith(b"#binvox 1\n"))
+        self.assertTrue(self.write(full, "binvox", says="no names").startswith(b"#binvox 1\n"))
         data = b"#binvox 1\r\n\r\n# note\r\n\tDIM 20 20 20\r\ndata\r\n" + b"\1\xfa" * 32
         self.assert_same(self.read(data).values, full.values)
         self.assert_refused("info", "more voxels", data + b"\1\1\1\1")
