@@ -181,7 +181,7 @@ class Voxelizing(support.TestCase):
         for path in sorted(self.corpus("mesh/broken").iterdir()):
             with self.subTest(path.name):
                 along_x = self.voxels(["voxelize -q --resolution 100", path]).values
-                turned = self.lamvox(["transform --rotate 0,0,90 --mirror x", path]).out
+                turned = self.lamvox(["transform -q --rotate 0,0,90 --mirror x", path]).out
                 along_y = self.voxels("voxelize -q --resolution 100", turned).values
                 self.assertGreater(along_x.sum(), 1000)
                 self.assertLess((along_x != along_y.transpose(0, 2, 1)).sum(),
