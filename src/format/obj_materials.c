@@ -166,7 +166,8 @@ static int try_each_run(const lam_obj_materials *materials, const uint32_t *numb
 static int try_each_material(const lam_obj_materials *materials, const uint32_t *numbers,
                              lam_mesh *mesh, lam_error *err)
 {
-    lam_mesh sorted = {.origin = mesh->origin, .materials = mesh->materials};
+    lam_mesh sorted = {
+        .origin = mesh->origin, .rounding = mesh->rounding, .materials = mesh->materials};
     int result = 0;
     for (uint32_t number = 1; number <= sorted.materials.count && result == 0; number++) {
         for (size_t i = 0; i < materials->runs.count; i++) {
