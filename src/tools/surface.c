@@ -1,4 +1,5 @@
 /* lamvox surface: voxels to a closed mesh. */
+#include "cli/marks.h"
 #include "cli/open.h"
 #include "cli/save.h"
 #include "cli/scope.h"
@@ -116,7 +117,7 @@ static int surface(cli_run *run, const void *given, lam_error *err)
 {
     const arguments *args = given;
     lam_mesh *mesh = cli_new_mesh(run, err);
-    lam_voxels *voxels = mesh ? cli_open_voxels(run, err) : NULL;
+    lam_voxels *voxels = mesh ? cli_unmarked(run, cli_open_voxels(run, err), err) : NULL;
     if (!voxels || lam_header_need_whole(&voxels->header, "surface", err) < 0 ||
         settle_level(&voxels->header, args->level, err) < 0)
         return -1;

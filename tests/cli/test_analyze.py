@@ -121,7 +121,8 @@ class Marks(Analysis):
                 self.assertEqual(marked.materials, plain.materials)
                 self.assert_same(marked.values, plain.values)
         for command in ("estimate -q --json --printer j750", "convert -q --to binvox",
-                        "slice -q --layer 1", "slice -q --layer 1 --material soft"):
+                        "slice -q --layer 1", "slice -q --layer 1 --material soft",
+                        "surface -q --to stl", "surface -q --to amf"):
             with self.subTest(command):
                 self.assertEqual(self.lamvox(f"{command} marked.lvox").out,
                                  self.lamvox(f"{command} plain.lvox").out)
