@@ -1,6 +1,7 @@
 /* lamvox convert: write the same data in another format. */
 #include <stdatomic.h>
 
+#include "cli/fingerprint.h"
 #include "cli/open.h"
 #include "cli/save.h"
 #include "cli/slice_io.h"
@@ -56,7 +57,7 @@ static int convert(cli_run *run, const void *args, lam_error *err)
         return cli_write_slices(run, slices, usual, err);
     }
     lam_voxels *voxels = cli_read_voxels(run, &input, err);
-    return voxels ? cli_write_voxels(run, voxels, err) : -1;
+    return voxels ? cli_write_unchanged(run, voxels, err) : -1;
 }
 
 const cli_tool tool_convert = {

@@ -33,7 +33,7 @@ class Marks(support.TestCase):
         self.lamvox("bitmap marked.lvox -o out", says="marked 'void' are left empty")
         self.assert_same(stacks.Stack("out").values(), self.part)
         for verb in ("convert --to svx", "convert --to binvox", "slice --layer 1",
-                     "bitmap --to gcvf"):
+                     "bitmap --to gcvf", "surface --to stl"):
             marked = self.lamvox(f"{verb} marked.lvox", says="marked 'thin_wall' become 'm1'")
             self.assertEqual(marked.out, self.lamvox(f"{verb} part.lvox", says="").out, verb)
 
