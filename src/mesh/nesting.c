@@ -2,7 +2,9 @@
  * the shells before it wind around. The cost is n log n, unless shells are nested deeply. */
 #include "mesh/nesting.h"
 
+#include "base/hash.h"
 #include "base/sets.h"
+#include "base/sort.h"
 #include "mesh/measure.h"
 #include "mesh/rays.h"
 
@@ -90,6 +92,50 @@ static void measure_shells(const lam_surface *surface, const lam_nesting *self)
     }
 }
 
+static uint32_t hash_box(lam_box box)
+{
+    uint64_t words[6], hash = 0;
+    memcpy(words, &box, sizeof words);
+    for (size_t i = 0; i < LAM_COUNT(words); i++)
+        hash = lam_hash(hash, words[i]);
+    return (uint32_t)hash;
+}
+
+static bool are_front_and_back(const lam_shell *front, const lam_shell *back)
+{
+    const double tolerance = 1e-4;
+    return lam_distance(front->box.min, back->box.min) == 0 &&
+           fabs(front->volume + back->volume) < tolerance * front->volume &&
+           fabs(front->area - back->area) < tolerance * front->area;
+}
+
+/* The sides of a two-sided shell are two shells if they have no edge in common. They are known by
+ * having one box and one area, and opposite volumes. */
+static int pair_sides(const lam_nesting *self, lam_error *err)
+{
+    uint64_t *keys = lam_alloc_raw(self->shells.count, sizeof *keys, err);
+    if (!keys)
+        return -1;
+    size_t count = 0;
+    for (size_t i = 0; i < self->shells.count; i++)
+        if (self->shells.at[i].closed && !self->shells.at[i].flat)
+            keys[count++] = (uint64_t)hash_box(self->shells.at[i].box) << 32 | i;
+    lam_sort_keys(keys, count);
+    for (size_t i = 1; i < count; i++) {
+        lam_shell *a = &self->shells.at[(uint32_t)keys[i - 1]],
+                  *b = &self->shells.at[(uint32_t)keys[i]];
+        lam_shell *front = a->volume > 0 ? a : b, *back = a->volume > 0 ? b : a;
+        if (keys[i - 1] >> 32 != keys[i] >> 32 || !are_front_and_back(front, back))
+            continue;
+        back->spare = true;
+        front->two_sided += front->kept + front->turned;
+        front->kept = front->turned = 0;
+        i++;
+    }
+    free(keys);
+    return 0;
+}
+
 static bool is_two_sided(const lam_shell *shell)
 {
     return shell->two_sided > shell->kept + shell->turned;
@@ -167,8 +213,8 @@ static void judge(prober *self, uint32_t index, bool outward_only)
     const samples found = sample(self, index);
     const bool buried = found.in_solid == found.all;
     if (buried && is_two_sided(shell)) {
-        shell->insert = found.in_two_sided == 0 || 2 * shell->repeated > shell->two_sided;
-        if (shell->insert)
+        shell->spare = found.in_two_sided == 0 || 2 * shell->repeated > shell->two_sided;
+        if (shell->spare)
             return;
     }
     const int32_t faces_out = shell->volume > 0 ? 1 : -1;
@@ -205,7 +251,8 @@ static int judge_all(const lam_surface *surface, const lam_nesting *nesting, boo
     for (uint32_t i = 0; result == 0 && i < count; i++) {
         const lam_shell *shell = &nesting->shells.at[i];
         candidates[i].shell = i;
-        candidates[i].size = shell->closed && !shell->flat ? fabs(shell->volume) : 0;
+        candidates[i].size =
+            shell->closed && !shell->flat && !shell->spare ? fabs(shell->volume) : 0;
     }
     if (result == 0) {
         qsort(candidates, count, sizeof *candidates, by_falling_size);
@@ -233,7 +280,9 @@ int lam_surface_nest(const lam_surface *surface, bool outward_only, lam_nesting 
         const lam_shell *shell = &nesting->shells.at[i];
         doubt = doubt || (shell->closed && !shell->flat && (shell->volume < 0 || !is_sure(shell)));
     }
-    return doubt ? judge_all(surface, nesting, outward_only, err) : 0;
+    if (!doubt)
+        return 0;
+    return pair_sides(nesting, err) < 0 ? -1 : judge_all(surface, nesting, outward_only, err);
 }
 
 void lam_nesting_free(lam_nesting *nesting)

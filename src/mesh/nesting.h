@@ -11,7 +11,7 @@ typedef struct {
     bool closed; /* Watertight by itself. No other shell is judged. */
     bool flat;   /* Closed, with no more inside than rounding leaves. */
     bool inside_out;
-    bool insert; /* Two-sided, as a cavity and the solid that fills it are together. */
+    bool spare; /* The back of a two-sided shell, or a cavity with the insert that fills it. */
 } lam_shell;
 
 typedef struct {

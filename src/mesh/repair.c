@@ -105,7 +105,7 @@ static int face_outward(lam_surface *surface, bool outward_only, lam_repairs *re
         if (!lam_surface_has(surface, face))
             continue;
         const lam_shell *shell = &nesting.shells.at[nesting.groups.of[face]];
-        if (shell->flat || shell->insert) {
+        if (shell->flat || shell->spare) {
             repairs->fixed[LAM_FIX_STRAY] += !(surface->marks.at[face] & LAM_FACE_ADDED);
             lam_surface_drop(surface, face);
         } else if (shell->inside_out) {

@@ -419,6 +419,9 @@ static bool is_spoiled(const chooser *self, lam_face_list faces)
         if (sides == LAM_SIDES_OPPOSED || (cancels && sides == LAM_SIDES_EXPOSED))
             return false;
         one_sided |= !cancels;
+        /* Where two solids share a boundary, its edges are as even without it. */
+        opened |=
+            !self->chosen[*face] && self->kinds[*face] == REPEATED && sides != LAM_SIDES_SOLID;
         for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++)
             opened |= self->edge_of[side] == side && !is_closed_as_chosen(self, side);
     }

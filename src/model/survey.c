@@ -1,6 +1,9 @@
 /* Each directed edge adds a hash to a sum, and the reverse edge would take the same away. So the
  * sum of a closed, consistently wound body is zero in any order, and that of any other is zero
- * with a chance of about 2^-60. */
+ * with a chance of about 2^-60.
+ *
+ * A two-sided shell runs its edges twice each way. A hash set of one edge from each triangle finds
+ * that, in one more pass and 8 bytes a triangle. */
 #include "model/survey.h"
 
 #include <stdatomic.h>

@@ -180,6 +180,14 @@ class Assemblies(support.TestCase):
         fixed = self.repair(join(front, inside_out(back)))
         self.assert_close(solids.volume(fixed), solids.volume(front), 1e-6)
 
+    def test_the_sides_may_have_no_edge_in_common(self):
+        cube = solids.box((0, 0, 0), (4, 4, 4))
+        middles = (cube + np.roll(cube, -1, axis=1)) / 2
+        corners = np.stack([cube, middles, np.roll(middles, 1, axis=1)], 2).reshape(-1, 3, 3)
+        back = inside_out(join(middles, corners))
+        for mesh in (join(cube, back), join(back, cube)):
+            self.assert_same(self.repair(mesh), cube)
+
     def test_holes_that_share_a_vertex_are_patched_apart(self):
         rng = np.random.default_rng(1)
         points, corners = np.unique(solids.sphere(10).reshape(-1, 3), axis=0, return_inverse=True)
