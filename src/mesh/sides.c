@@ -62,7 +62,7 @@ lam_sides lam_probe_sides(const lam_ray_caster *caster, const lam_copies *copies
     if (least == LAM_RAY_DIRECTIONS && front.inside_out + back.inside_out == LAM_RAY_DIRECTIONS)
         return LAM_SIDES_OPPOSED;
     if (least >= MOST - 1 && least + most > LAM_RAY_DIRECTIONS + 1)
-        return LAM_SIDES_SOLID;
+        return least == LAM_RAY_DIRECTIONS ? LAM_SIDES_SOLID : LAM_SIDES_MOSTLY_SOLID;
     if (least <= 1 && most >= NEARLY_ALL)
         return LAM_SIDES_DIFFER;
     return most < MOST ? LAM_SIDES_UNWOUND : LAM_SIDES_UNCLEAR;

@@ -196,8 +196,7 @@ static void choose_by_sides(const chooser *self)
         if (!branches(self->surface, faces))
             continue;
         const lam_sides sides = sides_of(self, sheet);
-        if (sides == LAM_SIDES_SOLID || sides == LAM_SIDES_OPPOSED ||
-            (sides == LAM_SIDES_UNWOUND && kind == MOSTLY_ONE_WAY))
+        if (lam_sides_are_solid(sides) || (sides == LAM_SIDES_UNWOUND && kind == MOSTLY_ONE_WAY))
             choose_faces(self, faces, false);
         else if (sides == LAM_SIDES_DIFFER)
             choose_faces(self, faces, true);
@@ -261,7 +260,7 @@ static bool try_sheet(const chooser *self, uint32_t sheet, bool surely)
     const bool taken = self->chosen[*faces.begin];
     bool better = mended > spoiled && !(surely && spoiled > 0);
     if (better && taken)
-        better = spoiled == 0 || (sides_of(self, sheet) != LAM_SIDES_SOLID &&
+        better = spoiled == 0 || (!lam_sides_are_solid(sides_of(self, sheet)) &&
                                   sides_of(self, sheet) != LAM_SIDES_UNCLEAR);
     else if (better)
         better = sides_of(self, sheet) != LAM_SIDES_EXPOSED;
@@ -318,7 +317,7 @@ static face_kind boundary_kind(const chooser *self, lam_face_list faces)
     const bool attached = meets_chosen(self, faces);
     const lam_sides sides =
         attached ? lam_probe_sides(&self->caster, self->copies, faces) : LAM_SIDES_UNKNOWN;
-    if (sides == LAM_SIDES_SOLID || sides == LAM_SIDES_OPPOSED)
+    if (lam_sides_are_solid(sides))
         return ONCE;
     for (const uint32_t *face = faces.begin; face < faces.end; face++)
         if (self->kinds[*face] == BOTH_WAYS)

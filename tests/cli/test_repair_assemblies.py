@@ -157,7 +157,7 @@ class Assemblies(support.TestCase):
         for seed in range(20):
             rng = np.random.default_rng(seed)
             boxes = Assembly(rng, seed % 2, 0)
-            for low in rng.integers(0, 2, (3, 3)):
+            for low in rng.integers(0, 2, (8, 3)):
                 boxes.add(low * 4, (low + rng.integers(1, 3, 3)) * 4)
             with self.subTest(seed):
                 self.repair(join(*boxes.shells))
