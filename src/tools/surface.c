@@ -13,6 +13,7 @@
 typedef struct {
     double level, simplify;
     uint32_t passes;
+    bool with_marks;
 } arguments;
 
 static const cli_option options[] = {
@@ -22,6 +23,8 @@ static const cli_option options[] = {
      .most = 1000},
     {"simplify", "MM", cli_number, offsetof(arguments, simplify),
      "drop triangles, straying no farther than this", .most = 1e4},
+    {"with-marks", NULL, cli_flag, offsetof(arguments, with_marks),
+     .help = "wrap the marks of analyze and diff too, to look at them"},
     {0},
 };
 
@@ -117,7 +120,9 @@ static int surface(cli_run *run, const void *given, lam_error *err)
 {
     const arguments *args = given;
     lam_mesh *mesh = cli_new_mesh(run, err);
-    lam_voxels *voxels = mesh ? cli_unmarked(run, cli_open_voxels(run, err), err) : NULL;
+    lam_voxels *voxels = mesh ? cli_open_voxels(run, err) : NULL;
+    if (!args->with_marks)
+        voxels = cli_unmarked(run, voxels, err);
     if (!voxels || lam_header_need_whole(&voxels->header, "surface", err) < 0 ||
         settle_level(&voxels->header, args->level, err) < 0)
         return -1;

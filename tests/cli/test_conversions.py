@@ -100,7 +100,7 @@ class Conversions(packages.TestCase):
         rng = np.random.default_rng(1)
         for count in (1, 3):
             voxels = random_voxels(rng, count)
-            start = self.lamvox("surface -q --to amf", lvox.encode(voxels)).out
+            start = self.lamvox("surface --with-marks -q --to amf", lvox.encode(voxels)).out
             self.assertEqual(self.table(self.info(start)["materials"]),
                              self.table([each._asdict() for each in voxels.materials]))
             self.assert_pairs(start, MESHES, self.mesh)
@@ -111,8 +111,8 @@ class Conversions(packages.TestCase):
             data = lvox.encode(lvox.Voxels(np.ones((2, 2, 2)), materials=[material]))
             for to in MESHES + VOXELS:
                 with self.subTest(name=name, to=to):
-                    made = self.lamvox(f"{'surface' if to in MESHES else 'convert'} --to {to}",
-                                       data, says="")
+                    verb = "surface --with-marks" if to in MESHES else "convert"
+                    made = self.lamvox(f"{verb} --to {to}", data, says="")
                     self.assert_owned_up(self.table([material._asdict()]),
                                          self.table(self.info(made.out)["materials"]), made.err)
 
