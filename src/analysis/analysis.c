@@ -1,15 +1,15 @@
 #include "analysis/analysis.h"
 
-#include "analysis/cavities.h"
 #include "analysis/islands.h"
-#include "analysis/lost.h"
 #include "analysis/marks.h"
 #include "analysis/narrow.h"
 #include "analysis/small_holes.h"
 #include "analysis/specks.h"
-#include "voxel/dilate.h"
+#include "analysis/subvoxel.h"
+#include "voxel/components.h"
 #include "voxel/masks.h"
-#include "voxel/pieces.h"
+#include "voxel/morph/cavities.h"
+#include "voxel/morph/dilate.h"
 
 /* Flagged voxels twice this far apart are still one region. */
 enum { BRIDGE = 2 };

@@ -3,7 +3,7 @@
 
 #include "model/mesh.h"
 #include "voxel/volume.h"
-#include "voxel/winding.h"
+#include "voxelize/winding.h"
 
 /* Where two kinds share a voxel, the later one's mark shows. */
 typedef enum {

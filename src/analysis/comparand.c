@@ -1,12 +1,12 @@
 #include "analysis/comparand.h"
 
-#include "slice/to_voxels.h"
-#include "voxel/dilate.h"
 #include "voxel/masks.h"
+#include "voxel/morph/dilate.h"
 #include "voxel/regrid.h"
 #include "voxel/resample.h"
-#include "voxel/surface_mask.h"
-#include "voxel/voxelize.h"
+#include "voxelize/mesh.h"
+#include "voxelize/slices.h"
+#include "voxelize/surface_mask.h"
 
 /* Samples along X and along Y in a voxel, when a slot in slices is to be confirmed. */
 enum { FINER = 16 };

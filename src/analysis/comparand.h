@@ -4,7 +4,7 @@
 
 #include "geom/fill.h"
 #include "model/mesh.h"
-#include "slice/to_voxels_pile.h"
+#include "model/slice_store.h"
 #include "voxel/volume.h"
 
 typedef enum {

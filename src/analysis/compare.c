@@ -2,8 +2,8 @@
 
 #include "analysis/compare_materials.h"
 #include "analysis/compare_shapes.h"
+#include "voxel/components.h"
 #include "voxel/masks.h"
-#include "voxel/pieces.h"
 
 /* Lists the connected components of a mask, each as a copy of `region`. */
 static int list_regions(lam_comparison *result, const lam_volume *mask, lam_difference region,

@@ -7,8 +7,8 @@
  * for Texture Mapping"). For each material and size, time follows the runs plus the slabs' area. */
 #include "analysis/compare_materials.h"
 
-#include "voxel/dilate.h"
 #include "voxel/masks.h"
+#include "voxel/morph/dilate.h"
 #include "voxel/regrid.h"
 
 /* What dithering explains: so many standard deviations of a random choice for every voxel, and

@@ -7,8 +7,8 @@
 #include "analysis/compare_shapes.h"
 
 #include "analysis/proximity.h"
-#include "voxel/dilate.h"
 #include "voxel/masks.h"
+#include "voxel/morph/dilate.h"
 
 /* In voxels: how far a surface is taken to be from the nearest centre on either side of it, and
  * how much of a sharp tip may hold no centre. */

@@ -1,7 +1,7 @@
 #include "analysis/islands.h"
 
-#include "base/sets.h"
-#include "voxel/patches.h"
+#include "base/union_find.h"
+#include "voxel/components_2d.h"
 
 /* The steps of a nearly level underside start a layer or two early here and there, and so may a
  * foot that stands on a point. */

@@ -1,8 +1,8 @@
 #include "analysis/narrow.h"
 
-#include "analysis/ball.h"
 #include "analysis/ribs.h"
 #include "voxel/masks.h"
+#include "voxel/morph/ball.h"
 
 enum { MOST_STEPS = 4 };
 

@@ -1,7 +1,7 @@
 /* Questions about single points and a mesh: is a point inside, and is the surface near it? */
 #pragma once
 
-#include "geom/box_tree.h"
+#include "geom/bvh.h"
 #include "geom/fill.h"
 #include "model/mesh.h"
 

@@ -3,8 +3,8 @@
  * one pass over the runs for each axis, and a few binary searches for each short one. */
 #include "analysis/ribs.h"
 
-#include "voxel/dilate.h"
 #include "voxel/masks.h"
+#include "voxel/morph/dilate.h"
 #include "voxel/regrid.h"
 
 /* An edge of 38 degrees cannot keep the very same run over so many steps, nor a length within one

@@ -3,9 +3,9 @@
 #include "analysis/small_holes.h"
 
 #include "analysis/specks.h"
-#include "base/sets.h"
-#include "voxel/dilate.h"
+#include "base/union_find.h"
 #include "voxel/masks.h"
+#include "voxel/morph/dilate.h"
 #include "voxel/regrid.h"
 
 enum { OPEN_BELOW = 1, OPEN_ABOVE = 2, LEAST_DEPTH = 3, SPECK_AREA = 9 };

@@ -1,8 +1,8 @@
 #include "analysis/specks.h"
 
-#include "voxel/dilate.h"
+#include "voxel/components.h"
 #include "voxel/masks.h"
-#include "voxel/pieces.h"
+#include "voxel/morph/dilate.h"
 
 static bool is_tiny(const lam_extent *piece, const void *context)
 {

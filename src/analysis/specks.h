@@ -2,7 +2,7 @@
  * part, and would be reported as voids, holes and islands. */
 #pragma once
 
-#include "voxel/patches.h"
+#include "voxel/components_2d.h"
 
 enum { LAM_SPECK_VOXELS = 27, LAM_SPECK_DISTANCE = 4 };
 

@@ -2,7 +2,7 @@
 
 #include "cli/help.h"
 #include "cli/parse.h"
-#include "format/profile.h"
+#include "format/profile/profile.h"
 
 typedef struct {
     const char *typed;

@@ -1,7 +1,7 @@
 /* The program's side of shell completion; lamvox.bash is the shell's. */
 #pragma once
 
-#include "cli/tool.h"
+#include "cli/run.h"
 
 /* `words` are those after the program's name, up to the one being typed. Prints what that one
  * could be, a line each. Nothing is printed where the shell should offer file names. */

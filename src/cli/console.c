@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "base/words.h"
+#include "cli/run.h"
 #include "cli/signals.h"
-#include "cli/tool.h"
 
 #define WIPE_LINE "\r\033[K"
 

@@ -1,7 +1,7 @@
 /* What --help and --version print. A list of tools ends with NULL. */
 #pragma once
 
-#include "cli/tool.h"
+#include "cli/run.h"
 
 int cli_print_help(const cli_tool *tool, lam_error *err);
 int cli_print_overview(const cli_tool *const *tools, lam_error *err);

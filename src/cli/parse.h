@@ -2,7 +2,7 @@
  * that a new option cannot break a script. */
 #pragma once
 
-#include "cli/tool.h"
+#include "cli/run.h"
 
 /* Fills the tool's `args`, and the run's shared options, operands and history. */
 int cli_parse(cli_run *run, void *args, int count, char **words, lam_error *err);

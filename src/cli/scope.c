@@ -1,6 +1,6 @@
 #include "cli/scope.h"
 
-#include "cli/open.h"
+#include "cli/io/open.h"
 
 static void release_scope(void *scope)
 {

@@ -1,7 +1,7 @@
 /* A scope of volumes that belongs to a run. */
 #pragma once
 
-#include "cli/tool.h"
+#include "cli/run.h"
 #include "voxel/volume.h"
 
 lam_scope *cli_new_scope(cli_run *run, lam_error *err);

@@ -6,7 +6,7 @@
 #include <geos_c.h>
 
 #include "base/library.h"
-#include "geom/tangles.h"
+#include "geom/ring_intersections.h"
 
 /* clang-format off */
 #define CALLS(DO) \

@@ -1,4 +1,4 @@
-/* Triangles that tile an area with holes. For one ring in space, see geom/ears.h. */
+/* Triangles that tile an area with holes. For one ring in space, see geom/ear_clipping.h. */
 #pragma once
 
 #include "geom/rings.h"

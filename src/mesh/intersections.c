@@ -3,10 +3,10 @@
 #include <float.h>
 
 #include "base/pool.h"
-#include "geom/contact.h"
 #include "geom/predicates.h"
-#include "mesh/edges.h"
-#include "mesh/face_tree.h"
+#include "geom/tri_tri.h"
+#include "mesh/face_bvh.h"
+#include "mesh/half_edges.h"
 
 /* What rounding may do, as a share of the largest coordinate: 2 to 4 units in its last place. */
 #define NOISE (2 * (double)FLT_EPSILON)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/findings.h"
-#include "model/indexed.h"
+#include "model/indexed_mesh.h"
 
 /* Adds to `faults` the pairs of faces that pass through each other or overlap in one plane, facing
  * either way, with a point where one pair meets. Faces that meet along an edge of either count if

@@ -1,7 +1,7 @@
 /* Finding the faces that a ray crosses. */
 #pragma once
 
-#include "geom/box_tree.h"
+#include "geom/bvh.h"
 #include "mesh/surface.h"
 
 enum { LAM_RAY_DIRECTIONS = 7 };

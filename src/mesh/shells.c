@@ -1,7 +1,7 @@
 #include "mesh/shells.h"
 
-#include "base/sets.h"
-#include "mesh/edges.h"
+#include "base/union_find.h"
+#include "mesh/half_edges.h"
 #include "mesh/measure.h"
 
 static int count_body(const lam_indexed *body, lam_shell_count *count, lam_error *err)

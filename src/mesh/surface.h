@@ -1,7 +1,7 @@
 /* One body of a mesh, laid open to be inspected or mended. All zero is an empty one. */
 #pragma once
 
-#include "mesh/edges.h"
+#include "mesh/half_edges.h"
 #include "model/findings.h"
 
 /* What has happened to a face. */

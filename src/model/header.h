@@ -4,8 +4,8 @@
 #include "base/buffer.h"
 #include "model/grey.h"
 #include "model/grid.h"
+#include "model/layer_codec.h"
 #include "model/material.h"
-#include "model/pack.h"
 #include "model/printer.h"
 
 typedef enum { LAM_VOXEL_MATERIAL, LAM_VOXEL_GREY } lam_voxel_type;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/slice.h"
-#include "multiaxis/stock.h"
+#include "multiaxis/remaining_solid.h"
 
 typedef LAM_ARRAY(uint32_t) lam_numbers;
 

@@ -1,6 +1,6 @@
 #include "multiaxis/fronts.h"
 
-#include "multiaxis/divide.h"
+#include "multiaxis/components.h"
 
 int lam_fronts_add(lam_fronts *fronts, lam_front front, lam_error *err)
 {

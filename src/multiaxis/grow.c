@@ -1,9 +1,9 @@
 #include "multiaxis/grow.h"
 
-#include "multiaxis/account.h"
-#include "multiaxis/carve.h"
-#include "multiaxis/parting.h"
-#include "multiaxis/trimmings.h"
+#include "multiaxis/diagnose.h"
+#include "multiaxis/next_layer.h"
+#include "multiaxis/split_line.h"
+#include "multiaxis/trimmed_regions.h"
 
 enum { MOST_SPLITS = 120, MOST_CRAMPED = 12, MOST_PATIENCE = 8 };
 

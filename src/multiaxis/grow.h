@@ -3,8 +3,8 @@
 
 #include "model/findings.h"
 #include "model/mesh.h"
+#include "multiaxis/constraints.h"
 #include "multiaxis/nozzle.h"
-#include "multiaxis/rule.h"
 
 /* Which fronts may turn by wedges. The others go straight, and split more off. */
 typedef enum { LAM_ALL_TURN, LAM_BRANCHES_TURN, LAM_NONE_TURN } lam_turning;

@@ -2,10 +2,10 @@
  * cone for the nozzle are from Kanakanala, "Multi axis slicing for rapid prototyping". */
 #pragma once
 
+#include "audit/audit.h"
 #include "model/mesh.h"
 #include "model/plan.h"
-#include "multiaxis/rule.h"
-#include "slice/audit.h"
+#include "multiaxis/constraints.h"
 
 enum { LAM_MOST_LAYERS_ACROSS = 20000 };
 

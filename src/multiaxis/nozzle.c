@@ -1,6 +1,6 @@
 #include "multiaxis/nozzle.h"
 
-#include "geom/apart.h"
+#include "geom/gjk.h"
 
 enum { LEANS = 6, BEARINGS = 12 };
 

@@ -2,7 +2,7 @@
  * side. */
 #pragma once
 
-#include "geom/convex.h"
+#include "geom/convex_hull.h"
 #include "model/plan.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 #include "multiaxis/regions.h"
 
-#include "base/sets.h"
+#include "base/union_find.h"
 
 static const double TOUCH = 1e-4;
 

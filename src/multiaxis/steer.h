@@ -1,9 +1,9 @@
 /* Where a front should head, so that the faces before it do not overhang. */
 #pragma once
 
+#include "multiaxis/constraints.h"
 #include "multiaxis/regions.h"
-#include "multiaxis/rule.h"
-#include "multiaxis/stock.h"
+#include "multiaxis/remaining_solid.h"
 
 /* Where another front stands in the same stock. The faces nearer to it are its own affair. */
 typedef struct {

@@ -4,8 +4,8 @@
 #include "orient/bases.h"
 
 #include "base/pool.h"
-#include "orient/facing.h"
 #include "orient/form.h"
+#include "orient/normals.h"
 
 enum { FLATS = 60, HULL_FACES = 150 };
 

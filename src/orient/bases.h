@@ -1,7 +1,7 @@
 /* The flat faces that a part can stand on. */
 #pragma once
 
-#include "orient/likeness.h"
+#include "orient/lod.h"
 
 typedef struct {
     lam_vec up;

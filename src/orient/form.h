@@ -3,7 +3,7 @@
  * Minimal Support Structures"). Directions have length 1, and one is as good as its opposite. */
 #pragma once
 
-#include "geom/convex.h"
+#include "geom/convex_hull.h"
 #include "model/tolerances.h"
 
 /* A face within this angle of level, in radians, has no steps: a hundredth of a degree. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/direction_map.h"
-#include "orient/judge.h"
+#include "orient/objective.h"
 
 /* Scores are rough ones. With a single criterion they are that criterion's own values. */
 int lam_map_scores(lam_direction_map *map, const lam_judge *judge, lam_error *err);

@@ -2,7 +2,7 @@
  * also refines the leaders at each stage. A part that has bases is first tried on those alone. */
 #include "orient/search.h"
 
-#include "orient/field.h"
+#include "orient/candidates.h"
 
 enum { SPHERE_AXES = 1500, HULL_FACES_AUTO = 150, HULL_FACES = 5000, LARGEST_FACES = 10 };
 

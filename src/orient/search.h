@@ -1,7 +1,7 @@
 /* The search for the best build direction. */
 #pragma once
 
-#include "orient/judge.h"
+#include "orient/objective.h"
 
 typedef enum { LAM_SEARCH_AUTO, LAM_SEARCH_HULL, LAM_SEARCH_GRID } lam_search_kind;
 #define LAM_SEARCHES "auto|hull|grid"

@@ -1,7 +1,7 @@
 #include "orient/seeds.h"
 
 #include "geom/affine.h"
-#include "orient/facing.h"
+#include "orient/normals.h"
 
 enum { FLATS = 60, PAIRED_FLATS = 10, RING_STEPS = 60, RINGED_FLATS = 3, MOST_CORNERS = 2000 };
 

@@ -1,7 +1,7 @@
 /* The directions that a search starts from. */
 #pragma once
 
-#include "orient/judge.h"
+#include "orient/objective.h"
 
 /* An axis stands for a direction, its opposite, or both. */
 enum { LAM_SEED_UP = 1, LAM_SEED_DOWN = 2, LAM_SEED_BOTH = 3 };

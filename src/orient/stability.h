@@ -1,7 +1,7 @@
 /* Whether a part topples as it grows. Places are in mm, with the platform at z = 0. */
 #pragma once
 
-#include "geom/convex.h"
+#include "geom/convex_hull.h"
 
 enum { LAM_STABILITY_BANDS = 32 };
 

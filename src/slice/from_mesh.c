@@ -1,9 +1,9 @@
 #include "slice/from_mesh.h"
 
 #include "geom/polygons.h"
-#include "mesh/bins.h"
 #include "mesh/measure.h"
 #include "mesh/shells.h"
+#include "mesh/z_buckets.h"
 #include "slice/slab.h"
 
 enum { BATCH = 8 };

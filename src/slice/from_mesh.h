@@ -3,7 +3,7 @@
 
 #include "geom/fill.h"
 #include "model/slices.h"
-#include "slice/heights.h"
+#include "slice/layer_heights.h"
 
 typedef struct {
     const lam_bands *bands;

@@ -1,6 +1,6 @@
 #include "slice/from_voxels.h"
 
-#include "slice/from_voxels_outline.h"
+#include "slice/trace_outline.h"
 
 /* A grey value times WHOLE still fits a run, and has room for a share of the next layer's. */
 enum { BATCH = 8, WHOLE = 1 << 16 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/slices.h"
-#include "slice/heights.h"
+#include "slice/layer_heights.h"
 #include "voxel/volume.h"
 
 /* Reads `voxels` to the end, into the scope, and gives a source of one sound slice for each band.

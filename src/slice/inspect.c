@@ -1,7 +1,7 @@
 #include "slice/inspect.h"
 
 #include "geom/polygons.h"
-#include "geom/tangles.h"
+#include "geom/ring_intersections.h"
 
 /* Of one layer, or of all so far. */
 typedef struct {

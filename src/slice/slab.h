@@ -3,7 +3,7 @@
 
 #include "geom/fill.h"
 #include "slice/cutter.h"
-#include "slice/heights.h"
+#include "slice/layer_heights.h"
 
 /* A triangle near the layer. */
 typedef struct {

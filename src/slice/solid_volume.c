@@ -5,7 +5,7 @@
 
 #include "mesh/measure.h"
 #include "mesh/shells.h"
-#include "model/survey.h"
+#include "model/mesh_stats.h"
 #include "slice/from_mesh.h"
 #include "slice/inspect.h"
 

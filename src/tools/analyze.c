@@ -2,10 +2,10 @@
 #include <stdio.h>
 
 #include "analysis/analysis.h"
-#include "cli/grey.h"
-#include "cli/marks.h"
-#include "cli/save.h"
-#include "cli/solid.h"
+#include "cli/io/grey.h"
+#include "cli/io/marks.h"
+#include "cli/io/save.h"
+#include "cli/load/solid.h"
 #include "tools/tools.h"
 
 enum { MOST_LISTED = 25 };

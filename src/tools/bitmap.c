@@ -3,13 +3,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/fingerprint.h"
-#include "cli/grey.h"
-#include "cli/marks.h"
-#include "cli/open.h"
-#include "cli/save.h"
-#include "cli/share_options.h"
-#include "format/stack_write.h"
+#include "cli/io/fingerprint.h"
+#include "cli/io/grey.h"
+#include "cli/io/marks.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
+#include "cli/shard_options.h"
+#include "format/stack/write.h"
 #include "tools/tools.h"
 
 enum { TO_GCVF = LAM_PICTURE_TIFF + 1 };

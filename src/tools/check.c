@@ -2,16 +2,16 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "audit/audit.h"
 #include "base/words.h"
-#include "cli/findings_report.h"
-#include "cli/open.h"
-#include "cli/programs.h"
-#include "cli/save.h"
-#include "cli/slice_io.h"
-#include "mesh/inspect.h"
-#include "model/fit.h"
-#include "model/survey.h"
-#include "slice/audit.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
+#include "cli/load/programs.h"
+#include "cli/load/slices.h"
+#include "cli/report/findings.h"
+#include "mesh/repair/inspect.h"
+#include "model/build_volume.h"
+#include "model/mesh_stats.h"
 #include "slice/inspect.h"
 #include "tools/tools.h"
 

@@ -1,12 +1,12 @@
 /* lamvox combine: unite, subtract or intersect two sets of voxels. */
 #include "voxel/combine.h"
 
-#include "cli/grey.h"
-#include "cli/grid_options.h"
-#include "cli/marks.h"
-#include "cli/save.h"
+#include "cli/io/grey.h"
+#include "cli/io/grid_options.h"
+#include "cli/io/marks.h"
+#include "cli/io/save.h"
+#include "cli/load/solid.h"
 #include "cli/scope.h"
-#include "cli/solid.h"
 #include "tools/tools.h"
 #include "voxel/recode.h"
 

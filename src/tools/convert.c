@@ -1,10 +1,10 @@
 /* lamvox convert: write the same data in another format. */
 #include <stdatomic.h>
 
-#include "cli/fingerprint.h"
-#include "cli/open.h"
-#include "cli/save.h"
-#include "cli/slice_io.h"
+#include "cli/io/fingerprint.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
+#include "cli/load/slices.h"
 #include "tools/tools.h"
 
 static int note_widths(void *context, void *scratch, uint32_t index, lam_slice *slice,

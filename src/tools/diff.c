@@ -1,7 +1,7 @@
 /* lamvox diff: the material that one input lacks, or has too much of, beside another. */
 #include "analysis/compare.h"
-#include "cli/common_grid.h"
-#include "cli/save.h"
+#include "cli/io/save.h"
+#include "cli/load/common_grid.h"
 #include "cli/scope.h"
 #include "tools/tools.h"
 

@@ -1,12 +1,12 @@
 /* lamvox estimate: build time, and the mass and cost of each material. */
 #include <strings.h>
 
-#include "cli/estimate_report.h"
-#include "cli/grey.h"
-#include "cli/marks.h"
-#include "cli/open.h"
-#include "cli/programs.h"
-#include "format/profile.h"
+#include "cli/io/grey.h"
+#include "cli/io/marks.h"
+#include "cli/io/open.h"
+#include "cli/load/programs.h"
+#include "cli/report/estimate.h"
+#include "format/profile/profile.h"
 #include "tools/tools.h"
 
 #define USUAL_PRINTER "fdm"

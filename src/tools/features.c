@@ -1,10 +1,10 @@
 /* lamvox features: find planes and cylinders, and write a tolerances document to edit. */
-#include "mesh/features.h"
+#include "mesh/features/features.h"
 
 #include "base/number.h"
-#include "cli/save.h"
-#include "cli/solid.h"
-#include "format/tolerances.h"
+#include "cli/io/save.h"
+#include "cli/load/solid.h"
+#include "format/profile/tolerances.h"
 #include "tools/tools.h"
 
 #define AT(member) offsetof(lam_feature_options, member)

@@ -2,13 +2,13 @@
 #include <unistd.h>
 
 #include "base/words.h"
-#include "cli/grid_options.h"
-#include "cli/open.h"
-#include "cli/save.h"
-#include "format/bulk.h"
-#include "format/densities.h"
-#include "solid/element_voxels.h"
+#include "cli/io/grid_options.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
+#include "format/fem/bulk.h"
+#include "format/fem/densities.h"
 #include "tools/tools.h"
+#include "voxelize/elements.h"
 
 static const cli_option options[] = {
     {"densities", "FILE", cli_path, 0,

@@ -1,10 +1,10 @@
 /* lamvox gcode: write the paths of a plan as a program for a machine. */
 #include "base/lines.h"
-#include "cli/save.h"
-#include "cli/slice_io.h"
-#include "format/gcode_write.h"
-#include "format/profile.h"
-#include "path/motion.h"
+#include "cli/io/save.h"
+#include "cli/load/slices.h"
+#include "format/gcode/write.h"
+#include "format/profile/profile.h"
+#include "machine/motion.h"
 #include "tools/tools.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* lamvox implicit: the solid where an expression is at most 0. */
-#include "solid/implicit.h"
-#include "cli/grid_options.h"
-#include "cli/open.h"
-#include "cli/save.h"
+#include "voxelize/implicit.h"
+#include "cli/io/grid_options.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
 #include "tools/tools.h"
 
 static int implicit(cli_run *run, const void *args, lam_error *err)

@@ -2,15 +2,15 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "cli/figures.h"
-#include "cli/open.h"
-#include "cli/programs.h"
-#include "cli/slice_io.h"
+#include "cli/io/open.h"
+#include "cli/load/programs.h"
+#include "cli/load/slices.h"
+#include "cli/report/figures.h"
 #include "mesh/measure.h"
-#include "mesh/repair.h"
+#include "mesh/repair/repair.h"
 #include "mesh/shells.h"
+#include "model/mesh_stats.h"
 #include "model/origin.h"
-#include "model/survey.h"
 #include "slice/inspect.h"
 #include "slice/solid_volume.h"
 #include "tools/tools.h"

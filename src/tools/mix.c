@@ -1,8 +1,8 @@
 /* lamvox mix: give every voxel a material, by weights and dithering. */
-#include "voxel/mix.h"
-#include "cli/fingerprint.h"
-#include "cli/marks.h"
-#include "cli/open.h"
+#include "halftone/mix.h"
+#include "cli/io/fingerprint.h"
+#include "cli/io/marks.h"
+#include "cli/io/open.h"
 #include "tools/tools.h"
 
 /* The name ends at the first colon, since an expression may have more. */

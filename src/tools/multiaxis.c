@@ -4,12 +4,12 @@
 #include <stdio.h>
 
 #include "cli/console.h"
-#include "cli/findings_report.h"
-#include "cli/save.h"
-#include "cli/slice_io.h"
-#include "cli/solid.h"
+#include "cli/io/save.h"
+#include "cli/load/slices.h"
+#include "cli/load/solid.h"
+#include "cli/report/findings.h"
 #include "mesh/measure.h"
-#include "model/fit.h"
+#include "model/build_volume.h"
 #include "tools/tools.h"
 
 #define AT(member) offsetof(lam_build_rule, member)

@@ -1,14 +1,14 @@
 /* lamvox orient: turn a part to its best build direction. */
 #include <stdio.h>
 
-#include "cli/pose_report.h"
-#include "cli/save.h"
-#include "cli/solid.h"
-#include "format/png_picture.h"
-#include "format/profile.h"
-#include "format/tolerances.h"
+#include "cli/io/save.h"
+#include "cli/load/solid.h"
+#include "cli/report/poses.h"
+#include "format/image/png_image.h"
+#include "format/profile/profile.h"
+#include "format/profile/tolerances.h"
 #include "mesh/measure.h"
-#include "orient/placing.h"
+#include "orient/placement.h"
 #include "orient/score_map.h"
 #include "orient/search.h"
 #include "tools/tools.h"

@@ -1,6 +1,6 @@
 /* lamvox printers: list the built-in profiles, or print one to edit. */
-#include "cli/save.h"
-#include "format/profile.h"
+#include "cli/io/save.h"
+#include "format/profile/profile.h"
 #include "tools/tools.h"
 
 static void report_printer(lam_json *json, const lam_printer *printer)

@@ -1,9 +1,9 @@
 /* lamvox raster: fill each layer with tool paths, at the angle that errs least. */
 #include <string.h>
 
-#include "cli/save.h"
-#include "cli/slice_io.h"
-#include "path/raster_plan.h"
+#include "cli/io/save.h"
+#include "cli/load/slices.h"
+#include "toolpath/raster_plan.h"
 #include "tools/tools.h"
 
 static int parse_angle(const cli_option *option, const char *text, void *field, lam_error *err)

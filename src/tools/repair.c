@@ -1,10 +1,10 @@
 /* lamvox repair: mend a damaged mesh. */
-#include "mesh/repair.h"
+#include "mesh/repair/repair.h"
 
 #include <inttypes.h>
 
-#include "cli/save.h"
-#include "cli/solid.h"
+#include "cli/io/save.h"
+#include "cli/load/solid.h"
 #include "tools/tools.h"
 
 #define AT(member) offsetof(lam_repair_options, member)

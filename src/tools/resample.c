@@ -1,9 +1,9 @@
 /* lamvox resample: put voxels on another grid. */
 #include "voxel/resample.h"
 
-#include "cli/grid_options.h"
-#include "cli/open.h"
-#include "cli/save.h"
+#include "cli/io/grid_options.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
 #include "cli/scope.h"
 #include "tools/tools.h"
 #include "voxel/recode.h"

@@ -1,9 +1,9 @@
 /* lamvox segment: choose a solid among grey values, and clean its shape. */
-#include "solid/segment.h"
+#include "segment/segment.h"
 
-#include "cli/fingerprint.h"
-#include "cli/marks.h"
-#include "cli/open.h"
+#include "cli/io/fingerprint.h"
+#include "cli/io/marks.h"
+#include "cli/io/open.h"
 #include "cli/scope.h"
 #include "tools/tools.h"
 

@@ -1,13 +1,13 @@
 /* lamvox slice: a mesh or voxels to level contours. */
 #include <stdatomic.h>
 
-#include "cli/marks.h"
-#include "cli/save.h"
+#include "cli/io/marks.h"
+#include "cli/io/save.h"
+#include "cli/load/slices.h"
+#include "cli/load/solid.h"
 #include "cli/scope.h"
-#include "cli/slice_io.h"
-#include "cli/solid.h"
 #include "geom/polygons.h"
-#include "model/fit.h"
+#include "model/build_volume.h"
 #include "model/origin.h"
 #include "slice/from_mesh.h"
 #include "slice/from_voxels.h"

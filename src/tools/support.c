@@ -1,10 +1,10 @@
 /* lamvox support: add support under overhangs. */
-#include "cli/grey.h"
-#include "cli/marks.h"
-#include "cli/open.h"
-#include "cli/save.h"
+#include "cli/io/grey.h"
+#include "cli/io/marks.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
+#include "support/rules.h"
 #include "tools/tools.h"
-#include "voxel/support_rules.h"
 
 #define AT(field) offsetof(lam_support_rules, field)
 

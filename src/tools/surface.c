@@ -1,13 +1,13 @@
 /* lamvox surface: voxels to a closed mesh. */
-#include "cli/marks.h"
-#include "cli/open.h"
-#include "cli/save.h"
+#include "cli/io/marks.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
 #include "cli/scope.h"
+#include "isosurface/isosurface.h"
 #include "mesh/measure.h"
-#include "mesh/simplify.h"
+#include "mesh/simplify/simplify.h"
+#include "mesh/simplify/taubin.h"
 #include "model/origin.h"
-#include "solid/isosurface.h"
-#include "solid/relax.h"
 #include "tools/tools.h"
 
 typedef struct {

@@ -1,14 +1,14 @@
 /* lamvox terrain: an elevation model or a grey picture to voxels. */
-#include "solid/terrain.h"
+#include "voxelize/terrain.h"
 
 #include <inttypes.h>
 
-#include "cli/grid_options.h"
-#include "cli/open.h"
-#include "cli/save.h"
-#include "format/heights.h"
-#include "solid/voids.h"
+#include "cli/io/grid_options.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
+#include "format/terrain/heights.h"
 #include "tools/tools.h"
+#include "voxelize/fill_nodata.h"
 
 static const cli_option options[] = {
     {"span", "MM", cli_number, offsetof(lam_terrain_wishes, span),

@@ -1,7 +1,7 @@
 /* The verbs, in the order that --help lists them. Each is defined in the file of its name. */
 #pragma once
 
-#include "cli/tool.h"
+#include "cli/run.h"
 
 #define FOR_EACH_TOOL(DO)                                                                          \
     DO(info)                                                                                       \

@@ -1,7 +1,7 @@
 /* lamvox transform: turn, scale, mirror and move a mesh. */
 #include "base/number.h"
-#include "cli/open.h"
-#include "cli/save.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
 #include "mesh/measure.h"
 #include "model/origin.h"
 #include "tools/tools.h"

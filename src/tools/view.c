@@ -1,11 +1,11 @@
 /* lamvox view: a picture of a part, or of one layer. */
-#include "cli/parts.h"
-#include "cli/save.h"
-#include "cli/solid.h"
-#include "format/png_picture.h"
+#include "cli/io/save.h"
+#include "cli/load/parts.h"
+#include "cli/load/solid.h"
+#include "format/image/png_image.h"
 #include "tools/tools.h"
-#include "view/layers.h"
-#include "view/outlines.h"
+#include "view/draw_layers.h"
+#include "view/draw_section.h"
 
 enum { LEAST_SIDE = 16, MOST_SIDE = 4096 };
 #define NO_INDEX UINT32_MAX

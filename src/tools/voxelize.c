@@ -1,8 +1,8 @@
 /* lamvox voxelize: meshes, slices and plans to voxels on one grid. */
-#include "cli/fingerprint.h"
-#include "cli/parts.h"
+#include "cli/io/fingerprint.h"
+#include "cli/load/parts.h"
 #include "cli/scope.h"
-#include "cli/share_options.h"
+#include "cli/shard_options.h"
 #include "tools/tools.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* A parallel projection with +Z up, so that one scale holds in the whole picture. */
 #pragma once
 
+#include "canvas/canvas.h"
 #include "geom/affine.h"
-#include "view/canvas.h"
 
 /* Where the viewer stands, in degrees. Azimuth 0 is on the -Y side, and 90 on the +X side.
  * Elevation 90 is straight above. */

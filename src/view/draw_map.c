@@ -4,9 +4,9 @@
 
 #include "base/memory.h"
 #include "base/number.h"
-#include "view/font.h"
-#include "view/page.h"
-#include "view/raster.h"
+#include "canvas/font.h"
+#include "canvas/raster.h"
+#include "view/frame.h"
 
 enum { WIDTH = 1200, HEIGHT = 720, LEFT = 70, TOP = 64, SCALE = 3, LETTERS = 12 };
 enum {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/direction_map.h"
-#include "model/picture.h"
+#include "model/image.h"
 
 typedef struct {
     const lam_direction_map *map;

@@ -5,7 +5,7 @@
 #include "base/pool.h"
 #include "view/draw_voxels.h"
 #include "view/smooth_normals.h"
-#include "voxel/voxelize.h"
+#include "voxelize/mesh.h"
 
 enum { SUBSTEPS = 4096, BACK = 1 << 30, SEEN_SLOTS = 1024, BAND = 48 };
 

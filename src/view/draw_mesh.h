@@ -2,8 +2,8 @@
 #pragma once
 
 #include "model/mesh.h"
-#include "view/stage.h"
-#include "voxel/winding.h"
+#include "view/framebuffer.h"
+#include "voxelize/winding.h"
 
 /* Draws every finite triangle as it is, from both sides, on an empty stage. A cut is left open. */
 int lam_draw_mesh(lam_stage *stage, const lam_mesh *mesh, lam_error *err);

@@ -3,8 +3,8 @@
 #include <stdio.h>
 
 #include "base/number.h"
-#include "path/stair_error.h"
-#include "view/font.h"
+#include "canvas/font.h"
+#include "toolpath/stair_error.h"
 
 enum { EXCESS, MISSING, KINDS };
 static const struct {

@@ -2,8 +2,8 @@
  * error in each row beside them, after Ghazanfari et al. */
 #pragma once
 
-#include "path/stair_error_fill.h"
-#include "view/sketch.h"
+#include "toolpath/stair_error_fill.h"
+#include "view/drawing.h"
 
 /* Before the sketch is opened: makes room for the diagram. */
 void lam_reserve_raster_diagram(lam_sketch *sketch);

@@ -3,9 +3,9 @@
 #include "view/draw_voxels.h"
 
 #include "base/pool.h"
-#include "view/facet.h"
 #include "view/palette.h"
-#include "view/relief.h"
+#include "view/voxel_faces.h"
+#include "view/voxel_normals.h"
 
 enum { EMPTY = UINT16_MAX + 1 }; /* The value of the space outside the grid. */
 static const double TIE = 1e-4;  /* Of a voxel: a plane so near a face lies on it. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/voxels.h"
-#include "view/stage.h"
+#include "view/framebuffer.h"
 
 /* Draws the faces that can be seen, and gives them normals. */
 int lam_draw_voxels(lam_stage *stage, lam_voxels *voxels, lam_error *err);

@@ -1,7 +1,7 @@
 /* Ambient occlusion, from the solid sheet of a stage. */
 #pragma once
 
-#include "view/stage.h"
+#include "view/framebuffer.h"
 
 /* How much of the sky is hidden from each pixel, from 0 to 1; below 0 where there is no surface.
  * The caller frees it. */

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "model/picture.h"
+#include "model/image.h"
 
 typedef struct {
     bool value[LAM_TAG_VALUE + 1];

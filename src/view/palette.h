@@ -2,8 +2,8 @@
 #pragma once
 
 #include "model/header.h"
-#include "view/page.h"
-#include "view/stage.h"
+#include "view/frame.h"
+#include "view/framebuffer.h"
 
 typedef struct {
     lam_color of_value[LAM_TAG_VALUE + 1];

@@ -2,14 +2,14 @@
 
 #include <stdio.h>
 
-#include "mesh/repair.h"
+#include "canvas/raster.h"
+#include "mesh/repair/repair.h"
+#include "model/mesh_stats.h"
 #include "model/origin.h"
-#include "model/survey.h"
 #include "view/draw_mesh.h"
 #include "view/draw_voxels.h"
-#include "view/raster.h"
 #include "view/shade.h"
-#include "voxel/voxelize.h"
+#include "voxelize/mesh.h"
 
 typedef struct {
     lam_picture *picture;

@@ -1,11 +1,11 @@
 /* A whole picture of a part: the page, the camera, the drawing and its legend. */
 #pragma once
 
+#include "model/image.h"
 #include "model/mesh.h"
-#include "model/picture.h"
 #include "model/voxels.h"
-#include "view/stage.h"
-#include "voxel/winding.h"
+#include "view/framebuffer.h"
+#include "voxelize/winding.h"
 
 typedef struct {
     const char *name; /* Of the part, for messages. */

@@ -1,7 +1,7 @@
 /* From a stage to pixels: light, edge lines, clear support, and marks that nothing hides. */
 #pragma once
 
-#include "model/picture.h"
+#include "model/image.h"
 #include "view/palette.h"
 
 /* Lays what the stage holds over the picture. A cut has its materials' own colours, unlit. */

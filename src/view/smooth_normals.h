@@ -1,7 +1,7 @@
 /* Normals at the corners of triangles, which make curved surfaces smooth and keep creases. */
 #pragma once
 
-#include "model/indexed.h"
+#include "model/indexed_mesh.h"
 
 /* All zero is an empty one. */
 typedef struct {

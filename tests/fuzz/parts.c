@@ -2,8 +2,8 @@
 
 #include "base/checksum.h"
 #include "base/words.h"
-#include "format/dicom.h"
-#include "format/stack.h"
+#include "format/dicom/dicom.h"
+#include "format/stack/stack.h"
 
 /* In rows, runs, points and moves. A few bytes may rightly stand for far more. */
 enum { MOST_WORK = 20000, MOST_SIDE = 20000, MOST_AREA = 1 << 20 };

@@ -1,13 +1,13 @@
 /* The table of targets, and the readers that the table of formats does not know. */
 #include <stdio.h>
 
-#include "format/bitmap.h"
-#include "format/bulk.h"
-#include "format/densities.h"
-#include "format/heights.h"
-#include "format/manifest.h"
-#include "format/profile.h"
-#include "format/tolerances.h"
+#include "format/fem/bulk.h"
+#include "format/fem/densities.h"
+#include "format/image/bitmap.h"
+#include "format/profile/profile.h"
+#include "format/profile/tolerances.h"
+#include "format/stack/manifest.h"
+#include "format/terrain/heights.h"
 #include "parts.h"
 #include "voxel/formula.h"
 

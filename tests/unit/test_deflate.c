@@ -1,7 +1,7 @@
 /* Deflate from runs, against zlib's inflate. */
 #include <zlib.h>
 
-#include "format/deflate.h"
+#include "format/syntax/deflate.h"
 #include "unit.h"
 
 static void assert_inflates(const lam_stretches *data)

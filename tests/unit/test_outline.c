@@ -1,8 +1,8 @@
 /* Outlines of voxel layers: sound on any noise, true to the voxels, and smooth. */
 #include "unit.h"
 
-#include "geom/tangles.h"
-#include "slice/from_voxels_outline.h"
+#include "geom/ring_intersections.h"
+#include "slice/trace_outline.h"
 
 static lam_rings outline(const uint16_t *dense, const lam_grid *grid, lam_outline_style style,
                          double level)

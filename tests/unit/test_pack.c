@@ -1,5 +1,5 @@
 /* Layers to compact bytes and back. */
-#include "model/pack.h"
+#include "model/layer_codec.h"
 #include "unit.h"
 
 static void check_round_trip(uint64_t *seed, lam_packing packing, uint32_t longest)

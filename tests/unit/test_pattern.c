@@ -2,7 +2,7 @@
 #include "unit.h"
 
 #include "geom/polygons.h"
-#include "path/pattern.h"
+#include "toolpath/pattern.h"
 
 typedef struct {
     lam_rings contours, region;

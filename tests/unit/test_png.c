@@ -1,7 +1,7 @@
 /* Layers as PNG files, decoded by libpng. */
 #include <png.h>
 
-#include "format/png_layer.h"
+#include "format/image/png_layer.h"
 #include "unit.h"
 
 /* libpng only warns of some damage, such as a bad checksum or data to spare. */

@@ -1,5 +1,5 @@
 /* The staircase error against closed forms and brute force, and the searches for its least. */
-#include "path/angle.h"
+#include "toolpath/angle.h"
 #include "unit.h"
 
 static const double WIDTH = 0.9;

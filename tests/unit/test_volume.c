@@ -1,7 +1,7 @@
 /* Operations on volumes, against brute force on dense arrays. */
 #include "unit.h"
-#include "voxel/dilate.h"
-#include "voxel/pieces.h"
+#include "voxel/components.h"
+#include "voxel/morph/dilate.h"
 #include "voxel/regrid.h"
 
 typedef struct {

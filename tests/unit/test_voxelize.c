@@ -1,9 +1,9 @@
 /* The voxelizer against closed forms, and against an exact point-in-solid test. That test looks up
  * along Z from one point at a time, in integers; the voxelizer sweeps rows along X. */
 #include "base/pool.h"
-#include "model/survey.h"
+#include "model/mesh_stats.h"
 #include "unit.h"
-#include "voxel/voxelize.h"
+#include "voxelize/mesh.h"
 
 enum { MOST_TRIANGLES = 200, MOST_BODIES = 4 };
 

@@ -1,0 +1,15 @@
+/* Features of a mesh that slip between the centres of the voxels. */
+#pragma once
+
+#include "model/mesh.h"
+#include "voxel/volume.h"
+#include "voxelize/winding.h"
+
+typedef struct {
+    const lam_volume *walls; /* Surface with no material near it. */
+    const lam_volume *gaps;  /* Empty space with no empty voxel near it. */
+} lam_lost;
+
+/* `solid` is the mask of what the mesh gave on that grid, by that fill rule. */
+int lam_find_lost(lam_scope *scope, const lam_mesh *mesh, lam_fill fill, const lam_grid *grid,
+                  const lam_volume *solid, lam_lost *lost);

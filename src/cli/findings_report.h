@@ -1,8 +1,0 @@
-/* Findings, as scripts read them. */
-#pragma once
-
-#include "format/json.h"
-#include "model/findings.h"
-
-/* Adds the keys "ok" and "findings". */
-void cli_report_findings(lam_json *json, const lam_findings *findings);

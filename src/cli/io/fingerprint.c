@@ -1,0 +1,40 @@
+#include "cli/io/fingerprint.h"
+
+#include "base/hash.h"
+#include "cli/io/open.h"
+#include "cli/io/save.h"
+#include "cli/scope.h"
+#include "model/fingerprint.h"
+#include "voxel/recode.h"
+
+static bool awaits_fingerprint(const lam_header *header)
+{
+    return !header->fingerprint && lam_header_is_whole(header);
+}
+
+lam_voxels *cli_fingerprinted(cli_run *run, lam_voxels *voxels, lam_error *err)
+{
+    if (!voxels || !awaits_fingerprint(&voxels->header))
+        return voxels;
+    return cli_own_voxels(run, lam_voxels_fingerprinting(voxels, err), err);
+}
+
+int cli_write_unchanged(cli_run *run, lam_voxels *voxels, lam_error *err)
+{
+    run->fingerprint = voxels->header.fingerprint;
+    return cli_write_voxels(run, voxels, err);
+}
+
+int cli_write_filtered(cli_run *run, const lam_voxels *input, lam_voxels *result, lam_error *err)
+{
+    /* The header goes out first, so the result is stored until the input has all been seen. */
+    const bool to_lvox = !run->format || run->format == &lam_format_lvox;
+    if (to_lvox && awaits_fingerprint(&input->header))
+        result = cli_stored(run, result, err);
+    if (!result)
+        return -1;
+    const uint64_t before = input->header.fingerprint;
+    if (before)
+        run->fingerprint = lam_fingerprint(&result->header, lam_hash(before, run->options_hash));
+    return cli_write_voxels(run, result, err);
+}

@@ -1,0 +1,48 @@
+/* Opening any input as the kind that a tool wants. All that is returned belongs to the run. */
+#pragma once
+
+#include "cli/run.h"
+#include "format/core/format.h"
+#include "format/stack/stack.h"
+
+typedef struct {
+    lam_input *in;
+    const lam_format *format;
+    bool folder; /* Then `in` has its name, and no bytes. */
+} cli_input;
+
+/* Opens a file, or standard input for "-", as plain bytes. */
+lam_input *cli_open_file(cli_run *run, const char *path, lam_error *err);
+
+/* Opens a file, a folder, or standard input for "-", and tells its format. */
+int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err);
+
+/* Opens operand number `index`, or standard input if there are none, and tells its format. */
+int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err);
+
+/* The same for a file that is not in the table of formats. */
+lam_input *cli_open_bytes(cli_run *run, size_t index, lam_error *err);
+
+/* The mesh in an input, in millimetres and otherwise as it stands. */
+lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err);
+
+/* Refuses a mesh with a corner that is not a number. */
+int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err);
+
+/* The voxels in an input. A mesh, slices or a plan is voxelized as the grid options say. */
+lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err);
+
+/* For an input of voxels: the same, whatever grid the options ask for. */
+lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *err);
+
+/* The stack of pictures in an input, with its pitch and its printer settled. */
+lam_stack *cli_find_stack(cli_run *run, const cli_input *input, lam_error *err);
+
+/* Both steps at once, for the first operand. */
+lam_voxels *cli_open_voxels(cli_run *run, lam_error *err);
+
+/* An empty one. */
+lam_mesh *cli_new_mesh(cli_run *run, lam_error *err);
+
+/* Has a source freed when the run ends, and returns it. Passes NULL through. */
+lam_voxels *cli_own_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);

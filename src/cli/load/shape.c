@@ -1,0 +1,136 @@
+#include "cli/load/shape.h"
+
+#include "cli/io/grey.h"
+#include "cli/io/marks.h"
+#include "cli/load/parts.h"
+#include "cli/load/programs.h"
+#include "cli/load/slices.h"
+#include "voxelize/beads.h"
+
+/* How far, as a share of their thickness, even layers may lie from their places. */
+static const double EVEN = 0.02;
+
+/* The layers that are there, as a grid of their own. */
+static lam_grid present_grid(const lam_header *header)
+{
+    lam_grid grid = header->grid;
+    grid.origin.z += header->layers.first * grid.pitch.z;
+    grid.size[LAM_Z] = header->layers.end - header->layers.first;
+    return grid;
+}
+
+static lam_voxels *open_with_gaps(cli_run *run, const cli_input *input, cli_shape *shape,
+                                  lam_error *err)
+{
+    lam_stack *stack = cli_find_stack(run, input, err);
+    if (!stack)
+        return NULL;
+    stack->with_gaps = true;
+    for (size_t layer = 0; layer < stack->count; layer++) {
+        bool absent = false;
+        for (size_t series = 0; series < stack->series; series++)
+            absent = absent || stack->files[layer * stack->series + series] < 0;
+        shape->absent += absent;
+    }
+    return cli_own_voxels(run, lam_stack_voxels(stack, err), err);
+}
+
+static int read_voxels(cli_run *run, const cli_input *input, cli_shape *shape, lam_error *err)
+{
+    shape->voxels = input->format == &lam_format_stack ? open_with_gaps(run, input, shape, err)
+                                                       : cli_read_any_grid(run, input, err);
+    shape->voxels = cli_unmarked(run, cli_solid_of_grey(run, shape->voxels, err), err);
+    if (!shape->voxels)
+        return -1;
+    const lam_header *header = &shape->voxels->header;
+    if (lam_header_need_materials(header, "a comparison", err) < 0)
+        return lam_fail_in(err, "%s", shape->name);
+    shape->box = lam_grid_box(&header->grid);
+    shape->pitch = shape->grain = header->grid.pitch;
+    shape->absent += header->grid.size[LAM_Z] - present_grid(header).size[LAM_Z];
+    return 0;
+}
+
+/* Even, level layers have a pitch. Others step across a slope by as much as they are thick. */
+static void measure_layers(cli_shape *shape, lam_error *err)
+{
+    const lam_pile *pile = shape->pile;
+    const lam_pile_entry *entries = pile->entries.at;
+    const double bottom = entries[0].bottom, count = (double)pile->entries.count;
+    const double step = (entries[pile->entries.count - 1].top - bottom) / count;
+    bool even = true;
+    double thickest = 0;
+    lam_leaf leaf = {0};
+    for (size_t i = 0; i < pile->entries.count; i++) {
+        const lam_pile_entry *each = &entries[i];
+        const lam_slice *slice = each->flat ? NULL : lam_pile_read(pile, i, &leaf, err);
+        for (size_t k = 0; slice && k < slice->contours.points.count; k++)
+            thickest = fmax(thickest, lam_slice_depth(slice, slice->contours.points.at[k]));
+        thickest = fmax(thickest, each->flat ? each->top - each->bottom : 0);
+        even = even && each->flat && fabs(each->bottom - bottom - step * (double)i) < EVEN * step &&
+               fabs(each->top - each->bottom - step) < EVEN * step;
+    }
+    lam_leaf_free(&leaf);
+    const double across = fmax(shape->bead, even ? 0 : thickest);
+    shape->grain = lam_xyz(across, across, thickest);
+    shape->pitch.z = even ? step : LAM_UNSET;
+    shape->box.min.z = even ? bottom : shape->box.min.z;
+}
+
+static int read_slices(cli_run *run, const cli_input *input, double width, cli_shape *shape,
+                       lam_error *err)
+{
+    const bool program = cli_holds_program(input);
+    shape->bead = program ? width : 0;
+    lam_printer given;
+    lam_printer_clear(&given);
+    given.extrusion.width = width;
+    lam_slices *slices =
+        program ? cli_program_slices(run, input, &given, err) : cli_read_slices(run, input, err);
+    slices = program ? cli_own_slices(run, lam_slices_of_beads(slices, &shape->bead, err), err)
+                     : cli_sound_slices(run, slices, err);
+    if (!(shape->pile = cli_pile_up(run, slices, err)))
+        return -1;
+    shape->box = shape->pile->box;
+    if (lam_box_is_empty(shape->box))
+        return lam_input_fail(input->in, err, "no layer has an outline of the part");
+    for (size_t i = 0; program && i < shape->pile->entries.count; i++)
+        if (!shape->pile->entries.at[i].flat)
+            return lam_input_fail(input->in, err,
+                                  "this program turns the part, and only three axes can be "
+                                  "compared; compare its plan");
+    if (program && (shape->bead = lam_pile_bead_width(shape->pile, err)) < 0)
+        return -1;
+    measure_layers(shape, err);
+    return err->code == LAM_OK ? 0 : -1;
+}
+
+int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape, lam_error *err)
+{
+    cli_input input;
+    if (cli_open(run, operand, &input, err) < 0)
+        return -1;
+    *shape =
+        (cli_shape){lam_input_name(input.in), .pitch = lam_xyz(LAM_UNSET, LAM_UNSET, LAM_UNSET)};
+    if (input.format->kind == LAM_KIND_VOXELS)
+        return read_voxels(run, &input, shape, err);
+    if (input.format->kind != LAM_KIND_MESH)
+        return read_slices(run, &input, width, shape, err);
+    if (cli_read_solid(run, &input, &shape->solid, err) < 0)
+        return -1;
+    shape->box = cli_solid_box(&shape->solid);
+    return 0;
+}
+
+int cli_sample_shape(cli_run *run, lam_scope *scope, const cli_shape *shape, const lam_grid *grid,
+                     lam_comparand *sampled)
+{
+    if (shape->pile)
+        return lam_comparand_of_pile(sampled, scope, shape->pile, shape->bead, grid);
+    if (shape->voxels) {
+        const lam_grid present = present_grid(&shape->voxels->header);
+        return lam_comparand_of_voxels(sampled, scope, shape->voxels, &present, grid);
+    }
+    return lam_comparand_of_mesh(sampled, scope, shape->solid.mesh, shape->solid.survey.reach,
+                                 run->shared.fill, grid);
+}

@@ -1,0 +1,8 @@
+/* The parsers of --layers and --shard. The field of both is a lam_share. */
+#pragma once
+
+#include "cli/option.h"
+#include "model/shard.h"
+
+cli_parser cli_layers;
+cli_parser cli_shard;

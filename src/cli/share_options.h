@@ -1,8 +1,0 @@
-/* The parsers of --layers and --shard. The field of both is a lam_share. */
-#pragma once
-
-#include "cli/option.h"
-#include "model/share.h"
-
-cli_parser cli_layers;
-cli_parser cli_shard;

@@ -1,0 +1,218 @@
+/* Loops are traced along the ends of runs, and straightened as in Douglas and Peucker, "Algorithms
+ * for the reduction of the number of points required to represent a digitized line or its
+ * caricature". */
+#include "estimate/shape.h"
+
+#include "base/pool.h"
+
+/* The cosine of 60 degrees. A lesser turn is taken for part of a curve. */
+static const double SHARP = 0.5;
+static const size_t TRACED = SIZE_MAX;
+
+/* Where a run ends within its row; it has the run's index. With material on its left hand, it
+ * leads up if the run is set, and else down. */
+typedef struct {
+    size_t next;
+    uint32_t y;
+} edge;
+
+typedef struct {
+    double x, y;
+} point;
+
+typedef struct {
+    lam_page page;
+    LAM_ARRAY(edge) edges;
+    LAM_ARRAY(point) loop, straight; /* In cells. Each ends with its first point. */
+    LAM_ARRAY(size_t) pending;
+} tracer;
+
+/* Along the line between two rows, the edges of both pair up from left to right. */
+static void link_rows(const lam_layer *layer, uint32_t y, edge *edges)
+{
+    const lam_row below = lam_layer_row(layer, y - 1), above = lam_layer_row(layer, y);
+    const lam_run *p = below.begin, *q = above.begin;
+    while (p + 1 < below.end || q + 1 < above.end) {
+        size_t arriving = 0, leaving = 0;
+        for (int i = 0; i < 2; i++) {
+            const bool lower = p->end <= q->end;
+            const lam_run *run = lower ? p++ : q++;
+            const size_t index = (size_t)(run - layer->runs.at);
+            edges[index].y = y - lower;
+            *((run->value != 0) == lower ? &arriving : &leaving) = index;
+        }
+        edges[arriving].next = leaving;
+    }
+}
+
+/* Gathers the corners of the loop that has edge `start`, and marks its edges as traced. */
+static int trace(tracer *self, size_t start, lam_error *err)
+{
+    const lam_run *runs = self->page.layer.runs.at;
+    self->loop.count = 0;
+    for (size_t i = start; self->edges.at[i].next != TRACED;) {
+        edge *at = &self->edges.at[i];
+        if (LAM_RESERVE(&self->loop, self->loop.count + 3, err) < 0)
+            return -1;
+        const bool up = runs[i].value != 0;
+        const point tail = {runs[i].end, at->y + !up}, head = {runs[i].end, at->y + up};
+        const point *last = self->loop.at + self->loop.count;
+        if (self->loop.count && last[-1].x == tail.x)
+            self->loop.count--;
+        else
+            self->loop.at[self->loop.count++] = tail;
+        self->loop.at[self->loop.count++] = head;
+        i = at->next;
+        at->next = TRACED;
+    }
+    self->loop.at[self->loop.count++] = self->loop.at[0];
+    return 0;
+}
+
+static point from_to(point a, point b)
+{
+    return (point){b.x - a.x, b.y - a.y};
+}
+
+static double dot(point a, point b)
+{
+    return a.x * b.x + a.y * b.y;
+}
+
+/* The point between two that strays most from the line joining them, or 0 if none strays by
+ * more than the tolerance. */
+static size_t farthest(const point *points, size_t first, size_t last, double tolerance)
+{
+    const point chord = from_to(points[first], points[last]);
+    const double square = dot(chord, chord), inverse = square > 0 ? 1 / square : 0;
+    double most = square > 0 ? tolerance * tolerance : 0;
+    size_t found = 0;
+    for (size_t i = first + 1; i < last; i++) {
+        const point to = from_to(points[first], points[i]);
+        const double along = dot(to, chord) * inverse;
+        const double t = along < 0 ? 0 : LAM_MIN(along, 1);
+        const point off = {to.x - t * chord.x, to.y - t * chord.y};
+        if (dot(off, off) > most) {
+            most = dot(off, off);
+            found = i;
+        }
+    }
+    return found;
+}
+
+/* Makes `straight` from `loop`, and returns its length, or -1. */
+static double straighten(tracer *self, double tolerance, lam_error *err)
+{
+    const point *points = self->loop.at;
+    const size_t count = self->loop.count;
+    if (LAM_RESERVE(&self->straight, count, err) < 0 || LAM_RESERVE(&self->pending, count, err) < 0)
+        return -1;
+    double length = 0;
+    size_t first = 0, depth = 1;
+    self->pending.at[0] = count - 1;
+    self->straight.at[0] = points[0];
+    self->straight.count = 1;
+    while (depth) {
+        const size_t last = self->pending.at[depth - 1];
+        const size_t split = farthest(points, first, last, tolerance);
+        if (split) {
+            self->pending.at[depth++] = split;
+            continue;
+        }
+        const point side = from_to(points[first], points[last]);
+        length += sqrt(dot(side, side));
+        self->straight.at[self->straight.count++] = points[last];
+        first = last;
+        depth--;
+    }
+    return length;
+}
+
+static uint32_t count_corners(const point *points, size_t count)
+{
+    uint32_t corners = 0;
+    point before = from_to(points[count - 2], points[0]);
+    for (size_t i = 1; i < count; i++) {
+        const point after = from_to(points[i - 1], points[i]);
+        corners += dot(before, after) < SHARP * sqrt(dot(before, before) * dot(after, after));
+        before = after;
+    }
+    return corners;
+}
+
+/* Adds the loop that has just been traced. */
+static int add_loop(tracer *self, const lam_shape_rules *rules, lam_shape *shape, lam_box *box,
+                    lam_error *err)
+{
+    const double cell = rules->cell;
+    double area = 0; /* Below 0 for a hole. */
+    for (size_t i = 1; i < self->loop.count; i++)
+        area += self->loop.at[i].x * (self->loop.at[i].y - self->loop.at[i - 1].y);
+    area *= cell * cell;
+    shape->area += area;
+
+    const double tolerance = lam_steps_are_coarse(rules) ? 1 + rules->step / cell : LAM_STRAY;
+    const double length = cell * straighten(self, tolerance, err);
+    if (length < 0)
+        return -1;
+    if (4 * fabs(area) < rules->line * length)
+        return 0;
+    shape->outline += length;
+    shape->small_outline +=
+        length - copysign(M_PI * rules->line, area) < rules->small_loop ? length : 0;
+    shape->loops++;
+    shape->corners += count_corners(self->straight.at, self->straight.count);
+    for (size_t i = 0; i < self->straight.count; i++)
+        *box = lam_box_with(*box, lam_xyz(self->straight.at[i].x, self->straight.at[i].y, 0));
+    return 0;
+}
+
+typedef struct {
+    const lam_volume *mask;
+    const lam_shape_rules *rules;
+    lam_shape *shapes;
+} measuring;
+
+static int measure_layer(const measuring *job, tracer *self, uint32_t z, lam_error *err)
+{
+    const lam_layer *layer = lam_volume_read(job->mask, z, &self->page, err);
+    if (!layer || LAM_RESERVE(&self->edges, layer->runs.count, err) < 0)
+        return -1;
+    for (size_t i = 0; i < layer->runs.count; i++)
+        self->edges.at[i].next = TRACED;
+    for (uint32_t y = 1; y < layer->height; y++)
+        link_rows(layer, y, self->edges.at);
+
+    lam_shape shape = {0};
+    lam_box box = lam_box_empty();
+    for (size_t i = 0; i < layer->runs.count; i++)
+        if (self->edges.at[i].next != TRACED &&
+            (trace(self, i, err) < 0 || add_loop(self, job->rules, &shape, &box, err) < 0))
+            return -1;
+    if (shape.loops)
+        shape.diagonal = job->rules->cell * lam_length(lam_box_size(box));
+    job->shapes[z] = shape;
+    return 0;
+}
+
+static int measure_layers(void *context, lam_piece piece, lam_error *err)
+{
+    tracer self = {0};
+    int result = 0;
+    for (size_t z = piece.first; result == 0 && z < piece.end; z++)
+        result = measure_layer(context, &self, (uint32_t)z, err);
+    lam_page_free(&self.page);
+    free(self.edges.at);
+    free(self.loop.at);
+    free(self.straight.at);
+    free(self.pending.at);
+    return result;
+}
+
+int lam_shapes_measure(const lam_volume *mask, const lam_shape_rules *rules, lam_shape *shapes,
+                       lam_error *err)
+{
+    enum { LAYERS_AT_ONCE = 16 };
+    measuring job = {mask, rules, shapes};
+    return mask ? lam_pool_for(mask->size[LAM_Z], LAYERS_AT_ONCE, measure_layers, &job, err) : -1;
+}

@@ -1,0 +1,22 @@
+/* The local coordinate systems of a deck. All zero is a set with none. */
+#pragma once
+
+#include "base/id_map.h"
+#include "base/memory.h"
+#include "format/fem/bulk_fields.h"
+#include "geom/vec.h"
+
+typedef struct lam_system lam_system;
+
+typedef struct {
+    LAM_ARRAY(lam_system) all;
+    lam_id_map by_id;
+} lam_systems;
+
+/* Takes any CORD card. One of a kind that is not read is refused only when a point needs it. */
+int lam_systems_add(lam_systems *systems, const lam_card *card, lam_error *err);
+
+/* Takes a point from the system `id` into the basic one, whose id is 0. */
+int lam_systems_place(lam_systems *systems, uint32_t id, lam_vec *point, lam_error *err);
+
+void lam_systems_free(lam_systems *systems);

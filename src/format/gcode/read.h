@@ -1,0 +1,95 @@
+/* The interpreter of G-code, shared by the files that make it up. Faults that they describe get
+ * their line from the caller. */
+#pragma once
+
+#include "base/input.h"
+#include "format/gcode/read_words.h"
+
+/* What can switch a laser in LinuxCNC. */
+enum { LAM_BY_SPINDLE = 1, LAM_BY_DIGITAL = 2, LAM_BY_ANALOGUE = 4 };
+
+typedef struct {
+    unsigned used, on;
+    double digital, analogue;   /* The numbers of the outputs that count. */
+    unsigned queued, queued_on; /* What changes as the next move starts. */
+    bool no_power;              /* The latest S was 0. */
+} lam_gcode_switches;
+
+typedef enum { LAM_G_NONE = -1, LAM_G0, LAM_G1, LAM_G2, LAM_G3 } lam_gcode_motion;
+
+typedef struct {
+    bool on_a;              /* A and B feed filament, and are no rotary axes. */
+    double positions[2];    /* Of E or A, and of B. */
+    double scale, flow;     /* Factors, from M200 and M221. */
+    bool stated, m83;       /* There has been an M82 or M83; the latest was M83. */
+    bool latest_relative;   /* The latest of G90, G91, M82 and M83 was G91 or M83. */
+    bool settled, relative; /* `relative` has been worked out since then. */
+    bool warned;
+} lam_gcode_extruder;
+
+/* What a look ahead finds. */
+typedef struct {
+    lam_program_dialect dialect;
+    lam_gcode_switches switches;
+    bool extrudes_on_a, dwells_in_seconds;
+} lam_gcode_flavour;
+
+typedef struct {
+    lam_program *program;
+    lam_input *in;    /* Stands after the current line. */
+    const char *name; /* Of the input. */
+    lam_program_sink sink;
+    lam_program_place place;
+    lam_program_place shift; /* What G92 has put between the words and the place. */
+    unsigned known;          /* A bit for each of XYZABC that has been given. */
+    double pace;             /* A factor, from M220. */
+    double unit, feed;       /* mm for each unit of length; units a minute. */
+    double feed_unit;        /* `unit`, when the feed was given. */
+    lam_gcode_motion motion;
+    lam_axis normal; /* Of the plane of arcs. */
+    int work_system;
+    bool relative, absolute_centres, inverse_time, exact_stop, retracted;
+    bool moved, laid, opened, stopped; /* After a move, a bead, a first '%', the end. */
+    bool dwells_in_seconds, decimal_commas;
+    unsigned warnings;
+    lam_error fault; /* Of the latest line that could not be split into words. */
+    lam_gcode_extruder extruder;
+    lam_gcode_switches switches;
+} lam_gcode_reader;
+
+static inline bool lam_gcode_is_marlin(const lam_gcode_reader *reader)
+{
+    return reader->program->dialect == LAM_PROGRAM_MARLIN;
+}
+
+/* gcode_read_dialect.c: looks ahead in decoded text for the dialect and its habits. */
+int lam_gcode_study(lam_input *in, lam_gcode_flavour *flavour, lam_error *err);
+
+/* gcode_read_extruder.c */
+bool lam_gcode_extrudes(const lam_gcode_reader *reader, const lam_gcode_block *block);
+void lam_gcode_set_e_mode(lam_gcode_extruder *extruder, bool relative); /* G90, G91, M82, M83. */
+void lam_gcode_rename_e(lam_gcode_reader *reader, const lam_gcode_block *block); /* G92. */
+int lam_gcode_extrude(lam_gcode_reader *reader, const lam_gcode_block *block, double *extruded,
+                      lam_error *err);
+
+/* gcode_read_codes.c: carries out a line. */
+int lam_gcode_run(lam_gcode_reader *reader, const lam_gcode_block *block, lam_error *err);
+
+/* gcode_read_outputs.c: carries out an M code, or a named command of `length` letters. */
+int lam_gcode_run_m(lam_gcode_reader *reader, const lam_gcode_block *block, int tenths,
+                    lam_error *err);
+int lam_gcode_run_macro(lam_gcode_reader *reader, const char *text, size_t length, lam_error *err);
+void lam_gcode_settle_beam(lam_gcode_reader *reader);
+
+/* gcode_read_motion.c */
+int lam_gcode_move(lam_gcode_reader *reader, const lam_gcode_block *block, lam_gcode_motion motion,
+                   lam_error *err);
+int lam_gcode_stand(lam_gcode_reader *reader, lam_program_action kind, double seconds,
+                    lam_error *err);
+void lam_gcode_rename(lam_gcode_reader *reader, const lam_gcode_block *block); /* G92. */
+/* Those named, as in `known`. */
+unsigned lam_gcode_axes(const lam_gcode_reader *reader, const lam_gcode_block *block);
+int lam_gcode_home(lam_gcode_reader *reader, unsigned axes, lam_error *err);
+
+/* gcode_read.c: tells of something that is passed over, the first few times. */
+void lam_gcode_pass_over(lam_gcode_reader *reader, const char *what, const lam_error *err);

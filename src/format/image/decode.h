@@ -1,0 +1,53 @@
+/* The samples of a PNG, BMP or TIFF image, decoded row by row. */
+#pragma once
+
+#include "format/image/bitmap.h"
+
+typedef enum { LAM_IMAGE_UNSIGNED, LAM_IMAGE_SIGNED, LAM_IMAGE_REAL } lam_image_numbers;
+
+/* A pixel is an index, a grey, or red, green and blue; then any alpha; then samples of no meaning.
+ * Samples of whole bytes are in the host's order. Others are packed from the top of a byte. */
+typedef struct {
+    lam_bitmap_type type;
+    unsigned colors, samples; /* In a pixel. */
+    unsigned bits;            /* Of a sample in a row, which may be more than the type has. */
+    lam_image_numbers numbers;
+    bool has_alpha, premultiplied;
+    bool bottom_first;
+    bool white_is_zero;
+    bool counts_drops; /* It is one of our own layers, whose stored numbers are what is printed. */
+    bool has_no_data;
+    double no_data; /* A pixel with this in every colour sample is transparent. */
+    bool indexed;
+    uint32_t palette[256];
+} lam_image;
+
+/* Takes the description of an image, and then each row. */
+typedef struct {
+    int (*start)(void *context, const lam_image *image, lam_error *err);
+    int (*add_row)(void *context, const lam_image *image, const uint8_t *row, lam_error *err);
+    void *context;
+} lam_image_sink;
+
+/* Tells the format by content. Errors do not name the file. */
+int lam_image_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
+
+int lam_png_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
+int lam_bmp_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
+int lam_tiff_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
+
+/* Refuses an image with no pixels, or with more than `most`, which is 0 for the limit of a layer.
+ */
+int lam_image_check_size(const lam_image *image, double most, lam_error *err);
+
+/* The sample of that index in a row of samples of up to 32 bits. */
+uint32_t lam_sample_get(const uint8_t *row, size_t index, unsigned bits);
+
+typedef struct {
+    double color[3]; /* From 0 for black to lam_image_white(), if the numbers are unsigned. */
+    double opacity;  /* From 0 to 1. */
+} lam_image_pixel;
+
+/* A pixel as it is shown. */
+lam_image_pixel lam_image_pixel_at(const lam_image *image, const uint8_t *row, size_t x);
+double lam_image_white(const lam_image *image);

@@ -1,0 +1,7 @@
+/* A picture for people, as an RGB PNG. */
+#pragma once
+
+#include "base/output.h"
+#include "model/image.h"
+
+int lam_png_write_picture(lam_output *out, const lam_picture *picture, lam_error *err);

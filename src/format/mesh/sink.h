@@ -1,0 +1,24 @@
+/* Where a writer of meshes puts its bytes: an output, or the open entry of a zip. Long runs of
+ * rows are made, and packed, on all threads. */
+#pragma once
+
+#include "format/syntax/zip_write.h"
+
+enum { LAM_LONGEST_ROW = 384 };
+
+/* Set `out`, and `zip` if there is one. Append to `text` at will. */
+typedef struct {
+    lam_output *out;
+    lam_zip_writer *zip;
+    lam_buffer text;
+} lam_sink;
+
+/* Writes one row at `to`, and returns its end. */
+typedef char *lam_row_maker(const void *context, size_t index, char *to);
+
+/* Adds rows `first` to `end` - 1. */
+int lam_sink_rows(lam_sink *sink, size_t first, size_t end, lam_row_maker *make,
+                  const void *context, lam_error *err);
+
+/* Hands on the rest unless `result` is a failure, frees the sink, and gives the final result. */
+int lam_sink_close(lam_sink *sink, int result, lam_error *err);

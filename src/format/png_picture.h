@@ -1,7 +1,0 @@
-/* A picture for people, as an RGB PNG. */
-#pragma once
-
-#include "base/output.h"
-#include "model/picture.h"
-
-int lam_png_write_picture(lam_output *out, const lam_picture *picture, lam_error *err);

@@ -1,0 +1,63 @@
+#include "base/number.h"
+#include "format/profile/tolerances.h"
+#include "format/syntax/xml_write.h"
+
+enum { DIRECTION_DECIMALS = 6, PLACE_DECIMALS = 3 };
+
+static lam_digits to_decimals(double value, int decimals)
+{
+    const double scale = pow(10, decimals);
+    return lam_exact(round(value * scale) / scale);
+}
+
+/* Unlike lam_exact(), it never has an exponent, which is hard to read among weights. */
+static lam_digits plain(double value, int decimals)
+{
+    lam_digits digits = to_decimals(value, decimals);
+    if (strstr(digits.text, "e-"))
+        snprintf(digits.text, sizeof digits.text, "%.*f", decimals, value);
+    return digits;
+}
+
+static void put_vec(lam_buffer *out, const char *name, lam_vec value, int decimals)
+{
+    lam_buffer_printf(out, " %s=\"%s %s %s\"", name, plain(value.x, decimals).text,
+                      plain(value.y, decimals).text, plain(value.z, decimals).text);
+}
+
+static void put_feature(lam_buffer *out, const lam_found_feature *found)
+{
+    const lam_feature *feature = &found->feature;
+    const bool cylinder = feature->kind == LAM_CYLINDER;
+    lam_buffer_printf(out, "  <%s", lam_choice_name(LAM_FEATURE_KINDS, (int)feature->kind).text);
+    lam_xml_put_attribute(out, "name", feature->name);
+    put_vec(out, cylinder ? "axis" : "normal", feature->direction, DIRECTION_DECIMALS);
+    if (lam_is_set(feature->tolerance))
+        lam_xml_put_attribute(out, "tolerance", lam_exact(feature->tolerance).text);
+    lam_xml_put_attribute(out, "weight", plain(feature->weight, 6).text);
+    if (cylinder) {
+        lam_xml_put_attribute(out, "chord", plain(feature->chord, 4).text);
+        lam_xml_put_attribute(out, "kind", lam_cylinder_kind(found));
+        lam_xml_put_attribute(out, "radius", lam_rounded(found->radius, 5).text);
+        lam_xml_put_attribute(out, "length", lam_rounded(found->length, 5).text);
+        lam_xml_put_attribute(out, "arc", plain(found->arc, 1).text);
+    }
+    lam_xml_put_attribute(out, "area", lam_rounded(found->area, 5).text);
+    put_vec(out, "centre", found->centre, PLACE_DECIMALS);
+    lam_buffer_puts(out, "/>\n");
+}
+
+void lam_tolerances_write(lam_buffer *out, const lam_found_features *features)
+{
+    lam_buffer_printf(out,
+                      LAM_XML_DECLARATION
+                      "<!-- Delete the lines that do not matter. A tolerance, as in "
+                      "tolerance=\"0.1\", is a limit that\n"
+                      "     must be met; a weight is a wish. Lengths are in mm, areas in mm2 and "
+                      "arcs in degrees. -->\n"
+                      "<tolerances version=\"%d\">\n",
+                      LAM_TOLERANCES_VERSION);
+    for (size_t i = 0; i < features->count; i++)
+        put_feature(out, &features->at[i]);
+    lam_buffer_puts(out, "</tolerances>\n");
+}

@@ -1,0 +1,107 @@
+/* Writes 3D Systems SLC, a record for each layer. */
+#include "format/slice/slc.h"
+#include "format/slice/slice_write.h"
+
+/* Layers in a row, which share an entry of the sampling table. */
+typedef struct {
+    double bottom, top, layers;
+} band;
+
+typedef struct {
+    band at[LAM_SLC_ENTRIES + 1];
+    size_t count;
+} table;
+
+static double thickness_of(band own)
+{
+    return (own.top - own.bottom) / own.layers;
+}
+
+/* How much the squared errors of the thicknesses grow if a band is joined to the next. */
+static double cost_of_joining(const band *own)
+{
+    const double difference = thickness_of(own[0]) - thickness_of(own[1]);
+    return difference * difference * own[0].layers * own[1].layers /
+           (own[0].layers + own[1].layers);
+}
+
+static void join(table *bands, size_t index)
+{
+    band *own = &bands->at[index];
+    own->top = own[1].top;
+    own->layers += own[1].layers;
+    memmove(own + 1, own + 2, (--bands->count - index - 1) * sizeof *own);
+}
+
+/* When the table is full, the two neighbours that are most alike become one. */
+static void add_to_table(table *bands, band layer)
+{
+    const size_t last = bands->count++;
+    bands->at[last] = layer;
+    if (last > 0 && fabs(thickness_of(layer) - thickness_of(bands->at[last - 1])) <=
+                        lam_height_slack(layer.top)) {
+        join(bands, last - 1);
+    } else if (bands->count > LAM_SLC_ENTRIES) {
+        size_t best = 0;
+        double least = HUGE_VAL;
+        for (size_t i = 0; i < last; i++) {
+            const double cost = cost_of_joining(&bands->at[i]);
+            best = cost < least ? i : best;
+            least = LAM_MIN(cost, least);
+        }
+        join(bands, best);
+    }
+}
+
+typedef struct {
+    float z;
+    uint32_t contours;
+} record_start;
+
+static void put_layer(void *context, lam_buffer *out, double bottom, double top, uint32_t contours)
+{
+    add_to_table(context, (band){bottom, top, 1});
+    lam_buffer_append(out, &(record_start){(float)bottom, contours}, sizeof(record_start));
+}
+
+static void put_shapes(lam_buffer *out, const lam_slice *slice)
+{
+    for (size_t i = 0; i < slice->contours.ends.count; i++) {
+        const lam_line ring = lam_ring(&slice->contours, i);
+        const uint32_t points_and_gaps[] = {(uint32_t)ring.count + 1, 0};
+        lam_buffer_append(out, points_and_gaps, sizeof points_and_gaps);
+        lam_put_float_points(out, ring);
+        lam_put_float_points(out, (lam_line){ring.at, 1});
+    }
+}
+
+static void put_header(void *context, lam_output *out, const lam_slice_totals *totals)
+{
+    const table *bands = context;
+    const lam_box box = totals->box;
+    lam_output_printf(out,
+                      "-SLCVER 2.0 -UNIT MM -TYPE %s -PACKAGE " LAM_SLC_PACKAGE
+                      " -EXTENTS %f,%f %f,%f %f,%f" LAM_SLC_HEADER_END,
+                      totals->support ? "SUPPORT" : "PART", box.min.x, box.max.x, box.min.y,
+                      box.max.y, box.min.z, box.max.z);
+    const uint8_t reserved_and_count[] = {[LAM_SLC_RESERVED] = (uint8_t)bands->count};
+    lam_output_write(out, reserved_and_count, sizeof reserved_and_count);
+    for (size_t i = 0; i < bands->count; i++) {
+        const float entry[] = {(float)bands->at[i].bottom, (float)thickness_of(bands->at[i]), 0, 0};
+        lam_output_write(out, entry, sizeof entry);
+    }
+}
+
+static void put_ending(lam_output *out, const lam_slice_totals *totals)
+{
+    lam_output_write(out, &(record_start){(float)totals->box.max.z, LAM_SLC_LAST_RECORD},
+                     sizeof(record_start));
+}
+
+int lam_slc_write(lam_output *out, lam_slices *slices, lam_error *err)
+{
+    static const lam_slice_writer writer = {"slc",     false,      put_shapes,
+                                            put_layer, put_header, put_ending};
+    table bands = {0};
+    return lam_write_level_slices(out, slices, &writer, &bands, err);
+}

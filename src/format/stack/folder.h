@@ -1,0 +1,34 @@
+/* How a job of pictures meets what is in its folder already.
+ *
+ * Shards of one job join there. They are of one job if their manifests, which hold its fingerprint,
+ * differ only in the range of layers, and the folder's manifest covers the range of them all. So
+ * when every shard has come, the folder is what the whole job would have written.
+ *
+ * Any job judges the folder again under its lock, and keeps that through the commit. So jobs that
+ * run at the same time end as if one had run after another. */
+#pragma once
+
+#include "base/folder.h"
+#include "format/stack/layout.h"
+
+typedef struct {
+    lam_folder *folder;
+    const lam_header *header;
+    const lam_stack_layout *layout;
+    bool force;
+
+    lam_stack_files earlier; /* What the folder's manifest lists. */
+    bool joins;
+    bool other_input; /* It would join, but for the fingerprint. */
+    lam_span covered; /* What the new manifest shall. */
+} lam_stack_arrival;
+
+/* Refuses a folder with other files, unless `force`. Call it before the work, to fail early. */
+int lam_stack_look_ahead(lam_stack_arrival *arrival, lam_error *err);
+
+/* Settles `covered`, once the pictures are written. */
+int lam_stack_arrive(lam_stack_arrival *arrival, lam_error *err);
+
+/* Puts the files in place, and removes an earlier job: the files that its manifest names, and any
+ * other named like one of the new layers. */
+int lam_stack_commit(lam_stack_arrival *arrival, lam_error *err);

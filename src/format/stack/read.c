@@ -1,0 +1,250 @@
+/* The pictures of a stack as a source of voxels. */
+#include <stdio.h>
+
+#include "format/stack/stats.h"
+
+typedef struct {
+    lam_voxels base;
+    const lam_stack *stack;
+    uint32_t grey_step; /* 0 if the voxels are materials. */
+} source;
+
+typedef struct {
+    lam_easel easel;
+    lam_layer one, both;
+} scratch;
+
+static const uint32_t CLASH = UINT32_MAX;
+
+/* The voxel that a stored value stands for, or -1. */
+static int voxel_of(const source *self, const lam_bitmap *bitmap, uint32_t series, uint32_t stored)
+{
+    const lam_stack *stack = self->stack;
+    if (self->grey_step)
+        return (int)(LAM_MIN(lam_bitmap_level(bitmap, stored), UINT16_MAX) / self->grey_step);
+    const uint32_t pixel = lam_stack_pixel(stack, bitmap, stored);
+    if (!stack->split)
+        return lam_stack_look_up(stack, pixel);
+    if (!stack->has_legend)
+        return pixel == 0 || pixel == stack->legend[0] ? 0 : (int)series + 1;
+    if (pixel == stack->legend[series + 1])
+        return (int)series + 1;
+    return lam_stack_look_up(stack, pixel) == 0 ? 0 : -1;
+}
+
+static int paint_row(const source *self, const lam_bitmap *bitmap, uint32_t series, uint32_t y,
+                     lam_layer *layer, lam_error *err)
+{
+    const lam_stack *stack = self->stack;
+    const uint32_t from_top = stack->flip_y ? y : layer->height - 1 - y;
+    const lam_row row = lam_bitmap_row(bitmap, from_top);
+    const size_t count = lam_row_count(row);
+    lam_pen pen;
+    if (lam_row_begin(layer, count, &pen, err) < 0)
+        return -1;
+    for (size_t i = 0; i < count; i++) {
+        const lam_run *run = row.begin + (stack->flip_x ? count - 1 - i : i);
+        const uint32_t start = run > row.begin ? run[-1].end : 0;
+        const int value = voxel_of(self, bitmap, series, run->value);
+        if (value < 0)
+            return lam_fail(err, LAM_EDATA, "column %u, row %u is %s, which is not in the legend",
+                            start, from_top,
+                            lam_stack_pixel_text(stack, lam_stack_pixel(stack, bitmap, run->value),
+                                                 bitmap->type.bits)
+                                .text);
+        lam_pen_to(&pen, stack->flip_x ? layer->width - start : run->end, (uint32_t)value);
+    }
+    lam_row_end(layer, pen);
+    return 0;
+}
+
+static int paint(const source *self, const lam_bitmap *bitmap, uint32_t series, lam_layer *layer,
+                 lam_error *err)
+{
+    const uint32_t *size = self->base.header.grid.size;
+    if (bitmap->type.width != size[LAM_X] || bitmap->type.height != size[LAM_Y])
+        return lam_fail(err, LAM_EDATA, "it has %u x %u pixels, and the stack %u x %u",
+                        bitmap->type.width, bitmap->type.height, size[LAM_X], size[LAM_Y]);
+    int status = lam_layer_start(layer, size[LAM_X], size[LAM_Y], err);
+    for (uint32_t y = 0; y < size[LAM_Y] && status == 0; y++)
+        status = paint_row(self, bitmap, series, y, layer, err);
+    return status;
+}
+
+static uint32_t either(uint32_t a, uint32_t b, uint32_t clash)
+{
+    return a && b ? clash : a | b;
+}
+
+static int overlay(lam_layer *layer, scratch *room, lam_error *err)
+{
+    if (lam_layer_merge(&room->both, layer, &room->one, either, CLASH, err) < 0)
+        return -1;
+    lam_layer_swap(layer, &room->both);
+    for (size_t i = 0; i < layer->runs.count; i++)
+        if (layer->runs.at[i].value == CLASH)
+            return lam_fail(err, LAM_EDATA,
+                            "it sets a pixel that another material has too; if these are separate "
+                            "stacks, give each a folder");
+    return 0;
+}
+
+static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, lam_error *err)
+{
+    const source *self = (const source *)voxels;
+    const lam_stack *stack = self->stack;
+    scratch *room = state;
+    const uint32_t *size = voxels->header.grid.size;
+    const int *files = stack->files + (size_t)(z - stack->header.layers.first) * stack->series;
+    for (uint32_t series = 0; series < stack->series; series++) {
+        const size_t file = (size_t)files[series];
+        if (files[series] < 0) {
+            if (series == 0 && lam_layer_fill(layer, size[LAM_X], size[LAM_Y], 0, err) < 0)
+                return -1;
+            continue;
+        }
+        room->easel.bitmap.as_stored = stack->has_legend;
+        if (lam_shelf_decode(&stack->shelf, file, &room->easel, err) < 0)
+            return -1;
+        if (paint(self, &room->easel.bitmap, series, series ? &room->one : layer, err) < 0 ||
+            (series > 0 && overlay(layer, room, err) < 0))
+            return lam_shelf_blame(&stack->shelf, file, err);
+    }
+    return 0;
+}
+
+int lam_claim_one_layer(lam_voxels *voxels, void *state, lam_span *batch, lam_error *err)
+{
+    (void)voxels;
+    (void)state;
+    (void)err;
+    batch->end = batch->first + 1;
+    return 0;
+}
+
+static void free_scratch(void *state)
+{
+    scratch *room = state;
+    lam_easel_free(&room->easel);
+    lam_layer_free(&room->one);
+    lam_layer_free(&room->both);
+}
+
+static const lam_voxels_class methods = {.scratch_size = sizeof(scratch),
+                                         .claim = lam_claim_one_layer,
+                                         .make = make,
+                                         .free_scratch = free_scratch};
+
+static int name_series(lam_stack *stack, lam_error *err)
+{
+    for (uint32_t i = stack->header.materials.count; i < stack->series; i++) {
+        char name[LAM_NAME_SIZE];
+        lam_copy_name(name, sizeof name, stack->prefix[i]);
+        for (size_t end = strlen(name); end > 0 && strchr("_-./ ", name[end - 1]); end--)
+            name[end - 1] = '\0';
+        if (lam_materials_add(&stack->header.materials, name, NULL, LAM_ROLE_MODEL, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+static int compare_colors(const void *a, const void *b)
+{
+    const uint32_t p = __builtin_bswap32(*(const uint32_t *)a);
+    const uint32_t q = __builtin_bswap32(*(const uint32_t *)b);
+    return (p > q) - (p < q);
+}
+
+/* Materials are in the order of their colours, so stacks with one palette agree. */
+static int name_colors(lam_stack *stack, const lam_swatches *swatches, lam_error *err)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < swatches->count; i++) {
+        if (swatches->at[i].pixel == stack->legend[0])
+            continue;
+        if (count == LAM_MAX_MATERIALS)
+            return lam_fail(err, LAM_ELIMIT,
+                            "the pictures have more than %d colours, and each would be a "
+                            "material; save them with no smoothing, or as grey",
+                            LAM_MAX_MATERIALS);
+        stack->legend[++count] = swatches->at[i].pixel;
+    }
+    qsort(stack->legend + 1, count, sizeof *stack->legend, compare_colors);
+    for (uint32_t number = 1; number <= count; number++) {
+        const uint32_t pixel = stack->legend[number];
+        const lam_color color = {(uint8_t)pixel, (uint8_t)(pixel >> 8), (uint8_t)(pixel >> 16)};
+        const lam_word name = lam_color_text(color);
+        if (lam_materials_add(&stack->header.materials, count == 1 ? "model" : name.text + 1,
+                              &color, LAM_ROLE_MODEL, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+/* Learns from the pictures what no file states. */
+static int learn(source *self, lam_stack *stack, const lam_stack_survey *survey, lam_error *err)
+{
+    lam_header *header = &stack->header;
+    if (!header->grid.size[LAM_X] || !header->grid.size[LAM_Y]) {
+        header->grid.size[LAM_X] = survey->types[0].width;
+        header->grid.size[LAM_Y] = survey->types[0].height;
+    }
+    if (stack->has_legend)
+        return 0;
+    stack->legend[0] = lam_survey_background(survey);
+    if (stack->split)
+        return name_series(stack, err);
+    const unsigned bits = lam_survey_grey_bits(survey, stack);
+    if (bits <= 1)
+        return name_colors(stack, &survey->swatches, err);
+    /* Eight bits are a mask with soft edges, fewer are drop sizes, and more are a scan. */
+    header->type = LAM_VOXEL_GREY;
+    header->grey = (lam_grey){.scale = 1, .level = bits == 8 ? 127.5 : LAM_UNSET};
+    self->grey_step = lam_grey_step(bits);
+    return 0;
+}
+
+static int prepare(source *self, lam_stack *stack, lam_error *err)
+{
+    const char *name = stack->shelf.name;
+    for (size_t slot = 0; slot < (size_t)stack->count * stack->series; slot++)
+        if (stack->files[slot] < 0 && !stack->with_gaps)
+            return lam_fail(err, LAM_EDATA, "%s: picture number %zu of '%s' is missing", name,
+                            stack->first + slot / stack->series,
+                            stack->prefix[slot % stack->series]);
+    if (stack->promised && stack->promised != stack->count)
+        lam_warn(err, "%s: the job states %u layers, but there are pictures for %u", name,
+                 stack->promised, stack->count);
+    if (stack->unlisted)
+        lam_warn(err, "%s: left out as not listed by the job: %zu picture%s, first %s", name,
+                 stack->unlisted, lam_plural(stack->unlisted),
+                 lam_shelf_name(&stack->shelf, stack->first_unlisted));
+    lam_header *header = &stack->header;
+    if (!stack->has_legend || !header->grid.size[LAM_X] || !header->grid.size[LAM_Y]) {
+        lam_stack_survey *survey = lam_stack_survey_new(stack, err);
+        if (!survey)
+            return -1;
+        const int status = learn(self, stack, survey, err);
+        free(survey);
+        if (status < 0)
+            return lam_fail_in(err, "%s", name);
+    }
+    if (lam_grid_check(&header->grid, err) < 0)
+        return lam_fail_in(err, "%s", name);
+    if (lam_header_copy(&self->base.header, header, err) < 0)
+        return -1;
+    lam_materials_settle(&self->base.header.materials, err);
+    self->stack = stack;
+    return 0;
+}
+
+lam_voxels *lam_stack_voxels(lam_stack *stack, lam_error *err)
+{
+    source *self = lam_voxels_new(sizeof *self, &methods, err);
+    if (!self)
+        return NULL;
+    if (prepare(self, stack, err) == 0)
+        return &self->base;
+    lam_voxels_free(&self->base);
+    return NULL;
+}

@@ -1,0 +1,11 @@
+/* Voxels to pictures, one for each layer, and the files that describe them. */
+#pragma once
+
+#include "format/stack/layout.h"
+#include "format/syntax/archive_write.h"
+#include "model/voxels.h"
+
+/* Reads `voxels` to the end, fills the bundle and finishes it. format/stack/folder.h tells what
+ * becomes of the files in a folder. */
+int lam_stack_write(lam_bundle *bundle, lam_voxels *voxels, const lam_stack_layout *layout,
+                    bool force, lam_error *err);

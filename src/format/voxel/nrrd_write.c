@@ -1,0 +1,133 @@
+/* Writing NRRD. Layers are deflated side by side, and join up as one member of gzip, which is all
+ * that some readers take. */
+#include <inttypes.h>
+
+#define ZLIB_CONST
+#include <zlib.h>
+
+#include "base/checksum.h"
+#include "format/voxel/nrrd.h"
+
+enum { CHUNK = 1 << 16, LEVEL = 2 };
+
+typedef struct {
+    lam_output *out;
+    size_t width;        /* Of a sample. */
+    uint32_t *checksums; /* By layer. */
+} writer;
+
+static void write_keys(lam_output *out, const lam_header *header)
+{
+    for (uint32_t i = 0; header->type == LAM_VOXEL_MATERIAL && i < header->materials.count; i++) {
+        const lam_material *material = &header->materials.at[i];
+        lam_output_printf(out, "lamvox_material_%" PRIu32 ":=%s %s ", i + 1,
+                          lam_color_text(material->color).text,
+                          lam_choice_name(LAM_ROLES, (int)material->role).text);
+        for (const char *c = material->name; *c; c++)
+            lam_output_write(out, *c == '\\' ? "\\\\" : c, *c == '\\' ? 2 : 1);
+        lam_output_puts(out, "\n");
+    }
+    if (header->type != LAM_VOXEL_GREY)
+        return;
+    lam_output_printf(out, "lamvox_scale:=%s\nlamvox_offset:=%s\n",
+                      lam_exact(header->grey.scale).text, lam_exact(header->grey.offset).text);
+    if (lam_is_set(header->grey.level))
+        lam_output_printf(out, "lamvox_level:=%s\n", lam_exact(header->grey.level).text);
+}
+
+static void write_header(lam_output *out, const lam_header *header)
+{
+    const lam_grid *grid = &header->grid;
+    const lam_vec centre = lam_add(grid->origin, lam_scale(grid->pitch, 0.5));
+    lam_output_printf(
+        out,
+        "NRRD0004\ntype: %s\ndimension: 3\nspace: left-posterior-superior\nsizes: %" PRIu32
+        " %" PRIu32 " %" PRIu32 "\n",
+        header->type == LAM_VOXEL_GREY ? "unsigned short" : "unsigned char", grid->size[0],
+        grid->size[1], grid->size[2]);
+    lam_output_printf(out, "space directions: (%s,0,0) (0,%s,0) (0,0,%s)\n",
+                      lam_exact(grid->pitch.x).text, lam_exact(grid->pitch.y).text,
+                      lam_exact(grid->pitch.z).text);
+    lam_output_printf(out, "space origin: (%s,%s,%s)\n", lam_exact(centre.x).text,
+                      lam_exact(centre.y).text, lam_exact(centre.z).text);
+    lam_output_puts(out, "kinds: domain domain domain\nendian: little\nencoding: gzip\n");
+    write_keys(out, header);
+    lam_output_puts(out, "\n");
+}
+
+static int deflate_bytes(z_stream *zlib, lam_bytes bytes, int flush, lam_buffer *result,
+                         lam_error *err)
+{
+    zlib->next_in = bytes.data;
+    zlib->avail_in = (uInt)bytes.size;
+    do {
+        zlib->next_out = lam_buffer_room(result, CHUNK, err);
+        if (!zlib->next_out)
+            return -1;
+        zlib->avail_out = CHUNK;
+        deflate(zlib, flush);
+        result->size += CHUNK - zlib->avail_out;
+    } while (zlib->avail_out == 0);
+    return 0;
+}
+
+static int pack_layer(void *context, const lam_visit *visit, lam_error *err)
+{
+    const writer *self = context;
+    const lam_layer *layer = visit->layer;
+    z_stream zlib = {0};
+    uint16_t *row = lam_alloc(layer->width, sizeof *row, err);
+    if (!row || deflateInit2(&zlib, LEVEL, Z_DEFLATED, -MAX_WBITS, 8, Z_DEFAULT_STRATEGY) != Z_OK) {
+        free(row);
+        return lam_fail(err, LAM_ENOMEM, "out of memory");
+    }
+    uint8_t *bytes = (uint8_t *)row;
+    const lam_bytes samples = {bytes, layer->width * self->width};
+    int result = 0;
+    for (uint32_t y = 0; result == 0 && y < layer->height; y++) {
+        lam_row_to_dense(lam_layer_row(layer, y), row);
+        for (size_t x = 0; self->width == 1 && x < layer->width; x++)
+            bytes[x] = bytes[2 * x];
+        self->checksums[visit->z] =
+            lam_crc32(self->checksums[visit->z], samples.data, samples.size);
+        result = deflate_bytes(&zlib, samples, y + 1 < layer->height ? Z_NO_FLUSH : Z_SYNC_FLUSH,
+                               visit->result, err);
+    }
+    deflateEnd(&zlib);
+    free(row);
+    return result;
+}
+
+static int write_batch(void *context, lam_span batch, lam_bytes packed, lam_error *err)
+{
+    (void)batch;
+    const writer *self = context;
+    return lam_output_put(self->out, packed, err);
+}
+
+int lam_nrrd_write(lam_output *out, lam_voxels *voxels, lam_error *err)
+{
+    static const uint8_t gzip_start[] = {0x1f, 0x8b, Z_DEFLATED, 0, 0, 0, 0, 0, 0, 0xff};
+    const lam_header *header = &voxels->header;
+    const uint32_t *size = header->grid.size;
+    if (lam_header_need_whole(header, "nrrd", err) < 0)
+        return -1;
+    writer self = {out, header->type == LAM_VOXEL_GREY ? 2 : 1,
+                   lam_alloc(size[LAM_Z], sizeof(uint32_t), err)};
+    if (!self.checksums)
+        return -1;
+    write_header(out, header);
+    lam_output_write(out, gzip_start, sizeof gzip_start);
+    const int result = lam_voxels_scan(voxels, &(lam_visitor){pack_layer, write_batch}, &self, err);
+    const uint64_t layer_size = self.width * size[LAM_X] * size[LAM_Y];
+    uLong checksum = 0;
+    for (uint32_t z = 0; z < size[LAM_Z]; z++)
+        checksum = crc32_combine(checksum, self.checksums[z], (z_off_t)layer_size);
+    uint8_t end[10] = {3, 0}; /* An empty last block. */
+    lam_put_le32(end + 2, (uint32_t)checksum);
+    lam_put_le32(end + 6, (uint32_t)(layer_size * size[LAM_Z]));
+    if (result == 0)
+        lam_output_write(out, end, sizeof end);
+    free(self.checksums);
+    return result;
+}

@@ -1,0 +1,90 @@
+/* Each node is cut across the middle of its places' longest extent. As a cut halves an extent, the
+ * range of floats bounds the depth. */
+#include "geom/bvh.h"
+
+typedef struct {
+    lam_box_tree *tree;
+    lam_box_finder *find;
+    const void *context;
+    lam_error *err;
+} builder;
+
+/* Moves the items of the lower half to the front and counts them: 0 if all have one place. */
+static uint32_t cut(lam_tree_item *items, uint32_t count)
+{
+    lam_float_box box = lam_float_box_at(items[0].place);
+    for (uint32_t i = 1; i < count; i++)
+        box = lam_float_box_union(box, lam_float_box_at(items[i].place));
+    int axis = 0;
+    for (int other = 1; other < 3; other++)
+        if (box.max[other] - box.min[other] > box.max[axis] - box.min[axis])
+            axis = other;
+
+    const double middle = ((double)box.min[axis] + (double)box.max[axis]) / 2;
+    uint32_t lower = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const lam_tree_item item = items[i];
+        const bool is_lower = (double)items[i].place[axis] < middle;
+        items[i] = items[lower];
+        items[lower] = item;
+        lower += is_lower;
+    }
+    return lower;
+}
+
+/* Like cut(), but leaves neither part empty. */
+static uint32_t divide(const builder *self, lam_tree_item *items, uint32_t count)
+{
+    uint32_t lower = cut(items, count);
+    if (lower > 0)
+        return lower;
+    for (uint32_t i = 0; i < count; i++) {
+        const lam_float_box box = self->find(self->context, items[i].id);
+        for (int axis = 0; axis < 3; axis++)
+            items[i].place[axis] = lam_float_box_middle(&box, axis);
+    }
+    lower = cut(items, count);
+    return lower > 0 ? lower : count / 2;
+}
+
+static int add_subtree(const builder *self, uint32_t first, uint32_t end)
+{
+    lam_box_tree *tree = self->tree;
+    const size_t index = tree->nodes.count;
+    lam_tree_node node = {.first = first, .end = end};
+    if (LAM_PUSH(&tree->nodes, node, self->err) < 0)
+        return -1;
+    if (end - first <= LAM_LEAF_ITEMS) {
+        node.box = self->find(self->context, tree->items.at[first].id);
+        for (uint32_t i = first + 1; i < end; i++)
+            node.box =
+                lam_float_box_union(node.box, self->find(self->context, tree->items.at[i].id));
+    } else {
+        const uint32_t middle = first + divide(self, tree->items.at + first, end - first);
+        if (add_subtree(self, first, middle) < 0)
+            return -1;
+        node.second = (uint32_t)tree->nodes.count;
+        if (add_subtree(self, middle, end) < 0)
+            return -1;
+        node.box =
+            lam_float_box_union(tree->nodes.at[index + 1].box, tree->nodes.at[node.second].box);
+    }
+    tree->nodes.at[index] = node;
+    return 0;
+}
+
+int lam_box_tree_build(lam_box_tree *tree, lam_box_finder *find, const void *context,
+                       lam_error *err)
+{
+    tree->nodes.count = 0;
+    if (tree->items.count == 0)
+        return 0;
+    return add_subtree(&(builder){tree, find, context, err}, 0, (uint32_t)tree->items.count);
+}
+
+void lam_box_tree_free(lam_box_tree *tree)
+{
+    free(tree->items.at);
+    free(tree->nodes.at);
+    *tree = (lam_box_tree){0};
+}

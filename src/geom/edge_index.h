@@ -1,0 +1,30 @@
+/* The edges of some rings, indexed by place. All zero is an empty border. */
+#pragma once
+
+#include "geom/bvh.h"
+#include "geom/rings.h"
+
+typedef struct {
+    lam_point from, to;
+    size_t ring;
+} lam_border_edge;
+
+/* Searches share `found`, so a border serves one thread. */
+typedef struct {
+    LAM_ARRAY(lam_border_edge) edges; /* Ring after ring, in order. */
+    LAM_ARRAY(uint32_t) found;
+    lam_box_tree tree;
+    double noise; /* What rounding a coordinate to a float may move it by. */
+} lam_border;
+
+int lam_border_build(lam_border *border, const lam_rings *rings, lam_error *err);
+void lam_border_free(lam_border *border);
+
+/* Lists in `found` every edge within `reach` of the stretch from a to b, and maybe others. */
+void lam_border_find(lam_border *border, lam_point a, lam_point b, double reach);
+
+/* Whether the stretch from a to b neither crosses an edge nor touches one. */
+bool lam_border_is_clear(lam_border *border, lam_point a, lam_point b);
+
+/* The search starts within `reach`, which is above 0. There must be a ring. */
+size_t lam_border_nearest_ring(lam_border *border, lam_point point, double reach);

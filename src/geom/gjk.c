@@ -1,0 +1,75 @@
+#include "geom/gjk.h"
+
+enum { MOST_STEPS = 100 };
+
+typedef struct {
+    lam_vec at[4];
+    int count;
+} simplex;
+
+/* Finds the point of a simplex's span that is nearest the origin. False if it lies outside the
+ * simplex, or if that is flat. */
+static bool project(const simplex *shape, lam_vec *nearest)
+{
+    const int sides = shape->count - 1;
+    const lam_vec apex = shape->at[sides];
+    lam_vec side[3], square[3];
+    double weight[3], lean[3][3], sum = 0;
+    for (int i = 0; i < sides; i++) {
+        square[i] = side[i] = lam_sub(shape->at[i], apex);
+        for (int k = 0; k < i; k++) {
+            lean[i][k] = lam_dot(square[i], square[k]) / lam_dot(square[k], square[k]);
+            square[i] = lam_sub(square[i], lam_scale(square[k], lean[i][k]));
+        }
+        if (lam_dot(square[i], square[i]) <= 1e-20 * lam_dot(side[i], side[i]))
+            return false;
+    }
+    *nearest = apex;
+    for (int i = sides - 1; i >= 0; i--) {
+        weight[i] = -lam_dot(apex, square[i]) / lam_dot(square[i], square[i]);
+        *nearest = lam_add(*nearest, lam_scale(square[i], weight[i]));
+        for (int k = i + 1; k < sides; k++)
+            weight[i] -= weight[k] * lean[k][i];
+        if (weight[i] < 0)
+            return false;
+        sum += weight[i];
+    }
+    return sum <= 1;
+}
+
+/* Keeps the face that is nearest the origin, of those with the newest point, and returns its
+ * nearest point. */
+static lam_vec shrink(simplex *shape)
+{
+    const simplex whole = *shape;
+    const int older = whole.count - 1;
+    lam_vec best = whole.at[older];
+    *shape = (simplex){{best}, 1};
+    for (unsigned chosen = 1; chosen < 1U << older; chosen++) {
+        simplex face = {0};
+        for (int i = 0; i < whole.count; i++)
+            if (i == older || (chosen >> i & 1))
+                face.at[face.count++] = whole.at[i];
+        lam_vec nearest;
+        if (project(&face, &nearest) && lam_dot(nearest, nearest) < lam_dot(best, best)) {
+            best = nearest;
+            *shape = face;
+        }
+    }
+    return best;
+}
+
+bool lam_are_apart(lam_farthest_finder *farthest, const void *context, lam_vec guess)
+{
+    simplex shape = {0};
+    for (int step = 0; step < MOST_STEPS && shape.count < 4; step++) {
+        const lam_vec next = farthest(context, lam_scale(guess, -1));
+        if (lam_dot(next, guess) > 0)
+            return true;
+        shape.at[shape.count++] = next;
+        guess = shrink(&shape);
+        if (lam_dot(guess, guess) < 1e-18)
+            break;
+    }
+    return false;
+}

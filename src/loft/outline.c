@@ -1,0 +1,234 @@
+#include "loft/outline.h"
+
+#include "geom/ring_intersections.h"
+#include "geom/spline.h"
+
+/* Smoothing works on steps of about an edge, with this many to a ring at least and at most. An edge
+ * of LONG_STEPS is no wiggle. */
+enum { FEWEST_STEPS = 96, MOST_STEPS = 8192, LONG_STEPS = 6 };
+
+double lam_segment_share(lam_point a, lam_point b, lam_point p)
+{
+    const lam_point edge = lam_point_sub(b, a);
+    const double along = lam_point_dot(lam_point_sub(p, a), edge);
+    const double square = lam_point_dot(edge, edge);
+    return along <= 0 ? 0 : along >= square ? 1 : along / square;
+}
+
+double lam_segment_distance(lam_point a, lam_point b, lam_point p)
+{
+    return lam_point_distance(p, lam_point_mix(a, b, lam_segment_share(a, b, p)));
+}
+
+double lam_ring_length(lam_line ring)
+{
+    double length = 0;
+    for (size_t i = 0; i < ring.count; i++)
+        length += lam_point_distance(ring.at[i], lam_ring_next(ring, i));
+    return length;
+}
+
+lam_point lam_ring_nearest(lam_line ring, lam_point p)
+{
+    lam_point nearest = p;
+    double least = HUGE_VAL;
+    for (size_t i = 0; i < ring.count; i++) {
+        const lam_point a = ring.at[i], b = lam_ring_next(ring, i);
+        const lam_point foot = lam_point_mix(a, b, lam_segment_share(a, b, p));
+        const lam_point gap = lam_point_sub(foot, p);
+        if (lam_point_dot(gap, gap) < least) {
+            least = lam_point_dot(gap, gap);
+            nearest = foot;
+        }
+    }
+    return nearest;
+}
+
+/* Of the points between `first` and `last`, which may be past the end, the one that is farthest
+ * from their chord; or `first`, if none is beyond `least`. */
+static size_t farthest(lam_line ring, size_t first, size_t last, double least)
+{
+    const lam_point a = ring.at[first % ring.count], b = ring.at[last % ring.count];
+    size_t found = first;
+    for (size_t i = first + 1; i < last; i++) {
+        const double distance = lam_segment_distance(a, b, ring.at[i % ring.count]);
+        if (distance > least) {
+            least = distance;
+            found = i;
+        }
+    }
+    return found;
+}
+
+/* David Douglas and Thomas Peucker's method, from a point that is sure to be a corner. */
+bool *lam_ring_essentials(lam_line ring, double tolerance, lam_error *err)
+{
+    bool *kept = lam_alloc(ring.count, sizeof *kept, err);
+    if (!kept)
+        return NULL;
+    const size_t count = ring.count, start = farthest(ring, 0, count, -1);
+    size_t total = 1;
+    kept[start] = true;
+    for (size_t first = start; first < start + count;) {
+        size_t last = first + 1;
+        while (!kept[last % count])
+            last++;
+        const size_t found = farthest(ring, first, last, total < 3 ? -1 : tolerance);
+        total += found != first;
+        kept[found % count] = true;
+        first = found == first ? last : first;
+    }
+    return kept;
+}
+
+int lam_ring_simplify(lam_line ring, double tolerance, lam_points *out, lam_error *err)
+{
+    out->count = 0;
+    bool *kept =
+        LAM_RESERVE(out, ring.count, err) < 0 ? NULL : lam_ring_essentials(ring, tolerance, err);
+    if (!kept)
+        return -1;
+    for (size_t i = 0; i < ring.count; i++)
+        if (kept[i])
+            out->at[out->count++] = ring.at[i];
+    free(kept);
+    return 0;
+}
+
+int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err)
+{
+    lam_rings thinned = {0};
+    lam_points points = {0};
+    lam_tangles tangles = {0};
+    int result = 0;
+    for (size_t i = 0; i < rings->ends.count && result == 0; i++)
+        result = lam_ring_simplify(lam_ring(rings, i), tolerance, &points, err) < 0
+                     ? -1
+                     : lam_rings_add(&thinned, lam_points_line(&points), err);
+    result = result < 0 ? -1 : lam_rings_find_tangles(&thinned, true, &tangles, err);
+    bool sound = result == 0 && tangles.crossings + tangles.touches == 0 &&
+                 thinned.ends.count == rings->ends.count;
+    for (size_t i = 0; sound && i < rings->ends.count; i++)
+        sound = lam_ring_area(lam_ring(rings, i)) * lam_ring_area(lam_ring(&thinned, i)) > 0;
+    if (sound)
+        lam_rings_swap(rings, &thinned);
+    lam_rings_free(&thinned);
+    free(points.at);
+    return result;
+}
+
+typedef struct {
+    lam_point given, value;
+    bool pinned;
+} bead;
+
+typedef LAM_ARRAY(bead) necklace;
+
+/* Cuts a ring into even steps, which start afresh at each point between two long edges. */
+static int thread_beads(lam_line ring, necklace *beads, lam_error *err)
+{
+    const double steps = fmin(fmax((double)ring.count, FEWEST_STEPS), MOST_STEPS);
+    const double step = lam_ring_length(ring) / steps;
+    double due = 0, before = lam_point_distance(ring.at[ring.count - 1], ring.at[0]);
+    for (size_t i = 0; i < ring.count; i++) {
+        const lam_point a = ring.at[i], b = lam_ring_next(ring, i);
+        const double length = lam_point_distance(a, b);
+        bool pinned = fmin(before, length) >= LONG_STEPS * step;
+        for (due = pinned ? 0 : due; due < length; pinned = false) {
+            const lam_point p = lam_point_mix(a, b, due / length);
+            if (LAM_PUSH(beads, ((bead){p, p, pinned}), err) < 0)
+                return -1;
+            due += step;
+        }
+        due -= length;
+        before = length;
+    }
+    return 0;
+}
+
+static void blur(necklace *beads, uint32_t times)
+{
+    for (; times > 0; times--) {
+        const lam_point first = beads->at[0].value;
+        lam_point before = beads->at[beads->count - 1].value;
+        for (size_t i = 0; i < beads->count; i++) {
+            const lam_point own = beads->at[i].value;
+            const lam_point after = i + 1 < beads->count ? beads->at[i + 1].value : first;
+            if (!beads->at[i].pinned)
+                beads->at[i].value = lam_point_mix(own, lam_point_mix(before, after, 0.5), 0.5);
+            before = own;
+        }
+    }
+}
+
+/* A blur shrinks a ring, so what it took away is blurred too and put back: John Tukey's twicing. */
+int lam_ring_smooth(lam_line ring, uint32_t passes, lam_points *out, lam_error *err)
+{
+    necklace beads = {0};
+    if (thread_beads(ring, &beads, err) < 0 || LAM_RESERVE(out, beads.count, err) < 0 ||
+        !beads.at) {
+        free(beads.at);
+        return -1;
+    }
+    out->count = beads.count;
+    blur(&beads, 2 * passes);
+    for (size_t i = 0; i < beads.count; i++) {
+        out->at[i] = beads.at[i].value;
+        beads.at[i].value = lam_point_sub(beads.at[i].given, beads.at[i].value);
+    }
+    blur(&beads, 2 * passes);
+    for (size_t i = 0; i < beads.count; i++)
+        out->at[i] = lam_point_add(out->at[i], beads.at[i].value);
+    free(beads.at);
+    return 0;
+}
+
+/* Each search spreads from the edge that served the point before. */
+static bool follows(lam_line a, lam_line b, double distance)
+{
+    size_t edge = 0;
+    for (size_t i = 0; i < a.count; i++) {
+        bool near = false;
+        for (ptrdiff_t k = 0; !near && k <= (ptrdiff_t)b.count; k++) {
+            const size_t tried = lam_wrap((ptrdiff_t)edge + (k & 1 ? k / 2 + 1 : -k / 2), b.count);
+            near = lam_segment_distance(b.at[tried], lam_ring_next(b, tried), a.at[i]) <= distance;
+            edge = near ? tried : edge;
+        }
+        if (!near)
+            return false;
+    }
+    return true;
+}
+
+bool lam_rings_agree(lam_line a, lam_line b, double distance)
+{
+    return follows(a, b, distance) && follows(b, a, distance);
+}
+
+static lam_rectangle edge_bounds(lam_point a, lam_point b)
+{
+    return (lam_rectangle){{LAM_MIN(a.x, b.x), LAM_MIN(a.y, b.y)},
+                           {LAM_MAX(a.x, b.x), LAM_MAX(a.y, b.y)}};
+}
+
+static bool edges_approach(lam_point a, lam_point b, lam_point c, lam_point d, double distance)
+{
+    return (lam_point_turn(a, b, c) * lam_point_turn(a, b, d) <= 0 &&
+            lam_point_turn(c, d, a) * lam_point_turn(c, d, b) <= 0 &&
+            lam_rectangles_within(edge_bounds(a, b), edge_bounds(c, d), 0)) ||
+           lam_segment_distance(a, b, c) <= distance || lam_segment_distance(c, d, a) <= distance;
+}
+
+bool lam_rings_approach(lam_line a, lam_line b, double distance)
+{
+    const lam_rectangle whole = lam_line_bounds(b);
+    for (size_t i = 0; i < a.count; i++) {
+        const lam_point p = a.at[i], q = lam_ring_next(a, i);
+        const lam_rectangle box = edge_bounds(p, q);
+        for (size_t k = 0; k < b.count && lam_rectangles_within(box, whole, distance); k++)
+            if (lam_rectangles_within(box, edge_bounds(b.at[k], lam_ring_next(b, k)), distance) &&
+                edges_approach(p, q, b.at[k], lam_ring_next(b, k), distance))
+                return true;
+    }
+    return false;
+}

@@ -1,0 +1,131 @@
+#include "machine/kinematics.h"
+
+static const double STEPS_PER_DEGREE = 1000;
+static const double POLE = 0.002;   /* Degrees of tilt within which C is left alone. */
+static const double SLACK = 1e-6;   /* A position this far past a limit is at the limit. */
+static const double FARTHEST = 1e7; /* In mm. No program holds a larger number. */
+
+lam_affine lam_table_map(const lam_printer *printer, lam_rotaries rotaries)
+{
+    if (printer->machine.kinematics == LAM_XYZ)
+        return lam_affine_identity();
+    const double tilt = rotaries.tilt * lam_rotary_sign(printer->table.tilt_sense);
+    const double turn = rotaries.turn * lam_rotary_sign(printer->table.turn_sense);
+    const lam_vec pivot = lam_table_pivot(printer), offset = lam_table_offset(printer);
+    const lam_vec tilting =
+        printer->machine.kinematics == LAM_XYZAC ? lam_xyz(tilt, 0, 0) : lam_xyz(0, tilt, 0);
+
+    lam_affine map = lam_affine_shift(lam_scale(pivot, -1));
+    map = lam_affine_then(map, lam_affine_rotation(lam_xyz(0, 0, turn)));
+    map = lam_affine_then(map, lam_affine_shift(lam_scale(offset, -1)));
+    map = lam_affine_then(map, lam_affine_rotation(tilting));
+    return lam_affine_then(map, lam_affine_shift(lam_add(pivot, offset)));
+}
+
+static double tilt_of(lam_vec direction)
+{
+    return lam_degrees(atan2(hypot(direction.x, direction.y), direction.z));
+}
+
+bool lam_is_upright(lam_vec direction)
+{
+    return tilt_of(direction) < POLE;
+}
+
+/* An absent limit is NaN, which nothing is beyond. */
+static bool is_beyond(double value, double least, double most)
+{
+    return value < least - SLACK || value > most + SLACK;
+}
+
+static double in_steps(double degrees)
+{
+    return round(degrees * STEPS_PER_DEGREE) / STEPS_PER_DEGREE;
+}
+
+/* Adds whole turns to C, to bring it nearest to `last` within its limits. */
+static double wind(const lam_printer *printer, double turn, double last)
+{
+    const double least = printer->axes.min_turn - SLACK, most = printer->axes.max_turn + SLACK;
+    if (fabs(last - turn) > 180)
+        turn += 360 * round((last - turn) / 360);
+    if (turn < least)
+        turn += 360 * ceil((least - turn) / 360);
+    if (turn > most)
+        turn -= 360 * ceil((turn - most) / 360);
+    return in_steps(turn);
+}
+
+static int refuse_axis(const lam_printer *printer, char letter, double value, double least,
+                       double most, const char *cure, lam_error *err)
+{
+    const bool low = value < least;
+    return lam_fail(err, LAM_ELIMIT, "%c would go to %s, %s the limit of %s on %s; %s", letter,
+                    lam_rounded(value, 7).text, low ? "below" : "above",
+                    lam_rounded(low ? least : most, 7).text, printer->name, cure);
+}
+
+static int refuse_aim(const lam_printer *printer, const lam_rotaries ways[2], lam_error *err)
+{
+    const double least = printer->axes.min_tilt, most = printer->axes.max_tilt;
+    for (int i = 0; i < 2; i++)
+        if (!is_beyond(ways[i].tilt, least, most))
+            return refuse_axis(printer, 'C', ways[i].turn, printer->axes.min_turn,
+                               printer->axes.max_turn, "turn the part about Z", err);
+    return refuse_axis(printer, lam_tilt_letter(printer->machine.kinematics), ways[0].tilt, least,
+                       most, "plan with a smaller --max-tilt", err);
+}
+
+int lam_table_aim(const lam_printer *printer, lam_vec tool, const lam_rotaries *last,
+                  lam_rotaries *rotaries, lam_error *err)
+{
+    *rotaries = (lam_rotaries){0, 0};
+    if (printer->machine.kinematics == LAM_XYZ)
+        return lam_is_upright(tool)
+                   ? 0
+                   : lam_fail(err, LAM_EDATA,
+                              "the tool tilts by %s degrees, which three axes cannot do; it needs "
+                              "--kinematics xyzac or xyzbc, and a dialect other than marlin",
+                              lam_rounded(tilt_of(tool), 4).text);
+
+    const double last_turn = last ? last->turn : 0;
+    double tilt = in_steps(tilt_of(tool)) * lam_rotary_sign(printer->table.tilt_sense);
+    double turn = lam_degrees(printer->machine.kinematics == LAM_XYZAC ? atan2(tool.x, tool.y)
+                                                                       : atan2(tool.y, -tool.x)) *
+                  lam_rotary_sign(printer->table.turn_sense);
+    if (lam_is_upright(tool)) {
+        tilt = 0;
+        turn = fmin(fmax(last_turn, printer->axes.min_turn), printer->axes.max_turn);
+    }
+    /* The second way passes the pole by tilting on, where the first would swing C half round. */
+    const lam_rotaries ways[2] = {{tilt, wind(printer, turn, last_turn)},
+                                  {-tilt, wind(printer, turn + 180, last_turn)}};
+    double least = HUGE_VAL;
+    for (int i = 0; i < 2; i++) {
+        if (is_beyond(ways[i].tilt, printer->axes.min_tilt, printer->axes.max_tilt) ||
+            is_beyond(ways[i].turn, printer->axes.min_turn, printer->axes.max_turn))
+            continue;
+        const double way =
+            last ? fabs(ways[i].tilt - last->tilt) + fabs(ways[i].turn - last->turn) : 0;
+        if (way < least - SLACK) {
+            least = way;
+            *rotaries = ways[i];
+        }
+    }
+    return least < HUGE_VAL ? 0 : refuse_aim(printer, ways, err);
+}
+
+int lam_slides_check(const lam_printer *printer, lam_vec slides, lam_error *err)
+{
+    const lam_vec least = lam_xyz(printer->axes.min_x, printer->axes.min_y, printer->axes.min_z);
+    const lam_vec most = lam_xyz(printer->axes.max_x, printer->axes.max_y, printer->axes.max_z);
+    for (int axis = 0; axis < 3; axis++) {
+        if (is_beyond(slides.at[axis], least.at[axis], most.at[axis]))
+            return refuse_axis(printer, "XYZ"[axis], slides.at[axis], least.at[axis], most.at[axis],
+                               "move the part with 'lamvox transform --translate'", err);
+        if (!(fabs(slides.at[axis]) <= FARTHEST))
+            return lam_fail(err, LAM_ELIMIT, "%c would go farther than %.0f mm from the origin",
+                            "XYZ"[axis], FARTHEST);
+    }
+    return 0;
+}

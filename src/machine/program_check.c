@@ -1,0 +1,126 @@
+#include "machine/program_check.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+/* In mm or degrees: what the rounding of a program's numbers may add. */
+static const double SLACK = 0.002;
+
+static void note(lam_line_faults *faults, const lam_step *step)
+{
+    faults->line = faults->faults.count ? faults->line : step->move->line;
+    lam_faults_note(&faults->faults, step->to);
+}
+
+static void check_axes(lam_program_checker *checker, const lam_step *step, bool part_only)
+{
+    const lam_printer *printer = checker->limits;
+    const struct {
+        const char *name;
+        double value, least, most;
+    } axes[] = {
+        {"the tilt", step->tilt, printer->axes.min_tilt, printer->axes.max_tilt},
+        {"C", step->move->to.angles.z, printer->axes.min_turn, printer->axes.max_turn},
+        {"X", step->slides.x, printer->axes.min_x, printer->axes.max_x},
+        {"Y", step->slides.y, printer->axes.min_y, printer->axes.max_y},
+        {"Z", step->slides.z, printer->axes.min_z, printer->axes.max_z},
+    };
+    for (size_t i = 0; i < (part_only ? 1 : LAM_COUNT(axes)); i++) {
+        const double value = axes[i].value;
+        /* A table can lean a tool by tilting either way. */
+        const double least = part_only ? -HUGE_VAL : axes[i].least;
+        const double most = part_only ? fmax(axes[i].most, -axes[i].least) : axes[i].most;
+        const bool fixed = i < 2 && printer->machine.kinematics == LAM_XYZ && fabs(value) > SLACK;
+        if (!fixed && !(value < least - SLACK) && !(value > most + SLACK))
+            continue;
+        if (checker->beyond.faults.count == 0)
+            snprintf(checker->excess, sizeof checker->excess, "%s goes to %s, but stops at %s",
+                     axes[i].name, lam_rounded(value, 6).text,
+                     lam_rounded(fixed           ? 0
+                                 : value < least ? least
+                                                 : most,
+                                 6)
+                         .text);
+        note(&checker->beyond, step);
+        return;
+    }
+}
+
+void lam_program_checker_add(lam_program_checker *checker, const lam_tracer *tracer,
+                             const lam_step *step)
+{
+    const lam_program_move *move = step->move;
+    if (move->kind != LAM_DO_FEED && move->kind != LAM_DO_RAPID)
+        return;
+    checker->last = step->to;
+    if (move->kind == LAM_DO_RAPID && move->beam)
+        note(&checker->lit_rapids, step);
+    if (lam_step_lacks_feed(step))
+        note(&checker->unfed, step);
+    if (step->lays && fmin(step->from.z, step->to.z) < -SLACK)
+        note(&checker->below, step);
+    if (!checker->limits)
+        return;
+    check_axes(checker, step, tracer->program->dialect == LAM_PROGRAM_APT);
+    const lam_vec size = lam_box_size(tracer->box), tray = checker->limits->tray;
+    if (step->lays && !checker->too_large.faults.count &&
+        (size.x > tray.x + SLACK || size.y > tray.y + SLACK || size.z > tray.z + SLACK))
+        note(&checker->too_large, step);
+}
+
+const char *lam_program_ending(const lam_program *program)
+{
+    static const char *const endings[] = {
+        [LAM_PROGRAM_GM] = "M9 after the last line is laid",
+        [LAM_PROGRAM_LINUXCNC] = "M2, M30 or closing %",
+        [LAM_PROGRAM_MARLIN] = "M104 S0 or M84 after the last line is laid",
+        [LAM_PROGRAM_APT] = "END or FINI",
+    };
+    return endings[program->dialect];
+}
+
+static int add(lam_findings *findings, const char *kind, lam_line_faults faults, const char *text,
+               lam_error *err)
+{
+    if (lam_findings_add(findings, kind, faults.faults, err, "%s", text) < 0)
+        return -1;
+    if (faults.faults.count)
+        findings->at[findings->count - 1].line = faults.line;
+    return 0;
+}
+
+static int add_moves(lam_findings *findings, const char *kind, lam_line_faults faults,
+                     const char *what, lam_error *err)
+{
+    char text[sizeof findings->at->message];
+    snprintf(text, sizeof text, "%" PRIu64 " move%s %s", faults.faults.count,
+             faults.faults.count == 1 ? " is" : "s are", what);
+    return add(findings, kind, faults, text, err);
+}
+
+int lam_program_checker_report(const lam_program_checker *checker, const lam_tracer *tracer,
+                               lam_findings *findings, lam_error *err)
+{
+    const lam_program *program = tracer->program;
+    const lam_line_faults no_end = {{!program->ended, checker->last}, program->lines};
+    const lam_line_faults lit_end = {{program->beam_on, checker->last}, program->lines};
+    const lam_line_faults empty = {{tracer->layers == 0, checker->last}, program->lines};
+    char cut[160], beyond[300];
+    snprintf(cut, sizeof cut, "the program has no %s, so it may be cut short",
+             lam_program_ending(program));
+    snprintf(beyond, sizeof beyond, "beyond the printer's limits: %s", checker->excess);
+    return add(findings, "no_end", no_end, cut, err) < 0 ||
+                   add(findings, "laser_on_at_end", lit_end, "the laser is still on at the end",
+                       err) < 0 ||
+                   add_moves(findings, "laser_on_rapid", checker->lit_rapids,
+                             "rapid while the laser is on", err) < 0 ||
+                   add_moves(findings, "no_feed", checker->unfed, "without a feed", err) < 0 ||
+                   add_moves(findings, "below_platform", checker->below,
+                             "laying material below z = 0", err) < 0 ||
+                   add_moves(findings, "beyond_limits", checker->beyond, beyond, err) < 0 ||
+                   add(findings, "too_large", checker->too_large,
+                       "what is laid outgrows the printer's tray here", err) < 0 ||
+                   add(findings, "empty", empty, "no move lays material", err) < 0
+               ? -1
+               : 0;
+}

@@ -1,0 +1,211 @@
+/* Each directed edge adds a hash to a sum, and the reverse edge would take the same away. So the
+ * sum of a closed, consistently wound body is zero in any order, and that of any other is zero
+ * with a chance of about 2^-60.
+ *
+ * A two-sided shell runs its edges twice each way. A hash set of one edge from each triangle finds
+ * that, in one more pass and 8 bytes a triangle. */
+#include "model/mesh_stats.h"
+
+#include <stdatomic.h>
+
+#include "base/hash.h"
+#include "base/pool.h"
+
+enum { GRAIN = 1 << 15, BATCH = 64 };
+
+/* A corner in a vector register, which every 64-bit processor has. The last lane is spare. */
+typedef float lanes __attribute__((vector_size(16)));
+typedef int32_t mask __attribute__((vector_size(16)));
+typedef uint64_t halves __attribute__((vector_size(16)));
+
+typedef struct {
+    lanes low, high;
+    lanes poison; /* Sums x - x, which is NaN for good once an x is not finite. */
+    uint64_t edge_sum, triangle_sum;
+} tally;
+
+typedef struct {
+    const lam_mesh *mesh;
+    tally *by_piece;
+} job;
+
+static inline lanes pick(mask first, lanes a, lanes b)
+{
+    return (lanes)((first & (mask)a) | (~first & (mask)b));
+}
+
+static inline lanes corner_at(const uint8_t *coordinates)
+{
+    const halves bits = {lam_get_le64(coordinates), lam_get_le32(coordinates + 8)};
+    return (lanes)bits + 0.0F; /* Turns -0 into 0. */
+}
+
+static inline uint64_t hash_of(lanes corner)
+{
+    return lam_hash(((halves)corner)[0], ((halves)corner)[1]);
+}
+
+static inline uint64_t add_corner(tally *sum, const uint8_t *coordinates)
+{
+    const lanes corner = corner_at(coordinates);
+    sum->low = pick(corner < sum->low, corner, sum->low);
+    sum->high = pick(corner > sum->high, corner, sum->high);
+    sum->poison += corner * 0.0F;
+    return hash_of(corner);
+}
+
+static inline uint64_t turned(uint64_t hash)
+{
+    return hash << 31 | hash >> 33;
+}
+
+static int survey_piece(void *context, lam_piece piece, lam_error *err)
+{
+    (void)err;
+    const job *self = context;
+    const lam_mesh *mesh = self->mesh;
+    tally sum = {.low = (lanes){0} + INFINITY, .high = (lanes){0} - INFINITY};
+    for (size_t i = piece.first, body = lam_mesh_body_of(mesh, i); i < piece.end; body++) {
+        uint64_t edges = 0;
+        for (const size_t end = LAM_MIN(piece.end, mesh->bodies.at[body].end); i < end; i++) {
+            const uint8_t *triangle = mesh->triangles + i * mesh->stride;
+            const uint64_t a = add_corner(&sum, triangle);
+            const uint64_t b = add_corner(&sum, triangle + 12);
+            const uint64_t c = add_corner(&sum, triangle + 24);
+            /* The edge from p to q counts p turned(q) - q turned(p). */
+            const uint64_t own = turned(a) * (c - b) + turned(b) * (a - c) + turned(c) * (b - a);
+            edges += own;
+            sum.triangle_sum += lam_hash(own, body);
+        }
+        sum.edge_sum += edges * (lam_hash(body, 0) | 1);
+    }
+    self->by_piece[piece.index] = sum;
+    return 0;
+}
+
+/* The slow way, for the rare mesh in which some triangles do not count. */
+static void find_boxes(const lam_mesh *mesh, lam_survey *survey)
+{
+    survey->box = survey->reach = lam_box_empty();
+    for (size_t i = 0; i < mesh->count; i++) {
+        const lam_triangle triangle = lam_mesh_get(mesh, i);
+        if (!lam_triangle_is_finite(&triangle))
+            continue;
+        survey->reach = lam_box_union(survey->reach, lam_triangle_box(&triangle));
+        if (!mesh->bodies.at[lam_mesh_body_of(mesh, i)].negative)
+            survey->box = lam_box_union(survey->box, lam_triangle_box(&triangle));
+    }
+}
+
+static lam_vec vec_of_lanes(lanes corner)
+{
+    return lam_xyz((double)corner[0], (double)corner[1], (double)corner[2]);
+}
+
+int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err)
+{
+    const size_t pieces = lam_piece_count(mesh->count, GRAIN);
+    job self = {mesh, lam_alloc(pieces, sizeof(tally), err)};
+    if (!self.by_piece || lam_pool_for(mesh->count, GRAIN, survey_piece, &self, err) < 0) {
+        free(self.by_piece);
+        return -1;
+    }
+    lam_box box = lam_box_empty();
+    lanes poison = {0};
+    uint64_t edge_sum = 0, triangle_sum = 0;
+    for (size_t i = 0; i < pieces; i++) {
+        const tally *sum = &self.by_piece[i];
+        box = lam_box_union(box, (lam_box){vec_of_lanes(sum->low), vec_of_lanes(sum->high)});
+        poison += sum->poison;
+        edge_sum += sum->edge_sum;
+        triangle_sum += sum->triangle_sum;
+    }
+    free(self.by_piece);
+    const bool finite = !isnan(poison[0] + poison[1] + poison[2]);
+    *survey = (lam_survey){box, box, finite, edge_sum == 0, triangle_sum};
+    if (!finite || lam_mesh_has_negative_body(mesh))
+        find_boxes(mesh, survey);
+    return 0;
+}
+
+int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err)
+{
+    lam_survey survey;
+    if (lam_mesh_survey(mesh, &survey, err) < 0)
+        return -1;
+    return mesh->count > 0 && survey.finite && survey.watertight;
+}
+
+/* A hash set of edges, in which 0 is a free slot. */
+typedef struct {
+    const lam_mesh *mesh;
+    _Atomic uint32_t *slots;
+    uint64_t size;
+    atomic_bool repeated;
+} edge_set;
+
+/* The hash of the edge that leaves a triangle's least corner, or 0 if the triangle is collapsed.
+ * That takes in every edge from a shell's least vertex, with one entry for each triangle. */
+static uint64_t least_edge(const uint8_t *triangle)
+{
+    uint64_t corners[3];
+    for (size_t i = 0; i < 3; i++)
+        corners[i] = hash_of(corner_at(triangle + 12 * i));
+    const uint64_t a = corners[0], b = corners[1], c = corners[2];
+    if (a == b || b == c || c == a)
+        return 0;
+    const uint64_t least = LAM_MIN(a, LAM_MIN(b, c));
+    const uint64_t next = (least == a) * b + (least == b) * c + (least == c) * a;
+    return lam_hash(least, next);
+}
+
+static uint64_t slot_of(const edge_set *self, uint64_t edge)
+{
+    return (edge >> 32) * self->size >> 32;
+}
+
+static void insert(edge_set *self, uint64_t edge)
+{
+    const uint32_t key = (uint32_t)edge | 1;
+    for (uint64_t slot = slot_of(self, edge);; slot = slot + 1 < self->size ? slot + 1 : 0) {
+        uint32_t found = atomic_load_explicit(&self->slots[slot], memory_order_relaxed);
+        if (found == 0 && atomic_compare_exchange_strong(&self->slots[slot], &found, key))
+            return;
+        if (found == key) {
+            atomic_store_explicit(&self->repeated, true, memory_order_relaxed);
+            return;
+        }
+    }
+}
+
+static int insert_piece(void *context, lam_piece piece, lam_error *err)
+{
+    (void)err;
+    edge_set *self = context;
+    const lam_mesh *mesh = self->mesh;
+    size_t body = lam_mesh_body_of(mesh, piece.first);
+    for (size_t i = piece.first; i < piece.end && !self->repeated;) {
+        uint64_t edges[BATCH];
+        size_t count = 0;
+        for (; i < piece.end && count < BATCH; i++) {
+            while (i >= mesh->bodies.at[body].end)
+                body++;
+            const uint64_t edge = least_edge(mesh->triangles + i * mesh->stride);
+            edges[count] = edge * (2 * body + 1);
+            __builtin_prefetch(&self->slots[slot_of(self, edges[count])], 1);
+            count += edge != 0;
+        }
+        for (size_t k = 0; k < count; k++)
+            insert(self, edges[k]);
+    }
+    return 0;
+}
+
+int lam_mesh_repeats_edge(const lam_mesh *mesh, lam_error *err)
+{
+    edge_set self = {.mesh = mesh, .size = 2 * (uint64_t)mesh->count + 1};
+    self.slots = lam_alloc(self.size, sizeof *self.slots, err);
+    const int result = self.slots ? lam_pool_for(mesh->count, GRAIN, insert_piece, &self, err) : -1;
+    free(self.slots);
+    return result < 0 ? -1 : self.repeated;
+}

@@ -1,0 +1,22 @@
+/* A part on the tray: its height, its turn about Z, whether it fits, and how long it takes. */
+#pragma once
+
+#include "orient/criteria.h"
+#include "orient/lod.h"
+
+/* Points whose hull is the part's: the vertices of `whole`, or else `corners`. */
+typedef struct {
+    const lam_vecs *corners;
+    const lam_likeness *whole;
+    double diameter;
+} lam_outline;
+
+typedef LAM_ARRAY(lam_point) lam_placing_room;
+
+bool lam_may_not_fit(const lam_printer *printer, double diameter);
+bool lam_time_follows_support(const lam_printer *printer);
+
+/* Fills in the height, time, spin and overflow of a pose that has its direction and support. The
+ * part is spun only to make it fit, or to save time that has weight in the goal. */
+int lam_place(lam_pose *pose, const lam_outline *outline, const lam_goal *goal, double volume,
+              lam_placing_room *room, lam_error *err);

@@ -1,0 +1,148 @@
+/* A slope is judged from all the layers over a few rows. So the part is turned on its side, and
+ * taken in bands of rows, each with a margin of those around it. */
+#include "support/overhang.h"
+
+#include "support/classify.h"
+#include "voxel/components_2d.h"
+#include "voxel/masks.h"
+#include "voxel/regrid.h"
+
+enum {
+    WIDEST = 24, /* Voxels to either side that a curved surface is averaged over. */
+    MOST_MARGIN = 256,
+    MARGINS_IN_BAND = 5,
+};
+
+typedef struct {
+    const lam_volume *sections;
+    lam_vec pitch;
+    double angle;
+    double widest, longest_jut; /* In mm. */
+    uint32_t band, margin;      /* In rows. */
+} surveyor;
+
+typedef struct {
+    lam_undersides net;
+    lam_verdicts verdicts;
+} workspace;
+
+static void free_workspace(void *own)
+{
+    workspace *work = own;
+    lam_undersides_free(&work->net);
+    lam_verdicts_free(&work->verdicts);
+}
+
+static int judge_band(const surveyor *self, workspace *work, uint32_t first, lam_error *err)
+{
+    const lam_span rows = {first - LAM_MIN(first, self->margin),
+                           LAM_MIN(first + self->band + self->margin, self->sections->size[LAM_Z])};
+    if (lam_undersides_find(&work->net, self->sections, rows, self->pitch, self->widest, err) < 0 ||
+        lam_verdicts_reach(&work->verdicts, &work->net, self->pitch, self->angle, err) < 0)
+        return -1;
+    lam_verdicts_add_juts(&work->verdicts, &work->net, self->pitch, self->longest_jut);
+    return 0;
+}
+
+static int make_section(const void *context, lam_desk *desk, uint32_t y, lam_layer *section,
+                        lam_error *err)
+{
+    const surveyor *self = context;
+    workspace *work = desk->own;
+    if (y % self->band == 0 && judge_band(self, work, y, err) < 0)
+        return -1;
+    const lam_undersides *net = &work->net;
+    const uint32_t *start = net->column_start.at + (size_t)(y - net->rows.first) * net->width;
+    for (uint32_t x = 0; x < net->width; x++)
+        for (uint32_t i = start[x]; i < start[x + 1]; i++)
+            if (work->verdicts.of.at[i] == LAM_SHALLOW &&
+                lam_spans_add(&desk->spans, net->facets.at[i].z, x, x + 1, err) < 0)
+                return -1;
+    return lam_spans_to_layer(&desk->spans, net->width, self->sections->size[LAM_Y], section, err);
+}
+
+static const lam_volume *shallow_undersides(lam_scope *scope, const lam_volume *part, lam_vec pitch,
+                                            double angle)
+{
+    const size_t since = scope->volumes.count;
+    surveyor self = {lam_volume_swap_yz(scope, part), pitch, angle,
+                     .widest = WIDEST * lam_largest(pitch)};
+    if (!self.sections)
+        return NULL;
+    /* Well past the width of a terrace at the angle, so that rounding never reaches it. */
+    self.longest_jut =
+        2 * pitch.z / tan(lam_radians(angle)) + pitch.x + pitch.y + fmax(pitch.x, pitch.y);
+    self.margin = (uint32_t)fmin(fmax(self.widest, self.longest_jut) / pitch.y + 4, MOST_MARGIN);
+    self.band = MARGINS_IN_BAND * self.margin;
+    lam_recipe recipe = lam_recipe_like(self.sections);
+    recipe.make = make_section;
+    recipe.context = &self;
+    recipe.batch = self.band;
+    recipe.own_size = sizeof(workspace);
+    recipe.free_own = free_workspace;
+    const lam_volume *held = lam_scope_keep(scope, since, lam_volume_make(scope, &recipe));
+    return held ? lam_scope_keep(scope, since, lam_volume_swap_yz(scope, held)) : NULL;
+}
+
+typedef struct {
+    lam_label_sets sets;
+    lam_layer resting;
+} island_workspace;
+
+static void free_island_workspace(void *own)
+{
+    island_workspace *work = own;
+    free(work->sets.at);
+    lam_layer_free(&work->resting);
+}
+
+static uint32_t where_set(uint32_t label, uint32_t mask, uint32_t unused)
+{
+    (void)unused;
+    return mask ? label : 0;
+}
+
+static int make_islands(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
+                        lam_error *err)
+{
+    const lam_volume *part = context;
+    island_workspace *work = desk->own;
+    if (z == 0)
+        return lam_layer_fill(layer, part->size[LAM_X], part->size[LAM_Y], 0, err);
+    const lam_layer *below = lam_volume_read(part, z - 1, &desk->pages[0], err);
+    lam_layer *labels = below ? lam_volume_read(part, z, &desk->pages[1], err) : NULL;
+    const int64_t count = labels ? lam_layer_label(labels, LAM_BY_CORNERS, &work->sets, err) : -1;
+    if (count < 0 || lam_layer_merge(&work->resting, labels, below, where_set, 0, err) < 0)
+        return -1;
+    bool *rests = lam_alloc((size_t)count + 1, sizeof *rests, err);
+    if (!rests)
+        return -1;
+    for (size_t i = 0; i < work->resting.runs.count; i++)
+        rests[work->resting.runs.at[i].value] = true;
+    for (lam_run *run = labels->runs.at; run < labels->runs.at + labels->runs.count; run++)
+        run->value = run->value && !rests[run->value];
+    free(rests);
+    lam_layer_join_runs(labels);
+    lam_layer_swap(layer, labels);
+    return 0;
+}
+
+static const lam_volume *islands(lam_scope *scope, const lam_volume *part)
+{
+    lam_recipe recipe = lam_recipe_like(part);
+    recipe.make = make_islands;
+    recipe.context = part;
+    recipe.own_size = sizeof(island_workspace);
+    recipe.free_own = free_island_workspace;
+    return lam_volume_make(scope, &recipe);
+}
+
+const lam_volume *lam_overhangs(lam_scope *scope, const lam_volume *part, lam_vec pitch,
+                                double angle)
+{
+    const size_t since = scope->volumes.count;
+    const lam_volume *held = part ? islands(scope, part) : NULL;
+    if (held && angle > 0)
+        held = lam_mask_or(scope, held, shallow_undersides(scope, part, pitch, angle));
+    return lam_scope_keep(scope, since, held);
+}

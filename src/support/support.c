@@ -1,0 +1,277 @@
+/* Support is found from the top down, while layers come and go from the bottom up. To keep every
+ * thread busy all the same, the work is cut at the borders between batches:
+ *
+ * 1. As batches arrive, each is spooled with its outline: the columns where it has material.
+ * 2. Going down over the outlines alone gives the shadow that falls on each batch.
+ * 3. Then each batch can be supported by itself, from its own top down. */
+#include "support/support.h"
+
+#include "base/pool.h"
+#include "base/spool.h"
+
+enum { OUTLINE_MEMORY = 4 << 20 };
+
+typedef struct {
+    lam_voxels base;
+    uint32_t material;
+    lam_support_figures *figures;
+    LAM_ARRAY(lam_span) batches;
+    size_t next_batch;
+    lam_spool *layers;  /* By height. */
+    lam_spool *shadows; /* By batch, from the top down. */
+} supporter;
+
+static uint32_t either(uint32_t a, uint32_t b, uint32_t unused)
+{
+    (void)unused;
+    return (a | b) != 0;
+}
+
+static uint32_t under(uint32_t here, uint32_t above, uint32_t support)
+{
+    return here | (-(uint32_t)((here == 0) & (above != 0)) & support);
+}
+
+static uint32_t touches(uint32_t here, uint32_t above, uint32_t support)
+{
+    return here && above && (here == support) != (above == support);
+}
+
+static lam_packing packing_of(const supporter *self)
+{
+    return lam_header_packing(&self->base.header);
+}
+
+static int clear_layer(const supporter *self, lam_layer *layer, lam_error *err)
+{
+    return lam_layer_fill(layer, packing_of(self).width, packing_of(self).height, 0, err);
+}
+
+static int unspool(const supporter *self, const lam_spool *spool, size_t index, lam_buffer *scratch,
+                   lam_layer *layer, lam_error *err)
+{
+    lam_bytes packed;
+    if (lam_spool_get(spool, index, scratch, &packed, err) < 0)
+        return -1;
+    return lam_layer_unpack(layer, packed, packing_of(self), err);
+}
+
+/* The columns that are filled in any of the layers added. */
+typedef struct {
+    lam_layer columns, spare;
+} outline;
+
+static int outline_add(outline *self, const lam_layer *layer, lam_error *err)
+{
+    lam_layer_swap(&self->columns, &self->spare);
+    return lam_layer_merge(&self->columns, &self->spare, layer, either, 0, err);
+}
+
+static void outline_free(outline *self)
+{
+    lam_layer_free(&self->columns);
+    lam_layer_free(&self->spare);
+}
+
+typedef struct {
+    supporter *owner;
+    outline *by_worker;
+    lam_spool *outlines;
+} intake;
+
+/* Appends a packed layer, with its size before it. */
+static int append_layer(const supporter *self, const lam_layer *layer, lam_buffer *result,
+                        lam_error *err)
+{
+    const size_t start = result->size;
+    lam_buffer_append(result, &start, sizeof(uint64_t));
+    if (lam_layer_pack(layer, packing_of(self), result, err) < 0)
+        return -1;
+    lam_put_le64(result->data + start, result->size - start - sizeof(uint64_t));
+    return 0;
+}
+
+static int take_layer(void *context, const lam_visit *visit, lam_error *err)
+{
+    const intake *self = context;
+    outline *sum = &self->by_worker[visit->worker];
+    if (visit->z == visit->batch.first && clear_layer(self->owner, &sum->columns, err) < 0)
+        return -1;
+    if (outline_add(sum, visit->layer, err) < 0 ||
+        append_layer(self->owner, visit->layer, visit->result, err) < 0)
+        return -1;
+    if (visit->z + 1 < visit->batch.end)
+        return 0;
+    return append_layer(self->owner, &sum->columns, visit->result, err);
+}
+
+static int spool_batch(void *context, lam_span batch, lam_bytes result, lam_error *err)
+{
+    const intake *self = context;
+    const uint8_t *at = result.data;
+    for (uint32_t z = batch.first; z <= batch.end; z++) {
+        const lam_bytes packed = {at + sizeof(uint64_t), lam_get_le64(at)};
+        if (lam_spool_add(z < batch.end ? self->owner->layers : self->outlines, packed, err) < 0)
+            return -1;
+        at = packed.data + packed.size;
+    }
+    return LAM_PUSH(&self->owner->batches, batch, err);
+}
+
+static int cast_shadows(supporter *self, const lam_spool *outlines, lam_error *err)
+{
+    outline shadow = {0};
+    lam_layer layer = {0};
+    lam_buffer bytes = {0};
+    int result = clear_layer(self, &shadow.columns, err);
+    for (size_t batch = self->batches.count; result == 0 && batch-- > 0;) {
+        bytes.size = 0;
+        if (lam_layer_pack(&shadow.columns, packing_of(self), &bytes, err) < 0 ||
+            lam_spool_add(self->shadows, lam_buffer_bytes(&bytes), err) < 0 ||
+            unspool(self, outlines, batch, &bytes, &layer, err) < 0 ||
+            outline_add(&shadow, &layer, err) < 0)
+            result = -1;
+    }
+    lam_buffer_free(&bytes);
+    lam_layer_free(&layer);
+    outline_free(&shadow);
+    return result;
+}
+
+static int take_part(supporter *self, lam_voxels *part, lam_error *err)
+{
+    intake state = {self, lam_alloc(lam_threads(), sizeof(outline), err),
+                    lam_spool_new(OUTLINE_MEMORY, err)};
+    self->layers = lam_spool_new(LAM_SPOOL_MEMORY, err);
+    self->shadows = lam_spool_new(OUTLINE_MEMORY, err);
+    int result = -1;
+    if (state.by_worker && state.outlines && self->layers && self->shadows &&
+        lam_voxels_scan(part, &(lam_visitor){take_layer, spool_batch}, &state, err) == 0)
+        result = cast_shadows(self, state.outlines, err);
+    for (unsigned i = 0; state.by_worker && i < lam_threads(); i++)
+        outline_free(&state.by_worker[i]);
+    free(state.by_worker);
+    lam_spool_free(state.outlines);
+    return result;
+}
+
+typedef struct {
+    size_t batch;
+    LAM_ARRAY(lam_layer) done; /* The batch with its support, and the layer above it. */
+    lam_layer bare, shadow;
+    lam_buffer bytes;
+} workspace;
+
+static int claim_batch(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
+{
+    supporter *self = (supporter *)voxels;
+    workspace *work = scratch;
+    work->batch = self->next_batch++;
+    *batch = self->batches.at[work->batch];
+    while (work->done.count <= batch->end - batch->first)
+        if (LAM_PUSH(&work->done, (lam_layer){0}, err) < 0)
+            return -1;
+    return 0;
+}
+
+int lam_support_count(lam_support_figures *figures, uint32_t material, const lam_layer *layer,
+                      const lam_layer *neighbour, lam_layer *spare, lam_error *err)
+{
+    uint64_t voxels[LAM_MAX_MATERIALS + 1] = {0}, contacts[2] = {0};
+    if (lam_layer_merge(spare, layer, neighbour, touches, material, err) < 0)
+        return -1;
+    lam_layer_tally(layer, voxels);
+    lam_layer_tally(spare, contacts);
+    figures->voxels += voxels[material];
+    figures->contacts += contacts[1];
+    return 0;
+}
+
+/* A layer with its support is also the shadow on the layer below. */
+static int support_batch(const supporter *self, workspace *work, lam_error *err)
+{
+    const lam_span batch = self->batches.at[work->batch];
+    if (unspool(self, self->shadows, self->batches.count - 1 - work->batch, &work->bytes,
+                &work->shadow, err) < 0)
+        return -1;
+    const lam_layer *above = &work->shadow;
+    /* Contacts at the batch's top depend on what the layer above it is made of. */
+    const bool from_above = self->figures && batch.end < self->base.header.layers.end;
+    for (uint32_t z = batch.end + from_above; z-- > batch.first;) {
+        lam_layer *layer = &work->done.at[z - batch.first];
+        if (unspool(self, self->layers, z, &work->bytes, &work->bare, err) < 0 ||
+            lam_layer_merge(layer, &work->bare, above, under, self->material, err) < 0)
+            return -1;
+        if (self->figures && z < batch.end &&
+            lam_support_count(self->figures, self->material, layer, above, &work->bare, err) < 0)
+            return -1;
+        above = layer;
+    }
+    return 0;
+}
+
+static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
+                      lam_error *err)
+{
+    const supporter *self = (const supporter *)voxels;
+    workspace *work = scratch;
+    const uint32_t first = self->batches.at[work->batch].first;
+    if (z == first && support_batch(self, work, err) < 0)
+        return -1;
+    lam_layer_swap(layer, &work->done.at[z - first]);
+    return 0;
+}
+
+static void free_workspace(void *scratch)
+{
+    workspace *work = scratch;
+    for (size_t i = 0; i < work->done.count; i++)
+        lam_layer_free(&work->done.at[i]);
+    free(work->done.at);
+    lam_layer_free(&work->bare);
+    lam_layer_free(&work->shadow);
+    lam_buffer_free(&work->bytes);
+}
+
+static void free_supporter(lam_voxels *voxels)
+{
+    supporter *self = (supporter *)voxels;
+    free(self->batches.at);
+    lam_spool_free(self->layers);
+    lam_spool_free(self->shadows);
+}
+
+int lam_support_header(lam_header *header, const lam_header *part, uint32_t *material,
+                       lam_error *err)
+{
+    if (lam_header_need_materials(part, "support", err) < 0 ||
+        lam_header_need_whole(part, "support", err) < 0 || lam_header_copy(header, part, err) < 0)
+        return -1;
+    lam_materials *materials = &header->materials;
+    if (!lam_materials_find_role(materials, LAM_ROLE_SUPPORT)) {
+        if (lam_materials_add(materials, "", NULL, LAM_ROLE_SUPPORT, err) < 0)
+            return -1;
+        lam_materials_settle(materials, err);
+    }
+    *material = lam_materials_find_role(materials, LAM_ROLE_SUPPORT);
+    return 0;
+}
+
+lam_voxels *lam_support(lam_voxels *part, lam_support_figures *figures, lam_error *err)
+{
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_batch,
+                                             .make = make_layer,
+                                             .free_scratch = free_workspace,
+                                             .free_state = free_supporter};
+    supporter *self = lam_voxels_new(sizeof *self, &methods, err);
+    if (!self)
+        return NULL;
+    self->figures = figures;
+    if (lam_support_header(&self->base.header, &part->header, &self->material, err) < 0 ||
+        take_part(self, part, err) < 0) {
+        lam_voxels_free(&self->base);
+        return NULL;
+    }
+    return &self->base;
+}

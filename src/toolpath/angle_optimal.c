@@ -1,0 +1,116 @@
+/* The search for the best raster angle: the directions of long edges, where the best may be a
+ * needle; then every tenth of a degree; then the gaps between those, halved until each is known to
+ * hold nothing better. */
+#include "toolpath/angle_search.h"
+
+enum { EDGES = 48, STEPS = 1800, COARSE = 150, HALVINGS = 10 };
+
+/* A gap is not searched for a score above this share of the least. */
+static const double WORTHWHILE = 0.997;
+
+/* In degrees: edges that differ by less have one direction. */
+static const double PARALLEL = 1e-4;
+
+/* The longest edges, longest first, one for each direction. */
+typedef struct {
+    struct {
+        double degrees, length;
+    } at[EDGES];
+    size_t count;
+} directions;
+
+static void note_edge(directions *longest, double degrees, double length)
+{
+    size_t place = 0;
+    while (place < longest->count &&
+           fabs(remainder(longest->at[place].degrees - degrees, 180)) > PARALLEL)
+        place++;
+    if (place == longest->count && place < EDGES)
+        longest->at[longest->count++].length = 0;
+    place = LAM_MIN(place, EDGES - 1);
+    if (length <= longest->at[place].length)
+        return;
+    for (; place > 0 && longest->at[place - 1].length < length; place--)
+        longest->at[place] = longest->at[place - 1];
+    longest->at[place].degrees = degrees;
+    longest->at[place].length = length;
+}
+
+static void note_layer(directions *longest, const lam_angle_layer *layer, double shortest)
+{
+    const lam_hatch_outline *outline = layer->outline;
+    for (size_t i = 0; i < outline->circles.count; i = outline->circles.at[i].next)
+        for (size_t k = outline->circles.at[i].first; k < outline->circles.at[i].last; k++) {
+            const lam_point from = outline->points.at[k], to = outline->points.at[k + 1];
+            const double length = lam_point_distance(from, to);
+            if (length > (longest->count < EDGES ? shortest : longest->at[EDGES - 1].length))
+                note_edge(longest, lam_angle_of(lam_point_sub(to, from)) - layer->turn, length);
+        }
+}
+
+static int try_edges(lam_angle_judge *judge, double box_degrees, lam_error *err)
+{
+    const lam_angle_problem *problem = judge->problem;
+    directions longest = {0};
+    lam_angle_verdict verdict;
+    for (size_t i = 0; i < problem->count; i++)
+        note_layer(&longest, &problem->layers[i], problem->beads.width / 2);
+    if (lam_angle_try(judge, 0, 0, &verdict, err) < 0)
+        return -1;
+    for (size_t i = 0; i < longest.count; i++)
+        if (lam_angle_try(judge, longest.at[i].degrees, 0, &verdict, err) < 0)
+            return -1;
+    if (lam_angle_try(judge, box_degrees, 0, &verdict, err) < 0)
+        return -1;
+    return lam_angle_try(judge, box_degrees + 90, 0, &verdict, err);
+}
+
+/* A few angles from all around come first, as a low score makes the rest cheap. */
+static int sweep(lam_angle_judge *judge, lam_angle_verdict *verdicts, lam_error *err)
+{
+    for (int pass = 0; pass < 2; pass++)
+        for (int i = 0; i <= STEPS; i++)
+            if ((i % COARSE == 0) == (pass == 0) &&
+                lam_angle_try(judge, 180.0 * i / STEPS, 0, &verdicts[i], err) < 0)
+                return -1;
+    return 0;
+}
+
+/* Returns 1 if the gap between two angles can be left. A maximum stays high where one line's end is
+ * bad at both; a total, where it is further from the least than it changes. */
+static int is_barren(lam_angle_judge *judge, const lam_angle_verdict *a, const lam_angle_verdict *b,
+                     lam_error *err)
+{
+    const double bound = WORTHWHILE * judge->least;
+    if (judge->problem->rules.goal == LAM_LEAST_TOTAL)
+        return fmin(a->score, b->score) - fabs(a->score - b->score) >= bound;
+    if (bound <= 0 || lam_angle_same_witness(judge, &a->witness, &b->witness))
+        return 1;
+    const int barren = lam_angle_recall(judge, &b->witness, a->degrees, bound, err);
+    return barren ? barren : lam_angle_recall(judge, &a->witness, b->degrees, bound, err);
+}
+
+static int refine(lam_angle_judge *judge, const lam_angle_verdict *a, const lam_angle_verdict *b,
+                  int halvings, lam_error *err)
+{
+    const int barren = halvings > 0 ? is_barren(judge, a, b, err) : 1;
+    if (barren)
+        return LAM_MIN(barren, 0);
+    lam_angle_verdict middle;
+    if (lam_angle_try(judge, (a->degrees + b->degrees) / 2, 0, &middle, err) < 0 ||
+        refine(judge, a, &middle, halvings - 1, err) < 0)
+        return -1;
+    return refine(judge, &middle, b, halvings - 1, err);
+}
+
+int lam_angle_optimal(lam_angle_judge *judge, double box_degrees, lam_error *err)
+{
+    lam_angle_verdict *verdicts = lam_alloc_raw(STEPS + 1, sizeof *verdicts, err);
+    int result = verdicts ? try_edges(judge, box_degrees, err) : -1;
+    if (result == 0)
+        result = sweep(judge, verdicts, err);
+    for (int i = 0; result == 0 && i < STEPS; i++)
+        result = refine(judge, &verdicts[i], &verdicts[i + 1], HALVINGS, err);
+    free(verdicts);
+    return result;
+}

@@ -1,0 +1,75 @@
+/* The particle swarm of Ghazanfari et al., with the settings of their Table 1. */
+#include "base/hash.h"
+#include "toolpath/angle_search.h"
+
+enum { PARTICLES = 10, ITERATIONS = 100, PATIENCE = 20 };
+static const double LEARNING = 2, FIRST_INERTIA = 0.9, LAST_INERTIA = 0.4;
+static const double LEAST_GAIN = 1e-5; /* mm2 */
+
+/* In degrees. The error repeats every 180, so a longer step would be a shorter one back. */
+static const double TOP_SPEED = 90;
+
+typedef struct {
+    double at, speed, best_at, best;
+} particle;
+
+typedef struct {
+    particle particles[PARTICLES];
+    double best_at, best;
+    uint64_t seed, draws;
+} swarm;
+
+/* From 0 up to 1. */
+static double draw(swarm *self)
+{
+    const uint64_t bits = lam_hash(lam_hash(self->seed, self->draws++), self->seed);
+    return 0x1p-53 * (double)(bits >> 11);
+}
+
+static void move(swarm *self, double inertia)
+{
+    for (particle *p = self->particles; p < self->particles + PARTICLES; p++) {
+        const double own = LEARNING * draw(self) * (p->best_at - p->at);
+        const double shared = LEARNING * draw(self) * (self->best_at - p->at);
+        p->speed = fmax(-TOP_SPEED, fmin(inertia * p->speed + own + shared, TOP_SPEED));
+        p->at += p->speed;
+    }
+}
+
+/* A particle need only know whether it beats its own best, so the judge may give up there. */
+static int score(swarm *self, lam_angle_judge *judge, lam_error *err)
+{
+    for (particle *p = self->particles; p < self->particles + PARTICLES; p++) {
+        lam_angle_verdict verdict;
+        if (p->at == p->best_at && p->best < HUGE_VAL)
+            continue;
+        if (lam_angle_try(judge, p->at, p->best, &verdict, err) < 0)
+            return -1;
+        if (verdict.score < p->best) {
+            p->best = verdict.score;
+            p->best_at = p->at;
+        }
+        if (p->best < self->best) {
+            self->best = p->best;
+            self->best_at = p->at;
+        }
+    }
+    return 0;
+}
+
+int lam_angle_swarm(lam_angle_judge *judge, lam_error *err)
+{
+    swarm self = {.best = HUGE_VAL, .seed = judge->problem->rules.seed};
+    for (size_t i = 0; i < PARTICLES; i++)
+        self.particles[i] = (particle){.at = 180 * draw(&self), .best = HUGE_VAL};
+    if (score(&self, judge, err) < 0)
+        return -1;
+    for (int i = 1, idle = 0; i <= ITERATIONS && idle < PATIENCE; i++) {
+        const double before = self.best;
+        move(&self, FIRST_INERTIA - (FIRST_INERTIA - LAST_INERTIA) * i / ITERATIONS);
+        if (score(&self, judge, err) < 0)
+            return -1;
+        idle = before - self.best < LEAST_GAIN ? idle + 1 : 0;
+    }
+    return 0;
+}

@@ -1,0 +1,307 @@
+#include "view/draw_layers.h"
+
+#include <stdio.h>
+
+#include "view/draw_raster.h"
+#include "view/draw_section.h"
+#include "view/drawing.h"
+#include "view/palette.h"
+#include "voxelize/slices.h"
+
+/* Outlines that are closer than some pixels run together. */
+enum { MOST_OUTLINES = 64 };
+
+typedef struct {
+    lam_image *image;
+    const lam_view *view;
+    const lam_pile *pile;
+    lam_materials materials;
+    uint8_t *by_slice;
+    lam_leaf leaf;
+    lam_sketch sketch;
+    lam_found_fill fill;
+    lam_caption caption;
+} drawer;
+
+/* Light, so that lines show on it, and far in hue from the colours just before it. */
+static lam_color section_color(uint32_t place)
+{
+    const double hue = 3.6 + place * M_PI * (3 - sqrt(5));
+    return (lam_color){(uint8_t)(190 + 60 * cos(hue)),
+                       (uint8_t)(190 + 60 * cos(hue - 2 * M_PI / 3)),
+                       (uint8_t)(190 + 60 * cos(hue + 2 * M_PI / 3))};
+}
+
+/* Sections take materials as they first appear, and the last material takes all that are left. */
+static int choose_materials(drawer *self, lam_error *err)
+{
+    const lam_pile *pile = self->pile;
+    lam_materials *table = &self->materials;
+    uint32_t sections[LAM_MAX_MATERIALS] = {0};
+    self->by_slice = lam_alloc(pile->entries.count, sizeof *self->by_slice, err);
+    if (!self->by_slice)
+        return -1;
+    for (size_t i = 0; i < pile->entries.count; i++) {
+        const uint32_t section = pile->entries.at[i].section;
+        uint32_t place = 0;
+        while (place < table->count && sections[place] != section)
+            place++;
+        if (place == LAM_MAX_MATERIALS) {
+            lam_copy_name(table->at[--place].name, LAM_NAME_SIZE, "other sections");
+        } else if (place == table->count) {
+            sections[table->count++] = section;
+            table->at[place] = (lam_material){.color = section_color(place), .has_color = true};
+            snprintf(table->at[place].name, LAM_NAME_SIZE, "section %u", section);
+        }
+        self->by_slice[i] = (uint8_t)(place + 1);
+    }
+    if (table->count == 1)
+        table->at[0] =
+            (lam_material){.role = pile->header.support ? LAM_ROLE_SUPPORT : LAM_ROLE_MODEL};
+    lam_materials_settle(table, &(lam_error){0});
+    return 0;
+}
+
+static int close_drawer(drawer *self, bool done)
+{
+    free(self->by_slice);
+    lam_leaf_free(&self->leaf);
+    lam_sketch_free(&self->sketch);
+    lam_hatch_outline_free(&self->fill.outline);
+    return done ? 0 : -1;
+}
+
+static int draw_slice(drawer *self, size_t index, lam_error *err)
+{
+    const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
+    if (!slice)
+        return -1;
+    /* Under paths, a section's colour is pale, lest it be taken for a bead's. */
+    lam_material material = self->materials.at[self->by_slice[index] - 1];
+    if (slice->paths.list.count > 0)
+        material.color = lam_color_mix(material.color, LAM_PLAIN_COLOR, 0.7);
+    return lam_sketch_rings(&self->sketch, &slice->top, &slice->contours, &material, err) < 0
+               ? -1
+               : lam_sketch_paths(&self->sketch, slice, true, err);
+}
+
+/* Level slices are all seen in the frame of the whole, so that a series lines up. */
+static int open_from_above(drawer *self, lam_error *err)
+{
+    const lam_plane plane = lam_plane_level(0);
+    return lam_sketch_open(&self->sketch, self->image, self->view, self->pile->reach, &plane, err);
+}
+
+static int open_square_on(drawer *self, const lam_slice *slice, lam_error *err)
+{
+    lam_slice laid_flat = *slice;
+    laid_flat.top = lam_plane_level(0);
+    lam_box box = lam_slice_box(&laid_flat);
+    if (lam_box_is_empty(box))
+        box = (lam_box){lam_xyz(0, 0, 0), lam_xyz(1, 1, 0)};
+    return lam_sketch_open(&self->sketch, self->image, self->view, lam_ground_box(box), &slice->top,
+                           err);
+}
+
+static void describe_flat(drawer *self, size_t index)
+{
+    const lam_pile_entry *entry = &self->pile->entries.at[index];
+    snprintf(self->caption.text, sizeof self->caption.text, "layer %zu of %zu,  z = %s to %s mm",
+             index, self->pile->entries.count, lam_rounded(entry->bottom, 6).text,
+             lam_rounded(entry->top, 6).text);
+}
+
+static lam_digits component(double value)
+{
+    return lam_rounded(round(value * 1000) / 1000 + 0.0, 3);
+}
+
+static int open_on_slice(drawer *self, size_t index, lam_error *err)
+{
+    if (self->pile->entries.at[index].flat) {
+        describe_flat(self, index);
+        return open_from_above(self, err);
+    }
+    const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
+    if (!slice)
+        return -1;
+    const lam_vec normal = slice->top.normal;
+    snprintf(self->caption.text, sizeof self->caption.text, "layer %zu of %zu,  normal %s, %s, %s",
+             index, self->pile->entries.count, component(normal.x).text, component(normal.y).text,
+             component(normal.z).text);
+    return open_square_on(self, slice, err);
+}
+
+/* A slice on its own page, with the errors of its fill if that is a raster. */
+static int draw_alone(drawer *self, size_t index, lam_error *err)
+{
+    const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
+    const int rastered = slice ? lam_find_fill(&self->fill, slice, err) : -1;
+    if (rastered < 0)
+        return -1;
+    const lam_plane top = slice->top;
+    if (rastered)
+        lam_reserve_raster_diagram(&self->sketch);
+    if (open_on_slice(self, index, err) < 0 || draw_slice(self, index, err) < 0 ||
+        (rastered && lam_draw_raster(&self->sketch, &top, &self->fill, err) < 0))
+        return -1;
+    return lam_sketch_finish(&self->sketch, self->caption.text, err);
+}
+
+int lam_view_slice(lam_image *image, const lam_view *view, const lam_pile *pile, size_t index,
+                   lam_error *err)
+{
+    if (index >= pile->entries.count)
+        return lam_fail(err, LAM_EDATA, "%s: there is no layer %zu, only 0 to %zu", view->name,
+                        index, pile->entries.count - 1);
+    drawer self = {.image = image, .view = view, .pile = pile};
+    return close_drawer(&self,
+                        choose_materials(&self, err) == 0 && draw_alone(&self, index, err) == 0);
+}
+
+static lam_voxels *voxelize(const drawer *self, const lam_grid *grid, lam_error *err)
+{
+    const lam_pile_voxelizing how = {*grid, self->view->fill, &self->materials, 0, self->by_slice};
+    return lam_voxelize_pile(self->pile, &how, err);
+}
+
+static int draw_section(const drawer *self, lam_error *err)
+{
+    lam_grid grid;
+    lam_voxels *voxels = lam_section_grid(self->view, self->pile->box, &grid, err) < 0
+                             ? NULL
+                             : voxelize(self, &grid, err);
+    const int result = voxels ? lam_outline_section(self->image, self->view, voxels, err) : -1;
+    lam_voxels_free(voxels);
+    return result;
+}
+
+static bool reaches(const lam_pile_entry *entry, double z)
+{
+    return entry->bottom <= z && z < entry->top;
+}
+
+static int draw_height(drawer *self, lam_error *err)
+{
+    const lam_pile *pile = self->pile;
+    const lam_pile_entry *entries = pile->entries.at;
+    lam_box box = pile->reach;
+    for (size_t i = 0; i < pile->entries.count; i++) {
+        box.min.z = fmin(box.min.z, entries[i].bottom);
+        box.max.z = fmax(box.max.z, entries[i].top);
+    }
+    if (lam_view_check_cut(self->view, box, err) < 0)
+        return -1;
+    /* A height between two layers, as far as floats can tell, gives the upper one. */
+    const double at = self->view->cut.at;
+    const double z =
+        fmin(fmax(at + 0x1p-22 * fabs(at), box.min.z), nextafter(box.max.z, -HUGE_VAL));
+    size_t count = 0, last = 0;
+    for (size_t i = 0; i < pile->entries.count; i++) {
+        if (!reaches(&entries[i], z))
+            continue;
+        if (!entries[i].flat)
+            return draw_section(self, err);
+        count++;
+        last = i;
+    }
+    if (count == 1)
+        return draw_alone(self, last, err);
+    snprintf(self->caption.text, sizeof self->caption.text, "%zu layers at z = %s mm", count,
+             lam_rounded(at, 6).text);
+    if (open_from_above(self, err) < 0)
+        return -1;
+    for (size_t i = 0; i < pile->entries.count; i++)
+        if (reaches(&entries[i], z) && draw_slice(self, i, err) < 0)
+            return -1;
+    return lam_sketch_finish(&self->sketch, self->caption.text, err);
+}
+
+typedef struct {
+    double nearness;
+    size_t index;
+} outline;
+
+static int compare_outlines(const void *a, const void *b)
+{
+    const outline *x = a, *y = b;
+    return x->nearness != y->nearness ? (x->nearness > y->nearness) - (x->nearness < y->nearness)
+                                      : (x->index > y->index) - (x->index < y->index);
+}
+
+/* Picks slices evenly, with the first and the last, and puts the farthest first. Flat ones hide
+ * each other just by height; for others, their middles are a fair guess. */
+static size_t pick_outlines(const drawer *self, outline picked[MOST_OUTLINES])
+{
+    const lam_pile *pile = self->pile;
+    const size_t total = pile->entries.count, count = LAM_MIN(total, MOST_OUTLINES);
+    bool flat = true;
+    for (size_t i = 0; i < total; i++)
+        flat = flat && pile->entries.at[i].flat;
+    const lam_vec toward = self->sketch.camera.turn.row[2];
+    for (size_t k = 0; k < count; k++) {
+        const size_t index = k ? k * (total - 1) / (count - 1) : 0;
+        const lam_pile_entry *entry = &pile->entries.at[index];
+        const lam_box box = lam_box_is_empty(entry->box) ? pile->reach : entry->box;
+        picked[k] =
+            (outline){flat ? toward.z * entry->top : lam_dot(toward, lam_box_centre(box)), index};
+    }
+    qsort(picked, count, sizeof *picked, compare_outlines);
+    return count;
+}
+
+/* Paths are drawn only where they are all that a slice has. */
+static int draw_outline(drawer *self, size_t index, lam_error *err)
+{
+    const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
+    if (!slice)
+        return -1;
+    return slice->contours.ends.count == 0
+               ? lam_sketch_paths(&self->sketch, slice, false, err)
+               : lam_sketch_rings(&self->sketch, &slice->top, &slice->contours,
+                                  &self->materials.at[self->by_slice[index] - 1], err);
+}
+
+static int draw_outlines(drawer *self, lam_error *err)
+{
+    const lam_pile *pile = self->pile;
+    if (self->view->cut.show == LAM_SHOW_CUT)
+        return lam_fail(err, LAM_EDATA, "%s: no layer has a contour, so there is no solid to cut",
+                        self->view->name);
+    if (lam_sketch_open(&self->sketch, self->image, self->view, pile->reach, NULL, err) < 0)
+        return -1;
+    outline picked[MOST_OUTLINES];
+    const size_t count = pick_outlines(self, picked);
+    for (size_t k = 0; k < count; k++)
+        if (draw_outline(self, picked[k].index, err) < 0)
+            return -1;
+    char layers[64];
+    snprintf(layers, sizeof layers, "%zu of %zu layer%s,  ", count, pile->entries.count,
+             lam_plural(pile->entries.count));
+    return lam_sketch_finish(&self->sketch, lam_size_caption(layers, pile->reach).text, err);
+}
+
+static lam_voxels *solid_voxels(const void *context, const lam_grid *grid, lam_error *err)
+{
+    return voxelize(context, grid, err);
+}
+
+static int draw_whole(drawer *self, lam_error *err)
+{
+    const lam_pile *pile = self->pile;
+    if (self->view->svg || lam_box_is_empty(pile->box))
+        return draw_outlines(self, err);
+    char layers[64];
+    snprintf(layers, sizeof layers, "%zu layer%s,  ", pile->entries.count,
+             lam_plural(pile->entries.count));
+    const lam_shown_solid solid = {pile->box, &self->materials, layers, solid_voxels, self};
+    return lam_view_solid(&self->image->picture, self->view, &solid, err);
+}
+
+int lam_view_pile(lam_image *image, const lam_view *view, const lam_pile *pile, lam_error *err)
+{
+    drawer self = {.image = image, .view = view, .pile = pile};
+    const bool whole = view->cut.show != LAM_SHOW_LAYER;
+    return close_drawer(&self, choose_materials(&self, err) == 0 &&
+                                   (whole ? draw_whole(&self, err) : draw_height(&self, err)) == 0);
+}

@@ -1,0 +1,12 @@
+/* Pictures of slices and plans. A plan of several sections has a colour for each. */
+#pragma once
+
+#include "model/slice_store.h"
+#include "view/scene.h"
+
+/* Shows the whole, or what is at the view's height. The pile has a contour or a path. */
+int lam_view_pile(lam_image *image, const lam_view *view, const lam_pile *pile, lam_error *err);
+
+/* Shows the slice at one place in the build order, square on. */
+int lam_view_slice(lam_image *image, const lam_view *view, const lam_pile *pile, size_t index,
+                   lam_error *err);

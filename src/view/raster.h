@@ -1,8 +1,0 @@
-/* A canvas that paints on a picture, anti-aliased. */
-#pragma once
-
-#include "model/picture.h"
-#include "view/canvas.h"
-
-/* The picture must outlive the canvas, which the caller releases with free(). */
-lam_canvas *lam_raster_new(lam_picture *picture, lam_error *err);

@@ -1,0 +1,256 @@
+#include "voxelize/element_rows.h"
+
+#include "base/bytes.h"
+
+/* A triangle that rows can pass through. Its long edge runs from a to c. */
+typedef struct {
+    lam_vec a, b, c;                             /* From the lowest up. */
+    double long_slope, lower_slope, upper_slope; /* In rows per unit of Z. */
+    double x_per_y, x_per_z, x_error;            /* In voxels. */
+} facet;
+
+typedef struct {
+    facet at[LAM_MOST_ELEMENT_TRIANGLES];
+    unsigned count;
+} hull;
+
+/* The voxels whose centres are in an element's box, of the layers at hand. */
+typedef struct {
+    uint32_t first[3], end[3];
+} block;
+
+static inline uint32_t clamped(int32_t place, uint32_t low, uint32_t high)
+{
+    return (uint32_t)LAM_MIN(LAM_MAX(place, (int32_t)low), (int32_t)high);
+}
+
+static inline int32_t ceiling(double place)
+{
+    const int32_t whole = (int32_t)place;
+    return whole + (whole < place);
+}
+
+/* Whether a place that is known to within `error` has just one possible ceiling. */
+static inline bool is_settled(double place, double error)
+{
+    return fabs(place - ((place + 0x1.8p52) - 0x1.8p52)) > error;
+}
+
+/* Several times what the roundings of a place along an edge can add up to. */
+static inline double edge_error(const lam_lattice *lattice)
+{
+    return 0x1p-47 * lattice->reach;
+}
+
+static bool find_block(const lam_element_cutter *cutter, lam_box box, block *found)
+{
+    const lam_lattice *lattice = cutter->lattice;
+    for (int axis = 0; axis < 3; axis++) {
+        const uint32_t low = axis == LAM_Z ? cutter->layers.first : 0;
+        const uint32_t high = axis == LAM_Z ? cutter->layers.end : (uint32_t)lattice->size[axis];
+        const double per_step = lattice->per_step[axis];
+        found->first[axis] =
+            clamped(ceiling(box.min.at[axis] * per_step - lattice->hair), low, high);
+        found->end[axis] = clamped(ceiling(box.max.at[axis] * per_step - lattice->hair), low, high);
+        if (found->first[axis] == found->end[axis])
+            return false;
+    }
+    return true;
+}
+
+/* Whether a hexahedron is its own box: it has all eight corners, and each edge follows an axis. */
+static bool fills_box(const lam_vec corners[LAM_MOST_CORNERS], lam_box box)
+{
+    unsigned code[LAM_MOST_CORNERS] = {0}, seen = 0;
+    for (unsigned i = 0; i < LAM_MOST_CORNERS; i++) {
+        for (unsigned axis = 0; axis < 3; axis++) {
+            if (corners[i].at[axis] == box.max.at[axis])
+                code[i] |= 1U << axis;
+            else if (corners[i].at[axis] != box.min.at[axis])
+                return false;
+        }
+        seen |= 1U << code[i];
+    }
+    const lam_element_shape *shape = &lam_element_shapes[LAM_HEXAHEDRON];
+    for (unsigned i = 0; i < shape->edges; i++) {
+        const unsigned change = code[shape->edge[i][0]] ^ code[shape->edge[i][1]];
+        if (change & (change - 1))
+            return false;
+    }
+    return seen == 0xff;
+}
+
+static int fill_block(const lam_element_cutter *cutter, const block *voxels, uint32_t value,
+                      lam_error *err)
+{
+    const uint32_t rows = voxels->end[LAM_Y] - voxels->first[LAM_Y];
+    for (uint32_t z = voxels->first[LAM_Z]; z < voxels->end[LAM_Z]; z++) {
+        lam_stretches *list = &cutter->by_layer[z - cutter->layers.first];
+        if (LAM_RESERVE(list, list->count + rows, err) < 0)
+            return -1;
+        for (uint32_t y = voxels->first[LAM_Y]; y < voxels->end[LAM_Y]; y++)
+            list->at[list->count++] =
+                (lam_stretch){y, voxels->first[LAM_X], voxels->end[LAM_X], value};
+    }
+    return 0;
+}
+
+static inline void lower_first(const lam_vec **low, const lam_vec **high)
+{
+    const lam_vec *p = *low, *q = *high;
+    *low = p->z > q->z ? q : p;
+    *high = p->z > q->z ? p : q;
+}
+
+static void add_triangle(hull *self, const lam_lattice *lattice, const lam_vec *a, const lam_vec *b,
+                         const lam_vec *c)
+{
+    lower_first(&a, &b);
+    lower_first(&b, &c);
+    lower_first(&a, &b);
+    const lam_vec u = lam_sub(*b, *a), v = lam_sub(*c, *a), normal = lam_cross(u, v);
+    if (v.z == 0 || (u.y == 0 && v.y == 0))
+        return;
+    /* A level edge gets no slope, and no layer asks for it. A triangle that is edge-on to the rows
+     * gets an error that settles nothing. */
+    const double per_row = lattice->per_step[LAM_Y];
+    const double per_nx = normal.x != 0 ? lattice->per_step[LAM_X] / normal.x : 0;
+    const double box_volume = (fabs(u.x) + fabs(v.x)) * (fabs(u.y) + fabs(v.y)) * v.z;
+    self->at[self->count++] = (facet){
+        *a,
+        *b,
+        *c,
+        .long_slope = v.y * per_row / v.z,
+        .lower_slope = u.z > 0 ? u.y * per_row / u.z : 0,
+        .upper_slope = c->z > b->z ? (c->y - b->y) * per_row / (c->z - b->z) : 0,
+        .x_per_y = -normal.y * per_nx,
+        .x_per_z = -normal.z * per_nx,
+        .x_error = normal.x != 0 ? edge_error(lattice) + 0x1p-46 * box_volume * fabs(per_nx) : 1,
+    };
+}
+
+/* Exact, so that both elements of a face get one answer, whichever corner they start from. */
+static bool is_flat(const lam_lattice *lattice, const lam_vec *const p[4])
+{
+    int64_t way[3][3];
+    for (int i = 0; i < 3; i++)
+        for (int axis = 0; axis < 3; axis++)
+            way[i][axis] = (int64_t)((p[i + 1]->at[axis] - p[0]->at[axis]) * lattice->unit);
+    lam_int128 volume = 0;
+    for (int i = 0; i < 3; i++) {
+        const int j = (i + 1) % 3, k = (i + 2) % 3;
+        volume +=
+            way[0][i] * ((lam_int128)way[1][j] * way[2][k] - (lam_int128)way[1][k] * way[2][j]);
+    }
+    return volume == 0;
+}
+
+static void add_face(hull *self, const lam_lattice *lattice, const lam_vec *const p[4])
+{
+    if (p[2] == p[3]) {
+        add_triangle(self, lattice, p[0], p[1], p[2]);
+    } else if (is_flat(lattice, p)) {
+        add_triangle(self, lattice, p[0], p[1], p[2]);
+        add_triangle(self, lattice, p[0], p[2], p[3]);
+    } else {
+        /* The sum is exact in any order. */
+        lam_vec middle = lam_scale(lam_add(lam_add(*p[0], *p[1]), lam_add(*p[2], *p[3])), 0.25);
+        for (int axis = 0; axis < 3; axis++)
+            middle.at[axis] = (middle.at[axis] + lattice->rounder) - lattice->rounder;
+        for (int i = 0; i < 4; i++)
+            add_triangle(self, lattice, p[i], p[(i + 1) % 4], &middle);
+    }
+}
+
+static inline int32_t row_at(const lam_lattice *lattice, const lam_vec *from, const lam_vec *to,
+                             double slope, double z)
+{
+    const double place = from->y * lattice->per_step[LAM_Y] + (z - from->z) * slope;
+    return is_settled(place, edge_error(lattice)) ? ceiling(place)
+                                                  : lam_lattice_row(lattice, *from, *to, z);
+}
+
+static inline void add_pass(lam_row_passes *row, uint32_t x)
+{
+    uint32_t place = row->count++;
+    for (; place > 0 && row->x[place - 1] > x; place--)
+        row->x[place] = row->x[place - 1];
+    row->x[place] = x;
+}
+
+static inline void pass_through(const lam_element_cutter *cutter, const facet *one,
+                                const block *voxels, double z)
+{
+    const lam_lattice *lattice = cutter->lattice;
+    const int32_t at_long = row_at(lattice, &one->a, &one->c, one->long_slope, z);
+    const int32_t at_short = z < one->b.z ? row_at(lattice, &one->a, &one->b, one->lower_slope, z)
+                                          : row_at(lattice, &one->b, &one->c, one->upper_slope, z);
+    const uint32_t first = voxels->first[LAM_Y], end = voxels->end[LAM_Y];
+    const uint32_t high = clamped(LAM_MAX(at_long, at_short), first, end);
+    const double in_layer = one->a.x * lattice->per_step[LAM_X] + one->x_per_z * (z - one->a.z);
+    for (uint32_t row = clamped(LAM_MIN(at_long, at_short), first, end); row < high; row++) {
+        const double y = row * lattice->step[LAM_Y];
+        const double place = in_layer + one->x_per_y * (y - one->a.y);
+        const int32_t x = one->x_error < 0.5 && is_settled(place, one->x_error)
+                              ? ceiling(place)
+                              : lam_lattice_column(lattice, one->a, one->b, one->c, y, z);
+        add_pass(&cutter->rows.at[row - first],
+                 clamped(x, voxels->first[LAM_X], voxels->end[LAM_X]));
+    }
+}
+
+/* Passes go in and out by turns, so the element's winding does not matter. */
+static int cut_layer(const lam_element_cutter *cutter, const hull *faces, const block *voxels,
+                     uint32_t layer, uint32_t value, lam_error *err)
+{
+    const uint32_t first = voxels->first[LAM_Y], rows = voxels->end[LAM_Y] - first;
+    for (uint32_t i = 0; i < rows; i++)
+        cutter->rows.at[i].count = 0;
+    const double z = layer * cutter->lattice->step[LAM_Z];
+    for (const facet *one = faces->at; one < faces->at + faces->count; one++)
+        if (one->a.z <= z && z < one->c.z)
+            pass_through(cutter, one, voxels, z);
+
+    lam_stretches *list = &cutter->by_layer[layer - cutter->layers.first];
+    for (uint32_t i = 0; i < rows; i++) {
+        const lam_row_passes *row = &cutter->rows.at[i];
+        for (uint32_t out = 1; out < row->count; out += 2) {
+            const lam_stretch inside = {first + i, row->x[out - 1], row->x[out], value};
+            if (inside.from < inside.to && LAM_PUSH(list, inside, err) < 0)
+                return -1;
+        }
+    }
+    return 0;
+}
+
+int lam_cut_element(lam_element_cutter *cutter, const lam_element *element, uint32_t value,
+                    lam_error *err)
+{
+    const lam_element_shape *shape = &lam_element_shapes[element->kind];
+    lam_vec corners[LAM_MOST_CORNERS] = {0};
+    lam_box box = lam_box_empty();
+    for (unsigned i = 0; i < shape->corners; i++) {
+        corners[i] = cutter->nodes[element->corner[i]];
+        box = lam_box_with(box, corners[i]);
+    }
+    block voxels;
+    if (!find_block(cutter, box, &voxels))
+        return 0;
+    if (element->kind == LAM_HEXAHEDRON && fills_box(corners, box))
+        return fill_block(cutter, &voxels, value, err);
+
+    hull faces;
+    faces.count = 0;
+    for (unsigned f = 0; f < shape->faces; f++) {
+        const uint8_t *ring = shape->face[f];
+        const lam_vec *const face[] = {&corners[ring[0]], &corners[ring[1]], &corners[ring[2]],
+                                       &corners[ring[3]]};
+        add_face(&faces, cutter->lattice, face);
+    }
+    if (LAM_RESERVE(&cutter->rows, voxels.end[LAM_Y] - voxels.first[LAM_Y], err) < 0)
+        return -1;
+    for (uint32_t z = voxels.first[LAM_Z]; z < voxels.end[LAM_Z]; z++)
+        if (cut_layer(cutter, &faces, &voxels, z, value, err) < 0)
+            return -1;
+    return 0;
+}

@@ -1,0 +1,246 @@
+/* A batch is one slab of layers. Each of its elements is cut once, and leaves stretches of rows in
+ * a list for each layer. Two counting sorts then put a list in the order of the layer's runs. */
+#include "voxelize/elements.h"
+
+#include <inttypes.h>
+#include <stdatomic.h>
+
+#include "base/sort.h"
+#include "base/words.h"
+#include "mesh/z_buckets.h"
+#include "voxelize/element_rows.h"
+
+enum {
+    /* The stored value of density 1. Every decimal of four places is a whole number of steps, and
+     * the scale times that number never rounds to below the decimal. */
+    FULL = 60000,
+    DEEPEST_SLAB = 8,
+    SLAB_VOXELS = 1 << 25, /* Wide layers get thinner slabs, to keep the lists short. */
+};
+
+typedef struct {
+    lam_voxels base;
+    const lam_elements *model;
+    lam_lattice lattice;
+    lam_vec *nodes; /* In its coordinates. */
+    uint32_t slab;
+    lam_bins bins;
+    atomic_bool any_filled;
+    atomic_uint_least64_t doubled;
+} voxelizer;
+
+typedef struct {
+    lam_element_cutter cutter;
+    lam_stretches by_layer[DEEPEST_SLAB], by_start;
+    LAM_ARRAY(size_t) starts, rows;
+    LAM_ARRAY(uint32_t) dense;
+} workspace;
+
+/* Down, so that no density comes to pass a threshold that it is under. */
+static uint32_t stored_value(double density)
+{
+    return (uint32_t)(density * FULL + 1e-6);
+}
+
+static void find_slabs(const void *context, size_t first, size_t end, lam_reach *reach)
+{
+    const voxelizer *self = context;
+    const int32_t layers = self->lattice.size[LAM_Z];
+    for (size_t i = first; i < end; i++) {
+        const lam_element *element = &self->model->solids.at[i];
+        double bottom = HUGE_VAL, top = -HUGE_VAL;
+        for (unsigned k = 0; k < lam_element_shapes[element->kind].corners; k++) {
+            const double z = self->nodes[element->corner[k]].z;
+            bottom = LAM_MIN(bottom, z);
+            top = LAM_MAX(top, z);
+        }
+        const uint32_t from = (uint32_t)lam_lattice_layer(&self->lattice, bottom, 0, layers);
+        const uint32_t to = (uint32_t)lam_lattice_layer(&self->lattice, top, 0, layers);
+        *reach++ = from < to && stored_value(element->density) > 0
+                       ? (lam_reach){from / self->slab, (to - 1) / self->slab}
+                       : (lam_reach){1, 0};
+    }
+}
+
+static int claim_layers(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
+{
+    (void)err;
+    const voxelizer *self = (const voxelizer *)voxels;
+    workspace *work = scratch;
+    batch->end = LAM_MIN(batch->end, (batch->first / self->slab + 1) * self->slab);
+    work->cutter.lattice = &self->lattice;
+    work->cutter.nodes = self->nodes;
+    work->cutter.layers = *batch;
+    work->cutter.by_layer = work->by_layer;
+    return 0;
+}
+
+static int cut_slab(const voxelizer *self, workspace *work, lam_error *err)
+{
+    for (size_t i = 0; i < DEEPEST_SLAB; i++)
+        work->by_layer[i].count = 0;
+    for (unsigned level = 0; level < self->bins.levels; level++) {
+        const lam_bin bin =
+            lam_bins_get(&self->bins, work->cutter.layers.first / self->slab, level);
+        for (const uint32_t *index = bin.begin; index < bin.end; index++) {
+            const lam_element *element = &self->model->solids.at[*index];
+            if (lam_cut_element(&work->cutter, element, stored_value(element->density), err) < 0)
+                return -1;
+        }
+    }
+    return 0;
+}
+
+/* By row, and then by start. Leaves in `rows` where each row's stretches end. */
+static int sort_stretches(workspace *work, lam_stretches *list, const lam_grid *grid,
+                          lam_error *err)
+{
+    const size_t width = grid->size[LAM_X], height = grid->size[LAM_Y], count = list->count;
+    if (LAM_RESERVE(&work->starts, width, err) < 0 || LAM_RESERVE(&work->rows, height, err) < 0 ||
+        LAM_RESERVE(&work->by_start, count, err) < 0)
+        return -1;
+    size_t *starts = memset(work->starts.at, 0, width * sizeof *starts);
+    size_t *rows = memset(work->rows.at, 0, height * sizeof *rows);
+    lam_stretch *all = list->at, *by_start = work->by_start.at;
+    for (size_t i = 0; i < count; i++) {
+        starts[all[i].from]++;
+        rows[all[i].row]++;
+    }
+    lam_counts_to_starts(starts, width);
+    lam_counts_to_starts(rows, height);
+    for (size_t i = 0; i < count; i++)
+        by_start[starts[all[i].from]++] = all[i];
+    for (size_t i = 0; i < count; i++)
+        all[rows[by_start[i].row]++] = by_start[i];
+    return 0;
+}
+
+/* Paints stretches that overlap in a chain, up to `end`. Returns how many voxels have several. */
+static uint64_t paint_overlap(lam_pen *pen, const lam_stretch *first, const lam_stretch *last,
+                              uint32_t end, uint32_t *dense)
+{
+    enum { SEVERAL = 1 << 16 };
+    memset(dense + first->from, 0, (end - first->from) * sizeof *dense);
+    for (const lam_stretch *one = first; one <= last; one++)
+        for (uint32_t x = one->from; x < one->to; x++)
+            dense[x] = dense[x] ? LAM_MAX(dense[x] % SEVERAL, one->value) + SEVERAL : one->value;
+    uint64_t doubled = 0;
+    for (uint32_t x = first->from; x < end; x++) {
+        doubled += dense[x] / SEVERAL;
+        lam_pen_to(pen, x + 1, dense[x] % SEVERAL);
+    }
+    return doubled;
+}
+
+static uint64_t paint_row(lam_pen *pen, const lam_stretch *all, size_t next, size_t stop,
+                          uint32_t *dense)
+{
+    uint64_t doubled = 0;
+    while (next < stop) {
+        const lam_stretch *first = &all[next++];
+        uint32_t end = first->to;
+        for (; next < stop && all[next].from < end; next++)
+            end = LAM_MAX(end, all[next].to);
+        lam_pen_to(pen, first->from, 0);
+        if (first == &all[next - 1])
+            lam_pen_to(pen, end, first->value);
+        else
+            doubled += paint_overlap(pen, first, &all[next - 1], end, dense);
+    }
+    return doubled;
+}
+
+static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
+                      lam_error *err)
+{
+    voxelizer *self = (voxelizer *)voxels;
+    workspace *work = scratch;
+    const lam_grid *grid = &voxels->header.grid;
+    const uint32_t width = grid->size[LAM_X], height = grid->size[LAM_Y];
+    lam_stretches *list = &work->by_layer[z - work->cutter.layers.first];
+    if ((z == work->cutter.layers.first && cut_slab(self, work, err) < 0) ||
+        sort_stretches(work, list, grid, err) < 0 || LAM_RESERVE(&work->dense, width, err) < 0 ||
+        lam_layer_start(layer, width, height, err) < 0)
+        return -1;
+    uint64_t doubled = 0;
+    for (size_t y = 0, first = 0; y < height; first = work->rows.at[y++]) {
+        lam_pen pen;
+        if (lam_row_begin(layer, 2 * (work->rows.at[y] - first) + 1, &pen, err) < 0)
+            return -1;
+        doubled += paint_row(&pen, list->at, first, work->rows.at[y], work->dense.at);
+        lam_pen_to(&pen, width, 0);
+        lam_row_end(layer, pen);
+    }
+    self->doubled += doubled;
+    if (list->count > 0)
+        self->any_filled = true;
+    return 0;
+}
+
+static int finish(lam_voxels *voxels, lam_error *err)
+{
+    const voxelizer *self = (const voxelizer *)voxels;
+    const uint64_t doubled = self->doubled;
+    if (doubled > 0)
+        lam_warn(err, "elements overlap in %" PRIu64 " voxel%s, where the densest counts", doubled,
+                 lam_plural(doubled));
+    if (!self->any_filled)
+        lam_warn(err, "no voxel is filled: the elements are thinner than the pitch, off the grid, "
+                      "or of density 0");
+    return 0;
+}
+
+static void free_workspace(void *scratch)
+{
+    workspace *work = scratch;
+    for (size_t i = 0; i < DEEPEST_SLAB; i++)
+        free(work->by_layer[i].at);
+    free(work->cutter.rows.at);
+    free(work->by_start.at);
+    free(work->starts.at);
+    free(work->rows.at);
+    free(work->dense.at);
+}
+
+static void free_voxelizer(lam_voxels *voxels)
+{
+    voxelizer *self = (voxelizer *)voxels;
+    lam_bins_free(&self->bins);
+    free(self->nodes);
+}
+
+static int prepare(voxelizer *self, const lam_grid *grid, lam_error *err)
+{
+    const lam_elements *model = self->model;
+    self->nodes = lam_alloc_raw(model->nodes.count, sizeof *self->nodes, err);
+    if (!self->nodes || lam_lattice_init(&self->lattice, grid, lam_elements_box(model), err) < 0)
+        return -1;
+    for (size_t i = 0; i < model->nodes.count; i++)
+        for (int axis = 0; axis < 3; axis++)
+            self->nodes[i].at[axis] =
+                LAM_LATTICE_PLACE(&self->lattice, axis, model->nodes.at[i].at[axis]);
+    const uint32_t depth = SLAB_VOXELS / grid->size[LAM_X] / grid->size[LAM_Y];
+    self->slab = LAM_MIN(depth + 1, DEEPEST_SLAB);
+    const uint32_t slabs = (uint32_t)lam_piece_count(grid->size[LAM_Z], self->slab);
+    return lam_bins_build(&self->bins, model->solids.count, slabs, find_slabs, self, err);
+}
+
+lam_voxels *lam_voxelize_elements(const lam_elements *model, const lam_grid *grid, lam_error *err)
+{
+    static const lam_voxels_class methods = {
+        sizeof(workspace), claim_layers,           make_layer, finish, free_workspace,
+        free_voxelizer,    .starts_anywhere = true};
+    voxelizer *self = lam_voxels_new(sizeof *self, &methods, err);
+    if (!self)
+        return NULL;
+    self->model = model;
+    self->base.header = (lam_header){.grid = *grid,
+                                     .layers = {0, grid->size[LAM_Z]},
+                                     .type = LAM_VOXEL_GREY,
+                                     .grey = {.scale = 1.0 / FULL, .level = 0.5}};
+    lam_printer_clear(&self->base.header.printer);
+    if (prepare(self, grid, err) == 0)
+        return &self->base;
+    lam_voxels_free(&self->base);
+    return NULL;
+}

@@ -1,0 +1,20 @@
+/* A quick look at an expression over a grid: how far its values reach, and what they are on either
+ * side of the surface. */
+#pragma once
+
+#include "base/memory.h"
+#include "voxelize/sampler.h"
+
+/* The values at two neighbouring voxels. Both are finite, and inner <= 0 < outer. */
+typedef struct {
+    double inner, outer;
+} lam_straddle;
+
+/* All zero is one that is yet to be made. The caller frees `straddles.at`. */
+typedef struct {
+    double least, most; /* Of the finite values seen, and 0. */
+    LAM_ARRAY(lam_straddle) straddles;
+} lam_implicit_survey;
+
+int lam_survey_implicit(lam_implicit_survey *survey, lam_sampler *sampler, const lam_grid *grid,
+                        lam_error *err);

@@ -1,0 +1,190 @@
+/* A batch is one slab of layers, for which the slices that reach into it are listed once. */
+#include "voxelize/slices.h"
+
+#include <stdatomic.h>
+
+#include "base/sort.h"
+#include "mesh/z_buckets.h"
+#include "voxelize/slice_rows.h"
+
+enum { SLAB = 16 };
+
+typedef struct {
+    lam_voxels base;
+    const lam_pile *pile;
+    lam_pile_voxelizing how;
+    lam_lattice lattice;
+    lam_span *layers; /* Those whose centres each slice may hold. */
+    lam_bins bins;
+    atomic_bool any_filled;
+} pile_voxelizer;
+
+typedef struct {
+    uint32_t first;           /* The batch's first layer. */
+    LAM_ARRAY(uint64_t) near; /* Slices, in build order. */
+    lam_leaf leaf;
+    lam_row_filler filler;
+    lam_layer coat, spare;
+} workspace;
+
+static uint32_t layer_from(const lam_lattice *lattice, double z)
+{
+    return (uint32_t)lam_lattice_layer(lattice, LAM_LATTICE_PLACE(lattice, LAM_Z, z), 0,
+                                       lattice->size[LAM_Z]);
+}
+
+static lam_span layers_of(const lam_lattice *lattice, const lam_pile_entry *entry)
+{
+    if (lam_box_is_empty(entry->box))
+        return (lam_span){0, 0};
+    const double allowance = entry->flat ? 0 : lam_seam_allowance(entry->box);
+    return (lam_span){layer_from(lattice, entry->bottom - allowance),
+                      layer_from(lattice, entry->top + allowance)};
+}
+
+static void find_slabs(const void *context, size_t first, size_t end, lam_reach *reach)
+{
+    const lam_span *layers = context;
+    for (size_t i = first; i < end; i++)
+        *reach++ = layers[i].first < layers[i].end
+                       ? (lam_reach){layers[i].first / SLAB, (layers[i].end - 1) / SLAB}
+                       : (lam_reach){1, 0};
+}
+
+static int claim_slab(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
+{
+    (void)voxels;
+    (void)err;
+    batch->end = LAM_MIN(batch->end, (batch->first / SLAB + 1) * SLAB);
+    ((workspace *)scratch)->first = batch->first;
+    return 0;
+}
+
+static int open_slab(const pile_voxelizer *self, workspace *work, lam_error *err)
+{
+    work->filler.grid = &self->how.grid;
+    work->filler.lattice = &self->lattice;
+    work->filler.fill = self->how.fill;
+    work->near.count = 0;
+    for (unsigned level = 0; level < self->bins.levels; level++) {
+        const lam_bin bin = lam_bins_get(&self->bins, work->first / SLAB, level);
+        for (const uint32_t *index = bin.begin; index < bin.end; index++)
+            if (LAM_PUSH(&work->near, *index, err) < 0)
+                return -1;
+    }
+    lam_sort_keys(work->near.at, work->near.count);
+    return 0;
+}
+
+/* Moves the spans that have been found onto the layer, which is `blank` the first time. */
+static int lay_spans(pile_voxelizer *self, workspace *work, uint32_t material, bool blank,
+                     lam_layer *layer, lam_error *err)
+{
+    const uint32_t *size = self->how.grid.size;
+    if (work->filler.spans.added.count > 0)
+        self->any_filled = true;
+    lam_layer *coat = blank ? layer : &work->coat;
+    if (lam_spans_to_layer(&work->filler.spans, size[LAM_X], size[LAM_Y], coat, err) < 0)
+        return -1;
+    for (size_t i = 0; i < coat->runs.count; i++)
+        coat->runs.at[i].value *= material;
+    return blank ? 0 : lam_layer_cover(layer, coat, &work->spare, err);
+}
+
+static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
+                      lam_error *err)
+{
+    pile_voxelizer *self = (pile_voxelizer *)voxels;
+    workspace *work = scratch;
+    if (z == work->first && open_slab(self, work, err) < 0)
+        return -1;
+    uint32_t material = 1;
+    bool blank = true;
+    for (size_t i = 0; i < work->near.count; i++) {
+        const size_t index = work->near.at[i];
+        if (z < self->layers[index].first || z >= self->layers[index].end)
+            continue;
+        const uint32_t own = self->how.by_slice ? self->how.by_slice[index] : self->how.material;
+        if (own != material && work->filler.spans.added.count > 0) {
+            if (lay_spans(self, work, material, blank, layer, err) < 0)
+                return -1;
+            blank = false;
+        }
+        material = own;
+        const lam_pile_entry *entry = &self->pile->entries.at[index];
+        const lam_slice *slice = lam_pile_read(self->pile, index, &work->leaf, err);
+        if (!slice || (entry->flat ? lam_fill_flat(&work->filler, slice, err)
+                                   : lam_fill_tilted(&work->filler, slice, entry->box, z, err)) < 0)
+            return -1;
+    }
+    return lay_spans(self, work, material, blank, layer, err);
+}
+
+static int finish(lam_voxels *voxels, lam_error *err)
+{
+    if (!((const pile_voxelizer *)voxels)->any_filled && lam_header_is_whole(&voxels->header))
+        lam_warn(err, "no voxel is filled: the slices are empty, thinner than the pitch, or off "
+                      "the grid");
+    return 0;
+}
+
+static void free_workspace(void *scratch)
+{
+    workspace *work = scratch;
+    free(work->near.at);
+    lam_leaf_free(&work->leaf);
+    lam_row_filler_free(&work->filler);
+    lam_layer_free(&work->coat);
+    lam_layer_free(&work->spare);
+}
+
+static void free_voxelizer(lam_voxels *voxels)
+{
+    pile_voxelizer *self = (pile_voxelizer *)voxels;
+    free(self->layers);
+    lam_bins_free(&self->bins);
+}
+
+static int sort_into_slabs(pile_voxelizer *self, lam_error *err)
+{
+    const lam_pile *pile = self->pile;
+    const lam_grid *grid = &self->how.grid;
+    if (lam_lattice_init(&self->lattice, grid, lam_box_union(pile->box, lam_grid_box(grid)), err) <
+        0)
+        return lam_fail(err, LAM_ELIMIT,
+                        "the slices reach farther from the grid's corner than the limit of 2^30 "
+                        "voxels");
+    self->layers = lam_alloc(pile->entries.count, sizeof *self->layers, err);
+    if (!self->layers)
+        return -1;
+    for (size_t i = 0; i < pile->entries.count; i++)
+        self->layers[i] = layers_of(&self->lattice, &pile->entries.at[i]);
+    return lam_bins_build(&self->bins, pile->entries.count, (grid->size[LAM_Z] + SLAB - 1) / SLAB,
+                          find_slabs, self->layers, err);
+}
+
+lam_voxels *lam_voxelize_pile(const lam_pile *pile, const lam_pile_voxelizing *how, lam_error *err)
+{
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_slab,
+                                             .make = make_layer,
+                                             .finish = finish,
+                                             .free_scratch = free_workspace,
+                                             .free_state = free_voxelizer,
+                                             .starts_anywhere = true};
+    pile_voxelizer *self = lam_voxels_new(sizeof *self, &methods, err);
+    if (!self)
+        return NULL;
+    self->pile = pile;
+    self->how = *how;
+    lam_header *header = &self->base.header;
+    header->grid = how->grid;
+    header->layers = (lam_span){0, how->grid.size[LAM_Z]};
+    header->materials = *how->materials;
+    lam_materials_settle(&header->materials, err);
+    header->printer = pile->header.printer;
+    if (sort_into_slabs(self, err) == 0)
+        return &self->base;
+    lam_voxels_free(&self->base);
+    return NULL;
+}

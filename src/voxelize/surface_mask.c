@@ -1,0 +1,129 @@
+#include "voxelize/surface_mask.h"
+
+#include "mesh/z_buckets.h"
+
+typedef struct {
+    const lam_mesh *mesh;
+    const lam_grid *grid;
+    lam_bins bins;
+} rasterizer;
+
+/* A convex polygon, in voxels from the grid's corner. Each cut may add a corner to a triangle. */
+typedef struct {
+    int count;
+    lam_vec at[8];
+} polygon;
+
+static polygon polygon_of(const rasterizer *self, size_t index)
+{
+    const lam_triangle triangle = lam_mesh_get(self->mesh, index);
+    polygon shape;
+    shape.count = 3;
+    for (int i = 0; i < 3; i++)
+        for (int axis = 0; axis < 3; axis++)
+            shape.at[i].at[axis] = ((double)triangle.corner[i][axis] + self->mesh->origin.at[axis] -
+                                    self->grid->origin.at[axis]) /
+                                   self->grid->pitch.at[axis];
+    return shape;
+}
+
+/* The voxels along an axis that a polygon reaches. */
+static lam_span span_of(const polygon *shape, lam_axis axis, uint32_t size)
+{
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    for (int i = 0; i < shape->count; i++) {
+        low = LAM_MIN(low, shape->at[i].at[axis]);
+        high = LAM_MAX(high, shape->at[i].at[axis]);
+    }
+    if (high < -1 || low > size + 1.0)
+        return (lam_span){0, 0};
+    const double last = size - 1.0;
+    return (lam_span){(uint32_t)(low < 0 ? 0 : LAM_MIN(low, last)),
+                      (uint32_t)(high < 0 ? 0 : LAM_MIN(high, last)) + 1};
+}
+
+/* Keeps what lies on one side of a place: above it if `side` is 1, and below if -1. */
+static void cut(polygon *kept, const polygon *shape, lam_axis axis, double place, double side)
+{
+    int count = 0;
+    for (int i = 0; i < shape->count && count + 1 < (int)LAM_COUNT(kept->at); i++) {
+        const lam_vec *a = &shape->at[i], *b = &shape->at[i + 1 == shape->count ? 0 : i + 1];
+        const double from = side * (a->at[axis] - place), to = side * (b->at[axis] - place);
+        if (from >= 0)
+            kept->at[count++] = *a;
+        if (from * to < 0)
+            kept->at[count++] = lam_add(*a, lam_scale(lam_sub(*b, *a), from / (from - to)));
+    }
+    kept->count = count;
+}
+
+/* The part of a polygon in one slice of a span, whose own ends are left open. It is the polygon
+ * itself, or is made in `room`. */
+static const polygon *slice_of(const polygon *shape, lam_axis axis, lam_span span, uint32_t slice,
+                               polygon room[2])
+{
+    if (slice > span.first) {
+        cut(&room[0], shape, axis, slice, 1);
+        shape = &room[0];
+    }
+    if (slice + 1 == span.end)
+        return shape;
+    cut(&room[1], shape, axis, slice + 1.0, -1);
+    return &room[1];
+}
+
+static void find_layers(const void *context, size_t first, size_t end, lam_reach *reach)
+{
+    const rasterizer *self = context;
+    for (size_t i = first; i < end; i++) {
+        const polygon shape = polygon_of(self, i);
+        const lam_span layers = span_of(&shape, LAM_Z, self->grid->size[LAM_Z]);
+        *reach++ = layers.end ? (lam_reach){layers.first, layers.end - 1} : (lam_reach){1, 0};
+    }
+}
+
+static int add_triangle(const rasterizer *self, size_t index, uint32_t z, lam_spans *spans,
+                        lam_error *err)
+{
+    const uint32_t *size = self->grid->size;
+    const polygon whole = polygon_of(self, index);
+    const lam_span layers = span_of(&whole, LAM_Z, size[LAM_Z]);
+    if (z < layers.first || z >= layers.end)
+        return 0;
+    polygon room[2][2];
+    const polygon *in_layer = slice_of(&whole, LAM_Z, layers, z, room[0]);
+    const lam_span rows = span_of(in_layer, LAM_Y, size[LAM_Y]);
+    for (uint32_t y = rows.first; y < rows.end; y++) {
+        const polygon *in_row = slice_of(in_layer, LAM_Y, rows, y, room[1]);
+        const lam_span columns = span_of(in_row, LAM_X, size[LAM_X]);
+        if (lam_spans_add(spans, y, columns.first, columns.end, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
+static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
+                      lam_error *err)
+{
+    const rasterizer *self = context;
+    for (unsigned level = 0; level < self->bins.levels; level++) {
+        const lam_bin bin = lam_bins_get(&self->bins, z, level);
+        for (const uint32_t *index = bin.begin; index < bin.end; index++)
+            if (add_triangle(self, *index, z, &desk->spans, err) < 0)
+                return -1;
+    }
+    return lam_spans_to_layer(&desk->spans, self->grid->size[LAM_X], self->grid->size[LAM_Y], layer,
+                              err);
+}
+
+const lam_volume *lam_mask_of_surface(lam_scope *scope, const lam_mesh *mesh, const lam_grid *grid)
+{
+    rasterizer self = {.mesh = mesh, .grid = grid};
+    const lam_recipe recipe = {
+        {grid->size[0], grid->size[1], grid->size[2]}, 1, make_layer, .context = &self};
+    const int binned =
+        lam_bins_build(&self.bins, mesh->count, grid->size[LAM_Z], find_layers, &self, scope->err);
+    const lam_volume *mask = binned < 0 ? NULL : lam_volume_make(scope, &recipe);
+    lam_bins_free(&self.bins);
+    return mask;
+}
