@@ -41,14 +41,14 @@ static int record(const analyst *self, const lam_volume *mask, lam_flaw_kind kin
     if (kind == LAM_THIN_WALL || kind == LAM_NARROW_GAP)
         grouped = lam_volume_paint(
             scope, lam_mask_dilate(scope, mask, lam_xyz(BRIDGE, BRIDGE, BRIDGE)), mask, 2);
-    lam_pieces regions;
-    int status = lam_pieces_find(&regions, grouped,
-                                 kind == LAM_VOID ? LAM_BY_FACES : LAM_BY_CORNERS, scope->err);
+    lam_components regions;
+    int status = lam_components_find(
+        &regions, grouped, kind == LAM_VOID ? LAM_CONNECT_FACES : LAM_CONNECT_CORNERS, scope->err);
     for (size_t i = 0; status == 0 && i < regions.pieces.count; i++)
         status =
             LAM_PUSH(&self->result->flaws,
                      flaw_of(&self->header->grid, &regions.pieces.at[i], kind, lost), scope->err);
-    lam_pieces_free(&regions);
+    lam_components_free(&regions);
     lam_scope_keep(scope, mark, NULL);
     const lam_volume **all = &self->result->masks[kind];
     *all = *all ? lam_mask_or(scope, *all, mask) : mask;
@@ -63,14 +63,14 @@ static lam_vec in_voxels(const analyst *self, lam_vec limit, const char *what)
         (self->request->method == LAM_BY_AXIS ? 1 : FEWEST_VOXELS))
         lam_warn(self->scope->err,
                  "the grid is too coarse to judge %s of %g mm well; use a finer one", what,
-                 lam_largest(limit));
+                 lam_max_abs(limit));
     return widths;
 }
 
 static int find_narrow(const analyst *self, const lam_volume *space, lam_vec limit,
                        lam_flaw_kind kind)
 {
-    if (lam_largest(limit) == 0)
+    if (lam_max_abs(limit) == 0)
         return 0;
     const bool gaps = kind == LAM_NARROW_GAP;
     const lam_vec widths = in_voxels(self, limit, gaps ? "gaps" : "walls");
@@ -101,8 +101,8 @@ static int find_lost(const analyst *self)
     if (lam_find_lost(scope, request->mesh, request->fill, &self->header->grid, solid, &lost) < 0)
         return -1;
     if (lost.walls->filled > 0 && self->result->part->filled > 0)
-        lost.walls =
-            lam_mask_pieces_where(scope, lost.walls, LAM_BY_CORNERS, is_more_than_a_tip, NULL);
+        lost.walls = lam_mask_components_where(scope, lost.walls, LAM_CONNECT_CORNERS,
+                                               is_more_than_a_tip, NULL);
     return record(self, lost.walls, LAM_THIN_WALL, true) < 0
                ? -1
                : record(self, lost.gaps, LAM_NARROW_GAP, true);
@@ -119,7 +119,7 @@ static int study_empty_space(const analyst *self, const lam_volume *solid)
         return -1;
     const lam_volume *empty = sealed->filled ? lam_mask_minus(scope, all, sealed) : all;
     if (sealed->filled > 0)
-        sealed = lam_mask_and(scope, sealed, lam_without_specks(scope, all, LAM_BY_FACES));
+        sealed = lam_mask_and(scope, sealed, lam_without_specks(scope, all, LAM_CONNECT_FACES));
     if (record(self, sealed, LAM_VOID, false) < 0 ||
         find_narrow(self,
                     request->method == LAM_BY_AXIS ? lam_mask_minus(scope, all, sealed) : empty,
@@ -147,7 +147,8 @@ static int find_islands(const analyst *self, const lam_volume *solid)
     const lam_volume *built = supported ? lam_mask_or(scope, solid, self->result->part) : solid;
     const lam_volume *islands = lam_find_islands(scope, built, held);
     if (islands && islands->filled > 0)
-        islands = lam_mask_and(scope, islands, lam_without_specks(scope, solid, LAM_BY_CORNERS));
+        islands =
+            lam_mask_and(scope, islands, lam_without_specks(scope, solid, LAM_CONNECT_CORNERS));
     return record(self, islands, LAM_ISLAND, false);
 }
 
@@ -169,7 +170,7 @@ int lam_analyze(lam_scope *scope, lam_voxels *voxels, const lam_analysis_request
     if (lam_header_need_materials(self.header, "analysis", scope->err) < 0 ||
         lam_header_need_whole(self.header, "analysis", scope->err) < 0)
         return -1;
-    result->part = lam_volume_take(scope, voxels);
+    result->part = lam_volume_load(scope, voxels);
     const lam_volume *solid =
         lam_mask_of_roles(scope, result->part, &self.header->materials, 1U << LAM_ROLE_MODEL);
     if (!solid || find_lost(&self) < 0 ||
@@ -201,6 +202,6 @@ lam_voxels *lam_analysis_marked(lam_scope *scope, const lam_analysis *result,
                                                 name.text, colors[kind], &marked.materials));
     }
     /* Marks of one kind are meant to have nearly one colour, so that is worth no warning. */
-    lam_materials_settle(&marked.materials, &(lam_error){0});
+    lam_materials_normalize(&marked.materials, &(lam_error){0});
     return lam_volume_stream(volume, &marked, scope->err);
 }

@@ -14,7 +14,7 @@ enum { FINER = 16 };
 static const lam_volume *part_of(lam_comparand *self, lam_scope *scope, lam_voxels *voxels)
 {
     const size_t mark = scope->volumes.count;
-    const lam_volume *volume = lam_volume_take(scope, voxels);
+    const lam_volume *volume = lam_volume_load(scope, voxels);
     if (!volume)
         return NULL;
     self->materials = voxels->header.materials;
@@ -64,7 +64,7 @@ int lam_comparand_of_voxels(lam_comparand *self, lam_scope *scope, lam_voxels *v
         skipped.at[axis] =
             fmin(ceil((grid->pitch.at[axis] / own_grid->pitch.at[axis] - 1 - 1e-6) / 2),
                  own_grid->size[axis]);
-    if (lam_largest(skipped) <= 0)
+    if (lam_max_abs(skipped) <= 0)
         return 0;
     const size_t mark = scope->volumes.count;
     const lam_vec none = lam_xyz(0, 0, 0);
@@ -77,14 +77,15 @@ int lam_comparand_of_voxels(lam_comparand *self, lam_scope *scope, lam_voxels *v
     return self->surface ? 0 : -1;
 }
 
-static const lam_volume *voxelize_pile(lam_scope *scope, const lam_pile *pile, const lam_grid *grid)
+static const lam_volume *voxelize_pile(lam_scope *scope, const lam_slice_store *pile,
+                                       const lam_grid *grid)
 {
-    const lam_pile_voxelizing how = {.grid = *grid,
-                                     .fill = LAM_FILL_NONZERO,
-                                     .materials = &(lam_materials){.count = 1},
-                                     .material = 1};
-    lam_voxels *voxels = lam_voxelize_pile(pile, &how, scope->err);
-    const lam_volume *mask = lam_volume_take(scope, voxels);
+    const lam_store_voxelizing how = {.grid = *grid,
+                                      .fill = LAM_FILL_NONZERO,
+                                      .materials = &(lam_materials){.count = 1},
+                                      .material = 1};
+    lam_voxels *voxels = lam_voxelize_store(pile, &how, scope->err);
+    const lam_volume *mask = lam_volume_load(scope, voxels);
     lam_voxels_free(voxels);
     return mask;
 }
@@ -118,7 +119,7 @@ static int add_contours(lam_spans *spans, const lam_grid *grid, const lam_slice 
                         lam_error *err)
 {
     for (size_t i = 0; i < slice->contours.ends.count; i++) {
-        const lam_line ring = lam_ring(&slice->contours, i);
+        const lam_polyline ring = lam_ring(&slice->contours, i);
         for (size_t k = 0; k < ring.count; k++)
             if (add_segment(spans, grid->size, in_voxels(grid, slice, ring.at[k]),
                             in_voxels(grid, slice, ring.at[(k + 1) % ring.count]), err) < 0)
@@ -128,21 +129,21 @@ static int add_contours(lam_spans *spans, const lam_grid *grid, const lam_slice 
 }
 
 /* The contours of the flat slices that reach into a layer. */
-static int draw_contours(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                         lam_error *err)
+static int draw_contours(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                         lam_layer *layer, lam_error *err)
 {
     const lam_comparand *self = context;
     const lam_grid *grid = &self->grid;
     const double centre = grid->origin.z + (z + 0.5) * grid->pitch.z, half = 0.49 * grid->pitch.z;
     for (size_t i = 0; i < self->pile->entries.count; i++) {
-        const lam_pile_entry *entry = &self->pile->entries.at[i];
+        const lam_slice_store_entry *entry = &self->pile->entries.at[i];
         if (!entry->flat || entry->top < centre - half || entry->bottom > centre + half)
             continue;
-        const lam_slice *slice = lam_pile_read(self->pile, i, desk->own, err);
-        if (!slice || add_contours(&desk->spans, grid, slice, err) < 0)
+        const lam_slice *slice = lam_slice_store_read(self->pile, i, scratch->own, err);
+        if (!slice || add_contours(&scratch->spans, grid, slice, err) < 0)
             return -1;
     }
-    return lam_spans_to_layer(&desk->spans, grid->size[LAM_X], grid->size[LAM_Y], layer, err);
+    return lam_spans_to_layer(&scratch->spans, grid->size[LAM_X], grid->size[LAM_Y], layer, err);
 }
 
 static void free_leaf(void *leaf)
@@ -150,8 +151,8 @@ static void free_leaf(void *leaf)
     lam_leaf_free(leaf);
 }
 
-int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_pile *pile, double bead,
-                          const lam_grid *grid)
+int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_slice_store *pile,
+                          double bead, const lam_grid *grid)
 {
     *self = (lam_comparand){.source = bead > 0 ? LAM_FROM_BEADS : LAM_FROM_SLICES,
                             .grid = *grid,
@@ -169,12 +170,12 @@ int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_pile 
         return -1;
     if (bead > 2 * fmax(grid->pitch.x, grid->pitch.y))
         return 0;
-    lam_recipe recipe = lam_recipe_like(mask);
-    recipe.make = draw_contours;
-    recipe.context = self;
-    recipe.own_size = sizeof(lam_leaf);
-    recipe.free_own = free_leaf;
-    self->surface = lam_volume_make(scope, &recipe);
+    lam_volume_generator generator = lam_generator_like(mask);
+    generator.make = draw_contours;
+    generator.context = self;
+    generator.own_size = sizeof(lam_leaf);
+    generator.free_own = free_leaf;
+    self->surface = lam_volume_make(scope, &generator);
     return self->surface ? 0 : -1;
 }
 

@@ -25,7 +25,7 @@ typedef struct {
 
     const lam_mesh *mesh;
     lam_fill fill;
-    const lam_pile *pile;
+    const lam_slice_store *pile;
     lam_grid own_grid; /* Of voxels; else the same as `grid`. */
 } lam_comparand;
 
@@ -38,8 +38,8 @@ int lam_comparand_of_voxels(lam_comparand *self, lam_scope *scope, lam_voxels *v
                             const lam_grid *own_grid, const lam_grid *grid);
 
 /* `bead` is the width of the beads that the contours outline, or 0 for plain slices. */
-int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_pile *pile, double bead,
-                          const lam_grid *grid);
+int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_slice_store *pile,
+                          double bead, const lam_grid *grid);
 
 /* Of slices: the voxels that are empty anywhere at the height of their centre. */
 const lam_volume *lam_comparand_partly_empty(lam_scope *scope, const lam_comparand *self);

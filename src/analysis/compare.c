@@ -11,8 +11,8 @@ static int list_regions(lam_comparison *result, const lam_volume *mask, lam_diff
 {
     if (!mask || mask->filled == 0)
         return mask ? 0 : -1;
-    lam_pieces pieces = {0};
-    int status = lam_pieces_find(&pieces, mask, LAM_BY_CORNERS, err);
+    lam_components pieces = {0};
+    int status = lam_components_find(&pieces, mask, LAM_CONNECT_CORNERS, err);
     for (size_t i = 0; status == 0 && i < pieces.pieces.count; i++) {
         const lam_extent *piece = &pieces.pieces.at[i];
         region.volume = (double)piece->voxels * lam_voxel_volume(grid);
@@ -20,7 +20,7 @@ static int list_regions(lam_comparison *result, const lam_volume *mask, lam_diff
         if (piece->voxels > 0)
             status = LAM_PUSH(&result->regions, region, err);
     }
-    lam_pieces_free(&pieces);
+    lam_components_free(&pieces);
     return status;
 }
 
@@ -119,6 +119,6 @@ lam_voxels *lam_comparison_marked(lam_scope *scope, const lam_comparison *result
                           &colors[kind], LAM_ROLE_MARK, scope->err);
         volume = lam_volume_paint(scope, volume, result->masks[kind], header.materials.count);
     }
-    lam_materials_settle(&header.materials, scope->err);
+    lam_materials_normalize(&header.materials, scope->err);
     return lam_volume_stream(volume, &header, scope->err);
 }

@@ -13,7 +13,7 @@
 
 /* What dithering explains: so many standard deviations of a random choice for every voxel, and
  * this share of the solid in the window. Real dithers are far more even than random choice. */
-static const double DEVIATIONS = 3.5, LEAST_SHARE = 0.01;
+static const double DEVIATIONS = 3.5, MIN_SHARE = 0.01;
 
 typedef struct {
     const lam_volume *counted; /* The material, in the solid that may have too much of it. */
@@ -40,7 +40,7 @@ typedef struct {
 } rectangle;
 
 static int sum_slab(table *self, const lam_volume *mask, int64_t bottom, int64_t top,
-                    lam_page *page, lam_error *err)
+                    lam_layer_buffer *page, lam_error *err)
 {
     self->width = mask->size[LAM_X];
     self->height = mask->size[LAM_Y];
@@ -87,7 +87,7 @@ static int64_t count_in(const table *self, rectangle window)
 static bool exceeds(const survey *self, double count, double other, double solid)
 {
     const double share = (count + other) / (2 * solid);
-    const double excess = count - other - LEAST_SHARE * solid;
+    const double excess = count - other - MIN_SHARE * solid;
     const double variance = 2 * solid * share * (1 - share) * self->grain;
     return excess > 0 && excess * excess > DEVIATIONS * DEVIATIONS * variance;
 }
@@ -110,19 +110,20 @@ static bool has_too_much(const survey *self, const tables *slab, rectangle windo
     return true;
 }
 
-static int judge_slab(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int judge_slab(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const survey *self = context;
-    tables *slab = desk->own;
+    tables *slab = scratch->own;
     const int64_t cell[3] = {self->cells.factor[0], self->cells.factor[1], self->cells.factor[2]};
     const int64_t bottom = z * cell[LAM_Z], top = bottom + 2 * cell[LAM_Z];
-    if (sum_slab(&slab->counted, self->counted, bottom, top, desk->pages, err) < 0 ||
-        sum_slab(&slab->both, self->both, bottom, top, desk->pages, err) < 0)
+    if (sum_slab(&slab->counted, self->counted, bottom, top, scratch->buffers, err) < 0 ||
+        sum_slab(&slab->both, self->both, bottom, top, scratch->buffers, err) < 0)
         return -1;
     for (int i = 0; i < 3; i++) {
         const int64_t lift = (i - 1) * self->shift[LAM_Z];
-        if (sum_slab(&slab->other[i], self->other, bottom + lift, top + lift, desk->pages, err) < 0)
+        if (sum_slab(&slab->other[i], self->other, bottom + lift, top + lift, scratch->buffers,
+                     err) < 0)
             return -1;
     }
     const uint32_t width = (uint32_t)((slab->both.width - 1) / cell[LAM_X] + 1);
@@ -136,11 +137,11 @@ static int judge_slab(const void *context, lam_desk *desk, uint32_t z, lam_layer
             if (!has_too_much(self, slab, window))
                 continue;
             for (uint32_t row = y; row < LAM_MIN(y + 2, height); row++)
-                if (lam_spans_add(&desk->spans, row, x, LAM_MIN(x + 2, width), err) < 0)
+                if (lam_spans_add(&scratch->spans, row, x, LAM_MIN(x + 2, width), err) < 0)
                     return -1;
         }
     }
-    return lam_spans_to_layer(&desk->spans, width, height, layer, err);
+    return lam_spans_to_layer(&scratch->spans, width, height, layer, err);
 }
 
 static void free_tables(void *own)
@@ -159,32 +160,33 @@ static uint32_t either(uint32_t a, uint32_t b, uint32_t unused)
 }
 
 /* A slab of windows also covers the layer of cells above its own. */
-static int cover_above(const void *slabs, lam_desk *desk, uint32_t z, lam_layer *layer,
+static int cover_above(const void *slabs, lam_volume_scratch *scratch, uint32_t z, lam_layer *layer,
                        lam_error *err)
 {
-    const lam_layer *own = lam_volume_read(slabs, z, &desk->pages[0], err);
-    const lam_layer *below = own ? lam_volume_read(slabs, z - (z > 0), &desk->pages[1], err) : NULL;
+    const lam_layer *own = lam_volume_read(slabs, z, &scratch->buffers[0], err);
+    const lam_layer *below =
+        own ? lam_volume_read(slabs, z - (z > 0), &scratch->buffers[1], err) : NULL;
     return below ? lam_layer_merge(layer, own, below, either, 0, err) : -1;
 }
 
 /* The mask of the cells of the windows that have too much. */
 static const lam_volume *judge_windows(lam_scope *scope, const survey *self)
 {
-    lam_recipe recipe = {.largest = 1,
-                         .make = judge_slab,
-                         .context = self,
-                         .batch = 1,
-                         .own_size = sizeof(tables),
-                         .free_own = free_tables};
+    lam_volume_generator generator = {.largest = 1,
+                                      .make = judge_slab,
+                                      .context = self,
+                                      .batch = 1,
+                                      .own_size = sizeof(tables),
+                                      .free_own = free_tables};
     for (int axis = 0; axis < 3; axis++)
-        recipe.size[axis] = (self->both->size[axis] - 1) / self->cells.factor[axis] + 1;
-    const lam_volume *slabs = lam_volume_make(scope, &recipe);
+        generator.size[axis] = (self->both->size[axis] - 1) / self->cells.factor[axis] + 1;
+    const lam_volume *slabs = lam_volume_make(scope, &generator);
     if (!slabs || slabs->filled == 0)
         return slabs;
-    recipe = lam_recipe_like(slabs);
-    recipe.make = cover_above;
-    recipe.context = slabs;
-    return lam_volume_make(scope, &recipe);
+    generator = lam_generator_like(slabs);
+    generator.make = cover_above;
+    generator.context = slabs;
+    return lam_volume_make(scope, &generator);
 }
 
 /* Doubles the windows along the axes where one does not yet span the grid. */

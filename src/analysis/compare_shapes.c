@@ -12,10 +12,10 @@
 
 /* In voxels: how far a surface is taken to be from the nearest centre on either side of it, and
  * how much of a sharp tip may hold no centre. */
-enum { SAMPLING = 1, TIP = 2, MOST_BULGE = 128 };
+enum { SAMPLING = 1, TIP = 2, MAX_BULGE = 128 };
 /* Under a tolerance finer than the grid, two meshes are measured in every voxel of their surface,
  * if there are no more than this. */
-enum { MOST_MEASURED = 2000000 };
+enum { MAX_MEASURED = 2000000 };
 
 typedef enum { MATERIAL, SPACE } phase_kind;
 
@@ -47,12 +47,12 @@ struct query {
     phase_kind phase;
 };
 
-static int answer_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                        lam_error *err)
+static int answer_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                        lam_layer *layer, lam_error *err)
 {
     const query *self = context;
     const lam_vec pitch = self->own->is->grid.pitch;
-    const lam_layer *asked = lam_volume_read(self->mask, z, desk->pages, err);
+    const lam_layer *asked = lam_volume_read(self->mask, z, scratch->buffers, err);
     if (!asked)
         return -1;
     for (uint32_t y = 0; y < asked->height; y++) {
@@ -61,12 +61,13 @@ static int answer_layer(const void *context, lam_desk *desk, uint32_t z, lam_lay
             for (uint32_t x = run == row.begin ? 0 : run[-1].end; run->value && x < run->end; x++) {
                 const lam_vec place =
                     lam_xyz((x + 0.5) * pitch.x, (y + 0.5) * pitch.y, (z + 0.5) * pitch.z);
-                if (self->holds(self, place) && lam_spans_add(&desk->spans, y, x, x + 1, err) < 0)
+                if (self->holds(self, place) &&
+                    lam_spans_add(&scratch->spans, y, x, x + 1, err) < 0)
                     return -1;
             }
         }
     }
-    return lam_spans_to_layer(&desk->spans, asked->width, asked->height, layer, err);
+    return lam_spans_to_layer(&scratch->spans, asked->width, asked->height, layer, err);
 }
 
 static int prepare(operand *solid, lam_error *err)
@@ -82,10 +83,10 @@ static const lam_volume *ask(lam_scope *scope, query question, const lam_volume 
     if (prepare(question.own, scope->err) < 0 || prepare(question.other, scope->err) < 0)
         return NULL;
     question.mask = mask;
-    lam_recipe recipe = lam_recipe_like(mask);
-    recipe.make = answer_layer;
-    recipe.context = &question;
-    return lam_volume_make(scope, &recipe);
+    lam_volume_generator generator = lam_generator_like(mask);
+    generator.make = answer_layer;
+    generator.context = &question;
+    return lam_volume_make(scope, &generator);
 }
 
 /* The corner of the grid, in the coordinates of a mesh's triangles. */
@@ -167,7 +168,7 @@ static const lam_volume *far_from(const comparer *self, const lam_volume *mask, 
 {
     lam_scope *scope = self->scope;
     const lam_volume *far = beyond(self, mask, solid->phases[phase], cube(0));
-    if (!far || far->filled == 0 || lam_largest(self->radii) == 0)
+    if (!far || far->filled == 0 || lam_max_abs(self->radii) == 0)
         return far;
     const lam_volume *surface = solid->is->surface;
     if (!solid->is->mesh) {
@@ -205,7 +206,7 @@ static lam_vec bulge(lam_vec pitch)
 {
     lam_vec voxels;
     for (int axis = 0; axis < 3; axis++)
-        voxels.at[axis] = fmin(fmax(lam_largest(pitch) / pitch.at[axis], TIP), MOST_BULGE);
+        voxels.at[axis] = fmin(fmax(lam_max_abs(pitch) / pitch.at[axis], TIP), MAX_BULGE);
     return voxels;
 }
 
@@ -218,7 +219,7 @@ static const lam_volume *suspects(const comparer *self, const operand *own, cons
     const bool meshes = own->is->mesh && other->is->mesh;
     const bool fine = fmin(self->radii.x, fmin(self->radii.y, self->radii.z)) < 1 - 1e-9;
     const lam_volume *voxels = own->is->surface;
-    if (meshes && (!fine || voxels->filled > MOST_MEASURED))
+    if (meshes && (!fine || voxels->filled > MAX_MEASURED))
         voxels = beyond(self, voxels, other->phases[opposite], cube(0));
     if (!meshes) {
         /* The second reaches further, and is seldom needed. */
@@ -270,7 +271,7 @@ static const lam_volume *surplus(const comparer *self, operand *one, operand *ot
     lam_scope *scope = self->scope;
     const size_t mark = scope->volumes.count;
     const lam_volume *found = excess(self, one, other);
-    if (!found || lam_largest(self->radii) == 0)
+    if (!found || lam_max_abs(self->radii) == 0)
         return found;
     if (one->is->surface)
         found = lam_mask_or(scope, found, stray_surface(self, one, other, SPACE, found));
@@ -301,7 +302,7 @@ static int start_operand(const comparer *self, operand *solid, const lam_compara
         const lam_vec pitch = is->grid.pitch, corner = corner_of(solid);
         const lam_box box = {corner, lam_add(corner, lam_box_size(lam_grid_box(&is->grid)))};
         const double thinnest =
-            fmax(fmin(pitch.x, fmin(pitch.y, pitch.z)) / 256, 1e-6 * lam_box_reach(box));
+            fmax(fmin(pitch.x, fmin(pitch.y, pitch.z)) / 256, 1e-6 * lam_box_max_abs(box));
         solid->proximity =
             (lam_proximity){.mesh = is->mesh, .fill = is->fill, .thinnest = thinnest};
     }

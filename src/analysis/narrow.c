@@ -4,7 +4,7 @@
 #include "voxel/masks.h"
 #include "voxel/morph/ball.h"
 
-enum { MOST_STEPS = 4 };
+enum { MAX_STEPS = 4 };
 
 /* Out of an edge of angle a, a ball gains 1 in radius for every 1 / sin(a / 2) that it moves. This
  * lets pass edges down to 38 degrees, and the corners of a regular tetrahedron. */
@@ -17,7 +17,7 @@ static const lam_volume *find_cores(lam_scope *scope, const lam_ball *ball,
                                     const lam_volume *blocked, const lam_volume *centres,
                                     const lam_volume *unreached)
 {
-    const int steps = (int)fmin(fmax(1 / (1.5 * ball->grain), 1), MOST_STEPS);
+    const int steps = (int)fmin(fmax(1 / (1.5 * ball->grain), 1), MAX_STEPS);
     const double near = SHARPEST * (1.0 / steps + 0.8 * ball->grain);
     const lam_volume *cores = NULL, *larger = centres;
     for (int step = steps - 1; step >= 0; step--) {
@@ -69,11 +69,11 @@ typedef struct {
     bool open_outside;
 } run_filter;
 
-static int keep_short_runs(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                           lam_error *err)
+static int keep_short_runs(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                           lam_layer *layer, lam_error *err)
 {
     const run_filter *self = context;
-    lam_layer *all = lam_volume_read(self->space, z, desk->pages, err);
+    lam_layer *all = lam_volume_read(self->space, z, scratch->buffers, err);
     if (!all)
         return -1;
     lam_layer_swap(layer, all);
@@ -92,10 +92,10 @@ static const lam_volume *short_along_x(lam_scope *scope, const lam_volume *space
 {
     if (!space)
         return NULL;
-    lam_recipe recipe = lam_recipe_like(space);
-    recipe.make = keep_short_runs;
-    recipe.context = &(run_filter){space, width, open_outside};
-    return lam_volume_make(scope, &recipe);
+    lam_volume_generator generator = lam_generator_like(space);
+    generator.make = keep_short_runs;
+    generator.context = &(run_filter){space, width, open_outside};
+    return lam_volume_make(scope, &generator);
 }
 
 const lam_volume *lam_narrow_along_axes(lam_scope *scope, const lam_volume *space, lam_vec widths,

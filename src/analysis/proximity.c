@@ -21,18 +21,18 @@ int lam_proximity_build(lam_proximity *self, lam_error *err)
         return 0;
     for (uint32_t id = 0; id < self->mesh->count; id++) {
         const lam_float_box box = box_of(self->mesh, id);
-        lam_tree_item item = {.id = id};
+        lam_bvh_item item = {.id = id};
         for (int axis = 0; axis < 3; axis++)
             item.place[axis] = lam_float_box_middle(&box, axis);
         if (LAM_PUSH(&self->bvh.items, item, err) < 0)
             return -1;
     }
-    return lam_box_tree_build(&self->bvh, box_of, self->mesh, err);
+    return lam_bvh_build(&self->bvh, box_of, self->mesh, err);
 }
 
 void lam_proximity_free(lam_proximity *self)
 {
-    lam_box_tree_free(&self->bvh);
+    lam_bvh_free(&self->bvh);
 }
 
 static bool ray_meets(const lam_float_box *box, lam_vec from)
@@ -78,7 +78,7 @@ typedef struct {
 
 static void cast(const lam_proximity *self, uint32_t index, ray_cast *ray)
 {
-    const lam_tree_node *node = &self->bvh.nodes.at[index];
+    const lam_bvh_node *node = &self->bvh.nodes.at[index];
     if (!ray_meets(&node->box, ray->from))
         return;
     if (node->second) {
@@ -159,7 +159,7 @@ static bool is_exposed(const lam_proximity *self, const lam_triangle *triangle, 
     /* Off the triangle's edges, where other faces meet it. */
     const lam_vec centroid = lam_centroid(triangle);
     point =
-        lam_between(point, centroid, fmin(8 * self->thinnest / lam_distance(point, centroid), 0.5));
+        lam_lerp(point, centroid, fmin(8 * self->thinnest / lam_distance(point, centroid), 0.5));
     const lam_vec step = lam_scale(lam_unit_vec(lam_area_normal(triangle)), self->thinnest);
     return lam_proximity_is_inside(self, lam_add(point, step)) !=
            lam_proximity_is_inside(self, lam_sub(point, step));
@@ -193,7 +193,7 @@ static bool search_triangle(const lam_proximity *self, const lam_triangle *trian
 
 static bool search_node(const lam_proximity *self, uint32_t index, surface_search *search)
 {
-    const lam_tree_node *node = &self->bvh.nodes.at[index];
+    const lam_bvh_node *node = &self->bvh.nodes.at[index];
     for (int axis = 0; axis < 3; axis++) {
         const double centre = search->centre.at[axis], radius = search->radii.at[axis];
         if ((double)node->box.min[axis] > centre + radius ||

@@ -10,7 +10,7 @@ typedef struct {
     const lam_mesh *mesh;
     lam_fill fill;
     double thinnest; /* A wall or a crack under this, in mm, is taken for rounding. */
-    lam_box_tree bvh;
+    lam_bvh bvh;
 } lam_proximity;
 
 /* Does nothing the second time. Free `self` afterwards, whatever the result. */

@@ -10,7 +10,7 @@
 /* An edge of 38 degrees cannot keep the very same run over so many steps, nor a length within one
  * voxel over so many. Steps that are shorter than the coarsest pitch must be more in proportion. */
 enum { EQUAL_STEPS = 3, STEADY_STEPS = 5, STEADY_DIAGONAL_STEPS = 3 };
-enum { MOST_PROPORTION = 16, WINDOW = 2 * STEADY_STEPS * MOST_PROPORTION + 1 };
+enum { MAX_PROPORTION = 16, WINDOW = 2 * STEADY_STEPS * MAX_PROPORTION + 1 };
 
 /* The directions in which a run is followed: Y and Z, and then those between, as a corner may grow
  * along one of its edges alone. */
@@ -31,7 +31,7 @@ typedef struct {
 
 /* The layers around the one being made. page_of() tells where each is. */
 typedef struct {
-    lam_page pages[WINDOW];
+    lam_layer_buffer pages[WINDOW];
     uint32_t end; /* Of the layers that have been read. */
 } window;
 
@@ -115,11 +115,11 @@ static bool is_in_rib(const finder *self, const window *layers, uint32_t y, uint
     return parallel;
 }
 
-static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const finder *self = context;
-    window *layers = desk->own;
+    window *layers = scratch->own;
     const uint32_t end = LAM_MIN(z + self->reach + 1, self->space->size[LAM_Z]);
     for (uint32_t k = LAM_MAX(layers->end, z - LAM_MIN(z, self->reach)); k < end; k++)
         if (!lam_volume_read(self->space, k, &layers->pages[page_of(self, k)], err))
@@ -131,17 +131,17 @@ static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer
         for (const lam_run *each = row.begin; each < row.end; each++) {
             const lam_span run = {each == row.begin ? 0 : each[-1].end, each->end};
             if (each->value && is_in_rib(self, layers, y, z, run) &&
-                lam_spans_add(&desk->spans, y, run.first, run.end, err) < 0)
+                lam_spans_add(&scratch->spans, y, run.first, run.end, err) < 0)
                 return -1;
         }
     }
-    return lam_spans_to_layer(&desk->spans, own->width, own->height, layer, err);
+    return lam_spans_to_layer(&scratch->spans, own->width, own->height, layer, err);
 }
 
 static void free_window(void *own)
 {
     for (size_t i = 0; i < WINDOW; i++)
-        lam_page_free(&((window *)own)->pages[i]);
+        lam_layer_buffer_free(&((window *)own)->pages[i]);
 }
 
 /* `rows` and `layers` are those in the coarsest pitch. */
@@ -163,7 +163,7 @@ static const lam_volume *ribs_across(lam_scope *scope, const lam_volume *space, 
     const double rows = widths.at[axis == LAM_X ? LAM_Y : LAM_X] / coarsest;
     const double layers = widths.at[axis == LAM_Z ? LAM_Y : LAM_Z] / coarsest;
     const double most = fmax(rows, layers);
-    if (most > MOST_PROPORTION)
+    if (most > MAX_PROPORTION)
         return lam_mask_minus(scope, space, space);
     finder self = {.space = lam_volume_axis_to_x(scope, space, axis),
                    .width = widths.at[axis],
@@ -173,13 +173,13 @@ static const lam_volume *ribs_across(lam_scope *scope, const lam_volume *space, 
         self.directions[i] = direction_of(SLOPES[i], rows, layers);
     if (!self.space)
         return NULL;
-    lam_recipe recipe = lam_recipe_like(self.space);
-    recipe.make = make_layer;
-    recipe.context = &self;
-    recipe.batch = 64; /* Each batch first fills its window. */
-    recipe.own_size = sizeof(window);
-    recipe.free_own = free_window;
-    return lam_volume_x_to_axis(scope, lam_volume_make(scope, &recipe), axis);
+    lam_volume_generator generator = lam_generator_like(self.space);
+    generator.make = make_layer;
+    generator.context = &self;
+    generator.batch = 64; /* Each batch first fills its window. */
+    generator.own_size = sizeof(window);
+    generator.free_own = free_window;
+    return lam_volume_x_to_axis(scope, lam_volume_make(scope, &generator), axis);
 }
 
 const lam_volume *lam_find_ribs(lam_scope *scope, const lam_volume *space, lam_vec widths,

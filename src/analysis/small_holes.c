@@ -8,13 +8,13 @@
 #include "voxel/morph/dilate.h"
 #include "voxel/regrid.h"
 
-enum { OPEN_BELOW = 1, OPEN_ABOVE = 2, LEAST_DEPTH = 3, SPECK_AREA = 9 };
+enum { OPEN_BELOW = 1, OPEN_ABOVE = 2, MIN_DEPTH = 3, SPECK_AREA = 9 };
 
 /* A shaft that gains less than this over half its radius has straight walls. */
 static const double WIDENING = 1.05;
 
 typedef struct {
-    lam_patches graph;
+    lam_components_2d graph;
     double layers_per_side; /* Of a square of one voxel's area. */
     bool *small;            /* By patch; in the end, whether it is in a hole. */
     uint32_t *shaft;        /* Sets of patches. */
@@ -25,21 +25,21 @@ typedef struct {
 
 static void join_shafts(const finder *self)
 {
-    const lam_patches *graph = &self->graph;
+    const lam_components_2d *graph = &self->graph;
     for (size_t i = 0; i < graph->links.count; i++) {
         const lam_link link = graph->links.at[i];
         if (self->small[link.lower] && self->small[link.upper])
-            lam_sets_join(self->shaft, link.lower, link.upper);
+            lam_union_find_union(self->shaft, link.lower, link.upper);
     }
     for (size_t i = 0; i < graph->links.count; i++) {
         const lam_link link = graph->links.at[i];
         if (self->small[link.lower] != self->small[link.upper])
-            self->open[lam_sets_find(self->shaft,
-                                     self->small[link.lower] ? link.lower : link.upper)] |=
+            self->open[lam_union_find_root(self->shaft,
+                                           self->small[link.lower] ? link.lower : link.upper)] |=
                 self->small[link.lower] ? OPEN_ABOVE : OPEN_BELOW;
     }
     for (uint32_t patch = (uint32_t)graph->patches.count; patch-- > 0;) {
-        const uint32_t first = lam_sets_find(self->shaft, patch);
+        const uint32_t first = lam_union_find_root(self->shaft, patch);
         const lam_extent *extent = &graph->patches.at[patch];
         self->open[first] |= extent->min[LAM_Z] == 0 ? OPEN_BELOW : 0;
         self->open[first] |= extent->max[LAM_Z] == graph->mask->size[LAM_Z] ? OPEN_ABOVE : 0;
@@ -64,10 +64,10 @@ static bool is_dimple(const finder *self, uint32_t first)
         self->areas[z] += patches[patch].voxels;
         widest = LAM_MAX(widest, self->areas[z]);
     } while ((patch = self->next[patch]));
-    if (depth < LEAST_DEPTH)
+    if (depth < MIN_DEPTH)
         return true;
     const double half_radius = sqrt((double)widest / M_PI) / 2 * self->layers_per_side;
-    const size_t span = (size_t)fmin(fmax(half_radius, 2 * LEAST_DEPTH), (double)depth - 1);
+    const size_t span = (size_t)fmin(fmax(half_radius, 2 * MIN_DEPTH), (double)depth - 1);
     const bool upward = self->open[first] == OPEN_ABOVE;
     for (size_t z = 0; z + span < depth; z++) {
         const uint64_t deeper = self->areas[upward ? z : z + span];
@@ -81,7 +81,7 @@ static bool is_dimple(const finder *self, uint32_t first)
 static void keep_holes(const finder *self)
 {
     for (uint32_t patch = 0; patch < self->graph.patches.count; patch++) {
-        const uint32_t first = lam_sets_find(self->shaft, patch);
+        const uint32_t first = lam_union_find_root(self->shaft, patch);
         if (first != patch)
             self->small[patch] = self->small[first];
         else if (self->small[patch] && self->open[patch] != (OPEN_BELOW | OPEN_ABOVE))
@@ -92,7 +92,7 @@ static void keep_holes(const finder *self)
 /* The tip of a crevice can be cut off in every section, and would pass for a hole. */
 static const lam_volume *drop_specks(lam_scope *scope, const finder *self, const lam_volume *holes)
 {
-    const lam_patches *graph = &self->graph;
+    const lam_components_2d *graph = &self->graph;
     bool any = false;
     for (size_t i = 0; i < graph->patches.count; i++) {
         any = any || (self->small[i] && graph->patches.at[i].voxels <= SPECK_AREA);
@@ -100,7 +100,7 @@ static const lam_volume *drop_specks(lam_scope *scope, const finder *self, const
     }
     if (!any)
         return holes;
-    const lam_volume *tiny = lam_patches_choose(scope, graph, self->small);
+    const lam_volume *tiny = lam_components_2d_choose(scope, graph, self->small);
     const lam_volume *near =
         lam_mask_dilate(scope, lam_mask_minus(scope, graph->mask, tiny),
                         lam_xyz(2 * LAM_SPECK_DISTANCE, 2 * LAM_SPECK_DISTANCE, 0));
@@ -113,11 +113,11 @@ static const lam_volume *holes_along_z(lam_scope *scope, const lam_volume *empty
     lam_error *err = scope->err;
     finder self = {.layers_per_side = sqrt(voxel_area) / layer};
     const lam_volume *holes = NULL;
-    if (lam_patches_find(&self.graph, empty, LAM_BY_CORNERS, err) < 0)
+    if (lam_components_2d_find(&self.graph, empty, LAM_CONNECT_CORNERS, err) < 0)
         goto done;
     const size_t count = self.graph.patches.count;
     self.small = lam_alloc(count, sizeof *self.small, err);
-    self.shaft = lam_sets_new(count, err);
+    self.shaft = lam_union_find_new(count, err);
     self.next = lam_alloc(count, sizeof *self.next, err);
     self.open = lam_alloc(count, sizeof *self.open, err);
     self.areas = lam_alloc(empty->size[LAM_Z], sizeof *self.areas, err);
@@ -130,10 +130,10 @@ static const lam_volume *holes_along_z(lam_scope *scope, const lam_volume *empty
     }
     join_shafts(&self);
     keep_holes(&self);
-    holes = lam_patches_choose(scope, &self.graph, self.small);
+    holes = lam_components_2d_choose(scope, &self.graph, self.small);
     holes = drop_specks(scope, &self, holes);
 done:
-    lam_patches_free(&self.graph);
+    lam_components_2d_free(&self.graph);
     free(self.small);
     free(self.shaft);
     free(self.next);

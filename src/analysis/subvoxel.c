@@ -24,11 +24,11 @@ static lam_voxels *voxelize_along(lam_mesh *copy, const lam_mesh *mesh, lam_fill
         grid.pitch.at[to] = was.pitch.at[from] / (to ? 1 : finer);
         grid.origin.at[to] = was.origin.at[from];
     }
-    lam_survey survey;
+    lam_mesh_stats survey;
     if (lam_mesh_append(copy, mesh, "", err) < 0)
         return NULL;
     lam_mesh_map(copy, &turn);
-    return lam_mesh_survey(copy, &survey, err) < 0
+    return lam_mesh_gather_stats(copy, &survey, err) < 0
                ? NULL
                : lam_voxelize(copy, survey.reach, &grid, fill, err);
 }
@@ -43,7 +43,7 @@ static const lam_volume *partly_empty(lam_scope *scope, const lam_mesh *mesh, la
     const uint32_t finer = LAM_MIN(FINER, LAM_MAX_AXIS / grid->size[axis]);
     lam_mesh copy = {0};
     lam_voxels *voxels = voxelize_along(&copy, mesh, fill, *grid, axis, finer, scope->err);
-    const lam_volume *empty = lam_mask_not(scope, lam_volume_take(scope, voxels));
+    const lam_volume *empty = lam_mask_not(scope, lam_volume_load(scope, voxels));
     lam_voxels_free(voxels);
     lam_mesh_free(&copy);
     scope->err->listener = listener;

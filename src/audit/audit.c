@@ -148,7 +148,7 @@ static const struct rule {
 
 static int apply(const audit *self, const struct rule *rule, lam_findings *findings, lam_error *err)
 {
-    lam_faults faults = {0};
+    lam_defects faults = {0};
     fault first = {0};
     uint32_t id = 0;
     for (size_t i = 0; i < self->plan->slices.count; i++) {
@@ -161,7 +161,7 @@ static int apply(const audit *self, const struct rule *rule, lam_findings *findi
             first = found;
             id = prism->slice->id;
         }
-        lam_faults_note(&faults, found.at);
+        lam_defects_note(&faults, found.at);
     }
     char more[100] = "";
     if (rule->is_broken == breaks_support)
@@ -173,7 +173,7 @@ static int apply(const audit *self, const struct rule *rule, lam_findings *findi
 
 /* The searches that the rules draw on */
 
-static int judge_layers(void *context, lam_piece piece, lam_error *err)
+static int judge_layers(void *context, lam_chunk piece, lam_error *err)
 {
     const audit *self = context;
     const lam_plan_limits *limits = self->limits;

@@ -13,7 +13,7 @@ typedef struct {
 /* Seldom the smallest. */
 static inline lam_circle lam_circle_around(const lam_points *points)
 {
-    const lam_rectangle box = lam_line_bounds((lam_line){points->at, points->count});
+    const lam_rectangle box = lam_polyline_bounds((lam_polyline){points->at, points->count});
     lam_circle circle = {lam_point_scale(lam_point_add(box.min, box.max), 0.5), 0};
     for (size_t i = 0; i < points->count; i++)
         circle.radius = fmax(circle.radius, lam_point_distance(points->at[i], circle.centre));
@@ -52,20 +52,20 @@ static inline double lam_float_box_square_to(const lam_float_box *box, lam_vec p
     return square;
 }
 
-static inline int lam_tree_add(lam_box_tree *tree, uint32_t id, lam_float_box box, lam_error *err)
+static inline int lam_tree_add(lam_bvh *tree, uint32_t id, lam_float_box box, lam_error *err)
 {
-    lam_tree_item item = {.id = id};
+    lam_bvh_item item = {.id = id};
     for (int axis = 0; axis < 3; axis++)
         item.place[axis] = lam_float_box_middle(&box, axis);
     return LAM_PUSH(&tree->items, item, err);
 }
 
 /* Builds an empty tree around items 0 to `count` - 1. */
-static inline int lam_tree_of_all(lam_box_tree *tree, size_t count, lam_box_finder *find,
+static inline int lam_tree_of_all(lam_bvh *tree, size_t count, lam_box_finder *find,
                                   const void *context, lam_error *err)
 {
     for (uint32_t id = 0; id < count; id++)
         if (lam_tree_add(tree, id, find(context, id), err) < 0)
             return -1;
-    return lam_box_tree_build(tree, find, context, err);
+    return lam_bvh_build(tree, find, context, err);
 }

@@ -76,20 +76,20 @@ static bool may_meet(const nozzle *self, const lam_corners *tips, const lam_corn
 /* A node of a tree of tiles, or one tile. */
 typedef struct {
     const lam_tiles *tiles;
-    const lam_tree_node *node; /* NULL for one tile. */
+    const lam_bvh_node *node; /* NULL for one tile. */
     lam_tile hull;
 } group;
 
 static group group_of_node(const lam_tiles *tiles, uint32_t index)
 {
-    const lam_tree_node *node = &tiles->tree.nodes.at[index];
+    const lam_bvh_node *node = &tiles->tree.nodes.at[index];
     return (group){tiles, node, tile_of_box(&node->box)};
 }
 
-static int split(const group *whole, group parts[LAM_LEAF_ITEMS])
+static int split(const group *whole, group parts[LAM_BVH_LEAF_ITEMS])
 {
     const lam_tiles *tiles = whole->tiles;
-    const lam_tree_node *node = whole->node;
+    const lam_bvh_node *node = whole->node;
     if (node->second) {
         parts[0] = group_of_node(tiles, (uint32_t)(node - tiles->tree.nodes.at) + 1);
         parts[1] = group_of_node(tiles, node->second);
@@ -115,7 +115,7 @@ static bool groups_meet(const nozzle *self, const group *tips, const lam_slice *
         return false;
     if (!tips->node && !material->node)
         return true;
-    group parts[LAM_LEAF_ITEMS];
+    group parts[LAM_BVH_LEAF_ITEMS];
     const bool of_tips = !material->node || (tips->node && size_of(tips) > size_of(material));
     const int count = split(of_tips ? tips : material, parts);
     for (int i = 0; i < count; i++)
@@ -219,7 +219,7 @@ static int meets_prism(nozzle *self, lam_prism *prism)
 static int meets_prisms(nozzle *self, uint32_t index)
 {
     const lam_prisms *prisms = self->prisms;
-    const lam_tree_node *node = &prisms->tree.nodes.at[index];
+    const lam_bvh_node *node = &prisms->tree.nodes.at[index];
     if (prisms->earliest[index] >= self->index)
         return 0;
     const lam_corners bounds = corners_of(&node->box);

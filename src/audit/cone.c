@@ -3,7 +3,7 @@
  * between complex objects in three-dimensional space". */
 #include "audit/cone.h"
 
-enum { MOST_STEPS = 64 };
+enum { MAX_STEPS = 64 };
 static const double touching = 1e-4; /* mm */
 
 /* A point of the set, and the tip that it stems from. */
@@ -127,7 +127,7 @@ bool lam_cone_meets(const lam_cone *cone, const lam_corners *tips, const lam_cor
 {
     simplex hull = {0};
     vertex nearest = {.at = first_guess(cone, tips, obstacle)};
-    for (int step = 0; step < MOST_STEPS && hull.count < 4; step++) {
+    for (int step = 0; step < MAX_STEPS && hull.count < 4; step++) {
         const lam_vec toward = lam_scale(nearest.at, -1);
         vertex added = {.tip = farthest_corner(tips, toward)};
         added.at = lam_sub(lam_add(added.tip, lam_cone_farthest(cone, toward)),

@@ -19,13 +19,13 @@ static bool has_any(const lam_plan_limits *limits)
 
 static void fill(lam_plan_limits *limits, const lam_plan_limits *from)
 {
-    limits->min_layer = lam_or(limits->min_layer, from->min_layer);
-    limits->max_layer = lam_or(limits->max_layer, from->max_layer);
-    limits->alpha = lam_or(limits->alpha, from->alpha);
-    limits->nozzle_angle = lam_or(limits->nozzle_angle, from->nozzle_angle);
-    limits->nozzle_length = lam_or(limits->nozzle_length, from->nozzle_length);
-    limits->max_lean = lam_or(limits->max_lean, from->max_lean);
-    limits->max_tilt = lam_or(limits->max_tilt, from->max_tilt);
+    limits->min_layer = lam_default(limits->min_layer, from->min_layer);
+    limits->max_layer = lam_default(limits->max_layer, from->max_layer);
+    limits->alpha = lam_default(limits->alpha, from->alpha);
+    limits->nozzle_angle = lam_default(limits->nozzle_angle, from->nozzle_angle);
+    limits->nozzle_length = lam_default(limits->nozzle_length, from->nozzle_length);
+    limits->max_lean = lam_default(limits->max_lean, from->max_lean);
+    limits->max_tilt = lam_default(limits->max_tilt, from->max_tilt);
 }
 
 bool lam_audit_choose_limits(lam_plan_header *header, bool is_plan)

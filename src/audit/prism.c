@@ -27,7 +27,7 @@ static int build_prism(lam_prism *prism, lam_error *err)
     return lam_tree_of_all(&prism->edges, rings->points.count, edge_box, prism, err);
 }
 
-static int build_some(void *context, lam_piece piece, lam_error *err)
+static int build_some(void *context, lam_chunk piece, lam_error *err)
 {
     const lam_prisms *prisms = context;
     for (size_t i = piece.first; i < piece.end; i++)
@@ -44,12 +44,12 @@ static lam_float_box prism_box(const void *context, uint32_t index)
 
 static int find_earliest(lam_prisms *prisms, lam_error *err)
 {
-    const lam_box_tree *tree = &prisms->tree;
+    const lam_bvh *tree = &prisms->tree;
     uint32_t *earliest = prisms->earliest = lam_alloc(tree->nodes.count, sizeof *earliest, err);
     if (!earliest)
         return -1;
     for (size_t n = tree->nodes.count; n-- > 0;) {
-        const lam_tree_node *node = &tree->nodes.at[n];
+        const lam_bvh_node *node = &tree->nodes.at[n];
         earliest[n] = node->second ? LAM_MIN(earliest[n + 1], earliest[node->second]) : UINT32_MAX;
         for (uint32_t i = node->first; !node->second && i < node->end; i++)
             earliest[n] = LAM_MIN(earliest[n], tree->items.at[i].id);
@@ -73,21 +73,20 @@ int lam_prisms_build(lam_prisms *prisms, const lam_plan *plan, lam_error *err)
             lam_tree_add(&prisms->tree, i, prism_box(prisms, i), err) < 0)
             return -1;
     }
-    return lam_box_tree_build(&prisms->tree, prism_box, prisms, err) < 0
-               ? -1
-               : find_earliest(prisms, err);
+    return lam_bvh_build(&prisms->tree, prism_box, prisms, err) < 0 ? -1
+                                                                    : find_earliest(prisms, err);
 }
 
 void lam_prisms_free(lam_prisms *prisms)
 {
     for (size_t i = 0; i < prisms->count; i++) {
         free(prisms->at[i].next);
-        lam_box_tree_free(&prisms->at[i].edges);
+        lam_bvh_free(&prisms->at[i].edges);
         lam_tiles_free(prisms->at[i].tiles);
     }
     free(prisms->at);
     free(prisms->earliest);
-    lam_box_tree_free(&prisms->tree);
+    lam_bvh_free(&prisms->tree);
 }
 
 const lam_tiles *lam_prism_tiles(lam_prism *prism, lam_error *err)
@@ -113,7 +112,7 @@ lam_vec lam_prism_bottom(const lam_prism *prism, lam_point p)
 
 static bool crosses_oddly(const lam_prism *prism, uint32_t index, lam_point p)
 {
-    const lam_tree_node *node = &prism->edges.nodes.at[index];
+    const lam_bvh_node *node = &prism->edges.nodes.at[index];
     if (p.y < (double)node->box.min[1] || p.y > (double)node->box.max[1] ||
         p.x > (double)node->box.max[0])
         return false;
@@ -124,7 +123,7 @@ static bool crosses_oddly(const lam_prism *prism, uint32_t index, lam_point p)
     for (uint32_t i = node->first; i < node->end; i++) {
         const uint32_t edge = prism->edges.items.at[i].id;
         const lam_point a = points[edge], b = points[prism->next[edge]];
-        if ((a.y > p.y) != (b.y > p.y) && (lam_point_turn(a, b, p) > 0) == (b.y > a.y))
+        if ((a.y > p.y) != (b.y > p.y) && (lam_orient2d_fast(a, b, p) > 0) == (b.y > a.y))
             odd = !odd;
     }
     return odd;
@@ -155,8 +154,8 @@ typedef struct {
 
 static void search_edges(edge_search *self, uint32_t index)
 {
-    const lam_box_tree *tree = &self->prism->edges;
-    const lam_tree_node *node = &tree->nodes.at[index];
+    const lam_bvh *tree = &self->prism->edges;
+    const lam_bvh_node *node = &tree->nodes.at[index];
     if (node->second) {
         const lam_vec from = lam_xyz(self->from.x, self->from.y, 0);
         const uint32_t child[2] = {index + 1, node->second};
@@ -217,7 +216,7 @@ static inline double side_of(const line *self, lam_point p)
 static void cut_edges(const line *self, uint32_t index)
 {
     const lam_prism *prism = self->prism;
-    const lam_tree_node *node = &prism->edges.nodes.at[index];
+    const lam_bvh_node *node = &prism->edges.nodes.at[index];
     const float *min = node->box.min, *max = node->box.max;
     const bool up = self->step.y > 0, right = self->step.x > 0;
     if (side_of(self, (lam_point){(up ? min : max)[0], (right ? max : min)[1]}) < 0 ||

@@ -9,16 +9,16 @@
 typedef struct {
     const lam_slice *slice;
     lam_box box;
-    lam_circle circle;  /* Around its contours. */
-    uint32_t *next;     /* An edge has the number of its first point; this gives its second. */
-    lam_box_tree edges; /* Has no nodes if the layer has no material. */
+    lam_circle circle; /* Around its contours. */
+    uint32_t *next;    /* An edge has the number of its first point; this gives its second. */
+    lam_bvh edges;     /* Has no nodes if the layer has no material. */
     _Atomic(lam_tiles *) tiles;
 } lam_prism;
 
 typedef struct {
     lam_prism *at; /* In build order. */
     size_t count;
-    lam_box_tree tree;  /* Of those with material. */
+    lam_bvh tree;       /* Of those with material. */
     uint32_t *earliest; /* The first prism under each of the tree's nodes. */
     double platform;    /* Its height. */
 } lam_prisms;

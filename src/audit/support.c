@@ -7,7 +7,7 @@
 
 #include "audit/audit.h"
 
-enum { FEWEST_LINES = 32, MOST_LINES = 8192, MEASURING_LINES = 200 };
+enum { FEWEST_LINES = 32, MAX_LINES = 8192, MEASURING_LINES = 200 };
 static const double line_spacing = 0.1, finest = 0.002; /* mm */
 
 /* Parts seldom have a slot or an edge that runs this way, and could lie between two lines. */
@@ -39,7 +39,7 @@ static spot spot_under(const survey *self, lam_point p)
 
 static spot between(spot a, spot b, double share)
 {
-    return (spot){lam_between(a.at, b.at, share), a.reach + (b.reach - a.reach) * share};
+    return (spot){lam_lerp(a.at, b.at, share), a.reach + (b.reach - a.reach) * share};
 }
 
 /* The same spot, as a place of a prism. */
@@ -84,7 +84,7 @@ static void try_prism(const lam_prism *prism, neighbour *best)
 static void search_prisms(const survey *self, uint32_t index, neighbour *best)
 {
     const lam_prisms *prisms = self->prisms;
-    const lam_tree_node *node = &prisms->tree.nodes.at[index];
+    const lam_bvh_node *node = &prisms->tree.nodes.at[index];
     if (prisms->earliest[index] >= self->index ||
         lam_float_box_square_to(&node->box, best->from) >= best->distance * best->distance)
         return;
@@ -242,7 +242,7 @@ static int judge_lines(survey *self, double *area)
         low = LAM_MIN(low, offset);
         high = LAM_MAX(high, offset);
     }
-    const int most = self->longest > 0 ? MEASURING_LINES : MOST_LINES;
+    const int most = self->longest > 0 ? MEASURING_LINES : MAX_LINES;
     const int count = (int)fmin(fmax(ceil((high - low) / line_spacing), FEWEST_LINES), most);
     const double spacing = (high - low) / count;
     self->loose = 0;

@@ -40,7 +40,7 @@ static int list_sides(sweep *self, const lam_rings *rings)
         LAM_RESERVE(&self->active, rings->points.count + 1, self->err) < 0)
         return -1;
     for (size_t r = 0; r < rings->ends.count; r++) {
-        const lam_line ring = lam_ring(rings, r);
+        const lam_polyline ring = lam_ring(rings, r);
         for (size_t i = 0; i < ring.count; i++) {
             const lam_point a = ring.at[i], b = ring.at[(i + 1) % ring.count];
             if (a.y != b.y)
@@ -147,7 +147,7 @@ lam_tiles *lam_tiles_of_paths(const lam_paths *paths, lam_error *err)
     lam_tiles *tiles = lam_alloc(1, sizeof *tiles, err);
     const int status = tiles ? LAM_RESERVE(&tiles->list, paths->points.count, err) : -1;
     for (size_t p = 0; status == 0 && p < paths->list.count; p++) {
-        const lam_line path = lam_path_line(paths, p);
+        const lam_polyline path = lam_path_line(paths, p);
         for (size_t i = 1; i < path.count; i++)
             tiles->list.at[tiles->list.count++] =
                 (lam_tile){{path.at[i - 1], path.at[i - 1], path.at[i], path.at[i]}};
@@ -160,6 +160,6 @@ void lam_tiles_free(lam_tiles *tiles)
     if (!tiles)
         return;
     free(tiles->list.at);
-    lam_box_tree_free(&tiles->tree);
+    lam_bvh_free(&tiles->tree);
     free(tiles);
 }

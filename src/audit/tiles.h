@@ -11,7 +11,7 @@ typedef struct {
 
 typedef struct {
     LAM_ARRAY(lam_tile) list;
-    lam_box_tree tree;
+    lam_bvh tree;
 } lam_tiles;
 
 lam_tiles *lam_tiles_of_rings(const lam_rings *rings, lam_error *err); /* Sound ones. */

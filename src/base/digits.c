@@ -42,7 +42,7 @@ char *lam_put_float(char *to, float value)
     if (size == 0)
         return put_text(to, "0");
     if (!(size >= 1e-4 && size < 1e6))
-        return put_text(to, lam_exact_float(value).text);
+        return put_text(to, lam_format_float(value).text);
     int decimals = 0;
     while (size * powers[decimals] < 1e5)
         decimals++;
@@ -71,7 +71,7 @@ char *lam_put_place(char *to, const char *const labels[4], lam_vec origin, const
         if (origin.at[i] == 0)
             to = lam_put_float(to, point[i]);
         else
-            to = put_text(to, lam_exact(lam_decimal_from(origin.at[i], point[i])).text);
+            to = put_text(to, lam_format_double(lam_decimal_from(origin.at[i], point[i])).text);
     }
     return put_text(to, labels[3]);
 }

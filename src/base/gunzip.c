@@ -51,7 +51,7 @@ static void close_gunzip(void *state)
     free(self);
 }
 
-int lam_gunzip_if_packed(lam_input *in, lam_error *err)
+int lam_gunzip_if_compressed(lam_input *in, lam_error *err)
 {
     lam_bytes view;
     if (lam_input_peek(in, strlen(GZIP_MAGIC), &view, err) < 0)

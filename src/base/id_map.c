@@ -4,7 +4,7 @@
 #include "base/memory.h"
 
 /* Ids mostly come in sequence, so those of one group stay in one line of the cache. */
-enum { GROUP = 8, LEAST_SIZE = 64 };
+enum { GROUP = 8, MIN_SIZE = 64 };
 
 /* The id's slot, or the free one that it would get. The step is odd, and so reaches them all. */
 static lam_id_slot *slot_of(const lam_id_map *map, uint32_t id)
@@ -18,7 +18,7 @@ static lam_id_slot *slot_of(const lam_id_map *map, uint32_t id)
 
 static int grow(lam_id_map *map, lam_error *err)
 {
-    lam_id_map larger = {.count = map->count, .size = LAM_MAX(2 * map->size, LEAST_SIZE)};
+    lam_id_map larger = {.count = map->count, .size = LAM_MAX(2 * map->size, MIN_SIZE)};
     larger.slots = lam_alloc(larger.size, sizeof *larger.slots, err);
     if (!larger.slots)
         return -1;

@@ -28,7 +28,7 @@ enum { READ_SIZE = 128 << 10 };
 #endif
 
 /* The wordiest meshes pack about 50 to 1, and deflate can reach 1000 to 1. */
-enum { MOST_GROWTH = 200, FREE_GROWTH = 32 << 20 };
+enum { MAX_GROWTH = 200, FREE_GROWTH = 32 << 20 };
 
 struct lam_input {
     char *name;
@@ -113,7 +113,7 @@ lam_input *lam_input_open(const char *path, lam_error *err)
     if (!in)
         return NULL;
     in->named_by_path = !standard;
-    if (attach_file(in, path, err) < 0 || lam_gunzip_if_packed(in, err) < 0) {
+    if (attach_file(in, path, err) < 0 || lam_gunzip_if_compressed(in, err) < 0) {
         lam_input_close(in);
         return NULL;
     }
@@ -188,12 +188,12 @@ int lam_input_check_growth(const lam_input *in, uint64_t packed, uint64_t unpack
     /* Under several layers of packing, it is the outermost that counts. */
     for (const lam_input *below = in->below; below; below = below->below)
         packed = LAM_MIN(packed, below->offset);
-    if (!in->refuses_bombs || unpacked <= FREE_GROWTH + MOST_GROWTH * packed)
+    if (!in->refuses_bombs || unpacked <= FREE_GROWTH + MAX_GROWTH * packed)
         return 0;
     return lam_fail(err, LAM_ELIMIT,
                     "%s: it unpacks to over %d times its size, like a bomb; if it is a real part, "
                     "unpack it or pack it less",
-                    in->name, MOST_GROWTH);
+                    in->name, MAX_GROWTH);
 }
 
 void lam_input_attach(lam_input *in, void *attachment, void (*release)(void *attachment))

@@ -3,7 +3,7 @@
 #include <search.h>
 #include <string.h>
 
-enum { MOST_NAMES = 2000000 };
+enum { MAX_NAMES = 2000000 };
 
 static int compare(const void *a, const void *b)
 {
@@ -21,8 +21,8 @@ int lam_names_add(lam_names *names, const char *text, lam_error *err)
     const int known = lam_names_find(names, text);
     if (known >= 0)
         return known;
-    if (names->texts.count == MOST_NAMES)
-        return lam_fail(err, LAM_ELIMIT, "more named things than the limit of %d", MOST_NAMES);
+    if (names->texts.count == MAX_NAMES)
+        return lam_fail(err, LAM_ELIMIT, "more named things than the limit of %d", MAX_NAMES);
     const size_t size = strlen(text) + 1;
     if (LAM_RESERVE(&names->texts, names->texts.count + 1, err) < 0)
         return -1;

@@ -111,7 +111,7 @@ static lam_digits with_precision(double value, int digits)
     return result;
 }
 
-lam_digits lam_exact(double value)
+lam_digits lam_format_double(double value)
 {
     for (int digits = 15; digits < 17; digits++) {
         const lam_digits result = with_precision(value, digits);
@@ -121,7 +121,7 @@ lam_digits lam_exact(double value)
     return with_precision(value, 17);
 }
 
-lam_digits lam_exact_float(float value)
+lam_digits lam_format_float(float value)
 {
     for (int digits = 6; digits < 9; digits++) {
         const lam_digits result = with_precision((double)value, digits);
@@ -133,7 +133,7 @@ lam_digits lam_exact_float(float value)
     return with_precision((double)value, 9);
 }
 
-lam_digits lam_rounded(double value, int digits)
+lam_digits lam_format_rounded(double value, int digits)
 {
     const double size = fabs(value);
     const int whole = size >= 1 && size < 1e15 ? (int)log10(size + 0.5) + 1 : 0;

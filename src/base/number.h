@@ -24,13 +24,13 @@ typedef struct {
 } lam_digits;
 
 /* The fewest digits that read back as the same double, or the same float. */
-lam_digits lam_exact(double value);
-lam_digits lam_exact_float(float value);
+lam_digits lam_format_double(double value);
+lam_digits lam_format_float(float value);
 
 /* Rounded to `digits` significant ones, for people: no exponent from 0.0001 up to 1e15. */
-lam_digits lam_rounded(double value, int digits);
+lam_digits lam_format_rounded(double value, int digits);
 
-/* A setting that nobody gave is LAM_UNSET; lam_or() falls back from it. */
+/* A setting that nobody gave is LAM_UNSET; lam_default() falls back from it. */
 #define LAM_UNSET ((double)NAN)
 
 static inline bool lam_is_set(double setting)
@@ -38,7 +38,7 @@ static inline bool lam_is_set(double setting)
     return !isnan(setting);
 }
 
-static inline double lam_or(double setting, double fallback)
+static inline double lam_default(double setting, double fallback)
 {
     return lam_is_set(setting) ? setting : fallback;
 }

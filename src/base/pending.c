@@ -15,7 +15,7 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static lam_pending *record;
 static unsigned serial;
 
-enum { MOST_TRIES = 1000 };
+enum { MAX_TRIES = 1000 };
 
 void lam_pending_hold(void)
 {
@@ -47,7 +47,7 @@ int lam_pending_create(lam_pending *pending, const char *parent, bool folder)
 {
     int fd = -1, reason = EEXIST;
     lam_pending_hold();
-    for (int tries = 0; fd < 0 && reason == EEXIST && tries < MOST_TRIES; tries++) {
+    for (int tries = 0; fd < 0 && reason == EEXIST && tries < MAX_TRIES; tries++) {
         char *path;
         if (asprintf(&path, "%s/" LAM_PENDING_PREFIX "%ld-%u", parent, (long)getpid(), serial++) <
             0) {
@@ -90,7 +90,7 @@ int lam_pending_publish(lam_pending *pending, const char *path)
 /* Another thread may be adding one last file, hence the loop. */
 static void remove_path(const char *path)
 {
-    for (int tries = 0; remove(path) < 0 && errno == ENOTEMPTY && tries < MOST_TRIES; tries++) {
+    for (int tries = 0; remove(path) < 0 && errno == ENOTEMPTY && tries < MAX_TRIES; tries++) {
         DIR *folder = opendir(path);
         if (!folder)
             return;

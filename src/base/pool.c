@@ -198,7 +198,7 @@ int lam_pool_run(const lam_stages *stages, void *context, lam_error *err)
 
 typedef struct {
     size_t count, grain, next;
-    int (*work)(void *context, lam_piece piece, lam_error *err);
+    int (*work)(void *context, lam_chunk piece, lam_error *err);
     void *context;
     size_t taken[LAM_MAX_THREADS];
 } range;
@@ -208,7 +208,7 @@ static int claim_piece(void *context, unsigned index, lam_error *err)
     (void)err;
     range *self = context;
     self->taken[index] = self->next++;
-    return self->taken[index] < lam_piece_count(self->count, self->grain);
+    return self->taken[index] < lam_chunk_count(self->count, self->grain);
 }
 
 static int work_piece(void *context, unsigned index, lam_buffer *result, lam_error *err)
@@ -216,18 +216,18 @@ static int work_piece(void *context, unsigned index, lam_buffer *result, lam_err
     (void)result;
     const range *self = context;
     const size_t first = self->taken[index] * self->grain;
-    const lam_piece piece = {first, LAM_MIN(first + self->grain, self->count), self->taken[index],
+    const lam_chunk piece = {first, LAM_MIN(first + self->grain, self->count), self->taken[index],
                              index};
     return self->work(self->context, piece, err);
 }
 
 int lam_pool_for(size_t count, size_t grain,
-                 int (*work)(void *context, lam_piece piece, lam_error *err), void *context,
+                 int (*work)(void *context, lam_chunk piece, lam_error *err), void *context,
                  lam_error *err)
 {
     static const lam_stages stages = {claim_piece, work_piece, NULL};
     range self = {.count = count, .grain = grain, .work = work, .context = context};
-    const size_t pieces = lam_piece_count(count, grain);
+    const size_t pieces = lam_chunk_count(count, grain);
     const size_t threads = lam_threads();
     return pieces ? run_pool(&stages, &self, (unsigned)LAM_MIN(pieces, threads), err) : 0;
 }

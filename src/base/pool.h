@@ -34,9 +34,9 @@ int lam_pool_run(const lam_stages *stages, void *context, lam_error *err);
 typedef struct {
     size_t first, end, index;
     unsigned worker;
-} lam_piece;
+} lam_chunk;
 
-static inline size_t lam_piece_count(size_t count, size_t grain)
+static inline size_t lam_chunk_count(size_t count, size_t grain)
 {
     return (count + grain - 1) / grain;
 }
@@ -44,5 +44,5 @@ static inline size_t lam_piece_count(size_t count, size_t grain)
 /* Cuts `count` items into pieces of `grain`, and works on them side by side. The pieces are the
  * same for any number of threads, so sums kept by piece are too. */
 int lam_pool_for(size_t count, size_t grain,
-                 int (*work)(void *context, lam_piece piece, lam_error *err), void *context,
+                 int (*work)(void *context, lam_chunk piece, lam_error *err), void *context,
                  lam_error *err);

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 
-enum { BASELINE = 3, CAPITAL = 10, CURVE_STEPS = 6, MOST_POINTS = 128 };
+enum { BASELINE = 3, CAPITAL = 10, CURVE_STEPS = 6, MAX_POINTS = 128 };
 static const double GAP = 2.6, BLANK = 2.4, WEIGHT = 1.2;
 
 /* A glyph is strokes parted by blanks, and a stroke is points of two characters each. The first is
@@ -81,7 +81,7 @@ static lam_spot between(lam_spot a, lam_spot b, double share)
 }
 
 /* Reads one stroke as straight pieces, and returns the number of points. */
-static size_t flatten(const char **glyph, lam_spot points[MOST_POINTS])
+static size_t flatten(const char **glyph, lam_spot points[MAX_POINTS])
 {
     const char *point = *glyph;
     size_t count = 0;
@@ -118,7 +118,7 @@ void lam_font_draw(lam_canvas *canvas, lam_spot at, const char *text, double siz
         const double width = advance(glyph) * unit;
         while (*glyph) {
             const bool dot = strncmp(glyph, glyph + 2, 2) == 0;
-            lam_spot points[MOST_POINTS];
+            lam_spot points[MAX_POINTS];
             const size_t count = flatten(&glyph, points);
             for (size_t i = 0; i < count; i++)
                 points[i] = (lam_spot){at.x + points[i].x * unit, at.y - points[i].y * unit};

@@ -11,7 +11,7 @@ enum { SUBROWS = 16 };
 
 typedef struct {
     lam_canvas base;
-    lam_picture *picture;
+    lam_image *picture;
     float cover[]; /* Rows are two longer than the picture's. All zero between shapes. */
 } raster;
 
@@ -27,9 +27,9 @@ static uint32_t within(double place, double most)
 
 static void paint(raster *self, uint32_t x, uint32_t y, double cover, lam_color color)
 {
-    lam_color *pixel = lam_picture_at(self->picture, x, y);
+    lam_color *pixel = lam_image_at(self->picture, x, y);
     if (cover > 1e-3)
-        *pixel = lam_color_mix(*pixel, color, fmin(cover, 1));
+        *pixel = lam_color_lerp(*pixel, color, fmin(cover, 1));
 }
 
 static double distance_to_segment(lam_spot p, lam_spot a, lam_spot b)
@@ -122,7 +122,7 @@ static void fill(lam_canvas *canvas, const lam_trace *rings, size_t count, lam_c
     }
 }
 
-lam_canvas *lam_raster_new(lam_picture *picture, lam_error *err)
+lam_canvas *lam_raster_new(lam_image *picture, lam_error *err)
 {
     static const lam_canvas_class methods = {stroke, dashes, fill, lam_font_draw};
     const size_t cells = ((size_t)picture->width + 2) * picture->height;

@@ -5,4 +5,4 @@
 #include "model/image.h"
 
 /* The picture must outlive the canvas, which the caller releases with free(). */
-lam_canvas *lam_raster_new(lam_picture *picture, lam_error *err);
+lam_canvas *lam_raster_new(lam_image *picture, lam_error *err);

@@ -16,7 +16,7 @@ typedef struct {
 /* To a thousandth of a pixel, so that a close look still shows the truth. */
 static lam_digits pixels(double value)
 {
-    return lam_rounded(round(value * 1000) / 1000 + 0.0, 12);
+    return lam_format_rounded(round(value * 1000) / 1000 + 0.0, 12);
 }
 
 static void put_points(lam_buffer *out, lam_trace line)

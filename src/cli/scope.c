@@ -19,7 +19,7 @@ lam_scope *cli_new_scope(cli_run *run, lam_error *err)
 lam_voxels *cli_stored(cli_run *run, lam_voxels *voxels, lam_error *err)
 {
     lam_scope *scope = voxels ? cli_new_scope(run, err) : NULL;
-    const lam_volume *volume = scope ? lam_volume_take(scope, voxels) : NULL;
+    const lam_volume *volume = scope ? lam_volume_load(scope, voxels) : NULL;
     if (!volume)
         return NULL;
     return cli_own_voxels(run, lam_volume_stream(volume, &voxels->header, err), err);

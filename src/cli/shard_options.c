@@ -24,7 +24,7 @@ static bool read_pair(const char *text, char mark, uint32_t *first, uint32_t *se
 
 int cli_layers(const cli_option *option, const char *text, void *field, lam_error *err)
 {
-    lam_span *span = &((lam_share *)field)->layers;
+    lam_span *span = &((lam_shard *)field)->layers;
     if (!read_pair(text, ':', &span->first, &span->end) || span->first >= span->end)
         return lam_fail(err, LAM_EUSAGE, "expected %s, whole numbers with A below B",
                         option->value);
@@ -33,7 +33,7 @@ int cli_layers(const cli_option *option, const char *text, void *field, lam_erro
 
 int cli_shard(const cli_option *option, const char *text, void *field, lam_error *err)
 {
-    lam_share *share = field;
+    lam_shard *share = field;
     if (!read_pair(text, '/', &share->shard.index, &share->shard.count) || share->shard.index < 1 ||
         share->shard.index > share->shard.count)
         return lam_fail(err, LAM_EUSAGE, "expected %s, with I from 1 to N", option->value);

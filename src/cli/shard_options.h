@@ -1,4 +1,4 @@
-/* The parsers of --layers and --shard. The field of both is a lam_share. */
+/* The parsers of --layers and --shard. The field of both is a lam_shard. */
 #pragma once
 
 #include "cli/option.h"

@@ -226,7 +226,7 @@ static int work_out(job *self, lam_voxels *source, lam_estimate *estimate)
                                     .line = spacing,
                                     .small_loop = printer->extrusion.small_loop};
 
-    const lam_volume *voxels = lam_volume_take(scope, source);
+    const lam_volume *voxels = lam_volume_load(scope, source);
     lam_voxels *again = voxels ? lam_volume_stream(voxels, header, scope->err) : NULL;
     const int found = again ? lam_estimate_start(again, estimate, &slicing.extent, scope->err) : -1;
     lam_voxels_free(again);

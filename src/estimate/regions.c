@@ -25,33 +25,33 @@ static int slice_row(const slicer *self, lam_row row, lam_layer *layer, lam_erro
     const lam_slicing *slicing = self->slicing;
     const double scale = slicing->pitch.x / slicing->cell, first = slicing->extent.min[LAM_X];
     const double last = layer->width - 1;
-    lam_pen pen;
-    if (lam_row_begin(layer, lam_row_count(row) + 2, &pen, err) < 0)
+    lam_row_writer writer;
+    if (lam_row_begin(layer, lam_row_count(row) + 2, &writer, err) < 0)
         return -1;
-    lam_pen_to(&pen, 1, 0);
+    lam_row_extend(&writer, 1, 0);
     uint32_t x = 1;
     for (const lam_run *run = row.begin; run < row.end; run++) {
         const double place = 1.5 + (run->end - first) * scale;
         if (LAM_MIN(place, last) >= x + 1) {
             x = (uint32_t)LAM_MIN(place, last);
-            lam_pen_to(&pen, x, self->wanted[run->value]);
+            lam_row_extend(&writer, x, self->wanted[run->value]);
         }
     }
-    lam_pen_to(&pen, layer->width, 0);
-    lam_row_end(layer, pen);
+    lam_row_extend(&writer, layer->width, 0);
+    lam_row_end(layer, writer);
     return 0;
 }
 
 /* A layer is the section at its middle. */
-static int slice_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                       lam_error *err)
+static int slice_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                       lam_layer *layer, lam_error *err)
 {
     const slicer *self = context;
     const lam_slicing *slicing = self->slicing;
     const double middle =
         z ? slicing->first_layer + (z - 0.5) * slicing->layer : slicing->first_layer / 2;
     const lam_layer *from =
-        lam_volume_read(self->voxels, voxel_at(slicing, LAM_Z, middle), &desk->pages[0], err);
+        lam_volume_read(self->voxels, voxel_at(slicing, LAM_Z, middle), &scratch->buffers[0], err);
     if (!from || lam_layer_start(layer, self->size[LAM_X], self->size[LAM_Y], err) < 0)
         return -1;
     for (uint32_t y = 0; y < layer->height; y++) {
@@ -82,10 +82,11 @@ const lam_volume *lam_slice_role(lam_scope *scope, const lam_volume *voxels,
     slicer self = {voxels, slicing, .size = {grid.size[0] + 2, grid.size[1] + 2, grid.size[2]}};
     for (uint32_t i = 0; i < materials->count; i++)
         self.wanted[i + 1] = materials->at[i].role == role;
-    return lam_volume_make(scope, &(lam_recipe){.size = {self.size[0], self.size[1], self.size[2]},
-                                                .largest = 1,
-                                                .make = slice_layer,
-                                                .context = &self});
+    return lam_volume_make(
+        scope, &(lam_volume_generator){.size = {self.size[0], self.size[1], self.size[2]},
+                                       .largest = 1,
+                                       .make = slice_layer,
+                                       .context = &self});
 }
 
 /* The cells within a circle reach less far than it does, but along the axes. The quarter of a cell
@@ -112,20 +113,20 @@ static uint32_t both(uint32_t a, uint32_t b, uint32_t unused)
     return a & b;
 }
 
-static int cover_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                       lam_error *err)
+static int cover_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                       lam_layer *layer, lam_error *err)
 {
     const covering *self = context;
     const uint32_t *size = self->mask->size;
     if (z < self->below || z + self->above >= size[LAM_Z])
         return lam_layer_fill(layer, size[LAM_X], size[LAM_Y], 0, err);
-    lam_layer *left = lam_volume_read(self->mask, z, &desk->pages[0], err);
+    lam_layer *left = lam_volume_read(self->mask, z, &scratch->buffers[0], err);
     if (!left)
         return -1;
     for (uint32_t other = z - self->below; other <= z + self->above; other++) {
         if (other == z)
             continue;
-        const lam_layer *cover = lam_volume_read(self->cover, other, &desk->pages[1], err);
+        const lam_layer *cover = lam_volume_read(self->cover, other, &scratch->buffers[1], err);
         if (!cover || lam_layer_merge(layer, left, cover, both, 0, err) < 0)
             return -1;
         lam_layer_swap(layer, left);
@@ -139,10 +140,10 @@ static const lam_volume *covered(lam_scope *scope, covering how)
 {
     if (!how.mask || !how.cover)
         return NULL;
-    lam_recipe recipe = lam_recipe_like(how.mask);
-    recipe.make = cover_layer;
-    recipe.context = &how;
-    return lam_volume_make(scope, &recipe);
+    lam_volume_generator generator = lam_generator_like(how.mask);
+    generator.make = cover_layer;
+    generator.context = &how;
+    return lam_volume_make(scope, &generator);
 }
 
 /* Where it has not, with an anchor around that. */
@@ -157,15 +158,15 @@ static const lam_volume *skin_of(lam_scope *scope, covering how)
 /* The patches that have at least so many cells. */
 static const lam_volume *large_patches(lam_scope *scope, const lam_volume *mask, double cells)
 {
-    lam_patches graph = {0};
+    lam_components_2d graph = {0};
     bool *large = NULL;
-    if (lam_patches_find(&graph, mask, LAM_BY_FACES, scope->err) == 0)
+    if (lam_components_2d_find(&graph, mask, LAM_CONNECT_FACES, scope->err) == 0)
         large = lam_alloc(graph.patches.count, sizeof *large, scope->err);
     for (size_t i = 0; large && i < graph.patches.count; i++)
         large[i] = (double)graph.patches.at[i].voxels >= cells;
-    const lam_volume *chosen = large ? lam_patches_choose(scope, &graph, large) : NULL;
+    const lam_volume *chosen = large ? lam_components_2d_choose(scope, &graph, large) : NULL;
     free(large);
-    lam_patches_free(&graph);
+    lam_components_2d_free(&graph);
     return chosen;
 }
 

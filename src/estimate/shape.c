@@ -21,7 +21,7 @@ typedef struct {
 } point;
 
 typedef struct {
-    lam_page page;
+    lam_layer_buffer page;
     LAM_ARRAY(edge) edges;
     LAM_ARRAY(point) loop, straight; /* In cells. Each ends with its first point. */
     LAM_ARRAY(size_t) pending;
@@ -195,13 +195,13 @@ static int measure_layer(const measuring *job, tracer *self, uint32_t z, lam_err
     return 0;
 }
 
-static int measure_layers(void *context, lam_piece piece, lam_error *err)
+static int measure_layers(void *context, lam_chunk piece, lam_error *err)
 {
     tracer self = {0};
     int result = 0;
     for (size_t z = piece.first; result == 0 && z < piece.end; z++)
         result = measure_layer(context, &self, (uint32_t)z, err);
-    lam_page_free(&self.page);
+    lam_layer_buffer_free(&self.page);
     free(self.edges.at);
     free(self.loop.at);
     free(self.straight.at);

@@ -11,7 +11,7 @@ lam_affine lam_affine_identity(void)
     return lam_affine_scaling(lam_xyz(1, 1, 1));
 }
 
-lam_affine lam_affine_shift(lam_vec shift)
+lam_affine lam_affine_translation(lam_vec shift)
 {
     lam_affine map = lam_affine_identity();
     map.shift = shift;

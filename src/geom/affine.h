@@ -27,7 +27,7 @@ static inline double lam_affine_determinant(const lam_affine *map)
 
 lam_affine lam_affine_identity(void);
 lam_affine lam_affine_scaling(lam_vec factors);
-lam_affine lam_affine_shift(lam_vec shift);
+lam_affine lam_affine_translation(lam_vec shift);
 
 /* About the fixed axes, in degrees: X first, then Y, then Z. Right angles are exact. */
 lam_affine lam_affine_rotation(lam_vec degrees);

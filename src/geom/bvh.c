@@ -3,14 +3,14 @@
 #include "geom/bvh.h"
 
 typedef struct {
-    lam_box_tree *tree;
+    lam_bvh *tree;
     lam_box_finder *find;
     const void *context;
     lam_error *err;
 } builder;
 
 /* Moves the items of the lower half to the front and counts them: 0 if all have one place. */
-static uint32_t cut(lam_tree_item *items, uint32_t count)
+static uint32_t cut(lam_bvh_item *items, uint32_t count)
 {
     lam_float_box box = lam_float_box_at(items[0].place);
     for (uint32_t i = 1; i < count; i++)
@@ -23,7 +23,7 @@ static uint32_t cut(lam_tree_item *items, uint32_t count)
     const double middle = ((double)box.min[axis] + (double)box.max[axis]) / 2;
     uint32_t lower = 0;
     for (uint32_t i = 0; i < count; i++) {
-        const lam_tree_item item = items[i];
+        const lam_bvh_item item = items[i];
         const bool is_lower = (double)items[i].place[axis] < middle;
         items[i] = items[lower];
         items[lower] = item;
@@ -33,7 +33,7 @@ static uint32_t cut(lam_tree_item *items, uint32_t count)
 }
 
 /* Like cut(), but leaves neither part empty. */
-static uint32_t divide(const builder *self, lam_tree_item *items, uint32_t count)
+static uint32_t divide(const builder *self, lam_bvh_item *items, uint32_t count)
 {
     uint32_t lower = cut(items, count);
     if (lower > 0)
@@ -49,12 +49,12 @@ static uint32_t divide(const builder *self, lam_tree_item *items, uint32_t count
 
 static int add_subtree(const builder *self, uint32_t first, uint32_t end)
 {
-    lam_box_tree *tree = self->tree;
+    lam_bvh *tree = self->tree;
     const size_t index = tree->nodes.count;
-    lam_tree_node node = {.first = first, .end = end};
+    lam_bvh_node node = {.first = first, .end = end};
     if (LAM_PUSH(&tree->nodes, node, self->err) < 0)
         return -1;
-    if (end - first <= LAM_LEAF_ITEMS) {
+    if (end - first <= LAM_BVH_LEAF_ITEMS) {
         node.box = self->find(self->context, tree->items.at[first].id);
         for (uint32_t i = first + 1; i < end; i++)
             node.box =
@@ -73,8 +73,7 @@ static int add_subtree(const builder *self, uint32_t first, uint32_t end)
     return 0;
 }
 
-int lam_box_tree_build(lam_box_tree *tree, lam_box_finder *find, const void *context,
-                       lam_error *err)
+int lam_bvh_build(lam_bvh *tree, lam_box_finder *find, const void *context, lam_error *err)
 {
     tree->nodes.count = 0;
     if (tree->items.count == 0)
@@ -82,9 +81,9 @@ int lam_box_tree_build(lam_box_tree *tree, lam_box_finder *find, const void *con
     return add_subtree(&(builder){tree, find, context, err}, 0, (uint32_t)tree->items.count);
 }
 
-void lam_box_tree_free(lam_box_tree *tree)
+void lam_bvh_free(lam_bvh *tree)
 {
     free(tree->items.at);
     free(tree->nodes.at);
-    *tree = (lam_box_tree){0};
+    *tree = (lam_bvh){0};
 }

@@ -5,7 +5,7 @@
 
 #include "base/memory.h"
 
-enum { LAM_LEAF_ITEMS = 8 };
+enum { LAM_BVH_LEAF_ITEMS = 8 };
 
 typedef struct {
     float min[3], max[3];
@@ -44,24 +44,23 @@ static inline float lam_float_box_middle(const lam_float_box *box, int axis)
 typedef struct {
     float place[3];
     uint32_t id;
-} lam_tree_item;
+} lam_bvh_item;
 
 /* Holds items `first` to `end` - 1. Its children are the next node and `second`; a leaf has 0
- * there, and at most LAM_LEAF_ITEMS items. */
+ * there, and at most LAM_BVH_LEAF_ITEMS items. */
 typedef struct {
     lam_float_box box;
     uint32_t first, end, second;
-} lam_tree_node;
+} lam_bvh_node;
 
 typedef struct {
-    LAM_ARRAY(lam_tree_item) items;
-    LAM_ARRAY(lam_tree_node) nodes; /* The root is the first. */
-} lam_box_tree;
+    LAM_ARRAY(lam_bvh_item) items;
+    LAM_ARRAY(lam_bvh_node) nodes; /* The root is the first. */
+} lam_bvh;
 
 typedef lam_float_box lam_box_finder(const void *context, uint32_t id);
 
 /* Reorders the items, which the caller has filled in, and makes the nodes. */
-int lam_box_tree_build(lam_box_tree *tree, lam_box_finder *find, const void *context,
-                       lam_error *err);
+int lam_bvh_build(lam_bvh *tree, lam_box_finder *find, const void *context, lam_error *err);
 
-void lam_box_tree_free(lam_box_tree *tree);
+void lam_bvh_free(lam_bvh *tree);

@@ -82,7 +82,8 @@ size_t lam_convex_ring(lam_point *points, size_t count, lam_point *ring)
         const size_t start = size;
         for (size_t i = 0; i < count; i++) {
             const lam_point next = points[upper ? count - 1 - i : i];
-            while (size >= start + 2 && lam_point_turn(ring[size - 2], ring[size - 1], next) <= 0)
+            while (size >= start + 2 &&
+                   lam_orient2d_fast(ring[size - 2], ring[size - 1], next) <= 0)
                 size--;
             ring[size++] = next;
         }

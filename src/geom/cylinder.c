@@ -1,7 +1,7 @@
 #include "geom/cylinder.h"
 
 /* The unknowns: two shifts, two tilts and the radius. */
-enum { UNKNOWNS = 5, MOST_STEPS = 12 };
+enum { UNKNOWNS = 5, MAX_STEPS = 12 };
 
 typedef struct {
     lam_vec u, v;
@@ -110,7 +110,7 @@ double lam_cylinder_refine(lam_cylinder *cylinder, const lam_vec *points, size_t
     const lam_vec mean = mean_of(points, count);
     lam_cylinder trial = *cylinder;
     double best = HUGE_VAL, last = HUGE_VAL;
-    for (int i = 0; i < MOST_STEPS && trial.radius > 0; i++) {
+    for (int i = 0; i < MAX_STEPS && trial.radius > 0; i++) {
         /* Tilting about the middle of the points keeps the equations well conditioned. */
         trial.point = lam_sub(mean, lam_cylinder_spoke(&trial, mean));
         equations system;

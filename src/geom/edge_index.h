@@ -7,24 +7,24 @@
 typedef struct {
     lam_point from, to;
     size_t ring;
-} lam_border_edge;
+} lam_edge_index_edge;
 
 /* Searches share `found`, so a border serves one thread. */
 typedef struct {
-    LAM_ARRAY(lam_border_edge) edges; /* Ring after ring, in order. */
+    LAM_ARRAY(lam_edge_index_edge) edges; /* Ring after ring, in order. */
     LAM_ARRAY(uint32_t) found;
-    lam_box_tree tree;
+    lam_bvh tree;
     double noise; /* What rounding a coordinate to a float may move it by. */
 } lam_border;
 
-int lam_border_build(lam_border *border, const lam_rings *rings, lam_error *err);
-void lam_border_free(lam_border *border);
+int lam_edge_index_build(lam_border *border, const lam_rings *rings, lam_error *err);
+void lam_edge_index_free(lam_border *border);
 
 /* Lists in `found` every edge within `reach` of the stretch from a to b, and maybe others. */
-void lam_border_find(lam_border *border, lam_point a, lam_point b, double reach);
+void lam_edge_index_find(lam_border *border, lam_point a, lam_point b, double reach);
 
 /* Whether the stretch from a to b neither crosses an edge nor touches one. */
-bool lam_border_is_clear(lam_border *border, lam_point a, lam_point b);
+bool lam_edge_index_is_clear(lam_border *border, lam_point a, lam_point b);
 
 /* The search starts within `reach`, which is above 0. There must be a ring. */
-size_t lam_border_nearest_ring(lam_border *border, lam_point point, double reach);
+size_t lam_edge_index_nearest_ring(lam_border *border, lam_point point, double reach);

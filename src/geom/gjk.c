@@ -1,6 +1,6 @@
 #include "geom/gjk.h"
 
-enum { MOST_STEPS = 100 };
+enum { MAX_STEPS = 100 };
 
 typedef struct {
     lam_vec at[4];
@@ -62,7 +62,7 @@ static lam_vec shrink(simplex *shape)
 bool lam_are_apart(lam_farthest_finder *farthest, const void *context, lam_vec guess)
 {
     simplex shape = {0};
-    for (int step = 0; step < MOST_STEPS && shape.count < 4; step++) {
+    for (int step = 0; step < MAX_STEPS && shape.count < 4; step++) {
         const lam_vec next = farthest(context, lam_scale(guess, -1));
         if (lam_dot(next, guess) > 0)
             return true;

@@ -45,7 +45,7 @@ static inline double lam_point_distance(lam_point a, lam_point b)
 }
 
 /* The point that is `share` of the way from a to b. */
-static inline lam_point lam_point_mix(lam_point a, lam_point b, double share)
+static inline lam_point lam_point_lerp(lam_point a, lam_point b, double share)
 {
     return lam_point_add(a, lam_point_scale(lam_point_sub(b, a), share));
 }
@@ -67,7 +67,7 @@ static inline lam_point lam_segment_nearest(lam_point a, lam_point b, lam_point 
 }
 
 /* Twice the area of a triangle, above 0 if it runs anticlockwise. */
-static inline double lam_point_turn(lam_point a, lam_point b, lam_point c)
+static inline double lam_orient2d_fast(lam_point a, lam_point b, lam_point c)
 {
     return lam_point_cross(lam_point_sub(b, a), lam_point_sub(c, a));
 }

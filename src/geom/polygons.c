@@ -84,7 +84,7 @@ static GEOSGeometry *collect(const session *self, int type, geometry_list *list,
     return all;
 }
 
-static GEOSCoordSequence *sequence_of(const session *self, lam_line ring)
+static GEOSCoordSequence *sequence_of(const session *self, lam_polyline ring)
 {
     GEOSCoordSequence *sequence =
         libgeos.GEOSCoordSeq_create_r(self->geos, (unsigned)ring.count + 1, 2);
@@ -94,7 +94,7 @@ static GEOSCoordSequence *sequence_of(const session *self, lam_line ring)
     return sequence;
 }
 
-static GEOSGeometry *ring_of(const session *self, lam_line ring)
+static GEOSGeometry *ring_of(const session *self, lam_polyline ring)
 {
     GEOSCoordSequence *sequence = sequence_of(self, ring);
     return sequence ? libgeos.GEOSGeom_createLinearRing_r(self->geos, sequence) : NULL;
@@ -215,13 +215,13 @@ static GEOSGeometry *inside_of(const session *self, const lam_rings *rings, lam_
  * to a lattice of floats and filled anew. GEOS's own rounding of areas fails on some slivers. */
 static int close_session(session *self, GEOSGeometry *area, lam_rings *rings)
 {
-    lam_tangles tangles = {0};
+    lam_ring_intersections tangles = {0};
     int result = -1;
     if (area && read_rings(self, area, rings) == 0)
-        result = lam_rings_find_tangles(rings, true, &tangles, self->err);
+        result = lam_rings_find_intersections(rings, true, &tangles, self->err);
     if (result == 0 && tangles.crossings + tangles.touches > 0) {
         int exponent;
-        frexp(lam_rings_reach(rings), &exponent);
+        frexp(lam_rings_max_abs(rings), &exponent);
         self->lattice = ldexp(1, exponent - 23);
         area = instead(self, inside_of(self, rings, LAM_FILL_POSITIVE), area);
         result = area ? read_rings(self, area, rings) : -1;
@@ -258,9 +258,9 @@ static int resolve_apart(lam_rings *rings, lam_fill fill, lam_error *err)
 
 int lam_rings_resolve(lam_rings *rings, lam_fill fill, lam_error *err)
 {
-    lam_tangles tangles;
+    lam_ring_intersections tangles;
     session self;
-    if (lam_rings_find_tangles(rings, true, &tangles, err) < 0)
+    if (lam_rings_find_intersections(rings, true, &tangles, err) < 0)
         return -1;
     if (tangles.crossings + tangles.touches == 0)
         return resolve_apart(rings, fill, err);

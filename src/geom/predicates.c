@@ -58,7 +58,7 @@ static void add_determinant(exact_sum *sum, lam_vec a, lam_vec b, lam_vec c)
     }
 }
 
-int lam_turn(lam_vec a, lam_vec b, lam_vec c, lam_axis axis)
+int lam_orient2d(lam_vec a, lam_vec b, lam_vec c, lam_axis axis)
 {
     const unsigned u = (axis + 1) % 3, v = (axis + 2) % 3;
     const double left = (b.at[u] - a.at[u]) * (c.at[v] - a.at[v]);
@@ -115,14 +115,14 @@ static inline int side_of(const lam_vec plane[3], const rounded_normal *normal, 
     return exact_side(plane, point);
 }
 
-int lam_plane_side(lam_vec a, lam_vec b, lam_vec c, lam_vec point)
+int lam_orient3d(lam_vec a, lam_vec b, lam_vec c, lam_vec point)
 {
     const lam_vec plane[] = {a, b, c};
     const rounded_normal normal = normal_of(plane);
     return side_of(plane, &normal, point);
 }
 
-void lam_plane_sides(const lam_vec plane[3], const lam_vec points[3], int sides[3])
+void lam_orient3d_three(const lam_vec plane[3], const lam_vec points[3], int sides[3])
 {
     const rounded_normal normal = normal_of(plane);
     for (int i = 0; i < 3; i++)

@@ -5,15 +5,16 @@
 #include "geom/vec.h"
 
 /* 1 if a, b, c run anticlockwise, seen from the positive end of an axis. */
-int lam_turn(lam_vec a, lam_vec b, lam_vec c, lam_axis axis);
+int lam_orient2d(lam_vec a, lam_vec b, lam_vec c, lam_axis axis);
 
 /* 1 if a, b, c run anticlockwise, seen from `point`; 0 if the four lie in one plane. */
-int lam_plane_side(lam_vec a, lam_vec b, lam_vec c, lam_vec point);
+int lam_orient3d(lam_vec a, lam_vec b, lam_vec c, lam_vec point);
 
 /* The same for three points, and quicker. */
-void lam_plane_sides(const lam_vec plane[3], const lam_vec points[3], int sides[3]);
+void lam_orient3d_three(const lam_vec plane[3], const lam_vec points[3], int sides[3]);
 
 static inline bool lam_are_collinear(lam_vec a, lam_vec b, lam_vec c)
 {
-    return !lam_turn(a, b, c, LAM_Z) && !lam_turn(a, b, c, LAM_Y) && !lam_turn(a, b, c, LAM_X);
+    return !lam_orient2d(a, b, c, LAM_Z) && !lam_orient2d(a, b, c, LAM_Y) &&
+           !lam_orient2d(a, b, c, LAM_X);
 }

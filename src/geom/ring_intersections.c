@@ -4,14 +4,14 @@
 
 /* Edges `first` to `end` - 1 of a ring. Edge i runs from point i to the next. */
 typedef struct {
-    lam_line ring;
+    lam_polyline ring;
     size_t first, end;
     double low; /* In X. */
 } stretch;
 
 typedef LAM_ARRAY(stretch) stretch_list;
 
-static lam_point point_of(lam_line ring, size_t index)
+static lam_point point_of(lam_polyline ring, size_t index)
 {
     return ring.at[index == ring.count ? 0 : index];
 }
@@ -28,7 +28,7 @@ static bool boxes_meet(lam_rectangle a, lam_rectangle b)
     return a.min.x <= b.max.x && b.min.x <= a.max.x && a.min.y <= b.max.y && b.min.y <= a.max.y;
 }
 
-static int cut_ring(stretch_list *list, lam_line ring, lam_error *err)
+static int cut_ring(stretch_list *list, lam_polyline ring, lam_error *err)
 {
     stretch part = {.ring = ring};
     unsigned ways = 0; /* A bit for each of +X, -X, +Y and -Y. */
@@ -53,12 +53,12 @@ static int cut_ring(stretch_list *list, lam_line ring, lam_error *err)
 
 static int side_of(lam_point a, lam_point b, lam_point p)
 {
-    const double turn = lam_point_turn(a, b, p);
+    const double turn = lam_orient2d_fast(a, b, p);
     return (turn > 0) - (turn < 0);
 }
 
 /* Their boxes meet. */
-static void compare_edges(const stretch *p, const stretch *q, lam_tangles *tangles)
+static void compare_edges(const stretch *p, const stretch *q, lam_ring_intersections *tangles)
 {
     const lam_point a = p->ring.at[p->first], b = point_of(p->ring, p->end);
     const lam_point c = q->ring.at[q->first], d = point_of(q->ring, q->end);
@@ -74,7 +74,7 @@ static void compare_edges(const stretch *p, const stretch *q, lam_tangles *tangl
         return;
     if (c_side * d_side < 0 && a_side * b_side < 0) {
         const double share =
-            lam_point_turn(c, d, a) / (lam_point_turn(c, d, a) - lam_point_turn(c, d, b));
+            lam_orient2d_fast(c, d, a) / (lam_orient2d_fast(c, d, a) - lam_orient2d_fast(c, d, b));
         if (tangles->crossings++ == 0)
             tangles->at = lam_point_add(a, lam_point_scale(lam_point_sub(b, a), share));
     } else if (tangles->touches++ + tangles->crossings == 0) {
@@ -82,7 +82,7 @@ static void compare_edges(const stretch *p, const stretch *q, lam_tangles *tangl
     }
 }
 
-static void compare_stretches(stretch p, stretch q, lam_tangles *tangles)
+static void compare_stretches(stretch p, stretch q, lam_ring_intersections *tangles)
 {
     stretch pending[2 * 64][2]; /* Each halving leaves one pair waiting. */
     size_t waiting = 0;
@@ -112,10 +112,10 @@ static int by_low_end(const void *a, const void *b)
     return p->low != q->low ? (p->low > q->low) - (p->low < q->low) : (later > 0) - (later < 0);
 }
 
-int lam_rings_find_tangles(const lam_rings *rings, bool first_only, lam_tangles *tangles,
-                           lam_error *err)
+int lam_rings_find_intersections(const lam_rings *rings, bool first_only,
+                                 lam_ring_intersections *tangles, lam_error *err)
 {
-    *tangles = (lam_tangles){0};
+    *tangles = (lam_ring_intersections){0};
     stretch_list list = {0};
     int result = 0;
     for (size_t i = 0; i < rings->ends.count && result == 0; i++)
@@ -140,7 +140,7 @@ static bool holds(lam_rectangle outer, lam_rectangle inner)
 }
 
 /* Rings may touch at corners, but hardly in the middle of a longest edge. */
-static lam_point point_on(lam_line ring)
+static lam_point point_on(lam_polyline ring)
 {
     lam_point middle = ring.at[0];
     double longest = 0;
@@ -187,7 +187,7 @@ lam_ring_place *lam_rings_nest(const lam_rings *rings, lam_error *err)
     lam_ring_place *places = order ? lam_alloc(count, sizeof *places, err) : NULL;
     for (size_t i = 0; places && i < count; i++) {
         places[i] = (lam_ring_place){lam_ring_area(lam_ring(rings, i)), 0, SIZE_MAX,
-                                     lam_line_bounds(lam_ring(rings, i))};
+                                     lam_polyline_bounds(lam_ring(rings, i))};
         order[i] = (entry){places[i].bounds.min.x, i};
     }
     if (places)

@@ -8,11 +8,11 @@ typedef struct {
     size_t crossings; /* Pairs of edges that pass through each other. */
     size_t touches;   /* Pairs that meet in any other way, but for neighbours at their corner. */
     lam_point at;     /* Of a crossing, or else of a touch. */
-} lam_tangles;
+} lam_ring_intersections;
 
 /* With `first_only`, it stops at the first pair. */
-int lam_rings_find_tangles(const lam_rings *rings, bool first_only, lam_tangles *tangles,
-                           lam_error *err);
+int lam_rings_find_intersections(const lam_rings *rings, bool first_only,
+                                 lam_ring_intersections *tangles, lam_error *err);
 
 typedef struct {
     double area;

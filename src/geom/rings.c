@@ -45,7 +45,7 @@ int lam_rings_close_straight(lam_rings *rings, lam_error *err)
     return end < start + 3 ? 0 : LAM_PUSH(&rings->ends, rings->points.count, err);
 }
 
-int lam_rings_add(lam_rings *rings, lam_line ring, lam_error *err)
+int lam_rings_add(lam_rings *rings, lam_polyline ring, lam_error *err)
 {
     if (LAM_RESERVE(&rings->points, rings->points.count + ring.count, err) < 0)
         return -1;
@@ -79,11 +79,11 @@ void lam_rings_free(lam_rings *rings)
     *rings = (lam_rings){0};
 }
 
-double lam_ring_area(lam_line ring)
+double lam_ring_area(lam_polyline ring)
 {
     double twice = 0;
     for (size_t i = 2; i < ring.count; i++)
-        twice += lam_point_turn(ring.at[0], ring.at[i - 1], ring.at[i]);
+        twice += lam_orient2d_fast(ring.at[0], ring.at[i - 1], ring.at[i]);
     return twice / 2;
 }
 
@@ -95,14 +95,14 @@ double lam_rings_area(const lam_rings *rings)
     return area;
 }
 
-int lam_ring_winding(lam_line ring, lam_point point)
+int lam_ring_winding(lam_polyline ring, lam_point point)
 {
     int winding = 0;
     for (size_t i = 0, before = ring.count - 1; i < ring.count; before = i++) {
         const lam_point a = ring.at[before], b = ring.at[i];
         if ((a.y <= point.y) != (b.y <= point.y))
-            winding +=
-                a.y < b.y ? lam_point_turn(a, b, point) > 0 : -(lam_point_turn(b, a, point) > 0);
+            winding += a.y < b.y ? lam_orient2d_fast(a, b, point) > 0
+                                 : -(lam_orient2d_fast(b, a, point) > 0);
     }
     return winding;
 }
@@ -115,7 +115,7 @@ int lam_rings_winding(const lam_rings *rings, lam_point point)
     return winding;
 }
 
-lam_rectangle lam_line_bounds(lam_line line)
+lam_rectangle lam_polyline_bounds(lam_polyline line)
 {
     lam_rectangle box = {{HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL}};
     for (const lam_point *p = line.at; p < line.at + line.count; p++) {
@@ -125,7 +125,7 @@ lam_rectangle lam_line_bounds(lam_line line)
     return box;
 }
 
-double lam_rings_reach(const lam_rings *rings)
+double lam_rings_max_abs(const lam_rings *rings)
 {
     const lam_rectangle box = lam_rings_bounds(rings);
     return fmax(fmax(box.max.x, box.max.y), fmax(fmax(-box.min.x, -box.min.y), 0));

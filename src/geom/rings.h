@@ -20,12 +20,12 @@ typedef struct {
 typedef struct {
     const lam_point *at;
     size_t count;
-} lam_line;
+} lam_polyline;
 
-static inline lam_line lam_ring(const lam_rings *rings, size_t index)
+static inline lam_polyline lam_ring(const lam_rings *rings, size_t index)
 {
     const size_t first = index ? rings->ends.at[index - 1] : 0;
-    return (lam_line){rings->points.at + first, rings->ends.at[index] - first};
+    return (lam_polyline){rings->points.at + first, rings->ends.at[index] - first};
 }
 
 static inline void lam_rings_clear(lam_rings *rings)
@@ -48,16 +48,16 @@ int lam_rings_close(lam_rings *rings, lam_error *err);
  * floats can tell. That takes away spikes too. */
 int lam_rings_close_straight(lam_rings *rings, lam_error *err);
 
-int lam_rings_add(lam_rings *rings, lam_line ring, lam_error *err);
+int lam_rings_add(lam_rings *rings, lam_polyline ring, lam_error *err);
 int lam_rings_append(lam_rings *rings, const lam_rings *more, lam_error *err);
 void lam_rings_reverse(lam_rings *rings, size_t index);
 void lam_rings_free(lam_rings *rings);
 
 /* Above 0 if anticlockwise. */
-double lam_ring_area(lam_line ring);
+double lam_ring_area(lam_polyline ring);
 double lam_rings_area(const lam_rings *rings);
 
-int lam_ring_winding(lam_line ring, lam_point point);
+int lam_ring_winding(lam_polyline ring, lam_point point);
 int lam_rings_winding(const lam_rings *rings, lam_point point);
 
 typedef struct {
@@ -65,11 +65,11 @@ typedef struct {
 } lam_rectangle;
 
 /* Its minimum is above its maximum if there are no points. */
-lam_rectangle lam_line_bounds(lam_line line);
+lam_rectangle lam_polyline_bounds(lam_polyline line);
 
 static inline lam_rectangle lam_rings_bounds(const lam_rings *rings)
 {
-    return lam_line_bounds((lam_line){rings->points.at, rings->points.count});
+    return lam_polyline_bounds((lam_polyline){rings->points.at, rings->points.count});
 }
 
 static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, double distance)
@@ -79,4 +79,4 @@ static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, doubl
 }
 
 /* The largest size of any coordinate. */
-double lam_rings_reach(const lam_rings *rings);
+double lam_rings_max_abs(const lam_rings *rings);

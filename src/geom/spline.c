@@ -65,7 +65,7 @@ static inline lam_point blossom(const lam_spline *spline, int degree, ptrdiff_t 
 #pragma GCC unroll 3
         for (int i = 0; i < degree - level; i++) {
             const double low = knots[i + level], high = knots[i + degree];
-            points[i] = lam_point_mix(points[i], points[i + 1], (at[level] - low) / (high - low));
+            points[i] = lam_point_lerp(points[i], points[i + 1], (at[level] - low) / (high - low));
         }
     return points[0];
 }

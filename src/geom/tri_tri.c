@@ -7,10 +7,10 @@
 /* All of `b` is on or beyond an edge of `a`, seen along an axis. */
 static bool is_beside(const lam_vec a[3], const lam_vec b[3], lam_axis axis)
 {
-    const int inward = lam_turn(a[0], a[1], a[2], axis);
+    const int inward = lam_orient2d(a[0], a[1], a[2], axis);
     for (int i = 0; i < 3; i++) {
         int beyond = 0;
-        while (beyond < 3 && lam_turn(a[i], a[(i + 1) % 3], b[beyond], axis) != inward)
+        while (beyond < 3 && lam_orient2d(a[i], a[(i + 1) % 3], b[beyond], axis) != inward)
             beyond++;
         if (beyond == 3)
             return true;
@@ -20,9 +20,9 @@ static bool is_beside(const lam_vec a[3], const lam_vec b[3], lam_axis axis)
 
 static bool overlap_in_plane(const lam_vec a[3], const lam_vec b[3])
 {
-    const lam_axis axis = lam_turn(a[0], a[1], a[2], LAM_Z)   ? LAM_Z
-                          : lam_turn(a[0], a[1], a[2], LAM_Y) ? LAM_Y
-                                                              : LAM_X;
+    const lam_axis axis = lam_orient2d(a[0], a[1], a[2], LAM_Z)   ? LAM_Z
+                          : lam_orient2d(a[0], a[1], a[2], LAM_Y) ? LAM_Y
+                                                                  : LAM_X;
     return !is_beside(a, b, axis) && !is_beside(b, a, axis);
 }
 
@@ -45,13 +45,13 @@ static int lone_corner(const int sides[3])
 lam_contact lam_contact_of(const lam_vec a[3], const lam_vec b[3])
 {
     int a_sides[3], b_sides[3];
-    lam_plane_sides(b, a, a_sides);
+    lam_orient3d_three(b, a, a_sides);
     if (corners_in_plane(a_sides) == 3)
         return overlap_in_plane(a, b) ? LAM_CONTACT_AREA : LAM_CONTACT_NONE;
     const int i = lone_corner(a_sides);
     if (i < 0)
         return LAM_CONTACT_NONE;
-    lam_plane_sides(a, b, b_sides);
+    lam_orient3d_three(a, b, b_sides);
     const int j = lone_corner(b_sides);
     if (j < 0)
         return LAM_CONTACT_NONE;
@@ -59,8 +59,8 @@ lam_contact lam_contact_of(const lam_vec a[3], const lam_vec b[3])
     /* Wind each so that the other's lone corner is above it. Then each line must start before
      * the other ends. */
     const int a_step = b_sides[j] > 0 ? 1 : 2, b_step = a_sides[i] > 0 ? 1 : 2;
-    if (lam_plane_side(a[i], a[(i + a_step) % 3], b[j], b[(j + b_step) % 3]) >= 0 ||
-        lam_plane_side(a[i], a[(i + 2 * a_step) % 3], b[j], b[(j + 2 * b_step) % 3]) <= 0)
+    if (lam_orient3d(a[i], a[(i + a_step) % 3], b[j], b[(j + b_step) % 3]) >= 0 ||
+        lam_orient3d(a[i], a[(i + 2 * a_step) % 3], b[j], b[(j + 2 * b_step) % 3]) <= 0)
         return LAM_CONTACT_NONE;
     return corners_in_plane(a_sides) == 2 || corners_in_plane(b_sides) == 2 ? LAM_CONTACT_EDGE
                                                                             : LAM_CONTACT_CROSS;
@@ -87,7 +87,7 @@ static lam_vec level_point(lam_vec from, lam_vec to, double from_height, double 
 static void line_in_plane(const lam_vec a[3], const lam_vec b[3], lam_vec along, lam_vec ends[2])
 {
     int sides[3];
-    lam_plane_sides(b, a, sides);
+    lam_orient3d_three(b, a, sides);
     const int lone = lone_corner(sides), i = lone < 0 ? 0 : lone;
     const lam_vec normal = normal_of(b);
     lam_vec found[2];

@@ -45,8 +45,8 @@ static int by_height(const void *a, const void *b)
 static int turn(const sweep *self, uint32_t a, uint32_t b, uint32_t c)
 {
     const lam_point *p = self->points;
-    return lam_turn(lam_xyz(p[a].x, p[a].y, 0), lam_xyz(p[b].x, p[b].y, 0),
-                    lam_xyz(p[c].x, p[c].y, 0), LAM_Z);
+    return lam_orient2d(lam_xyz(p[a].x, p[a].y, 0), lam_xyz(p[b].x, p[b].y, 0),
+                        lam_xyz(p[c].x, p[c].y, 0), LAM_Z);
 }
 
 static uint32_t add_link(sweep *self, uint32_t point)

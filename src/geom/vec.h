@@ -35,7 +35,7 @@ static inline lam_vec lam_scale(lam_vec a, double factor)
 }
 
 /* That share of the way from a to b. */
-static inline lam_vec lam_between(lam_vec a, lam_vec b, double share)
+static inline lam_vec lam_lerp(lam_vec a, lam_vec b, double share)
 {
     return lam_add(a, lam_scale(lam_sub(b, a), share));
 }
@@ -78,12 +78,12 @@ static inline double lam_degrees(double radians)
 }
 
 /* Some direction of length 1 that is square to `a`. */
-static inline lam_vec lam_any_across(lam_vec a)
+static inline lam_vec lam_any_perpendicular(lam_vec a)
 {
     return lam_unit_vec(fabs(a.x) > fabs(a.z) ? lam_xyz(-a.y, a.x, 0) : lam_xyz(0, -a.z, a.y));
 }
 
-static inline double lam_largest(lam_vec a)
+static inline double lam_max_abs(lam_vec a)
 {
     return fmax(a.x, fmax(a.y, a.z));
 }
@@ -129,7 +129,7 @@ static inline lam_box lam_box_around(const lam_vec *points, size_t count)
 /* The widest gap between two boxes along an axis. At most 0 if they meet. */
 static inline double lam_box_gap(lam_box a, lam_box b)
 {
-    return fmax(lam_largest(lam_sub(a.min, b.max)), lam_largest(lam_sub(b.min, a.max)));
+    return fmax(lam_max_abs(lam_sub(a.min, b.max)), lam_max_abs(lam_sub(b.min, a.max)));
 }
 
 static inline lam_vec lam_box_size(lam_box box)
@@ -138,9 +138,9 @@ static inline lam_vec lam_box_size(lam_box box)
 }
 
 /* The largest size of any coordinate in it. */
-static inline double lam_box_reach(lam_box box)
+static inline double lam_box_max_abs(lam_box box)
 {
-    return fmax(lam_largest(box.max), lam_largest(lam_scale(box.min, -1)));
+    return fmax(lam_max_abs(box.max), lam_max_abs(lam_scale(box.min, -1)));
 }
 
 static inline lam_vec lam_box_centre(lam_box box)

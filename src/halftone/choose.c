@@ -7,7 +7,7 @@
 #include "base/simd.h"
 #include "voxel/formula.h"
 
-enum { CHUNK = 4096, LEAST_STEPS_PER_VOXEL = 256, MOST_DEPTH_STEPS = 1 << 19 };
+enum { CHUNK = 4096, MIN_STEPS_PER_VOXEL = 256, MAX_DEPTH_STEPS = 1 << 19 };
 
 /* Voxels of one value, side by side along X. */
 typedef struct {
@@ -87,7 +87,7 @@ static int prepare(lam_chooser *self, lam_error *err)
         self->corner[axis] = isfinite(steps) ? (uint32_t)(int64_t)fmod(steps, WRAP) : 0;
     }
     const double finest = fmin(fmin(grid->pitch.x, grid->pitch.y), grid->pitch.z);
-    self->steps_per_mm = pow(10, ceil(log10(LEAST_STEPS_PER_VOXEL / finest)));
+    self->steps_per_mm = pow(10, ceil(log10(MIN_STEPS_PER_VOXEL / finest)));
     for (size_t i = 0; i < mixture->materials.count; i++)
         if (prepare_ingredient(self, &self->ingredients[i], mixture->weights[i], err) < 0)
             return -1;
@@ -211,7 +211,7 @@ static inline int weigh(lam_chooser *self, ingredient *one, lam_error *err)
     /* A table that serves one layer only pays if it is smaller than the layer. */
     const size_t most = uses == depth ? SIZE_MAX : self->depth.squares.count;
     if ((uses & ~(1U << LAM_Z)) == depth &&
-        is_shallow(self, (double)LAM_MIN(most, MOST_DEPTH_STEPS)))
+        is_shallow(self, (double)LAM_MIN(most, MAX_DEPTH_STEPS)))
         return weigh_by_depth(self, one, err);
     for (size_t i = 0; uses & depth && i < self->count; i++)
         self->columns[LAM_MIX_DEPTH][i] = self->steps[i] / self->steps_per_mm;
@@ -245,9 +245,9 @@ static int refuse_weight(const lam_chooser *self, size_t material, lam_error *er
                     "or a condition",
                     mixture->materials.at[material].name, mixture->weights[material],
                     infinite ? "infinite" : "not a number",
-                    lam_rounded(centre(self, LAM_X, one->x + at), 7).text,
-                    lam_rounded(centre(self, LAM_Y, one->y), 7).text,
-                    lam_rounded(centre(self, LAM_Z, self->z), 7).text);
+                    lam_format_rounded(centre(self, LAM_X, one->x + at), 7).text,
+                    lam_format_rounded(centre(self, LAM_Y, one->y), 7).text,
+                    lam_format_rounded(centre(self, LAM_Z, self->z), 7).text);
 }
 
 /* The weights lie end to end, and the threshold points at one. */
@@ -288,14 +288,14 @@ static inline void choose_heaviest(lam_chooser *self, uint8_t *restrict choices)
 static inline uint8_t diffuse_voxel(const lam_chooser *self, size_t i, float *owed)
 {
     /* Blue noise already favours a rare material where it is owed, and the lean offsets that. */
-    static const float LEAN = 0.12F, LEAST_FACTOR = 0.01F, PART = 0.25F;
+    static const float LEAN = 0.12F, MIN_FACTOR = 0.01F, PART = 0.25F;
     const size_t count = self->job->mixture->materials.count;
     const size_t row = (self->job->header->grid.size[LAM_X] + 2) * count;
     float shares[LAM_MAX_MATERIALS], sums[LAM_MAX_MATERIALS], total = 0;
     for (size_t m = 0; m < count; m++) {
         shares[m] = (float)(self->ingredients[m].weights[i] / self->totals[i]);
         const float factor = 1 + owed[m] + LEAN * shares[m];
-        total += shares[m] * LAM_MAX(factor, LEAST_FACTOR);
+        total += shares[m] * LAM_MAX(factor, MIN_FACTOR);
         sums[m] = total;
     }
     size_t chosen = 0;

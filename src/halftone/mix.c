@@ -53,7 +53,7 @@ static int find_model(mixing *self, lam_error *err)
             self->mixed[stored] = lam_grey_is_solid(&header->grey, stored);
         if (lam_materials_add(&self->old, "", NULL, LAM_ROLE_MODEL, err) < 0)
             return -1;
-        lam_materials_settle(&self->old, err);
+        lam_materials_normalize(&self->old, err);
     } else if (self->job.uses & 1U << LAM_MIX_GREY) {
         return lam_fail(err, LAM_EDATA, "'v' needs grey values, and these voxels are materials");
     } else {
@@ -63,7 +63,7 @@ static int find_model(mixing *self, lam_error *err)
         coding->mixed[i + 1] = self->old.at[i].role == LAM_ROLE_MODEL;
     if (header->type != LAM_VOXEL_GREY)
         memcpy(self->mixed, coding->mixed, sizeof coding->mixed);
-    coding->packing = lam_header_packing(header);
+    coding->packing = lam_header_layer_shape(header);
     coding->packing.largest = self->old.count;
     coding->choices = self->job.mixture->materials.count;
     return 0;
@@ -81,11 +81,11 @@ typedef struct {
     const bool *mixed;
 } masking;
 
-static int mask_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
+static int mask_layer(const void *context, lam_volume_scratch *thread, uint32_t z, lam_layer *layer,
                       lam_error *err)
 {
     const masking *self = context;
-    lam_layer *stored = lam_volume_read(self->part, z, &desk->pages[0], err);
+    lam_layer *stored = lam_volume_read(self->part, z, &thread->buffers[0], err);
     if (!stored)
         return -1;
     lam_layer_swap(layer, stored);
@@ -102,13 +102,13 @@ static lam_voxels *store_if_needed(mixing *self, lam_voxels *part, lam_error *er
         return part;
     if (lam_header_need_whole(&part->header, deep ? "depth" : "diffusion", err) < 0)
         return NULL;
-    const lam_volume *volume = lam_volume_take(&self->scope, part);
+    const lam_volume *volume = lam_volume_load(&self->scope, part);
     if (volume && deep) {
         const masking context = {volume, self->mixed};
-        lam_recipe recipe = lam_recipe_like(volume);
-        recipe.make = mask_layer;
-        recipe.context = &context;
-        const lam_volume *mask = lam_volume_make(&self->scope, &recipe);
+        lam_volume_generator generator = lam_generator_like(volume);
+        generator.make = mask_layer;
+        generator.context = &context;
+        const lam_volume *mask = lam_volume_make(&self->scope, &generator);
         self->depths = mask ? lam_depths_new(mask, part->header.grid.pitch, err) : NULL;
         self->job.depths = self->depths;
         if (!self->depths)
@@ -194,7 +194,7 @@ static void complete_materials(lam_materials *table, const lam_materials *old)
     lam_materials all = *table;
     for (uint32_t i = 0; i < old->count && all.count < LAM_MAX_MATERIALS; i++)
         all.at[all.count++] = old->at[i];
-    lam_materials_settle(&all, &(lam_error){0});
+    lam_materials_normalize(&all, &(lam_error){0});
     for (uint32_t i = 0; i < table->count; i++)
         if (!table->at[i].has_color)
             table->at[i] = all.at[i];
@@ -243,7 +243,7 @@ static int make_header(const mixing *self, lam_error *err)
     complete_materials(&header->materials, &self->old);
     if (carry_over(self, false, err) < 0 || carry_over(self, true, err) < 0)
         return -1;
-    lam_materials_settle(&header->materials, err);
+    lam_materials_normalize(&header->materials, err);
     return 0;
 }
 
@@ -271,7 +271,7 @@ static int restore_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_laye
                          lam_error *err)
 {
     const mixed_voxels *self = (const mixed_voxels *)voxels;
-    lam_page *page = scratch;
+    lam_layer_buffer *page = scratch;
     lam_bytes record;
     if (lam_spool_get(self->spool, z - voxels->header.layers.first, &page->bytes, &record, err) < 0)
         return -1;
@@ -280,7 +280,7 @@ static int restore_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_laye
 
 static void free_page(void *scratch)
 {
-    lam_page_free(scratch);
+    lam_layer_buffer_free(scratch);
 }
 
 static void free_spool(lam_voxels *voxels)
@@ -290,7 +290,7 @@ static void free_spool(lam_voxels *voxels)
 
 lam_voxels *lam_mix(lam_voxels *part, const lam_mixture *mixture, lam_error *err)
 {
-    static const lam_voxels_class methods = {.scratch_size = sizeof(lam_page),
+    static const lam_voxels_class methods = {.scratch_size = sizeof(lam_layer_buffer),
                                              .claim = claim_batch,
                                              .make = restore_layer,
                                              .free_scratch = free_page,

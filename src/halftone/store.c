@@ -46,7 +46,7 @@ int lam_mix_store(const lam_mix_coding *coding, const lam_layer *layer, lam_byte
     const size_t start = out->size;
     label sizes = {0, choices.size * bits / 8 + 1};
     lam_buffer_append(out, &sizes, sizeof sizes);
-    if (lam_layer_pack(layer, coding->packing, out, err) < 0)
+    if (lam_layer_encode(layer, coding->packing, out, err) < 0)
         return -1;
     sizes.layer = out->size - start - sizeof sizes;
     memcpy(out->data + start, &sizes, sizeof sizes);
@@ -77,12 +77,13 @@ typedef struct {
 } choice_reader;
 
 /* Paints the voxels from x up to `end`, with no branch on a choice: none could be guessed. */
-static void paint(lam_pen *pen, choice_reader *shared, uint32_t x, uint32_t end, uint32_t kept)
+static void paint(lam_row_writer *writer, choice_reader *shared, uint32_t x, uint32_t end,
+                  uint32_t kept)
 {
     choice_reader reader = *shared;
     const uint32_t mask = (1U << reader.bits) - 1;
-    lam_run *next = pen->next;
-    uint32_t previous = next > pen->first ? next[-1].value : UINT32_MAX;
+    lam_run *next = writer->next;
+    uint32_t previous = next > writer->first ? next[-1].value : UINT32_MAX;
     for (; x < end; x++, reader.at += reader.bits) {
         const uint32_t choice = (uint32_t)reader.data[reader.at / 8] >> reader.at % 8 & mask;
         const uint32_t value = choice ? choice : kept;
@@ -90,7 +91,7 @@ static void paint(lam_pen *pen, choice_reader *shared, uint32_t x, uint32_t end,
         next[-1] = (lam_run){x + 1, value};
         previous = value;
     }
-    pen->next = next;
+    writer->next = next;
     *shared = reader;
 }
 
@@ -101,21 +102,21 @@ int lam_mix_restore(const lam_mix_coding *coding, const uint8_t *record, lam_lay
     memcpy(&sizes, record, sizeof sizes);
     const lam_bytes packed = {record + sizeof sizes, sizes.layer};
     choice_reader reader = {packed.data + packed.size, 0, bits_of(coding)};
-    if (lam_layer_unpack(before, packed, coding->packing, err) < 0 ||
+    if (lam_layer_decode(before, packed, coding->packing, err) < 0 ||
         lam_layer_start(layer, before->width, before->height, err) < 0)
         return -1;
     for (uint32_t y = 0; y < before->height; y++) {
         const lam_row row = lam_layer_row(before, y);
-        lam_pen pen;
-        if (lam_row_begin(layer, before->width, &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, before->width, &writer, err) < 0)
             return -1;
         uint32_t x = 0;
         for (const lam_run *run = row.begin; run < row.end; x = run++->end)
             if (coding->mixed[run->value])
-                paint(&pen, &reader, x, run->end, coding->number[run->value]);
+                paint(&writer, &reader, x, run->end, coding->number[run->value]);
             else
-                lam_pen_to(&pen, run->end, coding->number[run->value]);
-        lam_row_end(layer, pen);
+                lam_row_extend(&writer, run->end, coding->number[run->value]);
+        lam_row_end(layer, writer);
     }
     return 0;
 }

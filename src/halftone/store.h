@@ -5,7 +5,7 @@
 #include "model/material.h"
 
 typedef struct {
-    lam_packing packing;                    /* Of the layers as they were, which hold materials. */
+    lam_layer_shape packing;                /* Of the layers as they were, which hold materials. */
     uint32_t choices;                       /* The largest. */
     bool mixed[LAM_MAX_MATERIALS + 1];      /* Whether the voxels of each material have choices. */
     uint32_t number[LAM_MAX_MATERIALS + 1]; /* What each becomes, where there is no choice. */

@@ -103,7 +103,7 @@ static void fill_loop(lam_cube_case *self, const loop *given)
         if (each.last - each.first < 2)
             continue;
         const int tip = tips[each.first][each.last];
-        assert(self->triangle_count < LAM_MOST_CUBE_TRIANGLES);
+        assert(self->triangle_count < LAM_MAX_CUBE_TRIANGLES);
         uint8_t *triangle = self->triangles[self->triangle_count++];
         triangle[0] = line.at[each.first];
         triangle[1] = line.at[backward ? each.last : tip];

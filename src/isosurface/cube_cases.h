@@ -9,7 +9,7 @@
 
 #include <stdint.h>
 
-enum { LAM_CUBE_CASES = 256, LAM_CUBE_EDGES = 12, LAM_MOST_CUBE_TRIANGLES = 5 };
+enum { LAM_CUBE_CASES = 256, LAM_CUBE_EDGES = 12, LAM_MAX_CUBE_TRIANGLES = 5 };
 
 /* From a corner, up along an axis. */
 typedef struct {
@@ -18,8 +18,8 @@ typedef struct {
 
 typedef struct {
     uint8_t edge_count, triangle_count;
-    lam_cube_edge edges[LAM_CUBE_EDGES];           /* Those that the surface crosses. */
-    uint8_t triangles[LAM_MOST_CUBE_TRIANGLES][3]; /* Places in `edges`. */
+    lam_cube_edge edges[LAM_CUBE_EDGES];          /* Those that the surface crosses. */
+    uint8_t triangles[LAM_MAX_CUBE_TRIANGLES][3]; /* Places in `edges`. */
 } lam_cube_case;
 
 void lam_cube_cases_make(lam_cube_case cases[LAM_CUBE_CASES]);

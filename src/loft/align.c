@@ -9,16 +9,16 @@
 
 enum {
     FEWEST_SAMPLES = 32,
-    MOST_SAMPLES = 512,
+    MAX_SAMPLES = 512,
     PROBES = 24,
     FEWEST_NODES = 96,
-    MOST_PAIRS = 1 << 26
+    MAX_PAIRS = 1 << 26
 };
 
 /* Of two poses that fit equally well, the one that turns less must win. */
 static const double TURN_COST = 0.01;
 /* How far partners may stray from proportion, as a share of the way around. */
-static const double MOST_SLIP = 0.3;
+static const double MAX_SLIP = 0.3;
 
 /* Takes p to `to` + `turn` (p - `from`), as complex numbers. */
 typedef struct {
@@ -69,7 +69,7 @@ static pose pose_between(const lam_point *a, const lam_point *b, int count, doub
 /* Improves a pose by shifts of under `step`. */
 static pose polished(pose best, const lam_point *a, const lam_spline *upper, int count, double step)
 {
-    lam_point b[MOST_SAMPLES] = {0};
+    lam_point b[MAX_SAMPLES] = {0};
     for (int round = 0; round < 6; round++) {
         const double middle = best.shift;
         step /= 2;
@@ -86,8 +86,8 @@ static pose polished(pose best, const lam_point *a, const lam_spline *upper, int
  * tooth on, so the pose that turns least is given its chance too. */
 static pose best_pose(const lam_spline *lower, const lam_spline *upper)
 {
-    const int count = (int)fmin(fmax((double)lower->knots.count, FEWEST_SAMPLES), MOST_SAMPLES);
-    lam_point a[MOST_SAMPLES] = {0}, b[2 * MOST_SAMPLES] = {0};
+    const int count = (int)fmin(fmax((double)lower->knots.count, FEWEST_SAMPLES), MAX_SAMPLES);
+    lam_point a[MAX_SAMPLES] = {0}, b[2 * MAX_SAMPLES] = {0};
     sample(lower, 0, a, count);
     sample(upper, 0, b, count);
     memcpy(b + count, b, (size_t)count * sizeof *b);
@@ -224,7 +224,7 @@ static int choose_start(aligner *self, double shift, lam_error *err)
             const node *b = &self->b.at[j];
             const double cost =
                 pair_cost(self, a, b) + (are_like_corners(a, b) ? 0 : 2 * self->heading_cost);
-            if (cost < least && fabs(remainder(b->at / self->period.t - expected, 1)) < MOST_SLIP) {
+            if (cost < least && fabs(remainder(b->at / self->period.t - expected, 1)) < MAX_SLIP) {
                 least = cost;
                 a_start = i;
                 b_start = j;
@@ -329,7 +329,7 @@ static int report(const aligner *self, lam_alignment *alignment, lam_error *err)
 
 static int align(aligner *self, lam_alignment *alignment, const pose *move, lam_error *err)
 {
-    if (self->a.count == 0 || self->b.count == 0 || self->a.count * self->b.count > MOST_PAIRS)
+    if (self->a.count == 0 || self->b.count == 0 || self->a.count * self->b.count > MAX_PAIRS)
         return LAM_PUSH(&alignment->path.ties, ((lam_tie){0, round(move->shift)}), err);
     const pose still = {.turn = {1, 0}};
     const double moved = gap_after(move, &self->a, &self->b),

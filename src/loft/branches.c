@@ -9,7 +9,7 @@
  * and this many tolerances. */
 static const double STEP_RATIO = 4, STEP_LAYERS = 1.5, STEP_TOLERANCES = 4;
 
-static bool are_equal(lam_line a, lam_line b)
+static bool are_equal(lam_polyline a, lam_polyline b)
 {
     bool equal = a.count == b.count;
     for (size_t i = 0; equal && i < a.count; i++)
@@ -47,7 +47,7 @@ static void note_partner(size_t *link, size_t own, size_t partner)
     *link = *link == LAM_NO_CONTOUR ? partner : own;
 }
 
-static int link_tier(void *context, lam_piece piece, lam_error *err)
+static int link_tier(void *context, lam_chunk piece, lam_error *err)
 {
     const lam_skin *skin = context;
     if (!lam_tier_rests(skin, piece.first))

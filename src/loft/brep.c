@@ -127,10 +127,10 @@ static int add_column(lam_brep *brep, const lam_station *lower, int n, const lam
 {
     for (int j = 0; j <= n; j++) {
         const double v = (double)j / n, hump = n > 1 ? (double)(j * (n - j)) / (n * (n - 1)) : 0;
-        const lam_point bulge = lam_point_mix(terms[2], lam_point_scale(terms[3], -1),
-                                              n > 2 ? (double)(j - 1) / (n - 2) : 0.5);
+        const lam_point bulge = lam_point_lerp(terms[2], lam_point_scale(terms[3], -1),
+                                               n > 2 ? (double)(j - 1) / (n - 2) : 0.5);
         const lam_point p =
-            lam_point_add(lam_point_mix(terms[0], terms[1], v), lam_point_scale(bulge, hump));
+            lam_point_add(lam_point_lerp(terms[0], terms[1], v), lam_point_scale(bulge, hump));
         if (LAM_PUSH(&brep->controls, lam_xyz(p.x, p.y, (1 - v) * lower->z + v * lower[1].z), err) <
             0)
             return -1;

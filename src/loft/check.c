@@ -27,8 +27,8 @@ static bool is_bloated(const checker *self, const lam_skin_contour *contour, dou
 
 static int is_tangled(const lam_rings *rings, lam_error *err)
 {
-    lam_tangles tangles;
-    return lam_rings_find_tangles(rings, true, &tangles, err) < 0
+    lam_ring_intersections tangles;
+    return lam_rings_find_intersections(rings, true, &tangles, err) < 0
                ? -1
                : tangles.crossings + tangles.touches > 0;
 }
@@ -38,7 +38,7 @@ static int blame_tangles(checker *self, const lam_ring_place *places, lam_error 
     lam_rings tried = {0};
     int tangled = 0;
     for (size_t i = 0; i < self->count && tangled >= 0; i++) {
-        const lam_line ring = lam_ring(&self->sections, i);
+        const lam_polyline ring = lam_ring(&self->sections, i);
         lam_rings_clear(&tried);
         tangled = lam_rings_add(&tried, ring, err) < 0 ? -1 : is_tangled(&tried, err);
         self->contours[i].faults[self->side] |= tangled > 0;
@@ -92,7 +92,7 @@ static int check_height(checker *self, double z, lam_error *err)
     return result;
 }
 
-static int check_tier(void *context, lam_piece piece, lam_error *err)
+static int check_tier(void *context, lam_chunk piece, lam_error *err)
 {
     const lam_skin *skin = context;
     lam_tier *tier = &skin->tiers.at[piece.first];

@@ -24,7 +24,7 @@ static int gather(void *context, const lam_triangle *triangle, lam_error *err)
 }
 
 static int search_tiers(search *self, const lam_skin *skin, size_t first, size_t end,
-                        lam_faults *faults, lam_error *err)
+                        lam_defects *faults, lam_error *err)
 {
     const lam_tier *bottom = &skin->tiers.at[first], *top = &skin->tiers.at[end - 1];
     self->mesh.count = 0;
@@ -66,7 +66,7 @@ static int search_batch(search *self, const lam_skin *skin, size_t first, size_t
                         lam_error *err)
 {
     for (size_t limit = end; first < end;) {
-        lam_faults faults = {0};
+        lam_defects faults = {0};
         if (first < limit && search_tiers(self, skin, first, limit, &faults, err) < 0)
             return -1;
         const ptrdiff_t tier = faults.count > 0 ? blame(self, skin, faults.at, err) : 0;

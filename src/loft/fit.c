@@ -6,7 +6,7 @@
 
 #include "loft/outline.h"
 
-enum { FEWEST_KNOTS = 8, MOST_ROUNDS = 32, NODES = 6 };
+enum { FEWEST_KNOTS = 8, MAX_ROUNDS = 32, NODES = 6 };
 
 static const double CORNER_TURN = 35 * M_PI / 180;
 
@@ -25,7 +25,7 @@ typedef struct {
     lam_parameters refined; /* The knots that a round adds. */
 } fitter;
 
-static int place_points(lam_line ring, double unit, lam_parameters *places, lam_error *err)
+static int place_points(lam_polyline ring, double unit, lam_parameters *places, lam_error *err)
 {
     if (LAM_RESERVE(places, ring.count + 1, err) < 0)
         return -1;
@@ -39,7 +39,7 @@ static int place_points(lam_line ring, double unit, lam_parameters *places, lam_
     return 0;
 }
 
-int lam_spline_trace(lam_spline *spline, lam_line ring, int degree, double unit, lam_error *err)
+int lam_spline_trace(lam_spline *spline, lam_polyline ring, int degree, double unit, lam_error *err)
 {
     const size_t each = (size_t)degree, count = ring.count * each;
     lam_parameters places = {0};
@@ -55,7 +55,7 @@ int lam_spline_trace(lam_spline *spline, lam_line ring, int degree, double unit,
             const lam_point end = lam_ring_next(ring, i);
             spline->knots.at[i * each + k] = places.at[i];
             spline->controls.at[i * each + k] =
-                lam_point_mix(end, ring.at[i], (double)(each - 1 - k) / degree);
+                lam_point_lerp(end, ring.at[i], (double)(each - 1 - k) / degree);
         }
     free(places.at);
     return 0;
@@ -70,7 +70,7 @@ static bool is_corner(lam_point a, lam_point b, lam_point c, double tolerance)
            fmin(lam_point_distance(a, b), lam_point_distance(b, c)) * turn / 8 > 2 * tolerance;
 }
 
-static lam_point kept_beside(lam_line ring, const bool *kept, size_t index, ptrdiff_t way)
+static lam_point kept_beside(lam_polyline ring, const bool *kept, size_t index, ptrdiff_t way)
 {
     do
         index = lam_wrap((ptrdiff_t)index + way, ring.count);
@@ -80,7 +80,7 @@ static lam_point kept_beside(lam_line ring, const bool *kept, size_t index, ptrd
 
 static int first_knots(fitter *self, double tolerance, lam_error *err)
 {
-    const lam_line ring = lam_points_line(&self->ring);
+    const lam_polyline ring = lam_points_line(&self->ring);
     lam_spline *spline = self->spline;
     bool *kept = lam_ring_essentials(ring, tolerance, err);
     int result = kept ? 0 : -1;
@@ -133,8 +133,8 @@ static bool next_stretch(const fitter *self, stretch *part)
 static lam_point ring_point(const fitter *self, size_t edge, double t)
 {
     const double *place = self->places.at + edge;
-    return lam_point_mix(self->ring.at[edge], lam_ring_next(lam_points_line(&self->ring), edge),
-                         (t - place[0]) / (place[1] - place[0]));
+    return lam_point_lerp(self->ring.at[edge], lam_ring_next(lam_points_line(&self->ring), edge),
+                          (t - place[0]) / (place[1] - place[0]));
 }
 
 /* The right-hand sides gather in the control points. */
@@ -252,13 +252,13 @@ static int fit(fitter *self, double tolerance, double unit, lam_error *err)
     for (int round = 0;; round++) {
         if (fit_controls(self, err) < 0)
             return -1;
-        const int refined = round < MOST_ROUNDS ? refine(self, tolerance, err) : 0;
+        const int refined = round < MAX_ROUNDS ? refine(self, tolerance, err) : 0;
         if (refined <= 0)
             return refined;
     }
 }
 
-int lam_spline_fit(lam_spline *spline, lam_line ring, int degree, double tolerance, double unit,
+int lam_spline_fit(lam_spline *spline, lam_polyline ring, int degree, double tolerance, double unit,
                    lam_error *err)
 {
     fitter self = {.spline = spline};

@@ -3,16 +3,17 @@
 #include "loft/outline.h"
 #include "loft/parts.h"
 
-enum { MOST_SWEEPS = 64 };
+enum { MAX_SWEEPS = 64 };
 
 /* A point goes this share of the way to what is ahead, which may be coming toward it. */
 static const double HEADROOM = 0.4;
 /* A leg of the control polygon keeps this share of its length. */
-static const double LEAST_LEG = 0.2;
+static const double MIN_LEG = 0.2;
 
 /* How many times `motion` it is from `p` to a ring, if that is under `most`. The edges at point
  * `skipped` do not count. */
-static double room_ahead(lam_point p, lam_point motion, lam_line ring, size_t skipped, double most)
+static double room_ahead(lam_point p, lam_point motion, lam_polyline ring, size_t skipped,
+                         double most)
 {
     for (size_t i = 0, before = ring.count - 1; i < ring.count; before = i++) {
         const lam_point a = lam_point_sub(ring.at[before], p), b = lam_point_sub(ring.at[i], p);
@@ -25,7 +26,7 @@ static double room_ahead(lam_point p, lam_point motion, lam_line ring, size_t sk
     return most;
 }
 
-static void keep_clear(const lam_skin *skin, const lam_skin_contour *contour, lam_line sites,
+static void keep_clear(const lam_skin *skin, const lam_skin_contour *contour, lam_polyline sites,
                        lam_point *motions)
 {
     const lam_tier *tier = &skin->tiers.at[contour->tier];
@@ -68,11 +69,11 @@ static lam_point escorted(const lam_skin *skin, const lam_tier *tier, lam_skin_s
     const lam_point drift = lam_point_scale(lam_point_sub(lam_ring_nearest(next->ring, foot), foot),
                                             (tier->top - tier->bottom) / 2 / rise);
     const double length = lam_point_distance(drift, (lam_point){0});
-    return gap < 2 * length ? lam_point_mix(motion, drift, fmin(1, 2 - gap / length)) : motion;
+    return gap < 2 * length ? lam_point_lerp(motion, drift, fmin(1, 2 - gap / length)) : motion;
 }
 
 /* How much of a leg is left, times the square of its length; and that square. */
-static double leg_left(lam_line controls, const lam_point *motions, size_t i, double *square)
+static double leg_left(lam_polyline controls, const lam_point *motions, size_t i, double *square)
 {
     const lam_point leg = lam_point_sub(lam_ring_next(controls, i), controls.at[i]);
     *square = lam_point_dot(leg, leg);
@@ -81,16 +82,16 @@ static double leg_left(lam_line controls, const lam_point *motions, size_t i, do
 }
 
 /* The ends of a leg that would turn over move as one. */
-static void keep_legs(lam_line controls, lam_point *motions)
+static void keep_legs(lam_polyline controls, lam_point *motions)
 {
     bool changed = true;
-    for (int sweep = 0; changed && sweep < MOST_SWEEPS; sweep++) {
+    for (int sweep = 0; changed && sweep < MAX_SWEEPS; sweep++) {
         changed = false;
         for (size_t i = 0; i < controls.count; i++) {
             lam_point *next = &motions[(i + 1) % controls.count];
             double square;
-            if (leg_left(controls, motions, i, &square) < LEAST_LEG * square) {
-                motions[i] = *next = lam_point_mix(motions[i], *next, 0.5);
+            if (leg_left(controls, motions, i, &square) < MIN_LEG * square) {
+                motions[i] = *next = lam_point_lerp(motions[i], *next, 0.5);
                 changed = true;
             }
         }
@@ -98,7 +99,7 @@ static void keep_legs(lam_line controls, lam_point *motions)
 }
 
 /* A curve that shrinks through a point comes out whole, and no check of sections would see it. */
-static bool collapses(lam_line controls, const lam_point *motions)
+static bool collapses(lam_polyline controls, const lam_point *motions)
 {
     double left = 0, whole = 0;
     for (size_t i = 0; i < controls.count; i++) {
@@ -106,7 +107,7 @@ static bool collapses(lam_line controls, const lam_point *motions)
         left += leg_left(controls, motions, i, &square);
         whole += square;
     }
-    return left < whole * LEAST_LEG / 2;
+    return left < whole * MIN_LEG / 2;
 }
 
 /* A curve moves less than its control points do, so they are given what it falls short by. */
@@ -116,13 +117,13 @@ static void make_up(lam_spline *motions, lam_point *scratch)
     for (size_t i = 0; i < motions->controls.count; i++)
         scratch[i] = lam_spline_point(motions, lam_spline_site(motions, i));
     for (size_t i = 0; i < motions->controls.count; i++)
-        at[i] = lam_point_mix(scratch[i], at[i], 2);
+        at[i] = lam_point_lerp(scratch[i], at[i], 2);
 }
 
 int lam_skin_flare(const lam_skin *skin, const lam_skin_contour *contour, lam_skin_side side,
                    const lam_spline *curve, lam_spline *rim, lam_error *err)
 {
-    const lam_line controls = lam_points_line(&curve->controls);
+    const lam_polyline controls = lam_points_line(&curve->controls);
     lam_point *motions = rim->controls.at, *sites = lam_alloc(controls.count, sizeof *sites, err);
     if (!sites)
         return -1;
@@ -134,7 +135,7 @@ int lam_skin_flare(const lam_skin *skin, const lam_skin_contour *contour, lam_sk
             sites[i] = lam_spline_point(curve, lam_spline_site(curve, i));
             motions[i] = lam_point_scale(motions[i], share);
         }
-        keep_clear(skin, contour, (lam_line){sites, controls.count}, motions);
+        keep_clear(skin, contour, (lam_polyline){sites, controls.count}, motions);
         for (size_t i = 0; i < controls.count && share > 0; i++)
             motions[i] = escorted(skin, &skin->tiers.at[contour->tier], side, sites[i], motions[i]);
     }

@@ -57,7 +57,7 @@ static int list_ends(joiner *self, const lam_tier *tier, lam_skin_side side, lam
         loose_end *end = &self->ends.at[self->ends.count - 1];
         if (lam_course_points(&rim->course, &end->points, err) < 0)
             return -1;
-        end->bounds = lam_line_bounds(lam_points_line(&end->points));
+        end->bounds = lam_polyline_bounds(lam_points_line(&end->points));
     }
     return 0;
 }
@@ -75,17 +75,17 @@ static void group_ends(joiner *self, bool *tangled)
             if (ends[i].around != ends[k].around ||
                 !lam_rectangles_within(ends[i].bounds, ends[k].bounds, 3 * widest))
                 continue;
-            const bool needed = tangled[lam_sets_find(self->groups, i)] ||
-                                tangled[lam_sets_find(self->groups, k)] ||
+            const bool needed = tangled[lam_union_find_root(self->groups, i)] ||
+                                tangled[lam_union_find_root(self->groups, k)] ||
                                 (ends[i].top != ends[k].top &&
                                  lam_rings_approach(lam_points_line(&ends[i].points),
                                                     lam_points_line(&ends[k].points),
                                                     (ends[i].margin + ends[k].margin) / 3));
-            tangled[lam_sets_join(self->groups, i, k)] = needed;
+            tangled[lam_union_find_union(self->groups, i, k)] = needed;
         }
 }
 
-static bool discs_meet(lam_line a, lam_line b)
+static bool discs_meet(lam_polyline a, lam_polyline b)
 {
     return lam_ring_winding(a, b.at[0]) || lam_ring_winding(b, a.at[0]) ||
            lam_rings_approach(a, b, 0);
@@ -106,7 +106,7 @@ static void blame_parted(const joiner *self)
         }
 }
 
-static int add_ring(lam_rings *rings, lam_line ring, bool reverse, lam_error *err)
+static int add_ring(lam_rings *rings, lam_polyline ring, bool reverse, lam_error *err)
 {
     const size_t index = rings->ends.count;
     if (lam_rings_add(rings, ring, err) < 0)
@@ -121,10 +121,10 @@ static int outline_neck(lam_rings sides[2], bool in_material, double margin, lam
 {
     if (lam_rings_combine(sides, sides + 1, in_material ? LAM_UNION : LAM_INTERSECT, err) < 0)
         return -1;
-    for (lam_tangles tangles = {.touches = 1}; tangles.crossings + tangles.touches > 0;)
+    for (lam_ring_intersections tangles = {.touches = 1}; tangles.crossings + tangles.touches > 0;)
         if (lam_rings_offset(sides, in_material ? margin : -margin, err) < 0 ||
             lam_rings_thin(sides, margin / 4, err) < 0 ||
-            lam_rings_find_tangles(sides, true, &tangles, err) < 0)
+            lam_rings_find_intersections(sides, true, &tangles, err) < 0)
             return -1;
     for (size_t i = 0; in_material && i < sides->ends.count; i++)
         lam_rings_reverse(sides, i);
@@ -132,9 +132,9 @@ static int outline_neck(lam_rings sides[2], bool in_material, double margin, lam
 }
 
 /* A wall that passes by must leave room for a neck. */
-static int blame_passers(const joiner *self, lam_line ring, double margin, lam_error *err)
+static int blame_passers(const joiner *self, lam_polyline ring, double margin, lam_error *err)
 {
-    const lam_rectangle bounds = lam_line_bounds(ring);
+    const lam_rectangle bounds = lam_polyline_bounds(ring);
     lam_points section = {0};
     int result = 0;
     for (size_t i = self->tiers[1]->first; i < self->tiers[1]->end && result == 0; i++) {
@@ -143,8 +143,8 @@ static int blame_passers(const joiner *self, lam_line ring, double margin, lam_e
             continue;
         section.count = 0;
         result = lam_skin_wall_section(contour->wall, self->z, &section, err);
-        const lam_line passer = lam_points_line(&section);
-        if (lam_rectangles_within(bounds, lam_line_bounds(passer), margin) &&
+        const lam_polyline passer = lam_points_line(&section);
+        if (lam_rectangles_within(bounds, lam_polyline_bounds(passer), margin) &&
             lam_rings_approach(ring, passer, margin))
             contour->faults[LAM_DOWN] = true;
     }
@@ -152,7 +152,7 @@ static int blame_passers(const joiner *self, lam_line ring, double margin, lam_e
     return result;
 }
 
-static int add_neck(joiner *self, lam_line ring, double margin, lam_error *err)
+static int add_neck(joiner *self, lam_polyline ring, double margin, lam_error *err)
 {
     lam_skin_wall *wall = lam_alloc(1, sizeof *wall, err);
     /* NOLINTNEXTLINE(bugprone-sizeof-expression): the array does hold pointers. */
@@ -184,14 +184,14 @@ static int add_necks(joiner *self, uint32_t group, lam_error *err)
     int result = 0;
     for (uint32_t i = group; i < self->ends.count && result == 0; i++) {
         const loose_end *end = &self->ends.at[i];
-        if (lam_sets_find(self->groups, i) != group)
+        if (lam_union_find_root(self->groups, i) != group)
             continue;
         margin = fmax(margin, end->margin);
         result = add_ring(&sides[end->top], lam_points_line(&end->points), in_material, err);
     }
     result = result < 0 ? -1 : outline_neck(sides, in_material, margin, err);
     for (size_t i = 0; i < sides->ends.count && result == 0; i++) {
-        const lam_line ring = lam_ring(sides, i);
+        const lam_polyline ring = lam_ring(sides, i);
         /* A speck of material can go. A speck of a hole would only be covered. */
         if (lam_ring_area(ring) < 0 || lam_ring_area(ring) > margin * margin)
             result = add_neck(self, ring, margin, err);
@@ -236,7 +236,7 @@ static int add_ledges(lam_joint *joint, const rim_list *rims, lam_error *err)
 
 static int join_ends(joiner *self, lam_error *err)
 {
-    self->groups = lam_sets_new(self->ends.count, err);
+    self->groups = lam_union_find_new(self->ends.count, err);
     bool *tangled = self->groups ? lam_alloc(self->ends.count, sizeof *tangled, err) : NULL;
     if (!tangled)
         return -1;
@@ -248,7 +248,7 @@ static int join_ends(joiner *self, lam_error *err)
     int result = 0;
     for (uint32_t i = 0; i < self->ends.count && result == 0; i++) {
         const loose_end *end = &self->ends.at[i];
-        const uint32_t group = lam_sets_find(self->groups, i);
+        const uint32_t group = lam_union_find_root(self->groups, i);
         const bool lifted = tangled[group] && !end->top;
         if (!end->top)
             end->wall->lifted = lifted;
@@ -262,7 +262,7 @@ static int join_ends(joiner *self, lam_error *err)
     return result;
 }
 
-static int make_joint(void *context, lam_piece piece, lam_error *err)
+static int make_joint(void *context, lam_chunk piece, lam_error *err)
 {
     const lam_skin *skin = context;
     const size_t index = piece.first / 2;

@@ -11,7 +11,7 @@
 static int fit_contour(const lam_skin *skin, lam_skin_contour *contour, lam_error *err)
 {
     const lam_skin_options *options = &skin->options;
-    lam_line ring = contour->ring;
+    lam_polyline ring = contour->ring;
 
     contour->tolerance =
         fmax(ldexp(contour->allowance, -2 * (int)LAM_MIN(contour->care, LAM_CARE_FINER)),
@@ -32,7 +32,7 @@ static int fit_contour(const lam_skin *skin, lam_skin_contour *contour, lam_erro
     return result;
 }
 
-static int fit_contours(void *context, lam_piece piece, lam_error *err)
+static int fit_contours(void *context, lam_chunk piece, lam_error *err)
 {
     const lam_skin *skin = context;
     for (size_t i = piece.first; i < piece.end; i++)
@@ -42,7 +42,7 @@ static int fit_contours(void *context, lam_piece piece, lam_error *err)
     return 0;
 }
 
-static int loft_branch(void *context, lam_piece piece, lam_error *err)
+static int loft_branch(void *context, lam_chunk piece, lam_error *err)
 {
     const lam_skin *skin = context;
     lam_skin_contour *all = skin->contours.at, *first = &all[piece.first];
@@ -203,26 +203,26 @@ static int list_walls(lam_skin *skin, lam_error *err)
 /* Walls that share a ledge are one shell, and a hole is in the solid of the contour around it. */
 static int find_solids(lam_skin *skin, lam_error *err)
 {
-    uint32_t *sets = lam_sets_new(skin->walls.count, err);
+    uint32_t *sets = lam_union_find_new(skin->walls.count, err);
     if (!sets)
         return -1;
     for (const lam_joint *joint = skin->joints; joint < skin->joints + 2 * skin->tiers.count;
          joint++)
         for (size_t i = 0; i < joint->ledges.count; i++)
             for (size_t k = joint->ledges.at[i].first + 1; k < joint->ledges.at[i].end; k++)
-                lam_sets_join(sets, joint->rims.at[k - 1].wall->number,
-                              joint->rims.at[k].wall->number);
+                lam_union_find_union(sets, joint->rims.at[k - 1].wall->number,
+                                     joint->rims.at[k].wall->number);
     lam_skin_wall_place *places = skin->walls.at;
     for (uint32_t i = 0; i < skin->walls.count; i++) {
-        places[i].shell = lam_sets_find(sets, i);
+        places[i].shell = lam_union_find_root(sets, i);
         places[places[i].shell].volume += lam_skin_wall_volume(places[i].wall);
     }
     const lam_skin_contour *all = skin->contours.at;
     for (size_t i = 0; i < skin->contours.count; i++)
         if (all[i].area < 0 && all[i].parent != LAM_NO_CONTOUR)
-            lam_sets_join(sets, all[i].wall->number, all[all[i].parent].wall->number);
+            lam_union_find_union(sets, all[i].wall->number, all[all[i].parent].wall->number);
     for (uint32_t i = 0; i < skin->walls.count; i++) {
-        places[i].solid = lam_sets_find(sets, i);
+        places[i].solid = lam_union_find_root(sets, i);
         skin->figures.solids += places[i].solid == i;
         skin->figures.cavities += places[i].volume < 0;
         skin->figures.volume += places[i].volume;

@@ -6,7 +6,7 @@
 
 /* Programs that read a face integrate over it with a fixed number of points, so it is kept small.
  */
-enum { MOST_SPANS = 12 };
+enum { MAX_SPANS = 12 };
 
 static lam_tie flipped(lam_tie tie, bool flip)
 {
@@ -95,7 +95,7 @@ static int divide(lam_match *match, const lam_spline *curve, bool flip, lam_erro
         const double to = flipped(lam_match_tie(match, i + 1), flip).s;
         const ptrdiff_t first = lam_spline_span(curve, from), last = lam_spline_span(curve, to - 1);
         int added = 0;
-        if (last - first >= MOST_SPANS)
+        if (last - first >= MAX_SPANS)
             added = pin(match, lam_spline_knot(curve, (first + last + 1) / 2), flip, err);
         else if (to - from > 0.6 * curve->period)
             added = pin(match, floor((from + to) / 2), flip, err);
@@ -122,7 +122,7 @@ static lam_tie worst_step(const lam_alignment *alignment, const lam_spline *uppe
             continue;
         const double t = fmin(fmax(path->ties.at[i].t, low), high);
         const lam_point chord =
-            lam_point_mix(lam_spline_point(upper, now), lam_spline_point(upper, t), 0.5);
+            lam_point_lerp(lam_spline_point(upper, now), lam_spline_point(upper, t), 0.5);
         const double depth = lam_point_distance(chord, lam_spline_point(upper, (now + t) / 2));
         if (depth > least) {
             least = depth;

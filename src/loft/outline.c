@@ -5,7 +5,7 @@
 
 /* Smoothing works on steps of about an edge, with this many to a ring at least and at most. An edge
  * of LONG_STEPS is no wiggle. */
-enum { FEWEST_STEPS = 96, MOST_STEPS = 8192, LONG_STEPS = 6 };
+enum { FEWEST_STEPS = 96, MAX_STEPS = 8192, LONG_STEPS = 6 };
 
 double lam_segment_share(lam_point a, lam_point b, lam_point p)
 {
@@ -17,10 +17,10 @@ double lam_segment_share(lam_point a, lam_point b, lam_point p)
 
 double lam_segment_distance(lam_point a, lam_point b, lam_point p)
 {
-    return lam_point_distance(p, lam_point_mix(a, b, lam_segment_share(a, b, p)));
+    return lam_point_distance(p, lam_point_lerp(a, b, lam_segment_share(a, b, p)));
 }
 
-double lam_ring_length(lam_line ring)
+double lam_ring_length(lam_polyline ring)
 {
     double length = 0;
     for (size_t i = 0; i < ring.count; i++)
@@ -28,13 +28,13 @@ double lam_ring_length(lam_line ring)
     return length;
 }
 
-lam_point lam_ring_nearest(lam_line ring, lam_point p)
+lam_point lam_ring_nearest(lam_polyline ring, lam_point p)
 {
     lam_point nearest = p;
     double least = HUGE_VAL;
     for (size_t i = 0; i < ring.count; i++) {
         const lam_point a = ring.at[i], b = lam_ring_next(ring, i);
-        const lam_point foot = lam_point_mix(a, b, lam_segment_share(a, b, p));
+        const lam_point foot = lam_point_lerp(a, b, lam_segment_share(a, b, p));
         const lam_point gap = lam_point_sub(foot, p);
         if (lam_point_dot(gap, gap) < least) {
             least = lam_point_dot(gap, gap);
@@ -46,7 +46,7 @@ lam_point lam_ring_nearest(lam_line ring, lam_point p)
 
 /* Of the points between `first` and `last`, which may be past the end, the one that is farthest
  * from their chord; or `first`, if none is beyond `least`. */
-static size_t farthest(lam_line ring, size_t first, size_t last, double least)
+static size_t farthest(lam_polyline ring, size_t first, size_t last, double least)
 {
     const lam_point a = ring.at[first % ring.count], b = ring.at[last % ring.count];
     size_t found = first;
@@ -61,7 +61,7 @@ static size_t farthest(lam_line ring, size_t first, size_t last, double least)
 }
 
 /* David Douglas and Thomas Peucker's method, from a point that is sure to be a corner. */
-bool *lam_ring_essentials(lam_line ring, double tolerance, lam_error *err)
+bool *lam_ring_essentials(lam_polyline ring, double tolerance, lam_error *err)
 {
     bool *kept = lam_alloc(ring.count, sizeof *kept, err);
     if (!kept)
@@ -81,7 +81,7 @@ bool *lam_ring_essentials(lam_line ring, double tolerance, lam_error *err)
     return kept;
 }
 
-int lam_ring_simplify(lam_line ring, double tolerance, lam_points *out, lam_error *err)
+int lam_ring_simplify(lam_polyline ring, double tolerance, lam_points *out, lam_error *err)
 {
     out->count = 0;
     bool *kept =
@@ -99,13 +99,13 @@ int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err)
 {
     lam_rings thinned = {0};
     lam_points points = {0};
-    lam_tangles tangles = {0};
+    lam_ring_intersections tangles = {0};
     int result = 0;
     for (size_t i = 0; i < rings->ends.count && result == 0; i++)
         result = lam_ring_simplify(lam_ring(rings, i), tolerance, &points, err) < 0
                      ? -1
                      : lam_rings_add(&thinned, lam_points_line(&points), err);
-    result = result < 0 ? -1 : lam_rings_find_tangles(&thinned, true, &tangles, err);
+    result = result < 0 ? -1 : lam_rings_find_intersections(&thinned, true, &tangles, err);
     bool sound = result == 0 && tangles.crossings + tangles.touches == 0 &&
                  thinned.ends.count == rings->ends.count;
     for (size_t i = 0; sound && i < rings->ends.count; i++)
@@ -125,9 +125,9 @@ typedef struct {
 typedef LAM_ARRAY(bead) necklace;
 
 /* Cuts a ring into even steps, which start afresh at each point between two long edges. */
-static int thread_beads(lam_line ring, necklace *beads, lam_error *err)
+static int thread_beads(lam_polyline ring, necklace *beads, lam_error *err)
 {
-    const double steps = fmin(fmax((double)ring.count, FEWEST_STEPS), MOST_STEPS);
+    const double steps = fmin(fmax((double)ring.count, FEWEST_STEPS), MAX_STEPS);
     const double step = lam_ring_length(ring) / steps;
     double due = 0, before = lam_point_distance(ring.at[ring.count - 1], ring.at[0]);
     for (size_t i = 0; i < ring.count; i++) {
@@ -135,7 +135,7 @@ static int thread_beads(lam_line ring, necklace *beads, lam_error *err)
         const double length = lam_point_distance(a, b);
         bool pinned = fmin(before, length) >= LONG_STEPS * step;
         for (due = pinned ? 0 : due; due < length; pinned = false) {
-            const lam_point p = lam_point_mix(a, b, due / length);
+            const lam_point p = lam_point_lerp(a, b, due / length);
             if (LAM_PUSH(beads, ((bead){p, p, pinned}), err) < 0)
                 return -1;
             due += step;
@@ -155,14 +155,14 @@ static void blur(necklace *beads, uint32_t times)
             const lam_point own = beads->at[i].value;
             const lam_point after = i + 1 < beads->count ? beads->at[i + 1].value : first;
             if (!beads->at[i].pinned)
-                beads->at[i].value = lam_point_mix(own, lam_point_mix(before, after, 0.5), 0.5);
+                beads->at[i].value = lam_point_lerp(own, lam_point_lerp(before, after, 0.5), 0.5);
             before = own;
         }
     }
 }
 
 /* A blur shrinks a ring, so what it took away is blurred too and put back: John Tukey's twicing. */
-int lam_ring_smooth(lam_line ring, uint32_t passes, lam_points *out, lam_error *err)
+int lam_ring_smooth(lam_polyline ring, uint32_t passes, lam_points *out, lam_error *err)
 {
     necklace beads = {0};
     if (thread_beads(ring, &beads, err) < 0 || LAM_RESERVE(out, beads.count, err) < 0 ||
@@ -184,7 +184,7 @@ int lam_ring_smooth(lam_line ring, uint32_t passes, lam_points *out, lam_error *
 }
 
 /* Each search spreads from the edge that served the point before. */
-static bool follows(lam_line a, lam_line b, double distance)
+static bool follows(lam_polyline a, lam_polyline b, double distance)
 {
     size_t edge = 0;
     for (size_t i = 0; i < a.count; i++) {
@@ -200,7 +200,7 @@ static bool follows(lam_line a, lam_line b, double distance)
     return true;
 }
 
-bool lam_rings_agree(lam_line a, lam_line b, double distance)
+bool lam_rings_agree(lam_polyline a, lam_polyline b, double distance)
 {
     return follows(a, b, distance) && follows(b, a, distance);
 }
@@ -213,15 +213,15 @@ static lam_rectangle edge_bounds(lam_point a, lam_point b)
 
 static bool edges_approach(lam_point a, lam_point b, lam_point c, lam_point d, double distance)
 {
-    return (lam_point_turn(a, b, c) * lam_point_turn(a, b, d) <= 0 &&
-            lam_point_turn(c, d, a) * lam_point_turn(c, d, b) <= 0 &&
+    return (lam_orient2d_fast(a, b, c) * lam_orient2d_fast(a, b, d) <= 0 &&
+            lam_orient2d_fast(c, d, a) * lam_orient2d_fast(c, d, b) <= 0 &&
             lam_rectangles_within(edge_bounds(a, b), edge_bounds(c, d), 0)) ||
            lam_segment_distance(a, b, c) <= distance || lam_segment_distance(c, d, a) <= distance;
 }
 
-bool lam_rings_approach(lam_line a, lam_line b, double distance)
+bool lam_rings_approach(lam_polyline a, lam_polyline b, double distance)
 {
-    const lam_rectangle whole = lam_line_bounds(b);
+    const lam_rectangle whole = lam_polyline_bounds(b);
     for (size_t i = 0; i < a.count; i++) {
         const lam_point p = a.at[i], q = lam_ring_next(a, i);
         const lam_rectangle box = edge_bounds(p, q);

@@ -17,7 +17,7 @@ typedef enum {
 } lam_care;
 
 typedef struct {
-    lam_line ring;
+    lam_polyline ring;
     lam_rectangle bounds;
     double area;         /* Below 0 for a hole. */
     size_t tier, parent; /* The contour around it, or LAM_NO_CONTOUR. */

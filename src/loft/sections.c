@@ -36,7 +36,7 @@ static double restrain(double a, double b)
 static lam_point blend(const lam_spline *curve, size_t control, lam_point a, lam_point b,
                        double (*rule)(double, double))
 {
-    const lam_line ring = lam_points_line(&curve->controls);
+    const lam_polyline ring = lam_points_line(&curve->controls);
     const lam_point own = ring.at[control];
     lam_point in = lam_point_heading(ring.at[lam_wrap((ptrdiff_t)control - 1, ring.count)], own);
     lam_point out = lam_point_heading(own, lam_ring_next(ring, control));
@@ -118,7 +118,8 @@ static int trace(const lam_spline *lower, const lam_spline *upper, const lam_mat
                 const double at = s + (end - s) * (i + k) / parts;
                 p[k] = lam_spline_point(lower, at);
                 if (match)
-                    p[k] = lam_point_mix(p[k], lam_spline_point(upper, lam_match_up(match, at)), v);
+                    p[k] =
+                        lam_point_lerp(p[k], lam_spline_point(upper, lam_match_up(match, at)), v);
             }
             if (i == 0)
                 parts = 2 + (int)sqrt(8 * lam_segment_distance(p[0], p[2], p[1]) / tolerance);

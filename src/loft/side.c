@@ -2,19 +2,19 @@
 
 #include "loft/outline.h"
 
-/* A span is cut into at most MOST_PARTS edges, or one for each unit of its parameter. */
-enum { MOST_COURSES = 32, MOST_PARTS = 64 };
+/* A span is cut into at most MAX_PARTS edges, or one for each unit of its parameter. */
+enum { MAX_COURSES = 32, MAX_PARTS = 64 };
 
 lam_point lam_belt_point(const lam_skin_wall *wall, size_t belt, double s, double v)
 {
     const lam_belt *self = &wall->belts.at[belt];
     const double t = lam_match_up(&self->match, s);
     const lam_point ruled =
-        lam_point_mix(lam_spline_point(&wall->stations.at[belt].curve, s),
-                      lam_spline_point(&wall->stations.at[belt + 1].curve, t), v);
+        lam_point_lerp(lam_spline_point(&wall->stations.at[belt].curve, s),
+                       lam_spline_point(&wall->stations.at[belt + 1].curve, t), v);
     if (!lam_belt_bulges(self))
         return ruled;
-    const lam_point bulge = lam_point_mix(
+    const lam_point bulge = lam_point_lerp(
         lam_spline_point(&self->bulges[0], s),
         lam_point_scale(lam_spline_point(&self->bulges[1], t), -1), wall->degree > 2 ? v : 0.5);
     return lam_point_add(ruled, lam_point_scale(bulge, v * (1 - v)));
@@ -31,7 +31,7 @@ static double warp(lam_point p, lam_point q, lam_point p_partner, lam_point q_pa
 /* The part of a motion of a control point that is across the curve. */
 static double across(const lam_spline *curve, size_t control, lam_point motion)
 {
-    const lam_line ring = lam_points_line(&curve->controls);
+    const lam_polyline ring = lam_points_line(&curve->controls);
     const lam_point own = ring.at[control],
                     before = ring.at[lam_wrap((ptrdiff_t)control - 1, ring.count)];
     return fmax(
@@ -58,10 +58,10 @@ static int count_courses(lam_skin_wall *wall, size_t index, double grain, lam_er
         const lam_point q = lam_spline_point(
             &belt->bulges[1], lam_match_up(&belt->match, lam_spline_site(&lower->curve, i)));
         for (int end = 1; end <= 2; end++) /* The second derivative there is 6 times this mix. */
-            depth = fmax(depth, across(&lower->curve, i, lam_point_mix(p, q, end / 3.0)) * 6 / 8);
+            depth = fmax(depth, across(&lower->curve, i, lam_point_lerp(p, q, end / 3.0)) * 6 / 8);
     }
     const double allowed = fmin(lower->tolerance, upper->tolerance);
-    const double most = fmin(MOST_COURSES, floor((upper->z - lower->z) / grain));
+    const double most = fmin(MAX_COURSES, floor((upper->z - lower->z) / grain));
     const size_t count = 1 + (size_t)fmax(1, fmin(ceil(sqrt(depth / allowed)), most));
     while (belt->courses.count < count)
         if (LAM_PUSH(&belt->courses, (lam_course){0}, err) < 0)
@@ -121,7 +121,7 @@ static int knit_between(lam_skin_wall *wall, size_t index, double from, double t
 {
     lam_station *station = &wall->stations.at[index];
     int parts = 1;
-    for (int i = 0; i < parts && parts < fmax(to - from, MOST_PARTS);) {
+    for (int i = 0; i < parts && parts < fmax(to - from, MAX_PARTS);) {
         const double step = (to - from) / parts;
         const bool flat = is_flat(wall, index, from + i * step, from + (i + 1) * step);
         parts += flat ? 0 : 1 + parts / 4;
@@ -258,8 +258,8 @@ int lam_skin_wall_section(const lam_skin_wall *wall, double z, lam_points *point
     const lam_course *course = &belt->courses.at[(size_t)place];
     for (lam_seam seam = {course, course + 1, 0, 0}; lam_seam_step(&seam);) {
         const lam_point p =
-            lam_point_mix(lam_course_point(seam.lower, seam.i),
-                          lam_course_point(seam.upper, seam.j), place - floor(place));
+            lam_point_lerp(lam_course_point(seam.lower, seam.i),
+                           lam_course_point(seam.upper, seam.j), place - floor(place));
         if (LAM_PUSH(points, p, err) < 0)
             return -1;
     }

@@ -8,8 +8,8 @@
 
 static const double USUAL_TOLERANCE = 1.0 / 2000; /* Of the diagonal of all layers, from above. */
 /* Small contours and thin walls are held to this share of their area over their length, which keeps
- * their volume; but a wall to no less than LEAST_SHARE of the tolerance. */
-static const double FINE_SHARE = 0.03, LEAST_SHARE = 0.125;
+ * their volume; but a wall to no less than MIN_SHARE of the tolerance. */
+static const double FINE_SHARE = 0.03, MIN_SHARE = 0.125;
 static const double NECK_HEIGHT = 0.001;
 /* Layers that are this share of their thickness apart, or overlap by it, touch. */
 static const double SLACK = 1e-3;
@@ -34,7 +34,7 @@ static int list_tiers(lam_skin *skin, lam_plan *plan, lam_error *err)
 {
     for (size_t i = 0; i < plan->slices.count; i++) {
         lam_slice *slice = &plan->slices.at[i];
-        if (!lam_slice_is_level(slice))
+        if (!lam_slice_is_horizontal(slice))
             return lam_fail(err, LAM_EDATA,
                             "layer %zu is not level; go by way of 'lamvox voxelize'", i);
         const double top = slice->top.origin.z;
@@ -89,7 +89,7 @@ static int drop_slivers(lam_rings *rings, double grain, lam_error *err)
     lam_rings kept = {0};
     int result = 0;
     for (size_t i = 0; i < rings->ends.count && result == 0; i++) {
-        const lam_line ring = lam_ring(rings, i);
+        const lam_polyline ring = lam_ring(rings, i);
         if (fabs(lam_ring_area(ring)) > 2 * grain * lam_ring_length(ring))
             result = lam_rings_add(&kept, ring, err);
     }
@@ -99,7 +99,7 @@ static int drop_slivers(lam_rings *rings, double grain, lam_error *err)
 }
 
 /* Rings that touch would make edges with four faces, so they are shrunk by a trifle. */
-static int part_rings(void *context, lam_piece piece, lam_error *err)
+static int part_rings(void *context, lam_chunk piece, lam_error *err)
 {
     const lam_skin *skin = context;
     lam_rings *rings = skin->tiers.at[piece.first].rings;
@@ -108,9 +108,9 @@ static int part_rings(void *context, lam_piece piece, lam_error *err)
         *p = (lam_point){lam_nearest_float(p->x), lam_nearest_float(p->y)};
     }
     for (int round = 0;; round++) {
-        lam_tangles tangles;
+        lam_ring_intersections tangles;
         if (drop_slivers(rings, skin->grain, err) < 0 ||
-            lam_rings_find_tangles(rings, true, &tangles, err) < 0 ||
+            lam_rings_find_intersections(rings, true, &tangles, err) < 0 ||
             lam_rings_resolve(rings, LAM_FILL_POSITIVE, err) < 0)
             return -1;
         if (tangles.crossings + tangles.touches == 0)
@@ -169,7 +169,7 @@ static int set_allowances(lam_skin *skin, lam_error *err)
                 regions[outer].length += length;
             } else {
                 const double wall = FINE_SHARE * regions[outer].area / regions[outer].length;
-                contour->allowance = fmin(contour->allowance, fmax(wall, LEAST_SHARE * tolerance));
+                contour->allowance = fmin(contour->allowance, fmax(wall, MIN_SHARE * tolerance));
             }
         }
     free(regions);
@@ -184,8 +184,9 @@ int lam_skin_stack(lam_skin *skin, lam_plan *plan, lam_error *err)
     const lam_vec size = lam_box_size(box);
     skin->grain = grain_at(fmax(fmax(-box.min.x, box.max.x), fmax(-box.min.y, box.max.y)));
     skin->rise = grain_at(fmax(-box.min.z, box.max.z));
-    skin->options.tolerance = fmax(
-        lam_or(skin->options.tolerance, USUAL_TOLERANCE * hypot(size.x, size.y)), 8 * skin->grain);
+    skin->options.tolerance =
+        fmax(lam_default(skin->options.tolerance, USUAL_TOLERANCE * hypot(size.x, size.y)),
+             8 * skin->grain);
     if (settle_tiers(skin, err) < 0 ||
         lam_pool_for(skin->tiers.count, 1, part_rings, skin, err) < 0)
         return -1;

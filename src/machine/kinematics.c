@@ -15,11 +15,11 @@ lam_affine lam_table_map(const lam_printer *printer, lam_rotaries rotaries)
     const lam_vec tilting =
         printer->machine.kinematics == LAM_XYZAC ? lam_xyz(tilt, 0, 0) : lam_xyz(0, tilt, 0);
 
-    lam_affine map = lam_affine_shift(lam_scale(pivot, -1));
+    lam_affine map = lam_affine_translation(lam_scale(pivot, -1));
     map = lam_affine_then(map, lam_affine_rotation(lam_xyz(0, 0, turn)));
-    map = lam_affine_then(map, lam_affine_shift(lam_scale(offset, -1)));
+    map = lam_affine_then(map, lam_affine_translation(lam_scale(offset, -1)));
     map = lam_affine_then(map, lam_affine_rotation(tilting));
-    return lam_affine_then(map, lam_affine_shift(lam_add(pivot, offset)));
+    return lam_affine_then(map, lam_affine_translation(lam_add(pivot, offset)));
 }
 
 static double tilt_of(lam_vec direction)
@@ -61,8 +61,8 @@ static int refuse_axis(const lam_printer *printer, char letter, double value, do
 {
     const bool low = value < least;
     return lam_fail(err, LAM_ELIMIT, "%c would go to %s, %s the limit of %s on %s; %s", letter,
-                    lam_rounded(value, 7).text, low ? "below" : "above",
-                    lam_rounded(low ? least : most, 7).text, printer->name, cure);
+                    lam_format_rounded(value, 7).text, low ? "below" : "above",
+                    lam_format_rounded(low ? least : most, 7).text, printer->name, cure);
 }
 
 static int refuse_aim(const lam_printer *printer, const lam_rotaries ways[2], lam_error *err)
@@ -86,7 +86,7 @@ int lam_table_aim(const lam_printer *printer, lam_vec tool, const lam_rotaries *
                    : lam_fail(err, LAM_EDATA,
                               "the tool tilts by %s degrees, which three axes cannot do; it needs "
                               "--kinematics xyzac or xyzbc, and a dialect other than marlin",
-                              lam_rounded(tilt_of(tool), 4).text);
+                              lam_format_rounded(tilt_of(tool), 4).text);
 
     const double last_turn = last ? last->turn : 0;
     double tilt = in_steps(tilt_of(tool)) * lam_rotary_sign(printer->table.tilt_sense);

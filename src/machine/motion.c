@@ -4,8 +4,8 @@
 #include "machine/travel.h"
 #include "machine/wedge_feed.h"
 
-static const double NO_MOVE = 2e-4;       /* In mm. */
-static const double LEAST_UPRIGHT = 0.02; /* The cosine of the greatest lean. */
+static const double NO_MOVE = 2e-4;     /* In mm. */
+static const double MIN_UPRIGHT = 0.02; /* The cosine of the greatest lean. */
 
 typedef struct {
     const lam_motion_rules *rules;
@@ -126,11 +126,11 @@ static double width_of(const mover *self, const lam_path *path)
 static int lay_path(mover *self, const lam_slice *slice, size_t index, lam_error *err)
 {
     const lam_path *path = &slice->paths.list.at[index];
-    const lam_line line = lam_path_line(&slice->paths, index);
+    const lam_polyline line = lam_path_line(&slice->paths, index);
     const double usual = self->rules->feed[path->role];
     const lam_move bead = {
         LAM_MOVE_LAY, self->at,
-        .feed = self->figures->layers == 0 ? lam_or(self->rules->first_feed, usual) : usual,
+        .feed = self->figures->layers == 0 ? lam_default(self->rules->first_feed, usual) : usual,
         .width = width_of(self, path)};
     size_t last = 0;
     for (size_t i = 1; i < line.count; i++) {
@@ -152,15 +152,15 @@ static int check_tray(const mover *self, lam_error *err)
             return lam_fail(err, LAM_ELIMIT,
                             "the paths span %s mm in %c, past the limit of %s that the tray of %s "
                             "sets; turn or scale the part with 'lamvox transform'",
-                            lam_rounded(size.at[axis], 6).text, "XYZ"[axis],
-                            lam_rounded(printer->tray.at[axis], 6).text, printer->name);
+                            lam_format_rounded(size.at[axis], 6).text, "XYZ"[axis],
+                            lam_format_rounded(printer->tray.at[axis], 6).text, printer->name);
     return 0;
 }
 
 /* Checks a layer, adds it to what is laid, and announces it. */
 static int begin_layer(mover *self, const lam_slice *slice, lam_error *err)
 {
-    if (lam_dot(slice->tool, slice->top.normal) < LEAST_UPRIGHT)
+    if (lam_dot(slice->tool, slice->top.normal) < MIN_UPRIGHT)
         return lam_fail(err, LAM_EDATA, "its tool lies in the layer's plane or behind it");
     const lam_paths *paths = &slice->paths;
     double widest = 0, thinnest = HUGE_VAL, thickest = -HUGE_VAL;

@@ -118,12 +118,12 @@ static bool meets(const lam_rings *contours, lam_point a, lam_point b)
 {
     int winding = 0;
     for (size_t r = 0; r < contours->ends.count; r++) {
-        const lam_line ring = lam_ring(contours, r);
+        const lam_polyline ring = lam_ring(contours, r);
         for (size_t i = 0; i < ring.count; i++) {
             const lam_point p = ring.at[i], q = ring.at[(i + 1) % ring.count];
-            const double side = lam_point_turn(p, q, a);
-            if (side * lam_point_turn(p, q, b) < 0 &&
-                (lam_point_turn(a, b, p) > 0) != (lam_point_turn(a, b, q) > 0))
+            const double side = lam_orient2d_fast(p, q, a);
+            if (side * lam_orient2d_fast(p, q, b) < 0 &&
+                (lam_orient2d_fast(a, b, p) > 0) != (lam_orient2d_fast(a, b, q) > 0))
                 return true;
             winding +=
                 (p.y <= a.y && q.y > a.y && side > 0) - (p.y > a.y && q.y <= a.y && side < 0);

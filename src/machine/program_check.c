@@ -9,7 +9,7 @@ static const double SLACK = 0.002;
 static void note(lam_line_faults *faults, const lam_step *step)
 {
     faults->line = faults->faults.count ? faults->line : step->move->line;
-    lam_faults_note(&faults->faults, step->to);
+    lam_defects_note(&faults->faults, step->to);
 }
 
 static void check_axes(lam_program_checker *checker, const lam_step *step, bool part_only)
@@ -35,11 +35,11 @@ static void check_axes(lam_program_checker *checker, const lam_step *step, bool 
             continue;
         if (checker->beyond.faults.count == 0)
             snprintf(checker->excess, sizeof checker->excess, "%s goes to %s, but stops at %s",
-                     axes[i].name, lam_rounded(value, 6).text,
-                     lam_rounded(fixed           ? 0
-                                 : value < least ? least
-                                                 : most,
-                                 6)
+                     axes[i].name, lam_format_rounded(value, 6).text,
+                     lam_format_rounded(fixed           ? 0
+                                        : value < least ? least
+                                                        : most,
+                                        6)
                          .text);
         note(&checker->beyond, step);
         return;

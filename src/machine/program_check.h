@@ -5,7 +5,7 @@
 #include "model/findings.h"
 
 typedef struct {
-    lam_faults faults;
+    lam_defects faults;
     uint64_t line; /* Of the first. */
 } lam_line_faults;
 

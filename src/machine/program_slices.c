@@ -55,7 +55,7 @@ static lam_plane find_plane(lam_program_slicer *slicer)
     }
     const lam_vec x = lam_sub(lam_xyz(1, 0, 0), lam_scale(normal, normal.x));
     return (lam_plane){lam_scale(normal, top), normal,
-                       lam_length(x) > 0.1 ? lam_unit_vec(x) : lam_any_across(normal)};
+                       lam_length(x) > 0.1 ? lam_unit_vec(x) : lam_any_perpendicular(normal)};
 }
 
 int lam_program_slicer_finish(lam_program_slicer *slicer, lam_error *err)

@@ -66,7 +66,7 @@ static void slide(lam_program_clock *clock, const lam_tracer *tracer, const lam_
     if (least_seconds > 0)
         move.speed = fmin(move.speed, lam_length(way) / least_seconds);
     lam_vec top = limits->top_speed;
-    top.z = either(top.z, lam_or(printer->motion.z_speed, 0), clock->own_z_speed);
+    top.z = either(top.z, lam_default(printer->motion.z_speed, 0), clock->own_z_speed);
     move.speed = within(move.speed, way, top);
     if (!clock->own_acceleration)
         move.acceleration = within(move.acceleration, way, limits->top_acceleration);
@@ -88,9 +88,9 @@ void lam_program_clock_add(lam_program_clock *clock, const lam_tracer *tracer, c
         clock->first_unfed = move->line;
     const lam_vec way = lam_sub(move->to.at, move->from.at);
     const lam_vec turn = lam_sub(move->to.angles, move->from.angles);
-    const double widest = lam_box_reach((lam_box){turn, turn});
-    const double seconds =
-        fmax(move->seconds, 60 * widest / lam_or(tracer->printer->machine.rotary_speed, HUGE_VAL));
+    const double widest = lam_box_max_abs((lam_box){turn, turn});
+    const double seconds = fmax(
+        move->seconds, 60 * widest / lam_default(tracer->printer->machine.rotary_speed, HUGE_VAL));
     if (lam_length(way) > 0)
         slide(clock, tracer, step, way, seconds);
     else if (widest > 0)

@@ -21,7 +21,7 @@ typedef struct {
 /* One or more faces with area. */
 typedef struct {
     const lam_indexed *mesh;
-    const lam_tree_item *items;
+    const lam_bvh_item *items;
     uint32_t count;
 } lam_face_group;
 

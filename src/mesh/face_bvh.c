@@ -40,7 +40,7 @@ static uint32_t busiest_vertex(lam_face face, const uint32_t *valence)
 }
 
 /* The faces of a fan are all placed at its hub, which gives them a subtree of their own. */
-static int list_faces(lam_face_tree *tree, const uint32_t *valence, lam_error *err)
+static int list_faces(lam_face_bvh *tree, const uint32_t *valence, lam_error *err)
 {
     const lam_indexed *mesh = tree->mesh;
     if (LAM_RESERVE(&tree->boxes.items, mesh->faces.count, err) < 0)
@@ -55,7 +55,7 @@ static int list_faces(lam_face_tree *tree, const uint32_t *valence, lam_error *e
         const lam_float_box box = valence[hub] >= FAN_FACES
                                       ? lam_float_box_at(mesh->vertices.at[hub].at)
                                       : box_of_face(mesh, id);
-        lam_tree_item *item = &tree->boxes.items.at[tree->boxes.items.count++];
+        lam_bvh_item *item = &tree->boxes.items.at[tree->boxes.items.count++];
         item->id = id;
         for (int axis = 0; axis < 3; axis++)
             item->place[axis] = lam_float_box_middle(&box, axis);
@@ -64,10 +64,10 @@ static int list_faces(lam_face_tree *tree, const uint32_t *valence, lam_error *e
 }
 
 /* Gives fits to the crowded nodes of a subtree. `area` gets that of its faces' boxes. */
-static int fit_subtree(lam_face_tree *tree, uint32_t index, const uint32_t *valence, double *area,
+static int fit_subtree(lam_face_bvh *tree, uint32_t index, const uint32_t *valence, double *area,
                        lam_error *err)
 {
-    const lam_tree_node *node = &tree->boxes.nodes.at[index];
+    const lam_bvh_node *node = &tree->boxes.nodes.at[index];
     tree->fit_of[index] = NO_FIT;
     *area = 0;
     if (node->second) {
@@ -93,7 +93,7 @@ static int fit_subtree(lam_face_tree *tree, uint32_t index, const uint32_t *vale
 }
 
 /* A child without a fit takes its parent's, if that tells more than its own box. */
-static void hand_down(lam_face_tree *tree, uint32_t parent_fit, size_t child)
+static void hand_down(lam_face_bvh *tree, uint32_t parent_fit, size_t child)
 {
     const lam_fit *fit = &tree->fits.at[parent_fit];
     const lam_vec size = size_of(&tree->boxes.nodes.at[child].box);
@@ -102,7 +102,7 @@ static void hand_down(lam_face_tree *tree, uint32_t parent_fit, size_t child)
         tree->fit_of[child] = parent_fit;
 }
 
-static int fit_nodes(lam_face_tree *tree, const uint32_t *valence, lam_error *err)
+static int fit_nodes(lam_face_bvh *tree, const uint32_t *valence, lam_error *err)
 {
     const size_t count = tree->boxes.nodes.count;
     uint32_t *fit_of = tree->fit_of = lam_alloc(count, sizeof *fit_of, err);
@@ -119,9 +119,9 @@ static int fit_nodes(lam_face_tree *tree, const uint32_t *valence, lam_error *er
     return 0;
 }
 
-int lam_face_tree_build(lam_face_tree *tree, const lam_indexed *mesh, lam_error *err)
+int lam_face_bvh_build(lam_face_bvh *tree, const lam_indexed *mesh, lam_error *err)
 {
-    *tree = (lam_face_tree){.mesh = mesh};
+    *tree = (lam_face_bvh){.mesh = mesh};
     uint32_t *valence = lam_alloc(mesh->vertices.count, sizeof *valence, err);
     if (!valence)
         return -1;
@@ -129,13 +129,13 @@ int lam_face_tree_build(lam_face_tree *tree, const lam_indexed *mesh, lam_error 
         for (int i = 0; i < 3; i++)
             valence[mesh->faces.at[face].vertex[i]]++;
     const bool failed = list_faces(tree, valence, err) < 0 ||
-                        lam_box_tree_build(&tree->boxes, box_of_face, mesh, err) < 0 ||
+                        lam_bvh_build(&tree->boxes, box_of_face, mesh, err) < 0 ||
                         fit_nodes(tree, valence, err) < 0;
     free(valence);
     return failed ? -1 : 0;
 }
 
-static lam_fit fit_of_node(const lam_face_tree *tree, uint32_t index)
+static lam_fit fit_of_node(const lam_face_bvh *tree, uint32_t index)
 {
     if (tree->fit_of[index] != NO_FIT)
         return tree->fits.at[tree->fit_of[index]];
@@ -143,7 +143,7 @@ static lam_fit fit_of_node(const lam_face_tree *tree, uint32_t index)
     return lam_fit_of_box((lam_box){lam_vec_of(box->min), lam_vec_of(box->max)});
 }
 
-static bool are_apart(const lam_face_tree *tree, lam_node_pair pair)
+static bool are_apart(const lam_face_bvh *tree, lam_node_pair pair)
 {
     if (!lam_float_boxes_meet(&tree->boxes.nodes.at[pair.a].box, &tree->boxes.nodes.at[pair.b].box))
         return true;
@@ -154,9 +154,9 @@ static bool are_apart(const lam_face_tree *tree, lam_node_pair pair)
 }
 
 /* Cuts a pair into two or three, and says how many: none if its nodes are leaves. */
-static int split(const lam_face_tree *tree, lam_node_pair pair, lam_node_pair parts[3])
+static int split(const lam_face_bvh *tree, lam_node_pair pair, lam_node_pair parts[3])
 {
-    const lam_tree_node *a = &tree->boxes.nodes.at[pair.a], *b = &tree->boxes.nodes.at[pair.b];
+    const lam_bvh_node *a = &tree->boxes.nodes.at[pair.a], *b = &tree->boxes.nodes.at[pair.b];
     if (!a->second && !b->second)
         return 0;
     if (pair.a == pair.b) {
@@ -171,12 +171,12 @@ static int split(const lam_face_tree *tree, lam_node_pair pair, lam_node_pair pa
     return 2;
 }
 
-static int add_shares(const lam_face_tree *tree, lam_node_pair pair, lam_node_pairs *shares,
+static int add_shares(const lam_face_bvh *tree, lam_node_pair pair, lam_node_pairs *shares,
                       lam_error *err)
 {
     if (are_apart(tree, pair))
         return 0;
-    const lam_tree_node *a = &tree->boxes.nodes.at[pair.a], *b = &tree->boxes.nodes.at[pair.b];
+    const lam_bvh_node *a = &tree->boxes.nodes.at[pair.a], *b = &tree->boxes.nodes.at[pair.b];
     const bool is_small =
         LAM_MAX(a->end - a->first, b->end - b->first) <= tree->boxes.items.count / SHARES;
     lam_node_pair parts[3];
@@ -187,19 +187,19 @@ static int add_shares(const lam_face_tree *tree, lam_node_pair pair, lam_node_pa
     return count > 0 ? 0 : LAM_PUSH(shares, pair, err);
 }
 
-int lam_face_tree_share(const lam_face_tree *tree, lam_node_pairs *shares, lam_error *err)
+int lam_face_bvh_share(const lam_face_bvh *tree, lam_node_pairs *shares, lam_error *err)
 {
     return tree->boxes.nodes.count ? add_shares(tree, (lam_node_pair){0, 0}, shares, err) : 0;
 }
 
 typedef struct {
-    uint32_t face[LAM_LEAF_ITEMS], count;
-    lam_float_box box[LAM_LEAF_ITEMS];
+    uint32_t face[LAM_BVH_LEAF_ITEMS], count;
+    lam_float_box box[LAM_BVH_LEAF_ITEMS];
 } leaf_faces;
 
-static void gather(const lam_face_tree *tree, uint32_t leaf, uint32_t near, leaf_faces *faces)
+static void gather(const lam_face_bvh *tree, uint32_t leaf, uint32_t near, leaf_faces *faces)
 {
-    const lam_tree_node *nodes = tree->boxes.nodes.at;
+    const lam_bvh_node *nodes = tree->boxes.nodes.at;
     faces->count = 0;
     for (uint32_t item = nodes[leaf].first; item < nodes[leaf].end; item++) {
         const uint32_t face = faces->face[faces->count] = tree->boxes.items.at[item].id;
@@ -208,14 +208,14 @@ static void gather(const lam_face_tree *tree, uint32_t leaf, uint32_t near, leaf
     }
 }
 
-void lam_face_tree_pairs(const lam_face_tree *tree, lam_node_pair share, lam_pair_visitor *visit,
-                         void *context)
+void lam_face_bvh_pairs(const lam_face_bvh *tree, lam_node_pair share, lam_pair_visitor *visit,
+                        void *context)
 {
     lam_node_pair parts[3];
     const int count = split(tree, share, parts);
     for (int i = 0; i < count; i++)
         if (!are_apart(tree, parts[i]))
-            lam_face_tree_pairs(tree, parts[i], visit, context);
+            lam_face_bvh_pairs(tree, parts[i], visit, context);
     if (count > 0)
         return;
 
@@ -228,10 +228,10 @@ void lam_face_tree_pairs(const lam_face_tree *tree, lam_node_pair share, lam_pai
                 visit(context, a.face[i], b.face[j]);
 }
 
-void lam_face_tree_free(lam_face_tree *tree)
+void lam_face_bvh_free(lam_face_bvh *tree)
 {
-    lam_box_tree_free(&tree->boxes);
+    lam_bvh_free(&tree->boxes);
     free(tree->fits.at);
     free(tree->fit_of);
-    *tree = (lam_face_tree){0};
+    *tree = (lam_face_bvh){0};
 }

@@ -6,13 +6,13 @@
 
 typedef struct {
     const lam_indexed *mesh;
-    lam_box_tree boxes; /* Its items are faces. */
+    lam_bvh boxes; /* Its items are faces. */
     LAM_ARRAY(lam_fit) fits;
     uint32_t *fit_of; /* By node: the index of its own fit or an ancestor's, or UINT32_MAX. */
-} lam_face_tree;
+} lam_face_bvh;
 
 /* The mesh is finite, and must outlive the tree. Free `tree` afterwards, whatever the result. */
-int lam_face_tree_build(lam_face_tree *tree, const lam_indexed *mesh, lam_error *err);
+int lam_face_bvh_build(lam_face_bvh *tree, const lam_indexed *mesh, lam_error *err);
 
 /* Two nodes, or one twice. It stands for the pairs of faces with one face in each. */
 typedef struct {
@@ -23,13 +23,13 @@ typedef LAM_ARRAY(lam_node_pair) lam_node_pairs;
 
 /* Cuts the search of the whole tree into shares for threads, which depend on the mesh alone.
  * `shares` starts empty, and is the caller's to free whatever the result. */
-int lam_face_tree_share(const lam_face_tree *tree, lam_node_pairs *shares, lam_error *err);
+int lam_face_bvh_share(const lam_face_bvh *tree, lam_node_pairs *shares, lam_error *err);
 
 typedef void lam_pair_visitor(void *context, uint32_t face, uint32_t other);
 
 /* Visits once each pair of the share's faces that have more than a vertex in common, and some
  * pairs that do not. */
-void lam_face_tree_pairs(const lam_face_tree *tree, lam_node_pair share, lam_pair_visitor *visit,
-                         void *context);
+void lam_face_bvh_pairs(const lam_face_bvh *tree, lam_node_pair share, lam_pair_visitor *visit,
+                        void *context);
 
-void lam_face_tree_free(lam_face_tree *tree);
+void lam_face_bvh_free(lam_face_bvh *tree);

@@ -27,7 +27,7 @@ static void file_sides(const job *self, const lam_indexed *mesh)
         for (size_t i = 0; i < 3; i++) {
             const uint32_t a = face.vertex[i], b = face.vertex[(i + 1) % 3];
             if (lam_face_is_collapsed(face))
-                self->rings[3 * f + i] = LAM_NO_SIDE;
+                self->rings[3 * f + i] = LAM_NO_HALF_EDGE;
             else
                 self->filed[self->start[LAM_MIN(a, b) + 1]++] =
                     (uint64_t)LAM_MAX(a, b) << 32 | (3 * f + i);
@@ -35,7 +35,7 @@ static void file_sides(const job *self, const lam_indexed *mesh)
     }
 }
 
-static int link_sides(void *context, lam_piece vertices, lam_error *err)
+static int link_sides(void *context, lam_chunk vertices, lam_error *err)
 {
     (void)err;
     const job *self = context;

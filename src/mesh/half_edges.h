@@ -3,10 +3,10 @@
 
 #include "model/indexed_mesh.h"
 
-#define LAM_NO_SIDE UINT32_MAX
+#define LAM_NO_HALF_EDGE UINT32_MAX
 
 /* Gives for each side the next one on the same edge, round in a ring: a side that is its own next
- * lies on an open edge. Collapsed faces take no part, and their sides have LAM_NO_SIDE.
+ * lies on an open edge. Collapsed faces take no part, and their sides have LAM_NO_HALF_EDGE.
  * The caller frees the array. */
 uint32_t *lam_edge_rings(const lam_indexed *mesh, lam_error *err);
 
@@ -15,14 +15,14 @@ static inline uint32_t lam_side_next(uint32_t side)
     return side % 3 == 2 ? side - 2 : side + 1;
 }
 
-static inline uint32_t lam_side_from(const lam_indexed *mesh, uint32_t side)
+static inline uint32_t lam_half_edge_from(const lam_indexed *mesh, uint32_t side)
 {
     return mesh->faces.at[side / 3].vertex[side % 3];
 }
 
-static inline uint32_t lam_side_to(const lam_indexed *mesh, uint32_t side)
+static inline uint32_t lam_half_edge_to(const lam_indexed *mesh, uint32_t side)
 {
-    return lam_side_from(mesh, lam_side_next(side));
+    return lam_half_edge_from(mesh, lam_side_next(side));
 }
 
 /* Each edge has just one last side, so this visits every edge once. */
@@ -31,11 +31,12 @@ static inline bool lam_side_is_last(const uint32_t *rings, uint32_t side)
     return rings[side] <= side;
 }
 
-/* The other side on an edge that has exactly two, or LAM_NO_SIDE. */
-static inline uint32_t lam_side_mate(const uint32_t *rings, uint32_t side)
+/* The other side on an edge that has exactly two, or LAM_NO_HALF_EDGE. */
+static inline uint32_t lam_half_edge_twin(const uint32_t *rings, uint32_t side)
 {
     const uint32_t other = rings[side];
-    return other != side && other != LAM_NO_SIDE && rings[other] == side ? other : LAM_NO_SIDE;
+    return other != side && other != LAM_NO_HALF_EDGE && rings[other] == side ? other
+                                                                              : LAM_NO_HALF_EDGE;
 }
 
 typedef struct {
@@ -46,17 +47,17 @@ typedef struct {
 static inline lam_edge lam_edge_at(const lam_indexed *mesh, const uint32_t *rings, uint32_t side)
 {
     lam_edge edge = {1, 1};
-    const uint32_t from = lam_side_from(mesh, side);
+    const uint32_t from = lam_half_edge_from(mesh, side);
     for (uint32_t other = rings[side]; other != side; other = rings[other]) {
         edge.faces++;
-        edge.surplus += lam_side_from(mesh, other) == from ? 1 : -1;
+        edge.surplus += lam_half_edge_from(mesh, other) == from ? 1 : -1;
     }
     return edge;
 }
 
 static inline lam_vec lam_side_middle(const lam_indexed *mesh, uint32_t side)
 {
-    return lam_scale(lam_add(lam_indexed_point(mesh, lam_side_from(mesh, side)),
-                             lam_indexed_point(mesh, lam_side_to(mesh, side))),
+    return lam_scale(lam_add(lam_indexed_point(mesh, lam_half_edge_from(mesh, side)),
+                             lam_indexed_point(mesh, lam_half_edge_to(mesh, side))),
                      0.5);
 }

@@ -11,14 +11,14 @@
 /* What rounding may do, as a share of the largest coordinate: 2 to 4 units in its last place. */
 #define NOISE (2 * (double)FLT_EPSILON)
 
-enum { MOST_WINGS = 16 }; /* Of more faces than this on one edge, the rest are not looked at. */
+enum { MAX_WINGS = 16 }; /* Of more faces than this on one edge, the rest are not looked at. */
 
 typedef struct {
     const lam_indexed *mesh;
     uint32_t *rings;
-    lam_face_tree tree;
+    lam_face_bvh tree;
     lam_node_pairs shares;
-    lam_faults *found; /* By share. */
+    lam_defects *found; /* By share. */
 } search;
 
 typedef struct {
@@ -36,7 +36,7 @@ typedef struct {
 /* An edge and the faces with area on it. */
 typedef struct {
     lam_vec from, to;
-    wing wings[MOST_WINGS];
+    wing wings[MAX_WINGS];
     int count;
 } hinge;
 
@@ -58,7 +58,7 @@ static double noise_of(const placed_face *a, const placed_face *b)
 
 static uint32_t vertex_opposite(const lam_indexed *mesh, uint32_t side)
 {
-    return lam_side_to(mesh, lam_side_next(side));
+    return lam_half_edge_to(mesh, lam_side_next(side));
 }
 
 /* Gives the count of wings if there is no such wing. */
@@ -74,28 +74,29 @@ static int wing_with(const hinge *edge, uint32_t vertex)
 static hinge hinge_at(const search *self, uint32_t first)
 {
     const lam_indexed *mesh = self->mesh;
-    hinge edge = {.from = lam_indexed_point(mesh, lam_side_from(mesh, first)),
-                  .to = lam_indexed_point(mesh, lam_side_to(mesh, first))};
+    hinge edge = {.from = lam_indexed_point(mesh, lam_half_edge_from(mesh, first)),
+                  .to = lam_indexed_point(mesh, lam_half_edge_to(mesh, first))};
     uint32_t side = first;
-    for (int seen = 0; seen < MOST_WINGS && (seen == 0 || side != first); seen++) {
+    for (int seen = 0; seen < MAX_WINGS && (seen == 0 || side != first); seen++) {
         const uint32_t vertex = vertex_opposite(mesh, side);
         const lam_vec tip = lam_indexed_point(mesh, vertex);
         if (!lam_are_collinear(edge.from, edge.to, tip)) {
             const int i = wing_with(&edge, vertex);
             if (i == edge.count)
                 edge.wings[edge.count++] = (wing){vertex, tip, 0};
-            edge.wings[i].sense += lam_side_from(mesh, side) == lam_side_from(mesh, first) ? 1 : -1;
+            edge.wings[i].sense +=
+                lam_half_edge_from(mesh, side) == lam_half_edge_from(mesh, first) ? 1 : -1;
         }
         side = self->rings[side];
     }
     return edge;
 }
 
-/* Like lam_plane_side(), but 0 within `noise` of the plane. */
+/* Like lam_orient3d(), but 0 within `noise` of the plane. */
 static int clear_side(lam_vec a, lam_vec b, lam_vec c, lam_vec point, double noise)
 {
     const lam_vec normal = lam_unit_vec(lam_cross(lam_sub(b, a), lam_sub(c, a)));
-    return fabs(lam_dot(normal, lam_sub(point, a))) > noise ? lam_plane_side(a, b, c, point) : 0;
+    return fabs(lam_dot(normal, lam_sub(point, a))) > noise ? lam_orient3d(a, b, c, point) : 0;
 }
 
 /* The first wing of a hinge and another cut space in two. Gives 1 or -1 for the part that holds a
@@ -105,7 +106,7 @@ static int side_of_wedge(const hinge *edge, int other, lam_vec point, double noi
     const lam_vec first = edge->wings[0].tip, second = edge->wings[other].tip;
     const int after_first = clear_side(edge->from, edge->to, first, point, noise);
     const int before_second = clear_side(edge->to, edge->from, second, point, noise);
-    const int bend = lam_plane_side(edge->from, edge->to, first, second);
+    const int bend = lam_orient3d(edge->from, edge->to, first, second);
     if (bend == 0)
         return after_first == before_second ? after_first : 0;
     return bend > 0 ? LAM_MIN(after_first, before_second) : LAM_MAX(after_first, before_second);
@@ -133,10 +134,10 @@ static bool cross_at_shared_edge(const search *self, uint32_t side, uint32_t oth
     return balance == 0;
 }
 
-/* The side of a face that a line runs along, or LAM_NO_SIDE. */
+/* The side of a face that a line runs along, or LAM_NO_HALF_EDGE. */
 static uint32_t side_along(const placed_face *face, const lam_vec ends[2], double noise)
 {
-    uint32_t side = LAM_NO_SIDE;
+    uint32_t side = LAM_NO_HALF_EDGE;
     double nearest = noise;
     for (uint32_t i = 0; i < 3; i++) {
         const lam_vec from = face->corner[i];
@@ -181,11 +182,11 @@ static bool cross_at_line(const search *self, const placed_face *a, const placed
     if (lam_distance(ends[0], ends[1]) <= 4 * noise)
         return false;
     const uint32_t a_side = side_along(a, ends, noise), b_side = side_along(b, ends, noise);
-    if (a_side == LAM_NO_SIDE && b_side == LAM_NO_SIDE)
+    if (a_side == LAM_NO_HALF_EDGE && b_side == LAM_NO_HALF_EDGE)
         return false;
-    const hinge edge = hinge_at(self, a_side != LAM_NO_SIDE ? a_side : b_side);
-    if (a_side == LAM_NO_SIDE || b_side == LAM_NO_SIDE)
-        return hinge_crosses_face(&edge, a_side == LAM_NO_SIDE ? a : b, noise);
+    const hinge edge = hinge_at(self, a_side != LAM_NO_HALF_EDGE ? a_side : b_side);
+    if (a_side == LAM_NO_HALF_EDGE || b_side == LAM_NO_HALF_EDGE)
+        return hinge_crosses_face(&edge, a_side == LAM_NO_HALF_EDGE ? a : b, noise);
     const hinge other = hinge_at(self, b_side);
     return hinges_cross(&edge, &other, noise) && hinges_cross(&other, &edge, noise);
 }
@@ -200,19 +201,19 @@ static unsigned shared_corners(lam_face face, lam_face other)
     return shared;
 }
 
-/* The side of `face` that is an edge of `other` too, or LAM_NO_SIDE. */
+/* The side of `face` that is an edge of `other` too, or LAM_NO_HALF_EDGE. */
 static uint32_t shared_side(const lam_indexed *mesh, uint32_t face, uint32_t other)
 {
     const unsigned shared = shared_corners(mesh->faces.at[face], mesh->faces.at[other]);
     return shared == 3   ? 3 * face
            : shared == 6 ? 3 * face + 1
            : shared == 5 ? 3 * face + 2
-                         : LAM_NO_SIDE;
+                         : LAM_NO_HALF_EDGE;
 }
 
 typedef struct {
     const search *search;
-    lam_faults faults;
+    lam_defects faults;
 } tally;
 
 /* `side` belongs to `a`, and lies on an edge of `b`. */
@@ -223,8 +224,8 @@ static void judge_shared_edge(tally *sum, const placed_face *a, const placed_fac
         return;
     const uint32_t tip = vertex_opposite(self->mesh, shared_side(self->mesh, b->index, a->index));
     if (cross_at_shared_edge(self, side, tip, noise_of(a, b)))
-        lam_faults_note(&sum->faults,
-                        lam_scale(lam_add(a->corner[side % 3], a->corner[(side + 1) % 3]), 0.5));
+        lam_defects_note(&sum->faults,
+                         lam_scale(lam_add(a->corner[side % 3], a->corner[(side + 1) % 3]), 0.5));
 }
 
 static void judge_pair(void *context, uint32_t face, uint32_t other)
@@ -238,7 +239,7 @@ static void judge_pair(void *context, uint32_t face, uint32_t other)
     place(mesh, other, &b);
     const lam_contact contact = lam_contact_of(a.corner, b.corner);
     const uint32_t side = shared_side(mesh, face, other);
-    if (side != LAM_NO_SIDE && contact != LAM_CONTACT_AREA) {
+    if (side != LAM_NO_HALF_EDGE && contact != LAM_CONTACT_AREA) {
         judge_shared_edge(sum, &a, &b, side);
         return;
     }
@@ -249,43 +250,43 @@ static void judge_pair(void *context, uint32_t face, uint32_t other)
         contact != LAM_CONTACT_EDGE && lam_contact_depth(a.corner, b.corner, contact) > noise;
     if (contact == LAM_CONTACT_AREA) {
         if (is_deep)
-            lam_faults_note(&sum->faults, lam_contact_middle(a.corner, b.corner));
+            lam_defects_note(&sum->faults, lam_contact_middle(a.corner, b.corner));
         return;
     }
     lam_vec ends[2];
     lam_contact_line(a.corner, b.corner, ends);
     if (is_deep || cross_at_line(sum->search, &a, &b, ends, noise))
-        lam_faults_note(&sum->faults, lam_scale(lam_add(ends[0], ends[1]), 0.5));
+        lam_defects_note(&sum->faults, lam_scale(lam_add(ends[0], ends[1]), 0.5));
 }
 
-static int search_share(void *context, lam_piece piece, lam_error *err)
+static int search_share(void *context, lam_chunk piece, lam_error *err)
 {
     (void)err;
     const search *self = context;
     tally sum = {.search = self};
-    lam_face_tree_pairs(&self->tree, self->shares.at[piece.index], judge_pair, &sum);
+    lam_face_bvh_pairs(&self->tree, self->shares.at[piece.index], judge_pair, &sum);
     self->found[piece.index] = sum.faults;
     return 0;
 }
 
-int lam_find_intersections(const lam_indexed *mesh, lam_faults *faults, lam_error *err)
+int lam_find_intersections(const lam_indexed *mesh, lam_defects *faults, lam_error *err)
 {
     search self = {.mesh = mesh};
     int result = -1;
     self.rings = lam_edge_rings(mesh, err);
-    if (!self.rings || lam_face_tree_build(&self.tree, mesh, err) < 0 ||
-        lam_face_tree_share(&self.tree, &self.shares, err) < 0)
+    if (!self.rings || lam_face_bvh_build(&self.tree, mesh, err) < 0 ||
+        lam_face_bvh_share(&self.tree, &self.shares, err) < 0)
         goto done;
     self.found = lam_alloc(self.shares.count, sizeof *self.found, err);
     if (!self.found || lam_pool_for(self.shares.count, 1, search_share, &self, err) < 0)
         goto done;
     for (size_t i = 0; i < self.shares.count; i++)
-        lam_faults_add(faults, self.found[i]);
+        lam_defects_add(faults, self.found[i]);
     result = 0;
 done:
     free(self.found);
     free(self.shares.at);
-    lam_face_tree_free(&self.tree);
+    lam_face_bvh_free(&self.tree);
     free(self.rings);
     return result;
 }

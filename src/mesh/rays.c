@@ -40,13 +40,13 @@ int lam_ray_caster_build(lam_ray_caster *caster, const lam_surface *surface, con
         if (!lam_surface_has(surface, face) || (chosen && !chosen[face]))
             continue;
         const lam_float_box box = box_of_face(surface, face);
-        lam_tree_item item = {.id = face};
+        lam_bvh_item item = {.id = face};
         for (int axis = 0; axis < 3; axis++)
             item.place[axis] = lam_float_box_middle(&box, axis);
         if (LAM_PUSH(&caster->tree.items, item, err) < 0)
             return -1;
     }
-    return lam_box_tree_build(&caster->tree, box_of_face, surface, err);
+    return lam_bvh_build(&caster->tree, box_of_face, surface, err);
 }
 
 static bool meets_box(const ray *self, const lam_float_box *box)
@@ -91,8 +91,8 @@ static int32_t turn_at(const ray *self, const lam_triangle *triangle)
 
 static void descend(const ray *self, uint32_t index)
 {
-    const lam_box_tree *tree = &self->caster->tree;
-    const lam_tree_node *node = &tree->nodes.at[index];
+    const lam_bvh *tree = &self->caster->tree;
+    const lam_bvh_node *node = &tree->nodes.at[index];
     if (!meets_box(self, &node->box))
         return;
     if (node->second) {
@@ -119,5 +119,5 @@ void lam_cast_ray(const lam_ray_caster *caster, lam_vec from, lam_vec along,
 
 void lam_ray_caster_free(lam_ray_caster *caster)
 {
-    lam_box_tree_free(&caster->tree);
+    lam_bvh_free(&caster->tree);
 }

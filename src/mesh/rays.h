@@ -12,7 +12,7 @@ lam_vec lam_ray_direction(unsigned index);
 
 typedef struct {
     const lam_surface *surface;
-    lam_box_tree tree;
+    lam_bvh tree;
 } lam_ray_caster;
 
 /* Takes the faces for which `chosen` is set, or with NULL all. The surface must outlive the caster.

@@ -7,16 +7,17 @@
 static int count_body(const lam_indexed *body, lam_shell_count *count, lam_error *err)
 {
     uint32_t *rings = lam_edge_rings(body, err);
-    uint32_t *parent = rings ? lam_sets_new(body->vertices.count, err) : NULL;
+    uint32_t *parent = rings ? lam_union_find_new(body->vertices.count, err) : NULL;
     bool *counted = parent ? lam_alloc(body->vertices.count, sizeof *counted, err) : NULL;
     for (uint32_t side = 0; counted && side < 3 * body->faces.count; side++) {
         count->closed = count->closed && rings[side] != side;
-        if (rings[side] != LAM_NO_SIDE && side % 3 != 2)
-            lam_sets_join(parent, lam_side_from(body, side), lam_side_to(body, side));
+        if (rings[side] != LAM_NO_HALF_EDGE && side % 3 != 2)
+            lam_union_find_union(parent, lam_half_edge_from(body, side),
+                                 lam_half_edge_to(body, side));
     }
     for (uint32_t side = 0; counted && side < 3 * body->faces.count; side += 3) {
-        if (rings[side] != LAM_NO_SIDE) {
-            const uint32_t shell = lam_sets_find(parent, lam_side_from(body, side));
+        if (rings[side] != LAM_NO_HALF_EDGE) {
+            const uint32_t shell = lam_union_find_root(parent, lam_half_edge_from(body, side));
             count->shells += !counted[shell];
             counted[shell] = true;
         }
@@ -45,7 +46,7 @@ int lam_mesh_count_shells(const lam_mesh *mesh, lam_shell_count *count, lam_erro
 
 static int has_inward_shell(const lam_indexed *body, lam_error *err)
 {
-    uint32_t *parent = lam_sets_new(body->vertices.count, err);
+    uint32_t *parent = lam_union_find_new(body->vertices.count, err);
     double *volumes = parent ? lam_alloc(body->vertices.count, sizeof *volumes, err) : NULL;
     if (!volumes) {
         free(parent);
@@ -53,11 +54,11 @@ static int has_inward_shell(const lam_indexed *body, lam_error *err)
     }
     for (size_t i = 0; i < body->faces.count; i++) {
         const uint32_t *vertex = body->faces.at[i].vertex;
-        lam_sets_join(parent, vertex[0], vertex[1]);
-        lam_sets_join(parent, vertex[0], vertex[2]);
+        lam_union_find_union(parent, vertex[0], vertex[1]);
+        lam_union_find_union(parent, vertex[0], vertex[2]);
     }
     for (size_t i = 0; i < body->faces.count; i++) {
-        const uint32_t shell = lam_sets_find(parent, body->faces.at[i].vertex[0]);
+        const uint32_t shell = lam_union_find_root(parent, body->faces.at[i].vertex[0]);
         const lam_triangle triangle = lam_indexed_triangle(body, body->faces.at[i]);
         volumes[shell] += lam_cone_volume(&triangle, lam_indexed_point(body, shell));
     }

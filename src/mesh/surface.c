@@ -34,16 +34,16 @@ int lam_surface_load(lam_surface *surface, const lam_mesh *mesh, const lam_body 
         else
             all_finite = false;
     }
-    surface->not_finite = surface->collapsed = (lam_faults){0};
+    surface->not_finite = surface->collapsed = (lam_defects){0};
     for (uint32_t face = 0; face < count; face++) {
         if (all_finite && lam_surface_has(surface, face))
             continue;
         const lam_triangle triangle = lam_surface_triangle(surface, face);
         if (!lam_triangle_is_finite(&triangle)) {
-            lam_faults_note(&surface->not_finite, finite_corner(&triangle));
+            lam_defects_note(&surface->not_finite, finite_corner(&triangle));
             lam_surface_drop(surface, face);
         } else if (!lam_surface_has(surface, face)) {
-            lam_faults_note(&surface->collapsed, lam_centroid(&triangle));
+            lam_defects_note(&surface->collapsed, lam_centroid(&triangle));
         }
     }
     return lam_surface_link(surface, err);
@@ -98,12 +98,12 @@ static int find_doubles_on_edge(const lam_surface *surface, uint32_t last, key_l
                                 lam_doubles *doubles, lam_error *err)
 {
     const lam_indexed *mesh = &surface->mesh;
-    const uint32_t higher = LAM_MAX(lam_side_from(mesh, last), lam_side_to(mesh, last));
+    const uint32_t higher = LAM_MAX(lam_half_edge_from(mesh, last), lam_half_edge_to(mesh, last));
     keys->count = 0;
     uint32_t side = last;
     do {
         side = surface->rings[side];
-        const uint64_t third = lam_side_to(mesh, lam_side_next(side));
+        const uint64_t third = lam_half_edge_to(mesh, lam_side_next(side));
         if (third > higher && LAM_PUSH(keys, third << 32 | side, err) < 0)
             return -1;
     } while (side != last);
@@ -115,7 +115,8 @@ static int find_doubles_on_edge(const lam_surface *surface, uint32_t last, key_l
         }
         const uint32_t copy = (uint32_t)keys->at[i], original = (uint32_t)keys->at[first];
         const lam_double found = {copy / 3, original / 3,
-                                  lam_side_from(mesh, copy) != lam_side_from(mesh, original)};
+                                  lam_half_edge_from(mesh, copy) !=
+                                      lam_half_edge_from(mesh, original)};
         if (LAM_PUSH(doubles, found, err) < 0)
             return -1;
     }
@@ -131,8 +132,8 @@ int lam_surface_find_doubles(const lam_surface *surface, lam_doubles *doubles, l
         const uint32_t other = surface->rings[side];
         /* Two faces on an edge are doubles only if they share the third vertex too. */
         if (other < side && (surface->rings[other] != side ||
-                             lam_side_to(&surface->mesh, lam_side_next(side)) ==
-                                 lam_side_to(&surface->mesh, lam_side_next(other))))
+                             lam_half_edge_to(&surface->mesh, lam_side_next(side)) ==
+                                 lam_half_edge_to(&surface->mesh, lam_side_next(other))))
             result = find_doubles_on_edge(surface, side, &keys, doubles, err);
     }
     free(keys.at);

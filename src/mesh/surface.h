@@ -18,7 +18,7 @@ typedef struct {
     uint32_t *rings; /* As lam_edge_rings() gave them at the last lam_surface_link(). */
     LAM_ARRAY(uint8_t) marks;
     lam_box box;
-    lam_faults not_finite, collapsed; /* The faces that were dropped on loading. */
+    lam_defects not_finite, collapsed; /* The faces that were dropped on loading. */
 } lam_surface;
 
 /* Uses the surface's memory again. */

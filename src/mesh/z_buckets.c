@@ -3,13 +3,13 @@
 
 #include "base/memory.h"
 
-enum { MOST_SHARES = 16, LEAST_SHARE = 1 << 14, BLOCK = 256 };
+enum { MAX_SHARES = 16, MIN_SHARE = 1 << 14, BLOCK = 256 };
 
 /* A triangle's key is twice its first bin, plus 1 if it is in the next bin too. */
 #define NO_BIN UINT32_MAX
 
 typedef struct {
-    lam_bins *bins;
+    lam_z_buckets *bins;
     lam_reach_finder *find;
     const void *context;
     uint32_t *keys;
@@ -17,7 +17,7 @@ typedef struct {
     size_t stride;
 } job;
 
-static uint32_t key_of(const lam_bins *bins, lam_reach reach)
+static uint32_t key_of(const lam_z_buckets *bins, lam_slab_range reach)
 {
     if (reach.first > reach.last)
         return NO_BIN;
@@ -28,14 +28,14 @@ static uint32_t key_of(const lam_bins *bins, lam_reach reach)
     return 2 * (bins->level_start[level] + first) + ((reach.last >> level) - first);
 }
 
-static int count_share(void *context, lam_piece share, lam_error *err)
+static int count_share(void *context, lam_chunk share, lam_error *err)
 {
     (void)err;
     const job *self = context;
     uint32_t *counts = self->cursors + share.index * self->stride;
     for (size_t first = share.first; first < share.end; first += BLOCK) {
         const size_t count = LAM_MIN(share.end - first, BLOCK);
-        lam_reach reach[BLOCK];
+        lam_slab_range reach[BLOCK];
         self->find(self->context, first, first + count, reach);
         for (size_t i = 0; i < count; i++) {
             const uint32_t key = self->keys[first + i] = key_of(self->bins, reach[i]);
@@ -48,7 +48,7 @@ static int count_share(void *context, lam_piece share, lam_error *err)
     return 0;
 }
 
-static int place_share(void *context, lam_piece share, lam_error *err)
+static int place_share(void *context, lam_chunk share, lam_error *err)
 {
     (void)err;
     const job *self = context;
@@ -81,19 +81,19 @@ static uint32_t lay_out(const job *self, uint32_t bin_count, size_t shares)
     return total;
 }
 
-int lam_bins_build(lam_bins *bins, size_t triangles, uint32_t slabs, lam_reach_finder *find,
-                   const void *context, lam_error *err)
+int lam_z_buckets_build(lam_z_buckets *bins, size_t triangles, uint32_t slabs,
+                        lam_reach_finder *find, const void *context, lam_error *err)
 {
-    *bins = (lam_bins){0};
+    *bins = (lam_z_buckets){0};
     uint32_t bin_count = 0, in_level;
     do {
         in_level = ((slabs - 1) >> bins->levels) + 1;
         bins->level_start[++bins->levels] = bin_count += in_level;
     } while (in_level > 2);
 
-    const size_t threads = LAM_MIN(lam_threads(), MOST_SHARES);
-    const size_t grain = LAM_MAX(lam_piece_count(triangles, threads), LEAST_SHARE);
-    const size_t shares = lam_piece_count(triangles, grain);
+    const size_t threads = LAM_MIN(lam_threads(), MAX_SHARES);
+    const size_t grain = LAM_MAX(lam_chunk_count(triangles, threads), MIN_SHARE);
+    const size_t shares = lam_chunk_count(triangles, grain);
     job self = {bins, find, context, .stride = (size_t)bin_count + 32};
     int result = -1;
     self.keys = lam_alloc_raw(triangles, sizeof *self.keys, err);
@@ -111,9 +111,9 @@ done:
     return result;
 }
 
-void lam_bins_free(lam_bins *bins)
+void lam_z_buckets_free(lam_z_buckets *bins)
 {
     free(bins->bin_start);
     free(bins->triangles);
-    *bins = (lam_bins){0};
+    *bins = (lam_z_buckets){0};
 }

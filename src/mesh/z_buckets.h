@@ -7,10 +7,10 @@
 /* Slabs `first` to `last`; none if `first` is the larger. */
 typedef struct {
     uint32_t first, last;
-} lam_reach;
+} lam_slab_range;
 
 /* Fills reach[0] onward for triangles `first` to `end` - 1. Called from any thread. */
-typedef void lam_reach_finder(const void *context, size_t first, size_t end, lam_reach *reach);
+typedef void lam_reach_finder(const void *context, size_t first, size_t end, lam_slab_range *reach);
 
 enum { LAM_BIN_LEVELS = 24 };
 
@@ -21,22 +21,23 @@ typedef struct {
     uint32_t level_start[LAM_BIN_LEVELS + 1]; /* Each level's first bin. */
     uint32_t *bin_start;                      /* Each bin's first place in `triangles`. */
     uint32_t *triangles;
-} lam_bins;
+} lam_z_buckets;
 
 /* There are from 1 to 2^23 slabs. Free `bins` afterwards, whatever the result. */
-int lam_bins_build(lam_bins *bins, size_t triangles, uint32_t slabs, lam_reach_finder *find,
-                   const void *context, lam_error *err);
+int lam_z_buckets_build(lam_z_buckets *bins, size_t triangles, uint32_t slabs,
+                        lam_reach_finder *find, const void *context, lam_error *err);
 
 typedef struct {
     const uint32_t *begin, *end;
-} lam_bin;
+} lam_z_bucket;
 
 /* Over all levels, these hold each triangle of the slab once, in rising order within a level.
  * Above level 0 they also hold some that only come near. */
-static inline lam_bin lam_bins_get(const lam_bins *bins, uint32_t slab, unsigned level)
+static inline lam_z_bucket lam_z_buckets_get(const lam_z_buckets *bins, uint32_t slab,
+                                             unsigned level)
 {
     const uint32_t *start = bins->bin_start + bins->level_start[level] + (slab >> level);
-    return (lam_bin){bins->triangles + start[0], bins->triangles + start[1]};
+    return (lam_z_bucket){bins->triangles + start[0], bins->triangles + start[1]};
 }
 
-void lam_bins_free(lam_bins *bins);
+void lam_z_buckets_free(lam_z_buckets *bins);

@@ -12,25 +12,26 @@ void lam_warn_if_tiny(lam_box box, bool has_unit, lam_vec pitch, const char *ste
                       const lam_error *err)
 {
     const lam_vec size = lam_box_size(box);
-    const double longest = lam_largest(size);
+    const double longest = lam_max_abs(size);
     const double count = fmax(size.x / pitch.x, fmax(size.y / pitch.y, size.z / pitch.z));
     const double enough = longest < SMALLEST_DRAFT ? FEW_STEPS : ONE_STEP;
     if (longest <= 0 || count > enough * (1 + 1e-6))
         return;
-    lam_warn(err, "the part is only %s mm long, which is %s %s%s; %s", lam_rounded(longest, 4).text,
-             lam_rounded(count, 2).text, step, lam_plural(fabs(count - 1) < 0.005),
+    lam_warn(err, "the part is only %s mm long, which is %s %s%s; %s",
+             lam_format_rounded(longest, 4).text, lam_format_rounded(count, 2).text, step,
+             lam_plural(fabs(count - 1) < 0.005),
              has_unit ? "check the unit that its file or --units states"
                       : "if it is not in mm, give --units m, cm or inch");
 }
 
 int lam_check_unit(lam_box box, lam_findings *findings, lam_error *err)
 {
-    const double longest = lam_largest(lam_box_size(box));
+    const double longest = lam_max_abs(lam_box_size(box));
     const bool small = longest < SMALLEST_USUAL * (1 - 1e-4);
-    const lam_faults faults = {small || longest > LARGEST_USUAL, lam_box_centre(box)};
+    const lam_defects faults = {small || longest > LARGEST_USUAL, lam_box_centre(box)};
     return lam_findings_add(findings, "units", faults, err,
                             "the part is %s mm long, which suggests another unit; try %s",
-                            lam_rounded(longest, 4).text,
+                            lam_format_rounded(longest, 4).text,
                             small ? "--units m or --units inch" : "--units micron");
 }
 
@@ -38,14 +39,14 @@ int lam_check_tray(lam_box box, lam_vec slack, const lam_printer *printer, lam_f
                    lam_error *err)
 {
     const lam_vec size = lam_box_size(box);
-    lam_faults faults = {0};
+    lam_defects faults = {0};
     for (int axis = 0; axis < 3; axis++)
         if (size.at[axis] > printer->tray.at[axis] * (1 + 1e-6) + slack.at[axis])
-            faults = (lam_faults){1, box.max};
+            faults = (lam_defects){1, box.max};
     const lam_vec tray = printer->tray;
     return lam_findings_add(
         findings, "too_large", faults, err,
         "the part is %.5g x %.5g x %.5g mm, and the tray of %s only %.5g x %.5g x %.5g", size.x,
-        size.y, size.z, printer->name, lam_or(tray.x, HUGE_VAL), lam_or(tray.y, HUGE_VAL),
-        lam_or(tray.z, HUGE_VAL));
+        size.y, size.z, printer->name, lam_default(tray.x, HUGE_VAL), lam_default(tray.y, HUGE_VAL),
+        lam_default(tray.z, HUGE_VAL));
 }

@@ -7,7 +7,7 @@
 typedef enum { LAM_HEXAHEDRON, LAM_WEDGE, LAM_TETRAHEDRON, LAM_PYRAMID } lam_element_kind;
 #define LAM_ELEMENT_KINDS "hexahedron|wedge|tetrahedron|pyramid"
 
-enum { LAM_ELEMENT_KIND_COUNT = 4, LAM_MOST_CORNERS = 8, LAM_MAX_ELEMENTS = 500000000 };
+enum { LAM_ELEMENT_KIND_COUNT = 4, LAM_MAX_ELEMENT_CORNERS = 8, LAM_MAX_ELEMENTS = 500000000 };
 
 /* The first `ring` corners run round the base, either way. The rest are an apex, or stand opposite
  * them in order. */
@@ -24,8 +24,8 @@ extern const lam_element_shape lam_element_shapes[LAM_ELEMENT_KIND_COUNT];
 typedef struct {
     uint32_t id; /* What its file calls it. */
     lam_element_kind kind;
-    uint32_t corner[LAM_MOST_CORNERS]; /* Places in `nodes`. Several may be the same. */
-    double density;                    /* From 0 to 1. */
+    uint32_t corner[LAM_MAX_ELEMENT_CORNERS]; /* Places in `nodes`. Several may be the same. */
+    double density;                           /* From 0 to 1. */
 } lam_element;
 
 typedef struct {

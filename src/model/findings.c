@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-int lam_findings_add(lam_findings *findings, const char *kind, lam_faults faults, lam_error *err,
+int lam_findings_add(lam_findings *findings, const char *kind, lam_defects faults, lam_error *err,
                      const char *format, ...)
 {
     if (faults.count == 0)

@@ -18,15 +18,15 @@ typedef LAM_ARRAY(lam_finding) lam_findings;
 typedef struct {
     uint64_t count;
     lam_vec at;
-} lam_faults;
+} lam_defects;
 
-static inline void lam_faults_note(lam_faults *faults, lam_vec at)
+static inline void lam_defects_note(lam_defects *faults, lam_vec at)
 {
     if (faults->count++ == 0)
         faults->at = at;
 }
 
-static inline void lam_faults_add(lam_faults *faults, lam_faults later)
+static inline void lam_defects_add(lam_defects *faults, lam_defects later)
 {
     if (faults->count == 0)
         faults->at = later.at;
@@ -34,7 +34,7 @@ static inline void lam_faults_add(lam_faults *faults, lam_faults later)
 }
 
 /* Adds a finding, unless there are no faults. The message tells the cause and any cure. */
-int lam_findings_add(lam_findings *findings, const char *kind, lam_faults faults, lam_error *err,
+int lam_findings_add(lam_findings *findings, const char *kind, lam_defects faults, lam_error *err,
                      const char *format, ...) LAM_PRINTF(5, 6);
 
 static inline void lam_findings_shift(lam_findings *findings, lam_vec shift)

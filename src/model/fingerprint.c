@@ -21,7 +21,7 @@ static uint64_t add_grey(uint64_t hash, const lam_grey *grey)
 {
     hash = lam_hash_number(hash, grey->scale);
     hash = lam_hash_number(hash, grey->offset);
-    return lam_hash_number(hash, lam_or(grey->level, HUGE_VAL));
+    return lam_hash_number(hash, lam_default(grey->level, HUGE_VAL));
 }
 
 static uint64_t add_material(uint64_t hash, const lam_material *material)

@@ -6,7 +6,7 @@
 lam_grey lam_grey_spanning(double low, double high, double step, double level)
 {
     lam_grey grey = {.scale = step, .offset = low, .level = level};
-    const double threshold = lam_or(level, 0);
+    const double threshold = lam_default(level, 0);
     /* A step must show in the sum that gives a value. */
     const double finest = 4 * DBL_EPSILON * fmax(fabs(low), fabs(high));
     grey.scale = fmax(step, finest);

@@ -4,7 +4,7 @@ static int check_size(lam_vec size, lam_error *err)
 {
     const char *what = "along an axis";
     double limit = LAM_MAX_AXIS;
-    if (lam_largest(size) <= limit) {
+    if (lam_max_abs(size) <= limit) {
         what = "in a layer";
         limit = LAM_MAX_LAYER_VOXELS;
         if (size.x * size.y <= limit) {
@@ -49,8 +49,8 @@ int lam_grid_check(const lam_grid *grid, lam_error *err)
 int lam_grid_need_cubes(const lam_grid *grid, const char *format, lam_error *err)
 {
     const lam_vec pitch = grid->pitch;
-    const double least = -lam_largest(lam_scale(pitch, -1));
-    if (lam_largest(pitch) <= least * (1 + 1e-9))
+    const double least = -lam_max_abs(lam_scale(pitch, -1));
+    if (lam_max_abs(pitch) <= least * (1 + 1e-9))
         return 0;
     return lam_fail(err, LAM_EDATA,
                     "%s holds only cubes, and these voxels are %g x %g x %g mm; write nrrd, or use "

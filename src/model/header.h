@@ -27,10 +27,10 @@ typedef struct {
 int lam_header_copy(lam_header *to, const lam_header *from, lam_error *err);
 void lam_header_free(lam_header *header);
 
-static inline lam_packing lam_header_packing(const lam_header *header)
+static inline lam_layer_shape lam_header_layer_shape(const lam_header *header)
 {
-    return (lam_packing){header->grid.size[LAM_X], header->grid.size[LAM_Y],
-                         header->type == LAM_VOXEL_GREY ? UINT16_MAX : header->materials.count};
+    return (lam_layer_shape){header->grid.size[LAM_X], header->grid.size[LAM_Y],
+                             header->type == LAM_VOXEL_GREY ? UINT16_MAX : header->materials.count};
 }
 
 static inline bool lam_header_is_whole(const lam_header *header)

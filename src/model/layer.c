@@ -18,11 +18,11 @@ int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t v
     if (lam_layer_start(layer, width, height, err) < 0)
         return -1;
     for (uint32_t y = 0; y < height; y++) {
-        lam_pen pen;
-        if (lam_row_begin(layer, 1, &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, 1, &writer, err) < 0)
             return -1;
-        lam_pen_to(&pen, width, value);
-        lam_row_end(layer, pen);
+        lam_row_extend(&writer, width, value);
+        lam_row_end(layer, writer);
     }
     return 0;
 }
@@ -33,16 +33,16 @@ int lam_layer_from_dense(lam_layer *layer, const uint16_t *dense, uint32_t width
     if (lam_layer_start(layer, width, height, err) < 0)
         return -1;
     for (uint32_t y = 0; y < height; y++, dense += width) {
-        lam_pen pen;
-        if (lam_row_begin(layer, width, &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, width, &writer, err) < 0)
             return -1;
         /* With no branch, since in a scan it could not be guessed. */
         for (uint32_t x = 1; x < width; x++) {
-            *pen.next = (lam_run){x, dense[x - 1]};
-            pen.next += dense[x] != dense[x - 1];
+            *writer.next = (lam_run){x, dense[x - 1]};
+            writer.next += dense[x] != dense[x - 1];
         }
-        *pen.next++ = (lam_run){width, dense[width - 1]};
-        lam_row_end(layer, pen);
+        *writer.next++ = (lam_run){width, dense[width - 1]};
+        lam_row_end(layer, writer);
     }
     return 0;
 }
@@ -58,12 +58,12 @@ void lam_row_to_dense(lam_row row, uint16_t *dense)
 void lam_layer_join_runs(lam_layer *layer)
 {
     const lam_run *from = layer->runs.at;
-    lam_pen pen = {.next = layer->runs.at};
+    lam_row_writer writer = {.next = layer->runs.at};
     for (uint32_t y = 0; y < layer->height; y++) {
-        pen.first = pen.next;
+        writer.first = writer.next;
         for (; from < layer->runs.at + layer->rows.at[y + 1]; from++)
-            lam_pen_to(&pen, from->end, from->value);
-        layer->rows.at[y + 1] = (size_t)(pen.next - layer->runs.at);
+            lam_row_extend(&writer, from->end, from->value);
+        layer->rows.at[y + 1] = (size_t)(writer.next - layer->runs.at);
     }
     layer->runs.count = layer->rows.at[layer->height];
 }

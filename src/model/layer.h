@@ -40,31 +40,32 @@ int lam_layer_start(lam_layer *layer, uint32_t width, uint32_t height, lam_error
 /* A row being written. */
 typedef struct {
     lam_run *first, *next;
-} lam_pen;
+} lam_row_writer;
 
 /* Begins the next row, with room for `most` runs. */
-static inline int lam_row_begin(lam_layer *layer, size_t most, lam_pen *pen, lam_error *err)
+static inline int lam_row_begin(lam_layer *layer, size_t most, lam_row_writer *writer,
+                                lam_error *err)
 {
     if (LAM_RESERVE(&layer->runs, layer->runs.count + most, err) < 0)
         return -1;
-    pen->first = pen->next = layer->runs.at + layer->runs.count;
+    writer->first = writer->next = layer->runs.at + layer->runs.count;
     return 0;
 }
 
-/* Paints `value` from where the pen stands up to `end`, which may be the same place. */
-static inline void lam_pen_to(lam_pen *pen, uint32_t end, uint32_t value)
+/* Paints `value` from where the writer stands up to `end`, which may be the same place. */
+static inline void lam_row_extend(lam_row_writer *writer, uint32_t end, uint32_t value)
 {
-    const bool started = pen->next > pen->first;
-    if (started && pen->next[-1].value == value)
-        pen->next[-1].end = end;
-    else if (end > (started ? pen->next[-1].end : 0))
-        *pen->next++ = (lam_run){end, value};
+    const bool started = writer->next > writer->first;
+    if (started && writer->next[-1].value == value)
+        writer->next[-1].end = end;
+    else if (end > (started ? writer->next[-1].end : 0))
+        *writer->next++ = (lam_run){end, value};
 }
 
 /* Ends a row that has been painted up to the width. */
-static inline void lam_row_end(lam_layer *layer, lam_pen pen)
+static inline void lam_row_end(lam_layer *layer, lam_row_writer writer)
 {
-    layer->runs.count = (size_t)(pen.next - layer->runs.at);
+    layer->runs.count = (size_t)(writer.next - layer->runs.at);
     layer->rows.at[layer->rows.count++] = layer->runs.count;
 }
 

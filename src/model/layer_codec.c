@@ -12,12 +12,12 @@ typedef struct {
     size_t place, value;
 } sizes;
 
-static sizes sizes_of(lam_packing packing)
+static sizes sizes_of(lam_layer_shape packing)
 {
     return (sizes){packing.width > UINT16_MAX ? 4 : 2, packing.largest > UINT8_MAX ? 2 : 1};
 }
 
-uint64_t lam_packed_limit(lam_packing packing)
+uint64_t lam_encoded_limit(lam_layer_shape packing)
 {
     const sizes size = sizes_of(packing);
     return packing.height * (size.place + (uint64_t)packing.width * (size.place + size.value));
@@ -95,7 +95,8 @@ LAM_VECTORIZED static uint8_t *pack_sized(const lam_layer *layer, uint8_t *to, s
     return pack(layer, to, size);
 }
 
-int lam_layer_pack(const lam_layer *layer, lam_packing packing, lam_buffer *out, lam_error *err)
+int lam_layer_encode(const lam_layer *layer, lam_layer_shape packing, lam_buffer *out,
+                     lam_error *err)
 {
     const sizes size = sizes_of(packing);
     uint8_t *to = lam_buffer_room(
@@ -175,10 +176,10 @@ static inline void take_raw_row(unpacker *self, lam_layer *layer, size_t size)
     }
     self->raw += width * size;
     self->largest = largest;
-    lam_row_end(layer, (lam_pen){.next = next});
+    lam_row_end(layer, (lam_row_writer){.next = next});
 }
 
-static inline int unpack(lam_layer *layer, lam_bytes packed, lam_packing packing, sizes size,
+static inline int unpack(lam_layer *layer, lam_bytes packed, lam_layer_shape packing, sizes size,
                          lam_error *err)
 {
     const size_t width = packing.width, height = packing.height;
@@ -211,7 +212,7 @@ static inline int unpack(lam_layer *layer, lam_bytes packed, lam_packing packing
     return 0;
 }
 
-LAM_VECTORIZED static int unpack_sized(lam_layer *layer, lam_bytes packed, lam_packing packing,
+LAM_VECTORIZED static int unpack_sized(lam_layer *layer, lam_bytes packed, lam_layer_shape packing,
                                        lam_error *err)
 {
     const sizes size = sizes_of(packing);
@@ -221,7 +222,7 @@ LAM_VECTORIZED static int unpack_sized(lam_layer *layer, lam_bytes packed, lam_p
     return unpack(layer, packed, packing, size, err);
 }
 
-int lam_layer_unpack(lam_layer *layer, lam_bytes packed, lam_packing packing, lam_error *err)
+int lam_layer_decode(lam_layer *layer, lam_bytes packed, lam_layer_shape packing, lam_error *err)
 {
     return unpack_sized(layer, packed, packing, err);
 }

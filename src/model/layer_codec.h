@@ -7,13 +7,14 @@
 typedef struct {
     uint32_t width, height;
     uint32_t largest; /* The largest value. Up to 255, a value takes one byte, and above it two. */
-} lam_packing;
+} lam_layer_shape;
 
 /* Appends a layer to `out`. */
-int lam_layer_pack(const lam_layer *layer, lam_packing packing, lam_buffer *out, lam_error *err);
+int lam_layer_encode(const lam_layer *layer, lam_layer_shape packing, lam_buffer *out,
+                     lam_error *err);
 
 /* Trusts nothing in `packed`. */
-int lam_layer_unpack(lam_layer *layer, lam_bytes packed, lam_packing packing, lam_error *err);
+int lam_layer_decode(lam_layer *layer, lam_bytes packed, lam_layer_shape packing, lam_error *err);
 
 /* No valid layer packs to more bytes than this. */
-uint64_t lam_packed_limit(lam_packing packing);
+uint64_t lam_encoded_limit(lam_layer_shape packing);

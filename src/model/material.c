@@ -165,7 +165,7 @@ static void settle_name(lam_materials *table, uint32_t index)
 bool lam_material_is_default(const lam_material *material)
 {
     lam_materials table = {.count = 1};
-    lam_materials_settle(&table, &(lam_error){0});
+    lam_materials_normalize(&table, &(lam_error){0});
     const lam_material *usual = &table.at[0];
     if (material->name[0] && strcmp(material->name, usual->name) != 0)
         return false;
@@ -174,7 +174,7 @@ bool lam_material_is_default(const lam_material *material)
     return material->role == usual->role;
 }
 
-void lam_materials_settle(lam_materials *table, const lam_error *err)
+void lam_materials_normalize(lam_materials *table, const lam_error *err)
 {
     for (uint32_t i = 0; i < table->count; i++) {
         settle_name(table, i);

@@ -61,4 +61,4 @@ bool lam_material_is_default(const lam_material *material);
 
 /* Gives every material a name and a colour of its own. A printer tells resins apart by exact
  * colour and takes black for empty, so a colour that is taken or black is moved, with a warning. */
-void lam_materials_settle(lam_materials *table, const lam_error *err);
+void lam_materials_normalize(lam_materials *table, const lam_error *err);

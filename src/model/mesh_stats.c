@@ -59,7 +59,7 @@ static inline uint64_t turned(uint64_t hash)
     return hash << 31 | hash >> 33;
 }
 
-static int survey_piece(void *context, lam_piece piece, lam_error *err)
+static int survey_piece(void *context, lam_chunk piece, lam_error *err)
 {
     (void)err;
     const job *self = context;
@@ -84,7 +84,7 @@ static int survey_piece(void *context, lam_piece piece, lam_error *err)
 }
 
 /* The slow way, for the rare mesh in which some triangles do not count. */
-static void find_boxes(const lam_mesh *mesh, lam_survey *survey)
+static void find_boxes(const lam_mesh *mesh, lam_mesh_stats *survey)
 {
     survey->box = survey->reach = lam_box_empty();
     for (size_t i = 0; i < mesh->count; i++) {
@@ -102,9 +102,9 @@ static lam_vec vec_of_lanes(lanes corner)
     return lam_xyz((double)corner[0], (double)corner[1], (double)corner[2]);
 }
 
-int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err)
+int lam_mesh_gather_stats(const lam_mesh *mesh, lam_mesh_stats *survey, lam_error *err)
 {
-    const size_t pieces = lam_piece_count(mesh->count, GRAIN);
+    const size_t pieces = lam_chunk_count(mesh->count, GRAIN);
     job self = {mesh, lam_alloc(pieces, sizeof(tally), err)};
     if (!self.by_piece || lam_pool_for(mesh->count, GRAIN, survey_piece, &self, err) < 0) {
         free(self.by_piece);
@@ -122,7 +122,7 @@ int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err)
     }
     free(self.by_piece);
     const bool finite = !isnan(poison[0] + poison[1] + poison[2]);
-    *survey = (lam_survey){box, box, finite, edge_sum == 0, triangle_sum};
+    *survey = (lam_mesh_stats){box, box, finite, edge_sum == 0, triangle_sum};
     if (!finite || lam_mesh_has_negative_body(mesh))
         find_boxes(mesh, survey);
     return 0;
@@ -130,8 +130,8 @@ int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err)
 
 int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err)
 {
-    lam_survey survey;
-    if (lam_mesh_survey(mesh, &survey, err) < 0)
+    lam_mesh_stats survey;
+    if (lam_mesh_gather_stats(mesh, &survey, err) < 0)
         return -1;
     return mesh->count > 0 && survey.finite && survey.watertight;
 }
@@ -178,7 +178,7 @@ static void insert(edge_set *self, uint64_t edge)
     }
 }
 
-static int insert_piece(void *context, lam_piece piece, lam_error *err)
+static int insert_piece(void *context, lam_chunk piece, lam_error *err)
 {
     (void)err;
     edge_set *self = context;

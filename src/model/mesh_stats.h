@@ -9,9 +9,9 @@ typedef struct {
     bool finite;     /* Every coordinate is a number. */
     bool watertight; /* In each body, every edge is run as often one way as the other. */
     uint64_t hash;   /* Of the triangles of each body, whatever their order and first corners. */
-} lam_survey;
+} lam_mesh_stats;
 
-int lam_mesh_survey(const lam_mesh *mesh, lam_survey *survey, lam_error *err);
+int lam_mesh_gather_stats(const lam_mesh *mesh, lam_mesh_stats *survey, lam_error *err);
 
 /* 1 if a mesh has triangles and is finite and watertight, 0 if not, or -1. */
 int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err);

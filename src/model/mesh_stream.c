@@ -25,7 +25,7 @@ static int copy_piece(const void *context, size_t piece, lam_buffer *scratch,
 
 lam_mesh_stream lam_mesh_stream_of(const lam_mesh *mesh)
 {
-    return (lam_mesh_stream){mesh->count, lam_piece_count(mesh->count, GRAIN), copy_piece, mesh};
+    return (lam_mesh_stream){mesh->count, lam_chunk_count(mesh->count, GRAIN), copy_piece, mesh};
 }
 
 typedef struct {

@@ -56,14 +56,14 @@ static inline char lam_tilt_letter(lam_kinematics kinematics)
 
 static inline lam_vec lam_table_pivot(const lam_printer *printer)
 {
-    return lam_xyz(lam_or(printer->table.pivot_x, 0), lam_or(printer->table.pivot_y, 0),
-                   lam_or(printer->table.pivot_z, 0));
+    return lam_xyz(lam_default(printer->table.pivot_x, 0), lam_default(printer->table.pivot_y, 0),
+                   lam_default(printer->table.pivot_z, 0));
 }
 
 static inline lam_vec lam_table_offset(const lam_printer *printer)
 {
-    return lam_xyz(lam_or(printer->table.offset_x, 0), lam_or(printer->table.offset_y, 0),
-                   lam_or(printer->table.offset_z, 0));
+    return lam_xyz(lam_default(printer->table.offset_x, 0), lam_default(printer->table.offset_y, 0),
+                   lam_default(printer->table.offset_z, 0));
 }
 
 /* What a rotary axis shows when the table has turned right-handedly by one degree. */

@@ -14,7 +14,7 @@ static const double HARMLESS_SHARE_OF_TRIANGLE = 0.002;
 
 static bool is_far_along(lam_box box, int axis)
 {
-    const double size = lam_largest(lam_box_size(box));
+    const double size = lam_max_abs(lam_box_size(box));
     const double distance = fmax(box.min.at[axis], -box.max.at[axis]);
     return distance > size * (distance > PAST_ANY_TRAY ? FEW_SIZES : MANY_SIZES);
 }
@@ -23,7 +23,7 @@ bool lam_box_is_far(lam_box box)
 {
     if (lam_box_is_empty(box))
         return true;
-    if (lam_box_reach(box) > FARTHEST)
+    if (lam_box_max_abs(box) > FARTHEST)
         return false;
     return is_far_along(box, LAM_X) || is_far_along(box, LAM_Y) || is_far_along(box, LAM_Z);
 }
@@ -31,7 +31,7 @@ bool lam_box_is_far(lam_box box)
 lam_vec lam_origin_for(lam_box box)
 {
     lam_vec origin = {0};
-    const double size = lam_largest(lam_box_size(box));
+    const double size = lam_max_abs(lam_box_size(box));
     if (!(size > 1 / FARTHEST) || !lam_box_is_far(box))
         return origin;
     const double step = pow(10, floor(log10(size)));
@@ -43,13 +43,13 @@ lam_vec lam_origin_for(lam_box box)
 
 bool lam_rounding_matters(double error, lam_box box)
 {
-    return error > fmin(HARMLESS_ERROR, HARMLESS_SHARE * lam_largest(lam_box_size(box)));
+    return error > fmin(HARMLESS_ERROR, HARMLESS_SHARE * lam_max_abs(lam_box_size(box)));
 }
 
 bool lam_box_needs_doubles(lam_box box)
 {
     return lam_length(lam_origin_for(box)) > 0 &&
-           lam_rounding_matters(0x1p-24 * lam_box_reach(box), box);
+           lam_rounding_matters(0x1p-24 * lam_box_max_abs(box), box);
 }
 
 lam_vec lam_grid_take_origin(lam_grid *grid)
@@ -93,8 +93,8 @@ double lam_rounding_harm(const lam_vec corners[3], const lam_triangle *rounded, 
 
 double lam_decimal_from(double origin, float coordinate)
 {
-    const double own = strtod(lam_exact_float(coordinate).text, NULL);
-    return origin == 0 ? own : strtod(lam_rounded(origin + own, 15).text, NULL);
+    const double own = strtod(lam_format_float(coordinate).text, NULL);
+    return origin == 0 ? own : strtod(lam_format_rounded(origin + own, 15).text, NULL);
 }
 
 lam_mesh_builder lam_mesh_builder_of(lam_mesh *mesh)

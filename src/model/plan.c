@@ -9,7 +9,7 @@ static int keep_slice(void *context, lam_slice *slice, lam_error *err)
     return 0;
 }
 
-int lam_plan_take(lam_plan *plan, lam_slices *slices, lam_error *err)
+int lam_plan_load(lam_plan *plan, lam_slices *slices, lam_error *err)
 {
     const int result = lam_slices_each(slices, keep_slice, plan, err);
     plan->header = slices->header;

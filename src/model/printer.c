@@ -30,7 +30,7 @@ static const setting settings[] = {
     {"tray.x", AT(tray.x), NUMBER, .least = 0.001, .most = 1e6},
     {"tray.y", AT(tray.y), NUMBER, .least = 0.001, .most = 1e6},
     {"tray.z", AT(tray.z), NUMBER, .least = 0.001, .most = 1e6},
-    {"stack.format", AT(stack.format), CHOICE, .choices = LAM_PICTURE_FORMATS},
+    {"stack.format", AT(stack.format), CHOICE, .choices = LAM_IMAGE_FORMATS},
     {"stack.pixels", AT(stack.pixels), CHOICE, .choices = LAM_PIXEL_TYPES},
     {"stack.bits", AT(stack.bits), CHOICE, .choices = LAM_GREY_BITS},
     {"stack.max-materials", AT(stack.max_materials), WHOLE, .least = 1, .most = LAM_MAX_MATERIALS},
@@ -195,7 +195,7 @@ bool lam_printer_get(const lam_printer *printer, size_t index, char text[LAM_NAM
         double number;
         memcpy(&number, field, sizeof number);
         if (lam_is_set(number))
-            snprintf(text, LAM_NAME_SIZE, "%s", lam_exact(number).text);
+            snprintf(text, LAM_NAME_SIZE, "%s", lam_format_double(number).text);
     }
     return text[0] != '\0';
 }
@@ -220,7 +220,7 @@ size_t lam_printer_fill(lam_printer *printer, const lam_printer *other, const ch
 
 lam_vec lam_printer_pitch(const lam_printer *printer)
 {
-    const double dpi_y = lam_or(printer->grid.dpi_y, printer->grid.dpi_x);
+    const double dpi_y = lam_default(printer->grid.dpi_y, printer->grid.dpi_x);
     return lam_xyz(LAM_MM_PER_INCH / printer->grid.dpi_x, LAM_MM_PER_INCH / dpi_y,
                    printer->grid.layer);
 }

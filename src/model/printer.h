@@ -21,8 +21,8 @@ typedef enum {
 } lam_pixels;
 #define LAM_PIXEL_TYPES "rgba|palette|grey|mono"
 
-typedef enum { LAM_PICTURE_PNG = 1, LAM_PICTURE_BMP, LAM_PICTURE_TIFF } lam_picture_format;
-#define LAM_PICTURE_FORMATS "png|bmp|tiff"
+typedef enum { LAM_IMAGE_PNG = 1, LAM_IMAGE_BMP, LAM_IMAGE_TIFF } lam_image_format;
+#define LAM_IMAGE_FORMATS "png|bmp|tiff"
 
 typedef enum { LAM_BITS_1 = 1, LAM_BITS_2, LAM_BITS_4, LAM_BITS_8 } lam_grey_bits;
 #define LAM_GREY_BITS "1|2|4|8"
@@ -54,7 +54,7 @@ typedef struct {
     } grid;
     lam_vec tray;
     struct {
-        lam_picture_format format;
+        lam_image_format format;
         lam_pixels pixels;
         lam_grey_bits bits;
         double max_materials, min_layers, width_multiple;

@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/words.h"
 
-int lam_share_choose(const lam_share *share, lam_span *span, lam_error *err)
+int lam_shard_choose(const lam_shard *share, lam_span *span, lam_error *err)
 {
     if (share->layers.end) {
         if (share->layers.first < span->first || share->layers.first >= span->end)

@@ -9,12 +9,12 @@ typedef struct {
     struct {
         uint32_t index, count; /* Of those layers, one of so many even shares, counted from 1. */
     } shard;
-} lam_share;
+} lam_shard;
 
-static inline bool lam_share_is_asked(const lam_share *share)
+static inline bool lam_shard_is_set(const lam_shard *share)
 {
     return share->layers.end || share->shard.count;
 }
 
 /* Narrows `span`, the layers that are at hand, to those of the share. */
-int lam_share_choose(const lam_share *share, lam_span *span, lam_error *err);
+int lam_shard_choose(const lam_shard *share, lam_span *span, lam_error *err);

@@ -4,7 +4,7 @@ int lam_slice_start(lam_slice *slice, uint32_t index, double bottom, double top,
 {
     slice->id = index;
     slice->section = 0;
-    slice->top = lam_plane_level(top);
+    slice->top = lam_plane_horizontal(top);
     slice->thickness = top - bottom;
     slice->slope = (lam_point){0, 0};
     slice->tool = slice->top.normal;
@@ -13,9 +13,9 @@ int lam_slice_start(lam_slice *slice, uint32_t index, double bottom, double top,
     return index > 0 ? LAM_PUSH(&slice->parents, index - 1, err) : 0;
 }
 
-bool lam_slice_is_level(const lam_slice *slice)
+bool lam_slice_is_horizontal(const lam_slice *slice)
 {
-    const lam_plane level = lam_plane_level(slice->top.origin.z);
+    const lam_plane level = lam_plane_horizontal(slice->top.origin.z);
     return lam_distance(slice->top.origin, level.origin) +
                lam_distance(slice->top.normal, level.normal) +
                lam_distance(slice->top.xaxis, level.xaxis) +
@@ -44,12 +44,12 @@ double lam_slice_volume(const lam_slice *slice)
 {
     double volume = 0;
     for (size_t r = 0; r < slice->contours.ends.count; r++) {
-        const lam_line ring = lam_ring(&slice->contours, r);
+        const lam_polyline ring = lam_ring(&slice->contours, r);
         for (size_t i = 2; i < ring.count; i++) {
             const lam_point a = ring.at[0], b = ring.at[i - 1], c = ring.at[i];
             const lam_point middle =
                 lam_point_scale(lam_point_add(lam_point_add(a, b), c), 1.0 / 3);
-            volume += lam_point_turn(a, b, c) / 2 * lam_slice_depth(slice, middle);
+            volume += lam_orient2d_fast(a, b, c) / 2 * lam_slice_depth(slice, middle);
         }
     }
     return volume;

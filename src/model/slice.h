@@ -10,7 +10,7 @@ typedef struct {
     lam_vec origin, normal, xaxis; /* The last two have length 1, and are square to each other. */
 } lam_plane;
 
-static inline lam_plane lam_plane_level(double z)
+static inline lam_plane lam_plane_horizontal(double z)
 {
     return (lam_plane){lam_xyz(0, 0, z), lam_xyz(0, 0, 1), lam_xyz(1, 0, 0)};
 }
@@ -45,10 +45,10 @@ typedef struct {
     LAM_ARRAY(lam_path) list; /* In the order that they are laid. */
 } lam_paths;
 
-static inline lam_line lam_path_line(const lam_paths *paths, size_t index)
+static inline lam_polyline lam_path_line(const lam_paths *paths, size_t index)
 {
     const size_t first = index ? paths->list.at[index - 1].end : 0;
-    return (lam_line){paths->points.at + first, paths->list.at[index].end - first};
+    return (lam_polyline){paths->points.at + first, paths->list.at[index].end - first};
 }
 
 /* Makes a path of the points pushed since the last one. */
@@ -75,7 +75,7 @@ typedef struct {
 int lam_slice_start(lam_slice *slice, uint32_t index, double bottom, double top, lam_error *err);
 
 /* Whether it is flat, of one thickness, and built straight down, with (u, v) being (x, y). */
-bool lam_slice_is_level(const lam_slice *slice);
+bool lam_slice_is_horizontal(const lam_slice *slice);
 
 static inline double lam_slice_depth(const lam_slice *slice, lam_point p)
 {

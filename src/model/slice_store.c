@@ -21,7 +21,7 @@ static int get_items(const uint8_t **from, void *to, size_t count, size_t size)
 }
 
 typedef struct {
-    lam_pile_entry entry;
+    lam_slice_store_entry entry;
     lam_box reach;
     uint64_t hash;
     size_t size; /* Of the record that follows. */
@@ -74,7 +74,7 @@ static int pack_slice(void *context, const lam_slice_visit *visit, lam_error *er
 
 static int store_batch(void *context, lam_bytes result, lam_error *err)
 {
-    lam_pile *pile = context;
+    lam_slice_store *pile = context;
     for (size_t at = 0; at < result.size;) {
         label own;
         memcpy(&own, result.data + at, sizeof own);
@@ -105,9 +105,9 @@ static double height_from(const double *heights, size_t count, double least)
 }
 
 /* A gap of any size, however small, would leave out a whole layer of centres that lay in it. */
-static int close_seams(lam_pile *pile, lam_error *err)
+static int close_seams(lam_slice_store *pile, lam_error *err)
 {
-    lam_pile_entry *entries = pile->entries.at;
+    lam_slice_store_entry *entries = pile->entries.at;
     double *tops = lam_alloc(pile->entries.count, sizeof *tops, err);
     if (!tops)
         return -1;
@@ -128,7 +128,7 @@ static int close_seams(lam_pile *pile, lam_error *err)
     return 0;
 }
 
-int lam_pile_take(lam_pile *pile, lam_slices *slices, lam_error *err)
+int lam_slice_store_load(lam_slice_store *pile, lam_slices *slices, lam_error *err)
 {
     pile->box = pile->reach = lam_box_empty();
     pile->spool = lam_spool_new(LAM_SPOOL_MEMORY, err);
@@ -139,7 +139,8 @@ int lam_pile_take(lam_pile *pile, lam_slices *slices, lam_error *err)
     return close_seams(pile, err);
 }
 
-const lam_slice *lam_pile_read(const lam_pile *pile, size_t index, lam_leaf *leaf, lam_error *err)
+const lam_slice *lam_slice_store_read(const lam_slice_store *pile, size_t index, lam_leaf *leaf,
+                                      lam_error *err)
 {
     lam_bytes record;
     if (lam_spool_get(pile->spool, index, &leaf->bytes, &record, err) < 0)
@@ -168,9 +169,9 @@ void lam_leaf_free(lam_leaf *leaf)
     lam_buffer_free(&leaf->bytes);
 }
 
-void lam_pile_free(lam_pile *pile)
+void lam_slice_store_free(lam_slice_store *pile)
 {
     free(pile->entries.at);
     lam_spool_free(pile->spool);
-    *pile = (lam_pile){0};
+    *pile = (lam_slice_store){0};
 }

@@ -11,19 +11,19 @@ typedef struct {
     double bottom, top; /* Of a flat slice, even an empty one; else those of the box. */
     uint32_t section;
     bool flat; /* It faces straight up, and has one thickness. */
-} lam_pile_entry;
+} lam_slice_store_entry;
 
 typedef struct {
     lam_plan_header header;
-    LAM_ARRAY(lam_pile_entry) entries; /* In build order. */
-    lam_box box, reach;                /* Of the material, and of that and the paths. */
-    uint64_t hash;                     /* Of the slices' planes and contours. */
+    LAM_ARRAY(lam_slice_store_entry) entries; /* In build order. */
+    lam_box box, reach;                       /* Of the material, and of that and the paths. */
+    uint64_t hash;                            /* Of the slices' planes and contours. */
     lam_spool *spool;
-} lam_pile;
+} lam_slice_store;
 
 /* Reads a source to its end, into an empty pile. A flat slice whose bottom is another's top but
  * for rounding gets that top as the bottom in its entry. */
-int lam_pile_take(lam_pile *pile, lam_slices *slices, lam_error *err);
+int lam_slice_store_load(lam_slice_store *pile, lam_slices *slices, lam_error *err);
 
 /* One thread's place to read slices. All zero is a fresh one. */
 typedef struct {
@@ -32,7 +32,8 @@ typedef struct {
 } lam_leaf;
 
 /* Puts a slice into the leaf, without its parents, and returns it. */
-const lam_slice *lam_pile_read(const lam_pile *pile, size_t index, lam_leaf *leaf, lam_error *err);
+const lam_slice *lam_slice_store_read(const lam_slice_store *pile, size_t index, lam_leaf *leaf,
+                                      lam_error *err);
 
 void lam_leaf_free(lam_leaf *leaf);
-void lam_pile_free(lam_pile *pile);
+void lam_slice_store_free(lam_slice_store *pile);

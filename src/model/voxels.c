@@ -121,7 +121,7 @@ static int tally_layer(void *context, const lam_visit *visit, lam_error *err)
 
 uint64_t *lam_voxels_tally(lam_voxels *voxels, lam_error *err)
 {
-    const size_t values = (size_t)lam_header_packing(&voxels->header).largest + 1;
+    const size_t values = (size_t)lam_header_layer_shape(&voxels->header).largest + 1;
     tallies self = {.stride = values + 16};
     self.counts = lam_alloc(lam_threads(), self.stride * sizeof *self.counts, err);
     if (!self.counts ||

@@ -31,7 +31,7 @@ int lam_site_section(lam_site *site, uint32_t layer, const lam_plane *plane, lam
 {
     const lam_slice *slice = &site->plan->slices.at[layer];
     for (size_t i = 0; i < slice->contours.ends.count; i++) {
-        const lam_line ring = lam_ring(&slice->contours, i);
+        const lam_polyline ring = lam_ring(&slice->contours, i);
         const post hub = post_at(slice, ring.at[0], plane);
         post a = hub;
         for (size_t k = 1; k <= ring.count; k++) {

@@ -2,7 +2,7 @@
 
 #include "base/union_find.h"
 
-enum { MOST_SHELLS = 2000 }; /* Boxes are compared in pairs. */
+enum { MAX_SHELLS = 2000 }; /* Boxes are compared in pairs. */
 
 typedef struct {
     uint32_t root; /* A vertex. */
@@ -26,11 +26,11 @@ static void join_shells(const lam_stock *stock, uint32_t *sets)
     for (size_t i = 0; i < stock->facets.count; i++) {
         const lam_facet *facet = &stock->facets.at[i];
         for (uint32_t k = facet->first; k < facet->end; k++)
-            lam_sets_join(sets, first_vertex(stock, facet), stock->sides.at[k].to);
+            lam_union_find_union(sets, first_vertex(stock, facet), stock->sides.at[k].to);
         for (size_t k = i + 1; facet->kind == LAM_CAP && k < stock->facets.count; k++)
             if (lam_facet_is_cap_of(&stock->facets.at[k], facet->front))
-                lam_sets_join(sets, first_vertex(stock, facet),
-                              first_vertex(stock, &stock->facets.at[k]));
+                lam_union_find_union(sets, first_vertex(stock, facet),
+                                     first_vertex(stock, &stock->facets.at[k]));
     }
 }
 
@@ -38,7 +38,7 @@ static int list_parts(division *self, const lam_stock *stock, lam_error *err)
 {
     self->parts.count = 0;
     for (uint32_t i = 0; i < stock->vertices.count; i++) {
-        const uint32_t root = lam_sets_find(self->sets, i);
+        const uint32_t root = lam_union_find_root(self->sets, i);
         if (root == i) {
             self->places[i] = (uint32_t)self->parts.count;
             if (LAM_PUSH(&self->parts, ((part){i, lam_box_empty()}), err) < 0)
@@ -57,7 +57,7 @@ static bool join_neighbours(const division *self)
     for (const part *a = self->parts.at; a < self->parts.at + self->parts.count; a++)
         for (const part *b = self->parts.at; b < a; b++)
             if (lam_box_gap(a->box, b->box) <= 0) {
-                lam_sets_join(self->sets, a->root, b->root);
+                lam_union_find_union(self->sets, a->root, b->root);
                 joined = true;
             }
     return joined;
@@ -68,14 +68,15 @@ static int deal_out(const division *self, const lam_stock *whole, lam_stock *sto
                     uint32_t *numbers, lam_error *err)
 {
     for (uint32_t i = 0; i < whole->vertices.count; i++) {
-        lam_stock *own = &stocks[self->places[lam_sets_find(self->sets, i)]];
+        lam_stock *own = &stocks[self->places[lam_union_find_root(self->sets, i)]];
         numbers[i] = (uint32_t)own->vertices.count;
         if (LAM_PUSH(&own->vertices, whole->vertices.at[i], err) < 0)
             return -1;
     }
     for (size_t i = 0; i < whole->facets.count; i++) {
         const lam_facet *old = &whole->facets.at[i];
-        lam_stock *own = &stocks[self->places[lam_sets_find(self->sets, first_vertex(whole, old))]];
+        lam_stock *own =
+            &stocks[self->places[lam_union_find_root(self->sets, first_vertex(whole, old))]];
         lam_facet facet = *old;
         facet.first = (uint32_t)own->sides.count;
         facet.end = facet.first + (old->end - old->first);
@@ -112,16 +113,16 @@ static int hand_out(const division *self, lam_fronts *fronts, uint32_t stock, la
 int lam_fronts_divide_stock(lam_fronts *fronts, uint32_t stock, lam_error *err)
 {
     const lam_stock *whole = &fronts->stocks.at[stock];
-    division self = {lam_sets_new(whole->vertices.count, err),
+    division self = {lam_union_find_new(whole->vertices.count, err),
                      .places = lam_alloc(2 * whole->vertices.count, sizeof(uint32_t), err)};
     int result = -1;
     if (self.sets && self.places) {
         join_shells(whole, self.sets);
-        while ((result = list_parts(&self, whole, err)) == 0 && self.parts.count <= MOST_SHELLS &&
+        while ((result = list_parts(&self, whole, err)) == 0 && self.parts.count <= MAX_SHELLS &&
                join_neighbours(&self))
             continue;
     }
-    if (result == 0 && self.parts.count > 1 && self.parts.count <= MOST_SHELLS)
+    if (result == 0 && self.parts.count > 1 && self.parts.count <= MAX_SHELLS)
         result = hand_out(&self, fronts, stock, err);
     free(self.sets);
     free(self.places);

@@ -20,7 +20,7 @@ static inline double lam_least_rise(double degrees)
 }
 
 /* How far a layer of this depth may stand out over what is under it. */
-static inline double lam_reach(const lam_build_rule *rule, double depth)
+static inline double lam_slab_range(const lam_build_rule *rule, double depth)
 {
     return depth * tan(lam_radians(fmin(rule->limits.alpha, 89)));
 }

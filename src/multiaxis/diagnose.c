@@ -53,7 +53,7 @@ int lam_account_for_rest(const lam_fronts *fronts, const lam_build_rule *rule, l
         const cause why = find_cause(fronts, i, box, &rule->limits);
         growth->unbuilt += volume;
         if (lam_findings_add(
-                findings, why.kind, (lam_faults){1, why.at}, err,
+                findings, why.kind, (lam_defects){1, why.at}, err,
                 "%.4g mm3 between (%.1f, %.1f, %.1f) and (%.1f, %.1f, %.1f) cannot be built: %s",
                 volume, box.min.x, box.min.y, box.min.z, box.max.x, box.max.y, box.max.z,
                 why.text) < 0)

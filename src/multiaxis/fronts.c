@@ -145,7 +145,7 @@ int lam_fronts_revive(lam_fronts *fronts, lam_error *err)
         const lam_front front = {
             .stock = i,
             .family = family_of(fronts, i),
-            .plane = {lam_side_start(stock, widest->first), normal, lam_any_across(normal)}};
+            .plane = {lam_side_start(stock, widest->first), normal, lam_any_perpendicular(normal)}};
         return lam_fronts_add(fronts, front, err) < 0 ? -1 : 1;
     }
     return 0;

@@ -5,7 +5,7 @@
 #include "multiaxis/split_line.h"
 #include "multiaxis/trimmed_regions.h"
 
-enum { MOST_SPLITS = 120, MOST_CRAMPED = 12, MOST_PATIENCE = 8 };
+enum { MAX_SPLITS = 120, MAX_CRAMPED = 12, MAX_PATIENCE = 8 };
 
 static const double SPARE = 0.005; /* Of the part's volume: what all small layers may be off by. */
 
@@ -36,7 +36,8 @@ static piece_signs read_signs(const grower *self, uint32_t front)
     const lam_vec normal = self->layer.top.normal;
     const lam_stock *piece = &self->knife.piece.part;
     const lam_point slope = self->layer.slope;
-    const double alpha = atan(lam_reach(self->rule, 1) / sqrt(1 + lam_point_dot(slope, slope)));
+    const double alpha =
+        atan(lam_slab_range(self->rule, 1) / sqrt(1 + lam_point_dot(slope, slope)));
     const double rise = -sin(alpha) - 1e-4;
     piece_signs signs = {.others =
                              self->fronts.list.at[front].first == self->fronts.list.at[front].end};
@@ -67,7 +68,7 @@ static int commit(grower *self, const lam_carving *carving, bool trails, bool se
     front->on_platform = false;
     front->trails = trails || !whole;
     front->blocks = 0;
-    self->growth->given_up = self->nozzle->cramped > MOST_CRAMPED;
+    self->growth->given_up = self->nozzle->cramped > MAX_CRAMPED;
     lam_fronts_survey(&self->fronts, front->stock);
     lam_fronts_wake(&self->fronts, seams);
     return 0;
@@ -118,7 +119,7 @@ static int try_to_lay(grower *self, const lam_carving *carving, lam_error *err)
 static void block(lam_front *front)
 {
     front->state = LAM_FRONT_BLOCKED;
-    front->patience = front->blocks = LAM_MIN(front->blocks + 1, MOST_PATIENCE);
+    front->patience = front->blocks = LAM_MIN(front->blocks + 1, MAX_PATIENCE);
 }
 
 static void halt(lam_front *front, lam_hindrance hindrance, lam_vec at)
@@ -216,7 +217,7 @@ static int split(grower *self, const lam_carving *carving, bool forced, lam_erro
     contested |= found && read_signs(self, carving->front).contested;
     if (contested && !forced)
         block(front);
-    else if (!found || self->splits == MOST_SPLITS)
+    else if (!found || self->splits == MAX_SPLITS)
         halt(front, found ? LAM_TOO_MANY_SPLITS : LAM_NO_FOOTING, tip);
     else
         return set_aside(self, front->stock, tip, err);
@@ -285,12 +286,13 @@ static int start(grower *self, const lam_mesh *mesh, lam_error *err)
 
     *self->growth = (lam_growth){lam_box_centre(box), .volume = lam_stock_volume(stock, box.min)};
     self->spare = SPARE * self->growth->volume / lam_length(lam_box_size(box));
-    const lam_plane just_above = lam_plane_level(box.min.z + lam_hair(self->rule));
+    const lam_plane just_above = lam_plane_horizontal(box.min.z + lam_hair(self->rule));
     if (lam_knife_try(&self->knife, stock, &just_above, (lam_seed){LAM_SEED_ALL, 0}, err) < 0 ||
         lam_knife_take(&self->knife, stock, LAM_CAP, 0, err) < 0)
         return -1;
     return lam_fronts_add(
-        &self->fronts, (lam_front){.plane = lam_plane_level(box.min.z), .on_platform = true}, err);
+        &self->fronts, (lam_front){.plane = lam_plane_horizontal(box.min.z), .on_platform = true},
+        err);
 }
 
 static int grow(grower *self, lam_error *err)

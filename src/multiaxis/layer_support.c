@@ -34,7 +34,7 @@ int lam_footing_gather(lam_footing *footing, const lam_slice *layer, const lam_s
             return -1;
     }
     const lam_box box = lam_slice_box(layer);
-    const double near = lam_reach(footing->rule, footing->rule->limits.max_layer) +
+    const double near = lam_slab_range(footing->rule, footing->rule->limits.max_layer) +
                         2 * footing->rule->limits.max_layer;
     lam_plane under = stance->base;
     under.origin = lam_sub(under.origin, lam_scale(under.normal, 2 * lam_hair(footing->rule)));
@@ -68,7 +68,7 @@ static int outside(lam_rings *to, const lam_slice *layer, const lam_rings *rings
 /* As seen from above; a wedge's bottom slopes, and is longer than it looks. */
 static double reach_at(const lam_footing *self, const lam_slice *layer, double depth)
 {
-    return lam_reach(self->rule, depth) / sqrt(1 + lam_point_dot(layer->slope, layer->slope)) +
+    return lam_slab_range(self->rule, depth) / sqrt(1 + lam_point_dot(layer->slope, layer->slope)) +
            2 * lam_hair(self->rule);
 }
 
@@ -142,7 +142,7 @@ int lam_footing_weigh(lam_footing *footing, lam_slice *layer, lam_error *err)
 static int find_parents(lam_footing *self, lam_slice *region, lam_error *err)
 {
     const double reach =
-        lam_reach(self->rule, self->rule->limits.max_layer) + 2 * lam_hair(self->rule);
+        lam_slab_range(self->rule, self->rule->limits.max_layer) + 2 * lam_hair(self->rule);
     const lam_rectangle bounds = lam_rings_bounds(&region->contours);
     size_t own = 0;
     for (size_t i = 0; i < self->pads.count; i++)
@@ -220,7 +220,7 @@ int lam_footing_lay(lam_footing *footing, const lam_slice *layer, lam_error *err
                              .tool = layer->top.normal};
         if (lam_rings_region(&region.contours, &layer->contours, i, err) < 0 ||
             find_parents(footing, &region, err) < 0 ||
-            (!lam_slice_is_level(&region) && centre(footing, &region, err) < 0) ||
+            (!lam_slice_is_horizontal(&region) && centre(footing, &region, err) < 0) ||
             (region.contours.ends.count && lam_site_add(footing->site, &region, err) < 0))
             result = -1;
         lam_slice_free(&region);

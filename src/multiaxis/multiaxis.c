@@ -18,7 +18,7 @@ static int check_fill(lam_multiaxis *self, const lam_growth *growth, lam_error *
     self->trimmed = growth->trimmed;
     if (self->findings.count || fabs(self->fill - 1) <= FILL_TOLERANCE)
         return 0;
-    return lam_findings_add(&self->findings, "poor_fill", (lam_faults){1, growth->centre}, err,
+    return lam_findings_add(&self->findings, "poor_fill", (lam_defects){1, growth->centre}, err,
                             "the layers come to %.1f%% of the part's volume; %s", 100 * self->fill,
                             growth->trimmed > 0.01 * growth->volume ? "too much is trimmed off them"
                                                                     : "it needs thinner layers");

@@ -7,7 +7,7 @@
 #include "model/plan.h"
 #include "multiaxis/constraints.h"
 
-enum { LAM_MOST_LAYERS_ACROSS = 20000 };
+enum { LAM_MAX_LAYERS_ACROSS = 20000 };
 
 /* All zero is an empty one. */
 typedef struct {

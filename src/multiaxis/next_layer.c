@@ -3,7 +3,7 @@
 #include "geom/polygons.h"
 #include "multiaxis/regions.h"
 
-enum { MOST_TRIES = 4 };
+enum { MAX_TRIES = 4 };
 
 static const double CLOSENESS = 0.015; /* Of a layer's volume to its piece's. */
 
@@ -56,7 +56,7 @@ static int cut(lam_carving *self, lam_error *err)
 {
     lam_slice *layer = self->layer;
     const lam_clipping *piece = &self->knife->piece;
-    const lam_plane level = lam_plane_level(0);
+    const lam_plane level = lam_plane_horizontal(0);
     lam_rings_clear(&layer->contours);
     if (try_under(self, &layer->top, err) < 0 ||
         lam_rings_project(&layer->contours, &level, &piece->loops, &level, err) < 0)
@@ -97,7 +97,7 @@ int lam_carve_flat(lam_carving *carving, double landing, lam_error *err)
         const double thinner = settle(limits, fmax(share * thickness, limits->min_layer), landing);
         const bool widens_base = carving->on_platform && carving->filled > carving->volume;
         lam_vec lowest;
-        if (fault <= allowed || widens_base || thinner >= thickness || tries == MOST_TRIES ||
+        if (fault <= allowed || widens_base || thinner >= thickness || tries == MAX_TRIES ||
             lam_carving_droops(carving, &lowest))
             return 0;
         thickness = thinner;
@@ -150,7 +150,7 @@ int lam_carve_wedge(lam_carving *carving, lam_vec target, lam_error *err)
                                lam_radians(LAM_SHARPEST_WEDGE));
     const double room = limits->max_layer - limits->min_layer, margin = 0.02 * room;
     span width = span_of_caps(carving, way);
-    for (int tries = 0; tries < MOST_TRIES; tries++) {
+    for (int tries = 0; tries < MAX_TRIES; tries++) {
         const double angle =
             fmin(wanted, asin(fmin((room - 2 * margin) / (width.high - width.low), 1)));
         if (angle < 1e-4)

@@ -14,8 +14,9 @@ static int add_block(lam_nozzle *self, const lam_slice *layer, lam_error *err)
         LAM_RESERVE(&self->corners, self->corners.count + 2 * count, err) < 0)
         return -1;
     lam_copy_items(work->at, layer->contours.points.at, count, sizeof *work->at);
-    const lam_line hull = {work->at + count, lam_convex_ring(work->at, count, work->at + count)};
-    const lam_rectangle bounds = lam_line_bounds(hull);
+    const lam_polyline hull = {work->at + count,
+                               lam_convex_ring(work->at, count, work->at + count)};
+    const lam_rectangle bounds = lam_polyline_bounds(hull);
     const lam_point middle = lam_point_scale(lam_point_add(bounds.min, bounds.max), 0.5);
     lam_block block = {self->corners.count, hull.count,
                        .centre = lam_plane_point(&layer->top, middle)};

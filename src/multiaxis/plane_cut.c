@@ -11,7 +11,7 @@ typedef enum {
 
 static uint8_t *mark_of(const lam_knife *self, uint32_t vertex)
 {
-    return &self->marks.at[lam_sets_find(self->sets.at, vertex)];
+    return &self->marks.at[lam_union_find_root(self->sets.at, vertex)];
 }
 
 static uint32_t loop_start(const lam_clipping *low, size_t loop)
@@ -30,9 +30,9 @@ static int connect(lam_knife *self, lam_error *err)
         self->marks.at[i] = LOOSE;
     }
     for (size_t i = 0; i < low->part.sides.count; i++)
-        lam_sets_join(self->sets.at, low->part.sides.at[i].from, low->part.sides.at[i].to);
+        lam_union_find_union(self->sets.at, low->part.sides.at[i].from, low->part.sides.at[i].to);
     for (size_t i = 0; i < low->loops.ends.count; i++)
-        lam_sets_join(self->sets.at, loop_start(low, i), loop_start(low, low->groups.at[i]));
+        lam_union_find_union(self->sets.at, loop_start(low, i), loop_start(low, low->groups.at[i]));
     for (size_t i = 0; i < low->loops.ends.count; i++)
         *mark_of(self, loop_start(low, i)) = ALIEN;
     return 0;

@@ -6,19 +6,19 @@ static const double TOUCH = 1e-4;
 
 static bool segments_meet(lam_point a, lam_point b, lam_point c, lam_point d)
 {
-    return (lam_point_turn(a, b, c) * lam_point_turn(a, b, d) < 0 &&
-            lam_point_turn(c, d, a) * lam_point_turn(c, d, b) < 0) ||
+    return (lam_orient2d_fast(a, b, c) * lam_orient2d_fast(a, b, d) < 0 &&
+            lam_orient2d_fast(c, d, a) * lam_orient2d_fast(c, d, b) < 0) ||
            lam_point_distance(a, lam_segment_nearest(c, d, a)) < TOUCH ||
            lam_point_distance(c, lam_segment_nearest(a, b, c)) < TOUCH;
 }
 
-static bool rings_meet(lam_line p, lam_line q, lam_rectangle around_q)
+static bool rings_meet(lam_polyline p, lam_polyline q, lam_rectangle around_q)
 {
     if (lam_ring_winding(p, q.at[0]) || lam_ring_winding(q, p.at[0]))
         return true;
     for (size_t i = 0; i < p.count; i++) {
         const lam_point ends[2] = {p.at[i], p.at[(i + 1) % p.count]};
-        if (!lam_rectangles_within(lam_line_bounds((lam_line){ends, 2}), around_q, TOUCH))
+        if (!lam_rectangles_within(lam_polyline_bounds((lam_polyline){ends, 2}), around_q, TOUCH))
             continue;
         for (size_t k = 0; k < q.count; k++)
             if (segments_meet(ends[0], ends[1], q.at[k], q.at[(k + 1) % q.count]))
@@ -35,27 +35,27 @@ int lam_rings_group(const lam_rings *rings, uint32_t *groups, lam_error *err)
         return -1;
     for (uint32_t i = 0; i < count; i++) {
         groups[i] = i;
-        bounds[i] = lam_line_bounds(lam_ring(rings, i));
+        bounds[i] = lam_polyline_bounds(lam_ring(rings, i));
         for (uint32_t k = 0; k < i; k++)
             if (lam_rectangles_within(bounds[i], bounds[k], TOUCH) &&
-                lam_sets_find(groups, i) != lam_sets_find(groups, k) &&
+                lam_union_find_root(groups, i) != lam_union_find_root(groups, k) &&
                 rings_meet(lam_ring(rings, i), lam_ring(rings, k), bounds[k]))
-                lam_sets_join(groups, i, k);
+                lam_union_find_union(groups, i, k);
     }
     for (uint32_t i = 0; i < count; i++)
-        groups[i] = lam_sets_find(groups, i);
+        groups[i] = lam_union_find_root(groups, i);
     free(bounds);
     return 0;
 }
 
 /* Whether a hole lies in the outer ring, and in no smaller one. */
-static bool owns(const lam_rings *rings, lam_line outer, double area, lam_line hole)
+static bool owns(const lam_rings *rings, lam_polyline outer, double area, lam_polyline hole)
 {
     const lam_point p = lam_point_scale(lam_point_add(hole.at[0], hole.at[1]), 0.5);
     if (!lam_ring_winding(outer, p))
         return false;
     for (size_t i = 0; i < rings->ends.count; i++) {
-        const lam_line other = lam_ring(rings, i);
+        const lam_polyline other = lam_ring(rings, i);
         const double size = lam_ring_area(other);
         if (size > -lam_ring_area(hole) && size < area && lam_ring_winding(other, p))
             return false;
@@ -65,13 +65,13 @@ static bool owns(const lam_rings *rings, lam_line outer, double area, lam_line h
 
 int lam_rings_region(lam_rings *region, const lam_rings *rings, size_t outer, lam_error *err)
 {
-    const lam_line ring = lam_ring(rings, outer);
+    const lam_polyline ring = lam_ring(rings, outer);
     const double area = lam_ring_area(ring);
     lam_rings_clear(region);
     if (lam_rings_add(region, ring, err) < 0)
         return -1;
     for (size_t i = 0; i < rings->ends.count; i++) {
-        const lam_line hole = lam_ring(rings, i);
+        const lam_polyline hole = lam_ring(rings, i);
         const double size = -lam_ring_area(hole);
         if (size > 0 && size < area && owns(rings, ring, area, hole) &&
             lam_rings_add(region, hole, err) < 0)
@@ -89,7 +89,7 @@ int lam_rings_project(lam_rings *seen, const lam_plane *onto, const lam_rings *r
                       const lam_plane *from, lam_error *err)
 {
     for (size_t i = 0; i < rings->ends.count; i++) {
-        const lam_line ring = lam_ring(rings, i);
+        const lam_polyline ring = lam_ring(rings, i);
         for (size_t k = 0; k < ring.count; k++) {
             const lam_vec place = lam_plane_place(onto, lam_plane_point(from, ring.at[k]));
             if (push_float(seen, place.x, place.y, err) < 0)
@@ -105,7 +105,7 @@ int lam_rings_half_plane(lam_rings *side, const lam_rings *rings, lam_point way,
                          lam_error *err)
 {
     static const lam_point corners[] = {{0, -1}, {2, -1}, {2, 1}, {0, 1}};
-    const double size = 2 * lam_rings_reach(rings) + fabs(least);
+    const double size = 2 * lam_rings_max_abs(rings) + fabs(least);
     lam_rings_clear(side);
     for (size_t i = 0; i < LAM_COUNT(corners); i++) {
         const double along = least + corners[i].x * size, across = corners[i].y * size;

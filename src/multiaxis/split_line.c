@@ -3,7 +3,7 @@
 #include "geom/polygons.h"
 #include "multiaxis/regions.h"
 
-enum { MOST_EDGES = 400, MOST_PROBES = 100 };
+enum { MAX_EDGES = 400, MAX_PROBES = 100 };
 
 static double beyond(const lam_parting *line, lam_point p)
 {
@@ -15,7 +15,7 @@ static double area_beyond(const lam_rings *rings, const lam_parting *line)
 {
     double sum = 0;
     for (size_t i = 0; i < rings->ends.count; i++) {
-        const lam_line ring = lam_ring(rings, i);
+        const lam_polyline ring = lam_ring(rings, i);
         for (size_t k = 0; k < ring.count; k++) {
             const lam_point p = ring.at[k], q = ring.at[(k + 1) % ring.count];
             const double high = fmax(beyond(line, p), beyond(line, q)),
@@ -42,7 +42,7 @@ bool lam_part_toward(const lam_rings *ground, lam_point tip, lam_parting *partin
 {
     double least = HUGE_VAL;
     for (size_t i = 0; i < ground->ends.count; i++) {
-        const lam_line ring = lam_ring(ground, i);
+        const lam_polyline ring = lam_ring(ground, i);
         for (size_t k = 0; k < ring.count; k++) {
             const lam_point nearest =
                 lam_segment_nearest(ring.at[k], ring.at[(k + 1) % ring.count], tip);
@@ -60,7 +60,7 @@ bool lam_part_toward(const lam_rings *ground, lam_point tip, lam_parting *partin
 /* Whether the edge from p to q runs through the overhang, once it is moved by `off`. */
 static bool borders(const lam_rings *overhang, lam_point p, lam_point q, lam_point off)
 {
-    const int probes = (int)fmin(ceil(lam_point_distance(p, q) / hypot(off.x, off.y)), MOST_PROBES);
+    const int probes = (int)fmin(ceil(lam_point_distance(p, q) / hypot(off.x, off.y)), MAX_PROBES);
     for (int i = 0; i < probes; i++) {
         const lam_point along = lam_point_scale(lam_point_sub(q, p), (i + 0.5) / probes);
         if (lam_rings_winding(overhang, lam_point_add(lam_point_add(p, along), off)))
@@ -114,11 +114,11 @@ int lam_part_overhang(lam_footing *footing, const lam_slice *layer, lam_parting 
     if (found <= 0)
         return found;
     const double step =
-        lam_reach(footing->rule, layer->thickness) + 0.1 * footing->rule->limits.max_layer;
-    const double shortest = sqrt(fabs(lam_rings_area(ground))) / MOST_EDGES;
+        lam_slab_range(footing->rule, layer->thickness) + 0.1 * footing->rule->limits.max_layer;
+    const double shortest = sqrt(fabs(lam_rings_area(ground))) / MAX_EDGES;
     double best = 0;
     for (size_t i = 0; i < ground->ends.count; i++) {
-        const lam_line ring = lam_ring(ground, i);
+        const lam_polyline ring = lam_ring(ground, i);
         for (size_t k = 0; k < ring.count; k++) {
             const lam_point p = ring.at[k], q = ring.at[(k + 1) % ring.count];
             const double length = lam_point_distance(p, q);

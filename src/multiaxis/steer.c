@@ -2,7 +2,7 @@
  * turning, again and again, just far enough for the face that is worst off. */
 #include "multiaxis/steer.h"
 
-enum { MOST_TURNS = 60 };
+enum { MAX_TURNS = 60 };
 
 /* Overhangs to aim for, in degrees over alpha. Layers can trail a face that is a little too steep,
  * and catch up later. */
@@ -99,7 +99,7 @@ static lam_vec turn_to(lam_vec way, lam_vec normal, double rise)
 
 static bool find_way(const lam_vecs *normals, double rise, double least_z, lam_vec *way)
 {
-    for (int turn = 0; turn < MOST_TURNS; turn++) {
+    for (int turn = 0; turn < MAX_TURNS; turn++) {
         if (way->z < least_z)
             *way = turn_to(*way, lam_xyz(0, 0, 1), least_z);
         lam_vec worst = *way;

@@ -2,7 +2,7 @@
 
 #include "multiaxis/split_line.h"
 
-enum { MOST_PROBES = 64 };
+enum { MAX_PROBES = 64 };
 
 int lam_trimmings_merge(lam_trimmings *trimmings, lam_trimming more, double distance,
                         lam_error *err)
@@ -22,19 +22,19 @@ int lam_trimmings_merge(lam_trimmings *trimmings, lam_trimming more, double dist
 /* A hole comes out with a volume below 0, and so corrects the ring around it. */
 static lam_trimming measure(const lam_footing *footing, const lam_slice *layer, size_t index)
 {
-    const lam_line ring = lam_ring(&footing->excess, index);
+    const lam_polyline ring = lam_ring(&footing->excess, index);
     size_t end = ring.count;
     lam_slice piece = *layer; /* With that one ring, which it borrows. */
     piece.contours = (lam_rings){
         {footing->excess.points.at + footing->excess.ends.at[index] - end, end, end}, {&end, 1, 1}};
     lam_trimming found = {lam_slice_box(&piece), lam_slice_volume(&piece),
                           .at = lam_plane_point(&layer->top, ring.at[0])};
-    for (size_t i = 0; i < ring.count; i += ring.count / MOST_PROBES + 1) {
+    for (size_t i = 0; i < ring.count; i += ring.count / MAX_PROBES + 1) {
         lam_parting line;
         if (!lam_part_toward(&footing->ground, ring.at[i], &line))
             continue;
         const double depth = lam_point_distance(line.at, line.tip) -
-                             lam_reach(footing->rule, footing->rule->limits.max_layer);
+                             lam_slab_range(footing->rule, footing->rule->limits.max_layer);
         found.at = depth > found.depth ? lam_plane_point(&layer->top, line.tip) : found.at;
         found.depth = fmax(found.depth, depth);
     }
@@ -63,7 +63,7 @@ int lam_trimmings_tell(const lam_trimmings *trimmings, double allowed, double *s
             continue;
         *sum += region->volume;
         if (lam_findings_add(
-                findings, "overhang", (lam_faults){1, region->at}, err,
+                findings, "overhang", (lam_defects){1, region->at}, err,
                 "%.4g mm3 between (%.1f, %.1f, %.1f) and (%.1f, %.1f, %.1f) cannot be built: it "
                 "overhangs by up to %.1f mm "
                 "beyond alpha, and no turn or split was found that leaves room for the nozzle",

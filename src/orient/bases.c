@@ -49,7 +49,7 @@ typedef struct {
     lam_base *candidates;
 } job;
 
-static int measure_candidate(void *context, lam_piece piece, lam_error *err)
+static int measure_candidate(void *context, lam_chunk piece, lam_error *err)
 {
     (void)err;
     const job *self = context;

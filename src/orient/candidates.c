@@ -12,7 +12,7 @@ typedef struct {
     const lam_descent *descent;
 } job;
 
-static int judge_seeds(void *context, lam_piece piece, lam_error *err)
+static int judge_seeds(void *context, lam_chunk piece, lam_error *err)
 {
     const job *self = context;
     for (size_t i = piece.first; i < piece.end; i++) {
@@ -42,7 +42,7 @@ int lam_field_enter(lam_field *field, const lam_judge *judge, const lam_seeds *s
     return 0;
 }
 
-static int judge_runner(void *context, lam_piece piece, lam_error *err)
+static int judge_runner(void *context, lam_chunk piece, lam_error *err)
 {
     const job *self = context;
     lam_pose *pose = &self->runners[piece.first].pose;
@@ -95,12 +95,12 @@ int lam_field_pick(lam_field *to, const lam_field *from, size_t most, double apa
 
 /* A way that works is tried first next time. After each halving the ways are turned, so that in
  * time one of them runs along any valley. */
-static int refine_runner(void *context, lam_piece piece, lam_error *err)
+static int refine_runner(void *context, lam_chunk piece, lam_error *err)
 {
     const job *self = context;
     const lam_descent *descent = self->descent;
     lam_runner *runner = &self->runners[piece.first];
-    lam_vec heading = lam_any_across(runner->pose.up);
+    lam_vec heading = lam_any_perpendicular(runner->pose.up);
     double step = lam_radians(descent->first_step);
     for (unsigned tries = 0, misses = 0, streak = 0;
          tries < descent->most_tries && step >= lam_radians(descent->last_step); tries++) {

@@ -7,7 +7,7 @@
 /* Limits are aimed at this far inside, and an error this far over is still within. */
 static const double AIM = 1e-10, SLACK = 1e-13;
 
-enum { STEERS = 24, MOST_CORNERED = 300 };
+enum { STEERS = 24, MAX_CORNERED = 300 };
 
 static bool is_level(const lam_feature *feature, lam_vec up)
 {
@@ -24,7 +24,7 @@ double lam_feature_error(const lam_feature *feature, double layer, lam_vec up)
 
 static double excess(const lam_feature *feature, double layer, lam_vec up)
 {
-    return lam_feature_error(feature, layer, up) - lam_or(feature->tolerance, HUGE_VAL);
+    return lam_feature_error(feature, layer, up) - lam_default(feature->tolerance, HUGE_VAL);
 }
 
 bool lam_feature_is_ok(const lam_feature *feature, double layer, lam_vec up)
@@ -77,7 +77,7 @@ static double limit_of(const lam_feature *feature, double layer)
 static lam_vec on_circle(lam_vec axis, double cosine, lam_vec toward)
 {
     lam_vec across = lam_sub(toward, lam_scale(axis, lam_dot(toward, axis)));
-    across = lam_length(across) > 1e-9 ? lam_unit_vec(across) : lam_any_across(axis);
+    across = lam_length(across) > 1e-9 ? lam_unit_vec(across) : lam_any_perpendicular(axis);
     return lam_add(lam_scale(axis, cosine), lam_scale(across, sqrt(1 - cosine * cosine)));
 }
 
@@ -87,7 +87,7 @@ bool lam_form_steer(const lam_form *form, lam_vec *up)
         const lam_feature *broken = worst_broken(form, *up);
         if (!broken)
             return true;
-        const double cosine = lam_or(limit_of(broken, form->layer), 1);
+        const double cosine = lam_default(limit_of(broken, form->layer), 1);
         *up = on_circle(broken->direction, copysign(cosine, lam_dot(broken->direction, *up)), *up);
     }
     return false;
@@ -125,7 +125,7 @@ int lam_form_corners(const lam_form *form, lam_vecs *directions, lam_error *err)
             (lam_is_set(p) &&
              offer(form, on_circle(a->direction, p, a->direction), directions, err) < 0))
             return -1;
-        for (const lam_feature *b = form->features; b < a && lam_is_set(p) && i < MOST_CORNERED;
+        for (const lam_feature *b = form->features; b < a && lam_is_set(p) && i < MAX_CORNERED;
              b++) {
             const double q = limit_of(b, form->layer);
             for (int side = -1; side <= 1 && lam_is_set(q); side += 2)
@@ -139,8 +139,8 @@ int lam_form_corners(const lam_form *form, lam_vecs *directions, lam_error *err)
 
 /* A few features at a time, with where each stands in the whole list. */
 typedef struct {
-    lam_feature at[MOST_CORNERED];
-    size_t index[MOST_CORNERED];
+    lam_feature at[MAX_CORNERED];
+    size_t index[MAX_CORNERED];
     size_t count;
     lam_vecs allowed;
 } group;
@@ -164,9 +164,9 @@ static int grow_group(group *few, const lam_form *form, lam_error *err)
         const lam_feature *broken = allowed > 0 ? worst_broken(form, few->allowed.at[0]) : NULL;
         if (!broken)
             return allowed;
-        if (few->count == MOST_CORNERED)
+        if (few->count == MAX_CORNERED)
             return lam_fail(err, LAM_ELIMIT, "over %d tolerances bear on the direction",
-                            MOST_CORNERED);
+                            MAX_CORNERED);
         few->at[few->count] = *broken;
         few->index[few->count] = (size_t)(broken - form->features);
     }

@@ -22,7 +22,7 @@ static const double OVERHANG_MARGIN = 3, MAIN_BASE = 1.0 / 3;
 static const double SMALL_OF_LARGEST = 0.1, SMALL_OF_CUBE = 0.03;
 
 /* With too little footing to stick to the platform, a stable part can lean by so many degrees. */
-static const double LEAST_TIPPING = 3;
+static const double MIN_TIPPING = 3;
 
 struct lam_judge_desk {
     lam_columns *columns;
@@ -171,7 +171,7 @@ static void set_stance(lam_pose *pose, const lam_judge *judge, const lam_base *b
                        double tipping)
 {
     const bool sticks = base && base->footing >= SMALL_OF_CUBE * pow(judge->volume, 2.0 / 3);
-    pose->unstable = topples || (!sticks && tipping < LEAST_TIPPING);
+    pose->unstable = topples || (!sticks && tipping < MIN_TIPPING);
     if (sticks && base->footing >= SMALL_OF_LARGEST * judge->bases.at[0].footing)
         pose->stance = LAM_ON_BASE;
     else

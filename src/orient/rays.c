@@ -16,7 +16,7 @@ static const float TOUCH = 2e-5F;
 /* The section of a prop, in mm2. */
 static const double PROP_AREA = 2;
 
-enum { MOST_CROSSINGS = 1 << 21, SHORT_RAY = 48, MANY_RAYS = 100 };
+enum { MAX_CROSSINGS = 1 << 21, SHORT_RAY = 48, MANY_RAYS = 100 };
 
 /* Across the rays in their own spacing, and up in mm. */
 typedef struct {
@@ -96,7 +96,7 @@ static inline float along(const lam_vertex *vertex, const lam_vertex *axis)
 /* Rays stand at whole coordinates, from 1. */
 static inline void project(lam_columns *self, const lam_likeness *part, lam_vec up, uint32_t rays)
 {
-    const lam_vec first = lam_any_across(up), second = lam_cross(up, first);
+    const lam_vec first = lam_any_perpendicular(up), second = lam_cross(up, first);
     const lam_vec across = lam_add(lam_scale(first, cos(SKEW)), lam_scale(second, sin(SKEW)));
     const lam_vertex u = lam_vertex_at(across), v = lam_vertex_at(lam_cross(up, across)),
                      w = lam_vertex_at(up);
@@ -197,7 +197,7 @@ static inline int cross_faces(lam_columns *self, const lam_likeness *part, bool 
     const spot *spots = self->spots.at;
     const lam_face *faces = part->mesh.faces.at;
     const bool divisible = !plain && self->end_row - self->first_row > 1;
-    const size_t most = divisible ? MOST_CROSSINGS + 2 * part->mesh.faces.count : SIZE_MAX;
+    const size_t most = divisible ? MAX_CROSSINGS + 2 * part->mesh.faces.count : SIZE_MAX;
     size_t kept[BLOCK] = {0};
     for (size_t start = 0; start < part->mesh.faces.count; start += BLOCK) {
         /* Many faces fall between the rays. They are sifted out without a branch. */

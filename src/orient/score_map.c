@@ -8,7 +8,7 @@ typedef struct {
 } job;
 
 /* A column of the western half also gives the opposite one. */
-static int score_column(void *context, lam_piece piece, lam_error *err)
+static int score_column(void *context, lam_chunk piece, lam_error *err)
 {
     const job *self = context;
     for (size_t row = 0; row < LAM_MAP_ROWS; row++) {

@@ -3,7 +3,7 @@
 #include "geom/affine.h"
 #include "orient/normals.h"
 
-enum { FLATS = 60, PAIRED_FLATS = 10, RING_STEPS = 60, RINGED_FLATS = 3, MOST_CORNERS = 2000 };
+enum { FLATS = 60, PAIRED_FLATS = 10, RING_STEPS = 60, RINGED_FLATS = 3, MAX_CORNERS = 2000 };
 
 /* Rounding noise is taken off, so that an axis of the part's own frame is exact. */
 static int add(lam_seeds *seeds, lam_vec direction, unsigned ways, bool special, lam_error *err)
@@ -64,7 +64,7 @@ int lam_seed_bases(lam_seeds *seeds, const lam_judge *judge, lam_error *err)
  * all round the sphere. */
 static int add_upright(lam_seeds *seeds, lam_vec normal, lam_error *err)
 {
-    const lam_vec u = lam_any_across(normal), v = lam_cross(normal, u);
+    const lam_vec u = lam_any_perpendicular(normal), v = lam_cross(normal, u);
     for (int i = 0; i < RING_STEPS; i++) {
         const double angle = M_PI * i / RING_STEPS;
         if (add(seeds, lam_add(lam_scale(u, cos(angle)), lam_scale(v, sin(angle))), LAM_SEED_BOTH,
@@ -103,7 +103,7 @@ int lam_seed_shape(lam_seeds *seeds, const lam_judge *judge, lam_error *err)
     found.count = 0;
     if (result == 0)
         result = lam_form_corners(&judge->goal->form, &found, err);
-    const size_t stride = found.count / MOST_CORNERS + 1;
+    const size_t stride = found.count / MAX_CORNERS + 1;
     for (size_t i = 0; i < found.count && result == 0; i += stride)
         result = add(seeds, found.at[i], LAM_SEED_BOTH, true, err);
     for (int axis = 0; axis < 3 && result == 0; axis++)

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { MOST_PROPS_IN_BAND = 4 };
+enum { MAX_PROPS_IN_BAND = 4 };
 
 void lam_stability_free(lam_stability *self)
 {
@@ -127,7 +127,7 @@ static const lam_vec *farthest_underside(const lam_stability *self, size_t last,
 static int add_props(lam_stability *self, size_t band, lam_point centre, double slack,
                      lam_stability_figures *figures, lam_error *err)
 {
-    for (int tries = 0; tries < MOST_PROPS_IN_BAND; tries++) {
+    for (int tries = 0; tries < MAX_PROPS_IN_BAND; tries++) {
         if (beyond_hull(self, centre).distance <= slack)
             return 0;
         if (make_hull(self, err) < 0)

@@ -26,24 +26,25 @@ static void free_workspace(void *own)
     free(work->neighbours.at);
 }
 
-static int prepare(const lam_window_shape *shape, lam_desk *desk, uint32_t z, lam_error *err)
+static int prepare(const lam_window_shape *shape, lam_volume_scratch *scratch, uint32_t z,
+                   lam_error *err)
 {
-    workspace *work = desk->own;
+    workspace *work = scratch->own;
     const uint32_t *size = shape->volume->size;
     if (LAM_RESERVE(&work->result, (size_t)size[LAM_X] * size[LAM_Y] + BLOCK, err) < 0)
         return -1;
-    return lam_window_slide(&work->window, shape, z, desk->pages, err);
+    return lam_window_slide(&work->window, shape, z, scratch->buffers, err);
 }
 
-static lam_recipe recipe_for(const lam_volume *volume, const void *context)
+static lam_volume_generator recipe_for(const lam_volume *volume, const void *context)
 {
-    lam_recipe recipe = lam_recipe_like(volume);
-    recipe.largest = UINT16_MAX;
-    recipe.context = context;
-    recipe.batch = BATCH; /* Each batch first fills its window. */
-    recipe.own_size = sizeof(workspace);
-    recipe.free_own = free_workspace;
-    return recipe;
+    lam_volume_generator generator = lam_generator_like(volume);
+    generator.largest = UINT16_MAX;
+    generator.context = context;
+    generator.batch = BATCH; /* Each batch first fills its window. */
+    generator.own_size = sizeof(workspace);
+    generator.free_own = free_workspace;
+    return generator;
 }
 
 /* The Gaussian, an axis at a time */
@@ -118,13 +119,13 @@ LAM_VECTORIZED static void blur_plane(const blurrer *self, workspace *work)
     }
 }
 
-static int blur_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int blur_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const blurrer *self = context;
-    workspace *work = desk->own;
+    workspace *work = scratch->own;
     const uint32_t *size = self->shape.volume->size, *reach = self->shape.reach;
-    if (prepare(&self->shape, desk, z, err) < 0 ||
+    if (prepare(&self->shape, scratch, z, err) < 0 ||
         LAM_RESERVE(&work->row, work->window.stride, err) < 0 ||
         LAM_RESERVE(&work->plane, size[LAM_X] * (size[LAM_Y] + 2 * (size_t)reach[LAM_Y]), err) < 0)
         return -1;
@@ -144,9 +145,9 @@ const lam_volume *lam_volume_blur(lam_scope *scope, const lam_volume *volume, co
         self.weights[axis] = gaussian_weights(sigma, self.shape.reach[axis], scope->err);
         ready = self.weights[axis] != NULL;
     }
-    lam_recipe recipe = recipe_for(volume, &self);
-    recipe.make = blur_layer;
-    const lam_volume *result = ready ? lam_volume_make(scope, &recipe) : NULL;
+    lam_volume_generator generator = recipe_for(volume, &self);
+    generator.make = blur_layer;
+    const lam_volume *result = ready ? lam_volume_make(scope, &generator) : NULL;
     for (int axis = 0; axis < 3; axis++)
         free(self.weights[axis]);
     return result;
@@ -224,13 +225,13 @@ LAM_VECTORIZED static void median_of_plane(const ranker *self, workspace *work)
                             work->result.at + y * width + x);
 }
 
-static int median_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                        lam_error *err)
+static int median_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                        lam_layer *layer, lam_error *err)
 {
     const ranker *self = context;
-    workspace *work = desk->own;
+    workspace *work = scratch->own;
     const uint32_t *size = self->shape.volume->size;
-    if (prepare(&self->shape, desk, z, err) < 0 ||
+    if (prepare(&self->shape, scratch, z, err) < 0 ||
         LAM_RESERVE(&work->neighbours, self->ball.count + 1, err) < 0)
         return -1;
     median_of_plane(self, work);
@@ -267,10 +268,10 @@ const lam_volume *lam_volume_median(lam_scope *scope, const lam_volume *volume, 
     if (!volume)
         return NULL;
     ranker self = {.shape = {volume, .empty_outside = empty_outside}};
-    lam_recipe recipe = recipe_for(volume, &self);
-    recipe.make = median_layer;
+    lam_volume_generator generator = recipe_for(volume, &self);
+    generator.make = median_layer;
     const lam_volume *result =
-        list_ball(&self, radii, scope->err) < 0 ? NULL : lam_volume_make(scope, &recipe);
+        list_ball(&self, radii, scope->err) < 0 ? NULL : lam_volume_make(scope, &generator);
     free(self.ball.at);
     return result;
 }

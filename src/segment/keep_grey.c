@@ -26,7 +26,7 @@ double lam_level_at(const lam_grey *grey, uint32_t first, double wanted)
 typedef struct {
     const keeper *keeper;
     struct {
-        lam_page pages[2];
+        lam_layer_buffer buffers[2];
         lam_span ranks;
     } workers[LAM_MAX_THREADS];
 } survey;
@@ -36,10 +36,10 @@ static lam_span both(lam_span a, lam_span b)
     return (lam_span){LAM_MIN(a.first, b.first), LAM_MAX(a.end, b.end)};
 }
 
-static int survey_layer(void *context, lam_piece piece, lam_error *err)
+static int survey_layer(void *context, lam_chunk piece, lam_error *err)
 {
     survey *self = context;
-    lam_page *pages = self->workers[piece.worker].pages;
+    lam_layer_buffer *pages = self->workers[piece.worker].buffers;
     const uint32_t z = (uint32_t)piece.first;
     const lam_layer *mask = lam_volume_read(self->keeper->mask.volume, z, &pages[0], err);
     const lam_layer *values =
@@ -73,8 +73,8 @@ static int find_range(const keeper *keep, lam_span *ranks, lam_error *err)
     const int result = lam_pool_for(keep->mask.volume->size[LAM_Z], 1, survey_layer, self, err);
     for (unsigned i = 0; i < lam_threads(); i++) {
         *ranks = both(*ranks, self->workers[i].ranks);
-        lam_page_free(&self->workers[i].pages[0]);
-        lam_page_free(&self->workers[i].pages[1]);
+        lam_layer_buffer_free(&self->workers[i].buffers[0]);
+        lam_layer_buffer_free(&self->workers[i].buffers[1]);
     }
     ranks->end = LAM_MAX(ranks->end, ranks->first + 1);
     free(self);
@@ -164,14 +164,14 @@ static int32_t empty_rank(const keeper *self, const rows *values, const rows *ma
     return (int32_t)fmin(fmax(round(self->level - excess / weight), 0), self->first_solid - 1);
 }
 
-static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const keeper *self = context;
-    workspace *work = desk->own;
+    workspace *work = scratch->own;
     const uint32_t width = self->mask.volume->size[LAM_X], height = self->mask.volume->size[LAM_Y];
-    if (lam_window_slide(&work->values, &self->values, z, desk->pages, err) < 0 ||
-        lam_window_slide(&work->mask, &self->mask, z, desk->pages, err) < 0 ||
+    if (lam_window_slide(&work->values, &self->values, z, scratch->buffers, err) < 0 ||
+        lam_window_slide(&work->mask, &self->mask, z, scratch->buffers, err) < 0 ||
         LAM_RESERVE(&work->result, (size_t)width * height, err) < 0)
         return -1;
     for (uint32_t y = 0; y < height; y++) {
@@ -211,11 +211,11 @@ const lam_volume *lam_keep_grey(lam_scope *scope, const lam_volume *values, cons
         grey->offset -= step * self.shift;
         grey->level = lam_rank_value(grey, 0) + step * self.level;
     }
-    lam_recipe recipe = lam_recipe_like(mask);
-    recipe.largest = UINT16_MAX;
-    recipe.make = make_layer;
-    recipe.context = &self;
-    recipe.own_size = sizeof(workspace);
-    recipe.free_own = free_workspace;
-    return lam_volume_make(scope, &recipe);
+    lam_volume_generator generator = lam_generator_like(mask);
+    generator.largest = UINT16_MAX;
+    generator.make = make_layer;
+    generator.context = &self;
+    generator.own_size = sizeof(workspace);
+    generator.free_own = free_workspace;
+    return lam_volume_make(scope, &generator);
 }

@@ -7,7 +7,7 @@
 #include "voxel/morph/feature_transform.h"
 #include "voxel/recode.h"
 
-enum { MOST_REACH = 500 }; /* Voxels. */
+enum { MAX_REACH = 500 }; /* Voxels. */
 static const lam_span ALL_RANKS = {0, LAM_GREY_VALUES};
 
 typedef struct {
@@ -33,12 +33,12 @@ static bool filters(const lam_segment_request *request)
 static int check_length(const char *name, double length, double reach, const lam_grid *grid,
                         lam_error *err)
 {
-    const double voxels = lam_largest(lam_in_voxels(reach, grid));
-    if (voxels > MOST_REACH)
+    const double voxels = lam_max_abs(lam_in_voxels(reach, grid));
+    if (voxels > MAX_REACH)
         return lam_fail(err, LAM_ELIMIT,
                         "--%s %g reaches %.4g voxels far, and the most is %d; lengths are in mm, "
                         "and 'lamvox resample' makes a coarser grid",
-                        name, length, voxels, MOST_REACH);
+                        name, length, voxels, MAX_REACH);
     if (length > 0 && voxels < 1 - 1e-9)
         lam_warn(err, "--%s %g changes nothing, since the voxels are at least %g mm apart", name,
                  length, fmin(grid->pitch.x, fmin(grid->pitch.y, grid->pitch.z)));
@@ -112,7 +112,7 @@ static lam_voxels *counted_source(segmenter *self, bool masks)
 static const lam_volume *take_source(segmenter *self, bool masks)
 {
     lam_voxels *counted = counted_source(self, masks);
-    const lam_volume *volume = lam_volume_take(self->scope, counted);
+    const lam_volume *volume = lam_volume_load(self->scope, counted);
     lam_voxels_free(counted);
     return volume;
 }
@@ -176,10 +176,10 @@ static const lam_volume *shape(segmenter *self, const lam_volume *mask)
     self->work->voxels = mask->filled;
     if (!request->counts_pieces)
         return mask;
-    lam_pieces found;
-    const int result = lam_pieces_find(&found, mask, LAM_BY_FACES, self->scope->err);
+    lam_components found;
+    const int result = lam_components_find(&found, mask, LAM_CONNECT_FACES, self->scope->err);
     self->work->pieces = found.pieces.count;
-    lam_pieces_free(&found);
+    lam_components_free(&found);
     return result < 0 ? NULL : mask;
 }
 

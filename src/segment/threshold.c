@@ -5,8 +5,8 @@ static const double SLACK = 1e-6; /* Of a step of the scale. */
 lam_span lam_band_ranks(lam_band band, const lam_grey *grey)
 {
     const double slack = SLACK * fabs(grey->scale);
-    const double low = lam_or(band.low, -HUGE_VAL) - slack,
-                 high = lam_or(band.high, HUGE_VAL) + slack;
+    const double low = lam_default(band.low, -HUGE_VAL) - slack,
+                 high = lam_default(band.high, HUGE_VAL) + slack;
     lam_span ranks = {0, LAM_GREY_VALUES};
     while (ranks.first < ranks.end && lam_rank_value(grey, ranks.first) < low)
         ranks.first++;

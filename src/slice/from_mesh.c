@@ -22,7 +22,7 @@ typedef struct {
     lam_slicing_request request;
     LAM_ARRAY(solid) solids;
     uint32_t *solid_of; /* By body. */
-    lam_bins bins;      /* By batch. */
+    lam_z_buckets bins; /* By batch. */
 } slicer;
 
 typedef struct {
@@ -99,15 +99,15 @@ static uint32_t batch_at(const lam_bands *bands, double z, uint32_t guess)
     return low;
 }
 
-static void find_batches(const void *context, size_t first, size_t end, lam_reach *reach)
+static void find_batches(const void *context, size_t first, size_t end, lam_slab_range *reach)
 {
     const slicer *self = context;
-    lam_reach last = {0, 0};
+    lam_slab_range last = {0, 0};
     for (size_t i = first; i < end; i++) {
         const lam_triangle triangle = lam_mesh_get(self->mesh, i);
         const lam_box box = lam_triangle_box(&triangle);
-        *reach++ = last = (lam_reach){batch_at(self->request.bands, box.min.z, last.first),
-                                      batch_at(self->request.bands, box.max.z, last.last)};
+        *reach++ = last = (lam_slab_range){batch_at(self->request.bands, box.min.z, last.first),
+                                           batch_at(self->request.bands, box.max.z, last.last)};
     }
 }
 
@@ -125,7 +125,7 @@ static int gather_facets(const slicer *self, workspace *work, uint32_t first, la
                  top = bands->at[LAM_MIN(first + BATCH, bands->count) - 1].top;
     work->facets.count = 0;
     for (unsigned level = 0; level < self->bins.levels; level++) {
-        const lam_bin bin = lam_bins_get(&self->bins, first / BATCH, level);
+        const lam_z_bucket bin = lam_z_buckets_get(&self->bins, first / BATCH, level);
         if (LAM_RESERVE(&work->facets, work->facets.count + (size_t)(bin.end - bin.begin), err) < 0)
             return -1;
         for (const uint32_t *index = bin.begin; index < bin.end; index++) {
@@ -201,7 +201,7 @@ static void free_slicer(lam_slices *slices)
     slicer *self = (slicer *)slices;
     free(self->solids.at);
     free(self->solid_of);
-    lam_bins_free(&self->bins);
+    lam_z_buckets_free(&self->bins);
 }
 
 lam_slices *lam_slices_from_mesh(const lam_mesh *mesh, const lam_slicing_request *request,
@@ -217,9 +217,9 @@ lam_slices *lam_slices_from_mesh(const lam_mesh *mesh, const lam_slicing_request
     self->base.header.count = request->bands->count;
     self->base.header.support =
         request->material && mesh->materials.at[request->material - 1].role == LAM_ROLE_SUPPORT;
-    const uint32_t batches = (uint32_t)lam_piece_count(request->bands->count, BATCH);
+    const uint32_t batches = (uint32_t)lam_chunk_count(request->bands->count, BATCH);
     if (find_solids(self, err) < 0 ||
-        lam_bins_build(&self->bins, mesh->count, batches, find_batches, self, err) < 0) {
+        lam_z_buckets_build(&self->bins, mesh->count, batches, find_batches, self, err) < 0) {
         lam_slices_free(&self->base);
         return NULL;
     }

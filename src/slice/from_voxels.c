@@ -17,7 +17,7 @@ typedef struct {
 } voxel_slicer;
 
 typedef struct {
-    lam_page pages[2];
+    lam_layer_buffer pages[2];
     lam_layer field, next, merged;
     lam_outliner outliner;
 } workspace;
@@ -40,7 +40,8 @@ static void make_mask(lam_layer *layer, uint32_t material)
 }
 
 /* Layer z, with values that rise toward the solid. */
-static lam_layer *read_layer(const voxel_slicer *self, uint32_t z, lam_page *page, lam_error *err)
+static lam_layer *read_layer(const voxel_slicer *self, uint32_t z, lam_layer_buffer *page,
+                             lam_error *err)
 {
     lam_layer *layer = lam_volume_read(self->volume, z, page, err);
     if (layer && self->grey)
@@ -123,7 +124,7 @@ static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
     for (size_t i = 0; i < LAM_COUNT(work->pages); i++)
-        lam_page_free(&work->pages[i]);
+        lam_layer_buffer_free(&work->pages[i]);
     lam_layer_free(&work->field);
     lam_layer_free(&work->next);
     lam_layer_free(&work->merged);
@@ -137,7 +138,7 @@ static int find_roles(const lam_volume *volume, const lam_materials *materials, 
 {
     int found = lam_materials_find_role(materials, LAM_ROLE_SUPPORT) ? 0 : HAS_OTHER;
     const int all = found ? found : HAS_SUPPORT | HAS_OTHER;
-    lam_page page = {0};
+    lam_layer_buffer page = {0};
     for (uint32_t z = 0; found >= 0 && found != all && z < volume->size[LAM_Z]; z++) {
         const lam_layer *layer = lam_volume_read(volume, z, &page, err);
         for (size_t i = 0; layer && i < layer->runs.count; i++) {
@@ -148,7 +149,7 @@ static int find_roles(const lam_volume *volume, const lam_materials *materials, 
         }
         found = layer ? found : -1;
     }
-    lam_page_free(&page);
+    lam_layer_buffer_free(&page);
     return found;
 }
 
@@ -180,7 +181,7 @@ static int take_voxels(voxel_slicer *self, lam_scope *scope, lam_voxels *voxels,
     if (lam_header_need_whole(header, "slicing", err) < 0 ||
         choose_outlining(self, header, err) < 0)
         return -1;
-    self->volume = lam_volume_take(scope, voxels);
+    self->volume = lam_volume_load(scope, voxels);
     if (!self->volume) {
         *err = *scope->err;
         return -1;

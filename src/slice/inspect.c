@@ -18,7 +18,7 @@ static double length_of(const lam_paths *paths)
 {
     double length = 0;
     for (size_t i = 0; i < paths->list.count; i++) {
-        const lam_line line = lam_path_line(paths, i);
+        const lam_polyline line = lam_path_line(paths, i);
         for (size_t k = 1; k < line.count; k++)
             length += lam_point_distance(line.at[k - 1], line.at[k]);
     }
@@ -50,9 +50,9 @@ static lam_slice_tally tally_of(const lam_slice *slice)
 
 /* Whether all its points lie on one line, or it only goes out and back. A figure of eight also has
  * no signed area, but crosses. */
-static int is_flat(lam_line ring, lam_error *err)
+static int is_flat(lam_polyline ring, lam_error *err)
 {
-    const lam_rectangle box = lam_line_bounds(ring);
+    const lam_rectangle box = lam_polyline_bounds(ring);
     const double size = lam_point_distance(box.min, box.max), least = 1e-12 * size * size;
     if (fabs(lam_ring_area(ring)) > least)
         return 0;
@@ -64,16 +64,16 @@ static int is_flat(lam_line ring, lam_error *err)
     return failed ? -1 : flat;
 }
 
-static int keep_those_with_area(const lam_slice *slice, lam_rings *kept, lam_faults *faults,
+static int keep_those_with_area(const lam_slice *slice, lam_rings *kept, lam_defects *faults,
                                 lam_error *err)
 {
     for (size_t i = 0; i < slice->contours.ends.count; i++) {
-        const lam_line ring = lam_ring(&slice->contours, i);
+        const lam_polyline ring = lam_ring(&slice->contours, i);
         const int flat = is_flat(ring, err);
         if (flat < 0 || (!flat && lam_rings_add(kept, ring, err) < 0))
             return -1;
         if (flat)
-            lam_faults_note(faults, lam_plane_point(&slice->top, ring.at[0]));
+            lam_defects_note(faults, lam_plane_point(&slice->top, ring.at[0]));
     }
     return 0;
 }
@@ -88,7 +88,7 @@ static bool is_hole(const lam_ring_place *places, size_t count, size_t index)
 }
 
 /* Also gives the area that the rings have if they are nested as they seem to be. */
-static int judge_winding(const lam_plane *plane, const lam_rings *rings, lam_faults *faults,
+static int judge_winding(const lam_plane *plane, const lam_rings *rings, lam_defects *faults,
                          double *area, lam_error *err)
 {
     lam_ring_place *places = lam_rings_nest(rings, err);
@@ -98,7 +98,7 @@ static int judge_winding(const lam_plane *plane, const lam_rings *rings, lam_fau
         const bool hole = is_hole(places, rings->ends.count, i);
         *area += hole ? -fabs(places[i].area) : fabs(places[i].area);
         if (hole != (places[i].area < 0))
-            lam_faults_note(faults, lam_plane_point(plane, lam_ring(rings, i).at[0]));
+            lam_defects_note(faults, lam_plane_point(plane, lam_ring(rings, i).at[0]));
     }
     free(places);
     return 0;
@@ -109,9 +109,9 @@ static int judge_winding(const lam_plane *plane, const lam_rings *rings, lam_fau
 static int judge_rings(const lam_plane *plane, lam_rings *rings, lam_contour_faults *faults,
                        lam_error *err)
 {
-    lam_tangles tangles;
+    lam_ring_intersections tangles;
     double area = 0;
-    if (lam_rings_find_tangles(rings, false, &tangles, err) < 0 ||
+    if (lam_rings_find_intersections(rings, false, &tangles, err) < 0 ||
         (tangles.crossings == 0 && judge_winding(plane, rings, &faults->backward, &area, err) < 0))
         return -1;
     if (tangles.crossings == 0 && tangles.touches > 0) {
@@ -119,7 +119,7 @@ static int judge_rings(const lam_plane *plane, lam_rings *rings, lam_contour_fau
             return -1;
         tangles.crossings = fabs(lam_rings_area(rings) - area) > 1e-5 * fabs(area);
     }
-    faults->crossings = (lam_faults){tangles.crossings, lam_plane_point(plane, tangles.at)};
+    faults->crossings = (lam_defects){tangles.crossings, lam_plane_point(plane, tangles.at)};
     if (tangles.crossings > 0)
         faults->backward.count = 0;
     return 0;
@@ -150,9 +150,9 @@ static void add_summary(summary *total, const summary *own)
     sum->contours += own->tally.contours;
     sum->paths += own->tally.paths;
     sum->level = sum->level && own->tally.level;
-    lam_faults_add(&total->faults.crossings, own->faults.crossings);
-    lam_faults_add(&total->faults.backward, own->faults.backward);
-    lam_faults_add(&total->faults.flat, own->faults.flat);
+    lam_defects_add(&total->faults.crossings, own->faults.crossings);
+    lam_defects_add(&total->faults.backward, own->faults.backward);
+    lam_defects_add(&total->faults.flat, own->faults.flat);
 }
 
 static int add_batch(void *context, lam_bytes result, lam_error *err)

@@ -16,9 +16,9 @@ typedef struct {
 int lam_slices_tally(lam_slices *slices, lam_slice_tally *tally, lam_error *err);
 
 typedef struct {
-    lam_faults crossings; /* Places where contours pass through each other or themselves. */
-    lam_faults backward;  /* Outer contours that run clockwise, and holes that do not. */
-    lam_faults flat;      /* Contours around no area. */
+    lam_defects crossings; /* Places where contours pass through each other or themselves. */
+    lam_defects backward;  /* Outer contours that run clockwise, and holes that do not. */
+    lam_defects flat;      /* Contours around no area. */
 } lam_contour_faults;
 
 /* Winding is judged only in layers with no crossing. */

@@ -4,7 +4,7 @@
 
 /* A chord lies no farther than this to one side of the places that it skips, on average. Else the
  * chords of a curve would all cut off area. */
-static const double MOST_BIAS = 0.03;
+static const double MAX_BIAS = 0.03;
 
 /* The farthest gate, up to `last`, that a straight line from another may reach. */
 static size_t reach_from(const lam_gates *gates, size_t from, size_t last)
@@ -27,7 +27,7 @@ static size_t reach_from(const lam_gates *gates, size_t from, size_t last)
         twice_area += lam_point_cross(before, way);
         before = way;
         if (lam_point_cross(right, way) >= 0 && lam_point_cross(way, left) >= 0 &&
-            twice_area * twice_area <= 4 * MOST_BIAS * MOST_BIAS * lam_point_dot(way, way))
+            twice_area * twice_area <= 4 * MAX_BIAS * MAX_BIAS * lam_point_dot(way, way))
             best = i;
         if (gate->fixed)
             break;

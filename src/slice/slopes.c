@@ -40,7 +40,7 @@ int lam_slopes_open(lam_slopes *slopes, const lam_mesh *mesh, double least, lam_
         const lam_triangle triangle = lam_mesh_get(mesh, i);
         const lam_box box = lam_triangle_box(&triangle);
         const lam_vec normal = lam_area_normal(&triangle);
-        const double noise = 0x1p-23 * lam_box_reach(box),
+        const double noise = 0x1p-23 * lam_box_max_abs(box),
                      flatness = fabs(normal.z) / lam_length(normal);
         int result = 0;
         if (box.max.z - box.min.z <= noise && normal.z != 0) {

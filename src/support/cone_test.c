@@ -46,7 +46,7 @@ bool lam_facet_descends(const lam_undersides *net, const lam_facet *facet, lam_v
                           {facet->column % net->width, facet->column / net->width},
                           {(int64_t)fmin(terrace / pitch.x + 3, net->width),
                            (int64_t)fmin(terrace / pitch.y + 3, net->rows.end)}};
-    const uint32_t depth = (uint32_t)fmin(ceil(WIDEST * lam_largest(pitch) / terrace), facet->z);
+    const uint32_t depth = (uint32_t)fmin(ceil(WIDEST * lam_max_abs(pitch) / terrace), facet->z);
     column last = self.top;
     for (uint32_t down = 1; down <= depth; down++)
         if (sqrt(step_down(&self, facet->z - down, &last)) > down * terrace)

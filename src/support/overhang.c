@@ -9,7 +9,7 @@
 
 enum {
     WIDEST = 24, /* Voxels to either side that a curved surface is averaged over. */
-    MOST_MARGIN = 256,
+    MAX_MARGIN = 256,
     MARGINS_IN_BAND = 5,
 };
 
@@ -44,11 +44,11 @@ static int judge_band(const surveyor *self, workspace *work, uint32_t first, lam
     return 0;
 }
 
-static int make_section(const void *context, lam_desk *desk, uint32_t y, lam_layer *section,
-                        lam_error *err)
+static int make_section(const void *context, lam_volume_scratch *scratch, uint32_t y,
+                        lam_layer *section, lam_error *err)
 {
     const surveyor *self = context;
-    workspace *work = desk->own;
+    workspace *work = scratch->own;
     if (y % self->band == 0 && judge_band(self, work, y, err) < 0)
         return -1;
     const lam_undersides *net = &work->net;
@@ -56,9 +56,10 @@ static int make_section(const void *context, lam_desk *desk, uint32_t y, lam_lay
     for (uint32_t x = 0; x < net->width; x++)
         for (uint32_t i = start[x]; i < start[x + 1]; i++)
             if (work->verdicts.of.at[i] == LAM_SHALLOW &&
-                lam_spans_add(&desk->spans, net->facets.at[i].z, x, x + 1, err) < 0)
+                lam_spans_add(&scratch->spans, net->facets.at[i].z, x, x + 1, err) < 0)
                 return -1;
-    return lam_spans_to_layer(&desk->spans, net->width, self->sections->size[LAM_Y], section, err);
+    return lam_spans_to_layer(&scratch->spans, net->width, self->sections->size[LAM_Y], section,
+                              err);
 }
 
 static const lam_volume *shallow_undersides(lam_scope *scope, const lam_volume *part, lam_vec pitch,
@@ -66,21 +67,21 @@ static const lam_volume *shallow_undersides(lam_scope *scope, const lam_volume *
 {
     const size_t since = scope->volumes.count;
     surveyor self = {lam_volume_swap_yz(scope, part), pitch, angle,
-                     .widest = WIDEST * lam_largest(pitch)};
+                     .widest = WIDEST * lam_max_abs(pitch)};
     if (!self.sections)
         return NULL;
     /* Well past the width of a terrace at the angle, so that rounding never reaches it. */
     self.longest_jut =
         2 * pitch.z / tan(lam_radians(angle)) + pitch.x + pitch.y + fmax(pitch.x, pitch.y);
-    self.margin = (uint32_t)fmin(fmax(self.widest, self.longest_jut) / pitch.y + 4, MOST_MARGIN);
+    self.margin = (uint32_t)fmin(fmax(self.widest, self.longest_jut) / pitch.y + 4, MAX_MARGIN);
     self.band = MARGINS_IN_BAND * self.margin;
-    lam_recipe recipe = lam_recipe_like(self.sections);
-    recipe.make = make_section;
-    recipe.context = &self;
-    recipe.batch = self.band;
-    recipe.own_size = sizeof(workspace);
-    recipe.free_own = free_workspace;
-    const lam_volume *held = lam_scope_keep(scope, since, lam_volume_make(scope, &recipe));
+    lam_volume_generator generator = lam_generator_like(self.sections);
+    generator.make = make_section;
+    generator.context = &self;
+    generator.batch = self.band;
+    generator.own_size = sizeof(workspace);
+    generator.free_own = free_workspace;
+    const lam_volume *held = lam_scope_keep(scope, since, lam_volume_make(scope, &generator));
     return held ? lam_scope_keep(scope, since, lam_volume_swap_yz(scope, held)) : NULL;
 }
 
@@ -102,16 +103,17 @@ static uint32_t where_set(uint32_t label, uint32_t mask, uint32_t unused)
     return mask ? label : 0;
 }
 
-static int make_islands(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                        lam_error *err)
+static int make_islands(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                        lam_layer *layer, lam_error *err)
 {
     const lam_volume *part = context;
-    island_workspace *work = desk->own;
+    island_workspace *work = scratch->own;
     if (z == 0)
         return lam_layer_fill(layer, part->size[LAM_X], part->size[LAM_Y], 0, err);
-    const lam_layer *below = lam_volume_read(part, z - 1, &desk->pages[0], err);
-    lam_layer *labels = below ? lam_volume_read(part, z, &desk->pages[1], err) : NULL;
-    const int64_t count = labels ? lam_layer_label(labels, LAM_BY_CORNERS, &work->sets, err) : -1;
+    const lam_layer *below = lam_volume_read(part, z - 1, &scratch->buffers[0], err);
+    lam_layer *labels = below ? lam_volume_read(part, z, &scratch->buffers[1], err) : NULL;
+    const int64_t count =
+        labels ? lam_layer_label(labels, LAM_CONNECT_CORNERS, &work->sets, err) : -1;
     if (count < 0 || lam_layer_merge(&work->resting, labels, below, where_set, 0, err) < 0)
         return -1;
     bool *rests = lam_alloc((size_t)count + 1, sizeof *rests, err);
@@ -129,12 +131,12 @@ static int make_islands(const void *context, lam_desk *desk, uint32_t z, lam_lay
 
 static const lam_volume *islands(lam_scope *scope, const lam_volume *part)
 {
-    lam_recipe recipe = lam_recipe_like(part);
-    recipe.make = make_islands;
-    recipe.context = part;
-    recipe.own_size = sizeof(island_workspace);
-    recipe.free_own = free_island_workspace;
-    return lam_volume_make(scope, &recipe);
+    lam_volume_generator generator = lam_generator_like(part);
+    generator.make = make_islands;
+    generator.context = part;
+    generator.own_size = sizeof(island_workspace);
+    generator.free_own = free_island_workspace;
+    return lam_volume_make(scope, &generator);
 }
 
 const lam_volume *lam_overhangs(lam_scope *scope, const lam_volume *part, lam_vec pitch,

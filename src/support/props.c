@@ -2,9 +2,9 @@
 #include "support/stability.h"
 #include "voxel/masks.h"
 
-static const double RADIUS = 1;         /* In mm, */
-static const double LEAST_RADIUS = 1.5; /* and in voxels. */
-static const double DEPTH = 4;          /* Of the cylinder below the prop's voxel, in radii. */
+static const double RADIUS = 1;       /* In mm, */
+static const double MIN_RADIUS = 1.5; /* and in voxels. */
+static const double DEPTH = 4;        /* Of the cylinder below the prop's voxel, in radii. */
 
 typedef struct {
     const lam_volume *part;
@@ -26,28 +26,29 @@ static int add_disc(const heads *self, lam_foot prop, lam_spans *spans, lam_erro
     return 0;
 }
 
-static int make_discs(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int make_discs(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const heads *self = context;
     for (size_t i = 0; i < self->props->count; i++) {
         const lam_foot prop = self->props->at[i];
         if (z <= prop.z && prop.z - z <= self->reach.z &&
-            add_disc(self, prop, &desk->spans, err) < 0)
+            add_disc(self, prop, &scratch->spans, err) < 0)
             return -1;
     }
-    return lam_spans_to_layer(&desk->spans, self->part->size[LAM_X], self->part->size[LAM_Y], layer,
-                              err);
+    return lam_spans_to_layer(&scratch->spans, self->part->size[LAM_X], self->part->size[LAM_Y],
+                              layer, err);
 }
 
 const lam_volume *lam_prop_heads(lam_scope *scope, const lam_volume *part, const lam_feet *props,
                                  lam_vec pitch)
 {
-    const double radius = fmax(RADIUS, LEAST_RADIUS * fmax(pitch.x, pitch.y));
-    lam_recipe recipe = lam_recipe_like(part);
-    recipe.make = make_discs;
-    recipe.context = &(heads){
+    const double radius = fmax(RADIUS, MIN_RADIUS * fmax(pitch.x, pitch.y));
+    lam_volume_generator generator = lam_generator_like(part);
+    generator.make = make_discs;
+    generator.context = &(heads){
         part, props, lam_xyz(radius / pitch.x, radius / pitch.y, DEPTH * radius / pitch.z)};
     const size_t since = scope->volumes.count;
-    return lam_scope_keep(scope, since, lam_mask_and(scope, part, lam_volume_make(scope, &recipe)));
+    return lam_scope_keep(scope, since,
+                          lam_mask_and(scope, part, lam_volume_make(scope, &generator)));
 }

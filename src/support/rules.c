@@ -32,9 +32,9 @@ static int take_input(supporter *self, lam_voxels *input)
     lam_scope *scope = &self->scope;
     lam_grid *grid = &self->base.header.grid;
     const lam_vec radii = lam_coat_radii(self->rules.coat, grid->pitch);
-    if (lam_check_ball("so thick a coat", lam_largest(radii), scope->err) < 0)
+    if (lam_check_ball("so thick a coat", lam_max_abs(radii), scope->err) < 0)
         return -1;
-    self->input = lam_volume_take(scope, input);
+    self->input = lam_volume_load(scope, input);
     if (self->input && self->rules.coat > 0) {
         const lam_volume *grown = lam_volume_make_room(
             scope, self->input, of_roles(self, self->input, ~SUPPORT_ROLE), radii, grid);
@@ -126,7 +126,7 @@ static int prop_up(supporter *self)
 }
 
 typedef struct {
-    lam_page input, support;
+    lam_layer_buffer input, support;
     lam_layer below, spare;
 } workspace;
 
@@ -182,8 +182,8 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
 static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
-    lam_page_free(&work->input);
-    lam_page_free(&work->support);
+    lam_layer_buffer_free(&work->input);
+    lam_layer_buffer_free(&work->support);
     lam_layer_free(&work->below);
     lam_layer_free(&work->spare);
 }

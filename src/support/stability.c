@@ -6,7 +6,7 @@
 #include "voxel/components_2d.h"
 
 /* The ground tells, for each column, the last piece in it and the lam_stuff of the last layer. */
-enum { STUFF_BITS = 2, STUFF_MASK = (1 << STUFF_BITS) - 1, MOST_PIECES = 1 << 30 };
+enum { STUFF_BITS = 2, STUFF_MASK = (1 << STUFF_BITS) - 1, MAX_PIECES = 1 << 30 };
 
 static const double ON_THE_HULL = 1e-6; /* Voxels. */
 
@@ -30,7 +30,7 @@ typedef struct {
     LAM_ARRAY(piece) pieces; /* Number 0 is the platform. */
     LAM_ARRAY(uint32_t) parent;
     LAM_ARRAY(uint32_t) piece_of; /* By patch of this layer. */
-    lam_page page;
+    lam_layer_buffer page;
     lam_layer patches, ground, spare;
     lam_label_sets sets;
     lam_feet reach;
@@ -39,12 +39,12 @@ typedef struct {
 
 static uint32_t root_of(site *self, uint32_t number)
 {
-    return lam_sets_find(self->parent.at, number);
+    return lam_union_find_root(self->parent.at, number);
 }
 
 static int new_piece(site *self)
 {
-    if (self->pieces.count == MOST_PIECES)
+    if (self->pieces.count == MAX_PIECES)
         return lam_fail(self->err, LAM_ELIMIT, "the part falls into more than 2^30 pieces");
     const uint32_t number = (uint32_t)self->pieces.count;
     if (LAM_PUSH(&self->parent, number, self->err) < 0)
@@ -74,7 +74,7 @@ static int join_pieces(site *self, uint32_t a, uint32_t b)
     b = root_of(self, b);
     if (a == b)
         return 0;
-    piece *kept = &self->pieces.at[lam_sets_join(self->parent.at, a, b)];
+    piece *kept = &self->pieces.at[lam_union_find_union(self->parent.at, a, b)];
     piece *gone = &self->pieces.at[LAM_MAX(a, b)];
     kept->moment = lam_add(kept->moment, gone->moment);
     kept->hull.count = 0;
@@ -244,7 +244,8 @@ static int find_pieces(site *self, const lam_layer *stuff)
 {
     if (lam_layer_merge(&self->patches, stuff, stuff, part_only, 0, self->err) < 0)
         return -1;
-    const int64_t count = lam_layer_label(&self->patches, LAM_BY_CORNERS, &self->sets, self->err);
+    const int64_t count =
+        lam_layer_label(&self->patches, LAM_CONNECT_CORNERS, &self->sets, self->err);
     if (count < 0 || LAM_RESERVE(&self->piece_of, (size_t)count + 1, self->err) < 0)
         return -1;
     self->piece_of.count = (size_t)count + 1;
@@ -283,7 +284,7 @@ static void free_site(site *self)
     free(self->pieces.at);
     free(self->parent.at);
     free(self->piece_of.at);
-    lam_page_free(&self->page);
+    lam_layer_buffer_free(&self->page);
     lam_layer_free(&self->patches);
     lam_layer_free(&self->ground);
     lam_layer_free(&self->spare);

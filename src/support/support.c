@@ -37,9 +37,9 @@ static uint32_t touches(uint32_t here, uint32_t above, uint32_t support)
     return here && above && (here == support) != (above == support);
 }
 
-static lam_packing packing_of(const supporter *self)
+static lam_layer_shape packing_of(const supporter *self)
 {
-    return lam_header_packing(&self->base.header);
+    return lam_header_layer_shape(&self->base.header);
 }
 
 static int clear_layer(const supporter *self, lam_layer *layer, lam_error *err)
@@ -53,7 +53,7 @@ static int unspool(const supporter *self, const lam_spool *spool, size_t index, 
     lam_bytes packed;
     if (lam_spool_get(spool, index, scratch, &packed, err) < 0)
         return -1;
-    return lam_layer_unpack(layer, packed, packing_of(self), err);
+    return lam_layer_decode(layer, packed, packing_of(self), err);
 }
 
 /* The columns that are filled in any of the layers added. */
@@ -85,7 +85,7 @@ static int append_layer(const supporter *self, const lam_layer *layer, lam_buffe
 {
     const size_t start = result->size;
     lam_buffer_append(result, &start, sizeof(uint64_t));
-    if (lam_layer_pack(layer, packing_of(self), result, err) < 0)
+    if (lam_layer_encode(layer, packing_of(self), result, err) < 0)
         return -1;
     lam_put_le64(result->data + start, result->size - start - sizeof(uint64_t));
     return 0;
@@ -126,7 +126,7 @@ static int cast_shadows(supporter *self, const lam_spool *outlines, lam_error *e
     int result = clear_layer(self, &shadow.columns, err);
     for (size_t batch = self->batches.count; result == 0 && batch-- > 0;) {
         bytes.size = 0;
-        if (lam_layer_pack(&shadow.columns, packing_of(self), &bytes, err) < 0 ||
+        if (lam_layer_encode(&shadow.columns, packing_of(self), &bytes, err) < 0 ||
             lam_spool_add(self->shadows, lam_buffer_bytes(&bytes), err) < 0 ||
             unspool(self, outlines, batch, &bytes, &layer, err) < 0 ||
             outline_add(&shadow, &layer, err) < 0)
@@ -251,7 +251,7 @@ int lam_support_header(lam_header *header, const lam_header *part, uint32_t *mat
     if (!lam_materials_find_role(materials, LAM_ROLE_SUPPORT)) {
         if (lam_materials_add(materials, "", NULL, LAM_ROLE_SUPPORT, err) < 0)
             return -1;
-        lam_materials_settle(materials, err);
+        lam_materials_normalize(materials, err);
     }
     *material = lam_materials_find_role(materials, LAM_ROLE_SUPPORT);
     return 0;

@@ -151,6 +151,6 @@ void lam_undersides_free(lam_undersides *net)
     free(net->column_start.at);
     lam_spans_free(&net->changes);
     lam_section_free(&net->section);
-    lam_page_free(&net->page);
+    lam_layer_buffer_free(&net->page);
     *net = (lam_undersides){0};
 }

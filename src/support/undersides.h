@@ -27,7 +27,7 @@ typedef struct {
     LAM_ARRAY(uint32_t) column_start; /* Each column's first facet, and last their number. */
     lam_spans changes;
     lam_section section;
-    lam_page page;
+    lam_layer_buffer page;
 } lam_undersides;
 
 /* `sections` is the part's mask with Y and Z exchanged. A curved surface is averaged over at most

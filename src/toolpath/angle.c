@@ -7,10 +7,10 @@
 static const double SAME_SHAPE = 1e-5;
 
 /* Beads across a layer. The optimal search takes time as their square. */
-enum { MOST_SEARCHED = 100000 };
+enum { MAX_SEARCHED = 100000 };
 
 /* The corner at which a convex ring reaches farthest in a direction, walking on from `corner`. */
-static size_t farthest(lam_line ring, size_t corner, lam_point direction)
+static size_t farthest(lam_polyline ring, size_t corner, lam_point direction)
 {
     while (lam_point_dot(ring.at[(corner + 1) % ring.count], direction) >
            lam_point_dot(ring.at[corner], direction))
@@ -20,7 +20,7 @@ static size_t farthest(lam_line ring, size_t corner, lam_point direction)
 
 /* Kanakanala's rule: the longer side of the most elongated box. Such a box lies along an edge of
  * the hull, since between two edges its proportions change one way. */
-static double along_longest_box(lam_line hull)
+static double along_longest_box(lam_polyline hull)
 {
     double best = 0, degrees = 0;
     size_t ahead = 1, above = 1, behind = 1;
@@ -54,7 +54,7 @@ static int by_box(const lam_angle_problem *problem, double *degrees, lam_error *
     for (size_t i = 0; i < problem->count; i++)
         for (size_t k = 0; k < problem->layers[i].outline->hull.count; k++)
             *hull++ = problem->layers[i].outline->hull.at[k];
-    *degrees = along_longest_box((lam_line){hull, lam_convex_ring(points, count, hull)});
+    *degrees = along_longest_box((lam_polyline){hull, lam_convex_ring(points, count, hull)});
     free(points);
     return 0;
 }
@@ -62,15 +62,15 @@ static int by_box(const lam_angle_problem *problem, double *degrees, lam_error *
 static int check_searchable(const lam_angle_problem *problem, lam_error *err)
 {
     for (size_t i = 0; i < problem->count; i++) {
-        const lam_line hull = {problem->layers[i].outline->hull.at,
-                               problem->layers[i].outline->hull.count};
-        const lam_rectangle box = lam_line_bounds(hull);
+        const lam_polyline hull = {problem->layers[i].outline->hull.at,
+                                   problem->layers[i].outline->hull.count};
+        const lam_rectangle box = lam_polyline_bounds(hull);
         if (hull.count > 0 &&
-            lam_point_distance(box.min, box.max) > MOST_SEARCHED * problem->beads.spacing)
+            lam_point_distance(box.min, box.max) > MAX_SEARCHED * problem->beads.spacing)
             return lam_fail(err, LAM_ELIMIT,
                             "the optimal angle has a limit of %d beads across a layer; check "
                             "--width and --units, or give --angle",
-                            MOST_SEARCHED);
+                            MAX_SEARCHED);
     }
     return 0;
 }

@@ -5,7 +5,7 @@
 
 typedef enum { LAM_ANGLE_OPTIMAL, LAM_ANGLE_PSO, LAM_ANGLE_BBOX, LAM_ANGLE_FIXED } lam_angle_method;
 
-typedef enum { LAM_LEAST_MAX, LAM_LEAST_TOTAL } lam_angle_goal;
+typedef enum { LAM_MIN_MAX, LAM_MIN_TOTAL } lam_angle_goal;
 #define LAM_ANGLE_GOALS "max|total"
 
 typedef struct {

@@ -6,7 +6,7 @@
 #include "toolpath/angle_search.h"
 
 /* Scores are equal if they differ by this share, or by the noise up to the second share. */
-static const double EQUAL = 1e-5, MOST_EQUAL = 0.005;
+static const double EQUAL = 1e-5, MAX_EQUAL = 0.005;
 
 /* In bead widths: how far a line's end may move and still be taken for the same. */
 static const double SAME_PLACE = 2;
@@ -15,7 +15,8 @@ static double noise_of(const lam_hatch_outline *outline)
 {
     if (outline->hull.count == 0)
         return 0;
-    const lam_rectangle box = lam_line_bounds((lam_line){outline->hull.at, outline->hull.count});
+    const lam_rectangle box =
+        lam_polyline_bounds((lam_polyline){outline->hull.at, outline->hull.count});
     const double reach = fmax(fmax(box.max.x, box.max.y), -fmin(box.min.x, box.min.y));
     return 2 * (double)FLT_EPSILON * reach * lam_point_distance(box.min, box.max);
 }
@@ -42,7 +43,7 @@ void lam_angle_judge_free(lam_angle_judge *judge)
 /* The highest score that equals the least. */
 static double par(const lam_angle_judge *judge)
 {
-    return judge->least + fmin(judge->least * EQUAL + judge->noise, judge->least * MOST_EQUAL);
+    return judge->least + fmin(judge->least * EQUAL + judge->noise, judge->least * MAX_EQUAL);
 }
 
 static int hatch_layer(const lam_angle_judge *judge, size_t index, double degrees, lam_hatch *hatch,
@@ -136,7 +137,7 @@ typedef struct {
     double degrees;
 } totalling;
 
-static int total_layers(void *context, lam_piece piece, lam_error *err)
+static int total_layers(void *context, lam_chunk piece, lam_error *err)
 {
     const totalling *self = context;
     const lam_angle_problem *problem = self->judge->problem;
@@ -156,7 +157,7 @@ static int score_total(lam_angle_judge *judge, lam_angle_verdict *verdict, lam_e
     totalling self = {judge, verdict->degrees};
     if ((judge->workers > 1 && count > GRAIN
              ? lam_pool_for(count, GRAIN, total_layers, &self, err)
-             : total_layers(&self, (lam_piece){.end = count}, err)) < 0)
+             : total_layers(&self, (lam_chunk){.end = count}, err)) < 0)
         return -1;
     for (size_t i = 0; i < count; i++) {
         verdict->score += judge->errors[i].total * judge->problem->layers[i].count;
@@ -169,7 +170,7 @@ int lam_angle_try(lam_angle_judge *judge, double degrees, double bound, lam_angl
                   lam_error *err)
 {
     *verdict = (lam_angle_verdict){.degrees = lam_hatch_angle(degrees)};
-    if ((judge->problem->rules.goal == LAM_LEAST_MAX
+    if ((judge->problem->rules.goal == LAM_MIN_MAX
              ? score_max(judge, fmax(bound, par(judge)), verdict, err)
              : score_total(judge, verdict, err)) < 0)
         return -1;

@@ -82,7 +82,7 @@ static int is_barren(lam_angle_judge *judge, const lam_angle_verdict *a, const l
                      lam_error *err)
 {
     const double bound = WORTHWHILE * judge->least;
-    if (judge->problem->rules.goal == LAM_LEAST_TOTAL)
+    if (judge->problem->rules.goal == LAM_MIN_TOTAL)
         return fmin(a->score, b->score) - fabs(a->score - b->score) >= bound;
     if (bound <= 0 || lam_angle_same_witness(judge, &a->witness, &b->witness))
         return 1;

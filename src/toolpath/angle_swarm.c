@@ -4,7 +4,7 @@
 
 enum { PARTICLES = 10, ITERATIONS = 100, PATIENCE = 20 };
 static const double LEARNING = 2, FIRST_INERTIA = 0.9, LAST_INERTIA = 0.4;
-static const double LEAST_GAIN = 1e-5; /* mm2 */
+static const double MIN_GAIN = 1e-5; /* mm2 */
 
 /* In degrees. The error repeats every 180, so a longer step would be a shorter one back. */
 static const double TOP_SPEED = 90;
@@ -69,7 +69,7 @@ int lam_angle_swarm(lam_angle_judge *judge, lam_error *err)
         move(&self, FIRST_INERTIA - (FIRST_INERTIA - LAST_INERTIA) * i / ITERATIONS);
         if (score(&self, judge, err) < 0)
             return -1;
-        idle = before - self.best < LEAST_GAIN ? idle + 1 : 0;
+        idle = before - self.best < MIN_GAIN ? idle + 1 : 0;
     }
     return 0;
 }

@@ -9,8 +9,8 @@ static const double SHORTEST_LINE = 1e-9;
 
 static int encircle(lam_hatch_outline *outline, size_t first, size_t last, lam_error *err)
 {
-    const lam_line line = {outline->points.at + first, last - first + 1};
-    const lam_rectangle bounds = lam_line_bounds(line);
+    const lam_polyline line = {outline->points.at + first, last - first + 1};
+    const lam_rectangle bounds = lam_polyline_bounds(line);
     const lam_point centre = lam_point_scale(lam_point_add(bounds.min, bounds.max), 0.5);
     const size_t index = outline->circles.count, middle = (first + last) / 2;
     const double radius = lam_point_distance(centre, bounds.max) * (1 + 1e-6);
@@ -36,7 +36,7 @@ int lam_hatch_outline_set(lam_hatch_outline *outline, const lam_rings *rings, la
     outline->hull.count = lam_convex_ring(points->at, points->count, outline->hull.at);
     points->count = 0;
     for (size_t i = 0; i < rings->ends.count; i++) {
-        const lam_line ring = lam_ring(rings, i);
+        const lam_polyline ring = lam_ring(rings, i);
         const size_t first = points->count;
         for (size_t k = 0; k < ring.count; k++)
             points->at[points->count++] = ring.at[k];

@@ -31,9 +31,9 @@ static int drop_slivers(lam_rings *rings, double width, lam_error *err)
 static int inset_with(lam_border *border, lam_rings *inset, const lam_rings *outline, double depth,
                       double narrowest, lam_error *err)
 {
-    if (shrink(inset, outline, depth, err) < 0 || lam_border_build(border, inset, err) < 0)
+    if (shrink(inset, outline, depth, err) < 0 || lam_edge_index_build(border, inset, err) < 0)
         return -1;
-    return lam_border_has_sliver(border, narrowest) ? drop_slivers(inset, narrowest, err) : 0;
+    return lam_edge_index_has_sliver(border, narrowest) ? drop_slivers(inset, narrowest, err) : 0;
 }
 
 int lam_inset(lam_rings *inset, const lam_rings *outline, double depth, double narrowest,
@@ -41,7 +41,7 @@ int lam_inset(lam_rings *inset, const lam_rings *outline, double depth, double n
 {
     lam_border border = {0};
     const int status = inset_with(&border, inset, outline, depth, narrowest, err);
-    lam_border_free(&border);
+    lam_edge_index_free(&border);
     return status;
 }
 
@@ -49,7 +49,7 @@ static int add_loops(lam_paths *paths, const lam_rings *loops, const lam_loop_st
                      lam_error *err)
 {
     for (size_t r = 0; r < loops->ends.count; r++) {
-        const lam_line ring = lam_ring(loops, r);
+        const lam_polyline ring = lam_ring(loops, r);
         for (size_t i = 0; i <= ring.count; i++)
             if (LAM_PUSH(&paths->points, ring.at[i % ring.count], err) < 0)
                 return -1;
@@ -66,7 +66,7 @@ int lam_lay_loops(lam_paths *paths, const lam_rings *outline, const lam_loop_sty
         return 0;
     lam_border around = {0}; /* The outline, and then the last loops. */
     lam_rings loops = {0};
-    int status = lam_border_build(&around, outline, err);
+    int status = lam_edge_index_build(&around, outline, err);
     for (uint32_t level = 0; status == 0 && level < style->most && around.edges.count; level++) {
         const double spacing = level ? style->spacing : fmin(style->spacing, style->width);
         const double stride = level ? spacing : style->width / 2;
@@ -84,7 +84,7 @@ int lam_lay_loops(lam_paths *paths, const lam_rings *outline, const lam_loop_sty
             add_loops(paths, &loops, style, err) < 0)
             status = -1;
     }
-    lam_border_free(&around);
+    lam_edge_index_free(&around);
     lam_rings_free(&loops);
     return status;
 }

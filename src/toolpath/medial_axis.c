@@ -27,7 +27,7 @@ typedef struct {
     size_t pieces;
 } side;
 
-static lam_point inward_of(const lam_border_edge *edge)
+static lam_point inward_of(const lam_edge_index_edge *edge)
 {
     const lam_point along = lam_point_sub(edge->to, edge->from);
     return lam_point_scale((lam_point){-along.y, along.x},
@@ -38,14 +38,14 @@ static lam_point inward_of(const lam_border_edge *edge)
  * unless one of those turns back against it. */
 static side side_of(lam_border *border, uint32_t id, double diameter, double step)
 {
-    const lam_border_edge *edge = &border->edges.at[id];
+    const lam_edge_index_edge *edge = &border->edges.at[id];
     const lam_point along = lam_point_sub(edge->to, edge->from), inward = inward_of(edge);
     const lam_point shift = lam_point_scale(inward, diameter / 2);
-    lam_border_find(border, lam_point_add(edge->from, shift), lam_point_add(edge->to, shift),
-                    diameter / 2);
+    lam_edge_index_find(border, lam_point_add(edge->from, shift), lam_point_add(edge->to, shift),
+                        diameter / 2);
     bool opposed = false;
     for (size_t i = 0; i < border->found.count && !opposed; i++) {
-        const lam_border_edge *other = &border->edges.at[border->found.at[i]];
+        const lam_edge_index_edge *other = &border->edges.at[border->found.at[i]];
         opposed = lam_point_dot(along, lam_point_sub(other->to, other->from)) < 0;
     }
     /* An odd number, so that the middle of a square is found. */
@@ -58,7 +58,7 @@ static side side_of(lam_border *border, uint32_t id, double diameter, double ste
 static void shrink(circle *best, lam_point foot, lam_point inward, const lam_border *border,
                    uint32_t id)
 {
-    const lam_border_edge *edge = &border->edges.at[id];
+    const lam_edge_index_edge *edge = &border->edges.at[id];
     const lam_point corner = lam_point_sub(edge->from, foot);
     const double rise = lam_point_dot(corner, inward), square = lam_point_dot(corner, corner);
     if (rise > 0 && square < 2 * rise * best->radius * (1 - TIE)) {
@@ -91,7 +91,7 @@ static circle circle_on(const lam_border *border, const side *base, size_t piece
     return best;
 }
 
-bool lam_border_has_sliver(lam_border *border, double width)
+bool lam_edge_index_has_sliver(lam_border *border, double width)
 {
     for (uint32_t id = 0; id < border->edges.count; id++) {
         const side base = side_of(border, id, width, 2 * width);
@@ -131,7 +131,7 @@ static int sample_ring(lam_points *middles, lam_border *border, uint32_t first, 
 static int find_middles(lam_points *middles, lam_border *border, const lam_spine_style *style,
                         lam_error *err)
 {
-    const lam_border_edge *edges = border->edges.at;
+    const lam_edge_index_edge *edges = border->edges.at;
     for (uint32_t first = 0, end = 1; end <= border->edges.count; end++) {
         if (end < border->edges.count && edges[end].ring == edges[first].ring)
             continue;
@@ -143,7 +143,7 @@ static int find_middles(lam_points *middles, lam_border *border, const lam_spine
 }
 
 /* Adds a row of middles as one path, without those that make no difference to it. */
-static int add_path(lam_paths *paths, lam_line row, const lam_border *border,
+static int add_path(lam_paths *paths, lam_polyline row, const lam_border *border,
                     const lam_spine_style *style, lam_error *err)
 {
     lam_point last = row.at[0];
@@ -151,7 +151,7 @@ static int add_path(lam_paths *paths, lam_line row, const lam_border *border,
         return -1;
     for (size_t i = 1; i + 1 < row.count; i++) {
         const lam_point here = row.at[i], next = row.at[i + 1];
-        if (fabs(lam_point_turn(last, here, next)) <=
+        if (fabs(lam_orient2d_fast(last, here, next)) <=
                 border->noise / 64 * lam_point_distance(last, next) &&
             lam_point_dot(lam_point_sub(here, last), lam_point_sub(next, here)) >= 0)
             continue;
@@ -173,9 +173,10 @@ int lam_lay_spines(lam_paths *paths, lam_border *border, const lam_spine_style *
         const lam_point *next = middles.at + end;
         if (end < middles.count &&
             lam_point_distance(next[-1], *next) <= LONGEST_MOVE * style->step &&
-            lam_border_is_clear(border, next[-1], *next))
+            lam_edge_index_is_clear(border, next[-1], *next))
             continue;
-        status = add_path(paths, (lam_line){middles.at + first, end - first}, border, style, err);
+        status =
+            add_path(paths, (lam_polyline){middles.at + first, end - first}, border, style, err);
         first = end;
     }
     free(middles.at);

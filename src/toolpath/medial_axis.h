@@ -18,4 +18,4 @@ int lam_lay_spines(lam_paths *paths, lam_border *border, const lam_spine_style *
                    lam_error *err);
 
 /* Whether any wall or sharp wedge is narrower than `width`. */
-bool lam_border_has_sliver(lam_border *border, double width);
+bool lam_edge_index_has_sliver(lam_border *border, double width);

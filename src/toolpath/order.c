@@ -30,12 +30,12 @@ static int sort_by_island(ordering *self, const lam_rings *contours, lam_error *
         if (!places)
             return -1;
     }
-    const int status = islands > 1 ? lam_border_build(&border, contours, err) : 0;
+    const int status = islands > 1 ? lam_edge_index_build(&border, contours, err) : 0;
     for (size_t i = 0; status == 0 && i < paths->list.count; i++) {
         const lam_path *path = &paths->list.at[i];
         size_t ring = 0;
         if (islands > 1) {
-            ring = lam_border_nearest_ring(&border, lam_path_line(paths, i).at[0], path->width);
+            ring = lam_edge_index_nearest_ring(&border, lam_path_line(paths, i).at[0], path->width);
             if (places && places[ring].area < 0 && places[ring].parent != SIZE_MAX)
                 ring = places[ring].parent;
         }
@@ -48,7 +48,7 @@ static int sort_by_island(ordering *self, const lam_rings *contours, lam_error *
         const size_t id = (uint32_t)self->keys[i];
         self->stops[i] = (lam_stop){.line = lam_path_line(paths, id), .id = id};
     }
-    lam_border_free(&border);
+    lam_edge_index_free(&border);
     free(places);
     return status;
 }
@@ -64,7 +64,7 @@ static size_t end_of_group(const ordering *self, size_t first, int shift)
 
 static int lay_stop(ordering *self, const lam_stop *stop, lam_error *err)
 {
-    const lam_line line = stop->line;
+    const lam_polyline line = stop->line;
     const size_t last = line.count - 1;
     const bool loop = last > 0 && lam_line_is_loop(line);
     for (size_t i = 0; i <= last; i++) {

@@ -40,7 +40,7 @@ static void find_kinds(census *self)
     }
 }
 
-static int outline_kind(void *context, lam_piece piece, lam_error *err)
+static int outline_kind(void *context, lam_chunk piece, lam_error *err)
 {
     const census *self = context;
     kind *own = &self->kinds[piece.first];

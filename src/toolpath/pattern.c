@@ -5,7 +5,7 @@
 #include "toolpath/zigzag.h"
 
 /* Of the lines or loops across one layer. */
-enum { MOST_BEADS = 1000000 };
+enum { MAX_BEADS = 1000000 };
 
 /* From the middle of a bead to that of the next in solid material. */
 static double pitch_of(const lam_path_style *style)
@@ -17,12 +17,12 @@ static int check_size(const lam_rings *contours, const lam_path_style *style, la
 {
     const lam_rectangle box = lam_rings_bounds(contours);
     if (contours->ends.count == 0 ||
-        lam_point_distance(box.min, box.max) <= MOST_BEADS * pitch_of(style))
+        lam_point_distance(box.min, box.max) <= MAX_BEADS * pitch_of(style))
         return 0;
     return lam_fail(err, LAM_ELIMIT,
                     "it is past the limit of %d beads across at %g mm apart; widen the bead or "
                     "lessen the overlap",
-                    MOST_BEADS, pitch_of(style));
+                    MAX_BEADS, pitch_of(style));
 }
 
 int lam_fill_region(lam_rings *region, const lam_rings *contours, const lam_path_style *style,

@@ -69,7 +69,7 @@ static void measure_paths(const lam_slice *slice, lam_raster_layer *layer)
 {
     const lam_paths *paths = &slice->paths;
     for (size_t i = 0; i < paths->list.count; i++) {
-        const lam_line line = lam_path_line(paths, i);
+        const lam_polyline line = lam_path_line(paths, i);
         layer->travel += i > 0 ? lam_point_distance(line.at[-1], line.at[0]) : 0;
         for (size_t k = 1; k < line.count; k++)
             layer->deposit += lam_point_distance(line.at[k - 1], line.at[k]);
@@ -107,7 +107,7 @@ static int raster_layer(void *context, void *scratch, uint32_t index, lam_slice 
     if (lam_fill_region(&bench->region, &slice->contours, style, err) < 0 ||
         (has_lines(style) && find_angle(self, bench, index, &layer, err) < 0) ||
         lam_lay_paths(&slice->paths, &slice->contours, &bench->region, style,
-                      lam_or(layer.degrees, 0), err) < 0)
+                      lam_default(layer.degrees, 0), err) < 0)
         return lam_fail_in(err, "layer %u", index);
     for (size_t i = 0; self->base.header.support && i < slice->paths.list.count; i++)
         slice->paths.list.at[i].role = LAM_PATH_SUPPORT;
@@ -152,7 +152,7 @@ static void free_rastering(lam_slices *slices)
 static lam_slices *settle_whole_part(rastering *self, lam_slices *from, lam_error *err)
 {
     double degrees;
-    if (lam_plan_take(&self->plan, from, err) < 0 ||
+    if (lam_plan_load(&self->plan, from, err) < 0 ||
         lam_whole_part_angle(&self->plan, &self->request, &degrees, err) < 0)
         return NULL;
     self->request.rules = (lam_angle_rules){LAM_ANGLE_FIXED, .degrees = degrees};

@@ -3,7 +3,7 @@
 #include "toolpath/angle_search.h"
 #include "toolpath/pattern.h"
 
-enum { MOST_PERIMETERS = 50 };
+enum { MAX_PERIMETERS = 50 };
 
 /* In widths: how far rounding may have moved a point. */
 static const double SLACK = 0.02;
@@ -12,10 +12,11 @@ static const double SLACK = 0.02;
  * along the rows moves far for the least change of angle. */
 static const double MATCHING = 0.9;
 
-static lam_line fill_line(const lam_paths *paths, size_t index)
+static lam_polyline fill_line(const lam_paths *paths, size_t index)
 {
-    const lam_line line = lam_path_line(paths, index);
-    return (lam_line){line.at, paths->list.at[index].role == LAM_PATH_PERIMETER ? 0 : line.count};
+    const lam_polyline line = lam_path_line(paths, index);
+    return (lam_polyline){line.at,
+                          paths->list.at[index].role == LAM_PATH_PERIMETER ? 0 : line.count};
 }
 
 /* The longest move, among the first `moves` of each path. */
@@ -23,7 +24,7 @@ static lam_point longest_move(const lam_paths *paths, size_t moves)
 {
     lam_point longest = {0, 0};
     for (size_t i = 0; i < paths->list.count; i++) {
-        const lam_line line = fill_line(paths, i);
+        const lam_polyline line = fill_line(paths, i);
         for (size_t k = 1; k < line.count && k <= moves; k++) {
             const lam_point move = lam_point_sub(line.at[k], line.at[k - 1]);
             if (lam_point_dot(move, move) > lam_point_dot(longest, longest))
@@ -38,7 +39,7 @@ static double mean_angle(const lam_paths *paths, lam_point guess)
 {
     lam_point sum = {0, 0};
     for (size_t i = 0; i < paths->list.count; i++) {
-        const lam_line line = fill_line(paths, i);
+        const lam_polyline line = fill_line(paths, i);
         for (size_t k = 1; k < line.count; k++) {
             const lam_point move = lam_point_sub(line.at[k], line.at[k - 1]);
             const double along = lam_point_dot(move, guess);
@@ -57,7 +58,7 @@ static int find_spacing(const lam_paths *paths, double degrees, lam_beads *beads
     if (LAM_RESERVE(&levels, paths->points.count, err) < 0)
         return -1;
     for (size_t i = 0; i < paths->list.count; i++) {
-        const lam_line line = fill_line(paths, i);
+        const lam_polyline line = fill_line(paths, i);
         for (size_t k = 0; k < line.count; k++)
             levels.at[levels.count++] = (lam_mark){lam_point_cross(along, line.at[k]), 0};
     }
@@ -91,7 +92,7 @@ static int matches(const lam_hatch *hatch, const lam_paths *paths, lam_error *er
     size_t points = 0, stops = 0, lines = 0;
     int result = 0;
     for (size_t i = 0; result == 0 && i < paths->list.count; i++) {
-        const lam_line line = fill_line(paths, i);
+        const lam_polyline line = fill_line(paths, i);
         for (size_t k = 0; result == 0 && k < line.count; k++, points++) {
             const uint32_t row = lam_hatch_row_at(hatch, line.at[k]);
             const double y = lam_point_dot(line.at[k], hatch->across) - lam_hatch_level(hatch, row);
@@ -117,7 +118,7 @@ static int find_region(lam_found_fill *fill, const lam_slice *slice, lam_beads b
     lam_path_style style = {beads.width, 1 - beads.spacing / beads.width, 1, perimeters, LAM_LINES};
     lam_rings region = {0};
     int found = 0;
-    for (; found == 0 && style.perimeters <= (perimeters ? MOST_PERIMETERS : 0);
+    for (; found == 0 && style.perimeters <= (perimeters ? MAX_PERIMETERS : 0);
          style.perimeters++) {
         if (lam_fill_region(&region, &slice->contours, &style, err) < 0 ||
             lam_hatch_outline_set(&fill->outline, &region, err) < 0 ||

@@ -3,7 +3,7 @@
 #include "geom/bvh.h"
 
 /* The most stops in a stretch that is reversed, and the most passes over the tour. */
-enum { LONGEST_REVERSAL = 200, MOST_PASSES = 4 };
+enum { LONGEST_REVERSAL = 200, MAX_PASSES = 4 };
 
 /* A point at which a stop can be entered. */
 typedef struct {
@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct {
     LAM_ARRAY(door) doors;
-    lam_box_tree tree;
+    lam_bvh tree;
     bool *visited;   /* By stop. */
     bool *exhausted; /* By node: all of its stops are known to be visited. */
     lam_point from;
@@ -30,7 +30,7 @@ typedef struct {
 
 static leg leg_to(lam_stop stop, size_t entry, lam_point from)
 {
-    const lam_line line = stop.line;
+    const lam_polyline line = stop.line;
     const size_t exit = lam_line_is_loop(line) ? entry : line.count - 1 - entry;
     stop.entry = entry;
     return (leg){stop, line.at[entry], line.at[exit], lam_point_distance(from, line.at[entry])};
@@ -44,7 +44,7 @@ static lam_float_box box_of_door(const void *context, uint32_t id)
 static int add_door(finder *self, const lam_stop *stops, size_t stop, size_t entry, lam_error *err)
 {
     const lam_point p = stops[stop].line.at[entry];
-    const lam_tree_item item = {{(float)p.x, (float)p.y, 0}, (uint32_t)self->doors.count};
+    const lam_bvh_item item = {{(float)p.x, (float)p.y, 0}, (uint32_t)self->doors.count};
     if (LAM_PUSH(&self->doors, ((door){{(float)p.x, (float)p.y, 0}, stop, entry}), err) < 0)
         return -1;
     return LAM_PUSH(&self->tree.items, item, err);
@@ -59,7 +59,7 @@ static int start_finder(finder *self, const lam_stop *stops, size_t count, lam_e
             if (add_door(self, stops, i, entry, err) < 0)
                 return -1;
     }
-    if (lam_box_tree_build(&self->tree, box_of_door, self, err) < 0)
+    if (lam_bvh_build(&self->tree, box_of_door, self, err) < 0)
         return -1;
     self->visited = lam_alloc(count, sizeof(bool), err);
     self->exhausted = lam_alloc(self->tree.nodes.count, sizeof(bool), err);
@@ -81,7 +81,7 @@ static double square_to_node(const finder *self, uint32_t index)
 
 static void search(finder *self, uint32_t index)
 {
-    const lam_tree_node *node = &self->tree.nodes.at[index];
+    const lam_bvh_node *node = &self->tree.nodes.at[index];
     if (node->second) {
         const uint32_t child[] = {index + 1, node->second};
         const double square[] = {square_to_node(self, child[0]), square_to_node(self, child[1])};
@@ -121,7 +121,7 @@ static int go_by_nearest(leg *legs, const lam_stop *stops, size_t count, lam_poi
         self.from = legs[i].out;
     }
     free(self.doors.at);
-    lam_box_tree_free(&self.tree);
+    lam_bvh_free(&self.tree);
     free(self.visited);
     free(self.exhausted);
     return status;
@@ -186,7 +186,7 @@ int lam_plan_tour(lam_stop *stops, size_t count, lam_point *place, lam_error *er
         return -1;
     }
     bool improved = true;
-    for (int pass = 0; improved && pass < MOST_PASSES; pass++) {
+    for (int pass = 0; improved && pass < MAX_PASSES; pass++) {
         improved = false;
         for (size_t i = 0; i < count; i++)
             improved |= improve_at(legs, i, count, i ? legs[i - 1].out : *place);

@@ -7,12 +7,12 @@
 /* An open line is entered at either end and left at the other. A loop, which repeats its first
  * point, is entered and left at any one. */
 typedef struct {
-    lam_line line;
+    lam_polyline line;
     size_t id;    /* The caller's. */
     size_t entry; /* Which point; the tour sets it. */
 } lam_stop;
 
-static inline bool lam_line_is_loop(lam_line line)
+static inline bool lam_line_is_loop(lam_polyline line)
 {
     return lam_point_equal(line.at[0], line.at[line.count - 1]);
 }

@@ -70,8 +70,8 @@ static stroke *link_from(raster *self, stroke *from, bool high)
     stroke *best = NULL;
     for (stroke *to = first_above(self, from, high, u - reach);
          to < end && to->row == from->row + 1 && to->stop[high] < u + reach; to++)
-        if (!to->laid &&
-            lam_border_is_clear(&self->border, end_of(self, from, high), end_of(self, to, high))) {
+        if (!to->laid && lam_edge_index_is_clear(&self->border, end_of(self, from, high),
+                                                 end_of(self, to, high))) {
             best = to;
             reach = fabs(to->stop[high] - u);
         }
@@ -112,7 +112,7 @@ int lam_lay_zigzag(lam_paths *paths, const lam_rings *region, const lam_zigzag_s
     int status = 0;
     if (lam_hatch_outline_set(&self.outline, region, err) < 0 ||
         lam_hatch_set(&self.hatch, &self.outline, beads, style->degrees, err) < 0 ||
-        (style->linked && lam_border_build(&self.border, region, err) < 0))
+        (style->linked && lam_edge_index_build(&self.border, region, err) < 0))
         status = -1;
     if (status == 0 && style->anchored)
         lam_hatch_anchor(&self.hatch);
@@ -121,7 +121,7 @@ int lam_lay_zigzag(lam_paths *paths, const lam_rings *region, const lam_zigzag_s
     for (size_t i = 0; status == 0 && i < self.strokes.count; i++)
         if (!self.strokes.at[i].laid)
             status = lay_from(&self, &self.strokes.at[i], paths, err);
-    lam_border_free(&self.border);
+    lam_edge_index_free(&self.border);
     lam_hatch_outline_free(&self.outline);
     free(self.strokes.at);
     return status;

@@ -8,7 +8,7 @@
 #include "cli/load/solid.h"
 #include "tools/tools.h"
 
-enum { MOST_LISTED = 25 };
+enum { MAX_LISTED = 25 };
 
 typedef struct {
     lam_flaw_kind kind;
@@ -46,8 +46,8 @@ static int width_limit(const cli_list *given, double usual, const arguments *arg
                        lam_error *err)
 {
     *limit = given->count ? lam_xyz(given->at[0], given->at[1], given->at[2])
-                          : lam_scale(lam_xyz(1, 1, 1), lam_or(usual, 0));
-    if (args->method == LAM_BY_SPHERE && lam_largest(*limit) > 0 &&
+                          : lam_scale(lam_xyz(1, 1, 1), lam_default(usual, 0));
+    if (args->method == LAM_BY_SPHERE && lam_max_abs(*limit) > 0 &&
         limit->x * limit->y * limit->z == 0)
         return lam_fail(err, LAM_EUSAGE, "a limit of 0 on only some axes needs --method axis");
     return 0;
@@ -57,8 +57,9 @@ static int settle_limits(lam_analysis_request *request, const arguments *args,
                          const lam_printer *printer, lam_error *err)
 {
     request->method = args->method;
-    request->min_hole_area = lam_or(args->min_hole_area, lam_or(printer->limits.min_hole_area, 0));
-    request->min_drain = lam_or(args->min_drain, lam_or(printer->limits.min_drain, 0));
+    request->min_hole_area =
+        lam_default(args->min_hole_area, lam_default(printer->limits.min_hole_area, 0));
+    request->min_drain = lam_default(args->min_drain, lam_default(printer->limits.min_drain, 0));
     if (width_limit(&args->min_wall, printer->limits.min_wall, args, &request->min_wall, err) < 0)
         return -1;
     return width_limit(&args->min_gap, printer->limits.min_gap, args, &request->min_gap, err);
@@ -75,10 +76,10 @@ static void advise(char *text, size_t size, const lam_flaw *flaw,
         snprintf(text, size,
                  "a wall or pin under %g mm thick, which may not form or may break; "
                  "make it thicker",
-                 lam_largest(limits->min_wall));
+                 lam_max_abs(limits->min_wall));
     else if (flaw->kind == LAM_NARROW_GAP)
         snprintf(text, size, "a gap under %g mm wide, which may fuse shut; make it wider",
-                 lam_largest(limits->min_gap));
+                 lam_max_abs(limits->min_gap));
     else if (flaw->kind == LAM_SMALL_HOLE)
         snprintf(text, size,
                  "a hole under %g mm2 in section, where support may stay; make it over "
@@ -129,21 +130,21 @@ static void tell_kind(lam_output *text, const lam_analysis *analysis,
         const lam_vec at = lam_box_centre(flaw->box), size = lam_box_size(flaw->box);
         lam_output_printf(text, "at %.2f, %.2f, %.2f (%.2f x %.2f x %.2f mm, %s mm3):\n  %s\n",
                           at.x, at.y, at.z, size.x, size.y, size.z,
-                          lam_rounded(flaw->volume, 3).text, message);
+                          lam_format_rounded(flaw->volume, 3).text, message);
     }
     if (count > most)
         lam_output_printf(text, "and %zu more %s%s, which --json lists\n", count - most, kind->name,
                           lam_plural(count - most));
 }
 
-/* How many of each kind can be listed within MOST_LISTED in all. */
+/* How many of each kind can be listed within MAX_LISTED in all. */
 static size_t most_per_kind(const size_t counts[LAM_FLAW_KINDS])
 {
-    for (size_t most = MOST_LISTED;; most--) {
+    for (size_t most = MAX_LISTED;; most--) {
         size_t listed = 0;
         for (int kind = 0; kind < LAM_FLAW_KINDS; kind++)
             listed += LAM_MIN(counts[kind], most);
-        if (listed <= MOST_LISTED)
+        if (listed <= MAX_LISTED)
             return most;
     }
 }
@@ -168,8 +169,8 @@ static void tell(lam_output *text, const lam_analysis *analysis, const lam_analy
         lam_output_puts(text, "\n");
     else
         lam_output_printf(text, "no findings; checked: voids, islands%s%s%s%s\n",
-                          lam_largest(limits->min_wall) > 0 ? ", walls" : "",
-                          lam_largest(limits->min_gap) > 0 ? ", gaps" : "",
+                          lam_max_abs(limits->min_wall) > 0 ? ", walls" : "",
+                          lam_max_abs(limits->min_gap) > 0 ? ", gaps" : "",
                           limits->min_hole_area > 0 ? ", holes" : "",
                           limits->min_drain > 0 ? ", drains" : "");
 }

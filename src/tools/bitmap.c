@@ -12,11 +12,11 @@
 #include "format/stack/write.h"
 #include "tools/tools.h"
 
-enum { TO_GCVF = LAM_PICTURE_TIFF + 1 };
+enum { TO_GCVF = LAM_IMAGE_TIFF + 1 };
 
 typedef struct {
     lam_stack_request request;
-    int to; /* A lam_picture_format, or TO_GCVF. */
+    int to; /* A lam_image_format, or TO_GCVF. */
     cli_list drops;
     bool with_marks;
 } arguments;
@@ -24,8 +24,8 @@ typedef struct {
 #define AT(member) offsetof(arguments, member)
 
 static const cli_option options[] = {
-    {"to", LAM_PICTURE_FORMATS "|gcvf", cli_choice, AT(to), "format [the printer's, else png]",
-     .first = LAM_PICTURE_PNG},
+    {"to", LAM_IMAGE_FORMATS "|gcvf", cli_choice, AT(to), "format [the printer's, else png]",
+     .first = LAM_IMAGE_PNG},
     {"pixels", LAM_PIXEL_TYPES, cli_choice, AT(request.pixels),
      "type of pixel [the printer's, else rgba or mono]", .first = LAM_PIXELS_RGBA},
     {"bits", LAM_GREY_BITS, cli_choice, AT(request.bits),
@@ -53,17 +53,17 @@ static void release_folder(void *folder)
 }
 
 /* A whole job may replace the stack that it is made from. A shard would lose the other layers. */
-static bool replaces_operand(const cli_run *run, const char *path, const lam_share *share)
+static bool replaces_operand(const cli_run *run, const char *path, const lam_shard *share)
 {
     struct stat input, output;
-    if (run->operands.count == 0 || lam_share_is_asked(share))
+    if (run->operands.count == 0 || lam_shard_is_set(share))
         return false;
     return stat(run->operands.at[0], &input) == 0 && stat(path, &output) == 0 &&
            input.st_dev == output.st_dev && input.st_ino == output.st_ino;
 }
 
 static int open_bundle(cli_run *run, const char *path, const lam_stack_request *request,
-                       lam_bundle *bundle, lam_error *err)
+                       lam_archive_writer *bundle, lam_error *err)
 {
     const bool gcvf = request->gcvf;
     const bool piped = strcmp(path, "-") == 0;
@@ -74,14 +74,14 @@ static int open_bundle(cli_run *run, const char *path, const lam_stack_request *
     if (gcvf && lam_ends_with(path, ".tar"))
         return lam_fail(err, LAM_EUSAGE, "%s: a GCVF is a zip, and cannot be a tar", path);
     if (gcvf || lam_ends_with(path, ".zip")) {
-        *bundle = (lam_bundle){LAM_BUNDLE_ZIP, .out = cli_output(run, true, err)};
+        *bundle = (lam_archive_writer){LAM_ARCHIVE_ZIP, .out = cli_output(run, true, err)};
     } else if (piped || lam_ends_with(path, ".tar")) {
-        *bundle = (lam_bundle){LAM_BUNDLE_TAR, .out = cli_output(run, true, err)};
+        *bundle = (lam_archive_writer){LAM_ARCHIVE_TAR, .out = cli_output(run, true, err)};
     } else {
         lam_folder *folder =
             lam_folder_open(path, replaces_operand(run, path, &request->share), err);
-        *bundle =
-            (lam_bundle){LAM_BUNDLE_FOLDER, .folder = cli_own(run, folder, release_folder, err)};
+        *bundle = (lam_archive_writer){LAM_ARCHIVE_FOLDER,
+                                       .folder = cli_own(run, folder, release_folder, err)};
     }
     return bundle->out || bundle->folder ? 0 : -1;
 }
@@ -92,14 +92,14 @@ static int bitmap(cli_run *run, const void *given, lam_error *err)
     const char *path = run->shared.output ? run->shared.output : "-";
     lam_stack_request request = args->request;
     request.gcvf = args->to == TO_GCVF || lam_ends_with(path, ".gcvf");
-    request.format = args->to == TO_GCVF ? LAM_PICTURE_PNG : (lam_picture_format)args->to;
+    request.format = args->to == TO_GCVF ? LAM_IMAGE_PNG : (lam_image_format)args->to;
     request.drops = args->drops.at;
     request.drop_count = args->drops.count;
 
-    if (request.gcvf && request.format > LAM_PICTURE_PNG)
+    if (request.gcvf && request.format > LAM_IMAGE_PNG)
         return lam_fail(err, LAM_EUSAGE, "%s: a GCVF holds only PNG pictures", path);
 
-    lam_bundle bundle;
+    lam_archive_writer bundle;
     if (open_bundle(run, path, &request, &bundle, err) < 0)
         return -1;
     lam_voxels *voxels = cli_fingerprinted(run, cli_open_voxels(run, err), err);
@@ -113,7 +113,7 @@ static int bitmap(cli_run *run, const void *given, lam_error *err)
     if (!voxels || lam_stack_lay_out(&layout, &request, &voxels->header, err) < 0)
         return -1;
     const int result = lam_stack_write(&bundle, voxels, &layout, run->shared.force, err);
-    lam_bundle_free(&bundle);
+    lam_archive_writer_free(&bundle);
     return result;
 }
 

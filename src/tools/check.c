@@ -29,12 +29,12 @@ static int check_mesh(cli_run *run, const cli_input *input, const arguments *arg
                       lam_findings *findings, lam_error *err)
 {
     const lam_mesh *mesh = cli_read_mesh(run, input, err);
-    lam_survey survey;
-    if (!mesh || lam_mesh_survey(mesh, &survey, err) < 0 ||
+    lam_mesh_stats survey;
+    if (!mesh || lam_mesh_gather_stats(mesh, &survey, err) < 0 ||
         lam_mesh_inspect(mesh, args->intersections, findings, err) < 0)
         return -1;
     if (lam_box_is_empty(survey.box))
-        return lam_findings_add(findings, "empty", (lam_faults){.count = 1}, err,
+        return lam_findings_add(findings, "empty", (lam_defects){.count = 1}, err,
                                 "the mesh has no triangles to print");
     lam_findings_shift(findings, mesh->origin);
     const lam_box box = lam_mesh_place_box(mesh, survey.box);
@@ -56,7 +56,7 @@ static int check_voxels(cli_run *run, const cli_input *input, lam_findings *find
     bool empty = header->type == LAM_VOXEL_MATERIAL;
     for (uint32_t number = 1; number <= header->materials.count; number++)
         empty = empty && counts[number] == 0;
-    if (lam_findings_add(findings, "empty", (lam_faults){empty, lam_box_centre(box)}, err,
+    if (lam_findings_add(findings, "empty", (lam_defects){empty, lam_box_centre(box)}, err,
                          "no voxel is filled") < 0)
         return -1;
     return lam_check_tray(box, header->grid.pitch, &header->printer, findings, err);
@@ -67,12 +67,12 @@ static int check_pitch(const lam_grid *grid, const lam_printer *printer, lam_fin
                        lam_error *err)
 {
     const lam_vec own = lam_printer_pitch(printer), pitch = grid->pitch;
-    return lam_findings_add(findings, "pitch",
-                            (lam_faults){!lam_printer_has_pitch(printer, pitch), grid->origin}, err,
-                            "the pitch is %.5g x %.5g x %.5g mm, and %s would print it at %.5g x "
-                            "%.5g x %.5g; use 'lamvox resample --printer'",
-                            pitch.x, pitch.y, pitch.z, printer->name, lam_or(own.x, pitch.x),
-                            lam_or(own.y, pitch.y), lam_or(own.z, pitch.z));
+    return lam_findings_add(
+        findings, "pitch", (lam_defects){!lam_printer_has_pitch(printer, pitch), grid->origin}, err,
+        "the pitch is %.5g x %.5g x %.5g mm, and %s would print it at %.5g x "
+        "%.5g x %.5g; use 'lamvox resample --printer'",
+        pitch.x, pitch.y, pitch.z, printer->name, lam_default(own.x, pitch.x),
+        lam_default(own.y, pitch.y), lam_default(own.z, pitch.z));
 }
 
 static int check_stack(cli_run *run, const cli_input *input, lam_findings *findings, lam_error *err)
@@ -95,10 +95,10 @@ static int check_stack(cli_run *run, const cli_input *input, lam_findings *findi
 static int add_slice_faults(const lam_slice_reading *reading, lam_contour_faults faults,
                             lam_findings *findings, lam_error *err)
 {
-    lam_faults_add(&faults.flat, reading->collapsed);
+    lam_defects_add(&faults.flat, reading->collapsed);
     const struct {
         const char *kind;
-        lam_faults faults;
+        lam_defects faults;
         const char *noun, *rest;
     } rows[] = {
         {"height_order", reading->disorder, "layer",
@@ -132,7 +132,7 @@ static int check_layers(lam_slices *slices, const lam_slice_reading *reading,
         add_slice_faults(reading, faults, findings, err) < 0)
         return -1;
     if (lam_box_is_empty(tally.box))
-        return lam_findings_add(findings, "empty", (lam_faults){.count = 1}, err,
+        return lam_findings_add(findings, "empty", (lam_defects){.count = 1}, err,
                                 "no layer has a contour or a path");
     if (!reading->has_unit && reading->unit == 0 && lam_check_unit(tally.box, findings, err) < 0)
         return -1;
@@ -149,7 +149,7 @@ static lam_plan *take_plan(cli_run *run, lam_slices *slices, lam_error *err)
 {
     lam_plan *plan =
         slices ? cli_own(run, lam_alloc(1, sizeof *plan, err), release_plan, err) : NULL;
-    return plan && lam_plan_take(plan, slices, err) == 0 ? plan : NULL;
+    return plan && lam_plan_load(plan, slices, err) == 0 ? plan : NULL;
 }
 
 /* The audit needs all the layers at once, and with sound contours. */

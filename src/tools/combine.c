@@ -43,7 +43,7 @@ static int reconcile(cli_run *run, lam_voxels *operands[2], lam_error *err)
         lam_warn(err,
                  "the solids begin at different grey levels, %g and %g, so their union has "
                  "no grey values",
-                 lam_or(a->grey.level, 0), lam_or(b->grey.level, 0));
+                 lam_default(a->grey.level, 0), lam_default(b->grey.level, 0));
         for (int i = 0; i < 2; i++)
             if (!(operands[i] = cli_own_voxels(run, lam_voxels_solid(operands[i], err), err)))
                 return -1;

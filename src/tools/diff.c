@@ -5,7 +5,7 @@
 #include "cli/scope.h"
 #include "tools/tools.h"
 
-enum { MOST_LISTED = 25 };
+enum { MAX_LISTED = 25 };
 
 typedef struct {
     double tolerance, width;
@@ -83,31 +83,32 @@ static void tell(lam_output *text, const job *self)
         if (shape->absent)
             lam_output_printf(text, "%s lacks %u layer%s, taken as empty\n", shape->name,
                               shape->absent, lam_plural(shape->absent));
-    for (size_t i = 0; i < LAM_MIN(count, MOST_LISTED); i++) {
+    for (size_t i = 0; i < LAM_MIN(count, MAX_LISTED); i++) {
         const lam_difference *region = &self->result.regions.at[i];
         const lam_vec at = lam_box_centre(region->box), size = lam_box_size(region->box);
         lam_output_printf(text, "%-7s at %.2f, %.2f, %.2f (%.2f x %.2f x %.2f mm, %s mm3)",
                           lam_choice_name(LAM_DIFFERENCES, (int)region->kind).text, at.x, at.y,
-                          at.z, size.x, size.y, size.z, lam_rounded(region->volume, 4).text);
+                          at.z, size.x, size.y, size.z, lam_format_rounded(region->volume, 4).text);
         if (region->kind == LAM_WRONG_MATERIAL)
             lam_output_printf(text, ": '%s' in place of '%s'", region->found, region->expected);
         lam_output_puts(text, "\n");
     }
-    if (count > MOST_LISTED)
+    if (count > MAX_LISTED)
         lam_output_printf(text, "and %zu smaller regions, which --json lists\n",
-                          count - MOST_LISTED);
+                          count - MAX_LISTED);
     if (is_same(self))
         lam_output_puts(text, "the same, within");
     else if (self->result.masks[LAM_WRONG_MATERIAL])
         lam_output_printf(
             text, "%s has %s mm3 missing, %s mm3 extra and %s mm3 of the wrong material, beyond",
-            self->shapes[1].name, lam_rounded(volume_of(self, LAM_MISSING), 4).text,
-            lam_rounded(volume_of(self, LAM_EXTRA), 4).text,
-            lam_rounded(volume_of(self, LAM_WRONG_MATERIAL), 4).text);
+            self->shapes[1].name, lam_format_rounded(volume_of(self, LAM_MISSING), 4).text,
+            lam_format_rounded(volume_of(self, LAM_EXTRA), 4).text,
+            lam_format_rounded(volume_of(self, LAM_WRONG_MATERIAL), 4).text);
     else
         lam_output_printf(text, "%s has %s mm3 missing and %s mm3 extra, beyond",
-                          self->shapes[1].name, lam_rounded(volume_of(self, LAM_MISSING), 4).text,
-                          lam_rounded(volume_of(self, LAM_EXTRA), 4).text);
+                          self->shapes[1].name,
+                          lam_format_rounded(volume_of(self, LAM_MISSING), 4).text,
+                          lam_format_rounded(volume_of(self, LAM_EXTRA), 4).text);
     const lam_vec tolerance = self->common.tolerance;
     lam_output_printf(text, " %.3g x %.3g x %.3g mm\n", tolerance.x, tolerance.y, tolerance.z);
     if (!is_same(self) && seems_displaced(self))

@@ -231,9 +231,9 @@ static int settle_materials(const overrides *given, cli_estimate_report *report,
     for (uint32_t m = 0; m < materials->count; m++) {
         const bool support = materials->at[m].role == LAM_ROLE_SUPPORT;
         report->densities[m] =
-            lam_or(support ? printer->support.density : LAM_UNSET, printer->material.density);
+            lam_default(support ? printer->support.density : LAM_UNSET, printer->material.density);
         report->prices[m] =
-            lam_or(support ? printer->support.price : LAM_UNSET, printer->material.price);
+            lam_default(support ? printer->support.price : LAM_UNSET, printer->material.price);
     }
     return apply_names(&given->densities, materials, report->densities, err) < 0
                ? -1
@@ -246,8 +246,8 @@ static void check_tray(const cli_estimate_report *report, lam_vec pitch, const l
     for (int axis = 0; axis < 3; axis++)
         if (size.at[axis] > tray.at[axis] + pitch.at[axis])
             lam_warn(err, "the part measures %s mm in %c, and %s has room for only %s",
-                     lam_rounded(size.at[axis], 5).text, 'X' + axis, report->printer.name,
-                     lam_rounded(tray.at[axis], 5).text);
+                     lam_format_rounded(size.at[axis], 5).text, 'X' + axis, report->printer.name,
+                     lam_format_rounded(tray.at[axis], 5).text);
 }
 
 static int estimate(cli_run *run, const void *args, lam_error *err)

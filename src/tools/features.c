@@ -78,7 +78,7 @@ static int features(cli_run *run, const void *args, lam_error *err)
         found.at[i].centre = lam_mesh_place(solid.mesh, found.at[i].centre);
     if (result == 0 && found.count == 0)
         lam_warn(err, "%s: found no plane or cylinder of at least %s mm2", solid.name,
-                 lam_exact(wanted->min_area).text);
+                 lam_format_double(wanted->min_area).text);
     if (result == 0)
         result = write_results(run, &found, err);
     free(found.at);

@@ -96,11 +96,12 @@ static int settle_printer(job *self, const arguments *args, bool marlin, lam_err
                  marlin ? "extrusion" : "a laser; --to marlin is for extrusion");
 
     const lam_plan_limits *limits = &self->plan.header.limits;
-    printer->multiaxis.nozzle_angle = lam_or(limits->nozzle_angle, printer->multiaxis.nozzle_angle);
+    printer->multiaxis.nozzle_angle =
+        lam_default(limits->nozzle_angle, printer->multiaxis.nozzle_angle);
     printer->multiaxis.nozzle_length =
-        lam_or(limits->nozzle_length, printer->multiaxis.nozzle_length);
-    printer->deposition.power = lam_or(args->power, printer->deposition.power);
-    printer->deposition.powder = lam_or(args->powder, printer->deposition.powder);
+        lam_default(limits->nozzle_length, printer->multiaxis.nozzle_length);
+    printer->deposition.power = lam_default(args->power, printer->deposition.power);
+    printer->deposition.powder = lam_default(args->powder, printer->deposition.powder);
     if (args->kinematics)
         printer->machine.kinematics = args->kinematics;
     else if (marlin || lam_plan_is_upright(&self->plan))
@@ -112,23 +113,23 @@ static int settle_printer(job *self, const arguments *args, bool marlin, lam_err
 
 static lam_motion_rules laser_rules(const lam_printer *printer, const arguments *args)
 {
-    const double feed = lam_or(args->feed, printer->deposition.feed);
-    const double travel = lam_or(args->travel, printer->deposition.travel);
+    const double feed = lam_default(args->feed, printer->deposition.feed);
+    const double travel = lam_default(args->travel, printer->deposition.travel);
     return (lam_motion_rules){printer, {feed, feed, feed}, LAM_UNSET, travel,
                               travel,  .steady_flow = true};
 }
 
 static lam_motion_rules extruder_rules(const lam_printer *printer, const arguments *args)
 {
-    const double travel = lam_or(args->travel, 60 * printer->motion.travel_speed);
+    const double travel = lam_default(args->travel, 60 * printer->motion.travel_speed);
     return (lam_motion_rules){
         printer,
         {
-            [LAM_PATH_FILL] = lam_or(args->feed, 60 * printer->motion.infill_speed),
-            [LAM_PATH_PERIMETER] = lam_or(args->feed, 60 * printer->motion.perimeter_speed),
-            [LAM_PATH_SUPPORT] = lam_or(args->feed, 60 * printer->motion.support_speed),
+            [LAM_PATH_FILL] = lam_default(args->feed, 60 * printer->motion.infill_speed),
+            [LAM_PATH_PERIMETER] = lam_default(args->feed, 60 * printer->motion.perimeter_speed),
+            [LAM_PATH_SUPPORT] = lam_default(args->feed, 60 * printer->motion.support_speed),
         },
-        lam_or(args->feed, 60 * printer->motion.first_speed),
+        lam_default(args->feed, 60 * printer->motion.first_speed),
         travel,
         fmin(travel, 60 * printer->motion.z_speed),
         .pause = 2 * printer->extrusion.retract / printer->motion.retract_speed,
@@ -157,17 +158,17 @@ static void warn_of_doubts(const lam_plan *plan, const lam_motion_figures *figur
                  bare, lam_plural(bare), first);
     if (figures->capped_length > 0)
         lam_warn(err, "on %s mm of path the feed is at a bound, and cannot follow the thickness",
-                 lam_rounded(figures->capped_length, 3).text);
+                 lam_format_rounded(figures->capped_length, 3).text);
     if (widest > across && figures->volume > 3 * planned && planned > 0)
         lam_warn(err,
                  "a bead of %g mm is wider than the part, and the paths lay %s times its volume; "
                  "check the --width of 'lamvox raster'",
-                 widest, lam_rounded(figures->volume / planned, 3).text);
+                 widest, lam_format_rounded(figures->volume / planned, 3).text);
     const double bottom = marlin ? box.min.z : 0;
     if (fabs(bottom) > 0.01)
         lam_warn(err,
                  "the part stands at z = %s, not on the bed; 'lamvox transform --drop' cures it",
-                 lam_rounded(bottom, 4).text);
+                 lam_format_rounded(bottom, 4).text);
 }
 
 static void report(lam_json *json, const lam_gcode_setup *setup, const lam_motion_figures *figures)
@@ -229,7 +230,7 @@ static int gcode(cli_run *run, const void *given, lam_error *err)
         cli_open(run, 0, &input, err) < 0)
         return -1;
     lam_slices *slices = cli_read_slices(run, &input, err);
-    if (!slices || lam_plan_take(&self->plan, slices, err) < 0 ||
+    if (!slices || lam_plan_load(&self->plan, slices, err) < 0 ||
         settle_printer(self, args, marlin, err) < 0)
         return -1;
 

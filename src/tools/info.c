@@ -20,8 +20,8 @@ static void describe_box(const cli_figures *out, lam_box box)
     cli_figure_vec(out, "min", box.min, "mm");
     cli_figure_vec(out, "max", box.max, "mm");
     const lam_vec size = lam_box_size(box);
-    cli_figure_line(out, "extent", "%s x %s x %s mm", lam_rounded(size.x, 6).text,
-                    lam_rounded(size.y, 6).text, lam_rounded(size.z, 6).text);
+    cli_figure_line(out, "extent", "%s x %s x %s mm", lam_format_rounded(size.x, 6).text,
+                    lam_format_rounded(size.y, 6).text, lam_format_rounded(size.z, 6).text);
 }
 
 /* The decimals that a mesh's floats stand for: 0.1, and not 0.100000001490116. */
@@ -37,7 +37,7 @@ static void describe_materials(const cli_figures *out, const lam_materials *mate
                                const double *volumes, const uint64_t *counts)
 {
     lam_materials table = *materials;
-    lam_materials_settle(&table, &(lam_error){0});
+    lam_materials_normalize(&table, &(lam_error){0});
     lam_json_array(out->json, "materials");
     for (uint32_t number = 1; number <= table.count; number++) {
         const lam_material *material = &table.at[number - 1];
@@ -56,7 +56,7 @@ static void describe_materials(const cli_figures *out, const lam_materials *mate
         lam_json_close(out->json);
         if (counts || table.count > 1 || materials->at[0].name[0])
             cli_figure_line(out, "material", "%s (%s, %s): %s%s mm3", material->name, role.text,
-                            color.text, voxels, lam_rounded(volumes[number], 7).text);
+                            color.text, voxels, lam_format_rounded(volumes[number], 7).text);
     }
     lam_json_close(out->json);
 }
@@ -101,9 +101,10 @@ static int measure_solid(lam_mesh *mesh, double *volumes, lam_error *err)
 
 static int describe_mesh(const cli_figures *out, lam_mesh *mesh, lam_error *err)
 {
-    lam_survey survey;
+    lam_mesh_stats survey;
     lam_shell_count shells;
-    if (lam_mesh_survey(mesh, &survey, err) < 0 || lam_mesh_count_shells(mesh, &shells, err) < 0)
+    if (lam_mesh_gather_stats(mesh, &survey, err) < 0 ||
+        lam_mesh_count_shells(mesh, &shells, err) < 0)
         return -1;
     const lam_box box = lam_box_is_empty(survey.box) ? (lam_box){0} : survey.box;
     const size_t triangles = mesh->count, bodies = mesh->bodies.count;
@@ -212,7 +213,7 @@ static int describe_slices(cli_run *run, const cli_figures *out, const cli_input
     lam_json_number(out->json, "path_length", tally.path_length);
     if (tally.paths > 0)
         cli_figure_line(out, "paths", "%" PRIu64 ", %s mm in all", tally.paths,
-                        lam_rounded(tally.path_length, 7).text);
+                        lam_format_rounded(tally.path_length, 7).text);
     cli_figure_bool(out, "level", tally.level);
     cli_figure_bool(out, "support", slices->header.support);
     cli_figure_text(out, "printer", lam_has_printer(printer) ? printer->name : NULL);

@@ -41,19 +41,20 @@ static const cli_option options[] = {
 static int settle_rule(lam_build_rule *rule, const lam_printer *printer, lam_error *err)
 {
     lam_plan_limits *limits = &rule->limits;
-    const double thinnest = lam_or(printer->multiaxis.min_layer, 0.1),
-                 thickest = lam_or(printer->multiaxis.max_layer, 1);
-    limits->min_layer = lam_or(limits->min_layer, fmin(thinnest, limits->max_layer));
-    limits->max_layer = lam_or(limits->max_layer, fmax(thickest, limits->min_layer));
-    limits->alpha = lam_or(limits->alpha, lam_or(printer->multiaxis.alpha, 45));
-    rule->beta = lam_or(rule->beta, fmax(lam_or(printer->multiaxis.beta, 75), limits->alpha));
+    const double thinnest = lam_default(printer->multiaxis.min_layer, 0.1),
+                 thickest = lam_default(printer->multiaxis.max_layer, 1);
+    limits->min_layer = lam_default(limits->min_layer, fmin(thinnest, limits->max_layer));
+    limits->max_layer = lam_default(limits->max_layer, fmax(thickest, limits->min_layer));
+    limits->alpha = lam_default(limits->alpha, lam_default(printer->multiaxis.alpha, 45));
+    rule->beta =
+        lam_default(rule->beta, fmax(lam_default(printer->multiaxis.beta, 75), limits->alpha));
     limits->nozzle_angle =
-        lam_or(limits->nozzle_angle, lam_or(printer->multiaxis.nozzle_angle, 15));
+        lam_default(limits->nozzle_angle, lam_default(printer->multiaxis.nozzle_angle, 15));
     limits->nozzle_length =
-        lam_or(limits->nozzle_length, lam_or(printer->multiaxis.nozzle_length, 50));
-    limits->max_lean = lam_or(limits->max_lean, lam_or(printer->multiaxis.max_lean, 30));
-    limits->max_tilt = lam_or(limits->max_tilt, lam_or(printer->multiaxis.max_tilt, 110));
-    rule->trim = lam_or(rule->trim, 0.75 * limits->max_layer);
+        lam_default(limits->nozzle_length, lam_default(printer->multiaxis.nozzle_length, 50));
+    limits->max_lean = lam_default(limits->max_lean, lam_default(printer->multiaxis.max_lean, 30));
+    limits->max_tilt = lam_default(limits->max_tilt, lam_default(printer->multiaxis.max_tilt, 110));
+    rule->trim = lam_default(rule->trim, 0.75 * limits->max_layer);
     if (limits->min_layer > limits->max_layer)
         return lam_fail(err, LAM_EUSAGE, "--min-layer is above --max-layer");
     return rule->beta < limits->alpha ? lam_fail(err, LAM_EUSAGE, "--beta is below --alpha") : 0;
@@ -62,17 +63,17 @@ static int settle_rule(lam_build_rule *rule, const lam_printer *printer, lam_err
 static int check_part(const cli_input *input, const cli_solid *solid, const lam_plan_limits *limits,
                       lam_error *err)
 {
-    const double size = lam_largest(lam_box_size(solid->survey.box));
+    const double size = lam_max_abs(lam_box_size(solid->survey.box));
     if (lam_mesh_has_negative_body(solid->mesh))
         return lam_input_fail(input->in, err,
                               "it has negative parts, which only voxelize and slice cut out");
 
-    if (size > LAM_MOST_LAYERS_ACROSS * limits->max_layer)
+    if (size > LAM_MAX_LAYERS_ACROSS * limits->max_layer)
         return lam_input_fail(input->in, err,
                               "it is %g mm across, which is past the limit of %d layers; check "
                               "--max-layer and --units",
-                              size, LAM_MOST_LAYERS_ACROSS);
-    if (lam_box_reach(solid->survey.box) > 1e6 * limits->min_layer)
+                              size, LAM_MAX_LAYERS_ACROSS);
+    if (lam_box_max_abs(solid->survey.box) > 1e6 * limits->min_layer)
         return lam_input_fail(
             input->in, err,
             "it lies too far from the origin for layers of %g mm; move it with 'lamvox transform'",

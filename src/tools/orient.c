@@ -14,7 +14,7 @@
 #include "tools/tools.h"
 #include "view/draw_map.h"
 
-enum { MOST_ALTERNATIVES = 50 };
+enum { MAX_ALTERNATIVES = 50 };
 
 typedef struct {
     double weights[LAM_CRITERIA];
@@ -64,7 +64,7 @@ static const cli_option options[] = {
     {"search", LAM_SEARCHES, cli_choice, AT(search), .help = "which directions to try [auto]"},
     {"step", "DEG", cli_number, AT(step), "step of the grid search [10]", .least = 0.25,
      .most = 180},
-    {"top", "N", cli_whole, AT(top), "runners-up to report [3]", .most = MOST_ALTERNATIVES},
+    {"top", "N", cli_whole, AT(top), "runners-up to report [3]", .most = MAX_ALTERNATIVES},
     {"map", "FILE", cli_path, AT(map), .help = "draw the objective over all directions, as PNG"},
     {0},
 };
@@ -111,12 +111,12 @@ static int set_goal(job *self, const cli_run *run, const arguments *args, lam_er
         lacking += lam_printer_fill(&self->printer, &usual, "motion.");
 
     lam_goal *goal = &self->goal;
-    *goal =
-        (lam_goal){.form = {self->tolerances.at, self->tolerances.count,
-                            lam_or(args->layer, lam_or(run->printer.grid.layer, 0.1))},
-                   .overhang = lam_or(args->overhang, lam_or(run->printer.support.overhang, 90)),
-                   .printer = &self->printer,
-                   .assumed_speeds = lacking ? speeds : NULL};
+    *goal = (lam_goal){
+        .form = {self->tolerances.at, self->tolerances.count,
+                 lam_default(args->layer, lam_default(run->printer.grid.layer, 0.1))},
+        .overhang = lam_default(args->overhang, lam_default(run->printer.support.overhang, 90)),
+        .printer = &self->printer,
+        .assumed_speeds = lacking ? speeds : NULL};
     double total = 0;
     for (int i = 0; i < LAM_CRITERIA; i++)
         total += goal->weights[i] = args->weights[i];
@@ -137,9 +137,9 @@ static int find_poses(job *self, const cli_solid *solid, const arguments *args, 
         lam_judge_poses(judge, 0, LAM_FULLY, lam_xyz(0, 0, 1), &self->original, 1, err) < 0)
         return lam_fail_in(err, "%s", solid->name);
     if (!args->direction.count)
-        return lam_search_run(judge,
-                              &(lam_search){args->search, lam_or(args->step, 10), args->top + 1},
-                              &self->poses, err);
+        return lam_search_run(
+            judge, &(lam_search){args->search, lam_default(args->step, 10), args->top + 1},
+            &self->poses, err);
     const double *given = args->direction.at;
     lam_pose pose;
     if (lam_judge_poses(judge, 0, LAM_FULLY, lam_unit_vec(lam_xyz(given[0], given[1], given[2])),
@@ -161,17 +161,17 @@ static int write_map(const job *self, lam_output *out, lam_error *err)
     snprintf(title, sizeof title, "%s%s%s, by the direction that is turned up",
              lam_choice_name(LAM_CRITERION_NAMES "|weighted criteria", (int)only).text,
              *unit ? " in " : "", unit);
-    lam_vec choices[MOST_ALTERNATIVES + 1];
+    lam_vec choices[MAX_ALTERNATIVES + 1];
     for (size_t i = 0; i < self->poses.count; i++)
         choices[i] = self->poses.at[i].up;
     lam_direction_map *map = lam_alloc(1, sizeof *map, err);
     const lam_map_drawing drawing = {
         map, title, form_allows, &self->goal.form, choices, self->poses.count};
-    lam_picture picture = {0};
+    lam_image picture = {0};
     const bool done = map && lam_map_scores(map, &self->judge, err) == 0 &&
                       lam_draw_map(&picture, &drawing, err) == 0 &&
                       lam_png_write_picture(out, &picture, err) == 0;
-    lam_picture_free(&picture);
+    lam_image_free(&picture);
     free(map);
     return done ? 0 : -1;
 }

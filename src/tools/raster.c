@@ -93,7 +93,7 @@ static int raster(cli_run *run, const void *args, lam_error *err)
     if (!slices)
         return -1;
     request.figures = run->shared.report != NULL;
-    request.style.width = lam_or(request.style.width, slices->header.printer.extrusion.width);
+    request.style.width = lam_default(request.style.width, slices->header.printer.extrusion.width);
     if (!(request.style.width > 0))
         return lam_fail(err, LAM_EUSAGE,
                         "give the bead's --width, or a --printer that has one, as ded and fdm do");

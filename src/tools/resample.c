@@ -67,7 +67,7 @@ static int resample(cli_run *run, const void *given, lam_error *err)
         header = &old->header;
     }
     how.outside = lam_header_empty_value(header);
-    const lam_volume *volume = lam_volume_resample(scope, lam_volume_take(scope, old), &how);
+    const lam_volume *volume = lam_volume_resample(scope, lam_volume_load(scope, old), &how);
     header->grid = how.to;
     header->layers.end = how.to.size[LAM_Z];
     lam_voxels *result =

@@ -46,7 +46,7 @@ static const cli_option options[] = {
 
 static void report(lam_json *json, const lam_segmentation *work, const lam_grid *grid)
 {
-    lam_json_number(json, "threshold", lam_or(work->band.low, work->band.high));
+    lam_json_number(json, "threshold", lam_default(work->band.low, work->band.high));
     lam_json_number(json, "above", work->band.low);
     lam_json_number(json, "below", work->band.high);
     lam_json_count(json, "voxels", work->voxels);

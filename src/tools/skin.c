@@ -15,7 +15,7 @@
 #include "slice/from_voxels.h"
 #include "tools/tools.h"
 
-enum { USUAL_LAYERS = 200, MOST_PASSES = 1000, NAME_SIZE = 200 };
+enum { USUAL_LAYERS = 200, MAX_PASSES = 1000, NAME_SIZE = 200 };
 
 static const double VOXEL_TOLERANCE = 0.35; /* Of the pitch: enough to pass over its stairs. */
 
@@ -31,7 +31,7 @@ static const cli_option options[] = {
     {"degree", "U,V", cli_numbers, AT(degree), "of the splines, around and upward [3,3]",
      .least = 1, .most = LAM_MAX_DEGREE, .counts = CLI_COUNT(1) | CLI_COUNT(2)},
     {"passes", "N", cli_whole, AT(skin.passes), "of smoothing, for noisy outlines [0]",
-     .most = MOST_PASSES},
+     .most = MAX_PASSES},
     {"min-overlap", "FRACTION", cli_number, AT(skin.min_overlap),
      "of the smaller contour, to join a branch [0.1]", .most = 1},
     {"tolerance", "MM", cli_number, AT(skin.tolerance),
@@ -66,7 +66,7 @@ static int choose_bands(job *self, lam_box box, double usual, lam_error *err)
     const double height = box.max.z - box.min.z;
     if (!(height > 0))
         return lam_fail(err, LAM_EDATA, "the part has no height");
-    const double count = fmax(1, round(height / lam_or(self->args.layer, usual)));
+    const double count = fmax(1, round(height / lam_default(self->args.layer, usual)));
     return lam_bands_uniform(&self->bands, box.min.z, box.max.z, height / count, LAM_NOMINAL, err);
 }
 
@@ -78,7 +78,7 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
         choose_bands(self, solid.survey.box, lam_box_size(solid.survey.box).z / USUAL_LAYERS, err) <
             0)
         return NULL;
-    const double layer = lam_or(self->args.layer, 0);
+    const double layer = lam_default(self->args.layer, 0);
     lam_warn_if_tiny(solid.survey.box, solid.mesh->has_unit, lam_xyz(layer, layer, layer), "layer",
                      err);
     self->origin = solid.mesh->origin;
@@ -95,7 +95,7 @@ static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input,
     self->origin = lam_grid_take_origin(&voxels->header.grid);
     const lam_vec pitch = voxels->header.grid.pitch;
     lam_skin_options *skin = &self->args.skin;
-    skin->tolerance = lam_or(skin->tolerance, VOXEL_TOLERANCE * fmax(pitch.x, pitch.y));
+    skin->tolerance = lam_default(skin->tolerance, VOXEL_TOLERANCE * fmax(pitch.x, pitch.y));
     if (choose_bands(self, lam_grid_box(&voxels->header.grid), pitch.z, err) < 0)
         return NULL;
     return cli_own_slices(
@@ -168,7 +168,7 @@ static int skin(cli_run *run, const void *given, lam_error *err)
     cli_input input;
     lam_slices *slices =
         cli_open(run, 0, &input, err) < 0 ? NULL : open_slices(self, run, &input, err);
-    if (!slices || lam_plan_take(&self->plan, slices, err) < 0)
+    if (!slices || lam_plan_load(&self->plan, slices, err) < 0)
         return -1;
     take_plan_origin(self);
     self->skin = lam_skin_build(&self->plan, &self->args.skin, err);

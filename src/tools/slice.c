@@ -70,8 +70,8 @@ static int settle_options(arguments *args, const cli_run *run, lam_error *err)
         return lam_fail(err, LAM_EUSAGE, "--min-layer and --max-layer go with --cusp");
     if (args->containment != LAM_NOMINAL && run->shared.fill == LAM_FILL_EVENODD)
         return lam_fail(err, LAM_EUSAGE, "--fill evenodd works only with --contain nominal");
-    rule->min_layer = lam_or(rule->min_layer, fmin(USUAL_MIN_LAYER, rule->max_layer));
-    rule->max_layer = lam_or(rule->max_layer, fmax(USUAL_MAX_LAYER, rule->min_layer));
+    rule->min_layer = lam_default(rule->min_layer, fmin(USUAL_MIN_LAYER, rule->max_layer));
+    rule->max_layer = lam_default(rule->max_layer, fmax(USUAL_MAX_LAYER, rule->min_layer));
     return rule->min_layer > rule->max_layer
                ? lam_fail(err, LAM_EUSAGE, "--min-layer is above --max-layer")
                : 0;
@@ -85,7 +85,7 @@ static int note_band(void *context, lam_slice *slice, lam_error *err)
     const double top = slice->top.origin.z - self->origin.z;
     const lam_band band = {lam_nearest_float(top - slice->thickness), lam_nearest_float(top)};
     const double below = bands->count ? bands->at[bands->count - 1].top : -HUGE_VAL;
-    if (!lam_slice_is_level(slice) || band.top <= fmax(below, band.bottom) ||
+    if (!lam_slice_is_horizontal(slice) || band.top <= fmax(below, band.bottom) ||
         band.bottom < below - 1e-3 * slice->thickness)
         return lam_fail(err, LAM_EDATA,
                         "--heights needs level layers that rise, and layer %zu is not one",
@@ -105,9 +105,10 @@ static int choose_bands(job *self, cli_run *run, const lam_mesh *mesh, lam_box b
     if (lam_is_set(args->rule.cusp))
         return lam_bands_adaptive(bands, mesh, box.min.z, box.max.z, &args->rule, err);
     if (!args->heights)
-        return lam_bands_uniform(bands, box.min.z, box.max.z,
-                                 lam_or(args->layer, lam_or(printer->grid.layer, USUAL_LAYER)),
-                                 args->containment, err);
+        return lam_bands_uniform(
+            bands, box.min.z, box.max.z,
+            lam_default(args->layer, lam_default(printer->grid.layer, USUAL_LAYER)),
+            args->containment, err);
     cli_input input;
     lam_slices *others = cli_open_path(run, args->heights, &input, err) < 0
                              ? NULL
@@ -128,7 +129,7 @@ static int choose_bands(job *self, cli_run *run, const lam_mesh *mesh, lam_box b
 static int find_material(const char *name, const lam_materials *materials, lam_error *err)
 {
     lam_materials table = *materials;
-    lam_materials_settle(&table, &(lam_error){0});
+    lam_materials_normalize(&table, &(lam_error){0});
     lam_guess guess = {.typed = name};
     for (uint32_t i = 0; name && i < table.count; i++) {
         if (strcmp(table.at[i].name, name) == 0)

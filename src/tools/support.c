@@ -25,7 +25,7 @@ static void report(lam_json *json, const lam_header *header, const lam_support_f
 {
     const lam_grid *grid = &header->grid;
     const double volume = (double)figures->voxels * lam_voxel_volume(grid);
-    const double density = lam_or(header->printer.support.density, USUAL_DENSITY);
+    const double density = lam_default(header->printer.support.density, USUAL_DENSITY);
     lam_json_number(json, "support_volume", volume);
     lam_json_bool(json, "assumed_density", !lam_is_set(header->printer.support.density));
     lam_json_number(json, "support_mass", volume * density / 1000);
@@ -41,7 +41,8 @@ static int support(cli_run *run, const void *args, lam_error *err)
     if (!part)
         return -1;
     lam_support_rules rules = *(const lam_support_rules *)args;
-    rules.overhang = lam_or(rules.overhang, lam_or(part->header.printer.support.overhang, 90));
+    rules.overhang =
+        lam_default(rules.overhang, lam_default(part->header.printer.support.overhang, 90));
     lam_support_figures figures = {0};
     lam_voxels *supported = cli_own_voxels(
         run, lam_support_by_rules(part, &rules, run->shared.report ? &figures : NULL, err), err);

@@ -34,7 +34,7 @@ static int settle_level(lam_header *header, double level, lam_error *err)
         return lam_is_set(level)
                    ? lam_fail(err, LAM_EDATA, "--level is for grey voxels, and these are materials")
                    : 0;
-    header->grey.level = lam_or(level, header->grey.level);
+    header->grey.level = lam_default(level, header->grey.level);
     return lam_is_set(header->grey.level)
                ? 0
                : lam_fail(err, LAM_EDATA,
@@ -85,7 +85,7 @@ static void warn_of_seams(const lam_mesh *mesh, double filled, const lam_error *
 static int gather_bodies(cli_run *run, lam_voxels *voxels, lam_mesh *mesh, lam_error *err)
 {
     lam_scope *scope = cli_new_scope(run, err);
-    const lam_volume *volume = scope ? lam_volume_take(scope, voxels) : NULL;
+    const lam_volume *volume = scope ? lam_volume_load(scope, voxels) : NULL;
     const lam_header *header = &voxels->header;
     for (uint32_t number = 1; volume && number <= header->materials.count; number++) {
         const size_t kept = run->owned.count;

@@ -6,7 +6,7 @@
 #include "model/origin.h"
 #include "tools/tools.h"
 
-enum { MOST_STEPS = 64 };
+enum { MAX_STEPS = 64 };
 
 typedef enum { ROTATE, SCALE, MIRROR, TRANSLATE, FIT, DROP } step_kind;
 
@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     size_t count;
-    step at[MOST_STEPS];
+    step at[MAX_STEPS];
 } step_list;
 
 static cli_parser add_step;
@@ -41,8 +41,8 @@ static const cli_option options[] = {
 static int add_step(const cli_option *option, const char *text, void *field, lam_error *err)
 {
     step_list *steps = field;
-    if (steps->count == MOST_STEPS)
-        return lam_fail(err, LAM_EUSAGE, "there can be at most %d steps", MOST_STEPS);
+    if (steps->count == MAX_STEPS)
+        return lam_fail(err, LAM_EUSAGE, "there can be at most %d steps", MAX_STEPS);
     step *next = &steps->at[steps->count++];
     *next = (step){(step_kind)(option - options), lam_xyz(1, 1, 1)};
     cli_list list;
@@ -75,11 +75,11 @@ static lam_affine map_of(step next, const lam_mesh *mesh, const lam_affine *so_f
     case ROTATE:
         return lam_affine_rotation(next.by);
     case TRANSLATE:
-        return lam_affine_shift(next.by);
+        return lam_affine_translation(next.by);
     case FIT:
         return fitting(lam_mesh_mapped_box(mesh, so_far), next.by);
     case DROP:
-        return lam_affine_shift(lam_xyz(0, 0, -lam_mesh_mapped_box(mesh, so_far).min.z));
+        return lam_affine_translation(lam_xyz(0, 0, -lam_mesh_mapped_box(mesh, so_far).min.z));
     case SCALE:
     case MIRROR:
         break;
@@ -108,7 +108,7 @@ static void save_fitted_shape(const cli_run *run, const step_list *steps, lam_me
         err,
         "the fitted part lies too far out for STL to hold its shape, so it is moved by %s,%s,%s; "
         "obj, ply, amf and 3mf keep its place",
-        lam_exact(by.x).text, lam_exact(by.y).text, lam_exact(by.z).text);
+        lam_format_double(by.x).text, lam_format_double(by.y).text, lam_format_double(by.z).text);
     mesh->origin = lam_xyz(0, 0, 0);
 }
 

@@ -7,7 +7,7 @@
 #include "view/draw_layers.h"
 #include "view/draw_section.h"
 
-enum { LEAST_SIDE = 16, MOST_SIDE = 4096 };
+enum { MIN_SIDE = 16, MAX_SIDE = 4096 };
 #define NO_INDEX UINT32_MAX
 
 typedef enum { BY_NAME, PNG, SVG } image_format;
@@ -52,8 +52,8 @@ static int parse_cut(const cli_option *option, const char *text, void *field, la
 #define AT(member) offsetof(view_args, member)
 
 static const cli_option options[] = {
-    {"size", "WxH", parse_size, AT(size), "of the picture, in pixels [1200x900]",
-     .least = LEAST_SIDE, .most = MOST_SIDE},
+    {"size", "WxH", parse_size, AT(size), "of the picture, in pixels [1200x900]", .least = MIN_SIDE,
+     .most = MAX_SIDE},
     {"from", "AZ,EL", cli_numbers, AT(from),
      "degrees round from the front toward +X, and up [30,25]", .counts = CLI_COUNT(2)},
     {"at", "Z", cli_number, AT(at), .help = "show only the layer at this height, from above"},
@@ -107,8 +107,8 @@ static bool asks_for_voxels(const cli_run *run, lam_kind kind)
            (lam_has_printer(&run->printer) && kind != LAM_KIND_PROGRAM);
 }
 
-static int draw_mesh(cli_run *run, const cli_input *input, const lam_view *view, lam_image *image,
-                     lam_error *err)
+static int draw_mesh(cli_run *run, const cli_input *input, const lam_view *view,
+                     lam_view_output *image, lam_error *err)
 {
     if (!view->svg) {
         lam_mesh *mesh = cli_read_mesh(run, input, err);
@@ -120,7 +120,7 @@ static int draw_mesh(cli_run *run, const cli_input *input, const lam_view *view,
                : lam_outline_mesh(image, view, solid.mesh, &solid.survey, err);
 }
 
-static int draw_voxels(lam_voxels *voxels, uint32_t index, lam_view view, lam_image *image,
+static int draw_voxels(lam_voxels *voxels, uint32_t index, lam_view view, lam_view_output *image,
                        lam_error *err)
 {
     const lam_header *header = &voxels->header;
@@ -135,7 +135,8 @@ static int draw_voxels(lam_voxels *voxels, uint32_t index, lam_view view, lam_im
                     : lam_view_voxels(&image->picture, &view, voxels, err);
 }
 
-static int draw(cli_run *run, uint32_t index, lam_view *view, lam_image *image, lam_error *err)
+static int draw(cli_run *run, uint32_t index, lam_view *view, lam_view_output *image,
+                lam_error *err)
 {
     cli_input input;
     if (cli_open(run, 0, &input, err) < 0)
@@ -144,7 +145,7 @@ static int draw(cli_run *run, uint32_t index, lam_view *view, lam_image *image, 
     const bool as_voxels =
         input.format->kind == LAM_KIND_VOXELS || asks_for_voxels(run, input.format->kind);
     if (!as_voxels && input.format->kind != LAM_KIND_MESH) {
-        const lam_pile *pile = cli_read_pile(run, &input, err);
+        const lam_slice_store *pile = cli_read_pile(run, &input, err);
         if (!pile)
             return -1;
         return index == NO_INDEX ? lam_view_pile(image, view, pile, err)
@@ -171,12 +172,12 @@ static int view(cli_run *run, const void *arguments, lam_error *err)
     lam_view wanted;
     lam_output *out =
         choose_view(run, args, &wanted, err) < 0 ? NULL : open_output(run, args->to, &wanted, err);
-    lam_image image = {0};
+    lam_view_output image = {0};
     const bool done = out && draw(run, args->index, &wanted, &image, err) == 0 &&
                       (wanted.svg || lam_png_write_picture(out, &image.picture, err) == 0);
     if (done && wanted.svg)
         lam_output_write(out, image.svg.data, image.svg.size);
-    lam_image_free(&image);
+    lam_view_output_free(&image);
     return done ? CLI_FINE : -1;
 }
 

@@ -7,7 +7,7 @@
 
 typedef struct {
     lam_materials names;
-    lam_share share;
+    lam_shard share;
 } arguments;
 
 static const cli_option options[] = {
@@ -21,12 +21,12 @@ static const cli_option options[] = {
 };
 
 /* Voxels that come from a file are kept first, since all of it must be read. */
-static lam_voxels *take_share(cli_run *run, lam_voxels *voxels, const lam_share *share,
+static lam_voxels *take_share(cli_run *run, lam_voxels *voxels, const lam_shard *share,
                               lam_error *err)
 {
     lam_span span = voxels->header.layers;
     if (lam_header_need_whole(&voxels->header, "sharing", err) < 0 ||
-        lam_share_choose(share, &span, err) < 0)
+        lam_shard_choose(share, &span, err) < 0)
         return NULL;
     voxels = cli_fingerprinted(run, voxels, err);
     if (voxels && !voxels->methods->starts_anywhere)
@@ -46,7 +46,7 @@ static int voxelize(cli_run *run, const void *given, lam_error *err)
     lam_voxels *voxels = count == 1 && args->names.count == 0
                              ? cli_read_voxels(run, &input, err)
                              : cli_voxelize_parts(run, &input, count, &args->names, err);
-    if (voxels && lam_share_is_asked(&args->share))
+    if (voxels && lam_shard_is_set(&args->share))
         voxels = take_share(run, voxels, &args->share, err);
     return voxels ? cli_write_unchanged(run, voxels, err) : -1;
 }

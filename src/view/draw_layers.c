@@ -9,12 +9,12 @@
 #include "voxelize/slices.h"
 
 /* Outlines that are closer than some pixels run together. */
-enum { MOST_OUTLINES = 64 };
+enum { MAX_OUTLINES = 64 };
 
 typedef struct {
-    lam_image *image;
+    lam_view_output *image;
     const lam_view *view;
-    const lam_pile *pile;
+    const lam_slice_store *pile;
     lam_materials materials;
     uint8_t *by_slice;
     lam_leaf leaf;
@@ -35,7 +35,7 @@ static lam_color section_color(uint32_t place)
 /* Sections take materials as they first appear, and the last material takes all that are left. */
 static int choose_materials(drawer *self, lam_error *err)
 {
-    const lam_pile *pile = self->pile;
+    const lam_slice_store *pile = self->pile;
     lam_materials *table = &self->materials;
     uint32_t sections[LAM_MAX_MATERIALS] = {0};
     self->by_slice = lam_alloc(pile->entries.count, sizeof *self->by_slice, err);
@@ -58,7 +58,7 @@ static int choose_materials(drawer *self, lam_error *err)
     if (table->count == 1)
         table->at[0] =
             (lam_material){.role = pile->header.support ? LAM_ROLE_SUPPORT : LAM_ROLE_MODEL};
-    lam_materials_settle(table, &(lam_error){0});
+    lam_materials_normalize(table, &(lam_error){0});
     return 0;
 }
 
@@ -73,13 +73,13 @@ static int close_drawer(drawer *self, bool done)
 
 static int draw_slice(drawer *self, size_t index, lam_error *err)
 {
-    const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
+    const lam_slice *slice = lam_slice_store_read(self->pile, index, &self->leaf, err);
     if (!slice)
         return -1;
     /* Under paths, a section's colour is pale, lest it be taken for a bead's. */
     lam_material material = self->materials.at[self->by_slice[index] - 1];
     if (slice->paths.list.count > 0)
-        material.color = lam_color_mix(material.color, LAM_PLAIN_COLOR, 0.7);
+        material.color = lam_color_lerp(material.color, LAM_PLAIN_COLOR, 0.7);
     return lam_sketch_rings(&self->sketch, &slice->top, &slice->contours, &material, err) < 0
                ? -1
                : lam_sketch_paths(&self->sketch, slice, true, err);
@@ -88,14 +88,14 @@ static int draw_slice(drawer *self, size_t index, lam_error *err)
 /* Level slices are all seen in the frame of the whole, so that a series lines up. */
 static int open_from_above(drawer *self, lam_error *err)
 {
-    const lam_plane plane = lam_plane_level(0);
+    const lam_plane plane = lam_plane_horizontal(0);
     return lam_sketch_open(&self->sketch, self->image, self->view, self->pile->reach, &plane, err);
 }
 
 static int open_square_on(drawer *self, const lam_slice *slice, lam_error *err)
 {
     lam_slice laid_flat = *slice;
-    laid_flat.top = lam_plane_level(0);
+    laid_flat.top = lam_plane_horizontal(0);
     lam_box box = lam_slice_box(&laid_flat);
     if (lam_box_is_empty(box))
         box = (lam_box){lam_xyz(0, 0, 0), lam_xyz(1, 1, 0)};
@@ -105,15 +105,15 @@ static int open_square_on(drawer *self, const lam_slice *slice, lam_error *err)
 
 static void describe_flat(drawer *self, size_t index)
 {
-    const lam_pile_entry *entry = &self->pile->entries.at[index];
+    const lam_slice_store_entry *entry = &self->pile->entries.at[index];
     snprintf(self->caption.text, sizeof self->caption.text, "layer %zu of %zu,  z = %s to %s mm",
-             index, self->pile->entries.count, lam_rounded(entry->bottom, 6).text,
-             lam_rounded(entry->top, 6).text);
+             index, self->pile->entries.count, lam_format_rounded(entry->bottom, 6).text,
+             lam_format_rounded(entry->top, 6).text);
 }
 
 static lam_digits component(double value)
 {
-    return lam_rounded(round(value * 1000) / 1000 + 0.0, 3);
+    return lam_format_rounded(round(value * 1000) / 1000 + 0.0, 3);
 }
 
 static int open_on_slice(drawer *self, size_t index, lam_error *err)
@@ -122,7 +122,7 @@ static int open_on_slice(drawer *self, size_t index, lam_error *err)
         describe_flat(self, index);
         return open_from_above(self, err);
     }
-    const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
+    const lam_slice *slice = lam_slice_store_read(self->pile, index, &self->leaf, err);
     if (!slice)
         return -1;
     const lam_vec normal = slice->top.normal;
@@ -135,7 +135,7 @@ static int open_on_slice(drawer *self, size_t index, lam_error *err)
 /* A slice on its own page, with the errors of its fill if that is a raster. */
 static int draw_alone(drawer *self, size_t index, lam_error *err)
 {
-    const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
+    const lam_slice *slice = lam_slice_store_read(self->pile, index, &self->leaf, err);
     const int rastered = slice ? lam_find_fill(&self->fill, slice, err) : -1;
     if (rastered < 0)
         return -1;
@@ -148,8 +148,8 @@ static int draw_alone(drawer *self, size_t index, lam_error *err)
     return lam_sketch_finish(&self->sketch, self->caption.text, err);
 }
 
-int lam_view_slice(lam_image *image, const lam_view *view, const lam_pile *pile, size_t index,
-                   lam_error *err)
+int lam_view_slice(lam_view_output *image, const lam_view *view, const lam_slice_store *pile,
+                   size_t index, lam_error *err)
 {
     if (index >= pile->entries.count)
         return lam_fail(err, LAM_EDATA, "%s: there is no layer %zu, only 0 to %zu", view->name,
@@ -161,8 +161,8 @@ int lam_view_slice(lam_image *image, const lam_view *view, const lam_pile *pile,
 
 static lam_voxels *voxelize(const drawer *self, const lam_grid *grid, lam_error *err)
 {
-    const lam_pile_voxelizing how = {*grid, self->view->fill, &self->materials, 0, self->by_slice};
-    return lam_voxelize_pile(self->pile, &how, err);
+    const lam_store_voxelizing how = {*grid, self->view->fill, &self->materials, 0, self->by_slice};
+    return lam_voxelize_store(self->pile, &how, err);
 }
 
 static int draw_section(const drawer *self, lam_error *err)
@@ -176,15 +176,15 @@ static int draw_section(const drawer *self, lam_error *err)
     return result;
 }
 
-static bool reaches(const lam_pile_entry *entry, double z)
+static bool reaches(const lam_slice_store_entry *entry, double z)
 {
     return entry->bottom <= z && z < entry->top;
 }
 
 static int draw_height(drawer *self, lam_error *err)
 {
-    const lam_pile *pile = self->pile;
-    const lam_pile_entry *entries = pile->entries.at;
+    const lam_slice_store *pile = self->pile;
+    const lam_slice_store_entry *entries = pile->entries.at;
     lam_box box = pile->reach;
     for (size_t i = 0; i < pile->entries.count; i++) {
         box.min.z = fmin(box.min.z, entries[i].bottom);
@@ -208,7 +208,7 @@ static int draw_height(drawer *self, lam_error *err)
     if (count == 1)
         return draw_alone(self, last, err);
     snprintf(self->caption.text, sizeof self->caption.text, "%zu layers at z = %s mm", count,
-             lam_rounded(at, 6).text);
+             lam_format_rounded(at, 6).text);
     if (open_from_above(self, err) < 0)
         return -1;
     for (size_t i = 0; i < pile->entries.count; i++)
@@ -231,17 +231,17 @@ static int compare_outlines(const void *a, const void *b)
 
 /* Picks slices evenly, with the first and the last, and puts the farthest first. Flat ones hide
  * each other just by height; for others, their middles are a fair guess. */
-static size_t pick_outlines(const drawer *self, outline picked[MOST_OUTLINES])
+static size_t pick_outlines(const drawer *self, outline picked[MAX_OUTLINES])
 {
-    const lam_pile *pile = self->pile;
-    const size_t total = pile->entries.count, count = LAM_MIN(total, MOST_OUTLINES);
+    const lam_slice_store *pile = self->pile;
+    const size_t total = pile->entries.count, count = LAM_MIN(total, MAX_OUTLINES);
     bool flat = true;
     for (size_t i = 0; i < total; i++)
         flat = flat && pile->entries.at[i].flat;
     const lam_vec toward = self->sketch.camera.turn.row[2];
     for (size_t k = 0; k < count; k++) {
         const size_t index = k ? k * (total - 1) / (count - 1) : 0;
-        const lam_pile_entry *entry = &pile->entries.at[index];
+        const lam_slice_store_entry *entry = &pile->entries.at[index];
         const lam_box box = lam_box_is_empty(entry->box) ? pile->reach : entry->box;
         picked[k] =
             (outline){flat ? toward.z * entry->top : lam_dot(toward, lam_box_centre(box)), index};
@@ -253,7 +253,7 @@ static size_t pick_outlines(const drawer *self, outline picked[MOST_OUTLINES])
 /* Paths are drawn only where they are all that a slice has. */
 static int draw_outline(drawer *self, size_t index, lam_error *err)
 {
-    const lam_slice *slice = lam_pile_read(self->pile, index, &self->leaf, err);
+    const lam_slice *slice = lam_slice_store_read(self->pile, index, &self->leaf, err);
     if (!slice)
         return -1;
     return slice->contours.ends.count == 0
@@ -264,13 +264,13 @@ static int draw_outline(drawer *self, size_t index, lam_error *err)
 
 static int draw_outlines(drawer *self, lam_error *err)
 {
-    const lam_pile *pile = self->pile;
+    const lam_slice_store *pile = self->pile;
     if (self->view->cut.show == LAM_SHOW_CUT)
         return lam_fail(err, LAM_EDATA, "%s: no layer has a contour, so there is no solid to cut",
                         self->view->name);
     if (lam_sketch_open(&self->sketch, self->image, self->view, pile->reach, NULL, err) < 0)
         return -1;
-    outline picked[MOST_OUTLINES];
+    outline picked[MAX_OUTLINES];
     const size_t count = pick_outlines(self, picked);
     for (size_t k = 0; k < count; k++)
         if (draw_outline(self, picked[k].index, err) < 0)
@@ -288,7 +288,7 @@ static lam_voxels *solid_voxels(const void *context, const lam_grid *grid, lam_e
 
 static int draw_whole(drawer *self, lam_error *err)
 {
-    const lam_pile *pile = self->pile;
+    const lam_slice_store *pile = self->pile;
     if (self->view->svg || lam_box_is_empty(pile->box))
         return draw_outlines(self, err);
     char layers[64];
@@ -298,7 +298,8 @@ static int draw_whole(drawer *self, lam_error *err)
     return lam_view_solid(&self->image->picture, self->view, &solid, err);
 }
 
-int lam_view_pile(lam_image *image, const lam_view *view, const lam_pile *pile, lam_error *err)
+int lam_view_pile(lam_view_output *image, const lam_view *view, const lam_slice_store *pile,
+                  lam_error *err)
 {
     drawer self = {.image = image, .view = view, .pile = pile};
     const bool whole = view->cut.show != LAM_SHOW_LAYER;

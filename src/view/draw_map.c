@@ -29,12 +29,12 @@ static lam_color shade(double share)
                                      {0x3a, 0x1a, 0x5c}};
     const size_t steps = LAM_COUNT(ramp) - 1;
     const double place = fmin(fmax(share, 0), 0.999999) * (double)steps;
-    return lam_color_mix(ramp[(size_t)place], ramp[(size_t)place + 1], place - floor(place));
+    return lam_color_lerp(ramp[(size_t)place], ramp[(size_t)place + 1], place - floor(place));
 }
 
 static lam_color hatched(lam_color color, uint32_t x, uint32_t y)
 {
-    return lam_color_mix(color, DARK, (x + y) % 8 < 2 ? 0.85 : 0.55);
+    return lam_color_lerp(color, DARK, (x + y) % 8 < 2 ? 0.85 : 0.55);
 }
 
 static double between(const double lattice[LAM_MAP_ROWS][LAM_MAP_COLUMNS], double column,
@@ -46,7 +46,7 @@ static double between(const double lattice[LAM_MAP_ROWS][LAM_MAP_COLUMNS], doubl
            v * ((1 - u) * lattice[y + 1][x] + u * lattice[y + 1][east]);
 }
 
-static void paint_values(lam_picture *picture, const lam_map_drawing *drawing, double best,
+static void paint_values(lam_image *picture, const lam_map_drawing *drawing, double best,
                          double worst)
 {
     for (uint32_t y = 0; y < MAP_HEIGHT; y++) {
@@ -57,14 +57,14 @@ static void paint_values(lam_picture *picture, const lam_map_drawing *drawing, d
             const lam_color color = shade(best == worst ? 0 : (value - best) / (worst - best));
             const bool allowed = between(drawing->map->overflow, column, row) == 0 &&
                                  drawing->allows(drawing->context, lam_map_direction(column, row));
-            *lam_picture_at(picture, LEFT + x, TOP + y) = allowed ? color : hatched(color, x, y);
+            *lam_image_at(picture, LEFT + x, TOP + y) = allowed ? color : hatched(color, x, y);
         }
     }
     for (uint32_t y = 0; y < 16; y++) {
         for (uint32_t x = 0; x < KEY_WIDTH; x++)
-            *lam_picture_at(picture, LEFT + x, KEY_TOP + y) = shade((double)x / KEY_WIDTH);
+            *lam_image_at(picture, LEFT + x, KEY_TOP + y) = shade((double)x / KEY_WIDTH);
         for (uint32_t x = 0; x < 28; x++)
-            *lam_picture_at(picture, LEFT + KEY_WIDTH + 60 + x, KEY_TOP + y) =
+            *lam_image_at(picture, LEFT + KEY_WIDTH + 60 + x, KEY_TOP + y) =
                 hatched(shade(0.25), x, y);
     }
 }
@@ -81,7 +81,7 @@ static void draw_frame(lam_canvas *canvas)
     static const char *const around[] = {"-X", "-Y", "+X", "+Y", "-X"}, *const down[] = {"+Z", "45",
                                                                                          "0", "-45",
                                                                                          "-Z"};
-    const lam_color line = lam_color_mix(LAM_PAGE_COLOR, INK, 0.35);
+    const lam_color line = lam_color_lerp(LAM_PAGE_COLOR, INK, 0.35);
     for (int i = 0; i < 5; i++) {
         const double x = LEFT + i * MAP_WIDTH / 4.0, y = TOP + i * MAP_HEIGHT / 4.0;
         lam_canvas_line(canvas, (lam_spot){x, TOP}, (lam_spot){x, TOP + MAP_HEIGHT + 5}, 0.7, line);
@@ -102,9 +102,9 @@ static void draw_dot(lam_canvas *canvas, lam_spot at, bool chosen)
 static void draw_key(lam_canvas *canvas, double best, double worst)
 {
     char text[64];
-    snprintf(text, sizeof text, "best: %s", lam_rounded(best, 3).text);
+    snprintf(text, sizeof text, "best: %s", lam_format_rounded(best, 3).text);
     label(canvas, LEFT, KEY_TOP + 38, 0, text);
-    snprintf(text, sizeof text, "worst: %s", lam_rounded(worst, 3).text);
+    snprintf(text, sizeof text, "worst: %s", lam_format_rounded(worst, 3).text);
     label(canvas, LEFT + KEY_WIDTH, KEY_TOP + 38, 1, text);
     label(canvas, LEFT + KEY_WIDTH + 98, KEY_TOP + 14, 0, "not feasible");
     for (int i = 0; i < 2; i++) {
@@ -114,9 +114,9 @@ static void draw_key(lam_canvas *canvas, double best, double worst)
     }
 }
 
-int lam_draw_map(lam_picture *picture, const lam_map_drawing *drawing, lam_error *err)
+int lam_draw_map(lam_image *picture, const lam_map_drawing *drawing, lam_error *err)
 {
-    if (lam_picture_start(picture, WIDTH, HEIGHT, LAM_PAGE_COLOR, err) < 0)
+    if (lam_image_start(picture, WIDTH, HEIGHT, LAM_PAGE_COLOR, err) < 0)
         return -1;
     lam_canvas *canvas = lam_raster_new(picture, err);
     if (!canvas)

@@ -107,7 +107,7 @@ static void draw_triangle(const lam_stage *stage, corner at[3], unsigned sheets,
     }
 }
 
-static int draw_triangles(void *context, lam_piece piece, lam_error *err)
+static int draw_triangles(void *context, lam_chunk piece, lam_error *err)
 {
     (void)err;
     const drawer *self = context;
@@ -181,7 +181,7 @@ static void finish_row(const drawer *self, const lam_sheet *sheet, int y, seen_t
     }
 }
 
-static int finish_band(void *context, lam_piece piece, lam_error *err)
+static int finish_band(void *context, lam_chunk piece, lam_error *err)
 {
     const drawer *self = context;
     seen_triangle *slots = lam_alloc(SEEN_SLOTS, sizeof *slots, err);
@@ -210,7 +210,7 @@ int lam_draw_section(lam_stage *stage, const lam_mesh *mesh, lam_box box, lam_bo
                      lam_fill fill, lam_error *err)
 {
     const lam_cut cut = stage->cut;
-    const double pitch = fmax(0.5 / stage->camera.scale, lam_largest(lam_box_size(box)) / 30000);
+    const double pitch = fmax(0.5 / stage->camera.scale, lam_max_abs(lam_box_size(box)) / 30000);
     double middle = cut.at;
     if (cut.show == LAM_SHOW_CUT)
         middle += lam_camera_sees_high(&stage->camera, cut.axis) ? -pitch / 2 : pitch / 2;

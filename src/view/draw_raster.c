@@ -15,7 +15,7 @@ static const struct {
 static const lam_color BAR = {0x5c, 0xa8, 0xf0}, WORST = {0xff, 0xff, 0xff};
 
 static const double DIAGRAM_SHARE = 0.27; /* Of the page's width. */
-enum { MOST_STEPS = 24 };                 /* Along one arc. */
+enum { MAX_STEPS = 24 };                  /* Along one arc. */
 
 typedef struct {
     lam_sketch *sketch;
@@ -46,7 +46,7 @@ static int follow(const survey *self, lam_rings *rings, lam_stair_curve curve, d
     const double radius = self->hatch->beads.width / 2;
     const double start = asin(fmin(from / radius, 1)), turn = asin(fmin(to / radius, 1)) - start;
     const double wanted = fabs(curve.arc * turn) * sqrt(radius * self->sketch->camera.scale);
-    const int steps = 1 + (int)fmin(wanted, MOST_STEPS);
+    const int steps = 1 + (int)fmin(wanted, MAX_STEPS);
     for (int i = 0; i <= steps; i++) {
         const double y = i == 0 ? from : i == steps ? to : radius * sin(start + turn * i / steps);
         const lam_point point = {lam_stair_x(curve, y, lam_stair_arc(radius, y)),
@@ -78,7 +78,7 @@ static int fill_patches(lam_sketch *sketch, lam_rings *rings, lam_color color, l
         return -1;
     lam_spot *spot = sketch->spots.at;
     for (size_t i = 0; i < rings->ends.count; i++) {
-        const lam_line ring = lam_ring(rings, i);
+        const lam_polyline ring = lam_ring(rings, i);
         sketch->traces.at[i] = (lam_trace){spot, ring.count};
         for (size_t k = 0; k < ring.count; k++)
             *spot++ = (lam_spot){ring.at[k].x, ring.at[k].y};
@@ -149,9 +149,10 @@ static void draw_diagram(const survey *self, double degrees)
     const double room = box.max.x - box.min.x;
     char texts[3][64];
     snprintf(texts[0], sizeof texts[0], "error per line at %s degrees",
-             lam_rounded(round(degrees * 100) / 100, 5).text);
-    snprintf(texts[1], sizeof texts[1], "total %s mm2", lam_rounded(self->total, 3).text);
-    snprintf(texts[2], sizeof texts[2], "%s mm2", lam_rounded(self->worst.error.max, 3).text);
+             lam_format_rounded(round(degrees * 100) / 100, 5).text);
+    snprintf(texts[1], sizeof texts[1], "total %s mm2", lam_format_rounded(self->total, 3).text);
+    snprintf(texts[2], sizeof texts[2], "%s mm2",
+             lam_format_rounded(self->worst.error.max, 3).text);
     const double em = fmin(lam_page_letter_size(canvas), room / lam_font_width(texts[0], 1));
     if (em > 0) {
         const lam_spot places[] = {{box.min.x, box.min.y + em},

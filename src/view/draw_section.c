@@ -49,9 +49,9 @@ static int draw_outline(drawer *self, const lam_outlining *how, const lam_layer 
 static int draw_grey(drawer *self, const lam_header *header, lam_error *err)
 {
     const lam_grey *grey = &header->grey;
-    const double level = lam_or(grey->level, 0);
+    const double level = lam_default(grey->level, 0);
     lam_material solid = {.color = LAM_PLAIN_COLOR};
-    snprintf(solid.name, sizeof solid.name, "surface at %s", lam_rounded(level, 5).text);
+    snprintf(solid.name, sizeof solid.name, "surface at %s", lam_format_rounded(level, 5).text);
     lam_outlining how;
     if (lam_outlining_init(&how, &self->grid, LAM_OUTLINE_GREY,
                            lam_grey_rising(grey, level) + (lam_is_set(grey->level) ? 0 : 1e-6),
@@ -77,12 +77,13 @@ static int draw_materials(drawer *self, const lam_header *header, lam_outline_st
     return 0;
 }
 
-static int draw_layer(lam_image *image, const lam_view *view, lam_voxels *voxels,
+static int draw_layer(lam_view_output *image, const lam_view *view, lam_voxels *voxels,
                       lam_outline_style style, const char *caption, lam_error *err)
 {
     const lam_header *header = &voxels->header;
-    drawer self = {
-        .z = lam_layer_at(header, view->cut.at), .grid = header->grid, .plane = lam_plane_level(0)};
+    drawer self = {.z = lam_layer_at(header, view->cut.at),
+                   .grid = header->grid,
+                   .plane = lam_plane_horizontal(0)};
     self.plane.origin = lam_grid_take_origin(&self.grid);
     /* An empty section is warned of once, by the sketch. */
     const lam_listener *listener = err->listener;
@@ -103,7 +104,8 @@ static int draw_layer(lam_image *image, const lam_view *view, lam_voxels *voxels
     return done ? 0 : -1;
 }
 
-int lam_outline_voxels(lam_image *image, const lam_view *view, lam_voxels *voxels, lam_error *err)
+int lam_outline_voxels(lam_view_output *image, const lam_view *view, lam_voxels *voxels,
+                       lam_error *err)
 {
     lam_box box;
     if (lam_view_voxel_box(view, &voxels->header, &box, err) < 0 ||
@@ -118,7 +120,7 @@ int lam_section_grid(const lam_view *view, lam_box box, lam_grid *grid, lam_erro
     if (lam_view_check_cut(view, box, err) < 0)
         return -1;
     const lam_vec size = lam_box_size(box);
-    const double reach = lam_box_needs_doubles(box) ? 0 : lam_box_reach(box);
+    const double reach = lam_box_needs_doubles(box) ? 0 : lam_box_max_abs(box);
     const double pitch =
         fmax(fmax(size.x / view->width, size.y / view->height) / FINENESS, 0x1p-19 * reach);
     const double inset = fmin(pitch / 16, size.z / 2);
@@ -127,15 +129,17 @@ int lam_section_grid(const lam_view *view, lam_box box, lam_grid *grid, lam_erro
     return lam_grid_fit(grid, box, lam_xyz(pitch, pitch, pitch), err);
 }
 
-int lam_outline_section(lam_image *image, const lam_view *view, lam_voxels *voxels, lam_error *err)
+int lam_outline_section(lam_view_output *image, const lam_view *view, lam_voxels *voxels,
+                        lam_error *err)
 {
     lam_caption caption;
-    snprintf(caption.text, sizeof caption.text, "z = %s mm", lam_rounded(view->cut.at, 6).text);
+    snprintf(caption.text, sizeof caption.text, "z = %s mm",
+             lam_format_rounded(view->cut.at, 6).text);
     return draw_layer(image, view, voxels, LAM_OUTLINE_SMOOTH, caption.text, err);
 }
 
-int lam_outline_mesh(lam_image *image, const lam_view *view, const lam_mesh *mesh,
-                     const lam_survey *survey, lam_error *err)
+int lam_outline_mesh(lam_view_output *image, const lam_view *view, const lam_mesh *mesh,
+                     const lam_mesh_stats *survey, lam_error *err)
 {
     lam_grid grid;
     lam_voxels *voxels =

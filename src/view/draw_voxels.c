@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     const lam_stage *stage;
-    lam_packing packing;
+    lam_layer_shape packing;
     lam_span kept[3];
     bool high[3];  /* The faces on that side are seen. */
     bool inner[3]; /* Faces between voxels are wanted. */
@@ -170,14 +170,14 @@ static int visit(void *context, const lam_visit *visit, lam_error *err)
         lam_buffer *result = visit->result;
         lam_buffer_append(result, &(uint64_t){0}, sizeof(uint64_t));
         if (lam_buffer_status(result, err) < 0 ||
-            (is_inner(self, z) && lam_layer_pack(visit->layer, self->packing, result, err) < 0))
+            (is_inner(self, z) && lam_layer_encode(visit->layer, self->packing, result, err) < 0))
             return -1;
         lam_put_le64(result->data, result->size);
     } else if (is_inner(self, z)) {
         draw_between(self, latest, visit->layer, z);
     }
     if (z + 1 == visit->batch.end && is_inner(self, z + 1))
-        return lam_layer_pack(visit->layer, self->packing, visit->result, err);
+        return lam_layer_encode(visit->layer, self->packing, visit->result, err);
     lam_layer_swap(latest, visit->layer);
     return 0;
 }
@@ -189,11 +189,11 @@ static int join_batches(void *context, lam_span batch, lam_bytes result, lam_err
     const lam_bytes first = {result.data + sizeof(uint64_t), split - sizeof(uint64_t)};
     const lam_bytes last = {result.data + split, result.size - split};
     if (is_inner(self, batch.first)) {
-        if (lam_layer_unpack(&self->held.above, first, self->packing, err) < 0)
+        if (lam_layer_decode(&self->held.above, first, self->packing, err) < 0)
             return -1;
         draw_between(self, &self->held.below, &self->held.above, batch.first);
     }
-    return is_inner(self, batch.end) ? lam_layer_unpack(&self->held.below, last, self->packing, err)
+    return is_inner(self, batch.end) ? lam_layer_decode(&self->held.below, last, self->packing, err)
                                      : 0;
 }
 
@@ -205,7 +205,7 @@ static int draw(const lam_stage *stage, lam_voxels *voxels, bool only_cut, doubl
     if (!self)
         return -1;
     self->stage = stage;
-    self->packing = lam_header_packing(header);
+    self->packing = lam_header_layer_shape(header);
     self->nothing = (lam_run){header->grid.size[LAM_X], EMPTY};
     for (lam_axis axis = LAM_X; axis <= LAM_Z; axis++) {
         self->kept[axis] = axis == LAM_Z ? header->layers : (lam_span){0, header->grid.size[axis]};

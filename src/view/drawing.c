@@ -18,15 +18,14 @@ static void face_plane(lam_camera *camera, const lam_plane *plane)
     camera->map = lam_affine_then(into, camera->map);
 }
 
-int lam_sketch_open(lam_sketch *sketch, lam_image *image, const lam_view *view, lam_box box,
+int lam_sketch_open(lam_sketch *sketch, lam_view_output *image, const lam_view *view, lam_box box,
                     const lam_plane *facing, lam_error *err)
 {
     sketch->svg = view->svg;
     if (view->svg)
         sketch->canvas =
             lam_svg_new(&image->svg, view->width, view->height, LAM_PAGE_COLOR, view->name, err);
-    else if (lam_picture_start(&image->picture, view->width, view->height, LAM_PAGE_COLOR, err) ==
-             0)
+    else if (lam_image_start(&image->picture, view->width, view->height, LAM_PAGE_COLOR, err) == 0)
         sketch->canvas = lam_raster_new(&image->picture, err);
     if (!sketch->canvas)
         return -1;
@@ -60,7 +59,7 @@ static lam_spot spot_of(const lam_sketch *sketch, const lam_plane *plane, lam_po
 }
 
 /* Appends to `spots`, which has room. */
-static lam_trace project(lam_sketch *sketch, const lam_plane *plane, lam_line line)
+static lam_trace project(lam_sketch *sketch, const lam_plane *plane, lam_polyline line)
 {
     lam_spot *first = sketch->spots.at + sketch->spots.count;
     for (size_t i = 0; i < line.count; i++)
@@ -73,7 +72,7 @@ static lam_trace project(lam_sketch *sketch, const lam_plane *plane, lam_line li
 static lam_color edge_of(lam_color color)
 {
     const bool dark = color.r + 2 * color.g + color.b < 240;
-    return lam_color_mix(color, dark ? (lam_color){0xff, 0xff, 0xff} : SHADOW, 0.6);
+    return lam_color_lerp(color, dark ? (lam_color){0xff, 0xff, 0xff} : SHADOW, 0.6);
 }
 
 int lam_sketch_rings(lam_sketch *sketch, const lam_plane *plane, const lam_rings *rings,
@@ -102,7 +101,7 @@ int lam_sketch_rings(lam_sketch *sketch, const lam_plane *plane, const lam_rings
 static int draw_bead(lam_sketch *sketch, const lam_slice *slice, size_t index, lam_error *err)
 {
     const lam_path *path = &slice->paths.list.at[index];
-    const lam_line line = lam_path_line(&slice->paths, index);
+    const lam_polyline line = lam_path_line(&slice->paths, index);
     sketch->spots.count = 0;
     if (LAM_RESERVE(&sketch->spots, line.count, err) < 0)
         return -1;

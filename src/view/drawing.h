@@ -19,7 +19,7 @@ typedef struct {
 
 /* Starts an empty `image` as a page that shows `box`, with ground under it. That is seen from the
  * view's viewpoint; or, given a plane, square on and in the plane's own coordinates. */
-int lam_sketch_open(lam_sketch *sketch, lam_image *image, const lam_view *view, lam_box box,
+int lam_sketch_open(lam_sketch *sketch, lam_view_output *image, const lam_view *view, lam_box box,
                     const lam_plane *facing, lam_error *err);
 
 /* Fills rings that lie in a plane, draws their edges, and names their colour in the legend. */

@@ -51,7 +51,7 @@ static void draw_swatch(lam_canvas *canvas, lam_frame box, const lam_legend_entr
     const double step = (box.max.x - box.min.x) / SWATCH_STEPS;
     for (int i = 0; i < (lam_color_equal(entry->from, entry->to) ? 1 : SWATCH_STEPS); i++) {
         lam_canvas_box(canvas, box,
-                       lam_color_mix(entry->from, entry->to, i / (SWATCH_STEPS - 1.0)));
+                       lam_color_lerp(entry->from, entry->to, i / (SWATCH_STEPS - 1.0)));
         box.min.x += step;
     }
 }
@@ -120,14 +120,14 @@ void lam_page_scale_bar(lam_canvas *canvas, double pixels_per_mm)
                    (lam_frame){{left, base - round(0.7 * em)}, {right, base - round(0.3 * em)}},
                    LAM_PAGE_INK);
     char text[48];
-    snprintf(text, sizeof text, "%s mm", lam_rounded(mm, 1).text);
+    snprintf(text, sizeof text, "%s mm", lam_format_rounded(mm, 1).text);
     lam_canvas_text(canvas, (lam_spot){left - em - lam_font_width(text, em), base - 0.5}, text, em,
                     LAM_PAGE_INK);
 }
 
 lam_box lam_ground_box(lam_box part)
 {
-    const double rim = 0.04 * lam_largest(lam_box_size(part));
+    const double rim = 0.04 * lam_max_abs(lam_box_size(part));
     return (lam_box){lam_sub(part.min, lam_xyz(rim, rim, 0)),
                      lam_add(part.max, lam_xyz(rim, rim, 0))};
 }

@@ -4,12 +4,12 @@
 #include "base/pool.h"
 
 /* A picture of more pixels than this has 2 x 2 samples in each, and not 3 x 3. */
-static const double MOST_FINE_PIXELS = 1.2e6;
+static const double MAX_FINE_PIXELS = 1.2e6;
 
 int lam_stage_open(lam_stage *stage, const lam_canvas *canvas, const lam_camera *camera,
                    lam_cut cut, const lam_materials *materials, lam_error *err)
 {
-    const int fine = canvas->width * canvas->height > MOST_FINE_PIXELS ? 2 : 3;
+    const int fine = canvas->width * canvas->height > MAX_FINE_PIXELS ? 2 : 3;
     *stage = (lam_stage){.width = (int)canvas->width * fine,
                          .height = (int)canvas->height * fine,
                          .per_pixel = fine,
@@ -44,7 +44,7 @@ typedef struct {
     const void *context;
 } row_job;
 
-static int work_rows(void *context, lam_piece piece, lam_error *err)
+static int work_rows(void *context, lam_chunk piece, lam_error *err)
 {
     (void)err;
     const row_job *job = context;

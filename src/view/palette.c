@@ -55,18 +55,20 @@ static void add_ramp(lam_palette *palette, const lam_grey *grey, const sightings
     for (uint32_t i = 0; i <= LAM_TAG_VALUE; i++)
         if (seen->value[i] && lam_grey_is_solid(grey, i) == solid)
             palette->of_value[i] =
-                spread ? lam_color_mix(dark, light, (grey_value(grey, i) - least) / (most - least))
+                spread ? lam_color_lerp(dark, light, (grey_value(grey, i) - least) / (most - least))
                        : only;
     char name[LAM_NAME_SIZE];
-    snprintf(name, sizeof name, "%s, %s%s%s", solid ? "solid" : "empty", lam_rounded(least, 5).text,
-             spread ? " to " : "", spread ? lam_rounded(most, 5).text : "");
+    snprintf(name, sizeof name, "%s, %s%s%s", solid ? "solid" : "empty",
+             lam_format_rounded(least, 5).text, spread ? " to " : "",
+             spread ? lam_format_rounded(most, 5).text : "");
     add_entry(palette, spread ? dark : only, spread ? light : only, name);
 }
 
 static void add_greys(lam_palette *palette, const lam_grey *grey, const sightings *seen)
 {
     char name[LAM_NAME_SIZE];
-    snprintf(name, sizeof name, "surface at %s", lam_rounded(lam_or(grey->level, 0), 5).text);
+    snprintf(name, sizeof name, "surface at %s",
+             lam_format_rounded(lam_default(grey->level, 0), 5).text);
     if (seen->uncut)
         add_entry(palette, LAM_PLAIN_COLOR, LAM_PLAIN_COLOR, name);
     add_ramp(palette, grey, seen, true);

@@ -12,16 +12,16 @@
 #include "voxelize/mesh.h"
 
 typedef struct {
-    lam_picture *picture;
+    lam_image *picture;
     lam_canvas *canvas;
     lam_camera camera;
     lam_stage stage;
     lam_caption caption;
 } scene;
 
-void lam_image_free(lam_image *image)
+void lam_view_output_free(lam_view_output *image)
 {
-    lam_picture_free(&image->picture);
+    lam_image_free(&image->picture);
     lam_buffer_free(&image->svg);
 }
 
@@ -30,13 +30,13 @@ int lam_view_check_cut(const lam_view *view, lam_box box, lam_error *err)
     const lam_cut cut = view->cut;
     const double low = box.min.at[cut.axis], high = box.max.at[cut.axis];
     const double slack =
-        fmin(1e-6 * fmax(fabs(low), fabs(high)), 0.01 * lam_largest(lam_box_size(box)));
+        fmin(1e-6 * fmax(fabs(low), fabs(high)), 0.01 * lam_max_abs(lam_box_size(box)));
     if (cut.show == LAM_SHOW_WHOLE || (cut.at >= low - slack && cut.at <= high + slack))
         return 0;
     const int digits = lam_box_needs_doubles(box) ? 11 : 7;
     return lam_fail(err, LAM_EDATA, "%s: %c = %s misses the part, which reaches from %s to %s mm",
-                    view->name, "xyz"[cut.axis], lam_exact(cut.at).text,
-                    lam_rounded(low, digits).text, lam_rounded(high, digits).text);
+                    view->name, "xyz"[cut.axis], lam_format_double(cut.at).text,
+                    lam_format_rounded(low, digits).text, lam_format_rounded(high, digits).text);
 }
 
 lam_caption lam_size_caption(const char *lead, lam_box box)
@@ -44,7 +44,8 @@ lam_caption lam_size_caption(const char *lead, lam_box box)
     const lam_vec size = lam_box_size(box);
     lam_caption caption;
     snprintf(caption.text, sizeof caption.text, "%s%s x %s x %s mm", lead,
-             lam_rounded(size.x, 4).text, lam_rounded(size.y, 4).text, lam_rounded(size.z, 4).text);
+             lam_format_rounded(size.x, 4).text, lam_format_rounded(size.y, 4).text,
+             lam_format_rounded(size.z, 4).text);
     return caption;
 }
 
@@ -52,7 +53,7 @@ lam_caption lam_layer_caption(const lam_header *header, double z)
 {
     lam_caption caption;
     snprintf(caption.text, sizeof caption.text, "layer %u of %u,  z = %s mm",
-             lam_layer_at(header, z), header->grid.size[LAM_Z], lam_rounded(z, 6).text);
+             lam_layer_at(header, z), header->grid.size[LAM_Z], lam_format_rounded(z, 6).text);
     return caption;
 }
 
@@ -61,7 +62,8 @@ static lam_caption cut_caption(lam_cut cut, lam_box box)
     char plane[64] = "";
     if (cut.show != LAM_SHOW_WHOLE)
         snprintf(plane, sizeof plane, "%s%c = %s mm,  ", cut.show == LAM_SHOW_CUT ? "cut at " : "",
-                 "xyz"[cut.axis], lam_rounded(cut.at, lam_box_needs_doubles(box) ? 11 : 6).text);
+                 "xyz"[cut.axis],
+                 lam_format_rounded(cut.at, lam_box_needs_doubles(box) ? 11 : 6).text);
     return lam_size_caption(plane, box);
 }
 
@@ -70,7 +72,7 @@ static int open_scene(scene *self, const lam_view *view, lam_box box,
                       const lam_materials *materials, lam_error *err)
 {
     if (lam_view_check_cut(view, box, err) < 0 ||
-        lam_picture_start(self->picture, view->width, view->height, LAM_PAGE_COLOR, err) < 0 ||
+        lam_image_start(self->picture, view->width, view->height, LAM_PAGE_COLOR, err) < 0 ||
         !(self->canvas = lam_raster_new(self->picture, err)))
         return -1;
     self->caption = cut_caption(view->cut, box);
@@ -118,7 +120,7 @@ int lam_view_voxel_box(const lam_view *view, const lam_header *header, lam_box *
                : lam_fail(err, LAM_EDATA, "%s: there are no layers to show", view->name);
 }
 
-int lam_view_voxels(lam_picture *picture, const lam_view *view, lam_voxels *voxels, lam_error *err)
+int lam_view_voxels(lam_image *picture, const lam_view *view, lam_voxels *voxels, lam_error *err)
 {
     const lam_header *header = &voxels->header;
     lam_box box;
@@ -134,7 +136,7 @@ int lam_view_voxels(lam_picture *picture, const lam_view *view, lam_voxels *voxe
 }
 
 /* Only a closed mesh has an inside. Returns 1 if this one has, now that it is mended, or 0. */
-static int mend(const char *name, lam_mesh *mesh, lam_survey *survey, lam_error *err)
+static int mend(const char *name, lam_mesh *mesh, lam_mesh_stats *survey, lam_error *err)
 {
     static const lam_repair_options gently = {LAM_UNSET, LAM_UNSET, .only_broken = true};
     const bool closed = survey->watertight && survey->finite;
@@ -142,7 +144,8 @@ static int mend(const char *name, lam_mesh *mesh, lam_survey *survey, lam_error 
     if (doubtful <= 0)
         return doubtful < 0 ? -1 : 1;
     lam_repairs repairs;
-    if (lam_mesh_repair(mesh, &gently, &repairs, err) < 0 || lam_mesh_survey(mesh, survey, err) < 0)
+    if (lam_mesh_repair(mesh, &gently, &repairs, err) < 0 ||
+        lam_mesh_gather_stats(mesh, survey, err) < 0)
         return -1;
     if (closed && repairs.fixed[LAM_FIX_DOUBLED] == 0)
         return 1;
@@ -156,11 +159,11 @@ static int mend(const char *name, lam_mesh *mesh, lam_survey *survey, lam_error 
 /* A grid whose voxels are smaller than a pixel. */
 static int fine_grid(const lam_stage *stage, lam_box box, lam_grid *grid, lam_error *err)
 {
-    const double pitch = fmax(1.5 / stage->camera.scale, lam_largest(lam_box_size(box)) / 3000);
+    const double pitch = fmax(1.5 / stage->camera.scale, lam_max_abs(lam_box_size(box)) / 3000);
     return lam_grid_fit(grid, box, lam_xyz(pitch, pitch, pitch), err);
 }
 
-int lam_view_solid(lam_picture *picture, const lam_view *view, const lam_shown_solid *solid,
+int lam_view_solid(lam_image *picture, const lam_view *view, const lam_shown_solid *solid,
                    lam_error *err)
 {
     scene self = {.picture = picture};
@@ -178,7 +181,7 @@ int lam_view_solid(lam_picture *picture, const lam_view *view, const lam_shown_s
 }
 
 /* Triangles cannot show what is cut out of them, but fine voxels can. */
-static int draw_as_printed(lam_stage *stage, const lam_mesh *mesh, const lam_survey *survey,
+static int draw_as_printed(lam_stage *stage, const lam_mesh *mesh, const lam_mesh_stats *survey,
                            lam_fill fill, lam_error *err)
 {
     lam_grid grid;
@@ -190,7 +193,7 @@ static int draw_as_printed(lam_stage *stage, const lam_mesh *mesh, const lam_sur
     return result;
 }
 
-static int draw_mesh(lam_stage *stage, lam_mesh *mesh, lam_survey *survey, const lam_view *view,
+static int draw_mesh(lam_stage *stage, lam_mesh *mesh, lam_mesh_stats *survey, const lam_view *view,
                      lam_error *err)
 {
     const lam_showing show = stage->cut.show;
@@ -206,16 +209,16 @@ static int draw_mesh(lam_stage *stage, lam_mesh *mesh, lam_survey *survey, const
                                          survey->reach, view->fill, err);
 }
 
-int lam_view_mesh(lam_picture *picture, const lam_view *view, lam_mesh *mesh, lam_error *err)
+int lam_view_mesh(lam_image *picture, const lam_view *view, lam_mesh *mesh, lam_error *err)
 {
-    lam_survey survey;
-    if (lam_mesh_survey(mesh, &survey, err) < 0)
+    lam_mesh_stats survey;
+    if (lam_mesh_gather_stats(mesh, &survey, err) < 0)
         return -1;
     if (lam_box_is_empty(survey.box))
         return lam_fail(err, LAM_EDATA, "%s: the mesh has no triangles", view->name);
     if (!survey.finite)
         lam_warn(err, "%s: triangles with a corner that is not finite are left out", view->name);
-    lam_materials_settle(&mesh->materials, err);
+    lam_materials_normalize(&mesh->materials, err);
 
     scene self = {.picture = picture};
     const lam_box box = lam_mesh_place_box(mesh, survey.box);

@@ -13,16 +13,16 @@ typedef struct {
     lam_viewpoint from; /* A layer is always seen from above. */
     lam_cut cut;        /* A layer's axis is Z. */
     lam_fill fill;      /* For the sections of a mesh. */
-    bool svg;           /* Only for the functions that make a lam_image. */
+    bool svg;           /* Only for the functions that make a lam_view_output. */
 } lam_view;
 
 /* One of the two, as the view asks. All zero is an empty one. */
 typedef struct {
-    lam_picture picture;
+    lam_image picture;
     lam_buffer svg;
-} lam_image;
+} lam_view_output;
 
-void lam_image_free(lam_image *image);
+void lam_view_output_free(lam_view_output *image);
 
 typedef struct {
     char text[256];
@@ -39,11 +39,11 @@ int lam_view_voxel_box(const lam_view *view, const lam_header *header, lam_box *
                        lam_error *err);
 
 /* Each makes an empty `picture` into the view. It is the caller's to free whatever the result. */
-int lam_view_voxels(lam_picture *picture, const lam_view *view, lam_voxels *voxels, lam_error *err);
+int lam_view_voxels(lam_image *picture, const lam_view *view, lam_voxels *voxels, lam_error *err);
 
 /* Shows the triangles as they are; but a mesh with negative bodies as it would print. For that,
  * or for a cut, a damaged mesh is mended in place. */
-int lam_view_mesh(lam_picture *picture, const lam_view *view, lam_mesh *mesh, lam_error *err);
+int lam_view_mesh(lam_image *picture, const lam_view *view, lam_mesh *mesh, lam_error *err);
 
 /* A solid that is shown by way of voxels smaller than a pixel. */
 typedef struct {
@@ -54,5 +54,5 @@ typedef struct {
     const void *context;
 } lam_shown_solid;
 
-int lam_view_solid(lam_picture *picture, const lam_view *view, const lam_shown_solid *solid,
+int lam_view_solid(lam_image *picture, const lam_view *view, const lam_shown_solid *solid,
                    lam_error *err);

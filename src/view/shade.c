@@ -10,7 +10,7 @@ enum { HATCH_PIXELS = 9 };
 typedef struct {
     const lam_stage *stage;
     const lam_palette *palette;
-    lam_picture *picture;
+    lam_image *picture;
     float *occlusion;
     uint8_t *rims; /* By sample: the mark that it is just outside of, or 0. May be NULL. */
     int line;      /* Half the width of an edge line, in samples. */
@@ -35,10 +35,10 @@ static lam_vec light(lam_vec color, lam_vec normal, double occlusion)
     for (int i = 0; i < 5; i++)
         gloss *= gloss;
     /* Even black shows its shape. */
-    const lam_vec lifted = lam_between(color, lam_xyz(255, 255, 255), 0.05);
+    const lam_vec lifted = lam_lerp(color, lam_xyz(255, 255, 255), 0.05);
     const lam_vec lit = lam_xyz(lifted.x * (warm * 1.02 + cool * 0.95), lifted.y * (warm + cool),
                                 lifted.z * (warm * 0.96 + cool * 1.09));
-    return lam_between(lit, lam_xyz(255, 255, 255), 0.22 * gloss * (1 - occlusion));
+    return lam_lerp(lit, lam_xyz(255, 255, 255), 0.22 * gloss * (1 - occlusion));
 }
 
 /* Whether a sample is at an outline, a leap in depth, a crease or the border of a cut. */
@@ -77,10 +77,10 @@ static lam_vec surface_color(const shader *self, lam_sheet_name name, int x, int
                       occlusion);
     else if (name == LAM_SHEET_SOLID && !self->palette->grey &&
              (x + y) / (self->line * stage->per_pixel) % HATCH_PIXELS == 0)
-        color = lam_between(color, lam_xyz(96, 96, 96), 0.3);
+        color = lam_lerp(color, lam_xyz(96, 96, 96), 0.3);
     /* In full shadow, a colour that is seen through or that warns would turn to mud. */
     if (name != LAM_SHEET_SOLID || sample & LAM_TAG_BACK)
-        color = lam_between(color, own, 0.4);
+        color = lam_lerp(color, own, 0.4);
     return on_edge(self, sheet, x, y) ? lam_scale(color, name == LAM_SHEET_SOLID ? 0.55 : 0.75)
                                       : color;
 }
@@ -107,11 +107,11 @@ static lam_vec sample_color(const shader *self, int x, int y, lam_vec color, dou
         const double cover = stage->cut.show == LAM_SHOW_LAYER ? 1
                              : support & LAM_TAG_CUT           ? CUT_SUPPORT_COVER
                                                                : SUPPORT_COVER;
-        color = lam_between(color, surface_color(self, LAM_SHEET_SUPPORT, x, y, 0), cover);
+        color = lam_lerp(color, surface_color(self, LAM_SHEET_SUPPORT, x, y, 0), cover);
     }
     if (mark)
-        return lam_between(color, surface_color(self, LAM_SHEET_MARKS, x, y, 0),
-                           mark >= solid ? 1 : HIDDEN_MARK_COVER);
+        return lam_lerp(color, surface_color(self, LAM_SHEET_MARKS, x, y, 0),
+                        mark >= solid ? 1 : HIDDEN_MARK_COVER);
     const uint8_t rim = self->rims ? self->rims[lam_stage_index(stage, x, y)] : 0;
     return rim ? vec_of(self->palette->of_value[rim]) : color;
 }
@@ -121,7 +121,7 @@ static void shade_row(const void *context, int row)
     const shader *self = context;
     const int fine = self->stage->per_pixel;
     for (uint32_t x = 0; row % fine == 0 && x < self->picture->width; x++) {
-        lam_color *pixel = lam_picture_at(self->picture, x, (uint32_t)(row / fine));
+        lam_color *pixel = lam_image_at(self->picture, x, (uint32_t)(row / fine));
         lam_vec sum = {0};
         double occlusion = -1;
         for (int v = row; v < row + fine; v++)
@@ -164,7 +164,7 @@ static int find_rims(shader *self, lam_error *err)
     return 0;
 }
 
-int lam_shade(const lam_stage *stage, const lam_palette *palette, lam_picture *picture,
+int lam_shade(const lam_stage *stage, const lam_palette *palette, lam_image *picture,
               lam_error *err)
 {
     shader self = {stage, palette, picture, lam_occlusion_new(stage, err),

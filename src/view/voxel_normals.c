@@ -7,7 +7,7 @@
 
 static const double BLOCK_PIXELS = 4; /* Voxels from this size are shown as blocks. */
 static const float STEEPEST = 6;      /* A greater slope is a leap to another surface. */
-static const float LEAST_ALIKE = 0.75F;
+static const float MIN_ALIKE = 0.75F;
 
 typedef struct {
     const lam_stage *stage;
@@ -84,7 +84,7 @@ static void average_row(const void *context, int y)
             if (!adjoins(here, lam_stage_get(&stage, &sheet, u, v), self.dx + self.dy + 2))
                 continue;
             const lam_normal other = sheet.normals[lam_stage_index(&stage, u, v)];
-            if (lam_normal_dot(own, other) > LEAST_ALIKE)
+            if (lam_normal_dot(own, other) > MIN_ALIKE)
                 for (int i = 0; i < 3; i++)
                     sum[i] += other.at[i];
         }
@@ -108,7 +108,7 @@ static int smooth(const lam_stage *stage, lam_sheet *sheet, lam_normal **spare, 
 
 int lam_relief_normals(lam_stage *stage, lam_vec pitch, lam_error *err)
 {
-    stage->grain = lam_largest(pitch) * stage->camera.scale;
+    stage->grain = lam_max_abs(pitch) * stage->camera.scale;
     stage->blocky = stage->grain >= BLOCK_PIXELS * stage->per_pixel;
     const int reach = stage->blocky ? 0 : stride(stage, 1.6) + 1;
     lam_normal *spare = lam_alloc(lam_stage_index(stage, 0, stage->height), sizeof *spare, err);

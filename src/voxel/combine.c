@@ -49,7 +49,7 @@ static int align(lam_grid *frame, lam_grid *b, bool cover_both, lam_error *err)
 
 bool lam_levels_agree(const lam_grey *a, const lam_grey *b)
 {
-    return lam_or(a->level, 0) == lam_or(b->level, 0);
+    return lam_default(a->level, 0) == lam_default(b->level, 0);
 }
 
 /* One rising scale for both: their own if it is the same, or else one for the values in use. */
@@ -57,7 +57,7 @@ static lam_grey shared_scale(const combination *self)
 {
     const lam_grey *greys = self->greys;
     const bool alike = greys[0].scale == greys[1].scale && greys[0].offset == greys[1].offset;
-    const double level = lam_or(greys[0].level, greys[1].level);
+    const double level = lam_default(greys[0].level, greys[1].level);
     if (alike && greys[0].scale > 0 && lam_is_set(greys[0].level) == lam_is_set(greys[1].level))
         return greys[0];
     double low = HUGE_VAL, high = -HUGE_VAL;
@@ -94,7 +94,7 @@ static int choose_rule(combination *self, const lam_header *a, const lam_header 
     if (how == LAM_UNION &&
         lam_materials_adopt(&self->header.materials, &b->materials, "", self->tables[1], err) < 0)
         return -1;
-    lam_materials_settle(&self->header.materials, err);
+    lam_materials_normalize(&self->header.materials, err);
     return 0;
 }
 
@@ -113,17 +113,18 @@ static uint32_t apply(uint32_t a, uint32_t b, uint32_t argument)
     }
 }
 
-static int make(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer, lam_error *err)
+static int make(const void *context, lam_volume_scratch *scratch, uint32_t z, lam_layer *layer,
+                lam_error *err)
 {
     const combination *self = context;
     for (int i = 0; i < 2; i++) {
-        const lam_layer *operand = lam_volume_read(self->volumes[i], z, &desk->pages[i], err);
+        const lam_layer *operand = lam_volume_read(self->volumes[i], z, &scratch->buffers[i], err);
         if (!operand)
             return -1;
         for (size_t k = 0; k < operand->runs.count; k++)
             operand->runs.at[k].value = self->tables[i][operand->runs.at[k].value];
     }
-    return lam_layer_merge(layer, &desk->pages[0].layer, &desk->pages[1].layer, apply,
+    return lam_layer_merge(layer, &scratch->buffers[0].layer, &scratch->buffers[1].layer, apply,
                            (uint32_t)self->rule << 16 | self->empty, err);
 }
 
@@ -152,7 +153,7 @@ static int place(combination *self, lam_scope *scope, int which, lam_voxels *ope
         self->greys[which] = operand->header.grey;
         const size_t before = scope->volumes.count;
         self->volumes[which] = lam_scope_keep(
-            scope, before, lam_volume_resample(scope, lam_volume_take(scope, operand), &placing));
+            scope, before, lam_volume_resample(scope, lam_volume_load(scope, operand), &placing));
     }
     lam_voxels_free(counted);
     lam_voxels_free(extended);
@@ -190,11 +191,11 @@ static lam_voxels *combine(combination *self, lam_scope *scope, lam_voxels *cons
             return NULL;
     if (a->type == LAM_VOXEL_GREY)
         settle_grey_values(self);
-    lam_recipe recipe = lam_recipe_like(self->volumes[0]);
-    recipe.largest = lam_header_packing(&self->header).largest;
-    recipe.make = make;
-    recipe.context = self;
-    const lam_volume *result = lam_volume_make(scope, &recipe);
+    lam_volume_generator generator = lam_generator_like(self->volumes[0]);
+    generator.largest = lam_header_layer_shape(&self->header).largest;
+    generator.make = make;
+    generator.context = self;
+    const lam_volume *result = lam_volume_make(scope, &generator);
     return result ? lam_volume_stream(result, &self->header, err) : NULL;
 }
 

@@ -58,12 +58,13 @@ static inline bool next_pair(pair_walk *walk, const lam_run **p, const lam_run *
     return true;
 }
 
-static pair_walk walk_rows(lam_row a, lam_row b, lam_touch touch)
+static pair_walk walk_rows(lam_row a, lam_row b, lam_connectivity touch)
 {
-    return (pair_walk){a.begin, b.begin, a.end, .corners = touch == LAM_BY_CORNERS};
+    return (pair_walk){a.begin, b.begin, a.end, .corners = touch == LAM_CONNECT_CORNERS};
 }
 
-int64_t lam_layer_label(lam_layer *layer, lam_touch touch, lam_label_sets *sets, lam_error *err)
+int64_t lam_layer_label(lam_layer *layer, lam_connectivity touch, lam_label_sets *sets,
+                        lam_error *err)
 {
     if (LAM_RESERVE(sets, layer->runs.count, err) < 0)
         return -1;
@@ -75,7 +76,7 @@ int64_t lam_layer_label(lam_layer *layer, lam_touch touch, lam_label_sets *sets,
     for (uint32_t y = 1; y < layer->height; y++) {
         pair_walk walk = walk_rows(lam_layer_row(layer, y - 1), lam_layer_row(layer, y), touch);
         for (const lam_run *p, *q; next_pair(&walk, &p, &q);)
-            lam_sets_join(parent, (uint32_t)(p - runs), (uint32_t)(q - runs));
+            lam_union_find_union(parent, (uint32_t)(p - runs), (uint32_t)(q - runs));
     }
     uint32_t count = 0;
     for (uint32_t i = 0; i < layer->runs.count; i++)
@@ -85,7 +86,7 @@ int64_t lam_layer_label(lam_layer *layer, lam_touch touch, lam_label_sets *sets,
 }
 
 typedef struct {
-    lam_page pages[3]; /* Two layers with their labels, by turns, and one without. */
+    lam_layer_buffer pages[3]; /* Two layers with their labels, by turns, and one without. */
     lam_label_sets sets;
     LAM_ARRAY(lam_extent) extents;
     LAM_ARRAY(uint64_t) links;
@@ -93,7 +94,7 @@ typedef struct {
 } workspace;
 
 typedef struct {
-    lam_patches *graph;
+    lam_components_2d *graph;
     uint32_t claimed;
     workspace *by_worker;
 } finder;
@@ -126,9 +127,9 @@ static int measure(workspace *work, const lam_layer *labels, const lam_layer *va
 
 /* With `one_each` patch in the two layers, the first link is the only one. */
 static int find_links(workspace *work, const lam_layer *lower, const lam_layer *upper,
-                      lam_touch touch, bool one_each, lam_error *err)
+                      lam_connectivity touch, bool one_each, lam_error *err)
 {
-    const uint32_t aside = touch == LAM_BY_CORNERS;
+    const uint32_t aside = touch == LAM_CONNECT_CORNERS;
     uint64_t recent[64] = {0}; /* Most links are found again in row after row. */
     for (uint32_t y = 0; y < upper->height && !(one_each && work->links.count > 0); y++) {
         for (uint32_t other = y - LAM_MIN(y, aside); other <= y + aside && other < lower->height;
@@ -163,7 +164,7 @@ static int claim_batch(void *context, unsigned worker, lam_error *err)
 
 static int study_batch(void *context, unsigned worker, lam_buffer *result, lam_error *err)
 {
-    const lam_patches *graph = ((const finder *)context)->graph;
+    const lam_components_2d *graph = ((const finder *)context)->graph;
     workspace *work = &((const finder *)context)->by_worker[worker];
     const lam_volume *mask = graph->mask;
     const uint32_t end = LAM_MIN(work->first + BATCH, mask->size[LAM_Z]);
@@ -193,7 +194,7 @@ static int study_batch(void *context, unsigned worker, lam_buffer *result, lam_e
 
 static int add_batch(void *context, lam_bytes result, lam_error *err)
 {
-    lam_patches *graph = ((const finder *)context)->graph;
+    lam_components_2d *graph = ((const finder *)context)->graph;
     for (const uint8_t *at = result.data; at < result.data + result.size;) {
         tally sizes;
         memcpy(&sizes, at, sizeof sizes);
@@ -218,10 +219,11 @@ static int add_batch(void *context, lam_bytes result, lam_error *err)
     return 0;
 }
 
-int lam_patches_find(lam_patches *graph, const lam_volume *mask, lam_touch touch, lam_error *err)
+int lam_components_2d_find(lam_components_2d *graph, const lam_volume *mask, lam_connectivity touch,
+                           lam_error *err)
 {
     static const lam_stages stages = {claim_batch, study_batch, add_batch};
-    *graph = (lam_patches){.mask = mask, .touch = touch};
+    *graph = (lam_components_2d){.mask = mask, .touch = touch};
     finder self = {graph, 0, mask ? lam_alloc(lam_threads(), sizeof(workspace), err) : NULL};
     if (!self.by_worker)
         return -1;
@@ -229,7 +231,7 @@ int lam_patches_find(lam_patches *graph, const lam_volume *mask, lam_touch touch
     for (unsigned i = 0; i < lam_threads(); i++) {
         workspace *work = &self.by_worker[i];
         for (size_t k = 0; k < LAM_COUNT(work->pages); k++)
-            lam_page_free(&work->pages[k]);
+            lam_layer_buffer_free(&work->pages[k]);
         free(work->sets.at);
         free(work->extents.at);
         free(work->links.at);
@@ -238,21 +240,21 @@ int lam_patches_find(lam_patches *graph, const lam_volume *mask, lam_touch touch
     return result < 0 ? -1 : LAM_PUSH(&graph->layer_start, (uint32_t)graph->patches.count, err);
 }
 
-void lam_patches_free(lam_patches *graph)
+void lam_components_2d_free(lam_components_2d *graph)
 {
     free(graph->patches.at);
     free(graph->links.at);
     free(graph->layer_start.at);
-    *graph = (lam_patches){0};
+    *graph = (lam_components_2d){0};
 }
 
 typedef struct {
-    const lam_patches *graph;
+    const lam_components_2d *graph;
     const bool *chosen;
 } choice;
 
-static int choose_in_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                           lam_error *err)
+static int choose_in_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                           lam_layer *layer, lam_error *err)
 {
     const choice *self = context;
     const lam_volume *mask = self->graph->mask;
@@ -260,8 +262,8 @@ static int choose_in_layer(const void *context, lam_desk *desk, uint32_t z, lam_
     const bool *chosen = self->chosen + start[0];
     if (!memchr(chosen, true, start[1] - start[0]))
         return lam_layer_fill(layer, mask->size[LAM_X], mask->size[LAM_Y], 0, err);
-    lam_layer *labels = lam_volume_read(mask, z, desk->pages, err);
-    if (!labels || lam_layer_label(labels, self->graph->touch, desk->own, err) < 0)
+    lam_layer *labels = lam_volume_read(mask, z, scratch->buffers, err);
+    if (!labels || lam_layer_label(labels, self->graph->touch, scratch->own, err) < 0)
         return -1;
     lam_layer_swap(layer, labels);
     for (lam_run *run = layer->runs.at; run < layer->runs.at + layer->runs.count; run++)
@@ -275,14 +277,15 @@ static void free_sets(void *own)
     free(((lam_label_sets *)own)->at);
 }
 
-const lam_volume *lam_patches_choose(lam_scope *scope, const lam_patches *graph, const bool *chosen)
+const lam_volume *lam_components_2d_choose(lam_scope *scope, const lam_components_2d *graph,
+                                           const bool *chosen)
 {
-    lam_recipe recipe = lam_recipe_like(graph->mask);
-    recipe.make = choose_in_layer;
-    recipe.context = &(choice){graph, chosen};
-    recipe.own_size = sizeof(lam_label_sets);
-    recipe.free_own = free_sets;
-    return lam_volume_make(scope, &recipe);
+    lam_volume_generator generator = lam_generator_like(graph->mask);
+    generator.make = choose_in_layer;
+    generator.context = &(choice){graph, chosen};
+    generator.own_size = sizeof(lam_label_sets);
+    generator.free_own = free_sets;
+    return lam_volume_make(scope, &generator);
 }
 
 lam_box lam_extent_box(const lam_extent *extent, const lam_grid *grid)

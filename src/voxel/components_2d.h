@@ -22,30 +22,32 @@ typedef struct {
     uint32_t lower, upper;
 } lam_link;
 
-typedef enum { LAM_BY_FACES, LAM_BY_CORNERS } lam_touch;
+typedef enum { LAM_CONNECT_FACES, LAM_CONNECT_CORNERS } lam_connectivity;
 
 typedef struct {
     const lam_volume *mask; /* Borrowed. */
-    lam_touch touch;
+    lam_connectivity touch;
     /* From the bottom up. Extents count only the voxels that have the mask's largest value, so a
      * lesser one can join pieces without adding to them. */
     LAM_ARRAY(lam_extent) patches;
     LAM_ARRAY(lam_link) links;       /* By rising layer, each once. */
     LAM_ARRAY(uint32_t) layer_start; /* Each layer's first patch, and last their number. */
-} lam_patches;
+} lam_components_2d;
 
 /* Free `graph` afterwards, whatever the result. A NULL mask is a fault already described. */
-int lam_patches_find(lam_patches *graph, const lam_volume *mask, lam_touch touch, lam_error *err);
-void lam_patches_free(lam_patches *graph);
+int lam_components_2d_find(lam_components_2d *graph, const lam_volume *mask, lam_connectivity touch,
+                           lam_error *err);
+void lam_components_2d_free(lam_components_2d *graph);
 
 /* The mask of the patches for which `chosen` is true. */
-const lam_volume *lam_patches_choose(lam_scope *scope, const lam_patches *graph,
-                                     const bool *chosen);
+const lam_volume *lam_components_2d_choose(lam_scope *scope, const lam_components_2d *graph,
+                                           const bool *chosen);
 
 /* Gives each run of a layer that is not 0 the number of its patch, from 1, as its value; patches
  * come in the graph's order. Returns how many there are, or -1. `sets` is scratch space. */
 typedef LAM_ARRAY(uint32_t) lam_label_sets;
-int64_t lam_layer_label(lam_layer *layer, lam_touch touch, lam_label_sets *sets, lam_error *err);
+int64_t lam_layer_label(lam_layer *layer, lam_connectivity touch, lam_label_sets *sets,
+                        lam_error *err);
 
 /* Whether an extent keeps off the sides of a volume, on the first `axes` axes. */
 bool lam_extent_is_inner(const lam_extent *extent, const lam_volume *volume, int axes);

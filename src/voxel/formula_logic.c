@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* The length is that of muparser's longest expression. */
-enum { MOST_DEPTH = 1000, MOST_LENGTH = 20000 };
+enum { MAX_DEPTH = 1000, MAX_LENGTH = 20000 };
 
 /* From the loosest to the tightest. */
 typedef enum { SEPARATOR, LOGIC, EQUALITY, ORDER, ARITHMETIC } rank;
@@ -74,9 +74,9 @@ static int rewrite_brackets(writer *self, span text)
             copy(self, (span){done, at + 1});
             done = at + 1;
         } else if (*at == ')' && --depth == 0) {
-            if (++self->depth > MOST_DEPTH)
+            if (++self->depth > MAX_DEPTH)
                 return lam_fail(self->err, LAM_EUSAGE, "brackets are nested over %d deep",
-                                MOST_DEPTH);
+                                MAX_DEPTH);
             if (rewrite(self, (span){done, at}, SEPARATOR) < 0)
                 return -1;
             self->depth--;
@@ -104,10 +104,10 @@ static int rewrite_operand(writer *self, span text, rank level)
 
 static int rewrite(writer *self, span text, rank level)
 {
-    if (self->out->size > MOST_LENGTH)
+    if (self->out->size > MAX_LENGTH)
         return lam_fail(self->err, LAM_EUSAGE,
                         "with its comparisons written out, the expression has over %d characters",
-                        MOST_LENGTH);
+                        MAX_LENGTH);
     while (level < ARITHMETIC && !has(text, level))
         level++;
     if (level == ARITHMETIC)

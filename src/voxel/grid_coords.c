@@ -2,7 +2,7 @@
 
 #include "base/bytes.h"
 
-enum { LATTICE_BITS = 39, MOST_REACH_BITS = 30, LARGEST_NUMERATOR = 1 << 17 };
+enum { LATTICE_BITS = 39, MAX_REACH_BITS = 30, LARGEST_NUMERATOR = 1 << 17 };
 
 /* If the pitch is a fraction with a small numerator, as 0.3 and 25.4 / 600 are, that numerator
  * halved until it is under 2; else 1. The fraction is found as a continued one. */
@@ -33,10 +33,10 @@ int lam_lattice_init(lam_lattice *lattice, const lam_grid *grid, lam_box box, la
         const double far = fmax(fabs(box.min.at[axis] - origin), fabs(box.max.at[axis] - origin));
         reach = fmax(reach, 1 + fmax(far / grid->pitch.at[axis], grid->size[axis]));
     }
-    if (!(reach < 1 << MOST_REACH_BITS))
+    if (!(reach < 1 << MAX_REACH_BITS))
         return lam_fail(err, LAM_ELIMIT,
                         "the mesh reaches %.3g voxels from the grid's corner; the limit is 2^%d",
-                        reach, MOST_REACH_BITS);
+                        reach, MAX_REACH_BITS);
     int bits;
     frexp(2 * reach, &bits);
     lattice->reach = ldexp(1, bits);

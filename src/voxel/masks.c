@@ -7,11 +7,11 @@ typedef struct {
     uint32_t argument;
 } operands;
 
-static int map_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
+static int map_layer(const void *context, lam_volume_scratch *scratch, uint32_t z, lam_layer *layer,
                      lam_error *err)
 {
     const operands *self = context;
-    lam_layer *from = lam_volume_read(self->a, z, &desk->pages[0], err);
+    lam_layer *from = lam_volume_read(self->a, z, &scratch->buffers[0], err);
     if (!from)
         return -1;
     lam_layer_swap(layer, from);
@@ -25,12 +25,12 @@ const lam_volume *lam_volume_map(lam_scope *scope, const lam_volume *volume, con
 {
     if (!volume)
         return NULL;
-    lam_recipe recipe = lam_recipe_like(volume);
-    recipe.make = map_layer;
-    recipe.context = &(operands){.a = volume, .table = table};
+    lam_volume_generator generator = lam_generator_like(volume);
+    generator.make = map_layer;
+    generator.context = &(operands){.a = volume, .table = table};
     for (uint32_t value = 0; table && value <= volume->largest; value++)
-        recipe.largest = LAM_MAX(recipe.largest, table[value]);
-    return lam_volume_make(scope, &recipe);
+        generator.largest = LAM_MAX(generator.largest, table[value]);
+    return lam_volume_make(scope, &generator);
 }
 
 const lam_volume *lam_mask_of_roles(lam_scope *scope, const lam_volume *volume,
@@ -60,12 +60,12 @@ static uint32_t painted(uint32_t a, uint32_t b, uint32_t value)
     return b ? value : a;
 }
 
-static int merge_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                       lam_error *err)
+static int merge_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                       lam_layer *layer, lam_error *err)
 {
     const operands *self = context;
-    const lam_layer *a = lam_volume_read(self->a, z, &desk->pages[0], err);
-    const lam_layer *b = a ? lam_volume_read(self->b, z, &desk->pages[1], err) : NULL;
+    const lam_layer *a = lam_volume_read(self->a, z, &scratch->buffers[0], err);
+    const lam_layer *b = a ? lam_volume_read(self->b, z, &scratch->buffers[1], err) : NULL;
     if (!b)
         return -1;
     return self->paints ? lam_layer_merge(layer, a, b, painted, self->argument, err)
@@ -76,11 +76,11 @@ static const lam_volume *merge(lam_scope *scope, operands both)
 {
     if (!both.a || !both.b)
         return NULL;
-    lam_recipe recipe = lam_recipe_like(both.a);
-    recipe.make = merge_layer;
-    recipe.context = &both;
-    recipe.largest = both.paints ? LAM_MAX(both.a->largest, both.argument) : 1;
-    return lam_volume_make(scope, &recipe);
+    lam_volume_generator generator = lam_generator_like(both.a);
+    generator.make = merge_layer;
+    generator.context = &both;
+    generator.largest = both.paints ? LAM_MAX(both.a->largest, both.argument) : 1;
+    return lam_volume_make(scope, &generator);
 }
 
 const lam_volume *lam_mask_and(lam_scope *scope, const lam_volume *a, const lam_volume *b)
@@ -113,7 +113,7 @@ int lam_volume_tally_within(lam_scope *scope, const lam_volume *volume, const la
         return -1;
     const uint64_t empty = counts[0] + mask->filled - within->filled;
     int status = 0;
-    lam_page page = {0};
+    lam_layer_buffer page = {0};
     for (uint32_t z = 0; status == 0 && z < within->size[LAM_Z]; z++) {
         const lam_layer *layer = lam_volume_read(within, z, &page, scope->err);
         if (layer)
@@ -122,7 +122,7 @@ int lam_volume_tally_within(lam_scope *scope, const lam_volume *volume, const la
             status = -1;
     }
     counts[0] = empty;
-    lam_page_free(&page);
+    lam_layer_buffer_free(&page);
     lam_scope_keep(scope, mark, NULL);
     return status;
 }

@@ -102,7 +102,7 @@ lam_voxels *lam_voxels_recode(lam_voxels *source, const lam_header *header, cons
                                        source->methods->starts_anywhere};
     self->base.methods = &self->methods;
     self->source = source;
-    self->values = (size_t)lam_header_packing(&source->header).largest + 1;
+    self->values = (size_t)lam_header_layer_shape(&source->header).largest + 1;
     self->counts = counts;
     self->table = table ? lam_alloc_raw(self->values, sizeof *table, err) : NULL;
     if ((table && !self->table) || lam_header_copy(&self->base.header, header, err) < 0) {
@@ -129,7 +129,7 @@ int lam_header_make_solid(lam_header *header, lam_error *err)
     header->type = LAM_VOXEL_MATERIAL;
     if (lam_materials_add(&header->materials, "", NULL, LAM_ROLE_MODEL, err) < 0)
         return -1;
-    lam_materials_settle(&header->materials, err);
+    lam_materials_normalize(&header->materials, err);
     return 0;
 }
 

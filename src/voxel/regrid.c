@@ -35,30 +35,31 @@ static int add_coarsened(const regridder *self, const lam_layer *fine, lam_spans
     return 0;
 }
 
-static int coarsen_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                         lam_error *err)
+static int coarsen_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                         lam_layer *layer, lam_error *err)
 {
     const regridder *self = context;
     const uint32_t factor = self->how.factor[LAM_Z], side = self->how.border[LAM_Z];
     const bool in_border = z < side || z >= self->size[LAM_Z] - side;
-    if (self->how.border_set && add_border(self, &desk->spans, in_border, err) < 0)
+    if (self->how.border_set && add_border(self, &scratch->spans, in_border, err) < 0)
         return -1;
     for (uint32_t i = 0;
          !in_border && i < factor && (z - side) * factor + i < self->from->size[LAM_Z]; i++) {
         const lam_layer *fine =
-            lam_volume_read(self->from, (z - side) * factor + i, desk->pages, err);
-        if (!fine || add_coarsened(self, fine, &desk->spans, err) < 0)
+            lam_volume_read(self->from, (z - side) * factor + i, scratch->buffers, err);
+        if (!fine || add_coarsened(self, fine, &scratch->spans, err) < 0)
             return -1;
     }
-    return lam_spans_to_layer(&desk->spans, self->size[LAM_X], self->size[LAM_Y], layer, err);
+    return lam_spans_to_layer(&scratch->spans, self->size[LAM_X], self->size[LAM_Y], layer, err);
 }
 
-static const lam_volume *make(lam_scope *scope, const regridder *self, lam_recipe recipe)
+static const lam_volume *make(lam_scope *scope, const regridder *self,
+                              lam_volume_generator generator)
 {
-    memcpy(recipe.size, self->size, sizeof recipe.size);
-    recipe.context = self;
-    recipe.largest = self->from->largest;
-    return lam_volume_make(scope, &recipe);
+    memcpy(generator.size, self->size, sizeof generator.size);
+    generator.context = self;
+    generator.largest = self->from->largest;
+    return lam_volume_make(scope, &generator);
 }
 
 const lam_volume *lam_mask_coarsen(lam_scope *scope, const lam_volume *mask,
@@ -69,29 +70,29 @@ const lam_volume *lam_mask_coarsen(lam_scope *scope, const lam_volume *mask,
     regridder self = {mask, *how, {0}};
     for (int axis = 0; axis < 3; axis++)
         self.size[axis] = (mask->size[axis] - 1) / how->factor[axis] + 1 + 2 * how->border[axis];
-    return make(scope, &self, (lam_recipe){.make = coarsen_layer});
+    return make(scope, &self, (lam_volume_generator){.make = coarsen_layer});
 }
 
-static int refine_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                        lam_error *err)
+static int refine_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                        lam_layer *layer, lam_error *err)
 {
     const regridder *self = context;
     const uint32_t *factor = self->how.factor, *border = self->how.border;
     const lam_layer *cells =
-        lam_volume_read(self->from, z / factor[LAM_Z] + border[LAM_Z], desk->pages, err);
+        lam_volume_read(self->from, z / factor[LAM_Z] + border[LAM_Z], scratch->buffers, err);
     if (!cells || lam_layer_start(layer, self->size[LAM_X], self->size[LAM_Y], err) < 0)
         return -1;
     for (uint32_t y = 0; y < layer->height; y++) {
         const lam_row row = lam_layer_row(cells, y / factor[LAM_Y] + border[LAM_Y]);
-        lam_pen pen;
-        if (lam_row_begin(layer, lam_row_count(row), &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, lam_row_count(row), &writer, err) < 0)
             return -1;
         for (const lam_run *run = row.begin; run < row.end; run++) {
             const uint64_t end =
                 (uint64_t)(LAM_MAX(run->end, border[LAM_X]) - border[LAM_X]) * factor[LAM_X];
-            lam_pen_to(&pen, (uint32_t)LAM_MIN(end, layer->width), run->value);
+            lam_row_extend(&writer, (uint32_t)LAM_MIN(end, layer->width), run->value);
         }
-        lam_row_end(layer, pen);
+        lam_row_end(layer, writer);
     }
     return 0;
 }
@@ -102,7 +103,7 @@ const lam_volume *lam_volume_refine(lam_scope *scope, const lam_volume *cells,
     if (!cells || !like)
         return NULL;
     const regridder self = {cells, *how, {like->size[0], like->size[1], like->size[2]}};
-    return make(scope, &self, (lam_recipe){.make = refine_layer});
+    return make(scope, &self, (lam_volume_generator){.make = refine_layer});
 }
 
 /* A column's run ends wherever the next row differs. This writes each such run; with no
@@ -126,11 +127,11 @@ static void end_columns(const lam_layer *from, size_t *next, lam_run *runs)
     }
 }
 
-static int transpose_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                           lam_error *err)
+static int transpose_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                           lam_layer *layer, lam_error *err)
 {
     const lam_layer *from =
-        lam_volume_read(((const regridder *)context)->from, z, desk->pages, err);
+        lam_volume_read(((const regridder *)context)->from, z, scratch->buffers, err);
     if (!from || lam_layer_start(layer, from->height, from->width, err) < 0)
         return -1;
     size_t *next = memset(layer->rows.at + 1, 0, from->width * sizeof *next);
@@ -152,7 +153,7 @@ const lam_volume *lam_volume_swap_xy(lam_scope *scope, const lam_volume *volume)
     if (!volume)
         return NULL;
     const regridder self = {volume, .size = {volume->size[1], volume->size[0], volume->size[2]}};
-    return make(scope, &self, (lam_recipe){.make = transpose_layer});
+    return make(scope, &self, (lam_volume_generator){.make = transpose_layer});
 }
 
 /* One pass over all layers gathers this many of their rows, as so many new layers. */
@@ -169,7 +170,7 @@ static void free_band(void *own)
         lam_layer_free(&((band *)own)->layers[i]);
 }
 
-static int gather_band(const lam_volume *from, band *self, lam_page *page, lam_error *err)
+static int gather_band(const lam_volume *from, band *self, lam_layer_buffer *page, lam_error *err)
 {
     for (uint32_t y = self->rows.first; y < self->rows.end; y++)
         if (lam_layer_start(&self->layers[y % BAND], from->size[LAM_X], from->size[LAM_Z], err) < 0)
@@ -180,25 +181,25 @@ static int gather_band(const lam_volume *from, band *self, lam_page *page, lam_e
             return -1;
         for (uint32_t y = self->rows.first; y < self->rows.end; y++) {
             const lam_row row = lam_layer_row(old, y);
-            lam_pen pen;
-            if (lam_row_begin(&self->layers[y % BAND], lam_row_count(row), &pen, err) < 0)
+            lam_row_writer writer;
+            if (lam_row_begin(&self->layers[y % BAND], lam_row_count(row), &writer, err) < 0)
                 return -1;
             for (const lam_run *run = row.begin; run < row.end; run++)
-                *pen.next++ = *run;
-            lam_row_end(&self->layers[y % BAND], pen);
+                *writer.next++ = *run;
+            lam_row_end(&self->layers[y % BAND], writer);
         }
     }
     return 0;
 }
 
-static int stand_rows(const void *context, lam_desk *desk, uint32_t y, lam_layer *layer,
-                      lam_error *err)
+static int stand_rows(const void *context, lam_volume_scratch *scratch, uint32_t y,
+                      lam_layer *layer, lam_error *err)
 {
     const lam_volume *from = ((const regridder *)context)->from;
-    band *own = desk->own;
+    band *own = scratch->own;
     if (y >= own->rows.end) {
         own->rows = (lam_span){y, LAM_MIN(y + BAND, from->size[LAM_Y])};
-        if (gather_band(from, own, desk->pages, err) < 0)
+        if (gather_band(from, own, scratch->buffers, err) < 0)
             return -1;
     }
     lam_layer_swap(layer, &own->layers[y % BAND]);
@@ -212,7 +213,7 @@ const lam_volume *lam_volume_swap_yz(lam_scope *scope, const lam_volume *volume)
     const regridder self = {volume, .size = {volume->size[0], volume->size[2], volume->size[1]}};
     return make(
         scope, &self,
-        (lam_recipe){
+        (lam_volume_generator){
             .make = stand_rows, .batch = BAND, .own_size = sizeof(band), .free_own = free_band});
 }
 

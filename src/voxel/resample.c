@@ -1,19 +1,19 @@
 #include "voxel/resample.h"
 
-enum { MOST_TAPS = 4 };
+enum { MAX_TAPS = 4 };
 
 /* The old voxels along one axis that a new one draws on. */
 typedef struct {
     int count; /* 0 outside. */
-    uint32_t index[MOST_TAPS];
-    double weight[MOST_TAPS];
+    uint32_t index[MAX_TAPS];
+    double weight[MAX_TAPS];
 } taps;
 
 typedef struct {
     const lam_volume *volume;
     const lam_resampling *how;
-    taps *along[3];  /* With no turn: by new voxel. */
-    lam_page *pages; /* With a turn: every old layer. */
+    taps *along[3];            /* With no turn: by new voxel. */
+    lam_layer_buffer *buffers; /* With a turn: every old layer. */
 } sampler;
 
 typedef struct {
@@ -54,8 +54,8 @@ static uint32_t first_from(const lam_resampling *how, uint32_t x)
     return (uint32_t)fmin(fmax(ceil(place - 0.5), 0), how->to.size[LAM_X]);
 }
 
-static int pick_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int pick_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const sampler *self = context;
     const lam_resampling *how = self->how;
@@ -63,33 +63,35 @@ static int pick_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer
     if (!self->along[LAM_Z][z].count)
         return lam_layer_fill(layer, width, height, how->outside, err);
     const lam_layer *old =
-        lam_volume_read(self->volume, self->along[LAM_Z][z].index[0], desk->pages, err);
+        lam_volume_read(self->volume, self->along[LAM_Z][z].index[0], scratch->buffers, err);
     if (!old || lam_layer_start(layer, width, height, err) < 0)
         return -1;
     for (uint32_t y = 0; y < height; y++) {
         const lam_row row = lam_layer_row(old, self->along[LAM_Y][y].index[0]);
-        lam_pen pen;
-        if (lam_row_begin(layer, lam_row_count(row) + 2, &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, lam_row_count(row) + 2, &writer, err) < 0)
             return -1;
-        lam_pen_to(&pen, first_from(how, 0), how->outside);
+        lam_row_extend(&writer, first_from(how, 0), how->outside);
         for (const lam_run *run = row.begin; self->along[LAM_Y][y].count && run < row.end; run++)
-            lam_pen_to(&pen, first_from(how, run->end), run->value);
-        lam_pen_to(&pen, width, how->outside);
-        lam_row_end(layer, pen);
+            lam_row_extend(&writer, first_from(how, run->end), run->value);
+        lam_row_extend(&writer, width, how->outside);
+        lam_row_end(layer, writer);
     }
     return 0;
 }
 
-static int blend_layers(const sampler *self, lam_desk *desk, const taps *upright, lam_error *err)
+static int blend_layers(const sampler *self, lam_volume_scratch *scratch, const taps *upright,
+                        lam_error *err)
 {
-    workspace *work = desk->own;
+    workspace *work = scratch->own;
     const size_t area = (size_t)self->volume->size[LAM_X] * self->volume->size[LAM_Y];
     if (LAM_RESERVE(&work->blend, area, err) < 0 ||
         LAM_RESERVE(&work->line, self->volume->size[LAM_X], err) < 0)
         return -1;
     memset(work->blend.at, 0, area * sizeof *work->blend.at);
     for (int i = 0; i < upright->count; i++) {
-        const lam_layer *old = lam_volume_read(self->volume, upright->index[i], desk->pages, err);
+        const lam_layer *old =
+            lam_volume_read(self->volume, upright->index[i], scratch->buffers, err);
         if (!old)
             return -1;
         for (uint32_t y = 0; y < old->height; y++) {
@@ -106,19 +108,19 @@ static int blend_layers(const sampler *self, lam_desk *desk, const taps *upright
 }
 
 /* One axis at a time: Z, Y and then X. */
-static int interpolate_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                             lam_error *err)
+static int interpolate_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                             lam_layer *layer, lam_error *err)
 {
     const sampler *self = context;
-    const workspace *work = desk->own;
+    const workspace *work = scratch->own;
     const uint32_t *size = self->how->to.size, old_width = self->volume->size[LAM_X];
-    if (blend_layers(self, desk, &self->along[LAM_Z][z], err) < 0 ||
+    if (blend_layers(self, scratch, &self->along[LAM_Z][z], err) < 0 ||
         lam_layer_start(layer, size[LAM_X], size[LAM_Y], err) < 0)
         return -1;
     for (uint32_t y = 0; y < size[LAM_Y]; y++) {
         const taps *rows = &self->along[LAM_Y][y];
-        lam_pen pen;
-        if (lam_row_begin(layer, size[LAM_X], &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, size[LAM_X], &writer, err) < 0)
             return -1;
         memset(work->line.at, 0, old_width * sizeof *work->line.at);
         for (int i = 0; i < rows->count; i++)
@@ -130,12 +132,12 @@ static int interpolate_layer(const void *context, lam_desk *desk, uint32_t z, la
             double sum = 0;
             for (int i = 0; i < columns->count; i++)
                 sum += columns->weight[i] * work->line.at[columns->index[i]];
-            lam_pen_to(&pen, x + 1,
-                       columns->count && rows->count && self->along[LAM_Z][z].count
-                           ? rounded(sum)
-                           : self->how->outside);
+            lam_row_extend(&writer, x + 1,
+                           columns->count && rows->count && self->along[LAM_Z][z].count
+                               ? rounded(sum)
+                               : self->how->outside);
         }
-        lam_row_end(layer, pen);
+        lam_row_end(layer, writer);
     }
     return 0;
 }
@@ -177,7 +179,7 @@ static uint32_t turned_value(const sampler *self, lam_vec centre)
     for (int k = 0; k < along[LAM_Z].count; k++)
         for (int j = 0; j < along[LAM_Y].count; j++)
             sum += along[LAM_Z].weight[k] * along[LAM_Y].weight[j] *
-                   along_row(lam_layer_row(&self->pages[along[LAM_Z].index[k]].layer,
+                   along_row(lam_layer_row(&self->buffers[along[LAM_Z].index[k]].layer,
                                            along[LAM_Y].index[j]),
                              &along[LAM_X]);
     return rounded(sum);
@@ -202,23 +204,24 @@ bool lam_resampling_pads(const lam_resampling *how)
     return false;
 }
 
-static int turn_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int turn_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
-    (void)desk;
+    (void)scratch;
     const sampler *self = context;
     const lam_grid *to = &self->how->to;
     if (lam_layer_start(layer, to->size[LAM_X], to->size[LAM_Y], err) < 0)
         return -1;
     for (uint32_t y = 0; y < to->size[LAM_Y]; y++) {
-        lam_pen pen;
-        if (lam_row_begin(layer, to->size[LAM_X], &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, to->size[LAM_X], &writer, err) < 0)
             return -1;
         for (uint32_t x = 0; x < to->size[LAM_X]; x++)
-            lam_pen_to(&pen, x + 1,
-                       turned_value(self, lam_xyz(centre_of(to, LAM_X, x), centre_of(to, LAM_Y, y),
-                                                  centre_of(to, LAM_Z, z))));
-        lam_row_end(layer, pen);
+            lam_row_extend(
+                &writer, x + 1,
+                turned_value(self, lam_xyz(centre_of(to, LAM_X, x), centre_of(to, LAM_Y, y),
+                                           centre_of(to, LAM_Z, z))));
+        lam_row_end(layer, writer);
     }
     return 0;
 }
@@ -226,10 +229,10 @@ static int turn_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer
 static int prepare(sampler *self, bool turns, lam_error *err)
 {
     const lam_resampling *how = self->how;
-    if (turns && !(self->pages = lam_alloc(how->from.size[LAM_Z], sizeof *self->pages, err)))
+    if (turns && !(self->buffers = lam_alloc(how->from.size[LAM_Z], sizeof *self->buffers, err)))
         return -1;
     for (uint32_t z = 0; turns && z < how->from.size[LAM_Z]; z++)
-        if (!lam_volume_read(self->volume, z, &self->pages[z], err))
+        if (!lam_volume_read(self->volume, z, &self->buffers[z], err))
             return -1;
     for (int axis = 0; !turns && axis < 3; axis++) {
         self->along[axis] = lam_alloc(how->to.size[axis], sizeof(taps), err);
@@ -258,19 +261,19 @@ const lam_volume *lam_volume_resample(lam_scope *scope, const lam_volume *volume
     const lam_vec *turn = how->turn.row;
     const bool turns = turn[0].x != 1 || turn[1].y != 1 || turn[2].z != 1;
     sampler self = {volume, how, {0}, NULL};
-    const lam_recipe recipe = {{how->to.size[0], how->to.size[1], how->to.size[2]},
-                               volume->largest,
-                               turns                               ? turn_layer
-                               : how->interpolation == LAM_NEAREST ? pick_layer
-                                                                   : interpolate_layer,
-                               &self,
-                               .own_size = sizeof(workspace),
-                               free_workspace};
+    const lam_volume_generator generator = {{how->to.size[0], how->to.size[1], how->to.size[2]},
+                                            volume->largest,
+                                            turns                               ? turn_layer
+                                            : how->interpolation == LAM_NEAREST ? pick_layer
+                                                                                : interpolate_layer,
+                                            &self,
+                                            .own_size = sizeof(workspace),
+                                            free_workspace};
     const lam_volume *made =
-        prepare(&self, turns, scope->err) < 0 ? NULL : lam_volume_make(scope, &recipe);
-    for (uint32_t z = 0; self.pages && z < how->from.size[LAM_Z]; z++)
-        lam_page_free(&self.pages[z]);
-    free(self.pages);
+        prepare(&self, turns, scope->err) < 0 ? NULL : lam_volume_make(scope, &generator);
+    for (uint32_t z = 0; self.buffers && z < how->from.size[LAM_Z]; z++)
+        lam_layer_buffer_free(&self.buffers[z]);
+    free(self.buffers);
     for (int axis = 0; axis < 3; axis++)
         free(self.along[axis]);
     return made;

@@ -31,18 +31,18 @@ int lam_spans_to_layer(lam_spans *spans, uint32_t width, uint32_t height, lam_la
     uint64_t *key = spans->by_row.at;
     for (uint32_t y = 0; y < height; y++) {
         const uint64_t *end = spans->by_row.at + spans->row_start.at[y];
-        lam_pen pen;
-        if (lam_row_begin(layer, 2 * (size_t)(end - key) + 1, &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, 2 * (size_t)(end - key) + 1, &writer, err) < 0)
             return -1;
         lam_sort_keys(key, (size_t)(end - key));
         for (uint32_t painted = 0; key < end; key++) {
             if ((uint32_t)*key <= painted)
                 continue;
-            lam_pen_to(&pen, LAM_MAX((uint32_t)(*key >> 32), painted), 0);
-            lam_pen_to(&pen, painted = (uint32_t)*key, 1);
+            lam_row_extend(&writer, LAM_MAX((uint32_t)(*key >> 32), painted), 0);
+            lam_row_extend(&writer, painted = (uint32_t)*key, 1);
         }
-        lam_pen_to(&pen, width, 0);
-        lam_row_end(layer, pen);
+        lam_row_extend(&writer, width, 0);
+        lam_row_end(layer, writer);
     }
     return 0;
 }

@@ -8,7 +8,7 @@ typedef struct {
 
 typedef struct {
     lam_layer carried, spare;
-    lam_page page;
+    lam_layer_buffer page;
 } workspace;
 
 static uint32_t overlaid(uint32_t carried, uint32_t mask, uint32_t value)
@@ -32,7 +32,7 @@ static uint32_t in_order(const sweeper *self, uint32_t z)
 
 static int carry(const sweeper *self, workspace *work, lam_error *err)
 {
-    const lam_packing packing = {self->sources->size[LAM_X], self->sources->size[LAM_Y], 1};
+    const lam_layer_shape packing = {self->sources->size[LAM_X], self->sources->size[LAM_Y], 1};
     if (lam_layer_fill(&work->carried, packing.width, packing.height, 0, err) < 0)
         return -1;
     for (uint32_t i = 0; i < self->sources->size[LAM_Z]; i++) {
@@ -42,18 +42,18 @@ static int carry(const sweeper *self, workspace *work, lam_error *err)
             return -1;
         lam_buffer *bytes = &work->page.bytes;
         bytes->size = 0;
-        if (lam_layer_pack(&work->carried, packing, bytes, err) < 0 ||
+        if (lam_layer_encode(&work->carried, packing, bytes, err) < 0 ||
             lam_spool_add(self->swept.spool, lam_buffer_bytes(bytes), err) < 0)
             return -1;
     }
     return 0;
 }
 
-static int fetch_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                       lam_error *err)
+static int fetch_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                       lam_layer *layer, lam_error *err)
 {
     const sweeper *self = context;
-    lam_layer *stored = lam_volume_read(&self->swept, in_order(self, z), desk->pages, err);
+    lam_layer *stored = lam_volume_read(&self->swept, in_order(self, z), scratch->buffers, err);
     if (stored)
         lam_layer_swap(layer, stored);
     return stored ? 0 : -1;
@@ -61,18 +61,18 @@ static int fetch_layer(const void *context, lam_desk *desk, uint32_t z, lam_laye
 
 static const lam_volume *sweep(lam_scope *scope, sweeper self)
 {
-    lam_recipe recipe = lam_recipe_like(self.sources);
-    recipe.make = fetch_layer;
-    recipe.context = &self;
+    lam_volume_generator generator = lam_generator_like(self.sources);
+    generator.make = fetch_layer;
+    generator.context = &self;
     self.swept = (lam_volume){.largest = 1, .spool = lam_spool_new(LAM_SPOOL_MEMORY, scope->err)};
-    memcpy(self.swept.size, recipe.size, sizeof recipe.size);
+    memcpy(self.swept.size, generator.size, sizeof generator.size);
     workspace work = {0};
     const lam_volume *result = NULL;
     if (self.swept.spool && carry(&self, &work, scope->err) == 0)
-        result = lam_volume_make(scope, &recipe);
+        result = lam_volume_make(scope, &generator);
     lam_layer_free(&work.carried);
     lam_layer_free(&work.spare);
-    lam_page_free(&work.page);
+    lam_layer_buffer_free(&work.page);
     lam_spool_free(self.swept.spool);
     return result;
 }

@@ -27,21 +27,22 @@ void lam_scope_free(lam_scope *scope)
     *scope = (lam_scope){.err = scope->err};
 }
 
-static lam_packing packing_of(const lam_volume *volume)
+static lam_layer_shape packing_of(const lam_volume *volume)
 {
-    return (lam_packing){volume->size[LAM_X], volume->size[LAM_Y], volume->largest};
+    return (lam_layer_shape){volume->size[LAM_X], volume->size[LAM_Y], volume->largest};
 }
 
-lam_layer *lam_volume_read(const lam_volume *volume, uint32_t z, lam_page *page, lam_error *err)
+lam_layer *lam_volume_read(const lam_volume *volume, uint32_t z, lam_layer_buffer *page,
+                           lam_error *err)
 {
     lam_bytes packed;
     if (lam_spool_get(volume->spool, z, &page->bytes, &packed, err) < 0 ||
-        lam_layer_unpack(&page->layer, packed, packing_of(volume), err) < 0)
+        lam_layer_decode(&page->layer, packed, packing_of(volume), err) < 0)
         return NULL;
     return &page->layer;
 }
 
-void lam_page_free(lam_page *page)
+void lam_layer_buffer_free(lam_layer_buffer *page)
 {
     lam_layer_free(&page->layer);
     lam_buffer_free(&page->bytes);
@@ -58,7 +59,7 @@ static int pack_layer(void *context, const lam_visit *visit, lam_error *err)
     const size_t start = result->size;
     label own = {0, lam_layer_filled(visit->layer)};
     lam_buffer_append(result, &own, sizeof own);
-    if (lam_layer_pack(visit->layer, packing_of(context), result, err) < 0)
+    if (lam_layer_encode(visit->layer, packing_of(context), result, err) < 0)
         return -1;
     own.size = result->size - start - sizeof own;
     memcpy(result->data + start, &own, sizeof own);
@@ -98,52 +99,52 @@ static const lam_volume *take(lam_scope *scope, lam_voxels *voxels, uint32_t lar
     return volume;
 }
 
-const lam_volume *lam_volume_take(lam_scope *scope, lam_voxels *voxels)
+const lam_volume *lam_volume_load(lam_scope *scope, lam_voxels *voxels)
 {
-    return voxels ? take(scope, voxels, lam_header_packing(&voxels->header).largest) : NULL;
+    return voxels ? take(scope, voxels, lam_header_layer_shape(&voxels->header).largest) : NULL;
 }
 
-/* A recipe as a source. */
+/* A generator as a source. */
 typedef struct {
     lam_voxels base;
-    lam_recipe recipe;
+    lam_volume_generator generator;
 } maker;
 
 typedef struct {
-    lam_desk desk;
+    lam_volume_scratch thread;
     void (*free_own)(void *own);
 } workspace;
 
 static int claim_batch(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
 {
-    const lam_recipe *recipe = &((const maker *)voxels)->recipe;
+    const lam_volume_generator *generator = &((const maker *)voxels)->generator;
     workspace *work = scratch;
-    batch->end = LAM_MIN(batch->end, batch->first + (recipe->batch ? recipe->batch : BATCH));
-    work->free_own = recipe->free_own;
-    if (!work->desk.own)
-        work->desk.own = lam_alloc(1, recipe->own_size, err);
-    return work->desk.own ? 0 : -1;
+    batch->end = LAM_MIN(batch->end, batch->first + (generator->batch ? generator->batch : BATCH));
+    work->free_own = generator->free_own;
+    if (!work->thread.own)
+        work->thread.own = lam_alloc(1, generator->own_size, err);
+    return work->thread.own ? 0 : -1;
 }
 
 static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
                       lam_error *err)
 {
-    const lam_recipe *recipe = &((const maker *)voxels)->recipe;
-    return recipe->make(recipe->context, &((workspace *)scratch)->desk, z, layer, err);
+    const lam_volume_generator *generator = &((const maker *)voxels)->generator;
+    return generator->make(generator->context, &((workspace *)scratch)->thread, z, layer, err);
 }
 
 static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
-    if (work->desk.own && work->free_own)
-        work->free_own(work->desk.own);
-    free(work->desk.own);
-    lam_spans_free(&work->desk.spans);
-    for (size_t i = 0; i < LAM_COUNT(work->desk.pages); i++)
-        lam_page_free(&work->desk.pages[i]);
+    if (work->thread.own && work->free_own)
+        work->free_own(work->thread.own);
+    free(work->thread.own);
+    lam_spans_free(&work->thread.spans);
+    for (size_t i = 0; i < LAM_COUNT(work->thread.buffers); i++)
+        lam_layer_buffer_free(&work->thread.buffers[i]);
 }
 
-static lam_voxels *new_maker(const lam_recipe *recipe, lam_error *err)
+static lam_voxels *new_maker(const lam_volume_generator *generator, lam_error *err)
 {
     static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
                                              .claim = claim_batch,
@@ -153,24 +154,24 @@ static lam_voxels *new_maker(const lam_recipe *recipe, lam_error *err)
     maker *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;
-    self->recipe = *recipe;
-    memcpy(self->base.header.grid.size, recipe->size, sizeof recipe->size);
-    self->base.header.layers.end = recipe->size[LAM_Z];
+    self->generator = *generator;
+    memcpy(self->base.header.grid.size, generator->size, sizeof generator->size);
+    self->base.header.layers.end = generator->size[LAM_Z];
     return &self->base;
 }
 
-const lam_volume *lam_volume_make(lam_scope *scope, const lam_recipe *recipe)
+const lam_volume *lam_volume_make(lam_scope *scope, const lam_volume_generator *generator)
 {
-    lam_voxels *voxels = new_maker(recipe, scope->err);
-    const lam_volume *volume = voxels ? take(scope, voxels, recipe->largest) : NULL;
+    lam_voxels *voxels = new_maker(generator, scope->err);
+    const lam_volume *volume = voxels ? take(scope, voxels, generator->largest) : NULL;
     lam_voxels_free(voxels);
     return volume;
 }
 
-static int copy_layer(const void *volume, lam_desk *desk, uint32_t z, lam_layer *layer,
+static int copy_layer(const void *volume, lam_volume_scratch *thread, uint32_t z, lam_layer *layer,
                       lam_error *err)
 {
-    lam_layer *stored = lam_volume_read(volume, z, &desk->pages[0], err);
+    lam_layer *stored = lam_volume_read(volume, z, &thread->buffers[0], err);
     if (stored)
         lam_layer_swap(layer, stored);
     return stored ? 0 : -1;
@@ -179,7 +180,8 @@ static int copy_layer(const void *volume, lam_desk *desk, uint32_t z, lam_layer 
 lam_voxels *lam_volume_stream(const lam_volume *volume, const lam_header *header, lam_error *err)
 {
     lam_voxels *voxels =
-        volume ? new_maker(&(lam_recipe){.make = copy_layer, .context = volume}, err) : NULL;
+        volume ? new_maker(&(lam_volume_generator){.make = copy_layer, .context = volume}, err)
+               : NULL;
     if (voxels && lam_header_copy(&voxels->header, header, err) < 0) {
         lam_voxels_free(voxels);
         return NULL;

@@ -30,39 +30,42 @@ void lam_scope_free(lam_scope *scope);
 typedef struct {
     lam_layer layer;
     lam_buffer bytes;
-} lam_page;
+} lam_layer_buffer;
 
 /* Puts layer z into the page, and returns the page's layer. Any number of threads may do so. */
-lam_layer *lam_volume_read(const lam_volume *volume, uint32_t z, lam_page *page, lam_error *err);
-void lam_page_free(lam_page *page);
+lam_layer *lam_volume_read(const lam_volume *volume, uint32_t z, lam_layer_buffer *page,
+                           lam_error *err);
+void lam_layer_buffer_free(lam_layer_buffer *page);
 
 /* What each thread has while it makes layers. */
 typedef struct {
-    lam_page pages[2];
+    lam_layer_buffer buffers[2];
     lam_spans spans;
     void *own; /* `own_size` bytes, which start as zeros. */
-} lam_desk;
+} lam_volume_scratch;
 
 /* How to make a volume, layer by layer, on all threads. */
 typedef struct {
     uint32_t size[3], largest;
-    int (*make)(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer, lam_error *err);
+    int (*make)(const void *context, lam_volume_scratch *scratch, uint32_t z, lam_layer *layer,
+                lam_error *err);
     const void *context;
     uint32_t batch; /* The layers that a thread makes in a row; 0 for the usual few. */
     size_t own_size;
     void (*free_own)(void *own); /* May be NULL. */
-} lam_recipe;
+} lam_volume_generator;
 
-/* A recipe for a mask of the same size as `like`, with all else to fill in. */
-static inline lam_recipe lam_recipe_like(const lam_volume *like)
+/* A generator for a mask of the same size as `like`, with all else to fill in. */
+static inline lam_volume_generator lam_generator_like(const lam_volume *like)
 {
-    return (lam_recipe){.size = {like->size[0], like->size[1], like->size[2]}, .largest = 1};
+    return (lam_volume_generator){.size = {like->size[0], like->size[1], like->size[2]},
+                                  .largest = 1};
 }
 
-const lam_volume *lam_volume_make(lam_scope *scope, const lam_recipe *recipe);
+const lam_volume *lam_volume_make(lam_scope *scope, const lam_volume_generator *generator);
 
 /* Reads a source to the end. Of a share, the first layer becomes layer 0. */
-const lam_volume *lam_volume_take(lam_scope *scope, lam_voxels *voxels);
+const lam_volume *lam_volume_load(lam_scope *scope, lam_voxels *voxels);
 
 /* A source of the volume's layers, under a copy of `header`. The volume must outlive it. */
 lam_voxels *lam_volume_stream(const lam_volume *volume, const lam_header *header, lam_error *err);

@@ -30,7 +30,7 @@ static void repeat_edges(const lam_window *window, const lam_window_shape *shape
 }
 
 static int load(const lam_window *window, const lam_window_shape *shape, int64_t z, uint16_t *plane,
-                lam_page *page, lam_error *err)
+                lam_layer_buffer *page, lam_error *err)
 {
     const int64_t top = (int64_t)shape->volume->size[LAM_Z] - 1;
     const int64_t nearest = z < 0 ? 0 : LAM_MIN(z, top);
@@ -48,8 +48,8 @@ static int load(const lam_window *window, const lam_window_shape *shape, int64_t
     return 0;
 }
 
-int lam_window_slide(lam_window *window, const lam_window_shape *shape, uint32_t z, lam_page *page,
-                     lam_error *err)
+int lam_window_slide(lam_window *window, const lam_window_shape *shape, uint32_t z,
+                     lam_layer_buffer *page, lam_error *err)
 {
     if (!window->count && furnish(window, shape, err) < 0)
         return -1;

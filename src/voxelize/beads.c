@@ -24,8 +24,8 @@ static int add_beads(void *context, void *scratch, uint32_t index, lam_slice *sl
         return 0;
     for (size_t i = 0; i < slice->paths.list.count; i++) {
         lam_path *path = &slice->paths.list.at[i];
-        path->width = lam_or(*width, path->width);
-        const lam_line line = lam_path_line(&slice->paths, i);
+        path->width = lam_default(*width, path->width);
+        const lam_polyline line = lam_path_line(&slice->paths, i);
         if (!(path->width > 0))
             return lam_fail(err, LAM_EDATA, "layer %u has no outline, and a path with no width",
                             index);
@@ -43,14 +43,15 @@ lam_slices *lam_slices_of_beads(lam_slices *from, double *width, lam_error *err)
                 : NULL;
 }
 
-double lam_pile_bead_width(const lam_pile *pile, lam_error *err)
+double lam_slice_store_bead_width(const lam_slice_store *pile, lam_error *err)
 {
     lam_leaf leaf = {0};
     double length = 0, area = 0;
     const lam_slice *slice = &leaf.slice;
-    for (size_t i = 0; i < pile->entries.count && (slice = lam_pile_read(pile, i, &leaf, err)); i++)
+    for (size_t i = 0;
+         i < pile->entries.count && (slice = lam_slice_store_read(pile, i, &leaf, err)); i++)
         for (size_t path = 0; path < slice->paths.list.count; path++) {
-            const lam_line line = lam_path_line(&slice->paths, path);
+            const lam_polyline line = lam_path_line(&slice->paths, path);
             for (size_t k = 1; k < line.count; k++) {
                 const double step = lam_point_distance(line.at[k - 1], line.at[k]);
                 length += step;

@@ -11,4 +11,4 @@
 lam_slices *lam_slices_of_beads(lam_slices *from, double *width, lam_error *err);
 
 /* The mean width of a pile's paths, by their length; 0 if there are none, or -1. */
-double lam_pile_bead_width(const lam_pile *pile, lam_error *err);
+double lam_slice_store_bead_width(const lam_slice_store *pile, lam_error *err);

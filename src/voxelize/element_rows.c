@@ -10,7 +10,7 @@ typedef struct {
 } facet;
 
 typedef struct {
-    facet at[LAM_MOST_ELEMENT_TRIANGLES];
+    facet at[LAM_MAX_ELEMENT_TRIANGLES];
     unsigned count;
 } hull;
 
@@ -59,10 +59,10 @@ static bool find_block(const lam_element_cutter *cutter, lam_box box, block *fou
 }
 
 /* Whether a hexahedron is its own box: it has all eight corners, and each edge follows an axis. */
-static bool fills_box(const lam_vec corners[LAM_MOST_CORNERS], lam_box box)
+static bool fills_box(const lam_vec corners[LAM_MAX_ELEMENT_CORNERS], lam_box box)
 {
-    unsigned code[LAM_MOST_CORNERS] = {0}, seen = 0;
-    for (unsigned i = 0; i < LAM_MOST_CORNERS; i++) {
+    unsigned code[LAM_MAX_ELEMENT_CORNERS] = {0}, seen = 0;
+    for (unsigned i = 0; i < LAM_MAX_ELEMENT_CORNERS; i++) {
         for (unsigned axis = 0; axis < 3; axis++) {
             if (corners[i].at[axis] == box.max.at[axis])
                 code[i] |= 1U << axis;
@@ -227,7 +227,7 @@ int lam_cut_element(lam_element_cutter *cutter, const lam_element *element, uint
                     lam_error *err)
 {
     const lam_element_shape *shape = &lam_element_shapes[element->kind];
-    lam_vec corners[LAM_MOST_CORNERS] = {0};
+    lam_vec corners[LAM_MAX_ELEMENT_CORNERS] = {0};
     lam_box box = lam_box_empty();
     for (unsigned i = 0; i < shape->corners; i++) {
         corners[i] = cutter->nodes[element->corner[i]];

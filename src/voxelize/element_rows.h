@@ -15,11 +15,11 @@ typedef struct {
 
 typedef LAM_ARRAY(lam_stretch) lam_stretches;
 
-enum { LAM_MOST_ELEMENT_TRIANGLES = 24 };
+enum { LAM_MAX_ELEMENT_TRIANGLES = 24 };
 
 /* Where a row passes through an element's faces, in rising order. */
 typedef struct {
-    uint32_t count, x[LAM_MOST_ELEMENT_TRIANGLES];
+    uint32_t count, x[LAM_MAX_ELEMENT_TRIANGLES];
 } lam_row_passes;
 
 /* One thread's means of work. The caller sets the first four, and frees `rows.at`. */

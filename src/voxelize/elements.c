@@ -24,7 +24,7 @@ typedef struct {
     lam_lattice lattice;
     lam_vec *nodes; /* In its coordinates. */
     uint32_t slab;
-    lam_bins bins;
+    lam_z_buckets bins;
     atomic_bool any_filled;
     atomic_uint_least64_t doubled;
 } voxelizer;
@@ -42,7 +42,7 @@ static uint32_t stored_value(double density)
     return (uint32_t)(density * FULL + 1e-6);
 }
 
-static void find_slabs(const void *context, size_t first, size_t end, lam_reach *reach)
+static void find_slabs(const void *context, size_t first, size_t end, lam_slab_range *reach)
 {
     const voxelizer *self = context;
     const int32_t layers = self->lattice.size[LAM_Z];
@@ -57,8 +57,8 @@ static void find_slabs(const void *context, size_t first, size_t end, lam_reach 
         const uint32_t from = (uint32_t)lam_lattice_layer(&self->lattice, bottom, 0, layers);
         const uint32_t to = (uint32_t)lam_lattice_layer(&self->lattice, top, 0, layers);
         *reach++ = from < to && stored_value(element->density) > 0
-                       ? (lam_reach){from / self->slab, (to - 1) / self->slab}
-                       : (lam_reach){1, 0};
+                       ? (lam_slab_range){from / self->slab, (to - 1) / self->slab}
+                       : (lam_slab_range){1, 0};
     }
 }
 
@@ -80,8 +80,8 @@ static int cut_slab(const voxelizer *self, workspace *work, lam_error *err)
     for (size_t i = 0; i < DEEPEST_SLAB; i++)
         work->by_layer[i].count = 0;
     for (unsigned level = 0; level < self->bins.levels; level++) {
-        const lam_bin bin =
-            lam_bins_get(&self->bins, work->cutter.layers.first / self->slab, level);
+        const lam_z_bucket bin =
+            lam_z_buckets_get(&self->bins, work->cutter.layers.first / self->slab, level);
         for (const uint32_t *index = bin.begin; index < bin.end; index++) {
             const lam_element *element = &self->model->solids.at[*index];
             if (lam_cut_element(&work->cutter, element, stored_value(element->density), err) < 0)
@@ -116,8 +116,8 @@ static int sort_stretches(workspace *work, lam_stretches *list, const lam_grid *
 }
 
 /* Paints stretches that overlap in a chain, up to `end`. Returns how many voxels have several. */
-static uint64_t paint_overlap(lam_pen *pen, const lam_stretch *first, const lam_stretch *last,
-                              uint32_t end, uint32_t *dense)
+static uint64_t paint_overlap(lam_row_writer *writer, const lam_stretch *first,
+                              const lam_stretch *last, uint32_t end, uint32_t *dense)
 {
     enum { SEVERAL = 1 << 16 };
     memset(dense + first->from, 0, (end - first->from) * sizeof *dense);
@@ -127,12 +127,12 @@ static uint64_t paint_overlap(lam_pen *pen, const lam_stretch *first, const lam_
     uint64_t doubled = 0;
     for (uint32_t x = first->from; x < end; x++) {
         doubled += dense[x] / SEVERAL;
-        lam_pen_to(pen, x + 1, dense[x] % SEVERAL);
+        lam_row_extend(writer, x + 1, dense[x] % SEVERAL);
     }
     return doubled;
 }
 
-static uint64_t paint_row(lam_pen *pen, const lam_stretch *all, size_t next, size_t stop,
+static uint64_t paint_row(lam_row_writer *writer, const lam_stretch *all, size_t next, size_t stop,
                           uint32_t *dense)
 {
     uint64_t doubled = 0;
@@ -141,11 +141,11 @@ static uint64_t paint_row(lam_pen *pen, const lam_stretch *all, size_t next, siz
         uint32_t end = first->to;
         for (; next < stop && all[next].from < end; next++)
             end = LAM_MAX(end, all[next].to);
-        lam_pen_to(pen, first->from, 0);
+        lam_row_extend(writer, first->from, 0);
         if (first == &all[next - 1])
-            lam_pen_to(pen, end, first->value);
+            lam_row_extend(writer, end, first->value);
         else
-            doubled += paint_overlap(pen, first, &all[next - 1], end, dense);
+            doubled += paint_overlap(writer, first, &all[next - 1], end, dense);
     }
     return doubled;
 }
@@ -164,12 +164,12 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
         return -1;
     uint64_t doubled = 0;
     for (size_t y = 0, first = 0; y < height; first = work->rows.at[y++]) {
-        lam_pen pen;
-        if (lam_row_begin(layer, 2 * (work->rows.at[y] - first) + 1, &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, 2 * (work->rows.at[y] - first) + 1, &writer, err) < 0)
             return -1;
-        doubled += paint_row(&pen, list->at, first, work->rows.at[y], work->dense.at);
-        lam_pen_to(&pen, width, 0);
-        lam_row_end(layer, pen);
+        doubled += paint_row(&writer, list->at, first, work->rows.at[y], work->dense.at);
+        lam_row_extend(&writer, width, 0);
+        lam_row_end(layer, writer);
     }
     self->doubled += doubled;
     if (list->count > 0)
@@ -205,7 +205,7 @@ static void free_workspace(void *scratch)
 static void free_voxelizer(lam_voxels *voxels)
 {
     voxelizer *self = (voxelizer *)voxels;
-    lam_bins_free(&self->bins);
+    lam_z_buckets_free(&self->bins);
     free(self->nodes);
 }
 
@@ -221,8 +221,8 @@ static int prepare(voxelizer *self, const lam_grid *grid, lam_error *err)
                 LAM_LATTICE_PLACE(&self->lattice, axis, model->nodes.at[i].at[axis]);
     const uint32_t depth = SLAB_VOXELS / grid->size[LAM_X] / grid->size[LAM_Y];
     self->slab = LAM_MIN(depth + 1, DEEPEST_SLAB);
-    const uint32_t slabs = (uint32_t)lam_piece_count(grid->size[LAM_Z], self->slab);
-    return lam_bins_build(&self->bins, model->solids.count, slabs, find_slabs, self, err);
+    const uint32_t slabs = (uint32_t)lam_chunk_count(grid->size[LAM_Z], self->slab);
+    return lam_z_buckets_build(&self->bins, model->solids.count, slabs, find_slabs, self, err);
 }
 
 lam_voxels *lam_voxelize_elements(const lam_elements *model, const lam_grid *grid, lam_error *err)

@@ -38,20 +38,20 @@ static int add_row(lam_layer *layer, const double *values, lam_implicit_range ra
                    lam_error *err)
 {
     const uint32_t width = layer->width;
-    lam_pen pen;
-    if (lam_row_begin(layer, width, &pen, err) < 0)
+    lam_row_writer writer;
+    if (lam_row_begin(layer, width, &writer, err) < 0)
         return -1;
     uint32_t solid = 0, undefined = 0, before = lam_implicit_store(&range, values[0]);
     for (uint32_t x = 0; x < width; x++) {
         const uint32_t stored = lam_implicit_store(&range, values[x]);
-        pen.next += stored != before;
-        *pen.next = (lam_run){x + 1, stored};
+        writer.next += stored != before;
+        *writer.next = (lam_run){x + 1, stored};
         before = stored;
         solid += values[x] <= 0;
         undefined += isnan(values[x]) != 0;
     }
-    pen.next++;
-    lam_row_end(layer, pen);
+    writer.next++;
+    lam_row_end(layer, writer);
     counts->solid += solid;
     counts->undefined += undefined;
     return 0;

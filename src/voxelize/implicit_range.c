@@ -1,7 +1,7 @@
 #include "voxelize/implicit_range.h"
 
 /* Steps are powers of two within these, so that neither they nor the offset leave the doubles. */
-enum { MOST_EXPONENT = 1000 };
+enum { MAX_EXPONENT = 1000 };
 
 /* How far true values may move the surface beyond the best that 16 bits can do: the root of the
  * mean square, in voxels. */
@@ -39,7 +39,7 @@ static extents measure(const lam_implicit_survey *survey)
 static int exponent_to_hold(double inside, double outside)
 {
     const double step = (inside / (UINT16_MAX - 2) + outside / (UINT16_MAX - 2)) * MARGIN;
-    return step > 0 ? (int)fmax(-MOST_EXPONENT, fmin(ceil(log2(step)), MOST_EXPONENT)) : 0;
+    return step > 0 ? (int)fmax(-MAX_EXPONENT, fmin(ceil(log2(step)), MAX_EXPONENT)) : 0;
 }
 
 /* Shares the steps out. When they are too few the solid comes first, since only its values are

@@ -1,6 +1,6 @@
 #include "voxelize/implicit_stats.h"
 
-enum { STRATA = 64, MOST_BRACKETS = 8192, MOST_MOVES = 256 };
+enum { STRATA = 64, MAX_BRACKETS = 8192, MAX_MOVES = 256 };
 
 typedef struct {
     lam_voxel_index site;
@@ -80,7 +80,7 @@ static int bracket_lattice(surveyor *self, lam_error *err)
                 continue;
             if (add_bracket(self, a, b, err) < 0)
                 return -1;
-            if (self->brackets.count < MOST_BRACKETS)
+            if (self->brackets.count < MAX_BRACKETS)
                 continue;
             self->brackets.count /= 2;
             for (size_t kept = 0; kept < self->brackets.count; kept++)
@@ -123,7 +123,7 @@ static int seek_extreme(surveyor *self, double sign, double *extreme, lam_error 
             best = probe_at(self, i);
     const uint32_t *size = self->grid->size;
     uint32_t reach = LAM_MAX(size[0], LAM_MAX(size[1], size[2])) / STRATA + 1;
-    for (int move = 0; reach > 0 && move < MOST_MOVES; move++) {
+    for (int move = 0; reach > 0 && move < MAX_MOVES; move++) {
         const double before = best.value;
         if (look_around(self, best.site, reach, around, err) < 0)
             return -1;

@@ -14,7 +14,7 @@ typedef struct {
     const lam_mesh *mesh;
     lam_fill fill;
     lam_lattice lattice;
-    lam_bins bins;
+    lam_z_buckets bins;
     atomic_bool any_filled, any_inside_out;
 } voxelizer;
 
@@ -24,7 +24,7 @@ typedef struct {
     lam_winder winder;
 } workspace;
 
-static void find_slabs(const void *context, size_t first, size_t end, lam_reach *reach)
+static void find_slabs(const void *context, size_t first, size_t end, lam_slab_range *reach)
 {
     const voxelizer *self = context;
     const lam_lattice lattice = self->lattice;
@@ -37,7 +37,8 @@ static void find_slabs(const void *context, size_t first, size_t end, lam_reach 
         const double top = LAM_LATTICE_PLACE(&lattice, LAM_Z, (double)LAM_MAX(high, c));
         const uint32_t from = (uint32_t)lam_lattice_layer(&lattice, bottom, 0, lattice.size[LAM_Z]);
         const uint32_t to = (uint32_t)lam_lattice_layer(&lattice, top, 0, lattice.size[LAM_Z]);
-        *reach++ = from < to ? (lam_reach){from / SLAB, (to - 1) / SLAB} : (lam_reach){1, 0};
+        *reach++ =
+            from < to ? (lam_slab_range){from / SLAB, (to - 1) / SLAB} : (lam_slab_range){1, 0};
     }
 }
 
@@ -55,7 +56,7 @@ static int cross_slab(const voxelizer *self, workspace *work, lam_error *err)
     for (size_t i = 0; i < SLAB; i++)
         work->by_layer[i].count = 0;
     for (unsigned level = 0; level < self->bins.levels; level++) {
-        const lam_bin bin = lam_bins_get(&self->bins, work->batch.first / SLAB, level);
+        const lam_z_bucket bin = lam_z_buckets_get(&self->bins, work->batch.first / SLAB, level);
         if (lam_cross_triangles(&self->lattice, self->mesh, bin.begin,
                                 (size_t)(bin.end - bin.begin), work->batch, work->by_layer,
                                 err) < 0)
@@ -103,7 +104,7 @@ static void free_workspace(void *scratch)
 
 static void free_voxelizer(lam_voxels *voxels)
 {
-    lam_bins_free(&((voxelizer *)voxels)->bins);
+    lam_z_buckets_free(&((voxelizer *)voxels)->bins);
 }
 
 lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid, lam_fill fill,
@@ -125,14 +126,14 @@ lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid
     header->grid = *grid;
     header->layers = (lam_span){0, grid->size[LAM_Z]};
     header->materials = mesh->materials;
-    lam_materials_settle(&header->materials, err);
+    lam_materials_normalize(&header->materials, err);
     lam_printer_clear(&header->printer);
 
     lam_grid own = *grid; /* As the mesh's corners are measured. */
     own.origin = lam_sub(grid->origin, mesh->origin);
     const uint32_t slabs = (grid->size[LAM_Z] + SLAB - 1) / SLAB;
     if (lam_lattice_init(&self->lattice, &own, box, err) < 0 ||
-        lam_bins_build(&self->bins, mesh->count, slabs, find_slabs, self, err) < 0) {
+        lam_z_buckets_build(&self->bins, mesh->count, slabs, find_slabs, self, err) < 0) {
         lam_voxels_free(&self->base);
         return NULL;
     }

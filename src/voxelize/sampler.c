@@ -9,7 +9,7 @@
 
 /* The coordinates, and then the names that stand for tabled parts of the expression. */
 static const char NAMES[] = "xyzABCDFGHIJKLMNOPQRSTUVW";
-enum { MOST_TERMS = sizeof NAMES - 1 };
+enum { MAX_TERMS = sizeof NAMES - 1 };
 
 typedef struct {
     int axis;
@@ -20,8 +20,8 @@ struct lam_sampler {
     lam_grid grid;
     size_t capacity; /* Of each column, and of `values`. */
     unsigned count;
-    term terms[MOST_TERMS];
-    double *columns[MOST_TERMS], *values;
+    term terms[MAX_TERMS];
+    double *columns[MAX_TERMS], *values;
     lam_formula *formula;
     bool rows_ready; /* The columns that follow x hold whole rows. */
 };
@@ -103,7 +103,7 @@ static int add_group(lam_sampler *self, const char *text, size_t length, int axi
 static int table_groups(lam_sampler *self, const char *text, lam_buffer *rest, lam_error *err)
 {
     while (*text) {
-        size_t length = self->count < MOST_TERMS ? group_length(text) : 0;
+        size_t length = self->count < MAX_TERMS ? group_length(text) : 0;
         const int axis = sole_axis(text, length);
         if (axis >= 0) {
             lam_buffer_append(rest, &NAMES[self->count], 1);

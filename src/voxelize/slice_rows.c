@@ -95,7 +95,7 @@ int lam_fill_flat(lam_row_filler *work, const lam_slice *slice, lam_error *err)
 {
     lam_span rows = {UINT32_MAX, 0};
     for (size_t r = 0; r < slice->contours.ends.count; r++) {
-        const lam_line ring = lam_ring(&slice->contours, r);
+        const lam_polyline ring = lam_ring(&slice->contours, r);
         corner a = place_corner(work, slice, ring.at[ring.count - 1]);
         for (size_t i = 0; i < ring.count; i++) {
             const corner b = place_corner(work, slice, ring.at[i]);
@@ -214,7 +214,7 @@ int lam_fill_tilted(lam_row_filler *work, const lam_slice *slice, lam_box box, u
         return 0;
     const lam_point first = flattened(seen.first);
     for (size_t r = 0; r < slice->contours.ends.count; r++) {
-        const lam_line ring = lam_ring(&slice->contours, r);
+        const lam_polyline ring = lam_ring(&slice->contours, r);
         lam_point a = along_and_across(&seen, lam_point_sub(ring.at[ring.count - 1], first));
         for (size_t i = 0; i < ring.count; i++) {
             const lam_point b = along_and_across(&seen, lam_point_sub(ring.at[i], first));
@@ -228,7 +228,7 @@ int lam_fill_tilted(lam_row_filler *work, const lam_slice *slice, lam_box box, u
 
 double lam_seam_allowance(lam_box box)
 {
-    return 0x1p-20 * fmax(lam_largest(box.max), lam_largest(lam_scale(box.min, -1)));
+    return 0x1p-20 * fmax(lam_max_abs(box.max), lam_max_abs(lam_scale(box.min, -1)));
 }
 
 void lam_row_filler_free(lam_row_filler *work)

@@ -11,11 +11,11 @@ enum { SLAB = 16 };
 
 typedef struct {
     lam_voxels base;
-    const lam_pile *pile;
-    lam_pile_voxelizing how;
+    const lam_slice_store *pile;
+    lam_store_voxelizing how;
     lam_lattice lattice;
     lam_span *layers; /* Those whose centres each slice may hold. */
-    lam_bins bins;
+    lam_z_buckets bins;
     atomic_bool any_filled;
 } pile_voxelizer;
 
@@ -33,7 +33,7 @@ static uint32_t layer_from(const lam_lattice *lattice, double z)
                                        lattice->size[LAM_Z]);
 }
 
-static lam_span layers_of(const lam_lattice *lattice, const lam_pile_entry *entry)
+static lam_span layers_of(const lam_lattice *lattice, const lam_slice_store_entry *entry)
 {
     if (lam_box_is_empty(entry->box))
         return (lam_span){0, 0};
@@ -42,13 +42,13 @@ static lam_span layers_of(const lam_lattice *lattice, const lam_pile_entry *entr
                       layer_from(lattice, entry->top + allowance)};
 }
 
-static void find_slabs(const void *context, size_t first, size_t end, lam_reach *reach)
+static void find_slabs(const void *context, size_t first, size_t end, lam_slab_range *reach)
 {
     const lam_span *layers = context;
     for (size_t i = first; i < end; i++)
         *reach++ = layers[i].first < layers[i].end
-                       ? (lam_reach){layers[i].first / SLAB, (layers[i].end - 1) / SLAB}
-                       : (lam_reach){1, 0};
+                       ? (lam_slab_range){layers[i].first / SLAB, (layers[i].end - 1) / SLAB}
+                       : (lam_slab_range){1, 0};
 }
 
 static int claim_slab(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
@@ -67,7 +67,7 @@ static int open_slab(const pile_voxelizer *self, workspace *work, lam_error *err
     work->filler.fill = self->how.fill;
     work->near.count = 0;
     for (unsigned level = 0; level < self->bins.levels; level++) {
-        const lam_bin bin = lam_bins_get(&self->bins, work->first / SLAB, level);
+        const lam_z_bucket bin = lam_z_buckets_get(&self->bins, work->first / SLAB, level);
         for (const uint32_t *index = bin.begin; index < bin.end; index++)
             if (LAM_PUSH(&work->near, *index, err) < 0)
                 return -1;
@@ -111,8 +111,8 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
             blank = false;
         }
         material = own;
-        const lam_pile_entry *entry = &self->pile->entries.at[index];
-        const lam_slice *slice = lam_pile_read(self->pile, index, &work->leaf, err);
+        const lam_slice_store_entry *entry = &self->pile->entries.at[index];
+        const lam_slice *slice = lam_slice_store_read(self->pile, index, &work->leaf, err);
         if (!slice || (entry->flat ? lam_fill_flat(&work->filler, slice, err)
                                    : lam_fill_tilted(&work->filler, slice, entry->box, z, err)) < 0)
             return -1;
@@ -142,12 +142,12 @@ static void free_voxelizer(lam_voxels *voxels)
 {
     pile_voxelizer *self = (pile_voxelizer *)voxels;
     free(self->layers);
-    lam_bins_free(&self->bins);
+    lam_z_buckets_free(&self->bins);
 }
 
 static int sort_into_slabs(pile_voxelizer *self, lam_error *err)
 {
-    const lam_pile *pile = self->pile;
+    const lam_slice_store *pile = self->pile;
     const lam_grid *grid = &self->how.grid;
     if (lam_lattice_init(&self->lattice, grid, lam_box_union(pile->box, lam_grid_box(grid)), err) <
         0)
@@ -159,11 +159,13 @@ static int sort_into_slabs(pile_voxelizer *self, lam_error *err)
         return -1;
     for (size_t i = 0; i < pile->entries.count; i++)
         self->layers[i] = layers_of(&self->lattice, &pile->entries.at[i]);
-    return lam_bins_build(&self->bins, pile->entries.count, (grid->size[LAM_Z] + SLAB - 1) / SLAB,
-                          find_slabs, self->layers, err);
+    return lam_z_buckets_build(&self->bins, pile->entries.count,
+                               (grid->size[LAM_Z] + SLAB - 1) / SLAB, find_slabs, self->layers,
+                               err);
 }
 
-lam_voxels *lam_voxelize_pile(const lam_pile *pile, const lam_pile_voxelizing *how, lam_error *err)
+lam_voxels *lam_voxelize_store(const lam_slice_store *pile, const lam_store_voxelizing *how,
+                               lam_error *err)
 {
     static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
                                              .claim = claim_slab,
@@ -181,7 +183,7 @@ lam_voxels *lam_voxelize_pile(const lam_pile *pile, const lam_pile_voxelizing *h
     header->grid = how->grid;
     header->layers = (lam_span){0, how->grid.size[LAM_Z]};
     header->materials = *how->materials;
-    lam_materials_settle(&header->materials, err);
+    lam_materials_normalize(&header->materials, err);
     header->printer = pile->header.printer;
     if (sort_into_slabs(self, err) == 0)
         return &self->base;

@@ -12,17 +12,18 @@ typedef struct {
     const lam_materials *materials;
     uint32_t material;       /* The number of that of every slice, */
     const uint8_t *by_slice; /* unless this has one for each. It must outlive the source. */
-} lam_pile_voxelizing;
+} lam_store_voxelizing;
 
 /* The pile must outlive the source. What lies off the grid is cut away. */
-lam_voxels *lam_voxelize_pile(const lam_pile *pile, const lam_pile_voxelizing *how, lam_error *err);
+lam_voxels *lam_voxelize_store(const lam_slice_store *pile, const lam_store_voxelizing *how,
+                               lam_error *err);
 
 typedef struct {
     lam_voxels *voxels;
     const char *name; /* For its warnings. */
 } lam_overlay_part;
 
-/* One source of several that lam_voxelize() or lam_voxelize_pile() have made, on one grid and with
+/* One source of several that lam_voxelize() or lam_voxelize_store() have made, on one grid and with
  * one table of materials. The later one wins. The list and the sources must outlive it. */
 lam_voxels *lam_overlay(const lam_overlay_part *parts, size_t count, lam_error *err);
 

@@ -5,7 +5,7 @@
 typedef struct {
     const lam_mesh *mesh;
     const lam_grid *grid;
-    lam_bins bins;
+    lam_z_buckets bins;
 } rasterizer;
 
 /* A convex polygon, in voxels from the grid's corner. Each cut may add a corner to a triangle. */
@@ -72,13 +72,14 @@ static const polygon *slice_of(const polygon *shape, lam_axis axis, lam_span spa
     return &room[1];
 }
 
-static void find_layers(const void *context, size_t first, size_t end, lam_reach *reach)
+static void find_layers(const void *context, size_t first, size_t end, lam_slab_range *reach)
 {
     const rasterizer *self = context;
     for (size_t i = first; i < end; i++) {
         const polygon shape = polygon_of(self, i);
         const lam_span layers = span_of(&shape, LAM_Z, self->grid->size[LAM_Z]);
-        *reach++ = layers.end ? (lam_reach){layers.first, layers.end - 1} : (lam_reach){1, 0};
+        *reach++ =
+            layers.end ? (lam_slab_range){layers.first, layers.end - 1} : (lam_slab_range){1, 0};
     }
 }
 
@@ -102,28 +103,28 @@ static int add_triangle(const rasterizer *self, size_t index, uint32_t z, lam_sp
     return 0;
 }
 
-static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const rasterizer *self = context;
     for (unsigned level = 0; level < self->bins.levels; level++) {
-        const lam_bin bin = lam_bins_get(&self->bins, z, level);
+        const lam_z_bucket bin = lam_z_buckets_get(&self->bins, z, level);
         for (const uint32_t *index = bin.begin; index < bin.end; index++)
-            if (add_triangle(self, *index, z, &desk->spans, err) < 0)
+            if (add_triangle(self, *index, z, &scratch->spans, err) < 0)
                 return -1;
     }
-    return lam_spans_to_layer(&desk->spans, self->grid->size[LAM_X], self->grid->size[LAM_Y], layer,
-                              err);
+    return lam_spans_to_layer(&scratch->spans, self->grid->size[LAM_X], self->grid->size[LAM_Y],
+                              layer, err);
 }
 
 const lam_volume *lam_mask_of_surface(lam_scope *scope, const lam_mesh *mesh, const lam_grid *grid)
 {
     rasterizer self = {.mesh = mesh, .grid = grid};
-    const lam_recipe recipe = {
+    const lam_volume_generator generator = {
         {grid->size[0], grid->size[1], grid->size[2]}, 1, make_layer, .context = &self};
-    const int binned =
-        lam_bins_build(&self.bins, mesh->count, grid->size[LAM_Z], find_layers, &self, scope->err);
-    const lam_volume *mask = binned < 0 ? NULL : lam_volume_make(scope, &recipe);
-    lam_bins_free(&self.bins);
+    const int binned = lam_z_buckets_build(&self.bins, mesh->count, grid->size[LAM_Z], find_layers,
+                                           &self, scope->err);
+    const lam_volume *mask = binned < 0 ? NULL : lam_volume_make(scope, &generator);
+    lam_z_buckets_free(&self.bins);
     return mask;
 }

@@ -5,7 +5,7 @@
 
 #include <stdatomic.h>
 
-enum { MOST_LAYERS = 128, MOST_RUNS = 1 << 21 }; /* Of a batch. */
+enum { MAX_LAYERS = 128, MAX_RUNS = 1 << 21 }; /* Of a batch. */
 
 static const double USUAL_SIDE = 100, USUAL_RELIEF = 0.1; /* In mm, and of the longer side. */
 
@@ -34,8 +34,8 @@ typedef struct {
 
 typedef struct {
     lam_span batch;
-    lam_layer layers[MOST_LAYERS];
-    lam_pen pens[MOST_LAYERS];
+    lam_layer layers[MAX_LAYERS];
+    lam_row_writer pens[MAX_LAYERS];
     blend *blends;    /* For each column of the map, at the row of voxels in hand. */
     const float *own; /* The map's row nearest to that, or NULL if it is off the map. */
 } scratch;
@@ -45,10 +45,11 @@ lam_terrain lam_terrain_scaled(const lam_height_map *map, const lam_height_figur
 {
     const double width = map->columns * map->dx, depth = map->rows * map->dy;
     const double range = figures->most - figures->least, longer = fmax(width, depth);
-    const double span = lam_or(wishes->span, USUAL_SIDE * (width / longer)), scale = span / width;
+    const double span = lam_default(wishes->span, USUAL_SIDE * (width / longer)),
+                 scale = span / width;
     const double natural = (map->in_metres ? range : USUAL_RELIEF * longer) * scale;
     const double relief =
-        range > 0 ? lam_or(wishes->relief, natural * lam_or(wishes->exaggerate, 1)) : 0;
+        range > 0 ? lam_default(wishes->relief, natural * lam_default(wishes->exaggerate, 1)) : 0;
     return (lam_terrain){.map = map,
                          .size = lam_xyz(span, depth * scale, wishes->base + relief),
                          .scale = scale,
@@ -126,7 +127,7 @@ static int add_rows(const source *self, scratch *room, lam_error *err)
 {
     const uint32_t count = room->batch.end - room->batch.first;
     const uint32_t width = self->base.header.grid.size[LAM_X];
-    lam_pen *pens = room->pens;
+    lam_row_writer *pens = room->pens;
     for (uint32_t i = 0; i < count; i++)
         if (lam_row_begin(&room->layers[i], width, &pens[i], err) < 0)
             return -1;
@@ -177,9 +178,9 @@ static double runs_in(const source *self, uint32_t z)
 static int claim(lam_voxels *voxels, void *state, lam_span *batch, lam_error *err)
 {
     const source *self = (const source *)voxels;
-    const uint32_t limit = LAM_MIN(batch->end, batch->first + MOST_LAYERS);
+    const uint32_t limit = LAM_MIN(batch->end, batch->first + MAX_LAYERS);
     double runs = 0;
-    for (batch->end = batch->first; batch->end < limit && runs < MOST_RUNS; batch->end++)
+    for (batch->end = batch->first; batch->end < limit && runs < MAX_RUNS; batch->end++)
         runs += runs_in(self, batch->end);
     scratch *room = state;
     room->batch = *batch;
@@ -216,7 +217,7 @@ static int finish(lam_voxels *voxels, lam_error *err)
 static void free_scratch(void *state)
 {
     scratch *room = state;
-    for (size_t i = 0; i < MOST_LAYERS; i++)
+    for (size_t i = 0; i < MAX_LAYERS; i++)
         lam_layer_free(&room->layers[i]);
     free(room->blends);
 }
@@ -277,7 +278,7 @@ static int prepare(source *self, const lam_grid *grid, lam_error *err)
     if (!self->stations || !self->crossings ||
         lam_materials_add(&header->materials, "model", NULL, LAM_ROLE_MODEL, err) < 0)
         return -1;
-    lam_materials_settle(&header->materials, err);
+    lam_materials_normalize(&header->materials, err);
     place_stations(self);
     count_crossings(self);
     return 0;

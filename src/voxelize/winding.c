@@ -34,7 +34,7 @@ static int32_t inside_bits(lam_fill fill)
     return fill == LAM_FILL_EVENODD ? 1 : -1;
 }
 
-/* What lam_pen_to() does, for a layer that has room, and with its state kept in registers. */
+/* What lam_row_extend() does, for a layer that has room, and with its state kept in registers. */
 static void wind_one_body(lam_layer *layer, const lam_crossing *crossings, const size_t *row_ends,
                           uint32_t material, lam_fill fill)
 {
@@ -116,13 +116,13 @@ static uint32_t material_here(lam_winder *self, const lam_mesh *mesh, lam_fill f
     return past_last ? mesh->bodies.at[past_last - 1].material : 0;
 }
 
-static void wind_bodies(lam_winder *self, lam_pen *pen, const lam_crossing *crossing,
+static void wind_bodies(lam_winder *self, lam_row_writer *writer, const lam_crossing *crossing,
                         const lam_crossing *end, const lam_mesh *mesh, lam_fill fill)
 {
     for (uint32_t painted = 0; crossing < end; crossing++) {
         if (lam_crossing_x(*crossing) > painted) {
             painted = lam_crossing_x(*crossing);
-            lam_pen_to(pen, painted, material_here(self, mesh, fill));
+            lam_row_extend(writer, painted, material_here(self, mesh, fill));
         }
         pass_through(self, *crossing);
     }
@@ -155,12 +155,12 @@ int lam_wind_layer(lam_winder *winder, lam_crossings *crossings, const lam_mesh 
     const lam_crossing *first = crossings->at;
     for (uint32_t y = 0; y < height; y++) {
         const lam_crossing *end = crossings->at + winder->row_start.at[y];
-        lam_pen pen;
-        if (lam_row_begin(layer, (size_t)(end - first) + 1, &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, (size_t)(end - first) + 1, &writer, err) < 0)
             return -1;
-        wind_bodies(winder, &pen, first, end, mesh, fill);
-        lam_pen_to(&pen, width, 0);
-        lam_row_end(layer, pen);
+        wind_bodies(winder, &writer, first, end, mesh, fill);
+        lam_row_extend(&writer, width, 0);
+        lam_row_end(layer, writer);
         first = end;
     }
     return 0;

@@ -9,7 +9,7 @@
 #define MARK "==> "
 #define PNG_MAGIC "\x89PNG\r\n\x1a\n"
 
-enum { MOST_FILES = 64 };
+enum { MAX_FILES = 64 };
 
 bool fuzz_is_bundle(lam_bytes bytes)
 {
@@ -41,7 +41,7 @@ void fuzz_zip(lam_bytes bundle, lam_buffer *zip)
 {
     lam_buffer directory = {0};
     uint16_t count = 0;
-    for (fuzz_file file; count < MOST_FILES && fuzz_next_file(&bundle, &file); count++) {
+    for (fuzz_file file; count < MAX_FILES && fuzz_next_file(&bundle, &file); count++) {
         uint8_t both[26] = {20}, central[14] = {0};
         lam_put_le32(both + 10, lam_crc32(0, file.content.data, file.content.size));
         lam_put_le32(both + 14, (uint32_t)file.content.size);

@@ -77,7 +77,7 @@ static ssize_t trickle(void *state, uint8_t *to, size_t size, lam_error *err)
 static lam_input *open_pipe(lam_bytes *bytes, lam_error *err)
 {
     lam_input *in = lam_input_from_feed((lam_feed){trickle, NULL, bytes}, NAME, err);
-    fuzz_require(in && lam_gunzip_if_packed(in, err) == 0);
+    fuzz_require(in && lam_gunzip_if_compressed(in, err) == 0);
     return in;
 }
 

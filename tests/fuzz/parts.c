@@ -6,7 +6,7 @@
 #include "format/stack/stack.h"
 
 /* In rows, runs, points and moves. A few bytes may rightly stand for far more. */
-enum { MOST_WORK = 20000, MOST_SIDE = 20000, MOST_AREA = 1 << 20 };
+enum { MAX_WORK = 20000, MAX_SIDE = 20000, MAX_AREA = 1 << 20 };
 
 void fuzz_note(fuzz_reading *reading, const void *data, size_t size)
 {
@@ -21,7 +21,7 @@ static int enough(const fuzz_reading *reading, lam_error *err)
 static int spend(fuzz_reading *reading, size_t work, lam_error *err)
 {
     reading->work += work + 1;
-    return reading->work > MOST_WORK ? enough(reading, err) : 0;
+    return reading->work > MAX_WORK ? enough(reading, err) : 0;
 }
 
 static void note_finite(fuzz_reading *reading, const double *values, size_t count)
@@ -88,8 +88,7 @@ static int pull_layers(fuzz_reading *reading, lam_voxels *voxels, lam_error *err
                              header->type == LAM_VOXEL_GREY ? UINT16_MAX : header->materials.count};
     int status =
         lam_grid_check(grid, err) < 0 ? lam_fail_in(err, "%s", lam_input_name(reading->in)) : 0;
-    if (status == 0 &&
-        (rules.height > MOST_SIDE || (uint64_t)rules.width * rules.height > MOST_AREA))
+    if (status == 0 && (rules.height > MAX_SIDE || (uint64_t)rules.width * rules.height > MAX_AREA))
         status = enough(reading, err);
     if (status == 0) {
         fuzz_require(header->layers.first <= header->layers.end &&
@@ -118,8 +117,8 @@ static int read_stack(fuzz_reading *reading, lam_error *err)
     fuzz_require(stack);
     lam_findings findings = {0};
     int status = reading->folder
-                     ? lam_shelf_of_folder(&stack->shelf, lam_input_name(reading->in), err)
-                     : lam_shelf_of_archive(&stack->shelf, reading->in, err);
+                     ? lam_archive_of_folder(&stack->shelf, lam_input_name(reading->in), err)
+                     : lam_archive_of_archive(&stack->shelf, reading->in, err);
     if (status == 0 && (status = lam_stack_find(stack, err)) == 0) {
         lam_stack_settle_pitch(stack, lam_xyz(LAM_UNSET, LAM_UNSET, LAM_UNSET));
         status = reading->checking ? lam_stack_check(stack, &findings, err)

@@ -12,12 +12,12 @@ static lam_triangle triangle_of(lam_vec a, lam_vec b, lam_vec c)
                            {(float)c.x, (float)c.y, (float)c.z}}};
 }
 
-static lam_faults faults_of(const lam_triangle *triangles, size_t count)
+static lam_defects faults_of(const lam_triangle *triangles, size_t count)
 {
     lam_error err = {0};
     lam_mesh mesh = {0};
     lam_indexed indexed = {0};
-    lam_faults faults = {0};
+    lam_defects faults = {0};
     for (size_t i = 0; i < count; i++)
         assert_ok(lam_mesh_add(&mesh, &triangles[i], &err));
     assert_ok(lam_indexed_from_mesh(&indexed, &mesh, 0, count, &err));
@@ -131,7 +131,7 @@ TEST(random_pairs_agree_with_the_reference)
                     round % 8 ? 1 : p[i].x + p[i].y + p[i].z - p[i].at[round / 4 % 3];
         }
         const lam_triangle pair[] = {triangle_of(p[0], p[1], p[2]), triangle_of(p[3], p[4], p[5])};
-        const lam_faults faults = faults_of(pair, 2);
+        const lam_defects faults = faults_of(pair, 2);
         assert_that(faults.count == is_fault(&pair[0], &pair[1]), "round %u", round);
         assert_that(!faults.count || (lies_on(&pair[0], faults.at) && lies_on(&pair[1], faults.at)),
                     "round %u: the place is off the faces", round);
@@ -172,9 +172,9 @@ TEST(soups_agree_with_brute_force_on_any_threads)
             count++;
         }
         lam_threads_set(1);
-        const lam_faults alone = faults_of(soup, COUNT);
+        const lam_defects alone = faults_of(soup, COUNT);
         lam_threads_set(3);
-        const lam_faults shared = faults_of(soup, COUNT);
+        const lam_defects shared = faults_of(soup, COUNT);
         assert_true(expected > 0);
         assert_int_equal(alone.count, expected);
         assert_memory_equal(&alone, &shared, sizeof alone);
@@ -245,7 +245,7 @@ TEST(a_doubled_cube_is_no_fault_but_cubes_side_to_side_are)
     add_cube(&all, lam_xyz(0, 0, 0), 4, 2, false);
     assert_int_equal(faults_of(all.at, all.count).count, 0);
     add_cube(&all, lam_xyz(4, 1, 1), 1, 1, false);
-    const lam_faults faults = faults_of(all.at, all.count);
+    const lam_defects faults = faults_of(all.at, all.count);
     assert_true(faults.count > 0 && faults.at.x == 4);
 }
 
@@ -282,8 +282,8 @@ TEST(predicates_are_exact_where_doubles_are_not)
     const lam_vec c = lam_xyz(-5, -5, -9);
     for (int step = -1; step <= 1; step++) {
         const lam_vec point = lam_xyz(0x1p-40, 0x1p-40 + step * 0x1p-60, 11);
-        assert_int_equal(lam_turn(a, b, point, LAM_Z), -step);
-        assert_int_equal(lam_plane_side(a, b, c, point), -step);
+        assert_int_equal(lam_orient2d(a, b, point, LAM_Z), -step);
+        assert_int_equal(lam_orient3d(a, b, c, point), -step);
     }
 }
 

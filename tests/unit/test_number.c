@@ -48,13 +48,13 @@ TEST(exact_text_reads_back)
     for (int i = 0; i < 5000; i++) {
         const int exponent = (int)random_below(&seed, 200) - 100;
         const double value = ldexp(random_between(&seed, -1, 1), exponent);
-        assert_true(strtod(lam_exact(value).text, NULL) == value);
-        assert_true(strtof(lam_exact_float((float)value).text, NULL) == (float)value);
+        assert_true(strtod(lam_format_double(value).text, NULL) == value);
+        assert_true(strtof(lam_format_float((float)value).text, NULL) == (float)value);
     }
-    assert_string_equal(lam_exact(0.1).text, "0.1");
-    assert_string_equal(lam_exact(-0.0).text, "0");
-    assert_string_equal(lam_exact_float(0.1F).text, "0.1");
-    assert_string_equal(lam_rounded(1234567.8, 3).text, "1234568");
+    assert_string_equal(lam_format_double(0.1).text, "0.1");
+    assert_string_equal(lam_format_double(-0.0).text, "0");
+    assert_string_equal(lam_format_float(0.1F).text, "0.1");
+    assert_string_equal(lam_format_rounded(1234567.8, 3).text, "1234568");
 }
 
 TEST(lists_are_whole_or_refused)

@@ -18,8 +18,8 @@ static lam_rings outline(const uint16_t *dense, const lam_grid *grid, lam_outlin
     lam_outliner_free(&work);
     lam_layer_free(&layer);
 
-    lam_tangles tangles;
-    assert_ok(lam_rings_find_tangles(&rings, false, &tangles, &err));
+    lam_ring_intersections tangles;
+    assert_ok(lam_rings_find_intersections(&rings, false, &tangles, &err));
     assert_that(tangles.crossings + tangles.touches == 0, "style %d tangles at %g, %g", style,
                 tangles.at.x, tangles.at.y);
     return rings;

@@ -2,7 +2,7 @@
 #include "model/layer_codec.h"
 #include "unit.h"
 
-static void check_round_trip(uint64_t *seed, lam_packing packing, uint32_t longest)
+static void check_round_trip(uint64_t *seed, lam_layer_shape packing, uint32_t longest)
 {
     lam_error err = {0};
     const size_t area = (size_t)packing.width * packing.height;
@@ -12,10 +12,10 @@ static void check_round_trip(uint64_t *seed, lam_packing packing, uint32_t longe
     lam_layer layer = {0};
     lam_buffer packed = {0};
     layer_from_dense(&layer, dense, packing.width, packing.height);
-    assert_ok(lam_layer_pack(&layer, packing, &packed, &err));
-    assert_true(packed.size <= lam_packed_limit(packing));
+    assert_ok(lam_layer_encode(&layer, packing, &packed, &err));
+    assert_true(packed.size <= lam_encoded_limit(packing));
     assert_ok(lam_layer_fill(&layer, 1, 1, 0, &err));
-    assert_ok(lam_layer_unpack(&layer, lam_buffer_bytes(&packed), packing, &err));
+    assert_ok(lam_layer_decode(&layer, lam_buffer_bytes(&packed), packing, &err));
     assert_ok(layer_to_dense(&layer, back, &err));
     assert_true(memcmp(dense, back, area * sizeof *back) == 0);
     lam_buffer_free(&packed);
@@ -32,17 +32,17 @@ TEST(round_trips_at_the_limits_of_each_field)
     for (size_t w = 0; w < LAM_COUNT(widths); w++)
         for (size_t v = 0; v < LAM_COUNT(largest); v++)
             for (size_t r = 0; r < LAM_COUNT(longest); r++)
-                check_round_trip(&seed, (lam_packing){widths[w], w < 5 ? 40 : 2, largest[v]},
+                check_round_trip(&seed, (lam_layer_shape){widths[w], w < 5 ? 40 : 2, largest[v]},
                                  longest[r]);
 }
 
 /* Reads from memory of just that size, so that a sanitizer sees any step past the end. */
-static int unpack(const void *bytes, size_t size, lam_packing packing, lam_error *err)
+static int unpack(const void *bytes, size_t size, lam_layer_shape packing, lam_error *err)
 {
     uint8_t *copy = memcpy((uint8_t *)must_alloc(size, 1) + 1, bytes, size);
     uint16_t *dense = must_alloc((size_t)packing.width * packing.height, sizeof *dense);
     lam_layer layer = {0};
-    const int result = lam_layer_unpack(&layer, (lam_bytes){copy, size}, packing, err);
+    const int result = lam_layer_decode(&layer, (lam_bytes){copy, size}, packing, err);
     assert_that(result < 0 || layer_to_dense(&layer, dense, err) == 0, "%s", err->message);
     for (size_t i = 0; i < (size_t)packing.width * packing.height; i++)
         assert_true(dense[i] <= packing.largest);
@@ -52,7 +52,7 @@ static int unpack(const void *bytes, size_t size, lam_packing packing, lam_error
     return result;
 }
 
-#define UNPACK(literal) unpack(literal, sizeof(literal) - 1, (lam_packing){4, 1, 2}, &err)
+#define UNPACK(literal) unpack(literal, sizeof(literal) - 1, (lam_layer_shape){4, 1, 2}, &err)
 
 TEST(each_flaw_is_named)
 {
@@ -73,14 +73,14 @@ TEST(each_flaw_is_named)
 /* A checksum does not stop a writer's own mistakes. */
 TEST(any_change_gives_a_sound_layer_or_an_error)
 {
-    const lam_packing packing = {20, 12, 3};
+    const lam_layer_shape packing = {20, 12, 3};
     uint64_t seed = 2;
     lam_error err = {0};
     lam_layer layer = {0};
     lam_buffer packed = {0};
     uint16_t *dense = random_dense(&seed, packing.width, packing.height, 4, 4);
     layer_from_dense(&layer, dense, packing.width, packing.height);
-    assert_ok(lam_layer_pack(&layer, packing, &packed, &err));
+    assert_ok(lam_layer_encode(&layer, packing, &packed, &err));
     for (size_t at = 0; at < packed.size; at++) {
         assert_true(unpack(packed.data, at, packing, &err) < 0);
         for (int step = 0; step < 256; step++) {

@@ -22,7 +22,7 @@ static void add_box(lam_rings *rings, double x, double y, double width, double h
 {
     lam_error err = {0};
     const lam_point corners[] = {{x, y}, {x + width, y}, {x + width, y + height}, {x, y + height}};
-    assert_ok(lam_rings_add(rings, (lam_line){corners, 4}, &err));
+    assert_ok(lam_rings_add(rings, (lam_polyline){corners, 4}, &err));
 }
 
 static void add_polygon(lam_rings *rings, lam_point centre, double radius, uint32_t sides,
@@ -76,7 +76,7 @@ static double laid_length(const lam_paths *paths)
 {
     double length = 0;
     for (size_t i = 0; i < paths->list.count; i++) {
-        const lam_line line = lam_path_line(paths, i);
+        const lam_polyline line = lam_path_line(paths, i);
         for (size_t k = 1; k < line.count; k++)
             length += lam_point_distance(line.at[k - 1], line.at[k]);
     }
@@ -98,7 +98,7 @@ static lam_point between(lam_point a, lam_point b, double share)
     return lam_point_add(a, lam_point_scale(lam_point_sub(b, a), share));
 }
 
-static double to_line(lam_point p, lam_line line, bool closed)
+static double to_line(lam_point p, lam_polyline line, bool closed)
 {
     double least = HUGE_VAL;
     for (size_t i = closed ? 0 : 1; i < line.count; i++) {
@@ -136,12 +136,12 @@ static bool holds_move(const lam_rings *rings, lam_point a, lam_point b)
 {
     bool inside = holds(rings, a) && holds(rings, b) && holds(rings, between(a, b, 0.5));
     for (size_t r = 0; r < rings->ends.count; r++) {
-        const lam_line ring = lam_ring(rings, r);
+        const lam_polyline ring = lam_ring(rings, r);
         for (size_t i = 0; i < ring.count; i++) {
             const lam_point c = ring.at[i], d = ring.at[(i + 1) % ring.count];
-            const double from = lam_point_turn(c, d, a), to = lam_point_turn(c, d, b);
+            const double from = lam_orient2d_fast(c, d, a), to = lam_orient2d_fast(c, d, b);
             if (from * to > 0 || from == to ||
-                lam_point_turn(a, b, c) * lam_point_turn(a, b, d) > 1e-9)
+                lam_orient2d_fast(a, b, c) * lam_orient2d_fast(a, b, d) > 1e-9)
                 continue;
             const double share = from / (from - to);
             inside &= holds(rings, between(a, b, fmax(0, share - 1e-3))) &&
@@ -244,7 +244,7 @@ TEST(no_move_leaves_the_material)
                                       (lam_pattern)(round % 3)};
         lay(&self, style, on_lattice ? 45 * random_below(&seed, 8) : random_between(&seed, 0, 360));
         for (size_t i = 0; i < self.paths.list.count; i++) {
-            const lam_line line = lam_path_line(&self.paths, i);
+            const lam_polyline line = lam_path_line(&self.paths, i);
             assert_true(line.count >= 2);
             for (size_t k = 1; k < line.count; k++)
                 assert_that(holds_move(&self.contours, line.at[k - 1], line.at[k]),

@@ -26,7 +26,7 @@ static uint32_t pixel_at(const uint8_t *row, size_t x, lam_pixels pixels)
     return pixels == LAM_PIXELS_RGBA ? lam_get_le32(row + 4 * x) : row[x];
 }
 
-static void assert_decodes(lam_bytes file, const lam_ink *ink, const uint16_t *dense,
+static void assert_decodes(lam_bytes file, const lam_pixel_map *ink, const uint16_t *dense,
                            uint32_t width, uint32_t height)
 {
     png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, NULL, refuse, refuse);
@@ -53,12 +53,12 @@ static void assert_decodes(lam_bytes file, const lam_ink *ink, const uint16_t *d
     png_destroy_read_struct(&png, &info, NULL);
 }
 
-static lam_ink random_ink(uint64_t *seed, lam_pixels pixels)
+static lam_pixel_map random_ink(uint64_t *seed, lam_pixels pixels)
 {
     static const uint32_t counts[] = {2, 2, 3, 7, 12, 13, 256};
     const uint32_t flips = random_below(seed, 4);
-    lam_ink ink = {pixels, counts[random_below(seed, LAM_COUNT(counts))], .flip_x = flips & 1,
-                   .flip_y = flips & 2};
+    lam_pixel_map ink = {pixels, counts[random_below(seed, LAM_COUNT(counts))], .flip_x = flips & 1,
+                         .flip_y = flips & 2};
     const uint32_t mask = pixels == LAM_PIXELS_RGBA   ? UINT32_MAX
                           : pixels == LAM_PIXELS_GREY ? 255
                                                       : 1;
@@ -77,7 +77,7 @@ static void check_size(lam_pixels pixels, uint32_t width, uint32_t height)
 {
     uint64_t seed = 4 * (uint64_t)width + pixels;
     lam_error err = {0};
-    const lam_ink ink = random_ink(&seed, pixels);
+    const lam_pixel_map ink = random_ink(&seed, pixels);
     lam_png_writer *writer = lam_png_writer_new(&ink, lam_xyz(1, 1, 1), &err);
     assert_non_null(writer);
     lam_layer layer = {0};
@@ -132,7 +132,7 @@ TEST(an_empty_layer_longer_than_any_stretch)
 {
     enum { SIDE = 2100 };
     lam_error err = {0};
-    const lam_ink ink = {LAM_PIXELS_RGBA, 2, .pixel = {0, UINT32_MAX}};
+    const lam_pixel_map ink = {LAM_PIXELS_RGBA, 2, .pixel = {0, UINT32_MAX}};
     lam_png_writer *writer = lam_png_writer_new(&ink, lam_xyz(1, 1, 1), &err);
     uint16_t *dense = must_alloc((size_t)SIDE * SIDE, sizeof *dense);
     lam_layer layer = {0};

@@ -91,7 +91,7 @@ TEST(the_error_is_that_of_the_earliest_task)
     check_job((faults){36, 35, 34}, "deliver 34", 34);
 }
 
-static int mark_piece(void *context, lam_piece piece, lam_error *err)
+static int mark_piece(void *context, lam_chunk piece, lam_error *err)
 {
     size_t *marks = context;
     for (size_t i = piece.first; i < piece.end; i++)

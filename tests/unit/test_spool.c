@@ -16,7 +16,7 @@ static lam_bytes make_record(size_t index, uint8_t bytes[LONGEST])
     return (lam_bytes){bytes, size};
 }
 
-static int check_backwards(void *spool, lam_piece piece, lam_error *err)
+static int check_backwards(void *spool, lam_chunk piece, lam_error *err)
 {
     lam_buffer scratch = {0};
     int result = 0;

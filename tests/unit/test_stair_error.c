@@ -20,7 +20,7 @@ static void add_rectangle(lam_rings *rings, lam_point size, double degrees, lam_
         const lam_point p = lam_point_add(turned(corners[i], degrees), shift);
         corners[i] = (lam_point){(float)p.x, (float)p.y};
     }
-    assert_ok(lam_rings_add(rings, (lam_line){corners, 4}, &err));
+    assert_ok(lam_rings_add(rings, (lam_polyline){corners, 4}, &err));
 }
 
 static void add_star(lam_rings *rings, uint64_t *seed, lam_point centre, double radius, int way)
@@ -91,7 +91,7 @@ TEST(reference_values)
 
     const lam_point slanted[] = {{0, 0}, {30, 0}, {48, 18}, {18, 18}};
     lam_rings_clear(&rings);
-    assert_ok(lam_rings_add(&rings, (lam_line){slanted, 4}, &err));
+    assert_ok(lam_rings_add(&rings, (lam_polyline){slanted, 4}, &err));
     assert_near(measure(&rings, SOLID, 0).max, corner + WIDTH * WIDTH / 8, 1e-12);
     assert_near(measure(&rings, SOLID, 0).max, 0.1447, 5e-5);
     lam_rings_free(&rings);
@@ -115,7 +115,7 @@ static void cross(const lam_rings *rings, double y, numbers *found)
 {
     found->count = 0;
     for (size_t i = 0; i < rings->ends.count; i++) {
-        const lam_line ring = lam_ring(rings, i);
+        const lam_polyline ring = lam_ring(rings, i);
         for (size_t k = 0; k < ring.count; k++) {
             const lam_point a = ring.at[k], b = ring.at[(k + 1) % ring.count];
             if ((a.y <= y) != (b.y <= y))
@@ -178,7 +178,8 @@ static double sliver(const lam_rings *rings, const numbers *ends, double y, doub
 /* Of lines along X. */
 static lam_stair_error brute_force(const lam_rings *rings)
 {
-    const lam_rectangle box = lam_line_bounds((lam_line){rings->points.at, rings->points.count});
+    const lam_rectangle box =
+        lam_polyline_bounds((lam_polyline){rings->points.at, rings->points.count});
     const double extent = box.max.y - box.min.y;
     const int rows = (int)fmax(1, round(extent / WIDTH));
     const double margin = (extent - (rows - 1) * WIDTH) / 2;
@@ -234,8 +235,8 @@ TEST(edges_on_the_rows)
                                   {{3, 0}, {2, 0.9}, {3, 1.8}, {4, 0.9}}};
     for (size_t i = 0; i < LAM_COUNT(holes); i++) {
         lam_rings_clear(&rings);
-        assert_ok(lam_rings_add(&rings, (lam_line){outer, 4}, &err));
-        assert_ok(lam_rings_add(&rings, (lam_line){holes[i], 4}, &err));
+        assert_ok(lam_rings_add(&rings, (lam_polyline){outer, 4}, &err));
+        assert_ok(lam_rings_add(&rings, (lam_polyline){holes[i], 4}, &err));
         assert_agrees(measure(&rings, SOLID, 0), &rings);
     }
     lam_rings_free(&rings);
@@ -244,7 +245,7 @@ TEST(edges_on_the_rows)
 static double score(const lam_rings *rings, lam_angle_goal goal, double degrees)
 {
     const lam_stair_error error = measure(rings, SOLID, degrees);
-    return goal == LAM_LEAST_MAX ? error.max : error.total;
+    return goal == LAM_MIN_MAX ? error.max : error.total;
 }
 
 TEST(optimal_matches_a_sweep_and_the_swarm)
@@ -253,7 +254,7 @@ TEST(optimal_matches_a_sweep_and_the_swarm)
     lam_rings rings = {0};
     for (int i = 0; i < 6; i++) {
         random_layer(&rings, &seed);
-        lam_angle_rules rules = {.goal = i % 3 ? LAM_LEAST_MAX : LAM_LEAST_TOTAL};
+        lam_angle_rules rules = {.goal = i % 3 ? LAM_MIN_MAX : LAM_MIN_TOTAL};
         const double found = score(&rings, rules.goal, choose(&rings, rules));
         double least = HUGE_VAL;
         for (int step = 0; step < 1800; step++)

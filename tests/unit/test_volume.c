@@ -56,10 +56,10 @@ static dense random_volume(uint64_t *seed, uint32_t widest, uint32_t values)
     return d;
 }
 
-static int make_from_dense(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                           lam_error *err)
+static int make_from_dense(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                           lam_layer *layer, lam_error *err)
 {
-    (void)desk;
+    (void)scratch;
     (void)err;
     const dense *d = context;
     layer_from_dense(layer, layer_at(d, (int)z), (uint32_t)d->size[0], (uint32_t)d->size[1]);
@@ -68,11 +68,12 @@ static int make_from_dense(const void *context, lam_desk *desk, uint32_t z, lam_
 
 static const lam_volume *volume_of(lam_scope *scope, const dense *d, uint32_t largest)
 {
-    const lam_recipe recipe = {{(uint32_t)d->size[0], (uint32_t)d->size[1], (uint32_t)d->size[2]},
-                               largest,
-                               make_from_dense,
-                               .context = d};
-    return lam_volume_make(scope, &recipe);
+    const lam_volume_generator generator = {
+        {(uint32_t)d->size[0], (uint32_t)d->size[1], (uint32_t)d->size[2]},
+        largest,
+        make_from_dense,
+        .context = d};
+    return lam_volume_make(scope, &generator);
 }
 
 static dense dense_of(const lam_scope *scope, const lam_volume *volume)
@@ -81,12 +82,12 @@ static dense dense_of(const lam_scope *scope, const lam_volume *volume)
     lam_error err = {0};
     dense d = {.size = {(int)volume->size[0], (int)volume->size[1], (int)volume->size[2]}};
     d.at = must_alloc(count_of(&d), sizeof *d.at);
-    lam_page page = {0};
+    lam_layer_buffer page = {0};
     for (int z = 0; z < d.size[2]; z++) {
         const lam_layer *layer = lam_volume_read(volume, (uint32_t)z, &page, &err);
         assert_ok(layer ? layer_to_dense(layer, layer_at(&d, z), &err) : -1);
     }
-    lam_page_free(&page);
+    lam_layer_buffer_free(&page);
     uint64_t filled = 0;
     for (size_t i = 0; i < count_of(&d); i++)
         filled += d.at[i] != 0;
@@ -194,7 +195,7 @@ TEST(a_cell_is_set_if_any_of_its_voxels_is)
 }
 
 /* Clears the piece that holds a voxel, and returns its extent. */
-static lam_extent flood(const dense *d, size_t start, lam_touch touch, size_t *stack)
+static lam_extent flood(const dense *d, size_t start, lam_connectivity touch, size_t *stack)
 {
     lam_extent extent = LAM_NO_EXTENT;
     size_t depth = 0;
@@ -207,7 +208,7 @@ static lam_extent flood(const dense *d, size_t start, lam_touch touch, size_t *s
         for (int k = 0; k < 27; k++) {
             const int dx = k % 3 - 1, dy = k / 3 % 3 - 1, dz = k / 9 - 1;
             uint16_t *next = cell(d, p[0] + dx, p[1] + dy, p[2] + dz);
-            if (next && *next && (touch == LAM_BY_CORNERS || abs(dx) + abs(dy) + abs(dz) == 1))
+            if (next && *next && (touch == LAM_CONNECT_CORNERS || abs(dx) + abs(dy) + abs(dz) == 1))
                 d->at[stack[depth++] = (size_t)(next - d->at)] = 0;
         }
     }
@@ -226,10 +227,10 @@ TEST(pieces_are_those_of_a_flood_fill)
     for (uint64_t round = 0, seed = 4; round < 60; round++) {
         lam_scope scope = {.err = &err};
         const dense d = random_volume(&seed, 30, 2);
-        const lam_touch touch = round % 2 ? LAM_BY_CORNERS : LAM_BY_FACES;
-        lam_pieces found;
-        assert_ok(lam_pieces_find(&found, volume_of(&scope, &d, 1), touch, &err));
-        const dense odd = dense_of(&scope, lam_pieces_choose(&scope, &found, is_odd, NULL));
+        const lam_connectivity touch = round % 2 ? LAM_CONNECT_CORNERS : LAM_CONNECT_FACES;
+        lam_components found;
+        assert_ok(lam_components_find(&found, volume_of(&scope, &d, 1), touch, &err));
+        const dense odd = dense_of(&scope, lam_components_choose(&scope, &found, is_odd, NULL));
         size_t *stack = must_alloc(count_of(&d), sizeof *stack), count = 0;
         for (size_t i = 0; i < count_of(&d); i++) {
             if (!d.at[i])
@@ -244,7 +245,7 @@ TEST(pieces_are_those_of_a_flood_fill)
         free(stack);
         free(odd.at);
         free(d.at);
-        lam_pieces_free(&found);
+        lam_components_free(&found);
         lam_scope_free(&scope);
     }
 }

@@ -5,7 +5,7 @@
 #include "unit.h"
 #include "voxelize/mesh.h"
 
-enum { MOST_TRIANGLES = 200, MOST_BODIES = 4 };
+enum { MAX_TRIANGLES = 200, MAX_BODIES = 4 };
 
 /* Coordinates are whole numbers of this many millimetres, and fit a float exactly. */
 static const double STEP = 0x1p-16;
@@ -15,9 +15,9 @@ typedef struct {
 } point;
 
 typedef struct {
-    point triangles[MOST_TRIANGLES][3];
+    point triangles[MAX_TRIANGLES][3];
     size_t count, body_count;
-    lam_body bodies[MOST_BODIES];
+    lam_body bodies[MAX_BODIES];
     uint32_t size[3];
     point origin, pitch; /* The pitch is even, so centres are whole too. */
     lam_fill fill;
@@ -80,7 +80,7 @@ static void make_mesh(const scene *self, lam_mesh *mesh)
         }
         assert_ok(lam_mesh_close_body(mesh, self->bodies[body], &err));
     }
-    while (mesh->materials.count < MOST_BODIES)
+    while (mesh->materials.count < MAX_BODIES)
         assert_ok(lam_materials_add(&mesh->materials, "", NULL, LAM_ROLE_MODEL, &err));
 }
 
@@ -89,9 +89,9 @@ static size_t check_scene(const scene *self, int number)
 {
     lam_error err = {0};
     lam_mesh mesh = {0};
-    lam_survey survey;
+    lam_mesh_stats survey;
     make_mesh(self, &mesh);
-    assert_ok(lam_mesh_survey(&mesh, &survey, &err));
+    assert_ok(lam_mesh_gather_stats(&mesh, &survey, &err));
     assert_true(survey.watertight);
     const uint32_t *size = self->size;
     const lam_grid grid = {{size[0], size[1], size[2]}, in_mm(self->pitch), in_mm(self->origin)};
@@ -193,7 +193,7 @@ static void check_random_scenes(recipe how)
             for (uint32_t shells = 1 + random_below(&seed, 3); shells > 0; shells--)
                 (how.boxes ? add_box : add_spindle)(&seed, &self, &how);
             self.bodies[self.body_count++] =
-                (lam_body){first, self.count, .material = 1 + random_below(&seed, MOST_BODIES)};
+                (lam_body){first, self.count, .material = 1 + random_below(&seed, MAX_BODIES)};
         }
         lam_threads_set(1 + (unsigned)number % 3);
         filled += check_scene(&self, number);
@@ -246,8 +246,8 @@ TEST(a_grid_that_cuts_the_part)
 
 TEST(the_later_body_wins)
 {
-    check_random_scenes((recipe){.parts = 1, .beyond = 2, .bodies = MOST_BODIES});
-    check_random_scenes((recipe){.parts = 2, .boxes = true, .bodies = MOST_BODIES});
+    check_random_scenes((recipe){.parts = 1, .beyond = 2, .bodies = MAX_BODIES});
+    check_random_scenes((recipe){.parts = 2, .boxes = true, .bodies = MAX_BODIES});
 }
 
 static void check_cube(uint32_t n, lam_vec pitch, lam_vec low)
@@ -262,10 +262,10 @@ static void check_cube(uint32_t n, lam_vec pitch, lam_vec low)
                     (float)(low.at[axis] + (BOX[i][corner] >> axis & 1 ? n * pitch.at[axis] : 0));
         assert_ok(lam_mesh_add(&mesh, &triangle, &err));
     }
-    lam_survey survey;
+    lam_mesh_stats survey;
     lam_grid grid;
     assert_ok(lam_mesh_close_body(&mesh, (lam_body){0}, &err));
-    assert_ok(lam_mesh_survey(&mesh, &survey, &err));
+    assert_ok(lam_mesh_gather_stats(&mesh, &survey, &err));
     assert_ok(lam_grid_fit(&grid, survey.box, pitch, &err));
     lam_voxels *voxels = lam_voxelize(&mesh, survey.box, &grid, LAM_FILL_NONZERO, &err);
     uint64_t *tally = voxels ? lam_voxels_tally(voxels, &err) : NULL;

@@ -88,11 +88,11 @@ static inline void layer_from_dense(lam_layer *layer, const uint16_t *dense, uin
     lam_error err = {0};
     assert_ok(lam_layer_start(layer, width, height, &err));
     for (uint32_t y = 0; y < height; y++) {
-        lam_pen pen;
-        assert_ok(lam_row_begin(layer, width, &pen, &err));
+        lam_row_writer writer;
+        assert_ok(lam_row_begin(layer, width, &writer, &err));
         for (uint32_t x = 0; x < width; x++)
-            lam_pen_to(&pen, x + 1, *dense++);
-        lam_row_end(layer, pen);
+            lam_row_extend(&writer, x + 1, *dense++);
+        lam_row_end(layer, writer);
     }
 }
 

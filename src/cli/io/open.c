@@ -103,7 +103,7 @@ lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
         lam_warn(err,
                  "%s: its triangles lie too far apart for floats, so small ones lose their shape: "
                  "corners move by up to %s; give each part a file of its own",
-                 lam_input_name(input->in), lam_rounded(mesh->rounding, 2).text);
+                 lam_input_name(input->in), lam_format_rounded(mesh->rounding, 2).text);
     const double factor = run->shared.units ? lam_mm_per(run->shared.units) : 1;
     if (run->shared.units && mesh->has_unit) {
         lam_warn(err, "%s: the file states its own unit, so --units is ignored",
@@ -134,8 +134,8 @@ lam_stack *cli_find_stack(cli_run *run, const cli_input *input, lam_error *err)
     const char *name = lam_input_name(input->in);
     lam_stack *stack = cli_own(run, lam_alloc(1, sizeof *stack, err), release_stack, err);
     if (!stack ||
-        (input->folder ? lam_shelf_of_folder(&stack->shelf, name, err)
-                       : lam_shelf_of_archive(&stack->shelf, input->in, err)) < 0 ||
+        (input->folder ? lam_archive_of_folder(&stack->shelf, name, err)
+                       : lam_archive_of_archive(&stack->shelf, input->in, err)) < 0 ||
         lam_stack_find(stack, err) < 0)
         return NULL;
     if (!lam_stack_settle_pitch(stack, cli_stated_pitch(run)))

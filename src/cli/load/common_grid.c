@@ -5,7 +5,7 @@
 
 /* A free grid has between so many voxels along the longest side, and at most so many in the
  * tolerance. */
-enum { COARSEST = 64, FINEST = 4096, MOST_IN_TOLERANCE = 16, LEAST_IN_BEAD = 4 };
+enum { COARSEST = 64, FINEST = 4096, MAX_IN_TOLERANCE = 16, MIN_IN_BEAD = 4 };
 
 static bool asks_for_pitch(const cli_shared *options)
 {
@@ -26,13 +26,13 @@ static int leader_of(const cli_shape shapes[2])
 static double free_pitch(const cli_shape shapes[2], double tolerance)
 {
     const double longest =
-        fmax(lam_largest(lam_box_size(shapes[0].box)), lam_largest(lam_box_size(shapes[1].box)));
+        fmax(lam_max_abs(lam_box_size(shapes[0].box)), lam_max_abs(lam_box_size(shapes[1].box)));
     double pitch = longest / LAM_DEFAULT_RESOLUTION;
     if (tolerance > 0)
-        pitch = fmax(fmin(pitch, tolerance / 2), tolerance / MOST_IN_TOLERANCE);
+        pitch = fmax(fmin(pitch, tolerance / 2), tolerance / MAX_IN_TOLERANCE);
     for (int i = 0; i < 2; i++)
         if (shapes[i].bead > 0)
-            pitch = fmin(pitch, shapes[i].bead / LEAST_IN_BEAD);
+            pitch = fmin(pitch, shapes[i].bead / MIN_IN_BEAD);
     return fmin(fmax(pitch, longest / FINEST), longest / COARSEST);
 }
 
@@ -73,7 +73,7 @@ int cli_choose_common_grid(const cli_run *run, const cli_shape shapes[2], double
     const double side = free_pitch(shapes, tolerance);
     const bool in_step = leader->voxels || !lam_is_set(tolerance);
     for (int axis = 0; axis < 3; axis++)
-        grid->pitch.at[axis] = in_step ? lam_or(leader->pitch.at[axis], side) : side;
+        grid->pitch.at[axis] = in_step ? lam_default(leader->pitch.at[axis], side) : side;
     if (asks_for_pitch(&run->shared) && cli_choose_grid(run, both, grid, err) < 0)
         return -1;
     grid->origin = boxes[lead].min;
@@ -87,7 +87,7 @@ int cli_choose_common_grid(const cli_run *run, const cli_shape shapes[2], double
     }
     for (int axis = 0; axis < 3; axis++) {
         const double grain = fmax(shapes[0].grain.at[axis], shapes[1].grain.at[axis]);
-        common->tolerance.at[axis] = lam_or(tolerance, fmax(grain, grid->pitch.at[axis]));
+        common->tolerance.at[axis] = lam_default(tolerance, fmax(grain, grid->pitch.at[axis]));
     }
     const double bead = fmax(shapes[0].bead, shapes[1].bead);
     if (lam_is_set(tolerance) && check_reach("the tolerance", common->tolerance, grid, err) < 0)

@@ -10,7 +10,7 @@
 
 /* A pile, or else a mesh. */
 typedef struct {
-    const lam_pile *pile;
+    const lam_slice_store *pile;
     uint32_t material; /* Of the pile. */
     cli_solid solid;
 } part;
@@ -24,25 +24,25 @@ typedef struct {
 
 static void release_pile(void *pile)
 {
-    lam_pile_free(pile);
+    lam_slice_store_free(pile);
     free(pile);
 }
 
-const lam_pile *cli_pile_up(cli_run *run, lam_slices *slices, lam_error *err)
+const lam_slice_store *cli_pile_up(cli_run *run, lam_slices *slices, lam_error *err)
 {
-    lam_pile *pile =
+    lam_slice_store *pile =
         slices ? cli_own(run, lam_alloc(1, sizeof *pile, err), release_pile, err) : NULL;
-    return pile && lam_pile_take(pile, slices, err) == 0 ? pile : NULL;
+    return pile && lam_slice_store_load(pile, slices, err) == 0 ? pile : NULL;
 }
 
-static const lam_pile *take_pile(cli_run *run, const cli_input *input, lam_error *err)
+static const lam_slice_store *take_pile(cli_run *run, const cli_input *input, lam_error *err)
 {
     return cli_pile_up(run, cli_sound_slices(run, cli_read_slices(run, input, err), err), err);
 }
 
-const lam_pile *cli_read_pile(cli_run *run, const cli_input *input, lam_error *err)
+const lam_slice_store *cli_read_pile(cli_run *run, const cli_input *input, lam_error *err)
 {
-    const lam_pile *pile = take_pile(run, input, err);
+    const lam_slice_store *pile = take_pile(run, input, err);
     if (!pile || !lam_box_is_empty(pile->reach))
         return pile;
     lam_input_fail(input->in, err, "every layer is empty");
@@ -87,7 +87,7 @@ static int add_mesh(cli_run *run, job *self, const cli_input *input, const char 
 static int add_pile(cli_run *run, job *self, const cli_input *input, const char *name,
                     lam_error *err)
 {
-    const lam_pile *pile = take_pile(run, input, err);
+    const lam_slice_store *pile = take_pile(run, input, err);
     if (!pile)
         return -1;
     const lam_role role = pile->header.support ? LAM_ROLE_SUPPORT : LAM_ROLE_MODEL;
@@ -133,8 +133,8 @@ static lam_voxels *voxelize_part(cli_run *run, const job *self, const part *one,
     const lam_fill fill = run->shared.fill;
     lam_voxels *voxels;
     if (one->pile) {
-        const lam_pile_voxelizing how = {*grid, fill, &self->materials, one->material, NULL};
-        voxels = lam_voxelize_pile(one->pile, &how, err);
+        const lam_store_voxelizing how = {*grid, fill, &self->materials, one->material, NULL};
+        voxels = lam_voxelize_store(one->pile, &how, err);
     } else {
         one->solid.mesh->materials = self->materials;
         voxels = lam_voxelize(one->solid.mesh, one->solid.survey.reach, grid, fill, err);
@@ -185,7 +185,7 @@ lam_voxels *cli_voxelize_parts(cli_run *run, const cli_input *first, size_t coun
         (names && names->count > 0 && name_materials(&self, names, err) < 0) ||
         choose_grid(run, &self, &grid, err) < 0)
         return NULL;
-    lam_materials_settle(&self.materials, err);
+    lam_materials_normalize(&self.materials, err);
     uint64_t hash = run->shared.fill;
     for (size_t i = 0; i < count; i++) {
         hash = hash_part(hash, &self.parts[i]);

@@ -35,7 +35,7 @@ static int choose_printer(reading *self, lam_error *err)
     *printer = lam_has_printer(&self->run->printer) ? self->run->printer : usual;
     if (!marlin)
         printer->motion.travel_speed =
-            lam_or(printer->deposition.travel / 60, printer->motion.travel_speed);
+            lam_default(printer->deposition.travel / 60, printer->motion.travel_speed);
     char value[LAM_NAME_SIZE];
     for (size_t i = 0; self->given && lam_printer_key(i); i++)
         if (strchr(lam_printer_key(i), '.') && lam_printer_get(self->given, i, value) &&
@@ -53,7 +53,7 @@ static int choose_printer(reading *self, lam_error *err)
         lacking += lam_printer_fill(printer, &filament, for_filament[i]);
     lacking += !lam_is_set(printer->motion.travel_speed);
     printer->motion.travel_speed =
-        lam_or(printer->motion.travel_speed, usual.deposition.travel / 60);
+        lam_default(printer->motion.travel_speed, usual.deposition.travel / 60);
     printer->figures = lacking ? LAM_FIGURES_ASSUMED : printer->figures;
     self->tracer = lam_tracer_start(&self->program, printer);
     return 0;
@@ -150,7 +150,8 @@ int cli_describe_program(cli_run *run, const cli_input *input, const cli_figures
     const double priming = lam_tracer_priming_volume(tracer);
     lam_json_number(out->json, "priming_volume", priming);
     if (priming > 0)
-        cli_figure_line(out, "", "of which %s mm3 primes the nozzle", lam_rounded(priming, 7).text);
+        cli_figure_line(out, "", "of which %s mm3 primes the nozzle",
+                        lam_format_rounded(priming, 7).text);
     if (guesses_width(&self))
         cli_figure_line(out, "", "if beads are %g mm wide, which the program does not tell",
                         self.printer.extrusion.width);
@@ -158,8 +159,8 @@ int cli_describe_program(cli_run *run, const cli_input *input, const cli_figures
     lam_json_number(out->json, "deposit_length", tracer->deposit_length);
     lam_json_number(out->json, "travel_length", tracer->travel_length);
     cli_figure_line(out, "length", "%s mm laying, %s mm of travel",
-                    lam_rounded(tracer->deposit_length, 7).text,
-                    lam_rounded(tracer->travel_length, 7).text);
+                    lam_format_rounded(tracer->deposit_length, 7).text,
+                    lam_format_rounded(tracer->travel_length, 7).text);
     describe_box(out, "axes_min", "axes_max", tracer->reach);
     cli_figure_bool(out, "rotary", tracer->rotary);
     cli_figure_count(out, "moves", tracer->moves);
@@ -237,8 +238,10 @@ int cli_estimate_program(cli_run *run, const cli_input *input, const lam_printer
     report->printer = self.printer;
     report->printer_chosen = !lam_has_printer(&run->printer);
     if (report->printer_chosen && self.program.density > 0) {
-        report->printer.material.density = lam_or(options.material.density, self.program.density);
-        report->printer.support.density = lam_or(options.support.density, self.program.density);
+        report->printer.material.density =
+            lam_default(options.material.density, self.program.density);
+        report->printer.support.density =
+            lam_default(options.support.density, self.program.density);
     }
     return list_materials(run, &self.tracer, report, err);
 }

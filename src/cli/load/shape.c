@@ -54,16 +54,16 @@ static int read_voxels(cli_run *run, const cli_input *input, cli_shape *shape, l
 /* Even, level layers have a pitch. Others step across a slope by as much as they are thick. */
 static void measure_layers(cli_shape *shape, lam_error *err)
 {
-    const lam_pile *pile = shape->pile;
-    const lam_pile_entry *entries = pile->entries.at;
+    const lam_slice_store *pile = shape->pile;
+    const lam_slice_store_entry *entries = pile->entries.at;
     const double bottom = entries[0].bottom, count = (double)pile->entries.count;
     const double step = (entries[pile->entries.count - 1].top - bottom) / count;
     bool even = true;
     double thickest = 0;
     lam_leaf leaf = {0};
     for (size_t i = 0; i < pile->entries.count; i++) {
-        const lam_pile_entry *each = &entries[i];
-        const lam_slice *slice = each->flat ? NULL : lam_pile_read(pile, i, &leaf, err);
+        const lam_slice_store_entry *each = &entries[i];
+        const lam_slice *slice = each->flat ? NULL : lam_slice_store_read(pile, i, &leaf, err);
         for (size_t k = 0; slice && k < slice->contours.points.count; k++)
             thickest = fmax(thickest, lam_slice_depth(slice, slice->contours.points.at[k]));
         thickest = fmax(thickest, each->flat ? each->top - each->bottom : 0);
@@ -99,7 +99,7 @@ static int read_slices(cli_run *run, const cli_input *input, double width, cli_s
             return lam_input_fail(input->in, err,
                                   "this program turns the part, and only three axes can be "
                                   "compared; compare its plan");
-    if (program && (shape->bead = lam_pile_bead_width(shape->pile, err)) < 0)
+    if (program && (shape->bead = lam_slice_store_bead_width(shape->pile, err)) < 0)
         return -1;
     measure_layers(shape, err);
     return err->code == LAM_OK ? 0 : -1;

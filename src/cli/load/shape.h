@@ -19,7 +19,7 @@ typedef struct {
 
     /* It is one of these. */
     cli_solid solid;
-    const lam_pile *pile;
+    const lam_slice_store *pile;
     lam_voxels *voxels;
 } cli_shape;
 

@@ -43,7 +43,7 @@ int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_e
     static const lam_repair_options gently = {LAM_UNSET, LAM_UNSET, .only_broken = true};
     solid->name = lam_input_name(input->in);
     solid->mesh = cli_read_mesh(run, input, err);
-    if (!solid->mesh || lam_mesh_survey(solid->mesh, &solid->survey, err) < 0)
+    if (!solid->mesh || lam_mesh_gather_stats(solid->mesh, &solid->survey, err) < 0)
         return -1;
     if (!solid->survey.finite)
         return cli_need_finite(input, solid->mesh, err);
@@ -52,7 +52,7 @@ int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_e
         return -1;
     lam_repairs repairs;
     if (doubtful && (cli_repair(input, solid->mesh, &gently, &repairs, err) < 0 ||
-                     lam_mesh_survey(solid->mesh, &solid->survey, err) < 0))
+                     lam_mesh_gather_stats(solid->mesh, &solid->survey, err) < 0))
         return -1;
     if (lam_box_is_empty(solid->survey.box))
         return lam_input_fail(input->in, err, "the mesh has no triangles");

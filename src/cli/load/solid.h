@@ -8,7 +8,7 @@
 
 typedef struct {
     lam_mesh *mesh;
-    lam_survey survey;
+    lam_mesh_stats survey;
     const char *name; /* For messages. */
 } cli_solid;
 

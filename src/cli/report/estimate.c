@@ -38,7 +38,7 @@ static void print_job(const cli_figures *figures, const cli_estimate_report *rep
     }
     lam_json_count(figures->json, "layers", report->estimate.layers);
     cli_figure_line(figures, "layers", "%" PRIu64 " of %s mm", report->estimate.layers,
-                    lam_rounded(printer->grid.layer, DIGITS).text);
+                    lam_format_rounded(printer->grid.layer, DIGITS).text);
     if (printer->process != LAM_EXTRUSION)
         cli_figure_count(figures, "passes", report->estimate.passes);
 }
@@ -90,7 +90,8 @@ static double print_materials(const cli_figures *figures, const cli_estimate_rep
         lam_json_number(figures->json, "cost", cost);
         lam_json_close(figures->json);
         cli_figure_line(figures, "material", "%s: %s mm3, %s g, costing %.2f", material->name,
-                        lam_rounded(volume, DIGITS).text, lam_rounded(mass, DIGITS).text, cost);
+                        lam_format_rounded(volume, DIGITS).text,
+                        lam_format_rounded(mass, DIGITS).text, cost);
         total += cost;
     }
     lam_json_close(figures->json);
@@ -119,7 +120,7 @@ int cli_print_estimate(cli_run *run, const cli_estimate_report *report, lam_erro
         return -1;
     print_job(&figures, report);
     const double seconds = print_time(&figures, report);
-    const double machine = seconds / HOUR * lam_or(report->printer.cost.hourly, 0);
+    const double machine = seconds / HOUR * lam_default(report->printer.cost.hourly, 0);
     const double cost = print_materials(&figures, report) + machine;
     lam_json_number(figures.json, "cost", cost);
     if (machine > 0)

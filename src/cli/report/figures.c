@@ -48,13 +48,13 @@ void cli_figure_count(const cli_figures *figures, const char *key, uint64_t valu
 void cli_figure_number(const cli_figures *figures, const char *key, double value, const char *unit)
 {
     lam_json_number(figures->json, key, value);
-    cli_figure_line(figures, key, "%s %s", lam_rounded(value, DIGITS).text, unit);
+    cli_figure_line(figures, key, "%s %s", lam_format_rounded(value, DIGITS).text, unit);
 }
 
 /* Map coordinates need more digits to show their millimetres. */
 static lam_digits coordinate_text(double value)
 {
-    return lam_rounded(value, fabs(value) < 1e4 ? DIGITS : DIGITS + 3);
+    return lam_format_rounded(value, fabs(value) < 1e4 ? DIGITS : DIGITS + 3);
 }
 
 void cli_figure_vec(const cli_figures *figures, const char *key, lam_vec value, const char *unit)

@@ -4,7 +4,7 @@
 
 #include "cli/console.h"
 
-enum { MOST_COLUMNS = 4 };
+enum { MAX_COLUMNS = 4 };
 
 const char *cli_criterion_unit(lam_criterion criterion)
 {
@@ -45,7 +45,7 @@ void cli_pose_json(lam_json *json, const lam_pose *pose, const lam_goal *goal)
 
 typedef struct {
     lam_output *out;
-    const lam_pose *columns[MOST_COLUMNS];
+    const lam_pose *columns[MAX_COLUMNS];
     size_t count;
 } table;
 
@@ -72,7 +72,7 @@ static void put_criteria(const table *self, const lam_goal *goal)
                           lam_choice_name(LAM_CRITERION_NAMES, (int)c).text, cli_criterion_unit(c));
         for (size_t i = 0; i < self->count; i++)
             lam_output_printf(self->out, " %20s",
-                              lam_rounded(self->columns[i]->criteria[c], 4).text);
+                              lam_format_rounded(self->columns[i]->criteria[c], 4).text);
         lam_output_puts(self->out, "\n");
     }
 }
@@ -82,7 +82,7 @@ static void put_footing(const table *self)
     lam_output_printf(self->out, " %-10s %-4s", "footing", "mm2");
     for (size_t i = 0; i < self->count; i++)
         lam_output_printf(self->out, " %9s %10s", self->columns[i]->unstable ? "unstable:" : "",
-                          lam_rounded(self->columns[i]->footing, 4).text);
+                          lam_format_rounded(self->columns[i]->footing, 4).text);
     lam_output_puts(self->out, "\n");
 }
 
@@ -103,7 +103,7 @@ static void put_features(const table *self, const lam_form *form)
 void cli_pose_table(lam_output *out, const lam_pose *original, const lam_pose *poses, size_t count,
                     const lam_goal *goal)
 {
-    table self = {out, {original}, 1 + LAM_MIN(count, MOST_COLUMNS - 1)};
+    table self = {out, {original}, 1 + LAM_MIN(count, MAX_COLUMNS - 1)};
     lam_output_printf(out, "%16s %20s", "", "before");
     for (size_t i = 1; i < self.count; i++) {
         self.columns[i] = &poses[i - 1];

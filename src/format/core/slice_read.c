@@ -13,7 +13,7 @@ typedef struct {
     lam_slice slices[BATCH_SLICES];
 } batch;
 
-static void warn_of(const lam_slice_reader *self, lam_faults faults, const char *what,
+static void warn_of(const lam_slice_reader *self, lam_defects faults, const char *what,
                     const lam_error *err)
 {
     if (faults.count > 0 && !self->reading->checking)
@@ -123,7 +123,7 @@ int lam_read_order(const lam_slice_reader *self, double before, double z, lam_er
 {
     if (z > before)
         return 0;
-    lam_faults_note(&self->reading->disorder, lam_xyz(0, 0, z));
+    lam_defects_note(&self->reading->disorder, lam_xyz(0, 0, z));
     if (self->reading->checking)
         return 0;
     return lam_fail(err, LAM_EDATA,
@@ -144,16 +144,16 @@ const uint8_t *lam_read_items(const lam_slice_reader *self, uint32_t count, size
     return NULL;
 }
 
-lam_line lam_pending_contour(const lam_slice *slice)
+lam_polyline lam_pending_contour(const lam_slice *slice)
 {
     const lam_rings *rings = &slice->contours;
     const size_t first = rings->ends.count ? rings->ends.at[rings->ends.count - 1] : 0;
     return first < rings->points.count
-               ? (lam_line){rings->points.at + first, rings->points.count - first}
-               : (lam_line){0};
+               ? (lam_polyline){rings->points.at + first, rings->points.count - first}
+               : (lam_polyline){0};
 }
 
-bool lam_ends_meet(lam_line line)
+bool lam_ends_meet(lam_polyline line)
 {
     return line.count == 0 || lam_point_distance(line.at[0], line.at[line.count - 1]) <=
                                   lam_height_slack(fabs(line.at[0].x) + fabs(line.at[0].y));
@@ -161,15 +161,15 @@ bool lam_ends_meet(lam_line line)
 
 int lam_read_contour(const lam_slice_reader *self, lam_slice *slice, bool open, lam_error *err)
 {
-    const lam_line line = lam_pending_contour(slice);
+    const lam_polyline line = lam_pending_contour(slice);
     const lam_point end = line.count ? line.at[line.count - 1] : (lam_point){0, 0};
     const size_t before = slice->contours.ends.count;
     if (lam_rings_close(&slice->contours, err) < 0)
         return -1;
     if (slice->contours.ends.count == before)
-        lam_faults_note(&self->reading->collapsed, lam_plane_point(&slice->top, end));
+        lam_defects_note(&self->reading->collapsed, lam_plane_point(&slice->top, end));
     if (open)
-        lam_faults_note(&self->reading->open, lam_plane_point(&slice->top, end));
+        lam_defects_note(&self->reading->open, lam_plane_point(&slice->top, end));
     return 0;
 }
 

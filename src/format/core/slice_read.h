@@ -15,10 +15,10 @@ typedef struct {
 
     bool has_unit; /* The file states one. Known once it is open. */
     /* The faults that a lam_slice cannot show. Known at the end. */
-    lam_faults open;        /* Contours that had to be closed. */
-    lam_faults collapsed;   /* Contours of under three points, which were left out. */
-    lam_faults mislabelled; /* Contours that run against their stated direction. */
-    lam_faults disorder;    /* Layers that are not above the one before. */
+    lam_defects open;        /* Contours that had to be closed. */
+    lam_defects collapsed;   /* Contours of under three points, which were left out. */
+    lam_defects mislabelled; /* Contours that run against their stated direction. */
+    lam_defects disorder;    /* Layers that are not above the one before. */
 } lam_slice_reading;
 
 typedef struct lam_slice_reader lam_slice_reader;
@@ -73,10 +73,10 @@ const uint8_t *lam_read_items(const lam_slice_reader *self, uint32_t count, size
                               const char *what, lam_error *err);
 
 /* The points pushed since the last contour. */
-lam_line lam_pending_contour(const lam_slice *slice);
+lam_polyline lam_pending_contour(const lam_slice *slice);
 
 /* Whether a line's ends meet, as far as floats can tell. */
-bool lam_ends_meet(lam_line line);
+bool lam_ends_meet(lam_polyline line);
 
 /* Makes a contour of the pending points, which the file has left `open` or not. */
 int lam_read_contour(const lam_slice_reader *self, lam_slice *slice, bool open, lam_error *err);

@@ -13,10 +13,10 @@
 #include "format/dicom/dicom.h"
 #include "format/stack/manifest.h"
 
-enum { DEEPEST_FOLDER = 16, MOST_ENTRIES = 1000000 };
+enum { DEEPEST_FOLDER = 16, MAX_ENTRIES = 1000000 };
 
 typedef struct {
-    lam_shelf *shelf;
+    lam_archive *shelf;
     char path[PATH_MAX];
     size_t root; /* The length of the top folder's path, with its slash. */
     size_t entries;
@@ -47,9 +47,9 @@ static int list_folder(walk *self, size_t length, int depth, lam_error *err);
 static int list_entry(walk *self, size_t length, const struct dirent *entry, int depth,
                       lam_error *err)
 {
-    if (++self->entries > MOST_ENTRIES)
+    if (++self->entries > MAX_ENTRIES)
         return lam_fail(err, LAM_ELIMIT, "%s: it holds more files than the limit of %d",
-                        self->shelf->name, MOST_ENTRIES);
+                        self->shelf->name, MAX_ENTRIES);
     const size_t end = length + 1 + strlen(entry->d_name);
     if (end >= sizeof self->path)
         return leave_out(self, err);
@@ -93,29 +93,29 @@ static int list_folder(walk *self, size_t length, int depth, lam_error *err)
 }
 
 /* A patient's disc has folders for the patient, the study and the series. */
-static int list_tree(lam_shelf *shelf, const char *path, lam_error *err)
+static int list_tree(lam_archive *shelf, const char *path, lam_error *err)
 {
-    *shelf = (lam_shelf){.name = path};
+    *shelf = (lam_archive){.name = path};
     walk self = {.shelf = shelf, .root = strlen(path) + !lam_ends_with(path, "/")};
     if (stat(path, &self.open[0]) < 0)
         return lam_fail_system(err, errno, "%s: cannot open", path);
     snprintf(self.path, sizeof self.path, "%s", path);
     if (list_folder(&self, self.root - 1, 0, err) < 0)
         return -1;
-    if (self.too_deep && lam_shelf_count(shelf) == 0)
+    if (self.too_deep && lam_archive_count(shelf) == 0)
         return lam_fail(err, LAM_ELIMIT, "%s: it has no files within the limit of %d folders deep",
                         path, DEEPEST_FOLDER);
     return 0;
 }
 
 /* Gives 1 and an input to close, or 0 if the file is not DICOM. */
-static int open_file(const lam_shelf *shelf, size_t index, lam_input **in, lam_error *err)
+static int open_file(const lam_archive *shelf, size_t index, lam_input **in, lam_error *err)
 {
-    if (!lam_shelf_name(shelf, index)[0])
+    if (!lam_archive_name(shelf, index)[0])
         return 0;
     lam_bytes head;
-    *in = lam_shelf_open(shelf, index, err);
-    const bool failed = !*in || (shelf->zip && lam_gunzip_if_packed(*in, err) < 0) ||
+    *in = lam_archive_open(shelf, index, err);
+    const bool failed = !*in || (shelf->zip && lam_gunzip_if_compressed(*in, err) < 0) ||
                         lam_input_peek(*in, LAM_DICOM_HEAD_SIZE, &head, err) < 0;
     if (!failed && lam_dicom_starts(head))
         return 1;
@@ -132,12 +132,12 @@ static bool is_named_as_picture(const char *name)
 }
 
 /* A stack of pictures should not pay for this, so only the first of its pictures is opened. */
-static bool holds_dicom(const lam_shelf *shelf)
+static bool holds_dicom(const lam_archive *shelf)
 {
     size_t pictures = 0;
-    for (size_t i = 0; i < lam_shelf_count(shelf); i++) {
+    for (size_t i = 0; i < lam_archive_count(shelf); i++) {
         lam_input *in;
-        if ((!is_named_as_picture(lam_shelf_name(shelf, i)) || pictures++ == 0) &&
+        if ((!is_named_as_picture(lam_archive_name(shelf, i)) || pictures++ == 0) &&
             open_file(shelf, i, &in, &(lam_error){0}) > 0) {
             lam_input_close(in);
             return true;
@@ -148,22 +148,22 @@ static bool holds_dicom(const lam_shelf *shelf)
 
 int lam_dicom_is_in_folder(const char *path, lam_error *err)
 {
-    lam_shelf shelf;
+    lam_archive shelf;
     lam_error fault = {0};
     const bool listed = list_tree(&shelf, path, &fault) == 0, past = fault.code == LAM_ELIMIT;
     /* A stack of pictures may have more files than a scan. */
     const bool found = (listed || past) && lam_names_find(&shelf.files, LAM_MANIFEST_NAME) < 0 &&
-                       (holds_dicom(&shelf) || (past && lam_shelf_count(&shelf) == 0));
-    lam_shelf_free(&shelf);
+                       (holds_dicom(&shelf) || (past && lam_archive_count(&shelf) == 0));
+    lam_archive_free(&shelf);
     return found && past ? lam_fail(err, LAM_ELIMIT, "%s", fault.message) : found;
 }
 
 bool lam_dicom_is_in_zip(lam_zip *zip)
 {
-    return lam_zip_find(zip, LAM_MANIFEST_NAME) < 0 && holds_dicom(&(lam_shelf){.zip = zip});
+    return lam_zip_find(zip, LAM_MANIFEST_NAME) < 0 && holds_dicom(&(lam_archive){.zip = zip});
 }
 
-static int survey(void *context, lam_piece piece, lam_error *err)
+static int survey(void *context, lam_chunk piece, lam_error *err)
 {
     const lam_dicom_files *files = context;
     for (size_t i = piece.first; i < piece.end; i++) {
@@ -188,7 +188,7 @@ static int find_files(lam_dicom_files *files, lam_input *in, bool folder, lam_er
         return 0;
     }
     lam_input_refuse_bombs(in, true);
-    return lam_shelf_of_archive(&files->shelf, in, err);
+    return lam_archive_of_archive(&files->shelf, in, err);
 }
 
 int lam_dicom_files_open(lam_dicom_files *files, lam_input *in, bool folder, lam_error *err)
@@ -196,7 +196,7 @@ int lam_dicom_files_open(lam_dicom_files *files, lam_input *in, bool folder, lam
     files->name = lam_input_name(in);
     if (find_files(files, in, folder, err) < 0)
         return -1;
-    const size_t count = files->lone ? 1 : lam_shelf_count(&files->shelf);
+    const size_t count = files->lone ? 1 : lam_archive_count(&files->shelf);
     if (!(files->images = lam_alloc(count, sizeof *files->images, err)) ||
         !(files->records = lam_alloc(count, sizeof *files->records, err)))
         return -1;
@@ -214,7 +214,7 @@ void lam_dicom_files_free(lam_dicom_files *files)
     free(files->images);
     free(files->records);
     lam_spool_free(files->spool);
-    lam_shelf_free(&files->shelf);
+    lam_archive_free(&files->shelf);
 }
 
 static bool is_same_shape(const lam_dicom_pixels *a, const lam_dicom_pixels *b)
@@ -292,5 +292,5 @@ int lam_dicom_fetch(const lam_dicom_files *files, const lam_dicom_frame *frame,
         return 0;
     lam_error_prefix(err, "frame %u", frame->index + 1);
     return files->lone ? lam_fail_in(err, "%s", files->name)
-                       : lam_shelf_blame(&files->shelf, index, err);
+                       : lam_archive_blame(&files->shelf, index, err);
 }

@@ -9,7 +9,7 @@
 typedef struct {
     const char *name;
     lam_input *lone; /* The only file, or NULL if there is a shelf. */
-    lam_shelf shelf;
+    lam_archive shelf;
     size_t count;
     lam_dicom_image *images; /* One for each file. */
     size_t *records;         /* For each file: 1 + the spool's record of its first frame, or 0. */

@@ -44,7 +44,7 @@ static uint32_t find_stride(const int32_t *samples, size_t count, int32_t low)
     return stride;
 }
 
-static int survey_slice(void *context, lam_piece piece, lam_error *err)
+static int survey_slice(void *context, lam_chunk piece, lam_error *err)
 {
     survey *self = context;
     const lam_dicom_frame *slice = &self->slices->at[piece.first];
@@ -88,7 +88,7 @@ static double exact_step(const survey *self, double low, double span)
             continue;
         step = common_step(step, fabs(slice->slope) * own.stride, noise);
         step = common_step(fabs(value_of(slice, own.low) - low), step, noise);
-        step = strtod(lam_rounded(step, 12).text, NULL);
+        step = strtod(lam_format_rounded(step, 12).text, NULL);
     }
     return step >= finest * (1 - 1e-9) ? step : 0;
 }

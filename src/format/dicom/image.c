@@ -69,7 +69,7 @@ static bool is_whole_in(double value, double least, double most)
 
 static void settle_padding(lam_dicom_pixels *pixels, const lam_dicom_tags *tags)
 {
-    double ends[2] = {tags->padding, lam_or(tags->padding_limit, tags->padding)};
+    double ends[2] = {tags->padding, lam_default(tags->padding_limit, tags->padding)};
     if (pixels->bits > 16 || !(ends[0] <= UINT16_MAX && ends[1] <= UINT16_MAX))
         return;
     for (int i = 0; i < 2; i++)
@@ -81,15 +81,16 @@ static void settle_padding(lam_dicom_pixels *pixels, const lam_dicom_tags *tags)
 static void settle_bits(lam_dicom_image *image, const lam_dicom_tags *tags)
 {
     lam_dicom_pixels *pixels = &image->pixels;
-    const double stored = lam_or(tags->stored, tags->allocated);
-    const double high_bit = lam_or(tags->high_bit, stored - 1);
+    const double stored = lam_default(tags->stored, tags->allocated);
+    const double high_bit = lam_default(tags->high_bit, stored - 1);
     if (tags->pixels.tag != LAM_DICOM_PIXELS)
         refuse(image, "the pixels are floating-point numbers, which lamvox does not read");
-    if (lam_or(tags->samples, 1) != 1 ||
+    if (lam_default(tags->samples, 1) != 1 ||
         (tags->photometric[0] && !after(tags->photometric, "MONOCHROME")))
         refuse(image, "the image is in colour, and only grey ones make voxels");
     if (tags->allocated != 8 && tags->allocated != 16 && tags->allocated != 32)
-        refuse(image, "the pixels have %g bits, and not 8, 16 or 32", lam_or(tags->allocated, 0));
+        refuse(image, "the pixels have %g bits, and not 8, 16 or 32",
+               lam_default(tags->allocated, 0));
     if (tags->allocated == 32 && tags->big_endian)
         refuse(image, "writers disagree on the byte order of big-endian pixels of 32 bits; export "
                       "the image as little-endian");
@@ -108,7 +109,7 @@ static void settle_bits(lam_dicom_image *image, const lam_dicom_tags *tags)
 static int settle_pixels(lam_dicom_image *image, const lam_dicom_tags *tags, const lam_input *in,
                          lam_error *err)
 {
-    const double frames = tags->frames == 0 ? 1 : lam_or(tags->frames, 1);
+    const double frames = tags->frames == 0 ? 1 : lam_default(tags->frames, 1);
     if (!is_whole_in(tags->rows, 1, UINT16_MAX) || !is_whole_in(tags->columns, 1, UINT16_MAX))
         return lam_input_fail(in, err, "the image states no rows and columns");
     if (!is_whole_in(frames, 1, LAM_DICOM_MAX_FRAMES))
@@ -208,9 +209,9 @@ static void settle_frame(lam_dicom_image *image, const lam_dicom_tags *tags, uin
                                .thickness = is_length(stated.thickness) ? stated.thickness
                                             : is_length(stated.between) ? stated.between
                                                                         : 0,
-                               .slope = lam_or(stated.slope, 1),
-                               .intercept = lam_or(stated.intercept, 0),
-                               .time = lam_or(stated.time, 0)};
+                               .slope = lam_default(stated.slope, 1),
+                               .intercept = lam_default(stated.intercept, 0),
+                               .time = lam_default(stated.time, 0)};
     if (!(fabs(frame->slope) >= 1e-30 && fabs(frame->slope) <= 1e30 &&
           fabs(frame->intercept) <= 1e30))
         refuse(image, "the rescale slope (0028,1053) or intercept makes no sense");
@@ -234,11 +235,11 @@ static void identify(lam_dicom_image *image, const lam_dicom_tags *tags)
 {
     image->series_key = key_of(tags->series_uid);
     image->instance_key = key_of(tags->instance_uid);
-    image->series = lam_or(tags->series, 0);
-    image->acquisition = lam_or(tags->acquisition, 0);
-    image->echo = lam_or(tags->echo, 0);
-    image->instance = lam_or(tags->instance, 0);
-    image->dose_scale = lam_or(tags->dose_scale, 1);
+    image->series = lam_default(tags->series, 0);
+    image->acquisition = lam_default(tags->acquisition, 0);
+    image->echo = lam_default(tags->echo, 0);
+    image->instance = lam_default(tags->instance, 0);
+    image->dose_scale = lam_default(tags->dose_scale, 1);
     image->scout = strstr(tags->image_type, "LOCALIZER") != NULL;
     if (lam_choice_find(MODALITIES, tags->modality) >= 0)
         snprintf(image->modality, sizeof image->modality, "%.7s", tags->modality);

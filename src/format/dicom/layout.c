@@ -10,7 +10,7 @@
 /* A slice may lie this many times as far to the side of the one before as it is from it. */
 #define STEEPEST_DRIFT 2
 /* A grid may have this many voxels for each pixel, and some more. */
-#define MOST_GROWTH 200
+#define MAX_GROWTH 200
 #define FREE_VOXELS 1e6
 
 typedef struct {
@@ -143,12 +143,12 @@ static int cover(lam_dicom_layout *layout, const stack *self, lam_error *err)
         layout->grid.origin.at[axis] = tidy(box.min.at[axis] - 0.5 / rate);
     }
     const double pixels = (double)layout->size[0] * layout->size[1] * layout->size[2];
-    if (size.x * size.y * size.z <= MOST_GROWTH * pixels + FREE_VOXELS)
+    if (size.x * size.y * size.z <= MAX_GROWTH * pixels + FREE_VOXELS)
         return 0;
     return lam_fail(err, LAM_EDATA,
                     "the slices are so few and so oblique that a grid around them would have over "
                     "%d voxels for each pixel",
-                    MOST_GROWTH);
+                    MAX_GROWTH);
 }
 
 static double degrees_between(lam_vec a, lam_vec b)

@@ -54,8 +54,8 @@ int lam_dicom_tiles_fill(lam_dicom_tiles *tiles, const lam_dicom_files *files, c
                          lam_error *err)
 {
     static const lam_stages stages = {claim_slice, cut_slice, keep_tiles};
-    tiles->across = lam_piece_count(tiles->layout->size[0], SIDE);
-    tiles->per_slice = tiles->across * lam_piece_count(tiles->layout->size[1], SIDE);
+    tiles->across = lam_chunk_count(tiles->layout->size[0], SIDE);
+    tiles->per_slice = tiles->across * lam_chunk_count(tiles->layout->size[1], SIDE);
     tiles->spool = lam_spool_new(LAM_SPOOL_MEMORY, err);
     filling self = {tiles, files, grey, .next = 0};
     const int result = tiles->spool ? lam_pool_run(&stages, &self, err) : -1;

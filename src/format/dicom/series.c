@@ -4,7 +4,7 @@
 
 #include "base/words.h"
 
-enum { MOST_STACKS = 10000 };
+enum { MAX_STACKS = 10000 };
 
 /* Frames are alike if their directions, and their spacings in proportion, differ by no more. */
 #define ALIKE 2e-4
@@ -98,7 +98,7 @@ static bool is_alike(const lam_dicom_frame *a, const lam_dicom_frame *b)
 /* Gives each frame its stack and its depth. Without positions, the numbers stand in for depths. */
 static int find_stacks(catalog *self, lam_error *err)
 {
-    const lam_dicom_frame **leaders = lam_alloc(MOST_STACKS, sizeof(void *), err);
+    const lam_dicom_frame **leaders = lam_alloc(MAX_STACKS, sizeof(void *), err);
     if (!leaders)
         return -1;
     uint32_t first = 0, count = 0;
@@ -109,7 +109,7 @@ static int find_stacks(catalog *self, lam_error *err)
             first = count;
         for (frame->stack = first; frame->stack < count && !is_alike(leaders[frame->stack], frame);)
             frame->stack++;
-        if (frame->stack == MOST_STACKS)
+        if (frame->stack == MAX_STACKS)
             break;
         if (frame->stack == count)
             leaders[count++] = frame;
@@ -121,7 +121,7 @@ static int find_stacks(catalog *self, lam_error *err)
     return i == self->frames.count
                ? 0
                : lam_fail(err, LAM_ELIMIT, "%s: it holds more series than the limit of %d",
-                          self->name, MOST_STACKS);
+                          self->name, MAX_STACKS);
 }
 
 /* How many frames from `first` on are in its place. */

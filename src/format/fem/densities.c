@@ -10,7 +10,7 @@
 /* How far past 0 or 1 an optimiser's rounding may take a density. */
 #define SLACK 1e-6
 
-enum { SAMPLE_SIZE = 4096, MOST_HEAD_WORDS = 32 };
+enum { SAMPLE_SIZE = 4096, MAX_HEAD_WORDS = 32 };
 
 typedef struct {
     lam_elements *model;
@@ -47,7 +47,7 @@ static int assign(void *context, double element, double density, lam_error *err)
         return lam_lines_fail(&self->lines, err,
                               "%s is not the id of an element; that comes first, unless a header "
                               "names the columns",
-                              lam_exact(element).text);
+                              lam_format_double(element).text);
     const uint32_t id = (uint32_t)element;
     uint32_t index;
     if (!lam_id_map_find(&self->by_id, id, &index))
@@ -56,7 +56,7 @@ static int assign(void *context, double element, double density, lam_error *err)
     if (density < -SLACK || density > 1 + SLACK)
         return lam_lines_fail(&self->lines, err,
                               "element %u has the density %s, which is not between 0 and 1", id,
-                              lam_exact(density).text);
+                              lam_format_double(density).text);
     if (index == NOT_SOLID)
         return 0;
     if (self->given_on[index])
@@ -76,8 +76,8 @@ static size_t count_numbers(char **text)
     do
         line = strsep(text, "\r\n");
     while (line && !*lam_skip_blanks(line));
-    double values[MOST_HEAD_WORDS];
-    return line && !strchr(line, ',') ? lam_parse_numbers(line, values, MOST_HEAD_WORDS) : 0;
+    double values[MAX_HEAD_WORDS];
+    return line && !strchr(line, ',') ? lam_parse_numbers(line, values, MAX_HEAD_WORDS) : 0;
 }
 
 /* A restart file has a version, a line of counts, and then shorter lines. No table is so ragged. */
@@ -131,7 +131,7 @@ static int read_restart_file(assignment *self, lam_error *err)
             return lam_lines_fail(lines, err,
                                   "element %s has %g materials, and only one is read; export a "
                                   "table of element and density",
-                                  lam_exact(element).text, materials);
+                                  lam_format_double(element).text, materials);
         if (next_number(lines, &rest, &density, err) < 0 || assign(self, element, density, err) < 0)
             return -1;
     }

@@ -10,7 +10,7 @@
 #include "format/gcode/read_comments.h"
 #include "format/gcode/read_priming.h"
 
-enum { MOST_WARNINGS = 5, MOST_STRANGE_LINES = 3, FIRST_LOOK = 256 << 10, LONGEST_LOOK = 16 << 20 };
+enum { MAX_WARNINGS = 5, MAX_STRANGE_LINES = 3, FIRST_LOOK = 256 << 10, LONGEST_LOOK = 16 << 20 };
 
 static bool starts_with_code(const char *at)
 {
@@ -49,7 +49,7 @@ static bool detect(const lam_head *head)
         if (*start && strchr(";(%", *start))
             comments = true;
         else if (!memchr(start, '_', name) && strncmp(start, "#<", 2) != 0 &&
-                 ++strange > MOST_STRANGE_LINES)
+                 ++strange > MAX_STRANGE_LINES)
             return false;
     }
     return comments && strange == 0;
@@ -57,7 +57,7 @@ static bool detect(const lam_head *head)
 
 void lam_gcode_pass_over(lam_gcode_reader *reader, const char *what, const lam_error *err)
 {
-    if (++reader->warnings <= MOST_WARNINGS)
+    if (++reader->warnings <= MAX_WARNINGS)
         lam_warn(err, "%s: line %" PRIu64 ": %s is the machine's own, and is taken to move nothing",
                  reader->name, reader->program->lines, what);
 }
@@ -196,8 +196,8 @@ static int interpret(lam_lines *lines, const lam_gcode_flavour *flavour, lam_pro
                                .switches = flavour->switches};
     if (read_lines(&reader, lines, err) < 0)
         return -1;
-    if (reader.warnings > MOST_WARNINGS)
-        lam_warn(err, "%s: %u more lines like those", reader.name, reader.warnings - MOST_WARNINGS);
+    if (reader.warnings > MAX_WARNINGS)
+        lam_warn(err, "%s: %u more lines like those", reader.name, reader.warnings - MAX_WARNINGS);
     return 0;
 }
 

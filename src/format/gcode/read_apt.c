@@ -5,7 +5,7 @@
 #include "format/core/format.h"
 #include "format/gcode/read_comments.h"
 
-enum { MOST_NUMBERS = 6, LONGEST_STATEMENT = 4096 };
+enum { MAX_NUMBERS = 6, LONGEST_STATEMENT = 4096 };
 static const double INCH = 25.4;
 
 #define STATEMENTS "goto|from|godlta|rapid|fedrat|units|delay|tlaxis|spindl|end|fini"
@@ -27,7 +27,7 @@ typedef struct {
 /* What follows the slash. */
 typedef struct {
     size_t count;
-    double numbers[MOST_NUMBERS];
+    double numbers[MAX_NUMBERS];
     bool points, padded; /* A number has a decimal point; one starts as "05" does. */
     lam_word word;       /* The first that is no number. */
 } arguments;
@@ -88,7 +88,7 @@ static int read_arguments(const char *text, arguments *out, lam_error *err)
         if (word.text[0]) {
             out->word = out->word.text[0] ? out->word : word;
         } else if (lam_scan_number(&text, &number)) {
-            if (out->count == MOST_NUMBERS || !(fabs(number) <= LAM_PROGRAM_REACH))
+            if (out->count == MAX_NUMBERS || !(fabs(number) <= LAM_PROGRAM_REACH))
                 return lam_fail(err, LAM_EDATA, "there are too many numbers, or one is too large%s",
                                 comma_hint(out));
             out->points |= memchr(start, '.', (size_t)(text - start)) != NULL;

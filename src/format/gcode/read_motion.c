@@ -3,7 +3,7 @@
 #include "format/gcode/read.h"
 #include "geom/point.h"
 
-enum { AXES = 6, LINEAR_AXES = 7, MOST_CHORDS = 1 << 16 };
+enum { AXES = 6, LINEAR_AXES = 7, MAX_CHORDS = 1 << 16 };
 static const char LETTERS[] = "XYZABC";
 
 /* In mm: how far a chord may be from its arc, and an arc's end from its circle. */
@@ -120,8 +120,8 @@ static int send_arc(const lam_gcode_reader *reader, const lam_program_move *whol
 {
     const double step = fmin(sqrt(8 * CHORD_ERROR / path->radius), M_PI / 8);
     const double wanted = ceil(fabs(path->sweep) / step);
-    if (wanted > MOST_CHORDS)
-        return lam_fail(err, LAM_ELIMIT, "the arc needs more than %d chords", MOST_CHORDS);
+    if (wanted > MAX_CHORDS)
+        return lam_fail(err, LAM_ELIMIT, "the arc needs more than %d chords", MAX_CHORDS);
     const int count = (int)wanted;
     lam_program_move chord = *whole;
     chord.seconds /= count;
@@ -129,8 +129,8 @@ static int send_arc(const lam_gcode_reader *reader, const lam_program_move *whol
     for (int i = 1; i <= count; i++) {
         const double share = (double)i / count, angle = path->start + path->sweep * share;
         const double radius = path->radius + (path->end_radius - path->radius) * share;
-        chord.to.at = lam_between(whole->from.at, whole->to.at, share);
-        chord.to.angles = lam_between(whole->from.angles, whole->to.angles, share);
+        chord.to.at = lam_lerp(whole->from.at, whole->to.at, share);
+        chord.to.angles = lam_lerp(whole->from.angles, whole->to.angles, share);
         chord.to.at.at[path->u] = path->centre.x + radius * cos(angle);
         chord.to.at.at[path->v] = path->centre.y + radius * sin(angle);
         if (i == count)

@@ -5,7 +5,7 @@
 #include "format/gcode/read_priming.h"
 
 /* Bounds on priming that no comment tells of. An arc is one line and many beads. */
-enum { MOST_LINES = 256, MOST_RISES = 1, MOST_BEADS = 4096, ENOUGH_LINES = 1000 };
+enum { MAX_LINES = 256, MAX_RISES = 1, MAX_BEADS = 4096, ENOUGH_LINES = 1000 };
 
 /* In mm. Priming often goes out and back, so a loop must be wider than THINNEST_LOOP. */
 static const double SAME_HEIGHT = 0.004, CLEARANCE = 1, WIDEST_SEAM = 1, THINNEST_LOOP = 1;
@@ -24,7 +24,7 @@ static int add_bead(lam_priming_finder *self, const lam_program_move *move, lam_
     self->lines += move->line != self->latest_line;
     self->latest_line = move->line;
     self->top = fmax(self->top, move->to.at.z);
-    if (self->lines > MOST_LINES || self->beads.count == MOST_BEADS) {
+    if (self->lines > MAX_LINES || self->beads.count == MAX_BEADS) {
         self->later = lam_box_union(self->later, box_of(move));
         return 0;
     }
@@ -112,7 +112,7 @@ static bool is_announced_late(const lam_priming_finder *self)
     for (size_t i = 0; i < self->beads.count; i++)
         if (!is_clear_of(box_of(&self->beads.at[i]), self->first))
             return true;
-    return self->lines > MOST_LINES;
+    return self->lines > MAX_LINES;
 }
 
 uint64_t lam_priming_end(const lam_priming_finder *self, bool *guessed)
@@ -127,7 +127,7 @@ uint64_t lam_priming_end(const lam_priming_finder *self, bool *guessed)
     for (size_t i = 0; i + 1 < self->runs.count; i++) {
         const lam_priming_run run = self->runs.at[i];
         rises += first > 0 && beads[first].to.at.z > beads[first - 1].to.at.z + SAME_HEIGHT;
-        if (rises > MOST_RISES)
+        if (rises > MAX_RISES)
             break;
         loops |= is_loop(beads + first, run.end - first);
         if (is_apart(self, run.end, loops))

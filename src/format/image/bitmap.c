@@ -41,8 +41,9 @@ static inline uint32_t pixel_at(const uint8_t *row, size_t x, unsigned samples, 
 }
 
 /* Inline, so that the usual kinds of pixel get loops of their own. */
-__attribute__((always_inline)) static inline void
-paint_row(lam_pen *pen, const uint8_t *row, uint32_t width, unsigned samples, unsigned bits)
+__attribute__((always_inline)) static inline void paint_row(lam_row_writer *writer,
+                                                            const uint8_t *row, uint32_t width,
+                                                            unsigned samples, unsigned bits)
 {
     uint32_t value = pixel_at(row, 0, samples, bits);
     const size_t size = samples * bits / 8;
@@ -53,10 +54,10 @@ paint_row(lam_pen *pen, const uint8_t *row, uint32_t width, unsigned samples, un
             x += STRIDE;
         const uint32_t next = pixel_at(row, x, samples, bits);
         if (next != value)
-            *pen->next++ = (lam_run){x, value};
+            *writer->next++ = (lam_run){x, value};
         value = next;
     }
-    *pen->next++ = (lam_run){width, value};
+    *writer->next++ = (lam_run){width, value};
 }
 
 /* A row has `samples` to a pixel: one of 1, 2, 4, 8 or 16 bits, or up to four of 8 or 16. */
@@ -64,16 +65,16 @@ static int add_samples(lam_bitmap *bitmap, const uint8_t *row, unsigned samples,
                        lam_error *err)
 {
     const uint32_t width = bitmap->type.width;
-    lam_pen pen;
-    if (lam_row_begin(&bitmap->stored, width, &pen, err) < 0)
+    lam_row_writer writer;
+    if (lam_row_begin(&bitmap->stored, width, &writer, err) < 0)
         return -1;
     if (samples == 4 && bits == 8)
-        paint_row(&pen, row, width, 4, 8);
+        paint_row(&writer, row, width, 4, 8);
     else if (samples == 1 && bits == 8)
-        paint_row(&pen, row, width, 1, 8);
+        paint_row(&writer, row, width, 1, 8);
     else
-        paint_row(&pen, row, width, samples, bits);
-    lam_row_end(&bitmap->stored, pen);
+        paint_row(&writer, row, width, samples, bits);
+    lam_row_end(&bitmap->stored, writer);
     return 0;
 }
 
@@ -82,11 +83,11 @@ typedef enum { DIRECT, INVERTED, TO_GREY, TO_RGBA } conversion;
 
 typedef struct {
     lam_bitmap *bitmap;
-    lam_image image; /* Without what the bitmap is not to heed. */
+    lam_image_info image; /* Without what the bitmap is not to heed. */
     conversion conversion;
 } decoder;
 
-static conversion conversion_for(const lam_image *image)
+static conversion conversion_for(const lam_image_info *image)
 {
     if (image->samples > 1) {
         const bool plain = image->samples == image->colors + image->has_alpha && !image->indexed &&
@@ -99,11 +100,11 @@ static conversion conversion_for(const lam_image *image)
         return TO_GREY;
     /* A shape on a transparent ground may be black, so it is told apart by colour. */
     if (image->has_no_data && (image->no_data != 0 || image->white_is_zero))
-        return image->bits <= 8 && image->type.format == LAM_PICTURE_PNG ? TO_RGBA : TO_GREY;
+        return image->bits <= 8 && image->type.format == LAM_IMAGE_PNG ? TO_RGBA : TO_GREY;
     return image->white_is_zero ? INVERTED : DIRECT;
 }
 
-static int start(void *context, const lam_image *image, lam_error *err)
+static int start(void *context, const lam_image_info *image, lam_error *err)
 {
     decoder *self = context;
     lam_bitmap *bitmap = self->bitmap;
@@ -137,23 +138,23 @@ static int add_converted(const decoder *self, const uint8_t *row, lam_error *err
 {
     lam_layer *layer = &self->bitmap->stored;
     const double white = lam_image_white(&self->image);
-    lam_pen pen;
-    if (lam_row_begin(layer, layer->width, &pen, err) < 0)
+    lam_row_writer writer;
+    if (lam_row_begin(layer, layer->width, &writer, err) < 0)
         return -1;
     for (uint32_t x = 0; x < layer->width; x++) {
         const lam_image_pixel pixel = lam_image_pixel_at(&self->image, row, x);
         const double *color = pixel.color;
-        lam_pen_to(&pen, x + 1,
-                   self->conversion == TO_GREY
-                       ? (uint32_t)color[0]
-                       : lam_rgba(to_byte(color[0] / white), to_byte(color[1] / white),
-                                  to_byte(color[2] / white), to_byte(pixel.opacity)));
+        lam_row_extend(&writer, x + 1,
+                       self->conversion == TO_GREY
+                           ? (uint32_t)color[0]
+                           : lam_rgba(to_byte(color[0] / white), to_byte(color[1] / white),
+                                      to_byte(color[2] / white), to_byte(pixel.opacity)));
     }
-    lam_row_end(layer, pen);
+    lam_row_end(layer, writer);
     return 0;
 }
 
-static int add_row(void *context, const lam_image *image, const uint8_t *row, lam_error *err)
+static int add_row(void *context, const lam_image_info *image, const uint8_t *row, lam_error *err)
 {
     const decoder *self = context;
     if (self->conversion == TO_GREY || self->conversion == TO_RGBA)

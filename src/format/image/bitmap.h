@@ -11,7 +11,7 @@
 
 typedef struct {
     uint32_t width, height;
-    lam_picture_format format;
+    lam_image_format format;
     lam_pixels pixels;
     unsigned bits; /* Of a sample or an index. */
     bool alpha;    /* The pixels are RGBA, and not just RGB. */

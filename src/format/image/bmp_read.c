@@ -11,7 +11,7 @@ enum { END_OF_ROW, END_OF_IMAGE, DELTA };
 typedef struct {
     lam_bytes file;
     const lam_image_sink *sink;
-    lam_image image;
+    lam_image_info image;
     uint32_t header_size, compression, palette_size;
     unsigned bits;     /* Of a pixel in the file. */
     size_t start;      /* Of the pixels. */
@@ -72,7 +72,7 @@ static int read_header(reader *self, lam_error *err)
     }
     if (!is_known(self))
         return lam_fail(err, LAM_EDATA, "the BMP is of a rare kind; save it plain, or as PNG");
-    type->format = LAM_PICTURE_BMP;
+    type->format = LAM_IMAGE_BMP;
     type->height = (uint32_t)llabs(height);
     self->image.bottom_first = height > 0;
     return 0;
@@ -81,7 +81,7 @@ static int read_header(reader *self, lam_error *err)
 /* BMP has no grey pixels but a palette of greys that rise evenly from black to white. */
 static int read_palette(reader *self, lam_error *err)
 {
-    lam_image *image = &self->image;
+    lam_image_info *image = &self->image;
     const size_t start = (size_t)FILE_HEADER + self->header_size;
     const size_t entry_size = self->header_size == CORE_HEADER ? 3 : 4;
     const uint32_t most = 1U << self->bits;
@@ -116,7 +116,7 @@ static int read_masks(reader *self, lam_error *err)
             return cut_short(err);
         memcpy(self->masks, self->file.data + MASKS_AT, size);
     }
-    lam_image *image = &self->image;
+    lam_image_info *image = &self->image;
     image->type.pixels = LAM_PIXELS_RGBA;
     image->type.bits = image->bits = 8;
     image->type.alpha = self->masks[3] != 0;

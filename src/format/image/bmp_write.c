@@ -10,7 +10,7 @@ static uint32_t palette_size(const lam_pixel_rows *rows)
     return rows->bits <= 8 ? 1U << rows->bits : 0;
 }
 
-static void put_palette(uint8_t *to, const lam_ink *ink, uint32_t count)
+static void put_palette(uint8_t *to, const lam_pixel_map *ink, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {
         const uint8_t grey = (uint8_t)(255 * i / LAM_MAX(count - 1, 1));

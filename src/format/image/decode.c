@@ -15,7 +15,7 @@ int lam_image_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err)
     return lam_fail(err, LAM_EDATA, "not a PNG, BMP or TIFF picture");
 }
 
-int lam_image_check_size(const lam_image *image, double most, lam_error *err)
+int lam_image_check_size(const lam_image_info *image, double most, lam_error *err)
 {
     const uint32_t width = image->type.width, height = image->type.height;
     if (width == 0 || height == 0)
@@ -54,7 +54,7 @@ static double half_value(uint32_t bits)
     return bits >> 15 ? -size : size;
 }
 
-static double value_at(const lam_image *image, const uint8_t *row, size_t index)
+static double value_at(const lam_image_info *image, const uint8_t *row, size_t index)
 {
     if (image->bits == 64) {
         double value;
@@ -73,7 +73,7 @@ static double value_at(const lam_image *image, const uint8_t *row, size_t index)
     return single;
 }
 
-static double full_scale(const lam_image *image)
+static double full_scale(const lam_image_info *image)
 {
     if (image->numbers == LAM_IMAGE_REAL)
         return 1;
@@ -82,12 +82,12 @@ static double full_scale(const lam_image *image)
     return (double)((UINT64_C(1) << (bits - (image->numbers == LAM_IMAGE_SIGNED))) - 1);
 }
 
-double lam_image_white(const lam_image *image)
+double lam_image_white(const lam_image_info *image)
 {
     return image->indexed ? UINT8_MAX : full_scale(image);
 }
 
-lam_image_pixel lam_image_pixel_at(const lam_image *image, const uint8_t *row, size_t x)
+lam_image_pixel lam_image_pixel_at(const lam_image_info *image, const uint8_t *row, size_t x)
 {
     const size_t first = x * image->samples;
     lam_image_pixel pixel = {.opacity = 1};

@@ -20,12 +20,12 @@ typedef struct {
     double no_data; /* A pixel with this in every colour sample is transparent. */
     bool indexed;
     uint32_t palette[256];
-} lam_image;
+} lam_image_info;
 
 /* Takes the description of an image, and then each row. */
 typedef struct {
-    int (*start)(void *context, const lam_image *image, lam_error *err);
-    int (*add_row)(void *context, const lam_image *image, const uint8_t *row, lam_error *err);
+    int (*start)(void *context, const lam_image_info *image, lam_error *err);
+    int (*add_row)(void *context, const lam_image_info *image, const uint8_t *row, lam_error *err);
     void *context;
 } lam_image_sink;
 
@@ -38,7 +38,7 @@ int lam_tiff_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
 
 /* Refuses an image with no pixels, or with more than `most`, which is 0 for the limit of a layer.
  */
-int lam_image_check_size(const lam_image *image, double most, lam_error *err);
+int lam_image_check_size(const lam_image_info *image, double most, lam_error *err);
 
 /* The sample of that index in a row of samples of up to 32 bits. */
 uint32_t lam_sample_get(const uint8_t *row, size_t index, unsigned bits);
@@ -49,5 +49,5 @@ typedef struct {
 } lam_image_pixel;
 
 /* A pixel as it is shown. */
-lam_image_pixel lam_image_pixel_at(const lam_image *image, const uint8_t *row, size_t x);
-double lam_image_white(const lam_image *image);
+lam_image_pixel lam_image_pixel_at(const lam_image_info *image, const uint8_t *row, size_t x);
+double lam_image_white(const lam_image_info *image);

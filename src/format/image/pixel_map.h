@@ -13,4 +13,4 @@ typedef struct {
     lam_color palette[LAM_MAX_MATERIALS + 1]; /* By index; 0 is transparent. */
     /* With neither, the picture is the view from above: X grows to the right, and Y upward. */
     bool flip_x, flip_y;
-} lam_ink;
+} lam_pixel_map;

@@ -27,7 +27,7 @@ static void fill_colors(uint8_t *row, size_t first, size_t end, uint32_t rgba, u
 
 void lam_pixel_row(const lam_pixel_rows *rows, uint32_t row, uint8_t *to)
 {
-    const lam_ink *ink = rows->ink;
+    const lam_pixel_map *ink = rows->ink;
     const lam_layer *layer = rows->layer;
     const unsigned bits = rows->bits, repeat = bits <= 8 ? 255 / ((1U << bits) - 1) : 0;
     const lam_row runs = lam_layer_row(layer, ink->flip_y ? row : layer->height - 1 - row);

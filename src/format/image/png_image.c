@@ -6,7 +6,7 @@
 
 _Static_assert(sizeof(lam_color) == 3, "libpng reads the pixels in place");
 
-int lam_png_write_picture(lam_output *out, const lam_picture *picture, lam_error *err)
+int lam_png_write_picture(lam_output *out, const lam_image *picture, lam_error *err)
 {
     png_image image = {.version = PNG_IMAGE_VERSION,
                        .width = picture->width,

@@ -11,7 +11,7 @@ enum { FILTER_NONE = 0, FILTER_UP = 2 };
 enum { DIFFERENCE_VALUES = 12, NO_PATTERN = UINT16_MAX };
 
 struct lam_png_writer {
-    lam_ink ink;
+    lam_pixel_map ink;
     uint32_t pixel_size; /* In bytes; 0 for mono. */
     uint32_t per_metre[2];
     uint32_t patterns[LAM_MAX_PATTERNS];
@@ -66,7 +66,7 @@ static void prepare_patterns(lam_png_writer *self)
                                                       self->patterns[self->plain[b]]));
 }
 
-lam_png_writer *lam_png_writer_new(const lam_ink *ink, lam_vec pitch, lam_error *err)
+lam_png_writer *lam_png_writer_new(const lam_pixel_map *ink, lam_vec pitch, lam_error *err)
 {
     lam_png_writer *self = lam_alloc(1, sizeof *self, err);
     if (!self)

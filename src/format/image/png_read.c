@@ -4,7 +4,7 @@
 #include "format/image/decode.h"
 
 /* Deflate can do no better. */
-enum { MOST_GROWTH = 1032 };
+enum { MAX_GROWTH = 1032 };
 
 static void on_error(png_structp png, png_const_charp message)
 {
@@ -27,7 +27,7 @@ static void read_bytes(png_structp png, png_bytep to, size_t size)
     *rest = (lam_bytes){rest->data + size, rest->size - size};
 }
 
-static void read_palette(lam_image *image, png_structp png, png_infop info)
+static void read_palette(lam_image_info *image, png_structp png, png_infop info)
 {
     png_colorp colors = NULL;
     png_bytep alphas = NULL;
@@ -40,7 +40,7 @@ static void read_palette(lam_image *image, png_structp png, png_infop info)
     image->indexed = true;
 }
 
-static void read_type(lam_image *image, png_structp png, png_infop info)
+static void read_type(lam_image_info *image, png_structp png, png_infop info)
 {
     const int kind = png_get_color_type(png, info);
     const unsigned bits = png_get_bit_depth(png, info);
@@ -48,7 +48,7 @@ static void read_type(lam_image *image, png_structp png, png_infop info)
     image->type = (lam_bitmap_type){
         .width = png_get_image_width(png, info),
         .height = png_get_image_height(png, info),
-        .format = LAM_PICTURE_PNG,
+        .format = LAM_IMAGE_PNG,
         .pixels = kind == PNG_COLOR_TYPE_GRAY      ? grey
                   : kind == PNG_COLOR_TYPE_PALETTE ? LAM_PIXELS_PALETTE
                                                    : LAM_PIXELS_RGBA,
@@ -79,7 +79,7 @@ static int read_picture(const lam_image_sink *sink, lam_buffer *room, png_struct
     /* libpng would call a picture damaged that is only too large. */
     png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     png_read_info(png, info);
-    lam_image image = {0};
+    lam_image_info image = {0};
     read_type(&image, png, info);
     if (sink->start(sink->context, &image, err) < 0)
         return -1;
@@ -88,7 +88,7 @@ static int read_picture(const lam_image_sink *sink, lam_buffer *room, png_struct
     /* Only an interlaced picture must be held whole. */
     const size_t size = png_get_rowbytes(png, info), stride = passes > 1 ? size : 0;
     const lam_bytes *rest = png_get_io_ptr(png);
-    if (stride * image.type.height / MOST_GROWTH > rest->size)
+    if (stride * image.type.height / MAX_GROWTH > rest->size)
         png_error(png, "it is cut short");
     uint8_t *rows = lam_buffer_room(room, size + stride * image.type.height, err);
     if (!rows)

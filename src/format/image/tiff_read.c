@@ -20,10 +20,10 @@
 /* clang-format on */
 LAM_LIBRARY(libtiff, LIBTIFF_FILE, CALLS);
 
-enum { TAG_GDAL_NODATA = 42113, MOST_SAMPLES = 16 };
+enum { TAG_GDAL_NODATA = 42113, MAX_SAMPLES = 16 };
 
 /* An image that must be held whole may take this much, or so many times its file's size. */
-enum { FREE_BYTES = 64 << 20, MOST_GROWTH = 4096 };
+enum { FREE_BYTES = 64 << 20, MAX_GROWTH = 4096 };
 
 typedef struct {
     lam_bytes file;
@@ -139,7 +139,7 @@ static lam_tiff_layout read_layout(TIFF *tiff)
     return layout;
 }
 
-static int read_numbers(lam_image *image, TIFF *tiff, lam_error *err)
+static int read_numbers(lam_image_info *image, TIFF *tiff, lam_error *err)
 {
     const unsigned format = field(tiff, TIFFTAG_SAMPLEFORMAT), bits = image->bits;
     const bool whole = bits >= 1 && bits <= 32;
@@ -157,7 +157,7 @@ static int read_numbers(lam_image *image, TIFF *tiff, lam_error *err)
     return 0;
 }
 
-static bool read_palette(lam_image *image, TIFF *tiff)
+static bool read_palette(lam_image_info *image, TIFF *tiff)
 {
     const uint16_t *red, *green, *blue;
     if (image->bits > 8 || image->numbers != LAM_IMAGE_UNSIGNED ||
@@ -170,7 +170,7 @@ static bool read_palette(lam_image *image, TIFF *tiff)
 }
 
 /* The number of colour samples, or 0 for a colour space that we do not know. */
-static unsigned read_colors(lam_image *image, TIFF *tiff)
+static unsigned read_colors(lam_image_info *image, TIFF *tiff)
 {
     uint16_t kind = PHOTOMETRIC_MINISBLACK;
     libtiff.TIFFGetField(tiff, TIFFTAG_PHOTOMETRIC, &kind);
@@ -211,7 +211,7 @@ static bool read_text(TIFF *tiff, uint32_t tag, char *to, size_t size)
     return text != NULL;
 }
 
-static void read_no_data(lam_image *image, TIFF *tiff)
+static void read_no_data(lam_image_info *image, TIFF *tiff)
 {
     char text[400];
     if (!read_text(tiff, TAG_GDAL_NODATA, text, sizeof text))
@@ -238,14 +238,15 @@ static bool is_ours(TIFF *tiff, const lam_tiff_layout *layout)
            !libtiff.TIFFGetField(tiff, TIFFTAG_SOFTWARE, &software);
 }
 
-static int describe(lam_image *image, TIFF *tiff, const lam_tiff_layout *layout, lam_error *err)
+static int describe(lam_image_info *image, TIFF *tiff, const lam_tiff_layout *layout,
+                    lam_error *err)
 {
     image->samples = layout->samples;
     image->bits = layout->bits;
     if (read_numbers(image, tiff, err) < 0)
         return -1;
     image->colors = read_colors(image, tiff);
-    if (image->colors == 0 || image->colors > image->samples || image->samples > MOST_SAMPLES)
+    if (image->colors == 0 || image->colors > image->samples || image->samples > MAX_SAMPLES)
         return lam_fail(err, LAM_EDATA,
                         "the TIFF is not grey, RGB, or a palette of up to 8 bits; save it as one "
                         "of those");
@@ -259,7 +260,7 @@ static int describe(lam_image *image, TIFF *tiff, const lam_tiff_layout *layout,
     const bool swaps = lam_tiff_transposes(layout);
     image->type = (lam_bitmap_type){.width = swaps ? layout->height : layout->width,
                                     .height = swaps ? layout->width : layout->height,
-                                    .format = LAM_PICTURE_TIFF,
+                                    .format = LAM_IMAGE_TIFF,
                                     .pixels = LAM_PIXELS_GREY,
                                     .bits = image->bits,
                                     .alpha = image->colors == 3 && image->has_alpha};
@@ -276,7 +277,7 @@ typedef struct {
     TIFF *tiff;
     const source *source;
     lam_tiff_layout layout;
-    lam_image image;
+    lam_image_info image;
     const lam_image_sink *sink;
 } reader;
 
@@ -338,7 +339,7 @@ static int read_blocks(const reader *self, lam_error *err)
     const double across = ceil((double)layout->width / layout->block_width) * layout->block_width;
     const double down = ceil((double)layout->height / layout->block_height) * layout->block_height;
     const double bytes = across * down * layout->samples * layout->bits / 8;
-    if (!(bytes <= fmax(FREE_BYTES, MOST_GROWTH * (double)self->source->file.size)))
+    if (!(bytes <= fmax(FREE_BYTES, MAX_GROWTH * (double)self->source->file.size)))
         return lam_fail(err, LAM_EDATA,
                         "the TIFF is cut short or damaged: it is too small for %.0f x %.0f pixels",
                         across, down);

@@ -100,7 +100,7 @@ static uint32_t put_resolution(lam_buffer *out, double pitch)
     return put_aligned(out, fraction, sizeof fraction);
 }
 
-static uint32_t put_color_map(lam_buffer *out, const lam_ink *ink)
+static uint32_t put_color_map(lam_buffer *out, const lam_pixel_map *ink)
 {
     uint16_t map[3][256] = {{0}};
     for (uint32_t i = 0; i < ink->count; i++) {

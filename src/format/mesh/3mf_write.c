@@ -10,7 +10,7 @@
 #define OPC "http://schemas.openxmlformats.org/package/2006/"
 
 /* The id of the base materials, and bounds on the size of the model's text. */
-enum { MATERIALS_ID = 1, MOST_PER_TRIANGLE = 320, MOST_PER_BODY = 512, MOST_FOR_HEAD = 1 << 20 };
+enum { MATERIALS_ID = 1, MAX_PER_TRIANGLE = 320, MAX_PER_BODY = 512, MAX_FOR_HEAD = 1 << 20 };
 
 static const char content_types[] = LAM_XML_DECLARATION
     "<Types xmlns=\"" OPC "content-types\">\n"
@@ -149,8 +149,8 @@ static int write_item(writer *self, const lam_body *first, const lam_body *end, 
     const lam_vec origin = self->mesh->origin;
     if (lam_mesh_has_origin(self->mesh))
         lam_buffer_printf(&self->build, " transform=\"1 0 0 0 1 0 0 0 1 %s %s %s\"",
-                          lam_exact(origin.x).text, lam_exact(origin.y).text,
-                          lam_exact(origin.z).text);
+                          lam_format_double(origin.x).text, lam_format_double(origin.y).text,
+                          lam_format_double(origin.z).text);
     lam_buffer_puts(&self->build, "/>\n");
     return 0;
 }
@@ -197,8 +197,8 @@ static int write_package(writer *self, lam_zip_writer *zip, lam_error *err)
     lam_buffer_puts(&self->volumes, LAM_XML_DECLARATION "<config>\n");
     const size_t no_volumes = self->volumes.size;
     lam_zip_begin(zip, LAM_3MF_MODEL,
-                  MOST_FOR_HEAD + self->mesh->count * MOST_PER_TRIANGLE +
-                      self->mesh->bodies.count * (MOST_PER_BODY + 6 * LAM_NAME_SIZE));
+                  MAX_FOR_HEAD + self->mesh->count * MAX_PER_TRIANGLE +
+                      self->mesh->bodies.count * (MAX_PER_BODY + 6 * LAM_NAME_SIZE));
     if (lam_sink_close(&self->sink, write_model(self, err), err) < 0)
         return -1;
     lam_zip_end(zip);

@@ -12,7 +12,7 @@
 #include "format/syntax/unit.h"
 #include "format/syntax/xml.h"
 
-enum { MOST_SNIFFED = 8, SNIFF_SIZE = 4096, ALL_THREE = 7 };
+enum { MAX_SNIFFED = 8, SNIFF_SIZE = 4096, ALL_THREE = 7 };
 
 /* The numbers of an instance. Those that multiply come last. */
 #define PLACING                                                                                    \
@@ -333,7 +333,7 @@ static bool detect(const lam_head *head)
 static int find_entry(lam_zip *zip)
 {
     int found = lam_zip_find_ending(zip, ".amf", 0);
-    for (size_t i = 0; found < 0 && i < LAM_MIN(lam_zip_count(zip), MOST_SNIFFED); i++) {
+    for (size_t i = 0; found < 0 && i < LAM_MIN(lam_zip_count(zip), MAX_SNIFFED); i++) {
         lam_error ignored = {0};
         lam_input *in = lam_zip_name(zip, i)[0] ? lam_zip_open(zip, i, &ignored) : NULL;
         lam_bytes head;

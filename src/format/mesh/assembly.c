@@ -6,10 +6,10 @@
 #include "model/mesh_stats.h"
 #include "model/origin.h"
 
-enum { DEEPEST = 100, MOST_PLACEMENTS = 4 * LAM_MAX_BODIES };
+enum { DEEPEST = 100, MAX_PLACEMENTS = 4 * LAM_MAX_BODIES };
 
 /* A build may have this many triangles, and so many more for each triangle or instance stored. */
-enum { FREE_TRIANGLES = 20000000, MOST_COPIES = 1000 };
+enum { FREE_TRIANGLES = 20000000, MAX_COPIES = 1000 };
 
 int lam_assembly_node(lam_assembly *assembly, lam_error *err, const char *format, ...)
 {
@@ -164,14 +164,14 @@ static int check_size(const lam_assembly *assembly, lam_error *err)
     free(tallies);
     const size_t stored =
         assembly->geometry.faces.count + assembly->instances.count + assembly->build.count;
-    const size_t most = LAM_MIN(FREE_TRIANGLES + MOST_COPIES * stored, LAM_MAX_TRIANGLES);
+    const size_t most = LAM_MIN(FREE_TRIANGLES + MAX_COPIES * stored, LAM_MAX_TRIANGLES);
     if (sum.triangles > (double)most)
         return lam_fail(err, LAM_ELIMIT,
                         "its copies come to %s triangles, past the limit of %zu for such a file",
-                        lam_rounded(sum.triangles, 3).text, most);
-    if (sum.placements > MOST_PLACEMENTS)
+                        lam_format_rounded(sum.triangles, 3).text, most);
+    if (sum.placements > MAX_PLACEMENTS)
         return lam_fail(err, LAM_ELIMIT, "it places %s objects and volumes, past the limit of %d",
-                        lam_rounded(sum.placements, 3).text, MOST_PLACEMENTS);
+                        lam_format_rounded(sum.placements, 3).text, MAX_PLACEMENTS);
     return result;
 }
 

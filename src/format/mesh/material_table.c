@@ -3,15 +3,15 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_MENTIONED = 100000 };
+enum { MAX_MENTIONED = 100000 };
 
 int lam_catalog_number(lam_catalog *catalog, const char *key, lam_error *err)
 {
     const int index = lam_names_add(&catalog->keys, key, err);
     if (index < 0)
         return -1;
-    if (index == MOST_MENTIONED)
-        return lam_fail(err, LAM_ELIMIT, "over %d materials are mentioned", MOST_MENTIONED);
+    if (index == MAX_MENTIONED)
+        return lam_fail(err, LAM_ELIMIT, "over %d materials are mentioned", MAX_MENTIONED);
     if ((size_t)index == catalog->materials.count &&
         LAM_PUSH(&catalog->materials, (lam_material){0}, err) < 0)
         return -1;
@@ -60,7 +60,7 @@ lam_materials lam_materials_to_write(const lam_materials *table)
     const lam_material *first = &table->at[0];
     if (table->count == 1 && !first->name[0] && !first->has_color && first->role == LAM_ROLE_MODEL)
         filled.count = 0;
-    lam_materials_settle(&filled, &(lam_error){0});
+    lam_materials_normalize(&filled, &(lam_error){0});
     for (uint32_t i = 0; i < filled.count; i++) {
         if (table->at[i].name[0])
             memcpy(filled.at[i].name, table->at[i].name, LAM_NAME_SIZE);

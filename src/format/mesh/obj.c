@@ -252,7 +252,7 @@ static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
 {
     /* Here the name is all that tells one material from another. */
     lam_materials materials = lam_materials_to_write(&mesh->materials), distinct = materials;
-    lam_materials_settle(&distinct, &(lam_error){0});
+    lam_materials_normalize(&distinct, &(lam_error){0});
     for (uint32_t i = 0; i < materials.count; i++)
         memcpy(materials.at[i].name, distinct.at[i].name, LAM_NAME_SIZE);
     lam_sink sink = {.out = out};

@@ -9,7 +9,7 @@
 #include "base/number.h"
 #include "model/mesh_stats.h"
 
-enum { MOST_LIBRARIES = 16 };
+enum { MAX_LIBRARIES = 16 };
 
 int lam_obj_use_material(lam_obj_materials *materials, const char *name, size_t triangles,
                          lam_error *err)
@@ -102,11 +102,11 @@ static bool read_library(lam_obj_materials *materials, const char *obj, const ch
 /* A line may name several files, or one with blanks in its name. */
 static void read_libraries(lam_obj_materials *materials, const char *obj, const lam_error *err)
 {
-    for (size_t i = 0; i < LAM_MIN(materials->libraries.texts.count, MOST_LIBRARIES); i++) {
+    for (size_t i = 0; i < LAM_MIN(materials->libraries.texts.count, MAX_LIBRARIES); i++) {
         const char *at = materials->libraries.texts.at[i];
         if (read_library(materials, obj, at, strlen(at), err))
             continue;
-        for (int word = 0; word < MOST_LIBRARIES && *(at = lam_skip_blanks(at)); word++) {
+        for (int word = 0; word < MAX_LIBRARIES && *(at = lam_skip_blanks(at)); word++) {
             const size_t length = strcspn(at, " \t");
             read_library(materials, obj, at, length, err);
             at += length;

@@ -32,7 +32,7 @@ typedef enum {
 typedef enum { X, Y, Z, CORNERS, UNUSED } meaning;
 typedef enum { VERTICES, FACES, STRIPS, OTHERS } element_kind;
 
-enum { MOST_DECLARED = 10000 };
+enum { MAX_DECLARED = 10000 };
 
 typedef struct {
     bool is_list;
@@ -134,9 +134,9 @@ static int declare_property(reader *self, const char *at, lam_error *err)
 
 static int declare(reader *self, const char *at, lam_error *err)
 {
-    if (self->elements.count + self->properties.count > MOST_DECLARED)
+    if (self->elements.count + self->properties.count > MAX_DECLARED)
         return lam_fail(err, LAM_ELIMIT, "more elements and properties than the limit of %d",
-                        MOST_DECLARED);
+                        MAX_DECLARED);
     if (lam_take_word(&at, "comment")) {
         self->has_colors |= lam_take_word(&at, "texturefile");
         return 0;

@@ -165,8 +165,8 @@ static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
             "binary STL holds only floats, so this far from the origin corners move by up to %s "
             "mm; "
             "write another format, or move the part with 'lamvox transform --translate %s,%s,%s'",
-            lam_rounded(error, 2).text, lam_exact(-mesh->origin.x).text,
-            lam_exact(-mesh->origin.y).text, lam_exact(-mesh->origin.z).text);
+            lam_format_rounded(error, 2).text, lam_format_double(-mesh->origin.x).text,
+            lam_format_double(-mesh->origin.y).text, lam_format_double(-mesh->origin.z).text);
     const lam_mesh_stream stream = lam_mesh_stream_of(mesh);
     return stream_mesh(out, &stream, err);
 }

@@ -109,7 +109,7 @@ static void fill_defaults(lam_tolerances *tolerances)
     size_t numbers[] = {[LAM_PLANE] = 0, [LAM_CYLINDER] = 0};
     for (size_t i = 0; i < tolerances->count; i++) {
         lam_feature *feature = &tolerances->at[i];
-        feature->weight = lam_or(feature->weight, 1 / (double)tolerances->count);
+        feature->weight = lam_default(feature->weight, 1 / (double)tolerances->count);
         while (!feature->name[0]) {
             const lam_word name = lam_feature_name(feature->kind, ++numbers[feature->kind]);
             if (!is_taken(tolerances, name.text))

@@ -7,10 +7,10 @@ enum { DIRECTION_DECIMALS = 6, PLACE_DECIMALS = 3 };
 static lam_digits to_decimals(double value, int decimals)
 {
     const double scale = pow(10, decimals);
-    return lam_exact(round(value * scale) / scale);
+    return lam_format_double(round(value * scale) / scale);
 }
 
-/* Unlike lam_exact(), it never has an exponent, which is hard to read among weights. */
+/* Unlike lam_format_double(), it never has an exponent, which is hard to read among weights. */
 static lam_digits plain(double value, int decimals)
 {
     lam_digits digits = to_decimals(value, decimals);
@@ -33,16 +33,16 @@ static void put_feature(lam_buffer *out, const lam_found_feature *found)
     lam_xml_put_attribute(out, "name", feature->name);
     put_vec(out, cylinder ? "axis" : "normal", feature->direction, DIRECTION_DECIMALS);
     if (lam_is_set(feature->tolerance))
-        lam_xml_put_attribute(out, "tolerance", lam_exact(feature->tolerance).text);
+        lam_xml_put_attribute(out, "tolerance", lam_format_double(feature->tolerance).text);
     lam_xml_put_attribute(out, "weight", plain(feature->weight, 6).text);
     if (cylinder) {
         lam_xml_put_attribute(out, "chord", plain(feature->chord, 4).text);
         lam_xml_put_attribute(out, "kind", lam_cylinder_kind(found));
-        lam_xml_put_attribute(out, "radius", lam_rounded(found->radius, 5).text);
-        lam_xml_put_attribute(out, "length", lam_rounded(found->length, 5).text);
+        lam_xml_put_attribute(out, "radius", lam_format_rounded(found->radius, 5).text);
+        lam_xml_put_attribute(out, "length", lam_format_rounded(found->length, 5).text);
         lam_xml_put_attribute(out, "arc", plain(found->arc, 1).text);
     }
-    lam_xml_put_attribute(out, "area", lam_rounded(found->area, 5).text);
+    lam_xml_put_attribute(out, "area", lam_format_rounded(found->area, 5).text);
     put_vec(out, "centre", found->centre, PLACE_DECIMALS);
     lam_buffer_puts(out, "/>\n");
 }

@@ -166,7 +166,7 @@ static int add_points(lam_points *to, const lam_point *from, size_t count, lam_e
 /* In this and the next, `slice` is NULL before the first layer. */
 static int add_polyline(reader *self, lam_slice *slice, double direction, lam_error *err)
 {
-    const lam_line line = {self->points.at, self->points.count};
+    const lam_polyline line = {self->points.at, self->points.count};
     if (!slice)
         return refuse(self, err, "a polyline comes before any layer");
     if (direction == LAM_CLI_OPEN) {
@@ -178,7 +178,8 @@ static int add_polyline(reader *self, lam_slice *slice, double direction, lam_er
     if (direction != LAM_CLI_CLOCKWISE && direction != LAM_CLI_ANTICLOCKWISE)
         return refuse(self, err, "a polyline has the direction %g, and not 0, 1 or 2", direction);
     if (lam_ring_area(line) * (direction == LAM_CLI_CLOCKWISE ? 1 : -1) > 1e-6)
-        lam_faults_note(&self->base.reading->mislabelled, lam_plane_point(&slice->top, line.at[0]));
+        lam_defects_note(&self->base.reading->mislabelled,
+                         lam_plane_point(&slice->top, line.at[0]));
     return add_points(&slice->contours.points, line.at, line.count, err) < 0
                ? -1
                : lam_read_contour(&self->base, slice, !lam_ends_meet(line), err);

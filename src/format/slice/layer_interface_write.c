@@ -8,9 +8,10 @@
 enum { PART_ID = 1, LAYER_SIZE = 6 };
 
 /* A line of text starts with the end of the one before it. */
-static void put_polyline(lam_buffer *out, bool binary, lam_cli_direction direction, lam_line line)
+static void put_polyline(lam_buffer *out, bool binary, lam_cli_direction direction,
+                         lam_polyline line)
 {
-    const lam_line closing = {line.at, direction != LAM_CLI_OPEN};
+    const lam_polyline closing = {line.at, direction != LAM_CLI_OPEN};
     const uint32_t fields[] = {PART_ID, direction, (uint32_t)(line.count + closing.count)};
     if (binary) {
         lam_buffer_append(out, &(uint16_t){LAM_CLI_LONG_POLYLINE}, 2);
@@ -24,7 +25,7 @@ static void put_polyline(lam_buffer *out, bool binary, lam_cli_direction directi
     }
 }
 
-static void put_hatches(lam_buffer *out, bool binary, lam_line ends)
+static void put_hatches(lam_buffer *out, bool binary, lam_polyline ends)
 {
     const uint32_t fields[] = {PART_ID, (uint32_t)(ends.count / 2)};
     if (binary) {
@@ -41,13 +42,13 @@ static void put_hatches(lam_buffer *out, bool binary, lam_line ends)
 static void put_shapes(lam_buffer *out, bool binary, const lam_slice *slice)
 {
     for (size_t i = 0; i < slice->contours.ends.count; i++) {
-        const lam_line ring = lam_ring(&slice->contours, i);
+        const lam_polyline ring = lam_ring(&slice->contours, i);
         put_polyline(out, binary,
                      lam_ring_area(ring) < 0 ? LAM_CLI_CLOCKWISE : LAM_CLI_ANTICLOCKWISE, ring);
     }
     const lam_paths *paths = &slice->paths;
     for (size_t i = 0; i < paths->list.count;) {
-        lam_line line = lam_path_line(paths, i++);
+        lam_polyline line = lam_path_line(paths, i++);
         if (line.count != 2) {
             put_polyline(out, binary, LAM_CLI_OPEN, line);
             continue;

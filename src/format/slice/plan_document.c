@@ -123,9 +123,9 @@ static void note_order(reader *self)
 {
     const lam_slice *layer = &self->layer;
     const double top = layer->top.origin.z;
-    const bool level = lam_slice_is_level(layer);
+    const bool level = lam_slice_is_horizontal(layer);
     if (level && layer->section == self->section && top <= self->level_top)
-        lam_faults_note(&self->base.reading->disorder, layer->top.origin);
+        lam_defects_note(&self->base.reading->disorder, layer->top.origin);
     self->level_top = level ? top : LAM_UNSET;
     self->section = layer->section;
 }

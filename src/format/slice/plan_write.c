@@ -8,7 +8,7 @@
 #include "format/slice/plan_document.h"
 #include "format/syntax/xml_write.h"
 
-static int put_points(lam_buffer *out, lam_line line, lam_error *err)
+static int put_points(lam_buffer *out, lam_polyline line, lam_error *err)
 {
     for (size_t i = 0; i < line.count; i++) {
         const lam_point p = line.at[i];
@@ -36,8 +36,9 @@ static void put_layer_tag(lam_buffer *out, const lam_slice *slice)
     lam_xml_put_vec(out, "origin", slice->top.origin);
     lam_xml_put_vec(out, "normal", slice->top.normal);
     lam_xml_put_vec(out, "xaxis", slice->top.xaxis);
-    lam_buffer_printf(out, " thickness=\"%s\" slope=\"%s %s\"", lam_exact(slice->thickness).text,
-                      lam_exact(slice->slope.x).text, lam_exact(slice->slope.y).text);
+    lam_buffer_printf(
+        out, " thickness=\"%s\" slope=\"%s %s\"", lam_format_double(slice->thickness).text,
+        lam_format_double(slice->slope.x).text, lam_format_double(slice->slope.y).text);
     lam_xml_put_vec(out, "tool", slice->tool);
     lam_buffer_puts(out, ">\n");
 }
@@ -51,7 +52,7 @@ static int put_paths(lam_buffer *out, const lam_paths *paths, lam_error *err)
             snprintf(tag, sizeof tag, "    <path role=\"%s%s%s\">",
                      lam_choice_name(LAM_PATH_ROLES, (int)path->role).text,
                      path->width > 0 ? "\" width=\"" : "",
-                     path->width > 0 ? lam_exact(path->width).text : "");
+                     path->width > 0 ? lam_format_double(path->width).text : "");
         lam_buffer_puts(out, tag);
         if (put_points(out, lam_path_line(paths, i), err) < 0)
             return -1;
@@ -88,7 +89,8 @@ static void put_header(lam_buffer *out, lam_plan_header *header)
         if (!lam_is_set(limit))
             continue;
         lam_buffer_puts(out, started ? "" : "  <process");
-        lam_xml_put_attribute(out, lam_choice_name(LAM_PLAN_LIMITS, i).text, lam_exact(limit).text);
+        lam_xml_put_attribute(out, lam_choice_name(LAM_PLAN_LIMITS, i).text,
+                              lam_format_double(limit).text);
         started = true;
     }
     lam_buffer_puts(out, started ? "/>\n" : "");

@@ -124,7 +124,7 @@ static int read_boundary(reader *self, lam_error *err)
         return -1;
     if (lam_read_float_points(&self->base, &record->contours.points, at, count, err) < 0)
         return fail_here(self, err);
-    const lam_line line = lam_pending_contour(record);
+    const lam_polyline line = lam_pending_contour(record);
     const bool open = !lam_ends_meet(line);
     if (open && self->web) {
         record->contours.points.count -= count;

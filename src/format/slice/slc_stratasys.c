@@ -83,7 +83,7 @@ static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, 
             (!mark && read_contour_line(self, text, slice, err) < 0))
             return -1;
     }
-    const lam_line rest = lam_pending_contour(slice);
+    const lam_polyline rest = lam_pending_contour(slice);
     if (rest.count > 0 && lam_read_contour(base, slice, !lam_ends_meet(rest), err) < 0)
         return -1;
     if (!self->at_end && lam_read_order(base, bottom, self->bottom, err) < 0)

@@ -67,11 +67,11 @@ static void put_layer(void *context, lam_buffer *out, double bottom, double top,
 static void put_shapes(lam_buffer *out, const lam_slice *slice)
 {
     for (size_t i = 0; i < slice->contours.ends.count; i++) {
-        const lam_line ring = lam_ring(&slice->contours, i);
+        const lam_polyline ring = lam_ring(&slice->contours, i);
         const uint32_t points_and_gaps[] = {(uint32_t)ring.count + 1, 0};
         lam_buffer_append(out, points_and_gaps, sizeof points_and_gaps);
         lam_put_float_points(out, ring);
-        lam_put_float_points(out, (lam_line){ring.at, 1});
+        lam_put_float_points(out, (lam_polyline){ring.at, 1});
     }
 }
 

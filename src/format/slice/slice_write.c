@@ -9,7 +9,7 @@
 #include "format/core/slice_read.h"
 #include "model/origin.h"
 
-enum { SPOOL_MEMORY = 1 << 20, PIECE_SIZE = 128 << 10, MOST_FILLERS = 100000 };
+enum { SPOOL_MEMORY = 1 << 20, PIECE_SIZE = 128 << 10, MAX_FILLERS = 100000 };
 
 /* Stands before each layer's shapes in the result of a batch. */
 typedef struct {
@@ -32,10 +32,10 @@ typedef struct {
 static int make_level(lam_slice *slice, const char *format, lam_error *err)
 {
     const lam_plane own = slice->top;
-    if (lam_slice_is_level(slice))
+    if (lam_slice_is_horizontal(slice))
         return 0;
-    slice->top = lam_plane_level(own.origin.z);
-    if (!lam_slice_is_level(slice) || lam_distance(own.normal, slice->top.normal) > 1e-12)
+    slice->top = lam_plane_horizontal(own.origin.z);
+    if (!lam_slice_is_horizontal(slice) || lam_distance(own.normal, slice->top.normal) > 1e-12)
         return lam_fail(err, LAM_EDATA,
                         "layer %" PRIu32 " is tilted or a wedge, which %s cannot hold; write it "
                         "with --to plan",
@@ -53,8 +53,9 @@ static int make_level(lam_slice *slice, const char *format, lam_error *err)
 static lam_rectangle bounds_of(const lam_slice *slice, bool with_paths)
 {
     const lam_points *rings = &slice->contours.points, *paths = &slice->paths.points;
-    const lam_rectangle a = lam_line_bounds((lam_line){rings->at, rings->count});
-    const lam_rectangle b = lam_line_bounds((lam_line){paths->at, with_paths ? paths->count : 0});
+    const lam_rectangle a = lam_polyline_bounds((lam_polyline){rings->at, rings->count});
+    const lam_rectangle b =
+        lam_polyline_bounds((lam_polyline){paths->at, with_paths ? paths->count : 0});
     return (lam_rectangle){{fmin(a.min.x, b.min.x), fmin(a.min.y, b.min.y)},
                            {fmax(a.max.x, b.max.x), fmax(a.max.y, b.max.y)}};
 }
@@ -112,7 +113,7 @@ static int fill_gap(job *self, const label *next, lam_error *err)
 {
     const double start = self->totals.box.max.z, gap = next->bottom - start;
     const double step = next->top - next->bottom, steps = rint(gap / step);
-    const bool even = steps >= 1 && steps <= MOST_FILLERS && fabs(gap / step - steps) < 0.01 &&
+    const bool even = steps >= 1 && steps <= MAX_FILLERS && fabs(gap / step - steps) < 0.01 &&
                       step > lam_height_slack(fabs(start) + gap);
     const uint32_t count = even ? (uint32_t)steps : 1;
     for (uint32_t i = 1; i <= count; i++)
@@ -172,7 +173,7 @@ static int write_file(job *self, lam_output *out, lam_error *err)
         lam_warn(err,
                  "%s is written in floats, so this far from the origin points move by up to %s mm; "
                  "write it with --to plan, or move the part with 'lamvox transform --translate'",
-                 self->writer->name, lam_rounded(0x1p-24 * lam_box_reach(*box), 2).text);
+                 self->writer->name, lam_format_rounded(0x1p-24 * lam_box_max_abs(*box), 2).text);
     self->writer->put_header(self->context, out, &self->totals);
     for (size_t i = 0; i < lam_spool_count(self->spool); i++) {
         lam_bytes piece;
@@ -201,7 +202,7 @@ int lam_write_level_slices(lam_output *out, lam_slices *slices, const lam_slice_
     return result;
 }
 
-void lam_put_float_points(lam_buffer *out, lam_line line)
+void lam_put_float_points(lam_buffer *out, lam_polyline line)
 {
     lam_error ignored; /* The buffer remembers. */
     uint8_t *to = lam_buffer_room(out, 8 * line.count, &ignored);
@@ -232,7 +233,7 @@ static char *put_plain(char *to, float value)
                : put_fixed(to, (double)value, size < 1 ? 15 : 4);
 }
 
-void lam_put_text_points(lam_buffer *out, lam_line line, char before, char between)
+void lam_put_text_points(lam_buffer *out, lam_polyline line, char before, char between)
 {
     lam_error ignored; /* The buffer remembers. */
     for (size_t i = 0; i < line.count; i++) {

@@ -29,11 +29,11 @@ int lam_write_level_slices(lam_output *out, lam_slices *slices, const lam_slice_
                            void *context, lam_error *err);
 
 /* Appends points as pairs of floats. */
-void lam_put_float_points(lam_buffer *out, lam_line line);
+void lam_put_float_points(lam_buffer *out, lam_polyline line);
 
 /* Appends points as text with no exponents. `before` stands before each x, `between` before each
  * y. */
-void lam_put_text_points(lam_buffer *out, lam_line line, char before, char between);
+void lam_put_text_points(lam_buffer *out, lam_polyline line, char before, char between);
 
 /* A height as text with no exponent. */
 lam_digits lam_height_text(double z);

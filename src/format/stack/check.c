@@ -28,18 +28,18 @@ static lam_vec place(const judge *self, size_t slot, uint32_t column, uint32_t r
 
 static const char *file_name(const judge *self, size_t slot)
 {
-    return lam_shelf_name(&self->stack->shelf, (size_t)self->stack->files[slot]);
+    return lam_archive_name(&self->stack->shelf, (size_t)self->stack->files[slot]);
 }
 
 /* Counts the pictures that have a fault, and tells the first. */
-static lam_faults count_faults(const judge *self, bool (*faulty)(const judge *, size_t),
-                               size_t *first)
+static lam_defects count_faults(const judge *self, bool (*faulty)(const judge *, size_t),
+                                size_t *first)
 {
-    lam_faults faults = {0};
+    lam_defects faults = {0};
     for (size_t slot = 0; slot < self->slots; slot++)
         if (faulty(self, slot)) {
             *first = faults.count ? *first : slot;
-            lam_faults_note(&faults, place(self, slot, 0, 0));
+            lam_defects_note(&faults, place(self, slot, 0, 0));
         }
     return faults;
 }
@@ -69,8 +69,8 @@ static int check_range(const judge *self, lam_error *err)
     const lam_header *header = &self->stack->header;
     const lam_span layers = header->layers;
     const uint32_t total = header->grid.size[LAM_Z];
-    lam_faults faults = {(uint64_t)(total - (layers.end - layers.first)) * self->stack->series,
-                         place(self, self->slots, 0, 0)};
+    lam_defects faults = {(uint64_t)(total - (layers.end - layers.first)) * self->stack->series,
+                          place(self, self->slots, 0, 0)};
     if (layers.first > 0)
         faults.at.z = header->grid.origin.z + header->grid.pitch.z / 2;
     return lam_findings_add(self->findings, "missing_layer", faults, err,
@@ -84,22 +84,22 @@ static int check_unlisted(const judge *self, lam_error *err)
     if (stack->unlisted == 0)
         return 0;
     return lam_findings_add(self->findings, "unlisted_layer",
-                            (lam_faults){stack->unlisted, place(self, 0, 0, 0)}, err,
+                            (lam_defects){stack->unlisted, place(self, 0, 0, 0)}, err,
                             "%zu picture%s that the job does not list, first %s; they may be of "
                             "an earlier job, or of shards that were written apart",
                             stack->unlisted, lam_plural(stack->unlisted),
-                            lam_shelf_name(&stack->shelf, stack->first_unlisted));
+                            lam_archive_name(&stack->shelf, stack->first_unlisted));
 }
 
 static int check_numbers(const judge *self, lam_error *err)
 {
     const lam_stack *stack = self->stack;
     size_t slot = self->slots;
-    lam_faults faults = count_faults(self, is_missing, &slot);
+    lam_defects faults = count_faults(self, is_missing, &slot);
     if (stack->promised > stack->count)
-        lam_faults_add(&faults,
-                       (lam_faults){(uint64_t)(stack->promised - stack->count) * stack->series,
-                                    place(self, self->slots, 0, 0)});
+        lam_defects_add(&faults,
+                        (lam_defects){(uint64_t)(stack->promised - stack->count) * stack->series,
+                                      place(self, self->slots, 0, 0)});
     if (lam_findings_add(self->findings, "missing_layer", faults, err,
                          "%" PRIu64 " picture%s missing, first number %zu of '%s'", faults.count,
                          lam_plural(faults.count), stack->first + slot / stack->series,
@@ -108,7 +108,7 @@ static int check_numbers(const judge *self, lam_error *err)
     const bool few =
         lam_header_is_whole(&stack->header) && stack->count < self->printer->stack.min_layers;
     return lam_findings_add(
-        self->findings, "too_few_layers", (lam_faults){few, place(self, 0, 0, 0)}, err,
+        self->findings, "too_few_layers", (lam_defects){few, place(self, 0, 0, 0)}, err,
         "%u layer%s, and %s needs at least %g; add empty ones on top", stack->count,
         lam_plural(stack->count), self->printer->name, self->printer->stack.min_layers);
 }
@@ -119,7 +119,7 @@ static int check_pictures(const judge *self, lam_error *err)
     const uint32_t *size = self->stack->header.grid.size;
     const lam_printer *printer = self->printer;
     size_t slot = 0;
-    lam_faults faults = count_faults(self, has_other_size, &slot);
+    lam_defects faults = count_faults(self, has_other_size, &slot);
     if (faults.count &&
         lam_findings_add(self->findings, "layer_size", faults, err,
                          "%" PRIu64 " picture%s not %u x %u pixels, first %s with %u x %u",
@@ -131,13 +131,13 @@ static int check_pictures(const judge *self, lam_error *err)
         lam_findings_add(self->findings, "pixel_type", faults, err,
                          "%" PRIu64 " picture%s not %s, which %s needs; first %s, which is %s",
                          faults.count, lam_plural(faults.count),
-                         lam_picture_type_text(lam_printer_picture_type(printer, types[slot])).text,
+                         lam_image_type_text(lam_printer_picture_type(printer, types[slot])).text,
                          printer->name, file_name(self, slot),
-                         lam_picture_type_text(types[slot]).text) < 0)
+                         lam_image_type_text(types[slot]).text) < 0)
         return -1;
-    const double step = lam_or(printer->stack.width_multiple, 1);
+    const double step = lam_default(printer->stack.width_multiple, 1);
     return lam_findings_add(self->findings, "layer_width",
-                            (lam_faults){fmod(size[LAM_X], step) != 0, place(self, 0, 0, 0)}, err,
+                            (lam_defects){fmod(size[LAM_X], step) != 0, place(self, 0, 0, 0)}, err,
                             "the width is %u pixels, and %s needs a multiple of %g", size[LAM_X],
                             printer->name, step);
 }
@@ -166,7 +166,7 @@ static int add_stray(const judge *self, const char *kind, uint64_t count, const 
     const unsigned bits = self->survey->types[stray->slot].bits;
     return lam_findings_add(
         self->findings, kind,
-        (lam_faults){count, place(self, stray->slot, stray->column, stray->row)}, err,
+        (lam_defects){count, place(self, stray->slot, stray->column, stray->row)}, err,
         "%s; the first stray pixel is %s in %s, column %u, row %u", cause,
         lam_stack_pixel_text(self->stack, stray->pixel, bits).text, file_name(self, stray->slot),
         stray->column, stray->row);
@@ -186,7 +186,7 @@ static int check_colors(const judge *self, lam_error *err)
 {
     const lam_stack *stack = self->stack;
     const lam_swatches *all = &self->survey->swatches;
-    const double bays = lam_or(self->printer->stack.max_materials, INFINITY);
+    const double bays = lam_default(self->printer->stack.max_materials, INFINITY);
     const double most = fmin(bays, most_readable_colors(self));
     const lam_swatch *unlisted = NULL, *rare = NULL;
     uint32_t colors = 0;
@@ -206,22 +206,23 @@ static int check_colors(const judge *self, lam_error *err)
     const lam_vec start = place(self, 0, 0, 0);
     if (stack->split &&
         lam_findings_add(self->findings, "too_many_colors",
-                         (lam_faults){stack->series > most ? stack->series : 0, start}, err,
+                         (lam_defects){stack->series > most ? stack->series : 0, start}, err,
                          "%u stacks of materials, and %s takes %g", stack->series,
                          self->printer->name, most) < 0)
         return -1;
     if (rare && !stack->split) {
         snprintf(cause, sizeof cause, "%u%s colours, and %s takes %g", colors,
-                 all->count == LAM_MOST_SWATCHES ? " or more" : "",
+                 all->count == LAM_MAX_SWATCHES ? " or more" : "",
                  most < bays ? "lamvox" : self->printer->name, most);
         return add_stray(self, "too_many_colors", colors, cause, unlisted ? unlisted : rare, err);
     }
     if (unlisted)
         return add_stray(self, "stray_color", unlisted_pixels,
                          "there are colours that the legend lacks", unlisted, err);
-    return lam_findings_add(self->findings, "empty",
-                            (lam_faults){colors == 0 && lam_header_is_whole(&stack->header), start},
-                            err, "no pixel is filled");
+    return lam_findings_add(
+        self->findings, "empty",
+        (lam_defects){colors == 0 && lam_header_is_whole(&stack->header), start}, err,
+        "no pixel is filled");
 }
 
 /* The size that most pictures have, if most do agree: Boyer and Moore's majority vote. */

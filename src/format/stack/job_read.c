@@ -286,7 +286,7 @@ static int read_line(reader *self, char *line, setting_taker *take, lam_error *e
 /* Reads lines of "key = value". */
 static int read_settings(reader *self, size_t file, setting_taker *take, lam_error *err)
 {
-    lam_input *in = lam_shelf_open(&self->stack->shelf, file, err);
+    lam_input *in = lam_archive_open(&self->stack->shelf, file, err);
     lam_lines lines = {0};
     int status = in ? lam_lines_open(&lines, in, err) : -1;
     for (char *line; status >= 0 && (status = lam_lines_next(&lines, &line, err)) > 0;)
@@ -313,13 +313,13 @@ static int read_sl1(reader *self, size_t file, lam_error *err)
 /* Returns 1, or 0 if there is no such file or it is another program's. */
 static int read_xml(reader *self, const char *name, lam_xml_handler handler, lam_error *err)
 {
-    const lam_shelf *shelf = &self->stack->shelf;
-    const int file = lam_shelf_find(shelf, name);
+    const lam_archive *shelf = &self->stack->shelf;
+    const int file = lam_archive_find(shelf, name);
     if (file < 0)
         return 0;
-    self->file = lam_shelf_name(shelf, (size_t)file);
+    self->file = lam_archive_name(shelf, (size_t)file);
     self->foreign = false;
-    lam_input *in = lam_shelf_open(shelf, (size_t)file, err);
+    lam_input *in = lam_archive_open(shelf, (size_t)file, err);
     const int status = in ? lam_xml_read(in, &handler, self, err) : -1;
     lam_input_close(in);
     return status < 0 ? -1 : !self->foreign;
@@ -334,11 +334,11 @@ int lam_stack_read_job(lam_stack *stack, lam_error *err)
         found = read_xml(&self, "ConfigFile.xml", (lam_xml_handler){start_gcvf, end_gcvf}, err);
     if (found != 0)
         return found < 0 ? -1 : 0;
-    const int profile = lam_shelf_find(&stack->shelf, "prusaslicer.ini");
+    const int profile = lam_archive_find(&stack->shelf, "prusaslicer.ini");
     if (profile >= 0)
         return read_sl1(&self, (size_t)profile, err);
-    for (size_t i = 0; i < lam_shelf_count(&stack->shelf) && !stack->connex; i++)
-        if (lam_ends_with(lam_shelf_name(&stack->shelf, i), ".txt") &&
+    for (size_t i = 0; i < lam_archive_count(&stack->shelf) && !stack->connex; i++)
+        if (lam_ends_with(lam_archive_name(&stack->shelf, i), ".txt") &&
             read_settings(&self, i, connex_setting, err) < 0 && stack->connex)
             return -1;
     return 0;

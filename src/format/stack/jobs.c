@@ -10,7 +10,7 @@ void lam_connex_job_write(lam_buffer *out, const lam_stack_layout *layout)
     lam_buffer_printf(out,
                       "[Build]\nFormat version = 1;\nLayer thickness = %s;\n"
                       "Number of slices = %" PRIu32 ";\n[Materials]\n",
-                      lam_rounded(layout->grid.pitch.z, 9).text, layout->total);
+                      lam_format_rounded(layout->grid.pitch.z, 9).text, layout->total);
     for (uint32_t i = 0; i < layout->files.split_count; i++)
         lam_buffer_printf(out, "Material%" PRIu32 " = %sxxxx.bmp\n", i + 1,
                           layout->files.split[i].prefix);
@@ -18,7 +18,7 @@ void lam_connex_job_write(lam_buffer *out, const lam_stack_layout *layout)
 
 static void put_number(lam_buffer *out, const char *name, double value)
 {
-    lam_buffer_printf(out, "    <%s>%s</%s>\n", name, lam_rounded(value, 9).text, name);
+    lam_buffer_printf(out, "    <%s>%s</%s>\n", name, lam_format_rounded(value, 9).text, name);
 }
 
 static void put_material(lam_buffer *out, const lam_material *material, uint64_t voxels)

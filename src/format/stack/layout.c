@@ -5,7 +5,7 @@
 
 #include "format/stack/pixel_type.h"
 
-enum { LEAST_DIGITS = 4 };
+enum { MIN_DIGITS = 4 };
 
 #define OPAQUE 0xff000000U
 
@@ -14,12 +14,12 @@ static int check_gcvf_request(const lam_stack_request *request, lam_error *err)
     if (request->split || request->bits || request->drop_count || request->pixels > LAM_PIXELS_RGBA)
         return lam_fail(err, LAM_EUSAGE,
                         "a GCVF is one stack of rgba pixels; for others, write a zip or a folder");
-    if (lam_share_is_asked(&request->share))
+    if (lam_shard_is_set(&request->share))
         return lam_fail(err, LAM_EUSAGE, "a GCVF holds a whole job, and no share of its layers");
     return 0;
 }
 
-static lam_pixels choose_pixel_type(const lam_stack_request *request, lam_picture_format format,
+static lam_pixels choose_pixel_type(const lam_stack_request *request, lam_image_format format,
                                     const lam_printer *printer)
 {
     if (request->gcvf)
@@ -28,16 +28,16 @@ static lam_pixels choose_pixel_type(const lam_stack_request *request, lam_pictur
         return request->pixels;
     if (request->bits || request->drop_count)
         return LAM_PIXELS_GREY;
-    if (printer->stack.pixels && (format == LAM_PICTURE_PNG || format == printer->stack.format))
+    if (printer->stack.pixels && (format == LAM_IMAGE_PNG || format == printer->stack.format))
         return printer->stack.pixels;
-    return format == LAM_PICTURE_PNG && !request->split ? LAM_PIXELS_RGBA : LAM_PIXELS_MONO;
+    return format == LAM_IMAGE_PNG && !request->split ? LAM_PIXELS_RGBA : LAM_PIXELS_MONO;
 }
 
 static int choose_picture(lam_stack_layout *layout, const lam_stack_request *request,
                           const lam_printer *printer, lam_error *err)
 {
-    lam_picture_format format = request->format ? request->format : printer->stack.format;
-    format = format && !request->gcvf ? format : LAM_PICTURE_PNG;
+    lam_image_format format = request->format ? request->format : printer->stack.format;
+    format = format && !request->gcvf ? format : LAM_IMAGE_PNG;
     const lam_pixels pixels = choose_pixel_type(request, format, printer);
     if (request->invert && pixels != LAM_PIXELS_GREY && pixels != LAM_PIXELS_MONO)
         return lam_fail(err, LAM_EUSAGE, "only grey and mono pixels can be inverted");
@@ -53,7 +53,7 @@ static int choose_picture(lam_stack_layout *layout, const lam_stack_request *req
     layout->ink.flip_x = request->flip & LAM_FLIP_X;
     layout->ink.flip_y = request->flip & LAM_FLIP_Y;
     layout->files.names.format = format;
-    layout->files.connex = format == LAM_PICTURE_BMP && pixels == LAM_PIXELS_MONO;
+    layout->files.connex = format == LAM_IMAGE_BMP && pixels == LAM_PIXELS_MONO;
     return 0;
 }
 
@@ -65,8 +65,8 @@ static int check_tray(const lam_grid *grid, const lam_printer *printer, lam_erro
             return lam_fail(err, LAM_EDATA,
                             "the stack is %s mm in %c, and the tray of %s only %s; turn or scale "
                             "the part with 'lamvox transform'",
-                            lam_rounded(size.at[axis], 5).text, 'X' + axis, printer->name,
-                            lam_rounded(printer->tray.at[axis], 5).text);
+                            lam_format_rounded(size.at[axis], 5).text, 'X' + axis, printer->name,
+                            lam_format_rounded(printer->tray.at[axis], 5).text);
     return 0;
 }
 
@@ -75,14 +75,14 @@ static int choose_size(lam_stack_layout *layout, const lam_header *header, lam_e
     const lam_printer *printer = &header->printer;
     layout->grid = header->grid;
     uint32_t *size = layout->grid.size;
-    const uint32_t step = (uint32_t)lam_or(printer->stack.width_multiple, 1);
+    const uint32_t step = (uint32_t)lam_default(printer->stack.width_multiple, 1);
     if (layout->files.names.format ==
-        (printer->stack.format ? printer->stack.format : LAM_PICTURE_PNG))
+        (printer->stack.format ? printer->stack.format : LAM_IMAGE_PNG))
         size[LAM_X] = (size[LAM_X] + step - 1) / step * step;
     if (size[LAM_X] > LAM_MAX_AXIS)
         return lam_fail(err, LAM_ELIMIT, "%s needs a width of %" PRIu32 ", past the limit of %d",
                         printer->name, size[LAM_X], LAM_MAX_AXIS);
-    const uint32_t least = (uint32_t)lam_or(printer->stack.min_layers, 0);
+    const uint32_t least = (uint32_t)lam_default(printer->stack.min_layers, 0);
     if (size[LAM_Z] < least)
         lam_warn(err,
                  "%s needs at least %" PRIu32 " layers, so the part's %" PRIu32
@@ -93,22 +93,22 @@ static int choose_size(lam_stack_layout *layout, const lam_header *header, lam_e
 }
 
 /* Whether the voxels are that share already, since 'voxelize' was given the same options. */
-static bool is_chosen(const lam_share *share, const lam_header *header)
+static bool is_chosen(const lam_shard *share, const lam_header *header)
 {
     lam_span span = {0, header->grid.size[LAM_Z]};
-    return !lam_header_is_whole(header) && lam_share_choose(share, &span, &(lam_error){0}) == 0 &&
+    return !lam_header_is_whole(header) && lam_shard_choose(share, &span, &(lam_error){0}) == 0 &&
            span.first == header->layers.first && span.end == header->layers.end;
 }
 
 /* Padding belongs to the share that has the part's top. */
-static int choose_share(lam_stack_layout *layout, const lam_share *share, const lam_header *header,
+static int choose_share(lam_stack_layout *layout, const lam_shard *share, const lam_header *header,
                         lam_error *err)
 {
     lam_span span = header->layers;
     if (span.end == header->grid.size[LAM_Z])
         span.end = layout->total;
-    const lam_share rest = {.layers = {span.first, share->layers.end}};
-    if (lam_share_choose(is_chosen(share, header) ? &rest : share, &span, err) < 0)
+    const lam_shard rest = {.layers = {span.first, share->layers.end}};
+    if (lam_shard_choose(is_chosen(share, header) ? &rest : share, &span, err) < 0)
         return -1;
     layout->files.names.first = span.first;
     layout->files.names.count = span.end - span.first;
@@ -148,11 +148,11 @@ static int choose_names(lam_stack_layout *layout, const lam_stack_request *reque
     if (lam_stack_set_prefix(&files->names, request->prefix ? request->prefix : usual, err) < 0)
         return -1;
     const int digits = snprintf(NULL, 0, "%" PRIu32, layout->total - 1);
-    if (files->connex && digits > LEAST_DIGITS)
+    if (files->connex && digits > MIN_DIGITS)
         return lam_fail(err, LAM_EDATA,
                         "there are %" PRIu32 " layers, and a Connex job numbers at most 10000",
                         layout->total);
-    files->names.digits = layout->gcvf ? 1 : LAM_MAX(digits, LEAST_DIGITS);
+    files->names.digits = layout->gcvf ? 1 : LAM_MAX(digits, MIN_DIGITS);
     return request->split || files->connex ? lam_stack_split(files, materials, layout->drawn, err)
                                            : 0;
 }
@@ -216,10 +216,10 @@ static uint32_t pixel_for(const lam_stack_layout *layout, const lam_stack_reques
 static void choose_pixels(lam_stack_layout *layout, const lam_stack_request *request,
                           const lam_materials *materials)
 {
-    lam_ink *ink = &layout->ink;
+    lam_pixel_map *ink = &layout->ink;
     ink->count = materials->count + 1;
     if (ink->pixels == LAM_PIXELS_RGBA &&
-        (layout->gcvf || layout->files.names.format == LAM_PICTURE_BMP))
+        (layout->gcvf || layout->files.names.format == LAM_IMAGE_BMP))
         ink->pixel[0] = OPAQUE;
     for (uint32_t number = 1, place = 0; number < ink->count; number++) {
         ink->palette[number] = materials->at[number - 1].color;
@@ -237,8 +237,8 @@ static void warn_of_pitch(const lam_header *header, const lam_error *err)
         lam_warn(err,
                  "the pitch, %.5g x %.5g x %.5g mm, is not that of %s, %.5g x %.5g x %.5g; "
                  "'lamvox resample --printer' changes it",
-                 pitch.x, pitch.y, pitch.z, header->printer.name, lam_or(wanted.x, pitch.x),
-                 lam_or(wanted.y, pitch.y), lam_or(wanted.z, pitch.z));
+                 pitch.x, pitch.y, pitch.z, header->printer.name, lam_default(wanted.x, pitch.x),
+                 lam_default(wanted.y, pitch.y), lam_default(wanted.z, pitch.z));
 }
 
 /* The type that a reader finds in the files. */
@@ -248,7 +248,7 @@ static lam_bitmap_type stored_type(const lam_stack_layout *layout)
         .format = layout->files.names.format, .pixels = layout->ink.pixels, .bits = layout->bits};
     if (type.pixels == LAM_PIXELS_RGBA) {
         type.bits = 8;
-        type.alpha = type.format != LAM_PICTURE_BMP;
+        type.alpha = type.format != LAM_IMAGE_BMP;
     }
     return type;
 }
@@ -258,9 +258,8 @@ static void warn_of_type(const lam_stack_layout *layout, const lam_printer *prin
 {
     const lam_bitmap_type type = stored_type(layout);
     if (!lam_printer_takes_picture(printer, type))
-        lam_warn(err, "the pictures are %s, and %s takes %s", lam_picture_type_text(type).text,
-                 printer->name,
-                 lam_picture_type_text(lam_printer_picture_type(printer, type)).text);
+        lam_warn(err, "the pictures are %s, and %s takes %s", lam_image_type_text(type).text,
+                 printer->name, lam_image_type_text(lam_printer_picture_type(printer, type)).text);
 }
 
 int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request,

@@ -11,7 +11,7 @@ enum { LAM_FLIP_X = 1, LAM_FLIP_Y = 2 };
 
 /* What the user asks for. All zero leaves everything to the printer's profile. */
 typedef struct {
-    lam_picture_format format;
+    lam_image_format format;
     bool gcvf;
     lam_pixels pixels;
     lam_grey_bits bits;
@@ -20,7 +20,7 @@ typedef struct {
     const char *prefix;
     unsigned flip;
     bool split, invert, with_support;
-    lam_share share;
+    lam_shard share;
 } lam_stack_request;
 
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
     lam_grid grid;  /* With any columns that the printer wants added. */
     uint32_t total; /* Layers in the whole job, with padding. */
     bool gcvf;
-    lam_ink ink;
+    lam_pixel_map ink;
     unsigned bits;                     /* Of a pixel. */
     bool drawn[LAM_MAX_MATERIALS + 1]; /* By material. One that is not looks like empty space. */
     uint32_t drawn_count;

@@ -8,7 +8,7 @@
 
 enum { MANIFEST_VERSION = 1 };
 
-static void put_pixel(lam_buffer *out, const lam_ink *ink, uint32_t value)
+static void put_pixel(lam_buffer *out, const lam_pixel_map *ink, uint32_t value)
 {
     if (ink->pixels == LAM_PIXELS_RGBA)
         lam_buffer_printf(out, " pixel=\"#%08" PRIx32 "\"", __builtin_bswap32(ink->pixel[value]));
@@ -40,11 +40,11 @@ static void put_legend(lam_buffer *out, const lam_materials *materials,
 
 static void put_images(lam_buffer *out, const lam_stack_layout *layout, lam_span covered)
 {
-    const lam_ink *ink = &layout->ink;
+    const lam_pixel_map *ink = &layout->ink;
     const lam_stack_names *names = &layout->files.names;
     lam_buffer_puts(out, "  <images");
     lam_xml_put_attribute(out, "format",
-                          lam_choice_name(LAM_PICTURE_FORMATS, (int)names->format - 1).text);
+                          lam_choice_name(LAM_IMAGE_FORMATS, (int)names->format - 1).text);
     lam_xml_put_attribute(out, "pixels",
                           lam_choice_name(LAM_PIXEL_TYPES, (int)ink->pixels - 1).text);
     lam_xml_put_attribute(out, "prefix", names->prefix);
@@ -99,7 +99,7 @@ static int read_images(lam_stack_files *files, const lam_xml_element *element, l
     names->first = (uint32_t)first;
     names->count = (uint32_t)count;
     names->format =
-        (lam_picture_format)(lam_choice_find(LAM_PICTURE_FORMATS, format ? format : "png") + 1);
+        (lam_image_format)(lam_choice_find(LAM_IMAGE_FORMATS, format ? format : "png") + 1);
     files->partial = first_text != NULL;
     files->connex = lam_xml_get(element, "job") != NULL;
     return names->format ? 0 : lam_fail(err, LAM_EDATA, "<images> has an unknown format");

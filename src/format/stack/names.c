@@ -7,9 +7,9 @@
 
 #include "base/memory.h"
 
-static const char *ending(lam_picture_format format)
+static const char *ending(lam_image_format format)
 {
-    return format == LAM_PICTURE_BMP ? ".bmp" : format == LAM_PICTURE_TIFF ? ".tif" : ".png";
+    return format == LAM_IMAGE_BMP ? ".bmp" : format == LAM_IMAGE_TIFF ? ".tif" : ".png";
 }
 
 lam_file_name lam_stack_file(const lam_stack_names *names, uint32_t index)

@@ -12,7 +12,7 @@ typedef struct {
     char prefix[LAM_PREFIX_SIZE];
     int digits;
     uint32_t first, count;
-    lam_picture_format format;
+    lam_image_format format;
 } lam_stack_names;
 
 typedef struct {

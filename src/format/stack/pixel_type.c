@@ -15,25 +15,25 @@ lam_bitmap_type lam_printer_picture_type(const lam_printer *printer, lam_bitmap_
     if (drops && takes_any_drops(printer) && type.format == printer->stack.format)
         return type;
     if (printer->stack.pixels) {
-        type.format = LAM_PICTURE_PNG;
+        type.format = LAM_IMAGE_PNG;
         type.pixels = printer->stack.pixels;
     }
     if (printer->stack.format)
         type.format = printer->stack.format;
     if (printer->stack.pixels == LAM_PIXELS_RGBA) {
         type.bits = 8;
-        type.alpha = type.format != LAM_PICTURE_BMP;
+        type.alpha = type.format != LAM_IMAGE_BMP;
     }
     if (printer->stack.pixels == LAM_PIXELS_GREY)
         type.bits = printer->stack.bits ? 1U << (printer->stack.bits - LAM_BITS_1) : 8;
     return type;
 }
 
-lam_word lam_picture_type_text(lam_bitmap_type type)
+lam_word lam_image_type_text(lam_bitmap_type type)
 {
-    const char *format = type.format == LAM_PICTURE_PNG   ? "PNG"
-                         : type.format == LAM_PICTURE_BMP ? "BMP"
-                                                          : "TIFF";
+    const char *format = type.format == LAM_IMAGE_PNG   ? "PNG"
+                         : type.format == LAM_IMAGE_BMP ? "BMP"
+                                                        : "TIFF";
     lam_word word;
     if (type.pixels == LAM_PIXELS_PALETTE)
         snprintf(word.text, sizeof word.text, "palette %s", format);
@@ -49,6 +49,6 @@ lam_word lam_picture_type_text(lam_bitmap_type type)
 
 bool lam_printer_takes_picture(const lam_printer *printer, lam_bitmap_type type)
 {
-    const lam_word wanted = lam_picture_type_text(lam_printer_picture_type(printer, type));
-    return strcmp(lam_picture_type_text(type).text, wanted.text) == 0;
+    const lam_word wanted = lam_image_type_text(lam_printer_picture_type(printer, type));
+    return strcmp(lam_image_type_text(type).text, wanted.text) == 0;
 }

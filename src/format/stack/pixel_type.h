@@ -9,4 +9,4 @@ lam_bitmap_type lam_printer_picture_type(const lam_printer *printer, lam_bitmap_
 bool lam_printer_takes_picture(const lam_printer *printer, lam_bitmap_type type);
 
 /* As in "4-bit grey TIFF". */
-lam_word lam_picture_type_text(lam_bitmap_type type);
+lam_word lam_image_type_text(lam_bitmap_type type);

@@ -39,8 +39,8 @@ static int paint_row(const source *self, const lam_bitmap *bitmap, uint32_t seri
     const uint32_t from_top = stack->flip_y ? y : layer->height - 1 - y;
     const lam_row row = lam_bitmap_row(bitmap, from_top);
     const size_t count = lam_row_count(row);
-    lam_pen pen;
-    if (lam_row_begin(layer, count, &pen, err) < 0)
+    lam_row_writer writer;
+    if (lam_row_begin(layer, count, &writer, err) < 0)
         return -1;
     for (size_t i = 0; i < count; i++) {
         const lam_run *run = row.begin + (stack->flip_x ? count - 1 - i : i);
@@ -52,9 +52,9 @@ static int paint_row(const source *self, const lam_bitmap *bitmap, uint32_t seri
                             lam_stack_pixel_text(stack, lam_stack_pixel(stack, bitmap, run->value),
                                                  bitmap->type.bits)
                                 .text);
-        lam_pen_to(&pen, stack->flip_x ? layer->width - start : run->end, (uint32_t)value);
+        lam_row_extend(&writer, stack->flip_x ? layer->width - start : run->end, (uint32_t)value);
     }
-    lam_row_end(layer, pen);
+    lam_row_end(layer, writer);
     return 0;
 }
 
@@ -104,11 +104,11 @@ static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, l
             continue;
         }
         room->easel.bitmap.as_stored = stack->has_legend;
-        if (lam_shelf_decode(&stack->shelf, file, &room->easel, err) < 0)
+        if (lam_archive_decode(&stack->shelf, file, &room->easel, err) < 0)
             return -1;
         if (paint(self, &room->easel.bitmap, series, series ? &room->one : layer, err) < 0 ||
             (series > 0 && overlay(layer, room, err) < 0))
-            return lam_shelf_blame(&stack->shelf, file, err);
+            return lam_archive_blame(&stack->shelf, file, err);
     }
     return 0;
 }
@@ -218,7 +218,7 @@ static int prepare(source *self, lam_stack *stack, lam_error *err)
     if (stack->unlisted)
         lam_warn(err, "%s: left out as not listed by the job: %zu picture%s, first %s", name,
                  stack->unlisted, lam_plural(stack->unlisted),
-                 lam_shelf_name(&stack->shelf, stack->first_unlisted));
+                 lam_archive_name(&stack->shelf, stack->first_unlisted));
     lam_header *header = &stack->header;
     if (!stack->has_legend || !header->grid.size[LAM_X] || !header->grid.size[LAM_Y]) {
         lam_stack_survey *survey = lam_stack_survey_new(stack, err);
@@ -233,7 +233,7 @@ static int prepare(source *self, lam_stack *stack, lam_error *err)
         return lam_fail_in(err, "%s", name);
     if (lam_header_copy(&self->base.header, header, err) < 0)
         return -1;
-    lam_materials_settle(&self->base.header.materials, err);
+    lam_materials_normalize(&self->base.header.materials, err);
     self->stack = stack;
     return 0;
 }

@@ -7,7 +7,7 @@
 #include "format/core/format.h"
 #include "model/units.h"
 
-enum { MOST_DIGITS = 9 };
+enum { MAX_DIGITS = 9 };
 
 /* Where the ending of a picture's name starts, or 0 if it is no layer's. */
 static size_t stem_length(const char *name)
@@ -26,7 +26,7 @@ static bool prefix_of(const char *name, char prefix[LAM_PREFIX_SIZE])
 {
     const size_t stem = stem_length(name);
     size_t length = stem;
-    while (length > 0 && stem - length < MOST_DIGITS && strchr("0123456789", name[length - 1]))
+    while (length > 0 && stem - length < MAX_DIGITS && strchr("0123456789", name[length - 1]))
         length--;
     snprintf(prefix, LAM_PREFIX_SIZE, "%.*s", (int)length, name);
     return length < stem && length < LAM_PREFIX_SIZE;
@@ -36,7 +36,7 @@ static bool prefix_of(const char *name, char prefix[LAM_PREFIX_SIZE])
 static int64_t number_of(const char *name, const char *prefix)
 {
     const size_t stem = stem_length(name), length = strlen(prefix);
-    if (stem <= length || stem - length > MOST_DIGITS || strncasecmp(name, prefix, length) != 0 ||
+    if (stem <= length || stem - length > MAX_DIGITS || strncasecmp(name, prefix, length) != 0 ||
         strspn(name + length, "0123456789") != stem - length)
         return -1;
     return strtoll(name + length, NULL, 10);
@@ -91,7 +91,7 @@ static int keep_long_series(lam_stack *stack, const lam_names *prefixes, const s
 
 static int guess_series(lam_stack *stack, lam_error *err)
 {
-    const size_t total = lam_shelf_count(&stack->shelf);
+    const size_t total = lam_archive_count(&stack->shelf);
     size_t *counts = lam_alloc(total, sizeof *counts, err);
     if (!counts)
         return -1;
@@ -99,7 +99,7 @@ static int guess_series(lam_stack *stack, lam_error *err)
     int number = 0;
     for (size_t i = 0; i < total && number >= 0; i++) {
         char prefix[LAM_PREFIX_SIZE];
-        if (prefix_of(lam_shelf_name(&stack->shelf, i), prefix) &&
+        if (prefix_of(lam_archive_name(&stack->shelf, i), prefix) &&
             (number = lam_names_add(&prefixes, prefix, err)) >= 0)
             counts[number]++;
     }
@@ -112,14 +112,14 @@ static int guess_series(lam_stack *stack, lam_error *err)
 /* A Connex job names its folders as they were on the machine that wrote it. */
 static int64_t number_in(const lam_stack *stack, size_t file, uint32_t series)
 {
-    const char *name = lam_shelf_name(&stack->shelf, file);
+    const char *name = lam_archive_name(&stack->shelf, file);
     return number_of(stack->connex ? lam_base_name(name) : name, stack->prefix[series]);
 }
 
 static int find_range(lam_stack *stack, lam_error *err)
 {
     int64_t least = stack->connex ? 0 : INT64_MAX, most = -1;
-    for (size_t i = 0; i < lam_shelf_count(&stack->shelf); i++)
+    for (size_t i = 0; i < lam_archive_count(&stack->shelf); i++)
         for (uint32_t series = 0; series < stack->series; series++) {
             const int64_t number = number_in(stack, i, series);
             least = number >= 0 ? LAM_MIN(least, number) : least;
@@ -141,7 +141,7 @@ static int place_files(lam_stack *stack, lam_error *err)
     if (!(stack->files = lam_alloc_raw(slots, sizeof *stack->files, err)))
         return -1;
     memset(stack->files, -1, slots * sizeof *stack->files);
-    for (size_t i = 0; i < lam_shelf_count(&stack->shelf); i++)
+    for (size_t i = 0; i < lam_archive_count(&stack->shelf); i++)
         for (uint32_t series = 0; series < stack->series; series++) {
             const int64_t number = number_in(stack, i, series), layer = number - stack->first;
             if (layer < 0 || layer >= stack->count) {
@@ -152,8 +152,8 @@ static int place_files(lam_stack *stack, lam_error *err)
             int *slot = &stack->files[layer * stack->series + series];
             if (*slot >= 0)
                 return lam_fail(err, LAM_EDATA, "%s and %s have the same number; remove one",
-                                lam_shelf_name(&stack->shelf, (size_t)*slot),
-                                lam_shelf_name(&stack->shelf, i));
+                                lam_archive_name(&stack->shelf, (size_t)*slot),
+                                lam_archive_name(&stack->shelf, i));
             *slot = (int)i;
         }
     return 0;
@@ -177,7 +177,7 @@ int lam_stack_find(lam_stack *stack, lam_error *err)
 
 void lam_stack_free(lam_stack *stack)
 {
-    lam_shelf_free(&stack->shelf);
+    lam_archive_free(&stack->shelf);
     lam_header_free(&stack->header);
     free(stack->files);
 }
@@ -198,9 +198,9 @@ bool lam_stack_settle_pitch(lam_stack *stack, lam_vec pitch)
     for (int axis = 0; axis < 3; axis++) {
         double *side = &stack->header.grid.pitch.at[axis];
         if (*side == 0)
-            *side = lam_or(pitch.at[axis], stack->connex ? connex.at[axis] : LAM_UNSET);
+            *side = lam_default(pitch.at[axis], stack->connex ? connex.at[axis] : LAM_UNSET);
         known = known && lam_is_set(*side);
-        *side = lam_or(*side, 1);
+        *side = lam_default(*side, 1);
     }
     return known;
 }

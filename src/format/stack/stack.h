@@ -8,7 +8,7 @@
 
 /* All zero but the shelf is one that has not been looked at. */
 typedef struct {
-    lam_shelf shelf;
+    lam_archive shelf;
     lam_header header; /* What the job's own files state. A size or a pitch may be 0. */
     bool flip_x, flip_y;
 

@@ -25,7 +25,7 @@ static inline void note(lam_swatches *table, lam_swatch swatch)
         place = (place + 1) % size;
     if (table->places[place]) {
         table->at[table->places[place] - 1].count += swatch.count;
-    } else if (table->count < LAM_MOST_SWATCHES) {
+    } else if (table->count < LAM_MAX_SWATCHES) {
         table->at[table->count++] = swatch;
         table->places[place] = (uint16_t)table->count;
     }
@@ -50,7 +50,7 @@ static int work(void *context, unsigned worker, lam_buffer *result, lam_error *e
     worker_room *room = &self->rooms[worker];
     const lam_bitmap *bitmap = &room->easel.bitmap;
     room->easel.bitmap.as_stored = stack->has_legend;
-    if (lam_shelf_decode(&stack->shelf, (size_t)stack->files[room->slot], &room->easel, err) < 0)
+    if (lam_archive_decode(&stack->shelf, (size_t)stack->files[room->slot], &room->easel, err) < 0)
         return -1;
     self->survey->types[room->slot] = bitmap->type;
     lam_swatches *table = &room->swatches;

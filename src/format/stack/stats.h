@@ -3,7 +3,7 @@
 
 #include "format/stack/stack.h"
 
-enum { LAM_MOST_SWATCHES = 4096 };
+enum { LAM_MAX_SWATCHES = 4096 };
 
 /* A pixel's value, and where it first shows. */
 typedef struct {
@@ -15,8 +15,8 @@ typedef struct {
 /* The first values to be seen, in that order. All zero is an empty table. */
 typedef struct {
     uint32_t count;
-    lam_swatch at[LAM_MOST_SWATCHES];
-    uint16_t places[2 * LAM_MOST_SWATCHES]; /* By hash, counted from 1. */
+    lam_swatch at[LAM_MAX_SWATCHES];
+    uint16_t places[2 * LAM_MAX_SWATCHES]; /* By hash, counted from 1. */
 } lam_swatches;
 
 typedef struct {

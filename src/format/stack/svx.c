@@ -11,7 +11,7 @@
 
 typedef struct {
     lam_voxels base;
-    lam_shelf shelf;
+    lam_archive shelf;
     int axis;                                                 /* Normal to the slices. */
     char density[LAM_PREFIX_SIZE], material[LAM_PREFIX_SIZE]; /* Patterns of names. */
     uint32_t count;
@@ -112,8 +112,8 @@ static int keep_slice(const source *self, const lam_bitmap *bitmap, lam_layer *s
         return -1;
     for (uint32_t y = 0; y < height; y++) {
         const lam_row row = lam_bitmap_row(bitmap, y);
-        lam_pen pen;
-        if (lam_row_begin(slice, lam_row_count(row), &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(slice, lam_row_count(row), &writer, err) < 0)
             return -1;
         for (const lam_run *run = row.begin; run < row.end; run++) {
             uint32_t value = lam_bitmap_level(bitmap, run->value) >> 8;
@@ -121,22 +121,22 @@ static int keep_slice(const source *self, const lam_bitmap *bitmap, lam_layer *s
                 return lam_fail(err, LAM_EDATA, "row %u has a pixel that the channel cannot", y);
             if (header->type == LAM_VOXEL_MATERIAL && !self->material[0])
                 value = value > LAM_SVX_SURFACE;
-            lam_pen_to(&pen, run->end, value);
+            lam_row_extend(&writer, run->end, value);
         }
-        lam_row_end(slice, pen);
+        lam_row_end(slice, writer);
     }
     return 0;
 }
 
-static int load_slice(void *context, lam_piece piece, lam_error *err)
+static int load_slice(void *context, lam_chunk piece, lam_error *err)
 {
     const source *self = context;
     lam_easel *easel = &self->easels[piece.worker];
     const int entry = find_slice(self, piece.first, err);
-    if (entry < 0 || lam_shelf_decode(&self->shelf, (size_t)entry, easel, err) < 0)
+    if (entry < 0 || lam_archive_decode(&self->shelf, (size_t)entry, easel, err) < 0)
         return -1;
     return keep_slice(self, &easel->bitmap, &self->slices[piece.first], err) < 0
-               ? lam_shelf_blame(&self->shelf, (size_t)entry, err)
+               ? lam_archive_blame(&self->shelf, (size_t)entry, err)
                : 0;
 }
 
@@ -144,7 +144,7 @@ static int load(source *self, lam_input *in, lam_error *err)
 {
     lam_header *header = &self->base.header;
     lam_printer_clear(&header->printer);
-    if (lam_shelf_of_archive(&self->shelf, in, err) < 0 ||
+    if (lam_archive_of_archive(&self->shelf, in, err) < 0 ||
         lam_xml_read_entry(self->shelf.zip, (size_t)lam_zip_find(self->shelf.zip, "manifest.xml"),
                            &(lam_xml_handler){start, NULL}, NULL, self, err) < 0)
         return -1;
@@ -168,22 +168,22 @@ typedef LAM_ARRAY(size_t) cursors;
 static int make_row(const source *self, cursors *places, uint32_t y, uint32_t z, lam_layer *layer,
                     lam_error *err)
 {
-    lam_pen pen;
-    if (lam_row_begin(layer, layer->width, &pen, err) < 0)
+    lam_row_writer writer;
+    if (lam_row_begin(layer, layer->width, &writer, err) < 0)
         return -1;
     if (self->axis == LAM_X) {
         for (uint32_t x = 0; x < layer->width; x++) {
             const lam_run *runs = lam_layer_row(&self->slices[x], z).begin;
             places->at[x] = y == 0 ? 0 : places->at[x] + (runs[places->at[x]].end == y);
-            lam_pen_to(&pen, x + 1, runs[places->at[x]].value);
+            lam_row_extend(&writer, x + 1, runs[places->at[x]].value);
         }
     } else {
         const lam_row row = self->axis == LAM_Y ? lam_layer_row(&self->slices[y], z)
                                                 : lam_layer_row(&self->slices[z], y);
         for (const lam_run *run = row.begin; run < row.end; run++)
-            lam_pen_to(&pen, run->end, run->value);
+            lam_row_extend(&writer, run->end, run->value);
     }
-    lam_row_end(layer, pen);
+    lam_row_end(layer, writer);
     return 0;
 }
 

@@ -66,11 +66,11 @@ static int draw(void *context, unsigned worker, lam_buffer *result, lam_error *e
         return -1;
     for (uint32_t z = 0; z < size[LAM_Z]; z++) {
         const lam_row row = lam_layer_row(&self->layers[z], room->y);
-        lam_pen pen;
+        lam_row_writer pen;
         if (lam_row_begin(&room->slice, lam_row_count(row), &pen, err) < 0)
             return -1;
         for (const lam_run *run = row.begin; run < row.end; run++)
-            lam_pen_to(&pen, run->end, run->value);
+            lam_row_extend(&pen, run->end, run->value);
         lam_row_end(&room->slice, pen);
     }
     return lam_png_write_layer(room->png, &room->slice, result, err);
@@ -89,7 +89,7 @@ static int store(void *context, lam_bytes picture, lam_error *err)
 /* `solid` draws every material as full density. Otherwise a pixel is the voxel's value. */
 static int write_channel(writer *self, const char *channel, bool solid, lam_error *err)
 {
-    lam_ink ink = {.pixels = LAM_PIXELS_GREY, .count = LAM_COUNT(ink.pixel), .flip_y = true};
+    lam_pixel_map ink = {.pixels = LAM_PIXELS_GREY, .count = LAM_COUNT(ink.pixel), .flip_y = true};
     for (uint32_t value = 1; value < ink.count; value++)
         ink.pixel[value] = solid ? UINT8_MAX : value;
     self->channel = channel;
@@ -122,10 +122,10 @@ static int write_manifest(writer *self, lam_error *err)
     const lam_materials *materials = &self->header->materials;
     lam_buffer out = {0};
     lam_buffer_printf(&out, LAM_XML_DECLARATION "<grid version=\"1.0\" voxelSize=\"%s\"",
-                      lam_exact(grid->pitch.x / 1000).text);
+                      lam_format_double(grid->pitch.x / 1000).text);
     for (int axis = 0; axis < 3; axis++)
         lam_buffer_printf(&out, " gridSize%c=\"%u\" origin%c=\"%s\"", 'X' + axis, grid->size[axis],
-                          'X' + axis, lam_exact(grid->origin.at[axis] / 1000).text);
+                          'X' + axis, lam_format_double(grid->origin.at[axis] / 1000).text);
     lam_buffer_puts(&out, " subvoxelBits=\"8\" slicesOrientation=\"Y\">\n");
     put_materials(&out, materials);
     lam_buffer_puts(&out, "  <channels>\n    <channel type=\"DENSITY\" bits=\"8\" "

@@ -17,7 +17,7 @@ typedef struct {
 } painter;
 
 typedef struct {
-    lam_bundle *bundle;
+    lam_archive_writer *bundle;
     const lam_header *header;
     const lam_stack_layout *layout;
     painter *painters;
@@ -32,13 +32,13 @@ static int pick(lam_layer *out, const lam_layer *layer, uint32_t material, uint3
         return -1;
     for (uint32_t y = 0; y < layer->height; y++) {
         const lam_row row = lam_layer_row(layer, y);
-        lam_pen pen;
-        if (lam_row_begin(out, lam_row_count(row) + 1, &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(out, lam_row_count(row) + 1, &writer, err) < 0)
             return -1;
         for (const lam_run *run = row.begin; run < row.end; run++)
-            lam_pen_to(&pen, run->end, !material || run->value == material ? run->value : 0);
-        lam_pen_to(&pen, width, 0);
-        lam_row_end(out, pen);
+            lam_row_extend(&writer, run->end, !material || run->value == material ? run->value : 0);
+        lam_row_extend(&writer, width, 0);
+        lam_row_end(out, writer);
     }
     return 0;
 }
@@ -48,9 +48,9 @@ static int paint(const lam_stack_layout *layout, painter *me, const lam_layer *l
 {
     const lam_pixel_rows rows = {layer, &layout->ink, layout->bits, layout->grid.pitch};
     me->file.size = 0;
-    if (layout->files.names.format == LAM_PICTURE_BMP)
+    if (layout->files.names.format == LAM_IMAGE_BMP)
         return lam_bmp_write(&rows, &me->file, err);
-    if (layout->files.names.format == LAM_PICTURE_TIFF)
+    if (layout->files.names.format == LAM_IMAGE_TIFF)
         return lam_tiff_write(&rows, &me->file, err);
     if (layout->ink.pixels == LAM_PIXELS_GREY && layout->bits < 8)
         return lam_shallow_png_write(&rows, &me->file, err);
@@ -74,9 +74,9 @@ static int wrap_pictures(const job *self, painter *me, const lam_layer *layer, u
             return -1;
         const lam_stack_names names = lam_stack_names_of(files, stack);
         const lam_file_name name = lam_stack_file(&names, z);
-        const lam_bundle_file file = {name.text, lam_buffer_bytes(&me->file),
-                                      names.format == LAM_PICTURE_PNG};
-        if (lam_bundle_wrap(self->bundle, file, parcel, err) < 0)
+        const lam_archive_writer_file file = {name.text, lam_buffer_bytes(&me->file),
+                                              names.format == LAM_IMAGE_PNG};
+        if (lam_archive_writer_wrap(self->bundle, file, parcel, err) < 0)
             return -1;
     }
     return 0;
@@ -96,7 +96,7 @@ static int deliver_layers(void *context, lam_span batch, lam_bytes parcel, lam_e
 {
     (void)batch;
     const job *self = context;
-    return lam_bundle_deliver(self->bundle, parcel, err);
+    return lam_archive_writer_deliver(self->bundle, parcel, err);
 }
 
 static int write_padding(const job *self, lam_error *err)
@@ -109,7 +109,7 @@ static int write_padding(const job *self, lam_error *err)
         parcel.size = 0;
         result = wrap_pictures(self, &self->painters[0], &empty, z, &parcel, err);
         if (result == 0)
-            result = lam_bundle_deliver(self->bundle, lam_buffer_bytes(&parcel), err);
+            result = lam_archive_writer_deliver(self->bundle, lam_buffer_bytes(&parcel), err);
     }
     lam_buffer_free(&parcel);
     lam_layer_free(&empty);
@@ -119,11 +119,12 @@ static int write_padding(const job *self, lam_error *err)
 /* Frees the text. */
 static int write_text(const job *self, const char *name, lam_buffer *text, lam_error *err)
 {
-    const lam_bundle_file file = {name, lam_buffer_bytes(text), .packed = true};
+    const lam_archive_writer_file file = {name, lam_buffer_bytes(text), .packed = true};
     lam_buffer parcel = {0};
-    const bool written = lam_buffer_status(text, err) == 0 &&
-                         lam_bundle_wrap(self->bundle, file, &parcel, err) == 0 &&
-                         lam_bundle_deliver(self->bundle, lam_buffer_bytes(&parcel), err) == 0;
+    const bool written =
+        lam_buffer_status(text, err) == 0 &&
+        lam_archive_writer_wrap(self->bundle, file, &parcel, err) == 0 &&
+        lam_archive_writer_deliver(self->bundle, lam_buffer_bytes(&parcel), err) == 0;
     lam_buffer_free(&parcel);
     lam_buffer_free(text);
     return written ? 0 : -1;
@@ -157,17 +158,18 @@ static int write_descriptions(const job *self, lam_error *err)
 
 static int fill_bundle(job *self, lam_voxels *voxels, lam_error *err)
 {
-    const bool folder = self->bundle->kind == LAM_BUNDLE_FOLDER;
+    const bool folder = self->bundle->kind == LAM_ARCHIVE_FOLDER;
     lam_voxels_narrow(voxels, self->arrival.covered);
     if ((folder && lam_stack_look_ahead(&self->arrival, err) < 0) ||
         lam_voxels_scan(voxels, &(lam_visitor){visit_layer, deliver_layers}, self, err) < 0 ||
         write_padding(self, err) < 0 || (folder && lam_stack_arrive(&self->arrival, err) < 0) ||
         write_descriptions(self, err) < 0)
         return -1;
-    return folder ? lam_stack_commit(&self->arrival, err) : lam_bundle_finish(self->bundle, err);
+    return folder ? lam_stack_commit(&self->arrival, err)
+                  : lam_archive_writer_finish(self->bundle, err);
 }
 
-int lam_stack_write(lam_bundle *bundle, lam_voxels *voxels, const lam_stack_layout *layout,
+int lam_stack_write(lam_archive_writer *bundle, lam_voxels *voxels, const lam_stack_layout *layout,
                     bool force, lam_error *err)
 {
     const lam_stack_names *names = &layout->files.names;

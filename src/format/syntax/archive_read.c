@@ -14,7 +14,7 @@
 static pthread_mutex_t zip_lock = PTHREAD_MUTEX_INITIALIZER;
 
 /* Adds what is in `inner`, which is "" or ends in a slash, to `files` and to `folders`. */
-static int list_folder(lam_shelf *shelf, const char *inner, lam_names *folders, lam_error *err)
+static int list_folder(lam_archive *shelf, const char *inner, lam_names *folders, lam_error *err)
 {
     char path[PATH_MAX], name[PATH_MAX];
     snprintf(path, sizeof path, "%s/%s", shelf->name, inner);
@@ -38,9 +38,9 @@ static int list_folder(lam_shelf *shelf, const char *inner, lam_names *folders, 
     return status < 0 ? -1 : 0;
 }
 
-int lam_shelf_of_folder(lam_shelf *shelf, const char *path, lam_error *err)
+int lam_archive_of_folder(lam_archive *shelf, const char *path, lam_error *err)
 {
-    *shelf = (lam_shelf){.name = path};
+    *shelf = (lam_archive){.name = path};
     lam_names folders = {0};
     int status = list_folder(shelf, "", &folders, err);
     for (size_t i = 0; status == 0 && i < folders.texts.count; i++)
@@ -49,9 +49,9 @@ int lam_shelf_of_folder(lam_shelf *shelf, const char *path, lam_error *err)
     return status;
 }
 
-int lam_shelf_of_archive(lam_shelf *shelf, lam_input *in, lam_error *err)
+int lam_archive_of_archive(lam_archive *shelf, lam_input *in, lam_error *err)
 {
-    *shelf = (lam_shelf){.name = lam_input_name(in)};
+    *shelf = (lam_archive){.name = lam_input_name(in)};
     lam_bytes head;
     if (lam_input_peek(in, LAM_TAR_BLOCK, &head, err) < 0)
         return -1;
@@ -62,20 +62,20 @@ int lam_shelf_of_archive(lam_shelf *shelf, lam_input *in, lam_error *err)
     return shelf->zip || shelf->tar ? 0 : -1;
 }
 
-void lam_shelf_free(lam_shelf *shelf)
+void lam_archive_free(lam_archive *shelf)
 {
     lam_tar_free(shelf->tar);
     lam_names_free(&shelf->files);
 }
 
-size_t lam_shelf_count(const lam_shelf *shelf)
+size_t lam_archive_count(const lam_archive *shelf)
 {
     if (shelf->tar)
         return lam_tar_count(shelf->tar);
     return shelf->zip ? lam_zip_count(shelf->zip) : shelf->files.texts.count;
 }
 
-const char *lam_shelf_name(const lam_shelf *shelf, size_t index)
+const char *lam_archive_name(const lam_archive *shelf, size_t index)
 {
     if (shelf->tar)
         return lam_tar_name(shelf->tar, index);
@@ -90,12 +90,12 @@ const char *lam_base_name(const char *name)
     return base;
 }
 
-int lam_shelf_find(const lam_shelf *shelf, const char *base)
+int lam_archive_find(const lam_archive *shelf, const char *base)
 {
     int found = -1;
     size_t shortest = SIZE_MAX;
-    for (size_t i = 0; i < lam_shelf_count(shelf); i++) {
-        const char *name = lam_shelf_name(shelf, i);
+    for (size_t i = 0; i < lam_archive_count(shelf); i++) {
+        const char *name = lam_archive_name(shelf, i);
         if (strcasecmp(lam_base_name(name), base) == 0 && strlen(name) < shortest) {
             found = (int)i;
             shortest = strlen(name);
@@ -104,20 +104,20 @@ int lam_shelf_find(const lam_shelf *shelf, const char *base)
     return found;
 }
 
-lam_input *lam_shelf_open(const lam_shelf *shelf, size_t index, lam_error *err)
+lam_input *lam_archive_open(const lam_archive *shelf, size_t index, lam_error *err)
 {
     if (shelf->tar)
         return lam_tar_open(shelf->tar, index, err);
     if (shelf->zip)
         return lam_zip_open(shelf->zip, index, err);
     char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/%s", shelf->name, lam_shelf_name(shelf, index));
+    snprintf(path, sizeof path, "%s/%s", shelf->name, lam_archive_name(shelf, index));
     return lam_input_open(path, err);
 }
 
-static int load(const lam_shelf *shelf, size_t index, lam_buffer *file, lam_error *err)
+static int load(const lam_archive *shelf, size_t index, lam_buffer *file, lam_error *err)
 {
-    lam_input *in = lam_shelf_open(shelf, index, err);
+    lam_input *in = lam_archive_open(shelf, index, err);
     lam_bytes view;
     int status = -1;
     file->size = 0;
@@ -129,7 +129,7 @@ static int load(const lam_shelf *shelf, size_t index, lam_buffer *file, lam_erro
     return status < 0 ? -1 : lam_buffer_status(file, err);
 }
 
-int lam_shelf_decode(const lam_shelf *shelf, size_t index, lam_easel *easel, lam_error *err)
+int lam_archive_decode(const lam_archive *shelf, size_t index, lam_easel *easel, lam_error *err)
 {
     if (shelf->zip)
         pthread_mutex_lock(&zip_lock);
@@ -139,7 +139,7 @@ int lam_shelf_decode(const lam_shelf *shelf, size_t index, lam_easel *easel, lam
     if (status < 0)
         return -1;
     return lam_bitmap_decode(&easel->bitmap, lam_buffer_bytes(&easel->file), err) < 0
-               ? lam_shelf_blame(shelf, index, err)
+               ? lam_archive_blame(shelf, index, err)
                : 0;
 }
 

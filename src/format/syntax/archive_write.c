@@ -12,7 +12,7 @@ typedef struct {
     size_t plain_size; /* 0 if the data is not deflated. */
 } label;
 
-static int wrap_for_zip(lam_bundle_file file, lam_buffer *parcel, lam_error *err)
+static int wrap_for_zip(lam_archive_writer_file file, lam_buffer *parcel, lam_error *err)
 {
     const bool deflate = !file.packed && file.content.size && file.content.size <= LONGEST_DEFLATED;
     lam_buffer piece = {0};
@@ -26,12 +26,12 @@ static int wrap_for_zip(lam_bundle_file file, lam_buffer *parcel, lam_error *err
     return result < 0 ? -1 : lam_buffer_status(parcel, err);
 }
 
-int lam_bundle_wrap(const lam_bundle *bundle, lam_bundle_file file, lam_buffer *parcel,
-                    lam_error *err)
+int lam_archive_writer_wrap(const lam_archive_writer *bundle, lam_archive_writer_file file,
+                            lam_buffer *parcel, lam_error *err)
 {
-    if (bundle->kind == LAM_BUNDLE_FOLDER)
+    if (bundle->kind == LAM_ARCHIVE_FOLDER)
         return lam_folder_put(bundle->folder, file.name, file.content, err);
-    if (bundle->kind == LAM_BUNDLE_ZIP)
+    if (bundle->kind == LAM_ARCHIVE_ZIP)
         return wrap_for_zip(file, parcel, err);
     lam_tar_put(parcel, file.name, file.content);
     return lam_buffer_status(parcel, err);
@@ -56,34 +56,34 @@ static void deliver_to_zip(lam_zip_writer *zip, lam_bytes parcel)
     }
 }
 
-int lam_bundle_deliver(lam_bundle *bundle, lam_bytes parcel, lam_error *err)
+int lam_archive_writer_deliver(lam_archive_writer *bundle, lam_bytes parcel, lam_error *err)
 {
     if (parcel.size == 0)
         return 0;
     bundle->zip.out = bundle->out;
-    if (bundle->kind == LAM_BUNDLE_ZIP)
+    if (bundle->kind == LAM_ARCHIVE_ZIP)
         deliver_to_zip(&bundle->zip, parcel);
     else
         lam_output_write(bundle->out, parcel.data, parcel.size);
     return lam_output_status(bundle->out, err);
 }
 
-int lam_bundle_finish(lam_bundle *bundle, lam_error *err)
+int lam_archive_writer_finish(lam_archive_writer *bundle, lam_error *err)
 {
-    assert(bundle->kind != LAM_BUNDLE_FOLDER);
+    assert(bundle->kind != LAM_ARCHIVE_FOLDER);
     bundle->zip.out = bundle->out;
-    if (bundle->kind == LAM_BUNDLE_ZIP)
+    if (bundle->kind == LAM_ARCHIVE_ZIP)
         return lam_zip_finish(&bundle->zip, err);
     lam_buffer end = {0};
     lam_tar_end(&end);
     const int result = lam_buffer_status(&end, err) < 0
                            ? -1
-                           : lam_bundle_deliver(bundle, lam_buffer_bytes(&end), err);
+                           : lam_archive_writer_deliver(bundle, lam_buffer_bytes(&end), err);
     lam_buffer_free(&end);
     return result;
 }
 
-void lam_bundle_free(lam_bundle *bundle)
+void lam_archive_writer_free(lam_archive_writer *bundle)
 {
     lam_zip_writer_free(&bundle->zip);
 }

@@ -5,28 +5,29 @@
 #include "base/folder.h"
 #include "format/syntax/zip_write.h"
 
-typedef enum { LAM_BUNDLE_FOLDER, LAM_BUNDLE_ZIP, LAM_BUNDLE_TAR } lam_bundle_kind;
+typedef enum { LAM_ARCHIVE_FOLDER, LAM_ARCHIVE_ZIP, LAM_ARCHIVE_TAR } lam_archive_writer_kind;
 
 /* Set the kind, and `folder` or `out`. Leave the rest zero. */
 typedef struct {
-    lam_bundle_kind kind;
+    lam_archive_writer_kind kind;
     lam_folder *folder;
     lam_output *out;
     lam_zip_writer zip;
-} lam_bundle;
+} lam_archive_writer;
 
 typedef struct {
     const char *name;
     lam_bytes content;
     bool packed; /* So a zip need not deflate it. */
-} lam_bundle_file;
+} lam_archive_writer_file;
 
 /* Adds a file to a parcel. A folder takes it at once, and its parcels stay empty. */
-int lam_bundle_wrap(const lam_bundle *bundle, lam_bundle_file file, lam_buffer *parcel,
-                    lam_error *err);
-int lam_bundle_deliver(lam_bundle *bundle, lam_bytes parcel, lam_error *err);
+int lam_archive_writer_wrap(const lam_archive_writer *bundle, lam_archive_writer_file file,
+                            lam_buffer *parcel, lam_error *err);
+int lam_archive_writer_deliver(lam_archive_writer *bundle, lam_bytes parcel, lam_error *err);
 
 /* Ends an archive, whose output the caller then commits. Not for a folder. */
-int lam_bundle_finish(lam_bundle *bundle, lam_error *err);
+int lam_archive_writer_finish(lam_archive_writer *bundle, lam_error *err);
 
-void lam_bundle_free(lam_bundle *bundle); /* Leaves the folder and the output alone. */
+void lam_archive_writer_free(
+    lam_archive_writer *bundle); /* Leaves the folder and the output alone. */

@@ -8,7 +8,7 @@
 /* In the order of preference. */
 #define SEPARATORS ";|,\t "
 
-enum { NUMBER_SIZE = 64, MOST_JOINED_LINES = 100 };
+enum { NUMBER_SIZE = 64, MAX_JOINED_LINES = 100 };
 
 /* Whether `next` opens or closes a quote. One within a cell, as in 5" pipe, is only a letter. */
 static bool is_quote(bool quoted, char before, char next)
@@ -52,7 +52,7 @@ int lam_record_next(lam_lines *lines, lam_buffer *joined, char **record, lam_err
     for (bool quoted = true; quoted;) {
         if ((got = lam_lines_next(lines, record, err)) < 0)
             return -1;
-        if (got == 0 || lines->number - first > MOST_JOINED_LINES)
+        if (got == 0 || lines->number - first > MAX_JOINED_LINES)
             return lam_input_fail(lines->in, err, "line %" PRIu64 ": a quote is not closed", first);
         quoted = scan_line(*record, true);
         lam_buffer_printf(joined, " %s", *record);
@@ -69,7 +69,7 @@ int lam_cells_split(lam_cells *cells, const char *record, char separator, lam_bu
     char *to = (char *)lam_buffer_room(store, strlen(record) + 1, err);
     if (!to)
         return -1;
-    for (size_t count = 0; count < LAM_MOST_CELLS; record++) {
+    for (size_t count = 0; count < LAM_MAX_CELLS; record++) {
         char *const start = to, before = ' ';
         record = by_blanks ? lam_skip_blanks(record) : record;
         for (bool quoted = false;

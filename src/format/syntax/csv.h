@@ -3,11 +3,11 @@
 
 #include "base/lines.h"
 
-enum { LAM_MOST_CELLS = 256 }; /* Any further ones are dropped. */
+enum { LAM_MAX_CELLS = 256 }; /* Any further ones are dropped. */
 
 typedef struct {
-    const char *cell[LAM_MOST_CELLS]; /* Without quotes, and without blanks around. */
-    size_t count;                     /* Up to the last that is not empty. */
+    const char *cell[LAM_MAX_CELLS]; /* Without quotes, and without blanks around. */
+    size_t count;                    /* Up to the last that is not empty. */
 } lam_cells;
 
 /* As lam_lines_next(), but goes on over line ends in quotes, and drops a comment after a number. */

@@ -24,7 +24,7 @@ static void put_string(lam_buffer *out, const char *text)
 
 static void put_number(lam_buffer *out, double value)
 {
-    lam_buffer_puts(out, isfinite(value) ? lam_rounded(value, 15).text : "null");
+    lam_buffer_puts(out, isfinite(value) ? lam_format_rounded(value, 15).text : "null");
 }
 
 static void new_line(lam_json *json)

@@ -258,11 +258,11 @@ static int read_members(lam_tar *tar, lam_input *in, lam_error *err)
 /* A link that leads out of the tar, or round in a circle, stays absent. */
 static void resolve_links(lam_tar *tar)
 {
-    enum { MOST_LINKS = 40 };
+    enum { MAX_LINKS = 40 };
     member *members = tar->members.at;
     for (size_t i = 0; i < tar->members.count; i++) {
         member target = members[i];
-        for (int links = 0; target.link >= 0 && links < MOST_LINKS; links++)
+        for (int links = 0; target.link >= 0 && links < MAX_LINKS; links++)
             target = members[target.link];
         target.name = members[i].name;
         members[i] = target;

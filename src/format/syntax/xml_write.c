@@ -30,6 +30,6 @@ void lam_xml_put_attribute(lam_buffer *out, const char *name, const char *value)
 
 void lam_xml_put_vec(lam_buffer *out, const char *name, lam_vec value)
 {
-    lam_buffer_printf(out, " %s=\"%s %s %s\"", name, lam_exact(value.x).text,
-                      lam_exact(value.y).text, lam_exact(value.z).text);
+    lam_buffer_printf(out, " %s=\"%s %s %s\"", name, lam_format_double(value.x).text,
+                      lam_format_double(value.y).text, lam_format_double(value.z).text);
 }

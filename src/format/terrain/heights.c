@@ -16,7 +16,7 @@ static bool is_picture(lam_bytes head)
 }
 
 /* No ground is this high or low. The largest floats are common marks of no data. */
-static const double MOST_HEIGHT = 1e30;
+static const double MAX_HEIGHT = 1e30;
 
 typedef struct {
     uint32_t columns, rows;
@@ -24,7 +24,7 @@ typedef struct {
     LAM_ARRAY(float) heights; /* In the order of the file. */
 } picture_reader;
 
-static int start(void *context, const lam_image *image, lam_error *err)
+static int start(void *context, const lam_image_info *image, lam_error *err)
 {
     picture_reader *self = context;
     self->columns = image->type.width;
@@ -32,23 +32,23 @@ static int start(void *context, const lam_image *image, lam_error *err)
     return lam_image_check_size(image, LAM_MAX_POSTS, err);
 }
 
-static bool is_void(const lam_image *image, lam_image_pixel pixel)
+static bool is_void(const lam_image_info *image, lam_image_pixel pixel)
 {
     const double height = pixel.color[0];
-    if (!(pixel.opacity > 0 && fabs(height) < MOST_HEIGHT))
+    if (!(pixel.opacity > 0 && fabs(height) < MAX_HEIGHT))
         return true;
     /* As in a DEM, unless the file names another mark. */
     return !image->has_no_data && (height == -32767 || height == -32768);
 }
 
 /* The usual kind of height map, which gets a quicker loop. */
-static bool is_plain_16_bits(const lam_image *image)
+static bool is_plain_16_bits(const lam_image_info *image)
 {
     return image->samples == 1 && image->bits == 16 && image->numbers == LAM_IMAGE_UNSIGNED &&
            !image->white_is_zero && !image->has_no_data;
 }
 
-static int add_row(void *context, const lam_image *image, const uint8_t *row, lam_error *err)
+static int add_row(void *context, const lam_image_info *image, const uint8_t *row, lam_error *err)
 {
     picture_reader *self = context;
     if (LAM_RESERVE(&self->heights, self->heights.count + self->columns, err) < 0)

@@ -88,7 +88,7 @@ static int read_runs(lam_input *in, lam_header *header, lam_strokes *strokes, la
         at = end;
     }
     header->materials.count = largest;
-    lam_materials_settle(&header->materials, err);
+    lam_materials_normalize(&header->materials, err);
     lam_bytes rest;
     if (lam_input_peek(in, 3, &rest, err) < 0)
         return -1;
@@ -127,12 +127,13 @@ static void write_cube(lam_output *out, const lam_header *header, const lam_stro
 {
     const lam_grid *grid = &header->grid;
     const uint64_t side = LAM_MAX(grid->size[0], LAM_MAX(grid->size[1], grid->size[2]));
-    lam_output_printf(out,
-                      "#binvox %d\ndim %" PRIu64 " %" PRIu64 " %" PRIu64
-                      "\ntranslate %s %s %s\nscale %s\ndata\n",
-                      header->materials.count > 1 ? 2 : 1, side, side, side,
-                      lam_exact(grid->origin.x).text, lam_exact(grid->origin.y).text,
-                      lam_exact(grid->origin.z).text, lam_exact(grid->pitch.x * (double)side).text);
+    lam_output_printf(
+        out,
+        "#binvox %d\ndim %" PRIu64 " %" PRIu64 " %" PRIu64 "\ntranslate %s %s %s\nscale %s\ndata\n",
+        header->materials.count > 1 ? 2 : 1, side, side, side,
+        lam_format_double(grid->origin.x).text, lam_format_double(grid->origin.y).text,
+        lam_format_double(grid->origin.z).text,
+        lam_format_double(grid->pitch.x * (double)side).text);
     uint64_t done = 0;
     for (size_t i = 0; i < strokes->count; i++) {
         const lam_stroke stroke = strokes->at[i];

@@ -13,7 +13,7 @@
 enum { TAG_SIZE = 4, NUMBER_AT = 4, SIZE_AT = 8, LEAD_SIZE = 16, CHECKSUM_SIZE = 4 };
 
 /* A batch is enough work to be worth a claim, and still fits the processor's cache. */
-enum { FEW_LAYERS = 8, MOST_LAYERS = 32, FAIR_BATCH = 256 << 10, LARGE_BATCH = 8 << 20 };
+enum { FEW_LAYERS = 8, MAX_LAYERS = 32, FAIR_BATCH = 256 << 10, LARGE_BATCH = 8 << 20 };
 
 typedef struct {
     lam_voxels base;
@@ -79,14 +79,14 @@ static int claim_records(lam_voxels *voxels, void *scratch, lam_span *batch, lam
     const reader *self = (const reader *)voxels;
     workspace *work = scratch;
     work->records.size = work->next = 0;
-    const uint64_t longest = lam_packed_limit(lam_header_packing(&voxels->header));
+    const uint64_t longest = lam_encoded_limit(lam_header_layer_shape(&voxels->header));
     for (uint32_t z = batch->first; z < batch->end; z++) {
         lam_bytes record;
         if (take_record(self, LAYER_TAG, z, longest, &record, err) < 0)
             return -1;
         lam_buffer_append(&work->records, record.data, record.size);
         const uint32_t count = z + 1 - batch->first;
-        if (count == MOST_LAYERS ||
+        if (count == MAX_LAYERS ||
             work->records.size >= (count < FEW_LAYERS ? LARGE_BATCH : FAIR_BATCH))
             batch->end = z + 1;
     }
@@ -103,7 +103,7 @@ static int unpack_record(lam_voxels *voxels, void *scratch, uint32_t z, lam_laye
     work->next += record.size;
     const int result =
         checksum_matches(record)
-            ? lam_layer_unpack(layer, content, lam_header_packing(&voxels->header), err)
+            ? lam_layer_decode(layer, content, lam_header_layer_shape(&voxels->header), err)
             : lam_fail(err, LAM_EDATA, "its checksum does not match");
     if (result < 0)
         return lam_fail_in(err, "%s: layer %" PRIu32 " is corrupt",
@@ -149,7 +149,7 @@ static lam_voxels *open_voxels(lam_input *in, lam_error *err)
 
 typedef struct {
     lam_output *out;
-    lam_packing packing;
+    lam_layer_shape packing;
 } writer;
 
 /* With no layer, this is the end record. */
@@ -162,7 +162,7 @@ static int append_record(const writer *self, uint32_t z, const lam_layer *layer,
     lam_put_le32(lead + NUMBER_AT, z);
     lam_buffer_append(out, lead, sizeof lead);
     if (lam_buffer_status(out, err) < 0 ||
-        (layer && lam_layer_pack(layer, self->packing, out, err) < 0))
+        (layer && lam_layer_encode(layer, self->packing, out, err) < 0))
         return -1;
     lam_put_le64(out->data + start + SIZE_AT, out->size - start - LEAD_SIZE);
     lam_put_le32(checksum, lam_crc32(0, out->data + start, out->size - start));
@@ -184,7 +184,7 @@ static int write_batch(void *context, lam_span batch, lam_bytes records, lam_err
 
 static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)
 {
-    writer self = {out, lam_header_packing(&voxels->header)};
+    writer self = {out, lam_header_layer_shape(&voxels->header)};
     lam_buffer bytes = {0};
     int result = lam_lvox_write_header(&voxels->header, &bytes, err);
     if (result == 0) {

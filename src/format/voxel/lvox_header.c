@@ -14,18 +14,18 @@ enum { LVOX_VERSION = 1, LONGEST_HEADER = 1 << 20 };
 
 static void put_vec(lam_buffer *out, const char *key, lam_vec value)
 {
-    lam_buffer_printf(out, "%s %s %s %s\n", key, lam_exact(value.x).text, lam_exact(value.y).text,
-                      lam_exact(value.z).text);
+    lam_buffer_printf(out, "%s %s %s %s\n", key, lam_format_double(value.x).text,
+                      lam_format_double(value.y).text, lam_format_double(value.z).text);
 }
 
 static void put_values(lam_buffer *out, const lam_header *header)
 {
     lam_buffer_printf(out, "voxel %s\n", lam_choice_name(LAM_VOXEL_TYPES, (int)header->type).text);
     if (header->type == LAM_VOXEL_GREY) {
-        lam_buffer_printf(out, "scale %s\noffset %s\n", lam_exact(header->grey.scale).text,
-                          lam_exact(header->grey.offset).text);
+        lam_buffer_printf(out, "scale %s\noffset %s\n", lam_format_double(header->grey.scale).text,
+                          lam_format_double(header->grey.offset).text);
         if (lam_is_set(header->grey.level))
-            lam_buffer_printf(out, "level %s\n", lam_exact(header->grey.level).text);
+            lam_buffer_printf(out, "level %s\n", lam_format_double(header->grey.level).text);
     }
     for (uint32_t i = 0; i < header->materials.count; i++) {
         const lam_material *material = &header->materials.at[i];
@@ -160,7 +160,7 @@ static int check_header(lam_header *header, lam_error *err)
     if (!isfinite(header->grey.offset + header->grey.scale * UINT16_MAX))
         return lam_fail(err, LAM_EDATA,
                         "the header's scale and offset give values that are too large");
-    lam_materials_settle(&header->materials, err);
+    lam_materials_normalize(&header->materials, err);
     return lam_buffer_status(&header->history, err) < 0 ? -1
                                                         : lam_buffer_status(&header->foreign, err);
 }

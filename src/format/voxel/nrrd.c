@@ -72,7 +72,7 @@ static int read_binary(reader *self, lam_input *in, size_t count, lam_error *err
             return -1;
         if (!lam_bytes_start_with(layer, "\x1f\x8b"))
             return lam_input_fail(in, err, "its samples are not in gzip, as its header says");
-        if (lam_gunzip_if_packed(in, err) < 0)
+        if (lam_gunzip_if_compressed(in, err) < 0)
             return -1;
     }
     for (uint32_t z = 0; z < self->base.header.layers.end; z++) {

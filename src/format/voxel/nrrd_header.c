@@ -211,7 +211,7 @@ static int settle(const fields *self, lam_error *err)
                         : !layout->encoding ? "encoding"
                                             : "endian");
     self->header->type = self->header->materials.count ? LAM_VOXEL_MATERIAL : LAM_VOXEL_GREY;
-    lam_materials_settle(&self->header->materials, err);
+    lam_materials_normalize(&self->header->materials, err);
     return settle_grid(self, err);
 }
 

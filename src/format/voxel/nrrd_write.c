@@ -30,9 +30,10 @@ static void write_keys(lam_output *out, const lam_header *header)
     if (header->type != LAM_VOXEL_GREY)
         return;
     lam_output_printf(out, "lamvox_scale:=%s\nlamvox_offset:=%s\n",
-                      lam_exact(header->grey.scale).text, lam_exact(header->grey.offset).text);
+                      lam_format_double(header->grey.scale).text,
+                      lam_format_double(header->grey.offset).text);
     if (lam_is_set(header->grey.level))
-        lam_output_printf(out, "lamvox_level:=%s\n", lam_exact(header->grey.level).text);
+        lam_output_printf(out, "lamvox_level:=%s\n", lam_format_double(header->grey.level).text);
 }
 
 static void write_header(lam_output *out, const lam_header *header)
@@ -46,10 +47,10 @@ static void write_header(lam_output *out, const lam_header *header)
         header->type == LAM_VOXEL_GREY ? "unsigned short" : "unsigned char", grid->size[0],
         grid->size[1], grid->size[2]);
     lam_output_printf(out, "space directions: (%s,0,0) (0,%s,0) (0,0,%s)\n",
-                      lam_exact(grid->pitch.x).text, lam_exact(grid->pitch.y).text,
-                      lam_exact(grid->pitch.z).text);
-    lam_output_printf(out, "space origin: (%s,%s,%s)\n", lam_exact(centre.x).text,
-                      lam_exact(centre.y).text, lam_exact(centre.z).text);
+                      lam_format_double(grid->pitch.x).text, lam_format_double(grid->pitch.y).text,
+                      lam_format_double(grid->pitch.z).text);
+    lam_output_printf(out, "space origin: (%s,%s,%s)\n", lam_format_double(centre.x).text,
+                      lam_format_double(centre.y).text, lam_format_double(centre.z).text);
     lam_output_puts(out, "kinds: domain domain domain\nendian: little\nencoding: gzip\n");
     write_keys(out, header);
     lam_output_puts(out, "\n");

@@ -185,7 +185,7 @@ static int name_materials(reader *self, lam_error *err)
     if (!self->has_palette)
         lam_warn(err, "%s: it has no palette, so its colours are our own",
                  lam_input_name(self->in));
-    lam_materials_settle(materials, err);
+    lam_materials_normalize(materials, err);
     return 0;
 }
 

@@ -5,7 +5,7 @@
 #include "base/number.h"
 
 /* Nodes may be shared, so a few can stand for any number of instances. */
-enum { MOST_DEPTH = 256, MOST_VISITS = 1 << 18 };
+enum { MAX_DEPTH = 256, MAX_VISITS = 1 << 18 };
 
 typedef enum { TRANSFORM, GROUP, SHAPE } node_kind;
 
@@ -213,12 +213,12 @@ static int visit(traversal *self, uint32_t id, const ancestry *above, lam_error 
         bsearch(&id, scene->nodes.at, scene->nodes.count, sizeof *node, by_number);
     if (!node)
         return lam_fail(err, LAM_EDATA, "its scene lacks node %" PRIu32, id);
-    if (above->depth == MOST_DEPTH)
+    if (above->depth == MAX_DEPTH)
         return lam_fail(err, LAM_EDATA, "its scene has a cycle, or is over %d nodes deep",
-                        MOST_DEPTH);
-    if (++self->visits > MOST_VISITS)
+                        MAX_DEPTH);
+    if (++self->visits > MAX_VISITS)
         return lam_fail(err, LAM_ELIMIT, "its scene unfolds to more nodes than the limit of %d",
-                        MOST_VISITS);
+                        MAX_VISITS);
     const ancestry own = {.transform = compose(&above->transform, &node->transform),
                           .hidden = above->hidden || is_hidden(scene, node),
                           .depth = above->depth + 1};

@@ -2,8 +2,8 @@
 #include "mesh/features/cylinder_region.h"
 
 enum {
-    LEAST_TO_FIT = 4,  /* With fewer facets, the creases between them do not settle a cylinder. */
-    MOST_TO_FIT = 200, /* A larger wall is fitted to a sample of its facets. */
+    MIN_TO_FIT = 4,   /* With fewer facets, the creases between them do not settle a cylinder. */
+    MAX_TO_FIT = 200, /* A larger wall is fitted to a sample of its facets. */
     NEAR_SLACKS = 20,
 };
 
@@ -54,7 +54,7 @@ static bool is_shallow(const lam_wall *wall, const lam_facet *facet)
 static bool touches(const lam_wall *wall, const lam_facet *facet, double slack)
 {
     for (uint32_t i = facet->first; i < facet->end; i++)
-        if (!is_on(wall, lam_border_start(wall->facets, i), slack))
+        if (!is_on(wall, lam_edge_index_start(wall->facets, i), slack))
             return false;
     return is_shallow(wall, facet);
 }
@@ -69,10 +69,10 @@ static bool is_cut_facet(const lam_wall *wall, const lam_facet *facet)
         return false;
     bool has_crease = false;
     for (uint32_t i = facet->first; i < facet->end; i++) {
-        const double miss = lam_cylinder_miss(&wall->cylinder, lam_border_start(facets, i));
+        const double miss = lam_cylinder_miss(&wall->cylinder, lam_edge_index_start(facets, i));
         if (miss > facets->slack)
             return false;
-        const lam_vec run = lam_border_run(facets, i);
+        const lam_vec run = lam_edge_index_run(facets, i);
         if (facets->borders.at[i].beyond == LAM_NO_FACET ||
             lam_length(lam_across(run, axis)) > facets->slack ||
             lam_length(run) < 10 * facets->slack)
@@ -112,11 +112,11 @@ static int refit(lam_wall *wall, lam_error *err)
 {
     const lam_facets *facets = wall->facets;
     wall->points.count = 0;
-    for (uint32_t m = 0; m < wall->count; m += (wall->count / MOST_TO_FIT) | 1) {
+    for (uint32_t m = 0; m < wall->count; m += (wall->count / MAX_TO_FIT) | 1) {
         const lam_facet *facet = &facets->facets.at[wall->members[m]];
         for (uint32_t i = facet->first; i < facet->end; i++) {
             const uint32_t other = facets->borders.at[i].beyond;
-            const lam_vec point = lam_border_start(facets, i);
+            const lam_vec point = lam_edge_index_start(facets, i);
             if (other != LAM_NO_FACET && wall->has[other] &&
                 is_on(wall, point, 2 * facets->slack) && LAM_PUSH(&wall->points, point, err) < 0)
                 return -1;
@@ -144,7 +144,7 @@ int lam_wall_grow(lam_wall *wall, uint32_t seed, lam_cylinder cylinder, lam_erro
         next = spread(wall, next, 2 * before + 16);
         if (wall->count == before) /* Those that were refused may fit by now. */
             next = spread(wall, 0, 2 * before + 16);
-        if (wall->count == before || wall->count < LEAST_TO_FIT)
+        if (wall->count == before || wall->count < MIN_TO_FIT)
             return 0;
         if (refit(wall, err) < 0)
             return -1;
@@ -184,7 +184,7 @@ static bool is_enclosed(const lam_wall *wall, const lam_facet *facet)
     double outline = 0, shared = 0;
     for (uint32_t i = facet->first; i < facet->end; i++) {
         const uint32_t other = wall->facets->borders.at[i].beyond;
-        const double length = lam_length(lam_border_run(wall->facets, i));
+        const double length = lam_length(lam_edge_index_run(wall->facets, i));
         outline += length;
         shared += other != LAM_NO_FACET && wall->has[other] ? length : 0;
     }

@@ -3,13 +3,13 @@
 #include "mesh/features/cylinder_region.h"
 
 enum {
-    MOST_CREASES = 8,  /* Of one facet, to try as an axis. */
-    MOST_BORDERS = 12, /* Of a facet in a patch. */
+    MAX_CREASES = 8,  /* Of one facet, to try as an axis. */
+    MAX_BORDERS = 12, /* Of a facet in a patch. */
     PATCH_FACETS = 16,
-    LEAST_PATCH = 10,
-    MOST_OLD = 3, /* Facets of a patch that have been tried before. */
+    MIN_PATCH = 10,
+    MAX_OLD = 3, /* Facets of a patch that have been tried before. */
     UNLIKE_AREAS = 20,
-    LEAST_TRIED = 8, /* The facets of a wall this large would only start the same one again. */
+    MIN_TRIED = 8, /* The facets of a wall this large would only start the same one again. */
 };
 
 typedef struct {
@@ -30,7 +30,7 @@ static int try_cylinder(search *s, uint32_t seed, lam_cylinder cylinder, lam_err
 {
     if (lam_wall_grow(&s->wall, seed, cylinder, err) < 0)
         return -1;
-    const bool large = s->wall.count >= LEAST_TRIED;
+    const bool large = s->wall.count >= MIN_TRIED;
     lam_found_feature feature;
     const int verdict = lam_wall_judge(&s->wall, &feature, err);
     if (large)
@@ -60,10 +60,10 @@ static bool find_parallel(const lam_facets *facets, const lam_facet *facet, lam_
     for (uint32_t i = facet->first; i < facet->end; i++) {
         if (facets->borders.at[i].beyond == LAM_NO_FACET)
             continue;
-        const lam_vec run = lam_border_run(facets, i), askew = lam_across(run, axis);
+        const lam_vec run = lam_edge_index_run(facets, i), askew = lam_across(run, axis);
         if (lam_dot(askew, askew) > fmin(slack * slack, 1e-4 * lam_dot(run, run)))
             continue;
-        *point = lam_border_start(facets, i);
+        *point = lam_edge_index_start(facets, i);
         if (lam_length(lam_across(lam_sub(*point, start), axis)) > slack)
             return true;
     }
@@ -76,7 +76,7 @@ static lam_vec farthest_corner(const lam_facets *facets, const lam_facet *facet,
     lam_vec farthest = start;
     double most = 0;
     for (uint32_t i = facet->first; i < facet->end; i++) {
-        const lam_vec corner = lam_border_start(facets, i);
+        const lam_vec corner = lam_edge_index_start(facets, i);
         const lam_vec away = lam_across(lam_sub(corner, start), axis);
         if (lam_dot(away, away) > most) {
             most = lam_dot(away, away);
@@ -91,14 +91,14 @@ static int start_from_strip(search *s, uint32_t seed, lam_error *err)
     const lam_facets *facets = s->facets;
     const lam_facet *facet = &facets->facets.at[seed];
     uint32_t last = LAM_NO_FACET, tries = 0;
-    for (uint32_t i = facet->first; i < facet->end && tries < MOST_CREASES; i++) {
+    for (uint32_t i = facet->first; i < facet->end && tries < MAX_CREASES; i++) {
         const uint32_t other = partner(facets, facet, i);
         if (other == LAM_NO_FACET || other == last || facets->taken[seed])
             continue;
         last = other;
         tries++;
-        const lam_vec axis = lam_unit_vec(lam_border_run(facets, i));
-        lam_vec points[3] = {lam_border_start(facets, i)};
+        const lam_vec axis = lam_unit_vec(lam_edge_index_run(facets, i));
+        lam_vec points[3] = {lam_edge_index_start(facets, i)};
         if (!find_parallel(facets, facet, points[0], axis, &points[1]))
             continue;
         points[2] = farthest_corner(facets, &facets->facets.at[other], points[0], axis);
@@ -118,17 +118,17 @@ static void gather_patch(lam_wall *wall, const bool *tried, uint32_t seed)
     struct {
         uint32_t facet;
         double square;
-    } ways[PATCH_FACETS * MOST_BORDERS];
+    } ways[PATCH_FACETS * MAX_BORDERS];
     size_t count = 0, old = 0;
     lam_wall_clear(wall);
     for (uint32_t next = seed; next != LAM_NO_FACET && wall->count < PATCH_FACETS;) {
         const lam_facet *facet = &facets->facets.at[next];
         old += tried[next];
-        if (old > MOST_OLD)
+        if (old > MAX_OLD)
             return;
         lam_wall_add(wall, next);
-        for (uint32_t i = facet->first; i < LAM_MIN(facet->end, facet->first + MOST_BORDERS); i++) {
-            const lam_vec run = lam_border_run(facets, i);
+        for (uint32_t i = facet->first; i < LAM_MIN(facet->end, facet->first + MAX_BORDERS); i++) {
+            const lam_vec run = lam_edge_index_run(facets, i);
             ways[count].facet = partner(facets, &facets->facets.at[seed], i);
             ways[count].square = lam_dot(run, run);
             count += ways[count].facet != LAM_NO_FACET && !wall->has[ways[count].facet];
@@ -167,15 +167,15 @@ static int start_from_patch(search *s, uint32_t seed, lam_error *err)
 {
     const lam_facets *facets = s->facets;
     gather_patch(&s->wall, s->tried, seed);
-    if (s->wall.count < LEAST_PATCH)
+    if (s->wall.count < MIN_PATCH)
         return 0;
     mark_members(&s->wall, s->tried);
-    lam_vec points[PATCH_FACETS * MOST_BORDERS];
+    lam_vec points[PATCH_FACETS * MAX_BORDERS];
     size_t count = 0;
     for (uint32_t m = 0; m < s->wall.count; m++) {
         const lam_facet *facet = &facets->facets.at[s->wall.members[m]];
-        for (uint32_t i = facet->first; i < LAM_MIN(facet->end, facet->first + MOST_BORDERS); i++)
-            points[count++] = lam_border_start(facets, i);
+        for (uint32_t i = facet->first; i < LAM_MIN(facet->end, facet->first + MAX_BORDERS); i++)
+            points[count++] = lam_edge_index_start(facets, i);
     }
     lam_cylinder cylinder;
     if (!lam_cylinder_along(guess_axis(&s->wall), points, count, &cylinder) ||

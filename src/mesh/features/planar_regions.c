@@ -93,11 +93,11 @@ static int list_borders(const builder *b, uint32_t count, lam_error *err)
     const lam_indexed *mesh = b->facets->mesh;
     for (uint32_t i = 0; i < count; i++) {
         for (uint32_t side = 3 * b->members[i]; side < 3 * b->members[i] + 3; side++) {
-            const uint32_t mate = lam_side_mate(b->surface->rings, side);
-            if (mate != LAM_NO_SIDE && b->facet_of[mate / 3] == b->facet_of[side / 3])
+            const uint32_t mate = lam_half_edge_twin(b->surface->rings, side);
+            if (mate != LAM_NO_HALF_EDGE && b->facet_of[mate / 3] == b->facet_of[side / 3])
                 continue;
-            const lam_border border = {lam_side_from(mesh, side), lam_side_to(mesh, side),
-                                       mate == LAM_NO_SIDE ? LAM_NO_FACET : mate / 3};
+            const lam_border border = {lam_half_edge_from(mesh, side), lam_half_edge_to(mesh, side),
+                                       mate == LAM_NO_HALF_EDGE ? LAM_NO_FACET : mate / 3};
             if (LAM_PUSH(&b->facets->borders, border, err) < 0)
                 return -1;
         }
@@ -116,8 +116,8 @@ static int grow_facet(const builder *b, uint32_t seed, lam_error *err)
     b->facet_of[b->members[count++] = seed] = number;
     for (uint32_t i = 0; i < count && facet.area > 0; i++) {
         for (uint32_t side = 3 * b->members[i]; side < 3 * b->members[i] + 3; side++) {
-            const uint32_t mate = lam_side_mate(b->surface->rings, side), face = mate / 3;
-            if (mate == LAM_NO_SIDE || b->facet_of[face] != LAM_NO_FACET ||
+            const uint32_t mate = lam_half_edge_twin(b->surface->rings, side), face = mate / 3;
+            if (mate == LAM_NO_HALF_EDGE || b->facet_of[face] != LAM_NO_FACET ||
                 !lies_in(b, &facet, face))
                 continue;
             add_face(b, &facet, &normals, face);

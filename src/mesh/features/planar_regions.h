@@ -34,19 +34,19 @@ typedef struct {
 int lam_facets_find(lam_facets *facets, const lam_surface *surface, lam_error *err);
 void lam_facets_free(lam_facets *facets);
 
-static inline lam_vec lam_border_start(const lam_facets *facets, uint32_t border)
+static inline lam_vec lam_edge_index_start(const lam_facets *facets, uint32_t border)
 {
     return lam_indexed_point(facets->mesh, facets->borders.at[border].from);
 }
 
-static inline lam_vec lam_border_end(const lam_facets *facets, uint32_t border)
+static inline lam_vec lam_edge_index_end(const lam_facets *facets, uint32_t border)
 {
     return lam_indexed_point(facets->mesh, facets->borders.at[border].to);
 }
 
-static inline lam_vec lam_border_run(const lam_facets *facets, uint32_t border)
+static inline lam_vec lam_edge_index_run(const lam_facets *facets, uint32_t border)
 {
-    return lam_sub(lam_border_end(facets, border), lam_border_start(facets, border));
+    return lam_sub(lam_edge_index_end(facets, border), lam_edge_index_start(facets, border));
 }
 
 /* Each takes facets, and appends the features of at least `min_area`. Cylinders go first. */

@@ -3,8 +3,8 @@
 #include "mesh/features/planar_regions.h"
 
 enum {
-    LIKE_AREAS = 4,  /* Facets are alike if neither has this many times the area of the other. */
-    LEAST_CURVE = 5, /* This many, alike and joined by soft creases, are a curved surface. */
+    LIKE_AREAS = 4, /* Facets are alike if neither has this many times the area of the other. */
+    MIN_CURVE = 5,  /* This many, alike and joined by soft creases, are a curved surface. */
 };
 
 /* The facet across a soft border, if no feature has it. */
@@ -55,7 +55,7 @@ static bool is_band(const lam_facets *facets, const bool *curved, const lam_face
 static int measure_chains(const lam_facets *facets, uint32_t *sizes, lam_error *err)
 {
     const uint32_t count = (uint32_t)facets->facets.count;
-    uint32_t *sets = lam_sets_new(count, err);
+    uint32_t *sets = lam_union_find_new(count, err);
     if (!sets)
         return -1;
     for (uint32_t f = 0; f < count; f++) {
@@ -63,13 +63,13 @@ static int measure_chains(const lam_facets *facets, uint32_t *sizes, lam_error *
         for (uint32_t i = facet->first; i < facet->end && !facets->taken[f]; i++) {
             const uint32_t other = free_beyond(facets, i);
             if (other < f && !dwarfs(facets, f, other) && !dwarfs(facets, other, f))
-                lam_sets_join(sets, f, other);
+                lam_union_find_union(sets, f, other);
         }
     }
     for (uint32_t f = 0; f < count; f++)
-        sizes[lam_sets_find(sets, f)]++;
+        sizes[lam_union_find_root(sets, f)]++;
     for (uint32_t f = 0; f < count; f++)
-        sizes[f] = sizes[lam_sets_find(sets, f)];
+        sizes[f] = sizes[lam_union_find_root(sets, f)];
     free(sets);
     return 0;
 }
@@ -101,7 +101,7 @@ static int find_curved(const lam_facets *facets, bool *curved, uint32_t *queue, 
         return -1;
     size_t count = 0;
     for (uint32_t f = 0; f < facets->facets.count; f++) {
-        curved[f] = queue[f] >= LEAST_CURVE || (!facets->taken[f] && is_scrap(facets, f));
+        curved[f] = queue[f] >= MIN_CURVE || (!facets->taken[f] && is_scrap(facets, f));
         if (curved[f])
             queue[count++] = f;
     }
@@ -121,7 +121,7 @@ static int find_curved(const lam_facets *facets, bool *curved, uint32_t *queue, 
 static bool lies_in(const lam_facets *facets, const lam_facet *plane, const lam_facet *facet)
 {
     for (uint32_t i = facet->first; i < facet->end; i++)
-        if (fabs(lam_dot(lam_sub(lam_border_start(facets, i), plane->centre), plane->normal)) >
+        if (fabs(lam_dot(lam_sub(lam_edge_index_start(facets, i), plane->centre), plane->normal)) >
             facets->slack)
             return false;
     return true;

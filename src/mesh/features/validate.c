@@ -2,13 +2,13 @@
  * surface, and a whole band of a sphere or of a bent tube. */
 #include "mesh/features/cylinder_region.h"
 
-#define LEAST_ARC 15.0   /* In degrees. */
+#define MIN_ARC 15.0     /* In degrees. */
 #define GENTLE_TURN 12.0 /* Between the bands of a finely divided surface. */
 
 enum {
-    LEAST_FACETS = 3,
-    LEAST_UNEVEN = 8, /* Fewer facets could lie on a circle by chance, so they must be even. */
-    FLAT_WIDTHS = 4,  /* A facet of this many usual widths is a flat, as on a motor's shaft. */
+    MIN_FACETS = 3,
+    MIN_UNEVEN = 8,  /* Fewer facets could lie on a circle by chance, so they must be even. */
+    FLAT_WIDTHS = 4, /* A facet of this many usual widths is a flat, as on a motor's shaft. */
 };
 
 typedef struct {
@@ -31,7 +31,7 @@ static const lam_facet *member(const lam_wall *wall, uint32_t index)
 static range along_axis(const lam_wall *wall, const lam_facet *facet, range r)
 {
     for (uint32_t i = facet->first; i < facet->end; i++) {
-        const lam_vec offset = lam_sub(lam_border_start(wall->facets, i), wall->cylinder.point);
+        const lam_vec offset = lam_sub(lam_edge_index_start(wall->facets, i), wall->cylinder.point);
         r = range_with(r, lam_dot(offset, wall->cylinder.axis));
     }
     return r;
@@ -55,7 +55,7 @@ static lam_sector sector_of(const lam_wall *wall, uint32_t index)
     const lam_vec middle = lam_cylinder_spoke(cylinder, facet->centre);
     range r = nothing;
     for (uint32_t i = facet->first; i < facet->end; i++) {
-        const lam_vec spoke = lam_cylinder_spoke(cylinder, lam_border_start(wall->facets, i));
+        const lam_vec spoke = lam_cylinder_spoke(cylinder, lam_edge_index_start(wall->facets, i));
         r = range_with(r, angle_about(cylinder->axis, middle, spoke));
     }
     const lam_vec zero = lam_cylinder_spoke(cylinder, member(wall, 0)->centre);
@@ -107,7 +107,7 @@ static bool is_even(const lam_wall *wall)
 {
     const double widest = wall->sectors.at[wall->count - 1].width;
     const double least = 0.999 * widest - wall->facets->slack / wall->cylinder.radius;
-    return wall->sectors.at[wall->count - LAM_MAX(LEAST_FACETS, wall->count - 2)].width >= least;
+    return wall->sectors.at[wall->count - LAM_MAX(MIN_FACETS, wall->count - 2)].width >= least;
 }
 
 /* The angle that the sectors cover together, in degrees. */
@@ -141,7 +141,8 @@ static void look_beyond(const lam_wall *wall, const lam_facet *facet, double len
         const uint32_t beyond = facets->borders.at[i].beyond;
         if (beyond != LAM_NO_FACET && wall->has[beyond])
             continue;
-        const double rim = lam_length(lam_across(lam_border_run(facets, i), wall->cylinder.axis));
+        const double rim =
+            lam_length(lam_across(lam_edge_index_run(facets, i), wall->cylinder.axis));
         around->rim += rim;
         if (beyond == LAM_NO_FACET)
             continue;
@@ -170,7 +171,7 @@ static bool is_band(const lam_wall *wall, const lam_found_feature *found)
  * exactly: then it is a short one between fillets. */
 static bool is_piece(lam_wall *wall)
 {
-    const bool exact = wall->count >= LEAST_UNEVEN && wall->miss <= wall->facets->rounding / 4;
+    const bool exact = wall->count >= MIN_UNEVEN && wall->miss <= wall->facets->rounding / 4;
     return !exact && lam_wall_drifts(wall);
 }
 
@@ -180,8 +181,8 @@ static double chord_of(const lam_wall *wall, const lam_facet *facet)
     double nearest = wall->cylinder.radius;
     for (uint32_t i = facet->first; i < facet->end; i++) {
         const lam_vec start =
-            lam_cylinder_spoke(&wall->cylinder, lam_border_start(wall->facets, i));
-        const lam_vec run = lam_across(lam_border_run(wall->facets, i), wall->cylinder.axis);
+            lam_cylinder_spoke(&wall->cylinder, lam_edge_index_start(wall->facets, i));
+        const lam_vec run = lam_across(lam_edge_index_run(wall->facets, i), wall->cylinder.axis);
         const double square = lam_dot(run, run);
         const double part = square > 0 ? fmin(1, fmax(0, -lam_dot(start, run) / square)) : 0;
         nearest = fmin(nearest, lam_length(lam_add(start, lam_scale(run, part))));
@@ -208,15 +209,15 @@ static void describe(const lam_wall *wall, double arc, lam_found_feature *found)
 
 int lam_wall_judge(lam_wall *wall, lam_found_feature *found, lam_error *err)
 {
-    if (wall->count < LEAST_FACETS || is_piece(wall) || wall->miss > wall->facets->slack / 3)
+    if (wall->count < MIN_FACETS || is_piece(wall) || wall->miss > wall->facets->slack / 3)
         return 0;
     lam_wall_fill_gaps(wall);
     if (list_sectors(wall, err) < 0)
         return -1;
-    if (wall->count < LEAST_FACETS || (wall->count < LEAST_UNEVEN && !is_even(wall)))
+    if (wall->count < MIN_FACETS || (wall->count < MIN_UNEVEN && !is_even(wall)))
         return 0;
     const double arc = measure_arc(wall);
-    if (arc < LEAST_ARC)
+    if (arc < MIN_ARC)
         return 0;
     describe(wall, arc, found);
     return !is_band(wall, found);

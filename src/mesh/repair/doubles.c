@@ -24,8 +24,8 @@ static void add_copies(const merger *self, uint32_t original, uint32_t copy, boo
 {
     const int same = self->copies[copy].along + 1, opposite = self->copies[copy].against;
     lam_copies *sum = &self->copies[original];
-    sum->along = (uint8_t)LAM_MIN(sum->along + (reversed ? opposite : same), LAM_MOST_COPIES);
-    sum->against = (uint8_t)LAM_MIN(sum->against + (reversed ? same : opposite), LAM_MOST_COPIES);
+    sum->along = (uint8_t)LAM_MIN(sum->along + (reversed ? opposite : same), LAM_MAX_COPIES);
+    sum->against = (uint8_t)LAM_MIN(sum->against + (reversed ? same : opposite), LAM_MAX_COPIES);
 }
 
 static void drop(merger *self, uint32_t face)
@@ -58,10 +58,10 @@ static int list_polygon(const merger *self, lam_face_list faces, polygon_list *l
     for (const uint32_t *face = faces.begin; face < faces.end; face++) {
         doubled_already = doubled_already && self->copies[*face].against > 0;
         for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++) {
-            if (lam_side_mate(surface->rings, side) != LAM_NO_SIDE)
+            if (lam_half_edge_twin(surface->rings, side) != LAM_NO_HALF_EDGE)
                 continue;
-            const uint32_t a = lam_side_from(&surface->mesh, side);
-            const uint32_t b = lam_side_to(&surface->mesh, side);
+            const uint32_t a = lam_half_edge_from(&surface->mesh, side);
+            const uint32_t b = lam_half_edge_to(&surface->mesh, side);
             found.boundary += lam_hash(LAM_MIN(a, b), LAM_MAX(a, b));
             edges++;
         }

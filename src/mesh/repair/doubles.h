@@ -3,12 +3,12 @@
 
 #include "mesh/surface.h"
 
-/* The copies that were merged into a face, counted up to LAM_MOST_COPIES. */
+/* The copies that were merged into a face, counted up to LAM_MAX_COPIES. */
 typedef struct {
     uint8_t along, against;
 } lam_copies;
 
-enum { LAM_MOST_COPIES = 100 };
+enum { LAM_MAX_COPIES = 100 };
 
 /* How often a face came as it stands, less how often it came reversed. */
 static inline int32_t lam_net_copies(lam_copies copies)

@@ -29,13 +29,13 @@ int lam_groups_from_sets(lam_groups *groups, const lam_surface *surface, uint32_
 
 uint32_t *lam_sheet_sets(const lam_surface *surface, const uint8_t *kinds, lam_error *err)
 {
-    uint32_t *sets = lam_sets_new(lam_surface_faces(surface), err);
+    uint32_t *sets = lam_union_find_new(lam_surface_faces(surface), err);
     for (uint32_t side = 0; sets && side < 3 * lam_surface_faces(surface); side++) {
-        const uint32_t mate = lam_side_mate(surface->rings, side);
+        const uint32_t mate = lam_half_edge_twin(surface->rings, side);
         if (mate > side)
             continue;
         if (!kinds || (kinds[side / 3] == kinds[mate / 3] && kinds[side / 3] != LAM_KIND_ALONE))
-            lam_sets_join(sets, side / 3, mate / 3);
+            lam_union_find_union(sets, side / 3, mate / 3);
     }
     return sets;
 }

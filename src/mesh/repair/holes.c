@@ -9,7 +9,7 @@
 #include "mesh/repair/patch.h"
 
 /* Where more gaps than this meet, they are joined in any order. */
-enum { MOST_MATCHED = 16 };
+enum { MAX_MATCHED = 16 };
 
 typedef struct {
     uint32_t from, to;
@@ -36,8 +36,9 @@ static uint32_t far_side_of_fan(const lam_surface *surface, uint32_t side)
     const lam_indexed *mesh = &surface->mesh;
     for (;;) {
         const uint32_t entering = lam_side_next(lam_side_next(side));
-        side = lam_side_mate(surface->rings, entering);
-        if (side == LAM_NO_SIDE || lam_side_from(mesh, side) != lam_side_to(mesh, entering))
+        side = lam_half_edge_twin(surface->rings, entering);
+        if (side == LAM_NO_HALF_EDGE ||
+            lam_half_edge_from(mesh, side) != lam_half_edge_to(mesh, entering))
             return entering;
     }
 }
@@ -50,12 +51,13 @@ static int find_gaps(closer *self, lam_error *err)
         if (!lam_side_is_last(surface->rings, side))
             continue;
         const int32_t surplus = lam_edge_at(mesh, surface->rings, side).surplus;
-        const uint32_t a = lam_side_from(mesh, side), b = lam_side_to(mesh, side);
+        const uint32_t a = lam_half_edge_from(mesh, side), b = lam_half_edge_to(mesh, side);
         const gap lack = {
             .from = surplus > 0 ? b : a,
             .to = surplus > 0 ? a : b,
             .side = side,
-            .fan_end = surface->rings[side] == side ? far_side_of_fan(surface, side) : LAM_NO_SIDE,
+            .fan_end =
+                surface->rings[side] == side ? far_side_of_fan(surface, side) : LAM_NO_HALF_EDGE,
         };
         for (int32_t i = 0; i < abs(surplus); i++)
             if (LAM_PUSH(&self->gaps, lack, err) < 0)
@@ -72,8 +74,8 @@ static int find_rim_edges(closer *self, lam_error *err)
     for (size_t i = 0; on_rim && i < self->gaps.count; i++)
         on_rim[self->gaps.at[i].from] = true;
     for (uint32_t side = 0; result == 0 && side < 3 * lam_surface_faces(surface); side++) {
-        const uint32_t a = lam_side_from(&surface->mesh, side),
-                       b = lam_side_to(&surface->mesh, side);
+        const uint32_t a = lam_half_edge_from(&surface->mesh, side),
+                       b = lam_half_edge_to(&surface->mesh, side);
         if (lam_side_is_last(surface->rings, side) && on_rim[a] && on_rim[b])
             result = LAM_PUSH(&self->edges, lam_edge_key(a, b), err);
     }
@@ -107,7 +109,7 @@ static void match_at_vertex(const closer *self, uint64_t *in, uint64_t *out, siz
     for (; count > 0; in++, out++, count--) {
         size_t best_in = 0, best_out = 0;
         double best = -HUGE_VAL;
-        for (size_t i = 0; count > 1 && count <= MOST_MATCHED && i < count * count; i++) {
+        for (size_t i = 0; count > 1 && count <= MAX_MATCHED && i < count * count; i++) {
             const double score =
                 closeness(self, &gaps[(uint32_t)in[i / count]], &gaps[(uint32_t)out[i % count]]);
             if (score > best) {

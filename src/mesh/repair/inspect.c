@@ -37,30 +37,30 @@ static const struct {
                   "of facets that cross or overlap; solids that do so print as one"},
 };
 
-static void note_face(lam_faults *faults, const lam_surface *surface, uint32_t face)
+static void note_face(lam_defects *faults, const lam_surface *surface, uint32_t face)
 {
     const lam_triangle triangle = lam_surface_triangle(surface, face);
-    lam_faults_note(faults, lam_centroid(&triangle));
+    lam_defects_note(faults, lam_centroid(&triangle));
 }
 
-static void inspect_edges(const lam_surface *surface, lam_faults faults[KINDS])
+static void inspect_edges(const lam_surface *surface, lam_defects faults[KINDS])
 {
     for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++) {
         if (!lam_side_is_last(surface->rings, side))
             continue;
         const lam_edge edge = lam_edge_at(&surface->mesh, surface->rings, side);
         if (edge.faces != 2 || edge.surplus != 0)
-            lam_faults_note(&faults[edge.faces == 1   ? OPEN
-                                    : edge.faces == 2 ? WINDING
-                                                      : NON_MANIFOLD],
-                            lam_side_middle(&surface->mesh, side));
+            lam_defects_note(&faults[edge.faces == 1   ? OPEN
+                                     : edge.faces == 2 ? WINDING
+                                                       : NON_MANIFOLD],
+                             lam_side_middle(&surface->mesh, side));
     }
 }
 
-static int inspect_faces(const lam_surface *surface, lam_faults faults[KINDS], lam_error *err)
+static int inspect_faces(const lam_surface *surface, lam_defects faults[KINDS], lam_error *err)
 {
-    lam_faults_add(&faults[NOT_FINITE], surface->not_finite);
-    lam_faults_add(&faults[DEGENERATE], surface->collapsed);
+    lam_defects_add(&faults[NOT_FINITE], surface->not_finite);
+    lam_defects_add(&faults[DEGENERATE], surface->collapsed);
     for (uint32_t face = 0; face < lam_surface_faces(surface); face++)
         if (lam_surface_is_loose_sliver(surface, face))
             note_face(&faults[DEGENERATE], surface, face);
@@ -73,7 +73,7 @@ static int inspect_faces(const lam_surface *surface, lam_faults faults[KINDS], l
 }
 
 static int inspect_shells(const lam_surface *surface, const lam_body *body,
-                          lam_faults faults[KINDS], lam_error *err)
+                          lam_defects faults[KINDS], lam_error *err)
 {
     lam_nesting nesting = {0};
     const int result = lam_surface_nest(surface, body->outward_only, &nesting, err);
@@ -84,7 +84,7 @@ static int inspect_shells(const lam_surface *surface, const lam_body *body,
     for (size_t i = 0; result == 0 && i < nesting.shells.count; i++) {
         const lam_shell *shell = &nesting.shells.at[i];
         if (shell->flat || (shell->inside_out && all_closed))
-            lam_faults_note(&faults[shell->flat ? FLAT : INSIDE_OUT], lam_box_centre(shell->box));
+            lam_defects_note(&faults[shell->flat ? FLAT : INSIDE_OUT], lam_box_centre(shell->box));
     }
     lam_nesting_free(&nesting);
     return result;
@@ -93,7 +93,7 @@ static int inspect_shells(const lam_surface *surface, const lam_body *body,
 int lam_mesh_inspect(const lam_mesh *mesh, bool intersections, lam_findings *findings,
                      lam_error *err)
 {
-    lam_faults faults[KINDS] = {0};
+    lam_defects faults[KINDS] = {0};
     lam_surface surface = {0};
     int result = 0;
     for (size_t i = 0; i < mesh->bodies.count && result == 0; i++) {

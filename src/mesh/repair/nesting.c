@@ -15,11 +15,11 @@ enum { SAMPLES = 16 };
 static void join_open_sheets(const lam_surface *surface, uint32_t last, const uint32_t *sheet_of,
                              int32_t *surplus, uint32_t *sets)
 {
-    const uint32_t from = lam_side_from(&surface->mesh, last);
-    uint32_t side = last, first_open = LAM_NO_SIDE;
+    const uint32_t from = lam_half_edge_from(&surface->mesh, last);
+    uint32_t side = last, first_open = LAM_NO_HALF_EDGE;
     do {
         side = surface->rings[side];
-        surplus[sheet_of[side / 3]] += lam_side_from(&surface->mesh, side) == from ? 1 : -1;
+        surplus[sheet_of[side / 3]] += lam_half_edge_from(&surface->mesh, side) == from ? 1 : -1;
     } while (side != last);
     do {
         side = surface->rings[side];
@@ -27,7 +27,7 @@ static void join_open_sheets(const lam_surface *surface, uint32_t last, const ui
             continue;
         surplus[sheet_of[side / 3]] = 0;
         first_open = LAM_MIN(first_open, side);
-        lam_sets_join(sets, first_open / 3, side / 3);
+        lam_union_find_union(sets, first_open / 3, side / 3);
     } while (side != last);
 }
 
@@ -38,7 +38,7 @@ static int join_sheets(const lam_surface *surface, uint32_t *sets, lam_error *er
     int32_t *surplus = sheet_of ? lam_alloc(faces, sizeof *surplus, err) : NULL;
     const int result = surplus ? 0 : -1;
     for (uint32_t face = 0; surplus && face < faces; face++)
-        sheet_of[face] = lam_sets_find(sets, face);
+        sheet_of[face] = lam_union_find_root(sets, face);
     for (uint32_t side = 0; surplus && side < 3 * faces; side++)
         if (lam_side_is_last(surface->rings, side))
             join_open_sheets(surface, side, sheet_of, surplus, sets);
@@ -87,7 +87,7 @@ static void measure_shells(const lam_surface *surface, const lam_nesting *self)
     }
     for (size_t i = 0; i < self->shells.count; i++) {
         lam_shell *shell = &self->shells.at[i];
-        const double far = lam_box_reach(shell->box);
+        const double far = lam_box_max_abs(shell->box);
         shell->flat = shell->closed && fabs(shell->volume) <= shell->area * far * 0x1p-24;
     }
 }

@@ -31,10 +31,10 @@ static int settle_sheet(rewinder *self, uint32_t seed, lam_error *err)
         const uint32_t face = self->order[i];
         votes[self->way[face]] += !(self->surface->marks.at[face] & LAM_FACE_TWO_SIDED);
         for (uint32_t side = 3 * face; side < 3 * face + 3; side++) {
-            const uint32_t mate = lam_side_mate(self->surface->rings, side);
-            if (mate == LAM_NO_SIDE || self->way[mate / 3] != UNSEEN)
+            const uint32_t mate = lam_half_edge_twin(self->surface->rings, side);
+            if (mate == LAM_NO_HALF_EDGE || self->way[mate / 3] != UNSEEN)
                 continue;
-            const bool clash = lam_side_from(mesh, mate) == lam_side_from(mesh, side);
+            const bool clash = lam_half_edge_from(mesh, mate) == lam_half_edge_from(mesh, side);
             self->way[mate / 3] = clash == (self->way[face] == AS_IS) ? AGAINST : AS_IS;
             self->order[self->ordered++] = mate / 3;
         }
@@ -49,7 +49,7 @@ static int settle_sheet(rewinder *self, uint32_t seed, lam_error *err)
 
 static int32_t direction_of(const lam_indexed *mesh, uint32_t side)
 {
-    return lam_side_from(mesh, side) < lam_side_to(mesh, side) ? 1 : -1;
+    return lam_half_edge_from(mesh, side) < lam_half_edge_to(mesh, side) ? 1 : -1;
 }
 
 static void sum_edges(const rewinder *self)
@@ -79,7 +79,8 @@ static effect add_sheet(const rewinder *self, sheet faces, int32_t times)
     effect result = {.all_better = true};
     for (const uint32_t *face = faces.begin; face < faces.end; face++) {
         for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++) {
-            if (surface->rings[side] == side || lam_side_mate(surface->rings, side) != LAM_NO_SIDE)
+            if (surface->rings[side] == side ||
+                lam_half_edge_twin(surface->rings, side) != LAM_NO_HALF_EDGE)
                 continue;
             int32_t *surplus = &self->surplus[self->last[side]];
             const int32_t before = abs(*surplus);

@@ -93,7 +93,7 @@ static int close_boundary(lam_surface *surface, const lam_repair_options *option
     if (find_boundary(surface, options->weld, repairs, err) < 0 ||
         lam_surface_rewind(surface, &repairs->fixed[LAM_FIX_STRAY], err) < 0)
         return -1;
-    return lam_surface_close_holes(surface, lam_or(options->max_hole, HUGE_VAL), holes, err);
+    return lam_surface_close_holes(surface, lam_default(options->max_hole, HUGE_VAL), holes, err);
 }
 
 static int face_outward(lam_surface *surface, bool outward_only, lam_repairs *repairs,

@@ -34,7 +34,7 @@ static votes probe_side(const lam_ray_caster *caster, const lam_copies *copies, 
         const lam_triangle triangle = lam_surface_triangle(caster->surface, face);
         const lam_vec normal = lam_scale(lam_area_normal(&triangle), way);
         /* Clear of any face that differs from this one's plane only by rounding. */
-        const double gap = 0x1p-20 * lam_box_reach(lam_triangle_box(&triangle));
+        const double gap = 0x1p-20 * lam_box_max_abs(lam_triangle_box(&triangle));
         const lam_vec from = lam_add(lam_centroid(&triangle), lam_scale(lam_unit_vec(normal), gap));
         const lam_vec along = lam_ray_direction(i);
         ray cast = {.copies = copies};

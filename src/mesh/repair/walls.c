@@ -14,7 +14,7 @@
 #include "base/union_find.h"
 #include "mesh/repair/sides.h"
 
-enum { MOST_PASSES = 8 };
+enum { MAX_PASSES = 8 };
 
 static const double FLAT = 0.99; /* A cosine. */
 
@@ -90,8 +90,8 @@ static void choose_one_sided(const chooser *self)
         do {
             side = surface->rings[side];
             self->edge_of[side] = last;
-            const bool same_way =
-                lam_side_from(&surface->mesh, side) == lam_side_from(&surface->mesh, last);
+            const bool same_way = lam_half_edge_from(&surface->mesh, side) ==
+                                  lam_half_edge_from(&surface->mesh, last);
             self->surplus[last] += (same_way ? 1 : -1) * lam_net_copies(copies[side / 3]);
             self->doubled[last] |= self->kinds[side / 3] != ONCE;
         } while (side != last);
@@ -221,7 +221,7 @@ static bool bounds_two_solids(const lam_surface *surface, uint32_t side)
     const lam_vec normal = lam_unit_vec(lam_surface_normal(surface, side / 3));
     const lam_vec origin = lam_side_middle(mesh, side);
     for (uint32_t other = second; other != side; other = surface->rings[other]) {
-        const lam_vec apex = lam_indexed_point(mesh, lam_side_to(mesh, lam_side_next(other)));
+        const lam_vec apex = lam_indexed_point(mesh, lam_half_edge_to(mesh, lam_side_next(other)));
         if (lam_dot(normal, lam_unit_vec(lam_sub(apex, origin))) > -1e-3)
             return false;
     }
@@ -247,8 +247,8 @@ static bool try_sheet(const chooser *self, uint32_t sheet, bool surely)
     uint32_t mended = 0, spoiled = 0;
     for (const uint32_t *face = faces.begin; face < faces.end; face++) {
         for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++) {
-            const uint32_t mate = lam_side_mate(self->surface->rings, side);
-            if (mate != LAM_NO_SIDE && self->sheets.of[mate / 3] == sheet)
+            const uint32_t mate = lam_half_edge_twin(self->surface->rings, side);
+            if (mate != LAM_NO_HALF_EDGE && self->sheets.of[mate / 3] == sheet)
                 continue;
             if (self->valence[self->edge_of[side]] % 2 == 0)
                 spoiled++;
@@ -272,7 +272,7 @@ static bool try_sheet(const chooser *self, uint32_t sheet, bool surely)
 static void reduce_odd_edges(const chooser *self)
 {
     bool changed = true;
-    for (int pass = 0; pass < MOST_PASSES && changed; pass++) {
+    for (int pass = 0; pass < MAX_PASSES && changed; pass++) {
         changed = pass == 0;
         for (size_t i = 0; i < self->doubtful.count; i++) {
             const uint32_t sheet = self->doubtful.at[i].sheet;
@@ -287,14 +287,14 @@ static void reduce_odd_edges(const chooser *self)
 static int find_components(const chooser *self, lam_groups *components, lam_error *err)
 {
     const lam_surface *surface = self->surface;
-    uint32_t *sets = lam_sets_new(lam_surface_faces(surface), err);
+    uint32_t *sets = lam_union_find_new(lam_surface_faces(surface), err);
     if (!sets)
         return -1;
     for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++) {
         const uint32_t edge = self->edge_of[side];
         if (lam_surface_has(surface, side / 3) && self->valence[edge] == 0 &&
             self->surplus[edge] == 0)
-            lam_sets_join(sets, side / 3, edge / 3);
+            lam_union_find_union(sets, side / 3, edge / 3);
     }
     return lam_groups_from_sets(components, surface, sets, err);
 }
@@ -366,7 +366,7 @@ static bool meets_odd_branch(const chooser *self, lam_face_list faces)
 static int leave_out_covered(const chooser *self, lam_error *err)
 {
     const lam_surface *surface = self->surface;
-    uint32_t *sets = lam_sets_new(lam_surface_faces(surface), err);
+    uint32_t *sets = lam_union_find_new(lam_surface_faces(surface), err);
     if (!sets)
         return -1;
     for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++) {
@@ -375,7 +375,7 @@ static int leave_out_covered(const chooser *self, lam_error *err)
         uint32_t other = surface->rings[side];
         while (!is_chosen_and_repeated(self, other / 3))
             other = surface->rings[other];
-        lam_sets_join(sets, side / 3, other / 3);
+        lam_union_find_union(sets, side / 3, other / 3);
     }
     lam_groups components = {0};
     const int result = lam_groups_from_sets(&components, surface, sets, err);
@@ -401,7 +401,7 @@ static bool is_closed_as_chosen(const chooser *self, uint32_t last)
         if (!self->chosen[side / 3])
             continue;
         const int32_t net = lam_net_copies(self->copies[side / 3]);
-        const bool same_way = lam_side_from(mesh, side) == lam_side_from(mesh, last);
+        const bool same_way = lam_half_edge_from(mesh, side) == lam_half_edge_from(mesh, last);
         surplus += same_way == (net > 0) ? 1 : -1;
         two_sided |= net == 0;
     } while (side != last);
@@ -449,12 +449,12 @@ static int restore(chooser *self, uint32_t face, lam_error *err)
 static int restore_overlapping(chooser *self, lam_error *err)
 {
     const lam_surface *surface = self->surface;
-    uint32_t *sets = lam_sets_new(lam_surface_faces(surface), err);
+    uint32_t *sets = lam_union_find_new(lam_surface_faces(surface), err);
     if (!sets)
         return -1;
     for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++)
         if (lam_surface_has(surface, side / 3))
-            lam_sets_join(sets, side / 3, self->edge_of[side] / 3);
+            lam_union_find_union(sets, side / 3, self->edge_of[side] / 3);
     lam_groups components = {0};
     int result = lam_groups_from_sets(&components, surface, sets, err);
     for (uint32_t i = 0; result == 0 && i < components.count; i++) {

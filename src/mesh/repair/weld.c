@@ -25,7 +25,8 @@ static size_t measure_open_edges(const welder *self, const lam_surface *surface)
     for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++) {
         if (surface->rings[side] != side)
             continue;
-        const uint32_t ends[2] = {lam_side_from(self->mesh, side), lam_side_to(self->mesh, side)};
+        const uint32_t ends[2] = {lam_half_edge_from(self->mesh, side),
+                                  lam_half_edge_to(self->mesh, side)};
         const float length = (float)lam_distance(lam_indexed_point(self->mesh, ends[0]),
                                                  lam_indexed_point(self->mesh, ends[1]));
         for (int i = 0; i < 2; i++) {
@@ -91,9 +92,9 @@ static uint64_t find_targets(const welder *self, uint32_t *target)
 static void choose_reach(welder *self, lam_box box, double gap)
 {
     const double diagonal = lam_length(lam_box_size(box));
-    const double far = lam_box_reach(box);
+    const double far = lam_box_max_abs(box);
     self->origin = box.min;
-    self->always = lam_or(gap, ROUNDING * diagonal + 0x1p-22 * far);
+    self->always = lam_default(gap, ROUNDING * diagonal + 0x1p-22 * far);
     self->at_most = fmax(self->always, (lam_is_set(gap) ? 1e-15 : WIDEST_CRACK) * diagonal);
 }
 

@@ -125,7 +125,7 @@ static void undo(lam_lineage *self, uint32_t number)
 
 typedef struct {
     const lam_lineage *lineage;
-    lam_face_tree tree;
+    lam_face_bvh tree;
     lam_node_pairs shares;
     atomic_bool *tangled; /* By living face. */
 } search;
@@ -146,11 +146,11 @@ static void judge_pair(void *context, uint32_t face, uint32_t other)
         self->tangled[face] = self->tangled[other] = true;
 }
 
-static int search_share(void *context, lam_piece piece, lam_error *err)
+static int search_share(void *context, lam_chunk piece, lam_error *err)
 {
     (void)err;
     const search *self = context;
-    lam_face_tree_pairs(&self->tree, self->shares.at[piece.index], judge_pair, context);
+    lam_face_bvh_pairs(&self->tree, self->shares.at[piece.index], judge_pair, context);
     return 0;
 }
 
@@ -159,8 +159,8 @@ static int undo_tangles(lam_lineage *self, lam_error *err)
 {
     search hunt = {self, .tangled = lam_alloc(self->living.count, sizeof(atomic_bool), err)};
     int result = -1;
-    if (hunt.tangled && lam_face_tree_build(&hunt.tree, &self->now, err) == 0 &&
-        lam_face_tree_share(&hunt.tree, &hunt.shares, err) == 0)
+    if (hunt.tangled && lam_face_bvh_build(&hunt.tree, &self->now, err) == 0 &&
+        lam_face_bvh_share(&hunt.tree, &hunt.shares, err) == 0)
         result = lam_pool_for(hunt.shares.count, 1, search_share, &hunt, err);
     for (size_t i = 0; result >= 0 && i < self->living.count; i++) {
         const lam_heir *heir = &self->heirs.at[self->living.at[i]];
@@ -171,7 +171,7 @@ static int undo_tangles(lam_lineage *self, lam_error *err)
     }
     free(hunt.tangled);
     free(hunt.shares.at);
-    lam_face_tree_free(&hunt.tree);
+    lam_face_bvh_free(&hunt.tree);
     return result;
 }
 

@@ -28,8 +28,8 @@ static int after(const lam_fan *fan, int index, int steps)
 /* Every face must turn one way, and all together just once. */
 static bool lay_along(lam_fan *fan, lam_vec direction)
 {
-    const lam_vec z = lam_unit_vec(direction), x = lam_any_across(z), y = lam_cross(z, x);
-    lam_vec seen[LAM_MOST_FAN] = {0};
+    const lam_vec z = lam_unit_vec(direction), x = lam_any_perpendicular(z), y = lam_cross(z, x);
+    lam_vec seen[LAM_MAX_FAN] = {0};
     for (int i = 0; i < fan->count; i++)
         seen[i] =
             lam_xyz(lam_dot(fan->ring[i], x), lam_dot(fan->ring[i], y), lam_dot(fan->ring[i], z));
@@ -51,7 +51,7 @@ static bool lay_along(lam_fan *fan, lam_vec direction)
 
 bool lam_fan_lay_flat(lam_fan *fan)
 {
-    lam_vec normals[LAM_MOST_FAN], by_area = {0}, by_face = {0};
+    lam_vec normals[LAM_MAX_FAN], by_area = {0}, by_face = {0};
     for (int i = 0; i < fan->count; i++) {
         normals[i] = lam_cross(fan->ring[i], fan->ring[after(fan, i, 1)]);
         by_area = lam_add(by_area, normals[i]);
@@ -98,7 +98,7 @@ static double error_along(const lam_fan *fan, int from, int to)
     return worst;
 }
 
-double lam_fan_cost(const lam_fan *fan, int hub, double limit, double errors[LAM_MOST_FAN])
+double lam_fan_cost(const lam_fan *fan, int hub, double limit, double errors[LAM_MAX_FAN])
 {
     double old_error = 0, worst = 0;
     for (int i = 0; i < fan->count; i++)

@@ -7,13 +7,13 @@
 
 #include "geom/vec.h"
 
-enum { LAM_MOST_FAN = 24 };
+enum { LAM_MAX_FAN = 24 };
 
 /* Face i joins the vertex, ring[i] and the next of the ring. */
 typedef struct {
     int count;
-    lam_vec ring[LAM_MOST_FAN];  /* From the vertex. */
-    double errors[LAM_MOST_FAN]; /* How far each face may lie from the first surface. */
+    lam_vec ring[LAM_MAX_FAN];  /* From the vertex. */
+    double errors[LAM_MAX_FAN]; /* How far each face may lie from the first surface. */
     double level; /* Once laid flat: the least cosine of slope that a new face may have. */
 } lam_fan;
 
@@ -23,4 +23,4 @@ bool lam_fan_lay_flat(lam_fan *fan);
 /* For a fan laid flat. New face i joins ring[hub], and the two that are i + 1 and i + 2 after it.
  * Sets the errors of the count - 2 new faces, and returns the largest; or HUGE_VAL if one would
  * fold, be steeper than the old, or be past `limit`. */
-double lam_fan_cost(const lam_fan *fan, int hub, double limit, double errors[LAM_MOST_FAN]);
+double lam_fan_cost(const lam_fan *fan, int hub, double limit, double errors[LAM_MAX_FAN]);

@@ -29,7 +29,7 @@ typedef struct {
 
 typedef struct {
     lam_fan fan;
-    uint32_t ring[LAM_MOST_FAN];
+    uint32_t ring[LAM_MAX_FAN];
 } star;
 
 static uint32_t valence(const lam_lineage *mesh, uint32_t vertex)
@@ -46,10 +46,10 @@ static const lam_heir *heir_around(const lam_lineage *mesh, uint32_t vertex, uin
 static bool find_star(const lam_lineage *mesh, uint32_t vertex, star *found)
 {
     const uint32_t count = valence(mesh, vertex);
-    if (count < 3 || count > LAM_MOST_FAN)
+    if (count < 3 || count > LAM_MAX_FAN)
         return false;
     const lam_heir *first = heir_around(mesh, vertex, 0);
-    lam_face faces[LAM_MOST_FAN];
+    lam_face faces[LAM_MAX_FAN];
     for (uint32_t i = 0; i < count; i++) {
         const lam_heir *heir = heir_around(mesh, vertex, i);
         if (heir->inside != first->inside || heir->outside != first->outside)
@@ -97,9 +97,9 @@ static void price(const simplifier *self, uint32_t vertex, offer *best)
     if (!find_star(mesh, vertex, &old))
         return;
     for (int hub = 0; hub < old.fan.count; hub++) {
-        if (valence(mesh, old.ring[hub]) + (uint32_t)old.fan.count > LAM_MOST_FAN + 4)
+        if (valence(mesh, old.ring[hub]) + (uint32_t)old.fan.count > LAM_MAX_FAN + 4)
             continue;
-        double errors[LAM_MOST_FAN], longest = 0;
+        double errors[LAM_MAX_FAN], longest = 0;
         const double limit = LAM_MIN(self->tolerance, (double)best->rank);
         const double cost = lam_fan_cost(&old.fan, hub, limit, errors);
         if (cost > limit)
@@ -116,7 +116,7 @@ static void price(const simplifier *self, uint32_t vertex, offer *best)
     }
 }
 
-static int price_piece(void *context, lam_piece piece, lam_error *err)
+static int price_piece(void *context, lam_chunk piece, lam_error *err)
 {
     (void)err;
     const simplifier *self = context;
@@ -148,8 +148,8 @@ static int try_removal(simplifier *self, uint32_t vertex, lam_error *err)
     if (!keeps_topology(&self->lineage, &old, hub))
         return 0;
     const int count = old.fan.count;
-    double errors[LAM_MOST_FAN];
-    lam_face faces[LAM_MOST_FAN];
+    double errors[LAM_MAX_FAN];
+    lam_face faces[LAM_MAX_FAN];
     lam_fan_cost(&old.fan, hub, self->tolerance, errors);
     for (int i = 0; i < count; i++) {
         faces[i] = (lam_face){

@@ -6,10 +6,10 @@
 static const double SHRINK = 0.6, SWELL = -0.63;
 
 /* A line that lies nearly in the surface moves its vertex as if this were the squared cosine. */
-static const double LEAST_FACING = 0.15;
+static const double MIN_FACING = 0.15;
 
 static const double VOLUME_TOLERANCE = 1e-7;
-enum { MOST_CORRECTIONS = 50 };
+enum { MAX_CORRECTIONS = 50 };
 
 /* Places are in voxels, from the centre of the first. */
 typedef struct {
@@ -86,9 +86,10 @@ static int add_body(net *self, uint32_t index, uint32_t *parent, uint32_t *numbe
         self->beads[vertex].owner = LAM_MIN(self->beads[vertex].owner, index);
     }
     for (size_t i = 3 * body->first; i < 3 * body->end; i++)
-        lam_sets_join(parent, faces[i / 3].vertex[0], faces[i / 3].vertex[i % 3]);
+        lam_union_find_union(parent, faces[i / 3].vertex[0], faces[i / 3].vertex[i % 3]);
     for (size_t i = 3 * body->first; i < 3 * body->end; i++) {
-        const uint32_t vertex = faces[i / 3].vertex[i % 3], root = lam_sets_find(parent, vertex);
+        const uint32_t vertex = faces[i / 3].vertex[i % 3],
+                       root = lam_union_find_root(parent, vertex);
         if (numbers[root] == UINT32_MAX) {
             numbers[root] = (uint32_t)self->shells.count;
             if (LAM_PUSH(&self->shells, (shell){.root = root}, err) < 0 ||
@@ -165,7 +166,7 @@ static void step(net *self, uint32_t body, double factor)
             lam_dot(normal, lam_sub(lam_scale(sum->neighbours, 1 / sum->count), each->place));
         if (each->owner == body)
             each->place.at[each->axis] =
-                slid(self, each, factor * across * facing / fmax(facing * facing, LEAST_FACING));
+                slid(self, each, factor * across * facing / fmax(facing * facing, MIN_FACING));
     }
 }
 
@@ -209,7 +210,7 @@ static void relax(net *self, uint32_t passes, const lam_error *err)
         lam_progress(err, "passes", pass + 1, passes);
     }
     bool moved = true;
-    for (int round = 0; moved && round < MOST_CORRECTIONS; round++) {
+    for (int round = 0; moved && round < MAX_CORRECTIONS; round++) {
         moved = false;
         for (uint32_t body = 0; body < bodies; body++)
             moved |= correct(self, body);

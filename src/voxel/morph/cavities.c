@@ -6,7 +6,7 @@
 #include "voxel/morph/dilate.h"
 
 /* A chamber may itself be too small for the ball, so it is halved up to this many times. */
-enum { MOST_HALVINGS = 3 };
+enum { MAX_HALVINGS = 3 };
 
 /* From the centre of a ball that lies in the corner of a box, to that corner, and a little more. */
 static const double INTO_CORNERS = 1.8;
@@ -18,7 +18,7 @@ static bool is_inner(const lam_extent *piece, const void *volume)
 
 const lam_volume *lam_find_voids(lam_scope *scope, const lam_volume *empty)
 {
-    return lam_mask_pieces_where(scope, empty, LAM_BY_FACES, is_inner, empty);
+    return lam_mask_components_where(scope, empty, LAM_CONNECT_FACES, is_inner, empty);
 }
 
 /* The centres that the ball cannot leave for the outside. In a channel that it barely fits, centres
@@ -26,11 +26,11 @@ const lam_volume *lam_find_voids(lam_scope *scope, const lam_volume *empty)
 static const lam_volume *shut_in(lam_scope *scope, const lam_ball *ball, const lam_volume *centres)
 {
     const lam_volume *inner =
-        lam_mask_pieces_where(scope, centres, LAM_BY_CORNERS, is_inner, centres);
+        lam_mask_components_where(scope, centres, LAM_CONNECT_CORNERS, is_inner, centres);
     if (!inner || inner->filled == 0)
         return inner;
     const lam_volume *roomy = lam_mask_erode(scope, inner, lam_scale(ball->radii, ball->grain));
-    return lam_mask_pieces_touching(scope, inner, LAM_BY_CORNERS, roomy);
+    return lam_mask_components_touching(scope, inner, LAM_CONNECT_CORNERS, roomy);
 }
 
 static const lam_volume *traps_for(lam_scope *scope, const lam_volume *solid, const lam_ball *ball)
@@ -44,7 +44,7 @@ static const lam_volume *traps_for(lam_scope *scope, const lam_volume *solid, co
         const lam_volume *around =
             lam_ball_around(scope, ball, chambers, INTO_CORNERS + ball->grain);
         around = lam_mask_minus(scope, around, lam_mask_or(scope, blocked, drained));
-        chambers = lam_mask_pieces_touching(scope, around, LAM_BY_FACES, chambers);
+        chambers = lam_mask_components_touching(scope, around, LAM_CONNECT_FACES, chambers);
     }
     return lam_volume_refine(scope, chambers, &ball->cells, solid);
 }
@@ -53,7 +53,7 @@ const lam_volume *lam_find_traps(lam_scope *scope, const lam_volume *solid, lam_
 {
     const size_t mark = scope->volumes.count;
     const lam_volume *traps = NULL;
-    for (int halvings = 0; halvings <= MOST_HALVINGS; halvings++) {
+    for (int halvings = 0; halvings <= MAX_HALVINGS; halvings++) {
         const lam_ball ball = lam_ball_make(lam_scale(widths, ldexp(0.5, -halvings)), true);
         if (traps && ball.grain > 0.5)
             break;

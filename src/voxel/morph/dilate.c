@@ -146,22 +146,23 @@ static int list_sources(const dilator *self, workspace *work, uint32_t z, lam_er
     return 0;
 }
 
-static int slide_window(const dilator *self, lam_desk *desk, uint32_t z, lam_error *err)
+static int slide_window(const dilator *self, lam_volume_scratch *scratch, uint32_t z,
+                        lam_error *err)
 {
-    workspace *work = desk->own;
+    workspace *work = scratch->own;
     const uint32_t end = LAM_MIN(z + self->reach[LAM_Z] + 1, self->mask->size[LAM_Z]);
     for (uint32_t k = z - LAM_MIN(z, self->reach[LAM_Z]) + 1; k < end; k++) {
         boundary *slot = &work->window[k % work->window_size];
         if (slot->number != k) {
-            const lam_layer *lower = lam_volume_read(self->mask, k - 1, &desk->pages[0], err);
-            const lam_layer *upper = lam_volume_read(self->mask, k, &desk->pages[1], err);
+            const lam_layer *lower = lam_volume_read(self->mask, k - 1, &scratch->buffers[0], err);
+            const lam_layer *upper = lam_volume_read(self->mask, k, &scratch->buffers[1], err);
             if (!lower || !upper || list_spans(self, lower, upper, &slot->tops, err) < 0 ||
                 list_spans(self, upper, lower, &slot->undersides, err) < 0)
                 return -1;
             slot->number = k;
         }
     }
-    const lam_layer *layer = lam_volume_read(self->mask, z, &desk->pages[0], err);
+    const lam_layer *layer = lam_volume_read(self->mask, z, &scratch->buffers[0], err);
     if (!layer || list_spans(self, layer, NULL, &work->own, err) < 0)
         return -1;
     work->own.next = work->own.spans.at;
@@ -292,31 +293,32 @@ static inline int finish_row(const dilator *self, workspace *work, size_t slot, 
     return 0;
 }
 
-LAM_VECTORIZED static int find_spans(const dilator *self, lam_desk *desk, lam_error *err)
+LAM_VECTORIZED static int find_spans(const dilator *self, lam_volume_scratch *scratch,
+                                     lam_error *err)
 {
     const uint32_t height = self->mask->size[LAM_Y], ahead = self->reach[LAM_Y];
     const uint32_t size = (uint32_t)ring_size(self, LAM_Y);
     assert(size > 0);
     for (size_t slot = 0; slot < size; slot++)
-        pass_along_z(self, desk->own, slot, height);
+        pass_along_z(self, scratch->own, slot, height);
     for (uint32_t y = 0; y < height + ahead; y++) {
-        pass_along_z(self, desk->own, y % size, y);
+        pass_along_z(self, scratch->own, y % size, y);
         if (y >= ahead &&
-            finish_row(self, desk->own, (y - ahead) % size, y - ahead, &desk->spans, err) < 0)
+            finish_row(self, scratch->own, (y - ahead) % size, y - ahead, &scratch->spans, err) < 0)
             return -1;
     }
     return 0;
 }
 
-static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const dilator *self = context;
-    workspace *work = desk->own;
+    workspace *work = scratch->own;
     const uint32_t *size = self->mask->size;
     if ((!work->window_size && furnish(self, work, err) < 0) ||
-        slide_window(self, desk, z, err) < 0 || find_spans(self, desk, err) < 0 ||
-        lam_spans_to_layer(&desk->spans, size[LAM_X], size[LAM_Y], layer, err) < 0)
+        slide_window(self, scratch, z, err) < 0 || find_spans(self, scratch, err) < 0 ||
+        lam_spans_to_layer(&scratch->spans, size[LAM_X], size[LAM_Y], layer, err) < 0)
         return -1;
     for (size_t i = 0; self->erodes && i < layer->runs.count; i++)
         layer->runs.at[i].value ^= 1;
@@ -351,14 +353,14 @@ static const lam_volume *spread(lam_scope *scope, const lam_volume *mask, lam_ve
     if (!mask || mask->filled == 0)
         return mask;
     dilator self = {mask, erodes, .words = mask->size[LAM_X] / CHUNK / 64 + 1};
-    lam_recipe recipe = lam_recipe_like(mask);
-    recipe.make = make_layer;
-    recipe.context = &self;
-    recipe.batch = 64; /* Each batch first fills its window. */
-    recipe.own_size = sizeof(workspace);
-    recipe.free_own = free_workspace;
+    lam_volume_generator generator = lam_generator_like(mask);
+    generator.make = make_layer;
+    generator.context = &self;
+    generator.batch = 64; /* Each batch first fills its window. */
+    generator.own_size = sizeof(workspace);
+    generator.free_own = free_workspace;
     const lam_volume *result =
-        make_tables(&self, radii, box, scope->err) < 0 ? NULL : lam_volume_make(scope, &recipe);
+        make_tables(&self, radii, box, scope->err) < 0 ? NULL : lam_volume_make(scope, &generator);
     for (int axis = 0; axis < 3; axis++)
         free(self.costs[axis]);
     free(self.spare);
@@ -383,11 +385,11 @@ const lam_volume *lam_mask_erode(lam_scope *scope, const lam_volume *mask, lam_v
 
 int lam_check_ball(const char *what, double voxels, lam_error *err)
 {
-    enum { MOST_RADIUS = 2000 };
-    if (voxels <= MOST_RADIUS * (1 + 1e-9))
+    enum { MAX_RADIUS = 2000 };
+    if (voxels <= MAX_RADIUS * (1 + 1e-9))
         return 0;
     return lam_fail(err, LAM_ELIMIT,
                     "%s reaches %.7g voxels far, past the limit of %d; lengths are in mm, and a "
                     "coarser grid has fewer",
-                    what, voxels, MOST_RADIUS);
+                    what, voxels, MAX_RADIUS);
 }

@@ -51,7 +51,7 @@ static void note_faces(lam_depths *self, const lam_layer *changes, uint32_t z)
 static int walk_faces(lam_depths *self, lam_error *err)
 {
     const uint32_t *size = self->mask->size;
-    lam_page below = {0};
+    lam_layer_buffer below = {0};
     lam_layer above = {0}, changes = {0};
     int result = lam_layer_fill(&above, size[LAM_X], size[LAM_Y], 0, err);
     for (uint32_t z = size[LAM_Z]; result == 0; z--) {
@@ -65,7 +65,7 @@ static int walk_faces(lam_depths *self, lam_error *err)
             break;
         lam_layer_swap(&above, &below.layer);
     }
-    lam_page_free(&below);
+    lam_layer_buffer_free(&below);
     lam_layer_free(&above);
     lam_layer_free(&changes);
     return result;
@@ -342,5 +342,5 @@ void lam_depth_layer_free(lam_depth_layer *layer)
     free(layer->across.at);
     free(layer->along.at);
     free(layer->padded.at);
-    lam_page_free(&layer->page);
+    lam_layer_buffer_free(&layer->page);
 }

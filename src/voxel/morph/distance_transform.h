@@ -30,7 +30,7 @@ typedef struct {
     LAM_ARRAY(const float *) blocks; /* Of `upright`, by row, at one place along X. */
     LAM_ARRAY(float) across, along;  /* The squared distance so many steps away, in Y and X. */
     LAM_ARRAY(float) padded;         /* A run, with zeros at both ends. */
-    lam_page page;
+    lam_layer_buffer page;
 } lam_depth_layer;
 
 int lam_depths_measure(const lam_depths *depths, uint32_t z, lam_depth_layer *layer,

@@ -45,7 +45,7 @@ static void free_workspace(void *own)
 /* Moves each column's start down past its faces in `skin`, which are stored if there is room. */
 static int walk_faces(finder *self, const lam_volume *skin, lam_error *err)
 {
-    lam_page page = {0};
+    lam_layer_buffer page = {0};
     int result = 0;
     for (uint32_t z = skin->size[LAM_Z]; result == 0 && z-- > 0;) {
         const lam_layer *layer = lam_volume_read(skin, z, &page, err);
@@ -62,7 +62,7 @@ static int walk_faces(finder *self, const lam_volume *skin, lam_error *err)
                 }
         }
     }
-    lam_page_free(&page);
+    lam_layer_buffer_free(&page);
     return result;
 }
 
@@ -134,14 +134,14 @@ static void find_in_columns(const finder *self, const lam_layer *own, uint32_t z
     }
 }
 
-static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer *layer,
-                      lam_error *err)
+static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const finder *self = context;
-    workspace *work = desk->own;
+    workspace *work = scratch->own;
     const uint32_t width = self->part->size[LAM_X], height = self->part->size[LAM_Y];
-    const lam_layer *own = lam_volume_read(self->part, z, &desk->pages[0], err);
-    const lam_layer *mask = own ? lam_volume_read(self->mask, z, &desk->pages[1], err) : NULL;
+    const lam_layer *own = lam_volume_read(self->part, z, &scratch->buffers[0], err);
+    const lam_layer *mask = own ? lam_volume_read(self->mask, z, &scratch->buffers[1], err) : NULL;
     if (!mask || LAM_RESERVE(&work->sources, (size_t)width * height, err) < 0 ||
         LAM_RESERVE(&work->hull, LAM_MAX(width, height), err) < 0 ||
         lam_layer_start(layer, width, height, err) < 0)
@@ -154,14 +154,14 @@ static int make_layer(const void *context, lam_desk *desk, uint32_t z, lam_layer
         const lam_run *run = lam_layer_row(mask, y).begin;
         if (run->value || run->end < width)
             spread_along(line, width, 1, self->pitch.x, work->hull.at);
-        lam_pen pen;
-        if (lam_row_begin(layer, width, &pen, err) < 0)
+        lam_row_writer writer;
+        if (lam_row_begin(layer, width, &writer, err) < 0)
             return -1;
         for (uint32_t x = 0; x < width; x++) {
             run += x == run->end;
-            lam_pen_to(&pen, x + 1, run->value ? line[x].material : 0);
+            lam_row_extend(&writer, x + 1, run->value ? line[x].material : 0);
         }
-        lam_row_end(layer, pen);
+        lam_row_end(layer, writer);
     }
     return 0;
 }
@@ -179,13 +179,13 @@ const lam_volume *lam_nearest_materials(lam_scope *scope, const lam_volume *part
     if (grown && grown->filled == 0) {
         result = lam_volume_paint(scope, part, lam_mask_not(scope, mask), 0);
     } else if (grown && list_faces(&self, scope) == 0) {
-        lam_recipe recipe = lam_recipe_like(part);
-        recipe.largest = part->largest;
-        recipe.make = make_layer;
-        recipe.context = &self;
-        recipe.own_size = sizeof(workspace);
-        recipe.free_own = free_workspace;
-        result = lam_volume_make(scope, &recipe);
+        lam_volume_generator generator = lam_generator_like(part);
+        generator.largest = part->largest;
+        generator.make = make_layer;
+        generator.context = &self;
+        generator.own_size = sizeof(workspace);
+        generator.free_own = free_workspace;
+        result = lam_volume_make(scope, &generator);
     }
     free(self.starts);
     free(self.faces);

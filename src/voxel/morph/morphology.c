@@ -25,16 +25,17 @@ static bool is_that(const lam_extent *piece, const void *that)
 /* Of equals, the one that starts lowest. */
 static const lam_volume *largest_piece(lam_scope *scope, const lam_volume *mask)
 {
-    lam_pieces found;
+    lam_components found;
     const lam_volume *result = NULL;
-    if (lam_pieces_find(&found, mask, LAM_BY_FACES, scope->err) == 0) {
+    if (lam_components_find(&found, mask, LAM_CONNECT_FACES, scope->err) == 0) {
         const lam_extent *largest = found.pieces.at;
         for (size_t i = 1; i < found.pieces.count; i++)
             if (found.pieces.at[i].voxels > largest->voxels)
                 largest = &found.pieces.at[i];
-        result = found.pieces.count > 1 ? lam_pieces_choose(scope, &found, is_that, largest) : mask;
+        result =
+            found.pieces.count > 1 ? lam_components_choose(scope, &found, is_that, largest) : mask;
     }
-    lam_pieces_free(&found);
+    lam_components_free(&found);
     return result;
 }
 
@@ -81,12 +82,12 @@ static void widen(lam_grid *grid, int axis, uint32_t low, uint32_t high)
 static int make_room(lam_grid *grid, const lam_volume *mask, const uint32_t border[3],
                      lam_error *err)
 {
-    lam_patches graph;
+    lam_components_2d graph;
     lam_extent all = LAM_NO_EXTENT;
-    const int result = lam_patches_find(&graph, mask, LAM_BY_FACES, err);
+    const int result = lam_components_2d_find(&graph, mask, LAM_CONNECT_FACES, err);
     for (size_t i = 0; result == 0 && i < graph.patches.count; i++)
         lam_extent_add(&all, &graph.patches.at[i]);
-    lam_patches_free(&graph);
+    lam_components_2d_free(&graph);
     for (int axis = 0; axis < 3; axis++) {
         const uint32_t first = border[axis], end = first + grid->size[axis];
         widen(grid, axis, first - LAM_MIN(all.min[axis], first), LAM_MAX(all.max[axis], end) - end);
@@ -119,7 +120,7 @@ const lam_volume *lam_mask_reshape(lam_scope *scope, const lam_volume *mask,
     if (framed && framed->filled < mask->filled) {
         const double lost = (double)(mask->filled - framed->filled) * lam_voxel_volume(grid);
         lam_warn(scope->err, "%s mm3 of the grown solid lie outside --bounds, and are cut off",
-                 lam_rounded(lost, 4).text);
+                 lam_format_rounded(lost, 4).text);
     }
     return lam_scope_keep(scope, mark, framed);
 }
