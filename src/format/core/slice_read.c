@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "base/digits.h"
+#include "format/syntax/digits.h"
 #include "base/number.h"
 #include "base/words.h"
 

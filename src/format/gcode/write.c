@@ -1,7 +1,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/digits.h"
+#include "format/syntax/digits.h"
 #include "base/memory.h"
 #include "format/gcode/write_dialect.h"
 

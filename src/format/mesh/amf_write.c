@@ -1,5 +1,5 @@
 /* Writes AMF as plain XML: an object for each of the mesh's, with a volume for each body. */
-#include "base/digits.h"
+#include "format/syntax/digits.h"
 #include "format/mesh/amf.h"
 #include "format/mesh/assembly.h"
 #include "format/mesh/sink.h"

@@ -1,6 +1,6 @@
 /* Wavefront OBJ. What it has no words for, we write in comments that start with "lamvox". */
 #include "base/decimals.h"
-#include "base/digits.h"
+#include "format/syntax/digits.h"
 #include "base/lines.h"
 #include "base/number.h"
 #include "format/core/format.h"

@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "base/decimals.h"
-#include "base/digits.h"
+#include "format/syntax/digits.h"
 #include "base/lines.h"
 #include "base/number.h"
 #include "format/core/format.h"

@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "base/digits.h"
+#include "format/syntax/digits.h"
 #include "base/words.h"
 #include "format/profile/profile.h"
 #include "format/slice/plan_document.h"

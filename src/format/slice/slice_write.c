@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "base/digits.h"
+#include "format/syntax/digits.h"
 #include "base/spool.h"
 #include "base/words.h"
 #include "format/core/slice_read.h"

@@ -1,4 +1,4 @@
-#include "base/digits.h"
+#include "format/syntax/digits.h"
 
 #include <string.h>
 
