@@ -112,11 +112,13 @@ lam_voxels *lam_comparison_marked(lam_scope *scope, const lam_comparison *result
         [LAM_WRONG_MATERIAL] = {0xf0, 0xc0, 0x00}};
     lam_header header = {*grid, .layers = {0, grid->size[LAM_Z]}};
     lam_printer_clear(&header.printer);
-    lam_materials_add(&header.materials, "same", NULL, LAM_ROLE_MODEL, scope->err);
+    if (lam_materials_add(&header.materials, "same", NULL, LAM_ROLE_MODEL, scope->err) < 0)
+        return NULL;
     const lam_volume *volume = result->both;
     for (int kind = 0; kind < LAM_DIFFERENCE_KINDS && result->masks[kind]; kind++) {
-        lam_materials_add(&header.materials, lam_choice_name(LAM_DIFFERENCES, kind).text,
-                          &colors[kind], LAM_ROLE_MARK, scope->err);
+        if (lam_materials_add(&header.materials, lam_choice_name(LAM_DIFFERENCES, kind).text,
+                              &colors[kind], LAM_ROLE_MARK, scope->err) < 0)
+            return NULL;
         volume = lam_volume_paint(scope, volume, result->masks[kind], header.materials.count);
     }
     lam_materials_normalize(&header.materials, scope->err);

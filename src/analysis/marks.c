@@ -55,7 +55,8 @@ const lam_volume *lam_volume_mark(lam_scope *scope, const lam_volume *volume,
         }
         uint32_t table[LAM_MAX_MATERIALS + 1] = {0};
         table[value] = 1;
-        lam_materials_add(materials, name, &color, LAM_ROLE_MARK, scope->err);
+        if (lam_materials_add(materials, name, &color, LAM_ROLE_MARK, scope->err) < 0)
+            return NULL;
         const lam_volume *over = lam_mask_and(scope, mask, lam_volume_map(scope, part, table));
         volume =
             lam_scope_keep(scope, mark, lam_volume_paint(scope, volume, over, materials->count));

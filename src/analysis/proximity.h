@@ -14,7 +14,7 @@ typedef struct {
 } lam_proximity;
 
 /* Does nothing the second time. Free `self` afterwards, whatever the result. */
-int lam_proximity_build(lam_proximity *self, lam_error *err);
+LAM_CHECKED int lam_proximity_build(lam_proximity *self, lam_error *err);
 void lam_proximity_free(lam_proximity *self);
 
 /* Whether the point is in the solid, by the voxelizer's rules. */

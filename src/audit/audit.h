@@ -18,8 +18,8 @@ typedef struct {
 /* Adds the findings `parent_order`, `thickness`, `tilt`, `lean`, `unsupported` and `collision`,
  * each of which counts layers; lamvox-check(1) defines them. Contours must be sound. The limits are
  * the header's, and one that is unset is not checked. Works on all threads. */
-int lam_plan_audit(const lam_plan *plan, lam_findings *findings, lam_audit_figures *figures,
-                   lam_error *err);
+LAM_CHECKED int lam_plan_audit(const lam_plan *plan, lam_findings *findings,
+                               lam_audit_figures *figures, lam_error *err);
 
 /* Gives a header the limits that its slices should be held to, by the rules in lamvox-check(1), and
  * tells whether to audit them at all. `is_plan` is false for a file of bare slices. */

@@ -52,7 +52,8 @@ static inline double lam_float_box_square_to(const lam_float_box *box, lam_vec p
     return square;
 }
 
-static inline int lam_tree_add(lam_bvh *tree, uint32_t id, lam_float_box box, lam_error *err)
+LAM_CHECKED static inline int lam_tree_add(lam_bvh *tree, uint32_t id, lam_float_box box,
+                                           lam_error *err)
 {
     lam_bvh_item item = {.id = id};
     for (int axis = 0; axis < 3; axis++)
@@ -61,8 +62,8 @@ static inline int lam_tree_add(lam_bvh *tree, uint32_t id, lam_float_box box, la
 }
 
 /* Builds an empty tree around items 0 to `count` - 1. */
-static inline int lam_tree_of_all(lam_bvh *tree, size_t count, lam_box_finder *find,
-                                  const void *context, lam_error *err)
+LAM_CHECKED static inline int lam_tree_of_all(lam_bvh *tree, size_t count, lam_box_finder *find,
+                                              const void *context, lam_error *err)
 {
     for (uint32_t id = 0; id < count; id++)
         if (lam_tree_add(tree, id, find(context, id), err) < 0)

@@ -10,5 +10,6 @@ typedef struct {
 } lam_collision;
 
 /* Judges layer `index` against the platform and the layers before it. */
-int lam_find_collision(const lam_prisms *prisms, uint32_t index, const lam_plan_limits *limits,
-                       lam_collision *collision, lam_error *err);
+LAM_CHECKED int lam_find_collision(const lam_prisms *prisms, uint32_t index,
+                                   const lam_plan_limits *limits, lam_collision *collision,
+                                   lam_error *err);

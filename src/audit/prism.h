@@ -24,7 +24,7 @@ typedef struct {
 } lam_prisms;
 
 /* `prisms` starts as zeros, and must be freed even after a failure. The plan must outlive it. */
-int lam_prisms_build(lam_prisms *prisms, const lam_plan *plan, lam_error *err);
+LAM_CHECKED int lam_prisms_build(lam_prisms *prisms, const lam_plan *plan, lam_error *err);
 void lam_prisms_free(lam_prisms *prisms);
 
 /* The point of the bottom face that lies under `p`. */
@@ -50,8 +50,8 @@ double lam_prism_distance(const lam_prism *prism, lam_vec place);
 typedef LAM_ARRAY(double) lam_cuts;
 
 /* Sets `cuts` to each t, rising, at which the line from + t step enters or leaves the contours. */
-int lam_prism_cut(const lam_prism *prism, lam_point from, lam_point step, lam_cuts *cuts,
-                  lam_error *err);
+LAM_CHECKED int lam_prism_cut(const lam_prism *prism, lam_point from, lam_point step,
+                              lam_cuts *cuts, lam_error *err);
 
 /* The tiles of its contours, made when some thread first asks. They belong to the prism. */
 const lam_tiles *lam_prism_tiles(lam_prism *prism, lam_error *err);

@@ -9,5 +9,5 @@ typedef struct {
 } lam_unheld;
 
 /* Judges layer `index` against the platform and the layers before it. `alpha` is under 90. */
-int lam_find_unheld(const lam_prisms *prisms, uint32_t index, double alpha, lam_unheld *unheld,
-                    lam_error *err);
+LAM_CHECKED int lam_find_unheld(const lam_prisms *prisms, uint32_t index, double alpha,
+                                lam_unheld *unheld, lam_error *err);

@@ -24,7 +24,7 @@ void lam_buffer_vprintf(lam_buffer *buffer, const char *format, va_list args) LA
 /* The content as a C string, valid until the buffer changes. Empty after a failure. */
 char *lam_buffer_text(lam_buffer *buffer);
 
-int lam_buffer_status(const lam_buffer *buffer, lam_error *err);
+LAM_CHECKED int lam_buffer_status(const lam_buffer *buffer, lam_error *err);
 void lam_buffer_free(lam_buffer *buffer);
 
 static inline lam_bytes lam_buffer_bytes(const lam_buffer *buffer)

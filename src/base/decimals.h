@@ -14,7 +14,7 @@ typedef struct {
 bool lam_decimals_scan(lam_decimals *decimals, const char **text, double *value);
 
 /* After the last number: refuses a file in which every comma could separate thousands. */
-int lam_decimals_check(const lam_decimals *decimals, lam_error *err);
+LAM_CHECKED int lam_decimals_check(const lam_decimals *decimals, lam_error *err);
 
 /* What to add to the refusal of a number that stopped at `rest`. It may be nothing. */
 const char *lam_decimals_hint(const char *rest);

@@ -8,6 +8,10 @@
 
 #define LAM_PRINTF(text, first) __attribute__((format(printf, text, first)))
 
+/* Marks a function whose result tells of failure, so that the compiler finds where it is dropped.
+ */
+#define LAM_CHECKED __attribute__((warn_unused_result))
+
 typedef enum {
     LAM_OK,
     LAM_EUSAGE,  /* The request makes no sense, whatever the input. */

@@ -29,7 +29,7 @@ static inline bool lam_is_same_file_id(lam_file_id a, lam_file_id b)
 void lam_files_read_start(void);
 void lam_files_read_end(void);
 
-int lam_files_read_add(lam_file_id file, lam_error *err);
+LAM_CHECKED int lam_files_read_add(lam_file_id file, lam_error *err);
 
 /* Takes back one addition. */
 void lam_files_read_remove(lam_file_id file);

@@ -28,14 +28,15 @@ typedef enum {
 
 /* Waits for other processes that have locked the folder, on any machine, and keeps them out until
  * it is unlocked or freed. */
-int lam_folder_lock(lam_folder *folder, lam_lock_mode mode, lam_error *err);
+LAM_CHECKED int lam_folder_lock(lam_folder *folder, lam_lock_mode mode, lam_error *err);
 void lam_folder_unlock(lam_folder *folder);
 
 /* Refuses if a file that has been added would replace one with other content. */
-int lam_folder_need_no_change(const lam_folder *folder, lam_error *err);
+LAM_CHECKED int lam_folder_need_no_change(const lam_folder *folder, lam_error *err);
 
 /* Adds a file. Any number of threads may do so at once. */
-int lam_folder_put(lam_folder *folder, const char *name, lam_bytes content, lam_error *err);
+LAM_CHECKED int lam_folder_put(lam_folder *folder, const char *name, lam_bytes content,
+                               lam_error *err);
 
 typedef struct {
     /* The file that marks a job as complete: the old one goes first, the new one comes last. */
@@ -47,10 +48,10 @@ typedef struct {
 } lam_handover;
 
 /* Makes the folder appear with all its files, and gives 1; or gives 0 if it exists by now. */
-int lam_folder_commit_new(lam_folder *folder, lam_error *err);
+LAM_CHECKED int lam_folder_commit_new(lam_folder *folder, lam_error *err);
 
 /* Moves the files into a folder that has been locked. */
-int lam_folder_commit(lam_folder *folder, const lam_handover *handover, lam_error *err);
+LAM_CHECKED int lam_folder_commit(lam_folder *folder, const lam_handover *handover, lam_error *err);
 
 /* Discards what was not committed. Accepts NULL. */
 void lam_folder_free(lam_folder *folder);

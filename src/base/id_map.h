@@ -17,6 +17,6 @@ typedef struct {
 
 /* Files *index under an id, which is not 0, and returns 1. If the id is taken, returns 0 and sets
  * *index to what it has. */
-int lam_id_map_add(lam_id_map *map, uint32_t id, uint32_t *index, lam_error *err);
+LAM_CHECKED int lam_id_map_add(lam_id_map *map, uint32_t id, uint32_t *index, lam_error *err);
 
 bool lam_id_map_find(const lam_id_map *map, uint32_t id, uint32_t *index);

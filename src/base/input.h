@@ -43,7 +43,7 @@ int64_t lam_input_remaining(const lam_input *in); /* Bytes to come, or -1 if not
 /* Shows the bytes ahead: at least `wanted`, or all that are left. Memory grows only with the
  * bytes that do arrive, so `wanted` need not be trusted. The view lasts until the next peek
  * or read. */
-int lam_input_peek(lam_input *in, size_t wanted, lam_bytes *view, lam_error *err);
+LAM_CHECKED int lam_input_peek(lam_input *in, size_t wanted, lam_bytes *view, lam_error *err);
 
 /* Consumes bytes that a peek has shown. */
 void lam_input_skip(lam_input *in, size_t size);
@@ -55,7 +55,8 @@ const uint8_t *lam_input_take(lam_input *in, size_t size, const char *what, lam_
 /* While an input refuses bombs, it fails once what is unpacked from it outgrows its packed size by
  * far more than real parts do. */
 void lam_input_refuse_bombs(lam_input *in, bool refuse);
-int lam_input_check_growth(const lam_input *in, uint64_t packed, uint64_t unpacked, lam_error *err);
+LAM_CHECKED int lam_input_check_growth(const lam_input *in, uint64_t packed, uint64_t unpacked,
+                                       lam_error *err);
 
 /* An input can own one thing that was made from it, such as the directory of a zip. */
 void lam_input_attach(lam_input *in, void *attachment, void (*release)(void *attachment));

@@ -44,4 +44,4 @@ typedef struct {
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Fills the table, once. Any thread may call it. */
-int lam_library_load(lam_library *library, lam_error *err);
+LAM_CHECKED int lam_library_load(lam_library *library, lam_error *err);

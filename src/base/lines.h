@@ -15,11 +15,11 @@ typedef struct {
 } lam_lines;
 
 /* Starts on the bytes ahead in `in`. Free `lines` afterwards, whatever the result. */
-int lam_lines_open(lam_lines *lines, lam_input *in, lam_error *err);
+LAM_CHECKED int lam_lines_open(lam_lines *lines, lam_input *in, lam_error *err);
 
 /* Returns 1 and lends the next line, without its end (LF, CR LF or CR), or 0 after the last.
  * Nothing past the line's end is consumed. A no-break space comes as a plain one. */
-int lam_lines_next(lam_lines *lines, char **line, lam_error *err);
+LAM_CHECKED int lam_lines_next(lam_lines *lines, char **line, lam_error *err);
 
 void lam_lines_free(lam_lines *lines);
 

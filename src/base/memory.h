@@ -26,7 +26,8 @@ char *lam_strdup(const char *text, lam_error *err);
     }
 
 /* Serves LAM_RESERVE. `pointer` is the address of the array's pointer. */
-int lam_grow(void *pointer, size_t *capacity, size_t wanted, size_t size, lam_error *err);
+LAM_CHECKED int lam_grow(void *pointer, size_t *capacity, size_t wanted, size_t size,
+                         lam_error *err);
 
 /* Makes room for `wanted` items in all, keeping those present. Gives 0 or -1. */
 #define LAM_RESERVE(array, wanted, err)                                                            \

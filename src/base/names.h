@@ -17,6 +17,6 @@ typedef struct {
 int lam_names_find(const lam_names *names, const char *text);
 
 /* The number of a name, which is added if need be. */
-int lam_names_add(lam_names *names, const char *text, lam_error *err);
+LAM_CHECKED int lam_names_add(lam_names *names, const char *text, lam_error *err);
 
 void lam_names_free(lam_names *names);

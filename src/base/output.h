@@ -26,16 +26,16 @@ void lam_output_write(lam_output *out, const void *data, size_t size);
 void lam_output_puts(lam_output *out, const char *text);
 void lam_output_printf(lam_output *out, const char *format, ...) LAM_PRINTF(2, 3);
 
-int lam_output_status(const lam_output *out, lam_error *err);
+LAM_CHECKED int lam_output_status(const lam_output *out, lam_error *err);
 
 /* Writes to the output `out`, and gives its status. It suits a pool's delivery. */
-int lam_output_put(void *out, lam_bytes bytes, lam_error *err);
+LAM_CHECKED int lam_output_put(void *out, lam_bytes bytes, lam_error *err);
 
 /* Hands on what is buffered, and gives the status. */
-int lam_output_flush(lam_output *out, lam_error *err);
+LAM_CHECKED int lam_output_flush(lam_output *out, lam_error *err);
 
 /* Finishes the output and puts it in place. */
-int lam_output_commit(lam_output *out, lam_error *err);
+LAM_CHECKED int lam_output_commit(lam_output *out, lam_error *err);
 
 /* Discards an output that was not committed. Accepts NULL. */
 void lam_output_free(lam_output *out);

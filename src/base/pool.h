@@ -28,7 +28,7 @@ typedef struct {
     int (*deliver)(void *context, lam_bytes result, lam_error *err);
 } lam_stages;
 
-int lam_pool_run(const lam_stages *stages, void *context, lam_error *err);
+LAM_CHECKED int lam_pool_run(const lam_stages *stages, void *context, lam_error *err);
 
 /* Items `first` to `end` - 1, which are piece number `index` of a larger range. */
 typedef struct {
@@ -43,6 +43,6 @@ static inline size_t lam_chunk_count(size_t count, size_t grain)
 
 /* Cuts `count` items into pieces of `grain`, and works on them side by side. The pieces are the
  * same for any number of threads, so sums kept by piece are too. */
-int lam_pool_for(size_t count, size_t grain,
-                 int (*work)(void *context, lam_chunk piece, lam_error *err), void *context,
-                 lam_error *err);
+LAM_CHECKED int lam_pool_for(size_t count, size_t grain,
+                             int (*work)(void *context, lam_chunk piece, lam_error *err),
+                             void *context, lam_error *err);

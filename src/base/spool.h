@@ -17,13 +17,13 @@ enum { LAM_SPOOL_MEMORY = 40 << 20 };
 lam_spool *lam_spool_new(size_t memory, lam_error *err);
 
 /* Adds a record. They are numbered from 0. */
-int lam_spool_add(lam_spool *spool, lam_bytes record, lam_error *err);
+LAM_CHECKED int lam_spool_add(lam_spool *spool, lam_bytes record, lam_error *err);
 
 size_t lam_spool_count(const lam_spool *spool);
 
 /* Shows a record, which lies in the spool or is read into `scratch`. While nothing is being
  * added, any number of threads may do so at once. */
-int lam_spool_get(const lam_spool *spool, size_t index, lam_buffer *scratch, lam_bytes *record,
-                  lam_error *err);
+LAM_CHECKED int lam_spool_get(const lam_spool *spool, size_t index, lam_buffer *scratch,
+                              lam_bytes *record, lam_error *err);
 
 void lam_spool_free(lam_spool *spool); /* Accepts NULL. */

@@ -10,4 +10,4 @@ lam_canvas *lam_svg_new(lam_buffer *out, uint32_t width, uint32_t height, lam_co
                         const char *title, lam_error *err);
 
 /* Ends the document, and tells whether all of it could be written. */
-int lam_svg_finish(lam_canvas *canvas, lam_error *err);
+LAM_CHECKED int lam_svg_finish(lam_canvas *canvas, lam_error *err);

@@ -3,9 +3,9 @@
 
 #include "cli/run.h"
 
-int cli_print_help(const cli_tool *tool, lam_error *err);
-int cli_print_overview(const cli_tool *const *tools, lam_error *err);
-int cli_print_version(lam_error *err);
+LAM_CHECKED int cli_print_help(const cli_tool *tool, lam_error *err);
+LAM_CHECKED int cli_print_overview(const cli_tool *const *tools, lam_error *err);
+LAM_CHECKED int cli_print_version(lam_error *err);
 
 /* Writes a buffer to standard output, and frees it. */
-int cli_print(lam_buffer *text, lam_error *err);
+LAM_CHECKED int cli_print(lam_buffer *text, lam_error *err);

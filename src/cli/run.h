@@ -63,4 +63,4 @@ void *cli_own(cli_run *run, void *thing, void (*release)(void *thing), lam_error
 void cli_release(cli_run *run, size_t kept);
 
 /* Refuses any other number of operands, and standard input twice. */
-int cli_need_two_inputs(const cli_run *run, lam_error *err);
+LAM_CHECKED int cli_need_two_inputs(const cli_run *run, lam_error *err);

@@ -26,12 +26,12 @@ typedef struct {
 
 /* Each reads a whole source of materials, and needs every setting that its process uses, with
  * `grid.layer`. Marks are left out. The part's lowest voxel stands on the tray. */
-int lam_estimate_jetting(lam_voxels *voxels, const lam_printer *printer, lam_estimate *estimate,
-                         lam_error *err);
-int lam_estimate_extrusion(lam_voxels *voxels, const lam_printer *printer, lam_estimate *estimate,
-                           lam_error *err);
+LAM_CHECKED int lam_estimate_jetting(lam_voxels *voxels, const lam_printer *printer,
+                                     lam_estimate *estimate, lam_error *err);
+LAM_CHECKED int lam_estimate_extrusion(lam_voxels *voxels, const lam_printer *printer,
+                                       lam_estimate *estimate, lam_error *err);
 
 /* The first step of both: starts an estimate with the size and the solid volumes. An extent of no
  * voxels is an error. */
-int lam_estimate_start(lam_voxels *voxels, lam_estimate *estimate, lam_extent *extent,
-                       lam_error *err);
+LAM_CHECKED int lam_estimate_start(lam_voxels *voxels, lam_estimate *estimate, lam_extent *extent,
+                                   lam_error *err);

@@ -31,5 +31,5 @@ static inline bool lam_steps_are_coarse(const lam_shape_rules *rules)
 
 /* Fills in a shape for each layer. The mask's sides are clear; a NULL mask is a fault already
  * described. */
-int lam_shapes_measure(const lam_volume *mask, const lam_shape_rules *rules, lam_shape *shapes,
-                       lam_error *err);
+LAM_CHECKED int lam_shapes_measure(const lam_volume *mask, const lam_shape_rules *rules,
+                                   lam_shape *shapes, lam_error *err);

@@ -61,6 +61,7 @@ typedef struct {
 typedef lam_float_box lam_box_finder(const void *context, uint32_t id);
 
 /* Reorders the items, which the caller has filled in, and makes the nodes. */
-int lam_bvh_build(lam_bvh *tree, lam_box_finder *find, const void *context, lam_error *err);
+LAM_CHECKED int lam_bvh_build(lam_bvh *tree, lam_box_finder *find, const void *context,
+                              lam_error *err);
 
 void lam_bvh_free(lam_bvh *tree);

@@ -14,7 +14,8 @@ typedef struct {
 } lam_convex;
 
 /* Of points in space, by Qhull. If that fails, the hull has them all, and no faces. */
-int lam_convex_hull(lam_convex *hull, const lam_vec *points, size_t count, lam_error *err);
+LAM_CHECKED int lam_convex_hull(lam_convex *hull, const lam_vec *points, size_t count,
+                                lam_error *err);
 void lam_convex_free(lam_convex *hull);
 
 /* Of points in a plane, which it sorts. Writes the corners anticlockwise into `ring`, which has

@@ -17,7 +17,7 @@ typedef struct {
     double noise; /* What rounding a coordinate to a float may move it by. */
 } lam_border;
 
-int lam_edge_index_build(lam_border *border, const lam_rings *rings, lam_error *err);
+LAM_CHECKED int lam_edge_index_build(lam_border *border, const lam_rings *rings, lam_error *err);
 void lam_edge_index_free(lam_border *border);
 
 /* Lists in `found` every edge within `reach` of the stretch from a to b, and maybe others. */

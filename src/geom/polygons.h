@@ -6,11 +6,12 @@
 #include "geom/rings.h"
 
 /* Takes any rings. GEOS is needed only if some cross or touch. */
-int lam_rings_resolve(lam_rings *rings, lam_fill fill, lam_error *err);
+LAM_CHECKED int lam_rings_resolve(lam_rings *rings, lam_fill fill, lam_error *err);
 
 /* These take sound rings. */
 typedef enum { LAM_UNION, LAM_SUBTRACT, LAM_INTERSECT } lam_boolean;
-int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how, lam_error *err);
+LAM_CHECKED int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how,
+                                  lam_error *err);
 
 /* Grows by a disc, or shrinks if `distance` is below 0. Arcs are within 0.5% of their radius. */
-int lam_rings_offset(lam_rings *rings, double distance, lam_error *err);
+LAM_CHECKED int lam_rings_offset(lam_rings *rings, double distance, lam_error *err);

@@ -11,8 +11,8 @@ typedef struct {
 } lam_ring_intersections;
 
 /* With `first_only`, it stops at the first pair. */
-int lam_rings_find_intersections(const lam_rings *rings, bool first_only,
-                                 lam_ring_intersections *tangles, lam_error *err);
+LAM_CHECKED int lam_rings_find_intersections(const lam_rings *rings, bool first_only,
+                                             lam_ring_intersections *tangles, lam_error *err);
 
 typedef struct {
     double area;

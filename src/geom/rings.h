@@ -42,14 +42,14 @@ static inline void lam_rings_swap(lam_rings *a, lam_rings *b)
 
 /* Makes a ring of the points pushed since the last one. Repeated points are dropped, and so is a
  * ring that is left with under three. */
-int lam_rings_close(lam_rings *rings, lam_error *err);
+LAM_CHECKED int lam_rings_close(lam_rings *rings, lam_error *err);
 
 /* The same, and it also drops each point that lies on the line through its neighbours, as far as
  * floats can tell. That takes away spikes too. */
-int lam_rings_close_straight(lam_rings *rings, lam_error *err);
+LAM_CHECKED int lam_rings_close_straight(lam_rings *rings, lam_error *err);
 
-int lam_rings_add(lam_rings *rings, lam_polyline ring, lam_error *err);
-int lam_rings_append(lam_rings *rings, const lam_rings *more, lam_error *err);
+LAM_CHECKED int lam_rings_add(lam_rings *rings, lam_polyline ring, lam_error *err);
+LAM_CHECKED int lam_rings_append(lam_rings *rings, const lam_rings *more, lam_error *err);
 void lam_rings_reverse(lam_rings *rings, size_t index);
 void lam_rings_free(lam_rings *rings);
 

@@ -57,7 +57,7 @@ double lam_spline_site(const lam_spline *spline, size_t control);
 bool lam_spline_has_corner(const lam_spline *spline, size_t knot);
 
 bool lam_spline_equal(const lam_spline *a, const lam_spline *b);
-int lam_spline_copy(lam_spline *to, const lam_spline *from, lam_error *err);
+LAM_CHECKED int lam_spline_copy(lam_spline *to, const lam_spline *from, lam_error *err);
 void lam_spline_free(lam_spline *spline);
 
 /* Sorts parameters, and keeps one of each. */

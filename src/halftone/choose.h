@@ -10,7 +10,7 @@ enum { LAM_MIX_GREY = 3, LAM_MIX_DEPTH, LAM_MIX_VARIABLE_COUNT };
 #define LAM_MIX_VARIABLES "xyzvd"
 
 /* Sets bit i of *uses if variable i stands in the expression. */
-int lam_mix_note_uses(const char *text, unsigned *uses, lam_error *err);
+LAM_CHECKED int lam_mix_note_uses(const char *text, unsigned *uses, lam_error *err);
 
 /* What all threads share. */
 typedef struct {
@@ -29,7 +29,7 @@ lam_chooser *lam_chooser_new(const lam_mix_job *job, lam_error *err);
 
 /* Gives a byte for each of the model's voxels, in their order: the number of its material in the
  * mixture, or 0 where no weight is above 0. Diffused error stays within the visit's batch. */
-int lam_chooser_run(lam_chooser *chooser, const lam_visit *visit, lam_buffer *choices,
-                    lam_error *err);
+LAM_CHECKED int lam_chooser_run(lam_chooser *chooser, const lam_visit *visit, lam_buffer *choices,
+                                lam_error *err);
 
 void lam_chooser_free(lam_chooser *chooser); /* Accepts NULL. */

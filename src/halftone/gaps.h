@@ -5,4 +5,4 @@
 
 /* 1 if a sample of the whole grid has a gap, 0 if not, or -1. It looks at no voxel, so every shard
  * of a job gets one answer. The weights do not use depth. */
-int lam_mix_has_gaps(const lam_mix_job *job, lam_error *err);
+LAM_CHECKED int lam_mix_has_gaps(const lam_mix_job *job, lam_error *err);

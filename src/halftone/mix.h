@@ -14,7 +14,7 @@ typedef struct {
 } lam_mixture;
 
 /* Refuses an expression that cannot be a weight. */
-int lam_mix_check_weight(const char *text, lam_error *err);
+LAM_CHECKED int lam_mix_check_weight(const char *text, lam_error *err);
 
 /* Reads `part` to its end. The result has the mixture's materials first, then those of the part
  * that are not the model's, then those that some voxel has kept. */

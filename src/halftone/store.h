@@ -12,12 +12,12 @@ typedef struct {
 } lam_mix_coding;
 
 /* Appends a record to `out`, and sets kept[m] if a voxel of material m has the choice 0. */
-int lam_mix_store(const lam_mix_coding *coding, const lam_layer *layer, lam_bytes choices,
-                  bool *kept, lam_buffer *out, lam_error *err);
+LAM_CHECKED int lam_mix_store(const lam_mix_coding *coding, const lam_layer *layer,
+                              lam_bytes choices, bool *kept, lam_buffer *out, lam_error *err);
 
 /* The size of the record that starts here. */
 size_t lam_mix_record_size(const uint8_t *record);
 
 /* Makes the mixed layer. `before` is scratch. */
-int lam_mix_restore(const lam_mix_coding *coding, const uint8_t *record, lam_layer *before,
-                    lam_layer *layer, lam_error *err);
+LAM_CHECKED int lam_mix_restore(const lam_mix_coding *coding, const uint8_t *record,
+                                lam_layer *before, lam_layer *layer, lam_error *err);

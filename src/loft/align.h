@@ -9,5 +9,5 @@ typedef struct {
 } lam_alignment;
 
 /* `alignment` starts as zeros, and its arrays are the caller's to free whatever the result. */
-int lam_align_curves(lam_alignment *alignment, const lam_spline *lower, const lam_spline *upper,
-                     double tolerance, lam_error *err);
+LAM_CHECKED int lam_align_curves(lam_alignment *alignment, const lam_spline *lower,
+                                 const lam_spline *upper, double tolerance, lam_error *err);

@@ -6,9 +6,9 @@
 #include "geom/spline.h"
 
 /* The ring itself, with a corner at every point. */
-int lam_spline_trace(lam_spline *spline, lam_polyline ring, int degree, double unit,
-                     lam_error *err);
+LAM_CHECKED int lam_spline_trace(lam_spline *spline, lam_polyline ring, int degree, double unit,
+                                 lam_error *err);
 
 /* A curve with few knots that is within `tolerance` of the ring, and keeps its corners. */
-int lam_spline_fit(lam_spline *spline, lam_polyline ring, int degree, double tolerance, double unit,
-                   lam_error *err);
+LAM_CHECKED int lam_spline_fit(lam_spline *spline, lam_polyline ring, int degree, double tolerance,
+                               double unit, lam_error *err);

@@ -28,7 +28,7 @@ lam_skin *lam_skin_build(lam_plan *plan, const lam_skin_options *options, lam_er
 lam_skin_figures lam_skin_measure(const lam_skin *skin);
 
 /* Each fills an empty model. */
-int lam_skin_mesh(const lam_skin *skin, lam_mesh *mesh, lam_error *err);
-int lam_skin_brep(const lam_skin *skin, lam_brep *brep, lam_error *err);
+LAM_CHECKED int lam_skin_mesh(const lam_skin *skin, lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_skin_brep(const lam_skin *skin, lam_brep *brep, lam_error *err);
 
 void lam_skin_free(lam_skin *skin); /* Accepts NULL. */

@@ -45,8 +45,9 @@ static int add_volume(void *sum, const lam_triangle *triangle, lam_error *err)
 double lam_skin_wall_volume(const lam_skin_wall *wall)
 {
     double volume = 0;
-    lam_skin_wall_triangles(wall, -HUGE_VAL, HUGE_VAL, add_volume, &volume, NULL);
-    return volume;
+    const int status =
+        lam_skin_wall_triangles(wall, -HUGE_VAL, HUGE_VAL, add_volume, &volume, NULL);
+    return status == 0 ? volume : 0;
 }
 
 static int add_triangle(void *mesh, const lam_triangle *triangle, lam_error *err)

@@ -25,13 +25,15 @@ lam_point lam_ring_nearest(lam_polyline ring, lam_point p);
 bool *lam_ring_essentials(lam_polyline ring, double tolerance, lam_error *err);
 
 /* Replaces `out` with those points. */
-int lam_ring_simplify(lam_polyline ring, double tolerance, lam_points *out, lam_error *err);
+LAM_CHECKED int lam_ring_simplify(lam_polyline ring, double tolerance, lam_points *out,
+                                  lam_error *err);
 
 /* Does so to each of some rings, unless they would then meet. */
-int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err);
+LAM_CHECKED int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err);
 
 /* Replaces `out` with the ring less its wiggles. Corners between long edges stay. */
-int lam_ring_smooth(lam_polyline ring, uint32_t passes, lam_points *out, lam_error *err);
+LAM_CHECKED int lam_ring_smooth(lam_polyline ring, uint32_t passes, lam_points *out,
+                                lam_error *err);
 
 /* Whether every point of each ring is within `distance` of the other ring. */
 bool lam_rings_agree(lam_polyline a, lam_polyline b, double distance);

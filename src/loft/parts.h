@@ -98,10 +98,10 @@ static inline bool lam_tier_rests(const lam_skin *skin, size_t index)
 }
 
 /* Lists the tiers and the contours, and settles the tolerance. */
-int lam_skin_stack(lam_skin *skin, lam_plan *plan, lam_error *err);
+LAM_CHECKED int lam_skin_stack(lam_skin *skin, lam_plan *plan, lam_error *err);
 
 /* Links the contours into branches. */
-int lam_skin_link(lam_skin *skin, lam_error *err);
+LAM_CHECKED int lam_skin_link(lam_skin *skin, lam_error *err);
 
 /* Ends a branch at a contour, and begins another at the next one up. */
 void lam_skin_cut(lam_skin *skin, size_t contour);
@@ -111,23 +111,24 @@ lam_skin_wall *lam_skin_loft(const lam_skin *skin, size_t first, lam_error *err)
 
 /* Makes the rim beyond a branch's last curve. `rim` comes with that curve's knots, and the motion
  * wanted at the site of each control point. Returns whether none was held back. */
-int lam_skin_flare(const lam_skin *skin, const lam_skin_contour *contour, lam_skin_side side,
-                   const lam_spline *curve, lam_spline *rim, lam_error *err);
+LAM_CHECKED int lam_skin_flare(const lam_skin *skin, const lam_skin_contour *contour,
+                               lam_skin_side side, const lam_spline *curve, lam_spline *rim,
+                               lam_error *err);
 
 /* Notes the faults of contours whose fresh walls cross, or lie in each other as contours do not. */
-int lam_skin_check(lam_skin *skin, lam_error *err);
+LAM_CHECKED int lam_skin_check(lam_skin *skin, lam_error *err);
 
 /* The same for crossings at any height. It is slower, and finds only some at a time. */
-int lam_skin_find_crossings(lam_skin *skin, lam_error *err);
+LAM_CHECKED int lam_skin_find_crossings(lam_skin *skin, lam_error *err);
 
 /* Makes the joints anew. A wall that is in the way of one gets a fault. */
-int lam_skin_join(lam_skin *skin, lam_error *err);
+LAM_CHECKED int lam_skin_join(lam_skin *skin, lam_error *err);
 void lam_joint_free(lam_joint *joint);
 
 /* Gives `take` the wall's triangles that reach between two heights. */
 typedef int lam_triangle_taker(void *context, const lam_triangle *triangle, lam_error *err);
-int lam_skin_wall_triangles(const lam_skin_wall *wall, double from, double to,
-                            lam_triangle_taker *take, void *context, lam_error *err);
+LAM_CHECKED int lam_skin_wall_triangles(const lam_skin_wall *wall, double from, double to,
+                                        lam_triangle_taker *take, void *context, lam_error *err);
 
 /* The wall's part in the volume of its shell; level faces have none. */
 double lam_skin_wall_volume(const lam_skin_wall *wall);

@@ -55,7 +55,7 @@ static inline bool lam_belt_bulges(const lam_belt *belt)
 lam_point lam_belt_point(const lam_skin_wall *wall, size_t belt, double s, double v);
 
 /* Makes the marks and the courses. `grain` is the least height between two courses. */
-int lam_skin_wall_knit(lam_skin_wall *wall, double grain, lam_error *err);
+LAM_CHECKED int lam_skin_wall_knit(lam_skin_wall *wall, double grain, lam_error *err);
 
 /* The height of a course, as a float. */
 double lam_course_height(const lam_skin_wall *wall, size_t belt, size_t course);
@@ -75,8 +75,9 @@ static inline lam_point lam_course_point(const lam_course *course, size_t index)
 bool lam_seam_step(lam_seam *seam);
 
 /* Pushes the points of a course, or of the section of the wall's mesh at a height. */
-int lam_course_points(const lam_course *course, lam_points *points, lam_error *err);
-int lam_skin_wall_section(const lam_skin_wall *wall, double z, lam_points *points, lam_error *err);
+LAM_CHECKED int lam_course_points(const lam_course *course, lam_points *points, lam_error *err);
+LAM_CHECKED int lam_skin_wall_section(const lam_skin_wall *wall, double z, lam_points *points,
+                                      lam_error *err);
 
 void lam_belt_free(lam_belt *belt);
 void lam_skin_wall_free(lam_skin_wall *wall); /* Frees the wall itself too. Accepts NULL. */

@@ -13,8 +13,8 @@ bool lam_is_upright(lam_vec direction);
 
 /* The angles that give a tool axis, in whole thousandths of a degree: of those within the limits,
  * the nearest to `last`, which is NULL at the start. An upright tool leaves C where it is. */
-int lam_table_aim(const lam_printer *printer, lam_vec tool, const lam_rotaries *last,
-                  lam_rotaries *rotaries, lam_error *err);
+LAM_CHECKED int lam_table_aim(const lam_printer *printer, lam_vec tool, const lam_rotaries *last,
+                              lam_rotaries *rotaries, lam_error *err);
 
 /* Refuses slide positions beyond the limits. */
-int lam_slides_check(const lam_printer *printer, lam_vec slides, lam_error *err);
+LAM_CHECKED int lam_slides_check(const lam_printer *printer, lam_vec slides, lam_error *err);

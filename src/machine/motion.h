@@ -28,5 +28,6 @@ bool lam_plan_is_upright(const lam_plan *plan);
 
 /* Gives the moves to a sink, which may be NULL: a run without one fails wherever a run with one
  * would, so that nothing of a refused program need be written. */
-int lam_motion_run(const lam_plan *plan, const lam_motion_rules *rules, const lam_move_sink *sink,
-                   lam_motion_figures *figures, lam_error *err);
+LAM_CHECKED int lam_motion_run(const lam_plan *plan, const lam_motion_rules *rules,
+                               const lam_move_sink *sink, lam_motion_figures *figures,
+                               lam_error *err);

@@ -27,7 +27,7 @@ static inline lam_laid lam_laid_nothing(void)
 }
 
 /* The slice must have paths, and outlive `laid`. `width` is that of its widest bead. */
-int lam_laid_add(lam_laid *laid, const lam_slice *slice, double width, lam_error *err);
+LAM_CHECKED int lam_laid_add(lam_laid *laid, const lam_slice *slice, double width, lam_error *err);
 
 /* No point p of any layer has a greater p . direction. */
 double lam_laid_reach(lam_laid *laid, lam_vec direction);

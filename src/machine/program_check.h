@@ -21,8 +21,9 @@ void lam_program_checker_add(lam_program_checker *checker, const lam_tracer *tra
                              const lam_step *step);
 
 /* After the last move. */
-int lam_program_checker_report(const lam_program_checker *checker, const lam_tracer *tracer,
-                               lam_findings *findings, lam_error *err);
+LAM_CHECKED int lam_program_checker_report(const lam_program_checker *checker,
+                                           const lam_tracer *tracer, lam_findings *findings,
+                                           lam_error *err);
 
 /* What a program in this dialect should end with. */
 const char *lam_program_ending(const lam_program *program);

@@ -15,19 +15,20 @@ typedef struct {
 } lam_travel;
 
 /* Within a layer that nothing crowds: up the tool axis by the lift, across, and down. */
-int lam_travel_hop(lam_travel *travel, const lam_stance *from, const lam_stance *to,
-                   lam_error *err);
+LAM_CHECKED int lam_travel_hop(lam_travel *travel, const lam_stance *from, const lam_stance *to,
+                               lam_error *err);
 
 /* Up the tool axis until all that is laid is behind the tip, across, and down the new axis. If the
  * table has to turn, it does so while the tip keeps outside a sphere about all that is laid. */
-int lam_travel_over(lam_travel *travel, const lam_stance *from, const lam_stance *to,
-                    lam_error *err);
+LAM_CHECKED int lam_travel_over(lam_travel *travel, const lam_stance *from, const lam_stance *to,
+                                lam_error *err);
 
 /* From the clearance down to the first path. */
-int lam_travel_enter(lam_travel *travel, const lam_stance *to, lam_error *err);
+LAM_CHECKED int lam_travel_enter(lam_travel *travel, const lam_stance *to, lam_error *err);
 
 /* From the last path up to the clearance, and on until the table stands at `rest`. */
-int lam_travel_leave(lam_travel *travel, const lam_stance *from, lam_rotaries rest, lam_error *err);
+LAM_CHECKED int lam_travel_leave(lam_travel *travel, const lam_stance *from, lam_rotaries rest,
+                                 lam_error *err);
 
 void lam_travel_free(lam_travel *travel);
 

@@ -11,8 +11,8 @@ typedef struct {
 
 /* In a plan with wedges, the usual thickness is the median of its even layers, or if it has none,
  * the thickest place on any path. */
-int lam_wedge_rule_find(const lam_plan *plan, const lam_printer *printer, lam_wedge_rule *rule,
-                        lam_error *err);
+LAM_CHECKED int lam_wedge_rule_find(const lam_plan *plan, const lam_printer *printer,
+                                    lam_wedge_rule *rule, lam_error *err);
 
 /* The multiple of the plain feed that lays a thickness. */
 double lam_wedge_ratio(const lam_wedge_rule *rule, double thickness);

@@ -12,7 +12,7 @@ typedef struct {
 } lam_face_bvh;
 
 /* The mesh is finite, and must outlive the tree. Free `tree` afterwards, whatever the result. */
-int lam_face_bvh_build(lam_face_bvh *tree, const lam_indexed *mesh, lam_error *err);
+LAM_CHECKED int lam_face_bvh_build(lam_face_bvh *tree, const lam_indexed *mesh, lam_error *err);
 
 /* Two nodes, or one twice. It stands for the pairs of faces with one face in each. */
 typedef struct {
@@ -23,7 +23,8 @@ typedef LAM_ARRAY(lam_node_pair) lam_node_pairs;
 
 /* Cuts the search of the whole tree into shares for threads, which depend on the mesh alone.
  * `shares` starts empty, and is the caller's to free whatever the result. */
-int lam_face_bvh_share(const lam_face_bvh *tree, lam_node_pairs *shares, lam_error *err);
+LAM_CHECKED int lam_face_bvh_share(const lam_face_bvh *tree, lam_node_pairs *shares,
+                                   lam_error *err);
 
 typedef void lam_pair_visitor(void *context, uint32_t face, uint32_t other);
 

@@ -10,4 +10,5 @@
  *
  * No fault are faces without area, duplicates, faces that only touch, and crossings so shallow
  * that rounding to floats may have made them. The mesh is finite and exactly welded. */
-int lam_find_intersections(const lam_indexed *mesh, lam_defects *faults, lam_error *err);
+LAM_CHECKED int lam_find_intersections(const lam_indexed *mesh, lam_defects *faults,
+                                       lam_error *err);

@@ -17,8 +17,8 @@ typedef struct {
 
 /* Takes the faces for which `chosen` is set, or with NULL all. The surface must outlive the caster.
  * Free `caster` whatever the result. */
-int lam_ray_caster_build(lam_ray_caster *caster, const lam_surface *surface, const bool *chosen,
-                         lam_error *err);
+LAM_CHECKED int lam_ray_caster_build(lam_ray_caster *caster, const lam_surface *surface,
+                                     const bool *chosen, lam_error *err);
 
 /* `turn` is 1 where the ray leaves through the face, and -1 where it enters. */
 typedef void lam_crossing_visitor(void *context, uint32_t face, int32_t turn);

@@ -22,11 +22,11 @@ typedef struct {
 } lam_surface;
 
 /* Uses the surface's memory again. */
-int lam_surface_load(lam_surface *surface, const lam_mesh *mesh, const lam_body *body,
-                     lam_error *err);
+LAM_CHECKED int lam_surface_load(lam_surface *surface, const lam_mesh *mesh, const lam_body *body,
+                                 lam_error *err);
 
 /* Brings `rings` up to date, after faces have changed. */
-int lam_surface_link(lam_surface *surface, lam_error *err);
+LAM_CHECKED int lam_surface_link(lam_surface *surface, lam_error *err);
 
 void lam_surface_free(lam_surface *surface);
 
@@ -83,4 +83,5 @@ typedef struct {
 
 typedef LAM_ARRAY(lam_double) lam_doubles;
 
-int lam_surface_find_doubles(const lam_surface *surface, lam_doubles *doubles, lam_error *err);
+LAM_CHECKED int lam_surface_find_doubles(const lam_surface *surface, lam_doubles *doubles,
+                                         lam_error *err);

@@ -24,8 +24,8 @@ typedef struct {
 } lam_z_buckets;
 
 /* There are from 1 to 2^23 slabs. Free `bins` afterwards, whatever the result. */
-int lam_z_buckets_build(lam_z_buckets *bins, size_t triangles, uint32_t slabs,
-                        lam_reach_finder *find, const void *context, lam_error *err);
+LAM_CHECKED int lam_z_buckets_build(lam_z_buckets *bins, size_t triangles, uint32_t slabs,
+                                    lam_reach_finder *find, const void *context, lam_error *err);
 
 typedef struct {
     const uint32_t *begin, *end;

@@ -10,8 +10,8 @@ void lam_warn_if_tiny(lam_box box, bool has_unit, lam_vec pitch, const char *ste
                       const lam_error *err);
 
 /* The rest add findings. This is for a part whose file states no unit. */
-int lam_check_unit(lam_box box, lam_findings *findings, lam_error *err);
+LAM_CHECKED int lam_check_unit(lam_box box, lam_findings *findings, lam_error *err);
 
 /* The part may be moved but not turned. It may be `slack` larger than the tray on each axis. */
-int lam_check_tray(lam_box box, lam_vec slack, const lam_printer *printer, lam_findings *findings,
-                   lam_error *err);
+LAM_CHECKED int lam_check_tray(lam_box box, lam_vec slack, const lam_printer *printer,
+                               lam_findings *findings, lam_error *err);

@@ -34,8 +34,8 @@ static inline void lam_defects_add(lam_defects *faults, lam_defects later)
 }
 
 /* Adds a finding, unless there are no faults. The message tells the cause and any cure. */
-int lam_findings_add(lam_findings *findings, const char *kind, lam_defects faults, lam_error *err,
-                     const char *format, ...) LAM_PRINTF(5, 6);
+LAM_CHECKED int lam_findings_add(lam_findings *findings, const char *kind, lam_defects faults,
+                                 lam_error *err, const char *format, ...) LAM_PRINTF(5, 6);
 
 static inline void lam_findings_shift(lam_findings *findings, lam_vec shift)
 {

@@ -23,18 +23,19 @@ typedef struct {
 
 /* Lays a grid from the low corner of a box, with as many voxels per axis as there are centres in
  * the box, and at least one. A centre on the box's high side is outside. */
-int lam_grid_fit(lam_grid *grid, lam_box box, lam_vec pitch, lam_error *err);
+LAM_CHECKED int lam_grid_fit(lam_grid *grid, lam_box box, lam_vec pitch, lam_error *err);
 
 /* Refuses a grid that is past the limits, or whose pitch or origin makes no sense. */
-int lam_grid_check(const lam_grid *grid, lam_error *err);
+LAM_CHECKED int lam_grid_check(const lam_grid *grid, lam_error *err);
 
 /* Refuses, in the name of a format, voxels that are not cubes. */
-int lam_grid_need_cubes(const lam_grid *grid, const char *format, lam_error *err);
+LAM_CHECKED int lam_grid_need_cubes(const lam_grid *grid, const char *format, lam_error *err);
 
 /* The share of a voxel that a point must keep from a voxel's centre to stay off it as a float,
  * along the axes up to `last`. Refuses a grid that lies too far out for floats to show its voxels.
  */
-int lam_grid_float_margin(const lam_grid *grid, lam_axis last, double *margin, lam_error *err);
+LAM_CHECKED int lam_grid_float_margin(const lam_grid *grid, lam_axis last, double *margin,
+                                      lam_error *err);
 
 lam_box lam_grid_box(const lam_grid *grid);
 

@@ -24,7 +24,7 @@ typedef struct {
 } lam_header;
 
 /* `to` is blank. */
-int lam_header_copy(lam_header *to, const lam_header *from, lam_error *err);
+LAM_CHECKED int lam_header_copy(lam_header *to, const lam_header *from, lam_error *err);
 void lam_header_free(lam_header *header);
 
 static inline lam_layer_shape lam_header_layer_shape(const lam_header *header)
@@ -60,5 +60,6 @@ static inline bool lam_header_can_be_empty(const lam_header *header)
 }
 
 /* Refusals for work that needs materials, or every layer. `work` names it, as in "support". */
-int lam_header_need_materials(const lam_header *header, const char *work, lam_error *err);
-int lam_header_need_whole(const lam_header *header, const char *work, lam_error *err);
+LAM_CHECKED int lam_header_need_materials(const lam_header *header, const char *work,
+                                          lam_error *err);
+LAM_CHECKED int lam_header_need_whole(const lam_header *header, const char *work, lam_error *err);

@@ -25,7 +25,8 @@ typedef struct {
 } lam_height_figures;
 
 /* Gives an empty map its size, with every post void. */
-int lam_height_map_start(lam_height_map *map, uint32_t columns, uint32_t rows, lam_error *err);
+LAM_CHECKED int lam_height_map_start(lam_height_map *map, uint32_t columns, uint32_t rows,
+                                     lam_error *err);
 
 static inline float *lam_height_row(const lam_height_map *map, uint32_t row)
 {

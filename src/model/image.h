@@ -9,8 +9,8 @@ typedef struct {
 } lam_image;
 
 /* Makes an empty picture into one of a single colour. */
-int lam_image_start(lam_image *picture, uint32_t width, uint32_t height, lam_color color,
-                    lam_error *err);
+LAM_CHECKED int lam_image_start(lam_image *picture, uint32_t width, uint32_t height,
+                                lam_color color, lam_error *err);
 
 static inline lam_color *lam_image_at(const lam_image *picture, uint32_t x, uint32_t y)
 {

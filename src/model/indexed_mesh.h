@@ -18,12 +18,12 @@ typedef struct {
 
 /* Makes `indexed` of triangles `first` to `end` - 1, in their order, joining corners that are
  * exactly equal. Vertices are numbered as they first appear. Its memory is used again. */
-int lam_indexed_from_mesh(lam_indexed *indexed, const lam_mesh *mesh, size_t first, size_t end,
-                          lam_error *err);
+LAM_CHECKED int lam_indexed_from_mesh(lam_indexed *indexed, const lam_mesh *mesh, size_t first,
+                                      size_t end, lam_error *err);
 
 /* Gives each watertight run of faces vertices of its own, so that shells which follow each other
  * are manifold where they touch. The vertices are numbered as they first appear. */
-int lam_indexed_separate_shells(lam_indexed *indexed, lam_error *err);
+LAM_CHECKED int lam_indexed_separate_shells(lam_indexed *indexed, lam_error *err);
 
 static inline lam_triangle lam_indexed_triangle(const lam_indexed *indexed, lam_face face)
 {

@@ -35,7 +35,7 @@ static inline size_t lam_row_count(lam_row row)
 }
 
 /* Starts a layer afresh, keeping its memory. It is whole once `height` rows have been added. */
-int lam_layer_start(lam_layer *layer, uint32_t width, uint32_t height, lam_error *err);
+LAM_CHECKED int lam_layer_start(lam_layer *layer, uint32_t width, uint32_t height, lam_error *err);
 
 /* A row being written. */
 typedef struct {
@@ -43,8 +43,8 @@ typedef struct {
 } lam_row_writer;
 
 /* Begins the next row, with room for `most` runs. */
-static inline int lam_row_begin(lam_layer *layer, size_t most, lam_row_writer *writer,
-                                lam_error *err)
+LAM_CHECKED static inline int lam_row_begin(lam_layer *layer, size_t most, lam_row_writer *writer,
+                                            lam_error *err)
 {
     if (LAM_RESERVE(&layer->runs, layer->runs.count + most, err) < 0)
         return -1;
@@ -70,12 +70,12 @@ static inline void lam_row_end(lam_layer *layer, lam_row_writer writer)
 }
 
 /* Makes a whole layer of one value. */
-int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t value,
-                   lam_error *err);
+LAM_CHECKED int lam_layer_fill(lam_layer *layer, uint32_t width, uint32_t height, uint32_t value,
+                               lam_error *err);
 
 /* To and from a value for every voxel, row after row. */
-int lam_layer_from_dense(lam_layer *layer, const uint16_t *dense, uint32_t width, uint32_t height,
-                         lam_error *err);
+LAM_CHECKED int lam_layer_from_dense(lam_layer *layer, const uint16_t *dense, uint32_t width,
+                                     uint32_t height, lam_error *err);
 void lam_row_to_dense(lam_row row, uint16_t *dense);
 
 /* Joins neighbouring runs that have come to have the same value. */

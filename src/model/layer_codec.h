@@ -10,11 +10,12 @@ typedef struct {
 } lam_layer_shape;
 
 /* Appends a layer to `out`. */
-int lam_layer_encode(const lam_layer *layer, lam_layer_shape packing, lam_buffer *out,
-                     lam_error *err);
+LAM_CHECKED int lam_layer_encode(const lam_layer *layer, lam_layer_shape packing, lam_buffer *out,
+                                 lam_error *err);
 
 /* Trusts nothing in `packed`. */
-int lam_layer_decode(lam_layer *layer, lam_bytes packed, lam_layer_shape packing, lam_error *err);
+LAM_CHECKED int lam_layer_decode(lam_layer *layer, lam_bytes packed, lam_layer_shape packing,
+                                 lam_error *err);
 
 /* No valid layer packs to more bytes than this. */
 uint64_t lam_encoded_limit(lam_layer_shape packing);

@@ -40,18 +40,18 @@ static inline bool lam_color_equal(lam_color a, lam_color b)
 }
 
 /* Returns the new material's number, or -1 if the table is full. `color` may be NULL. */
-int lam_materials_add(lam_materials *table, const char *name, const lam_color *color, lam_role role,
-                      lam_error *err);
+LAM_CHECKED int lam_materials_add(lam_materials *table, const char *name, const lam_color *color,
+                                  lam_role role, lam_error *err);
 
 /* Adds the materials of `more`. Those alike in name, colour and role become one, and one with no
  * name gets `name`. Here and below, number[n] is set to what was material n is now. */
-int lam_materials_adopt(lam_materials *table, const lam_materials *more, const char *name,
-                        uint32_t *number, lam_error *err);
+LAM_CHECKED int lam_materials_adopt(lam_materials *table, const lam_materials *more,
+                                    const char *name, uint32_t *number, lam_error *err);
 
 /* Gives the materials, in order, the names of `names` and any colours that it has. Those that get
  * one name become one material. */
-int lam_materials_rename(lam_materials *table, const lam_materials *names, uint32_t *number,
-                         lam_error *err);
+LAM_CHECKED int lam_materials_rename(lam_materials *table, const lam_materials *names,
+                                     uint32_t *number, lam_error *err);
 
 /* The number of the first material in that role, or 0. */
 uint32_t lam_materials_find_role(const lam_materials *table, lam_role role);

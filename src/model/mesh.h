@@ -124,11 +124,11 @@ static inline bool lam_triangle_is_finite(const lam_triangle *triangle)
 }
 
 /* Appends a triangle, which belongs to no body until lam_mesh_close_body(). */
-int lam_mesh_add(lam_mesh *mesh, const lam_triangle *triangle, lam_error *err);
+LAM_CHECKED int lam_mesh_add(lam_mesh *mesh, const lam_triangle *triangle, lam_error *err);
 
 /* Makes one body of the triangles that have none, if there are any. `body` gives all but their
  * range. Its material may be 0, for the mesh's nameless one. */
-int lam_mesh_close_body(lam_mesh *mesh, lam_body body, lam_error *err);
+LAM_CHECKED int lam_mesh_close_body(lam_mesh *mesh, lam_body body, lam_error *err);
 
 /* The index of the body that a triangle belongs to. */
 size_t lam_mesh_body_of(const lam_mesh *mesh, size_t triangle);
@@ -136,7 +136,8 @@ size_t lam_mesh_body_of(const lam_mesh *mesh, size_t triangle);
 bool lam_mesh_has_negative_body(const lam_mesh *mesh);
 
 /* Appends the bodies of `more`, as other objects. See lam_materials_adopt() for its materials. */
-int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_error *err);
+LAM_CHECKED int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name,
+                                lam_error *err);
 
 /* A map that mirrors also reverses the corners, so that outside stays outside. */
 void lam_corners_map(lam_vec corners[3], const lam_affine *map);

@@ -11,11 +11,11 @@ typedef struct {
     uint64_t hash;   /* Of the triangles of each body, whatever their order and first corners. */
 } lam_mesh_stats;
 
-int lam_mesh_gather_stats(const lam_mesh *mesh, lam_mesh_stats *survey, lam_error *err);
+LAM_CHECKED int lam_mesh_gather_stats(const lam_mesh *mesh, lam_mesh_stats *survey, lam_error *err);
 
 /* 1 if a mesh has triangles and is finite and watertight, 0 if not, or -1. */
-int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err);
 
 /* For a watertight mesh: 1 if an edge is found that a body runs twice the same way, 0 if not, or
  * -1. One is always found in a two-sided shell, which is watertight but encloses nothing. */
-int lam_mesh_repeats_edge(const lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_mesh_repeats_edge(const lam_mesh *mesh, lam_error *err);

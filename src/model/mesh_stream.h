@@ -25,8 +25,9 @@ typedef struct {
     int (*deliver)(void *context, lam_bytes bytes, lam_error *err);
 } lam_triangle_taker;
 
-int lam_mesh_stream_run(const lam_mesh_stream *stream, const lam_triangle_taker *taker,
-                        void *context, lam_error *err);
+LAM_CHECKED int lam_mesh_stream_run(const lam_mesh_stream *stream, const lam_triangle_taker *taker,
+                                    void *context, lam_error *err);
 
 /* Appends all the triangles to a mesh, as one body. */
-int lam_mesh_gather(lam_mesh *mesh, const lam_mesh_stream *stream, lam_body body, lam_error *err);
+LAM_CHECKED int lam_mesh_gather(lam_mesh *mesh, const lam_mesh_stream *stream, lam_body body,
+                                lam_error *err);

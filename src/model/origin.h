@@ -44,7 +44,8 @@ typedef struct {
 } lam_mesh_builder;
 
 lam_mesh_builder lam_mesh_builder_of(lam_mesh *mesh);
-int lam_mesh_builder_add(lam_mesh_builder *builder, const lam_vec corners[3], lam_error *err);
+LAM_CHECKED int lam_mesh_builder_add(lam_mesh_builder *builder, const lam_vec corners[3],
+                                     lam_error *err);
 
 /* Sets the origin and frees the builder. Call it after a failure too. */
 void lam_mesh_builder_finish(lam_mesh_builder *builder);

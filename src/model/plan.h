@@ -10,7 +10,7 @@ typedef struct {
 } lam_plan;
 
 /* Reads a source to its end, into an empty plan. */
-int lam_plan_load(lam_plan *plan, lam_slices *slices, lam_error *err);
+LAM_CHECKED int lam_plan_load(lam_plan *plan, lam_slices *slices, lam_error *err);
 
 /* A source of copies of the plan's slices. The plan must outlive it. */
 lam_slices *lam_plan_stream(const lam_plan *plan, lam_error *err);

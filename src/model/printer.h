@@ -119,7 +119,8 @@ static inline bool lam_has_printer(const lam_printer *printer)
 const char *lam_printer_key(size_t index);
 
 /* Sets one from text. Returns 1, or 0 if there is no such key, or -1 for a bad value. */
-int lam_printer_set(lam_printer *printer, const char *key, const char *text, lam_error *err);
+LAM_CHECKED int lam_printer_set(lam_printer *printer, const char *key, const char *text,
+                                lam_error *err);
 
 /* Gives setting number `index` as text, or false if it is absent. */
 bool lam_printer_get(const lam_printer *printer, size_t index, char text[LAM_NAME_SIZE]);

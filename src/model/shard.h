@@ -17,4 +17,4 @@ static inline bool lam_shard_is_set(const lam_shard *share)
 }
 
 /* Narrows `span`, the layers that are at hand, to those of the share. */
-int lam_shard_choose(const lam_shard *share, lam_span *span, lam_error *err);
+LAM_CHECKED int lam_shard_choose(const lam_shard *share, lam_span *span, lam_error *err);

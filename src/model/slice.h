@@ -52,8 +52,8 @@ static inline lam_polyline lam_path_line(const lam_paths *paths, size_t index)
 }
 
 /* Makes a path of the points pushed since the last one. */
-static inline int lam_paths_close(lam_paths *paths, lam_path_role role, double width,
-                                  lam_error *err)
+LAM_CHECKED static inline int lam_paths_close(lam_paths *paths, lam_path_role role, double width,
+                                              lam_error *err)
 {
     return LAM_PUSH(&paths->list, ((lam_path){paths->points.count, role, width}), err);
 }
@@ -72,7 +72,8 @@ typedef struct {
 
 /* Starts a level slice afresh, keeping its memory. Its id is `index`, and it rests on the one
  * before. */
-int lam_slice_start(lam_slice *slice, uint32_t index, double bottom, double top, lam_error *err);
+LAM_CHECKED int lam_slice_start(lam_slice *slice, uint32_t index, double bottom, double top,
+                                lam_error *err);
 
 /* Whether it is flat, of one thickness, and built straight down, with (u, v) being (x, y). */
 bool lam_slice_is_horizontal(const lam_slice *slice);
@@ -86,7 +87,7 @@ static inline double lam_slice_depth(const lam_slice *slice, lam_point p)
 lam_box lam_slice_box(const lam_slice *slice);
 double lam_slice_volume(const lam_slice *slice);
 
-int lam_slice_copy(lam_slice *to, const lam_slice *from, lam_error *err);
+LAM_CHECKED int lam_slice_copy(lam_slice *to, const lam_slice *from, lam_error *err);
 
 static inline void lam_slice_swap(lam_slice *a, lam_slice *b)
 {

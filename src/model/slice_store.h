@@ -23,7 +23,7 @@ typedef struct {
 
 /* Reads a source to its end, into an empty pile. A flat slice whose bottom is another's top but
  * for rounding gets that top as the bottom in its entry. */
-int lam_slice_store_load(lam_slice_store *pile, lam_slices *slices, lam_error *err);
+LAM_CHECKED int lam_slice_store_load(lam_slice_store *pile, lam_slices *slices, lam_error *err);
 
 /* One thread's place to read slices. All zero is a fresh one. */
 typedef struct {

@@ -63,13 +63,13 @@ typedef struct {
 } lam_slice_visitor;
 
 /* Reads a source to its end. Success means that it was whole. */
-int lam_slices_scan(lam_slices *slices, const lam_slice_visitor *visitor, void *context,
-                    lam_error *err);
+LAM_CHECKED int lam_slices_scan(lam_slices *slices, const lam_slice_visitor *visitor, void *context,
+                                lam_error *err);
 
 /* The same, but `take` gets the slices one at a time and in order, and may change or swap them. */
-int lam_slices_each(lam_slices *slices,
-                    int (*take)(void *context, lam_slice *slice, lam_error *err), void *context,
-                    lam_error *err);
+LAM_CHECKED int lam_slices_each(lam_slices *slices,
+                                int (*take)(void *context, lam_slice *slice, lam_error *err),
+                                void *context, lam_error *err);
 
 /* A source that changes each slice of another, on any thread, with scratch that starts as zeros.
  * `from` must outlive the source. */

@@ -55,7 +55,8 @@ typedef struct {
 } lam_visitor;
 
 /* Reads a source to its end, on all threads. Success means that the source was whole. */
-int lam_voxels_scan(lam_voxels *voxels, const lam_visitor *visitor, void *context, lam_error *err);
+LAM_CHECKED int lam_voxels_scan(lam_voxels *voxels, const lam_visitor *visitor, void *context,
+                                lam_error *err);
 
 /* Scans a source, and counts the voxels of each value, up to the largest of its packing.
  * The caller frees the counts. */

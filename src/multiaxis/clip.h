@@ -40,9 +40,9 @@ typedef struct {
     bool keep;
 } lam_clip_request;
 
-int lam_clip(lam_clipping *clipping, const lam_clip_request *request, lam_error *err);
+LAM_CHECKED int lam_clip(lam_clipping *clipping, const lam_clip_request *request, lam_error *err);
 
 /* Closes the opening, with a facet like `model` for each group of loops. */
-int lam_clipping_close(lam_clipping *clipping, lam_facet model, lam_error *err);
+LAM_CHECKED int lam_clipping_close(lam_clipping *clipping, lam_facet model, lam_error *err);
 
 void lam_clipping_free(lam_clipping *clipping);

@@ -43,13 +43,13 @@ static inline bool lam_front_is_active(const lam_front *front)
 }
 
 /* Adds a front, for caps that already have the next number. */
-int lam_fronts_add(lam_fronts *fronts, lam_front front, lam_error *err);
+LAM_CHECKED int lam_fronts_add(lam_fronts *fronts, lam_front front, lam_error *err);
 
 /* Measures the caps of the fronts in a stock. Those with none are done. */
 void lam_fronts_survey(lam_fronts *fronts, uint32_t stock);
 
 /* Gives each cap of a front to a front of its own. */
-int lam_fronts_scatter(lam_fronts *fronts, uint32_t front, lam_error *err);
+LAM_CHECKED int lam_fronts_scatter(lam_fronts *fronts, uint32_t front, lam_error *err);
 
 /* Lets the blocked fronts try again; and with `seams`, starts those whose seam is built. */
 void lam_fronts_wake(lam_fronts *fronts, bool seams);
@@ -58,10 +58,10 @@ void lam_fronts_wake(lam_fronts *fronts, bool seams);
 int64_t lam_fronts_lowest(const lam_fronts *fronts, lam_front_state state);
 
 /* Lists in `rivals` the other active fronts of a front's family. */
-int lam_fronts_find_rivals(lam_fronts *fronts, uint32_t front, lam_error *err);
+LAM_CHECKED int lam_fronts_find_rivals(lam_fronts *fronts, uint32_t front, lam_error *err);
 
 /* Starts a front from laid material, in stock that has lost its own. Returns 1, or 0 if there is
  * none. */
-int lam_fronts_revive(lam_fronts *fronts, lam_error *err);
+LAM_CHECKED int lam_fronts_revive(lam_fronts *fronts, lam_error *err);
 
 void lam_fronts_free(lam_fronts *fronts);

@@ -25,5 +25,6 @@ typedef struct {
 
 /* Appends to the nozzle's plan layers that each rest on earlier ones, with their tool axes; and a
  * finding for each region that it cannot reach.  */
-int lam_grow_part(const lam_mesh *mesh, const lam_build_rule *rule, lam_tactic tactic,
-                  lam_nozzle *nozzle, lam_growth *growth, lam_findings *findings, lam_error *err);
+LAM_CHECKED int lam_grow_part(const lam_mesh *mesh, const lam_build_rule *rule, lam_tactic tactic,
+                              lam_nozzle *nozzle, lam_growth *growth, lam_findings *findings,
+                              lam_error *err);

@@ -32,8 +32,8 @@ typedef struct {
     bool others;         /* Layers of other fronts may lie under it too. */
 } lam_stance;
 
-int lam_footing_gather(lam_footing *footing, const lam_slice *layer, const lam_stance *stance,
-                       lam_error *err);
+LAM_CHECKED int lam_footing_gather(lam_footing *footing, const lam_slice *layer,
+                                   const lam_stance *stance, lam_error *err);
 
 typedef enum {
     LAM_BORNE,
@@ -42,10 +42,10 @@ typedef enum {
 } lam_bearing;
 
 /* Returns a lam_bearing, or -1. */
-int lam_footing_weigh(lam_footing *footing, lam_slice *layer, lam_error *err);
+LAM_CHECKED int lam_footing_weigh(lam_footing *footing, lam_slice *layer, lam_error *err);
 
 /* Lays each region of the layer by itself, with its parents and its section. Returns 1, or 0 if it
  * left out a speck. */
-int lam_footing_lay(lam_footing *footing, const lam_slice *layer, lam_error *err);
+LAM_CHECKED int lam_footing_lay(lam_footing *footing, const lam_slice *layer, lam_error *err);
 
 void lam_footing_free(lam_footing *footing);

@@ -22,7 +22,7 @@ typedef struct {
 
 /* Of a watertight mesh that faces outward, with no negative body. If no way that it tries passes
  * the audit, the result is the one that came closest. Free it whatever is returned. */
-int lam_plan_multiaxis(lam_multiaxis *result, const lam_mesh *mesh, const lam_build_rule *rule,
-                       lam_error *err);
+LAM_CHECKED int lam_plan_multiaxis(lam_multiaxis *result, const lam_mesh *mesh,
+                                   const lam_build_rule *rule, lam_error *err);
 
 void lam_multiaxis_free(lam_multiaxis *result);

@@ -19,17 +19,17 @@ typedef struct {
 } lam_carving;
 
 /* Tries the piece up to a height over the front. */
-int lam_carve_look(const lam_carving *carving, double height, lam_error *err);
+LAM_CHECKED int lam_carve_look(const lam_carving *carving, double height, lam_error *err);
 
 /* The height of the first face that is square to the front, in the piece last tried; or HUGE_VAL.
  */
 double lam_carve_landing(const lam_carving *carving);
 
 /* As thick as follows the part closely, but so that a layer can end at `landing`. */
-int lam_carve_flat(lam_carving *carving, double landing, lam_error *err);
+LAM_CHECKED int lam_carve_flat(lam_carving *carving, double landing, lam_error *err);
 
 /* Turns as far toward `target` as the thickness allows. Returns 1, or 0 if no wedge fits. */
-int lam_carve_wedge(lam_carving *carving, lam_vec target, lam_error *err);
+LAM_CHECKED int lam_carve_wedge(lam_carving *carving, lam_vec target, lam_error *err);
 
 /* Whether much of the piece hangs down past the front, where the layer cannot fill it. */
 bool lam_carving_droops(const lam_carving *carving, lam_vec *lowest);

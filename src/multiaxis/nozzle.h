@@ -26,6 +26,6 @@ bool lam_nozzle_meets(const lam_nozzle *nozzle, uint32_t laying, uint32_t laid);
 
 /* Gives each new layer of the plan the tool axis with the least lean that clears the platform and
  * the layers before it; or else the one that meets the fewest. */
-int lam_nozzle_aim(lam_nozzle *nozzle, lam_error *err);
+LAM_CHECKED int lam_nozzle_aim(lam_nozzle *nozzle, lam_error *err);
 
 void lam_nozzle_free(lam_nozzle *nozzle);

@@ -22,12 +22,12 @@ typedef struct {
 } lam_knife;
 
 /* Finds the piece, and leaves the stock as it is. */
-int lam_knife_try(lam_knife *knife, const lam_stock *stock, const lam_plane *plane, lam_seed seed,
-                  lam_error *err);
+LAM_CHECKED int lam_knife_try(lam_knife *knife, const lam_stock *stock, const lam_plane *plane,
+                              lam_seed seed, lam_error *err);
 
 /* Takes the last piece off, and closes the stock with facets of this kind and front. Any other
  * front's cap that the piece had a part of loses that front. */
-int lam_knife_take(lam_knife *knife, lam_stock *stock, lam_facet_kind kind, uint32_t front,
-                   lam_error *err);
+LAM_CHECKED int lam_knife_take(lam_knife *knife, lam_stock *stock, lam_facet_kind kind,
+                               uint32_t front, lam_error *err);
 
 void lam_knife_free(lam_knife *knife);

@@ -4,15 +4,16 @@
 #include "model/slice.h"
 
 /* Gives each ring the number of the first among those that hold, cross or touch each other. */
-int lam_rings_group(const lam_rings *rings, uint32_t *groups, lam_error *err);
+LAM_CHECKED int lam_rings_group(const lam_rings *rings, uint32_t *groups, lam_error *err);
 
 /* Replaces `region` with outer ring number `outer` of sound rings, and its holes. */
-int lam_rings_region(lam_rings *region, const lam_rings *rings, size_t outer, lam_error *err);
+LAM_CHECKED int lam_rings_region(lam_rings *region, const lam_rings *rings, size_t outer,
+                                 lam_error *err);
 
 /* Appends rings that lie in the plane `from`, as they are seen in `onto`, rounded to floats. */
-int lam_rings_project(lam_rings *seen, const lam_plane *onto, const lam_rings *rings,
-                      const lam_plane *from, lam_error *err);
+LAM_CHECKED int lam_rings_project(lam_rings *seen, const lam_plane *onto, const lam_rings *rings,
+                                  const lam_plane *from, lam_error *err);
 
 /* Replaces `side` with a square that covers all of `rings` where way . p >= least. */
-int lam_rings_half_plane(lam_rings *side, const lam_rings *rings, lam_point way, double least,
-                         lam_error *err);
+LAM_CHECKED int lam_rings_half_plane(lam_rings *side, const lam_rings *rings, lam_point way,
+                                     double least, lam_error *err);

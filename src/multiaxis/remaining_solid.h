@@ -34,7 +34,7 @@ typedef struct {
 } lam_stock;
 
 /* Of a watertight mesh that faces outward. Its shells may overlap. */
-int lam_stock_from_mesh(lam_stock *stock, const lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_stock_from_mesh(lam_stock *stock, const lam_mesh *mesh, lam_error *err);
 
 static inline bool lam_facet_is_cap_of(const lam_facet *facet, uint32_t front)
 {

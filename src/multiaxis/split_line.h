@@ -12,8 +12,8 @@ typedef struct {
 /* For a layer that has been weighed, and overhangs some ground. Of the ground's edges along the
  * largest overhang, takes the one that has most of that beyond it, and least ground. Returns 1, or
  * 0 if there is no such line. */
-int lam_part_overhang(lam_footing *footing, const lam_slice *layer, lam_parting *parting,
-                      lam_error *err);
+LAM_CHECKED int lam_part_overhang(lam_footing *footing, const lam_slice *layer,
+                                  lam_parting *parting, lam_error *err);
 
 /* The line through the ground's nearest point to `tip`. False if `tip` is on the ground. */
 bool lam_part_toward(const lam_rings *ground, lam_point tip, lam_parting *parting);

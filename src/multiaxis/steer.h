@@ -28,4 +28,4 @@ typedef struct {
 /* How far a front of this size must look, to have room for any turn. */
 double lam_look_ahead(const lam_build_rule *rule, lam_point size);
 
-int lam_steer(const lam_outlook *outlook, lam_course *course, lam_error *err);
+LAM_CHECKED int lam_steer(const lam_outlook *outlook, lam_course *course, lam_error *err);

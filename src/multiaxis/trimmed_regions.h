@@ -14,13 +14,13 @@ typedef struct {
 typedef LAM_ARRAY(lam_trimming) lam_trimmings;
 
 /* Adds one, and joins it to those within `distance`. */
-int lam_trimmings_merge(lam_trimmings *trimmings, lam_trimming more, double distance,
-                        lam_error *err);
+LAM_CHECKED int lam_trimmings_merge(lam_trimmings *trimmings, lam_trimming more, double distance,
+                                    lam_error *err);
 
 /* Adds the excess of a layer that has been weighed. */
-int lam_trimmings_add(lam_trimmings *trimmings, const lam_footing *footing, const lam_slice *layer,
-                      lam_error *err);
+LAM_CHECKED int lam_trimmings_add(lam_trimmings *trimmings, const lam_footing *footing,
+                                  const lam_slice *layer, lam_error *err);
 
 /* Adds a finding for each region that is deeper than `allowed`, and their volume to `sum`. */
-int lam_trimmings_tell(const lam_trimmings *trimmings, double allowed, double *sum,
-                       lam_findings *findings, lam_error *err);
+LAM_CHECKED int lam_trimmings_tell(const lam_trimmings *trimmings, double allowed, double *sum,
+                                   lam_findings *findings, lam_error *err);

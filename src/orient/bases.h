@@ -21,8 +21,8 @@ typedef struct {
 double lam_footing(const lam_footing_rules *rules, lam_vec up);
 
 /* Finds the bases among the part's flat faces and those of its hull. There may be none. */
-int lam_bases_find(lam_bases *bases, const lam_footing_rules *rules, const lam_convex *hull,
-                   double volume, lam_error *err);
+LAM_CHECKED int lam_bases_find(lam_bases *bases, const lam_footing_rules *rules,
+                               const lam_convex *hull, double volume, lam_error *err);
 
 /* The base that is level when `up` is up, or NULL. */
 const lam_base *lam_bases_under(const lam_bases *bases, lam_vec up);

@@ -28,9 +28,10 @@ bool lam_form_steer(const lam_form *form, lam_vec *up);
 
 /* Appends the allowed directions among the features' own, and among those where two limits meet.
  * Every allowed region has one of these, however narrow it is. */
-int lam_form_corners(const lam_form *form, lam_vecs *directions, lam_error *err);
+LAM_CHECKED int lam_form_corners(const lam_form *form, lam_vecs *directions, lam_error *err);
 
 /* Returns 0 if some direction is allowed. Else it returns 1, sets `in_conflict` for a group of
  * features from which none can be left out, and gives the thickest layer that allows a direction,
  * or 0 if none does. */
-int lam_form_conflict(const lam_form *form, bool *in_conflict, double *layer, lam_error *err);
+LAM_CHECKED int lam_form_conflict(const lam_form *form, bool *in_conflict, double *layer,
+                                  lam_error *err);

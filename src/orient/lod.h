@@ -12,12 +12,12 @@ typedef struct {
 } lam_likeness;
 
 /* The whole mesh, which is watertight, moved so that `middle` is at the origin. */
-int lam_likeness_whole(lam_likeness *likeness, const lam_mesh *mesh, lam_vec middle,
-                       lam_error *err);
+LAM_CHECKED int lam_likeness_whole(lam_likeness *likeness, const lam_mesh *mesh, lam_vec middle,
+                                   lam_error *err);
 
 /* A coarser likeness, in which the vertices in each cell of a lattice have become one (Jarek
  * Rossignac and Paul Borrel, "Multi-Resolution 3D Approximations for Rendering Complex Scenes").
  * If `outermost` is not NULL, it gets from each cell the vertex that is farthest from the middle.
  */
-int lam_likeness_coarsen(lam_likeness *coarse, const lam_likeness *fine, double cell,
-                         lam_vecs *outermost, lam_error *err);
+LAM_CHECKED int lam_likeness_coarsen(lam_likeness *coarse, const lam_likeness *fine, double cell,
+                                     lam_vecs *outermost, lam_error *err);

@@ -24,8 +24,8 @@ typedef struct {
 } lam_judge;
 
 /* The mesh is watertight, and fills `box`. Free `judge` afterwards, whatever the result. */
-int lam_judge_open(lam_judge *judge, const lam_mesh *mesh, lam_box box, const lam_goal *goal,
-                   bool whole_hull, lam_error *err);
+LAM_CHECKED int lam_judge_open(lam_judge *judge, const lam_mesh *mesh, lam_box box,
+                               const lam_goal *goal, bool whole_hull, lam_error *err);
 void lam_judge_free(lam_judge *judge);
 
 /* Whether it has coarse likenesses, because the whole mesh is slow to judge. */
@@ -38,8 +38,8 @@ bool lam_judge_is_sampled(const lam_judge *judge);
  * only the criteria that have weight are found, and a part that needs a footing is kept clear of
  * the overhang limit.
  */
-int lam_judge_poses(const lam_judge *judge, unsigned worker, lam_care care, lam_vec up,
-                    lam_pose *poses, int count, lam_error *err);
+LAM_CHECKED int lam_judge_poses(const lam_judge *judge, unsigned worker, lam_care care, lam_vec up,
+                                lam_pose *poses, int count, lam_error *err);
 
 /* With several criteria, scales each but form to 0..1 over some poses from all round the sphere. */
 void lam_judge_scale(lam_judge *judge, const lam_pose *poses, size_t count);

@@ -18,5 +18,5 @@ bool lam_time_follows_support(const lam_printer *printer);
 
 /* Fills in the height, time, spin and overflow of a pose that has its direction and support. The
  * part is spun only to make it fit, or to save time that has weight in the goal. */
-int lam_place(lam_pose *pose, const lam_outline *outline, const lam_goal *goal, double volume,
-              lam_placing_room *room, lam_error *err);
+LAM_CHECKED int lam_place(lam_pose *pose, const lam_outline *outline, const lam_goal *goal,
+                          double volume, lam_placing_room *room, lam_error *err);

@@ -33,6 +33,6 @@ typedef struct lam_columns lam_columns;
 lam_columns *lam_columns_new(lam_error *err);
 void lam_columns_free(lam_columns *columns); /* Accepts NULL. */
 
-int lam_columns_measure(lam_columns *columns, const lam_likeness *part,
-                        const lam_column_rules *rules, lam_vec up, lam_column_figures *figures,
-                        lam_error *err);
+LAM_CHECKED int lam_columns_measure(lam_columns *columns, const lam_likeness *part,
+                                    const lam_column_rules *rules, lam_vec up,
+                                    lam_column_figures *figures, lam_error *err);

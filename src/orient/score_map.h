@@ -5,4 +5,4 @@
 #include "orient/objective.h"
 
 /* Scores are rough ones. With a single criterion they are that criterion's own values. */
-int lam_map_scores(lam_direction_map *map, const lam_judge *judge, lam_error *err);
+LAM_CHECKED int lam_map_scores(lam_direction_map *map, const lam_judge *judge, lam_error *err);

@@ -15,19 +15,20 @@ typedef struct {
 typedef LAM_ARRAY(lam_seed) lam_seeds;
 
 /* Each appends. */
-int lam_seed_sphere(lam_seeds *seeds, size_t axes, lam_error *err);  /* Evenly spread. */
-int lam_seed_grid(lam_seeds *seeds, double degrees, lam_error *err); /* Steps about X, then Y. */
+LAM_CHECKED int lam_seed_sphere(lam_seeds *seeds, size_t axes, lam_error *err); /* Evenly spread. */
+LAM_CHECKED int lam_seed_grid(lam_seeds *seeds, double degrees,
+                              lam_error *err); /* Steps about X, then Y. */
 
 /* The `most` largest faces of the hull, laid down. */
-int lam_seed_hull(lam_seeds *seeds, const lam_judge *judge, size_t most, unsigned ways,
-                  lam_error *err);
+LAM_CHECKED int lam_seed_hull(lam_seeds *seeds, const lam_judge *judge, size_t most, unsigned ways,
+                              lam_error *err);
 
 /* Each of the judge's bases, laid down. */
-int lam_seed_bases(lam_seeds *seeds, const lam_judge *judge, lam_error *err);
+LAM_CHECKED int lam_seed_bases(lam_seeds *seeds, const lam_judge *judge, lam_error *err);
 
 /* Large flat faces laid level or upright, the features' axes, and the corners of what their
  * tolerances allow. */
-int lam_seed_shape(lam_seeds *seeds, const lam_judge *judge, lam_error *err);
+LAM_CHECKED int lam_seed_shape(lam_seeds *seeds, const lam_judge *judge, lam_error *err);
 
 /* Makes one of the seeds that have the same axis. */
 void lam_seeds_merge(lam_seeds *seeds);

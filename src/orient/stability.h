@@ -36,14 +36,15 @@ void lam_stability_free(lam_stability *self);
 void lam_stability_start(lam_stability *self, double height);
 
 /* A point of the part that is on the platform. */
-int lam_stability_add_foot(lam_stability *self, lam_point at, lam_error *err);
+LAM_CHECKED int lam_stability_add_foot(lam_stability *self, lam_point at, lam_error *err);
 
 /* The lowest point of a ray, and whether support holds it. Rays come row by row, in order. */
-int lam_stability_add_underside(lam_stability *self, lam_vec at, bool held, lam_error *err);
+LAM_CHECKED int lam_stability_add_underside(lam_stability *self, lam_vec at, bool held,
+                                            lam_error *err);
 
 /* A stretch of a ray that is within the part. All rays stand for the same area. */
 void lam_stability_add_column(lam_stability *self, lam_point at, double bottom, double top);
 
 /* A centre of mass that is no more than `slack` outside the footing needs no prop. */
-int lam_stability_judge(lam_stability *self, double slack, lam_stability_figures *figures,
-                        lam_error *err);
+LAM_CHECKED int lam_stability_judge(lam_stability *self, double slack,
+                                    lam_stability_figures *figures, lam_error *err);

@@ -19,17 +19,18 @@ typedef struct {
 } lam_cutter;
 
 /* Adds the piece of a triangle at the height z, if it has one. */
-int lam_cutter_section(lam_cutter *cutter, const lam_vec corner[3], double z, lam_error *err);
+LAM_CHECKED int lam_cutter_section(lam_cutter *cutter, const lam_vec corner[3], double z,
+                                   lam_error *err);
 
 /* Adds the outline, seen from above and reversed, of a triangle's part between two heights. To a
  * section at `bottom`, that adds the shadow of an underside and takes away that of a top face. */
-int lam_cutter_shadow(lam_cutter *cutter, const lam_vec corner[3], double bottom, double top,
-                      lam_error *err);
+LAM_CHECKED int lam_cutter_shadow(lam_cutter *cutter, const lam_vec corner[3], double bottom,
+                                  double top, lam_error *err);
 
 /* Drops the pairs of pieces that undo each other. */
-int lam_cutter_cancel(lam_cutter *cutter, lam_error *err);
+LAM_CHECKED int lam_cutter_cancel(lam_cutter *cutter, lam_error *err);
 
 /* Appends the pieces as rings, and leaves the cutter empty. The rings may cross. */
-int lam_cutter_join(lam_cutter *cutter, lam_rings *rings, lam_error *err);
+LAM_CHECKED int lam_cutter_join(lam_cutter *cutter, lam_rings *rings, lam_error *err);
 
 void lam_cutter_free(lam_cutter *cutter);

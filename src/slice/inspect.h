@@ -13,7 +13,7 @@ typedef struct {
     bool level;
 } lam_slice_tally;
 
-int lam_slices_tally(lam_slices *slices, lam_slice_tally *tally, lam_error *err);
+LAM_CHECKED int lam_slices_tally(lam_slices *slices, lam_slice_tally *tally, lam_error *err);
 
 typedef struct {
     lam_defects crossings; /* Places where contours pass through each other or themselves. */
@@ -22,5 +22,5 @@ typedef struct {
 } lam_contour_faults;
 
 /* Winding is judged only in layers with no crossing. */
-int lam_slices_inspect(lam_slices *slices, lam_slice_tally *tally, lam_contour_faults *faults,
-                       lam_error *err);
+LAM_CHECKED int lam_slices_inspect(lam_slices *slices, lam_slice_tally *tally,
+                                   lam_contour_faults *faults, lam_error *err);

@@ -21,8 +21,8 @@ typedef enum {
 
 /* Even layers up from `low`: as many as have their middle, all of themselves or any of themselves
  * under `high`, by the containment, and at least one. */
-int lam_bands_uniform(lam_bands *bands, double low, double high, double thickness,
-                      lam_containment containment, lam_error *err);
+LAM_CHECKED int lam_bands_uniform(lam_bands *bands, double low, double high, double thickness,
+                                  lam_containment containment, lam_error *err);
 
 typedef struct {
     double cusp, min_layer, max_layer;
@@ -33,8 +33,9 @@ typedef struct {
  * Manufacturing"). A layer of thickness t keeps t |n.z| within the cusp for every facet that it
  * crosses, level ones aside, unless t is the minimum. Level faces fall on boundaries where the
  * minimum allows. */
-int lam_bands_adaptive(lam_bands *bands, const lam_mesh *mesh, double low, double high,
-                       const lam_cusp_rule *rule, lam_error *err);
+LAM_CHECKED int lam_bands_adaptive(lam_bands *bands, const lam_mesh *mesh, double low, double high,
+                                   const lam_cusp_rule *rule, lam_error *err);
 
 /* The largest t |n.z| of any layer. */
-int lam_bands_cusp(const lam_bands *bands, const lam_mesh *mesh, double *cusp, lam_error *err);
+LAM_CHECKED int lam_bands_cusp(const lam_bands *bands, const lam_mesh *mesh, double *cusp,
+                               lam_error *err);

@@ -12,4 +12,4 @@ typedef struct {
 typedef LAM_ARRAY(lam_gate) lam_gates;
 
 /* Appends the places of some gates. Lengths are in voxels. */
-int lam_thread_gates(const lam_gates *gates, lam_points *points, lam_error *err);
+LAM_CHECKED int lam_thread_gates(const lam_gates *gates, lam_points *points, lam_error *err);

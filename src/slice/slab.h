@@ -26,7 +26,7 @@ typedef struct {
 } lam_slab_tools;
 
 /* Replaces `rings` with sound ones. */
-int lam_slab_outline(lam_slab_tools *tools, const lam_slab *slab, lam_band band,
-                     lam_containment containment, lam_rings *rings, lam_error *err);
+LAM_CHECKED int lam_slab_outline(lam_slab_tools *tools, const lam_slab *slab, lam_band band,
+                                 lam_containment containment, lam_rings *rings, lam_error *err);
 
 void lam_slab_tools_free(lam_slab_tools *tools);

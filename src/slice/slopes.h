@@ -22,7 +22,8 @@ typedef struct {
 } lam_slopes;
 
 /* Leaves out facets whose flatness is not above `least`. Free `slopes` whatever the result. */
-int lam_slopes_open(lam_slopes *slopes, const lam_mesh *mesh, double least, lam_error *err);
+LAM_CHECKED int lam_slopes_open(lam_slopes *slopes, const lam_mesh *mesh, double least,
+                                lam_error *err);
 void lam_slopes_free(lam_slopes *slopes);
 
 /* Takes in the next facet and returns it, if it starts below `z`; else NULL. */

@@ -8,8 +8,10 @@
 
 /* Of one material, or of all if that is 0: overlaps count once, and what is cut out does not. The
  * mesh is watertight, and its bodies face outward. */
-int lam_solid_volume(const lam_mesh *mesh, uint32_t material, double *volume, lam_error *err);
+LAM_CHECKED int lam_solid_volume(const lam_mesh *mesh, uint32_t material, double *volume,
+                                 lam_error *err);
 
 /* 1 if a finite body is watertight and winds some space inside out, so that the positive and the
  * nonzero fill rule make different solids of it; 0 if not, or -1. */
-int lam_body_winds_inside_out(const lam_mesh *mesh, const lam_body *body, lam_error *err);
+LAM_CHECKED int lam_body_winds_inside_out(const lam_mesh *mesh, const lam_body *body,
+                                          lam_error *err);

@@ -20,8 +20,8 @@ typedef struct {
 } lam_outlining;
 
 /* Refuses voxels that floats cannot tell apart. */
-int lam_outlining_init(lam_outlining *how, const lam_grid *grid, lam_outline_style style,
-                       double level, lam_error *err);
+LAM_CHECKED int lam_outlining_init(lam_outlining *how, const lam_grid *grid,
+                                   lam_outline_style style, double level, lam_error *err);
 
 /* A straight stretch of voxel edges, with the solid on its left. */
 typedef struct {
@@ -40,8 +40,8 @@ typedef struct {
 } lam_outliner;
 
 /* Appends to `rings`, in mm. */
-int lam_outline_layer(lam_outliner *work, const lam_outlining *how, const lam_layer *layer,
-                      lam_rings *rings, lam_error *err);
+LAM_CHECKED int lam_outline_layer(lam_outliner *work, const lam_outlining *how,
+                                  const lam_layer *layer, lam_rings *rings, lam_error *err);
 void lam_outliner_free(lam_outliner *work);
 
 /* Grey values that rise toward the solid, whatever the sign of the scale: the one that stands for

@@ -14,8 +14,8 @@ typedef struct {
 
 /* Makes each facet LAM_SHALLOW, if it slopes less than `angle` degrees, or else LAM_STEEP.
  * The angle is between 0 and 90, and is neither. */
-int lam_verdicts_reach(lam_verdicts *verdicts, const lam_undersides *net, lam_vec pitch,
-                       double angle, lam_error *err);
+LAM_CHECKED int lam_verdicts_reach(lam_verdicts *verdicts, const lam_undersides *net, lam_vec pitch,
+                                   double angle, lam_error *err);
 
 /* Then makes LAM_SHALLOW what juts out more than `limit` mm from the layer below, and the way to
  * it. This finds a level edge between two steep faces. */

@@ -15,7 +15,8 @@ typedef struct {
 } lam_balance;
 
 /* `stuff` holds lam_stuff. With `from_base`, props stand only on the platform. */
-int lam_balance_find(lam_balance *balance, const lam_volume *stuff, bool from_base, lam_error *err);
+LAM_CHECKED int lam_balance_find(lam_balance *balance, const lam_volume *stuff, bool from_base,
+                                 lam_error *err);
 
 /* The mask of the voxels of `part` around each prop, which give its column some width. */
 const lam_volume *lam_prop_heads(lam_scope *scope, const lam_volume *part, const lam_feet *props,

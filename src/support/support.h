@@ -18,9 +18,10 @@ typedef struct {
 lam_voxels *lam_support(lam_voxels *part, lam_support_figures *figures, lam_error *err);
 
 /* Makes the blank `header` that of `part` with support, and gives the support's material. */
-int lam_support_header(lam_header *header, const lam_header *part, uint32_t *material,
-                       lam_error *err);
+LAM_CHECKED int lam_support_header(lam_header *header, const lam_header *part, uint32_t *material,
+                                   lam_error *err);
 
 /* Adds a layer's support, and its contacts with the layer above or below, to the figures. */
-int lam_support_count(lam_support_figures *figures, uint32_t material, const lam_layer *layer,
-                      const lam_layer *neighbour, lam_layer *spare, lam_error *err);
+LAM_CHECKED int lam_support_count(lam_support_figures *figures, uint32_t material,
+                                  const lam_layer *layer, const lam_layer *neighbour,
+                                  lam_layer *spare, lam_error *err);

@@ -16,10 +16,10 @@ typedef struct {
 typedef LAM_ARRAY(lam_foot) lam_feet;
 
 /* Keeps only the corners of the hull of each base's feet. */
-int lam_feet_thin(lam_feet *feet, lam_error *err);
+LAM_CHECKED int lam_feet_thin(lam_feet *feet, lam_error *err);
 
 /* Makes `hull` the outline, anticlockwise, of the feet as whole squares. */
-int lam_feet_outline(const lam_feet *feet, lam_feet *hull, lam_error *err);
+LAM_CHECKED int lam_feet_outline(const lam_feet *feet, lam_feet *hull, lam_error *err);
 
 /* The shortest way from an outline, which is not empty, to a point: zero if that is within it.
  * Lengths are in voxels, and Z plays no part. */

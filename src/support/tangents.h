@@ -32,6 +32,6 @@ typedef struct {
 } lam_section;
 
 /* Gives each of the heights, of which there is at least one, its tangent. */
-int lam_section_measure(lam_section *section, lam_section_scale scale, lam_error *err);
+LAM_CHECKED int lam_section_measure(lam_section *section, lam_section_scale scale, lam_error *err);
 
 void lam_section_free(lam_section *section);

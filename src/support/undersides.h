@@ -32,8 +32,8 @@ typedef struct {
 
 /* `sections` is the part's mask with Y and Z exchanged. A curved surface is averaged over at most
  * `widest` mm to either side. */
-int lam_undersides_find(lam_undersides *net, const lam_volume *sections, lam_span rows,
-                        lam_vec pitch, double widest, lam_error *err);
+LAM_CHECKED int lam_undersides_find(lam_undersides *net, const lam_volume *sections, lam_span rows,
+                                    lam_vec pitch, double widest, lam_error *err);
 
 void lam_undersides_free(lam_undersides *net);
 

@@ -31,4 +31,4 @@ typedef struct {
 } lam_angle_problem;
 
 /* Gives degrees from 0 up to 180. */
-int lam_choose_angle(const lam_angle_problem *problem, double *degrees, lam_error *err);
+LAM_CHECKED int lam_choose_angle(const lam_angle_problem *problem, double *degrees, lam_error *err);

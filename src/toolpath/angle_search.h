@@ -40,22 +40,23 @@ typedef struct {
 } lam_angle_judge;
 
 /* Free it even if this fails. */
-int lam_angle_judge_start(lam_angle_judge *judge, const lam_angle_problem *problem, lam_error *err);
+LAM_CHECKED int lam_angle_judge_start(lam_angle_judge *judge, const lam_angle_problem *problem,
+                                      lam_error *err);
 void lam_angle_judge_free(lam_angle_judge *judge);
 
 /* Scores an angle, and keeps it if it is the best. It gives up once the score is past `bound` and
  * the angle cannot be the best. */
-int lam_angle_try(lam_angle_judge *judge, double degrees, double bound, lam_angle_verdict *verdict,
-                  lam_error *err);
+LAM_CHECKED int lam_angle_try(lam_angle_judge *judge, double degrees, double bound,
+                              lam_angle_verdict *verdict, lam_error *err);
 
 /* Returns 1 if the witness is still there at another angle, with an error above `bound`, else 0. */
-int lam_angle_recall(lam_angle_judge *judge, const lam_angle_witness *witness, double degrees,
-                     double bound, lam_error *err);
+LAM_CHECKED int lam_angle_recall(lam_angle_judge *judge, const lam_angle_witness *witness,
+                                 double degrees, double bound, lam_error *err);
 
 /* Whether two witnesses are the same end of the same line. */
 bool lam_angle_same_witness(const lam_angle_judge *judge, const lam_angle_witness *a,
                             const lam_angle_witness *b);
 
 /* Each leaves its result in the judge. */
-int lam_angle_swarm(lam_angle_judge *judge, lam_error *err);
-int lam_angle_optimal(lam_angle_judge *judge, double box_degrees, lam_error *err);
+LAM_CHECKED int lam_angle_swarm(lam_angle_judge *judge, lam_error *err);
+LAM_CHECKED int lam_angle_optimal(lam_angle_judge *judge, double box_degrees, lam_error *err);

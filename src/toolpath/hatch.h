@@ -21,7 +21,8 @@ typedef struct {
     lam_points hull;
 } lam_hatch_outline;
 
-int lam_hatch_outline_set(lam_hatch_outline *outline, const lam_rings *rings, lam_error *err);
+LAM_CHECKED int lam_hatch_outline_set(lam_hatch_outline *outline, const lam_rings *rings,
+                                      lam_error *err);
 void lam_hatch_outline_free(lam_hatch_outline *outline);
 
 typedef struct {
@@ -42,8 +43,8 @@ typedef struct {
 /* The same direction, from 0 up to 180 degrees. */
 double lam_hatch_angle(double degrees);
 
-int lam_hatch_set(lam_hatch *hatch, const lam_hatch_outline *outline, lam_beads beads,
-                  double degrees, lam_error *err);
+LAM_CHECKED int lam_hatch_set(lam_hatch *hatch, const lam_hatch_outline *outline, lam_beads beads,
+                              double degrees, lam_error *err);
 
 /* Spaces the rows from the origin instead, so that they stand on those of the layer below,
  * whatever its outline. */
@@ -85,5 +86,6 @@ typedef struct {
     lam_marks ends; /* Where the row enters and leaves material: a pair for each line, rising. */
 } lam_strip;
 
-int lam_hatch_strip(const lam_hatch *hatch, uint32_t row, lam_strip *strip, lam_error *err);
+LAM_CHECKED int lam_hatch_strip(const lam_hatch *hatch, uint32_t row, lam_strip *strip,
+                                lam_error *err);
 void lam_strip_free(lam_strip *strip);

@@ -13,10 +13,10 @@ typedef struct {
 } lam_loop_style;
 
 /* Appends the paths. The first loop lies half a width inside the outline. */
-int lam_lay_loops(lam_paths *paths, const lam_rings *outline, const lam_loop_style *style,
-                  lam_error *err);
+LAM_CHECKED int lam_lay_loops(lam_paths *paths, const lam_rings *outline,
+                              const lam_loop_style *style, lam_error *err);
 
 /* Replaces `inset` with what lies `depth` inside the outline, less any parts that are narrower than
  * `narrowest`. Corners stay sharp. */
-int lam_inset(lam_rings *inset, const lam_rings *outline, double depth, double narrowest,
-              lam_error *err);
+LAM_CHECKED int lam_inset(lam_rings *inset, const lam_rings *outline, double depth,
+                          double narrowest, lam_error *err);

@@ -14,8 +14,8 @@ typedef struct {
 } lam_spine_style;
 
 /* Appends the paths, all of which lie inside the border. */
-int lam_lay_spines(lam_paths *paths, lam_border *border, const lam_spine_style *style,
-                   lam_error *err);
+LAM_CHECKED int lam_lay_spines(lam_paths *paths, lam_border *border, const lam_spine_style *style,
+                               lam_error *err);
 
 /* Whether any wall or sharp wedge is narrower than `width`. */
 bool lam_edge_index_has_sliver(lam_border *border, double width);

@@ -5,4 +5,4 @@
 
 /* Reorders and turns paths that lie within sound contours, for little travel. Each island is
  * finished before the next, perimeters first. Loops keep their direction. */
-int lam_order_paths(lam_paths *paths, const lam_rings *contours, lam_error *err);
+LAM_CHECKED int lam_order_paths(lam_paths *paths, const lam_rings *contours, lam_error *err);

@@ -10,5 +10,5 @@ static inline lam_beads lam_beads_of(const lam_path_style *style)
     return (lam_beads){style->width, style->width * (1 - style->overlap)};
 }
 
-int lam_whole_part_angle(const lam_plan *plan, const lam_raster_request *request, double *degrees,
-                         lam_error *err);
+LAM_CHECKED int lam_whole_part_angle(const lam_plan *plan, const lam_raster_request *request,
+                                     double *degrees, lam_error *err);

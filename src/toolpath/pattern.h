@@ -16,10 +16,10 @@ typedef struct {
 
 /* Replaces `region` with what the perimeters leave for the fill, less any slivers under half a bead
  * wide; or with the contours themselves, if there are no perimeters. */
-int lam_fill_region(lam_rings *region, const lam_rings *contours, const lam_path_style *style,
-                    lam_error *err);
+LAM_CHECKED int lam_fill_region(lam_rings *region, const lam_rings *contours,
+                                const lam_path_style *style, lam_error *err);
 
 /* Replaces `paths` with the perimeters of sound contours and the fill of their region, in the order
  * to lay them. Lines run at `degrees` anticlockwise from X. */
-int lam_lay_paths(lam_paths *paths, const lam_rings *contours, const lam_rings *region,
-                  const lam_path_style *style, double degrees, lam_error *err);
+LAM_CHECKED int lam_lay_paths(lam_paths *paths, const lam_rings *contours, const lam_rings *region,
+                              const lam_path_style *style, double degrees, lam_error *err);

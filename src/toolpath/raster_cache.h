@@ -29,7 +29,8 @@ typedef struct {
 #define LAM_RASTER_MEMO_EMPTY ((lam_raster_memo){PTHREAD_MUTEX_INITIALIZER, NULL})
 
 /* Gives the answer for an outline. The first to ask finds it by `solve`, and others wait. */
-int lam_raster_memo_get(lam_raster_memo *memo, lam_fingerprint outline,
-                        int (*solve)(void *context, lam_raster_answer *answer, lam_error *err),
-                        void *context, lam_raster_answer *answer, lam_error *err);
+LAM_CHECKED int lam_raster_memo_get(lam_raster_memo *memo, lam_fingerprint outline,
+                                    int (*solve)(void *context, lam_raster_answer *answer,
+                                                 lam_error *err),
+                                    void *context, lam_raster_answer *answer, lam_error *err);
 void lam_raster_memo_free(lam_raster_memo *memo);

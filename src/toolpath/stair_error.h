@@ -63,9 +63,10 @@ typedef struct {
 
 /* Measures the ends of one row that are in focus. It skips what cannot make an area above `floor`;
  * so a maximum above that is exact, and any other area may be too low. */
-int lam_stair_measure_row(lam_stair_work *work, const lam_hatch *hatch, uint32_t row,
-                          const lam_stair_focus *focus, double floor, lam_stair_row *found,
-                          lam_error *err);
+LAM_CHECKED int lam_stair_measure_row(lam_stair_work *work, const lam_hatch *hatch, uint32_t row,
+                                      const lam_stair_focus *focus, double floor,
+                                      lam_stair_row *found, lam_error *err);
 
-int lam_stair_measure(lam_stair_work *work, const lam_hatch_outline *outline, lam_beads beads,
-                      double degrees, lam_stair_error *error, lam_error *err);
+LAM_CHECKED int lam_stair_measure(lam_stair_work *work, const lam_hatch_outline *outline,
+                                  lam_beads beads, double degrees, lam_stair_error *error,
+                                  lam_error *err);

@@ -13,4 +13,4 @@ typedef struct {
 
 /* Returns 1, or 0 if the fill is not a solid one of straight lines, as toolpath/pattern.h lays it.
  */
-int lam_find_fill(lam_found_fill *fill, const lam_slice *slice, lam_error *err);
+LAM_CHECKED int lam_find_fill(lam_found_fill *fill, const lam_slice *slice, lam_error *err);

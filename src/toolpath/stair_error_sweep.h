@@ -56,5 +56,5 @@ size_t lam_stair_nearest(const lam_marks *ends, double x);
 #define LAM_STAIR_TIE 1e-9
 
 /* Sweeps the borders. Left of them all there is both material and bead if `inside`, or neither. */
-int lam_stair_sweep_run(lam_stair_sweep *sweep, bool inside, lam_error *err);
+LAM_CHECKED int lam_stair_sweep_run(lam_stair_sweep *sweep, bool inside, lam_error *err);
 void lam_stair_sweep_free(lam_stair_sweep *sweep);

@@ -18,4 +18,4 @@ static inline bool lam_line_is_loop(lam_polyline line)
 }
 
 /* Reorders the stops for a tour that starts at `place`, and moves that to its end. */
-int lam_plan_tour(lam_stop *stops, size_t count, lam_point *place, lam_error *err);
+LAM_CHECKED int lam_plan_tour(lam_stop *stops, size_t count, lam_point *place, lam_error *err);

@@ -13,5 +13,5 @@ typedef struct {
 } lam_zigzag_style;
 
 /* Appends paths in the role of fill. */
-int lam_lay_zigzag(lam_paths *paths, const lam_rings *region, const lam_zigzag_style *style,
-                   lam_error *err);
+LAM_CHECKED int lam_lay_zigzag(lam_paths *paths, const lam_rings *region,
+                               const lam_zigzag_style *style, lam_error *err);

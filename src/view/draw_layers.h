@@ -5,9 +5,9 @@
 #include "view/scene.h"
 
 /* Shows the whole, or what is at the view's height. The pile has a contour or a path. */
-int lam_view_pile(lam_view_output *image, const lam_view *view, const lam_slice_store *pile,
-                  lam_error *err);
+LAM_CHECKED int lam_view_pile(lam_view_output *image, const lam_view *view,
+                              const lam_slice_store *pile, lam_error *err);
 
 /* Shows the slice at one place in the build order, square on. */
-int lam_view_slice(lam_view_output *image, const lam_view *view, const lam_slice_store *pile,
-                   size_t index, lam_error *err);
+LAM_CHECKED int lam_view_slice(lam_view_output *image, const lam_view *view,
+                               const lam_slice_store *pile, size_t index, lam_error *err);

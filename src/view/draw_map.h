@@ -15,4 +15,4 @@ typedef struct {
 } lam_map_drawing;
 
 /* Fills an empty picture, which is the caller's to free whatever the result. */
-int lam_draw_map(lam_image *picture, const lam_map_drawing *drawing, lam_error *err);
+LAM_CHECKED int lam_draw_map(lam_image *picture, const lam_map_drawing *drawing, lam_error *err);

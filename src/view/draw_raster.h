@@ -9,5 +9,5 @@
 void lam_reserve_raster_diagram(lam_sketch *sketch);
 
 /* `plane` is the top of the slice whose fill it is. */
-int lam_draw_raster(lam_sketch *sketch, const lam_plane *plane, const lam_found_fill *fill,
-                    lam_error *err);
+LAM_CHECKED int lam_draw_raster(lam_sketch *sketch, const lam_plane *plane,
+                                const lam_found_fill *fill, lam_error *err);

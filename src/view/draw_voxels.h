@@ -5,10 +5,11 @@
 #include "view/framebuffer.h"
 
 /* Draws the faces that can be seen, and gives them normals. */
-int lam_draw_voxels(lam_stage *stage, lam_voxels *voxels, lam_error *err);
+LAM_CHECKED int lam_draw_voxels(lam_stage *stage, lam_voxels *voxels, lam_error *err);
 
 /* Draws only the faces in the stage's cut, each `margin` mm larger all round. */
-int lam_draw_voxel_cut(lam_stage *stage, lam_voxels *voxels, double margin, lam_error *err);
+LAM_CHECKED int lam_draw_voxel_cut(lam_stage *stage, lam_voxels *voxels, double margin,
+                                   lam_error *err);
 
 /* The layer that holds a height, or the nearest of those present. */
 uint32_t lam_layer_at(const lam_header *header, double z);

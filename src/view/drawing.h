@@ -19,19 +19,21 @@ typedef struct {
 
 /* Starts an empty `image` as a page that shows `box`, with ground under it. That is seen from the
  * view's viewpoint; or, given a plane, square on and in the plane's own coordinates. */
-int lam_sketch_open(lam_sketch *sketch, lam_view_output *image, const lam_view *view, lam_box box,
-                    const lam_plane *facing, lam_error *err);
+LAM_CHECKED int lam_sketch_open(lam_sketch *sketch, lam_view_output *image, const lam_view *view,
+                                lam_box box, const lam_plane *facing, lam_error *err);
 
 /* Fills rings that lie in a plane, draws their edges, and names their colour in the legend. */
-int lam_sketch_rings(lam_sketch *sketch, const lam_plane *plane, const lam_rings *rings,
-                     const lam_material *material, lam_error *err);
+LAM_CHECKED int lam_sketch_rings(lam_sketch *sketch, const lam_plane *plane, const lam_rings *rings,
+                                 const lam_material *material, lam_error *err);
 
 /* Draws a slice's paths as beads of their width, and if asked, the travel between them. */
-int lam_sketch_paths(lam_sketch *sketch, const lam_slice *slice, bool travel, lam_error *err);
+LAM_CHECKED int lam_sketch_paths(lam_sketch *sketch, const lam_slice *slice, bool travel,
+                                 lam_error *err);
 
 /* Puts a colour in the legend, unless it is there. */
-int lam_sketch_name(lam_sketch *sketch, lam_color color, const char *name, lam_error *err);
+LAM_CHECKED int lam_sketch_name(lam_sketch *sketch, lam_color color, const char *name,
+                                lam_error *err);
 
 /* Adds the legend, the axes, the scale and a caption. */
-int lam_sketch_finish(lam_sketch *sketch, const char *caption, lam_error *err);
+LAM_CHECKED int lam_sketch_finish(lam_sketch *sketch, const char *caption, lam_error *err);
 void lam_sketch_free(lam_sketch *sketch);

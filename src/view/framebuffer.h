@@ -54,13 +54,13 @@ typedef struct {
 } lam_stage;
 
 /* `camera` maps to the canvas. Free the stage afterwards, whatever the result. */
-int lam_stage_open(lam_stage *stage, const lam_canvas *canvas, const lam_camera *camera,
-                   lam_cut cut, const lam_materials *materials, lam_error *err);
+LAM_CHECKED int lam_stage_open(lam_stage *stage, const lam_canvas *canvas, const lam_camera *camera,
+                               lam_cut cut, const lam_materials *materials, lam_error *err);
 void lam_stage_free(lam_stage *stage);
 
 /* Calls `work` for every row of samples, on all threads. */
-int lam_stage_rows(const lam_stage *stage, void (*work)(const void *context, int y),
-                   const void *context, lam_error *err);
+LAM_CHECKED int lam_stage_rows(const lam_stage *stage, void (*work)(const void *context, int y),
+                               const void *context, lam_error *err);
 
 /* The sheets that a role is drawn on, as bits 1 << sheet. */
 static inline unsigned lam_sheets_of(lam_role role)

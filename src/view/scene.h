@@ -32,18 +32,20 @@ lam_caption lam_size_caption(const char *lead, lam_box box);
 lam_caption lam_layer_caption(const lam_header *header, double z);
 
 /* Refuses a plane that misses the box. */
-int lam_view_check_cut(const lam_view *view, lam_box box, lam_error *err);
+LAM_CHECKED int lam_view_check_cut(const lam_view *view, lam_box box, lam_error *err);
 
 /* The box of the layers that are present. Refuses voxels that have none. */
-int lam_view_voxel_box(const lam_view *view, const lam_header *header, lam_box *box,
-                       lam_error *err);
+LAM_CHECKED int lam_view_voxel_box(const lam_view *view, const lam_header *header, lam_box *box,
+                                   lam_error *err);
 
 /* Each makes an empty `picture` into the view. It is the caller's to free whatever the result. */
-int lam_view_voxels(lam_image *picture, const lam_view *view, lam_voxels *voxels, lam_error *err);
+LAM_CHECKED int lam_view_voxels(lam_image *picture, const lam_view *view, lam_voxels *voxels,
+                                lam_error *err);
 
 /* Shows the triangles as they are; but a mesh with negative bodies as it would print. For that,
  * or for a cut, a damaged mesh is mended in place. */
-int lam_view_mesh(lam_image *picture, const lam_view *view, lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_view_mesh(lam_image *picture, const lam_view *view, lam_mesh *mesh,
+                              lam_error *err);
 
 /* A solid that is shown by way of voxels smaller than a pixel. */
 typedef struct {
@@ -54,5 +56,5 @@ typedef struct {
     const void *context;
 } lam_shown_solid;
 
-int lam_view_solid(lam_image *picture, const lam_view *view, const lam_shown_solid *solid,
-                   lam_error *err);
+LAM_CHECKED int lam_view_solid(lam_image *picture, const lam_view *view,
+                               const lam_shown_solid *solid, lam_error *err);

@@ -5,5 +5,5 @@
 #include "view/palette.h"
 
 /* Lays what the stage holds over the picture. A cut has its materials' own colours, unlit. */
-int lam_shade(const lam_stage *stage, const lam_palette *palette, lam_image *picture,
-              lam_error *err);
+LAM_CHECKED int lam_shade(const lam_stage *stage, const lam_palette *palette, lam_image *picture,
+                          lam_error *err);

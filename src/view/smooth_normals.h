@@ -11,7 +11,7 @@ typedef struct {
 } lam_fans;
 
 /* Free `fans` afterwards, whatever the result. */
-int lam_fans_build(lam_fans *fans, const lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_fans_build(lam_fans *fans, const lam_mesh *mesh, lam_error *err);
 void lam_fans_free(lam_fans *fans);
 
 /* `flat` is the triangle's own normal. Both it and the result are of length 1. */

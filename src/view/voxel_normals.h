@@ -5,4 +5,4 @@
 
 /* Voxels that are several pixels wide keep their own faces. Smaller ones would make moire, so they
  * get the normals of the surface that they stand for. */
-int lam_relief_normals(lam_stage *stage, lam_vec pitch, lam_error *err);
+LAM_CHECKED int lam_relief_normals(lam_stage *stage, lam_vec pitch, lam_error *err);

@@ -10,8 +10,8 @@ typedef struct {
 } lam_components;
 
 /* Free `pieces` afterwards, whatever the result. */
-int lam_components_find(lam_components *pieces, const lam_volume *mask, lam_connectivity touch,
-                        lam_error *err);
+LAM_CHECKED int lam_components_find(lam_components *pieces, const lam_volume *mask,
+                                    lam_connectivity touch, lam_error *err);
 void lam_components_free(lam_components *pieces);
 
 /* The mask of the pieces for which `wanted` is true. */

@@ -35,8 +35,8 @@ typedef struct {
 } lam_components_2d;
 
 /* Free `graph` afterwards, whatever the result. A NULL mask is a fault already described. */
-int lam_components_2d_find(lam_components_2d *graph, const lam_volume *mask, lam_connectivity touch,
-                           lam_error *err);
+LAM_CHECKED int lam_components_2d_find(lam_components_2d *graph, const lam_volume *mask,
+                                       lam_connectivity touch, lam_error *err);
 void lam_components_2d_free(lam_components_2d *graph);
 
 /* The mask of the patches for which `chosen` is true. */

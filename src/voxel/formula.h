@@ -21,6 +21,7 @@ unsigned lam_formula_uses(const lam_formula *formula);
 
 /* Works on the first `count` values of the columns. Every call parses the text again, so it pays
  * to ask for thousands. */
-int lam_formula_run(lam_formula *formula, double *results, size_t count, lam_error *err);
+LAM_CHECKED int lam_formula_run(lam_formula *formula, double *results, size_t count,
+                                lam_error *err);
 
 void lam_formula_free(lam_formula *formula); /* Accepts NULL. */

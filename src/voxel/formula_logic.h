@@ -4,4 +4,4 @@
 #include "base/buffer.h"
 
 /* Appends to `out` the equivalent of `text`, an expression that muparser has accepted. */
-int lam_formula_rewrite_logic(const char *text, lam_buffer *out, lam_error *err);
+LAM_CHECKED int lam_formula_rewrite_logic(const char *text, lam_buffer *out, lam_error *err);

@@ -18,7 +18,8 @@ typedef struct {
 } lam_lattice;
 
 /* `box` holds every triangle that will be crossed. */
-int lam_lattice_init(lam_lattice *lattice, const lam_grid *grid, lam_box box, lam_error *err);
+LAM_CHECKED int lam_lattice_init(lam_lattice *lattice, const lam_grid *grid, lam_box box,
+                                 lam_error *err);
 
 /* The coordinate of `mm`, which is a double or a vector of them. */
 #define LAM_LATTICE_PLACE(lattice, axis, mm)                                                       \

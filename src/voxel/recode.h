@@ -15,7 +15,7 @@ lam_voxels *lam_voxels_recode(lam_voxels *source, const lam_header *header, cons
 lam_voxels *lam_voxels_fingerprinting(lam_voxels *source, lam_error *err);
 
 /* Makes a header of grey values into one of a single model material. */
-int lam_header_make_solid(lam_header *header, lam_error *err);
+LAM_CHECKED int lam_header_make_solid(lam_header *header, lam_error *err);
 
 /* The solid of grey voxels, as a single model material. */
 lam_voxels *lam_voxels_solid(lam_voxels *grey, lam_error *err);

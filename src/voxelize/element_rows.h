@@ -32,5 +32,5 @@ typedef struct {
 } lam_element_cutter;
 
 /* Appends an element's stretches to the lists, each with `value`. */
-int lam_cut_element(lam_element_cutter *cutter, const lam_element *element, uint32_t value,
-                    lam_error *err);
+LAM_CHECKED int lam_cut_element(lam_element_cutter *cutter, const lam_element *element,
+                                uint32_t value, lam_error *err);

@@ -16,5 +16,5 @@ typedef struct {
     LAM_ARRAY(lam_straddle) straddles;
 } lam_implicit_survey;
 
-int lam_survey_implicit(lam_implicit_survey *survey, lam_sampler *sampler, const lam_grid *grid,
-                        lam_error *err);
+LAM_CHECKED int lam_survey_implicit(lam_implicit_survey *survey, lam_sampler *sampler,
+                                    const lam_grid *grid, lam_error *err);

@@ -20,12 +20,12 @@ typedef struct lam_sampler lam_sampler;
 lam_sampler *lam_sampler_new(const char *expression, const lam_grid *grid, lam_error *err);
 
 /* The values at any voxels. */
-int lam_sampler_at(lam_sampler *sampler, const lam_voxel_index *sites, size_t count, double *values,
-                   lam_error *err);
+LAM_CHECKED int lam_sampler_at(lam_sampler *sampler, const lam_voxel_index *sites, size_t count,
+                               double *values, lam_error *err);
 
 /* Lends the values of whole rows of layer z, from row y on: as many as suit it, and at least one.
  * Returns how many, or -1. The values last until the next call. */
-int lam_sampler_rows(lam_sampler *sampler, uint32_t y, uint32_t z, const double **values,
-                     lam_error *err);
+LAM_CHECKED int lam_sampler_rows(lam_sampler *sampler, uint32_t y, uint32_t z,
+                                 const double **values, lam_error *err);
 
 void lam_sampler_free(lam_sampler *sampler); /* Accepts NULL. */

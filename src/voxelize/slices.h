@@ -28,4 +28,5 @@ typedef struct {
 lam_voxels *lam_overlay(const lam_overlay_part *parts, size_t count, lam_error *err);
 
 /* Paints what is filled in `over` onto `layer`. `spare` is room to work. */
-int lam_layer_cover(lam_layer *layer, const lam_layer *over, lam_layer *spare, lam_error *err);
+LAM_CHECKED int lam_layer_cover(lam_layer *layer, const lam_layer *over, lam_layer *spare,
+                                lam_error *err);

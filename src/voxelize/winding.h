@@ -18,7 +18,8 @@ typedef struct {
 /* Makes a layer, in which each voxel has the material of the last body that holds its centre
  * and is not cut out there.
  * Puts the crossings in order on the way. */
-int lam_wind_layer(lam_winder *winder, lam_crossings *crossings, const lam_mesh *mesh,
-                   lam_fill fill, const lam_grid *grid, lam_layer *layer, lam_error *err);
+LAM_CHECKED int lam_wind_layer(lam_winder *winder, lam_crossings *crossings, const lam_mesh *mesh,
+                               lam_fill fill, const lam_grid *grid, lam_layer *layer,
+                               lam_error *err);
 
 void lam_winder_free(lam_winder *winder);

@@ -13,7 +13,8 @@
 lam_voxels *cli_fingerprinted(cli_run *run, lam_voxels *voxels, lam_error *err);
 
 /* Writes voxels that the verb has not changed, with their fingerprint. */
-int cli_write_unchanged(cli_run *run, lam_voxels *voxels, lam_error *err);
+LAM_CHECKED int cli_write_unchanged(cli_run *run, lam_voxels *voxels, lam_error *err);
 
 /* Writes what a filter that accepts shards has made of `input`, from cli_fingerprinted(). */
-int cli_write_filtered(cli_run *run, const lam_voxels *input, lam_voxels *result, lam_error *err);
+LAM_CHECKED int cli_write_filtered(cli_run *run, const lam_voxels *input, lam_voxels *result,
+                                   lam_error *err);

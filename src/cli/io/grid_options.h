@@ -5,7 +5,7 @@
 #include "model/grid.h"
 
 /* Refuses options that contradict each other or leave the pitch half given. */
-int cli_check_grid_options(const cli_run *run, lam_error *err);
+LAM_CHECKED int cli_check_grid_options(const cli_run *run, lam_error *err);
 
 /* The pitch by the options, or else by the printer. Any axis may be LAM_UNSET. */
 lam_vec cli_stated_pitch(const cli_run *run);
@@ -14,14 +14,14 @@ lam_vec cli_stated_pitch(const cli_run *run);
 lam_box cli_stated_bounds(const cli_shared *options);
 
 /* The grid for a part that fills `box`. */
-int cli_choose_grid(const cli_run *run, lam_box box, lam_grid *grid, lam_error *err);
+LAM_CHECKED int cli_choose_grid(const cli_run *run, lam_box box, lam_grid *grid, lam_error *err);
 
 /* The same, with the `usual` pitch if neither the options nor the printer give one. */
-int cli_choose_grid_or(const cli_run *run, lam_box box, lam_vec usual, lam_grid *grid,
-                       lam_error *err);
+LAM_CHECKED int cli_choose_grid_or(const cli_run *run, lam_box box, lam_vec usual, lam_grid *grid,
+                                   lam_error *err);
 
 /* Sets the options to ask for a grid that covers `box`, in step with `lattice`. */
 void cli_ask_for_lattice(cli_shared *options, const lam_grid *lattice, lam_box box);
 
 /* For input that is voxels already: refuses options that ask for another grid. */
-int cli_check_same_grid(const cli_run *run, const lam_grid *grid, lam_error *err);
+LAM_CHECKED int cli_check_same_grid(const cli_run *run, const lam_grid *grid, lam_error *err);

@@ -15,10 +15,10 @@ typedef struct {
 lam_input *cli_open_file(cli_run *run, const char *path, lam_error *err);
 
 /* Opens a file, a folder, or standard input for "-", and tells its format. */
-int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err);
+LAM_CHECKED int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err);
 
 /* Opens operand number `index`, or standard input if there are none, and tells its format. */
-int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err);
+LAM_CHECKED int cli_open(cli_run *run, size_t index, cli_input *input, lam_error *err);
 
 /* The same for a file that is not in the table of formats. */
 lam_input *cli_open_bytes(cli_run *run, size_t index, lam_error *err);
@@ -27,7 +27,7 @@ lam_input *cli_open_bytes(cli_run *run, size_t index, lam_error *err);
 lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err);
 
 /* Refuses a mesh with a corner that is not a number. */
-int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err);
 
 /* The voxels in an input. A mesh, slices or a plan is voxelized as the grid options say. */
 lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err);

@@ -28,12 +28,13 @@ const lam_format *cli_mesh_format(const cli_run *run, const lam_materials *mater
 
 /* Writes a mesh in a format that can hold it, after dropping any collapsed triangles that the
  * format forbids. */
-int cli_write_mesh_as(cli_run *run, const lam_format *format, lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int cli_write_mesh_as(cli_run *run, const lam_format *format, lam_mesh *mesh,
+                                  lam_error *err);
 
 /* Each writes in the format that --to or the extension names, or else in that of a pipe. */
-int cli_write_mesh(cli_run *run, lam_mesh *mesh, lam_error *err);
-int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);
+LAM_CHECKED int cli_write_mesh(cli_run *run, lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);
 
 /* The steps of cli_main() before and after the tool. */
-int cli_prepare_outputs(cli_run *run, lam_error *err);
-int cli_commit_outputs(cli_run *run, lam_error *err);
+LAM_CHECKED int cli_prepare_outputs(cli_run *run, lam_error *err);
+LAM_CHECKED int cli_commit_outputs(cli_run *run, lam_error *err);

@@ -10,5 +10,6 @@ typedef struct {
 } cli_common_grid;
 
 /* `tolerance` may be LAM_UNSET. With `align`, the low corners of the boxes are taken to be one. */
-int cli_choose_common_grid(const cli_run *run, const cli_shape shapes[2], double tolerance,
-                           bool align, cli_common_grid *common, lam_error *err);
+LAM_CHECKED int cli_choose_common_grid(const cli_run *run, const cli_shape shapes[2],
+                                       double tolerance, bool align, cli_common_grid *common,
+                                       lam_error *err);

@@ -12,14 +12,15 @@ static inline bool cli_holds_program(const cli_input *input)
 }
 
 /* All the figures of lamvox info, from `kind` on. */
-int cli_describe_program(cli_run *run, const cli_input *input, const cli_figures *out,
-                         lam_error *err);
+LAM_CHECKED int cli_describe_program(cli_run *run, const cli_input *input, const cli_figures *out,
+                                     lam_error *err);
 
-int cli_check_program(cli_run *run, const cli_input *input, lam_findings *findings, lam_error *err);
+LAM_CHECKED int cli_check_program(cli_run *run, const cli_input *input, lam_findings *findings,
+                                  lam_error *err);
 
 /* Fills the report but for its densities and prices. `given` is what options have set. */
-int cli_estimate_program(cli_run *run, const cli_input *input, const lam_printer *given,
-                         cli_estimate_report *report, lam_error *err);
+LAM_CHECKED int cli_estimate_program(cli_run *run, const cli_input *input, const lam_printer *given,
+                                     cli_estimate_report *report, lam_error *err);
 
 /* What the program lays, as slices with paths and no contours. They belong to the run.
  * A tool that goes by their widths has `given`, which is what its options set; others pass NULL. */

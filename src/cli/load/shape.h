@@ -24,7 +24,8 @@ typedef struct {
 } cli_shape;
 
 /* `width` is that of a program's beads, or LAM_UNSET to go by what it says. */
-int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape, lam_error *err);
+LAM_CHECKED int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape,
+                               lam_error *err);
 
 /* Its model materials on a grid, or all if it has only others. Ask once. */
 int cli_sample_shape(cli_run *run, lam_scope *scope, const cli_shape *shape, const lam_grid *grid,

@@ -23,4 +23,5 @@ lam_slices *cli_own_slices(cli_run *run, lam_slices *slices, lam_error *err);
 lam_slices *cli_sound_slices(cli_run *run, lam_slices *slices, lam_error *err);
 
 /* Writes in the format that --to or the extension names, or else in the `usual` one. */
-int cli_write_slices(cli_run *run, lam_slices *slices, const lam_format *usual, lam_error *err);
+LAM_CHECKED int cli_write_slices(cli_run *run, lam_slices *slices, const lam_format *usual,
+                                 lam_error *err);

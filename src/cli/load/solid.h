@@ -13,10 +13,11 @@ typedef struct {
 } cli_solid;
 
 /* Mends a mesh, and tells in one warning what was done. */
-int cli_repair(const cli_input *input, lam_mesh *mesh, const lam_repair_options *options,
-               lam_repairs *repairs, lam_error *err);
+LAM_CHECKED int cli_repair(const cli_input *input, lam_mesh *mesh,
+                           const lam_repair_options *options, lam_repairs *repairs, lam_error *err);
 
-int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_error *err);
+LAM_CHECKED int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid,
+                               lam_error *err);
 
 /* Where the printed triangles lie. The survey's box is measured from the mesh's origin. */
 static inline lam_box cli_solid_box(const cli_solid *solid)

@@ -13,4 +13,4 @@ typedef struct {
     double densities[LAM_MAX_MATERIALS], prices[LAM_MAX_MATERIALS];
 } cli_estimate_report;
 
-int cli_print_estimate(cli_run *run, const cli_estimate_report *report, lam_error *err);
+LAM_CHECKED int cli_print_estimate(cli_run *run, const cli_estimate_report *report, lam_error *err);

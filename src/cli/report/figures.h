@@ -9,7 +9,7 @@ typedef struct {
     lam_output *text; /* NULL with --json. */
 } cli_figures;
 
-int cli_figures_open(cli_run *run, cli_figures *figures, lam_error *err);
+LAM_CHECKED int cli_figures_open(cli_run *run, cli_figures *figures, lam_error *err);
 
 /* A line of text alone. */
 void cli_figure_line(const cli_figures *figures, const char *label, const char *format, ...)

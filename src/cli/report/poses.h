@@ -19,7 +19,8 @@ const char *cli_criterion_unit(lam_criterion criterion);
 
 /* Says why there is no result, in a message and in the keys `conflict` and `layer_needed`. `pose`
  * is the one that is not feasible, or NULL if the search found none. */
-int cli_explain_no_pose(lam_json *json, const lam_pose *pose, const lam_goal *goal, lam_error *err);
+LAM_CHECKED int cli_explain_no_pose(lam_json *json, const lam_pose *pose, const lam_goal *goal,
+                                    lam_error *err);
 
 /* Warns if the best pose that a search found does not stand by itself. */
 void cli_warn_of_footing(const lam_pose *pose, const lam_error *err);

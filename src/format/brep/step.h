@@ -5,4 +5,5 @@
 #include "model/brep.h"
 
 /* `name` is the product's, in UTF-8. The commit is left to the caller. */
-int lam_step_write(lam_output *out, const lam_brep *brep, const char *name, lam_error *err);
+LAM_CHECKED int lam_step_write(lam_output *out, const lam_brep *brep, const char *name,
+                               lam_error *err);

@@ -2,9 +2,9 @@
 
 #include <inttypes.h>
 
-#include "format/syntax/digits.h"
 #include "base/number.h"
 #include "base/words.h"
+#include "format/syntax/digits.h"
 
 enum { BATCH_SLICES = 8, BATCH_POINTS = 8192 };
 

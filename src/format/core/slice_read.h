@@ -47,8 +47,8 @@ void lam_slice_reader_unit(lam_slice_reader *self, double unit, const lam_error 
 /* The faults of the next four functions have no place yet. */
 
 /* Adds a point in the file's unit. It is rounded to floats. */
-static inline int lam_read_point(const lam_slice_reader *self, lam_points *points, double x,
-                                 double y, lam_error *err)
+LAM_CHECKED static inline int lam_read_point(const lam_slice_reader *self, lam_points *points,
+                                             double x, double y, lam_error *err)
 {
     x *= self->unit;
     y *= self->unit;
@@ -59,14 +59,16 @@ static inline int lam_read_point(const lam_slice_reader *self, lam_points *point
 }
 
 /* Adds `count` points that are stored as pairs of floats. */
-int lam_read_float_points(const lam_slice_reader *self, lam_points *points, const uint8_t *from,
-                          size_t count, lam_error *err);
+LAM_CHECKED int lam_read_float_points(const lam_slice_reader *self, lam_points *points,
+                                      const uint8_t *from, size_t count, lam_error *err);
 
 /* Turns a height in the file's unit into mm. */
-int lam_read_height(const lam_slice_reader *self, double stored, double *z, lam_error *err);
+LAM_CHECKED int lam_read_height(const lam_slice_reader *self, double stored, double *z,
+                                lam_error *err);
 
 /* Notes a layer at `z` that follows one at `before`. Unless checking, it must be higher. */
-int lam_read_order(const lam_slice_reader *self, double before, double z, lam_error *err);
+LAM_CHECKED int lam_read_order(const lam_slice_reader *self, double before, double z,
+                               lam_error *err);
 
 /* Takes `count` items from the input, and refuses at once a count that the file cannot hold. */
 const uint8_t *lam_read_items(const lam_slice_reader *self, uint32_t count, size_t size,
@@ -79,10 +81,11 @@ lam_polyline lam_pending_contour(const lam_slice *slice);
 bool lam_ends_meet(lam_polyline line);
 
 /* Makes a contour of the pending points, which the file has left `open` or not. */
-int lam_read_contour(const lam_slice_reader *self, lam_slice *slice, bool open, lam_error *err);
+LAM_CHECKED int lam_read_contour(const lam_slice_reader *self, lam_slice *slice, bool open,
+                                 lam_error *err);
 
 /* Makes a path of the points pushed since the last one, if there are any. */
-int lam_read_path(lam_slice *slice, lam_path_role role, double width, lam_error *err);
+LAM_CHECKED int lam_read_path(lam_slice *slice, lam_path_role role, double width, lam_error *err);
 
 /* The shortest decimal that stands for the float nearest to `z`: 0.1, and not 0.100000001. */
 double lam_stored_height(double z);

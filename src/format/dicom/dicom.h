@@ -10,7 +10,7 @@ typedef struct {
 } lam_dicom_request;
 
 /* Gives 1 or 0, or -1 if the folder is past a limit. */
-int lam_dicom_is_in_folder(const char *path, lam_error *err);
+LAM_CHECKED int lam_dicom_is_in_folder(const char *path, lam_error *err);
 
 /* Reads a file, a zip or a folder. `in` must outlive the source. */
 lam_voxels *lam_dicom_open(lam_input *in, lam_dicom_request *request, lam_error *err);

@@ -19,13 +19,15 @@ typedef struct {
 bool lam_dicom_is_in_zip(lam_zip *zip);
 
 /* Reads what every file says of its image. `in` must outlive `files`. */
-int lam_dicom_files_open(lam_dicom_files *files, lam_input *in, bool folder, lam_error *err);
+LAM_CHECKED int lam_dicom_files_open(lam_dicom_files *files, lam_input *in, bool folder,
+                                     lam_error *err);
 void lam_dicom_files_free(lam_dicom_files *files);
 
 /* Makes a frame ready to be fetched. One that has a file to itself in a folder stays there. Others
  * can only be read in order, so their whole file goes to the spool. */
-int lam_dicom_prepare(lam_dicom_files *files, const lam_dicom_frame *frame, lam_error *err);
+LAM_CHECKED int lam_dicom_prepare(lam_dicom_files *files, const lam_dicom_frame *frame,
+                                  lam_error *err);
 
 /* Puts a frame's samples on a desk. Any number of threads may do so at once. */
-int lam_dicom_fetch(const lam_dicom_files *files, const lam_dicom_frame *frame,
-                    lam_dicom_desk *desk, lam_error *err);
+LAM_CHECKED int lam_dicom_fetch(const lam_dicom_files *files, const lam_dicom_frame *frame,
+                                lam_dicom_desk *desk, lam_error *err);

@@ -55,7 +55,7 @@ struct lam_dicom_image {
 };
 
 /* Reads up to the pixels: 1, or 0 if the file has no image. `image` must not move afterwards. */
-int lam_dicom_read_image(lam_input *in, lam_dicom_image *image, lam_error *err);
+LAM_CHECKED int lam_dicom_read_image(lam_input *in, lam_dicom_image *image, lam_error *err);
 
 static inline lam_vec lam_dicom_normal(const lam_dicom_frame *frame)
 {

@@ -19,5 +19,5 @@ typedef struct {
 } lam_dicom_layout;
 
 /* Warns of resampling, and refuses where that would make up too much. */
-int lam_dicom_lay_out(lam_dicom_layout *layout, const lam_dicom_slices *slices, const char *name,
-                      lam_error *err);
+LAM_CHECKED int lam_dicom_lay_out(lam_dicom_layout *layout, const lam_dicom_slices *slices,
+                                  const char *name, lam_error *err);

@@ -5,8 +5,8 @@
 
 /* Puts in `bytes` the frame with this index, as it is stored. Frames are read in order. The last
  * takes the input to its end, so that a file which is cut short or fails a checksum is refused. */
-int lam_dicom_read_frame(lam_input *in, const lam_dicom_pixels *pixels, uint32_t index,
-                         lam_buffer *bytes, lam_error *err);
+LAM_CHECKED int lam_dicom_read_frame(lam_input *in, const lam_dicom_pixels *pixels, uint32_t index,
+                                     lam_buffer *bytes, lam_error *err);
 
 /* A thread's room for a frame. All zero is a new one. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
 } lam_dicom_desk;
 
 /* Makes samples of what lam_dicom_read_frame() gave. A fault does not name the file. */
-int lam_dicom_decode(const lam_dicom_pixels *pixels, lam_bytes bytes, lam_dicom_desk *desk,
-                     lam_error *err);
+LAM_CHECKED int lam_dicom_decode(const lam_dicom_pixels *pixels, lam_bytes bytes,
+                                 lam_dicom_desk *desk, lam_error *err);
 
 void lam_dicom_desk_free(lam_dicom_desk *desk);

@@ -14,8 +14,8 @@ typedef struct {
 } lam_dicom_tiles;
 
 /* Set `layout` and `slices` first, and free the spool whatever the result. */
-int lam_dicom_tiles_fill(lam_dicom_tiles *tiles, const lam_dicom_files *files, const lam_grey *grey,
-                         lam_error *err);
+LAM_CHECKED int lam_dicom_tiles_fill(lam_dicom_tiles *tiles, const lam_dicom_files *files,
+                                     const lam_grey *grey, lam_error *err);
 
 /* The tiles that a thread has at hand. All zero is a new one. */
 typedef struct {
@@ -28,5 +28,5 @@ void lam_dicom_cache_clear(lam_dicom_cache *cache);
 void lam_dicom_cache_free(lam_dicom_cache *cache);
 
 /* Makes layer z, row after row. What lies outside the scan is grey 0. */
-int lam_dicom_reslice(const lam_dicom_tiles *tiles, lam_dicom_cache *cache, uint32_t z,
-                      uint16_t *dense, lam_error *err);
+LAM_CHECKED int lam_dicom_reslice(const lam_dicom_tiles *tiles, lam_dicom_cache *cache, uint32_t z,
+                                  uint16_t *dense, lam_error *err);

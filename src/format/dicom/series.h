@@ -8,8 +8,8 @@
 typedef LAM_ARRAY(lam_dicom_frame) lam_dicom_slices;
 
 /* `slices` starts empty, and is the caller's to free whatever the result. */
-int lam_dicom_choose(const lam_dicom_files *files, lam_dicom_request *request,
-                     lam_dicom_slices *slices, lam_error *err);
+LAM_CHECKED int lam_dicom_choose(const lam_dicom_files *files, lam_dicom_request *request,
+                                 lam_dicom_slices *slices, lam_error *err);
 
 /* Names a slice by its number and its position, since the names of files can tell of a patient. */
 typedef struct {

@@ -31,17 +31,20 @@ typedef struct {
 bool lam_dicom_starts(lam_bytes head);
 
 /* Reads up to the data set, which `in` from then on gives unpacked. */
-int lam_dicom_begin(lam_dicom_stream *stream, lam_input *in, lam_dicom_meta *meta, lam_error *err);
+LAM_CHECKED int lam_dicom_begin(lam_dicom_stream *stream, lam_input *in, lam_dicom_meta *meta,
+                                lam_error *err);
 
 /* Reads up to the next element's value. */
-int lam_dicom_next(const lam_dicom_stream *stream, lam_dicom_element *element, lam_error *err);
+LAM_CHECKED int lam_dicom_next(const lam_dicom_stream *stream, lam_dicom_element *element,
+                               lam_error *err);
 
 /* Consumes `size` bytes, and adds them to `kept` unless that is NULL. `what` names them. */
-int lam_dicom_pass(lam_input *in, uint64_t size, lam_buffer *kept, const char *what,
-                   lam_error *err);
+LAM_CHECKED int lam_dicom_pass(lam_input *in, uint64_t size, lam_buffer *kept, const char *what,
+                               lam_error *err);
 
 /* Consumes a value as text. What does not fit is cut, and so is the padding. */
-int lam_dicom_text(lam_input *in, uint32_t length, char *text, size_t size, lam_error *err);
+LAM_CHECKED int lam_dicom_text(lam_input *in, uint32_t length, char *text, size_t size,
+                               lam_error *err);
 
 static inline uint16_t lam_dicom_get16(const lam_dicom_stream *stream, const void *from)
 {

@@ -32,7 +32,7 @@ typedef struct {
 #define LAM_DICOM_PIXELS 0x7fe00010U
 
 /* Reads up to the value of the pixels, or to the end. Free `tags` whatever the result. */
-int lam_dicom_read_tags(lam_input *in, lam_dicom_tags *tags, lam_error *err);
+LAM_CHECKED int lam_dicom_read_tags(lam_input *in, lam_dicom_tags *tags, lam_error *err);
 void lam_dicom_tags_free(lam_dicom_tags *tags);
 
 /* What holds for a frame: its own tags, then the shared ones, then those of the top level. */

@@ -9,4 +9,4 @@ bool lam_is_bulk_data(const char *text);
 
 /* Gives at least one solid, each of density 1. `model` starts empty, and is the caller's to free
  * whatever the result. */
-int lam_bulk_read(lam_input *in, lam_elements *model, lam_error *err);
+LAM_CHECKED int lam_bulk_read(lam_input *in, lam_elements *model, lam_error *err);

@@ -19,7 +19,7 @@ typedef struct {
 } lam_card_reader;
 
 /* Free the reader afterwards, whatever the result. */
-int lam_read_cards(lam_card_reader *reader, lam_input *in, lam_error *err);
+LAM_CHECKED int lam_read_cards(lam_card_reader *reader, lam_input *in, lam_error *err);
 void lam_card_reader_free(lam_card_reader *reader);
 
 /* Puts a place before a fault already described, and gives -1. */

@@ -21,7 +21,7 @@ typedef struct {
 } lam_card;
 
 /* Adds the fields of the card's first line, or of a continuation. The line has no comment. */
-int lam_card_add_line(lam_card *card, const char *line, lam_error *err);
+LAM_CHECKED int lam_card_add_line(lam_card *card, const char *line, lam_error *err);
 
 /* Empty if the field is blank, or past the last. */
 static inline const char *lam_card_field(const lam_card *card, unsigned index)
@@ -30,10 +30,10 @@ static inline const char *lam_card_field(const lam_card *card, unsigned index)
 }
 
 /* Each gives 0 for a blank field. `what` names it in a message. */
-int lam_card_whole(const lam_card *card, unsigned index, const char *what, uint32_t *value,
-                   lam_error *err);
-int lam_card_real(const lam_card *card, unsigned index, const char *what, double *value,
-                  lam_error *err);
+LAM_CHECKED int lam_card_whole(const lam_card *card, unsigned index, const char *what,
+                               uint32_t *value, lam_error *err);
+LAM_CHECKED int lam_card_real(const lam_card *card, unsigned index, const char *what, double *value,
+                              lam_error *err);
 
 /* Reads a real whose exponent may have a D for its E, or no letter at all, as in -7.11-15. */
 bool lam_parse_bulk_real(const char *text, double *value);

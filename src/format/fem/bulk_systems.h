@@ -14,9 +14,10 @@ typedef struct {
 } lam_systems;
 
 /* Takes any CORD card. One of a kind that is not read is refused only when a point needs it. */
-int lam_systems_add(lam_systems *systems, const lam_card *card, lam_error *err);
+LAM_CHECKED int lam_systems_add(lam_systems *systems, const lam_card *card, lam_error *err);
 
 /* Takes a point from the system `id` into the basic one, whose id is 0. */
-int lam_systems_place(lam_systems *systems, uint32_t id, lam_vec *point, lam_error *err);
+LAM_CHECKED int lam_systems_place(lam_systems *systems, uint32_t id, lam_vec *point,
+                                  lam_error *err);
 
 void lam_systems_free(lam_systems *systems);

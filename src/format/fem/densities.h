@@ -6,4 +6,5 @@
 #include "model/elements.h"
 
 /* Sets the density of each solid that the input names, and counts those in *given. */
-int lam_densities_read(lam_input *in, lam_elements *model, size_t *given, lam_error *err);
+LAM_CHECKED int lam_densities_read(lam_input *in, lam_elements *model, size_t *given,
+                                   lam_error *err);

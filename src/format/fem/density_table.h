@@ -6,4 +6,5 @@
 /* Takes one row, while its line is the latest. */
 typedef int lam_density_sink(void *context, double element, double density, lam_error *err);
 
-int lam_density_table_read(lam_lines *lines, lam_density_sink *sink, void *context, lam_error *err);
+LAM_CHECKED int lam_density_table_read(lam_lines *lines, lam_density_sink *sink, void *context,
+                                       lam_error *err);

@@ -63,33 +63,35 @@ static inline bool lam_gcode_is_marlin(const lam_gcode_reader *reader)
 }
 
 /* gcode_read_dialect.c: looks ahead in decoded text for the dialect and its habits. */
-int lam_gcode_study(lam_input *in, lam_gcode_flavour *flavour, lam_error *err);
+LAM_CHECKED int lam_gcode_study(lam_input *in, lam_gcode_flavour *flavour, lam_error *err);
 
 /* gcode_read_extruder.c */
 bool lam_gcode_extrudes(const lam_gcode_reader *reader, const lam_gcode_block *block);
 void lam_gcode_set_e_mode(lam_gcode_extruder *extruder, bool relative); /* G90, G91, M82, M83. */
 void lam_gcode_rename_e(lam_gcode_reader *reader, const lam_gcode_block *block); /* G92. */
-int lam_gcode_extrude(lam_gcode_reader *reader, const lam_gcode_block *block, double *extruded,
-                      lam_error *err);
+LAM_CHECKED int lam_gcode_extrude(lam_gcode_reader *reader, const lam_gcode_block *block,
+                                  double *extruded, lam_error *err);
 
 /* gcode_read_codes.c: carries out a line. */
-int lam_gcode_run(lam_gcode_reader *reader, const lam_gcode_block *block, lam_error *err);
+LAM_CHECKED int lam_gcode_run(lam_gcode_reader *reader, const lam_gcode_block *block,
+                              lam_error *err);
 
 /* gcode_read_outputs.c: carries out an M code, or a named command of `length` letters. */
-int lam_gcode_run_m(lam_gcode_reader *reader, const lam_gcode_block *block, int tenths,
-                    lam_error *err);
-int lam_gcode_run_macro(lam_gcode_reader *reader, const char *text, size_t length, lam_error *err);
+LAM_CHECKED int lam_gcode_run_m(lam_gcode_reader *reader, const lam_gcode_block *block, int tenths,
+                                lam_error *err);
+LAM_CHECKED int lam_gcode_run_macro(lam_gcode_reader *reader, const char *text, size_t length,
+                                    lam_error *err);
 void lam_gcode_settle_beam(lam_gcode_reader *reader);
 
 /* gcode_read_motion.c */
-int lam_gcode_move(lam_gcode_reader *reader, const lam_gcode_block *block, lam_gcode_motion motion,
-                   lam_error *err);
-int lam_gcode_stand(lam_gcode_reader *reader, lam_program_action kind, double seconds,
-                    lam_error *err);
+LAM_CHECKED int lam_gcode_move(lam_gcode_reader *reader, const lam_gcode_block *block,
+                               lam_gcode_motion motion, lam_error *err);
+LAM_CHECKED int lam_gcode_stand(lam_gcode_reader *reader, lam_program_action kind, double seconds,
+                                lam_error *err);
 void lam_gcode_rename(lam_gcode_reader *reader, const lam_gcode_block *block); /* G92. */
 /* Those named, as in `known`. */
 unsigned lam_gcode_axes(const lam_gcode_reader *reader, const lam_gcode_block *block);
-int lam_gcode_home(lam_gcode_reader *reader, unsigned axes, lam_error *err);
+LAM_CHECKED int lam_gcode_home(lam_gcode_reader *reader, unsigned axes, lam_error *err);
 
 /* gcode_read.c: tells of something that is passed over, the first few times. */
 void lam_gcode_pass_over(lam_gcode_reader *reader, const char *what, const lam_error *err);

@@ -80,7 +80,8 @@ static void weigh_line(evidence *found, const char *text)
         found->columns = lam_gcode_columns(&text, columns);
     found->marlin |= memchr(text, '_', lam_gcode_macro(text)) != NULL;
     /* What was read before a fault is evidence too. */
-    lam_gcode_words(text, false, &block, &(lam_error){0});
+    const int ignored = lam_gcode_words(text, false, &block, &(lam_error){0});
+    (void)ignored;
     weigh_block(found, &block);
     weigh_axes(found, &block);
 }

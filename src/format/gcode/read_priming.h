@@ -27,7 +27,7 @@ typedef struct {
 } lam_priming_finder;
 
 /* A lam_program_sink. Fails also when it has met a bead in an announced layer, to end the pass. */
-int lam_priming_take(void *context, const lam_program_move *move, lam_error *err);
+LAM_CHECKED int lam_priming_take(void *context, const lam_program_move *move, lam_error *err);
 
 /* Whether more moves are unlikely to change the result. */
 bool lam_priming_is_known(const lam_priming_finder *self);

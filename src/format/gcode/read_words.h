@@ -45,7 +45,8 @@ bool lam_gcode_columns(const char **text, double columns[2]);
 
 /* Reads words up to a semicolon or the end, passing over comments in brackets. Marlin's differ: a
  * letter may lack its number, and after an M code that takes text nothing is read. */
-int lam_gcode_words(const char *text, bool marlin, lam_gcode_block *block, lam_error *err);
+LAM_CHECKED int lam_gcode_words(const char *text, bool marlin, lam_gcode_block *block,
+                                lam_error *err);
 
 /* For looking ahead: takes a line off `text`, and copies its start as ASCII. False at the end. */
 bool lam_gcode_preview(lam_bytes *text, char line[LAM_GCODE_PREVIEW]);

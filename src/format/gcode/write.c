@@ -1,9 +1,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "format/syntax/digits.h"
 #include "base/memory.h"
 #include "format/gcode/write_dialect.h"
+#include "format/syntax/digits.h"
 
 enum { NAME_ROOM = 64 }; /* Bytes of a name in a comment, which keeps Marlin's lines short. */
 static const double LARGEST = 1e12;

@@ -27,7 +27,7 @@ typedef struct {
 } lam_bitmap;
 
 /* Tells the format by content. Errors do not name the file. */
-int lam_bitmap_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err);
+LAM_CHECKED int lam_bitmap_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err);
 void lam_bitmap_free(lam_bitmap *bitmap);
 
 /* A row, counted from the top. */

@@ -30,15 +30,15 @@ typedef struct {
 } lam_image_sink;
 
 /* Tells the format by content. Errors do not name the file. */
-int lam_image_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
+LAM_CHECKED int lam_image_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
 
-int lam_png_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
-int lam_bmp_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
-int lam_tiff_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
+LAM_CHECKED int lam_png_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
+LAM_CHECKED int lam_bmp_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
+LAM_CHECKED int lam_tiff_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
 
 /* Refuses an image with no pixels, or with more than `most`, which is 0 for the limit of a layer.
  */
-int lam_image_check_size(const lam_image_info *image, double most, lam_error *err);
+LAM_CHECKED int lam_image_check_size(const lam_image_info *image, double most, lam_error *err);
 
 /* The sample of that index in a row of samples of up to 32 bits. */
 uint32_t lam_sample_get(const uint8_t *row, size_t index, unsigned bits);

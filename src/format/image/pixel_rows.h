@@ -27,7 +27,7 @@ static inline uint32_t lam_pixels_per_metre(double pitch)
 }
 
 /* Each writes a whole file into the empty buffer `out`. */
-int lam_bmp_write(const lam_pixel_rows *rows, lam_buffer *out, lam_error *err);
-int lam_tiff_write(const lam_pixel_rows *rows, lam_buffer *out, lam_error *err);
+LAM_CHECKED int lam_bmp_write(const lam_pixel_rows *rows, lam_buffer *out, lam_error *err);
+LAM_CHECKED int lam_tiff_write(const lam_pixel_rows *rows, lam_buffer *out, lam_error *err);
 /* Grey of under 8 bits; png_layer.h has all other kinds. */
-int lam_shallow_png_write(const lam_pixel_rows *rows, lam_buffer *out, lam_error *err);
+LAM_CHECKED int lam_shallow_png_write(const lam_pixel_rows *rows, lam_buffer *out, lam_error *err);

@@ -12,7 +12,7 @@ typedef struct lam_png_writer lam_png_writer;
 lam_png_writer *lam_png_writer_new(const lam_pixel_map *ink, lam_vec pitch, lam_error *err);
 
 /* Appends a whole file to `out`. The layer's values are below the ink's count. */
-int lam_png_write_layer(lam_png_writer *writer, const lam_layer *layer, lam_buffer *out,
-                        lam_error *err);
+LAM_CHECKED int lam_png_write_layer(lam_png_writer *writer, const lam_layer *layer, lam_buffer *out,
+                                    lam_error *err);
 
 void lam_png_writer_free(lam_png_writer *writer); /* Accepts NULL. */

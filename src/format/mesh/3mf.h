@@ -51,15 +51,16 @@ typedef struct {
 } lam_3mf_package;
 
 /* The number of the node for the object with this id in that entry. */
-int lam_3mf_node(lam_3mf_package *package, size_t entry, const char *id, lam_error *err);
+LAM_CHECKED int lam_3mf_node(lam_3mf_package *package, size_t entry, const char *id,
+                             lam_error *err);
 
 /* The entry that a part's name stands for, which is listed as a part to read. */
-int lam_3mf_find_part(lam_3mf_package *package, const char *path, lam_error *err);
+LAM_CHECKED int lam_3mf_find_part(lam_3mf_package *package, const char *path, lam_error *err);
 
 /* Reads the objects of one model part, and the build of the root. */
-int lam_3mf_read_model(lam_3mf_package *package, size_t entry, lam_error *err);
+LAM_CHECKED int lam_3mf_read_model(lam_3mf_package *package, size_t entry, lam_error *err);
 
 /* Splits objects into volumes, and gives uses and filaments, as a slicer's project says. */
-int lam_3mf_read_project(lam_3mf_package *package, lam_error *err);
+LAM_CHECKED int lam_3mf_read_project(lam_3mf_package *package, lam_error *err);
 
-int lam_3mf_write(lam_output *out, const lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_3mf_write(lam_output *out, const lam_mesh *mesh, lam_error *err);

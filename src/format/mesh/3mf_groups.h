@@ -13,10 +13,11 @@ typedef struct {
 } lam_3mf_groups;
 
 /* Takes in a resource that is not an object, or one of its children. */
-int lam_3mf_groups_read(lam_3mf_groups *groups, const lam_xml_element *element, lam_error *err);
+LAM_CHECKED int lam_3mf_groups_read(lam_3mf_groups *groups, const lam_xml_element *element,
+                                    lam_error *err);
 
 /* Finds a property by the texts of its group's id and its index. NULL is index 0. */
-int lam_3mf_groups_find(const lam_3mf_groups *groups, const char *id, const char *index,
-                        uint32_t *property, lam_error *err);
+LAM_CHECKED int lam_3mf_groups_find(const lam_3mf_groups *groups, const char *id, const char *index,
+                                    uint32_t *property, lam_error *err);
 
 void lam_3mf_groups_free(lam_3mf_groups *groups);

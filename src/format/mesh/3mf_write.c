@@ -1,10 +1,10 @@
 /* Writes 3MF. Each object of the mesh is a build item, and each body an object of the file. But
  * 3MF itself has no negative bodies, so an object that has some is written as PrusaSlicer writes
  * it: as one mesh, with a list of its volumes in another entry. */
-#include "format/syntax/digits.h"
 #include "base/number.h"
 #include "format/mesh/3mf.h"
 #include "format/mesh/sink.h"
+#include "format/syntax/digits.h"
 #include "format/syntax/xml_write.h"
 
 #define OPC "http://schemas.openxmlformats.org/package/2006/"

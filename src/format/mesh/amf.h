@@ -7,4 +7,4 @@
 /* The type of the metadata that gives a material's role. */
 #define LAM_AMF_ROLE "lamvox.role"
 
-int lam_amf_write(lam_output *out, const lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_amf_write(lam_output *out, const lam_mesh *mesh, lam_error *err);

@@ -1,8 +1,8 @@
 /* Writes AMF as plain XML: an object for each of the mesh's, with a volume for each body. */
-#include "format/syntax/digits.h"
 #include "format/mesh/amf.h"
 #include "format/mesh/assembly.h"
 #include "format/mesh/sink.h"
+#include "format/syntax/digits.h"
 #include "format/syntax/xml_write.h"
 
 typedef struct {

@@ -59,26 +59,26 @@ typedef struct {
 } lam_assembly;
 
 /* The number of the node with this name, which need not be defined yet. */
-int lam_assembly_node(lam_assembly *assembly, lam_error *err, const char *format, ...)
+LAM_CHECKED int lam_assembly_node(lam_assembly *assembly, lam_error *err, const char *format, ...)
     LAM_PRINTF(3, 4);
 
 /* Marks a node as defined, unless it is so already. */
-int lam_assembly_define(lam_assembly *assembly, uint32_t node, lam_error *err);
+LAM_CHECKED int lam_assembly_define(lam_assembly *assembly, uint32_t node, lam_error *err);
 
-int lam_assembly_add_vertex(lam_assembly *assembly, lam_vec point, lam_error *err);
+LAM_CHECKED int lam_assembly_add_vertex(lam_assembly *assembly, lam_vec point, lam_error *err);
 
 /* Reads the text of an index among the vertices from `first` on, and gives one among all. */
-int lam_assembly_corner(const lam_assembly *assembly, size_t first, const char *text,
-                        uint32_t *vertex, lam_error *err);
+LAM_CHECKED int lam_assembly_corner(const lam_assembly *assembly, size_t first, const char *text,
+                                    uint32_t *vertex, lam_error *err);
 
 /* 1 if a volume is watertight, 0 if not, or -1. */
-int lam_assembly_is_watertight(const lam_assembly *assembly, const lam_volume *volume,
-                               lam_error *err);
+LAM_CHECKED int lam_assembly_is_watertight(const lam_assembly *assembly, const lam_volume *volume,
+                                           lam_error *err);
 
 /* Makes a body of each volume that the build places. Everything is counted first, so that cycles
  * and builds out of all proportion are refused at no cost. `file` is for messages. */
-int lam_assembly_place(const lam_assembly *assembly, const char *file, lam_mesh *mesh,
-                       lam_error *err);
+LAM_CHECKED int lam_assembly_place(const lam_assembly *assembly, const char *file, lam_mesh *mesh,
+                                   lam_error *err);
 
 void lam_assembly_free(lam_assembly *assembly);
 

@@ -11,7 +11,7 @@ typedef struct {
 } lam_catalog;
 
 /* The number of a key's material, which is blank at first. */
-int lam_catalog_number(lam_catalog *catalog, const char *key, lam_error *err);
+LAM_CHECKED int lam_catalog_number(lam_catalog *catalog, const char *key, lam_error *err);
 
 static inline lam_material *lam_catalog_at(const lam_catalog *catalog, uint32_t number)
 {
@@ -19,12 +19,12 @@ static inline lam_material *lam_catalog_at(const lam_catalog *catalog, uint32_t 
 }
 
 /* The number of a material that has only this colour. */
-int lam_catalog_of_color(lam_catalog *catalog, lam_color color, lam_error *err);
+LAM_CHECKED int lam_catalog_of_color(lam_catalog *catalog, lam_color color, lam_error *err);
 
 /* Adds a material to a mesh's table, and gives its number there. A role other than the model's
  * overrules the material's own. */
-int lam_catalog_adopt(const lam_catalog *catalog, uint32_t number, lam_role role,
-                      lam_materials *table, lam_error *err);
+LAM_CHECKED int lam_catalog_adopt(const lam_catalog *catalog, uint32_t number, lam_role role,
+                                  lam_materials *table, lam_error *err);
 
 void lam_catalog_free(lam_catalog *catalog);
 

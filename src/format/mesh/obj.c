@@ -1,12 +1,12 @@
 /* Wavefront OBJ. What it has no words for, we write in comments that start with "lamvox". */
 #include "base/decimals.h"
-#include "format/syntax/digits.h"
 #include "base/lines.h"
 #include "base/number.h"
 #include "format/core/format.h"
 #include "format/mesh/obj_materials.h"
 #include "format/mesh/polygons.h"
 #include "format/mesh/sink.h"
+#include "format/syntax/digits.h"
 
 typedef struct {
     lam_lines lines;

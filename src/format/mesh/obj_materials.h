@@ -20,11 +20,11 @@ typedef struct {
 
 /* Takes in a "usemtl" that comes after so many triangles, and gives its material. An empty name
  * stands for none. */
-int lam_obj_use_material(lam_obj_materials *materials, const char *name, size_t triangles,
-                         lam_error *err);
+LAM_CHECKED int lam_obj_use_material(lam_obj_materials *materials, const char *name,
+                                     size_t triangles, lam_error *err);
 
 /* Groups the triangles of a mesh that was read from `in`, and has no body yet. */
-int lam_obj_make_bodies(lam_obj_materials *materials, const lam_input *in, lam_mesh *mesh,
-                        lam_error *err);
+LAM_CHECKED int lam_obj_make_bodies(lam_obj_materials *materials, const lam_input *in,
+                                    lam_mesh *mesh, lam_error *err);
 
 void lam_obj_materials_free(lam_obj_materials *materials);

@@ -14,12 +14,12 @@ typedef struct {
     size_t triangles;          /* That they come to. */
 } lam_polygons;
 
-int lam_polygons_add_vertex(lam_polygons *polygons, lam_vec point, lam_error *err);
-int lam_polygons_start_face(lam_polygons *polygons, lam_error *err);
-int lam_polygons_add_corner(lam_polygons *polygons, uint32_t vertex, lam_error *err);
+LAM_CHECKED int lam_polygons_add_vertex(lam_polygons *polygons, lam_vec point, lam_error *err);
+LAM_CHECKED int lam_polygons_start_face(lam_polygons *polygons, lam_error *err);
+LAM_CHECKED int lam_polygons_add_corner(lam_polygons *polygons, uint32_t vertex, lam_error *err);
 
 /* Fills an empty mesh with n - 2 triangles for each face of n corners, in order. Every corner must
  * have its vertex. Vertices without any face are refused as a point cloud. */
-int lam_polygons_to_mesh(const lam_polygons *polygons, lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_polygons_to_mesh(const lam_polygons *polygons, lam_mesh *mesh, lam_error *err);
 
 void lam_polygons_free(lam_polygons *polygons);

@@ -17,8 +17,8 @@ typedef struct {
 typedef char *lam_row_maker(const void *context, size_t index, char *to);
 
 /* Adds rows `first` to `end` - 1. */
-int lam_sink_rows(lam_sink *sink, size_t first, size_t end, lam_row_maker *make,
-                  const void *context, lam_error *err);
+LAM_CHECKED int lam_sink_rows(lam_sink *sink, size_t first, size_t end, lam_row_maker *make,
+                              const void *context, lam_error *err);
 
 /* Hands on the rest unless `result` is a failure, frees the sink, and gives the final result. */
-int lam_sink_close(lam_sink *sink, int result, lam_error *err);
+LAM_CHECKED int lam_sink_close(lam_sink *sink, int result, lam_error *err);

@@ -3,12 +3,12 @@
 #include <strings.h>
 
 #include "base/decimals.h"
-#include "format/syntax/digits.h"
 #include "base/lines.h"
 #include "base/number.h"
 #include "format/core/format.h"
 #include "format/mesh/sink.h"
 #include "format/mesh/stl.h"
+#include "format/syntax/digits.h"
 #include "model/mesh_stats.h"
 #include "model/origin.h"
 

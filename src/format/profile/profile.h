@@ -5,12 +5,13 @@
 #include "format/syntax/xml.h"
 #include "model/printer.h"
 
-int lam_profile_read(lam_input *in, lam_printer *printer, lam_error *err);
+LAM_CHECKED int lam_profile_read(lam_input *in, lam_printer *printer, lam_error *err);
 
 /* For a profile inside another document. The first takes each start tag, with the <printer> at
  * depth 0 and a cleared lam_printer as the context; the second follows the last. */
-int lam_profile_read_element(void *context, const lam_xml_element *element, lam_error *err);
-int lam_profile_check(const lam_printer *printer, lam_error *err);
+LAM_CHECKED int lam_profile_read_element(void *context, const lam_xml_element *element,
+                                         lam_error *err);
+LAM_CHECKED int lam_profile_check(const lam_printer *printer, lam_error *err);
 
 /* Writes the <printer> element, each of its lines after `indent`. */
 void lam_profile_write(lam_buffer *out, const lam_printer *printer, const char *indent);
@@ -27,4 +28,4 @@ const lam_builtin_profile *lam_profile_builtin(size_t index);
 const lam_builtin_profile *lam_profile_find(const char *name);
 
 /* Loads a built-in profile by its name, or else a file by its path. */
-int lam_profile_load(const char *name_or_path, lam_printer *printer, lam_error *err);
+LAM_CHECKED int lam_profile_load(const char *name_or_path, lam_printer *printer, lam_error *err);

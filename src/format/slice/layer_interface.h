@@ -29,7 +29,7 @@ typedef struct {
 
 /* Returns 1 with the next command, or 0 at the end of the input. Nothing past $$HEADEREND is
  * consumed with it. */
-int lam_cli_next_command(lam_cli_commands *self, lam_error *err);
+LAM_CHECKED int lam_cli_next_command(lam_cli_commands *self, lam_error *err);
 
-int lam_cli_write_binary(lam_output *out, lam_slices *slices, lam_error *err);
-int lam_cli_write_ascii(lam_output *out, lam_slices *slices, lam_error *err);
+LAM_CHECKED int lam_cli_write_binary(lam_output *out, lam_slices *slices, lam_error *err);
+LAM_CHECKED int lam_cli_write_ascii(lam_output *out, lam_slices *slices, lam_error *err);

@@ -17,4 +17,4 @@ static inline double *lam_plan_limit(lam_plan_limits *limits, int index)
     return places[index];
 }
 
-int lam_plan_write(lam_output *out, lam_slices *slices, lam_error *err);
+LAM_CHECKED int lam_plan_write(lam_output *out, lam_slices *slices, lam_error *err);

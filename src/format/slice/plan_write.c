@@ -2,10 +2,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "format/syntax/digits.h"
 #include "base/words.h"
 #include "format/profile/profile.h"
 #include "format/slice/plan_document.h"
+#include "format/syntax/digits.h"
 #include "format/syntax/xml_write.h"
 
 static int put_points(lam_buffer *out, lam_polyline line, lam_error *err)

@@ -10,4 +10,4 @@
 
 enum { LAM_SLC_RESERVED = 256, LAM_SLC_ENTRIES = 255, LAM_SLC_ENTRY_SIZE = 16 };
 
-int lam_slc_write(lam_output *out, lam_slices *slices, lam_error *err);
+LAM_CHECKED int lam_slc_write(lam_output *out, lam_slices *slices, lam_error *err);

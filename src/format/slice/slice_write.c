@@ -3,10 +3,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "format/syntax/digits.h"
 #include "base/spool.h"
 #include "base/words.h"
 #include "format/core/slice_read.h"
+#include "format/syntax/digits.h"
 #include "model/origin.h"
 
 enum { SPOOL_MEMORY = 1 << 20, PIECE_SIZE = 128 << 10, MAX_FILLERS = 100000 };

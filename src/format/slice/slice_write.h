@@ -25,8 +25,9 @@ typedef struct {
     void (*put_ending)(lam_output *out, const lam_slice_totals *totals); /* May be NULL. */
 } lam_slice_writer;
 
-int lam_write_level_slices(lam_output *out, lam_slices *slices, const lam_slice_writer *writer,
-                           void *context, lam_error *err);
+LAM_CHECKED int lam_write_level_slices(lam_output *out, lam_slices *slices,
+                                       const lam_slice_writer *writer, void *context,
+                                       lam_error *err);
 
 /* Appends points as pairs of floats. */
 void lam_put_float_points(lam_buffer *out, lam_polyline line);

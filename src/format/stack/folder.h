@@ -24,11 +24,11 @@ typedef struct {
 } lam_stack_arrival;
 
 /* Refuses a folder with other files, unless `force`. Call it before the work, to fail early. */
-int lam_stack_look_ahead(lam_stack_arrival *arrival, lam_error *err);
+LAM_CHECKED int lam_stack_look_ahead(lam_stack_arrival *arrival, lam_error *err);
 
 /* Settles `covered`, once the pictures are written. */
-int lam_stack_arrive(lam_stack_arrival *arrival, lam_error *err);
+LAM_CHECKED int lam_stack_arrive(lam_stack_arrival *arrival, lam_error *err);
 
 /* Puts the files in place, and removes an earlier job: the files that its manifest names, and any
  * other named like one of the new layers. */
-int lam_stack_commit(lam_stack_arrival *arrival, lam_error *err);
+LAM_CHECKED int lam_stack_commit(lam_stack_arrival *arrival, lam_error *err);

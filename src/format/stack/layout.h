@@ -38,5 +38,5 @@ enum { LAM_GCVF_COLORS = 6 };
 
 /* Settles the layout. Refuses what the printer or the format would, and warns of what their rules
  * change. */
-int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request,
-                      const lam_header *header, lam_error *err);
+LAM_CHECKED int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request,
+                                  const lam_header *header, lam_error *err);

@@ -11,4 +11,4 @@ void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_sta
                         lam_span covered);
 
 /* Reads only what the files are called, and the fingerprint. */
-int lam_manifest_read_files(lam_input *in, lam_stack_files *files, lam_error *err);
+LAM_CHECKED int lam_manifest_read_files(lam_input *in, lam_stack_files *files, lam_error *err);

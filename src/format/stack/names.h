@@ -51,9 +51,9 @@ lam_stack_names lam_stack_names_of(const lam_stack_files *files, uint32_t stack)
 bool lam_stack_lists(const lam_stack_files *files, const char *file);
 
 /* Takes a prefix from the user. */
-int lam_stack_set_prefix(lam_stack_names *names, const char *prefix, lam_error *err);
+LAM_CHECKED int lam_stack_set_prefix(lam_stack_names *names, const char *prefix, lam_error *err);
 
 /* Gives a stack to each material whose `drawn[number]` is set. They are named after the materials,
  * or numbered: in a Connex job, and where the names would not tell them apart. */
-int lam_stack_split(lam_stack_files *files, const lam_materials *materials, const bool *drawn,
-                    lam_error *err);
+LAM_CHECKED int lam_stack_split(lam_stack_files *files, const lam_materials *materials,
+                                const bool *drawn, lam_error *err);

@@ -32,11 +32,11 @@ typedef struct {
 bool lam_stack_detect(lam_zip *zip);
 
 /* Reads the job's own files, and finds the pictures. */
-int lam_stack_find(lam_stack *stack, lam_error *err);
+LAM_CHECKED int lam_stack_find(lam_stack *stack, lam_error *err);
 void lam_stack_free(lam_stack *stack);
 
 /* The first of those steps. */
-int lam_stack_read_job(lam_stack *stack, lam_error *err);
+LAM_CHECKED int lam_stack_read_job(lam_stack *stack, lam_error *err);
 
 static inline uint32_t lam_stack_pixel(const lam_stack *stack, const lam_bitmap *bitmap,
                                        uint32_t stored)
@@ -55,7 +55,8 @@ bool lam_stack_settle_pitch(lam_stack *stack, lam_vec pitch);
 lam_voxels *lam_stack_voxels(lam_stack *stack, lam_error *err);
 
 /* Judges a found stack by itself and by the printer in its header, and settles its size. */
-int lam_stack_check(lam_stack *stack, lam_findings *findings, lam_error *err);
+LAM_CHECKED int lam_stack_check(lam_stack *stack, lam_findings *findings, lam_error *err);
 
 /* The claim of a source whose layers are made each by itself. */
-int lam_claim_one_layer(lam_voxels *voxels, void *state, lam_span *batch, lam_error *err);
+LAM_CHECKED int lam_claim_one_layer(lam_voxels *voxels, void *state, lam_span *batch,
+                                    lam_error *err);

@@ -10,4 +10,4 @@
 /* Densities run from 0 to 255, and the surface is halfway. */
 #define LAM_SVX_SURFACE 127.5
 
-int lam_svx_write(lam_output *out, lam_voxels *voxels, lam_error *err);
+LAM_CHECKED int lam_svx_write(lam_output *out, lam_voxels *voxels, lam_error *err);

@@ -7,5 +7,5 @@
 
 /* Reads `voxels` to the end, fills the bundle and finishes it. format/stack/folder.h tells what
  * becomes of the files in a folder. */
-int lam_stack_write(lam_archive_writer *bundle, lam_voxels *voxels, const lam_stack_layout *layout,
-                    bool force, lam_error *err);
+LAM_CHECKED int lam_stack_write(lam_archive_writer *bundle, lam_voxels *voxels,
+                                const lam_stack_layout *layout, bool force, lam_error *err);

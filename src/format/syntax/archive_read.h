@@ -15,10 +15,10 @@ typedef struct {
 } lam_archive;
 
 /* Lists a folder and those directly in it, in the order of the names. */
-int lam_archive_of_folder(lam_archive *shelf, const char *path, lam_error *err);
+LAM_CHECKED int lam_archive_of_folder(lam_archive *shelf, const char *path, lam_error *err);
 
 /* A zip or a tar. The input must outlive the shelf. */
-int lam_archive_of_archive(lam_archive *shelf, lam_input *in, lam_error *err);
+LAM_CHECKED int lam_archive_of_archive(lam_archive *shelf, lam_input *in, lam_error *err);
 void lam_archive_free(lam_archive *shelf);
 
 size_t lam_archive_count(const lam_archive *shelf);
@@ -40,7 +40,8 @@ typedef struct {
 } lam_easel;
 
 /* Reads and decodes a picture. Any number of threads may do so at once. */
-int lam_archive_decode(const lam_archive *shelf, size_t index, lam_easel *easel, lam_error *err);
+LAM_CHECKED int lam_archive_decode(const lam_archive *shelf, size_t index, lam_easel *easel,
+                                   lam_error *err);
 void lam_easel_free(lam_easel *easel);
 
 /* Puts a file's name before a fault already described, and gives -1. */

@@ -22,12 +22,14 @@ typedef struct {
 } lam_archive_writer_file;
 
 /* Adds a file to a parcel. A folder takes it at once, and its parcels stay empty. */
-int lam_archive_writer_wrap(const lam_archive_writer *bundle, lam_archive_writer_file file,
-                            lam_buffer *parcel, lam_error *err);
-int lam_archive_writer_deliver(lam_archive_writer *bundle, lam_bytes parcel, lam_error *err);
+LAM_CHECKED int lam_archive_writer_wrap(const lam_archive_writer *bundle,
+                                        lam_archive_writer_file file, lam_buffer *parcel,
+                                        lam_error *err);
+LAM_CHECKED int lam_archive_writer_deliver(lam_archive_writer *bundle, lam_bytes parcel,
+                                           lam_error *err);
 
 /* Ends an archive, whose output the caller then commits. Not for a folder. */
-int lam_archive_writer_finish(lam_archive_writer *bundle, lam_error *err);
+LAM_CHECKED int lam_archive_writer_finish(lam_archive_writer *bundle, lam_error *err);
 
 void lam_archive_writer_free(
     lam_archive_writer *bundle); /* Leaves the folder and the output alone. */

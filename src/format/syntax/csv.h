@@ -11,18 +11,19 @@ typedef struct {
 } lam_cells;
 
 /* As lam_lines_next(), but goes on over line ends in quotes, and drops a comment after a number. */
-int lam_record_next(lam_lines *lines, lam_buffer *joined, char **record, lam_error *err);
+LAM_CHECKED int lam_record_next(lam_lines *lines, lam_buffer *joined, char **record,
+                                lam_error *err);
 
 /* If the record is a comment, where its text starts; else 0. */
 size_t lam_comment_mark(const char *record);
 
 /* A blank for `separator` stands for any run of them. The cells last until `store` changes. */
-int lam_cells_split(lam_cells *cells, const char *record, char separator, lam_buffer *store,
-                    lam_error *err);
+LAM_CHECKED int lam_cells_split(lam_cells *cells, const char *record, char separator,
+                                lam_buffer *store, lam_error *err);
 
 /* The same, at the separator that gives the most numbers. */
-int lam_cells_guess(lam_cells *cells, const char *record, char *separator, lam_buffer *store,
-                    lam_error *err);
+LAM_CHECKED int lam_cells_guess(lam_cells *cells, const char *record, char *separator,
+                                lam_buffer *store, lam_error *err);
 
 /* Reads a number with a decimal point or comma, or a percentage. */
 bool lam_cell_number(const char *cell, double *value);

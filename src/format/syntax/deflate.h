@@ -21,4 +21,4 @@ typedef struct {
 } lam_stretches;
 
 /* Appends the stream to `out`. */
-int lam_deflate_stretches(const lam_stretches *data, lam_buffer *out, lam_error *err);
+LAM_CHECKED int lam_deflate_stretches(const lam_stretches *data, lam_buffer *out, lam_error *err);

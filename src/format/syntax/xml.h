@@ -31,14 +31,15 @@ typedef struct {
     int (*end)(void *context, const lam_xml_element *element, lam_error *err); /* May be NULL. */
 } lam_xml_handler;
 
-int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context, lam_error *err);
+LAM_CHECKED int lam_xml_read(lam_input *in, const lam_xml_handler *handler, void *context,
+                             lam_error *err);
 
 /* The same in steps, each of which reads a little and calls the handler. A step returns 1, or 0
  * at the end. Steps may come from any thread, one at a time. */
 typedef struct lam_xml_stream lam_xml_stream;
 lam_xml_stream *lam_xml_open(lam_input *in, const lam_xml_handler *handler, void *context,
                              lam_error *err);
-int lam_xml_step(lam_xml_stream *self, lam_error *err);
+LAM_CHECKED int lam_xml_step(lam_xml_stream *self, lam_error *err);
 void lam_xml_close(lam_xml_stream *self); /* Accepts NULL. */
 
 /* A short cut through long lists. After a start tag that is spelled as one of `tags`, `skim` is
@@ -50,12 +51,12 @@ typedef struct {
 } lam_xml_skimmer;
 
 /* Reads an entry of a zip. `skimmer` may be NULL. */
-int lam_xml_read_entry(lam_zip *zip, size_t index, const lam_xml_handler *handler,
-                       const lam_xml_skimmer *skimmer, void *context, lam_error *err);
+LAM_CHECKED int lam_xml_read_entry(lam_zip *zip, size_t index, const lam_xml_handler *handler,
+                                   const lam_xml_skimmer *skimmer, void *context, lam_error *err);
 
 /* For documents in which a wrong guess can spoil no more than a name: call this first, and bytes
  * that should be UTF-8 and are not will be read as Windows-1252 instead of being refused. */
-int lam_xml_forgive_encoding(lam_input *in, lam_error *err);
+LAM_CHECKED int lam_xml_forgive_encoding(lam_input *in, lam_error *err);
 
 /* Whether an element has this name, in any case. */
 bool lam_xml_is(const lam_xml_element *element, const char *name);
@@ -65,7 +66,8 @@ const char *lam_xml_get(const lam_xml_element *element, const char *name);
 
 /* Refuses an attribute that is not among the `known` choices, as a misspelt one would silently
  * leave a default in force. */
-int lam_xml_check_attributes(const lam_xml_element *element, const char *known, lam_error *err);
+LAM_CHECKED int lam_xml_check_attributes(const lam_xml_element *element, const char *known,
+                                         lam_error *err);
 
 /* Which of the choices a name was meant to be. */
 lam_guess lam_xml_guess(const char *choices, const char *typed);
@@ -74,5 +76,5 @@ lam_guess lam_xml_guess(const char *choices, const char *typed);
 bool lam_xml_has_root(const char *text, const char *name);
 
 /* Checks that the root of one of our own documents has this name and a version that we read. */
-int lam_xml_check_root(const lam_xml_element *root, const char *name, unsigned newest,
-                       lam_error *err);
+LAM_CHECKED int lam_xml_check_root(const lam_xml_element *root, const char *name, unsigned newest,
+                                   lam_error *err);

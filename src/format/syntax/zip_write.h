@@ -25,7 +25,7 @@ typedef struct {
 void lam_zip_store(lam_zip_writer *zip, const char *name, lam_bytes data);
 
 /* Deflates some of an entry's data into the empty buffer `piece`. Any thread may do so. */
-int lam_zip_pack(lam_bytes data, lam_buffer *piece, lam_error *err);
+LAM_CHECKED int lam_zip_pack(lam_bytes data, lam_buffer *piece, lam_error *err);
 
 /* Adds an entry piece by piece. Its data must not be longer than `most`. */
 void lam_zip_begin(lam_zip_writer *zip, const char *name, uint64_t most);
@@ -33,6 +33,6 @@ void lam_zip_put(lam_zip_writer *zip, lam_bytes piece);
 void lam_zip_end(lam_zip_writer *zip);
 
 /* Writes the directory, without which no reader takes the zip for whole. */
-int lam_zip_finish(lam_zip_writer *zip, lam_error *err);
+LAM_CHECKED int lam_zip_finish(lam_zip_writer *zip, lam_error *err);
 
 void lam_zip_writer_free(lam_zip_writer *zip);

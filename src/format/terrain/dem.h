@@ -8,4 +8,4 @@
 bool lam_is_dem(lam_bytes text);
 
 /* Reads a whole file of decoded text into an empty map. Errors do not name the file. */
-int lam_dem_decode(lam_height_map *map, lam_bytes text, lam_error *err);
+LAM_CHECKED int lam_dem_decode(lam_height_map *map, lam_bytes text, lam_error *err);

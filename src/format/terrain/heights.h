@@ -5,4 +5,4 @@
 #include "model/height_map.h"
 
 /* `map` starts empty, and is the caller's to free whatever the result. */
-int lam_heights_read(lam_input *in, lam_height_map *map, lam_error *err);
+LAM_CHECKED int lam_heights_read(lam_input *in, lam_height_map *map, lam_error *err);

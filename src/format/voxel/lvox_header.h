@@ -7,7 +7,7 @@
 #define LAM_LVOX_MAGIC "lvox "
 
 /* Consumes the header, and fills a blank `header`. */
-int lam_lvox_read_header(lam_input *in, lam_header *header, lam_error *err);
+LAM_CHECKED int lam_lvox_read_header(lam_input *in, lam_header *header, lam_error *err);
 
 /* Fills an empty buffer. */
-int lam_lvox_write_header(const lam_header *header, lam_buffer *out, lam_error *err);
+LAM_CHECKED int lam_lvox_write_header(const lam_header *header, lam_buffer *out, lam_error *err);

@@ -16,7 +16,7 @@ typedef struct {
 
 /* Reads up to the samples. `header` starts blank, and gets a grid, any materials, and the meaning
  * of grey values that our own keys give. */
-int lam_nrrd_read_header(lam_input *in, lam_header *header, lam_nrrd_layout *layout,
-                         lam_error *err);
+LAM_CHECKED int lam_nrrd_read_header(lam_input *in, lam_header *header, lam_nrrd_layout *layout,
+                                     lam_error *err);
 
-int lam_nrrd_write(lam_output *out, lam_voxels *voxels, lam_error *err);
+LAM_CHECKED int lam_nrrd_write(lam_output *out, lam_voxels *voxels, lam_error *err);

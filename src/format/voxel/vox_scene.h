@@ -33,11 +33,12 @@ typedef struct {
 } lam_vox_scene;
 
 /* Takes any chunk, and passes over those that are not of the scene. */
-int lam_vox_scene_add(lam_vox_scene *scene, const char *tag, lam_bytes content, lam_error *err);
+LAM_CHECKED int lam_vox_scene_add(lam_vox_scene *scene, const char *tag, lam_bytes content,
+                                  lam_error *err);
 
 /* Lists what is shown in the first frame, in the order of the graph. Errors do not name the file.
  */
-int lam_vox_scene_place(lam_vox_scene *scene, size_t models, lam_vox_instances *instances,
-                        lam_error *err);
+LAM_CHECKED int lam_vox_scene_place(lam_vox_scene *scene, size_t models,
+                                    lam_vox_instances *instances, lam_error *err);
 
 void lam_vox_scene_free(lam_vox_scene *scene);

@@ -25,7 +25,7 @@ typedef struct {
 
 /* Gives the size of the box around all instances, and moves them so that it starts at 0. Errors do
  * not name the file. */
-int lam_vox_fit(lam_vox_content *content, uint32_t size[3], lam_error *err);
+LAM_CHECKED int lam_vox_fit(lam_vox_content *content, uint32_t size[3], lam_error *err);
 
 /* A source of fitted content, which it takes over if it succeeds. Later instances cover earlier. */
 lam_voxels *lam_vox_stream(lam_vox_content *content, const lam_header *header, lam_error *err);

@@ -18,8 +18,8 @@ lam_voxels *lam_strokes_stream(lam_strokes *strokes, const lam_header *header, l
 
 /* Reads all the voxels that are not empty. Refuses, in the name of `format`, grey values, a share
  * of the layers, voxels that are not cubes, and more than `longest` voxels on an axis. */
-int lam_strokes_take(lam_strokes *strokes, lam_voxels *voxels, const char *format, uint32_t longest,
-                     lam_error *err);
+LAM_CHECKED int lam_strokes_take(lam_strokes *strokes, lam_voxels *voxels, const char *format,
+                                 uint32_t longest, lam_error *err);
 
 /* Whether any is of support or a mark. */
 bool lam_strokes_have_roles(const lam_strokes *strokes, const lam_materials *materials);

@@ -24,7 +24,7 @@ typedef struct {
 } lam_wall;
 
 /* Free it whatever the result. */
-int lam_wall_init(lam_wall *wall, const lam_facets *facets, lam_error *err);
+LAM_CHECKED int lam_wall_init(lam_wall *wall, const lam_facets *facets, lam_error *err);
 void lam_wall_free(lam_wall *wall);
 
 void lam_wall_clear(lam_wall *wall);
@@ -32,7 +32,7 @@ void lam_wall_add(lam_wall *wall, uint32_t facet);
 
 /* Makes the wall anew of `seed` and all that joins it on the cylinder, which is fitted again as the
  * wall grows. It is left empty if the seed does not fit. */
-int lam_wall_grow(lam_wall *wall, uint32_t seed, lam_cylinder cylinder, lam_error *err);
+LAM_CHECKED int lam_wall_grow(lam_wall *wall, uint32_t seed, lam_cylinder cylinder, lam_error *err);
 
 /* Whether much of the surface round a wall nearly fits it. If so, that is added to the wall. */
 bool lam_wall_drifts(lam_wall *wall);
@@ -41,4 +41,4 @@ bool lam_wall_drifts(lam_wall *wall);
 void lam_wall_fill_gaps(lam_wall *wall);
 
 /* Returns 1 and describes a grown wall if it is a cylinder, and else 0. Its members may change. */
-int lam_wall_judge(lam_wall *wall, lam_found_feature *found, lam_error *err);
+LAM_CHECKED int lam_wall_judge(lam_wall *wall, lam_found_feature *found, lam_error *err);

@@ -12,5 +12,5 @@ typedef struct {
 /* Fills an empty list, which is the caller's to free whatever the result: cylinders and then
  * planes, each the largest first. They are named, and weighted by area in millionths that sum to 1.
  * The mesh must be finite. Past LAM_MAX_FEATURES, the smallest are left out with a warning. */
-int lam_mesh_find_features(const lam_mesh *mesh, const lam_feature_options *options,
-                           lam_found_features *found, lam_error *err);
+LAM_CHECKED int lam_mesh_find_features(const lam_mesh *mesh, const lam_feature_options *options,
+                                       lam_found_features *found, lam_error *err);

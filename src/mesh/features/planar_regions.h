@@ -31,7 +31,7 @@ typedef struct {
 } lam_facets;
 
 /* The surface must be linked, and outlive the facets. Free them whatever the result. */
-int lam_facets_find(lam_facets *facets, const lam_surface *surface, lam_error *err);
+LAM_CHECKED int lam_facets_find(lam_facets *facets, const lam_surface *surface, lam_error *err);
 void lam_facets_free(lam_facets *facets);
 
 static inline lam_vec lam_edge_index_start(const lam_facets *facets, uint32_t border)
@@ -50,7 +50,7 @@ static inline lam_vec lam_edge_index_run(const lam_facets *facets, uint32_t bord
 }
 
 /* Each takes facets, and appends the features of at least `min_area`. Cylinders go first. */
-int lam_facets_take_cylinders(lam_facets *facets, double min_area, lam_found_features *found,
-                              lam_error *err);
-int lam_facets_take_planes(lam_facets *facets, double min_area, lam_found_features *found,
-                           lam_error *err);
+LAM_CHECKED int lam_facets_take_cylinders(lam_facets *facets, double min_area,
+                                          lam_found_features *found, lam_error *err);
+LAM_CHECKED int lam_facets_take_planes(lam_facets *facets, double min_area,
+                                       lam_found_features *found, lam_error *err);

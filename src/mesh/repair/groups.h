@@ -16,8 +16,8 @@ typedef struct {
 } lam_face_list;
 
 /* Takes over `sets`, which are disjoint sets of faces. Free `groups` whatever the result. */
-int lam_groups_from_sets(lam_groups *groups, const lam_surface *surface, uint32_t *sets,
-                         lam_error *err);
+LAM_CHECKED int lam_groups_from_sets(lam_groups *groups, const lam_surface *surface, uint32_t *sets,
+                                     lam_error *err);
 
 enum { LAM_KIND_ALONE = UINT8_MAX };
 
@@ -26,8 +26,8 @@ enum { LAM_KIND_ALONE = UINT8_MAX };
 uint32_t *lam_sheet_sets(const lam_surface *surface, const uint8_t *kinds, lam_error *err);
 
 /* The same sheets as groups. Free `sheets` whatever the result. */
-int lam_find_sheets(lam_groups *sheets, const lam_surface *surface, const uint8_t *kinds,
-                    lam_error *err);
+LAM_CHECKED int lam_find_sheets(lam_groups *sheets, const lam_surface *surface,
+                                const uint8_t *kinds, lam_error *err);
 
 static inline lam_face_list lam_group(const lam_groups *groups, uint32_t index)
 {

@@ -9,5 +9,5 @@ typedef struct {
 
 /* Patches every hole whose box has a diagonal of at most `widest` mm. With all of them patched,
  * any surface at all is watertight. Adds to `count`. */
-int lam_surface_close_holes(lam_surface *surface, double widest, lam_hole_count *count,
-                            lam_error *err);
+LAM_CHECKED int lam_surface_close_holes(lam_surface *surface, double widest, lam_hole_count *count,
+                                        lam_error *err);

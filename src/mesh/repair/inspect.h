@@ -6,5 +6,5 @@
 #include "model/mesh.h"
 
 /* Adds findings about the surface. The search for `intersections` takes much the longest. */
-int lam_mesh_inspect(const lam_mesh *mesh, bool intersections, lam_findings *findings,
-                     lam_error *err);
+LAM_CHECKED int lam_mesh_inspect(const lam_mesh *mesh, bool intersections, lam_findings *findings,
+                                 lam_error *err);

@@ -24,7 +24,7 @@ typedef struct {
  * an inward shell may also be a cavity that breaks the surface.
  * A two-sided shell within a solid is a cavity if that solid is two-sided too, and else an insert.
  * Free `nesting`, which starts as zeros, whatever the result. */
-int lam_surface_nest(const lam_surface *surface, bool outward_only, lam_nesting *nesting,
-                     lam_error *err);
+LAM_CHECKED int lam_surface_nest(const lam_surface *surface, bool outward_only,
+                                 lam_nesting *nesting, lam_error *err);
 
 void lam_nesting_free(lam_nesting *nesting);

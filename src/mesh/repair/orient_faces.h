@@ -7,4 +7,4 @@
  * most of its faces have, unless the other way fits better where it meets other sheets. A sheet
  * that only stands in the way of closing the surface, as a fin or an inner wall does, is dropped;
  * its faces are added to *dropped. */
-int lam_surface_rewind(lam_surface *surface, uint64_t *dropped, lam_error *err);
+LAM_CHECKED int lam_surface_rewind(lam_surface *surface, uint64_t *dropped, lam_error *err);

@@ -20,4 +20,4 @@ static inline uint64_t lam_edge_key(uint32_t a, uint32_t b)
 }
 
 /* Writes count - 2 triangles, as places on the rim. */
-int lam_patch_hole(const lam_rim *rim, uint32_t (*triangles)[3], lam_error *err);
+LAM_CHECKED int lam_patch_hole(const lam_rim *rim, uint32_t (*triangles)[3], lam_error *err);

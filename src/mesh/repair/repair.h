@@ -28,12 +28,12 @@ typedef struct {
 } lam_repairs;
 
 /* Replaces the mesh with its mended form. On failure it is left as it was. */
-int lam_mesh_repair(lam_mesh *mesh, const lam_repair_options *options, lam_repairs *repairs,
-                    lam_error *err);
+LAM_CHECKED int lam_mesh_repair(lam_mesh *mesh, const lam_repair_options *options,
+                                lam_repairs *repairs, lam_error *err);
 
 /* Makes the bodies of a watertight mesh agree, by turning any that is inside out; with
  * `each_shell`, each shell that is. */
-int lam_mesh_face_outward(lam_mesh *mesh, bool each_shell, lam_error *err);
+LAM_CHECKED int lam_mesh_face_outward(lam_mesh *mesh, bool each_shell, lam_error *err);
 
 /* The name of a kind of fix in reports, as in "doubled_facets". */
 const char *lam_fix_key(lam_fix fix);

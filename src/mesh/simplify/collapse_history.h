@@ -33,21 +33,21 @@ typedef struct {
 } lam_lineage;
 
 /* Starts with a census taken. Free it afterwards, whatever the result. */
-int lam_lineage_start(lam_lineage *self, const lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_lineage_start(lam_lineage *self, const lam_mesh *mesh, lam_error *err);
 
 /* Brings `now`, `living` and `around` up to date. */
-int lam_lineage_census(lam_lineage *self, lam_error *err);
+LAM_CHECKED int lam_lineage_census(lam_lineage *self, lam_error *err);
 
 /* Takes the faces round a vertex, none of which has been taken since the census, and makes the
  * `count` others. */
-int lam_lineage_remove(lam_lineage *self, uint32_t vertex, const lam_face *faces,
-                       const double *errors, size_t count, lam_error *err);
+LAM_CHECKED int lam_lineage_remove(lam_lineage *self, uint32_t vertex, const lam_face *faces,
+                                   const double *errors, size_t count, lam_error *err);
 
 /* Undoes removals until no face that one made meets another face, but at their common corners. */
-int lam_lineage_untangle(lam_lineage *self, lam_error *err);
+LAM_CHECKED int lam_lineage_untangle(lam_lineage *self, lam_error *err);
 
 /* Writes the faces of the last census into the mesh that it started from. */
-int lam_lineage_finish(const lam_lineage *self, lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_lineage_finish(const lam_lineage *self, lam_mesh *mesh, lam_error *err);
 
 void lam_lineage_free(lam_lineage *self);
 

@@ -6,4 +6,4 @@
 /* Removes vertices, and moves none. No point of the old surface or of the new lies farther than
  * `tolerance` from the other. Shells keep their topology, faces that bodies share stay shared, and
  * no new face passes through another. Each body is closed and manifold. */
-int lam_mesh_simplify(lam_mesh *mesh, double tolerance, lam_error *err);
+LAM_CHECKED int lam_mesh_simplify(lam_mesh *mesh, double tolerance, lam_error *err);

@@ -10,4 +10,5 @@
 #include "model/mesh.h"
 
 /* The bodies of `mesh` are isosurfaces on `grid`. */
-int lam_surface_relax(lam_mesh *mesh, const lam_grid *grid, uint32_t passes, lam_error *err);
+LAM_CHECKED int lam_surface_relax(lam_mesh *mesh, const lam_grid *grid, uint32_t passes,
+                                  lam_error *err);

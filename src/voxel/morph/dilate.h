@@ -17,7 +17,7 @@ const lam_volume *lam_mask_dilate_rounded_box(lam_scope *scope, const lam_volume
 
 /* Refuses a ball that would take practically for ever, before any work. `what` is the length that
  * the user gave, which comes to `voxels` on its finest axis. */
-int lam_check_ball(const char *what, double voxels, lam_error *err);
+LAM_CHECKED int lam_check_ball(const char *what, double voxels, lam_error *err);
 
 /* Clears every voxel that is so near a clear one. Nothing outside the volume is clear. */
 const lam_volume *lam_mask_erode(lam_scope *scope, const lam_volume *mask, lam_vec radii);

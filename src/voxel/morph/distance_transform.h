@@ -33,8 +33,8 @@ typedef struct {
     lam_layer_buffer page;
 } lam_depth_layer;
 
-int lam_depths_measure(const lam_depths *depths, uint32_t z, lam_depth_layer *layer,
-                       lam_error *err);
+LAM_CHECKED int lam_depths_measure(const lam_depths *depths, uint32_t z, lam_depth_layer *layer,
+                                   lam_error *err);
 
 /* The squared depths, in mm2, from a set voxel on along X. */
 static inline float *lam_depth_squares(const lam_depth_layer *layer, uint32_t x, uint32_t y)
