@@ -16,7 +16,7 @@ import measure
 from measure import Failure
 from table import Table
 
-sys.path.append(str(Path(__file__).resolve().parents[1] / "cli"))
+sys.path.append(str(Path(__file__).resolve().parents[1] / "lib"))
 import limits  # noqa: E402
 
 TARGET = 1  # Seconds of CPU time.

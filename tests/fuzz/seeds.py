@@ -14,23 +14,23 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "cli"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "lib"))
 
+import amffiles  # noqa: E402
+import clifiles  # noqa: E402
+import decks  # noqa: E402
+import dems  # noqa: E402
+import gcodefiles  # noqa: E402
+import harness  # noqa: E402
+import images  # noqa: E402
 import packages  # noqa: E402
 import scans  # noqa: E402
 import slicefiles  # noqa: E402
 import solids  # noqa: E402
-import support  # noqa: E402
-import test_amf  # noqa: E402
-import test_fem  # noqa: E402
-import test_programs  # noqa: E402
-import test_slice_formats  # noqa: E402
-import test_images  # noqa: E402
-import test_terrain  # noqa: E402
-import test_voxel_files  # noqa: E402
+import voxelfiles  # noqa: E402
 
-FROZEN = support.ROOT / "tests/frozen"
-LEDGE = (support.ROOT / "samples/ledge.stl").read_bytes()
+FROZEN = harness.ROOT / "tests/frozen"
+LEDGE = (harness.ROOT / "samples/ledge.stl").read_bytes()
 CORNERS = np.array([(0, 0, 0), (4, 0, 0), (0, 4, 0), (0, 0, 4)], float)
 TETRAHEDRON = CORNERS[[(0, 2, 1), (0, 1, 3), (0, 3, 2), (1, 2, 3)], :]
 STL = solids.binary_stl(TETRAHEDRON, b"solid ")
@@ -46,7 +46,7 @@ def encoded(data):
 
 
 def lamvox(command, data=b""):
-    return subprocess.run(support.words(f"{command} -q -j1"), input=data, stdout=subprocess.PIPE,
+    return subprocess.run(harness.words(f"{command} -q -j1"), input=data, stdout=subprocess.PIPE,
                           check=True).stdout
 
 
@@ -70,7 +70,7 @@ def pictures(options):
     with tempfile.TemporaryDirectory() as folder:
         lamvox(f"bitmap --with-marks {options} -o {folder}/job", frozen("materials-1.lvox"))
         job = Path(folder, "job")
-        return unzipped(job.read_bytes()) if job.is_file() else support.snapshot(job)
+        return unzipped(job.read_bytes()) if job.is_file() else harness.snapshot(job)
 
 
 def tarred(content, form):
@@ -136,12 +136,12 @@ def packages_3mf():
 
 
 def meshes():
-    amf = test_amf.amf(
-        '<material id="5">' + test_amf.metadata("name", "a")
+    amf = amffiles.amf(
+        '<material id="5">' + amffiles.metadata("name", "a")
         + "<color><r>1</r><g>0</g><b>0.5</b></color></material>",
-        test_amf.amf_object(1, (TETRAHEDRON, 'materialid="5"', "")),
-        test_amf.constellation(2, test_amf.instance(1, deltax=3, rz=90)),
-        test_amf.constellation(3, test_amf.instance(2), test_amf.instance(1, rx=30)), unit="inch")
+        amffiles.amf_object(1, (TETRAHEDRON, 'materialid="5"', "")),
+        amffiles.constellation(2, amffiles.instance(1, deltax=3, rz=90)),
+        amffiles.constellation(3, amffiles.instance(2), amffiles.instance(1, rx=30)), unit="inch")
     points = "0 0 0\n4 0 0\n4 4 0\n1 1 0\n0 4 0\n"
     ply = ("ply\nformat {} 1.0\ncomment a\nelement vertex 5\nproperty float x\nproperty double y\n"
            "property short z\nelement edge 1\nproperty list uchar int a\nelement face 1\n"
@@ -162,7 +162,7 @@ def meshes():
                 "big": ply.format("binary_big_endian").encode() + big
                 + struct.pack(">BiB5iB", 1, 7, 5, *range(5), 9)},
         "3mf": packages_3mf(),
-        "amf": {"plain": test_amf.amf(test_amf.amf_object(1, (TETRAHEDRON, "", ""))), "nested": amf,
+        "amf": {"plain": amffiles.amf(amffiles.amf_object(1, (TETRAHEDRON, "", ""))), "nested": amf,
                 "zipped": bundle({"a.amf": amf})},
     }
 
@@ -170,21 +170,21 @@ def meshes():
 def voxels():
     materials, grey = frozen("materials-1.lvox"), frozen("grey-1.lvox")
     cubes = lamvox("voxelize --no-history --voxel 1", STL)
-    nrrd, chunk = test_voxel_files.nrrd, test_voxel_files.chunk
+    nrrd, chunk = voxelfiles.nrrd, voxelfiles.chunk
     space = ("space: left-posterior-superior\nspace directions: (2,0,0) (0,-1,0) (0,0,3)\n"
              'space origin: (1,2,3)\nspace units: "mm" "mm" "mm"')
-    model = test_voxel_files.model((2, 3, 2), (0, 0, 0, 1), (1, 2, 1, 7))
+    model = voxelfiles.model((2, 3, 2), (0, 0, 0, 1), (1, 2, 1, 7))
     svx = unzipped(convert(cubes, "svx"))
     return {
         "lvox": {"materials": materials, "grey": grey, "printer": lamvox(
             "voxelize --printer jet --voxel 2", STL)},
         "binvox": {"ours": convert(cubes, "binvox")},
-        "vox": {"frozen": frozen("materials-1.vox"), "plain": test_voxel_files.vox(model),
-                "roles": frozen("roles-1.vox"), "scene": test_voxel_files.vox(
-                    model, test_voxel_files.transform(0, 1, {"_r": "17", "_t": "1 -2 3"}),
-                    test_voxel_files.group(1, 2, 3), test_voxel_files.shape(3, 0),
-                    test_voxel_files.transform(2, 3, {"_t": "4 0 0"}, _hidden="0")),
-                "two": test_voxel_files.vox(chunk(b"PACK", b"\2\0\0\0"), model, model)},
+        "vox": {"frozen": frozen("materials-1.vox"), "plain": voxelfiles.vox(model),
+                "roles": frozen("roles-1.vox"), "scene": voxelfiles.vox(
+                    model, voxelfiles.transform(0, 1, {"_r": "17", "_t": "1 -2 3"}),
+                    voxelfiles.group(1, 2, 3), voxelfiles.shape(3, 0),
+                    voxelfiles.transform(2, 3, {"_t": "4 0 0"}, _hidden="0")),
+                "two": voxelfiles.vox(chunk(b"PACK", b"\2\0\0\0"), model, model)},
         "nrrd": {"materials": frozen("materials-1.nrrd"), "grey": frozen("grey-1.nrrd"),
                  "raw": nrrd(NOISE.astype(">i2"), "type: short\nendian: big\n" + space),
                  "float": nrrd(NOISE.astype("<f4"), "type: float\nendian: little", "gzip"),
@@ -204,7 +204,7 @@ def stacks():
     layers = {f"a{n}.png": picture("L", "png", compress_level=0) for n in range(2)}
     sl1 = ("display_width = 5\ndisplay_height = 3\ndisplay_pixels_x = 5\ndisplay_pixels_y = 3\n"
            "layer_height = 0.05\ndisplay_mirror_x = 1\ndisplay_orientation = landscape\n")
-    jobs = {"frozen": support.snapshot(FROZEN / "stack-1"), "gcvf": pictures("--to gcvf"),
+    jobs = {"frozen": harness.snapshot(FROZEN / "stack-1"), "gcvf": pictures("--to gcvf"),
             "split": pictures("--split --to tiff"), "grey": pictures("--pixels grey --bits 4"),
             "bare": layers, "sl1": {**layers, "prusaslicer.ini": sl1},
             "connex": {"a0000.bmp": picture("1", "bmp"), "job.txt": "[Build]\n"
@@ -213,11 +213,11 @@ def stacks():
         "stack": {**{name: bundle(files) for name, files in jobs.items()},
                   "manifest": frozen("stack-1/manifest.xml"),
                   "split-manifest": jobs["split"]["manifest.xml"]},
-        "bmp": {"rle4": test_images.RLE4, "rle8": test_images.RLE8,
+        "bmp": {"rle4": images.RLE4, "rle8": images.RLE8,
                 **{mode: picture(mode, "bmp") for mode in ("1", "L", "P", "RGB", "RGBA")}},
         "png-tiff": {
-            "tiff-turned": test_images.tiff(NOISE[0].astype("u2"), {274: 6, 42113: "1"}, 0),
-            "tiff-planes": test_images.tiff(NOISE[0].astype("u1"), {274: 3, 284: 2}),
+            "tiff-turned": images.tiff(NOISE[0].astype("u2"), {274: 6, 42113: "1"}, 0),
+            "tiff-planes": images.tiff(NOISE[0].astype("u1"), {274: 3, 284: 2}),
             "png-interlaced": interlaced_png(), "png-frozen": frozen("stack-1/slice_0001.png"),
             **{f"png-{mode}": picture(mode, "png", compress_level=0)
                for mode in ("1", "L", "I", "P", "LA", "RGB", "RGBA")},
@@ -251,24 +251,24 @@ def dicom():
 def slices():
     cut = lamvox("slice --layer 2 --to plan", STL)
     paths = lamvox("raster --printer fdm", lamvox("slice --layer 2", STL))
-    frame = test_slice_formats.FRAME
+    frame = clifiles.FRAME
     short = struct.pack("<2H4H8H3H4H", 128, 2, 129, 1, 1, 4, 0, 0, 4, 0, 4, 4, 0, 0, 131, 1, 1,
                         0, 0, 2, 2)
-    programs = test_programs.PROGRAMS
+    programs = gcodefiles.PROGRAMS
     arcs = "G2 X2 Y0 I1 J0 F99\nG18 G3 X4 Z1 R1\nG17 G93 G1 X5 A10 C20 F2\nG94 G20 G92 X0"
     return {
         "slc": {"ours": convert(cut, "slc"), "table": slicefiles.write_slc(
             [(0, frame), (1, frame[:1])], 2, [(0, 0.5), (1, 0.25)])},
         "slc-stratasys": {"ours": convert(cut, "slc-stratasys"),
-                          "plain": test_slice_formats.STRATASYS},
+                          "plain": clifiles.STRATASYS},
         "cli": {"binary": convert(paths, "cli"), "ascii": convert(cut, "cli-ascii"),
-                "hatches": test_slice_formats.text_cli(),
-                "short": test_slice_formats.binary_cli(short, "$$LAYERS/1\n")},
+                "hatches": clifiles.text_cli(),
+                "short": clifiles.binary_cli(short, "$$LAYERS/1\n")},
         "plan": {"frozen": frozen("plan-1.xml"), "paths": paths},
-        "gcode": {"arcs": test_programs.ngc(arcs),
-                  "priming": test_programs.marlin(
+        "gcode": {"arcs": gcodefiles.ngc(arcs),
+                  "priming": gcodefiles.marlin(
                       "Tx\nG90\nG1 Y9 A1 F600\nG0 X20\nG1 X30 A2,5\nG0 Z0.4\nG1 X20 A4"),
-                  "limits": test_programs.marlin(
+                  "limits": gcodefiles.marlin(
                       ";LAYER:0\n;TYPE:FILL\n;WIDTH:0.4\nM204 P500 T900\nM203 X99\nM221 S90\n"
                       "M200 D1.75\nG28 X\nG2 X2 I1 E1 F600\nSET_VELOCITY_LIMIT ACCEL=9"),
                   **{name: programs[name] for name in ("gm", "linuxcnc", "marlin")},
@@ -279,21 +279,21 @@ def slices():
 
 
 def others():
-    hill = test_terrain.hills(3, 2)
-    ragged = np.where(np.eye(3, 2), test_terrain.VOID, hill)
-    solid = test_fem.cards(CORNERS, [range(4)])
+    hill = dems.hills(3, 2)
+    ragged = np.where(np.eye(3, 2), dems.VOID, hill)
+    solid = decks.cards(CORNERS, [range(4)])
     system = [["CORD2C", 1, 0, 0., 0., 0., 0., 0., 1., 1., 0., 0.], ["GRDSET", "", 1],
               ["CTRIA3", 7, 1, 3, 10, 17], ["CROD", 8, 1, 3, 10]]
-    cube = test_fem.cards(*test_fem.block(1, 1, 1)) + system
-    deck = test_fem.deck
+    cube = decks.cards(*decks.block(1, 1, 1)) + system
+    deck = decks.deck
     return {
-        "dem": {"blocks": test_terrain.dem(hill), "picture": picture("L", "bmp"),
-                "lines": "\n".join(test_terrain.dem_blocks(ragged, ragged=True)) + "\n",
-                "degrees": test_terrain.dem(hill, units=(3, 1), south=1e5)},
+        "dem": {"blocks": dems.dem(hill), "picture": picture("L", "bmp"),
+                "lines": "\n".join(dems.dem_blocks(ragged, ragged=True)) + "\n",
+                "degrees": dems.dem(hill, units=(3, 1), south=1e5)},
         "bulk": {"free": f"$ a\nBEGIN BULK\n{deck(solid)}ENDDATA\n",
-                 "short": deck(cube, test_fem.fixed),
-                 "long": deck(solid, lambda card: test_fem.fixed(card, 16)),
-                 "tabs": deck(cube, lambda card: test_fem.free(card, "\t")),
+                 "short": deck(cube, decks.fixed),
+                 "long": deck(solid, lambda card: decks.fixed(card, 16)),
+                 "tabs": deck(cube, lambda card: decks.free(card, "\t")),
                  "include": bundle({"a": "INCLUDE 'b\n.fem'\n" + deck(solid[4:]),
                                     "b.fem": deck(solid[:4])})},
         "densities": {"plain": "element,density\n1,0.985\n2,0.013\n5,1\n",
