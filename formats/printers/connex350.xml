@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- From a published research workflow. Not tried on a printer. The tray, and that the printer's
+<!-- From a published research workflow. The build volume, and that the printer's
      software adds support, are our assumptions. -->
 <printer version="1" name="connex350" title="Objet Connex 350: 600 x 300 dpi, 30 um"
          process="jetting" figures="assumed">

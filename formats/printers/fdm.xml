@@ -6,7 +6,7 @@
   <grid dpi-x="254" dpi-y="254" layer="0.2"/>
   <!-- In mm. -->
   <tray x="250" y="210" z="210"/>
-  <!-- In degrees from level, in g/cm3 and per kg: PLA. -->
+  <!-- In degrees from horizontal, in g/cm3 and per kg: PLA. -->
   <support overhang="45" density="1.24" price="25"/>
   <!-- In mm and mm2: a wall of two lines, a gap of one, and a hole about 2 mm across. -->
   <limits min-wall="0.8" min-gap="0.4" min-hole-area="3"/>
@@ -22,7 +22,7 @@
           travel-speed="130" z-speed="12" retract-speed="40" corner-speed="10" acceleration="1500"/>
   <!-- In mm and degrees Celsius: PLA. -->
   <filament diameter="1.75" nozzle-temperature="200" bed-temperature="60"/>
-  <!-- In mm. The origin is the front left corner of the tray. -->
+  <!-- In mm. The origin is the front left corner of the platform. -->
   <machine kinematics="xyz" lift="0.4" clearance="5"/>
   <axes min-x="0" max-x="250" min-y="0" max-y="210" min-z="0" max-z="215"/>
 </printer>

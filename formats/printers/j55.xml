@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- For GrabCAD Voxel Print, from one public source. Not tried on a printer.
-     The number of materials is unconfirmed. The tray is a ring, so no size is given. -->
+<!-- For GrabCAD Voxel Print, from one public source.
+     The number of materials is unconfirmed. The platform is a ring, so no size is given. -->
 <printer version="1" name="j55" title="Stratasys J55: 300 x 300 dpi, 18.75 um"
          process="jetting" figures="assumed">
   <grid dpi-x="300" dpi-y="300" layer="0.01875"/>

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- For GrabCAD Voxel Print, from public notes on it. Not tried on a printer. -->
+<!-- For GrabCAD Voxel Print, from public notes on it. -->
 <printer version="1" name="j750-hq" title="Stratasys J750, High Quality: 600 x 300 dpi, 14 um"
          process="jetting" figures="assumed">
   <grid dpi-x="600" dpi-y="300" layer="0.014"/>

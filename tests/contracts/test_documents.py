@@ -31,12 +31,16 @@ def items(text):
 
 class Manual(harness.TestCase):
     def test_each_page_has_the_options_of_its_verb_and_no_others(self):
-        described = items(page("lamvox"))
+        main = page("lamvox")
+        described = items(main)
         for verb in self.verbs():
             with self.subTest(verb):
                 text = page(f"lamvox-{verb}")
                 listed = items(part(text, ".Sh OPTIONS"))
-                for name in re.findall(LONG_OPTION, part(text, ".Ss Shared options")):
+                shared = part(text, ".Ss Shared options")
+                for group in re.findall(r"\b(common|grid)\s+options", shared):
+                    listed |= items(part(main, f".Ss {group.capitalize()} options"))
+                for name in re.findall(LONG_OPTION, shared):
                     self.assertIn(name, described, "lamvox.1 lacks a shared option")
                     listed[name] = described[name]
                 self.assertEqual(listed, self.options(verb))

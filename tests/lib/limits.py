@@ -194,7 +194,7 @@ def origin():
     return on(VOXELS, "far.lvox", stream("origin 0 -1.1e15 0"))
 
 
-@case("Reach of a mesh from the grid's corner", r"limit (is|of) 2\^30")
+@case("Distance of a mesh from the grid's origin", r"limit (is|of) 2\^30")
 def reach():
     options = "--voxel 9.3e-10 --bounds 0,0,0,1e-8,1e-8,1e-8"
     return (on([*GRID, "voxelize {0}"], cube(), None, options)
@@ -242,7 +242,7 @@ def beads():
               "--width 0.001")
 
 
-@case("The same, for the optimal angle", "limit of 100000 beads")
+@case("Beads across a layer, for the optimal angle", "limit of 100000 beads")
 def searched_beads():
     return on(["raster {0}", "raster {0} --whole-part"], "wide.slc", square_slc(70.8),
               "--width 0.001")
@@ -265,7 +265,7 @@ def piped_triangles():
     return on(ANY[:1], fifo("piped.stl", "cat head; head -c 25000000050 /dev/zero"))
 
 
-@case("Triangles that copies make", "triangles, past the limit of 20[0-9]{6} ", once=True)
+@case("Triangles after instancing", "triangles, past the limit of 20[0-9]{6} ", once=True)
 def copies():
     return on(MESH, "copies.3mf", nest(120, 120, 120))
 
@@ -280,7 +280,7 @@ def placements():
     return on(MESH, "placed.3mf", nest(126, 126, 126, mesh=packages.CUBE[:4]))
 
 
-@case("Depth of components", "limit of 100 deep", once=True)
+@case("Nesting of components or constellations", "limit of 100 deep", once=True)
 def components():
     return on(MESH, "deep.3mf", nest(*[1] * 100))
 
@@ -296,14 +296,14 @@ def declarations():
               + "property float w\n" * 10000 + "property float x\nend_header\n")
 
 
-@case("Growth of a packed mesh, scan or height map", "over 200 times", once=True)
+@case("Decompressed mesh, scan or height map", "over 200 times", once=True)
 def gzip_growth():
     start = b"solid a\nfacet normal 0 0 1\n"
     return (on(MESH, "blank.stl.gz", packed(start, b" " * (MIB - 1) + b"\n", 1000))
             + on(TERRAIN, "blank.dem.gz", packed(dem().encode(), b" " * MIB, 1000)))
 
 
-@case("Growth of a packed mesh, scan or height map", "over 200 times", once=True)
+@case("Decompressed mesh, scan or height map", "over 200 times", once=True)
 def zip_growth():
     return on(MESH, "blank.3mf", packages.package(packages.model(" " * (42 * MIB))))
 
@@ -402,7 +402,7 @@ def nested_includes():
     return ["fem 0.fem"]
 
 
-@case("Posts or pixels of a height map", "limit of 1000000000")
+@case("Samples in a height map", "limit of 1000000000")
 def posts():
     return on(TERRAIN, "large.png", png(31623, 31623))
 
@@ -414,7 +414,7 @@ def heights():
 
 # Files
 
-@case("Picture file of one layer", "limit of 2 GB")
+@case("Image file of one layer", "limit of 2 GB")
 def picture():
     return [f"bitmap {cube()} --voxel 3.73e-5,3.73e-5,1 --to bmp --pixels rgba"]
 
@@ -453,7 +453,7 @@ def depth():
 
 # Options
 
-@case("Reach of a coat, or of diff's tolerance or bead", "limit of 2000")
+@case("Thickness of a coat; diff's tolerance or bead", "limit of 2000")
 def balls():
     lvox.write("rod.lvox", np.ones((1, 1, 2001), "u1"))
     Path("line.gcode").write_text("G21\nG90\nM83\nG1 X0 Y0 Z1 F600\nG1 X1 E1\n")
@@ -461,7 +461,7 @@ def balls():
             "diff cube.stl line.gcode --voxel 0.04 --width 80.1"]
 
 
-@case("Reach of an operation of segment", "the most is 500")
+@case("Radius of an operation of segment", "the most is 500")
 def operations():
     return [f"segment {cube()} --voxel 0.1 --{name} 50.1"
             for name in ("median", "smooth", "open", "close", "dilate", "erode")]
@@ -477,7 +477,7 @@ def steps():
     return [f"transform {cube()}" + " --drop" * 65, "segment cube.stl" + " --dilate 1" * 65]
 
 
-@case("Side of view's picture", "16 to 4096")
+@case("Side of view's image", "16 to 4096")
 def size():
     return [f"view {cube()} --to png --size 4097x16"]
 
