@@ -1,11 +1,17 @@
+/* The broad phase of self-intersection tests: the BVH is descended against itself. Where the
+ * faces' axis-aligned boxes overlap heavily, a node also gets the bounds of face_bounds.h,
+ * without which fans and oblique strips would cost n squared. Building costs n log n, and a
+ * search about n plus the pairs that it finds. */
 #include "mesh/face_bvh.h"
+
+#include <assert.h>
 
 #include "geom/predicates.h"
 
 enum {
     FAN_FACES = 32, /* A vertex with this many faces is a hub. */
     CROWDED = 12,   /* The area of the boxes of a node's faces over that of its own box. */
-    SHARES = 512,
+    TASKS = 512,
 };
 
 #define NO_FIT UINT32_MAX
@@ -84,18 +90,19 @@ static int fit_subtree(lam_face_bvh *tree, uint32_t index, const uint32_t *valen
     }
     if (*area < CROWDED * area_of(size_of(&node->box)))
         return 0;
-    const lam_face_group group = {tree->mesh, tree->boxes.items.at + node->first,
-                                  node->end - node->first};
+    const lam_face_subset group = {.mesh = tree->mesh,
+                                   .items = tree->boxes.items.at + node->first,
+                                   .count = node->end - node->first};
     const lam_face first = tree->mesh->faces.at[group.items[0].id];
-    const lam_fit fit = lam_fit_faces(&group, busiest_vertex(first, valence));
+    const lam_face_bounds fit = lam_face_bounds_fit(&group, busiest_vertex(first, valence));
     tree->fit_of[index] = (uint32_t)tree->fits.count;
     return LAM_PUSH(&tree->fits, fit, err);
 }
 
 /* A child without a fit takes its parent's, if that tells more than its own box. */
-static void hand_down(lam_face_bvh *tree, uint32_t parent_fit, size_t child)
+static void inherit_fit(lam_face_bvh *tree, uint32_t parent_fit, size_t child)
 {
-    const lam_fit *fit = &tree->fits.at[parent_fit];
+    const lam_face_bounds *fit = &tree->fits.at[parent_fit];
     const lam_vec size = size_of(&tree->boxes.nodes.at[child].box);
     if (tree->fit_of[child] == NO_FIT &&
         (fit->hub != LAM_NO_HUB || area_of(lam_scale(fit->box.half, 2)) < area_of(size)))
@@ -112,8 +119,8 @@ static int fit_nodes(lam_face_bvh *tree, const uint32_t *valence, lam_error *err
     for (size_t index = 0; index < count; index++) {
         const uint32_t second = tree->boxes.nodes.at[index].second;
         if (second && fit_of[index] != NO_FIT) {
-            hand_down(tree, fit_of[index], index + 1);
-            hand_down(tree, fit_of[index], second);
+            inherit_fit(tree, fit_of[index], index + 1);
+            inherit_fit(tree, fit_of[index], second);
         }
     }
     return 0;
@@ -128,29 +135,31 @@ int lam_face_bvh_build(lam_face_bvh *tree, const lam_indexed *mesh, lam_error *e
     for (size_t face = 0; face < mesh->faces.count; face++)
         for (int i = 0; i < 3; i++)
             valence[mesh->faces.at[face].vertex[i]]++;
-    const bool failed = list_faces(tree, valence, err) < 0 ||
-                        lam_bvh_build(&tree->boxes, box_of_face, mesh, err) < 0 ||
-                        fit_nodes(tree, valence, err) < 0;
+    int result = list_faces(tree, valence, err);
+    if (result == 0)
+        result = lam_bvh_build(&tree->boxes, box_of_face, mesh, err);
+    if (result == 0)
+        result = fit_nodes(tree, valence, err);
     free(valence);
-    return failed ? -1 : 0;
+    return result;
 }
 
-static lam_fit fit_of_node(const lam_face_bvh *tree, uint32_t index)
+static lam_face_bounds fit_of_node(const lam_face_bvh *tree, uint32_t index)
 {
     if (tree->fit_of[index] != NO_FIT)
         return tree->fits.at[tree->fit_of[index]];
     const lam_float_box *box = &tree->boxes.nodes.at[index].box;
-    return lam_fit_of_box((lam_box){lam_vec_of(box->min), lam_vec_of(box->max)});
+    return lam_face_bounds_of_box((lam_box){lam_vec_of(box->min), lam_vec_of(box->max)});
 }
 
-static bool are_apart(const lam_face_bvh *tree, lam_node_pair pair)
+static bool are_disjoint(const lam_face_bvh *tree, lam_node_pair pair)
 {
     if (!lam_float_boxes_meet(&tree->boxes.nodes.at[pair.a].box, &tree->boxes.nodes.at[pair.b].box))
         return true;
     if (tree->fit_of[pair.a] == tree->fit_of[pair.b])
         return false;
-    const lam_fit a = fit_of_node(tree, pair.a), b = fit_of_node(tree, pair.b);
-    return lam_fits_are_apart(&a, &b);
+    const lam_face_bounds a = fit_of_node(tree, pair.a), b = fit_of_node(tree, pair.b);
+    return lam_face_bounds_are_disjoint(&a, &b);
 }
 
 /* Cuts a pair into two or three, and says how many: none if its nodes are leaves. */
@@ -171,25 +180,25 @@ static int split(const lam_face_bvh *tree, lam_node_pair pair, lam_node_pair par
     return 2;
 }
 
-static int add_shares(const lam_face_bvh *tree, lam_node_pair pair, lam_node_pairs *shares,
-                      lam_error *err)
+static int add_tasks(const lam_face_bvh *tree, lam_node_pair pair, lam_node_pairs *tasks,
+                     lam_error *err)
 {
-    if (are_apart(tree, pair))
+    if (are_disjoint(tree, pair))
         return 0;
     const lam_bvh_node *a = &tree->boxes.nodes.at[pair.a], *b = &tree->boxes.nodes.at[pair.b];
     const bool is_small =
-        LAM_MAX(a->end - a->first, b->end - b->first) <= tree->boxes.items.count / SHARES;
+        LAM_MAX(a->end - a->first, b->end - b->first) <= tree->boxes.items.count / TASKS;
     lam_node_pair parts[3];
     const int count = is_small ? 0 : split(tree, pair, parts);
     for (int i = 0; i < count; i++)
-        if (add_shares(tree, parts[i], shares, err) < 0)
+        if (add_tasks(tree, parts[i], tasks, err) < 0)
             return -1;
-    return count > 0 ? 0 : LAM_PUSH(shares, pair, err);
+    return count > 0 ? 0 : LAM_PUSH(tasks, pair, err);
 }
 
-int lam_face_bvh_share(const lam_face_bvh *tree, lam_node_pairs *shares, lam_error *err)
+int lam_face_bvh_split_search(const lam_face_bvh *tree, lam_node_pairs *tasks, lam_error *err)
 {
-    return tree->boxes.nodes.count ? add_shares(tree, (lam_node_pair){0, 0}, shares, err) : 0;
+    return tree->boxes.nodes.count ? add_tasks(tree, (lam_node_pair){0, 0}, tasks, err) : 0;
 }
 
 typedef struct {
@@ -197,9 +206,11 @@ typedef struct {
     lam_float_box box[LAM_BVH_LEAF_ITEMS];
 } leaf_faces;
 
-static void gather(const lam_face_bvh *tree, uint32_t leaf, uint32_t near, leaf_faces *faces)
+static void list_near_faces(const lam_face_bvh *tree, uint32_t leaf, uint32_t near,
+                            leaf_faces *faces)
 {
     const lam_bvh_node *nodes = tree->boxes.nodes.at;
+    assert(nodes[leaf].end - nodes[leaf].first <= LAM_BVH_LEAF_ITEMS);
     faces->count = 0;
     for (uint32_t item = nodes[leaf].first; item < nodes[leaf].end; item++) {
         const uint32_t face = faces->face[faces->count] = tree->boxes.items.at[item].id;
@@ -208,22 +219,22 @@ static void gather(const lam_face_bvh *tree, uint32_t leaf, uint32_t near, leaf_
     }
 }
 
-void lam_face_bvh_pairs(const lam_face_bvh *tree, lam_node_pair share, lam_pair_visitor *visit,
+void lam_face_bvh_pairs(const lam_face_bvh *tree, lam_node_pair task, lam_pair_visitor *visit,
                         void *context)
 {
     lam_node_pair parts[3];
-    const int count = split(tree, share, parts);
+    const int count = split(tree, task, parts);
     for (int i = 0; i < count; i++)
-        if (!are_apart(tree, parts[i]))
+        if (!are_disjoint(tree, parts[i]))
             lam_face_bvh_pairs(tree, parts[i], visit, context);
     if (count > 0)
         return;
 
     leaf_faces a, b;
-    gather(tree, share.a, share.b, &a);
-    gather(tree, share.b, share.a, &b);
+    list_near_faces(tree, task.a, task.b, &a);
+    list_near_faces(tree, task.b, task.a, &b);
     for (uint32_t i = 0; i < a.count; i++)
-        for (uint32_t j = share.a == share.b ? i + 1 : 0; j < b.count; j++)
+        for (uint32_t j = task.a == task.b ? i + 1 : 0; j < b.count; j++)
             if (lam_float_boxes_meet(&a.box[i], &b.box[j]))
                 visit(context, a.face[i], b.face[j]);
 }

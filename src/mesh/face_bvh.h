@@ -1,4 +1,4 @@
-/* A tree of the faces that have area, which finds those that lie near each other. A node whose
+/* A BVH of the faces that have area, which finds those that lie near each other. A node whose
  * faces' boxes crowd each other also gets a tighter fit. */
 #pragma once
 
@@ -7,7 +7,7 @@
 typedef struct {
     const lam_indexed *mesh;
     lam_bvh boxes; /* Its items are faces. */
-    LAM_ARRAY(lam_fit) fits;
+    LAM_ARRAY(lam_face_bounds) fits;
     uint32_t *fit_of; /* By node: the index of its own fit or an ancestor's, or UINT32_MAX. */
 } lam_face_bvh;
 
@@ -21,16 +21,16 @@ typedef struct {
 
 typedef LAM_ARRAY(lam_node_pair) lam_node_pairs;
 
-/* Cuts the search of the whole tree into shares for threads, which depend on the mesh alone.
- * `shares` starts empty, and is the caller's to free whatever the result. */
-LAM_CHECKED int lam_face_bvh_share(const lam_face_bvh *tree, lam_node_pairs *shares,
-                                   lam_error *err);
+/* Cuts the search of the whole tree into tasks for threads, which depend on the mesh alone.
+ * `tasks` starts empty, and is the caller's to free whatever the result. */
+LAM_CHECKED int lam_face_bvh_split_search(const lam_face_bvh *tree, lam_node_pairs *tasks,
+                                          lam_error *err);
 
 typedef void lam_pair_visitor(void *context, uint32_t face, uint32_t other);
 
-/* Visits once each pair of the share's faces that have more than a vertex in common, and some
+/* Visits once each pair of the task's faces that have more than a vertex in common, and some
  * pairs that do not. */
-void lam_face_bvh_pairs(const lam_face_bvh *tree, lam_node_pair share, lam_pair_visitor *visit,
+void lam_face_bvh_pairs(const lam_face_bvh *tree, lam_node_pair task, lam_pair_visitor *visit,
                         void *context);
 
 void lam_face_bvh_free(lam_face_bvh *tree);

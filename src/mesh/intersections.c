@@ -1,5 +1,10 @@
+/* Self-intersections. A BVH gives the pairs of faces that lie near each other, and exact
+ * predicates classify each pair's contact. Where two faces only touch along a line, the order of
+ * the faces round that line tells whether their surfaces cross. The cost is n log n plus the
+ * near pairs, on all threads. */
 #include "mesh/intersections.h"
 
+#include <assert.h>
 #include <float.h>
 
 #include "base/pool.h"
@@ -8,16 +13,16 @@
 #include "mesh/face_bvh.h"
 #include "mesh/half_edges.h"
 
-/* What rounding may do, as a share of the largest coordinate: 2 to 4 units in its last place. */
+/* What rounding may do, as a fraction of the largest coordinate: 2 to 4 units in its last place. */
 #define NOISE (2 * (double)FLT_EPSILON)
 
 enum { MAX_WINGS = 16 }; /* Of more faces than this on one edge, the rest are not looked at. */
 
 typedef struct {
     const lam_indexed *mesh;
-    uint32_t *rings;
+    uint32_t *radial;
     lam_face_bvh tree;
-    lam_node_pairs shares;
+    lam_node_pairs tasks;
     lam_defects *found; /* By share. */
 } search;
 
@@ -40,7 +45,7 @@ typedef struct {
     int count;
 } hinge;
 
-static void place(const lam_indexed *mesh, uint32_t index, placed_face *face)
+static void load_face(const lam_indexed *mesh, uint32_t index, placed_face *face)
 {
     face->index = index;
     for (int i = 0; i < 3; i++)
@@ -56,9 +61,9 @@ static double noise_of(const placed_face *a, const placed_face *b)
     return NOISE * largest;
 }
 
-static uint32_t vertex_opposite(const lam_indexed *mesh, uint32_t side)
+static uint32_t vertex_opposite(const lam_indexed *mesh, uint32_t half_edge)
 {
-    return lam_half_edge_to(mesh, lam_side_next(side));
+    return lam_half_edge_to(mesh, lam_half_edge_next(half_edge));
 }
 
 /* Gives the count of wings if there is no such wing. */
@@ -70,24 +75,24 @@ static int wing_with(const hinge *edge, uint32_t vertex)
     return i;
 }
 
-/* The first wing is the face of the side `first`. */
+/* The first wing is the face of the half-edge `first`. */
 static hinge hinge_at(const search *self, uint32_t first)
 {
     const lam_indexed *mesh = self->mesh;
     hinge edge = {.from = lam_indexed_point(mesh, lam_half_edge_from(mesh, first)),
                   .to = lam_indexed_point(mesh, lam_half_edge_to(mesh, first))};
-    uint32_t side = first;
-    for (int seen = 0; seen < MAX_WINGS && (seen == 0 || side != first); seen++) {
-        const uint32_t vertex = vertex_opposite(mesh, side);
+    uint32_t half_edge = first;
+    for (int seen = 0; seen < MAX_WINGS && (seen == 0 || half_edge != first); seen++) {
+        const uint32_t vertex = vertex_opposite(mesh, half_edge);
         const lam_vec tip = lam_indexed_point(mesh, vertex);
         if (!lam_are_collinear(edge.from, edge.to, tip)) {
             const int i = wing_with(&edge, vertex);
             if (i == edge.count)
-                edge.wings[edge.count++] = (wing){vertex, tip, 0};
+                edge.wings[edge.count++] = (wing){.vertex = vertex, .tip = tip, .sense = 0};
             edge.wings[i].sense +=
-                lam_half_edge_from(mesh, side) == lam_half_edge_from(mesh, first) ? 1 : -1;
+                lam_half_edge_from(mesh, half_edge) == lam_half_edge_from(mesh, first) ? 1 : -1;
         }
-        side = self->rings[side];
+        half_edge = self->radial[half_edge];
     }
     return edge;
 }
@@ -114,10 +119,10 @@ static int side_of_wedge(const hinge *edge, int other, lam_vec point, double noi
 
 /* Around an edge where closed shells only touch, faces run one way and the other in turn. So two
  * that run the same way with none between them show that the shells cross. */
-static bool cross_at_shared_edge(const search *self, uint32_t side, uint32_t other_tip,
+static bool cross_at_shared_edge(const search *self, uint32_t half_edge, uint32_t other_tip,
                                  double noise)
 {
-    const hinge edge = hinge_at(self, side);
+    const hinge edge = hinge_at(self, half_edge);
     const int other = wing_with(&edge, other_tip);
     if (other == edge.count || edge.wings[0].sense * edge.wings[other].sense <= 0)
         return false;
@@ -134,10 +139,10 @@ static bool cross_at_shared_edge(const search *self, uint32_t side, uint32_t oth
     return balance == 0;
 }
 
-/* The side of a face that a line runs along, or LAM_NO_HALF_EDGE. */
-static uint32_t side_along(const placed_face *face, const lam_vec ends[2], double noise)
+/* The half-edge of a face that a line runs along, or LAM_NO_HALF_EDGE. */
+static uint32_t half_edge_along(const placed_face *face, const lam_vec ends[2], double noise)
 {
-    uint32_t side = LAM_NO_HALF_EDGE;
+    uint32_t half_edge = LAM_NO_HALF_EDGE;
     double nearest = noise;
     for (uint32_t i = 0; i < 3; i++) {
         const lam_vec from = face->corner[i];
@@ -146,10 +151,10 @@ static uint32_t side_along(const placed_face *face, const lam_vec ends[2], doubl
                                      lam_length(lam_cross(way, lam_sub(ends[1], from))));
         if (distance <= nearest) {
             nearest = distance;
-            side = 3 * face->index + i;
+            half_edge = 3 * face->index + i;
         }
     }
-    return side;
+    return half_edge;
 }
 
 static bool hinge_crosses_face(const hinge *edge, const placed_face *face, double noise)
@@ -181,13 +186,14 @@ static bool cross_at_line(const search *self, const placed_face *a, const placed
 {
     if (lam_distance(ends[0], ends[1]) <= 4 * noise)
         return false;
-    const uint32_t a_side = side_along(a, ends, noise), b_side = side_along(b, ends, noise);
-    if (a_side == LAM_NO_HALF_EDGE && b_side == LAM_NO_HALF_EDGE)
+    const uint32_t a_edge = half_edge_along(a, ends, noise),
+                   b_edge = half_edge_along(b, ends, noise);
+    if (a_edge == LAM_NO_HALF_EDGE && b_edge == LAM_NO_HALF_EDGE)
         return false;
-    const hinge edge = hinge_at(self, a_side != LAM_NO_HALF_EDGE ? a_side : b_side);
-    if (a_side == LAM_NO_HALF_EDGE || b_side == LAM_NO_HALF_EDGE)
-        return hinge_crosses_face(&edge, a_side == LAM_NO_HALF_EDGE ? a : b, noise);
-    const hinge other = hinge_at(self, b_side);
+    const hinge edge = hinge_at(self, a_edge != LAM_NO_HALF_EDGE ? a_edge : b_edge);
+    if (a_edge == LAM_NO_HALF_EDGE || b_edge == LAM_NO_HALF_EDGE)
+        return hinge_crosses_face(&edge, a_edge == LAM_NO_HALF_EDGE ? a : b, noise);
+    const hinge other = hinge_at(self, b_edge);
     return hinges_cross(&edge, &other, noise) && hinges_cross(&other, &edge, noise);
 }
 
@@ -201,46 +207,56 @@ static unsigned shared_corners(lam_face face, lam_face other)
     return shared;
 }
 
-/* The side of `face` that is an edge of `other` too, or LAM_NO_HALF_EDGE. */
-static uint32_t shared_side(const lam_indexed *mesh, uint32_t face, uint32_t other)
+/* The half-edge of `face` that is an edge of `other` too, or LAM_NO_HALF_EDGE. */
+static uint32_t shared_half_edge(const lam_indexed *mesh, uint32_t face, uint32_t other)
 {
     const unsigned shared = shared_corners(mesh->faces.at[face], mesh->faces.at[other]);
-    return shared == 3   ? 3 * face
-           : shared == 6 ? 3 * face + 1
-           : shared == 5 ? 3 * face + 2
-                         : LAM_NO_HALF_EDGE;
+    switch (shared) {
+    case 1 | 2:
+        return 3 * face;
+    case 2 | 4:
+        return 3 * face + 1;
+    case 4 | 1:
+        return 3 * face + 2;
+    default:
+        return LAM_NO_HALF_EDGE;
+    }
 }
 
 typedef struct {
     const search *search;
-    lam_defects faults;
+    lam_defects defects;
 } tally;
 
-/* `side` belongs to `a`, and lies on an edge of `b`. */
-static void judge_shared_edge(tally *sum, const placed_face *a, const placed_face *b, uint32_t side)
+/* `half_edge` belongs to `a`, and lies on an edge of `b`. */
+static void test_shared_edge(tally *sum, const placed_face *a, const placed_face *b,
+                             uint32_t half_edge)
 {
     const search *self = sum->search;
-    if (self->rings[self->rings[side]] == side)
+    if (self->radial[self->radial[half_edge]] == half_edge)
         return;
-    const uint32_t tip = vertex_opposite(self->mesh, shared_side(self->mesh, b->index, a->index));
-    if (cross_at_shared_edge(self, side, tip, noise_of(a, b)))
-        lam_defects_note(&sum->faults,
-                         lam_scale(lam_add(a->corner[side % 3], a->corner[(side + 1) % 3]), 0.5));
+    const uint32_t of_b = shared_half_edge(self->mesh, b->index, a->index);
+    assert(of_b != LAM_NO_HALF_EDGE);
+    const uint32_t tip = vertex_opposite(self->mesh, of_b);
+    if (cross_at_shared_edge(self, half_edge, tip, noise_of(a, b)))
+        lam_defects_note(
+            &sum->defects,
+            lam_scale(lam_add(a->corner[half_edge % 3], a->corner[(half_edge + 1) % 3]), 0.5));
 }
 
-static void judge_pair(void *context, uint32_t face, uint32_t other)
+static void test_pair(void *context, uint32_t face, uint32_t other)
 {
     tally *sum = context;
     const lam_indexed *mesh = sum->search->mesh;
     if (shared_corners(mesh->faces.at[face], mesh->faces.at[other]) == 7)
         return;
     placed_face a, b;
-    place(mesh, face, &a);
-    place(mesh, other, &b);
+    load_face(mesh, face, &a);
+    load_face(mesh, other, &b);
     const lam_contact contact = lam_contact_of(a.corner, b.corner);
-    const uint32_t side = shared_side(mesh, face, other);
-    if (side != LAM_NO_HALF_EDGE && contact != LAM_CONTACT_AREA) {
-        judge_shared_edge(sum, &a, &b, side);
+    const uint32_t half_edge = shared_half_edge(mesh, face, other);
+    if (half_edge != LAM_NO_HALF_EDGE && contact != LAM_CONTACT_AREA) {
+        test_shared_edge(sum, &a, &b, half_edge);
         return;
     }
     if (contact == LAM_CONTACT_NONE)
@@ -250,43 +266,46 @@ static void judge_pair(void *context, uint32_t face, uint32_t other)
         contact != LAM_CONTACT_EDGE && lam_contact_depth(a.corner, b.corner, contact) > noise;
     if (contact == LAM_CONTACT_AREA) {
         if (is_deep)
-            lam_defects_note(&sum->faults, lam_contact_middle(a.corner, b.corner));
+            lam_defects_note(&sum->defects, lam_contact_middle(a.corner, b.corner));
         return;
     }
     lam_vec ends[2];
     lam_contact_line(a.corner, b.corner, ends);
     if (is_deep || cross_at_line(sum->search, &a, &b, ends, noise))
-        lam_defects_note(&sum->faults, lam_scale(lam_add(ends[0], ends[1]), 0.5));
+        lam_defects_note(&sum->defects, lam_scale(lam_add(ends[0], ends[1]), 0.5));
 }
 
-static int search_share(void *context, lam_chunk piece, lam_error *err)
+static int search_task(void *context, lam_chunk chunk, lam_error *err)
 {
     (void)err;
     const search *self = context;
     tally sum = {.search = self};
-    lam_face_bvh_pairs(&self->tree, self->shares.at[piece.index], judge_pair, &sum);
-    self->found[piece.index] = sum.faults;
+    lam_face_bvh_pairs(&self->tree, self->tasks.at[chunk.index], test_pair, &sum);
+    self->found[chunk.index] = sum.defects;
     return 0;
 }
 
-int lam_find_intersections(const lam_indexed *mesh, lam_defects *faults, lam_error *err)
+int lam_find_intersections(const lam_indexed *mesh, lam_defects *defects, lam_error *err)
 {
     search self = {.mesh = mesh};
     int result = -1;
-    self.rings = lam_edge_rings(mesh, err);
-    if (!self.rings || lam_face_bvh_build(&self.tree, mesh, err) < 0 ||
-        lam_face_bvh_share(&self.tree, &self.shares, err) < 0)
+    self.radial = lam_radial_cycles(mesh, err);
+    if (!self.radial)
         goto done;
-    self.found = lam_alloc(self.shares.count, sizeof *self.found, err);
-    if (!self.found || lam_pool_for(self.shares.count, 1, search_share, &self, err) < 0)
+    if (lam_face_bvh_build(&self.tree, mesh, err) < 0)
         goto done;
-    for (size_t i = 0; i < self.shares.count; i++)
-        lam_defects_add(faults, self.found[i]);
+    if (lam_face_bvh_split_search(&self.tree, &self.tasks, err) < 0)
+        goto done;
+    self.found = lam_alloc(self.tasks.count, sizeof *self.found, err);
+    if (!self.found || lam_pool_for(self.tasks.count, 1, search_task, &self, err) < 0)
+        goto done;
+    for (size_t i = 0; i < self.tasks.count; i++)
+        lam_defects_add(defects, self.found[i]);
     result = 0;
 done:
     free(self.found);
-    free(self.shares.at);
+    free(self.tasks.at);
     lam_face_bvh_free(&self.tree);
-    free(self.rings);
+    free(self.radial);
     return result;
 }

@@ -4,11 +4,11 @@
 #include "model/findings.h"
 #include "model/indexed_mesh.h"
 
-/* Adds to `faults` the pairs of faces that pass through each other or overlap in one plane, facing
- * either way, with a point where one pair meets. Faces that meet along an edge of either count if
- * the surfaces that they are part of cross there.
+/* Adds to `defects` the pairs of faces that pass through each other or overlap in one plane,
+ * facing either way, with a point where one pair meets. Faces that meet along an edge of either
+ * count if the surfaces that they are part of cross there.
  *
- * No fault are faces without area, duplicates, faces that only touch, and crossings so shallow
- * that rounding to floats may have made them. The mesh is finite and exactly welded. */
-LAM_CHECKED int lam_find_intersections(const lam_indexed *mesh, lam_defects *faults,
+ * These do not count: faces without area, duplicates, faces that only touch, and crossings so
+ * shallow that rounding to floats may have made them. The mesh is finite and exactly welded. */
+LAM_CHECKED int lam_find_intersections(const lam_indexed *mesh, lam_defects *defects,
                                        lam_error *err);

@@ -1,3 +1,5 @@
+/* Area and volume as sums over triangles, the volume by the divergence theorem. Each takes one
+ * pass. */
 #include "mesh/measure.h"
 
 lam_measures lam_mesh_measure(const lam_mesh *mesh, size_t first, size_t end, lam_vec pivot)

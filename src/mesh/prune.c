@@ -1,3 +1,4 @@
+/* Compacts triangles, bodies and materials in place, in one pass, and keeps their order. */
 #include "mesh/prune.h"
 
 static bool is_collapsed(const lam_triangle *triangle)

@@ -3,6 +3,8 @@
  * for each face that it passes closely. */
 #include "mesh/rays.h"
 
+#include <assert.h>
+
 #include "mesh/measure.h"
 
 static const float directions[LAM_RAY_DIRECTIONS][3] = {
@@ -72,21 +74,21 @@ static lam_vec sheared(const ray *self, lam_vec point)
 }
 
 /* Each edge is worked out from its lower end, so that the faces on it agree. */
-static int32_t turn_at(const ray *self, const lam_triangle *triangle)
+static int32_t crossing_sign(const ray *self, const lam_triangle *triangle)
 {
     lam_vec corners[3];
     for (int i = 0; i < 3; i++)
         corners[i] = sheared(self, lam_corner(triangle, i));
-    int32_t turn = 0;
+    int32_t sign = 0;
     for (int i = 0; i < 3; i++) {
         const lam_vec a = corners[i], b = corners[(i + 1) % 3];
         const lam_vec low = a.z < b.z ? a : b, high = a.z < b.z ? b : a;
         if (low.z <= 0 && 0 < high.z && low.y * high.z > high.y * low.z)
-            turn += a.z < b.z ? 1 : -1;
+            sign += a.z < b.z ? 1 : -1;
     }
     if (self->along.x < 0)
-        turn = -turn;
-    return turn && turn * lam_cone_volume(triangle, self->from) > 0 ? turn : 0;
+        sign = -sign;
+    return sign && sign * lam_cone_volume(triangle, self->from) > 0 ? sign : 0;
 }
 
 static void descend(const ray *self, uint32_t index)
@@ -103,16 +105,18 @@ static void descend(const ray *self, uint32_t index)
     for (uint32_t i = node->first; i < node->end; i++) {
         const uint32_t face = tree->items.at[i].id;
         const lam_triangle triangle = lam_surface_triangle(self->caster->surface, face);
-        const int32_t turn = turn_at(self, &triangle);
-        if (turn)
-            self->visit(self->context, face, turn);
+        const int32_t sign = crossing_sign(self, &triangle);
+        if (sign)
+            self->visit(self->context, face, sign);
     }
 }
 
 void lam_cast_ray(const lam_ray_caster *caster, lam_vec from, lam_vec along,
                   lam_crossing_visitor *visit, void *context)
 {
-    const ray self = {caster, from, along, visit, context};
+    assert(along.x != 0 && along.y != 0 && along.z != 0);
+    const ray self = {
+        .caster = caster, .from = from, .along = along, .visit = visit, .context = context};
     if (caster->tree.nodes.count > 0)
         descend(&self, 0);
 }

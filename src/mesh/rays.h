@@ -20,10 +20,10 @@ typedef struct {
 LAM_CHECKED int lam_ray_caster_build(lam_ray_caster *caster, const lam_surface *surface,
                                      const bool *chosen, lam_error *err);
 
-/* `turn` is 1 where the ray leaves through the face, and -1 where it enters. */
-typedef void lam_crossing_visitor(void *context, uint32_t face, int32_t turn);
+/* `sign` is 1 where the ray leaves through the face, and -1 where it enters. */
+typedef void lam_crossing_visitor(void *context, uint32_t face, int32_t sign);
 
-/* Over a closed surface, the turns add up to its winding number at `from`. No coordinate of
+/* Over a closed surface, the signs add up to its winding number at `from`. No coordinate of
  * `along` is 0. */
 void lam_cast_ray(const lam_ray_caster *caster, lam_vec from, lam_vec along,
                   lam_crossing_visitor *visit, void *context);

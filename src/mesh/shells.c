@@ -1,31 +1,40 @@
+/* Shells are connected components, found by union-find over the vertices in nearly linear time. */
 #include "mesh/shells.h"
 
 #include "base/union_find.h"
 #include "mesh/half_edges.h"
 #include "mesh/measure.h"
 
-static int count_body(const lam_indexed *body, lam_shell_count *count, lam_error *err)
+static void count_shells(const lam_indexed *body, const uint32_t *radial, uint32_t *parent,
+                         bool *counted, lam_shell_count *count)
 {
-    uint32_t *rings = lam_edge_rings(body, err);
-    uint32_t *parent = rings ? lam_union_find_new(body->vertices.count, err) : NULL;
-    bool *counted = parent ? lam_alloc(body->vertices.count, sizeof *counted, err) : NULL;
-    for (uint32_t side = 0; counted && side < 3 * body->faces.count; side++) {
-        count->closed = count->closed && rings[side] != side;
-        if (rings[side] != LAM_NO_HALF_EDGE && side % 3 != 2)
-            lam_union_find_union(parent, lam_half_edge_from(body, side),
-                                 lam_half_edge_to(body, side));
+    for (uint32_t half_edge = 0; half_edge < 3 * body->faces.count; half_edge++) {
+        count->closed = count->closed && radial[half_edge] != half_edge;
+        /* Two edges are enough to join a face's vertices. */
+        if (radial[half_edge] != LAM_NO_HALF_EDGE && half_edge % 3 != 2)
+            lam_union_find_union(parent, lam_half_edge_from(body, half_edge),
+                                 lam_half_edge_to(body, half_edge));
     }
-    for (uint32_t side = 0; counted && side < 3 * body->faces.count; side += 3) {
-        if (rings[side] != LAM_NO_HALF_EDGE) {
-            const uint32_t shell = lam_union_find_root(parent, lam_half_edge_from(body, side));
+    for (uint32_t half_edge = 0; half_edge < 3 * body->faces.count; half_edge += 3) {
+        if (radial[half_edge] != LAM_NO_HALF_EDGE) {
+            const uint32_t shell = lam_union_find_root(parent, lam_half_edge_from(body, half_edge));
             count->shells += !counted[shell];
             counted[shell] = true;
         }
     }
-    const int result = counted ? 0 : -1;
+}
+
+static int count_body(const lam_indexed *body, lam_shell_count *count, lam_error *err)
+{
+    uint32_t *radial = lam_radial_cycles(body, err);
+    uint32_t *parent = lam_union_find_new(body->vertices.count, err);
+    bool *counted = lam_alloc(body->vertices.count, sizeof *counted, err);
+    const int result = radial && parent && counted ? 0 : -1;
+    if (result == 0)
+        count_shells(body, radial, parent, counted, count);
     free(counted);
     free(parent);
-    free(rings);
+    free(radial);
     return result;
 }
 

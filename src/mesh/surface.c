@@ -1,4 +1,8 @@
+/* Loads a body as an indexed mesh with radial cycles, and answers questions about its topology.
+ * Each takes one pass over the half-edges. */
 #include "mesh/surface.h"
+
+#include <assert.h>
 
 #include "base/sort.h"
 
@@ -51,40 +55,41 @@ int lam_surface_load(lam_surface *surface, const lam_mesh *mesh, const lam_body 
 
 int lam_surface_link(lam_surface *surface, lam_error *err)
 {
-    free(surface->rings);
-    surface->rings = lam_edge_rings(&surface->mesh, err);
-    return surface->rings ? 0 : -1;
+    free(surface->radial);
+    surface->radial = lam_radial_cycles(&surface->mesh, err);
+    return surface->radial ? 0 : -1;
 }
 
 void lam_surface_free(lam_surface *surface)
 {
     lam_indexed_free(&surface->mesh);
-    free(surface->rings);
+    free(surface->radial);
     free(surface->marks.at);
     *surface = (lam_surface){0};
 }
 
 bool lam_surface_is_watertight(const lam_surface *surface)
 {
-    for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++)
-        if (lam_side_is_last(surface->rings, side) &&
-            lam_edge_at(&surface->mesh, surface->rings, side).surplus != 0)
+    for (uint32_t half_edge = 0; half_edge < 3 * lam_surface_faces(surface); half_edge++)
+        if (lam_half_edge_is_last(surface->radial, half_edge) &&
+            lam_edge_at(&surface->mesh, surface->radial, half_edge).surplus != 0)
             return false;
     return true;
 }
 
-bool lam_surface_branches(const lam_surface *surface)
+bool lam_surface_is_non_manifold(const lam_surface *surface)
 {
-    for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++)
-        if (surface->rings[side] < side && surface->rings[surface->rings[side]] != side)
+    for (uint32_t half_edge = 0; half_edge < 3 * lam_surface_faces(surface); half_edge++)
+        if (surface->radial[half_edge] < half_edge &&
+            surface->radial[surface->radial[half_edge]] != half_edge)
             return true;
     return false;
 }
 
 bool lam_surface_is_loose_sliver(const lam_surface *surface, uint32_t face)
 {
-    const uint32_t *ring = &surface->rings[3 * (size_t)face];
-    if (ring[0] != 3 * face && ring[1] != 3 * face + 1 && ring[2] != 3 * face + 2)
+    const uint32_t *next = &surface->radial[3 * (size_t)face];
+    if (next[0] != 3 * face && next[1] != 3 * face + 1 && next[2] != 3 * face + 2)
         return false;
     const lam_triangle triangle = lam_surface_triangle(surface, face);
     return lam_length(lam_area_normal(&triangle)) == 0;
@@ -92,21 +97,22 @@ bool lam_surface_is_loose_sliver(const lam_surface *surface, uint32_t face)
 
 typedef LAM_ARRAY(uint64_t) key_list;
 
-/* Each face is judged on its lowest edge, where its doubles are those with the same third vertex.
- */
-static int find_doubles_on_edge(const lam_surface *surface, uint32_t last, key_list *keys,
-                                lam_doubles *doubles, lam_error *err)
+/* Each face is judged on its lowest edge, where its duplicates are those with the same third
+ * vertex. */
+static int find_duplicates_on_edge(const lam_surface *surface, uint32_t last, key_list *keys,
+                                   lam_duplicates *duplicates, lam_error *err)
 {
     const lam_indexed *mesh = &surface->mesh;
     const uint32_t higher = LAM_MAX(lam_half_edge_from(mesh, last), lam_half_edge_to(mesh, last));
+    assert(lam_half_edge_is_last(surface->radial, last));
     keys->count = 0;
-    uint32_t side = last;
+    uint32_t half_edge = last;
     do {
-        side = surface->rings[side];
-        const uint64_t third = lam_half_edge_to(mesh, lam_side_next(side));
-        if (third > higher && LAM_PUSH(keys, third << 32 | side, err) < 0)
+        half_edge = surface->radial[half_edge];
+        const uint64_t third = lam_half_edge_to(mesh, lam_half_edge_next(half_edge));
+        if (third > higher && LAM_PUSH(keys, third << 32 | half_edge, err) < 0)
             return -1;
-    } while (side != last);
+    } while (half_edge != last);
     lam_sort_keys(keys->at, keys->count);
     for (size_t i = 1, first = 0; i < keys->count; i++) {
         if (keys->at[i] >> 32 != keys->at[first] >> 32) {
@@ -114,27 +120,30 @@ static int find_doubles_on_edge(const lam_surface *surface, uint32_t last, key_l
             continue;
         }
         const uint32_t copy = (uint32_t)keys->at[i], original = (uint32_t)keys->at[first];
-        const lam_double found = {copy / 3, original / 3,
-                                  lam_half_edge_from(mesh, copy) !=
-                                      lam_half_edge_from(mesh, original)};
-        if (LAM_PUSH(doubles, found, err) < 0)
+        const lam_duplicate found = {.face = copy / 3,
+                                     .original = original / 3,
+                                     .reversed = lam_half_edge_from(mesh, copy) !=
+                                                 lam_half_edge_from(mesh, original)};
+        if (LAM_PUSH(duplicates, found, err) < 0)
             return -1;
     }
     return 0;
 }
 
-int lam_surface_find_doubles(const lam_surface *surface, lam_doubles *doubles, lam_error *err)
+int lam_surface_find_duplicates(const lam_surface *surface, lam_duplicates *duplicates,
+                                lam_error *err)
 {
     key_list keys = {0};
     int result = 0;
-    doubles->count = 0;
-    for (uint32_t side = 0; side < 3 * lam_surface_faces(surface) && result == 0; side++) {
-        const uint32_t other = surface->rings[side];
-        /* Two faces on an edge are doubles only if they share the third vertex too. */
-        if (other < side && (surface->rings[other] != side ||
-                             lam_half_edge_to(&surface->mesh, lam_side_next(side)) ==
-                                 lam_half_edge_to(&surface->mesh, lam_side_next(other))))
-            result = find_doubles_on_edge(surface, side, &keys, doubles, err);
+    duplicates->count = 0;
+    for (uint32_t half_edge = 0; half_edge < 3 * lam_surface_faces(surface) && result == 0;
+         half_edge++) {
+        const uint32_t other = surface->radial[half_edge];
+        /* Two faces on an edge are duplicates only if they share the third vertex too. */
+        if (other < half_edge && (surface->radial[other] != half_edge ||
+                                  lam_half_edge_to(&surface->mesh, lam_half_edge_next(half_edge)) ==
+                                      lam_half_edge_to(&surface->mesh, lam_half_edge_next(other))))
+            result = find_duplicates_on_edge(surface, half_edge, &keys, duplicates, err);
     }
     free(keys.at);
     return result;

@@ -1,4 +1,5 @@
-/* One body of a mesh, laid open to be inspected or mended. All zero is an empty one. */
+/* One body of a mesh, indexed and with its adjacency, to be inspected or repaired. All zero is
+ * an empty one. */
 #pragma once
 
 #include "mesh/half_edges.h"
@@ -6,7 +7,7 @@
 
 /* What has happened to a face. */
 enum {
-    LAM_FACE_TURNED = 1,    /* It now runs against the way it came. */
+    LAM_FACE_FLIPPED = 1,   /* It now runs against the way it came. */
     LAM_FACE_TWO_SIDED = 2, /* It came both ways round. */
     LAM_FACE_ADDED = 4,
     LAM_FACE_REPEATED = 8, /* It is two-sided, and came more than twice. */
@@ -15,7 +16,7 @@ enum {
 /* Faces keep their numbers: one that is dropped is only made collapsed. */
 typedef struct {
     lam_indexed mesh;
-    uint32_t *rings; /* As lam_edge_rings() gave them at the last lam_surface_link(). */
+    uint32_t *radial; /* As lam_radial_cycles() gave them at the last lam_surface_link(). */
     LAM_ARRAY(uint8_t) marks;
     lam_box box;
     lam_defects not_finite, collapsed; /* The faces that were dropped on loading. */
@@ -25,7 +26,7 @@ typedef struct {
 LAM_CHECKED int lam_surface_load(lam_surface *surface, const lam_mesh *mesh, const lam_body *body,
                                  lam_error *err);
 
-/* Brings `rings` up to date, after faces have changed. */
+/* Brings `radial` up to date, after faces have changed. */
 LAM_CHECKED int lam_surface_link(lam_surface *surface, lam_error *err);
 
 void lam_surface_free(lam_surface *surface);
@@ -58,30 +59,30 @@ static inline void lam_surface_drop(lam_surface *surface, uint32_t face)
     vertex[1] = vertex[0];
 }
 
-static inline void lam_surface_turn(lam_surface *surface, uint32_t face)
+static inline void lam_surface_flip(lam_surface *surface, uint32_t face)
 {
     lam_face *corners = &surface->mesh.faces.at[face];
     *corners = (lam_face){{corners->vertex[0], corners->vertex[2], corners->vertex[1]}};
-    surface->marks.at[face] ^= LAM_FACE_TURNED;
+    surface->marks.at[face] ^= LAM_FACE_FLIPPED;
 }
 
 /* Whether every edge is run as often one way as the other. */
 bool lam_surface_is_watertight(const lam_surface *surface);
 
 /* Whether any edge has more than two faces. */
-bool lam_surface_branches(const lam_surface *surface);
+bool lam_surface_is_non_manifold(const lam_surface *surface);
 
-/* Whether a face has no area and is not needed. One that is stitched in on all three sides keeps
- * the surface closed, and does no harm. */
+/* Whether a face has no area and is not needed. One that is joined to others on all three edges
+ * keeps the surface closed, and does no harm. */
 bool lam_surface_is_loose_sliver(const lam_surface *surface, uint32_t face);
 
 /* A face with the same three vertices as an earlier one. */
 typedef struct {
     uint32_t face, original;
     bool reversed;
-} lam_double;
+} lam_duplicate;
 
-typedef LAM_ARRAY(lam_double) lam_doubles;
+typedef LAM_ARRAY(lam_duplicate) lam_duplicates;
 
-LAM_CHECKED int lam_surface_find_doubles(const lam_surface *surface, lam_doubles *doubles,
-                                         lam_error *err);
+LAM_CHECKED int lam_surface_find_duplicates(const lam_surface *surface, lam_duplicates *duplicates,
+                                            lam_error *err);

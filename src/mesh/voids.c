@@ -18,23 +18,23 @@ typedef struct {
     double volume; /* Signed, and with that of the bodies which join it. */
     bool joined;   /* To another body. */
     bool negative; /* It is to become a negative body. */
-} outline;
+} body_state;
 
-/* The triangles of body `guest` go to body `host`. */
+/* The triangles of body `source` go to body `target`. */
 typedef struct {
-    size_t host, guest;
+    size_t target, source;
 } join;
 
 typedef struct {
     const lam_mesh *mesh;
-    outline *bodies;
+    body_state *bodies;
     LAM_ARRAY(join) joins;
     bool changes;
 } joiner;
 
-static outline outline_of(const lam_mesh *mesh, const lam_body *body)
+static body_state state_of(const lam_mesh *mesh, const lam_body *body)
 {
-    outline own = {.box = lam_box_empty(), .facing = OTHER};
+    body_state own = {.box = lam_box_empty(), .facing = OTHER};
     if (body->negative || !body->outward_only)
         return own;
     own.box = lam_body_box(mesh, body);
@@ -73,15 +73,15 @@ static bool encloses(const lam_mesh *mesh, const lam_body *body, lam_vec point)
     return half_angles > M_PI;
 }
 
-/* The joins of one guest come in a row. */
-static int add_join(joiner *self, size_t host, size_t guest, lam_error *err)
+/* The joins of one source come in a row. */
+static int add_join(joiner *self, size_t target, size_t source, lam_error *err)
 {
-    for (size_t i = self->joins.count; i > 0 && self->joins.at[i - 1].guest == guest; i--)
-        if (self->joins.at[i - 1].host == host)
+    for (size_t i = self->joins.count; i > 0 && self->joins.at[i - 1].source == source; i--)
+        if (self->joins.at[i - 1].target == target)
             return 0;
-    self->bodies[guest].joined = true;
-    self->bodies[host].volume += self->bodies[guest].volume;
-    return LAM_PUSH(&self->joins, ((join){.host = host, .guest = guest}), err);
+    self->bodies[source].joined = true;
+    self->bodies[target].volume += self->bodies[source].volume;
+    return LAM_PUSH(&self->joins, ((join){.target = target, .source = source}), err);
 }
 
 /* A point just behind one of a body's triangles, which are taken at even steps. */
@@ -97,35 +97,35 @@ static lam_vec probe_point(const joiner *self, size_t index, size_t probe, size_
 
 static bool holds(const joiner *self, size_t index, lam_vec point)
 {
-    const outline *own = &self->bodies[index];
+    const body_state *own = &self->bodies[index];
     return own->facing == OUTWARD && boxes_overlap(own->box, (lam_box){point, point}) &&
            encloses(self->mesh, &self->mesh->bodies.at[index], point);
 }
 
 /* Where bodies overlap, a void cancels only one of them: the first, which the others displace. */
-static int join_to_surroundings(joiner *self, size_t first, size_t end, size_t guest,
+static int join_to_surroundings(joiner *self, size_t first, size_t end, size_t source,
                                 lam_error *err)
 {
-    const lam_body *body = &self->mesh->bodies.at[guest];
+    const lam_body *body = &self->mesh->bodies.at[source];
     const size_t probes = LAM_MIN(body->end - body->first, PROBES);
     for (size_t probe = 0; probe < probes; probe++) {
-        const lam_vec point = probe_point(self, guest, probe, probes);
-        size_t host = first;
-        while (host < end && !holds(self, host, point))
-            host++;
-        if (host < end && add_join(self, host, guest, err) < 0)
+        const lam_vec point = probe_point(self, source, probe, probes);
+        size_t target = first;
+        while (target < end && !holds(self, target, point))
+            target++;
+        if (target < end && add_join(self, target, source, err) < 0)
             return -1;
     }
     return 0;
 }
 
 /* A body that a void passes right through may hold none of its probes. */
-static int join_to_pierced(joiner *self, size_t first, size_t end, size_t guest, lam_error *err)
+static int join_to_pierced(joiner *self, size_t first, size_t end, size_t source, lam_error *err)
 {
-    const lam_box box = self->bodies[guest].box;
-    const bool surrounded = self->bodies[guest].joined;
-    for (size_t host = first; host < end; host++) {
-        const outline *own = &self->bodies[host];
+    const lam_box box = self->bodies[source].box;
+    const bool surrounded = self->bodies[source].joined;
+    for (size_t target = first; target < end; target++) {
+        const body_state *own = &self->bodies[target];
         if (own->facing != OUTWARD || !boxes_overlap(own->box, box))
             continue;
         bool pierced = false;
@@ -134,7 +134,7 @@ static int join_to_pierced(joiner *self, size_t first, size_t end, size_t guest,
                        box.max.at[axis] > own->box.max.at[axis];
         const lam_box both = lam_box_union(own->box, box);
         const bool within = lam_distance(lam_box_size(both), lam_box_size(box)) == 0;
-        if ((!surrounded || (pierced && !within)) && add_join(self, host, guest, err) < 0)
+        if ((!surrounded || (pierced && !within)) && add_join(self, target, source, err) < 0)
             return -1;
     }
     return 0;
@@ -144,23 +144,23 @@ static int plan_object(joiner *self, size_t first, size_t end, lam_error *err)
 {
     const lam_body *bodies = self->mesh->bodies.at;
     lam_box solid = lam_box_empty();
-    size_t host = end;
+    size_t target = end;
     bool one_material = true;
     for (size_t i = first; i < end; i++) {
-        self->bodies[i] = outline_of(self->mesh, &bodies[i]);
+        self->bodies[i] = state_of(self->mesh, &bodies[i]);
         if (self->bodies[i].facing != OUTWARD)
             continue;
-        host = LAM_MIN(host, i);
+        target = LAM_MIN(target, i);
         solid = lam_box_union(solid, self->bodies[i].box);
-        one_material &= bodies[i].material == bodies[host].material;
+        one_material &= bodies[i].material == bodies[target].material;
     }
 
     const size_t before = self->joins.count;
-    for (size_t i = first; i < end && host < end; i++) {
+    for (size_t i = first; i < end && target < end; i++) {
         if (self->bodies[i].facing != INWARD || !boxes_overlap(solid, self->bodies[i].box))
             continue;
         if (one_material) {
-            if (add_join(self, host, i, err) < 0)
+            if (add_join(self, target, i, err) < 0)
                 return -1;
         } else if (join_to_surroundings(self, first, end, i, err) < 0 ||
                    join_to_pierced(self, first, end, i, err) < 0) {
@@ -169,30 +169,30 @@ static int plan_object(joiner *self, size_t first, size_t end, lam_error *err)
     }
     if (!one_material || self->joins.count == before)
         return 0;
-    for (size_t i = host + 1; i < end; i++)
-        if (self->bodies[i].facing == OUTWARD && add_join(self, host, i, err) < 0)
+    for (size_t i = target + 1; i < end; i++)
+        if (self->bodies[i].facing == OUTWARD && add_join(self, target, i, err) < 0)
             return -1;
     return 0;
 }
 
-/* A body that its voids outweigh would pass for one that is inside out. Then the object's voids
- * become negative bodies instead, which is the same unless its other bodies overlap. */
+/* A body that is smaller than its voids would pass for one that is inside out. Then the object's
+ * voids become negative bodies instead, which is the same unless its other bodies overlap. */
 static void check_joins(joiner *self, size_t first_join, const lam_error *err)
 {
     const join *joins = self->joins.at;
-    bool outweighed = false, several = false;
+    bool cancelled = false, several = false;
     for (size_t i = first_join; i < self->joins.count; i++) {
         self->changes = true;
-        outweighed |= self->bodies[joins[i].host].volume <= 0;
-        several |= joins[i].host != joins[first_join].host;
-        several |= self->bodies[joins[i].guest].facing == OUTWARD;
+        cancelled |= self->bodies[joins[i].target].volume <= 0;
+        several |= joins[i].target != joins[first_join].target;
+        several |= self->bodies[joins[i].source].facing == OUTWARD;
     }
-    if (!outweighed)
+    if (!cancelled)
         return;
     for (size_t i = first_join; i < self->joins.count; i++) {
-        outline *guest = &self->bodies[joins[i].guest];
-        guest->joined = false;
-        guest->negative = guest->facing == INWARD;
+        body_state *source = &self->bodies[joins[i].source];
+        source->joined = false;
+        source->negative = source->facing == INWARD;
     }
     self->joins.count = first_join;
     if (several)
@@ -203,17 +203,17 @@ static void check_joins(joiner *self, size_t first_join, const lam_error *err)
 static int compare_joins(const void *left, const void *right)
 {
     const join *a = left, *b = right;
-    if (a->host != b->host)
-        return a->host < b->host ? -1 : 1;
-    return (a->guest > b->guest) - (a->guest < b->guest);
+    if (a->target != b->target)
+        return a->target < b->target ? -1 : 1;
+    return (a->source > b->source) - (a->source < b->source);
 }
 
-static int copy_body(const lam_mesh *from, size_t index, bool turn, lam_mesh *to, lam_error *err)
+static int copy_body(const lam_mesh *from, size_t index, bool flip, lam_mesh *to, lam_error *err)
 {
     for (size_t i = from->bodies.at[index].first; i < from->bodies.at[index].end; i++) {
         const lam_triangle was = lam_mesh_get(from, i);
         lam_triangle triangle = was;
-        for (int k = 0; k < 3 && turn; k++)
+        for (int k = 0; k < 3 && flip; k++)
             memcpy(triangle.corner[k], was.corner[2 - k], sizeof was.corner[k]);
         if (lam_mesh_add(to, &triangle, err) < 0)
             return -1;
@@ -240,8 +240,8 @@ static int make_joins(joiner *self, lam_mesh *joined, lam_error *err)
             continue;
         if (copy_body(mesh, i, self->bodies[i].negative, joined, err) < 0)
             return -1;
-        for (; next < self->joins.count && self->joins.at[next].host == i; next++)
-            if (copy_body(mesh, self->joins.at[next].guest, false, joined, err) < 0)
+        for (; next < self->joins.count && self->joins.at[next].target == i; next++)
+            if (copy_body(mesh, self->joins.at[next].source, false, joined, err) < 0)
                 return -1;
         lam_body body = mesh->bodies.at[i];
         body.negative |= self->bodies[i].negative;

@@ -1,85 +1,87 @@
-/* Where cylinders start. Most are meshed as strips along the axis, and three creases give them.
- * The rest are found by fitting to a patch of facets. */
+/* Finds cylinders by seeded region growing. Most are meshed as strips along the axis, and three
+ * creases give the seed. The rest are seeded by a fit to a small patch of planar regions.
+ * Regions that have been tried seed nothing again, which keeps the cost about linear. */
 #include "mesh/features/cylinder_region.h"
 
 enum {
-    MAX_CREASES = 8,  /* Of one facet, to try as an axis. */
-    MAX_BORDERS = 12, /* Of a facet in a patch. */
-    PATCH_FACETS = 16,
+    MAX_CREASES = 8, /* Of one region, to try as an axis. */
+    MAX_EDGES = 12,  /* Of a region in a patch. */
+    PATCH_REGIONS = 16,
     MIN_PATCH = 10,
-    MAX_OLD = 3, /* Facets of a patch that have been tried before. */
+    MAX_OLD = 3, /* Regions of a patch that have been tried before. */
     UNLIKE_AREAS = 20,
-    MIN_TRIED = 8, /* The facets of a wall this large would only start the same one again. */
+    MIN_TRIED = 8, /* The regions of a candidate this large would only start the same one again. */
 };
 
 typedef struct {
-    lam_facets *facets;
-    lam_wall wall;
+    lam_planar_regions *regions;
+    lam_cylinder_region candidate;
     bool *tried;
     double min_area;
     lam_found_features *found;
 } search;
 
-static void mark_members(const lam_wall *wall, bool *marks)
+static void mark_members(const lam_cylinder_region *candidate, bool *marks)
 {
-    for (uint32_t i = 0; i < wall->count; i++)
-        marks[wall->members[i]] = true;
+    for (uint32_t i = 0; i < candidate->count; i++)
+        marks[candidate->members[i]] = true;
 }
 
 static int try_cylinder(search *s, uint32_t seed, lam_cylinder cylinder, lam_error *err)
 {
-    if (lam_wall_grow(&s->wall, seed, cylinder, err) < 0)
+    if (lam_cylinder_region_grow(&s->candidate, seed, cylinder, err) < 0)
         return -1;
-    const bool large = s->wall.count >= MIN_TRIED;
+    const bool large = s->candidate.count >= MIN_TRIED;
     lam_found_feature feature;
-    const int verdict = lam_wall_judge(&s->wall, &feature, err);
+    const int valid = lam_cylinder_region_validate(&s->candidate, &feature, err);
     if (large)
-        mark_members(&s->wall, s->tried);
-    if (verdict <= 0)
-        return verdict;
-    mark_members(&s->wall, s->facets->taken);
+        mark_members(&s->candidate, s->tried);
+    if (valid <= 0)
+        return valid;
+    mark_members(&s->candidate, s->regions->taken);
     return feature.area >= s->min_area ? LAM_PUSH(s->found, feature, err) : 0;
 }
 
-/* The facet across a soft border, if it is free and could be of one surface with `facet`. */
-static uint32_t partner(const lam_facets *facets, const lam_facet *facet, uint32_t border)
+/* The region across a smooth edge, if it is free and could be of one surface with `region`. */
+static uint32_t partner(const lam_planar_regions *regions, const lam_planar_region *region,
+                        uint32_t edge)
 {
-    const uint32_t other = facets->borders.at[border].beyond;
-    if (other == LAM_NO_FACET || facets->taken[other])
-        return LAM_NO_FACET;
-    const double area = facets->facets.at[other].area;
-    return area < UNLIKE_AREAS * facet->area && facet->area < UNLIKE_AREAS * area ? other
-                                                                                  : LAM_NO_FACET;
+    const uint32_t other = regions->edges.at[edge].neighbour;
+    if (other == LAM_NO_REGION || regions->taken[other])
+        return LAM_NO_REGION;
+    const double area = regions->regions.at[other].area;
+    return area < UNLIKE_AREAS * region->area && region->area < UNLIKE_AREAS * area ? other
+                                                                                    : LAM_NO_REGION;
 }
 
-/* Finds a point on another soft crease of a facet that runs beside the one through `start`. */
-static bool find_parallel(const lam_facets *facets, const lam_facet *facet, lam_vec start,
-                          lam_vec axis, lam_vec *point)
+/* Finds a point on another smooth crease of a region that runs beside the one through `start`. */
+static bool find_parallel(const lam_planar_regions *regions, const lam_planar_region *region,
+                          lam_vec start, lam_vec axis, lam_vec *point)
 {
-    const double slack = facets->slack;
-    for (uint32_t i = facet->first; i < facet->end; i++) {
-        if (facets->borders.at[i].beyond == LAM_NO_FACET)
+    const double tolerance = regions->tolerance;
+    for (uint32_t i = region->first; i < region->end; i++) {
+        if (regions->edges.at[i].neighbour == LAM_NO_REGION)
             continue;
-        const lam_vec run = lam_edge_index_run(facets, i), askew = lam_across(run, axis);
-        if (lam_dot(askew, askew) > fmin(slack * slack, 1e-4 * lam_dot(run, run)))
+        const lam_vec run = lam_region_edge_vector(regions, i), skew = lam_across(run, axis);
+        if (lam_dot(skew, skew) > fmin(tolerance * tolerance, 1e-4 * lam_dot(run, run)))
             continue;
-        *point = lam_edge_index_start(facets, i);
-        if (lam_length(lam_across(lam_sub(*point, start), axis)) > slack)
+        *point = lam_region_edge_start(regions, i);
+        if (lam_length(lam_across(lam_sub(*point, start), axis)) > tolerance)
             return true;
     }
     return false;
 }
 
-static lam_vec farthest_corner(const lam_facets *facets, const lam_facet *facet, lam_vec start,
-                               lam_vec axis)
+static lam_vec farthest_corner(const lam_planar_regions *regions, const lam_planar_region *region,
+                               lam_vec start, lam_vec axis)
 {
     lam_vec farthest = start;
-    double most = 0;
-    for (uint32_t i = facet->first; i < facet->end; i++) {
-        const lam_vec corner = lam_edge_index_start(facets, i);
+    double max_square = 0;
+    for (uint32_t i = region->first; i < region->end; i++) {
+        const lam_vec corner = lam_region_edge_start(regions, i);
         const lam_vec away = lam_across(lam_sub(corner, start), axis);
-        if (lam_dot(away, away) > most) {
-            most = lam_dot(away, away);
+        if (lam_dot(away, away) > max_square) {
+            max_square = lam_dot(away, away);
             farthest = corner;
         }
     }
@@ -88,20 +90,20 @@ static lam_vec farthest_corner(const lam_facets *facets, const lam_facet *facet,
 
 static int start_from_strip(search *s, uint32_t seed, lam_error *err)
 {
-    const lam_facets *facets = s->facets;
-    const lam_facet *facet = &facets->facets.at[seed];
-    uint32_t last = LAM_NO_FACET, tries = 0;
-    for (uint32_t i = facet->first; i < facet->end && tries < MAX_CREASES; i++) {
-        const uint32_t other = partner(facets, facet, i);
-        if (other == LAM_NO_FACET || other == last || facets->taken[seed])
+    const lam_planar_regions *regions = s->regions;
+    const lam_planar_region *region = &regions->regions.at[seed];
+    uint32_t last = LAM_NO_REGION, tries = 0;
+    for (uint32_t i = region->first; i < region->end && tries < MAX_CREASES; i++) {
+        const uint32_t other = partner(regions, region, i);
+        if (other == LAM_NO_REGION || other == last || regions->taken[seed])
             continue;
         last = other;
         tries++;
-        const lam_vec axis = lam_unit_vec(lam_edge_index_run(facets, i));
-        lam_vec points[3] = {lam_edge_index_start(facets, i)};
-        if (!find_parallel(facets, facet, points[0], axis, &points[1]))
+        const lam_vec axis = lam_unit_vec(lam_region_edge_vector(regions, i));
+        lam_vec points[3] = {lam_region_edge_start(regions, i)};
+        if (!find_parallel(regions, region, points[0], axis, &points[1]))
             continue;
-        points[2] = farthest_corner(facets, &facets->facets.at[other], points[0], axis);
+        points[2] = farthest_corner(regions, &regions->regions.at[other], points[0], axis);
         lam_cylinder cylinder;
         if (lam_cylinder_along(axis, points, 3, &cylinder) &&
             try_cylinder(s, seed, cylinder, err) < 0)
@@ -110,54 +112,55 @@ static int start_from_strip(search *s, uint32_t seed, lam_error *err)
     return 0;
 }
 
-/* Gathers a patch in the wall, always over the longest crease, which is the least likely to be a
- * cylinder's rim. It gives up on ground that has been tried. */
-static void gather_patch(lam_wall *wall, const bool *tried, uint32_t seed)
+/* Grows a patch in the candidate, always over the longest crease, which is the least likely to be a
+ * cylinder's rim. It gives up on regions that have been tried. */
+static void grow_patch(lam_cylinder_region *candidate, const bool *tried, uint32_t seed)
 {
-    const lam_facets *facets = wall->facets;
+    const lam_planar_regions *regions = candidate->regions;
     struct {
-        uint32_t facet;
+        uint32_t region;
         double square;
-    } ways[PATCH_FACETS * MAX_BORDERS];
+    } frontier[PATCH_REGIONS * MAX_EDGES];
     size_t count = 0, old = 0;
-    lam_wall_clear(wall);
-    for (uint32_t next = seed; next != LAM_NO_FACET && wall->count < PATCH_FACETS;) {
-        const lam_facet *facet = &facets->facets.at[next];
+    lam_cylinder_region_clear(candidate);
+    for (uint32_t next = seed; next != LAM_NO_REGION && candidate->count < PATCH_REGIONS;) {
+        const lam_planar_region *region = &regions->regions.at[next];
         old += tried[next];
         if (old > MAX_OLD)
             return;
-        lam_wall_add(wall, next);
-        for (uint32_t i = facet->first; i < LAM_MIN(facet->end, facet->first + MAX_BORDERS); i++) {
-            const lam_vec run = lam_edge_index_run(facets, i);
-            ways[count].facet = partner(facets, &facets->facets.at[seed], i);
-            ways[count].square = lam_dot(run, run);
-            count += ways[count].facet != LAM_NO_FACET && !wall->has[ways[count].facet];
+        lam_cylinder_region_add(candidate, next);
+        for (uint32_t i = region->first; i < LAM_MIN(region->end, region->first + MAX_EDGES); i++) {
+            const lam_vec run = lam_region_edge_vector(regions, i);
+            frontier[count].region = partner(regions, &regions->regions.at[seed], i);
+            frontier[count].square = lam_dot(run, run);
+            count +=
+                frontier[count].region != LAM_NO_REGION && !candidate->has[frontier[count].region];
         }
-        next = LAM_NO_FACET;
+        next = LAM_NO_REGION;
         double longest = 0;
         for (size_t i = 0; i < count; i++) {
-            if (ways[i].square > longest && !wall->has[ways[i].facet]) {
-                longest = ways[i].square;
-                next = ways[i].facet;
+            if (frontier[i].square > longest && !candidate->has[frontier[i].region]) {
+                longest = frontier[i].square;
+                next = frontier[i].region;
             }
         }
     }
 }
 
 /* The line that the patch's normals turn about. */
-static lam_vec guess_axis(const lam_wall *wall)
+static lam_vec guess_axis(const lam_cylinder_region *candidate)
 {
-    const lam_facet *all = wall->facets->facets.at;
+    const lam_planar_region *all = candidate->regions->regions.at;
     lam_vec mean = {0}, widest = {0}, sum = {0};
-    for (uint32_t i = 0; i < wall->count; i++)
-        mean = lam_add(mean, all[wall->members[i]].normal);
-    for (uint32_t i = 0; i < wall->count; i++) {
-        const lam_vec turn = lam_cross(mean, all[wall->members[i]].normal);
+    for (uint32_t i = 0; i < candidate->count; i++)
+        mean = lam_add(mean, all[candidate->members[i]].normal);
+    for (uint32_t i = 0; i < candidate->count; i++) {
+        const lam_vec turn = lam_cross(mean, all[candidate->members[i]].normal);
         if (lam_dot(turn, turn) > lam_dot(widest, widest))
             widest = turn;
     }
-    for (uint32_t i = 0; i < wall->count; i++) {
-        const lam_vec turn = lam_cross(mean, all[wall->members[i]].normal);
+    for (uint32_t i = 0; i < candidate->count; i++) {
+        const lam_vec turn = lam_cross(mean, all[candidate->members[i]].normal);
         sum = lam_add(sum, lam_scale(turn, lam_dot(turn, widest)));
     }
     return lam_unit_vec(sum);
@@ -165,42 +168,46 @@ static lam_vec guess_axis(const lam_wall *wall)
 
 static int start_from_patch(search *s, uint32_t seed, lam_error *err)
 {
-    const lam_facets *facets = s->facets;
-    gather_patch(&s->wall, s->tried, seed);
-    if (s->wall.count < MIN_PATCH)
+    const lam_planar_regions *regions = s->regions;
+    grow_patch(&s->candidate, s->tried, seed);
+    if (s->candidate.count < MIN_PATCH)
         return 0;
-    mark_members(&s->wall, s->tried);
-    lam_vec points[PATCH_FACETS * MAX_BORDERS];
+    mark_members(&s->candidate, s->tried);
+    lam_vec points[PATCH_REGIONS * MAX_EDGES];
     size_t count = 0;
-    for (uint32_t m = 0; m < s->wall.count; m++) {
-        const lam_facet *facet = &facets->facets.at[s->wall.members[m]];
-        for (uint32_t i = facet->first; i < LAM_MIN(facet->end, facet->first + MAX_BORDERS); i++)
-            points[count++] = lam_edge_index_start(facets, i);
+    for (uint32_t m = 0; m < s->candidate.count; m++) {
+        const lam_planar_region *region = &regions->regions.at[s->candidate.members[m]];
+        for (uint32_t i = region->first; i < LAM_MIN(region->end, region->first + MAX_EDGES); i++)
+            points[count++] = lam_region_edge_start(regions, i);
     }
     lam_cylinder cylinder;
-    if (!lam_cylinder_along(guess_axis(&s->wall), points, count, &cylinder) ||
-        lam_cylinder_refine(&cylinder, points, count, facets->rounding) > facets->slack / 3)
+    if (!lam_cylinder_along(guess_axis(&s->candidate), points, count, &cylinder) ||
+        lam_cylinder_refine(&cylinder, points, count, regions->rounding) > regions->tolerance / 3)
         return 0;
     return try_cylinder(s, seed, cylinder, err);
 }
 
 static int sweep(search *s, int (*start)(search *s, uint32_t seed, lam_error *err), lam_error *err)
 {
-    for (uint32_t f = 0; f < s->facets->facets.count; f++)
-        if (!s->facets->taken[f] && !s->tried[f] && start(s, f, err) < 0)
+    for (uint32_t f = 0; f < s->regions->regions.count; f++)
+        if (!s->regions->taken[f] && !s->tried[f] && start(s, f, err) < 0)
             return -1;
     return 0;
 }
 
-int lam_facets_take_cylinders(lam_facets *facets, double min_area, lam_found_features *found,
-                              lam_error *err)
+int lam_features_find_cylinders(lam_planar_regions *regions, double min_area,
+                                lam_found_features *found, lam_error *err)
 {
-    search s = {facets, .min_area = min_area, .found = found};
-    s.tried = lam_alloc(facets->facets.count, sizeof *s.tried, err);
-    const bool failed = !s.tried || lam_wall_init(&s.wall, facets, err) < 0 ||
-                        sweep(&s, start_from_strip, err) < 0 ||
-                        sweep(&s, start_from_patch, err) < 0;
-    lam_wall_free(&s.wall);
+    search s = {.regions = regions, .min_area = min_area, .found = found};
+    s.tried = lam_alloc(regions->regions.count, sizeof *s.tried, err);
+    if (!s.tried)
+        return -1;
+    int result = lam_cylinder_region_init(&s.candidate, regions, err);
+    if (result == 0)
+        result = sweep(&s, start_from_strip, err);
+    if (result == 0)
+        result = sweep(&s, start_from_patch, err);
+    lam_cylinder_region_free(&s.candidate);
     free(s.tried);
-    return failed ? -1 : 0;
+    return result;
 }

@@ -1,9 +1,11 @@
+/* Feature recognition, body by body: triangles are merged into planar regions, cylinders take
+ * theirs, and planes are chosen from the rest. The features are then sorted, weighted and named. */
 #include "mesh/features/features.h"
 
 #include "mesh/features/planar_regions.h"
 #include "mesh/measure.h"
 
-/* Sizes that differ by less than this part differ only by rounding. */
+/* Sizes that differ by less than this fraction differ only by rounding. */
 #define SAME 1e-4
 
 enum { WEIGHT_PARTS = 1000000 };
@@ -11,10 +13,7 @@ enum { WEIGHT_PARTS = 1000000 };
 /* The features of a body that is inside out, or that cuts others, face the other way. */
 static bool is_reversed(const lam_mesh *mesh, const lam_body *body)
 {
-    const lam_triangle first = lam_mesh_get(mesh, body->first);
-    const double volume =
-        lam_mesh_measure(mesh, body->first, body->end, lam_corner(&first, 0)).volume;
-    return (volume < 0) != body->negative;
+    return (lam_body_volume(mesh, body) < 0) != body->negative;
 }
 
 /* An axis has no sense of its own, so its largest part is made positive. */
@@ -27,7 +26,7 @@ static lam_vec forward(lam_vec axis)
     return lam_scale(axis, axis.at[largest] < 0 ? -1 : 1);
 }
 
-static void settle_sense(lam_found_feature *found, bool reversed)
+static void orient_feature(lam_found_feature *found, bool reversed)
 {
     lam_vec *direction = &found->feature.direction;
     if (found->feature.kind == LAM_CYLINDER) {
@@ -42,19 +41,21 @@ static int search_body(const lam_mesh *mesh, const lam_body *body, double min_ar
                        lam_found_features *found, lam_error *err)
 {
     lam_surface surface = {0};
-    lam_facets facets = {0};
+    lam_planar_regions regions = {0};
     const size_t before = found->count;
-    const bool failed = lam_surface_load(&surface, mesh, body, err) < 0 ||
-                        lam_surface_link(&surface, err) < 0 ||
-                        lam_facets_find(&facets, &surface, err) < 0 ||
-                        lam_facets_take_cylinders(&facets, min_area, found, err) < 0 ||
-                        lam_facets_take_planes(&facets, min_area, found, err) < 0;
-    lam_facets_free(&facets);
+    int result = lam_surface_load(&surface, mesh, body, err);
+    if (result == 0)
+        result = lam_planar_regions_find(&regions, &surface, err);
+    if (result == 0)
+        result = lam_features_find_cylinders(&regions, min_area, found, err);
+    if (result == 0)
+        result = lam_features_find_planes(&regions, min_area, found, err);
+    lam_planar_regions_free(&regions);
     lam_surface_free(&surface);
     const bool reversed = found->count > before && is_reversed(mesh, body);
     for (size_t i = before; i < found->count; i++)
-        settle_sense(&found->at[i], reversed);
-    return failed ? -1 : 0;
+        orient_feature(&found->at[i], reversed);
+    return result;
 }
 
 static int compare(double a, double b)
@@ -89,7 +90,7 @@ static int by_kind(const void *a, const void *b)
 }
 
 /* Features of one size go by place, so that rounding does not shuffle their names. */
-static void put_in_order(lam_found_features *found)
+static void sort_features(lam_found_features *found)
 {
     lam_found_feature *all = found->at;
     qsort(all, found->count, sizeof *all, by_kind);
@@ -102,7 +103,7 @@ static void put_in_order(lam_found_features *found)
 }
 
 /* Rounding the running sum makes the weights add up exactly. */
-static void weigh(lam_found_features *found)
+static void assign_weights(lam_found_features *found)
 {
     double total = 0, sum = 0, given = 0;
     for (size_t i = 0; i < found->count; i++)
@@ -139,8 +140,8 @@ int lam_mesh_find_features(const lam_mesh *mesh, const lam_feature_options *opti
         qsort(found->at, found->count, sizeof *found->at, by_area);
         found->count = LAM_MAX_FEATURES;
     }
-    put_in_order(found);
-    weigh(found);
+    sort_features(found);
+    assign_weights(found);
     label(found, options);
     return 0;
 }

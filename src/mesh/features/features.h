@@ -1,4 +1,4 @@
-/* Finds the planes and cylinders of a mesh. lamvox-methods(7) tells how. */
+/* Finds the planes and cylinders of a mesh. lamvox-methods(7) describes the method. */
 #pragma once
 
 #include "model/mesh.h"

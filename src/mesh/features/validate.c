@@ -1,45 +1,48 @@
-/* Whether a wall is a cylinder. Fitting one is not enough: so does any small piece of a smooth
- * surface, and a whole band of a sphere or of a bent tube. */
+/* Decides whether a grown candidate is a cylinder. A good fit is not enough: any small part of a
+ * smooth surface has one, and so has a whole band of a sphere or of a bent tube. So its arc, its
+ * evenness and its surroundings are tested, at n log n in its members. */
 #include "mesh/features/cylinder_region.h"
 
-#define MIN_ARC 15.0     /* In degrees. */
-#define GENTLE_TURN 12.0 /* Between the bands of a finely divided surface. */
+#define MIN_ARC 15.0      /* In degrees. */
+#define GENTLE_ANGLE 12.0 /* Between the bands of a finely divided surface. */
 
 enum {
-    MIN_FACETS = 3,
-    MIN_UNEVEN = 8,  /* Fewer facets could lie on a circle by chance, so they must be even. */
-    FLAT_WIDTHS = 4, /* A facet of this many usual widths is a flat, as on a motor's shaft. */
+    MIN_REGIONS = 3,
+    MIN_UNEVEN = 8,  /* Fewer regions could lie on a circle by chance, so they must be even. */
+    FLAT_WIDTHS = 4, /* A region of this many usual widths is a flat, as on a motor's shaft. */
 };
 
 typedef struct {
     double low, high;
 } range;
 
-static const range nothing = {HUGE_VAL, -HUGE_VAL};
+static const range empty_range = {HUGE_VAL, -HUGE_VAL};
 
 static range range_with(range r, double value)
 {
     return (range){LAM_MIN(r.low, value), LAM_MAX(r.high, value)};
 }
 
-static const lam_facet *member(const lam_wall *wall, uint32_t index)
+static const lam_planar_region *member(const lam_cylinder_region *candidate, uint32_t index)
 {
-    return &wall->facets->facets.at[wall->members[index]];
+    return &candidate->regions->regions.at[candidate->members[index]];
 }
 
-/* Extends a range of places along the axis by those of a facet. */
-static range along_axis(const lam_wall *wall, const lam_facet *facet, range r)
+/* Extends a range of places along the axis by those of a region. */
+static range along_axis(const lam_cylinder_region *candidate, const lam_planar_region *region,
+                        range r)
 {
-    for (uint32_t i = facet->first; i < facet->end; i++) {
-        const lam_vec offset = lam_sub(lam_edge_index_start(wall->facets, i), wall->cylinder.point);
-        r = range_with(r, lam_dot(offset, wall->cylinder.axis));
+    for (uint32_t i = region->first; i < region->end; i++) {
+        const lam_vec offset =
+            lam_sub(lam_region_edge_start(candidate->regions, i), candidate->cylinder.point);
+        r = range_with(r, lam_dot(offset, candidate->cylinder.axis));
     }
     return r;
 }
 
-static double length_of(const lam_wall *wall, const lam_facet *facet)
+static double length_of(const lam_cylinder_region *candidate, const lam_planar_region *region)
 {
-    const range r = along_axis(wall, facet, nothing);
+    const range r = along_axis(candidate, region, empty_range);
     return r.high - r.low;
 }
 
@@ -48,24 +51,28 @@ static double angle_about(lam_vec axis, lam_vec from, lam_vec to)
     return atan2(lam_dot(lam_cross(from, to), axis), lam_dot(from, to));
 }
 
-static lam_sector sector_of(const lam_wall *wall, uint32_t index)
+static lam_sector sector_of(const lam_cylinder_region *candidate, uint32_t index)
 {
-    const lam_cylinder *cylinder = &wall->cylinder;
-    const lam_facet *facet = member(wall, index);
-    const lam_vec middle = lam_cylinder_spoke(cylinder, facet->centre);
-    range r = nothing;
-    for (uint32_t i = facet->first; i < facet->end; i++) {
-        const lam_vec spoke = lam_cylinder_spoke(cylinder, lam_edge_index_start(wall->facets, i));
+    const lam_cylinder *cylinder = &candidate->cylinder;
+    const lam_planar_region *region = member(candidate, index);
+    const lam_vec middle = lam_cylinder_spoke(cylinder, region->centre);
+    range r = empty_range;
+    for (uint32_t i = region->first; i < region->end; i++) {
+        const lam_vec spoke =
+            lam_cylinder_spoke(cylinder, lam_region_edge_start(candidate->regions, i));
         r = range_with(r, angle_about(cylinder->axis, middle, spoke));
     }
-    const lam_vec zero = lam_cylinder_spoke(cylinder, member(wall, 0)->centre);
-    return (lam_sector){angle_about(cylinder->axis, zero, middle) + r.low, r.high - r.low,
-                        wall->members[index]};
+    const lam_vec zero = lam_cylinder_spoke(cylinder, member(candidate, 0)->centre);
+    return (lam_sector){.start = angle_about(cylinder->axis, zero, middle) + r.low,
+                        .width = r.high - r.low,
+                        .region = candidate->members[index]};
 }
 
 static int compare(double a, double b, const lam_sector *p, const lam_sector *q)
 {
-    return a != b ? (a > b) - (a < b) : (p->facet > q->facet) - (p->facet < q->facet);
+    if (a != b)
+        return (a > b) - (a < b);
+    return (p->region > q->region) - (p->region < q->region);
 }
 
 static int by_width(const void *a, const void *b)
@@ -81,44 +88,46 @@ static int by_start(const void *a, const void *b)
 }
 
 /* Lists the members' sectors by width, and drops the members that are flats. */
-static int list_sectors(lam_wall *wall, lam_error *err)
+static int list_sectors(lam_cylinder_region *candidate, lam_error *err)
 {
-    if (LAM_RESERVE(&wall->sectors, wall->count, err) < 0)
+    if (LAM_RESERVE(&candidate->sectors, candidate->count, err) < 0)
         return -1;
-    lam_sector *sectors = wall->sectors.at;
-    const uint32_t count = wall->count;
+    lam_sector *sectors = candidate->sectors.at;
+    const uint32_t count = candidate->count;
     double total = 0;
     for (uint32_t i = 0; i < count; i++) {
-        sectors[i] = sector_of(wall, i);
+        sectors[i] = sector_of(candidate, i);
         total += sectors[i].width;
     }
     qsort(sectors, count, sizeof *sectors, by_width);
     double usual = 0, below = 0;
     for (uint32_t i = 0; i < count && below < total / 2; i++)
         below += usual = sectors[i].width;
-    lam_wall_clear(wall);
+    lam_cylinder_region_clear(candidate);
     for (uint32_t i = 0; i < count && sectors[i].width <= FLAT_WIDTHS * usual; i++)
-        lam_wall_add(wall, sectors[i].facet);
+        lam_cylinder_region_add(candidate, sectors[i].region);
     return 0;
 }
 
 /* Whether all are as wide as the widest, but for two that may have been cut short. */
-static bool is_even(const lam_wall *wall)
+static bool is_even(const lam_cylinder_region *candidate)
 {
-    const double widest = wall->sectors.at[wall->count - 1].width;
-    const double least = 0.999 * widest - wall->facets->slack / wall->cylinder.radius;
-    return wall->sectors.at[wall->count - LAM_MAX(MIN_FACETS, wall->count - 2)].width >= least;
+    const double widest = candidate->sectors.at[candidate->count - 1].width;
+    const double min_width =
+        0.999 * widest - candidate->regions->tolerance / candidate->cylinder.radius;
+    return candidate->sectors.at[candidate->count - LAM_MAX(MIN_REGIONS, candidate->count - 2)]
+               .width >= min_width;
 }
 
 /* The angle that the sectors cover together, in degrees. */
-static double measure_arc(lam_wall *wall)
+static double measure_arc(lam_cylinder_region *candidate)
 {
-    lam_sector *sectors = wall->sectors.at;
-    qsort(sectors, wall->count, sizeof *sectors, by_start);
+    lam_sector *sectors = candidate->sectors.at;
+    qsort(sectors, candidate->count, sizeof *sectors, by_start);
     double reached = -HUGE_VAL, covered = 0;
-    for (uint32_t i = 0; i < wall->count; i++)
+    for (uint32_t i = 0; i < candidate->count; i++)
         reached = fmax(reached, sectors[i].start + sectors[i].width - 2 * M_PI);
-    for (uint32_t i = 0; i < wall->count; i++) {
+    for (uint32_t i = 0; i < candidate->count; i++) {
         const double end = sectors[i].start + sectors[i].width;
         covered += fmax(0, end - fmax(reached, sectors[i].start));
         reached = fmax(reached, end);
@@ -126,99 +135,106 @@ static double measure_arc(lam_wall *wall)
     return fmin(360, covered / lam_radians(1));
 }
 
-/* What lies round a wall. The rim is its outline as seen along the axis. */
+/* What lies round a candidate. The rim is its outline as seen along the axis. */
 typedef struct {
     double rim;
-    double banded;  /* The rim that goes on softly into another band, at least half as long. */
+    double banded;  /* The rim that goes on smoothly into another band, at least half as long. */
     double stepped; /* The part of that where the band is about as long, and hardly turns. */
 } surroundings;
 
-static void look_beyond(const lam_wall *wall, const lam_facet *facet, double length,
-                        surroundings *around)
+static void measure_surroundings(const lam_cylinder_region *candidate,
+                                 const lam_planar_region *region, double length,
+                                 surroundings *around)
 {
-    const lam_facets *facets = wall->facets;
-    for (uint32_t i = facet->first; i < facet->end; i++) {
-        const uint32_t beyond = facets->borders.at[i].beyond;
-        if (beyond != LAM_NO_FACET && wall->has[beyond])
+    const lam_planar_regions *regions = candidate->regions;
+    for (uint32_t i = region->first; i < region->end; i++) {
+        const uint32_t neighbour = regions->edges.at[i].neighbour;
+        if (neighbour != LAM_NO_REGION && candidate->has[neighbour])
             continue;
         const double rim =
-            lam_length(lam_across(lam_edge_index_run(facets, i), wall->cylinder.axis));
+            lam_length(lam_across(lam_region_edge_vector(regions, i), candidate->cylinder.axis));
         around->rim += rim;
-        if (beyond == LAM_NO_FACET)
+        if (neighbour == LAM_NO_REGION)
             continue;
-        const lam_facet *other = &facets->facets.at[beyond];
-        const double next = rim > facets->slack ? length_of(wall, other) : 0;
+        const lam_planar_region *other = &regions->regions.at[neighbour];
+        const double next = rim > regions->tolerance ? length_of(candidate, other) : 0;
         if (next < length / 2)
             continue;
         around->banded += rim;
         if (next < 2 * length &&
-            lam_dot(facet->normal, other->normal) > cos(lam_radians(GENTLE_TURN)))
+            lam_dot(region->normal, other->normal) > cos(lam_radians(GENTLE_ANGLE)))
             around->stepped += rim;
     }
 }
 
-static bool is_band(const lam_wall *wall, const lam_found_feature *found)
+static bool is_band(const lam_cylinder_region *candidate, const lam_found_feature *found)
 {
     const double mean_length = found->area / (found->radius * lam_radians(found->arc));
     surroundings around = {0};
-    for (uint32_t i = 0; i < wall->count; i++)
-        look_beyond(wall, member(wall, i), fmax(mean_length, length_of(wall, member(wall, i))),
-                    &around);
+    for (uint32_t i = 0; i < candidate->count; i++)
+        measure_surroundings(candidate, member(candidate, i),
+                             fmax(mean_length, length_of(candidate, member(candidate, i))),
+                             &around);
     return around.banded + around.stepped > 0.6 * around.rim;
 }
 
-/* A wall whose surface only drifts off the cylinder is a piece of something else, unless it fits
- * exactly: then it is a short one between fillets. */
-static bool is_piece(lam_wall *wall)
+/* A candidate whose surface only drifts off the cylinder is a part of something else, unless it
+ * fits exactly: then it is a short one between fillets. */
+static bool is_part_of_other_surface(lam_cylinder_region *candidate)
 {
-    const bool exact = wall->count >= MIN_UNEVEN && wall->miss <= wall->facets->rounding / 4;
-    return !exact && lam_wall_drifts(wall);
+    const bool exact =
+        candidate->count >= MIN_UNEVEN && candidate->residual <= candidate->regions->rounding / 4;
+    return !exact && lam_cylinder_region_drifts(candidate);
 }
 
-/* How far inside the cylinder a facet's outline comes, which is as far as any of it does. */
-static double chord_of(const lam_wall *wall, const lam_facet *facet)
+/* How far inside the cylinder a region's outline comes, which is as far as any of it does. */
+static double chord_of(const lam_cylinder_region *candidate, const lam_planar_region *region)
 {
-    double nearest = wall->cylinder.radius;
-    for (uint32_t i = facet->first; i < facet->end; i++) {
+    double nearest = candidate->cylinder.radius;
+    for (uint32_t i = region->first; i < region->end; i++) {
         const lam_vec start =
-            lam_cylinder_spoke(&wall->cylinder, lam_edge_index_start(wall->facets, i));
-        const lam_vec run = lam_across(lam_edge_index_run(wall->facets, i), wall->cylinder.axis);
+            lam_cylinder_spoke(&candidate->cylinder, lam_region_edge_start(candidate->regions, i));
+        const lam_vec run =
+            lam_across(lam_region_edge_vector(candidate->regions, i), candidate->cylinder.axis);
         const double square = lam_dot(run, run);
-        const double part = square > 0 ? fmin(1, fmax(0, -lam_dot(start, run) / square)) : 0;
-        nearest = fmin(nearest, lam_length(lam_add(start, lam_scale(run, part))));
+        const double t = square > 0 ? fmin(1, fmax(0, -lam_dot(start, run) / square)) : 0;
+        nearest = fmin(nearest, lam_length(lam_add(start, lam_scale(run, t))));
     }
-    return wall->cylinder.radius - nearest;
+    return candidate->cylinder.radius - nearest;
 }
 
-static void describe(const lam_wall *wall, double arc, lam_found_feature *found)
+static void describe(const lam_cylinder_region *candidate, double arc, lam_found_feature *found)
 {
-    const lam_cylinder *cylinder = &wall->cylinder;
-    *found = (lam_found_feature){{.kind = LAM_CYLINDER, .direction = cylinder->axis},
-                                 .hole = wall->hole,
+    const lam_cylinder *cylinder = &candidate->cylinder;
+    *found = (lam_found_feature){.feature = {.kind = LAM_CYLINDER, .direction = cylinder->axis},
+                                 .hole = candidate->hole,
                                  .radius = cylinder->radius,
                                  .arc = arc};
-    range r = nothing;
-    for (uint32_t i = 0; i < wall->count; i++) {
-        found->area += member(wall, i)->area;
-        found->feature.chord = fmax(found->feature.chord, chord_of(wall, member(wall, i)));
-        r = along_axis(wall, member(wall, i), r);
+    range r = empty_range;
+    for (uint32_t i = 0; i < candidate->count; i++) {
+        found->area += member(candidate, i)->area;
+        found->feature.chord =
+            fmax(found->feature.chord, chord_of(candidate, member(candidate, i)));
+        r = along_axis(candidate, member(candidate, i), r);
     }
     found->length = r.high - r.low;
     found->centre = lam_add(cylinder->point, lam_scale(cylinder->axis, (r.low + r.high) / 2));
 }
 
-int lam_wall_judge(lam_wall *wall, lam_found_feature *found, lam_error *err)
+int lam_cylinder_region_validate(lam_cylinder_region *candidate, lam_found_feature *found,
+                                 lam_error *err)
 {
-    if (wall->count < MIN_FACETS || is_piece(wall) || wall->miss > wall->facets->slack / 3)
+    if (candidate->count < MIN_REGIONS || is_part_of_other_surface(candidate) ||
+        candidate->residual > candidate->regions->tolerance / 3)
         return 0;
-    lam_wall_fill_gaps(wall);
-    if (list_sectors(wall, err) < 0)
+    lam_cylinder_region_fill_gaps(candidate);
+    if (list_sectors(candidate, err) < 0)
         return -1;
-    if (wall->count < MIN_FACETS || (wall->count < MIN_UNEVEN && !is_even(wall)))
+    if (candidate->count < MIN_REGIONS || (candidate->count < MIN_UNEVEN && !is_even(candidate)))
         return 0;
-    const double arc = measure_arc(wall);
+    const double arc = measure_arc(candidate);
     if (arc < MIN_ARC)
         return 0;
-    describe(wall, arc, found);
-    return !is_band(wall, found);
+    describe(candidate, arc, found);
+    return !is_band(candidate, found);
 }

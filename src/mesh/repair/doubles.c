@@ -36,15 +36,16 @@ static void drop(merger *self, uint32_t face)
 
 static int merge_equal_faces(merger *self, lam_error *err)
 {
-    lam_doubles doubles = {0};
-    int result = lam_surface_find_doubles(self->surface, &doubles, err);
-    for (size_t i = 0; i < doubles.count; i++) {
-        add_copies(self, doubles.at[i].original, doubles.at[i].face, doubles.at[i].reversed);
-        drop(self, doubles.at[i].face);
+    lam_duplicates duplicates = {0};
+    int result = lam_surface_find_duplicates(self->surface, &duplicates, err);
+    for (size_t i = 0; i < duplicates.count; i++) {
+        add_copies(self, duplicates.at[i].original, duplicates.at[i].face,
+                   duplicates.at[i].reversed);
+        drop(self, duplicates.at[i].face);
     }
-    if (result == 0 && doubles.count > 0)
+    if (result == 0 && duplicates.count > 0)
         result = lam_surface_link(self->surface, err);
-    free(doubles.at);
+    free(duplicates.at);
     return result;
 }
 
@@ -57,11 +58,11 @@ static int list_polygon(const merger *self, lam_face_list faces, polygon_list *l
     bool doubled_already = true;
     for (const uint32_t *face = faces.begin; face < faces.end; face++) {
         doubled_already = doubled_already && self->copies[*face].against > 0;
-        for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++) {
-            if (lam_half_edge_twin(surface->rings, side) != LAM_NO_HALF_EDGE)
+        for (uint32_t half_edge = 3 * *face; half_edge < 3 * *face + 3; half_edge++) {
+            if (lam_half_edge_twin(surface->radial, half_edge) != LAM_NO_HALF_EDGE)
                 continue;
-            const uint32_t a = lam_half_edge_from(&surface->mesh, side);
-            const uint32_t b = lam_half_edge_to(&surface->mesh, side);
+            const uint32_t a = lam_half_edge_from(&surface->mesh, half_edge);
+            const uint32_t b = lam_half_edge_to(&surface->mesh, half_edge);
             found.boundary += lam_hash(LAM_MIN(a, b), LAM_MAX(a, b));
             edges++;
         }
@@ -69,7 +70,7 @@ static int list_polygon(const merger *self, lam_face_list faces, polygon_list *l
     if (edges == 0)
         return 0;
     const bool warped_polygon = faces.end - faces.begin == edges - 2 && !doubled_already;
-    if (!warped_polygon && lam_flatness(surface, faces) < PLANAR)
+    if (!warped_polygon && lam_sheet_flatness(surface, faces) < PLANAR)
         return 0;
     return LAM_PUSH(list, found, err);
 }
@@ -101,11 +102,11 @@ static void merge_polygon(merger *self, lam_face_list original, lam_face_list co
 
 static int merge_equal_polygons(merger *self, lam_error *err)
 {
-    lam_groups sheets = {0};
+    lam_face_groups sheets = {0};
     polygon_list list = {0};
     int result = lam_find_sheets(&sheets, self->surface, NULL, err);
     for (uint32_t i = 0; result == 0 && i < sheets.count; i++)
-        result = list_polygon(self, lam_group(&sheets, i), &list, err);
+        result = list_polygon(self, lam_face_groups_get(&sheets, i), &list, err);
     if (result == 0 && list.count > 1) {
         qsort(list.at, list.count, sizeof *list.at, by_boundary);
         for (size_t i = 1, first = 0; i < list.count; i++) {
@@ -117,16 +118,16 @@ static int merge_equal_polygons(merger *self, lam_error *err)
         result = lam_surface_link(self->surface, err);
     }
     free(list.at);
-    lam_groups_free(&sheets);
+    lam_face_groups_free(&sheets);
     return result;
 }
 
-int lam_surface_merge_doubles(lam_surface *surface, lam_copies *copies, uint64_t *dropped,
-                              lam_error *err)
+int lam_surface_merge_duplicates(lam_surface *surface, lam_copies *copies, uint64_t *dropped,
+                                 lam_error *err)
 {
     merger self = {.surface = surface, .copies = copies};
     int result = merge_equal_faces(&self, err);
-    if (result == 0 && lam_surface_branches(surface))
+    if (result == 0 && lam_surface_is_non_manifold(surface))
         result = merge_equal_polygons(&self, err);
     *dropped += self.dropped;
     return result;

@@ -19,5 +19,5 @@ static inline int32_t lam_net_copies(lam_copies copies)
 /* Merges faces that have the same corners, and sheets that are one polygon triangulated in two
  * ways. `copies` is by face, and starts as zeros. Adds to *dropped the faces that went, except
  * those of patches. */
-LAM_CHECKED int lam_surface_merge_doubles(lam_surface *surface, lam_copies *copies,
-                                          uint64_t *dropped, lam_error *err);
+LAM_CHECKED int lam_surface_merge_duplicates(lam_surface *surface, lam_copies *copies,
+                                             uint64_t *dropped, lam_error *err);

@@ -1,6 +1,8 @@
-/* An edge that is run more often one way lacks as many sides the other way. As many of these gaps
- * enter each vertex as leave it, so they always join up into loops, and each loop is a hole. A
- * loop that comes to a vertex twice is two holes that touch there. */
+/* Finds the boundary loops of holes, and has each patched. An edge that is run more often one
+ * way lacks as many half-edges the other way. As many of these gaps enter each vertex as leave
+ * it, so they always join up into loops, and each loop is a hole. A loop that comes to a vertex
+ * twice is two holes that touch there. The cost is a pass over the faces, a sort of the gaps,
+ * and the patches. */
 #include "mesh/repair/holes.h"
 
 #include <assert.h>
@@ -13,86 +15,89 @@ enum { MAX_MATCHED = 16 };
 
 typedef struct {
     uint32_t from, to;
-    uint32_t side;    /* One beside it. */
-    uint32_t next;    /* The gap that follows it round its hole. */
-    uint32_t fan_end; /* The far side of the fan of faces beside it, round `to`. */
+    uint32_t half_edge; /* One beside it. */
+    uint32_t next;      /* The gap that follows it round its hole. */
+    uint32_t fan_end;   /* The far half-edge of the fan of faces beside it, round `to`. */
     bool traced;
 } gap;
 
 typedef struct {
     lam_surface *surface;
     LAM_ARRAY(gap) gaps;
-    LAM_ARRAY(uint64_t) edges; /* Those between two vertices on rims. */
+    LAM_ARRAY(uint64_t) edges; /* Those between two vertices on boundaries. */
     LAM_ARRAY(uint32_t) path;  /* The gaps that are traced and not yet in a loop. */
     uint32_t *place; /* By vertex: 1 more than the place in `path` of the gap from it, or 0. */
     LAM_ARRAY(uint32_t) vertices;
     LAM_ARRAY(lam_vec) points, normals;
     LAM_ARRAY(lam_face) patch;
-} closer;
+} hole_filler;
 
-/* From an open side, across the faces round the vertex that it leaves, to the side that enters. */
-static uint32_t far_side_of_fan(const lam_surface *surface, uint32_t side)
+/* From an open half-edge, across the faces round the vertex that it leaves, to the half-edge
+ * that enters. */
+static uint32_t end_of_fan(const lam_surface *surface, uint32_t half_edge)
 {
     const lam_indexed *mesh = &surface->mesh;
     for (;;) {
-        const uint32_t entering = lam_side_next(lam_side_next(side));
-        side = lam_half_edge_twin(surface->rings, entering);
-        if (side == LAM_NO_HALF_EDGE ||
-            lam_half_edge_from(mesh, side) != lam_half_edge_to(mesh, entering))
+        const uint32_t entering = lam_half_edge_next(lam_half_edge_next(half_edge));
+        half_edge = lam_half_edge_twin(surface->radial, entering);
+        if (half_edge == LAM_NO_HALF_EDGE ||
+            lam_half_edge_from(mesh, half_edge) != lam_half_edge_to(mesh, entering))
             return entering;
     }
 }
 
-static int find_gaps(closer *self, lam_error *err)
+static int find_gaps(hole_filler *self, lam_error *err)
 {
     const lam_surface *surface = self->surface;
     const lam_indexed *mesh = &surface->mesh;
-    for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++) {
-        if (!lam_side_is_last(surface->rings, side))
+    for (uint32_t half_edge = 0; half_edge < 3 * lam_surface_faces(surface); half_edge++) {
+        if (!lam_half_edge_is_last(surface->radial, half_edge))
             continue;
-        const int32_t surplus = lam_edge_at(mesh, surface->rings, side).surplus;
-        const uint32_t a = lam_half_edge_from(mesh, side), b = lam_half_edge_to(mesh, side);
-        const gap lack = {
+        const int32_t surplus = lam_edge_at(mesh, surface->radial, half_edge).surplus;
+        const uint32_t a = lam_half_edge_from(mesh, half_edge),
+                       b = lam_half_edge_to(mesh, half_edge);
+        const gap missing = {
             .from = surplus > 0 ? b : a,
             .to = surplus > 0 ? a : b,
-            .side = side,
-            .fan_end =
-                surface->rings[side] == side ? far_side_of_fan(surface, side) : LAM_NO_HALF_EDGE,
+            .half_edge = half_edge,
+            .fan_end = surface->radial[half_edge] == half_edge ? end_of_fan(surface, half_edge)
+                                                               : LAM_NO_HALF_EDGE,
         };
         for (int32_t i = 0; i < abs(surplus); i++)
-            if (LAM_PUSH(&self->gaps, lack, err) < 0)
+            if (LAM_PUSH(&self->gaps, missing, err) < 0)
                 return -1;
     }
     return 0;
 }
 
-static int find_rim_edges(closer *self, lam_error *err)
+static int find_boundary_edges(hole_filler *self, lam_error *err)
 {
     const lam_surface *surface = self->surface;
-    bool *on_rim = lam_alloc(surface->mesh.vertices.count, sizeof *on_rim, err);
-    int result = on_rim ? 0 : -1;
-    for (size_t i = 0; on_rim && i < self->gaps.count; i++)
-        on_rim[self->gaps.at[i].from] = true;
-    for (uint32_t side = 0; result == 0 && side < 3 * lam_surface_faces(surface); side++) {
-        const uint32_t a = lam_half_edge_from(&surface->mesh, side),
-                       b = lam_half_edge_to(&surface->mesh, side);
-        if (lam_side_is_last(surface->rings, side) && on_rim[a] && on_rim[b])
+    bool *on_boundary = lam_alloc(surface->mesh.vertices.count, sizeof *on_boundary, err);
+    int result = on_boundary ? 0 : -1;
+    for (size_t i = 0; on_boundary && i < self->gaps.count; i++)
+        on_boundary[self->gaps.at[i].from] = true;
+    for (uint32_t half_edge = 0; result == 0 && half_edge < 3 * lam_surface_faces(surface);
+         half_edge++) {
+        const uint32_t a = lam_half_edge_from(&surface->mesh, half_edge),
+                       b = lam_half_edge_to(&surface->mesh, half_edge);
+        if (lam_half_edge_is_last(surface->radial, half_edge) && on_boundary[a] && on_boundary[b])
             result = LAM_PUSH(&self->edges, lam_edge_key(a, b), err);
     }
-    free(on_rim);
+    free(on_boundary);
     lam_sort_keys(self->edges.at, self->edges.count);
     return result;
 }
 
 /* The cosine of the angle that two gaps enclose. Across a crack it is nearly 1. */
-static double closeness(const closer *self, const gap *in, const gap *out)
+static double closeness(const hole_filler *self, const gap *in, const gap *out)
 {
     const lam_indexed *mesh = &self->surface->mesh;
     const lam_vec corner = lam_indexed_point(mesh, in->to);
     const lam_vec back = lam_unit_vec(lam_sub(lam_indexed_point(mesh, in->from), corner));
     const lam_vec ahead = lam_unit_vec(lam_sub(lam_indexed_point(mesh, out->to), corner));
     /* The two ends of one fan enclose its faces, and not a hole. */
-    return lam_dot(back, ahead) - (in->fan_end == out->side ? 2 : 0);
+    return lam_dot(back, ahead) - (in->fan_end == out->half_edge ? 2 : 0);
 }
 
 static void swap_keys(uint64_t *a, uint64_t *b)
@@ -103,7 +108,7 @@ static void swap_keys(uint64_t *a, uint64_t *b)
 }
 
 /* Pairs the gaps that enter a vertex with those that leave it, the closest first. */
-static void match_at_vertex(const closer *self, uint64_t *in, uint64_t *out, size_t count)
+static void match_at_vertex(const hole_filler *self, uint64_t *in, uint64_t *out, size_t count)
 {
     gap *gaps = self->gaps.at;
     for (; count > 0; in++, out++, count--) {
@@ -124,7 +129,7 @@ static void match_at_vertex(const closer *self, uint64_t *in, uint64_t *out, siz
     }
 }
 
-static int match_gaps(const closer *self, lam_error *err)
+static int match_gaps(const hole_filler *self, lam_error *err)
 {
     const size_t count = self->gaps.count;
     uint64_t *in = lam_alloc_raw(2 * count, sizeof *in, err);
@@ -140,14 +145,15 @@ static int match_gaps(const closer *self, lam_error *err)
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && in[end] >> 32 == in[first] >> 32)
             end++;
+        assert(out[first] >> 32 == in[first] >> 32 && out[end - 1] >> 32 == in[first] >> 32);
         match_at_vertex(self, in + first, out + first, end - first);
     }
     free(in);
     return 0;
 }
 
-/* Moves the end of the path, which is a loop from `first` on, into the rim. */
-static int take_rim(closer *self, size_t first, lam_box *box, lam_error *err)
+/* Moves the end of the path, which is a loop from `first` on, into the boundary. */
+static int take_boundary(hole_filler *self, size_t first, lam_box *box, lam_error *err)
 {
     self->vertices.count = self->points.count = self->normals.count = 0;
     *box = lam_box_empty();
@@ -157,27 +163,33 @@ static int take_rim(closer *self, size_t first, lam_box *box, lam_error *err)
         const gap *at = &self->gaps.at[self->path.at[i]];
         self->place[at->from] = 0;
         const lam_vec point = lam_indexed_point(&self->surface->mesh, at->from);
-        const lam_triangle beside = lam_surface_triangle(self->surface, at->side / 3);
+        const lam_triangle beside = lam_surface_triangle(self->surface, at->half_edge / 3);
         *box = lam_box_with(*box, point);
-        if (LAM_PUSH(&self->vertices, at->from, err) < 0 ||
-            LAM_PUSH(&self->points, point, err) < 0 ||
-            LAM_PUSH(&self->normals, lam_unit_vec(lam_area_normal(&beside)), err) < 0)
+        if (LAM_PUSH(&self->vertices, at->from, err) < 0)
+            return -1;
+        if (LAM_PUSH(&self->points, point, err) < 0)
+            return -1;
+        if (LAM_PUSH(&self->normals, lam_unit_vec(lam_area_normal(&beside)), err) < 0)
             return -1;
     }
     return 0;
 }
 
-static int add_patch(closer *self, lam_error *err)
+static int add_patch(hole_filler *self, lam_error *err)
 {
-    const lam_rim rim = {self->vertices.count, self->vertices.at, self->points.at,
-                         self->normals.at,     self->edges.at,    self->edges.count};
-    if (LAM_RESERVE(&self->patch, rim.count, err) < 0 ||
-        lam_patch_hole(&rim, (uint32_t(*)[3])self->patch.at, err) < 0)
+    const lam_hole_boundary boundary = {.count = self->vertices.count,
+                                        .vertices = self->vertices.at,
+                                        .points = self->points.at,
+                                        .normals = self->normals.at,
+                                        .edges = self->edges.at,
+                                        .edge_count = self->edges.count};
+    if (LAM_RESERVE(&self->patch, boundary.count, err) < 0 ||
+        lam_patch_hole(&boundary, (uint32_t(*)[3])self->patch.at, err) < 0)
         return -1;
-    for (size_t i = 0; i + 2 < rim.count; i++) {
+    for (size_t i = 0; i + 2 < boundary.count; i++) {
         const uint32_t *place = self->patch.at[i].vertex;
-        const lam_face face = {
-            {rim.vertices[place[0]], rim.vertices[place[1]], rim.vertices[place[2]]}};
+        const lam_face face = {{boundary.vertices[place[0]], boundary.vertices[place[1]],
+                                boundary.vertices[place[2]]}};
         if (LAM_PUSH(&self->surface->mesh.faces, face, err) < 0 ||
             LAM_PUSH(&self->surface->marks, LAM_FACE_ADDED, err) < 0)
             return -1;
@@ -185,13 +197,13 @@ static int add_patch(closer *self, lam_error *err)
     return 0;
 }
 
-static int close_loop(closer *self, size_t first, double widest, lam_hole_count *count,
+static int close_loop(hole_filler *self, size_t first, double max_width, lam_hole_count *count,
                       lam_error *err)
 {
     lam_box box;
-    if (take_rim(self, first, &box, err) < 0)
+    if (take_boundary(self, first, &box, err) < 0)
         return -1;
-    if (lam_length(lam_box_size(box)) > widest) {
+    if (lam_length(lam_box_size(box)) > max_width) {
         count->left_open++;
         return 0;
     }
@@ -199,10 +211,14 @@ static int close_loop(closer *self, size_t first, double widest, lam_hole_count 
     return add_patch(self, err);
 }
 
-static int close_all(closer *self, double widest, lam_hole_count *count, lam_error *err)
+static int close_all(hole_filler *self, double max_width, lam_hole_count *count, lam_error *err)
 {
     self->place = lam_alloc(self->surface->mesh.vertices.count, sizeof *self->place, err);
-    if (!self->place || find_rim_edges(self, err) < 0 || match_gaps(self, err) < 0)
+    if (!self->place)
+        return -1;
+    if (find_boundary_edges(self, err) < 0)
+        return -1;
+    if (match_gaps(self, err) < 0)
         return -1;
     gap *gaps = self->gaps.at;
     for (uint32_t start = 0; start < self->gaps.count; start++) {
@@ -212,7 +228,7 @@ static int close_all(closer *self, double widest, lam_hole_count *count, lam_err
                 return -1;
             self->place[gaps[i].from] = (uint32_t)self->path.count;
             const uint32_t met = self->place[gaps[i].to];
-            if (met > 0 && close_loop(self, met - 1, widest, count, err) < 0)
+            if (met > 0 && close_loop(self, met - 1, max_width, count, err) < 0)
                 return -1;
         }
         assert(self->path.count == 0);
@@ -220,13 +236,13 @@ static int close_all(closer *self, double widest, lam_hole_count *count, lam_err
     return lam_surface_link(self->surface, err);
 }
 
-int lam_surface_close_holes(lam_surface *surface, double widest, lam_hole_count *count,
+int lam_surface_close_holes(lam_surface *surface, double max_width, lam_hole_count *count,
                             lam_error *err)
 {
-    closer self = {.surface = surface};
+    hole_filler self = {.surface = surface};
     int result = find_gaps(&self, err);
     if (result == 0 && self.gaps.count > 0)
-        result = close_all(&self, widest, count, err);
+        result = close_all(&self, max_width, count, err);
     free(self.gaps.at);
     free(self.edges.at);
     free(self.path.at);

@@ -2,6 +2,8 @@
  * the shells before it wind around. The cost is n log n, unless shells are nested deeply. */
 #include "mesh/repair/nesting.h"
 
+#include <assert.h>
+
 #include "base/hash.h"
 #include "base/sort.h"
 #include "base/union_find.h"
@@ -16,19 +18,20 @@ static void join_open_sheets(const lam_surface *surface, uint32_t last, const ui
                              int32_t *surplus, uint32_t *sets)
 {
     const uint32_t from = lam_half_edge_from(&surface->mesh, last);
-    uint32_t side = last, first_open = LAM_NO_HALF_EDGE;
+    uint32_t half_edge = last, first_open = LAM_NO_HALF_EDGE;
     do {
-        side = surface->rings[side];
-        surplus[sheet_of[side / 3]] += lam_half_edge_from(&surface->mesh, side) == from ? 1 : -1;
-    } while (side != last);
+        half_edge = surface->radial[half_edge];
+        surplus[sheet_of[half_edge / 3]] +=
+            lam_half_edge_from(&surface->mesh, half_edge) == from ? 1 : -1;
+    } while (half_edge != last);
     do {
-        side = surface->rings[side];
-        if (surplus[sheet_of[side / 3]] == 0)
+        half_edge = surface->radial[half_edge];
+        if (surplus[sheet_of[half_edge / 3]] == 0)
             continue;
-        surplus[sheet_of[side / 3]] = 0;
-        first_open = LAM_MIN(first_open, side);
-        lam_union_find_union(sets, first_open / 3, side / 3);
-    } while (side != last);
+        surplus[sheet_of[half_edge / 3]] = 0;
+        first_open = LAM_MIN(first_open, half_edge);
+        lam_union_find_union(sets, first_open / 3, half_edge / 3);
+    } while (half_edge != last);
 }
 
 static int join_sheets(const lam_surface *surface, uint32_t *sets, lam_error *err)
@@ -39,9 +42,9 @@ static int join_sheets(const lam_surface *surface, uint32_t *sets, lam_error *er
     const int result = surplus ? 0 : -1;
     for (uint32_t face = 0; surplus && face < faces; face++)
         sheet_of[face] = lam_union_find_root(sets, face);
-    for (uint32_t side = 0; surplus && side < 3 * faces; side++)
-        if (lam_side_is_last(surface->rings, side))
-            join_open_sheets(surface, side, sheet_of, surplus, sets);
+    for (uint32_t half_edge = 0; surplus && half_edge < 3 * faces; half_edge++)
+        if (lam_half_edge_is_last(surface->radial, half_edge))
+            join_open_sheets(surface, half_edge, sheet_of, surplus, sets);
     free(sheet_of);
     free(surplus);
     return result;
@@ -50,11 +53,11 @@ static int join_sheets(const lam_surface *surface, uint32_t *sets, lam_error *er
 static int find_shells(const lam_surface *surface, lam_nesting *self, lam_error *err)
 {
     uint32_t *sets = lam_sheet_sets(surface, NULL, err);
-    if (!sets || (lam_surface_branches(surface) && join_sheets(surface, sets, err) < 0)) {
+    if (!sets || (lam_surface_is_non_manifold(surface) && join_sheets(surface, sets, err) < 0)) {
         free(sets);
         return -1;
     }
-    if (lam_groups_from_sets(&self->groups, surface, sets, err) < 0)
+    if (lam_face_groups_from_sets(&self->groups, surface, sets, err) < 0)
         return -1;
     const lam_shell fresh = {.box = lam_box_empty(), .closed = true};
     for (uint32_t i = 0; i < self->groups.count; i++)
@@ -75,13 +78,13 @@ static void measure_shells(const lam_surface *surface, const lam_nesting *self)
         shell->volume += lam_cone_volume(&triangle, pivot);
         shell->area += lam_length(lam_area_normal(&triangle)) / 2;
         shell->kept += mark == 0;
-        shell->turned += mark == LAM_FACE_TURNED;
+        shell->flipped += mark == LAM_FACE_FLIPPED;
         shell->two_sided += (mark & LAM_FACE_TWO_SIDED) != 0;
         shell->repeated += (mark & LAM_FACE_REPEATED) != 0;
         for (uint32_t i = 0; i < 3; i++) {
             shell->box = lam_box_with(shell->box, lam_corner(&triangle, (int)i));
-            if (lam_side_is_last(surface->rings, 3 * face + i) &&
-                lam_edge_at(&surface->mesh, surface->rings, 3 * face + i).surplus != 0)
+            if (lam_half_edge_is_last(surface->radial, 3 * face + i) &&
+                lam_edge_at(&surface->mesh, surface->radial, 3 * face + i).surplus != 0)
                 shell->closed = false;
         }
     }
@@ -127,9 +130,9 @@ static int pair_sides(const lam_nesting *self, lam_error *err)
         lam_shell *front = a->volume > 0 ? a : b, *back = a->volume > 0 ? b : a;
         if (keys[i - 1] >> 32 != keys[i] >> 32 || !are_front_and_back(front, back))
             continue;
-        back->spare = true;
-        front->two_sided += front->kept + front->turned;
-        front->kept = front->turned = 0;
+        back->redundant = true;
+        front->two_sided += front->kept + front->flipped;
+        front->kept = front->flipped = 0;
         i++;
     }
     free(keys);
@@ -138,20 +141,20 @@ static int pair_sides(const lam_nesting *self, lam_error *err)
 
 static bool is_two_sided(const lam_shell *shell)
 {
-    return shell->two_sided > shell->kept + shell->turned;
+    return shell->two_sided > shell->kept + shell->flipped;
 }
 
 /* Whether its faces agreed well enough for their way to be what its maker meant. */
-static bool is_sure(const lam_shell *shell)
+static bool has_reliable_winding(const lam_shell *shell)
 {
     if (is_two_sided(shell))
         return false;
-    return shell->turned == 0 || shell->kept >= 2 * shell->turned + 6;
+    return shell->flipped == 0 || shell->kept >= 2 * shell->flipped + 6;
 }
 
 /* Winding numbers at a point; or what one shell, as it stands, counts toward each. */
 typedef struct {
-    int32_t mended;    /* With every shell facing as it ought. */
+    int32_t repaired;  /* With every shell facing as it ought. */
     int32_t as_meant;  /* With the sure ones as they came. */
     int32_t enclosing; /* With all of them facing out. */
     int32_t two_sided; /* Of the two-sided ones alone, facing as they ought. */
@@ -169,14 +172,14 @@ typedef struct {
     windings sum;      /* Along the current ray. */
 } prober;
 
-static void add_crossing(void *context, uint32_t face, int32_t turn)
+static void add_crossing(void *context, uint32_t face, int32_t sign)
 {
     prober *self = context;
     const windings weight = self->weights[self->nesting->groups.of[face]];
-    self->sum.mended += turn * weight.mended;
-    self->sum.as_meant += turn * weight.as_meant;
-    self->sum.enclosing += turn * weight.enclosing;
-    self->sum.two_sided += turn * weight.two_sided;
+    self->sum.repaired += sign * weight.repaired;
+    self->sum.as_meant += sign * weight.as_meant;
+    self->sum.enclosing += sign * weight.enclosing;
+    self->sum.two_sided += sign * weight.two_sided;
 }
 
 /* How many of the points just inside a shell lie where. */
@@ -188,7 +191,7 @@ typedef struct {
 static samples sample(prober *self, uint32_t index)
 {
     const lam_shell *shell = &self->nesting->shells.at[index];
-    const lam_face_list faces = lam_group(&self->nesting->groups, index);
+    const lam_face_list faces = lam_face_groups_get(&self->nesting->groups, index);
     const size_t count = (size_t)(faces.end - faces.begin);
     const double step = -1e-3 * shell->volume / shell->area; /* Well short of the far wall. */
     samples found = {.all = (uint32_t)LAM_MIN(count, SAMPLES)};
@@ -199,7 +202,7 @@ static samples sample(prober *self, uint32_t index)
         self->sum = (windings){0};
         lam_cast_ray(&self->caster, lam_add(lam_centroid(&triangle), inward), lam_ray_direction(i),
                      add_crossing, self);
-        found.in_solid += self->sum.mended > 0;
+        found.in_solid += self->sum.repaired > 0;
         found.in_open += self->sum.enclosing == 0;
         found.in_two_sided += self->sum.two_sided > 0;
         found.meant += self->sum.as_meant;
@@ -207,42 +210,45 @@ static samples sample(prober *self, uint32_t index)
     return found;
 }
 
-static void judge(prober *self, uint32_t index, bool outward_only)
+static void orient_shell(prober *self, uint32_t index, bool outward_only)
 {
     lam_shell *shell = &self->nesting->shells.at[index];
+    assert(shell->closed && !shell->flat);
     const samples found = sample(self, index);
-    const bool buried = found.in_solid == found.all;
-    if (buried && is_two_sided(shell)) {
-        shell->spare = found.in_two_sided == 0 || 2 * shell->repeated > shell->two_sided;
-        if (shell->spare)
+    const bool embedded = found.in_solid == found.all;
+    if (embedded && is_two_sided(shell)) {
+        shell->redundant = found.in_two_sided == 0 || 2 * shell->repeated > shell->two_sided;
+        if (shell->redundant)
             return;
     }
     const int32_t faces_out = shell->volume > 0 ? 1 : -1;
-    int32_t ought = 1;
+    int32_t wanted = 1;
     if (found.in_solid > 0 && (found.in_open == 0 || outward_only)) {
-        if (is_sure(shell))
-            ought = found.meant < 0 ? -faces_out : faces_out;
-        else if (buried)
-            ought = -1;
+        if (has_reliable_winding(shell))
+            wanted = found.meant < 0 ? -faces_out : faces_out;
+        else if (embedded)
+            wanted = -1;
     }
-    shell->inside_out = ought != faces_out;
-    const int32_t mend = shell->inside_out ? -1 : 1;
+    shell->inside_out = wanted != faces_out;
+    const int32_t correction = shell->inside_out ? -1 : 1;
     self->weights[index] = (windings){
-        .mended = mend,
-        .as_meant = is_sure(shell) ? 1 : mend,
+        .repaired = correction,
+        .as_meant = has_reliable_winding(shell) ? 1 : correction,
         .enclosing = faces_out,
-        .two_sided = is_two_sided(shell) ? mend : 0,
+        .two_sided = is_two_sided(shell) ? correction : 0,
     };
 }
 
 static int by_falling_size(const void *a, const void *b)
 {
     const candidate *p = a, *q = b;
-    return p->size != q->size ? (p->size < q->size ? 1 : -1) : (p->shell > q->shell ? 1 : -1);
+    if (p->size != q->size)
+        return p->size < q->size ? 1 : -1;
+    return p->shell > q->shell ? 1 : -1;
 }
 
-static int judge_all(const lam_surface *surface, const lam_nesting *nesting, bool outward_only,
-                     lam_error *err)
+static int orient_shells(const lam_surface *surface, const lam_nesting *nesting, bool outward_only,
+                         lam_error *err)
 {
     const size_t count = nesting->shells.count;
     prober self = {.nesting = nesting, .weights = lam_alloc(count, sizeof(windings), err)};
@@ -251,8 +257,8 @@ static int judge_all(const lam_surface *surface, const lam_nesting *nesting, boo
     for (uint32_t i = 0; result == 0 && i < count; i++) {
         const lam_shell *shell = &nesting->shells.at[i];
         candidates[i].shell = i;
-        candidates[i].size =
-            shell->closed && !shell->flat && !shell->spare ? fabs(shell->volume) : 0;
+        if (shell->closed && !shell->flat && !shell->redundant)
+            candidates[i].size = fabs(shell->volume);
     }
     if (result == 0) {
         qsort(candidates, count, sizeof *candidates, by_falling_size);
@@ -262,7 +268,7 @@ static int judge_all(const lam_surface *surface, const lam_nesting *nesting, boo
             result = lam_ray_caster_build(&self.caster, surface, NULL, err);
     }
     for (size_t i = 0; result == 0 && i < count && candidates[i].size > 0; i++)
-        judge(&self, candidates[i].shell, outward_only);
+        orient_shell(&self, candidates[i].shell, outward_only);
     lam_ray_caster_free(&self.caster);
     free(candidates);
     free(self.weights);
@@ -275,19 +281,22 @@ int lam_surface_nest(const lam_surface *surface, bool outward_only, lam_nesting 
     if (find_shells(surface, nesting, err) < 0)
         return -1;
     measure_shells(surface, nesting);
-    bool doubt = false;
+    bool ambiguous = false;
     for (size_t i = 0; i < nesting->shells.count; i++) {
         const lam_shell *shell = &nesting->shells.at[i];
-        doubt = doubt || (shell->closed && !shell->flat && (shell->volume < 0 || !is_sure(shell)));
+        if (shell->closed && !shell->flat)
+            ambiguous |= shell->volume < 0 || !has_reliable_winding(shell);
     }
-    if (!doubt)
+    if (!ambiguous)
         return 0;
-    return pair_sides(nesting, err) < 0 ? -1 : judge_all(surface, nesting, outward_only, err);
+    if (pair_sides(nesting, err) < 0)
+        return -1;
+    return orient_shells(surface, nesting, outward_only, err);
 }
 
 void lam_nesting_free(lam_nesting *nesting)
 {
     free(nesting->shells.at);
-    lam_groups_free(&nesting->groups);
+    lam_face_groups_free(&nesting->groups);
     *nesting = (lam_nesting){0};
 }

@@ -7,16 +7,16 @@
 typedef struct {
     double volume, area;
     lam_box box;
-    uint32_t kept, turned, two_sided, repeated; /* Counts of faces, by their marks. */
+    uint32_t kept, flipped, two_sided, repeated; /* Counts of faces, by their marks. */
     bool closed; /* Watertight by itself. No other shell is judged. */
     bool flat;   /* Closed, with no more inside than rounding leaves. */
     bool inside_out;
-    bool spare; /* The back of a two-sided shell, or a cavity with the insert that fills it. */
+    bool redundant; /* The back of a two-sided shell, or a cavity with the insert that fills it. */
 } lam_shell;
 
 typedef struct {
     LAM_ARRAY(lam_shell) shells;
-    lam_groups groups; /* The faces of each. */
+    lam_face_groups groups; /* The faces of each. */
 } lam_nesting;
 
 /* A shell that reaches outside all larger ones should face out. One within a solid is a cavity if

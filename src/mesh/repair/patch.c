@@ -1,13 +1,15 @@
 /* A small hole gets the best of all triangulations, by dynamic programming (Gill Barequet and
  * Micha Sharir, "Filling Gaps in the Boundary of a Polyhedron"). Best is least area, but area
  * counts half where a triangle continues the face beside it, which brings back the sharp edges of
- * machined parts. A large hole is clipped by ears. */
+ * machined parts. That costs n cubed in the edges, so a large hole is filled by ear clipping. */
 #include "mesh/repair/patch.h"
+
+#include <assert.h>
 
 #include "base/sort.h"
 #include "geom/ear_clipping.h"
 
-enum { LARGEST_SEARCHED = 128 };
+enum { MAX_SEARCHED = 128 };
 
 /* One less the cosine of the angle, about 20 degrees, beyond which faces no longer continue. */
 static const double CREASE = 0.06;
@@ -15,63 +17,65 @@ static const double CREASE = 0.06;
 static const double EDGE_WEIGHT = 1e-6;
 
 typedef struct {
-    double cost; /* Of the best patch for the rim from i to j, closed by a chord. */
+    double cost; /* Of the best patch for the boundary from i to j, closed by a chord. */
     uint32_t apex;
 } choice;
 
-static double triangle_cost(const lam_rim *rim, size_t i, size_t k, size_t j)
+static double triangle_cost(const lam_hole_boundary *boundary, size_t i, size_t k, size_t j)
 {
-    const lam_vec u = lam_sub(rim->points[k], rim->points[i]);
-    const lam_vec v = lam_sub(rim->points[j], rim->points[i]);
+    const lam_vec u = lam_sub(boundary->points[k], boundary->points[i]);
+    const lam_vec v = lam_sub(boundary->points[j], boundary->points[i]);
     const lam_vec normal = lam_cross(u, v);
     const double size = lam_length(normal);
     double agreement = -size;
     if (k == i + 1)
-        agreement = fmax(agreement, lam_dot(normal, rim->normals[i]));
+        agreement = fmax(agreement, lam_dot(normal, boundary->normals[i]));
     if (j == k + 1)
-        agreement = fmax(agreement, lam_dot(normal, rim->normals[k]));
-    if (j - i + 1 == rim->count)
-        agreement = fmax(agreement, lam_dot(normal, rim->normals[j]));
+        agreement = fmax(agreement, lam_dot(normal, boundary->normals[k]));
+    if (j - i + 1 == boundary->count)
+        agreement = fmax(agreement, lam_dot(normal, boundary->normals[j]));
     return size + fmin(size, (size - agreement) / CREASE) + EDGE_WEIGHT * lam_dot(v, v);
 }
 
-static bool is_taken(const lam_rim *rim, size_t i, size_t j)
+static bool is_existing_edge(const lam_hole_boundary *boundary, size_t i, size_t j)
 {
-    const uint64_t key = lam_edge_key(rim->vertices[i], rim->vertices[j]);
-    return j - i + 1 < rim->count && rim->edge_count > 0 &&
-           bsearch(&key, rim->edges, rim->edge_count, sizeof key, lam_compare_keys);
+    const uint64_t key = lam_edge_key(boundary->vertices[i], boundary->vertices[j]);
+    return j - i + 1 < boundary->count && boundary->edge_count > 0 &&
+           bsearch(&key, boundary->edges, boundary->edge_count, sizeof key, lam_compare_keys);
 }
 
-static void search(const lam_rim *rim, choice *best)
+static void search(const lam_hole_boundary *boundary, choice *best)
 {
-    const size_t n = rim->count;
+    const size_t n = boundary->count;
     double length = 0;
     for (size_t i = 0; i < n; i++)
-        length += lam_distance(rim->points[i], rim->points[(i + 1) % n]);
+        length += lam_distance(boundary->points[i], boundary->points[(i + 1) % n]);
     for (size_t gap = 2; gap < n; gap++) {
         for (size_t i = 0, j = gap; j < n; i++, j++) {
             choice *here = &best[i * n + j];
-            *here = (choice){HUGE_VAL, (uint32_t)i + 1};
+            *here = (choice){.cost = HUGE_VAL, .apex = (uint32_t)i + 1};
             for (size_t k = i + 1; k < j; k++) {
                 const double rest = best[i * n + k].cost + best[k * n + j].cost;
-                const double cost = rest < here->cost ? rest + triangle_cost(rim, i, k, j) : rest;
+                const double cost =
+                    rest < here->cost ? rest + triangle_cost(boundary, i, k, j) : rest;
                 if (cost < here->cost)
-                    *here = (choice){cost, (uint32_t)k};
+                    *here = (choice){.cost = cost, .apex = (uint32_t)k};
             }
-            here->cost += is_taken(rim, i, j) ? length * length : 0;
+            here->cost += is_existing_edge(boundary, i, j) ? length * length : 0;
         }
     }
 }
 
-int lam_patch_hole(const lam_rim *rim, uint32_t (*triangles)[3], lam_error *err)
+int lam_patch_hole(const lam_hole_boundary *boundary, uint32_t (*triangles)[3], lam_error *err)
 {
-    const size_t n = rim->count;
-    if (n > LARGEST_SEARCHED)
-        return lam_clip_ears(rim->points, n, triangles, err);
+    const size_t n = boundary->count;
+    assert(n >= 3);
+    if (n > MAX_SEARCHED)
+        return lam_clip_ears(boundary->points, n, triangles, err);
     choice *best = lam_alloc(n * n, sizeof *best, err);
     if (!best)
         return -1;
-    search(rim, best);
+    search(boundary, best);
     /* The triangles written so far are also the queue of chords to follow. */
     size_t written = 1;
     triangles[0][0] = 0;
@@ -86,6 +90,7 @@ int lam_patch_hole(const lam_rim *rim, uint32_t (*triangles)[3], lam_error *err)
             }
         }
     }
+    assert(written == n - 2);
     free(best);
     return 0;
 }

@@ -1,3 +1,6 @@
+/* The order of repairs, for each body: merge duplicate faces, weld cracks, drop inner walls,
+ * orient the faces consistently, fill holes, and turn shells outward by their nesting. The cost
+ * is n log n, plus that of the patches. */
 #include "mesh/repair/repair.h"
 
 #include <inttypes.h>
@@ -50,7 +53,7 @@ static uint64_t count_faces(const lam_surface *surface)
     return count;
 }
 
-/* Welding can collapse faces, and can make doubles of faces that were only close. */
+/* Welding can collapse faces, and can make duplicates of faces that were only close. */
 static int weld(lam_surface *surface, double gap, lam_copies *copies, lam_repairs *repairs,
                 lam_error *err)
 {
@@ -68,17 +71,18 @@ static int weld(lam_surface *surface, double gap, lam_copies *copies, lam_repair
         return -1;
     if (moved == 0)
         return 0;
-    return lam_surface_merge_doubles(surface, copies, &repairs->fixed[LAM_FIX_DOUBLED], err);
+    return lam_surface_merge_duplicates(surface, copies, &repairs->fixed[LAM_FIX_DOUBLED], err);
 }
 
-/* Leaves one copy of each face that bounds the solid. Doubles hide the open edges of a crack, so
+/* Leaves one copy of each face that bounds the solid. Duplicates hide the open edges of a crack, so
  * they are merged before it is welded. */
 static int find_boundary(lam_surface *surface, double gap, lam_repairs *repairs, lam_error *err)
 {
     lam_copies *copies = lam_alloc(lam_surface_faces(surface), sizeof *copies, err);
     if (!copies)
         return -1;
-    int result = lam_surface_merge_doubles(surface, copies, &repairs->fixed[LAM_FIX_DOUBLED], err);
+    int result =
+        lam_surface_merge_duplicates(surface, copies, &repairs->fixed[LAM_FIX_DOUBLED], err);
     if (result == 0)
         result = weld(surface, gap, copies, repairs, err);
     if (result == 0)
@@ -91,7 +95,7 @@ static int close_boundary(lam_surface *surface, const lam_repair_options *option
                           lam_hole_count *holes, lam_repairs *repairs, lam_error *err)
 {
     if (find_boundary(surface, options->weld, repairs, err) < 0 ||
-        lam_surface_rewind(surface, &repairs->fixed[LAM_FIX_STRAY], err) < 0)
+        lam_surface_orient_faces(surface, &repairs->fixed[LAM_FIX_STRAY], err) < 0)
         return -1;
     return lam_surface_close_holes(surface, lam_default(options->max_hole, HUGE_VAL), holes, err);
 }
@@ -105,19 +109,19 @@ static int face_outward(lam_surface *surface, bool outward_only, lam_repairs *re
         if (!lam_surface_has(surface, face))
             continue;
         const lam_shell *shell = &nesting.shells.at[nesting.groups.of[face]];
-        if (shell->flat || shell->spare) {
+        if (shell->flat || shell->redundant) {
             repairs->fixed[LAM_FIX_STRAY] += !(surface->marks.at[face] & LAM_FACE_ADDED);
             lam_surface_drop(surface, face);
         } else if (shell->inside_out) {
-            lam_surface_turn(surface, face);
+            lam_surface_flip(surface, face);
         }
     }
     lam_nesting_free(&nesting);
     return result;
 }
 
-static int mend(lam_surface *surface, const lam_body *body, const lam_repair_options *options,
-                lam_repairs *repairs, lam_error *err)
+static int repair_surface(lam_surface *surface, const lam_body *body,
+                          const lam_repair_options *options, lam_repairs *repairs, lam_error *err)
 {
     lam_hole_count holes = {0};
     if (close_boundary(surface, options, &holes, repairs, err) < 0)
@@ -125,8 +129,8 @@ static int mend(lam_surface *surface, const lam_body *body, const lam_repair_opt
     repairs->fixed[LAM_FIX_HOLES] += holes.closed;
     repairs->open_holes += holes.left_open;
     /* A patch may have completed a wall, which can only now be seen for one. */
-    if (holes.closed > 0 && lam_surface_branches(surface) &&
-        close_boundary(surface, options, &holes, repairs, err) < 0)
+    const bool again = holes.closed > 0 && lam_surface_is_non_manifold(surface);
+    if (again && close_boundary(surface, options, &holes, repairs, err) < 0)
         return -1;
     return face_outward(surface, body->outward_only, repairs, err);
 }
@@ -139,7 +143,7 @@ static int copy_out(const lam_surface *surface, lam_mesh *mesh, lam_repairs *rep
             continue;
         const uint8_t mark = surface->marks.at[face];
         repairs->added_facets += (mark & LAM_FACE_ADDED) != 0;
-        repairs->fixed[LAM_FIX_REWOUND] += mark == LAM_FACE_TURNED;
+        repairs->fixed[LAM_FIX_REWOUND] += mark == LAM_FACE_FLIPPED;
         const lam_triangle triangle = lam_surface_triangle(surface, face);
         if (lam_mesh_add(mesh, &triangle, err) < 0)
             return -1;
@@ -162,11 +166,11 @@ static int repair_body(lam_surface *surface, const lam_mesh *mesh, const lam_bod
         return -1;
     repairs->fixed[LAM_FIX_NOT_FINITE] += surface->not_finite.count;
     const bool may_stay = options->only_broken && lam_surface_is_watertight(surface);
-    if (may_stay && !lam_surface_branches(surface))
+    if (may_stay && !lam_surface_is_non_manifold(surface))
         return 0;
     const lam_repairs before = *repairs;
     repairs->fixed[LAM_FIX_DEGENERATE] += surface->collapsed.count;
-    if (mend(surface, body, options, repairs, err) < 0)
+    if (repair_surface(surface, body, options, repairs, err) < 0)
         return -1;
     if (!may_stay || has_two_sided_face(surface))
         return 0;
@@ -179,34 +183,35 @@ int lam_mesh_repair(lam_mesh *mesh, const lam_repair_options *options, lam_repai
                     lam_error *err)
 {
     *repairs = (lam_repairs){0};
-    lam_mesh mended = {
+    lam_mesh repaired = {
         .materials = mesh->materials, .has_unit = mesh->has_unit, .origin = mesh->origin};
     lam_surface surface = {0};
     int result = 0;
     for (size_t i = 0; i < mesh->bodies.count && result == 0; i++) {
         const lam_body *body = &mesh->bodies.at[i];
-        if (repair_body(&surface, mesh, body, options, repairs, err) < 0 ||
-            copy_out(&surface, &mended, repairs, err) < 0 ||
-            lam_mesh_close_body(&mended, *body, err) < 0)
-            result = -1;
+        result = repair_body(&surface, mesh, body, options, repairs, err);
+        if (result == 0)
+            result = copy_out(&surface, &repaired, repairs, err);
+        if (result == 0)
+            result = lam_mesh_close_body(&repaired, *body, err);
     }
     lam_surface_free(&surface);
-    lam_mesh_free(result == 0 ? mesh : &mended);
+    lam_mesh_free(result == 0 ? mesh : &repaired);
     if (result == 0)
-        *mesh = mended;
+        *mesh = repaired;
     return result;
 }
 
-static void turn_over(lam_mesh *mesh, size_t index)
+static void flip_triangle(lam_mesh *mesh, size_t index)
 {
     const lam_triangle was = lam_mesh_get(mesh, index);
-    lam_triangle turned = was;
-    memcpy(turned.corner[1], was.corner[2], sizeof was.corner[2]);
-    memcpy(turned.corner[2], was.corner[1], sizeof was.corner[1]);
-    lam_mesh_set(mesh, index, &turned);
+    lam_triangle flipped = was;
+    memcpy(flipped.corner[1], was.corner[2], sizeof was.corner[2]);
+    memcpy(flipped.corner[2], was.corner[1], sizeof was.corner[1]);
+    lam_mesh_set(mesh, index, &flipped);
 }
 
-static int turn_shells(lam_mesh *mesh, const lam_body *body, lam_error *err)
+static int flip_shells(lam_mesh *mesh, const lam_body *body, lam_error *err)
 {
     lam_surface surface = {0};
     lam_nesting nesting = {0};
@@ -216,7 +221,7 @@ static int turn_shells(lam_mesh *mesh, const lam_body *body, lam_error *err)
     for (uint32_t face = 0; result == 0 && face < lam_surface_faces(&surface); face++)
         if (lam_surface_has(&surface, face) &&
             nesting.shells.at[nesting.groups.of[face]].inside_out)
-            turn_over(mesh, body->first + face);
+            flip_triangle(mesh, body->first + face);
     lam_nesting_free(&nesting);
     lam_surface_free(&surface);
     return result;
@@ -226,12 +231,12 @@ int lam_mesh_face_outward(lam_mesh *mesh, bool each_shell, lam_error *err)
 {
     for (const lam_body *body = mesh->bodies.at; body < mesh->bodies.at + mesh->bodies.count;
          body++) {
-        if (each_shell && turn_shells(mesh, body, err) < 0)
+        if (each_shell && flip_shells(mesh, body, err) < 0)
             return -1;
         /* A body by itself is filled alike either way round. */
-        const bool turn = !each_shell && mesh->bodies.count > 1 && lam_body_volume(mesh, body) < 0;
-        for (size_t i = body->first; turn && i < body->end; i++)
-            turn_over(mesh, i);
+        const bool flip = !each_shell && mesh->bodies.count > 1 && lam_body_volume(mesh, body) < 0;
+        for (size_t i = body->first; flip && i < body->end; i++)
+            flip_triangle(mesh, i);
     }
     return 0;
 }

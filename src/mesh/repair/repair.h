@@ -1,5 +1,5 @@
-/* Mending a damaged mesh, body by body, so that it is watertight and faces outward. Faces that
- * are sound keep their corners, so damage stays where it is. */
+/* Repairing a damaged mesh, body by body, so that it is watertight and faces outward. Faces that
+ * are valid keep their corners, so damage stays where it is. */
 #pragma once
 
 #include "base/buffer.h"
@@ -27,7 +27,7 @@ typedef struct {
     uint64_t added_facets, open_holes;
 } lam_repairs;
 
-/* Replaces the mesh with its mended form. On failure it is left as it was. */
+/* Replaces the mesh with its repaired form. On failure it is left as it was. */
 LAM_CHECKED int lam_mesh_repair(lam_mesh *mesh, const lam_repair_options *options,
                                 lam_repairs *repairs, lam_error *err);
 

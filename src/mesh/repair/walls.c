@@ -11,6 +11,8 @@
  * The cost is a few passes over the faces, and a few rays for each component and damaged sheet. */
 #include "mesh/repair/walls.h"
 
+#include <assert.h>
+
 #include "base/union_find.h"
 #include "mesh/repair/sides.h"
 
@@ -36,15 +38,15 @@ typedef struct {
     lam_surface *surface;
     uint32_t faces; /* Before any are restored. */
     const lam_copies *copies;
-    uint8_t *kinds;        /* By face. */
-    bool *chosen;          /* By face. */
-    uint32_t *edge_of;     /* By side: the last side of its edge. */
-    uint32_t *valence;     /* By edge: its chosen faces. */
-    int32_t *surplus;      /* By edge: how much more often it came one way than the other. */
-    bool *doubled;         /* By edge: a face on it came more than once. */
-    lam_groups sheets;     /* Each of one kind, and chosen or left out as a whole. */
-    lam_sides *sides;      /* By sheet. */
-    lam_ray_caster caster; /* Of all faces. */
+    uint8_t *kinds;         /* By face. */
+    bool *chosen;           /* By face. */
+    uint32_t *edge_of;      /* By half-edge: the last half-edge of its edge. */
+    uint32_t *valence;      /* By edge: its chosen faces. */
+    int32_t *surplus;       /* By edge: how much more often it came one way than the other. */
+    bool *duplicated;       /* By edge: a face on it came more than once. */
+    lam_face_groups sheets; /* Each of one kind, and chosen or left out as a whole. */
+    lam_sides *sides;       /* By sheet. */
+    lam_ray_caster caster;  /* Of all faces. */
     LAM_ARRAY(ranked_sheet) doubtful; /* The sheets that may be walls, smallest first. */
     bool two_sided_taken;             /* Step 2 is done. */
 } chooser;
@@ -60,12 +62,13 @@ static face_kind kind_of(lam_copies copies)
 
 static void toggle(const chooser *self, uint32_t face)
 {
+    assert(face < self->faces);
     self->chosen[face] = !self->chosen[face];
-    for (uint32_t side = 3 * face; side < 3 * face + 3; side++) {
+    for (uint32_t half_edge = 3 * face; half_edge < 3 * face + 3; half_edge++) {
         if (self->chosen[face])
-            self->valence[self->edge_of[side]]++;
+            self->valence[self->edge_of[half_edge]]++;
         else
-            self->valence[self->edge_of[side]]--;
+            self->valence[self->edge_of[half_edge]]--;
     }
 }
 
@@ -84,17 +87,17 @@ static void choose_one_sided(const chooser *self)
         if (lam_surface_has(surface, face))
             self->kinds[face] = (uint8_t)kind_of(copies[face]);
     for (uint32_t last = 0; last < 3 * lam_surface_faces(surface); last++) {
-        if (!lam_side_is_last(surface->rings, last))
+        if (!lam_half_edge_is_last(surface->radial, last))
             continue;
-        uint32_t side = last;
+        uint32_t half_edge = last;
         do {
-            side = surface->rings[side];
-            self->edge_of[side] = last;
-            const bool same_way = lam_half_edge_from(&surface->mesh, side) ==
+            half_edge = surface->radial[half_edge];
+            self->edge_of[half_edge] = last;
+            const bool same_way = lam_half_edge_from(&surface->mesh, half_edge) ==
                                   lam_half_edge_from(&surface->mesh, last);
-            self->surplus[last] += (same_way ? 1 : -1) * lam_net_copies(copies[side / 3]);
-            self->doubled[last] |= self->kinds[side / 3] != ONCE;
-        } while (side != last);
+            self->surplus[last] += (same_way ? 1 : -1) * lam_net_copies(copies[half_edge / 3]);
+            self->duplicated[last] |= self->kinds[half_edge / 3] != ONCE;
+        } while (half_edge != last);
     }
     for (uint32_t face = 0; face < lam_surface_faces(surface); face++)
         if (lam_surface_has(surface, face) && lam_net_copies(copies[face]) != 0)
@@ -106,12 +109,12 @@ static void choose_one_sided(const chooser *self)
 static bool may_be_half_a_wall(const chooser *self, uint32_t face)
 {
     unsigned unbalanced = 0;
-    bool meets_doubled = false;
-    for (uint32_t side = 3 * face; side < 3 * face + 3; side++) {
-        unbalanced += self->surplus[self->edge_of[side]] != 0;
-        meets_doubled |= self->doubled[self->edge_of[side]];
+    bool meets_duplicate = false;
+    for (uint32_t half_edge = 3 * face; half_edge < 3 * face + 3; half_edge++) {
+        unbalanced += self->surplus[self->edge_of[half_edge]] != 0;
+        meets_duplicate |= self->duplicated[self->edge_of[half_edge]];
     }
-    return self->kinds[face] == ONCE && meets_doubled && unbalanced > 1;
+    return self->kinds[face] == ONCE && meets_duplicate && unbalanced > 1;
 }
 
 static int find_sheets(chooser *self, lam_error *err)
@@ -134,20 +137,20 @@ static int by_area(const void *a, const void *b)
     return p->sheet < q->sheet ? -1 : 1;
 }
 
-/* A sheet that came once is in doubt only if it is flat and meets doubled faces. */
+/* A sheet that came once is in doubt only if it is flat and meets duplicate faces. */
 static int list_doubtful(chooser *self, lam_error *err)
 {
     for (uint32_t sheet = 0; sheet < self->sheets.count; sheet++) {
-        const lam_face_list faces = lam_group(&self->sheets, sheet);
+        const lam_face_list faces = lam_face_groups_get(&self->sheets, sheet);
         ranked_sheet ranked = {.sheet = sheet};
-        bool meets_doubled = false;
+        bool meets_duplicate = false;
         for (const uint32_t *face = faces.begin; face < faces.end; face++) {
             ranked.area += lam_length(lam_surface_normal(self->surface, *face));
-            for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++)
-                meets_doubled |= self->doubled[self->edge_of[side]];
+            for (uint32_t half_edge = 3 * *face; half_edge < 3 * *face + 3; half_edge++)
+                meets_duplicate |= self->duplicated[self->edge_of[half_edge]];
         }
         const bool once = self->kinds[*faces.begin] == ONCE;
-        if (!meets_doubled || (once && lam_flatness(self->surface, faces) < FLAT))
+        if (!meets_duplicate || (once && lam_sheet_flatness(self->surface, faces) < FLAT))
             continue;
         if (LAM_PUSH(&self->doubtful, ranked, err) < 0)
             return -1;
@@ -161,24 +164,24 @@ static lam_sides sides_of(const chooser *self, uint32_t sheet)
 {
     if (self->sides[sheet] == LAM_SIDES_UNKNOWN)
         self->sides[sheet] =
-            lam_probe_sides(&self->caster, self->copies, lam_group(&self->sheets, sheet));
+            lam_probe_sides(&self->caster, self->copies, lam_face_groups_get(&self->sheets, sheet));
     return self->sides[sheet];
 }
 
 static bool is_balanced(const chooser *self, lam_face_list faces)
 {
     for (const uint32_t *face = faces.begin; face < faces.end; face++)
-        for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++)
-            if (self->surplus[self->edge_of[side]] != 0)
+        for (uint32_t half_edge = 3 * *face; half_edge < 3 * *face + 3; half_edge++)
+            if (self->surplus[self->edge_of[half_edge]] != 0)
                 return false;
     return true;
 }
 
-static bool branches(const lam_surface *surface, lam_face_list faces)
+static bool is_non_manifold(const lam_surface *surface, lam_face_list faces)
 {
     for (const uint32_t *face = faces.begin; face < faces.end; face++)
-        for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++)
-            if (surface->rings[surface->rings[side]] != side)
+        for (uint32_t half_edge = 3 * *face; half_edge < 3 * *face + 3; half_edge++)
+            if (surface->radial[surface->radial[half_edge]] != half_edge)
                 return true;
     return false;
 }
@@ -189,11 +192,11 @@ static void choose_by_sides(const chooser *self)
 {
     for (size_t i = 0; i < self->doubtful.count; i++) {
         const uint32_t sheet = self->doubtful.at[i].sheet;
-        const lam_face_list faces = lam_group(&self->sheets, sheet);
+        const lam_face_list faces = lam_face_groups_get(&self->sheets, sheet);
         const face_kind kind = self->kinds[*faces.begin];
         if (kind != REPEATED && kind != MOSTLY_ONE_WAY && is_balanced(self, faces))
             continue;
-        if (!branches(self->surface, faces))
+        if (!is_non_manifold(self->surface, faces))
             continue;
         const lam_sides sides = sides_of(self, sheet);
         if (lam_sides_are_solid(sides) || (sides == LAM_SIDES_UNWOUND && kind == MOSTLY_ONE_WAY))
@@ -207,61 +210,64 @@ static void take_exposed(const chooser *self)
 {
     for (uint32_t sheet = 0; sheet < self->sheets.count; sheet++)
         if (self->sides[sheet] == LAM_SIDES_EXPOSED)
-            choose_faces(self, lam_group(&self->sheets, sheet), true);
+            choose_faces(self, lam_face_groups_get(&self->sheets, sheet), true);
 }
 
-/* Whether a side's edge has two more faces, both behind its face. Then that is no wall, but the
- * common boundary of two solids that overlap. */
-static bool bounds_two_solids(const lam_surface *surface, uint32_t side)
+/* Whether a half-edge's edge has two more faces, both behind its face. Then that is no wall, but
+ * the common boundary of two solids that overlap. */
+static bool bounds_two_solids(const lam_surface *surface, uint32_t half_edge)
 {
-    const uint32_t second = surface->rings[side], third = surface->rings[second];
-    if (second == side || surface->rings[third] != side)
+    const uint32_t second = surface->radial[half_edge], third = surface->radial[second];
+    if (second == half_edge || surface->radial[third] != half_edge)
         return false;
     const lam_indexed *mesh = &surface->mesh;
-    const lam_vec normal = lam_unit_vec(lam_surface_normal(surface, side / 3));
-    const lam_vec origin = lam_side_middle(mesh, side);
-    for (uint32_t other = second; other != side; other = surface->rings[other]) {
-        const lam_vec apex = lam_indexed_point(mesh, lam_half_edge_to(mesh, lam_side_next(other)));
+    const lam_vec normal = lam_unit_vec(lam_surface_normal(surface, half_edge / 3));
+    const lam_vec origin = lam_half_edge_midpoint(mesh, half_edge);
+    for (uint32_t other = second; other != half_edge; other = surface->radial[other]) {
+        const lam_vec apex =
+            lam_indexed_point(mesh, lam_half_edge_to(mesh, lam_half_edge_next(other)));
         if (lam_dot(normal, lam_unit_vec(lam_sub(apex, origin))) > -1e-3)
             return false;
     }
     return true;
 }
 
-/* Whether toggling a side's face mends its odd edge. A hole's rim is not mended by widening it. */
-static bool mends(const chooser *self, uint32_t side)
+/* Whether toggling a half-edge's face repairs its odd edge. A hole's boundary is not repaired by
+ * widening it. */
+static bool repairs_edge(const chooser *self, uint32_t half_edge)
 {
-    const uint32_t edge = self->edge_of[side];
-    if (!self->chosen[side / 3])
+    const uint32_t edge = self->edge_of[half_edge];
+    if (!self->chosen[half_edge / 3])
         return true;
-    if (self->valence[edge] == 1 && self->kinds[side / 3] != MOSTLY_ONE_WAY)
-        return self->two_sided_taken && self->doubled[edge] && self->surface->rings[side] != side;
-    return self->kinds[side / 3] != REPEATED || !bounds_two_solids(self->surface, side);
+    if (self->valence[edge] == 1 && self->kinds[half_edge / 3] != MOSTLY_ONE_WAY)
+        return self->two_sided_taken && self->duplicated[edge] &&
+               self->surface->radial[half_edge] != half_edge;
+    return self->kinds[half_edge / 3] != REPEATED || !bounds_two_solids(self->surface, half_edge);
 }
 
-/* Toggles a sheet if that mends more edges than it spoils; with `surely`, only if it spoils none.
- */
-static bool try_sheet(const chooser *self, uint32_t sheet, bool surely)
+/* Toggles a sheet if that repairs more edges than it breaks; with `strict`, only if it breaks
+ * none. */
+static bool try_sheet(const chooser *self, uint32_t sheet, bool strict)
 {
-    const lam_face_list faces = lam_group(&self->sheets, sheet);
-    uint32_t mended = 0, spoiled = 0;
+    const lam_face_list faces = lam_face_groups_get(&self->sheets, sheet);
+    uint32_t repaired = 0, broken = 0;
     for (const uint32_t *face = faces.begin; face < faces.end; face++) {
-        for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++) {
-            const uint32_t mate = lam_half_edge_twin(self->surface->rings, side);
-            if (mate != LAM_NO_HALF_EDGE && self->sheets.of[mate / 3] == sheet)
+        for (uint32_t half_edge = 3 * *face; half_edge < 3 * *face + 3; half_edge++) {
+            const uint32_t twin = lam_half_edge_twin(self->surface->radial, half_edge);
+            if (twin != LAM_NO_HALF_EDGE && self->sheets.of[twin / 3] == sheet)
                 continue;
-            if (self->valence[self->edge_of[side]] % 2 == 0)
-                spoiled++;
+            if (self->valence[self->edge_of[half_edge]] % 2 == 0)
+                broken++;
             else
-                mended += mends(self, side);
+                repaired += repairs_edge(self, half_edge);
         }
         toggle(self, *face);
     }
     const bool taken = self->chosen[*faces.begin];
-    bool better = mended > spoiled && !(surely && spoiled > 0);
+    bool better = repaired > broken && !(strict && broken > 0);
     if (better && taken)
-        better = spoiled == 0 || (!lam_sides_are_solid(sides_of(self, sheet)) &&
-                                  sides_of(self, sheet) != LAM_SIDES_UNCLEAR);
+        better = broken == 0 || (!lam_sides_are_solid(sides_of(self, sheet)) &&
+                                 sides_of(self, sheet) != LAM_SIDES_UNCLEAR);
     else if (better)
         better = sides_of(self, sheet) != LAM_SIDES_EXPOSED;
     if (!better)
@@ -276,7 +282,7 @@ static void reduce_odd_edges(const chooser *self)
         changed = pass == 0;
         for (size_t i = 0; i < self->doubtful.count; i++) {
             const uint32_t sheet = self->doubtful.at[i].sheet;
-            const bool once = self->kinds[*lam_group(&self->sheets, sheet).begin] == ONCE;
+            const bool once = self->kinds[*lam_face_groups_get(&self->sheets, sheet).begin] == ONCE;
             if (self->two_sided_taken || !once)
                 changed |= try_sheet(self, sheet, pass == 0);
         }
@@ -284,27 +290,27 @@ static void reduce_odd_edges(const chooser *self)
 }
 
 /* Faces that are left out are joined by edges that have no chosen face and no damage. */
-static int find_components(const chooser *self, lam_groups *components, lam_error *err)
+static int find_components(const chooser *self, lam_face_groups *components, lam_error *err)
 {
     const lam_surface *surface = self->surface;
     uint32_t *sets = lam_union_find_new(lam_surface_faces(surface), err);
     if (!sets)
         return -1;
-    for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++) {
-        const uint32_t edge = self->edge_of[side];
-        if (lam_surface_has(surface, side / 3) && self->valence[edge] == 0 &&
+    for (uint32_t half_edge = 0; half_edge < 3 * lam_surface_faces(surface); half_edge++) {
+        const uint32_t edge = self->edge_of[half_edge];
+        if (lam_surface_has(surface, half_edge / 3) && self->valence[edge] == 0 &&
             self->surplus[edge] == 0)
-            lam_union_find_union(sets, side / 3, edge / 3);
+            lam_union_find_union(sets, half_edge / 3, edge / 3);
     }
-    return lam_groups_from_sets(components, surface, sets, err);
+    return lam_face_groups_from_sets(components, surface, sets, err);
 }
 
 /* Whether an edge of these faces lies within a chosen surface. */
 static bool meets_chosen(const chooser *self, lam_face_list faces)
 {
     for (const uint32_t *face = faces.begin; face < faces.end; face++)
-        for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++)
-            if (self->valence[self->edge_of[side]] > 1)
+        for (uint32_t half_edge = 3 * *face; half_edge < 3 * *face + 3; half_edge++)
+            if (self->valence[self->edge_of[half_edge]] > 1)
                 return true;
     return false;
 }
@@ -327,20 +333,20 @@ static face_kind boundary_kind(const chooser *self, lam_face_list faces)
 
 static int take_two_sided(const chooser *self, lam_error *err)
 {
-    lam_groups components = {0};
-    face_kind *most = NULL;
+    lam_face_groups components = {0};
+    face_kind *max_kind = NULL;
     if (find_components(self, &components, err) == 0)
-        most = lam_alloc(components.count, sizeof *most, err);
-    for (uint32_t i = 0; most && i < components.count; i++) {
-        const lam_face_list faces = lam_group(&components, i);
-        most[i] = self->chosen[*faces.begin] ? ONCE : boundary_kind(self, faces);
+        max_kind = lam_alloc(components.count, sizeof *max_kind, err);
+    for (uint32_t i = 0; max_kind && i < components.count; i++) {
+        const lam_face_list faces = lam_face_groups_get(&components, i);
+        max_kind[i] = self->chosen[*faces.begin] ? ONCE : boundary_kind(self, faces);
     }
-    for (uint32_t face = 0; most && face < self->faces; face++)
-        if (self->kinds[face] >= BOTH_WAYS && self->kinds[face] <= most[components.of[face]])
+    for (uint32_t face = 0; max_kind && face < self->faces; face++)
+        if (self->kinds[face] >= BOTH_WAYS && self->kinds[face] <= max_kind[components.of[face]])
             toggle(self, face);
-    const int result = most ? 0 : -1;
-    free(most);
-    lam_groups_free(&components);
+    const int result = max_kind ? 0 : -1;
+    free(max_kind);
+    lam_face_groups_free(&components);
     return result;
 }
 
@@ -352,8 +358,8 @@ static bool is_chosen_and_repeated(const chooser *self, uint32_t face)
 static bool meets_odd_branch(const chooser *self, lam_face_list faces)
 {
     for (const uint32_t *face = faces.begin; face < faces.end; face++) {
-        for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++) {
-            const uint32_t valence = self->valence[self->edge_of[side]];
+        for (uint32_t half_edge = 3 * *face; half_edge < 3 * *face + 3; half_edge++) {
+            const uint32_t valence = self->valence[self->edge_of[half_edge]];
             if (valence > 1 && valence % 2 == 1)
                 return true;
         }
@@ -369,23 +375,23 @@ static int leave_out_covered(const chooser *self, lam_error *err)
     uint32_t *sets = lam_union_find_new(lam_surface_faces(surface), err);
     if (!sets)
         return -1;
-    for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++) {
-        if (!is_chosen_and_repeated(self, side / 3))
+    for (uint32_t half_edge = 0; half_edge < 3 * lam_surface_faces(surface); half_edge++) {
+        if (!is_chosen_and_repeated(self, half_edge / 3))
             continue;
-        uint32_t other = surface->rings[side];
+        uint32_t other = surface->radial[half_edge];
         while (!is_chosen_and_repeated(self, other / 3))
-            other = surface->rings[other];
-        lam_union_find_union(sets, side / 3, other / 3);
+            other = surface->radial[other];
+        lam_union_find_union(sets, half_edge / 3, other / 3);
     }
-    lam_groups components = {0};
-    const int result = lam_groups_from_sets(&components, surface, sets, err);
+    lam_face_groups components = {0};
+    const int result = lam_face_groups_from_sets(&components, surface, sets, err);
     for (uint32_t i = 0; result == 0 && i < components.count; i++) {
-        const lam_face_list faces = lam_group(&components, i);
+        const lam_face_list faces = lam_face_groups_get(&components, i);
         if (is_chosen_and_repeated(self, *faces.begin) && meets_odd_branch(self, faces))
             for (const uint32_t *face = faces.begin; face < faces.end; face++)
                 toggle(self, *face);
     }
-    lam_groups_free(&components);
+    lam_face_groups_free(&components);
     return result;
 }
 
@@ -395,21 +401,21 @@ static bool is_closed_as_chosen(const chooser *self, uint32_t last)
     const lam_indexed *mesh = &self->surface->mesh;
     int32_t surplus = 0;
     bool two_sided = false;
-    uint32_t side = last;
+    uint32_t half_edge = last;
     do {
-        side = self->surface->rings[side];
-        if (!self->chosen[side / 3])
+        half_edge = self->surface->radial[half_edge];
+        if (!self->chosen[half_edge / 3])
             continue;
-        const int32_t net = lam_net_copies(self->copies[side / 3]);
-        const bool same_way = lam_half_edge_from(mesh, side) == lam_half_edge_from(mesh, last);
+        const int32_t net = lam_net_copies(self->copies[half_edge / 3]);
+        const bool same_way = lam_half_edge_from(mesh, half_edge) == lam_half_edge_from(mesh, last);
         surplus += same_way == (net > 0) ? 1 : -1;
         two_sided |= net == 0;
-    } while (side != last);
+    } while (half_edge != last);
     return two_sided ? self->valence[last] % 2 == 0 : surplus == 0;
 }
 
 /* Whether a connected component came closed and the right way out, and the choice has opened it. */
-static bool is_spoiled(const chooser *self, lam_face_list faces)
+static bool is_broken_open(const chooser *self, lam_face_list faces)
 {
     bool opened = false, one_sided = false;
     for (const uint32_t *face = faces.begin; face < faces.end; face++) {
@@ -421,8 +427,9 @@ static bool is_spoiled(const chooser *self, lam_face_list faces)
         /* Where two solids share a boundary, its edges are as even without it. */
         opened |=
             !self->chosen[*face] && self->kinds[*face] == REPEATED && sides != LAM_SIDES_SOLID;
-        for (uint32_t side = 3 * *face; side < 3 * *face + 3; side++)
-            opened |= self->edge_of[side] == side && !is_closed_as_chosen(self, side);
+        for (uint32_t half_edge = 3 * *face; half_edge < 3 * *face + 3; half_edge++)
+            opened |=
+                self->edge_of[half_edge] == half_edge && !is_closed_as_chosen(self, half_edge);
     }
     return opened && one_sided && is_balanced(self, faces);
 }
@@ -452,19 +459,19 @@ static int restore_overlapping(chooser *self, lam_error *err)
     uint32_t *sets = lam_union_find_new(lam_surface_faces(surface), err);
     if (!sets)
         return -1;
-    for (uint32_t side = 0; side < 3 * lam_surface_faces(surface); side++)
-        if (lam_surface_has(surface, side / 3))
-            lam_union_find_union(sets, side / 3, self->edge_of[side] / 3);
-    lam_groups components = {0};
-    int result = lam_groups_from_sets(&components, surface, sets, err);
+    for (uint32_t half_edge = 0; half_edge < 3 * lam_surface_faces(surface); half_edge++)
+        if (lam_surface_has(surface, half_edge / 3))
+            lam_union_find_union(sets, half_edge / 3, self->edge_of[half_edge] / 3);
+    lam_face_groups components = {0};
+    int result = lam_face_groups_from_sets(&components, surface, sets, err);
     for (uint32_t i = 0; result == 0 && i < components.count; i++) {
-        const lam_face_list faces = lam_group(&components, i);
-        if (!is_spoiled(self, faces))
+        const lam_face_list faces = lam_face_groups_get(&components, i);
+        if (!is_broken_open(self, faces))
             continue;
         for (const uint32_t *face = faces.begin; result == 0 && face < faces.end; face++)
             result = restore(self, *face, err);
     }
-    lam_groups_free(&components);
+    lam_face_groups_free(&components);
     return result;
 }
 
@@ -490,8 +497,11 @@ static int keep_chosen(const chooser *self, uint64_t *dropped, lam_error *err)
 static int choose(chooser *self, uint64_t *dropped, lam_error *err)
 {
     choose_one_sided(self);
-    if (find_sheets(self, err) < 0 || list_doubtful(self, err) < 0 ||
-        lam_ray_caster_build(&self->caster, self->surface, NULL, err) < 0)
+    if (find_sheets(self, err) < 0)
+        return -1;
+    if (list_doubtful(self, err) < 0)
+        return -1;
+    if (lam_ray_caster_build(&self->caster, self->surface, NULL, err) < 0)
         return -1;
     self->sides = lam_alloc(self->sheets.count, sizeof *self->sides, err);
     if (!self->sides)
@@ -512,10 +522,10 @@ int lam_surface_drop_walls(lam_surface *surface, const lam_copies *copies, uint6
                            lam_error *err)
 {
     const size_t faces = lam_surface_faces(surface);
-    bool any_doubled = false;
+    bool any_duplicate = false;
     for (size_t face = 0; face < faces; face++)
-        any_doubled |= kind_of(copies[face]) != ONCE;
-    if (!any_doubled)
+        any_duplicate |= kind_of(copies[face]) != ONCE;
+    if (!any_duplicate)
         return 0;
     chooser self = {
         .surface = surface,
@@ -526,10 +536,11 @@ int lam_surface_drop_walls(lam_surface *surface, const lam_copies *copies, uint6
         .chosen = lam_alloc(faces, sizeof *self.chosen, err),
         .edge_of = lam_alloc(3 * faces, sizeof *self.edge_of, err),
         .valence = lam_alloc(3 * faces, sizeof *self.valence, err),
-        .doubled = lam_alloc(3 * faces, sizeof *self.doubled, err),
+        .duplicated = lam_alloc(3 * faces, sizeof *self.duplicated, err),
     };
     int result = -1;
-    if (self.surplus && self.kinds && self.chosen && self.edge_of && self.valence && self.doubled)
+    if (self.surplus && self.kinds && self.chosen && self.edge_of && self.valence &&
+        self.duplicated)
         result = choose(&self, dropped, err);
     free(self.surplus);
     free(self.sides);
@@ -538,8 +549,8 @@ int lam_surface_drop_walls(lam_surface *surface, const lam_copies *copies, uint6
     free(self.chosen);
     free(self.edge_of);
     free(self.valence);
-    free(self.doubled);
+    free(self.duplicated);
     free(self.doubtful.at);
-    lam_groups_free(&self.sheets);
+    lam_face_groups_free(&self.sheets);
     return result;
 }

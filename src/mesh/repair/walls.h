@@ -4,7 +4,7 @@
 
 #include "mesh/repair/doubles.h"
 
-/* After lam_surface_merge_doubles(), drops the walls and adds them to *dropped. The faces that
+/* After lam_surface_merge_duplicates(), drops the walls and adds them to *dropped. The faces that
  * stay and came both ways round are marked LAM_FACE_TWO_SIDED. */
 LAM_CHECKED int lam_surface_drop_walls(lam_surface *surface, const lam_copies *copies,
                                        uint64_t *dropped, lam_error *err);
