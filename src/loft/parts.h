@@ -2,7 +2,7 @@
 #pragma once
 
 #include "loft/loft.h"
-#include "loft/side.h"
+#include "loft/wall.h"
 
 #define LAM_NO_CONTOUR SIZE_MAX
 

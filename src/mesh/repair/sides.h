@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mesh/rays.h"
-#include "mesh/repair/doubles.h"
+#include "mesh/repair/duplicates.h"
 #include "mesh/repair/groups.h"
 
 typedef enum {

@@ -2,7 +2,7 @@
  * touch, or the boundary of a solid that was saved two-sided. */
 #pragma once
 
-#include "mesh/repair/doubles.h"
+#include "mesh/repair/duplicates.h"
 
 /* After lam_surface_merge_duplicates(), drops the walls and adds them to *dropped. The faces that
  * stay and came both ways round are marked LAM_FACE_TWO_SIDED. */

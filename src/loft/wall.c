@@ -1,4 +1,4 @@
-#include "loft/side.h"
+#include "loft/wall.h"
 
 #include "loft/outline.h"
 

@@ -1,6 +1,6 @@
 /* Equal faces are found round their edges. Two triangulations of a polygon are sheets with the same
  * boundary, which sorting by a hash of its edges brings together. The cost is n log n. */
-#include "mesh/repair/doubles.h"
+#include "mesh/repair/duplicates.h"
 
 #include "base/hash.h"
 #include "mesh/repair/groups.h"
