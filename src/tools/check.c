@@ -75,42 +75,37 @@ static int check_pitch(const lam_grid *grid, const lam_printer *printer, lam_fin
         lam_default(own.y, pitch.y), lam_default(own.z, pitch.z));
 }
 
-static int check_stack(cli_run *run, const cli_input *input, lam_findings *findings, lam_error *err)
+static int check_job(cli_run *run, const cli_input *input, lam_findings *findings, lam_error *err)
 {
-    lam_stack *stack = cli_find_stack(run, input, err);
-    if (!stack || lam_stack_check(stack, findings, err) < 0)
+    const lam_read_options reading = cli_read_options(run, input);
+    lam_grid grid;
+    lam_printer printer;
+    if (input->format->check_job(input->in, &reading, findings, &grid, &printer, err) < 0)
         return -1;
-    /* Materials that claim the same pixel show only when their pictures are put together. */
-    if (stack->split && findings->count == 0) {
-        lam_voxels *voxels = cli_own_voxels(run, lam_stack_voxels(stack, err), err);
-        if (!voxels || !cli_own(run, lam_voxels_tally(voxels, err), free, err))
-            return -1;
-    }
-    const lam_grid *grid = &stack->header.grid;
-    if (lam_has_printer(&run->printer) && check_pitch(grid, &run->printer, findings, err) < 0)
+    if (lam_has_printer(&run->printer) && check_pitch(&grid, &run->printer, findings, err) < 0)
         return -1;
-    return lam_check_tray(lam_grid_box(grid), grid->pitch, &stack->header.printer, findings, err);
+    return lam_check_tray(lam_grid_box(&grid), grid.pitch, &printer, findings, err);
 }
 
-static int add_slice_faults(const lam_slice_reading *reading, lam_contour_faults faults,
+static int add_slice_faults(const lam_read_notes *notes, lam_contour_faults faults,
                             lam_findings *findings, lam_error *err)
 {
-    lam_defects_add(&faults.flat, reading->collapsed);
+    lam_defects_add(&faults.flat, notes->collapsed);
     const struct {
         const char *kind;
         lam_defects faults;
         const char *noun, *rest;
     } rows[] = {
-        {"height_order", reading->disorder, "layer",
+        {"height_order", notes->disorder, "layer",
          "not above the one before; slice the part again"},
-        {"open_contour", reading->open, "contour",
+        {"open_contour", notes->open, "contour",
          "left open; other verbs join the ends with a straight line"},
         {"crossing_contour", faults.crossings, "place",
          "where contours cross; --fill tells other verbs what is inside"},
         {"winding", faults.backward, "contour",
          "wound the wrong way: outer ones run anticlockwise, and holes clockwise; --fill evenodd "
          "ignores the winding"},
-        {"contour_direction", reading->mislabelled, "contour",
+        {"contour_direction", notes->mislabelled, "contour",
          "wound against the direction that the file states; the points are believed"},
         {"flat_contour", faults.flat, "contour", "around no area, which will print nothing"},
     };
@@ -123,18 +118,19 @@ static int add_slice_faults(const lam_slice_reading *reading, lam_contour_faults
 }
 
 /* All that can be judged as the layers stream by. */
-static int check_layers(lam_slices *slices, const lam_slice_reading *reading,
-                        lam_findings *findings, lam_error *err)
+static int check_layers(lam_slices *slices, const lam_read_options *reading, lam_findings *findings,
+                        lam_error *err)
 {
     lam_slice_tally tally;
     lam_contour_faults faults;
     if (lam_slices_inspect(slices, &tally, &faults, err) < 0 ||
-        add_slice_faults(reading, faults, findings, err) < 0)
+        add_slice_faults(reading->notes, faults, findings, err) < 0)
         return -1;
     if (lam_box_is_empty(tally.box))
         return lam_findings_add(findings, "empty", (lam_defects){.count = 1}, err,
                                 "no layer has a contour or a path");
-    if (!reading->has_unit && reading->unit == 0 && lam_check_unit(tally.box, findings, err) < 0)
+    if (!reading->notes->has_unit && reading->unit == 0 &&
+        lam_check_unit(tally.box, findings, err) < 0)
         return -1;
     return lam_check_tray(tally.box, lam_xyz(0, 0, 0), &slices->header.printer, findings, err);
 }
@@ -153,7 +149,7 @@ static lam_plan *take_plan(cli_run *run, lam_slices *slices, lam_error *err)
 }
 
 /* The audit needs all the layers at once, and with sound contours. */
-static int check_plan(cli_run *run, lam_slices *slices, const lam_slice_reading *reading,
+static int check_plan(cli_run *run, lam_slices *slices, const lam_read_options *reading,
                       lam_findings *findings, lam_error *err)
 {
     lam_plan *plan = take_plan(run, slices, err);
@@ -169,8 +165,8 @@ static int check_plan(cli_run *run, lam_slices *slices, const lam_slice_reading 
 static int check_slices(cli_run *run, const cli_input *input, lam_findings *findings,
                         lam_error *err)
 {
-    lam_slice_reading reading = {.checking = true};
-    lam_slices *slices = cli_study_slices(run, input, &reading, err);
+    const lam_read_options reading = cli_read_options(run, input);
+    lam_slices *slices = cli_read_slices(run, input, err);
     if (!slices)
         return -1;
     return lam_audit_choose_limits(&slices->header, input->format->kind == LAM_KIND_PLAN)
@@ -201,9 +197,10 @@ static int check(cli_run *run, const void *args, lam_error *err)
     lam_output *out = cli_output(run, false, err);
     if (!out || cli_open(run, 0, &input, err) < 0)
         return -1;
+    input.checking = true;
     lam_findings findings = {0};
     int status = input.format->kind == LAM_KIND_MESH ? check_mesh(run, &input, args, &findings, err)
-                 : input.format == &lam_format_stack ? check_stack(run, &input, &findings, err)
+                 : input.format->check_job           ? check_job(run, &input, &findings, err)
                  : cli_holds_program(&input) ? cli_check_program(run, &input, &findings, err)
                  : cli_holds_slices(&input)  ? check_slices(run, &input, &findings, err)
                                              : check_voxels(run, &input, &findings, err);

@@ -22,12 +22,12 @@ static int note_widths(void *context, void *scratch, uint32_t index, lam_slice *
     return 0;
 }
 
-static int convert_to_cli(cli_run *run, lam_slices *slices, lam_error *err)
+static int write_bare_paths(cli_run *run, lam_slices *slices, lam_error *err)
 {
     atomic_bool found = false;
     const lam_slice_filter filter = {.change = note_widths, .context = &found};
     lam_slices *noted = lam_slices_filter(slices, &filter, err);
-    const int result = noted ? cli_write_slices(run, noted, run->format, err) : -1;
+    const int result = noted ? cli_write_slices(run, noted, LAM_KIND_SLICES, err) : -1;
     lam_slices_free(noted);
     if (result == 0 && found)
         lam_warn(err, "%s holds no widths or roles of paths, so they are dropped; plan keeps them",
@@ -48,13 +48,13 @@ static int convert(cli_run *run, const void *args, lam_error *err)
                                                                : -1;
     }
     if (kind != LAM_KIND_VOXELS) {
-        const lam_format *usual = kind == LAM_KIND_SLICES ? &lam_format_slc : &lam_format_plan;
+
         lam_slices *slices = cli_read_slices(run, &input, err);
         if (!slices)
             return -1;
-        if (run->format == &lam_format_cli || run->format == &lam_format_cli_ascii)
-            return convert_to_cli(run, slices, err);
-        return cli_write_slices(run, slices, usual, err);
+        if (run->format && run->format->bare_paths)
+            return write_bare_paths(run, slices, err);
+        return cli_write_slices(run, slices, kind == LAM_KIND_SLICES ? kind : LAM_KIND_PLAN, err);
     }
     lam_voxels *voxels = cli_read_voxels(run, &input, err);
     return voxels ? cli_write_unchanged(run, voxels, err) : -1;

@@ -192,9 +192,9 @@ static int describe_voxels(const cli_figures *out, lam_voxels *voxels, lam_error
 static int describe_slices(cli_run *run, const cli_figures *out, const cli_input *input,
                            lam_error *err)
 {
-    lam_slice_reading reading = {0};
+
     lam_slice_tally tally;
-    lam_slices *slices = cli_study_slices(run, input, &reading, err);
+    lam_slices *slices = cli_read_slices(run, input, err);
     if (!slices || lam_slices_tally(slices, &tally, err) < 0)
         return -1;
     const lam_printer *printer = &slices->header.printer;
@@ -208,7 +208,7 @@ static int describe_slices(cli_run *run, const cli_figures *out, const cli_input
     cli_figure_count(out, "layers", tally.layers);
     lam_json_numbers(out->json, "thickness", range, 2);
     cli_figure_line(out, "thickness", "%.6g to %.6g mm", range[0], range[1]);
-    cli_figure_count(out, "contours", tally.contours + reading.collapsed.count);
+    cli_figure_count(out, "contours", tally.contours + input->notes->collapsed.count);
     lam_json_count(out->json, "paths", tally.paths);
     lam_json_number(out->json, "path_length", tally.path_length);
     if (tally.paths > 0)

@@ -141,7 +141,7 @@ static int multiaxis(cli_run *run, const void *given, lam_error *err)
     }
     result->plan.header.printer = run->printer;
     lam_slices *slices = cli_own_slices(run, lam_plan_stream(&result->plan, err), err);
-    return slices ? cli_write_slices(run, slices, &lam_format_plan, err) : -1;
+    return slices ? cli_write_slices(run, slices, LAM_KIND_PLAN, err) : -1;
 }
 
 const cli_tool tool_multiaxis = {

@@ -98,7 +98,7 @@ static int raster(cli_run *run, const void *args, lam_error *err)
         return lam_fail(err, LAM_EUSAGE,
                         "give the bead's --width, or a --printer that has one, as ded and fdm do");
     slices = cli_own_slices(run, lam_raster_plan(slices, &request, err), err);
-    if (!slices || cli_write_slices(run, slices, &lam_format_plan, err) < 0)
+    if (!slices || cli_write_slices(run, slices, LAM_KIND_PLAN, err) < 0)
         return -1;
     report(&run->report, lam_raster_figures_of(slices));
     return CLI_FINE;

@@ -7,7 +7,6 @@
 #include "cli/load/slices.h"
 #include "cli/load/solid.h"
 #include "cli/scope.h"
-#include "format/brep/step.h"
 #include "geom/spline.h"
 #include "model/build_volume.h"
 #include "model/origin.h"
@@ -139,7 +138,7 @@ static void report(lam_json *json, lam_skin_figures figures)
 }
 
 /* The product is named after the input, less its folder and its extension. */
-static int write_step(job *self, cli_run *run, lam_error *err)
+static int write_brep(job *self, cli_run *run, lam_error *err)
 {
     const char *path = run->operands.count ? run->operands.at[0] : "-";
     char name[NAME_SIZE];
@@ -147,11 +146,11 @@ static int write_step(job *self, cli_run *run, lam_error *err)
     char *dot = strrchr(name, '.');
     if (dot)
         *dot = '\0';
-    lam_output *out = cli_output(run, false, err);
+    lam_output *out = cli_output(run, run->format->binary, err);
     if (!out || lam_skin_brep(self->skin, &self->brep, err) < 0)
         return -1;
     lam_brep_shift(&self->brep, self->origin);
-    return lam_step_write(out, &self->brep, name[0] ? name : "part", err);
+    return run->format->write_brep(out, &self->brep, name[0] ? name : "part", err);
 }
 
 static int skin(cli_run *run, const void *given, lam_error *err)
@@ -175,8 +174,8 @@ static int skin(cli_run *run, const void *given, lam_error *err)
     if (!self->skin)
         return lam_fail_in(err, "%s", lam_input_name(input.in));
     report(&run->report, lam_skin_measure(self->skin));
-    if (run->format == &lam_format_step)
-        return write_step(self, run, err);
+    if (run->format && run->format->write_brep)
+        return write_brep(self, run, err);
     lam_mesh *mesh = cli_new_mesh(run, err);
     if (!mesh || lam_skin_mesh(self->skin, mesh, err) < 0)
         return -1;

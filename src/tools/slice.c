@@ -47,7 +47,7 @@ typedef struct {
     arguments args;
     lam_vec origin; /* From which the bands and the contours are measured. */
     lam_bands bands;
-    const lam_format *usual;
+    lam_kind pipe_kind; /* A plan, if the floats of slices would not keep the shape. */
     double cusp;
     atomic_bool any_contour;
 } job;
@@ -158,7 +158,7 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
         return NULL;
     self->origin = solid.mesh->origin;
     if (lam_mesh_has_origin(solid.mesh) && lam_box_needs_doubles(cli_solid_box(&solid)))
-        self->usual = &lam_format_plan;
+        self->pipe_kind = LAM_KIND_PLAN;
     const int material = find_material(args->material, &solid.mesh->materials, err);
     if (material < 0 ||
         choose_bands(self, run, solid.mesh, solid.survey.box, &run->printer, err) < 0 ||
@@ -189,7 +189,7 @@ static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input,
         return NULL;
     self->origin = lam_grid_take_origin(&voxels->header.grid);
     if (lam_length(self->origin) > 0)
-        self->usual = &lam_format_plan;
+        self->pipe_kind = LAM_KIND_PLAN;
     if (choose_bands(self, run, NULL, lam_grid_box(&voxels->header.grid), &voxels->header.printer,
                      err) < 0)
         return NULL;
@@ -218,7 +218,7 @@ static int slice(cli_run *run, const void *given, lam_error *err)
     job *self = cli_own(run, lam_alloc(1, sizeof *self, err), release_job, err);
     if (!self)
         return -1;
-    *self = (job){*(const arguments *)given, .usual = &lam_format_slc, .cusp = LAM_UNSET};
+    *self = (job){*(const arguments *)given, .pipe_kind = LAM_KIND_SLICES, .cusp = LAM_UNSET};
     cli_input input;
     if (settle_options(&self->args, run, err) < 0 || cli_open(run, 0, &input, err) < 0)
         return -1;
@@ -239,7 +239,7 @@ static int slice(cli_run *run, const void *given, lam_error *err)
             err);
     lam_json_count(&run->report, "layers", self->bands.count);
     lam_json_number(&run->report, "max_cusp", self->cusp);
-    if (!slices || cli_write_slices(run, slices, self->usual, err) < 0)
+    if (!slices || cli_write_slices(run, slices, self->pipe_kind, err) < 0)
         return -1;
     if (!self->any_contour)
         lam_warn(err, "every layer is empty; check --layer and --offset, which are in mm");

@@ -3,6 +3,7 @@
 #include "cli/io/open.h"
 #include "cli/io/save.h"
 #include "cli/scope.h"
+#include "format/registry/registry.h"
 #include "isosurface/isosurface.h"
 #include "mesh/measure.h"
 #include "mesh/simplify/simplify.h"
@@ -129,10 +130,10 @@ static int surface(cli_run *run, const void *given, lam_error *err)
     const lam_header *header = &voxels->header;
     const lam_format *format = cli_mesh_format(run, &header->materials, err);
     /* Binary STL needs vertices that stay apart as floats, so there the grid stays where it is. */
-    if (run->format != &lam_format_stl)
+    if (!run->format || !run->format->float_coordinates)
         mesh->origin = lam_grid_take_origin(&voxels->header.grid);
-    if (format == &lam_format_stl && lam_mesh_has_origin(mesh))
-        format = &lam_format_stl_ascii;
+    if (format->float_coordinates && lam_mesh_has_origin(mesh))
+        format = lam_format_default_for_mesh((lam_mesh_needs){.doubles = true});
     if (format->holds_materials && header->materials.count > 0)
         return gather_bodies(run, voxels, mesh, err) < 0
                    ? -1

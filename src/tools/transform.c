@@ -99,8 +99,8 @@ static bool has_step(const step_list *steps, step_kind kind)
 static void save_fitted_shape(const cli_run *run, const step_list *steps, lam_mesh *mesh,
                               const lam_error *err)
 {
-    const bool stl = !run->format || run->format == &lam_format_stl;
-    if (!stl || !has_step(steps, FIT) || has_step(steps, TRANSLATE) ||
+    const bool floats = cli_output_format(run, LAM_KIND_MESH)->float_coordinates;
+    if (!floats || !has_step(steps, FIT) || has_step(steps, TRANSLATE) ||
         lam_mesh_float_error(mesh) == 0)
         return;
     const lam_vec by = lam_scale(mesh->origin, -1);

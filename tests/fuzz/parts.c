@@ -2,8 +2,8 @@
 
 #include "base/checksum.h"
 #include "base/words.h"
-#include "format/dicom/dicom.h"
-#include "format/stack/stack.h"
+#include "format/registry/registry.h"
+#include "format/stack/open.h"
 
 /* In rows, runs, points and moves. A few bytes may rightly stand for far more. */
 enum { MAX_WORK = 20000, MAX_SIDE = 20000, MAX_AREA = 1 << 20 };
@@ -31,10 +31,11 @@ static void note_finite(fuzz_reading *reading, const double *values, size_t coun
     fuzz_note(reading, values, count * sizeof *values);
 }
 
-static int read_mesh(fuzz_reading *reading, const lam_format *format, lam_error *err)
+static int read_mesh(fuzz_reading *reading, const lam_format *format,
+                     const lam_read_options *options, lam_error *err)
 {
     lam_mesh mesh = {0};
-    const int status = format->read_mesh(reading->in, &mesh, err);
+    const int status = format->read_mesh(reading->in, options, &mesh, err);
     size_t covered = 0;
     for (size_t i = 0; status == 0 && i < mesh.bodies.count; i++) {
         const lam_body *body = &mesh.bodies.at[i];
@@ -103,30 +104,14 @@ static int pull_layers(fuzz_reading *reading, lam_voxels *voxels, lam_error *err
     return status;
 }
 
-static int read_dicom(fuzz_reading *reading, lam_error *err)
+/* Not by the format's check_job, which also reads all the voxels, however many there are. */
+static int check_stack(fuzz_reading *reading, const lam_read_options *options, lam_error *err)
 {
-    lam_dicom_request request = {.folder = reading->folder};
-    lam_voxels *voxels = lam_dicom_open(reading->in, &request, err);
-    lam_buffer_free(&request.listing);
-    return pull_layers(reading, voxels, err);
-}
-
-static int read_stack(fuzz_reading *reading, lam_error *err)
-{
-    lam_stack *stack = lam_alloc(1, sizeof *stack, err);
-    fuzz_require(stack);
     lam_findings findings = {0};
-    int status = reading->folder
-                     ? lam_archive_of_folder(&stack->shelf, lam_input_name(reading->in), err)
-                     : lam_archive_of_archive(&stack->shelf, reading->in, err);
-    if (status == 0 && (status = lam_stack_find(stack, err)) == 0) {
-        lam_stack_settle_pitch(stack, lam_xyz(LAM_UNSET, LAM_UNSET, LAM_UNSET));
-        status = reading->checking ? lam_stack_check(stack, &findings, err)
-                                   : pull_layers(reading, lam_stack_voxels(stack, err), err);
-    }
+    lam_stack *stack = lam_stack_open(reading->in, options, err);
+    const int status = stack ? lam_stack_check(stack, &findings, err) : -1;
     free(findings.at);
-    lam_stack_free(stack);
-    free(stack);
+    lam_stack_close(stack);
     return status;
 }
 
@@ -152,10 +137,11 @@ static int take_slice(void *context, lam_slice *slice, lam_error *err)
     return spend(reading, slice->contours.points.count + slice->paths.points.count, err);
 }
 
-static int read_slices(fuzz_reading *reading, const lam_format *format, lam_error *err)
+static int read_slices(fuzz_reading *reading, const lam_format *format,
+                       const lam_read_options *options, lam_error *err)
 {
-    lam_slice_reading how = {.unit = 1, .checking = reading->checking};
-    lam_slices *slices = format->open_slices(reading->in, &how, err);
+
+    lam_slices *slices = format->open_slices(reading->in, options, err);
     const int status = slices ? lam_slices_each(slices, take_slice, reading, err) : -1;
     lam_slices_free(slices);
     return status;
@@ -173,26 +159,35 @@ static int take_move(void *context, const lam_program_move *move, lam_error *err
 }
 
 /* The verbs tell of a program that has no proper end. */
-static int read_program(fuzz_reading *reading, const lam_format *format, lam_error *err)
+static int read_program(fuzz_reading *reading, const lam_format *format,
+                        const lam_read_options *options, lam_error *err)
 {
     lam_program program;
-    if (format->read_program(reading->in, &program, (lam_program_sink){take_move, reading}, err) <
-        0)
+    if (format->read_program(reading->in, options, &program, (lam_program_sink){take_move, reading},
+                             err) < 0)
         return -1;
     return program.ended ? 0 : lam_input_fail(reading->in, err, "the program has no end");
 }
 
-static const lam_format *detect(const fuzz_reading *reading, lam_error *err)
+static int read_any(fuzz_reading *reading, const lam_format *format,
+                    const lam_read_options *options, lam_error *err)
 {
-    if (!reading->folder)
-        return lam_format_detect(reading->in, err);
-    const int dicom = lam_dicom_is_in_folder(lam_input_name(reading->in), err);
-    return dicom < 0 ? NULL : dicom ? &lam_format_dicom : &lam_format_stack;
+    if (format->check_job && reading->checking)
+        return check_stack(reading, options, err);
+    if (format->open_voxels)
+        return pull_layers(reading, format->open_voxels(reading->in, options, err), err);
+    if (format->open_slices)
+        return read_slices(reading, format, options, err);
+    if (format->read_mesh)
+        return read_mesh(reading, format, options, err);
+    return read_program(reading, format, options, err);
 }
 
 int fuzz_read_part(fuzz_reading *reading, lam_error *err)
 {
-    const lam_format *format = detect(reading, err);
+    const lam_format *format = reading->folder
+                                   ? lam_format_detect_folder(lam_input_name(reading->in), err)
+                                   : lam_format_detect(reading->in, err);
     if (!format)
         return -1;
     if (reading->formats && lam_choice_find(reading->formats, format->name) < 0)
@@ -202,13 +197,10 @@ int fuzz_read_part(fuzz_reading *reading, lam_error *err)
         reading->in = reading->again;
         lam_input_refuse_bombs(reading->in, format->kind == LAM_KIND_MESH);
     }
-    if (format == &lam_format_dicom)
-        return read_dicom(reading, err);
-    if (format == &lam_format_stack)
-        return read_stack(reading, err);
-    if (format->open_voxels)
-        return pull_layers(reading, format->open_voxels(reading->in, err), err);
-    if (format->open_slices)
-        return read_slices(reading, format, err);
-    return format->read_mesh ? read_mesh(reading, format, err) : read_program(reading, format, err);
+    lam_read_notes notes = {0};
+    const lam_read_options options = {
+        .notes = &notes, .folder = reading->folder, .checking = reading->checking, .unit = 1};
+    const int status = read_any(reading, format, &options, err);
+    lam_buffer_free(&notes.listing);
+    return status;
 }

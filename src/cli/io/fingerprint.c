@@ -28,8 +28,8 @@ int cli_write_unchanged(cli_run *run, lam_voxels *voxels, lam_error *err)
 int cli_write_filtered(cli_run *run, const lam_voxels *input, lam_voxels *result, lam_error *err)
 {
     /* The header goes out first, so the result is stored until the input has all been seen. */
-    const bool to_lvox = !run->format || run->format == &lam_format_lvox;
-    if (to_lvox && awaits_fingerprint(&input->header))
+    const lam_format *format = cli_output_format(run, LAM_KIND_VOXELS);
+    if (format->holds_fingerprint && awaits_fingerprint(&input->header))
         result = cli_stored(run, result, err);
     if (!result)
         return -1;

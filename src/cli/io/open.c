@@ -6,7 +6,7 @@
 #include "cli/console.h"
 #include "cli/io/grid_options.h"
 #include "cli/load/parts.h"
-#include "format/dicom/dicom.h"
+#include "format/registry/registry.h"
 #include "mesh/voids.h"
 
 static void release_input(void *in)
@@ -25,10 +25,11 @@ static void release_voxels(void *voxels)
     lam_voxels_free(voxels);
 }
 
-static void release_stack(void *stack)
+static void release_notes(void *thing)
 {
-    lam_stack_free(stack);
-    free(stack);
+    lam_read_notes *notes = thing;
+    lam_buffer_free(&notes->listing);
+    free(notes);
 }
 
 lam_voxels *cli_own_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
@@ -49,17 +50,37 @@ lam_input *cli_open_file(cli_run *run, const char *path, lam_error *err)
 int cli_open_path(cli_run *run, const char *path, cli_input *input, lam_error *err)
 {
     struct stat facts;
-    input->folder = strcmp(path, "-") != 0 && stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);
-    if (input->folder) {
-        input->in =
-            cli_own(run, lam_input_from_bytes((lam_bytes){0}, path, err), release_input, err);
-        const int scan = input->in ? lam_dicom_is_in_folder(path, err) : -1;
-        input->format = scan > 0 ? &lam_format_dicom : &lam_format_stack;
-        return scan < 0 ? -1 : 0;
-    }
-    input->in = cli_open_file(run, path, err);
-    input->format = input->in ? lam_format_detect(input->in, err) : NULL;
+    *input = (cli_input){
+        .folder = strcmp(path, "-") != 0 && stat(path, &facts) == 0 && S_ISDIR(facts.st_mode),
+        .notes = cli_own(run, lam_alloc(1, sizeof *input->notes, err), release_notes, err),
+    };
+    if (!input->notes)
+        return -1;
+    lam_input *in =
+        input->folder ? lam_input_from_bytes((lam_bytes){0}, path, err) : lam_input_open(path, err);
+    input->in = cli_own(run, in, release_input, err);
+    if (!input->in)
+        return -1;
+    input->format =
+        input->folder ? lam_format_detect_folder(path, err) : lam_format_detect(in, err);
     return input->format ? 0 : -1;
+}
+
+lam_read_options cli_read_options(const cli_run *run, const cli_input *input)
+{
+    return (lam_read_options){
+        .notes = input->notes,
+        .folder = input->folder,
+        .checking = input->checking,
+        .allow_gaps = input->allow_gaps,
+        .series = run->shared.series,
+        .unit = run->shared.units ? lam_mm_per(run->shared.units) : 0,
+        .pitch = cli_stated_pitch(run),
+        .pitch_advice = run->tool->shared & CLI_GRID
+                            ? "--voxel, --dpi with --layer, or --printer"
+                            : "--printer, or pipe it through 'convert --voxel'",
+        .printer = lam_has_printer(&run->printer) ? &run->printer : NULL,
+    };
 }
 
 static const char *operand_path(const cli_run *run, size_t index, lam_error *err)
@@ -96,7 +117,8 @@ lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
         return NULL;
     }
     lam_mesh *mesh = cli_new_mesh(run, err);
-    if (!mesh || input->format->read_mesh(input->in, mesh, err) < 0 ||
+    const lam_read_options options = cli_read_options(run, input);
+    if (!mesh || input->format->read_mesh(input->in, &options, mesh, err) < 0 ||
         lam_mesh_join_voids(mesh, err) < 0)
         return NULL;
     if (mesh->rounding > 0)
@@ -129,57 +151,28 @@ int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err
     return 0;
 }
 
-lam_stack *cli_find_stack(cli_run *run, const cli_input *input, lam_error *err)
-{
-    const char *name = lam_input_name(input->in);
-    lam_stack *stack = cli_own(run, lam_alloc(1, sizeof *stack, err), release_stack, err);
-    if (!stack ||
-        (input->folder ? lam_archive_of_folder(&stack->shelf, name, err)
-                       : lam_archive_of_archive(&stack->shelf, input->in, err)) < 0 ||
-        lam_stack_find(stack, err) < 0)
-        return NULL;
-    if (!lam_stack_settle_pitch(stack, cli_stated_pitch(run)))
-        lam_warn(err, "%s: the stack states no pitch, so 1 mm is taken; give %s", name,
-                 run->tool->shared & CLI_GRID ? "--voxel, --dpi with --layer, or --printer"
-                                              : "--printer, or pipe it through 'convert --voxel'");
-    if (lam_has_printer(&run->printer))
-        stack->header.printer = run->printer;
-    return stack;
-}
-
 /* A listing belongs to the refusal that follows it, so --quiet does not hide it. */
-static lam_voxels *open_dicom(const cli_run *run, const cli_input *input, lam_error *err)
+static void print_listing(lam_buffer *listing)
 {
-    lam_dicom_request request = {.folder = input->folder, .series = run->shared.series};
-    lam_voxels *voxels = lam_dicom_open(input->in, &request, err);
-    char *rest = request.listing.size ? lam_buffer_text(&request.listing) : NULL;
+    char *rest = listing->size ? lam_buffer_text(listing) : NULL;
     for (const char *line; (line = strsep(&rest, "\n")) && *line;)
         cli_say("", line);
-    lam_buffer_free(&request.listing);
-    return voxels;
-}
-
-static lam_voxels *open_source(cli_run *run, const cli_input *input, lam_error *err)
-{
-    if (input->format == &lam_format_dicom)
-        return open_dicom(run, input, err);
-    if (input->format != &lam_format_stack)
-        return input->format->open_voxels(input->in, err);
-    lam_stack *stack = cli_find_stack(run, input, err);
-    return stack ? lam_stack_voxels(stack, err) : NULL;
 }
 
 lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *err)
 {
-    lam_voxels *voxels = cli_own_voxels(run, open_source(run, input, err), err);
+    const lam_read_options options = cli_read_options(run, input);
+    lam_voxels *voxels =
+        cli_own_voxels(run, input->format->open_voxels(input->in, &options, err), err);
+    print_listing(&input->notes->listing);
     if (!voxels)
         return NULL;
     lam_grid *grid = &voxels->header.grid;
     if (input->format->unitless && run->shared.units) {
         grid->pitch = lam_scale(grid->pitch, lam_mm_per(run->shared.units));
         grid->origin = lam_scale(grid->origin, lam_mm_per(run->shared.units));
-    } else if (input->format == &lam_format_dicom && run->shared.units) {
-        lam_warn(err, "%s: a scan states its own unit, so --units is ignored",
+    } else if (input->notes->has_unit && run->shared.units) {
+        lam_warn(err, "%s: the file states its own unit, so --units is ignored",
                  lam_input_name(input->in));
     }
     if (lam_has_printer(&run->printer))

@@ -3,12 +3,13 @@
 
 #include "cli/run.h"
 #include "format/core/format.h"
-#include "format/stack/stack.h"
 
 typedef struct {
     lam_input *in;
     const lam_format *format;
-    bool folder; /* Then `in` has its name, and no bytes. */
+    bool folder;               /* Then `in` has its name, and no bytes. */
+    bool checking, allow_gaps; /* A tool may set these before it reads; see lam_read_options. */
+    lam_read_notes *notes;     /* What the reader learns. */
 } cli_input;
 
 /* Opens a file, or standard input for "-", as plain bytes. */
@@ -35,8 +36,8 @@ lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err
 /* For an input of voxels: the same, whatever grid the options ask for. */
 lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *err);
 
-/* The stack of pictures in an input, with its pitch and its printer settled. */
-lam_stack *cli_find_stack(cli_run *run, const cli_input *input, lam_error *err);
+/* What the command line tells the reader of an input. */
+lam_read_options cli_read_options(const cli_run *run, const cli_input *input);
 
 /* Both steps at once, for the first operand. */
 lam_voxels *cli_open_voxels(cli_run *run, lam_error *err);

@@ -4,6 +4,7 @@
 #include "cli/io/marks.h"
 #include "cli/io/overwrite.h"
 #include "cli/parse.h"
+#include "format/registry/registry.h"
 #include "mesh/measure.h"
 #include "mesh/prune.h"
 #include "model/origin.h"
@@ -61,11 +62,16 @@ void cli_withhold_output(cli_run *run)
     run->output = NULL;
 }
 
+const lam_format *cli_output_format(const cli_run *run, lam_kind kind)
+{
+    return run->format ? run->format : lam_format_default(kind);
+}
+
 const lam_format *cli_mesh_format(const cli_run *run, const lam_materials *materials,
                                   const lam_error *err)
 {
     const bool plain = materials->count <= 1 && materials->at[0].role == LAM_ROLE_MODEL;
-    const lam_format *usual = plain ? &lam_format_stl : &lam_format_3mf;
+    const lam_format *usual = lam_format_default_for_mesh((lam_mesh_needs){.bodies = !plain});
     const lam_format *format = run->format ? run->format : usual;
     if (format->holds_materials)
         return format;
@@ -83,7 +89,7 @@ const lam_format *cli_mesh_format(const cli_run *run, const lam_materials *mater
 /* Space that is wound inside out is empty in 3MF, and solid in the other formats. */
 static int warn_of_fill_rule(const lam_format *format, const lam_mesh *mesh, lam_error *err)
 {
-    const bool outward_only = format == &lam_format_3mf;
+    const bool outward_only = format->outward_only;
     int differs = 0;
     for (size_t i = 0; i < mesh->bodies.count && differs == 0; i++) {
         const lam_body *body = &mesh->bodies.at[i];
@@ -111,8 +117,7 @@ int cli_write_mesh_as(cli_run *run, const lam_format *format, lam_mesh *mesh, la
     lam_output *out = cli_output(run, format->binary, err);
     if (!out)
         return -1;
-    const bool indexed = format != &lam_format_stl && format != &lam_format_stl_ascii;
-    const size_t collapsed = indexed ? lam_mesh_drop_collapsed(mesh) : 0;
+    const size_t collapsed = format->holds_collapsed ? 0 : lam_mesh_drop_collapsed(mesh);
     if (collapsed > 0)
         lam_warn(err, "dropped %zu triangle%s with two equal corners, which %s cannot hold",
                  collapsed, lam_plural(collapsed), format->name);
@@ -126,10 +131,11 @@ int cli_write_mesh(cli_run *run, lam_mesh *mesh, lam_error *err)
         return lam_fail(err, LAM_EDATA,
                         "the mesh has negative parts, which %s cannot hold; write it as 3mf",
                         run->format->name);
-    const lam_format *format =
-        negative && !run->format ? &lam_format_3mf : cli_mesh_format(run, &mesh->materials, err);
-    if (!run->format && format == &lam_format_stl && lam_mesh_float_error(mesh) > 0)
-        format = &lam_format_stl_ascii;
+    const lam_format *format = negative && !run->format
+                                   ? lam_format_default_for_mesh((lam_mesh_needs){.bodies = true})
+                                   : cli_mesh_format(run, &mesh->materials, err);
+    if (!run->format && format->float_coordinates && lam_mesh_float_error(mesh) > 0)
+        format = lam_format_default_for_mesh((lam_mesh_needs){.doubles = true});
     if (warn_of_fill_rule(format, mesh, err) < 0)
         return -1;
     return cli_write_mesh_as(run, format, mesh, err);
@@ -137,7 +143,7 @@ int cli_write_mesh(cli_run *run, lam_mesh *mesh, lam_error *err)
 
 int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
 {
-    const lam_format *format = run->format ? run->format : &lam_format_lvox;
+    const lam_format *format = cli_output_format(run, LAM_KIND_VOXELS);
     lam_output *out = cli_output(run, format->binary, err);
     if (!out || lam_buffer_status(&run->history, err) < 0)
         return -1;

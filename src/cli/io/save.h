@@ -21,6 +21,9 @@ lam_output *cli_side_output(cli_run *run, const char *path, lam_error *err);
 /* For a tool whose answer is no: what -o names is left as it was. */
 void cli_withhold_output(cli_run *run);
 
+/* The format that --to or the extension names, or else that of a pipe for this kind. */
+const lam_format *cli_output_format(const cli_run *run, lam_kind kind);
+
 /* The format that --to or the extension names, or else the one that these materials need on a pipe.
  * Warns if it loses them. */
 const lam_format *cli_mesh_format(const cli_run *run, const lam_materials *materials,

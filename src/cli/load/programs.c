@@ -92,8 +92,9 @@ static int read_through(reading *self, const cli_input *input, lam_error *err)
     if (self->run->shared.units)
         lam_warn(err, "%s: a program states its own unit, so --units is ignored",
                  lam_input_name(input->in));
-    if (input->format->read_program(input->in, &self->program, (lam_program_sink){take_move, self},
-                                    err) < 0 ||
+    const lam_read_options options = cli_read_options(self->run, input);
+    if (input->format->read_program(input->in, &options, &self->program,
+                                    (lam_program_sink){take_move, self}, err) < 0 ||
         (!self->tracer.program && choose_printer(self, err) < 0))
         return -1;
     return self->checker ? 0 : need_end(input, &self->program, err);

@@ -19,26 +19,10 @@ static lam_grid present_grid(const lam_header *header)
     return grid;
 }
 
-static lam_voxels *open_with_gaps(cli_run *run, const cli_input *input, cli_shape *shape,
-                                  lam_error *err)
+static int read_voxels(cli_run *run, cli_input *input, cli_shape *shape, lam_error *err)
 {
-    lam_stack *stack = cli_find_stack(run, input, err);
-    if (!stack)
-        return NULL;
-    stack->with_gaps = true;
-    for (size_t layer = 0; layer < stack->count; layer++) {
-        bool absent = false;
-        for (size_t series = 0; series < stack->series; series++)
-            absent = absent || stack->files[layer * stack->series + series] < 0;
-        shape->absent += absent;
-    }
-    return cli_own_voxels(run, lam_stack_voxels(stack, err), err);
-}
-
-static int read_voxels(cli_run *run, const cli_input *input, cli_shape *shape, lam_error *err)
-{
-    shape->voxels = input->format == &lam_format_stack ? open_with_gaps(run, input, shape, err)
-                                                       : cli_read_any_grid(run, input, err);
+    input->allow_gaps = true;
+    shape->voxels = cli_read_any_grid(run, input, err);
     shape->voxels = cli_unmarked(run, cli_solid_of_grey(run, shape->voxels, err), err);
     if (!shape->voxels)
         return -1;
@@ -47,7 +31,8 @@ static int read_voxels(cli_run *run, const cli_input *input, cli_shape *shape, l
         return lam_fail_in(err, "%s", shape->name);
     shape->box = lam_grid_box(&header->grid);
     shape->pitch = shape->grain = header->grid.pitch;
-    shape->absent += header->grid.size[LAM_Z] - present_grid(header).size[LAM_Z];
+    shape->absent =
+        input->notes->missing_layers + header->grid.size[LAM_Z] - present_grid(header).size[LAM_Z];
     return 0;
 }
 

@@ -14,8 +14,7 @@ lam_slices *cli_own_slices(cli_run *run, lam_slices *slices, lam_error *err)
     return cli_own(run, slices, release_slices, err);
 }
 
-lam_slices *cli_study_slices(cli_run *run, const cli_input *input, lam_slice_reading *reading,
-                             lam_error *err)
+lam_slices *cli_read_slices(cli_run *run, const cli_input *input, lam_error *err)
 {
     if (cli_holds_program(input))
         return cli_program_slices(run, input, NULL, err);
@@ -24,21 +23,15 @@ lam_slices *cli_study_slices(cli_run *run, const cli_input *input, lam_slice_rea
                        input->format->kind == LAM_KIND_MESH ? "a mesh" : "voxels");
         return NULL;
     }
-    reading->unit = run->shared.units ? lam_mm_per(run->shared.units) : 0;
+    const lam_read_options options = cli_read_options(run, input);
     lam_slices *slices =
-        cli_own_slices(run, input->format->open_slices(input->in, reading, err), err);
-    if (slices && run->shared.units && reading->has_unit)
+        cli_own_slices(run, input->format->open_slices(input->in, &options, err), err);
+    if (slices && run->shared.units && input->notes->has_unit)
         lam_warn(err, "%s: the file states its own unit, so --units is ignored",
                  lam_input_name(input->in));
     if (slices && lam_has_printer(&run->printer))
         slices->header.printer = run->printer;
     return slices;
-}
-
-lam_slices *cli_read_slices(cli_run *run, const cli_input *input, lam_error *err)
-{
-    lam_slice_reading *reading = cli_own(run, lam_alloc(1, sizeof *reading, err), free, err);
-    return reading ? cli_study_slices(run, input, reading, err) : NULL;
 }
 
 static int resolve(void *fill, void *scratch, uint32_t index, lam_slice *slice, lam_error *err)
@@ -54,9 +47,9 @@ lam_slices *cli_sound_slices(cli_run *run, lam_slices *slices, lam_error *err)
     return slices ? cli_own_slices(run, lam_slices_filter(slices, &filter, err), err) : NULL;
 }
 
-int cli_write_slices(cli_run *run, lam_slices *slices, const lam_format *usual, lam_error *err)
+int cli_write_slices(cli_run *run, lam_slices *slices, lam_kind kind, lam_error *err)
 {
-    const lam_format *format = run->format ? run->format : usual;
+    const lam_format *format = cli_output_format(run, kind);
     lam_output *out = cli_output(run, format->binary, err);
     return out ? format->write_slices(out, slices, err) : -1;
 }

@@ -11,17 +11,11 @@ static inline bool cli_holds_slices(const cli_input *input)
 /* The slices in an input, in millimetres, with contours as the file has them. */
 lam_slices *cli_read_slices(cli_run *run, const cli_input *input, lam_error *err);
 
-/* The same, for a tool that wants what the reader learns. `reading` must last while the source is
- * read, and starts as zeros but for `checking`. */
-lam_slices *cli_study_slices(cli_run *run, const cli_input *input, lam_slice_reading *reading,
-                             lam_error *err);
-
 /* Has a source freed when the run ends, and returns it. This and the next pass NULL through. */
 lam_slices *cli_own_slices(cli_run *run, lam_slices *slices, lam_error *err);
 
 /* The same slices with sound contours, by the rule that --fill names. */
 lam_slices *cli_sound_slices(cli_run *run, lam_slices *slices, lam_error *err);
 
-/* Writes in the format that --to or the extension names, or else in the `usual` one. */
-LAM_CHECKED int cli_write_slices(cli_run *run, lam_slices *slices, const lam_format *usual,
-                                 lam_error *err);
+/* Writes in the format that --to or the extension names, or else in that of a pipe for `kind`. */
+LAM_CHECKED int cli_write_slices(cli_run *run, lam_slices *slices, lam_kind kind, lam_error *err);

@@ -17,6 +17,7 @@ const lam_format lam_format_step = {
     .extension = ".step",
     .other_extension = ".stp",
     .kind = LAM_KIND_MESH,
+    .write_brep = lam_step_write,
 };
 
 typedef struct {

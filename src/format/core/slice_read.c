@@ -16,7 +16,7 @@ typedef struct {
 static void warn_of(const lam_slice_reader *self, lam_defects faults, const char *what,
                     const lam_error *err)
 {
-    if (faults.count > 0 && !self->reading->checking)
+    if (faults.count > 0 && !self->options.checking)
         lam_warn(err, "%s: %" PRIu64 " contour%s, the first at %.6g, %.6g, %.6g, %s",
                  lam_input_name(self->in), faults.count, lam_plural(faults.count), faults.at.x,
                  faults.at.y, faults.at.z, what);
@@ -37,9 +37,9 @@ static int claim_batch(lam_slices *slices, void *scratch, uint32_t first, lam_er
         count += (uint32_t)got;
         points += slice->contours.points.count + slice->paths.points.count;
         if (self->ended) {
-            warn_of(self, self->reading->open, "did not close; a straight line joins the ends",
-                    err);
-            warn_of(self, self->reading->mislabelled,
+            warn_of(self, self->options.notes->open,
+                    "did not close; a straight line joins the ends", err);
+            warn_of(self, self->options.notes->mislabelled,
                     "ran against the stated direction; if a hole is lost, try --fill evenodd", err);
         }
     }
@@ -70,15 +70,16 @@ static void free_reader(lam_slices *slices)
         self->release(self);
 }
 
-void *lam_slice_reader_new(size_t size, lam_input *in, lam_slice_reading *reading, lam_error *err)
+void *lam_slice_reader_new(size_t size, lam_input *in, const lam_read_options *options,
+                           lam_error *err)
 {
     static const lam_slices_class methods = {sizeof(batch), claim_batch, hand_over, free_batch,
                                              free_reader};
     lam_slice_reader *self = lam_slices_new(size, &methods, err);
     if (self) {
         self->in = in;
-        self->reading = reading;
-        self->unit = reading->unit > 0 ? reading->unit : 1;
+        self->options = *options;
+        self->unit = options->unit > 0 ? options->unit : 1;
     }
     return self;
 }
@@ -93,10 +94,10 @@ lam_slices *lam_slice_reader_opened(lam_slice_reader *self, int status)
 
 void lam_slice_reader_unit(lam_slice_reader *self, double unit, const lam_error *err)
 {
-    self->reading->has_unit = unit > 0;
+    self->options.notes->has_unit = unit > 0;
     if (unit > 0)
         self->unit = unit;
-    else if (self->reading->unit == 0)
+    else if (self->options.unit == 0)
         lam_warn(err, "%s: the header states no unit, so mm is assumed; --units names another",
                  lam_input_name(self->in));
 }
@@ -123,8 +124,8 @@ int lam_read_order(const lam_slice_reader *self, double before, double z, lam_er
 {
     if (z > before)
         return 0;
-    lam_defects_note(&self->reading->disorder, lam_xyz(0, 0, z));
-    if (self->reading->checking)
+    lam_defects_note(&self->options.notes->disorder, lam_xyz(0, 0, z));
+    if (self->options.checking)
         return 0;
     return lam_fail(err, LAM_EDATA,
                     "heights are out of order: %.9g mm follows %.9g; slice the part again", z,
@@ -167,9 +168,9 @@ int lam_read_contour(const lam_slice_reader *self, lam_slice *slice, bool open, 
     if (lam_rings_close(&slice->contours, err) < 0)
         return -1;
     if (slice->contours.ends.count == before)
-        lam_defects_note(&self->reading->collapsed, lam_plane_point(&slice->top, end));
+        lam_defects_note(&self->options.notes->collapsed, lam_plane_point(&slice->top, end));
     if (open)
-        lam_defects_note(&self->reading->open, lam_plane_point(&slice->top, end));
+        lam_defects_note(&self->options.notes->open, lam_plane_point(&slice->top, end));
     return 0;
 }
 

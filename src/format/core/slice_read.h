@@ -2,24 +2,11 @@
 #pragma once
 
 #include "base/input.h"
-#include "model/findings.h"
+#include "format/core/read_options.h"
 #include "model/slices.h"
 
 /* In mm. No coordinate in a file of slices may be larger. */
 #define LAM_SLICE_REACH 1e9
-
-/* What a caller tells a reader, and what it learns beside the slices. */
-typedef struct {
-    double unit;   /* The mm in a unit of a file that states none, or 0 if nobody said. */
-    bool checking; /* Faults are only counted: none is warned of, or refused. */
-
-    bool has_unit; /* The file states one. Known once it is open. */
-    /* The faults that a lam_slice cannot show. Known at the end. */
-    lam_defects open;        /* Contours that had to be closed. */
-    lam_defects collapsed;   /* Contours of under three points, which were left out. */
-    lam_defects mislabelled; /* Contours that run against their stated direction. */
-    lam_defects disorder;    /* Layers that are not above the one before. */
-} lam_slice_reading;
 
 typedef struct lam_slice_reader lam_slice_reader;
 
@@ -27,7 +14,7 @@ typedef struct lam_slice_reader lam_slice_reader;
 struct lam_slice_reader {
     lam_slices base;
     lam_input *in;
-    lam_slice_reading *reading;
+    lam_read_options options;
     double unit; /* In mm. */
     /* Returns 1 with the next slice, or 0 at the file's proper end, and is then called no more. */
     int (*next)(lam_slice_reader *self, uint32_t index, lam_slice *slice, lam_error *err);
@@ -36,7 +23,8 @@ struct lam_slice_reader {
 };
 
 /* Allocates `size` bytes of zeros that start with a reader. The caller sets its functions. */
-void *lam_slice_reader_new(size_t size, lam_input *in, lam_slice_reading *reading, lam_error *err);
+void *lam_slice_reader_new(size_t size, lam_input *in, const lam_read_options *options,
+                           lam_error *err);
 
 /* Ends an opening: gives the source, or frees it and gives NULL if `status` is below 0. */
 lam_slices *lam_slice_reader_opened(lam_slice_reader *self, int status);

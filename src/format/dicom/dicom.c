@@ -122,12 +122,12 @@ static void warn_of_doubts(const reader *self, const lam_error *err)
                  first->image->dose_scale);
 }
 
-static int open_series(reader *self, lam_input *in, lam_dicom_request *request, lam_error *err)
+static int open_series(reader *self, lam_input *in, const lam_read_options *options, lam_error *err)
 {
     lam_dicom_files *files = &self->files;
     lam_header *header = &self->base.header;
-    if (lam_dicom_files_open(files, in, request->folder, err) < 0 ||
-        lam_dicom_choose(files, request, &self->slices, err) < 0 ||
+    if (lam_dicom_files_open(files, in, options->folder, err) < 0 ||
+        lam_dicom_choose(files, options, &self->slices, err) < 0 ||
         lam_dicom_lay_out(&self->layout, &self->slices, files->name, err) < 0)
         return -1;
     for (size_t i = 0; i < self->slices.count; i++)
@@ -139,6 +139,7 @@ static int open_series(reader *self, lam_input *in, lam_dicom_request *request, 
     header->grid = self->layout.grid;
     header->layers = (lam_span){0, header->grid.size[LAM_Z]};
     lam_printer_clear(&header->printer);
+    options->notes->has_unit = true;
     warn_of_doubts(self, err);
     if (slices_are_layers(&self->layout))
         return 0;
@@ -146,7 +147,7 @@ static int open_series(reader *self, lam_input *in, lam_dicom_request *request, 
     return lam_dicom_tiles_fill(&self->tiles, files, &header->grey, err);
 }
 
-lam_voxels *lam_dicom_open(lam_input *in, lam_dicom_request *request, lam_error *err)
+static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, lam_error *err)
 {
     static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
                                              .claim = claim,
@@ -155,18 +156,10 @@ lam_voxels *lam_dicom_open(lam_input *in, lam_dicom_request *request, lam_error 
                                              .free_state = free_reader,
                                              .starts_anywhere = true};
     reader *self = lam_voxels_new(sizeof *self, &methods, err);
-    if (self && open_series(self, in, request, err) == 0)
+    if (self && open_series(self, in, options, err) == 0)
         return &self->base;
     lam_voxels_free((lam_voxels *)self);
     return NULL;
-}
-
-static lam_voxels *open_voxels(lam_input *in, lam_error *err)
-{
-    lam_dicom_request request = {0};
-    lam_voxels *voxels = lam_dicom_open(in, &request, err);
-    lam_buffer_free(&request.listing);
-    return voxels;
 }
 
 static bool detect(const lam_head *head)
@@ -181,5 +174,6 @@ const lam_format lam_format_dicom = {
     .binary = true,
     .detect = detect,
     .detect_zip = lam_dicom_is_in_zip,
+    .detect_folder = lam_dicom_is_in_folder,
     .open_voxels = open_voxels,
 };

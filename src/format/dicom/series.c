@@ -259,19 +259,19 @@ static const series *obvious_choice(const catalog *self, const lam_error *err)
     return found;
 }
 
-static const series *choose(const catalog *self, lam_dicom_request *request, lam_error *err)
+static const series *choose(const catalog *self, const lam_read_options *options, lam_error *err)
 {
     const size_t count = self->list.count;
-    if (request->series > 0 && request->series <= count)
-        return self->list.at + (request->series - 1);
-    const series *chosen = request->series == 0 ? obvious_choice(self, err) : NULL;
+    if (options->series > 0 && options->series <= count)
+        return self->list.at + (options->series - 1);
+    const series *chosen = options->series == 0 ? obvious_choice(self, err) : NULL;
     if (chosen)
         return chosen;
     for (size_t i = 0; self->list.at && i < count; i++)
-        describe(&self->list.at[i], i + 1, &request->listing);
-    if (request->series)
+        describe(&self->list.at[i], i + 1, &options->notes->listing);
+    if (options->series)
         lam_fail(err, LAM_EDATA, "%s: there is no series %u; it holds %zu", self->name,
-                 request->series, count);
+                 options->series, count);
     else
         lam_fail(err, LAM_EDATA, "%s: it holds %zu series; choose one with --series N", self->name,
                  count);
@@ -310,11 +310,11 @@ static int take(const catalog *self, const series *entry, lam_dicom_slices *slic
     return 0;
 }
 
-int lam_dicom_choose(const lam_dicom_files *files, lam_dicom_request *request,
+int lam_dicom_choose(const lam_dicom_files *files, const lam_read_options *options,
                      lam_dicom_slices *slices, lam_error *err)
 {
     catalog self = {.name = files->name};
-    const series *chosen = make_catalog(&self, files, err) < 0 ? NULL : choose(&self, request, err);
+    const series *chosen = make_catalog(&self, files, err) < 0 ? NULL : choose(&self, options, err);
     const int result = chosen ? take(&self, chosen, slices, err) : -1;
     free(self.frames.at);
     free(self.list.at);

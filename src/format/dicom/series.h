@@ -8,7 +8,7 @@
 typedef LAM_ARRAY(lam_dicom_frame) lam_dicom_slices;
 
 /* `slices` starts empty, and is the caller's to free whatever the result. */
-LAM_CHECKED int lam_dicom_choose(const lam_dicom_files *files, lam_dicom_request *request,
+LAM_CHECKED int lam_dicom_choose(const lam_dicom_files *files, const lam_read_options *options,
                                  lam_dicom_slices *slices, lam_error *err);
 
 /* Names a slice by its number and its position, since the names of files can tell of a patient. */

@@ -260,8 +260,10 @@ static int read_text(lam_lines *lines, lam_program *program, lam_program_sink si
     return interpret(lines, &flavour, program, sink, err);
 }
 
-static int read_program(lam_input *in, lam_program *program, lam_program_sink sink, lam_error *err)
+static int read_program(lam_input *in, const lam_read_options *options, lam_program *program,
+                        lam_program_sink sink, lam_error *err)
 {
+    (void)options;
     lam_lines lines;
     int result = lam_lines_open(&lines, in, err);
     if (result == 0)

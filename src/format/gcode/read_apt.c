@@ -228,8 +228,10 @@ static int read_line(apt_reader *reader, char *line, lam_buffer *statement, lam_
     return lam_buffer_status(statement, err) < 0 ? -1 : read_statement(reader, text, err);
 }
 
-static int read_program(lam_input *in, lam_program *program, lam_program_sink sink, lam_error *err)
+static int read_program(lam_input *in, const lam_read_options *options, lam_program *program,
+                        lam_program_sink sink, lam_error *err)
 {
+    (void)options;
     *program = lam_program_start(LAM_PROGRAM_APT);
     apt_reader reader = {.program = program, .sink = sink, .tool = lam_xyz(0, 0, 1), .unit = 1};
     lam_buffer statement = {0};

@@ -213,8 +213,9 @@ static int read_package(lam_3mf_package *package, lam_mesh *mesh, lam_error *err
     return 0;
 }
 
-static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
+static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *mesh, lam_error *err)
 {
+    (void)options;
     lam_3mf_package package = {
         .name = lam_input_name(in), .zip = lam_zip_of(in, err), .assembly.outward_only = true};
     const int result = package.zip ? read_package(&package, mesh, err) : -1;
@@ -237,4 +238,5 @@ const lam_format lam_format_3mf = {
     .write_mesh = lam_3mf_write,
     .holds_materials = true,
     .holds_negative_bodies = true,
+    .outward_only = true,
 };

@@ -374,8 +374,9 @@ static int parse(reader *self, lam_input *in, lam_error *err)
     return result;
 }
 
-static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
+static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *mesh, lam_error *err)
 {
+    (void)options;
     reader self = {0};
     int result = parse(&self, in, err);
     const char *name = lam_input_name(in);

@@ -205,8 +205,9 @@ static int read_all(reader *self, lam_input *in, lam_mesh *mesh, lam_error *err)
     return lam_obj_make_bodies(&self->materials, in, mesh, err);
 }
 
-static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
+static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *mesh, lam_error *err)
 {
+    (void)options;
     reader self = {0};
     const int result =
         lam_lines_open(&self.lines, in, err) < 0 ? -1 : read_all(&self, in, mesh, err);

@@ -369,8 +369,9 @@ static int read_all(reader *self, lam_input *in, lam_mesh *mesh, lam_error *err)
     return lam_mesh_close_body(mesh, (lam_body){0}, err);
 }
 
-static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
+static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *mesh, lam_error *err)
 {
+    (void)options;
     reader self = {.encoding = -1, .rest = ""};
     const int result = read_all(&self, in, mesh, err);
     lam_lines_free(&self.lines);

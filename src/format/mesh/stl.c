@@ -107,8 +107,9 @@ static int settle_count(const lam_input *in, lam_mesh *mesh, uint32_t stated, si
     return 0;
 }
 
-static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
+static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *mesh, lam_error *err)
 {
+    (void)options;
     lam_bytes head;
     if (lam_input_peek(in, HEADER_SIZE, &head, err) < 0)
         return -1;
@@ -180,4 +181,6 @@ const lam_format lam_format_stl = {
     .read_mesh = read_mesh,
     .write_mesh = write_mesh,
     .stream_mesh = stream_mesh,
+    .holds_collapsed = true,
+    .float_coordinates = true,
 };

@@ -121,8 +121,9 @@ static int read_lines(reader *self, lam_error *err)
     return status;
 }
 
-static int read_mesh(lam_input *in, lam_mesh *mesh, lam_error *err)
+static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *mesh, lam_error *err)
 {
+    (void)options;
     reader self = {.builder = lam_mesh_builder_of(mesh)};
     int result = lam_lines_open(&self.lines, in, err);
     if (result == 0)
@@ -173,4 +174,5 @@ const lam_format lam_format_stl_ascii = {
     .detect = detect,
     .read_mesh = read_mesh,
     .write_mesh = write_mesh,
+    .holds_collapsed = true,
 };

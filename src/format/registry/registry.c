@@ -1,5 +1,6 @@
-#include "format/core/format.h"
+#include "format/registry/registry.h"
 
+#include <assert.h>
 #include <strings.h>
 
 #include "base/encoding.h"
@@ -8,6 +9,29 @@
 #include "format/terrain/dem.h"
 
 enum { HEAD_SIZE = 16 << 10 };
+
+/* Each is defined beside its reader. To add a format, name it here and in the table below. */
+extern const lam_format lam_format_3mf;
+extern const lam_format lam_format_amf;
+extern const lam_format lam_format_apt;
+extern const lam_format lam_format_binvox;
+extern const lam_format lam_format_cli;
+extern const lam_format lam_format_cli_ascii;
+extern const lam_format lam_format_dicom;
+extern const lam_format lam_format_gcode;
+extern const lam_format lam_format_lvox;
+extern const lam_format lam_format_nrrd;
+extern const lam_format lam_format_obj;
+extern const lam_format lam_format_plan;
+extern const lam_format lam_format_ply;
+extern const lam_format lam_format_slc;
+extern const lam_format lam_format_slc_stratasys;
+extern const lam_format lam_format_stack;
+extern const lam_format lam_format_step;
+extern const lam_format lam_format_stl;
+extern const lam_format lam_format_stl_ascii;
+extern const lam_format lam_format_svx;
+extern const lam_format lam_format_vox;
 
 /* In the order of detection. Binary STL has no mark of its own, so it comes last. */
 static const lam_format *const formats[] = {
@@ -91,6 +115,16 @@ const lam_format *lam_format_detect(lam_input *in, lam_error *err)
     return NULL;
 }
 
+const lam_format *lam_format_detect_folder(const char *path, lam_error *err)
+{
+    for (size_t i = 0; i < LAM_COUNT(formats); i++) {
+        const int found = formats[i]->detect_folder ? formats[i]->detect_folder(path, err) : 0;
+        if (found != 0)
+            return found > 0 ? formats[i] : NULL;
+    }
+    return &lam_format_stack; /* Its reader says what the folder lacks. */
+}
+
 const lam_format *lam_format_named(const char *name)
 {
     for (size_t i = 0; i < LAM_COUNT(formats); i++)
@@ -106,4 +140,22 @@ const lam_format *lam_format_of_path(const char *path)
             (formats[i]->other_extension && lam_ends_with(path, formats[i]->other_extension)))
             return formats[i];
     return NULL;
+}
+
+const lam_format *lam_format_default(lam_kind kind)
+{
+    static const lam_format *const defaults[] = {
+        [LAM_KIND_MESH] = &lam_format_stl,      [LAM_KIND_VOXELS] = &lam_format_lvox,
+        [LAM_KIND_SLICES] = &lam_format_slc,    [LAM_KIND_PLAN] = &lam_format_plan,
+        [LAM_KIND_PROGRAM] = &lam_format_gcode,
+    };
+    assert((size_t)kind < LAM_COUNT(defaults));
+    return defaults[kind];
+}
+
+const lam_format *lam_format_default_for_mesh(lam_mesh_needs needs)
+{
+    if (needs.bodies)
+        return &lam_format_3mf;
+    return needs.doubles ? &lam_format_stl_ascii : &lam_format_stl;
 }

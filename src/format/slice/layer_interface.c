@@ -7,6 +7,7 @@
 #include "base/encoding.h"
 #include "base/number.h"
 #include "base/words.h"
+#include "format/core/slice_read.h"
 
 enum { ZERO_LAYER = 2 };
 
@@ -178,7 +179,7 @@ static int add_polyline(reader *self, lam_slice *slice, double direction, lam_er
     if (direction != LAM_CLI_CLOCKWISE && direction != LAM_CLI_ANTICLOCKWISE)
         return refuse(self, err, "a polyline has the direction %g, and not 0, 1 or 2", direction);
     if (lam_ring_area(line) * (direction == LAM_CLI_CLOCKWISE ? 1 : -1) > 1e-6)
-        lam_defects_note(&self->base.reading->mislabelled,
+        lam_defects_note(&self->base.options.notes->mislabelled,
                          lam_plane_point(&slice->top, line.at[0]));
     return add_points(&slice->contours.points, line.at, line.count, err) < 0
                ? -1
@@ -388,9 +389,9 @@ static void release(lam_slice_reader *base)
     free(self->points.at);
 }
 
-static lam_slices *open_cli(lam_input *in, lam_slice_reading *reading, lam_error *err)
+static lam_slices *open_cli(lam_input *in, const lam_read_options *options, lam_error *err)
 {
-    reader *self = lam_slice_reader_new(sizeof *self, in, reading, err);
+    reader *self = lam_slice_reader_new(sizeof *self, in, options, err);
     if (!self)
         return NULL;
     self->base.next = next_layer;
@@ -429,6 +430,7 @@ const lam_format lam_format_cli = {
     .detect = detect_binary,
     .open_slices = open_cli,
     .write_slices = lam_cli_write_binary,
+    .bare_paths = true,
 };
 
 const lam_format lam_format_cli_ascii = {
@@ -437,4 +439,5 @@ const lam_format lam_format_cli_ascii = {
     .detect = detect_ascii,
     .open_slices = open_cli,
     .write_slices = lam_cli_write_ascii,
+    .bare_paths = true,
 };

@@ -3,6 +3,7 @@
 
 #include "base/number.h"
 #include "base/words.h"
+#include "format/core/slice_read.h"
 #include "format/profile/profile.h"
 
 #define LAYER_ATTRIBUTES "id|section|parents|origin|normal|xaxis|thickness|slope|tool"
@@ -125,7 +126,7 @@ static void note_order(reader *self)
     const double top = layer->top.origin.z;
     const bool level = lam_slice_is_horizontal(layer);
     if (level && layer->section == self->section && top <= self->level_top)
-        lam_defects_note(&self->base.reading->disorder, layer->top.origin);
+        lam_defects_note(&self->base.options.notes->disorder, layer->top.origin);
     self->level_top = level ? top : LAM_UNSET;
     self->section = layer->section;
 }
@@ -336,10 +337,10 @@ static void release(lam_slice_reader *base)
     free(self->queue.at);
 }
 
-static lam_slices *open_plan(lam_input *in, lam_slice_reading *reading, lam_error *err)
+static lam_slices *open_plan(lam_input *in, const lam_read_options *options, lam_error *err)
 {
     static const lam_xml_handler handler = {start_element, end_element};
-    reader *self = lam_slice_reader_new(sizeof *self, in, reading, err);
+    reader *self = lam_slice_reader_new(sizeof *self, in, options, err);
     if (!self)
         return NULL;
     self->base.next = next_layer;

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/words.h"
+#include "format/core/slice_read.h"
 #include "format/profile/profile.h"
 #include "format/slice/plan_document.h"
 #include "format/syntax/digits.h"

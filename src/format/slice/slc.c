@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "base/words.h"
+#include "format/core/slice_read.h"
 #include "model/units.h"
 
 /* Twice what the format allows. */
@@ -166,7 +167,7 @@ static int read_record(reader *self, lam_error *err)
         return fail_here(self, err);
     const double usual = self->entries ? entry_at(self, self->z)->thickness : self->step;
     self->top = self->next_z > self->z ? self->next_z : lam_stored_height(self->z + usual);
-    if (last && self->top == self->z && self->base.reading->disorder.count == 0)
+    if (last && self->top == self->z && self->base.options.notes->disorder.count == 0)
         return lam_input_fail(self->base.in, err,
                               "neither the end record nor the table gives the last layer a "
                               "thickness");
@@ -228,9 +229,9 @@ static void release(lam_slice_reader *base)
     lam_slice_free(&((reader *)base)->record);
 }
 
-static lam_slices *open_slc(lam_input *in, lam_slice_reading *reading, lam_error *err)
+static lam_slices *open_slc(lam_input *in, const lam_read_options *options, lam_error *err)
 {
-    reader *self = lam_slice_reader_new(sizeof *self, in, reading, err);
+    reader *self = lam_slice_reader_new(sizeof *self, in, options, err);
     if (!self)
         return NULL;
     self->base.next = next_layer;

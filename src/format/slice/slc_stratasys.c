@@ -4,6 +4,7 @@
 #include "base/lines.h"
 #include "base/words.h"
 #include "format/core/format.h"
+#include "format/core/slice_read.h"
 #include "format/slice/slice_write.h"
 
 typedef struct {
@@ -113,9 +114,9 @@ static void release(lam_slice_reader *base)
     lam_lines_free(&((reader *)base)->lines);
 }
 
-static lam_slices *open_stratasys(lam_input *in, lam_slice_reading *reading, lam_error *err)
+static lam_slices *open_stratasys(lam_input *in, const lam_read_options *options, lam_error *err)
 {
-    reader *self = lam_slice_reader_new(sizeof *self, in, reading, err);
+    reader *self = lam_slice_reader_new(sizeof *self, in, options, err);
     if (!self)
         return NULL;
     self->base.next = next_layer;

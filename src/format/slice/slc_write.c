@@ -1,4 +1,5 @@
 /* Writes 3D Systems SLC, a record for each layer. */
+#include "format/core/slice_read.h"
 #include "format/slice/slc.h"
 #include "format/slice/slice_write.h"
 

@@ -6,6 +6,7 @@
 typedef struct {
     lam_voxels base;
     const lam_stack *stack;
+    lam_stack *owned;   /* The same, if it is freed with the source. */
     uint32_t grey_step; /* 0 if the voxels are materials. */
 } source;
 
@@ -130,10 +131,16 @@ static void free_scratch(void *state)
     lam_layer_free(&room->both);
 }
 
+static void free_source(lam_voxels *voxels)
+{
+    lam_stack_close(((source *)voxels)->owned);
+}
+
 static const lam_voxels_class methods = {.scratch_size = sizeof(scratch),
                                          .claim = lam_claim_one_layer,
                                          .make = make,
-                                         .free_scratch = free_scratch};
+                                         .free_scratch = free_scratch,
+                                         .free_state = free_source};
 
 static int name_series(lam_stack *stack, lam_error *err)
 {
@@ -247,4 +254,14 @@ lam_voxels *lam_stack_voxels(lam_stack *stack, lam_error *err)
         return &self->base;
     lam_voxels_free(&self->base);
     return NULL;
+}
+
+lam_voxels *lam_stack_into_voxels(lam_stack *stack, lam_error *err)
+{
+    lam_voxels *voxels = lam_stack_voxels(stack, err);
+    if (voxels)
+        ((source *)voxels)->owned = stack;
+    else
+        lam_stack_close(stack);
+    return voxels;
 }

@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "format/core/format.h"
 #include "model/units.h"
 
 enum { MAX_DIGITS = 9 };
@@ -52,13 +51,6 @@ bool lam_stack_detect(lam_zip *zip)
             return true;
     return false;
 }
-
-const lam_format lam_format_stack = {
-    .name = "stack",
-    .kind = LAM_KIND_VOXELS,
-    .binary = true,
-    .detect_zip = lam_stack_detect,
-};
 
 /* Series about as long as the longest are materials. The rest are taken for previews. */
 static int keep_long_series(lam_stack *stack, const lam_names *prefixes, const size_t *counts,
@@ -180,6 +172,13 @@ void lam_stack_free(lam_stack *stack)
     lam_archive_free(&stack->shelf);
     lam_header_free(&stack->header);
     free(stack->files);
+}
+
+void lam_stack_close(lam_stack *stack)
+{
+    if (stack)
+        lam_stack_free(stack);
+    free(stack);
 }
 
 int lam_stack_look_up(const lam_stack *stack, uint32_t pixel)

@@ -34,6 +34,7 @@ bool lam_stack_detect(lam_zip *zip);
 /* Reads the job's own files, and finds the pictures. */
 LAM_CHECKED int lam_stack_find(lam_stack *stack, lam_error *err);
 void lam_stack_free(lam_stack *stack);
+void lam_stack_close(lam_stack *stack); /* Also frees the struct itself. Takes NULL. */
 
 /* The first of those steps. */
 LAM_CHECKED int lam_stack_read_job(lam_stack *stack, lam_error *err);
@@ -53,6 +54,9 @@ bool lam_stack_settle_pitch(lam_stack *stack, lam_vec pitch);
 
 /* The voxels of a found stack, which must outlive them. */
 lam_voxels *lam_stack_voxels(lam_stack *stack, lam_error *err);
+
+/* The same for an opened stack, which is closed with the voxels, or at once on failure. */
+lam_voxels *lam_stack_into_voxels(lam_stack *stack, lam_error *err);
 
 /* Judges a found stack by itself and by the printer in its header, and settles its size. */
 LAM_CHECKED int lam_stack_check(lam_stack *stack, lam_findings *findings, lam_error *err);

@@ -213,8 +213,9 @@ static void free_state(lam_voxels *voxels)
     free(self->easels);
 }
 
-static lam_voxels *open_svx(lam_input *in, lam_error *err)
+static lam_voxels *open_svx(lam_input *in, const lam_read_options *options, lam_error *err)
 {
+    (void)options;
     static const lam_voxels_class methods = {.scratch_size = sizeof(cursors),
                                              .claim = lam_claim_one_layer,
                                              .make = make,

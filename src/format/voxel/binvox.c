@@ -95,8 +95,9 @@ static int read_runs(lam_input *in, lam_header *header, lam_strokes *strokes, la
     return rest.size > 2 ? lam_input_fail(in, err, "its runs hold more voxels than its sizes") : 0;
 }
 
-static lam_voxels *open_voxels(lam_input *in, lam_error *err)
+static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, lam_error *err)
 {
+    (void)options;
     lam_header header = {0};
     lam_buffer line = {0};
     lam_strokes strokes = {0};

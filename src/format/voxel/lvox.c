@@ -129,8 +129,9 @@ static void free_workspace(void *scratch)
     lam_buffer_free(&((workspace *)scratch)->records);
 }
 
-static lam_voxels *open_voxels(lam_input *in, lam_error *err)
+static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, lam_error *err)
 {
+    (void)options;
     static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
                                              .claim = claim_records,
                                              .make = unpack_record,
@@ -208,4 +209,5 @@ const lam_format lam_format_lvox = {
     .detect = detect,
     .open_voxels = open_voxels,
     .write_voxels = write_voxels,
+    .holds_fingerprint = true,
 };

@@ -219,8 +219,9 @@ static int read_all(reader *self, lam_input *in, lam_error *err)
     return choose_scale(self, in, err);
 }
 
-static lam_voxels *open_voxels(lam_input *in, lam_error *err)
+static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, lam_error *err)
 {
+    (void)options;
     static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
                                              .claim = claim,
                                              .make = make,

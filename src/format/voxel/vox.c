@@ -203,8 +203,9 @@ static int read_all(reader *self, lam_error *err)
     return find_colors(self, err) < 0 ? -1 : name_materials(self, err);
 }
 
-static lam_voxels *open_voxels(lam_input *in, lam_error *err)
+static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, lam_error *err)
 {
+    (void)options;
     reader *self = lam_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
