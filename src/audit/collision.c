@@ -254,7 +254,7 @@ int lam_find_collision(const lam_prisms *prisms, uint32_t index, const lam_plan_
     *collision = (lam_collision){0};
     if (tips->count == 0)
         return 0;
-    const lam_float_box box = lam_flat_box_around(tips->at, tips->count);
+    const lam_float_box box = lam_float_box_around_points(tips->at, tips->count);
     nozzle self = {.prisms = prisms,
                    .index = index,
                    .slice = slice,

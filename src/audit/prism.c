@@ -11,7 +11,8 @@ static lam_float_box edge_box(const void *context, uint32_t edge)
 {
     const lam_prism *prism = context;
     const lam_point *points = prism->slice->contours.points.at;
-    return lam_flat_box_around((const lam_point[]){points[edge], points[prism->next[edge]]}, 2);
+    return lam_float_box_around_points((const lam_point[]){points[edge], points[prism->next[edge]]},
+                                       2);
 }
 
 static int build_prism(lam_prism *prism, lam_error *err)
@@ -24,7 +25,7 @@ static int build_prism(lam_prism *prism, lam_error *err)
     for (size_t ring = 0, first = 0; ring < rings->ends.count; first = rings->ends.at[ring++])
         for (size_t i = first; i < rings->ends.at[ring]; i++)
             prism->next[i] = (uint32_t)(i + 1 < rings->ends.at[ring] ? i + 1 : first);
-    return lam_tree_of_all(&prism->edges, rings->points.count, edge_box, prism, err);
+    return lam_bvh_build_all(&prism->edges, rings->points.count, edge_box, prism, err);
 }
 
 static int build_some(void *context, lam_chunk piece, lam_error *err)
@@ -70,7 +71,7 @@ int lam_prisms_build(lam_prisms *prisms, const lam_plan *plan, lam_error *err)
     for (uint32_t i = 0; i < prisms->count; i++) {
         prisms->platform = fmin(prisms->platform, prisms->at[i].box.min.z);
         if (prisms->at[i].edges.nodes.count > 0 &&
-            lam_tree_add(&prisms->tree, i, prism_box(prisms, i), err) < 0)
+            lam_bvh_add(&prisms->tree, i, prism_box(prisms, i), err) < 0)
             return -1;
     }
     return lam_bvh_build(&prisms->tree, prism_box, prisms, err) < 0 ? -1
@@ -159,8 +160,8 @@ static void search_edges(edge_search *self, uint32_t index)
     if (node->second) {
         const lam_vec from = lam_xyz(self->from.x, self->from.y, 0);
         const uint32_t child[2] = {index + 1, node->second};
-        const double square[2] = {lam_float_box_square_to(&tree->nodes.at[child[0]].box, from),
-                                  lam_float_box_square_to(&tree->nodes.at[child[1]].box, from)};
+        const double square[2] = {lam_float_box_distance2(&tree->nodes.at[child[0]].box, from),
+                                  lam_float_box_distance2(&tree->nodes.at[child[1]].box, from)};
         const int nearer = square[1] < square[0];
         for (int i = 0; i < 2; i++)
             if (square[i ^ nearer] < self->square)

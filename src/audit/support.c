@@ -86,7 +86,7 @@ static void search_prisms(const survey *self, uint32_t index, neighbour *best)
     const lam_prisms *prisms = self->prisms;
     const lam_bvh_node *node = &prisms->tree.nodes.at[index];
     if (prisms->earliest[index] >= self->index ||
-        lam_float_box_square_to(&node->box, best->from) >= best->distance * best->distance)
+        lam_float_box_distance2(&node->box, best->from) >= best->distance * best->distance)
         return;
     if (node->second) {
         search_prisms(self, node->second, best);

@@ -121,13 +121,14 @@ static int run_sweep(sweep *self)
 static lam_float_box tile_box(const void *context, uint32_t index)
 {
     const lam_tiles *tiles = context;
-    return lam_flat_box_around(tiles->list.at[index].at, 4);
+    return lam_float_box_around_points(tiles->list.at[index].at, 4);
 }
 
 /* Builds the tree of tiles whose list was made with this `status`, or frees them. */
 static lam_tiles *finish(lam_tiles *tiles, int status, lam_error *err)
 {
-    if (status == 0 && lam_tree_of_all(&tiles->tree, tiles->list.count, tile_box, tiles, err) == 0)
+    if (status == 0 &&
+        lam_bvh_build_all(&tiles->tree, tiles->list.count, tile_box, tiles, err) == 0)
         return tiles;
     lam_tiles_free(tiles);
     return NULL;

@@ -10,6 +10,10 @@
 #define LAM_MIN(a, b) ((a) < (b) ? (a) : (b))
 #define LAM_MAX(a, b) ((a) > (b) ? (a) : (b))
 
+/* For a function that takes callbacks: once it is inlined, they are known, and can be inlined too.
+ */
+#define LAM_ALWAYS_INLINE static inline __attribute__((always_inline))
+
 /* Room for `count` items of `size` bytes, all zero. A count of 0 is valid. */
 void *lam_alloc(size_t count, size_t size, lam_error *err);
 

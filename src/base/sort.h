@@ -3,6 +3,9 @@
 
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
+
+#include "base/memory.h"
 
 static inline int lam_compare_keys(const void *a, const void *b)
 {
@@ -41,4 +44,22 @@ static inline void lam_counts_to_starts(size_t *counts, size_t size)
         counts[i] = total;
         total += count;
     }
+}
+
+typedef size_t lam_sort_key(const void *item);
+
+/* A stable counting sort of `count` items of `size` bytes, whose keys are under `keys`, in
+ * O(count + keys) time. Leaves in `ends`, which has room for `keys`, where each key's items end in
+ * `to`. Sort by the minor key first to sort by two. */
+LAM_ALWAYS_INLINE void lam_counting_sort(void *restrict to, const void *restrict from, size_t count,
+                                         size_t size, lam_sort_key *key_of, size_t *restrict ends,
+                                         size_t keys)
+{
+    const char *items = from;
+    memset(ends, 0, keys * sizeof *ends);
+    for (size_t i = 0; i < count; i++)
+        ends[key_of(items + i * size)]++;
+    lam_counts_to_starts(ends, keys);
+    for (size_t i = 0; i < count; i++)
+        memcpy((char *)to + ends[key_of(items + i * size)]++ * size, items + i * size, size);
 }

@@ -1,5 +1,7 @@
 #include "geom/edge_index.h"
 
+#include "geom/segment.h"
+
 static lam_float_box box_around(lam_point a, lam_point b, double reach)
 {
     return (lam_float_box){

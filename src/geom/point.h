@@ -57,13 +57,20 @@ static inline lam_point lam_point_heading(lam_point a, lam_point b)
     return lam_point_scale(lam_point_sub(b, a), length > 0 ? 1 / length : 0);
 }
 
-/* The point of a segment that is nearest to p. */
+/* Where the point of segment ab that is nearest to p lies: from 0 at a to 1 at b. */
+static inline double lam_segment_parameter(lam_point a, lam_point b, lam_point p)
+{
+    const lam_point edge = lam_point_sub(b, a);
+    const double along = lam_point_dot(lam_point_sub(p, a), edge);
+    const double square = lam_point_dot(edge, edge);
+    if (along <= 0)
+        return 0;
+    return along >= square ? 1 : along / square;
+}
+
 static inline lam_point lam_segment_nearest(lam_point a, lam_point b, lam_point p)
 {
-    const lam_point run = lam_point_sub(b, a);
-    const double square = lam_point_dot(run, run), ahead = lam_point_dot(lam_point_sub(p, a), run);
-    const double share = ahead <= 0 ? 0 : ahead >= square ? 1 : ahead / square;
-    return lam_point_add(a, lam_point_scale(run, share));
+    return lam_point_lerp(a, b, lam_segment_parameter(a, b, p));
 }
 
 /* Twice the area of a triangle, above 0 if it runs anticlockwise. */
