@@ -9,14 +9,14 @@ typedef struct {
     LAM_ARRAY(lam_box) boxes; /* By layer. */
     uint32_t sections;
     lam_cutter cutter;
-} lam_site;
+} lam_built_layers;
 
 /* Moves a layer into the plan, and gives it its id. */
-LAM_CHECKED int lam_site_add(lam_site *site, lam_slice *layer, lam_error *err);
+LAM_CHECKED int lam_built_layers_add(lam_built_layers *built, lam_slice *layer, lam_error *err);
 
 /* Replaces `rings` with the section of a layer's material by any plane. They may cross. */
-LAM_CHECKED int lam_site_section(lam_site *site, uint32_t layer, const lam_plane *plane,
-                                 lam_rings *rings, lam_error *err);
+LAM_CHECKED int lam_built_layers_section(lam_built_layers *built, uint32_t layer,
+                                         const lam_plane *plane, lam_rings *rings, lam_error *err);
 
-/* Leaves the plan. */
-void lam_site_free(lam_site *site);
+/* Does not free the plan. */
+void lam_built_layers_free(lam_built_layers *built);

@@ -10,50 +10,59 @@ typedef struct {
 
 static cause cause_of_halt(const lam_front *front, const lam_plan_limits *limits)
 {
-    cause found = {"no_footing", front->stuck_at,
-                   "it overhangs where no turn and no split gives it a footing"};
-    if (front->hindrance == LAM_TOO_TILTED) {
+    cause found = {.kind = "no_footing",
+                   .at = front->stuck_at,
+                   .text = "it overhangs where no turn and no split supports it"};
+    switch (front->reason) {
+    case LAM_STUCK_UNSUPPORTED:
+        break;
+    case LAM_STUCK_TOO_TILTED:
         found.kind = "too_tilted";
-        snprintf(found.text, sizeof found.text,
-                 "it would grow at %.0f degrees from upright, and the tool may tilt by %g and lean "
-                 "by %g",
-                 lam_degrees(acos(fmax(front->plane.normal.z, -1))), limits->max_tilt,
-                 limits->max_lean);
-    } else if (front->hindrance == LAM_TOO_MANY_SPLITS) {
-        found = (cause){"too_many_splits", front->stuck_at,
-                        "it overhangs, and the part has been split as often as it may be"};
+        snprintf(
+            found.text, sizeof found.text,
+            "it would grow at %.0f degrees from vertical, and the tool may tilt by %g and lean "
+            "by %g",
+            lam_degrees(acos(fmax(front->plane.normal.z, -1))), limits->max_tilt, limits->max_lean);
+        break;
+    case LAM_STUCK_TOO_MANY_SPLITS:
+        found = (cause){.kind = "too_many_splits",
+                        .at = front->stuck_at,
+                        .text = "it overhangs, and the part has been split as often as it may be"};
+        break;
     }
     return found;
 }
 
-static cause find_cause(const lam_fronts *fronts, uint32_t stock, lam_box box,
+static cause find_cause(const lam_fronts *fronts, uint32_t solid, lam_box box,
                         const lam_plan_limits *limits)
 {
-    cause found = {"floating", lam_box_centre(box), "nothing joins it to the platform"};
+    cause found = {
+        .kind = "floating", .at = lam_box_centre(box), .text = "nothing joins it to the platform"};
     for (size_t i = 0; i < fronts->list.count; i++) {
         const lam_front *front = &fronts->list.at[i];
-        if (front->stock == stock && front->state == LAM_FRONT_STUCK)
+        if (front->solid == solid && front->state == LAM_FRONT_STUCK)
             return cause_of_halt(front, limits);
-        if (front->stock == stock && front->state == LAM_FRONT_WAITING)
-            found = (cause){"dependent", lam_box_centre(front->box),
-                            "it would grow from material that cannot be built"};
+        if (front->solid == solid && front->state == LAM_FRONT_WAITING)
+            found = (cause){.kind = "dependent",
+                            .at = lam_box_centre(front->box),
+                            .text = "it would grow from material that cannot be built"};
     }
     return found;
 }
 
-int lam_account_for_rest(const lam_fronts *fronts, const lam_build_rule *rule, lam_growth *growth,
-                         lam_findings *findings, lam_error *err)
+int lam_diagnose_unbuilt(const lam_fronts *fronts, const lam_build_rule *rule, double part_volume,
+                         double *unbuilt, lam_findings *findings, lam_error *err)
 {
-    const double crumb = fmin(pow(rule->limits.max_layer, 3), 1e-3 * growth->volume);
-    for (uint32_t i = 0; i < fronts->stocks.count; i++) {
-        const lam_box box = lam_stock_box(&fronts->stocks.at[i]);
-        const double volume = lam_stock_volume(&fronts->stocks.at[i], box.min);
-        if (volume <= crumb)
+    const double negligible = fmin(pow(rule->limits.max_layer, 3), 1e-3 * part_volume);
+    for (uint32_t i = 0; i < fronts->solids.count; i++) {
+        const lam_box box = lam_remaining_box(&fronts->solids.at[i]);
+        const double volume = lam_remaining_volume(&fronts->solids.at[i], box.min);
+        if (volume <= negligible)
             continue;
         const cause why = find_cause(fronts, i, box, &rule->limits);
-        growth->unbuilt += volume;
+        *unbuilt += volume;
         if (lam_findings_add(
-                findings, why.kind, (lam_defects){1, why.at}, err,
+                findings, why.kind, (lam_defects){.count = 1, .at = why.at}, err,
                 "%.4g mm3 between (%.1f, %.1f, %.1f) and (%.1f, %.1f, %.1f) cannot be built: %s",
                 volume, box.min.x, box.min.y, box.min.z, box.max.x, box.max.y, box.max.z,
                 why.text) < 0)

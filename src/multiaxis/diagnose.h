@@ -1,9 +1,11 @@
-/* Telling what is left unbuilt, and why. */
+/* Reporting what is left unbuilt, and why. */
 #pragma once
 
+#include "model/findings.h"
 #include "multiaxis/fronts.h"
-#include "multiaxis/grow.h"
 
-/* Adds a finding for each stock that has more than crumbs left, and sums `growth->unbuilt`. */
-LAM_CHECKED int lam_account_for_rest(const lam_fronts *fronts, const lam_build_rule *rule,
-                                     lam_growth *growth, lam_findings *findings, lam_error *err);
+/* Adds a finding for each solid that has more than a negligible volume left, and adds that volume
+ * to `unbuilt`. */
+LAM_CHECKED int lam_diagnose_unbuilt(const lam_fronts *fronts, const lam_build_rule *rule,
+                                     double part_volume, double *unbuilt, lam_findings *findings,
+                                     lam_error *err);

@@ -1,3 +1,6 @@
+/* The supported area of a layer is the union of the layers under it, offset by the overhang that
+ * its thickness allows. A wedge is taken in a few bands of thickness. All of it is done by
+ * polygon offsets and boolean operations, a fixed number for each layer. */
 #include "multiaxis/layer_support.h"
 
 #include "geom/polygons.h"
@@ -5,14 +8,14 @@
 
 enum { WEDGE_BANDS = 4 };
 
-static void drop_pads(lam_footing *self)
+static void drop_pads(lam_layer_support *self)
 {
     while (self->pads.count)
         lam_rings_free(&self->pads.at[--self->pads.count].rings);
 }
 
-static int add_pad(lam_footing *self, const lam_slice *layer, lam_pad pad, const lam_rings *rings,
-                   const lam_plane *plane, lam_error *err)
+static int add_pad(lam_layer_support *self, const lam_slice *layer, lam_layer_pad pad,
+                   const lam_rings *rings, const lam_plane *plane, lam_error *err)
 {
     if (rings->ends.count == 0)
         return 0;
@@ -22,27 +25,32 @@ static int add_pad(lam_footing *self, const lam_slice *layer, lam_pad pad, const
                              err);
 }
 
-int lam_footing_gather(lam_footing *footing, const lam_slice *layer, const lam_stance *stance,
-                       lam_error *err)
+int lam_layer_support_find(lam_layer_support *support, const lam_slice *layer,
+                           const lam_layer_base *base, lam_error *err)
 {
-    lam_site *site = footing->site;
-    drop_pads(footing);
-    for (uint32_t i = stance->first; i < stance->end; i++) {
-        const lam_slice *last = &site->plan->slices.at[i];
-        if (add_pad(footing, layer, (lam_pad){i, .own = true}, &last->contours, &last->top, err) <
-            0)
+    lam_built_layers *built = support->built;
+    drop_pads(support);
+    for (uint32_t i = base->first; i < base->end; i++) {
+        const lam_slice *last = &built->plan->slices.at[i];
+        if (add_pad(support, layer, (lam_layer_pad){.layer = i, .own = true}, &last->contours,
+                    &last->top, err) < 0)
             return -1;
     }
     const lam_box box = lam_slice_box(layer);
-    const double near = lam_slab_range(footing->rule, footing->rule->limits.max_layer) +
-                        2 * footing->rule->limits.max_layer;
-    lam_plane under = stance->base;
-    under.origin = lam_sub(under.origin, lam_scale(under.normal, 2 * lam_hair(footing->rule)));
-    for (uint32_t i = 0; stance->others && i < site->boxes.count; i++) {
+    const double near = lam_build_overhang(support->rule, support->rule->limits.max_layer) +
+                        2 * support->rule->limits.max_layer;
+    lam_plane under = base->base;
+    under.origin =
+        lam_sub(under.origin, lam_scale(under.normal, 2 * lam_build_epsilon(support->rule)));
+    for (uint32_t i = 0; base->others && i < built->boxes.count; i++) {
 
-        if ((i < stance->first || i >= stance->end) && lam_box_gap(box, site->boxes.at[i]) < near &&
-            (lam_site_section(site, i, &under, footing->work, err) < 0 ||
-             add_pad(footing, layer, (lam_pad){.layer = i}, footing->work, &under, err) < 0))
+        const bool own = i >= base->first && i < base->end;
+        const bool is_near = lam_box_gap(box, built->boxes.at[i]) < near;
+        if (own || !is_near)
+            continue;
+        if (lam_built_layers_section(built, i, &under, support->work, err) < 0)
+            return -1;
+        if (add_pad(support, layer, (lam_layer_pad){.layer = i}, support->work, &under, err) < 0)
             return -1;
     }
     return 0;
@@ -54,26 +62,31 @@ static int copy(lam_rings *to, const lam_rings *from, lam_error *err)
     return lam_rings_append(to, from, err);
 }
 
-static int grown(lam_rings *to, const lam_rings *from, double distance, lam_error *err)
+static int offset_copy(lam_rings *to, const lam_rings *from, double distance, lam_error *err)
 {
-    return copy(to, from, err) < 0 ? -1 : lam_rings_offset(to, distance, err);
+    if (copy(to, from, err) < 0)
+        return -1;
+    return lam_rings_offset(to, distance, err);
 }
 
-static int outside(lam_rings *to, const lam_slice *layer, const lam_rings *rings, lam_error *err)
+static int subtract_from_layer(lam_rings *to, const lam_slice *layer, const lam_rings *rings,
+                               lam_error *err)
 {
-    return copy(to, &layer->contours, err) < 0 ? -1
-                                               : lam_rings_combine(to, rings, LAM_SUBTRACT, err);
+    if (copy(to, &layer->contours, err) < 0)
+        return -1;
+    return lam_rings_combine(to, rings, LAM_SUBTRACT, err);
 }
 
 /* As seen from above; a wedge's bottom slopes, and is longer than it looks. */
-static double reach_at(const lam_footing *self, const lam_slice *layer, double depth)
+static double reach_at(const lam_layer_support *self, const lam_slice *layer, double depth)
 {
-    return lam_slab_range(self->rule, depth) / sqrt(1 + lam_point_dot(layer->slope, layer->slope)) +
-           2 * lam_hair(self->rule);
+    return lam_build_overhang(self->rule, depth) /
+               sqrt(1 + lam_point_dot(layer->slope, layer->slope)) +
+           2 * lam_build_epsilon(self->rule);
 }
 
 /* Sections of other fronts' layers lie side by side, with cracks between them. */
-static int find_ground(lam_footing *self, lam_error *err)
+static int find_ground(lam_layer_support *self, lam_error *err)
 {
     bool cracked = false;
     lam_rings_clear(&self->ground);
@@ -82,92 +95,103 @@ static int find_ground(lam_footing *self, lam_error *err)
         if (lam_rings_append(&self->ground, &self->pads.at[i].rings, err) < 0)
             return -1;
     }
-    const double crack = lam_hair(self->rule);
-    if (lam_rings_resolve(&self->ground, LAM_FILL_NONZERO, err) < 0 ||
-        (cracked && (lam_rings_offset(&self->ground, crack, err) < 0 ||
-                     lam_rings_offset(&self->ground, -crack, err) < 0)))
+    const double crack = lam_build_epsilon(self->rule);
+    if (lam_rings_resolve(&self->ground, LAM_FILL_NONZERO, err) < 0)
         return -1;
-    return 0;
+    if (!cracked)
+        return 0;
+    if (lam_rings_offset(&self->ground, crack, err) < 0)
+        return -1;
+    return lam_rings_offset(&self->ground, -crack, err);
 }
 
 /* Adds what a wedge reaches where it is at least so deep. */
-static int add_band(lam_footing *self, const lam_slice *layer, double depth, lam_error *err)
+static int add_band(lam_layer_support *self, const lam_slice *layer, double depth, lam_error *err)
 {
     const double slope = hypot(layer->slope.x, layer->slope.y);
     lam_rings *band = &self->work[0], *side = &self->work[1];
-    if (grown(band, &self->ground, reach_at(self, layer, depth), err) < 0 ||
-        lam_rings_half_plane(side, band, lam_point_scale(layer->slope, 1 / slope),
-                             (depth - layer->thickness) / slope, err) < 0 ||
-        lam_rings_combine(band, side, LAM_INTERSECT, err) < 0)
+    if (offset_copy(band, &self->ground, reach_at(self, layer, depth), err) < 0)
         return -1;
-    return lam_rings_combine(&self->borne, band, LAM_UNION, err);
+    if (lam_rings_half_plane(side, band, lam_point_scale(layer->slope, 1 / slope),
+                             (depth - layer->thickness) / slope, err) < 0)
+        return -1;
+    if (lam_rings_combine(band, side, LAM_INTERSECT, err) < 0)
+        return -1;
+    return lam_rings_combine(&self->supported, band, LAM_UNION, err);
 }
 
-int lam_footing_weigh(lam_footing *footing, lam_slice *layer, lam_error *err)
+int lam_layer_support_check(lam_layer_support *support, lam_slice *layer, lam_error *err)
 {
-    double least = HUGE_VAL, most = 0;
+    double min_depth = HUGE_VAL, max_depth = 0;
     for (size_t i = 0; i < layer->contours.points.count; i++) {
-        least = fmin(least, lam_slice_depth(layer, layer->contours.points.at[i]));
-        most = fmax(most, lam_slice_depth(layer, layer->contours.points.at[i]));
+        min_depth = fmin(min_depth, lam_slice_depth(layer, layer->contours.points.at[i]));
+        max_depth = fmax(max_depth, lam_slice_depth(layer, layer->contours.points.at[i]));
     }
-    if (find_ground(footing, err) < 0 ||
-        grown(&footing->borne, &footing->ground, reach_at(footing, layer, fmin(least, most)), err) <
-            0 ||
-        outside(&footing->excess, layer, &footing->borne, err) < 0)
+    if (find_ground(support, err) < 0)
         return -1;
-    for (int band = 1; most > 1.1 * least && band < WEDGE_BANDS && footing->excess.ends.count;
-         band++)
-        if (add_band(footing, layer, least + (most - least) * band / WEDGE_BANDS, err) < 0 ||
-            outside(&footing->excess, layer, &footing->borne, err) < 0)
+    if (offset_copy(&support->supported, &support->ground,
+                    reach_at(support, layer, fmin(min_depth, max_depth)), err) < 0)
+        return -1;
+    if (subtract_from_layer(&support->excess, layer, &support->supported, err) < 0)
+        return -1;
+    for (int band = 1;
+         max_depth > 1.1 * min_depth && band < WEDGE_BANDS && support->excess.ends.count; band++)
+        if (add_band(support, layer, min_depth + (max_depth - min_depth) * band / WEDGE_BANDS,
+                     err) < 0 ||
+            subtract_from_layer(&support->excess, layer, &support->supported, err) < 0)
             return -1;
-    lam_rings_clear(&footing->far);
-    if (footing->excess.ends.count == 0)
-        return LAM_BORNE;
-    lam_rings *near = &footing->work[0], *far = &footing->far;
-    const double thickest = footing->rule->limits.max_layer;
-    const bool limited = footing->trail < HUGE_VAL;
-    if (limited && (grown(near, &footing->ground,
-                          reach_at(footing, layer, thickest) + footing->trail, err) < 0 ||
-                    outside(far, layer, near, err) < 0))
+    lam_rings_clear(&support->far);
+    if (support->excess.ends.count == 0)
+        return LAM_LAYER_SUPPORTED;
+    lam_rings *near = &support->work[0], *far = &support->far;
+    const double thickest = support->rule->limits.max_layer;
+    const bool limited = support->max_trim < HUGE_VAL;
+    if (limited && (offset_copy(near, &support->ground,
+                                reach_at(support, layer, thickest) + support->max_trim, err) < 0 ||
+                    subtract_from_layer(far, layer, near, err) < 0))
         return -1;
     if (lam_rings_area(far) > 0.01 * thickest * thickest ||
-        (limited && lam_rings_area(&footing->excess) > 0.999 * lam_rings_area(&layer->contours)))
-        return LAM_OVERHANGS;
-    return lam_rings_combine(&layer->contours, &footing->borne, LAM_INTERSECT, err) < 0
-               ? -1
-               : LAM_TRAILS;
+        (limited && lam_rings_area(&support->excess) > 0.999 * lam_rings_area(&layer->contours)))
+        return LAM_LAYER_OVERHANGS;
+    if (lam_rings_combine(&layer->contours, &support->supported, LAM_INTERSECT, err) < 0)
+        return -1;
+    return LAM_LAYER_TRIMMED;
 }
 
 /* Of several pads of its own front, those that do not come within reach are no parents. */
-static int find_parents(lam_footing *self, lam_slice *region, lam_error *err)
+static int find_parents(lam_layer_support *self, lam_slice *region, lam_error *err)
 {
-    const double reach =
-        lam_slab_range(self->rule, self->rule->limits.max_layer) + 2 * lam_hair(self->rule);
+    const double reach = lam_build_overhang(self->rule, self->rule->limits.max_layer) +
+                         2 * lam_build_epsilon(self->rule);
     const lam_rectangle bounds = lam_rings_bounds(&region->contours);
     size_t own = 0;
     for (size_t i = 0; i < self->pads.count; i++)
         own += self->pads.at[i].own &&
                lam_rectangles_within(bounds, lam_rings_bounds(&self->pads.at[i].rings), reach);
-    if (own > 1 && grown(&self->work[0], &region->contours, reach, err) < 0)
+    if (own > 1 && offset_copy(&self->work[0], &region->contours, reach, err) < 0)
         return -1;
     for (size_t i = 0; i < self->pads.count; i++) {
-        const lam_pad *pad = &self->pads.at[i];
+        const lam_layer_pad *pad = &self->pads.at[i];
         lam_rings *shared = &self->work[1];
         if (!lam_rectangles_within(bounds, lam_rings_bounds(&pad->rings), reach))
             continue;
-        const bool doubtful = own > 1 && pad->own;
-        if (doubtful && (copy(shared, &pad->rings, err) < 0 ||
-                         lam_rings_resolve(shared, LAM_FILL_NONZERO, err) < 0 ||
-                         lam_rings_combine(shared, &self->work[0], LAM_INTERSECT, err) < 0))
-            return -1;
-        if ((!doubtful || shared->ends.count) && LAM_PUSH(&region->parents, pad->layer, err) < 0)
+        const bool needs_check = own > 1 && pad->own;
+        if (needs_check) {
+            if (copy(shared, &pad->rings, err) < 0)
+                return -1;
+            if (lam_rings_resolve(shared, LAM_FILL_NONZERO, err) < 0)
+                return -1;
+            if (lam_rings_combine(shared, &self->work[0], LAM_INTERSECT, err) < 0)
+                return -1;
+        }
+        if ((!needs_check || shared->ends.count) && LAM_PUSH(&region->parents, pad->layer, err) < 0)
             return -1;
     }
     return 0;
 }
 
 /* Gives a tilted layer an origin within it, where its thickness means something. */
-static int centre(lam_footing *self, lam_slice *region, lam_error *err)
+static int move_origin_inside(lam_layer_support *self, lam_slice *region, lam_error *err)
 {
     const lam_rectangle bounds = lam_rings_bounds(&region->contours);
     const lam_point middle = lam_point_scale(lam_point_add(bounds.min, bounds.max), 0.5);
@@ -182,10 +206,10 @@ static int centre(lam_footing *self, lam_slice *region, lam_error *err)
 }
 
 /* A section goes on where one of the front's last layers has one child, which has no other. */
-static void name_sections(const lam_footing *self, size_t first)
+static void assign_sections(const lam_layer_support *self, size_t first)
 {
-    lam_slice *layers = self->site->plan->slices.at;
-    const size_t end = self->site->plan->slices.count;
+    lam_slice *layers = self->built->plan->slices.at;
+    const size_t end = self->built->plan->slices.count;
     uint32_t own_first = UINT32_MAX, own_end = 0;
     for (size_t i = 0; i < self->pads.count && self->pads.at[i].own; i++) {
         own_first = LAM_MIN(own_first, self->pads.at[i].layer);
@@ -193,50 +217,63 @@ static void name_sections(const lam_footing *self, size_t first)
     }
     for (size_t i = first; i < end; i++) {
         const uint32_t parent = layers[i].parents.count ? layers[i].parents.at[0] : UINT32_MAX;
-        size_t ties = 0;
+        size_t links = 0;
         for (size_t k = first; parent >= own_first && parent < own_end && k < end; k++)
             for (size_t n = 0; n < layers[k].parents.count; n++) {
                 const uint32_t other = layers[k].parents.at[n];
-                ties += other == parent || (k == i && other >= own_first && other < own_end);
+                links += other == parent || (k == i && other >= own_first && other < own_end);
             }
-        layers[i].section = ties == 1 ? layers[parent].section : self->site->sections++;
+        layers[i].section = links == 1 ? layers[parent].section : self->built->sections++;
     }
 }
 
-int lam_footing_lay(lam_footing *footing, const lam_slice *layer, lam_error *err)
+/* Adds the region of one outer ring to the plan. `region` is the caller's to free. */
+static int lay_region(lam_layer_support *self, const lam_slice *layer, size_t outer,
+                      lam_slice *region, lam_error *err)
 {
-    const size_t first = footing->site->plan->slices.count;
-    const double speck = lam_hair(footing->rule) * footing->rule->limits.max_layer;
+    if (lam_rings_region(&region->contours, &layer->contours, outer, err) < 0)
+        return -1;
+    if (find_parents(self, region, err) < 0)
+        return -1;
+    if (!lam_slice_is_horizontal(region) && move_origin_inside(self, region, err) < 0)
+        return -1;
+    if (region->contours.ends.count == 0)
+        return 0;
+    return lam_built_layers_add(self->built, region, err);
+}
+
+int lam_layer_support_lay(lam_layer_support *support, const lam_slice *layer, lam_error *err)
+{
+    const size_t first = support->built->plan->slices.count;
+    const double min_area = lam_build_epsilon(support->rule) * support->rule->limits.max_layer;
     lam_slice region = {0};
     int result = 1;
     for (size_t i = 0; result >= 0 && i < layer->contours.ends.count; i++) {
         const double area = lam_ring_area(lam_ring(&layer->contours, i));
-        result = area >= 0 && area < speck ? 0 : result;
-        if (area < speck)
+        if (area >= 0 && area < min_area)
+            result = 0;
+        if (area < min_area)
             continue;
         region = (lam_slice){.top = layer->top,
                              .thickness = layer->thickness,
                              .slope = layer->slope,
                              .tool = layer->top.normal};
-        if (lam_rings_region(&region.contours, &layer->contours, i, err) < 0 ||
-            find_parents(footing, &region, err) < 0 ||
-            (!lam_slice_is_horizontal(&region) && centre(footing, &region, err) < 0) ||
-            (region.contours.ends.count && lam_site_add(footing->site, &region, err) < 0))
+        if (lay_region(support, layer, i, &region, err) < 0)
             result = -1;
         lam_slice_free(&region);
     }
-    name_sections(footing, first);
+    assign_sections(support, first);
     return result;
 }
 
-void lam_footing_free(lam_footing *footing)
+void lam_layer_support_free(lam_layer_support *support)
 {
-    drop_pads(footing);
-    free(footing->pads.at);
-    lam_rings_free(&footing->ground);
-    lam_rings_free(&footing->borne);
-    lam_rings_free(&footing->excess);
-    lam_rings_free(&footing->far);
-    for (size_t i = 0; i < LAM_COUNT(footing->work); i++)
-        lam_rings_free(&footing->work[i]);
+    drop_pads(support);
+    free(support->pads.at);
+    lam_rings_free(&support->ground);
+    lam_rings_free(&support->supported);
+    lam_rings_free(&support->excess);
+    lam_rings_free(&support->far);
+    for (size_t i = 0; i < LAM_COUNT(support->work); i++)
+        lam_rings_free(&support->work[i]);
 }

@@ -1,4 +1,4 @@
-/* What a new layer stands on, and how much of it that can bear. */
+/* What a new layer rests on, and which part of the layer that supports. */
 #pragma once
 
 #include "multiaxis/built_layers.h"
@@ -9,43 +9,47 @@ typedef struct {
     uint32_t layer;
     bool own; /* The front laid it last. */
     lam_rings rings;
-} lam_pad;
+} lam_layer_pad;
 
 /* It starts as zeros, but for the first three members. */
 typedef struct {
     const lam_build_rule *rule;
-    lam_site *site;
-    double trail; /* The most that is trimmed off a layer, in mm; or HUGE_VAL. */
-    LAM_ARRAY(lam_pad) pads;
+    lam_built_layers *built;
+    double max_trim; /* The most that is trimmed off a layer, in mm; or HUGE_VAL. */
+    LAM_ARRAY(lam_layer_pad) pads;
 
-    /* After lam_footing_weigh(), in the new layer's plane: */
-    lam_rings ground; /* All the pads. */
-    lam_rings borne;  /* Where the layer may lie. */
-    lam_rings excess; /* The rest of the layer. */
-    lam_rings far;    /* What lies too far out to be trimmed. */
+    /* After lam_layer_support_check(), in the new layer's plane: */
+    lam_rings ground;    /* All the pads. */
+    lam_rings supported; /* Where the layer may lie. */
+    lam_rings excess;    /* The rest of the layer. */
+    lam_rings far;       /* What lies too far out to be trimmed. */
     lam_rings work[3];
-} lam_footing;
+} lam_layer_support;
 
 typedef struct {
     lam_plane base;      /* Of the layer's bottom. */
     uint32_t first, end; /* The layers that the front laid last. */
     bool others;         /* Layers of other fronts may lie under it too. */
-} lam_stance;
+} lam_layer_base;
 
-LAM_CHECKED int lam_footing_gather(lam_footing *footing, const lam_slice *layer,
-                                   const lam_stance *stance, lam_error *err);
+/* Finds the pads under a layer. */
+LAM_CHECKED int lam_layer_support_find(lam_layer_support *support, const lam_slice *layer,
+                                       const lam_layer_base *base, lam_error *err);
 
 typedef enum {
-    LAM_BORNE,
-    LAM_TRAILS,    /* It stood out by a little and was trimmed, so later layers must catch up. */
-    LAM_OVERHANGS, /* It is left as it was. */
-} lam_bearing;
+    LAM_LAYER_SUPPORTED,
+    LAM_LAYER_TRIMMED,   /* It stood out by a little and was trimmed, so later layers must catch up.
+                          */
+    LAM_LAYER_OVERHANGS, /* It is left as it was. */
+} lam_layer_status;
 
-/* Returns a lam_bearing, or -1. */
-LAM_CHECKED int lam_footing_weigh(lam_footing *footing, lam_slice *layer, lam_error *err);
+/* Compares a layer with its pads, and may trim it. Returns a lam_layer_status, or -1. */
+LAM_CHECKED int lam_layer_support_check(lam_layer_support *support, lam_slice *layer,
+                                        lam_error *err);
 
 /* Lays each region of the layer by itself, with its parents and its section. Returns 1, or 0 if it
- * left out a speck. */
-LAM_CHECKED int lam_footing_lay(lam_footing *footing, const lam_slice *layer, lam_error *err);
+ * left out a tiny region. */
+LAM_CHECKED int lam_layer_support_lay(lam_layer_support *support, const lam_slice *layer,
+                                      lam_error *err);
 
-void lam_footing_free(lam_footing *footing);
+void lam_layer_support_free(lam_layer_support *support);

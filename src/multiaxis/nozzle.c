@@ -1,12 +1,16 @@
+/* Collision tests between the nozzle and built layers. The cone, swept over the convex hull of a
+ * layer, is a Minkowski sum whose support function is the sum of theirs; so GJK (geom/gjk.h) can
+ * test it against the hull of another layer. Bounding spheres reject most pairs first, but the
+ * cost is still quadratic in the layers. */
 #include "multiaxis/nozzle.h"
 
 #include "geom/gjk.h"
 
-enum { LEANS = 6, BEARINGS = 12 };
+enum { LEANS = 6, AZIMUTHS = 12 };
 
 static const double GRAZE = 0.03; /* So deep, in mm, the cone may touch what it passes. */
 
-static int add_block(lam_nozzle *self, const lam_slice *layer, lam_error *err)
+static int add_hull(lam_nozzle *self, const lam_slice *layer, lam_error *err)
 {
     lam_points *work = &self->work;
     const size_t count = layer->contours.points.count;
@@ -18,28 +22,29 @@ static int add_block(lam_nozzle *self, const lam_slice *layer, lam_error *err)
                                lam_convex_ring(work->at, count, work->at + count)};
     const lam_rectangle bounds = lam_polyline_bounds(hull);
     const lam_point middle = lam_point_scale(lam_point_add(bounds.min, bounds.max), 0.5);
-    lam_block block = {self->corners.count, hull.count,
-                       .centre = lam_plane_point(&layer->top, middle)};
-    lam_vec *corners = self->corners.at + block.first;
+    lam_nozzle_hull prism = {.first = self->corners.count,
+                             .count = hull.count,
+                             .centre = lam_plane_point(&layer->top, middle)};
+    lam_vec *corners = self->corners.at + prism.first;
     for (size_t i = 0; i < hull.count; i++) {
         const double depth = lam_slice_depth(layer, hull.at[i]);
         corners[i] = lam_plane_point(&layer->top, hull.at[i]);
         corners[hull.count + i] = lam_sub(corners[i], lam_scale(layer->top.normal, depth));
-        block.radius = fmax(block.radius, lam_point_distance(hull.at[i], middle));
-        block.depth = fmax(block.depth, depth);
+        prism.radius = fmax(prism.radius, lam_point_distance(hull.at[i], middle));
+        prism.depth = fmax(prism.depth, depth);
     }
     self->corners.count += 2 * hull.count;
-    return LAM_PUSH(&self->blocks, block, err);
+    return LAM_PUSH(&self->hulls, prism, err);
 }
 
 static lam_vec farthest_corner(const lam_vec *corners, size_t count, lam_vec way)
 {
     size_t best = 0;
-    double most = -HUGE_VAL;
+    double max_along = -HUGE_VAL;
     for (size_t i = 0; i < count; i++) {
         const double along = lam_dot(corners[i], way);
-        best = along > most ? i : best;
-        most = along > most ? along : most;
+        best = along > max_along ? i : best;
+        max_along = along > max_along ? along : max_along;
     }
     return corners[best];
 }
@@ -47,7 +52,7 @@ static lam_vec farthest_corner(const lam_vec *corners, size_t count, lam_vec way
 /* The cone with its tip anywhere on a layer, and what may be in its way. */
 typedef struct {
     const lam_nozzle *nozzle;
-    const lam_block *tips, *obstacle;
+    const lam_nozzle_hull *tips, *obstacle;
     lam_vec tool;
     double lift, length, radius;
 } sweep;
@@ -57,13 +62,13 @@ static sweep sweep_of(const lam_nozzle *self, uint32_t laying)
     const lam_plan_limits *limits = &self->plan->header.limits;
     const double angle = lam_radians(fmin(limits->nozzle_angle, 89.9));
     const double lift = fmin(GRAZE / fmax(sin(angle), 0.25), limits->nozzle_length);
-    return (sweep){self,
-                   &self->blocks.at[laying],
-                   NULL,
-                   self->plan->slices.at[laying].tool,
-                   lift,
-                   limits->nozzle_length,
-                   (limits->nozzle_length - lift) * tan(angle)};
+    return (sweep){.nozzle = self,
+                   .tips = &self->hulls.at[laying],
+                   .obstacle = NULL,
+                   .tool = self->plan->slices.at[laying].tool,
+                   .lift = lift,
+                   .length = limits->nozzle_length,
+                   .radius = (limits->nozzle_length - lift) * tan(angle)};
 }
 
 static lam_vec farthest_swept(const sweep *self, lam_vec way)
@@ -91,21 +96,21 @@ static bool is_out_of_range(const lam_nozzle *self, const sweep *cone, uint32_t 
                             uint32_t laid)
 {
     const lam_plan_limits *limits = &self->plan->header.limits;
-    const lam_block *block = &self->blocks.at[laid];
+    const lam_nozzle_hull *prism = &self->hulls.at[laid];
     const lam_vec up = self->plan->slices.at[laying].top.normal,
-                  offset = lam_sub(block->centre, cone->tips->centre);
+                  offset = lam_sub(prism->centre, cone->tips->centre);
     const double rise = lam_dot(up, self->plan->slices.at[laid].top.normal);
-    const double height = lam_dot(offset, up) + block->radius * sqrt(fmax(1 - rise * rise, 0)) +
-                          block->depth * fmax(-rise, 0);
+    const double height = lam_dot(offset, up) + prism->radius * sqrt(fmax(1 - rise * rise, 0)) +
+                          prism->depth * fmax(-rise, 0);
     const double range =
-        cone->length + cone->radius + cone->tips->radius + block->radius + block->depth;
+        cone->length + cone->radius + cone->tips->radius + prism->radius + prism->depth;
     return (height < GRAZE && limits->max_lean + limits->nozzle_angle < 90) ||
            lam_dot(offset, offset) > range * range;
 }
 
 static bool meets(sweep *cone, uint32_t laid)
 {
-    cone->obstacle = &cone->nozzle->blocks.at[laid];
+    cone->obstacle = &cone->nozzle->hulls.at[laid];
     const lam_vec offset = lam_sub(cone->tips->centre, cone->obstacle->centre);
     const double aside = lam_length(lam_cross(offset, cone->tool));
     return aside <
@@ -119,19 +124,19 @@ bool lam_nozzle_meets(const lam_nozzle *nozzle, uint32_t laying, uint32_t laid)
     return !is_out_of_range(nozzle, &cone, laying, laid) && meets(&cone, laid);
 }
 
-/* Number 0 is the normal. The others lean more and more, and at each lean first toward upright. */
+/* Number 0 is the normal. The others lean more and more, and at each lean first toward vertical. */
 static lam_vec candidate(const lam_plane *top, double max_lean, int number)
 {
     if (number == 0)
         return top->normal;
-    const int ring = (number - 1) / BEARINGS + 1, place = (number - 1) % BEARINGS,
+    const int ring = (number - 1) / AZIMUTHS + 1, place = (number - 1) % AZIMUTHS,
               steps = (place + 1) / 2;
     const double lean = lam_radians(max_lean) * 0.9999 * ring / LEANS,
-                 bearing = (place % 2 ? 2 : -2) * M_PI * steps / BEARINGS;
+                 azimuth = (place % 2 ? 2 : -2) * M_PI * steps / AZIMUTHS;
     const lam_vec upward = lam_sub(lam_xyz(0, 0, 1), lam_scale(top->normal, top->normal.z));
     const lam_vec first = lam_length(upward) > 1e-6 ? lam_unit_vec(upward) : top->xaxis;
-    const lam_vec aside = lam_add(lam_scale(first, cos(bearing)),
-                                  lam_scale(lam_cross(top->normal, first), sin(bearing)));
+    const lam_vec aside = lam_add(lam_scale(first, cos(azimuth)),
+                                  lam_scale(lam_cross(top->normal, first), sin(azimuth)));
     return lam_add(lam_scale(top->normal, cos(lean)), lam_scale(aside, sin(lean)));
 }
 
@@ -148,7 +153,7 @@ static bool aim(const lam_nozzle *self, uint32_t laying)
     for (uint32_t laid = laying; laid-- > 0;)
         if (!is_out_of_range(self, &cone, laying, laid))
             near[count++] = laid;
-    for (int number = 0; number <= LEANS * BEARINGS && fewest > 0; number++) {
+    for (int number = 0; number <= LEANS * AZIMUTHS && fewest > 0; number++) {
         cone.tool = candidate(&layer->top, limits->max_lean, number);
         if (cone.tool.z < cos(lam_radians(limits->max_tilt)) - 1e-9)
             continue;
@@ -165,18 +170,18 @@ static bool aim(const lam_nozzle *self, uint32_t laying)
 
 int lam_nozzle_aim(lam_nozzle *nozzle, lam_error *err)
 {
-    for (uint32_t i = (uint32_t)nozzle->blocks.count; i < nozzle->plan->slices.count; i++) {
-        if (add_block(nozzle, &nozzle->plan->slices.at[i], err) < 0 ||
+    for (uint32_t i = (uint32_t)nozzle->hulls.count; i < nozzle->plan->slices.count; i++) {
+        if (add_hull(nozzle, &nozzle->plan->slices.at[i], err) < 0 ||
             LAM_RESERVE(&nozzle->near, i + 1, err) < 0)
             return -1;
-        nozzle->cramped += !aim(nozzle, i);
+        nozzle->collisions += !aim(nozzle, i);
     }
     return 0;
 }
 
 void lam_nozzle_free(lam_nozzle *nozzle)
 {
-    free(nozzle->blocks.at);
+    free(nozzle->hulls.at);
     free(nozzle->corners.at);
     free(nozzle->work.at);
     free(nozzle->near.at);

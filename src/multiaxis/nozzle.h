@@ -5,17 +5,18 @@
 #include "geom/convex_hull.h"
 #include "model/plan.h"
 
+/* The convex hull of a layer. */
 typedef struct {
     size_t first, count; /* In `corners`: those of the top, and then as many of the bottom. */
     lam_vec centre;      /* Of the top. */
     double radius, depth;
-} lam_block;
+} lam_nozzle_hull;
 
 /* It starts as zeros, but for its plan, which has all its limits. */
 typedef struct {
     lam_plan *plan;
-    size_t cramped;              /* The layers for which it found no room. */
-    LAM_ARRAY(lam_block) blocks; /* By layer. */
+    size_t collisions;                /* The layers for which it found no room. */
+    LAM_ARRAY(lam_nozzle_hull) hulls; /* By layer. */
     lam_vecs corners;
     lam_points work;
     LAM_ARRAY(uint32_t) near;

@@ -1,3 +1,5 @@
+/* Rings are grouped by union-find, testing each pair whose bounds overlap; a hole's outer ring
+ * is the smallest that holds it. Both are quadratic in the rings, of which a cut has few. */
 #include "multiaxis/regions.h"
 
 #include "base/union_find.h"
@@ -101,14 +103,14 @@ int lam_rings_project(lam_rings *seen, const lam_plane *onto, const lam_rings *r
     return 0;
 }
 
-int lam_rings_half_plane(lam_rings *side, const lam_rings *rings, lam_point way, double least,
+int lam_rings_half_plane(lam_rings *side, const lam_rings *rings, lam_point way, double offset,
                          lam_error *err)
 {
     static const lam_point corners[] = {{0, -1}, {2, -1}, {2, 1}, {0, 1}};
-    const double size = 2 * lam_rings_max_abs(rings) + fabs(least);
+    const double size = 2 * lam_rings_max_abs(rings) + fabs(offset);
     lam_rings_clear(side);
     for (size_t i = 0; i < LAM_COUNT(corners); i++) {
-        const double along = least + corners[i].x * size, across = corners[i].y * size;
+        const double along = offset + corners[i].x * size, across = corners[i].y * size;
         if (push_float(side, along * way.x - across * way.y, along * way.y + across * way.x, err) <
             0)
             return -1;

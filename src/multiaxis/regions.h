@@ -6,7 +6,7 @@
 /* Gives each ring the number of the first among those that hold, cross or touch each other. */
 LAM_CHECKED int lam_rings_group(const lam_rings *rings, uint32_t *groups, lam_error *err);
 
-/* Replaces `region` with outer ring number `outer` of sound rings, and its holes. */
+/* Replaces `region` with outer ring number `outer` of valid rings, and its holes. */
 LAM_CHECKED int lam_rings_region(lam_rings *region, const lam_rings *rings, size_t outer,
                                  lam_error *err);
 
@@ -14,6 +14,6 @@ LAM_CHECKED int lam_rings_region(lam_rings *region, const lam_rings *rings, size
 LAM_CHECKED int lam_rings_project(lam_rings *seen, const lam_plane *onto, const lam_rings *rings,
                                   const lam_plane *from, lam_error *err);
 
-/* Replaces `side` with a square that covers all of `rings` where way . p >= least. */
+/* Replaces `side` with a square that covers all of `rings` where way . p >= offset. */
 LAM_CHECKED int lam_rings_half_plane(lam_rings *side, const lam_rings *rings, lam_point way,
-                                     double least, lam_error *err);
+                                     double offset, lam_error *err);

@@ -1,4 +1,9 @@
+/* A greedy topological order. After a layer comes its child, if all of that child's parents are
+ * placed and it would obstruct no earlier layer that is still to come; else the earliest layer
+ * not yet placed. At worst, the collision tests are quadratic in the layers. */
 #include "multiaxis/sequence.h"
+
+#include <assert.h>
 
 typedef struct {
     uint32_t place;   /* In the new order, plus 1; or 0. */
@@ -32,6 +37,7 @@ static void find_order(const lam_nozzle *nozzle, entry *entries, uint32_t count)
         while (entries[oldest].place)
             oldest++;
         const uint32_t layer = next && is_ready(nozzle, entries, oldest, next) ? next : oldest;
+        assert(!entries[layer].place);
         entries[layer].place = place;
         next = entries[layer].next;
     }
@@ -50,6 +56,7 @@ int64_t lam_sequence(const lam_nozzle *nozzle, lam_error *err)
         for (size_t k = 0; k < layers[i].parents.count; k++)
             layers[i].parents.at[k] = entries[layers[i].parents.at[k]].place - 1;
     }
+    /* Permutes the layers in place, and numbers sections as they first appear. */
     uint32_t sections = 0;
     for (uint32_t i = 0; i < count; i++) {
         while (layers[i].id != i)

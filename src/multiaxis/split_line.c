@@ -1,3 +1,6 @@
+/* Scores each edge of the supporting area that borders the overhang, by the areas of overhang
+ * and of support that lie beyond its line. Each score is linear in the edges, so the whole is
+ * quadratic; very short edges are skipped. */
 #include "multiaxis/split_line.h"
 
 #include "geom/polygons.h"
@@ -5,13 +8,13 @@
 
 enum { MAX_EDGES = 400, MAX_PROBES = 100 };
 
-static double beyond(const lam_parting *line, lam_point p)
+static double beyond(const lam_split_line *line, lam_point p)
 {
     return lam_point_dot(lam_point_sub(p, line->at), line->outward);
 }
 
 /* Sums, along the line, how far each edge lies beyond it. */
-static double area_beyond(const lam_rings *rings, const lam_parting *line)
+static double area_beyond(const lam_rings *rings, const lam_split_line *line)
 {
     double sum = 0;
     for (size_t i = 0; i < rings->ends.count; i++) {
@@ -20,16 +23,16 @@ static double area_beyond(const lam_rings *rings, const lam_parting *line)
             const lam_point p = ring.at[k], q = ring.at[(k + 1) % ring.count];
             const double high = fmax(beyond(line, p), beyond(line, q)),
                          low = fmin(beyond(line, p), beyond(line, q));
-            const double mean = high <= 0  ? 0
-                                : low >= 0 ? (high + low) / 2
-                                           : high * high / (2 * (high - low));
+            if (high <= 0)
+                continue;
+            const double mean = low >= 0 ? (high + low) / 2 : high * high / (2 * (high - low));
             sum += mean * lam_point_cross(line->outward, lam_point_sub(q, p));
         }
     }
     return sum;
 }
 
-static lam_point farthest_beyond(const lam_rings *rings, const lam_parting *line)
+static lam_point farthest_beyond(const lam_rings *rings, const lam_split_line *line)
 {
     lam_point tip = rings->points.at[0];
     for (size_t i = 1; i < rings->points.count; i++)
@@ -38,23 +41,25 @@ static lam_point farthest_beyond(const lam_rings *rings, const lam_parting *line
     return tip;
 }
 
-bool lam_part_toward(const lam_rings *ground, lam_point tip, lam_parting *parting)
+bool lam_split_line_toward(const lam_rings *ground, lam_point tip, lam_split_line *split)
 {
-    double least = HUGE_VAL;
+    double min_distance = HUGE_VAL;
     for (size_t i = 0; i < ground->ends.count; i++) {
         const lam_polyline ring = lam_ring(ground, i);
         for (size_t k = 0; k < ring.count; k++) {
             const lam_point nearest =
                 lam_segment_nearest(ring.at[k], ring.at[(k + 1) % ring.count], tip);
             const double distance = lam_point_distance(nearest, tip);
-            if (distance < least && distance > 0) {
-                least = distance;
-                *parting = (lam_parting){
-                    nearest, lam_point_scale(lam_point_sub(tip, nearest), 1 / distance), tip};
+            if (distance < min_distance && distance > 0) {
+                min_distance = distance;
+                *split = (lam_split_line){
+                    .at = nearest,
+                    .outward = lam_point_scale(lam_point_sub(tip, nearest), 1 / distance),
+                    .tip = tip};
             }
         }
     }
-    return least < HUGE_VAL && !lam_rings_winding(ground, tip);
+    return min_distance < HUGE_VAL && !lam_rings_winding(ground, tip);
 }
 
 /* Whether the edge from p to q runs through the overhang, once it is moved by `off`. */
@@ -70,32 +75,34 @@ static bool borders(const lam_rings *overhang, lam_point p, lam_point q, lam_poi
 }
 
 /* A way in which the machine cannot build at all counts for next to nothing. */
-static double worth(const lam_footing *footing, const lam_slice *layer, const lam_rings *overhang,
-                    const lam_parting *line)
+static double score_line(const lam_layer_support *support, const lam_slice *layer,
+                         const lam_rings *overhang, const lam_split_line *line)
 {
-    const lam_plan_limits *limits = &footing->rule->limits;
+    const lam_plan_limits *limits = &support->rule->limits;
     const double rise = lam_plane_point(&layer->top, line->outward).z - layer->top.origin.z;
-    const double gain = area_beyond(overhang, line), loss = area_beyond(&footing->ground, line);
-    if (footing->far.ends.count && area_beyond(&footing->far, line) <= 0)
+    const double gain = area_beyond(overhang, line), loss = area_beyond(&support->ground, line);
+    if (support->far.ends.count && area_beyond(&support->far, line) <= 0)
         return 0;
-    const double share =
+    const double weight =
         rise < cos(lam_radians(fmin(limits->max_tilt + limits->max_lean, 180))) ? 1e-3 : 1;
-    return gain > 0 ? share * gain * gain / (gain + 2 * loss) : 0;
+    return gain > 0 ? weight * gain * gain / (gain + 2 * loss) : 0;
 }
 
 /* Finds the region of the excess that has most of what is far out. Returns 1, or 0 for none. */
-static int worst_overhang(lam_footing *footing, lam_rings *overhang, lam_error *err)
+static int worst_overhang(lam_layer_support *support, lam_rings *overhang, lam_error *err)
 {
-    lam_rings *region = &footing->work[1], *far = &footing->work[2];
+    lam_rings *region = &support->work[1], *far = &support->work[2];
     double largest = 0;
-    for (size_t i = 0; i < footing->excess.ends.count; i++) {
-        if (lam_ring_area(lam_ring(&footing->excess, i)) <= largest)
+    for (size_t i = 0; i < support->excess.ends.count; i++) {
+        if (lam_ring_area(lam_ring(&support->excess, i)) <= largest)
             continue;
         lam_rings_clear(far);
-        if (lam_rings_region(region, &footing->excess, i, err) < 0 ||
-            lam_rings_append(far, region, err) < 0 ||
-            (footing->far.ends.count &&
-             lam_rings_combine(far, &footing->far, LAM_INTERSECT, err) < 0))
+        if (lam_rings_region(region, &support->excess, i, err) < 0)
+            return -1;
+        if (lam_rings_append(far, region, err) < 0)
+            return -1;
+        if (support->far.ends.count &&
+            lam_rings_combine(far, &support->far, LAM_INTERSECT, err) < 0)
             return -1;
         if (lam_rings_area(far) > largest) {
             largest = lam_rings_area(far);
@@ -105,16 +112,16 @@ static int worst_overhang(lam_footing *footing, lam_rings *overhang, lam_error *
     return largest > 0;
 }
 
-int lam_part_overhang(lam_footing *footing, const lam_slice *layer, lam_parting *parting,
-                      lam_error *err)
+int lam_split_line_find(lam_layer_support *support, const lam_slice *layer, lam_split_line *split,
+                        lam_error *err)
 {
-    const lam_rings *ground = &footing->ground;
-    lam_rings *overhang = &footing->work[0];
-    const int found = worst_overhang(footing, overhang, err);
+    const lam_rings *ground = &support->ground;
+    lam_rings *overhang = &support->work[0];
+    const int found = worst_overhang(support, overhang, err);
     if (found <= 0)
         return found;
     const double step =
-        lam_slab_range(footing->rule, layer->thickness) + 0.1 * footing->rule->limits.max_layer;
+        lam_build_overhang(support->rule, layer->thickness) + 0.1 * support->rule->limits.max_layer;
     const double shortest = sqrt(fabs(lam_rings_area(ground))) / MAX_EDGES;
     double best = 0;
     for (size_t i = 0; i < ground->ends.count; i++) {
@@ -122,20 +129,21 @@ int lam_part_overhang(lam_footing *footing, const lam_slice *layer, lam_parting 
         for (size_t k = 0; k < ring.count; k++) {
             const lam_point p = ring.at[k], q = ring.at[(k + 1) % ring.count];
             const double length = lam_point_distance(p, q);
-            lam_parting line = {p, .outward = {(q.y - p.y) / length, (p.x - q.x) / length}};
+            lam_split_line line = {.at = p,
+                                   .outward = {(q.y - p.y) / length, (p.x - q.x) / length}};
             if (length < shortest || !borders(overhang, p, q, lam_point_scale(line.outward, step)))
                 continue;
-            const double value = worth(footing, layer, overhang, &line);
+            const double value = score_line(support, layer, overhang, &line);
             if (value > best * 1.0001) {
                 best = value;
                 line.tip = farthest_beyond(overhang, &line);
-                *parting = line;
+                *split = line;
             }
         }
     }
     for (size_t i = 0; best == 0 && i < overhang->points.count; i++)
-        if (lam_part_toward(ground, overhang->points.at[i], parting)) {
-            parting->tip = farthest_beyond(overhang, parting);
+        if (lam_split_line_toward(ground, overhang->points.at[i], split)) {
+            split->tip = farthest_beyond(overhang, split);
             return 1;
         }
     return best > 0;
