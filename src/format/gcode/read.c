@@ -1,5 +1,9 @@
-/* G-code: the three-column GM code, LinuxCNC's and Marlin's. formats/programs.md is the
- * reference. */
+/* Reads G-code: the three-column GM code, LinuxCNC's and Marlin's. formats/programs.md is the
+ * reference.
+ *
+ * Two bounded looks ahead find the dialect and, for Marlin, the end of priming. Then one pass
+ * splits each line into words and executes it, sending the moves to a sink. Time is linear in the
+ * text. */
 #include "format/gcode/read.h"
 
 #include <ctype.h>
@@ -10,7 +14,12 @@
 #include "format/gcode/read_comments.h"
 #include "format/gcode/read_priming.h"
 
-enum { MAX_WARNINGS = 5, MAX_STRANGE_LINES = 3, FIRST_LOOK = 256 << 10, LONGEST_LOOK = 16 << 20 };
+enum {
+    MAX_WARNINGS = 5,
+    MAX_UNKNOWN_LINES = 3,
+    MIN_LOOK_AHEAD = 256 << 10,
+    MAX_LOOK_AHEAD = 16 << 20
+};
 
 static bool starts_with_code(const char *at)
 {
@@ -24,14 +33,16 @@ static bool starts_with_code(const char *at)
     if (!*at || !strchr("GgMm", *at))
         return false;
     /* OBJ names a group as "g 1". */
-    return isdigit((unsigned char)at[1]) || (at++, lam_gcode_number(&at, false, &number) &&
-                                                       isalpha((unsigned char)at[strspn(at, " ")]));
+    at++;
+    if (isdigit((unsigned char)*at))
+        return true;
+    return lam_gcode_number(&at, false, &number) && isalpha((unsigned char)at[strspn(at, " ")]);
 }
 
 /* A G or M code comes before much else, or there are only comments of G-code's kinds. */
 static bool detect(const lam_head *head)
 {
-    unsigned strange = 0;
+    unsigned unknown = 0;
     bool comments = false;
     for (const char *at = head->text; *(at = lam_skip_blanks(at)); at += strcspn(at, "\r\n")) {
         char line[64] = "";
@@ -46,16 +57,16 @@ static bool detect(const lam_head *head)
         if (starts_with_code(start))
             return true;
         const size_t name = lam_gcode_macro(start);
+        const bool macro_or_parameter = memchr(start, '_', name) || strncmp(start, "#<", 2) == 0;
         if (*start && strchr(";(%", *start))
             comments = true;
-        else if (!memchr(start, '_', name) && strncmp(start, "#<", 2) != 0 &&
-                 ++strange > MAX_STRANGE_LINES)
+        else if (!macro_or_parameter && ++unknown > MAX_UNKNOWN_LINES)
             return false;
     }
-    return comments && strange == 0;
+    return comments && unknown == 0;
 }
 
-void lam_gcode_pass_over(lam_gcode_reader *reader, const char *what, const lam_error *err)
+void lam_gcode_warn_ignored(lam_gcode_reader *reader, const char *what, const lam_error *err)
 {
     if (++reader->warnings <= MAX_WARNINGS)
         lam_warn(err, "%s: line %" PRIu64 ": %s is the machine's own, and is taken to move nothing",
@@ -65,7 +76,7 @@ void lam_gcode_pass_over(lam_gcode_reader *reader, const char *what, const lam_e
 static int read_comments(lam_program *program, const char *text, lam_error *err)
 {
     for (const char *at = text; at && (at = strpbrk(at, "(;")); at = strchr(at, ')')) {
-        if (lam_program_comment(program, at + 1, err) < 0)
+        if (lam_gcode_read_comment(program, at + 1, err) < 0)
             return -1;
         if (*at == ';')
             break;
@@ -117,7 +128,7 @@ static int read_block(lam_gcode_reader *reader, const char *text, lam_error *err
         char shown[48], quoted[sizeof shown + 2];
         lam_copy_name(shown, LAM_MIN(sizeof shown, strcspn(text, ";") + 1), text);
         snprintf(quoted, sizeof quoted, "'%s'", lam_trim(shown));
-        lam_gcode_pass_over(reader, quoted, err);
+        lam_gcode_warn_ignored(reader, quoted, err);
         return 0;
     }
     if (block.commas && !reader->decimal_commas)
@@ -135,6 +146,7 @@ static int read_line(lam_gcode_reader *reader, const char *text, lam_error *err)
     text = lam_skip_blanks(text);
     if (program->dialect == LAM_PROGRAM_GM && take_columns(reader, &text, err) < 0)
         return -1;
+    /* A '%' before any move opens the program, and the next one ends it. */
     if (*text == '%') {
         if (reader->opened && !lam_gcode_is_marlin(reader))
             program->ended = reader->stopped = true;
@@ -150,17 +162,17 @@ static int read_line(lam_gcode_reader *reader, const char *text, lam_error *err)
     return read_block(reader, text, err);
 }
 
-/* A controller never gets there, but whoever joined two programs meant it to. */
+/* Warns of code after the end. A controller never runs it, but it may be a second program. */
 static int read_past_end(lam_lines *lines, lam_error *err)
 {
-    bool told = false;
+    bool warned = false;
     char *line;
     int got;
     while ((got = lam_lines_next(lines, &line, err)) > 0) {
-        if (!told && starts_with_code(lam_skip_blanks(line))) {
+        if (!warned && starts_with_code(lam_skip_blanks(line))) {
             lam_warn(err, "%s: line %" PRIu64 ": what follows the program's end is not read",
                      lam_input_name(lines->in), lines->number);
-            told = true;
+            warned = true;
         }
     }
     return got;
@@ -187,7 +199,7 @@ static int interpret(lam_lines *lines, const lam_gcode_flavour *flavour, lam_pro
                                .in = lines->in,
                                .name = lam_input_name(lines->in),
                                .sink = sink,
-                               .pace = 1,
+                               .speed_factor = 1,
                                .unit = 1,
                                .motion = LAM_G_NONE,
                                .normal = LAM_Z,
@@ -201,7 +213,7 @@ static int interpret(lam_lines *lines, const lam_gcode_flavour *flavour, lam_pro
     return 0;
 }
 
-/* Runs the start of a printer's program, for the finder alone. Its faults are left to the real
+/* Runs the start of a printer's program, for the finder alone. Its errors are left to the real
  * pass. Returns 1 if more text could change what is found. */
 static int preview_priming(lam_bytes text, const lam_gcode_flavour *flavour, uint64_t *end,
                            bool *guessed, lam_error *err)
@@ -214,19 +226,22 @@ static int preview_priming(lam_bytes text, const lam_gcode_flavour *flavour, uin
     const lam_program_sink sink = {.take = lam_priming_take, .context = &finder};
     lam_error stop = {0};
     interpret(&lines, flavour, &program, sink, &stop);
-    const bool open = lam_input_offset(lines.in) == text.size && !lam_priming_is_known(&finder);
+    const bool undecided =
+        lam_input_offset(lines.in) == text.size && !lam_priming_is_known(&finder);
     *end = lam_priming_end(&finder, guessed);
     lam_priming_free(&finder);
     lam_lines_free(&lines);
     lam_input_close(lines.in);
-    return stop.code == LAM_ENOMEM ? lam_fail(err, stop.code, "%s", stop.message) : open;
+    if (stop.code == LAM_ENOMEM)
+        return lam_fail(err, stop.code, "%s", stop.message);
+    return undecided;
 }
 
 static int find_priming(lam_input *in, const lam_gcode_flavour *flavour, uint64_t *end,
                         lam_error *err)
 {
     bool guessed = false;
-    for (size_t wanted = FIRST_LOOK; wanted <= LONGEST_LOOK; wanted *= 4) {
+    for (size_t wanted = MIN_LOOK_AHEAD; wanted <= MAX_LOOK_AHEAD; wanted *= 4) {
         lam_bytes text;
         if (lam_input_peek(in, wanted, &text, err) < 0)
             return -1;
@@ -234,10 +249,10 @@ static int find_priming(lam_input *in, const lam_gcode_flavour *flavour, uint64_
         const bool whole = text.size < wanted;
         while (!whole && text.size > 0 && !strchr("\r\n", text.data[text.size - 1]))
             text.size--;
-        const int open = preview_priming(text, flavour, end, &guessed, err);
-        if (open < 0)
+        const int undecided = preview_priming(text, flavour, end, &guessed, err);
+        if (undecided < 0)
             return -1;
-        if (!open || whole)
+        if (!undecided || whole)
             break;
     }
     if (guessed && *end > 0)
@@ -251,7 +266,7 @@ static int find_priming(lam_input *in, const lam_gcode_flavour *flavour, uint64_
 static int read_text(lam_lines *lines, lam_program *program, lam_program_sink sink, lam_error *err)
 {
     lam_gcode_flavour flavour;
-    if (lam_gcode_study(lines->in, &flavour, err) < 0)
+    if (lam_gcode_detect_flavour(lines->in, &flavour, err) < 0)
         return -1;
     *program = lam_program_start(flavour.dialect);
     if (flavour.dialect == LAM_PROGRAM_MARLIN &&

@@ -1,4 +1,4 @@
-/* The interpreter of G-code, shared by the files that make it up. Faults that they describe get
+/* The interpreter of G-code, shared by the files that make it up. Errors that they report get
  * their line from the caller. */
 #pragma once
 
@@ -6,7 +6,7 @@
 #include "format/gcode/read_words.h"
 
 /* What can switch a laser in LinuxCNC. */
-enum { LAM_BY_SPINDLE = 1, LAM_BY_DIGITAL = 2, LAM_BY_ANALOGUE = 4 };
+enum { LAM_GCODE_BY_SPINDLE = 1, LAM_GCODE_BY_DIGITAL = 2, LAM_GCODE_BY_ANALOGUE = 4 };
 
 typedef struct {
     unsigned used, on;
@@ -18,12 +18,12 @@ typedef struct {
 typedef enum { LAM_G_NONE = -1, LAM_G0, LAM_G1, LAM_G2, LAM_G3 } lam_gcode_motion;
 
 typedef struct {
-    bool on_a;              /* A and B feed filament, and are no rotary axes. */
-    double positions[2];    /* Of E or A, and of B. */
-    double scale, flow;     /* Factors, from M200 and M221. */
-    bool stated, m83;       /* There has been an M82 or M83; the latest was M83. */
-    bool latest_relative;   /* The latest of G90, G91, M82 and M83 was G91 or M83. */
-    bool settled, relative; /* `relative` has been worked out since then. */
+    bool on_a;               /* A and B feed filament, and are no rotary axes. */
+    double positions[2];     /* Of E or A, and of B. */
+    double scale, flow;      /* Factors, from M200 and M221. */
+    bool stated, m83;        /* There has been an M82 or M83; the latest was M83. */
+    bool latest_relative;    /* The latest of G90, G91, M82 and M83 was G91 or M83. */
+    bool resolved, relative; /* `relative` has been worked out since then. */
     bool warned;
 } lam_gcode_extruder;
 
@@ -36,13 +36,13 @@ typedef struct {
 
 typedef struct {
     lam_program *program;
-    lam_input *in;    /* Stands after the current line. */
+    lam_input *in;    /* Positioned after the current line. */
     const char *name; /* Of the input. */
     lam_program_sink sink;
     lam_program_place place;
-    lam_program_place shift; /* What G92 has put between the words and the place. */
+    lam_program_place shift; /* The G92 offset: position minus coordinate. */
     unsigned known;          /* A bit for each of XYZABC that has been given. */
-    double pace;             /* A factor, from M220. */
+    double speed_factor;     /* A factor, from M220. */
     double unit, feed;       /* mm for each unit of length; units a minute. */
     double feed_unit;        /* `unit`, when the feed was given. */
     lam_gcode_motion motion;
@@ -62,36 +62,38 @@ static inline bool lam_gcode_is_marlin(const lam_gcode_reader *reader)
     return reader->program->dialect == LAM_PROGRAM_MARLIN;
 }
 
-/* gcode_read_dialect.c: looks ahead in decoded text for the dialect and its habits. */
-LAM_CHECKED int lam_gcode_study(lam_input *in, lam_gcode_flavour *flavour, lam_error *err);
+/* read_dialect.c: looks ahead in decoded text for the dialect and its conventions. */
+LAM_CHECKED int lam_gcode_detect_flavour(lam_input *in, lam_gcode_flavour *flavour, lam_error *err);
 
-/* gcode_read_extruder.c */
+/* read_extruder.c */
 bool lam_gcode_extrudes(const lam_gcode_reader *reader, const lam_gcode_block *block);
 void lam_gcode_set_e_mode(lam_gcode_extruder *extruder, bool relative); /* G90, G91, M82, M83. */
-void lam_gcode_rename_e(lam_gcode_reader *reader, const lam_gcode_block *block); /* G92. */
+void lam_gcode_set_e_position(lam_gcode_reader *reader, const lam_gcode_block *block); /* G92. */
 LAM_CHECKED int lam_gcode_extrude(lam_gcode_reader *reader, const lam_gcode_block *block,
                                   double *extruded, lam_error *err);
 
-/* gcode_read_codes.c: carries out a line. */
+/* read_codes.c: executes a line. */
 LAM_CHECKED int lam_gcode_run(lam_gcode_reader *reader, const lam_gcode_block *block,
                               lam_error *err);
 
-/* gcode_read_outputs.c: carries out an M code, or a named command of `length` letters. */
+/* read_outputs.c: executes an M code, or a named command of `length` letters. */
 LAM_CHECKED int lam_gcode_run_m(lam_gcode_reader *reader, const lam_gcode_block *block, int tenths,
                                 lam_error *err);
 LAM_CHECKED int lam_gcode_run_macro(lam_gcode_reader *reader, const char *text, size_t length,
                                     lam_error *err);
-void lam_gcode_settle_beam(lam_gcode_reader *reader);
+/* Sets the program's `beam_on` from the switches. */
+void lam_gcode_update_beam(lam_gcode_reader *reader);
 
-/* gcode_read_motion.c */
+/* read_motion.c */
 LAM_CHECKED int lam_gcode_move(lam_gcode_reader *reader, const lam_gcode_block *block,
                                lam_gcode_motion motion, lam_error *err);
-LAM_CHECKED int lam_gcode_stand(lam_gcode_reader *reader, lam_program_action kind, double seconds,
-                                lam_error *err);
-void lam_gcode_rename(lam_gcode_reader *reader, const lam_gcode_block *block); /* G92. */
-/* Those named, as in `known`. */
+/* Sends an action that leaves the tool where it is, such as a dwell or a retraction. */
+LAM_CHECKED int lam_gcode_send_stationary(lam_gcode_reader *reader, lam_program_action kind,
+                                          double seconds, lam_error *err);
+void lam_gcode_set_position(lam_gcode_reader *reader, const lam_gcode_block *block); /* G92. */
+/* The axes that a block names, as bits like those of `known`. */
 unsigned lam_gcode_axes(const lam_gcode_reader *reader, const lam_gcode_block *block);
 LAM_CHECKED int lam_gcode_home(lam_gcode_reader *reader, unsigned axes, lam_error *err);
 
-/* gcode_read.c: tells of something that is passed over, the first few times. */
-void lam_gcode_pass_over(lam_gcode_reader *reader, const char *what, const lam_error *err);
+/* read.c: warns of something that is ignored, the first few times. */
+void lam_gcode_warn_ignored(lam_gcode_reader *reader, const char *what, const lam_error *err);

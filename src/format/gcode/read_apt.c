@@ -4,12 +4,24 @@
 #include "base/lines.h"
 #include "format/core/format.h"
 #include "format/gcode/read_comments.h"
+#include "model/units.h"
 
-enum { MAX_NUMBERS = 6, LONGEST_STATEMENT = 4096 };
-static const double INCH = 25.4;
+enum { MAX_NUMBERS = 6, MAX_STATEMENT = 4096 };
 
 #define STATEMENTS "goto|from|godlta|rapid|fedrat|units|delay|tlaxis|spindl|end|fini"
-typedef enum { GOTO, FROM, GODLTA, RAPID, FEDRAT, UNITS, DELAY, TLAXIS, SPINDL, END, FINI } verb;
+typedef enum {
+    GOTO,
+    FROM,
+    GODLTA,
+    RAPID,
+    FEDRAT,
+    UNITS,
+    DELAY,
+    TLAXIS,
+    SPINDL,
+    END,
+    FINI
+} major_word;
 
 /* These move nothing. */
 #define HARMLESS                                                                                   \
@@ -21,7 +33,7 @@ typedef struct {
     lam_program_sink sink;
     lam_vec at, tool;
     double unit, speed;
-    bool placed, rapid, switched;
+    bool has_position, rapid, switched;
 } apt_reader;
 
 /* What follows the slash. */
@@ -59,14 +71,15 @@ static bool detect(const lam_head *head)
     return strncmp(lam_skip_blanks(head->text), "$$ ", 3) == 0;
 }
 
-/* Commas part the numbers, so a decimal one makes two of one. */
+/* Commas separate the numbers, so a decimal one makes two of one. */
 static const char *comma_hint(const arguments *given)
 {
     return given->count > 1 && !given->points ? "; write decimals with a point, and not a comma"
                                               : "";
 }
 
-/* Whether six whole numbers are likelier three with decimal commas than a place and a direction. */
+/* Whether six whole numbers are likelier three with decimal commas than a position and a direction.
+ */
 static bool has_decimal_commas(const arguments *given)
 {
     if (given->count != 6 || given->points)
@@ -86,7 +99,8 @@ static int read_arguments(const char *text, arguments *out, lam_error *err)
         const lam_word word = first_word(&text);
         const char *start = text;
         if (word.text[0]) {
-            out->word = out->word.text[0] ? out->word : word;
+            if (!out->word.text[0])
+                out->word = word;
         } else if (lam_scan_number(&text, &number)) {
             if (out->count == MAX_NUMBERS || !(fabs(number) <= LAM_PROGRAM_REACH))
                 return lam_fail(err, LAM_EDATA, "there are too many numbers, or one is too large%s",
@@ -104,14 +118,15 @@ static int read_arguments(const char *text, arguments *out, lam_error *err)
 static int set_tool(apt_reader *reader, const double *numbers, lam_error *err)
 {
     reader->tool = lam_unit_vec(lam_xyz(numbers[0], numbers[1], numbers[2]));
-    return lam_length(reader->tool) > 0.5 ? 0
-                                          : lam_fail(err, LAM_EDATA, "the tool has no direction");
+    if (!(lam_length(reader->tool) > 0.5))
+        return lam_fail(err, LAM_EDATA, "the tool has no direction");
+    return 0;
 }
 
-static int send(apt_reader *reader, lam_program_move move, lam_vec to, lam_error *err)
+static int send_move(apt_reader *reader, lam_program_move move, lam_vec to, lam_error *err)
 {
     move.line = reader->program->lines;
-    move.from.at = reader->placed ? reader->at : to;
+    move.from.at = reader->has_position ? reader->at : to;
     move.to.at = reader->at = to;
     move.tool = reader->tool;
     /* With no SPINDL to say otherwise, all moves at a feed lay material. */
@@ -119,7 +134,7 @@ static int send(apt_reader *reader, lam_program_move move, lam_vec to, lam_error
     return reader->sink.take(reader->sink.context, &move, err);
 }
 
-static int go(apt_reader *reader, verb statement, const arguments *given, lam_error *err)
+static int move_to(apt_reader *reader, major_word statement, const arguments *given, lam_error *err)
 {
     if ((given->count != 3 && given->count != 6) || given->word.text[0] ||
         has_decimal_commas(given))
@@ -129,20 +144,21 @@ static int go(apt_reader *reader, verb statement, const arguments *given, lam_er
         return -1;
     lam_vec to =
         lam_scale(lam_xyz(given->numbers[0], given->numbers[1], given->numbers[2]), reader->unit);
-    to = statement == GODLTA ? lam_add(reader->at, to) : to;
+    if (statement == GODLTA)
+        to = lam_add(reader->at, to);
     const bool rapid = reader->rapid || statement == FROM;
     const lam_program_move move = {.kind = rapid ? LAM_DO_RAPID : LAM_DO_FEED,
                                    .speed = rapid ? 0 : reader->speed};
-    reader->placed &= statement != FROM;
-    const int result = send(reader, move, to, err);
-    reader->placed = true;
+    reader->has_position &= statement != FROM;
+    const int result = send_move(reader, move, to, err);
+    reader->has_position = true;
     reader->rapid = reader->program->ended = false;
     return result;
 }
 
 static int set_feed(apt_reader *reader, const arguments *given, lam_error *err)
 {
-    const double units[] = {1, INCH, reader->unit};
+    const double units[] = {1, LAM_MM_PER_INCH, reader->unit};
     const int unit = given->word.text[0] ? lam_choice_find("mmpm|ipm|permin", given->word.text) : 2;
     if (unit < 0 || given->count != 1 || given->numbers[0] < 0)
         return lam_fail(err, LAM_EDATA, "FEDRAT needs one feed, in MMPM or IPM%s",
@@ -152,7 +168,7 @@ static int set_feed(apt_reader *reader, const arguments *given, lam_error *err)
     return 0;
 }
 
-static int carry_out(apt_reader *reader, verb statement, const arguments *given, lam_error *err)
+static int execute(apt_reader *reader, major_word statement, const arguments *given, lam_error *err)
 {
     switch (statement) {
     case RAPID:
@@ -163,17 +179,18 @@ static int carry_out(apt_reader *reader, verb statement, const arguments *given,
     case UNITS:
         if (lam_choice_find("mm|inch|inches", given->word.text) < 0)
             return lam_fail(err, LAM_EDATA, "UNITS needs MM or INCHES");
-        reader->unit = lam_choice_find("mm", given->word.text) == 0 ? 1 : INCH;
+        reader->unit = lam_choice_find("mm", given->word.text) == 0 ? 1 : LAM_MM_PER_INCH;
         return 0;
     case DELAY:
         if (given->count != 1 || given->numbers[0] < 0 || given->word.text[0])
             return lam_fail(err, LAM_EDATA, "DELAY needs a time in seconds%s", comma_hint(given));
-        return send(reader, (lam_program_move){.kind = LAM_DO_WAIT, .seconds = given->numbers[0]},
-                    reader->at, err);
+        return send_move(reader,
+                         (lam_program_move){.kind = LAM_DO_WAIT, .seconds = given->numbers[0]},
+                         reader->at, err);
     case TLAXIS:
-        return given->count == 3
-                   ? set_tool(reader, given->numbers, err)
-                   : lam_fail(err, LAM_EDATA, "TLAXIS needs 3 numbers%s", comma_hint(given));
+        if (given->count != 3)
+            return lam_fail(err, LAM_EDATA, "TLAXIS needs 3 numbers%s", comma_hint(given));
+        return set_tool(reader, given->numbers, err);
     case SPINDL:
         reader->switched = true;
         reader->program->beam_on = lam_choice_find("off", given->word.text) < 0 &&
@@ -183,9 +200,12 @@ static int carry_out(apt_reader *reader, verb statement, const arguments *given,
     case FINI:
         reader->program->ended = true;
         return 0;
-    default:
-        return go(reader, statement, given, err);
+    case GOTO:
+    case FROM:
+    case GODLTA:
+        break;
     }
+    return move_to(reader, statement, given, err);
 }
 
 static int read_statement(apt_reader *reader, const char *text, lam_error *err)
@@ -195,37 +215,40 @@ static int read_statement(apt_reader *reader, const char *text, lam_error *err)
     const lam_word word = first_word(&text);
     const int statement = lam_choice_find(STATEMENTS, word.text);
     arguments given;
-    if (statement >= 0)
-        return read_arguments(text, &given, err) < 0
-                   ? -1
-                   : carry_out(reader, (verb)statement, &given, err);
+    if (statement >= 0) {
+        if (read_arguments(text, &given, err) < 0)
+            return -1;
+        return execute(reader, (major_word)statement, &given, err);
+    }
     if (!word.text[0])
         return lam_fail(err, LAM_EDATA, "a statement should start with its name");
-    return lam_choice_find(HARMLESS, word.text) >= 0
-               ? 0
-               : lam_fail(err, LAM_EDATA, "lamvox cannot follow %s; export straight moves only",
-                          word.text);
+    if (lam_choice_find(HARMLESS, word.text) < 0)
+        return lam_fail(err, LAM_EDATA, "lamvox cannot follow %s; export straight moves only",
+                        word.text);
+    return 0;
 }
 
-/* A line that ends in '$' goes on in the next. */
+/* A line that ends in '$' continues in the next. */
 static int read_line(apt_reader *reader, char *line, lam_buffer *statement, lam_error *err)
 {
     char *comment = strstr(line, "$$");
     if (comment) {
         *comment = '\0';
-        if (lam_program_comment(reader->program, comment + 2, err) < 0)
+        if (lam_gcode_read_comment(reader->program, comment + 2, err) < 0)
             return -1;
     }
     line = lam_trim(line);
-    const bool goes_on = lam_ends_with(line, "$");
-    lam_buffer_append(statement, line, strlen(line) - goes_on);
-    if (statement->size > LONGEST_STATEMENT)
-        return lam_fail(err, LAM_EDATA, "a statement of over %d characters", LONGEST_STATEMENT);
-    if (goes_on || !*line)
+    const bool continued = lam_ends_with(line, "$");
+    lam_buffer_append(statement, line, strlen(line) - continued);
+    if (statement->size > MAX_STATEMENT)
+        return lam_fail(err, LAM_EDATA, "a statement of over %d characters", MAX_STATEMENT);
+    if (continued || !*line)
         return 0;
     const char *text = lam_buffer_text(statement);
     statement->size = 0;
-    return lam_buffer_status(statement, err) < 0 ? -1 : read_statement(reader, text, err);
+    if (lam_buffer_status(statement, err) < 0)
+        return -1;
+    return read_statement(reader, text, err);
 }
 
 static int read_program(lam_input *in, const lam_read_options *options, lam_program *program,

@@ -8,7 +8,7 @@
 #include "format/gcode/read_words.h"
 
 /* Moves past `start`, in any case, if the text has it there. */
-static bool take(const char **text, const char *start)
+static bool take_prefix(const char **text, const char *start)
 {
     const size_t length = strlen(start);
     if ((**text | ' ') != (*start | ' ') || strncasecmp(*text, start, length) != 0)
@@ -64,7 +64,7 @@ static lam_purpose purpose_of(const char *name)
         {"custom", LAM_FOR_SUPPORT},
     };
     for (size_t i = 0; i < LAM_COUNT(names); i++)
-        if (take(&name, names[i].start))
+        if (take_prefix(&name, names[i].start))
             return names[i].purpose;
     return LAM_FOR_SOLID;
 }
@@ -78,27 +78,38 @@ static void start_layer(lam_program_marks *marks)
     marks->custom = false;
 }
 
+static bool take_layer_change(const char **text)
+{
+    if (take_prefix(text, "LAYER:"))
+        return true;
+    return (take_prefix(text, "LAYER_CHANGE") || take_prefix(text, "CHANGE_LAYER")) && !**text;
+}
+
 static void slicer_comment(lam_program *program, const char *text)
 {
     lam_program_marks *marks = &program->marks;
-    if (take(&text, "WIDTH:") || take(&text, "LINE_WIDTH:")) {
+    if (take_prefix(&text, "WIDTH:") || take_prefix(&text, "LINE_WIDTH:")) {
         marks->width = size_at(text);
-    } else if (take(&text, "TYPE:") || take(&text, "FEATURE:")) {
+    } else if (take_prefix(&text, "TYPE:") || take_prefix(&text, "FEATURE:")) {
         marks->purpose = purpose_of(text);
-        marks->custom = take(&text, "custom");
-    } else if (take(&text, "HEIGHT:") || take(&text, "LAYER_HEIGHT:")) {
+        marks->custom = take_prefix(&text, "custom");
+    } else if (take_prefix(&text, "HEIGHT:") || take_prefix(&text, "LAYER_HEIGHT:")) {
         /* Later ones in a layer are those of its bridges. */
-        marks->thickness = marks->thickness > 0 ? marks->thickness : size_at(text);
-    } else if (take(&text, "LAYER:") ||
-               ((take(&text, "LAYER_CHANGE") || take(&text, "CHANGE_LAYER")) && !*text)) {
+        if (marks->thickness == 0)
+            marks->thickness = size_at(text);
+    } else if (take_layer_change(&text)) {
         start_layer(marks);
-    } else if (take(&text, "filament_diameter =") || take(&text, "filament_diameter:")) {
+    } else if (take_prefix(&text, "filament_diameter =") ||
+               take_prefix(&text, "filament_diameter:")) {
         program->filament_area = area_of(size_at(text));
-    } else if (take(&text, "use_volumetric_e = 1") || take(&text, "FLAVOR:UltiGCode")) {
+    } else if (take_prefix(&text, "use_volumetric_e = 1") ||
+               take_prefix(&text, "FLAVOR:UltiGCode")) {
         program->filament_area = 1;
-    } else if (take(&text, "filament_density =") || take(&text, "filament_density:")) {
+    } else if (take_prefix(&text, "filament_density =") ||
+               take_prefix(&text, "filament_density:")) {
         program->density = size_at(text);
-    } else if (take(&text, "End of Gcode") || take(&text, "prusaslicer_config = end")) {
+    } else if (take_prefix(&text, "End of Gcode") ||
+               take_prefix(&text, "prusaslicer_config = end")) {
         program->ended = true;
     }
 }
@@ -106,11 +117,13 @@ static void slicer_comment(lam_program *program, const char *text)
 static int read_choice(const char *choices, const char *key, const char *value, lam_error *err)
 {
     const int index = lam_choice_find(choices, value);
-    return index < 0 ? lam_fail(err, LAM_EDATA, "%s should be one of %s", key, choices) : index;
+    if (index < 0)
+        return lam_fail(err, LAM_EDATA, "%s should be one of %s", key, choices);
+    return index;
 }
 
 /* X,Y,Z of a setting of the table. */
-static int read_place(const char *key, const char *value, double *const to[3], lam_error *err)
+static int read_vector(const char *key, const char *value, double *const to[3], lam_error *err)
 {
     lam_vec place;
     if (lam_parse_numbers(value, place.at, 3) != 3 || lam_length(place) > LAM_PROGRAM_REACH)
@@ -127,7 +140,7 @@ static int set_table(lam_printer *stated, const char *key, const char *value, la
     double *const offset[] = {&stated->table.offset_x, &stated->table.offset_y,
                               &stated->table.offset_z};
     if (strcasecmp(key, "signs") != 0)
-        return read_place(key, value, strcasecmp(key, "pivot") == 0 ? pivot : offset, err);
+        return read_vector(key, value, strcasecmp(key, "pivot") == 0 ? pivot : offset, err);
     double signs[2];
     if (lam_parse_numbers(value, signs, 2) != 2)
         return lam_fail(err, LAM_EDATA, "signs should be two of 1 and -1");
@@ -137,7 +150,7 @@ static int set_table(lam_printer *stated, const char *key, const char *value, la
 }
 
 /* Keys that we do not know are for a later version. */
-static int set(lam_program *program, const char *key, const char *value, lam_error *err)
+static int apply_setting(lam_program *program, const char *key, const char *value, lam_error *err)
 {
     int result = 0;
     if (strcasecmp(key, "kinematics") == 0) {
@@ -168,7 +181,7 @@ static int read_settings(lam_program *program, const char *text, lam_error *err)
         char *sign = strchr(word, '=');
         if (sign) {
             *sign = '\0';
-            if (set(program, word, sign + 1, err) < 0)
+            if (apply_setting(program, word, sign + 1, err) < 0)
                 return -1;
         }
         text += length;
@@ -176,7 +189,7 @@ static int read_settings(lam_program *program, const char *text, lam_error *err)
     return 0;
 }
 
-int lam_program_comment(lam_program *program, const char *text, lam_error *err)
+int lam_gcode_read_comment(lam_program *program, const char *text, lam_error *err)
 {
     text = lam_skip_blanks(text);
     if (lam_take_word(&text, "lamvox") || (program->ours && lam_take_word(&text, "bead")))

@@ -4,4 +4,4 @@
 #include "model/program.h"
 
 /* Takes the text of one comment, which ends at the end of the string or at a ')'. */
-LAM_CHECKED int lam_program_comment(lam_program *program, const char *text, lam_error *err);
+LAM_CHECKED int lam_gcode_read_comment(lam_program *program, const char *text, lam_error *err);

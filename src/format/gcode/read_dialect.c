@@ -1,4 +1,5 @@
-/* Tells the dialects of G-code apart, before a line is carried out. */
+/* Tells the dialects of G-code apart before any line is executed, by the codes and words in the
+ * first few thousand commands. The input is only peeked at, so it may be a pipe. */
 #include <string.h>
 #include <strings.h>
 
@@ -6,12 +7,12 @@
 #include "base/words.h"
 #include "format/gcode/read.h"
 
-/* A slicer's pictures may stand before the first command. */
-enum { FIRST_LOOK = 64 << 10, LONGEST_LOOK = 16 << 20, ENOUGH_COMMANDS = 2000 };
+/* A slicer's thumbnails may stand before the first command. */
+enum { MIN_LOOK_AHEAD = 64 << 10, MAX_LOOK_AHEAD = 16 << 20, ENOUGH_COMMANDS = 2000 };
 
 typedef struct {
     size_t commands;
-    size_t e_moves, ab_moves; /* Lines that move across with E, and with A or B. */
+    size_t e_moves, ab_moves; /* Lines that move in X or Y with E, and with A or B. */
     bool columns, marlin;
     bool rotary;     /* A move has C, or has E together with A or B. */
     bool sliced;     /* It has a slicer's comments. */
@@ -26,15 +27,15 @@ static void note_output(lam_gcode_switches *switches, unsigned kind, double *low
     switches->used |= kind;
 }
 
-static void weigh_axes(evidence *found, const lam_gcode_block *block)
+static void scan_axes(evidence *found, const lam_gcode_block *block)
 {
     if (block->code_count && (block->codes[0].letter != 'G' || block->codes[0].tenths > 30))
         return;
-    const bool across = lam_gcode_has(block, 'X') || lam_gcode_has(block, 'Y');
+    const bool in_xy = lam_gcode_has(block, 'X') || lam_gcode_has(block, 'Y');
     const bool ab = lam_gcode_has(block, 'A') || lam_gcode_has(block, 'B');
     const bool e = lam_gcode_has(block, 'E');
-    found->e_moves += across && e;
-    found->ab_moves += across && ab;
+    found->e_moves += in_xy && e;
+    found->ab_moves += in_xy && ab;
     found->rotary |= lam_gcode_has(block, 'C') || (ab && e);
 }
 
@@ -44,7 +45,7 @@ static bool is_makerbots(lam_gcode_code code)
            (code.tenths == 1300 || code.tenths == 1610 || code.tenths == 1620);
 }
 
-static void weigh_block(evidence *found, const lam_gcode_block *block)
+static void scan_block(evidence *found, const lam_gcode_block *block)
 {
     lam_gcode_switches *switches = &found->switches;
     bool outputs = false;
@@ -54,12 +55,12 @@ static void weigh_block(evidence *found, const lam_gcode_block *block)
         found->heats_by_p |= (code == 104 || code == 109) && lam_gcode_has(block, 'P');
         outputs |= code >= 66 && code <= 68;
         if (code == 3 || code == 4)
-            switches->used |= LAM_BY_SPINDLE;
+            switches->used |= LAM_GCODE_BY_SPINDLE;
         else if (code >= 62 && code <= 65)
-            note_output(switches, LAM_BY_DIGITAL, &switches->digital,
+            note_output(switches, LAM_GCODE_BY_DIGITAL, &switches->digital,
                         lam_gcode_value(block, 'P', 0));
         else if (code == 67 || code == 68)
-            note_output(switches, LAM_BY_ANALOGUE, &switches->analogue,
+            note_output(switches, LAM_GCODE_BY_ANALOGUE, &switches->analogue,
                         lam_gcode_value(block, 'E', 0));
         /* LinuxCNC's users may define M100 to M199, but those take no S. */
         found->marlin |= (code >= 82 && code <= 84) || (code > 100 && lam_gcode_has(block, 'S'));
@@ -67,7 +68,7 @@ static void weigh_block(evidence *found, const lam_gcode_block *block)
     found->marlin |= lam_gcode_has(block, 'E') && !outputs && !switches->used;
 }
 
-static void weigh_line(evidence *found, const char *text)
+static void scan_line(evidence *found, const char *text)
 {
     double columns[2];
     lam_gcode_block block;
@@ -79,11 +80,11 @@ static void weigh_line(evidence *found, const char *text)
     if (found->commands++ == 0)
         found->columns = lam_gcode_columns(&text, columns);
     found->marlin |= memchr(text, '_', lam_gcode_macro(text)) != NULL;
-    /* What was read before a fault is evidence too. */
+    /* What was read before an error is evidence too. */
     const int ignored = lam_gcode_words(text, false, &block, &(lam_error){0});
     (void)ignored;
-    weigh_block(found, &block);
-    weigh_axes(found, &block);
+    scan_block(found, &block);
+    scan_axes(found, &block);
 }
 
 static bool is_enough(const evidence *found)
@@ -91,12 +92,12 @@ static bool is_enough(const evidence *found)
     return found->columns || found->commands >= ENOUGH_COMMANDS;
 }
 
-static evidence weigh(lam_bytes text)
+static evidence scan_text(lam_bytes text)
 {
     evidence found = {0};
     char line[LAM_GCODE_PREVIEW];
     while (!is_enough(&found) && lam_gcode_preview(&text, line))
-        weigh_line(&found, line);
+        scan_line(&found, line);
     return found;
 }
 
@@ -109,17 +110,17 @@ static bool extrudes_on_a(const evidence *found)
     return found->makerbot || (printer && found->ab_moves > found->e_moves);
 }
 
-int lam_gcode_study(lam_input *in, lam_gcode_flavour *flavour, lam_error *err)
+int lam_gcode_detect_flavour(lam_input *in, lam_gcode_flavour *flavour, lam_error *err)
 {
     evidence found = {0};
     bool more = true;
-    for (size_t wanted = FIRST_LOOK; more && !is_enough(&found); wanted *= 4) {
+    for (size_t wanted = MIN_LOOK_AHEAD; more && !is_enough(&found); wanted *= 4) {
         lam_bytes text;
         if (lam_input_peek(in, wanted, &text, err) < 0)
             return -1;
-        more = text.size >= wanted && wanted < LONGEST_LOOK;
+        more = text.size >= wanted && wanted < MAX_LOOK_AHEAD;
         text.size = LAM_MIN(text.size, wanted);
-        found = weigh(text);
+        found = scan_text(text);
     }
     *flavour = (lam_gcode_flavour){.dialect = LAM_PROGRAM_LINUXCNC,
                                    .switches = found.switches,

@@ -4,14 +4,15 @@
  * decides, while in Klipper, Marlin 1 and Prusa's firmware either of G91 and M83 is enough. Where
  * the two rules disagree, or no mode is stated, the next moves decide: most absolute values exceed
  * all before them, and few relative ones do. That costs a look at 16 KB for each change of mode. */
+#include <assert.h>
 #include <inttypes.h>
 
 #include "base/memory.h"
 #include "format/gcode/read.h"
 
-enum { LOOK_AHEAD = 16 << 10, ENOUGH_VALUES = 64, FEWEST_TO_OVERRULE = 8 };
+enum { LOOK_AHEAD = 16 << 10, ENOUGH_VALUES = 64, MIN_TO_OVERRULE = 8 };
 
-/* The values of E on moves across. `compared` counts those that have one before them. */
+/* The values of E on moves in X or Y. `compared` counts those that have one before them. */
 typedef struct {
     double highest;
     unsigned compared, rising;
@@ -57,14 +58,14 @@ static trend find_trend(lam_bytes ahead, const lam_gcode_block *first, char lett
     return values;
 }
 
-static int settle_mode(lam_gcode_reader *reader, const lam_gcode_block *block, char letter,
-                       lam_error *err)
+static int resolve_mode(lam_gcode_reader *reader, const lam_gcode_block *block, char letter,
+                        lam_error *err)
 {
     lam_gcode_extruder *extruder = &reader->extruder;
     const bool by_marlin = extruder->latest_relative;
     const bool by_klipper = reader->relative || extruder->m83;
     const bool agreed = by_marlin == by_klipper;
-    extruder->settled = true;
+    extruder->resolved = true;
     extruder->relative = by_marlin;
     if (agreed && (extruder->stated || by_marlin))
         return 0;
@@ -74,7 +75,7 @@ static int settle_mode(lam_gcode_reader *reader, const lam_gcode_block *block, c
         return -1;
     ahead.size = LAM_MIN(ahead.size, LOOK_AHEAD);
     const trend values = find_trend(ahead, block, letter);
-    if (values.compared >= (agreed ? FEWEST_TO_OVERRULE : 1))
+    if (values.compared >= (agreed ? MIN_TO_OVERRULE : 1))
         extruder->relative = 3 * values.rising < values.compared;
     else if (reader->laid)
         extruder->relative = by_klipper;
@@ -102,6 +103,7 @@ static const char *letters_of(const lam_gcode_reader *reader)
 /* A is another name for E, and B is a second extruder. */
 static double *position_of(lam_gcode_extruder *extruder, char letter)
 {
+    assert(letter == 'E' || letter == 'A' || letter == 'B');
     return &extruder->positions[letter == 'B'];
 }
 
@@ -116,10 +118,10 @@ bool lam_gcode_extrudes(const lam_gcode_reader *reader, const lam_gcode_block *b
 void lam_gcode_set_e_mode(lam_gcode_extruder *extruder, bool relative)
 {
     extruder->latest_relative = relative;
-    extruder->settled = false;
+    extruder->resolved = false;
 }
 
-void lam_gcode_rename_e(lam_gcode_reader *reader, const lam_gcode_block *block)
+void lam_gcode_set_e_position(lam_gcode_reader *reader, const lam_gcode_block *block)
 {
     if (!lam_gcode_extrudes(reader, block) && !lam_gcode_axes(reader, block))
         reader->extruder.positions[0] = reader->extruder.positions[1] = 0;
@@ -137,7 +139,7 @@ int lam_gcode_extrude(lam_gcode_reader *reader, const lam_gcode_block *block, do
     for (const char *letter = letters_of(reader); *letter; letter++) {
         if (!lam_gcode_has(block, *letter))
             continue;
-        if (!extruder->settled && settle_mode(reader, block, *letter, err) < 0)
+        if (!extruder->resolved && resolve_mode(reader, block, *letter, err) < 0)
             return -1;
         double *position = position_of(extruder, *letter);
         const double word = lam_gcode_value(block, *letter, 0) * reader->unit;

@@ -4,11 +4,13 @@
  * The time is linear in the moves, and the memory is bounded. */
 #include "format/gcode/read_priming.h"
 
+#include <assert.h>
+
 /* Bounds on priming that no comment tells of. An arc is one line and many beads. */
 enum { MAX_LINES = 256, MAX_RISES = 1, MAX_BEADS = 4096, ENOUGH_LINES = 1000 };
 
-/* In mm. Priming often goes out and back, so a loop must be wider than THINNEST_LOOP. */
-static const double SAME_HEIGHT = 0.004, CLEARANCE = 1, WIDEST_SEAM = 1, THINNEST_LOOP = 1;
+/* In mm. Priming often goes out and back, so a loop must be wider than MIN_LOOP_WIDTH. */
+static const double SAME_HEIGHT = 0.004, CLEARANCE = 1, MAX_SEAM = 1, MIN_LOOP_WIDTH = 1;
 
 static lam_box box_of(const lam_program_move *bead)
 {
@@ -44,9 +46,9 @@ int lam_priming_take(void *context, const lam_program_move *move, lam_error *err
     lam_priming_finder *self = context;
     if (!self->announced && self->program->marks.layers > 0)
         self->announced = move->line;
-    const lam_vec way = lam_sub(move->to.at, move->from.at);
-    if (move->extruded <= 0 || (way.x == 0 && way.y == 0)) {
-        self->travelled |= lam_length(way) > 0;
+    const lam_vec step = lam_sub(move->to.at, move->from.at);
+    if (move->extruded <= 0 || (step.x == 0 && step.y == 0)) {
+        self->travelled |= lam_length(step) > 0;
         return 0;
     }
     if (!self->announced)
@@ -66,16 +68,18 @@ bool lam_priming_is_known(const lam_priming_finder *self)
     return self->lines >= ENOUGH_LINES && has_layers(self->later);
 }
 
+/* Whether the beads close around an area. Its mean width is twice the area over the length. */
 static bool is_loop(const lam_program_move *beads, size_t count)
 {
+    assert(count > 0);
     const lam_vec start = beads[0].from.at;
     double area = 0, length = 0;
     for (size_t i = 0; i < count; i++) {
         area += lam_cross(lam_sub(beads[i].from.at, start), lam_sub(beads[i].to.at, start)).z / 2;
         length += lam_distance(beads[i].from.at, beads[i].to.at);
     }
-    return lam_distance(start, beads[count - 1].to.at) < WIDEST_SEAM &&
-           2 * fabs(area) > THINNEST_LOOP * length;
+    return lam_distance(start, beads[count - 1].to.at) < MAX_SEAM &&
+           2 * fabs(area) > MIN_LOOP_WIDTH * length;
 }
 
 static bool is_clear_of(lam_box bead, lam_box part)
@@ -87,9 +91,11 @@ static bool is_clear_of(lam_box bead, lam_box part)
     return false;
 }
 
-/* Whether the first `count` beads are apart from the others, of which the list has one or more. */
-static bool is_apart(const lam_priming_finder *self, size_t count, bool loops)
+/* Whether the first `count` beads are separate from the others, of which the list has one or more.
+ */
+static bool is_separate(const lam_priming_finder *self, size_t count, bool loops)
 {
+    assert(count < self->beads.count);
     const lam_program_move *beads = self->beads.at;
     lam_box part = self->later;
     for (size_t i = count; i < self->beads.count; i++)
@@ -130,7 +136,7 @@ uint64_t lam_priming_end(const lam_priming_finder *self, bool *guessed)
         if (rises > MAX_RISES)
             break;
         loops |= is_loop(beads + first, run.end - first);
-        if (is_apart(self, run.end, loops))
+        if (is_separate(self, run.end, loops))
             end = run.next_line;
         first = run.end;
     }

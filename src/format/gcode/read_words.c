@@ -1,5 +1,6 @@
 #include "format/gcode/read_words.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <string.h>
 
@@ -88,7 +89,7 @@ static bool takes_numbers(int tenths)
     return false;
 }
 
-static int refuse_sign(const char *at, lam_error *err)
+static int refuse_character(const char *at, lam_error *err)
 {
     if (*at == '#' || *at == '[' || *at == '{')
         return lam_fail(err, LAM_EDATA, "lamvox cannot follow %s ('%c'); write plain numbers",
@@ -104,13 +105,15 @@ static int refuse_sign(const char *at, lam_error *err)
 
 static int add_word(lam_gcode_block *block, char letter, double value, lam_error *err)
 {
+    assert(letter >= 'A' && letter <= 'Z');
     const bool code = letter == 'G' || letter == 'M';
     if (!(fabs(value) <= (code ? 1e5 : LAM_PROGRAM_REACH)))
         return lam_fail(err, LAM_EDATA, "the number after %c is too large", letter);
     if (code) {
-        if (block->code_count == LAM_MAX_CODES)
-            return lam_fail(err, LAM_EDATA, "more than %d codes on a line", LAM_MAX_CODES);
-        block->codes[block->code_count++] = (lam_gcode_code){letter, (int)lround(value * 10)};
+        if (block->code_count == LAM_GCODE_MAX_CODES)
+            return lam_fail(err, LAM_EDATA, "more than %d codes on a line", LAM_GCODE_MAX_CODES);
+        block->codes[block->code_count++] =
+            (lam_gcode_code){.letter = letter, .tenths = (int)lround(value * 10)};
         return 0;
     }
     if (lam_gcode_has(block, letter))
@@ -121,15 +124,16 @@ static int add_word(lam_gcode_block *block, char letter, double value, lam_error
 }
 
 /* Notes the decimal mark of the number between `start` and `end`. */
-static int note_mark(lam_gcode_block *block, char letter, const char *start, const char *end,
-                     lam_error *err)
+static int note_decimal_mark(lam_gcode_block *block, char letter, const char *start,
+                             const char *end, lam_error *err)
 {
     const char *mark = start;
     while (mark < end && *mark != '.' && *mark != ',')
         mark++;
     if (mark == end)
         return 0;
-    *(*mark == '.' ? &block->points : &block->commas) = true;
+    block->points |= *mark == '.';
+    block->commas |= *mark == ',';
     if (block->points && block->commas)
         return lam_fail(err, LAM_EDATA, "both points and commas stand in numbers; write points");
     if (*mark == ',' && letter == 'F' && mark - start <= 2 && strspn(mark + 1, "0123456789") == 3)
@@ -161,18 +165,18 @@ int lam_gcode_words(const char *text, bool marlin, lam_gcode_block *block, lam_e
         if (marlin && *at == '*') /* A checksum. */
             break;
         if (!is_letter(*at))
-            return refuse_sign(at, err);
+            return refuse_character(at, err);
         const char letter = (char)toupper((unsigned char)*at++);
         double value = 0;
         const char *number = at;
         const bool numbered = lam_gcode_number(&at, !marlin, &value);
-        if (note_mark(block, letter, number, at, err) < 0)
+        if (note_decimal_mark(block, letter, number, at, err) < 0)
             return -1;
         at = lam_skip_blanks(at);
         if (!marlin && letter == 'O' && (!numbered || is_letter(*at)))
             return lam_fail(err, LAM_EDATA, "lamvox cannot follow subroutines and loops (O words)");
         if (!numbered && *at && strchr("#[{", *at))
-            return refuse_sign(at, err);
+            return refuse_character(at, err);
         if (!numbered && !(marlin && takes_bare_letters(block)))
             return lam_fail(err, LAM_EDATA, "%c lacks its number", letter);
         if (letter != 'N' && add_word(block, letter, value, err) < 0)

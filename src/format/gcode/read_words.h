@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "model/program.h"
 
-enum { LAM_MAX_CODES = 16, LAM_GCODE_PREVIEW = 256 };
+enum { LAM_GCODE_MAX_CODES = 16, LAM_GCODE_PREVIEW = 256 };
 
 /* A G or M code, in tenths: G91.1 is 911. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
     size_t code_count;
-    lam_gcode_code codes[LAM_MAX_CODES];
+    lam_gcode_code codes[LAM_GCODE_MAX_CODES];
     uint32_t letters; /* A bit for each of the other words. */
     double values[26];
     bool points, commas; /* The decimal marks that its numbers have. */
@@ -43,7 +43,7 @@ bool lam_gcode_number(const char **text, bool spaced, double *value);
 /* Reads the laser's power and the rate of powder, if a line starts with them. */
 bool lam_gcode_columns(const char **text, double columns[2]);
 
-/* Reads words up to a semicolon or the end, passing over comments in brackets. Marlin's differ: a
+/* Reads words up to a semicolon or the end, skipping comments in brackets. Marlin's differ: a
  * letter may lack its number, and after an M code that takes text nothing is read. */
 LAM_CHECKED int lam_gcode_words(const char *text, bool marlin, lam_gcode_block *block,
                                 lam_error *err);

@@ -24,17 +24,19 @@ static void put_move(lam_gcode_writer *writer, const lam_move *move)
         lam_gcode_put(writer, "DELAY/", move->seconds, DECIMALS);
         return;
     }
-    if (!lam_move_lays(move) && !writer->setup.paced)
+    if (!lam_move_lays(move) && !writer->setup.paced) {
         lam_output_puts(writer->out, "RAPID\n");
-    else if (move->feed != writer->feed)
-        lam_gcode_put(writer, "FEDRAT/MMPM,", writer->feed = move->feed, DECIMALS);
-    lam_block block;
-    block.size = 0;
+    } else if (move->feed != writer->feed) {
+        writer->feed = move->feed;
+        lam_gcode_put(writer, "FEDRAT/MMPM,", move->feed, DECIMALS);
+    }
+    lam_gcode_line line;
+    line.size = 0;
     for (int axis = 0; axis < 3; axis++)
-        lam_block_fixed(&block, axis == 0 ? "GOTO/" : ",", move->to.tip.at[axis], DECIMALS);
+        lam_gcode_line_fixed(&line, axis == 0 ? "GOTO/" : ",", move->to.tip.at[axis], DECIMALS);
     for (int axis = 0; axis < 3 && lam_gcode_has_table(writer); axis++)
-        lam_block_fixed(&block, ",", move->to.tool.at[axis], AXIS_DECIMALS);
-    lam_block_put(&block, writer->out);
+        lam_gcode_line_fixed(&line, ",", move->to.tool.at[axis], AXIS_DECIMALS);
+    lam_gcode_line_put(&line, writer->out);
 }
 
 static void finish(lam_gcode_writer *writer)
@@ -42,4 +44,11 @@ static void finish(lam_gcode_writer *writer)
     lam_output_printf(writer->out, "COOLNT/OFF\n%sSPINDL/OFF\nEND\nFINI\n", writer->setup.end);
 }
 
-const lam_dialect_writer lam_apt_writer = {"apt|cl|cls", "$$ ", "", begin, put_move, finish};
+const lam_gcode_dialect_writer lam_apt_writer = {
+    .extensions = "apt|cl|cls",
+    .open = "$$ ",
+    .close = "",
+    .begin = begin,
+    .move = put_move,
+    .finish = finish,
+};

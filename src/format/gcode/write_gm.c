@@ -6,29 +6,29 @@
 
 typedef enum { ALL_OFF, POWDER_ON, LASER_ON } state;
 
-static void start_line(lam_block *block, const lam_gcode_writer *writer, state now)
+static void start_line(lam_gcode_line *line, const lam_gcode_writer *writer, state now)
 {
     const lam_printer *printer = writer->setup.printer;
-    block->size = 0;
-    lam_block_fixed(block, "", now == LASER_ON ? printer->deposition.power : 0, 2);
-    lam_block_fixed(block, " ", now == ALL_OFF ? 0 : printer->deposition.powder, 2);
-    lam_block_text(block, " ");
+    line->size = 0;
+    lam_gcode_line_fixed(line, "", now == LASER_ON ? printer->deposition.power : 0, 2);
+    lam_gcode_line_fixed(line, " ", now == ALL_OFF ? 0 : printer->deposition.powder, 2);
+    lam_gcode_line_text(line, " ");
 }
 
 static void put_code(const lam_gcode_writer *writer, state now, const char *code)
 {
-    lam_block block;
-    start_line(&block, writer, now);
-    lam_block_text(&block, code);
-    lam_block_put(&block, writer->out);
+    lam_gcode_line line;
+    start_line(&line, writer, now);
+    lam_gcode_line_text(&line, code);
+    lam_gcode_line_put(&line, writer->out);
 }
 
 static void dwell(const lam_gcode_writer *writer, state now, double seconds)
 {
-    lam_block block;
-    start_line(&block, writer, now);
-    lam_block_fixed(&block, "G4P", fmax(1, 1000 * seconds), 0);
-    lam_block_put(&block, writer->out);
+    lam_gcode_line line;
+    start_line(&line, writer, now);
+    lam_gcode_line_fixed(&line, "G4P", fmax(1, 1000 * seconds), 0);
+    lam_gcode_line_put(&line, writer->out);
 }
 
 /* A line that does not bring its own columns gets them, with everything off. */
@@ -73,18 +73,18 @@ static void put_move(lam_gcode_writer *writer, const lam_move *move)
     }
     set_inverse_time(writer, move->kind == LAM_MOVE_TURN);
     const lam_vec to = lam_gcode_position(writer, move);
-    lam_block block;
-    start_line(&block, writer, lam_move_lays(move) ? LASER_ON : POWDER_ON);
-    lam_block_fixed(&block, "G1X", to.x, 2);
-    lam_block_fixed(&block, "Y", to.y, 2);
-    lam_block_fixed(&block, "Z", to.z, 2);
+    lam_gcode_line line;
+    start_line(&line, writer, lam_move_lays(move) ? LASER_ON : POWDER_ON);
+    lam_gcode_line_fixed(&line, "G1X", to.x, 2);
+    lam_gcode_line_fixed(&line, "Y", to.y, 2);
+    lam_gcode_line_fixed(&line, "Z", to.z, 2);
     if (lam_gcode_has_table(writer)) {
         const char tilt[] = {lam_tilt_letter(writer->setup.printer->machine.kinematics), '\0'};
-        lam_block_fixed(&block, tilt, move->to.rotaries.tilt, 3);
-        lam_block_fixed(&block, "C", move->to.rotaries.turn, 3);
+        lam_gcode_line_fixed(&line, tilt, move->to.rotaries.tilt, 3);
+        lam_gcode_line_fixed(&line, "C", move->to.rotaries.turn, 3);
     }
-    lam_block_fixed(&block, "F", writer->inverse_time ? 60 / move->seconds : move->feed, 6);
-    lam_block_put(&block, writer->out);
+    lam_gcode_line_fixed(&line, "F", writer->inverse_time ? 60 / move->seconds : move->feed, 6);
+    lam_gcode_line_put(&line, writer->out);
 }
 
 static void finish(lam_gcode_writer *writer)
@@ -94,4 +94,9 @@ static void finish(lam_gcode_writer *writer)
     put_code(writer, ALL_OFF, "M9");
 }
 
-const lam_dialect_writer lam_gm_writer = {"gm", NULL, NULL, begin, put_move, finish};
+const lam_gcode_dialect_writer lam_gm_writer = {
+    .extensions = "gm",
+    .begin = begin,
+    .move = put_move,
+    .finish = finish,
+};

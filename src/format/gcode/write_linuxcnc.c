@@ -19,15 +19,16 @@ static void begin(lam_gcode_writer *writer)
 }
 
 /* With a table, every feed move after the first is in inverse time. */
-static void add_feed(lam_block *block, lam_gcode_writer *writer, const lam_move *move)
+static void add_feed(lam_gcode_line *line, lam_gcode_writer *writer, const lam_move *move)
 {
     if (lam_gcode_has_table(writer) && move->kind != LAM_MOVE_ENTER) {
         if (!writer->inverse_time)
             lam_output_puts(writer->out, "G93\n");
         writer->inverse_time = true;
-        lam_block_number(block, " F", 60 / move->seconds, 6);
+        lam_gcode_line_number(line, " F", 60 / move->seconds, 6);
     } else if (move->feed != writer->feed) {
-        lam_block_number(block, " F", writer->feed = move->feed, DECIMALS);
+        writer->feed = move->feed;
+        lam_gcode_line_number(line, " F", move->feed, DECIMALS);
     }
 }
 
@@ -35,22 +36,22 @@ static void put_line(lam_gcode_writer *writer, const lam_move *move, bool only_z
 {
     const bool rapid = !lam_move_lays(move) && !writer->setup.paced;
     const lam_vec to = lam_gcode_position(writer, move);
-    lam_block block;
-    block.size = 0;
-    lam_block_text(&block, rapid ? "G0" : "G1");
+    lam_gcode_line line;
+    line.size = 0;
+    lam_gcode_line_text(&line, rapid ? "G0" : "G1");
     if (!only_z) {
-        lam_block_number(&block, " X", to.x, DECIMALS);
-        lam_block_number(&block, " Y", to.y, DECIMALS);
+        lam_gcode_line_number(&line, " X", to.x, DECIMALS);
+        lam_gcode_line_number(&line, " Y", to.y, DECIMALS);
     }
-    lam_block_number(&block, " Z", to.z, DECIMALS);
+    lam_gcode_line_number(&line, " Z", to.z, DECIMALS);
     if (!only_z && lam_gcode_has_table(writer)) {
         const char tilt[] = {' ', lam_tilt_letter(writer->setup.printer->machine.kinematics), '\0'};
-        lam_block_number(&block, tilt, move->to.rotaries.tilt, DECIMALS);
-        lam_block_number(&block, " C", move->to.rotaries.turn, DECIMALS);
+        lam_gcode_line_number(&line, tilt, move->to.rotaries.tilt, DECIMALS);
+        lam_gcode_line_number(&line, " C", move->to.rotaries.turn, DECIMALS);
     }
     if (!rapid)
-        add_feed(&block, writer, move);
-    lam_block_put(&block, writer->out);
+        add_feed(&line, writer, move);
+    lam_gcode_line_put(&line, writer->out);
 }
 
 /* M62 acts as the next move starts, so a dot, which has none, needs M64. The laser goes off at
@@ -76,4 +77,11 @@ static void finish(lam_gcode_writer *writer)
     lam_output_printf(writer->out, "M68 E0 Q0\nM68 E1 Q0\n%sM65 P0\nM2\n", writer->setup.end);
 }
 
-const lam_dialect_writer lam_linuxcnc_writer = {"ngc|nc|tap", "(", ")", begin, put_move, finish};
+const lam_gcode_dialect_writer lam_linuxcnc_writer = {
+    .extensions = "ngc|nc|tap",
+    .open = "(",
+    .close = ")",
+    .begin = begin,
+    .move = put_move,
+    .finish = finish,
+};

@@ -6,19 +6,20 @@ static const double E_STEPS = 1e5; /* In a mm. */
 
 static const char MODES[] = "G21\nG90\nM83\n";
 
-static void add_feed(lam_block *block, lam_gcode_writer *writer, double feed)
+static void add_feed(lam_gcode_line *line, lam_gcode_writer *writer, double feed)
 {
     if (feed != writer->feed)
-        lam_block_number(block, " F", writer->feed = feed, 2);
+        lam_gcode_line_number(line, " F", feed, 2);
+    writer->feed = feed;
 }
 
 static void push_filament(lam_gcode_writer *writer, double length, double feed)
 {
-    lam_block block;
-    block.size = 0;
-    lam_block_number(&block, "G1 E", length, E_DECIMALS);
-    add_feed(&block, writer, feed);
-    lam_block_put(&block, writer->out);
+    lam_gcode_line line;
+    line.size = 0;
+    lam_gcode_line_number(&line, "G1 E", length, E_DECIMALS);
+    add_feed(&line, writer, feed);
+    lam_gcode_line_put(&line, writer->out);
 }
 
 /* `direction` is -1 to draw the filament back, and 1 to return it. */
@@ -55,9 +56,9 @@ static void begin(lam_gcode_writer *writer)
 static double filament_for(lam_gcode_writer *writer, double volume)
 {
     const double diameter = writer->setup.printer->filament.diameter;
-    const double wanted = writer->owed + volume / (M_PI / 4 * diameter * diameter);
+    const double wanted = writer->e_remainder + volume / (M_PI / 4 * diameter * diameter);
     const double given = fmax(0, round(wanted * E_STEPS) / E_STEPS);
-    writer->owed = wanted - given;
+    writer->e_remainder = wanted - given;
     return given;
 }
 
@@ -72,20 +73,20 @@ static void put_move(lam_gcode_writer *writer, const lam_move *move)
         return;
     }
     const lam_vec to = lam_gcode_position(writer, move);
-    lam_block block;
-    block.size = 0;
+    lam_gcode_line line;
+    line.size = 0;
     if (move->kind == LAM_MOVE_ENTER) {
-        lam_block_number(&block, "G0 Z", to.z, DECIMALS);
-        add_feed(&block, writer, fmin(move->feed, 60 * writer->setup.printer->motion.z_speed));
-        lam_block_put(&block, writer->out);
+        lam_gcode_line_number(&line, "G0 Z", to.z, DECIMALS);
+        add_feed(&line, writer, fmin(move->feed, 60 * writer->setup.printer->motion.z_speed));
+        lam_gcode_line_put(&line, writer->out);
     }
-    lam_block_number(&block, lays ? "G1 X" : "G0 X", to.x, DECIMALS);
-    lam_block_number(&block, " Y", to.y, DECIMALS);
-    lam_block_number(&block, " Z", to.z, DECIMALS);
+    lam_gcode_line_number(&line, lays ? "G1 X" : "G0 X", to.x, DECIMALS);
+    lam_gcode_line_number(&line, " Y", to.y, DECIMALS);
+    lam_gcode_line_number(&line, " Z", to.z, DECIMALS);
     if (lays)
-        lam_block_number(&block, " E", filament_for(writer, move->volume), E_DECIMALS);
-    add_feed(&block, writer, move->feed);
-    lam_block_put(&block, writer->out);
+        lam_gcode_line_number(&line, " E", filament_for(writer, move->volume), E_DECIMALS);
+    add_feed(&line, writer, move->feed);
+    lam_gcode_line_put(&line, writer->out);
 }
 
 static void finish(lam_gcode_writer *writer)
@@ -93,4 +94,11 @@ static void finish(lam_gcode_writer *writer)
     lam_output_printf(writer->out, "%sM104 S0\nM140 S0\nM107\nM84\n", writer->setup.end);
 }
 
-const lam_dialect_writer lam_marlin_writer = {"gcode|gco|g", "; ", "", begin, put_move, finish};
+const lam_gcode_dialect_writer lam_marlin_writer = {
+    .extensions = "gcode|gco|g",
+    .open = "; ",
+    .close = "",
+    .begin = begin,
+    .move = put_move,
+    .finish = finish,
+};
