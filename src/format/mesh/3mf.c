@@ -1,6 +1,7 @@
 /* 3MF: finds the model parts of the package, and turns their objects into bodies. */
 #include "format/mesh/3mf.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <strings.h>
 
@@ -25,8 +26,8 @@ int lam_3mf_node(lam_3mf_package *package, size_t entry, const char *id, lam_err
                         id ? id : "");
     const bool root = entry == package->parts.at[0];
     const int node =
-        lam_assembly_node(&package->assembly, err, "object %u%s%s", (unsigned)number,
-                          root ? "" : " of ", root ? "" : lam_zip_name(package->zip, entry));
+        lam_assembly_find_node(&package->assembly, err, "object %u%s%s", (unsigned)number,
+                               root ? "" : " of ", root ? "" : lam_zip_name(package->zip, entry));
     if ((size_t)node == package->objects.count &&
         LAM_PUSH(&package->objects, (lam_3mf_object){.id = (uint32_t)number}, err) < 0)
         return -1;
@@ -50,7 +51,9 @@ static int find_unescaped(const lam_zip *zip, const char *path)
 int lam_3mf_find_part(lam_3mf_package *package, const char *path, lam_error *err)
 {
     int entry = lam_zip_find(package->zip, path);
-    if (entry < 0 && (entry = find_unescaped(package->zip, path)) < 0)
+    if (entry < 0)
+        entry = find_unescaped(package->zip, path);
+    if (entry < 0)
         return lam_fail(err, LAM_EDATA, "the package lacks its model part '%.200s'", path);
     if (!package->is_part[entry] && LAM_PUSH(&package->parts, (size_t)entry, err) < 0)
         return -1;
@@ -72,22 +75,26 @@ static int read_parts(lam_3mf_package *package, lam_error *err)
     package->is_part = lam_alloc(lam_zip_count(package->zip), sizeof *package->is_part, err);
     const int entry = lam_zip_find(package->zip, LAM_3MF_RELATIONSHIPS);
     const lam_xml_handler handler = {.start = on_relationship};
-    if (!package->is_part || (entry >= 0 && lam_xml_read_entry(package->zip, (size_t)entry,
-                                                               &handler, NULL, package, err) < 0))
+    if (!package->is_part)
+        return -1;
+    if (entry >= 0 &&
+        lam_xml_read_entry(package->zip, (size_t)entry, &handler, NULL, package, err) < 0)
         return -1;
     if (package->parts.count == 0 && lam_3mf_find_part(package, LAM_3MF_MODEL, err) < 0)
         return lam_fail_in(err, "%s", package->name);
+    /* Reading a part may add others to the list. */
     for (size_t i = 0; i < package->parts.count; i++)
         if (lam_3mf_read_model(package, package->parts.at[i], err) < 0)
             return -1;
     return 0;
 }
 
-/* The property that all these faces have, or LAM_3MF_PAINT. Those without one have `usual`. */
-static uint32_t common_property(const lam_3mf_package *package, lam_range faces, uint32_t usual)
+/* The property that all these faces have, or LAM_3MF_PAINT. Those without one have `fallback`. */
+static uint32_t common_property(const lam_3mf_package *package, lam_assembly_range faces,
+                                uint32_t fallback)
 {
     const lam_3mf_change *changes = package->changes.at;
-    size_t next = 0;
+    size_t next = 0; /* By bisection, the first change after the first face. */
     for (size_t high = package->changes.count; next < high;) {
         const size_t middle = (next + high) / 2;
         if (changes[middle].face <= faces.first)
@@ -95,15 +102,16 @@ static uint32_t common_property(const lam_3mf_package *package, lam_range faces,
         else
             high = middle;
     }
-    const uint32_t first = next && changes[next - 1].property ? changes[next - 1].property : usual;
+    const uint32_t first =
+        next && changes[next - 1].property ? changes[next - 1].property : fallback;
     for (; next < package->changes.count && changes[next].face < faces.end; next++)
-        if ((changes[next].property ? changes[next].property : usual) != first)
+        if ((changes[next].property ? changes[next].property : fallback) != first)
             return LAM_3MF_PAINT;
     return first;
 }
 
-static int settle_material(lam_3mf_package *package, const lam_3mf_object *object,
-                           lam_volume *volume, lam_error *err)
+static int resolve_material(lam_3mf_package *package, const lam_3mf_object *object,
+                            lam_assembly_volume *volume, lam_error *err)
 {
     uint32_t number = common_property(package, volume->faces, object->property);
 
@@ -118,28 +126,33 @@ static int settle_material(lam_3mf_package *package, const lam_3mf_object *objec
         return 0;
     const lam_3mf_property property = package->properties.at[number - 1];
     const int material =
-        property.material ? (int)property.material
-                          : lam_catalog_of_color(&package->assembly.catalog, property.color, err);
+        property.material
+            ? (int)property.material
+            : lam_material_table_of_color(&package->assembly.material_table, property.color, err);
+    if (material < 0)
+        return -1;
     volume->material = (uint32_t)material;
-    return material < 0 ? -1 : 0;
+    return 0;
 }
 
 static int place_alternative(lam_3mf_package *package, size_t number, lam_error *err)
 {
     lam_assembly *assembly = &package->assembly;
     const lam_3mf_object *object = &package->objects.at[number];
-    const lam_instance instance = {.node = object->alternative - 1,
-                                   .material = object->filament,
-                                   .use = object->use,
-                                   .map = lam_affine_identity()};
-    lam_node *node = &assembly->nodes.at[number];
+    const lam_assembly_instance instance = {.node = object->alternative - 1,
+                                            .material = object->filament,
+                                            .use = object->use,
+                                            .map = lam_affine_identity()};
+    lam_assembly_node *node = &assembly->nodes.at[number];
     node->volumes.end = node->volumes.first;
-    node->instances = (lam_range){assembly->instances.count, assembly->instances.count + 1};
+    node->instances =
+        (lam_assembly_range){assembly->instances.count, assembly->instances.count + 1};
     return LAM_PUSH(&assembly->instances, instance, err);
 }
 
 /* The instances are known to have no cycle, and not to nest too deep. */
-static int refuse_stand_ins(lam_3mf_package *package, const lam_instance *instance, lam_error *err)
+static int refuse_stand_ins(lam_3mf_package *package, const lam_assembly_instance *instance,
+                            lam_error *err)
 {
     const lam_assembly *assembly = &package->assembly;
     lam_3mf_object *object = &package->objects.at[instance->node];
@@ -151,7 +164,7 @@ static int refuse_stand_ins(lam_3mf_package *package, const lam_instance *instan
                         "%s: %s is only a simplified or obfuscated stand-in, and no mesh of full "
                         "resolution comes with it; export the part as a plain mesh",
                         package->name, assembly->names.texts.at[instance->node]);
-    const lam_range inner = assembly->nodes.at[instance->node].instances;
+    const lam_assembly_range inner = assembly->nodes.at[instance->node].instances;
     for (size_t i = inner.first; i < inner.end; i++)
         if (refuse_stand_ins(package, &assembly->instances.at[i], err) < 0)
             return -1;
@@ -159,28 +172,31 @@ static int refuse_stand_ins(lam_3mf_package *package, const lam_instance *instan
 }
 
 /* An object that no project has split is one volume. */
-static int settle_object(lam_3mf_package *package, size_t number, lam_error *err)
+static int resolve_object(lam_3mf_package *package, size_t number, lam_error *err)
 {
     lam_assembly *assembly = &package->assembly;
     const lam_3mf_object *object = &package->objects.at[number];
     if (object->alternative)
         return place_alternative(package, number, err);
-    lam_range *volumes = &assembly->nodes.at[number].volumes;
+    lam_assembly_range *volumes = &assembly->nodes.at[number].volumes;
     if (volumes->first == volumes->end && object->faces.first < object->faces.end) {
-        *volumes = (lam_range){assembly->volumes.count, assembly->volumes.count + 1};
-        const lam_volume whole = {.faces = object->faces, .material = object->filament};
+        *volumes = (lam_assembly_range){assembly->volumes.count, assembly->volumes.count + 1};
+        const lam_assembly_volume whole = {.faces = object->faces, .material = object->filament};
         if (LAM_PUSH(&assembly->volumes, whole, err) < 0)
             return -1;
     }
     for (size_t i = volumes->first; i < volumes->end; i++) {
-        lam_volume *volume = &assembly->volumes.at[i];
+        lam_assembly_volume *volume = &assembly->volumes.at[i];
         volume->use = LAM_MAX(volume->use, object->use);
-        const int closed = volume->use == LAM_USE_YIELDING_SUPPORT
-                               ? lam_assembly_is_watertight(assembly, volume, err)
-                               : 1;
-        if (closed < 0 || settle_material(package, object, volume, err) < 0)
+        if (volume->use == LAM_USE_YIELDING_SUPPORT) {
+            const int closed = lam_assembly_is_watertight(assembly, volume, err);
+            if (closed < 0)
+                return -1;
+            if (!closed)
+                volume->use = LAM_USE_OPEN_SUPPORT;
+        }
+        if (resolve_material(package, object, volume, err) < 0)
             return -1;
-        volume->use = closed ? volume->use : LAM_USE_OPEN_SUPPORT;
     }
     return 0;
 }
@@ -196,15 +212,16 @@ static int read_package(lam_3mf_package *package, lam_mesh *mesh, lam_error *err
                         package->name);
     if (lam_3mf_read_project(package, err) < 0)
         return -1;
+    assert(package->objects.count == package->assembly.nodes.count);
     for (size_t i = 0; i < package->objects.count; i++)
-        if (settle_object(package, i, err) < 0)
+        if (resolve_object(package, i, err) < 0)
             return lam_fail_in(err, "%s", package->name);
     if (lam_assembly_place(&package->assembly, package->name, mesh, err) < 0)
         return -1;
     for (size_t i = 0; i < package->assembly.build.count; i++)
         if (refuse_stand_ins(package, &package->assembly.build.at[i], err) < 0)
             return -1;
-    lam_slicer_forget_lone_filament(&package->assembly.catalog, mesh);
+    lam_slicer_forget_lone_filament(&package->assembly.material_table, mesh);
     if (package->painted)
         lam_warn(err,
                  "%s: surface colours, textures and mixtures are ignored; "

@@ -15,7 +15,7 @@
  * that only paints a surface. */
 #define LAM_3MF_PAINT UINT32_MAX
 
-/* A base material, by its number in the catalog, or else a colour. */
+/* A base material, by its number in the material table, or else a colour. */
 typedef struct {
     uint32_t material;
     lam_color color;
@@ -23,9 +23,9 @@ typedef struct {
 
 typedef struct {
     uint32_t id, property;
-    uint32_t filament; /* In the catalog. */
-    lam_range faces;
-    lam_use use;
+    uint32_t filament; /* In the material table. */
+    lam_assembly_range faces;
+    lam_volume_use use;
     bool stand_in;        /* Its shape is simplified or obfuscated, and is not to be printed. */
     uint32_t alternative; /* 1 plus the node of the true shape, or 0. */
     bool checked;         /* For stand-ins, with all that it places. */
@@ -47,7 +47,7 @@ typedef struct {
     LAM_ARRAY(size_t) parts; /* The entries that hold models, with the root first. */
     bool *is_part;           /* By entry. */
     bool painted;
-    unsigned ignored; /* A bit for each extension that was met and passed over. */
+    unsigned ignored; /* A bit for each extension that was met and ignored. */
 } lam_3mf_package;
 
 /* The number of the node for the object with this id in that entry. */

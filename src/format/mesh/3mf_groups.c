@@ -1,5 +1,6 @@
 #include "format/mesh/3mf_groups.h"
 
+#include <assert.h>
 #include <stdio.h>
 
 #include "base/number.h"
@@ -17,13 +18,13 @@ static int add_property(lam_3mf_groups *groups, lam_3mf_property property, lam_e
 static int add_base(lam_3mf_groups *groups, const char *name, const lam_color *color,
                     lam_error *err)
 {
-    lam_catalog *catalog = &groups->package->assembly.catalog;
+    lam_material_table *material_table = &groups->package->assembly.material_table;
     char key[32];
     snprintf(key, sizeof key, "base %zu", groups->package->properties.count);
-    const int number = lam_catalog_number(catalog, key, err);
+    const int number = lam_material_table_number(material_table, key, err);
     if (number < 0)
         return -1;
-    lam_material *material = lam_catalog_at(catalog, (uint32_t)number);
+    lam_material *material = lam_material_table_at(material_table, (uint32_t)number);
     *material = (lam_material){.color = color ? *color : (lam_color){0}, .has_color = color};
     lam_material_set_name(material, name ? name : "", err);
     return add_property(groups, (lam_3mf_property){.material = (uint32_t)number}, err);
@@ -61,8 +62,9 @@ static int start_group(lam_3mf_groups *groups, const lam_xml_element *element, l
     if (lam_names_find(&groups->ids, id) >= 0)
         return lam_fail(err, LAM_EDATA, "resource %.40s is defined twice", id);
     const size_t next = groups->package->properties.count;
-    if (lam_names_add(&groups->ids, id, err) < 0 ||
-        LAM_PUSH(&groups->spans, ((lam_range){next, next}), err) < 0)
+    if (lam_names_add(&groups->ids, id, err) < 0)
+        return -1;
+    if (LAM_PUSH(&groups->spans, ((lam_assembly_range){next, next}), err) < 0)
         return -1;
     return read_early_resource(groups, element, err);
 }
@@ -88,7 +90,8 @@ int lam_3mf_groups_find(const lam_3mf_groups *groups, const char *id, const char
     const int number = lam_names_find(&groups->ids, id);
     if (number < 0)
         return lam_fail(err, LAM_EDATA, "the property group '%.40s' is not defined", id);
-    const lam_range span = groups->spans.at[number];
+    assert((size_t)number < groups->spans.count);
+    const lam_assembly_range span = groups->spans.at[number];
     uint64_t offset = 0;
     if (span.first < span.end && index &&
         !lam_parse_count(index, span.end - span.first - 1, &offset))

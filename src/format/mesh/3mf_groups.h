@@ -8,8 +8,8 @@
 typedef struct {
     lam_3mf_package *package;
     lam_names ids;
-    LAM_ARRAY(lam_range)
-    spans; /* In the package's properties. Empty for a group that only paints. */
+    /* In the package's properties. Empty for a group that only paints. */
+    LAM_ARRAY(lam_assembly_range) spans;
 } lam_3mf_groups;
 
 /* Takes in a resource that is not an object, or one of its children. */

@@ -11,7 +11,7 @@
 /* The extensions that add shape, which we cannot honour. */
 static const struct {
     const char *space, *element, *name;
-} lacking[] = {
+} unsupported[] = {
     {"/beamlattice/", "beamlattice", "beam lattice"},
     {"/slice/", "slicestack", "slice"},
     {"/booleanoperations/", "booleanshape", "boolean operations"},
@@ -54,8 +54,9 @@ static int check_extension(const lam_xml_element *model, const char *prefix, siz
     if (starts_with(space, PRODUCTION) || starts_with(space, LAM_3MF_SPACES "material/") ||
         starts_with(space, LAM_3MF_SPACES "trianglesets/"))
         return 0;
-    for (size_t i = 0; i < LAM_COUNT(lacking); i++)
-        space = strstr(space, lacking[i].space) ? lacking[i].name : space;
+    for (size_t i = 0; i < LAM_COUNT(unsupported); i++)
+        if (strstr(space, unsupported[i].space))
+            space = unsupported[i].name;
     return lam_fail(err, LAM_EDATA,
                     "it requires the %s extension, which lamvox lacks; export it as a plain mesh",
                     space);
@@ -90,8 +91,8 @@ static bool is_stand_in(const lam_xml_element *element)
 
 static int start_object(reader *self, const lam_xml_element *element, lam_error *err)
 {
-    static const lam_use uses[] = {LAM_USE_MODEL, LAM_USE_SUPPORT, LAM_USE_YIELDING_SUPPORT,
-                                   LAM_USE_NOT_SOLID, LAM_USE_NOT_SOLID};
+    static const lam_volume_use uses[] = {LAM_USE_MODEL, LAM_USE_SUPPORT, LAM_USE_YIELDING_SUPPORT,
+                                          LAM_USE_NOT_SOLID, LAM_USE_NOT_SOLID};
     const char *type = lam_xml_get(element, "type");
     const int choice = type ? lam_choice_find("model|solidsupport|support|surface|other", type) : 0;
     if (choice < 0)
@@ -105,11 +106,13 @@ static int start_object(reader *self, const lam_xml_element *element, lam_error 
     object->faces.first = object->faces.end = self->assembly->geometry.faces.count;
     self->first_vertex = self->assembly->geometry.vertices.count;
     const char *pid = lam_xml_get(element, "pid");
-    pid = pid ? pid : lam_xml_get(element, "materialid");
+    if (!pid)
+        pid = lam_xml_get(element, "materialid");
     snprintf(self->pid, sizeof self->pid, "%s", pid ? pid : "");
-    return pid ? lam_3mf_groups_find(&self->groups, pid, lam_xml_get(element, "pindex"),
-                                     &object->property, err)
-               : 0;
+    if (!pid)
+        return 0;
+    return lam_3mf_groups_find(&self->groups, pid, lam_xml_get(element, "pindex"),
+                               &object->property, err);
 }
 
 static int read_vertex(reader *self, const lam_xml_element *element, lam_error *err)
@@ -127,13 +130,20 @@ static int read_vertex(reader *self, const lam_xml_element *element, lam_error *
 static int add_face(reader *self, lam_face face, uint32_t property, lam_error *err)
 {
     lam_3mf_package *package = self->package;
-    const lam_3mf_change change = {self->assembly->geometry.faces.count, property};
+    const lam_3mf_change change = {.face = self->assembly->geometry.faces.count,
+                                   .property = property};
     const size_t changes = package->changes.count;
-    if (property != (changes ? package->changes.at[changes - 1].property : 0) &&
-        LAM_PUSH(&package->changes, change, err) < 0)
+    const uint32_t previous = changes ? package->changes.at[changes - 1].property : 0;
+    if (property != previous && LAM_PUSH(&package->changes, change, err) < 0)
         return -1;
     package->objects.at[self->node].faces.end = change.face + 1;
     return LAM_PUSH(&self->assembly->geometry.faces, face, err);
+}
+
+static bool is_paint_attribute(const char *name)
+{
+    return strcmp(name, "paint_color") == 0 || strcmp(name, "mmu_segmentation") == 0 ||
+           strcmp(name, "colorid") == 0;
 }
 
 static int face_property(reader *self, const lam_xml_element *element, uint32_t *property,
@@ -141,9 +151,7 @@ static int face_property(reader *self, const lam_xml_element *element, uint32_t 
 {
     for (size_t i = 0; i < element->attribute_count; i++) {
         const lam_xml_attribute *each = &element->attributes[i];
-        self->package->painted |= each->value[0] && (strcmp(each->name, "paint_color") == 0 ||
-                                                     strcmp(each->name, "mmu_segmentation") == 0 ||
-                                                     strcmp(each->name, "colorid") == 0);
+        self->package->painted |= each->value[0] && is_paint_attribute(each->name);
     }
     const char *early = lam_xml_get(element, "materialid");
     if (early)
@@ -190,8 +198,8 @@ static int read_transform(const reader *self, const char *text, lam_affine *map,
     return 0;
 }
 
-static int read_instance(reader *self, const lam_xml_element *element, lam_instance *instance,
-                         lam_error *err)
+static int read_instance(reader *self, const lam_xml_element *element,
+                         lam_assembly_instance *instance, lam_error *err)
 {
     int entry = (int)self->entry;
     for (size_t i = 0; i < element->attribute_count && entry >= 0; i++) {
@@ -199,8 +207,10 @@ static int read_instance(reader *self, const lam_xml_element *element, lam_insta
         if (strcmp(each->name, "path") == 0 && starts_with(each->space, PRODUCTION))
             entry = lam_3mf_find_part(self->package, each->value, err);
     }
+    if (entry < 0)
+        return -1;
     const char *id = lam_xml_get(element, "objectid");
-    const int node = entry < 0 ? -1 : lam_3mf_node(self->package, (size_t)entry, id, err);
+    const int node = lam_3mf_node(self->package, (size_t)entry, id, err);
     if (node < 0)
         return -1;
     instance->node = (uint32_t)node;
@@ -209,7 +219,7 @@ static int read_instance(reader *self, const lam_xml_element *element, lam_insta
 
 static int read_component(reader *self, const lam_xml_element *element, lam_error *err)
 {
-    lam_instance instance = {0};
+    lam_assembly_instance instance = {0};
     if (read_instance(self, element, &instance, err) < 0)
         return -1;
     self->assembly->nodes.at[self->node].instances.end++;
@@ -237,23 +247,23 @@ static int read_alternative(reader *self, const lam_xml_element *element, lam_er
 static int read_item(reader *self, const lam_xml_element *element, lam_error *err)
 {
     const char *printable = lam_xml_get(element, "printable");
-    lam_instance instance = {.starts_object = true};
+    lam_assembly_instance instance = {.starts_object = true};
     if (printable && lam_choice_find("0|false", printable) >= 0)
         instance.use = LAM_USE_NOT_PRINTABLE;
-    return read_instance(self, element, &instance, err) < 0
-               ? -1
-               : LAM_PUSH(&self->assembly->build, instance, err);
+    if (read_instance(self, element, &instance, err) < 0)
+        return -1;
+    return LAM_PUSH(&self->assembly->build, instance, err);
 }
 
 static void note_extension(lam_3mf_package *package, const lam_xml_element *element,
                            const lam_error *err)
 {
-    for (unsigned i = 0; i < LAM_COUNT(lacking); i++) {
-        if (package->ignored & 1U << i || !lam_xml_is(element, lacking[i].element))
+    for (unsigned i = 0; i < LAM_COUNT(unsupported); i++) {
+        if (package->ignored & 1U << i || !lam_xml_is(element, unsupported[i].element))
             continue;
         package->ignored |= 1U << i;
         lam_warn(err, "%s: what it holds in the %s extension is left out", package->name,
-                 lacking[i].name);
+                 unsupported[i].name);
     }
 }
 
@@ -281,8 +291,19 @@ static int on_end(void *context, const lam_xml_element *element, lam_error *err)
     if (self->node < 0 || element->depth != 4)
         return 0;
     lam_3mf_object *object = &self->package->objects.at[self->node];
-    return lam_slicer_cura_setting(&self->assembly->catalog, self->setting.text, element->text,
-                                   &object->use, &object->filament, err);
+    return lam_slicer_cura_setting(&self->assembly->material_table, self->setting.text,
+                                   element->text, &object->use, &object->filament, err);
+}
+
+static int start_in_object(reader *self, const lam_xml_element *element, lam_error *err)
+{
+    if (is_in(element, "triangle", "triangles"))
+        return read_triangle(self, element, err);
+    if (is_in(element, "vertex", "vertices"))
+        return read_vertex(self, element, err);
+    if (is_in(element, "component", "components"))
+        return read_component(self, element, err);
+    return 0;
 }
 
 static int on_start(void *context, const lam_xml_element *element, lam_error *err)
@@ -299,10 +320,7 @@ static int on_start(void *context, const lam_xml_element *element, lam_error *er
             return read_alternative(self, element, err);
         note_extension(self->package, element, err);
     } else if (self->node >= 0) {
-        return is_in(element, "triangle", "triangles")     ? read_triangle(self, element, err)
-               : is_in(element, "vertex", "vertices")      ? read_vertex(self, element, err)
-               : is_in(element, "component", "components") ? read_component(self, element, err)
-                                                           : 0;
+        return start_in_object(self, element, err);
     } else if (is_in(element, "object", "resources")) {
         return start_object(self, element, err);
     } else if (is_in(element, "item", "build")) {
@@ -351,11 +369,14 @@ static int skim(void *context, const lam_xml_element *list, const char *text, la
     lam_vec row;
     lam_face face;
     for (const char *end; (end = scan_row(at, vertices ? vertex : triangle, &row)); at = end) {
-        if (!vertices && !to_face(self, row, &face))
-            break;
-        if ((vertices ? lam_assembly_add_vertex(self->assembly, lam_scale(row, self->unit), err)
-                      : add_face(self, face, 0, err)) < 0)
+        if (vertices) {
+            if (lam_assembly_add_vertex(self->assembly, lam_scale(row, self->unit), err) < 0)
+                return -1;
+        } else if (!to_face(self, row, &face)) {
+            break; /* The XML parser will report it. */
+        } else if (add_face(self, face, 0, err) < 0) {
             return -1;
+        }
     }
     return (int)(at - text);
 }
@@ -364,7 +385,7 @@ int lam_3mf_read_model(lam_3mf_package *package, size_t entry, lam_error *err)
 {
     static const char *const lists[] = {"<vertices>", "<triangles>", NULL};
     static const lam_xml_handler handler = {.start = on_start, .end = on_end};
-    static const lam_xml_skimmer skimmer = {lists, skim};
+    static const lam_xml_skimmer skimmer = {.tags = lists, .skim = skim};
     reader self = {.package = package,
                    .assembly = &package->assembly,
                    .groups.package = package,

@@ -8,7 +8,7 @@
 #include "format/syntax/xml.h"
 
 /* Parts are listed in the order of the components, so the search for one is short. */
-enum { FARTHEST_PART = 1000, LONGEST_SETTINGS = 16 << 20 };
+enum { MAX_PART_SEARCH = 1000, MAX_SETTINGS_SIZE = 16 << 20 };
 
 typedef struct {
     lam_3mf_package *package;
@@ -16,7 +16,7 @@ typedef struct {
     int node; /* Of the object that is open, or -1. */
     size_t next_face, next_component;
     /* What the metadata at hand is about. */
-    lam_use *use;
+    lam_volume_use *use;
     uint32_t *filament;
     bool hollowed; /* The slicer is to hollow some object. */
 } reader;
@@ -29,10 +29,10 @@ static int start_object(reader *self, const lam_xml_element *element, lam_error 
         return -1;
     lam_3mf_object *object = &package->objects.at[self->node];
     const size_t volumes = self->assembly->volumes.count;
-    self->assembly->nodes.at[self->node].volumes = (lam_range){volumes, volumes};
+    self->assembly->nodes.at[self->node].volumes = (lam_assembly_range){volumes, volumes};
     self->next_face = object->faces.first;
     self->next_component = 0;
-    return lam_slicer_filament(&self->assembly->catalog, "1", &object->filament, err);
+    return lam_slicer_filament(&self->assembly->material_table, "1", &object->filament, err);
 }
 
 static int mismatch(const reader *self, lam_error *err)
@@ -48,12 +48,13 @@ static int start_volume(reader *self, const char *first_text, const char *last_t
     const lam_3mf_object *object = &self->package->objects.at[self->node];
     uint64_t first, last;
     if (!lam_parse_count(first_text, UINT32_MAX, &first) ||
-        !lam_parse_count(last_text, UINT32_MAX, &last) || last < first ||
-        object->faces.first + first != self->next_face ||
-        object->faces.first + last >= object->faces.end)
+        !lam_parse_count(last_text, UINT32_MAX, &last))
         return mismatch(self, err);
-    const lam_volume volume = {.faces = {self->next_face, object->faces.first + last + 1},
-                               .material = object->filament};
+    const bool follows = object->faces.first + first == self->next_face;
+    if (!follows || last < first || object->faces.first + last >= object->faces.end)
+        return mismatch(self, err);
+    const lam_assembly_volume volume = {.faces = {self->next_face, object->faces.first + last + 1},
+                                        .material = object->filament};
     if (LAM_PUSH(&self->assembly->volumes, volume, err) < 0)
         return -1;
     self->next_face = volume.faces.end;
@@ -67,7 +68,7 @@ static int start_volume(reader *self, const char *first_text, const char *last_t
 static void start_part(reader *self, const char *id_text)
 {
     lam_3mf_object *object = &self->package->objects.at[self->node];
-    const lam_range span = self->assembly->nodes.at[self->node].instances;
+    const lam_assembly_range span = self->assembly->nodes.at[self->node].instances;
     const size_t count = span.end - span.first;
     uint64_t id;
     if (count == 0) {
@@ -76,9 +77,9 @@ static void start_part(reader *self, const char *id_text)
     }
     if (!id_text || !lam_parse_count(id_text, UINT32_MAX, &id))
         return;
-    for (size_t step = 0; step < LAM_MIN(count, FARTHEST_PART); step++) {
+    for (size_t step = 0; step < LAM_MIN(count, MAX_PART_SEARCH); step++) {
         const size_t index = (self->next_component + step) % count;
-        lam_instance *instance = &self->assembly->instances.at[span.first + index];
+        lam_assembly_instance *instance = &self->assembly->instances.at[span.first + index];
         if (self->package->objects.at[instance->node].id == id) {
             instance->material = object->filament;
             self->use = &instance->use;
@@ -99,11 +100,13 @@ static int read_metadata(reader *self, const lam_xml_element *element, lam_error
     uint32_t *filament =
         element->depth == 2 ? &self->package->objects.at[self->node].filament : self->filament;
     if (filament && strcmp(key, "extruder") == 0)
-        return lam_slicer_filament(&self->assembly->catalog, value, filament, err);
+        return lam_slicer_filament(&self->assembly->material_table, value, filament, err);
     if (self->use && strcmp(key, "modifier") == 0 && strcmp(value, "1") == 0)
         *self->use = LAM_MAX(*self->use, LAM_USE_SETTINGS);
     const bool is_type = strcmp(key, "volume_type") == 0 || strcmp(key, "part_type") == 0;
-    return self->use && is_type ? lam_slicer_use(value, self->use, err) : 0;
+    if (self->use && is_type)
+        return lam_slicer_use(value, self->use, err);
+    return 0;
 }
 
 static int on_start(void *context, const lam_xml_element *element, lam_error *err)
@@ -140,7 +143,7 @@ static int on_end(void *context, const lam_xml_element *element, lam_error *err)
     reader *self = context;
     if (element->depth != 1 || self->node < 0)
         return 0;
-    const lam_range faces = self->package->objects.at[self->node].faces;
+    const lam_assembly_range faces = self->package->objects.at[self->node].faces;
     if (self->next_face != faces.first && self->next_face != faces.end)
         return mismatch(self, err);
     self->node = -1;
@@ -156,13 +159,13 @@ static int read_settings(reader *self, const char *name, lam_error *err)
     lam_input *in = lam_zip_open(package->zip, (size_t)entry, err);
     lam_bytes view;
     lam_buffer text = {0};
-    int result = in ? lam_input_peek(in, LONGEST_SETTINGS, &view, err) : -1;
+    int result = in ? lam_input_peek(in, MAX_SETTINGS_SIZE, &view, err) : -1;
     if (result == 0) {
         lam_buffer_append(&text, view.data, view.size);
         const char *settings = lam_buffer_text(&text);
         self->hollowed = strstr(settings, " printer_technology = SLA") &&
                          strstr(settings, " hollowing_enable = 1");
-        result = lam_slicer_colors(&package->assembly.catalog, settings, err);
+        result = lam_slicer_colors(&package->assembly.material_table, settings, err);
     }
     if (result == 0)
         result = lam_buffer_status(&text, err);
@@ -188,8 +191,9 @@ int lam_3mf_read_project(lam_3mf_package *package, lam_error *err)
         reader self = {.package = package, .assembly = &package->assembly, .node = -1};
         if (entry < 0)
             continue;
-        if (read_settings(&self, slicers[i].settings, err) < 0 ||
-            lam_xml_read_entry(package->zip, (size_t)entry, &handler, NULL, &self, err) < 0)
+        if (read_settings(&self, slicers[i].settings, err) < 0)
+            return -1;
+        if (lam_xml_read_entry(package->zip, (size_t)entry, &handler, NULL, &self, err) < 0)
             return -1;
         if (self.hollowed)
             lam_warn(err, "%s: the project's hollowing is not in its mesh, and is not done",

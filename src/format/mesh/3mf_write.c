@@ -1,6 +1,8 @@
 /* Writes 3MF. Each object of the mesh is a build item, and each body an object of the file. But
  * 3MF itself has no negative bodies, so an object that has some is written as PrusaSlicer writes
  * it: as one mesh, with a list of its volumes in another entry. */
+#include <assert.h>
+
 #include "base/number.h"
 #include "format/mesh/3mf.h"
 #include "format/mesh/sink.h"
@@ -29,7 +31,7 @@ static const char relationships[] = LAM_XML_DECLARATION
 typedef struct {
     const lam_mesh *mesh;
     lam_materials materials;
-    lam_sink sink;
+    lam_mesh_sink sink;
     lam_buffer build, volumes;
     unsigned last_id;
     lam_indexed geometry, body; /* Of the mesh that is being written, and of one of its bodies. */
@@ -48,8 +50,11 @@ static char *put_face(const void *context, size_t index, char *to)
     static const char *const labels[] = {"<triangle v1=\"", "\" v2=\"", "\" v3=\"", "\""};
     const writer *self = context;
     to = lam_put_corners(to, labels, self->geometry.faces.at[index].vertex, 0);
-    if (self->face_material)
-        to = stpcpy(lam_put_count(stpcpy(to, " p1=\""), self->face_material - 1), "\"");
+    if (self->face_material) {
+        to = stpcpy(to, " p1=\"");
+        to = lam_put_count(to, self->face_material - 1);
+        to = stpcpy(to, "\"");
+    }
     return stpcpy(to, "/>\n");
 }
 
@@ -68,12 +73,14 @@ static int index_body(const writer *self, const lam_body *body, lam_indexed *int
 /* Bodies share no vertices, which keeps each one manifold. */
 static int index_bodies(writer *self, const lam_body *first, const lam_body *end, lam_error *err)
 {
+    assert(first < end);
     lam_indexed *all = &self->geometry, *one = &self->body;
     if (index_body(self, first, all, err) < 0)
         return -1;
     for (const lam_body *body = first + 1; body < end; body++) {
-        if (index_body(self, body, one, err) < 0 ||
-            LAM_RESERVE(&all->vertices, all->vertices.count + one->vertices.count, err) < 0 ||
+        if (index_body(self, body, one, err) < 0)
+            return -1;
+        if (LAM_RESERVE(&all->vertices, all->vertices.count + one->vertices.count, err) < 0 ||
             LAM_RESERVE(&all->faces, all->faces.count + one->faces.count, err) < 0)
             return -1;
         for (size_t i = 0; i < one->faces.count; i++, all->faces.count++)
@@ -109,14 +116,16 @@ static int write_mesh_object(writer *self, const lam_body *first, const lam_body
         lam_buffer_printf(text, " pid=\"%d\" pindex=\"%u\"", MATERIALS_ID, first->material - 1);
     }
     lam_buffer_puts(text, ">\n<mesh>\n<vertices>\n");
-    if (index_bodies(self, first, end, err) < 0 ||
-        lam_sink_rows(&self->sink, 0, self->geometry.vertices.count, put_vertex, self, err) < 0)
+    if (index_bodies(self, first, end, err) < 0)
+        return -1;
+    if (lam_mesh_sink_rows(&self->sink, 0, self->geometry.vertices.count, put_vertex, self, err) <
+        0)
         return -1;
     lam_buffer_puts(text, "</vertices>\n<triangles>\n");
     for (const lam_body *body = first; body < end; body++) {
         self->face_material = body->material == first->material ? 0 : body->material;
-        if (lam_sink_rows(&self->sink, body->first - first->first, body->end - first->first,
-                          put_face, self, err) < 0)
+        if (lam_mesh_sink_rows(&self->sink, body->first - first->first, body->end - first->first,
+                               put_face, self, err) < 0)
             return -1;
     }
     lam_buffer_puts(text, "</triangles>\n</mesh>\n</object>\n");
@@ -176,7 +185,7 @@ static int write_model(writer *self, lam_error *err)
         put_materials(text, &self->materials);
     const lam_body *bodies = self->mesh->bodies.at;
     for (size_t first = 0, end; first < self->mesh->bodies.count; first = end) {
-        end = lam_end_of_object(self->mesh, first);
+        end = lam_assembly_object_end(self->mesh, first);
         if (write_item(self, bodies + first, bodies + end, err) < 0)
             return -1;
     }
@@ -199,14 +208,16 @@ static int write_package(writer *self, lam_zip_writer *zip, lam_error *err)
     lam_zip_begin(zip, LAM_3MF_MODEL,
                   MAX_FOR_HEAD + self->mesh->count * MAX_PER_TRIANGLE +
                       self->mesh->bodies.count * (MAX_PER_BODY + 6 * LAM_NAME_SIZE));
-    if (lam_sink_close(&self->sink, write_model(self, err), err) < 0)
+    if (lam_mesh_sink_close(&self->sink, write_model(self, err), err) < 0)
         return -1;
     lam_zip_end(zip);
     if (self->volumes.size > no_volumes) {
         lam_buffer_puts(&self->volumes, "</config>\n");
         store_text(zip, LAM_3MF_PRUSA_VOLUMES, lam_buffer_text(&self->volumes));
     }
-    return lam_buffer_status(&self->volumes, err) < 0 ? -1 : lam_zip_finish(zip, err);
+    if (lam_buffer_status(&self->volumes, err) < 0)
+        return -1;
+    return lam_zip_finish(zip, err);
 }
 
 int lam_3mf_write(lam_output *out, const lam_mesh *mesh, lam_error *err)

@@ -39,8 +39,8 @@ static void put_material(lam_buffer *text, uint32_t id, const lam_material *mate
                       material->color.b / 255.0);
 }
 
-static int write_object(lam_sink *sink, const lam_mesh *mesh, lam_range bodies, bool with_materials,
-                        lam_error *err)
+static int write_object(lam_mesh_sink *sink, const lam_mesh *mesh, lam_assembly_range bodies,
+                        bool with_materials, lam_error *err)
 {
     const size_t start = mesh->bodies.at[bodies.first].first;
     object self = {.origin = mesh->origin};
@@ -48,7 +48,7 @@ static int write_object(lam_sink *sink, const lam_mesh *mesh, lam_range bodies, 
     int result = lam_indexed_from_mesh(&self.geometry, mesh, start,
                                        mesh->bodies.at[bodies.end - 1].end, err);
     if (result == 0)
-        result = lam_sink_rows(sink, 0, self.geometry.vertices.count, put_vertex, &self, err);
+        result = lam_mesh_sink_rows(sink, 0, self.geometry.vertices.count, put_vertex, &self, err);
     lam_buffer_puts(&sink->text, "</vertices>\n");
     for (size_t i = bodies.first; i < bodies.end && result == 0; i++) {
         const lam_body *body = &mesh->bodies.at[i];
@@ -56,7 +56,8 @@ static int write_object(lam_sink *sink, const lam_mesh *mesh, lam_range bodies, 
             lam_buffer_printf(&sink->text, "<volume materialid=\"%u\">\n", body->material);
         else
             lam_buffer_puts(&sink->text, "<volume>\n");
-        result = lam_sink_rows(sink, body->first - start, body->end - start, put_face, &self, err);
+        result =
+            lam_mesh_sink_rows(sink, body->first - start, body->end - start, put_face, &self, err);
         lam_buffer_puts(&sink->text, "</volume>\n");
     }
     lam_buffer_puts(&sink->text, "</mesh>\n</object>\n");
@@ -67,15 +68,15 @@ static int write_object(lam_sink *sink, const lam_mesh *mesh, lam_range bodies, 
 int lam_amf_write(lam_output *out, const lam_mesh *mesh, lam_error *err)
 {
     const lam_materials materials = lam_materials_to_write(&mesh->materials);
-    lam_sink sink = {.out = out};
+    lam_mesh_sink sink = {.out = out};
     lam_buffer_puts(&sink.text, LAM_XML_DECLARATION "<amf unit=\"millimeter\" version=\"1.1\">\n");
     for (uint32_t i = 0; i < materials.count; i++)
         put_material(&sink.text, i + 1, &materials.at[i]);
     int result = 0;
-    for (lam_range bodies = {0}; bodies.end < mesh->bodies.count && result == 0;) {
-        bodies = (lam_range){bodies.end, lam_end_of_object(mesh, bodies.end)};
+    for (lam_assembly_range bodies = {0}; bodies.end < mesh->bodies.count && result == 0;) {
+        bodies = (lam_assembly_range){bodies.end, lam_assembly_object_end(mesh, bodies.end)};
         result = write_object(&sink, mesh, bodies, materials.count > 0, err);
     }
     lam_buffer_puts(&sink.text, "</amf>\n");
-    return lam_sink_close(&sink, result, err);
+    return lam_mesh_sink_close(&sink, result, err);
 }

@@ -17,50 +17,52 @@ typedef enum {
     LAM_USE_NOT_SOLID,
     LAM_USE_SETTINGS,
     LAM_USE_NOT_PRINTABLE,
-} lam_use;
+} lam_volume_use;
 
 typedef struct {
     size_t first, end;
-} lam_range;
+} lam_assembly_range;
 
+/* Faces of one material, which become one body. */
 typedef struct {
-    lam_range faces;
-    uint32_t material; /* In the catalog. */
-    lam_use use;
-} lam_volume;
+    lam_assembly_range faces;
+    uint32_t material; /* In the material table. */
+    lam_volume_use use;
+} lam_assembly_volume;
 
+/* One placement of a node. */
 typedef struct {
     uint32_t node;
     uint32_t material; /* For the volumes under it that have none. */
-    lam_use use;
+    lam_volume_use use;
     bool starts_object;
     lam_affine map;
-} lam_instance;
+} lam_assembly_instance;
 
 typedef struct {
     bool defined;
-    lam_range volumes, instances;
-} lam_node;
+    lam_assembly_range volumes, instances;
+} lam_assembly_node;
 
 typedef struct {
     LAM_ARRAY(lam_vec) vertices;
     LAM_ARRAY(lam_face) faces;
-} lam_geometry;
+} lam_assembly_geometry;
 
 typedef struct {
-    lam_geometry geometry; /* Of all volumes, in millimetres. */
-    lam_catalog catalog;
+    lam_assembly_geometry geometry; /* Of all volumes, in millimetres. */
+    lam_material_table material_table;
     lam_names names; /* Of the nodes, as messages are to call them. */
-    LAM_ARRAY(lam_node) nodes;
-    LAM_ARRAY(lam_volume) volumes;
-    LAM_ARRAY(lam_instance) instances;
-    LAM_ARRAY(lam_instance) build;
+    LAM_ARRAY(lam_assembly_node) nodes;
+    LAM_ARRAY(lam_assembly_volume) volumes;
+    LAM_ARRAY(lam_assembly_instance) instances;
+    LAM_ARRAY(lam_assembly_instance) build;
     bool outward_only;
 } lam_assembly;
 
 /* The number of the node with this name, which need not be defined yet. */
-LAM_CHECKED int lam_assembly_node(lam_assembly *assembly, lam_error *err, const char *format, ...)
-    LAM_PRINTF(3, 4);
+LAM_CHECKED int lam_assembly_find_node(lam_assembly *assembly, lam_error *err, const char *format,
+                                       ...) LAM_PRINTF(3, 4);
 
 /* Marks a node as defined, unless it is so already. */
 LAM_CHECKED int lam_assembly_define(lam_assembly *assembly, uint32_t node, lam_error *err);
@@ -72,8 +74,8 @@ LAM_CHECKED int lam_assembly_corner(const lam_assembly *assembly, size_t first, 
                                     uint32_t *vertex, lam_error *err);
 
 /* 1 if a volume is watertight, 0 if not, or -1. */
-LAM_CHECKED int lam_assembly_is_watertight(const lam_assembly *assembly, const lam_volume *volume,
-                                           lam_error *err);
+LAM_CHECKED int lam_assembly_is_watertight(const lam_assembly *assembly,
+                                           const lam_assembly_volume *volume, lam_error *err);
 
 /* Makes a body of each volume that the build places. Everything is counted first, so that cycles
  * and builds out of all proportion are refused at no cost. `file` is for messages. */
@@ -83,7 +85,7 @@ LAM_CHECKED int lam_assembly_place(const lam_assembly *assembly, const char *fil
 void lam_assembly_free(lam_assembly *assembly);
 
 /* For writers: the end of the run of bodies, from `first` on, that are of one object. */
-static inline size_t lam_end_of_object(const lam_mesh *mesh, size_t first)
+static inline size_t lam_assembly_object_end(const lam_mesh *mesh, size_t first)
 {
     size_t end = first + 1;
     while (end < mesh->bodies.count && mesh->bodies.at[end].object == mesh->bodies.at[first].object)

@@ -5,42 +5,42 @@
 
 enum { MAX_MENTIONED = 100000 };
 
-int lam_catalog_number(lam_catalog *catalog, const char *key, lam_error *err)
+int lam_material_table_number(lam_material_table *material_table, const char *key, lam_error *err)
 {
-    const int index = lam_names_add(&catalog->keys, key, err);
+    const int index = lam_names_add(&material_table->keys, key, err);
     if (index < 0)
         return -1;
     if (index == MAX_MENTIONED)
         return lam_fail(err, LAM_ELIMIT, "over %d materials are mentioned", MAX_MENTIONED);
-    if ((size_t)index == catalog->materials.count &&
-        LAM_PUSH(&catalog->materials, (lam_material){0}, err) < 0)
+    if ((size_t)index == material_table->materials.count &&
+        LAM_PUSH(&material_table->materials, (lam_material){0}, err) < 0)
         return -1;
     return index + 1;
 }
 
-int lam_catalog_of_color(lam_catalog *catalog, lam_color color, lam_error *err)
+int lam_material_table_of_color(lam_material_table *material_table, lam_color color, lam_error *err)
 {
-    const int number = lam_catalog_number(catalog, lam_color_text(color).text, err);
+    const int number = lam_material_table_number(material_table, lam_color_text(color).text, err);
     if (number > 0)
-        *lam_catalog_at(catalog, (uint32_t)number) =
+        *lam_material_table_at(material_table, (uint32_t)number) =
             (lam_material){.color = color, .has_color = true};
     return number;
 }
 
-int lam_catalog_adopt(const lam_catalog *catalog, uint32_t number, lam_role role,
-                      lam_materials *table, lam_error *err)
+int lam_material_table_export(const lam_material_table *material_table, uint32_t number,
+                              lam_role role, lam_materials *table, lam_error *err)
 {
     static const lam_material blank;
-    const lam_material *material = number ? lam_catalog_at(catalog, number) : &blank;
+    const lam_material *material = number ? lam_material_table_at(material_table, number) : &blank;
     return lam_materials_add(table, material->name, material->has_color ? &material->color : NULL,
                              role == LAM_ROLE_MODEL ? material->role : role, err);
 }
 
-void lam_catalog_free(lam_catalog *catalog)
+void lam_material_table_free(lam_material_table *material_table)
 {
-    lam_names_free(&catalog->keys);
-    free(catalog->materials.at);
-    *catalog = (lam_catalog){0};
+    lam_names_free(&material_table->keys);
+    free(material_table->materials.at);
+    *material_table = (lam_material_table){0};
 }
 
 void lam_material_set_name(lam_material *material, const char *name, const lam_error *err)
@@ -49,9 +49,9 @@ void lam_material_set_name(lam_material *material, const char *name, const lam_e
         lam_warn(err, "a material's name is cut to the limit of %d bytes", LAM_NAME_SIZE - 1);
 }
 
-uint8_t lam_color_channel(double share)
+uint8_t lam_color_channel(double fraction)
 {
-    return (uint8_t)lround(255 * fmin(fmax(share, 0), 1));
+    return (uint8_t)lround(255 * fmin(fmax(fraction, 0), 1));
 }
 
 lam_materials lam_materials_to_write(const lam_materials *table)

@@ -14,12 +14,12 @@ typedef struct {
     lam_buffer joined;
     lam_polygons polygons;
     lam_obj_materials materials;
-    int material;                   /* The latest, in the catalog. */
+    int material;                   /* The latest, in the material table. */
     uint64_t highest, highest_line; /* The highest vertex that a face names, from 1. */
     bool awaits_end, has_surfaces, has_colors;
 } reader;
 
-/* A vertex, or the naming of materials; or else comments as far as the eye can see. */
+/* A vertex, or the naming of materials; or else comments for the whole of the head. */
 static bool detect(const lam_head *head)
 {
     bool only_comments = head->text[0] != '\0';
@@ -69,13 +69,20 @@ static int read_vertex(reader *self, const char *at, lam_error *err)
     return lam_polygons_add_vertex(&self->polygons, point, err);
 }
 
+/* Indexes count from 1, or if negative back from the latest of the `known` vertices. */
+static bool is_vertex_index(double index, double known)
+{
+    const bool in_range = index >= -known && index <= UINT32_MAX && index != 0;
+    return in_range && index == (double)(int64_t)index;
+}
+
 static int read_corner(reader *self, const char **at, lam_error *err)
 {
     const char *start = *at;
     const double known = (double)self->polygons.vertices.count;
     double index;
-    if (!lam_scan_number(at, &index) || !(ends_word(*at) || **at == '/') ||
-        !(index >= -known && index <= UINT32_MAX) || index == 0 || index != (double)(int64_t)index)
+    const bool scanned = lam_scan_number(at, &index) && (ends_word(*at) || **at == '/');
+    if (!scanned || !is_vertex_index(index, known))
         return lam_fail(err, LAM_EDATA,
                         "a face names vertex '%.*s', and there are %.0f, counted from 1",
                         word_length(start), start, known);
@@ -97,9 +104,9 @@ static int read_face(reader *self, const char *at, lam_error *err)
     while (!ends_word(at = lam_skip_blanks(at)))
         if (read_corner(self, &at, err) < 0)
             return -1;
-    return self->polygons.triangles > before
-               ? 0
-               : lam_fail(err, LAM_EDATA, "a face needs at least three corners");
+    if (self->polygons.triangles == before)
+        return lam_fail(err, LAM_EDATA, "a face needs at least three corners");
+    return 0;
 }
 
 static void read_own_comment(reader *self, const char *at)
@@ -110,7 +117,8 @@ static void read_own_comment(reader *self, const char *at)
         self->awaits_end = false;
     if (self->material == 0)
         return;
-    lam_material *material = lam_catalog_at(&self->materials.catalog, (uint32_t)self->material);
+    lam_material *material =
+        lam_material_table_at(&self->materials.material_table, (uint32_t)self->material);
     if (lam_take_word(&at, "color"))
         material->has_color |= lam_color_parse(at, &material->color);
     else if (lam_take_word(&at, "role"))
@@ -143,11 +151,13 @@ static int read_statement(reader *self, const char *at, lam_error *err)
 }
 
 /* A backslash at the end joins a line to the next, but in a name or a comment it is text. */
-static bool goes_on(const char *line, bool first)
+static bool is_continued(const char *line, bool first)
 {
-    return lam_ends_with(line, "\\") && !strchr(line, '#') &&
-           !(first && (lam_take_word(&line, "usemtl") || lam_take_word(&line, "o") ||
-                       lam_take_word(&line, "g")));
+    if (!lam_ends_with(line, "\\") || strchr(line, '#'))
+        return false;
+    const bool has_name =
+        lam_take_word(&line, "usemtl") || lam_take_word(&line, "o") || lam_take_word(&line, "g");
+    return !(first && has_name);
 }
 
 static int next_statement(reader *self, char **text, lam_error *err)
@@ -155,12 +165,12 @@ static int next_statement(reader *self, char **text, lam_error *err)
     lam_buffer *joined = &self->joined;
     for (joined->size = 0;;) {
         const int status = lam_lines_next(&self->lines, text, err);
+        if (status == 0 && joined->size > 0)
+            return lam_lines_fail(&self->lines, err, "the file is cut short in a joined line");
         if (status <= 0)
-            return status == 0 && joined->size > 0
-                       ? lam_lines_fail(&self->lines, err, "the file is cut short in a joined line")
-                       : status;
+            return status;
         *text = lam_trim(*text);
-        const bool more = goes_on(*text, joined->size == 0);
+        const bool more = is_continued(*text, joined->size == 0);
         if (!more && joined->size == 0)
             return 1;
         lam_buffer_append(joined, *text, strlen(*text) - more);
@@ -209,8 +219,9 @@ static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *m
 {
     (void)options;
     reader self = {0};
-    const int result =
-        lam_lines_open(&self.lines, in, err) < 0 ? -1 : read_all(&self, in, mesh, err);
+    int result = lam_lines_open(&self.lines, in, err);
+    if (result == 0)
+        result = read_all(&self, in, mesh, err);
     lam_lines_free(&self.lines);
     lam_buffer_free(&self.joined);
     lam_polygons_free(&self.polygons);
@@ -256,7 +267,7 @@ static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
     lam_materials_normalize(&distinct, &(lam_error){0});
     for (uint32_t i = 0; i < materials.count; i++)
         memcpy(materials.at[i].name, distinct.at[i].name, LAM_NAME_SIZE);
-    lam_sink sink = {.out = out};
+    lam_mesh_sink sink = {.out = out};
     writer self = {.origin = mesh->origin, .first_vertex = 1};
     lam_buffer_puts(&sink.text, "# lamvox begin\n");
     int result = 0;
@@ -265,15 +276,16 @@ static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
         lam_buffer_printf(&sink.text, "o body-%zu\n", i + 1);
         if (materials.count > 0)
             put_material(&sink.text, &materials.at[body->material - 1]);
-        if (lam_indexed_from_mesh(&self.body, mesh, body->first, body->end, err) < 0 ||
-            lam_sink_rows(&sink, 0, self.body.vertices.count, put_vertex, &self, err) < 0 ||
-            lam_sink_rows(&sink, 0, self.body.faces.count, put_face, &self, err) < 0)
-            result = -1;
+        result = lam_indexed_from_mesh(&self.body, mesh, body->first, body->end, err);
+        if (result == 0)
+            result = lam_mesh_sink_rows(&sink, 0, self.body.vertices.count, put_vertex, &self, err);
+        if (result == 0)
+            result = lam_mesh_sink_rows(&sink, 0, self.body.faces.count, put_face, &self, err);
         self.first_vertex += self.body.vertices.count;
     }
     lam_buffer_puts(&sink.text, "# lamvox end\n");
     lam_indexed_free(&self.body);
-    return lam_sink_close(&sink, result, err);
+    return lam_mesh_sink_close(&sink, result, err);
 }
 
 const lam_format lam_format_obj = {

@@ -5,14 +5,14 @@
 #include "format/mesh/material_table.h"
 #include "model/mesh.h"
 
-/* From this triangle on, faces have this material of the catalog. */
+/* From this triangle on, faces have this material of the material table. */
 typedef struct {
     size_t first;
     uint32_t material;
 } lam_obj_run;
 
 typedef struct {
-    lam_catalog catalog;
+    lam_material_table material_table;
     LAM_ARRAY(lam_obj_run) runs;
     lam_names libraries; /* What the "mtllib" lines say. */
     bool has_texture;

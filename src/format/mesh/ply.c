@@ -27,6 +27,10 @@ typedef enum {
 #define TYPES "char|uchar|short|ushort|int|uint|long|ulong|float|double"
 #define SIZED_TYPES "int8|uint8|int16|uint16|int32|uint32|int64|uint64|float32|float64"
 
+static const uint8_t type_sizes[] = {
+    [INT8] = 1,   [UINT8] = 1, [INT16] = 2,  [UINT16] = 2, [INT32] = 4,
+    [UINT32] = 4, [INT64] = 8, [UINT64] = 8, [FLOAT] = 4,  [DOUBLE] = 8};
+
 #define COLOR_PROPERTIES "red|diffuse_red|r|rgb|rgba|material_index"
 
 typedef enum { X, Y, Z, CORNERS, UNUSED } meaning;
@@ -68,9 +72,12 @@ static bool detect(const lam_head *head)
     char start[64] = "";
     memcpy(start, head->bytes.data, LAM_MIN(head->bytes.size, sizeof start - 1));
     const char *at = head->text[0] ? head->text : start;
-    return lam_take_word(&at, "ply") &&
-           (lam_take_word(&at, "format") || at[strspn(at, " \t")] == '\n' ||
-            at[strspn(at, " \t")] == '\r');
+    if (!lam_take_word(&at, "ply"))
+        return false;
+    if (lam_take_word(&at, "format"))
+        return true;
+    at += strspn(at, " \t");
+    return *at == '\n' || *at == '\r';
 }
 
 static lam_word next_word(const char **at)
@@ -115,8 +122,9 @@ static int declare_property(reader *self, const char *at, lam_error *err)
         return lam_fail(err, LAM_EDATA, "a property comes before any element");
     element *owner = &self->elements.at[self->elements.count - 1];
     property added = {.is_list = lam_take_word(&at, "list"), .meaning = UNUSED};
-    if ((added.is_list && read_type(&at, &added.count_type, err) < 0) ||
-        read_type(&at, &added.type, err) < 0)
+    if (added.is_list && read_type(&at, &added.count_type, err) < 0)
+        return -1;
+    if (read_type(&at, &added.type, err) < 0)
         return -1;
     const lam_word name = next_word(&at);
     const int axis = lam_choice_find("x|y|z", name.text);
@@ -143,9 +151,11 @@ static int declare(reader *self, const char *at, lam_error *err)
     }
     if (lam_take_word(&at, "format"))
         self->encoding = lam_choice_find(ENCODINGS, next_word(&at).text);
-    return lam_take_word(&at, "element")    ? declare_element(self, at, err)
-           : lam_take_word(&at, "property") ? declare_property(self, at, err)
-                                            : 0;
+    if (lam_take_word(&at, "element"))
+        return declare_element(self, at, err);
+    if (lam_take_word(&at, "property"))
+        return declare_property(self, at, err);
+    return 0;
 }
 
 static int read_header(reader *self, lam_error *err)
@@ -153,25 +163,28 @@ static int read_header(reader *self, lam_error *err)
     int status;
     for (char *line; (status = lam_lines_next(&self->lines, &line, err)) > 0;) {
         const char *at = line;
-        if (lam_take_word(&at, "end_header"))
-            return self->encoding < 0
-                       ? lam_lines_fail(&self->lines, err, "the header states no known format")
-                       : 0;
+        if (lam_take_word(&at, "end_header")) {
+            if (self->encoding < 0)
+                return lam_lines_fail(&self->lines, err, "the header states no known format");
+            return 0;
+        }
         if (declare(self, line, err) < 0)
             return lam_fail_in(err, "%s: line %" PRIu64, lam_input_name(self->lines.in),
                                self->lines.number);
     }
-    return status < 0 ? -1
-                      : lam_input_fail(self->lines.in, err, "the PLY is cut short in its header");
+    if (status < 0)
+        return -1;
+    return lam_input_fail(self->lines.in, err, "the PLY is cut short in its header");
 }
 
-/* Reading a number gives 0, or BAD for a fault that needs its place, or -1 for one that has it. */
-enum { BAD = -2 };
+/* Reading gives 0, or BAD_RECORD for an error that still needs its location, or -1 for one that has
+ * it. */
+enum { BAD_RECORD = -2 };
 
 static int cut_short(lam_error *err)
 {
     lam_fail(err, LAM_EDATA, "the PLY is cut short, or its header counts too many");
-    return BAD;
+    return BAD_RECORD;
 }
 
 static int read_text_number(reader *self, double *value, lam_error *err)
@@ -191,35 +204,53 @@ static int read_text_number(reader *self, double *value, lam_error *err)
         return 0;
     lam_fail(err, LAM_EDATA, "'%s' is not a number%s", next_word(&start).text,
              lam_decimals_hint(self->rest));
-    return BAD;
+    return BAD_RECORD;
+}
+
+static double value_of_bits(uint64_t bits, number_type type)
+{
+    const union {
+        uint64_t bits;
+        float as_float;
+        double as_double;
+    } number = {.bits = bits};
+    switch (type) {
+    case INT8:
+        return (int8_t)bits;
+    case INT16:
+        return (int16_t)bits;
+    case INT32:
+        return (int32_t)bits;
+    case INT64:
+        return (double)(int64_t)bits;
+    case FLOAT:
+        return (double)number.as_float;
+    case DOUBLE:
+        return number.as_double;
+    case UINT8:
+    case UINT16:
+    case UINT32:
+    case UINT64:
+        break;
+    }
+    return (double)bits;
 }
 
 static int read_number(reader *self, number_type type, double *value, lam_error *err)
 {
     if (self->encoding == ASCII)
         return read_text_number(self, value, err);
-    const size_t size = type <= UINT8                     ? 1
-                        : type <= UINT16                  ? 2
-                        : type <= UINT32 || type == FLOAT ? 4
-                                                          : 8;
+    const size_t size = type_sizes[type];
     if (self->ahead.size < size && lam_input_peek(self->lines.in, size, &self->ahead, err) < 0)
         return -1;
     if (self->ahead.size < size)
         return cut_short(err);
-    union {
-        uint64_t bits;
-        float single;
-        double twice;
-    } number = {0};
+    uint64_t bits = 0;
     for (size_t i = 0; i < size; i++)
-        number.bits = number.bits << 8 | self->ahead.data[self->encoding == BIG ? i : size - 1 - i];
+        bits = bits << 8 | self->ahead.data[self->encoding == BIG ? i : size - 1 - i];
     self->ahead = (lam_bytes){self->ahead.data + size, self->ahead.size - size};
     lam_input_skip(self->lines.in, size);
-    const uint64_t sign = (uint64_t)1 << (8 * size - 1);
-    *value = type == FLOAT    ? (double)number.single
-             : type == DOUBLE ? number.twice
-             : type % 2       ? (double)number.bits
-                              : (double)(int64_t)((number.bits ^ sign) - sign);
+    *value = value_of_bits(bits, type);
     return 0;
 }
 
@@ -236,22 +267,23 @@ static int read_list(reader *self, const property *list, lam_error *err)
         return result;
     if (!is_whole_below(count, UINT32_MAX)) {
         lam_fail(err, LAM_EDATA, "a list cannot have %g items", count);
-        return BAD;
+        return BAD_RECORD;
     }
     const bool corners = list->meaning == CORNERS;
     if (corners && lam_polygons_start_face(&self->polygons, err) < 0)
-        return BAD;
+        return BAD_RECORD;
     for (uint32_t i = 0; i < (uint32_t)count; i++) {
-        if ((result = read_number(self, list->type, &index, err)) < 0)
+        result = read_number(self, list->type, &index, err);
+        if (result < 0)
             return result;
         if (corners && !is_whole_below(index, fmin((double)self->vertex_count, UINT32_MAX))) {
             lam_fail(err, LAM_EDATA,
                      "it names vertex '%.10g', and there are %" PRIu64 ", counted from 0", index,
                      self->vertex_count);
-            return BAD;
+            return BAD_RECORD;
         }
         if (corners && lam_polygons_add_corner(&self->polygons, (uint32_t)index, err) < 0)
-            return BAD;
+            return BAD_RECORD;
     }
     return 0;
 }
@@ -290,11 +322,11 @@ static int read_record(reader *self, const element *kind, lam_error *err)
     }
     const bool is_no_face = kind->kind == FACES && self->polygons.triangles == triangles;
     if (end_text_record(self, is_no_face, err) < 0)
-        return BAD;
+        return BAD_RECORD;
     if (kind->kind != VERTICES)
         return 0;
     const lam_vec point = lam_xyz(values[X], values[Y], values[Z]);
-    return lam_polygons_add_vertex(&self->polygons, point, err) < 0 ? BAD : 0;
+    return lam_polygons_add_vertex(&self->polygons, point, err) < 0 ? BAD_RECORD : 0;
 }
 
 static int read_element(reader *self, const element *kind, lam_error *err)
@@ -308,7 +340,7 @@ static int read_element(reader *self, const element *kind, lam_error *err)
         const int result = read_record(self, kind, err);
         if (result == 0)
             continue;
-        if (result != BAD)
+        if (result != BAD_RECORD)
             return -1;
         lam_error_prefix(err, "%s %" PRIu64 " of %" PRIu64, kind->name.text, i + 1, kind->count);
         if (self->encoding == ASCII)
@@ -319,7 +351,7 @@ static int read_element(reader *self, const element *kind, lam_error *err)
 }
 
 /* Reading to the end also has a gzip's checksum tested. */
-static int pass_the_rest(lam_input *in, lam_error *err)
+static int skip_the_rest(lam_input *in, lam_error *err)
 {
     bool data = false;
     for (lam_bytes view; lam_input_peek(in, 1, &view, err) == 0; lam_input_skip(in, view.size)) {
@@ -352,7 +384,7 @@ static int read_all(reader *self, lam_input *in, lam_mesh *mesh, lam_error *err)
     for (size_t i = 0; i < self->elements.count; i++)
         if (read_element(self, &self->elements.at[i], err) < 0)
             return -1;
-    if (pass_the_rest(in, err) < 0)
+    if (skip_the_rest(in, err) < 0)
         return -1;
     if (self->surplus_lines > 0)
         lam_warn(err,
@@ -407,7 +439,7 @@ static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
 {
     writer self = {.mesh = mesh};
     lam_indexed *geometry = &self.geometry;
-    lam_sink sink = {.out = out};
+    lam_mesh_sink sink = {.out = out};
     int result = lam_indexed_from_mesh(geometry, mesh, 0, mesh->count, err);
     const char *type = lam_mesh_has_origin(mesh) ? "double" : "float";
     lam_buffer_printf(&sink.text,
@@ -416,11 +448,11 @@ static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
                       "element face %zu\nproperty list uchar int vertex_indices\nend_header\n",
                       geometry->vertices.count, type, type, type, geometry->faces.count);
     if (result == 0)
-        result = lam_sink_rows(&sink, 0, geometry->vertices.count, put_vertex, &self, err);
+        result = lam_mesh_sink_rows(&sink, 0, geometry->vertices.count, put_vertex, &self, err);
     if (result == 0)
-        result = lam_sink_rows(&sink, 0, geometry->faces.count, put_face, &self, err);
+        result = lam_mesh_sink_rows(&sink, 0, geometry->faces.count, put_face, &self, err);
     lam_indexed_free(geometry);
-    return lam_sink_close(&sink, result, err);
+    return lam_mesh_sink_close(&sink, result, err);
 }
 
 const lam_format lam_format_ply = {

@@ -1,4 +1,8 @@
+/* Triangulates polygonal faces: as a fan about the first corner where that is valid, in linear
+ * time, and otherwise by ear clipping. */
 #include "format/mesh/polygons.h"
+
+#include <assert.h>
 
 #include "geom/ear_clipping.h"
 #include "model/origin.h"
@@ -18,6 +22,7 @@ int lam_polygons_start_face(lam_polygons *polygons, lam_error *err)
 
 int lam_polygons_add_corner(lam_polygons *polygons, uint32_t vertex, lam_error *err)
 {
+    assert(polygons->latest < polygons->faces.count);
     const uint32_t corners = ++polygons->faces.at[polygons->latest];
     if (corners > LAM_MAX_CORNERS)
         return lam_fail(err, LAM_ELIMIT, "a face has more corners than the limit of %d",
@@ -26,25 +31,28 @@ int lam_polygons_add_corner(lam_polygons *polygons, uint32_t vertex, lam_error *
     return LAM_PUSH(&polygons->faces, vertex, err);
 }
 
-/* Whether the fan about the first corner tiles a ring: none of its triangles faces backward. */
-static bool fan_tiles(const lam_vec *ring, uint32_t count)
+/* The normal of the fan's triangle that ends at corner `i`, as long as twice its area. */
+static lam_vec fan_normal(const lam_vec *ring, uint32_t i)
+{
+    return lam_cross(lam_sub(ring[i - 1], ring[0]), lam_sub(ring[i], ring[0]));
+}
+
+/* Whether the fan about the first corner triangulates a ring: none of its triangles faces backward.
+ */
+static bool fan_is_valid(const lam_vec *ring, uint32_t count)
 {
     lam_vec normal = {0};
-    for (int pass = 0; pass < 2; pass++) {
-        for (uint32_t i = 2; i < count; i++) {
-            const lam_vec own = lam_cross(lam_sub(ring[i - 1], ring[0]), lam_sub(ring[i], ring[0]));
-            if (pass == 0)
-                normal = lam_add(normal, own);
-            else if (lam_dot(normal, own) <= 0)
-                return false;
-        }
-    }
+    for (uint32_t i = 2; i < count; i++)
+        normal = lam_add(normal, fan_normal(ring, i));
+    for (uint32_t i = 2; i < count; i++)
+        if (lam_dot(normal, fan_normal(ring, i)) <= 0)
+            return false;
     return true;
 }
 
 typedef struct {
     lam_vec ring[LAM_MAX_CORNERS];
-    uint32_t pieces[LAM_MAX_CORNERS][3];
+    uint32_t triangles[LAM_MAX_CORNERS][3];
 } scratch;
 
 static int add_face(const lam_vec *vertices, const uint32_t *corners, uint32_t count, scratch *work,
@@ -52,13 +60,13 @@ static int add_face(const lam_vec *vertices, const uint32_t *corners, uint32_t c
 {
     for (uint32_t i = 0; i < count && count > 3; i++)
         work->ring[i] = lam_vec_as_floats(lam_sub(vertices[corners[i]], mesh->origin));
-    const bool fan = count <= 3 || fan_tiles(work->ring, count);
-    if (!fan && lam_clip_ears(work->ring, count, work->pieces, err) < 0)
+    const bool fan = count <= 3 || fan_is_valid(work->ring, count);
+    if (!fan && lam_clip_ears(work->ring, count, work->triangles, err) < 0)
         return -1;
     for (uint32_t i = 0; i + 2 < count; i++) {
-        const uint32_t blade[3] = {0, i + 1, i + 2}, *piece = fan ? blade : work->pieces[i];
-        const lam_vec points[3] = {vertices[corners[piece[0]]], vertices[corners[piece[1]]],
-                                   vertices[corners[piece[2]]]};
+        const uint32_t in_fan[3] = {0, i + 1, i + 2}, *indexes = fan ? in_fan : work->triangles[i];
+        const lam_vec points[3] = {vertices[corners[indexes[0]]], vertices[corners[indexes[1]]],
+                                   vertices[corners[indexes[2]]]};
         const lam_triangle triangle = lam_triangle_from(points, mesh->origin);
         mesh->rounding =
             LAM_MAX(mesh->rounding, lam_rounding_harm(points, &triangle, mesh->origin));
@@ -68,7 +76,7 @@ static int add_face(const lam_vec *vertices, const uint32_t *corners, uint32_t c
     return 0;
 }
 
-/* A vertex that no face uses has no say. */
+/* A vertex that no face uses does not count. */
 static lam_vec origin_of(const lam_polygons *polygons)
 {
     const uint32_t *faces = polygons->faces.at;

@@ -5,7 +5,7 @@
 
 #include "base/number.h"
 
-int lam_slicer_use(const char *type, lam_use *use, lam_error *err)
+int lam_slicer_use(const char *type, lam_volume_use *use, lam_error *err)
 {
     if (lam_choice_find("ModelPart|normal_part", type) >= 0)
         *use = LAM_USE_MODEL;
@@ -21,17 +21,17 @@ int lam_slicer_use(const char *type, lam_use *use, lam_error *err)
 }
 
 /* A filament's key is its name, which the key of no other material can be. */
-static int filament_numbered(lam_catalog *catalog, unsigned extruder, lam_error *err)
+static int filament_numbered(lam_material_table *material_table, unsigned extruder, lam_error *err)
 {
     char name[32];
     snprintf(name, sizeof name, "filament-%u", extruder);
-    const int number = lam_catalog_number(catalog, name, err);
+    const int number = lam_material_table_number(material_table, name, err);
     if (number > 0)
-        lam_material_set_name(lam_catalog_at(catalog, (uint32_t)number), name, err);
+        lam_material_set_name(lam_material_table_at(material_table, (uint32_t)number), name, err);
     return number;
 }
 
-int lam_slicer_filament(lam_catalog *catalog, const char *number, uint32_t *material,
+int lam_slicer_filament(lam_material_table *material_table, const char *number, uint32_t *material,
                         lam_error *err)
 {
     uint64_t extruder;
@@ -39,7 +39,7 @@ int lam_slicer_filament(lam_catalog *catalog, const char *number, uint32_t *mate
         return lam_fail(err, LAM_EDATA, "'%.40s' is not the number of an extruder", number);
     /* Those before it are entered too, so that filaments come in order. */
     for (unsigned each = 1; each <= extruder; each++) {
-        const int found = filament_numbered(catalog, each, err);
+        const int found = filament_numbered(material_table, each, err);
         if (found < 0)
             return -1;
         *material = (uint32_t)found;
@@ -47,15 +47,15 @@ int lam_slicer_filament(lam_catalog *catalog, const char *number, uint32_t *mate
     return 0;
 }
 
-int lam_slicer_cura_setting(lam_catalog *catalog, const char *name, const char *value, lam_use *use,
-                            uint32_t *material, lam_error *err)
+int lam_slicer_cura_setting(lam_material_table *material_table, const char *name, const char *value,
+                            lam_volume_use *use, uint32_t *material, lam_error *err)
 {
     value += value[0] == '='; /* It may be written as a formula. */
     uint64_t extruder;
     if (strcmp(name, "extruder_nr") == 0 && lam_parse_count(value, UINT32_MAX, &extruder)) {
         char from_one[24];
         snprintf(from_one, sizeof from_one, "%" PRIu64, extruder + 1);
-        return lam_slicer_filament(catalog, from_one, material, err);
+        return lam_slicer_filament(material_table, from_one, material, err);
     }
     if (lam_choice_find("true|1", value) < 0)
         return 0;
@@ -66,8 +66,8 @@ int lam_slicer_cura_setting(lam_catalog *catalog, const char *name, const char *
     return 0;
 }
 
-/* The list follows `key`. `marks` are what parts its items, and then what ends it. */
-static int read_colors(lam_catalog *catalog, const char *settings, const char *key,
+/* The list follows `key`. `marks` holds its separator, and then its terminator. */
+static int read_colors(lam_material_table *material_table, const char *settings, const char *key,
                        const char *marks, lam_error *err)
 {
     const char *at = strstr(settings, key);
@@ -76,29 +76,30 @@ static int read_colors(lam_catalog *catalog, const char *settings, const char *k
         const char *hash = memchr(at, '#', length);
         char text[sizeof "#rrggbb"];
         snprintf(text, sizeof text, "%.7s", hash ? hash : "");
-        const int number = filament_numbered(catalog, extruder, err);
+        const int number = filament_numbered(material_table, extruder, err);
         if (number < 0)
             return -1;
-        lam_material *material = lam_catalog_at(catalog, (uint32_t)number);
+        lam_material *material = lam_material_table_at(material_table, (uint32_t)number);
         material->has_color |= lam_color_parse(text, &material->color);
         at = at[length] == marks[0] ? at + length + 1 : NULL;
     }
     return 0;
 }
 
-int lam_slicer_colors(lam_catalog *catalog, const char *settings, lam_error *err)
+int lam_slicer_colors(lam_material_table *material_table, const char *settings, lam_error *err)
 {
     /* PrusaSlicer shows an extruder's own colour, where it has one, and else its filament's. */
-    return read_colors(catalog, settings, "\"filament_colour\"", ",]", err) < 0 ||
-                   read_colors(catalog, settings, " filament_colour = ", ";\n", err) < 0
-               ? -1
-               : read_colors(catalog, settings, " extruder_colour = ", ";\n", err);
+    if (read_colors(material_table, settings, "\"filament_colour\"", ",]", err) < 0)
+        return -1;
+    if (read_colors(material_table, settings, " filament_colour = ", ";\n", err) < 0)
+        return -1;
+    return read_colors(material_table, settings, " extruder_colour = ", ";\n", err);
 }
 
-void lam_slicer_forget_lone_filament(const lam_catalog *catalog, lam_mesh *mesh)
+void lam_slicer_forget_lone_filament(const lam_material_table *material_table, lam_mesh *mesh)
 {
     lam_material *only = &mesh->materials.at[0];
     if (mesh->materials.count == 1 && strncmp(only->name, "filament-", 9) == 0 &&
-        lam_names_find(&catalog->keys, only->name) >= 0)
+        lam_names_find(&material_table->keys, only->name) >= 0)
         *only = (lam_material){.role = only->role};
 }

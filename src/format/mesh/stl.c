@@ -1,4 +1,4 @@
-/* Binary STL. A plain file is mapped and used where it lies. */
+/* Binary STL. A plain file is mapped and used in place. */
 #include <inttypes.h>
 
 #include "base/number.h"
@@ -79,8 +79,8 @@ static int read_records(lam_input *in, lam_mesh *mesh, size_t *left_over, lam_er
 
 /* Some programs leave the count at 0 or get it wrong, and some add bytes at the end. A file that
  * was cut between two records also has a wrong count, but its surface is not closed. */
-static int settle_count(const lam_input *in, lam_mesh *mesh, uint32_t stated, size_t left_over,
-                        bool own, lam_error *err)
+static int check_count(const lam_input *in, lam_mesh *mesh, uint32_t stated, size_t left_over,
+                       bool own, lam_error *err)
 {
     if (stated == mesh->count)
         return 0;
@@ -118,10 +118,13 @@ static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *m
     const uint32_t stated = lam_get_le32(head.data + TITLE_SIZE);
     const bool own = lam_bytes_start_with(head, OWN_TITLE);
     size_t left_over;
-    if (read_records(in, mesh, &left_over, err) < 0)
-        /* The count may be wrong, so it is believed only now. More memory would be no cure. */
-        return err->code == LAM_ENOMEM && stated > LAM_MAX_TRIANGLES ? refuse_count(in, err) : -1;
-    if (settle_count(in, mesh, stated, left_over, own, err) < 0)
+    if (read_records(in, mesh, &left_over, err) < 0) {
+        /* The count may be wrong, so it is believed only now. More memory would not help. */
+        if (err->code == LAM_ENOMEM && stated > LAM_MAX_TRIANGLES)
+            return refuse_count(in, err);
+        return -1;
+    }
+    if (check_count(in, mesh, stated, left_over, own, err) < 0)
         return -1;
     return lam_mesh_close_body(mesh, (lam_body){0}, err);
 }
@@ -139,7 +142,7 @@ LAM_VECTORIZED static void put_records(const lam_triangles *triangles, uint8_t *
     }
 }
 
-static int encode_piece(const lam_triangles *triangles, lam_buffer *bytes, lam_error *err)
+static int encode_batch(const lam_triangles *triangles, lam_buffer *bytes, lam_error *err)
 {
     uint8_t *to = lam_buffer_room(bytes, triangles->count * RECORD_SIZE, err);
     if (!to)
@@ -154,7 +157,8 @@ static int stream_mesh(lam_output *out, const lam_mesh_stream *mesh, lam_error *
     char header[HEADER_SIZE] = OWN_TITLE " binary STL";
     lam_put_le32(header + TITLE_SIZE, (uint32_t)mesh->count);
     lam_output_write(out, header, sizeof header);
-    return lam_mesh_stream_run(mesh, &(lam_triangle_taker){encode_piece, lam_output_put}, out, err);
+    return lam_mesh_stream_run(
+        mesh, &(lam_triangle_taker){.encode = encode_batch, .deliver = lam_output_put}, out, err);
 }
 
 static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)

@@ -1,5 +1,5 @@
 /* ASCII STL. Only the order of "facet", "vertex" and the words that end a facet matters; normals
- * and stray words after a keyword are passed over. */
+ * and stray words after a keyword are skipped. */
 #include <strings.h>
 
 #include "base/decimals.h"
@@ -67,7 +67,7 @@ static const char *past_name(const char *at)
     return facet && strcasestr(facet, "vertex") ? facet : at + strlen(at);
 }
 
-static int pass_word(const char **at)
+static int skip_word(const char **at)
 {
     if (**at == '#' || **at == ';')
         *at += strlen(*at);
@@ -80,7 +80,7 @@ static int read_word(reader *self, const char **at, lam_error *err)
 {
     const int initial = **at | ' ';
     if (initial != 'v' && initial != 'f' && initial != 'e' && initial != 's')
-        return pass_word(at);
+        return skip_word(at);
     if (lam_take_word(at, "vertex"))
         return read_vertex(self, at, err);
     if (lam_take_word(at, "facet")) {
@@ -105,7 +105,7 @@ static int read_word(reader *self, const char **at, lam_error *err)
         *at = past_name(*at);
         return end_facet(self, err);
     }
-    return pass_word(at);
+    return skip_word(at);
 }
 
 static int read_lines(reader *self, lam_error *err)
@@ -161,11 +161,11 @@ static char *put_facet(const void *context, size_t index, char *to)
 
 static int write_mesh(lam_output *out, const lam_mesh *mesh, lam_error *err)
 {
-    lam_sink sink = {.out = out};
+    lam_mesh_sink sink = {.out = out};
     lam_buffer_puts(&sink.text, "solid lamvox\n");
-    const int result = lam_sink_rows(&sink, 0, mesh->count, put_facet, mesh, err);
+    const int result = lam_mesh_sink_rows(&sink, 0, mesh->count, put_facet, mesh, err);
     lam_buffer_puts(&sink.text, "endsolid lamvox\n");
-    return lam_sink_close(&sink, result, err);
+    return lam_mesh_sink_close(&sink, result, err);
 }
 
 const lam_format lam_format_stl_ascii = {
