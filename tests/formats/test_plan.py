@@ -95,7 +95,7 @@ class Plans(harness.TestCase):
                 (layer('origin="0 1,5" thickness="1"'), "three numbers"),
                 (layer('origin="0 0 1" thickness="0"'), "above 0"),
                 (layer(level + ' normal="0 0 0"'), "no direction"),
-                (layer(level + ' xaxis="1 0 1"'), "not square"),
+                (layer(level + ' xaxis="1 0 1"'), "not perpendicular"),
                 (layer(level + ' parents="1,2"'), "parents is"),
                 (layer(level + ' id="-1"'), "id is"),
                 (layer() + "<process/>", "before the first"),

@@ -1,6 +1,7 @@
 /* Reads the Common Layer Interface, in both its forms. */
 #include "format/slice/layer_interface.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <strings.h>
 
@@ -135,8 +136,10 @@ static int read_header(reader *self, lam_error *err)
         return -1;
     do {
         const int got = lam_cli_next_command(&self->commands, err);
-        if (got <= 0)
-            return got < 0 ? -1 : lam_input_fail(in, err, "cut short, with no $$HEADEREND");
+        if (got < 0)
+            return -1;
+        if (got == 0)
+            return lam_input_fail(in, err, "cut short, with no $$HEADEREND");
         if (read_header_command(self, err) < 0)
             return -1;
         aligned = aligned || is_command(self, "ALIGN");
@@ -172,35 +175,40 @@ static int add_polyline(reader *self, lam_slice *slice, double direction, lam_er
         return refuse(self, err, "a polyline comes before any layer");
     if (direction == LAM_CLI_OPEN) {
         const bool loop = line.count > 3 && lam_ends_meet(line);
-        return add_points(&slice->paths.points, line.at, line.count, err) < 0
-                   ? -1
-                   : lam_read_path(slice, loop ? LAM_PATH_PERIMETER : LAM_PATH_FILL, 0, err);
+        if (add_points(&slice->paths.points, line.at, line.count, err) < 0)
+            return -1;
+        return lam_read_path(slice, loop ? LAM_PATH_PERIMETER : LAM_PATH_FILL, 0, err);
     }
     if (direction != LAM_CLI_CLOCKWISE && direction != LAM_CLI_ANTICLOCKWISE)
         return refuse(self, err, "a polyline has the direction %g, and not 0, 1 or 2", direction);
     if (lam_ring_area(line) * (direction == LAM_CLI_CLOCKWISE ? 1 : -1) > 1e-6)
         lam_defects_note(&self->base.options.notes->mislabelled,
                          lam_plane_point(&slice->top, line.at[0]));
-    return add_points(&slice->contours.points, line.at, line.count, err) < 0
-               ? -1
-               : lam_read_contour(&self->base, slice, !lam_ends_meet(line), err);
+    if (add_points(&slice->contours.points, line.at, line.count, err) < 0)
+        return -1;
+    return lam_read_contour(&self->base, slice, !lam_ends_meet(line), err);
 }
 
 static int add_hatches(const reader *self, lam_slice *slice, lam_error *err)
 {
     if (!slice)
         return refuse(self, err, "hatches come before any layer");
-    for (size_t i = 0; i < self->points.count; i += 2)
-        if (add_points(&slice->paths.points, self->points.at + i, 2, err) < 0 ||
-            lam_read_path(slice, LAM_PATH_FILL, 0, err) < 0)
+    assert(self->points.count % 2 == 0);
+    for (size_t i = 0; i < self->points.count; i += 2) {
+        if (add_points(&slice->paths.points, self->points.at + i, 2, err) < 0)
             return -1;
+        if (lam_read_path(slice, LAM_PATH_FILL, 0, err) < 0)
+            return -1;
+    }
     return 0;
 }
 
 static int start_layer(reader *self, double z, lam_error *err)
 {
     self->more = true;
-    return lam_read_height(&self->base, z, &self->next_z, err) < 0 ? fail_here(self, err) : 0;
+    if (lam_read_height(&self->base, z, &self->next_z, err) < 0)
+        return fail_here(self, err);
+    return 0;
 }
 
 /* For a shape with more numbers than it promises, and no decimal point. */
@@ -216,8 +224,10 @@ static int read_text_shape(reader *self, lam_slice *slice, bool hatches, lam_err
 {
     const char *text = self->commands.values;
     double id, direction = 0, count, x, y;
-    if (!scan_value(&text, false, &id) || (!hatches && !scan_value(&text, false, &direction)) ||
-        !scan_value(&text, false, &count))
+    bool valid = scan_value(&text, false, &id);
+    if (valid && !hatches)
+        valid = scan_value(&text, false, &direction);
+    if (!valid || !scan_value(&text, false, &count))
         return refuse_values(self, hatches ? "an id and a count" : "an id, a direction and a count",
                              err);
     const double promised = count * (hatches ? 2 : 1);
@@ -242,14 +252,17 @@ static int read_text(reader *self, lam_slice *slice, lam_error *err)
     for (;;) {
         double z;
         const int got = lam_cli_next_command(&self->commands, err);
-        if (got <= 0)
-            return got < 0 ? -1
-                           : lam_input_fail(self->base.in, err, "cut short, with no $$GEOMETRYEND");
+        if (got < 0)
+            return -1;
+        if (got == 0)
+            return lam_input_fail(self->base.in, err, "cut short, with no $$GEOMETRYEND");
         if (is_command(self, "GEOMETRYEND"))
             return 0;
-        if (is_command(self, "LAYER"))
-            return parse_values(self, &z, 1) ? start_layer(self, z, err)
-                                             : refuse_values(self, "a height", err);
+        if (is_command(self, "LAYER")) {
+            if (!parse_values(self, &z, 1))
+                return refuse_values(self, "a height", err);
+            return start_layer(self, z, err);
+        }
         const bool hatches = is_command(self, "HATCHES");
         if ((hatches || is_command(self, "POLYLINE")) &&
             read_text_shape(self, slice, hatches, err) < 0)
@@ -282,11 +295,14 @@ static int read_binary_shape(reader *self, lam_slice *slice, lam_cli_code code, 
     const uint8_t *last = at + (fields - 1) * size;
     const uint32_t direction = wide ? lam_get_le32(at + size) : lam_get_le16(at + size);
     const uint32_t count = wide ? lam_get_le32(last) : lam_get_le16(last);
-    if (!(at = lam_read_items(&self->base, count, points_each * 2 * size, what, err)))
+    at = lam_read_items(&self->base, count, points_each * 2 * size, what, err);
+    if (!at)
         return -1;
     self->points.count = 0;
-    if ((wide ? lam_read_float_points(&self->base, &self->points, at, count * points_each, err)
-              : read_short_points(self, at, count * points_each, err)) < 0)
+    const size_t points = count * points_each;
+    const int result = wide ? lam_read_float_points(&self->base, &self->points, at, points, err)
+                            : read_short_points(self, at, points, err);
+    if (result < 0)
         return fail_here(self, err);
     return hatches ? add_hatches(self, slice, err) : add_polyline(self, slice, direction, err);
 }
@@ -309,7 +325,9 @@ static int read_binary(reader *self, lam_slice *slice, lam_error *err)
         if (code == LAM_CLI_LONG_LAYER || code == LAM_CLI_SHORT_LAYER) {
             const bool wide = code == LAM_CLI_LONG_LAYER;
             at = lam_input_take(in, wide ? 4 : 2, "a layer", err);
-            return at ? start_layer(self, wide ? lam_get_float(at) : lam_get_le16(at), err) : -1;
+            if (!at)
+                return -1;
+            return start_layer(self, wide ? lam_get_float(at) : lam_get_le16(at), err);
         }
         if (read_binary_shape(self, slice, (lam_cli_code)code, err) < 0)
             return -1;
@@ -361,7 +379,9 @@ static int read_record(reader *self, uint32_t index, lam_slice *slice, lam_error
     const bool first = index == 0 && !self->zero_layer;
     if (!first && lam_read_order(base, self->z, top, err) < 0)
         return fail_here(self, err);
-    if (lam_slice_start(slice, index, top, top, err) < 0 || read_shapes(self, slice, err) < 0)
+    if (lam_slice_start(slice, index, top, top, err) < 0)
+        return -1;
+    if (read_shapes(self, slice, err) < 0)
         return -1;
     if (first && is_zero_layer(self, slice, top)) {
         self->zero_layer = true;
@@ -398,8 +418,10 @@ static lam_slices *open_cli(lam_input *in, const lam_read_options *options, lam_
     self->base.release = release;
     self->commands.in = in;
     self->box[2] = LAM_UNSET;
-    return lam_slice_reader_opened(&self->base,
-                                   read_header(self, err) < 0 ? -1 : read_shapes(self, NULL, err));
+    int result = read_header(self, err);
+    if (result == 0)
+        result = read_shapes(self, NULL, err);
+    return lam_slice_reader_opened(&self->base, result);
 }
 
 /* Only comments may stand before the header. */

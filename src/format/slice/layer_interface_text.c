@@ -8,14 +8,14 @@
 static const char HEADER_END[] = "$$HEADEREND";
 
 /* Consumes one byte, or the two that end a line. */
-static void pass_byte(lam_cli_commands *self, lam_bytes view)
+static void skip_byte(lam_cli_commands *self, lam_bytes view)
 {
     self->lines_passed += view.data[0] == '\n' || view.data[0] == '\r';
     lam_input_skip(self->in, lam_bytes_start_with(view, "\r\n") ? 2 : 1);
 }
 
 /* A comment ends at the next two slashes, or with its line. */
-static int pass_comment(lam_cli_commands *self, lam_error *err)
+static int skip_comment(lam_cli_commands *self, lam_error *err)
 {
     for (lam_input_skip(self->in, 2);; lam_input_skip(self->in, 1)) {
         lam_bytes view;
@@ -35,7 +35,7 @@ static bool is_plain(uint8_t byte)
 }
 
 /* Takes the text up to the next $$ or the end. What is not ASCII becomes blanks. */
-static int gather(lam_cli_commands *self, lam_error *err)
+static int read_until_command(lam_cli_commands *self, lam_error *err)
 {
     for (self->text.size = 0; self->text.size <= LAM_MAX_LINE;) {
         lam_bytes view;
@@ -52,8 +52,8 @@ static int gather(lam_cli_commands *self, lam_error *err)
         } else if (!lam_bytes_start_with(view, "//")) {
             const char byte = (char)view.data[0];
             lam_buffer_append(&self->text, byte == '$' || byte == '/' ? &byte : " ", 1);
-            pass_byte(self, view);
-        } else if (pass_comment(self, err) < 0) {
+            skip_byte(self, view);
+        } else if (skip_comment(self, err) < 0) {
             return -1;
         }
     }
@@ -65,7 +65,9 @@ int lam_cli_next_command(lam_cli_commands *self, lam_error *err)
 {
     lam_bytes view;
     const size_t end_size = strlen(HEADER_END);
-    if (gather(self, err) < 0 || lam_input_peek(self->in, end_size, &view, err) < 0)
+    if (read_until_command(self, err) < 0)
+        return -1;
+    if (lam_input_peek(self->in, end_size, &view, err) < 0)
         return -1;
     if (view.size == 0)
         return 0;
@@ -77,7 +79,7 @@ int lam_cli_next_command(lam_cli_commands *self, lam_error *err)
         return 1;
     }
     lam_input_skip(self->in, 2);
-    if (gather(self, err) < 0)
+    if (read_until_command(self, err) < 0)
         return -1;
     char *text = lam_trim(lam_buffer_text(&self->text)), *end = text + strcspn(text, "/ ");
     const char *rest = lam_skip_blanks(end);

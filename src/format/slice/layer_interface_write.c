@@ -73,8 +73,8 @@ typedef struct {
     bool binary;
     uint64_t layers;
     double first_thickness;
-    bool first_bare; /* The first layer has no contour. */
-    bool zero_layer; /* Readers could not tell where the first layer starts without one. */
+    bool first_empty; /* The first layer has no contour. */
+    bool zero_layer;  /* Readers could not tell where the first layer starts without one. */
 } job;
 
 static void put_height(lam_buffer *out, bool binary, double z)
@@ -93,11 +93,11 @@ static void put_layer(void *context, lam_buffer *out, double bottom, double top,
     job *self = context;
     if (self->layers == 0) {
         self->first_thickness = top - bottom;
-        self->first_bare = contours == 0;
+        self->first_empty = contours == 0;
         self->zero_layer = true;
     } else if (self->layers == 1) {
         const bool uneven = fabs(top - bottom - self->first_thickness) > lam_height_slack(top);
-        self->zero_layer = uneven || self->first_bare;
+        self->zero_layer = uneven || self->first_empty;
     }
     self->layers++;
     put_height(out, self->binary, top);
@@ -123,9 +123,9 @@ static void put_header(void *context, lam_output *out, const lam_slice_totals *t
     if (binary)
         lam_output_printf(out, " %" PRIu64, totals->bytes + (self->zero_layer ? LAYER_SIZE : 0));
     for (int i = 0; i < 6; i++) {
-        const double side = (i < 3 ? totals->box.min : totals->box.max).at[i % 3];
+        const double bound = (i < 3 ? totals->box.min : totals->box.max).at[i % 3];
         lam_output_printf(out, "%s%s", i ? "," : "\n$$DIMENSION/",
-                          lam_height_text(lam_stored_height(side)).text);
+                          lam_height_text(lam_stored_height(bound)).text);
     }
     lam_output_printf(out, "\n$$LAYERS/%" PRIu64 "\n$$HEADEREND%s",
                       totals->layers + self->zero_layer, binary ? "" : "\n$$GEOMETRYSTART");
@@ -141,14 +141,25 @@ static void put_ending(lam_output *out, const lam_slice_totals *totals)
 
 int lam_cli_write_binary(lam_output *out, lam_slices *slices, lam_error *err)
 {
-    static const lam_slice_writer writer = {"cli",     true,       put_binary_shapes,
-                                            put_layer, put_header, NULL};
-    return lam_write_level_slices(out, slices, &writer, &(job){.binary = true}, err);
+    static const lam_slice_writer writer = {
+        .name = "cli",
+        .holds_paths = true,
+        .put_shapes = put_binary_shapes,
+        .put_layer = put_layer,
+        .put_header = put_header,
+    };
+    return lam_write_horizontal_slices(out, slices, &writer, &(job){.binary = true}, err);
 }
 
 int lam_cli_write_ascii(lam_output *out, lam_slices *slices, lam_error *err)
 {
-    static const lam_slice_writer writer = {"cli-ascii", true,       put_text_shapes,
-                                            put_layer,   put_header, put_ending};
-    return lam_write_level_slices(out, slices, &writer, &(job){.binary = false}, err);
+    static const lam_slice_writer writer = {
+        .name = "cli-ascii",
+        .holds_paths = true,
+        .put_shapes = put_text_shapes,
+        .put_layer = put_layer,
+        .put_header = put_header,
+        .put_ending = put_ending,
+    };
+    return lam_write_horizontal_slices(out, slices, &writer, &(job){.binary = false}, err);
 }

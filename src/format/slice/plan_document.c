@@ -1,6 +1,8 @@
 /* Reads a plan as a stream: the parser is fed only until a layer is whole. */
 #include "format/slice/plan_document.h"
 
+#include <assert.h>
+
 #include "base/number.h"
 #include "base/words.h"
 #include "format/core/slice_read.h"
@@ -8,10 +10,10 @@
 
 #define LAYER_ATTRIBUTES "id|section|parents|origin|normal|xaxis|thickness|slope|tool"
 
-/* A vector this near to length 1, or to square, is kept to the bit. */
+/* A vector this near to length 1, or to perpendicular, is kept to the bit. */
 static const double EXACT = 1e-12;
 /* The cosine between a normal and an X axis that rounding can explain. */
-static const double NEARLY_SQUARE = 0.02;
+static const double MAX_COSINE = 0.02;
 
 typedef struct {
     lam_slice_reader base;
@@ -20,8 +22,8 @@ typedef struct {
     uint32_t layers; /* That have started. */
     lam_slice layer; /* The latest of them. */
     lam_path path;
-    /* Of the layer before it; the height is unset unless that was level. */
-    double level_top;
+    /* Of the layer before it; the height is unset unless that was horizontal. */
+    double previous_top;
     uint32_t section;
     /* Whole layers wait here from `taken` to `ready` - 1. The other places are spare. */
     LAM_ARRAY(lam_slice) queue;
@@ -40,19 +42,21 @@ static int read_numbers(const lam_xml_element *element, const char *key, double 
     bool good = !strchr(text, ',') && lam_parse_numbers(text, values, count) == count;
     for (size_t i = 0; good && i < count; i++)
         good = fabs(values[i]) <= LAM_SLICE_REACH;
-    return good ? 0
-                : lam_fail(err, LAM_EDATA, "%s is '%.80s', but must be %s within %g%s", key, text,
-                           amounts[count - 1], LAM_SLICE_REACH,
-                           strchr(text, ',') ? ", with a point for decimals and no comma" : "");
+    if (good)
+        return 0;
+    return lam_fail(err, LAM_EDATA, "%s is '%.80s', but must be %s within %g%s", key, text,
+                    amounts[count - 1], LAM_SLICE_REACH,
+                    strchr(text, ',') ? ", with a point for decimals and no comma" : "");
 }
 
-static int read_amount(const lam_xml_element *element, const char *key, double *value,
-                       lam_error *err)
+static int read_nonnegative(const lam_xml_element *element, const char *key, double *value,
+                            lam_error *err)
 {
     if (read_numbers(element, key, value, 1, err) < 0)
         return -1;
-    return *value < 0 ? lam_fail(err, LAM_EDATA, "%s is %g, but must not be below 0", key, *value)
-                      : 0;
+    if (*value < 0)
+        return lam_fail(err, LAM_EDATA, "%s is %g, but must not be below 0", key, *value);
+    return 0;
 }
 
 static int read_direction(const lam_xml_element *element, const char *key, lam_vec *direction,
@@ -72,8 +76,9 @@ static int read_direction(const lam_xml_element *element, const char *key, lam_v
 static bool scan_id(const char **text, uint32_t *id)
 {
     double value;
-    if (!lam_scan_number(text, &value) || !(value >= 0 && value <= UINT32_MAX) ||
-        value != floor(value))
+    if (!lam_scan_number(text, &value))
+        return false;
+    if (!(value >= 0 && value <= UINT32_MAX) || value != floor(value))
         return false;
     *id = (uint32_t)value;
     return !**text || lam_is_blank(**text);
@@ -93,8 +98,8 @@ static int read_parents(const lam_xml_element *element, lam_slice *layer, lam_er
     for (const char *at = text; at && *lam_skip_blanks(at);) {
         uint32_t id;
         if (!scan_id(&at, &id))
-            return lam_fail(err, LAM_EDATA, "parents is '%.40s', but must be ids parted by blanks",
-                            text);
+            return lam_fail(err, LAM_EDATA,
+                            "parents is '%.40s', but must be ids separated by blanks", text);
         if (LAM_PUSH(&layer->parents, id, err) < 0)
             return -1;
     }
@@ -103,31 +108,34 @@ static int read_parents(const lam_xml_element *element, lam_slice *layer, lam_er
 
 static int read_plane(const lam_xml_element *element, lam_plane *plane, lam_error *err)
 {
-    if (read_numbers(element, "origin", plane->origin.at, 3, err) < 0 ||
-        read_direction(element, "normal", &plane->normal, err) < 0)
+    if (read_numbers(element, "origin", plane->origin.at, 3, err) < 0)
+        return -1;
+    if (read_direction(element, "normal", &plane->normal, err) < 0)
         return -1;
     if (fabs(plane->normal.x) > 1 - 1e-6)
         plane->xaxis = lam_xyz(0, 1, 0);
     if (read_direction(element, "xaxis", &plane->xaxis, err) < 0)
         return -1;
     const double cosine = lam_dot(plane->normal, plane->xaxis);
-    if (lam_xml_get(element, "xaxis") && fabs(cosine) > NEARLY_SQUARE)
-        return lam_fail(err, LAM_EDATA, "xaxis is '%.80s', which is not square to the normal",
+    if (lam_xml_get(element, "xaxis") && fabs(cosine) > MAX_COSINE)
+        return lam_fail(err, LAM_EDATA,
+                        "xaxis is '%.80s', which is not perpendicular to the normal",
                         lam_xml_get(element, "xaxis"));
     if (fabs(cosine) > EXACT)
         plane->xaxis = lam_unit_vec(lam_sub(plane->xaxis, lam_scale(plane->normal, cosine)));
     return 0;
 }
 
-/* Level layers of one section must rise. A plan can hold ones that do not, so they only count. */
+/* Horizontal layers of one section must rise. A plan can hold ones that do not, so they only count.
+ */
 static void note_order(reader *self)
 {
     const lam_slice *layer = &self->layer;
     const double top = layer->top.origin.z;
-    const bool level = lam_slice_is_horizontal(layer);
-    if (level && layer->section == self->section && top <= self->level_top)
+    const bool horizontal = lam_slice_is_horizontal(layer);
+    if (horizontal && layer->section == self->section && top <= self->previous_top)
         lam_defects_note(&self->base.options.notes->disorder, layer->top.origin);
-    self->level_top = level ? top : LAM_UNSET;
+    self->previous_top = horizontal ? top : LAM_UNSET;
     self->section = layer->section;
 }
 
@@ -141,11 +149,17 @@ static int start_layer(reader *self, const lam_xml_element *element, lam_error *
     if (!lam_xml_get(element, "origin") || !lam_xml_get(element, "thickness"))
         return lam_fail(err, LAM_EDATA, "a <layer> needs an origin and a thickness");
     layer->id = self->layers++;
-    if (read_id(element, "id", &layer->id, err) < 0 ||
-        read_id(element, "section", &layer->section, err) < 0 ||
-        read_parents(element, layer, err) < 0 || read_plane(element, &layer->top, err) < 0 ||
-        read_numbers(element, "thickness", &layer->thickness, 1, err) < 0 ||
-        read_numbers(element, "slope", slope, 2, err) < 0)
+    if (read_id(element, "id", &layer->id, err) < 0)
+        return -1;
+    if (read_id(element, "section", &layer->section, err) < 0)
+        return -1;
+    if (read_parents(element, layer, err) < 0)
+        return -1;
+    if (read_plane(element, &layer->top, err) < 0)
+        return -1;
+    if (read_numbers(element, "thickness", &layer->thickness, 1, err) < 0)
+        return -1;
+    if (read_numbers(element, "slope", slope, 2, err) < 0)
         return -1;
     /* The origin of a wedge may lie beyond its thin edge. */
     if (layer->thickness <= 0 && slope[0] == 0 && slope[1] == 0)
@@ -170,7 +184,7 @@ static int start_path(reader *self, const lam_xml_element *element, lam_error *e
         return lam_fail(err, LAM_EDATA, "role is '%.40s', but must be one of " LAM_PATH_ROLES,
                         name);
     self->path = (lam_path){.role = (lam_path_role)role};
-    return read_amount(element, "width", &self->path.width, err);
+    return read_nonnegative(element, "width", &self->path.width, err);
 }
 
 static int start_process(reader *self, const lam_xml_element *element, lam_error *err)
@@ -179,12 +193,12 @@ static int start_process(reader *self, const lam_xml_element *element, lam_error
     if (lam_xml_check_attributes(element, LAM_PLAN_LIMITS, err) < 0)
         return -1;
     for (int i = 0; i < LAM_PLAN_LIMIT_COUNT; i++)
-        if (read_amount(element, lam_choice_name(LAM_PLAN_LIMITS, i).text,
-                        lam_plan_limit(limits, i), err) < 0)
+        if (read_nonnegative(element, lam_choice_name(LAM_PLAN_LIMITS, i).text,
+                             lam_plan_limit(limits, i), err) < 0)
             return -1;
-    return limits->min_layer > limits->max_layer
-               ? lam_fail(err, LAM_EDATA, "min-layer is above max-layer")
-               : 0;
+    if (limits->min_layer > limits->max_layer)
+        return lam_fail(err, LAM_EDATA, "min-layer is above max-layer");
+    return 0;
 }
 
 static int start_plan(reader *self, const lam_xml_element *element, lam_error *err)
@@ -194,10 +208,10 @@ static int start_plan(reader *self, const lam_xml_element *element, lam_error *e
         return -1;
     const char *text = lam_xml_get(element, "support");
     const int choice = text ? lam_choice_find("false|true|0|1", text) : 0;
+    if (choice < 0)
+        return lam_fail(err, LAM_EDATA, "support is '%.40s', but must be true or false", text);
     self->base.base.header.support = choice % 2 == 1;
-    return choice < 0
-               ? lam_fail(err, LAM_EDATA, "support is '%.40s', but must be true or false", text)
-               : 0;
+    return 0;
 }
 
 static int read_printer(reader *self, const lam_xml_element *element, lam_error *err)
@@ -255,6 +269,13 @@ static int start_element(void *context, const lam_xml_element *element, lam_erro
                                           : refuse_element(element, "contour|path", err);
 }
 
+static bool scan_point(const char **text, double *u, double *v)
+{
+    if (!lam_scan_number(text, u) || !lam_is_blank(**text))
+        return false;
+    return lam_scan_number(text, v) && (!**text || lam_is_blank(**text));
+}
+
 static int read_points(const reader *self, const lam_xml_element *element, lam_points *points,
                        lam_error *err)
 {
@@ -264,10 +285,9 @@ static int read_points(const reader *self, const lam_xml_element *element, lam_p
     while (*text) {
         const char *start = text;
         double u, v;
-        if (!lam_scan_number(&text, &u) || !lam_is_blank(*text) || !lam_scan_number(&text, &v) ||
-            (*text && !lam_is_blank(*text)))
+        if (!scan_point(&text, &u, &v))
             return lam_fail(err, LAM_EDATA,
-                            "<%s> has '%.30s' where a point should be: two numbers parted by "
+                            "<%s> has '%.30s' where a point should be: two numbers separated by "
                             "blanks, with a point for decimals",
                             element->name, lam_skip_blanks(start));
         if (lam_read_point(&self->base, points, u, v, err) < 0)
@@ -316,6 +336,7 @@ static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, 
 {
     (void)index;
     reader *self = (reader *)base;
+    assert(self->taken <= self->ready && self->ready <= self->queue.count);
     if (self->taken == self->ready)
         self->taken = self->ready = 0;
     while (self->ready == 0 && !self->finished)
@@ -339,13 +360,13 @@ static void release(lam_slice_reader *base)
 
 static lam_slices *open_plan(lam_input *in, const lam_read_options *options, lam_error *err)
 {
-    static const lam_xml_handler handler = {start_element, end_element};
+    static const lam_xml_handler handler = {.start = start_element, .end = end_element};
     reader *self = lam_slice_reader_new(sizeof *self, in, options, err);
     if (!self)
         return NULL;
     self->base.next = next_layer;
     self->base.release = release;
-    self->level_top = LAM_UNSET;
+    self->previous_top = LAM_UNSET;
     lam_slice_reader_unit(&self->base, 1, err);
     self->xml = lam_xml_open(in, &handler, self, err);
     int status = self->xml ? 1 : -1;

@@ -103,11 +103,14 @@ int lam_plan_write(lam_output *out, lam_slices *slices, lam_error *err)
 {
     lam_buffer header = {0};
     put_header(&header, &slices->header);
-    const bool started = lam_buffer_status(&header, err) == 0 &&
-                         lam_output_put(out, lam_buffer_bytes(&header), err) == 0;
+    int result = lam_buffer_status(&header, err);
+    if (result == 0)
+        result = lam_output_put(out, lam_buffer_bytes(&header), err);
     lam_buffer_free(&header);
-    if (!started ||
-        lam_slices_scan(slices, &(lam_slice_visitor){put_layer, lam_output_put}, out, err) < 0)
+    if (result < 0)
+        return -1;
+    const lam_slice_visitor visitor = {.visit = put_layer, .deliver = lam_output_put};
+    if (lam_slices_scan(slices, &visitor, out, err) < 0)
         return -1;
     lam_output_puts(out, "</plan>\n");
     return lam_output_status(out, err);

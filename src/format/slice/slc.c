@@ -1,6 +1,7 @@
 /* Reads 3D Systems SLC. */
 #include "format/slice/slc.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <strings.h>
 
@@ -9,7 +10,7 @@
 #include "model/units.h"
 
 /* Twice what the format allows. */
-enum { LONGEST_HEADER = 4096 };
+enum { MAX_HEADER = 4096 };
 
 typedef struct {
     double z, thickness;
@@ -26,8 +27,8 @@ typedef struct {
     /* The latest record. What lies between `z` and `top` is yet to be given out. */
     lam_slice record;
     double z, top;
-    bool bound;  /* It is empty and has no thickness, and only marks the bottom or the top. */
-    double step; /* The thickness of the latest layer, or 0. */
+    bool is_marker; /* It is empty and has no thickness, and only marks the bottom or the top. */
+    double step;    /* The thickness of the latest layer, or 0. */
 } reader;
 
 static bool starts_with(const char *text, const char *word)
@@ -51,11 +52,10 @@ static int read_keywords(reader *self, const char *header, lam_error *err)
     if (unit && !starts_with(unit, "MM") && !starts_with(unit, "INCH"))
         return lam_input_fail(self->base.in, err, "the unit '%.*s' is neither MM nor INCH",
                               (int)LAM_MIN(strcspn(unit, " \r\n"), 20), unit);
-    lam_slice_reader_unit(&self->base,
-                          !unit                     ? 0
-                          : starts_with(unit, "MM") ? 1
-                                                    : LAM_MM_PER_INCH,
-                          err);
+    double mm = 0;
+    if (unit)
+        mm = starts_with(unit, "MM") ? 1 : LAM_MM_PER_INCH;
+    lam_slice_reader_unit(&self->base, mm, err);
     self->web = starts_with(type, "WEB");
     self->ours = starts_with(value_of(header, "-PACKAGE"), LAM_SLC_PACKAGE);
     self->base.base.header.support = self->web || starts_with(type, "SUPPORT");
@@ -66,16 +66,16 @@ static int read_header(reader *self, lam_error *err)
 {
     lam_input *in = self->base.in;
     lam_bytes view;
-    if (lam_input_peek(in, LONGEST_HEADER, &view, err) < 0)
+    if (lam_input_peek(in, MAX_HEADER, &view, err) < 0)
         return -1;
-    const uint8_t *end = memmem(view.data, LAM_MIN(view.size, LONGEST_HEADER), LAM_SLC_HEADER_END,
+    const uint8_t *end = memmem(view.data, LAM_MIN(view.size, MAX_HEADER), LAM_SLC_HEADER_END,
                                 strlen(LAM_SLC_HEADER_END));
     if (!end)
         return lam_input_fail(in, err,
                               "the SLC header has no end; the file is cut short, or was copied "
                               "as text");
     const size_t length = (size_t)(end - view.data);
-    char header[LONGEST_HEADER];
+    char header[MAX_HEADER];
     for (size_t i = 0; i < length; i++)
         header[i] = (char)(view.data[i] ? view.data[i] : ' ');
     header[length] = '\0';
@@ -86,13 +86,16 @@ static int read_header(reader *self, lam_error *err)
 static int read_table(reader *self, lam_error *err)
 {
     const uint8_t *at = lam_input_take(self->base.in, LAM_SLC_RESERVED + 1, "the header", err);
-    const size_t count = at ? at[LAM_SLC_RESERVED] : 0;
-    if (!at || !(at = lam_input_take(self->base.in, count * LAM_SLC_ENTRY_SIZE,
-                                     "the sampling table", err)))
+    if (!at)
+        return -1;
+    const size_t count = at[LAM_SLC_RESERVED];
+    at = lam_input_take(self->base.in, count * LAM_SLC_ENTRY_SIZE, "the sampling table", err);
+    if (!at)
         return -1;
     for (size_t i = 0; i < count; i++, at += LAM_SLC_ENTRY_SIZE) {
-        const table_entry entry = {lam_stored_height(lam_get_float(at)) * self->base.unit,
-                                   lam_stored_height(lam_get_float(at + 4)) * self->base.unit};
+        const table_entry entry = {.z = lam_stored_height(lam_get_float(at)) * self->base.unit,
+                                   .thickness =
+                                       lam_stored_height(lam_get_float(at + 4)) * self->base.unit};
         if (isfinite(entry.z) && entry.thickness > 0 && entry.thickness <= LAM_SLICE_REACH)
             self->table[self->entries++] = entry;
     }
@@ -120,8 +123,11 @@ static int read_boundary(reader *self, lam_error *err)
 {
     lam_slice *record = &self->record;
     const uint8_t *at = lam_input_take(self->base.in, 8, "a layer", err);
-    const uint32_t count = at ? lam_get_le32(at) : 0;
-    if (!at || !(at = lam_read_items(&self->base, count, 8, "a contour", err)))
+    if (!at)
+        return -1;
+    const uint32_t count = lam_get_le32(at);
+    at = lam_read_items(&self->base, count, 8, "a contour", err);
+    if (!at)
         return -1;
     if (lam_read_float_points(&self->base, &record->contours.points, at, count, err) < 0)
         return fail_here(self, err);
@@ -129,9 +135,9 @@ static int read_boundary(reader *self, lam_error *err)
     const bool open = !lam_ends_meet(line);
     if (open && self->web) {
         record->contours.points.count -= count;
-        return lam_read_float_points(&self->base, &record->paths.points, at, count, err) < 0
-                   ? -1
-                   : lam_read_path(record, LAM_PATH_SUPPORT, 0, err);
+        if (lam_read_float_points(&self->base, &record->paths.points, at, count, err) < 0)
+            return -1;
+        return lam_read_path(record, LAM_PATH_SUPPORT, 0, err);
     }
     /* Some writers close a ring by giving its last point twice. */
     return lam_read_contour(&self->base, record,
@@ -141,6 +147,7 @@ static int read_boundary(reader *self, lam_error *err)
 /* The entry that holds at `z`. There must be one. */
 static const table_entry *entry_at(const reader *self, double z)
 {
+    assert(self->entries > 0);
     const table_entry *entry = self->table;
     while (entry + 1 < self->table + self->entries && entry[1].z <= z + entry[1].thickness / 2)
         entry++;
@@ -159,9 +166,10 @@ static int read_record(reader *self, lam_error *err)
     if (read_record_start(self, err) < 0)
         return -1;
     const bool last = self->next_count == LAM_SLC_LAST_RECORD;
-    self->bound =
-        empty && (last ? self->next_z <= self->z : self->step == 0 && self->next_z == self->z);
-    if (self->bound)
+    const bool marks_top = last && self->next_z <= self->z;
+    const bool marks_bottom = !last && self->step == 0 && self->next_z == self->z;
+    self->is_marker = empty && (marks_top || marks_bottom);
+    if (self->is_marker)
         return 0;
     if (!last && lam_read_order(&self->base, self->z, self->next_z, err) < 0)
         return fail_here(self, err);
@@ -207,7 +215,7 @@ static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, 
             return 0;
         if (read_record(self, err) < 0)
             return -1;
-        if (!self->bound)
+        if (!self->is_marker)
             break;
     }
     double top;
@@ -221,7 +229,9 @@ static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, 
     lam_set_heights(slice, self->z, top);
     self->step = top - self->z;
     self->z = top;
-    return index > 0 && LAM_PUSH(&slice->parents, index - 1, err) < 0 ? -1 : 1;
+    if (index > 0 && LAM_PUSH(&slice->parents, index - 1, err) < 0)
+        return -1;
+    return 1;
 }
 
 static void release(lam_slice_reader *base)
@@ -236,9 +246,12 @@ static lam_slices *open_slc(lam_input *in, const lam_read_options *options, lam_
         return NULL;
     self->base.next = next_layer;
     self->base.release = release;
-    const bool failed =
-        read_header(self, err) < 0 || read_table(self, err) < 0 || read_record_start(self, err) < 0;
-    return lam_slice_reader_opened(&self->base, failed ? -1 : 0);
+    int result = read_header(self, err);
+    if (result == 0)
+        result = read_table(self, err);
+    if (result == 0)
+        result = read_record_start(self, err);
+    return lam_slice_reader_opened(&self->base, result);
 }
 
 static bool detect(const lam_head *head)

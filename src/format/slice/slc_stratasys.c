@@ -19,14 +19,16 @@ static int fail_here(const reader *self, lam_error *err)
     return lam_fail_in(err, "%s: line %" PRIu64, lam_input_name(self->base.in), self->lines.number);
 }
 
-/* Lends the next line that is not blank. */
+/* Gives the next line that is not blank, valid until the next call. */
 static int next_line(reader *self, const char **text, lam_error *err)
 {
     for (;;) {
         char *line;
         const int got = lam_lines_next(&self->lines, &line, err);
-        if (got <= 0)
-            return got < 0 ? -1 : lam_lines_fail(&self->lines, err, "cut short, with no END");
+        if (got < 0)
+            return -1;
+        if (got == 0)
+            return lam_lines_fail(&self->lines, err, "cut short, with no END");
         *text = lam_trim(line);
         if (**text)
             return 0;
@@ -52,9 +54,9 @@ static int read_layer_mark(reader *self, const char *text, lam_error *err)
     if (lam_read_height(&self->base, pair[0], &self->bottom, err) < 0 ||
         lam_read_height(&self->base, pair[0] + pair[1], &self->top, err) < 0)
         return fail_here(self, err);
-    return self->top > self->bottom
-               ? 1
-               : lam_lines_fail(&self->lines, err, "the layer is too thin for its height");
+    if (self->top > self->bottom)
+        return 1;
+    return lam_lines_fail(&self->lines, err, "the layer is too thin for its height");
 }
 
 static int read_contour_line(reader *self, const char *text, lam_slice *slice, lam_error *err)
@@ -65,9 +67,9 @@ static int read_contour_line(reader *self, const char *text, lam_slice *slice, l
     if (!parse_pair(text, pair))
         return lam_lines_fail(&self->lines, err, "'%.40s' is not a point 'x y', nor C, Z or END%s",
                               text, strchr(text, ',') ? "; write decimals with a point" : "");
-    return lam_read_point(&self->base, &slice->contours.points, pair[0], pair[1], err) < 0
-               ? fail_here(self, err)
-               : 0;
+    if (lam_read_point(&self->base, &slice->contours.points, pair[0], pair[1], err) < 0)
+        return fail_here(self, err);
+    return 0;
 }
 
 static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, lam_error *err)
@@ -78,10 +80,16 @@ static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, 
         return 0;
     if (lam_slice_start(slice, index, bottom, top, err) < 0)
         return -1;
-    for (int mark = 0; !mark;) {
+    for (;;) {
         const char *text;
-        if (next_line(self, &text, err) < 0 || (mark = read_layer_mark(self, text, err)) < 0 ||
-            (!mark && read_contour_line(self, text, slice, err) < 0))
+        if (next_line(self, &text, err) < 0)
+            return -1;
+        const int mark = read_layer_mark(self, text, err);
+        if (mark < 0)
+            return -1;
+        if (mark > 0)
+            break;
+        if (read_contour_line(self, text, slice, err) < 0)
             return -1;
     }
     const lam_polyline rest = lam_pending_contour(slice);
@@ -89,7 +97,7 @@ static int next_layer(lam_slice_reader *base, uint32_t index, lam_slice *slice, 
         return -1;
     if (!self->at_end && lam_read_order(base, bottom, self->bottom, err) < 0)
         return fail_here(self, err);
-    /* Heights and thicknesses are rounded apart, so the next layer has the last word. */
+    /* Heights and thicknesses are rounded separately, so the next layer's bottom is preferred. */
     const bool meets = self->bottom > bottom && self->bottom < top + (top - bottom) / 100;
     lam_set_heights(slice, bottom, meets ? self->bottom : top);
     return 1;
@@ -155,9 +163,14 @@ static void put_ending(lam_output *out, const lam_slice_totals *totals)
 
 static int write_stratasys(lam_output *out, lam_slices *slices, lam_error *err)
 {
-    static const lam_slice_writer writer = {"slc-stratasys", false,      put_shapes,
-                                            put_layer,       put_header, put_ending};
-    return lam_write_level_slices(out, slices, &writer, NULL, err);
+    static const lam_slice_writer writer = {
+        .name = "slc-stratasys",
+        .put_shapes = put_shapes,
+        .put_layer = put_layer,
+        .put_header = put_header,
+        .put_ending = put_ending,
+    };
+    return lam_write_horizontal_slices(out, slices, &writer, NULL, err);
 }
 
 static bool detect(const lam_head *head)

@@ -1,4 +1,8 @@
-/* Writes 3D Systems SLC, a record for each layer. */
+/* Writes 3D Systems SLC, a record for each layer. The sampling table has only 255 entries, so when
+ * it is full the two neighbours whose merging adds the least squared error are merged (Ward's
+ * criterion), at the cost of one scan of the table for each such layer. */
+#include <assert.h>
+
 #include "format/core/slice_read.h"
 #include "format/slice/slc.h"
 #include "format/slice/slice_write.h"
@@ -28,15 +32,18 @@ static double cost_of_joining(const band *own)
 
 static void join(table *bands, size_t index)
 {
+    assert(index + 1 < bands->count);
     band *own = &bands->at[index];
     own->top = own[1].top;
     own->layers += own[1].layers;
-    memmove(own + 1, own + 2, (--bands->count - index - 1) * sizeof *own);
+    bands->count--;
+    memmove(own + 1, own + 2, (bands->count - index - 1) * sizeof *own);
 }
 
 /* When the table is full, the two neighbours that are most alike become one. */
 static void add_to_table(table *bands, band layer)
 {
+    assert(bands->count <= LAM_SLC_ENTRIES);
     const size_t last = bands->count++;
     bands->at[last] = layer;
     if (last > 0 && fabs(thickness_of(layer) - thickness_of(bands->at[last - 1])) <=
@@ -44,11 +51,13 @@ static void add_to_table(table *bands, band layer)
         join(bands, last - 1);
     } else if (bands->count > LAM_SLC_ENTRIES) {
         size_t best = 0;
-        double least = HUGE_VAL;
+        double min_cost = HUGE_VAL;
         for (size_t i = 0; i < last; i++) {
             const double cost = cost_of_joining(&bands->at[i]);
-            best = cost < least ? i : best;
-            least = LAM_MIN(cost, least);
+            if (cost < min_cost) {
+                min_cost = cost;
+                best = i;
+            }
         }
         join(bands, best);
     }
@@ -61,8 +70,9 @@ typedef struct {
 
 static void put_layer(void *context, lam_buffer *out, double bottom, double top, uint32_t contours)
 {
-    add_to_table(context, (band){bottom, top, 1});
-    lam_buffer_append(out, &(record_start){(float)bottom, contours}, sizeof(record_start));
+    add_to_table(context, (band){.bottom = bottom, .top = top, .layers = 1});
+    lam_buffer_append(out, &(record_start){.z = (float)bottom, .contours = contours},
+                      sizeof(record_start));
 }
 
 static void put_shapes(lam_buffer *out, const lam_slice *slice)
@@ -95,14 +105,20 @@ static void put_header(void *context, lam_output *out, const lam_slice_totals *t
 
 static void put_ending(lam_output *out, const lam_slice_totals *totals)
 {
-    lam_output_write(out, &(record_start){(float)totals->box.max.z, LAM_SLC_LAST_RECORD},
-                     sizeof(record_start));
+    lam_output_write(
+        out, &(record_start){.z = (float)totals->box.max.z, .contours = LAM_SLC_LAST_RECORD},
+        sizeof(record_start));
 }
 
 int lam_slc_write(lam_output *out, lam_slices *slices, lam_error *err)
 {
-    static const lam_slice_writer writer = {"slc",     false,      put_shapes,
-                                            put_layer, put_header, put_ending};
+    static const lam_slice_writer writer = {
+        .name = "slc",
+        .put_shapes = put_shapes,
+        .put_layer = put_layer,
+        .put_header = put_header,
+        .put_ending = put_ending,
+    };
     table bands = {0};
-    return lam_write_level_slices(out, slices, &writer, &bands, err);
+    return lam_write_horizontal_slices(out, slices, &writer, &bands, err);
 }

@@ -1,4 +1,5 @@
-/* What the writers of level slices share: they refuse the same layers, and fill the same gaps. */
+/* What the writers of horizontal slices share: they refuse the same layers, and fill the same gaps.
+ */
 #pragma once
 
 #include "base/number.h"
@@ -7,7 +8,7 @@
 
 /* All that was written, for a header or an ending. */
 typedef struct {
-    lam_box box; /* Across, of all points; in height, of all layers. Zeros if there are none. */
+    lam_box box; /* In X and Y, of all points; in Z, of all layers. Zeros if there are none. */
     uint64_t layers, bytes;
     bool support;
 } lam_slice_totals;
@@ -25,9 +26,9 @@ typedef struct {
     void (*put_ending)(lam_output *out, const lam_slice_totals *totals); /* May be NULL. */
 } lam_slice_writer;
 
-LAM_CHECKED int lam_write_level_slices(lam_output *out, lam_slices *slices,
-                                       const lam_slice_writer *writer, void *context,
-                                       lam_error *err);
+LAM_CHECKED int lam_write_horizontal_slices(lam_output *out, lam_slices *slices,
+                                            const lam_slice_writer *writer, void *context,
+                                            lam_error *err);
 
 /* Appends points as pairs of floats. */
 void lam_put_float_points(lam_buffer *out, lam_polyline line);
