@@ -16,7 +16,7 @@ lamvox-voxelize --printer jet turned.stl | lamvox-support | lamvox-bitmap -o aga
 diff -r layers again
 lamvox-diff turned.stl layers >/dev/null
 
-mapfile -t verbs < <(lamvox --help | sed -n '/^Verbs:/,/^$/s/^  \([a-z]*\) .*/\1/p')
+mapfile -t verbs < <(lamvox --help | sed -n '1,/^Example:/s/^  \([a-z]*\) .*/\1/p')
 ((${#verbs[@]} > 0))
 for verb in "${verbs[@]}"; do
     [[ $(command -v "lamvox-$verb") == "$bin/lamvox-$verb" ]]

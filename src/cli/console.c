@@ -10,7 +10,6 @@
 
 #include "base/words.h"
 #include "cli/run.h"
-#include "cli/signals.h"
 
 #define WIPE_LINE "\r\033[K"
 
@@ -86,6 +85,17 @@ const lam_listener *cli_console_open(bool quiet)
     if (console.terminal && is_last_stage())
         listener.progress = draw_progress;
     return quiet ? NULL : &listener;
+}
+
+void cli_die_by(int signal_number)
+{
+    sigset_t only;
+    sigemptyset(&only);
+    sigaddset(&only, signal_number);
+    signal(signal_number, SIG_DFL);
+    pthread_sigmask(SIG_UNBLOCK, &only, NULL);
+    raise(signal_number);
+    _exit(128 + signal_number);
 }
 
 int cli_console_close(int status, const lam_error *err)

@@ -1,4 +1,4 @@
-/* Everything that goes to standard error: warnings, progress and the last word. */
+/* Everything that goes to standard error: warnings, progress and the final error. */
 #pragma once
 
 #include <stdbool.h>
@@ -16,3 +16,6 @@ void cli_say(const char *label, const char *message);
 
 /* Takes what a tool returned, reports a failure, and returns the exit status. */
 int cli_console_close(int status, const lam_error *err);
+
+/* Ends the process as the signal would have, so that the shell sees the cause. */
+_Noreturn void cli_die_by(int signal_number);

@@ -51,14 +51,17 @@ int cli_print_help(const cli_tool *tool, lam_error *err)
     return cli_print(&text, err);
 }
 
-int cli_print_overview(const cli_tool *const *tools, lam_error *err)
+int cli_print_overview(const cli_overview_row *rows, size_t count, lam_error *err)
 {
     lam_buffer text = {0};
     lam_buffer_puts(&text, "Usage: lamvox VERB [OPTION]... [FILE]\n"
-                           "Filters that carry a part from a mesh to what a printer needs.\n"
-                           "\nVerbs:\n");
-    for (; *tools; tools++)
-        lam_buffer_printf(&text, "  %-11s %s\n", (*tools)->name, (*tools)->summary);
+                           "Filters that carry a part from a mesh to what a printer needs.\n");
+    for (const cli_overview_row *row = rows; row < rows + count; row++) {
+        if (row->heading)
+            lam_buffer_printf(&text, "\n%s:\n", row->heading);
+        else
+            lam_buffer_printf(&text, "  %-11s %s\n", row->tool->name, row->tool->summary);
+    }
     lam_buffer_puts(
         &text,
         "\nExample:\n"

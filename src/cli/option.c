@@ -33,11 +33,11 @@ static int check_range(const cli_option *option, double value, lam_error *err)
 {
     if (option->positive && value <= 0)
         return lam_fail(err, LAM_EUSAGE, "it must be above 0");
-    if (option->least == option->most || (value >= option->least && value <= option->most))
+    if (option->min == option->max || (value >= option->min && value <= option->max))
         return 0;
-    if (isinf(option->most))
-        return lam_fail(err, LAM_EUSAGE, "it must be at least %.10g", option->least);
-    return lam_fail(err, LAM_EUSAGE, "it must be from %.10g to %.10g", option->least, option->most);
+    if (isinf(option->max))
+        return lam_fail(err, LAM_EUSAGE, "it must be at least %.10g", option->min);
+    return lam_fail(err, LAM_EUSAGE, "it must be from %.10g to %.10g", option->min, option->max);
 }
 
 int cli_number(const cli_option *option, const char *text, void *field, lam_error *err)

@@ -1,4 +1,5 @@
-/* An option, as a row of a table. The same row drives parsing, --help and completion. */
+/* An option, as a row of a table with named fields. The same row drives parsing, --help and
+ * completion. */
 #pragma once
 
 #include <stdbool.h>
@@ -23,12 +24,12 @@ struct cli_option {
     const char *help;
 
     char letter;
-    bool positive;      /* Numbers must be above 0. */
-    double least, most; /* If they differ, numbers must lie between them. */
-    unsigned counts;    /* For cli_numbers: the CLI_COUNT of each length that the list may have. */
-    int first;          /* For cli_choice: the enum value of the first choice. */
-    bool unrecorded;    /* It does not change the data, so it stays out of the history. */
-    unsigned group;     /* For a shared option: tools with this in their `shared` have it. */
+    bool positive;   /* Numbers must be above 0. */
+    double min, max; /* If they differ, numbers must lie between them. */
+    unsigned counts; /* For cli_numbers: the CLI_COUNT of each length that the list may have. */
+    int first;       /* For cli_choice: the enum value of the first choice. */
+    bool unrecorded; /* It does not change the data, so it stays out of the history. */
+    unsigned group;  /* For a shared option: tools with this in their `shared` have it. */
 };
 
 #define CLI_COUNT(n) (1U << (n))

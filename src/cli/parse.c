@@ -158,8 +158,8 @@ int cli_parse(cli_run *run, void *args, int count, char **words, lam_error *err)
         if (result < 0)
             return -1;
     }
-    if (run->operands.count > run->tool->most_operands && !run->shared.help)
+    if (run->operands.count > run->tool->max_operands && !run->shared.help)
         return lam_fail(err, LAM_EUSAGE, "'%s' is one operand too many",
-                        run->operands.at[run->tool->most_operands]);
+                        run->operands.at[run->tool->max_operands]);
     return 0;
 }

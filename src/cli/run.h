@@ -17,7 +17,7 @@ typedef struct {
     const char *name;
     const char *summary;  /* One line, in lower case, without a full stop. */
     const char *operands; /* As in the usage line. */
-    size_t most_operands;
+    size_t max_operands;
     bool operand_is_formula; /* It may start with a minus, and belongs in the history. */
     const char *example;
     unsigned shared;           /* The groups of shared options that it takes. */
@@ -51,9 +51,6 @@ struct cli_run {
 
 /* Gives a tool's options in the order of its help, and NULL after the last. */
 const cli_option *cli_tool_option(const cli_tool *tool, size_t index);
-
-/* Runs a tool on the words after its verb, and returns the exit status. */
-int cli_main(const cli_tool *tool, int count, char **words);
 
 /* Has `thing` released when the run ends, the latest first, and returns it. So a tool is a straight
  * line with no cleaning up. Passes NULL through, and gives NULL on failure. */

@@ -1,6 +1,6 @@
 #include "cli/scope.h"
 
-#include "cli/io/open.h"
+#include "cli/own.h"
 
 static void release_scope(void *scope)
 {

@@ -22,17 +22,6 @@ static const struct {
 
 static sigset_t watched;
 
-void cli_die_by(int signal_number)
-{
-    sigset_t only;
-    sigemptyset(&only);
-    sigaddset(&only, signal_number);
-    signal(signal_number, SIG_DFL);
-    pthread_sigmask(SIG_UNBLOCK, &only, NULL);
-    raise(signal_number);
-    _exit(128 + signal_number);
-}
-
 /* An ordinary thread, so it may do what a signal handler may not. */
 static void *watch(void *unused)
 {

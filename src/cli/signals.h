@@ -4,6 +4,3 @@
 /* Call before any other thread starts. From then on an interrupt removes all unfinished output,
  * says so, and ends the process. A closed pipe or a file size limit becomes a write error. */
 void cli_watch_signals(void);
-
-/* Ends the process as the signal would have, so that the shell sees the cause. */
-_Noreturn void cli_die_by(int signal_number);

@@ -19,8 +19,12 @@ typedef struct {
     bool intersections;
 } arguments;
 
+#define AT(member) offsetof(arguments, member)
+
 static const cli_option options[] = {
-    {"intersections", NULL, cli_flag, offsetof(arguments, intersections),
+    {.name = "intersections",
+     .parse = cli_flag,
+     .offset = AT(intersections),
      .help = "also look for facets that pass through each other"},
     {0},
 };
@@ -135,16 +139,9 @@ static int check_layers(lam_slices *slices, const lam_read_options *reading, lam
     return lam_check_tray(tally.box, lam_xyz(0, 0, 0), &slices->header.printer, findings, err);
 }
 
-static void release_plan(void *plan)
-{
-    lam_plan_free(plan);
-    free(plan);
-}
-
 static lam_plan *take_plan(cli_run *run, lam_slices *slices, lam_error *err)
 {
-    lam_plan *plan =
-        slices ? cli_own(run, lam_alloc(1, sizeof *plan, err), release_plan, err) : NULL;
+    lam_plan *plan = slices ? cli_new_plan(run, err) : NULL;
     return plan && lam_plan_load(plan, slices, err) == 0 ? plan : NULL;
 }
 
@@ -216,7 +213,7 @@ const cli_tool tool_check = {
     .name = "check",
     .summary = "find what is wrong with a mesh, voxels, slices or a program",
     .operands = "[FILE]",
-    .most_operands = 1,
+    .max_operands = 1,
     .example = "lamvox check --intersections --printer j750 part.stl",
     .shared = CLI_UNITS | CLI_SERIES | CLI_PRINTER | CLI_OUTPUT | CLI_JSON | CLI_REPORT,
     .options = options,

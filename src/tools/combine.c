@@ -11,7 +11,10 @@
 #include "voxel/recode.h"
 
 static const cli_option options[] = {
-    {"op", LAM_BOOLEANS, cli_choice, 0, .help = "A with B, A less B, or A within B [union]"},
+    {.name = "op",
+     .value = LAM_BOOLEANS,
+     .parse = cli_choice,
+     .help = "A with B, A less B, or A within B [union]"},
     {0},
 };
 
@@ -77,7 +80,7 @@ const cli_tool tool_combine = {
     .name = "combine",
     .summary = "unite, subtract or intersect two sets of voxels",
     .operands = "A B",
-    .most_operands = 2,
+    .max_operands = 2,
     .example = "lamvox combine --op subtract part.lvox channels.stl -o drilled.lvox",
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS,
     .options = options,

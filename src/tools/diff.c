@@ -12,14 +12,29 @@ typedef struct {
     bool align, materials;
 } arguments;
 
+#define AT(member) offsetof(arguments, member)
+
 static const cli_option options[] = {
-    {"tolerance", "MM", cli_number, offsetof(arguments, tolerance),
-     "how far a surface may stray [one voxel, layer or bead]", .most = 1e4},
-    {"width", "W", cli_number, offsetof(arguments, width),
-     "of a program's beads [its own, else the printer's]", .least = 0.01, .most = 100},
-    {"align", NULL, cli_flag, offsetof(arguments, align),
+    {.name = "tolerance",
+     .value = "MM",
+     .parse = cli_number,
+     .offset = AT(tolerance),
+     .help = "how far a surface may stray [one voxel, layer or bead]",
+     .max = 1e4},
+    {.name = "width",
+     .value = "W",
+     .parse = cli_number,
+     .offset = AT(width),
+     .help = "of a program's beads [its own, else the printer's]",
+     .min = 0.01,
+     .max = 100},
+    {.name = "align",
+     .parse = cli_flag,
+     .offset = AT(align),
      .help = "move B so that its box starts where that of A does"},
-    {"materials", NULL, cli_flag, offsetof(arguments, materials),
+    {.name = "materials",
+     .parse = cli_flag,
+     .offset = AT(materials),
      .help = "also compare which material is where, by name"},
     {0},
 };
@@ -167,7 +182,7 @@ const cli_tool tool_diff = {
     .name = "diff",
     .summary = "find the material that B lacks, or has too much of, beside A",
     .operands = "A B",
-    .most_operands = 2,
+    .max_operands = 2,
     .example = "lamvox diff part.stl layers -o marked.lvox",
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS | CLI_JSON | CLI_REPORT,
     .data_is_optional = true,

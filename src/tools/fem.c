@@ -11,7 +11,9 @@
 #include "voxelize/elements.h"
 
 static const cli_option options[] = {
-    {"densities", "FILE", cli_path, 0,
+    {.name = "densities",
+     .value = "FILE",
+     .parse = cli_path,
      .help = "a table of element and density, or an OptiStruct .sh file [all 1]"},
     {0},
 };
@@ -117,7 +119,7 @@ const cli_tool tool_fem = {
     .name = "fem",
     .summary = "turn finite elements and their densities into grey voxels",
     .operands = "[DECK]",
-    .most_operands = 1,
+    .max_operands = 1,
     .example = "lamvox fem --voxel 0.2 --densities part.sh part.fem -o part.lvox",
     .shared = CLI_UNITS | CLI_PRINTER | CLI_GRID | CLI_REPORT | CLI_WRITES_VOXELS,
     .options = options,

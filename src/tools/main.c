@@ -6,10 +6,15 @@
 #include "cli/complete.h"
 #include "cli/console.h"
 #include "cli/help.h"
+#include "tools/driver.h"
 #include "tools/tools.h"
 
 #define LIST_TOOL(verb) &tool_##verb,
-static const cli_tool *const tools[] = {FOR_EACH_TOOL(LIST_TOOL) NULL};
+static const cli_tool *const tools[] = {FOR_EACH_TOOL(SKIP_HEADING, LIST_TOOL) NULL};
+
+#define HEADING_ROW(text) {.heading = (text)},
+#define TOOL_ROW(verb) {.tool = &tool_##verb},
+static const cli_overview_row overview[] = {FOR_EACH_TOOL(HEADING_ROW, TOOL_ROW)};
 
 static const cli_tool *find_tool(const char *verb)
 {
@@ -40,7 +45,7 @@ static int run_without_tool(int count, char **words, lam_error *err)
     if (lam_choice_find("help|--help|-h", words[0]) < 0)
         return refuse_verb(words[0], err);
     if (count == 1)
-        return cli_print_overview(tools, err);
+        return cli_print_overview(overview, LAM_COUNT(overview), err);
     const cli_tool *tool = find_tool(words[1]);
     return tool ? cli_print_help(tool, err) : refuse_verb(words[1], err);
 }

@@ -35,8 +35,8 @@ static const cli_option options[] = {
      .help = "a material and its weight in x, y, z, v and d; once for each"},
     {"dither", LAM_DITHERS, cli_choice, offsetof(lam_mixture, dither),
      .help = "how shares become voxels [noise]"},
-    {"seed", "N", cli_whole, offsetof(lam_mixture, seed), "choose another pattern [0]", .least = 0,
-     .most = UINT32_MAX},
+    {"seed", "N", cli_whole, offsetof(lam_mixture, seed), "choose another pattern [0]", .min = 0,
+     .max = UINT32_MAX},
     {0},
 };
 
@@ -56,7 +56,7 @@ const cli_tool tool_mix = {
     .name = "mix",
     .summary = "vary the material inside a part, by weights and dithering",
     .operands = "[FILE]",
-    .most_operands = 1,
+    .max_operands = 1,
     .example = "lamvox mix --material 'hard:2-d' --material 'soft:d' part.lvox -o mixed.lvox",
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS,
     .options = options,

@@ -10,9 +10,18 @@
 #define AT(member) offsetof(lam_repair_options, member)
 
 static const cli_option options[] = {
-    {"weld", "MM", cli_number, AT(weld), "widest crack to close [judged by the mesh]",
-     .most = HUGE_VAL},
-    {"max-hole", "MM", cli_number, AT(max_hole), "widest hole to close [any]", .most = HUGE_VAL},
+    {.name = "weld",
+     .value = "MM",
+     .parse = cli_number,
+     .offset = AT(weld),
+     .help = "widest crack to close [judged by the mesh]",
+     .max = HUGE_VAL},
+    {.name = "max-hole",
+     .value = "MM",
+     .parse = cli_number,
+     .offset = AT(max_hole),
+     .help = "widest hole to close [any]",
+     .max = HUGE_VAL},
     {0},
 };
 
@@ -44,7 +53,7 @@ const cli_tool tool_repair = {
     .name = "repair",
     .summary = "close a damaged mesh, and make it face outward",
     .operands = "[FILE]",
-    .most_operands = 1,
+    .max_operands = 1,
     .example = "lamvox repair scan.ply --report fixed.json -o closed.stl",
     .shared = CLI_UNITS | CLI_WRITES_MESH | CLI_REPORT,
     .options = options,

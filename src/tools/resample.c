@@ -13,11 +13,21 @@ typedef struct {
     lam_interpolation interpolation;
 } arguments;
 
+#define AT(member) offsetof(arguments, member)
+
 static const cli_option options[] = {
-    {"rotate", "RX,RY,RZ", cli_numbers, offsetof(arguments, rotate),
-     "turn about the fixed axes, X first, in degrees", .counts = CLI_COUNT(3)},
-    {"interpolate", LAM_INTERPOLATIONS, cli_choice, offsetof(arguments, interpolation),
-     "between grey values [linear]", .first = LAM_NEAREST},
+    {.name = "rotate",
+     .value = "RX,RY,RZ",
+     .parse = cli_numbers,
+     .offset = AT(rotate),
+     .help = "turn about the fixed axes, X first, in degrees",
+     .counts = CLI_COUNT(3)},
+    {.name = "interpolate",
+     .value = LAM_INTERPOLATIONS,
+     .parse = cli_choice,
+     .offset = AT(interpolation),
+     .help = "between grey values [linear]",
+     .first = LAM_NEAREST},
     {0},
 };
 
@@ -79,7 +89,7 @@ const cli_tool tool_resample = {
     .name = "resample",
     .summary = "put voxels on another grid, or turn them",
     .operands = "[FILE]",
-    .most_operands = 1,
+    .max_operands = 1,
     .example = "lamvox resample --printer jet scan.nrrd -o scan.lvox",
     .shared = CLI_UNITS | CLI_SERIES | CLI_PRINTER | CLI_GRID | CLI_WRITES_VOXELS,
     .options = options,

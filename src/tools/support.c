@@ -6,16 +6,29 @@
 #include "support/rules.h"
 #include "tools/tools.h"
 
-#define AT(field) offsetof(lam_support_rules, field)
+#define AT(member) offsetof(lam_support_rules, member)
 
 static const cli_option options[] = {
-    {"overhang", "A", cli_number, AT(overhang),
-     "hold what slopes less than A degrees [the printer's, else 90]", .least = 0, .most = 90},
-    {"from-base", NULL, cli_flag, AT(from_base),
+    {.name = "overhang",
+     .value = "A",
+     .parse = cli_number,
+     .offset = AT(overhang),
+     .help = "hold what slopes less than A degrees [the printer's, else 90]",
+     .max = 90},
+    {.name = "from-base",
+     .parse = cli_flag,
+     .offset = AT(from_base),
      .help = "only support that stands on the platform"},
-    {"coat", "MM", cli_number, AT(coat), "wrap the part in support of this thickness [0]",
-     .least = 0, .most = 1000},
-    {"only", NULL, cli_flag, AT(only), .help = "write the support without the part"},
+    {.name = "coat",
+     .value = "MM",
+     .parse = cli_number,
+     .offset = AT(coat),
+     .help = "wrap the part in support of this thickness [0]",
+     .max = 1000},
+    {.name = "only",
+     .parse = cli_flag,
+     .offset = AT(only),
+     .help = "write the support without the part"},
     {0},
 };
 
@@ -56,7 +69,7 @@ const cli_tool tool_support = {
     .name = "support",
     .summary = "add support under overhangs",
     .operands = "[FILE]",
-    .most_operands = 1,
+    .max_operands = 1,
     .example = "lamvox support --printer jet part.stl --report support.json -o part.lvox",
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS | CLI_REPORT,
     .options = options,

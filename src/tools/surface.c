@@ -17,14 +17,29 @@ typedef struct {
     bool with_marks;
 } arguments;
 
+#define AT(member) offsetof(arguments, member)
+
 static const cli_option options[] = {
-    {"level", "V", cli_number, offsetof(arguments, level),
+    {.name = "level",
+     .value = "V",
+     .parse = cli_number,
+     .offset = AT(level),
      .help = "grey values from here up are solid [the input's level]"},
-    {"passes", "N", cli_whole, offsetof(arguments, passes), "of smoothing, which keeps volume [0]",
-     .most = 1000},
-    {"simplify", "MM", cli_number, offsetof(arguments, simplify),
-     "drop triangles, straying no farther than this", .most = 1e4},
-    {"with-marks", NULL, cli_flag, offsetof(arguments, with_marks),
+    {.name = "passes",
+     .value = "N",
+     .parse = cli_whole,
+     .offset = AT(passes),
+     .help = "of smoothing, which keeps volume [0]",
+     .max = 1000},
+    {.name = "simplify",
+     .value = "MM",
+     .parse = cli_number,
+     .offset = AT(simplify),
+     .help = "drop triangles, straying no farther than this",
+     .max = 1e4},
+    {.name = "with-marks",
+     .parse = cli_flag,
+     .offset = AT(with_marks),
      .help = "wrap the marks of analyze and diff too, to look at them"},
     {0},
 };
@@ -155,7 +170,7 @@ const cli_tool tool_surface = {
     .name = "surface",
     .summary = "wrap voxels in a closed mesh",
     .operands = "[FILE]",
-    .most_operands = 1,
+    .max_operands = 1,
     .example = "lamvox surface --level 300 --passes 5 --simplify 0.1 ct/ -o bone.stl",
     .shared = CLI_READS_VOXELS | CLI_WRITES_MESH | CLI_REPORT,
     .options = options,

@@ -10,15 +10,36 @@
 #include "tools/tools.h"
 #include "voxelize/fill_nodata.h"
 
+#define AT(member) offsetof(lam_terrain_wishes, member)
+
 static const cli_option options[] = {
-    {"span", "MM", cli_number, offsetof(lam_terrain_wishes, span),
-     "the width from west to east [the longer side is 100]", .least = 1e-6, .most = 1e9},
-    {"exaggerate", "K", cli_number, offsetof(lam_terrain_wishes, exaggerate),
-     "multiply the heights [1]", .least = 1e-6, .most = 1e9},
-    {"relief", "MM", cli_number, offsetof(lam_terrain_wishes, relief),
-     "instead, the height from the lowest point to the highest", .least = 1e-6, .most = 1e9},
-    {"base", "MM", cli_number, offsetof(lam_terrain_wishes, base),
-     "the thickness under the lowest point [2]", .least = 0, .most = 1e9},
+    {.name = "span",
+     .value = "MM",
+     .parse = cli_number,
+     .offset = AT(span),
+     .help = "the width from west to east [the longer side is 100]",
+     .min = 1e-6,
+     .max = 1e9},
+    {.name = "exaggerate",
+     .value = "K",
+     .parse = cli_number,
+     .offset = AT(exaggerate),
+     .help = "multiply the heights [1]",
+     .min = 1e-6,
+     .max = 1e9},
+    {.name = "relief",
+     .value = "MM",
+     .parse = cli_number,
+     .offset = AT(relief),
+     .help = "instead, the height from the lowest point to the highest",
+     .min = 1e-6,
+     .max = 1e9},
+    {.name = "base",
+     .value = "MM",
+     .parse = cli_number,
+     .offset = AT(base),
+     .help = "the thickness under the lowest point [2]",
+     .max = 1e9},
     {0},
 };
 
@@ -101,7 +122,7 @@ const cli_tool tool_terrain = {
     .name = "terrain",
     .summary = "turn an elevation model or a grey picture into a relief of voxels",
     .operands = "[FILE]",
-    .most_operands = 1,
+    .max_operands = 1,
     .example = "lamvox terrain --span 120 --exaggerate 1.5 --printer jet hills.dem -o hills.lvox",
     .shared = CLI_PRINTER | CLI_GRID | CLI_REPORT | CLI_WRITES_VOXELS,
     .options = options,

@@ -1,37 +1,45 @@
-/* The verbs, in the order that --help lists them. Each is defined in the file of its name. */
+/* The verbs, grouped by job as --help lists them. Each is defined in the file of its name. */
 #pragma once
 
+#include "cli/load/voxels.h"
 #include "cli/run.h"
 
-#define FOR_EACH_TOOL(DO)                                                                          \
-    DO(info)                                                                                       \
-    DO(check)                                                                                      \
-    DO(convert)                                                                                    \
-    DO(diff)                                                                                       \
-    DO(view)                                                                                       \
-    DO(printers)                                                                                   \
-    DO(transform)                                                                                  \
-    DO(repair)                                                                                     \
-    DO(features)                                                                                   \
-    DO(orient)                                                                                     \
-    DO(voxelize)                                                                                   \
-    DO(resample)                                                                                   \
-    DO(combine)                                                                                    \
-    DO(mix)                                                                                        \
-    DO(support)                                                                                    \
-    DO(analyze)                                                                                    \
-    DO(estimate)                                                                                   \
-    DO(bitmap)                                                                                     \
-    DO(implicit)                                                                                   \
-    DO(terrain)                                                                                    \
-    DO(fem)                                                                                        \
-    DO(segment)                                                                                    \
-    DO(surface)                                                                                    \
-    DO(skin)                                                                                       \
-    DO(slice)                                                                                      \
-    DO(multiaxis)                                                                                  \
-    DO(raster)                                                                                     \
-    DO(gcode)
+#define FOR_EACH_TOOL(HEADING, TOOL)                                                               \
+    HEADING("Prepare a mesh")                                                                      \
+    TOOL(repair)                                                                                   \
+    TOOL(transform)                                                                                \
+    TOOL(features)                                                                                 \
+    TOOL(orient)                                                                                   \
+    HEADING("Make layer images for voxel printing")                                                \
+    TOOL(voxelize)                                                                                 \
+    TOOL(resample)                                                                                 \
+    TOOL(combine)                                                                                  \
+    TOOL(mix)                                                                                      \
+    TOOL(support)                                                                                  \
+    TOOL(bitmap)                                                                                   \
+    HEADING("Make a solid from other data")                                                        \
+    TOOL(segment)                                                                                  \
+    TOOL(implicit)                                                                                 \
+    TOOL(terrain)                                                                                  \
+    TOOL(fem)                                                                                      \
+    TOOL(surface)                                                                                  \
+    TOOL(skin)                                                                                     \
+    HEADING("Make contours, tool paths and machine code")                                          \
+    TOOL(slice)                                                                                    \
+    TOOL(multiaxis)                                                                                \
+    TOOL(raster)                                                                                   \
+    TOOL(gcode)                                                                                    \
+    HEADING("Check a job before printing")                                                         \
+    TOOL(check)                                                                                    \
+    TOOL(analyze)                                                                                  \
+    TOOL(diff)                                                                                     \
+    TOOL(estimate)                                                                                 \
+    HEADING("Look at files, and convert them")                                                     \
+    TOOL(info)                                                                                     \
+    TOOL(view)                                                                                     \
+    TOOL(convert)                                                                                  \
+    TOOL(printers)
 
+#define SKIP_HEADING(text)
 #define DECLARE_TOOL(verb) extern const cli_tool tool_##verb;
-FOR_EACH_TOOL(DECLARE_TOOL)
+FOR_EACH_TOOL(SKIP_HEADING, DECLARE_TOOL)

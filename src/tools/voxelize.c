@@ -10,12 +10,23 @@ typedef struct {
     lam_shard share;
 } arguments;
 
+#define AT(member) offsetof(arguments, member)
+
 static const cli_option options[] = {
-    {"material", "NAME[=#RRGGBB]", cli_material, offsetof(arguments, names),
+    {.name = "material",
+     .value = "NAME[=#RRGGBB]",
+     .parse = cli_material,
+     .offset = AT(names),
      .help = "name and colour the next material; once for each"},
-    {"layers", "A:B", cli_layers, offsetof(arguments, share),
+    {.name = "layers",
+     .value = "A:B",
+     .parse = cli_layers,
+     .offset = AT(share),
      .help = "make only layers A to B - 1, counted from 0"},
-    {"shard", "I/N", cli_shard, offsetof(arguments, share),
+    {.name = "shard",
+     .value = "I/N",
+     .parse = cli_shard,
+     .offset = AT(share),
      .help = "make only the Ith of N even shares"},
     {0},
 };
@@ -55,7 +66,7 @@ const cli_tool tool_voxelize = {
     .name = "voxelize",
     .summary = "turn meshes or slices into voxels, a material for each file or body",
     .operands = "[FILE]...",
-    .most_operands = SIZE_MAX,
+    .max_operands = SIZE_MAX,
     .example = "lamvox voxelize --printer jet part.stl -o part.lvox",
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS,
     .options = options,

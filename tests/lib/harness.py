@@ -138,9 +138,9 @@ class TestCase(unittest.TestCase):
 
     def verbs(self):
         """Return the verbs that --help lists."""
-        listing = self.lamvox("--help").text.partition("\nVerbs:\n")[2].partition("\n\n")[0]
-        self.assertIn("voxelize", listing)
-        return [line.split()[0] for line in listing.splitlines()]
+        listing = self.lamvox("--help").text.partition("\nExample:\n")[0]
+        self.assertIn("\n  voxelize ", listing)
+        return [line.split()[0] for line in listing.splitlines() if line.startswith("  ")]
 
     def options(self, verb):
         """Return the options in a verb's --help: the letter or "", by long name."""

@@ -1,8 +1,8 @@
 #include "cli/io/fingerprint.h"
 
 #include "base/hash.h"
-#include "cli/io/open.h"
 #include "cli/io/save.h"
+#include "cli/own.h"
 #include "cli/scope.h"
 #include "model/fingerprint.h"
 #include "voxel/recode.h"

@@ -1,6 +1,6 @@
 #include "cli/io/grey.h"
 
-#include "cli/io/open.h"
+#include "cli/own.h"
 #include "voxel/recode.h"
 
 lam_voxels *cli_solid_of_grey(cli_run *run, lam_voxels *voxels, lam_error *err)

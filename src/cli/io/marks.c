@@ -1,7 +1,7 @@
 #include "cli/io/marks.h"
 
 #include "analysis/marks.h"
-#include "cli/io/open.h"
+#include "cli/own.h"
 
 static lam_voxels *without(cli_run *run, lam_voxels *voxels, lam_mark_choice which, lam_error *err)
 {

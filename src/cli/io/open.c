@@ -3,9 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/console.h"
 #include "cli/io/grid_options.h"
-#include "cli/load/parts.h"
 #include "format/registry/registry.h"
 #include "mesh/voids.h"
 
@@ -14,32 +12,11 @@ static void release_input(void *in)
     lam_input_close(in);
 }
 
-static void release_mesh(void *mesh)
-{
-    lam_mesh_free(mesh);
-    free(mesh);
-}
-
-static void release_voxels(void *voxels)
-{
-    lam_voxels_free(voxels);
-}
-
 static void release_notes(void *thing)
 {
     lam_read_notes *notes = thing;
     lam_buffer_free(&notes->listing);
     free(notes);
-}
-
-lam_voxels *cli_own_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
-{
-    return cli_own(run, voxels, release_voxels, err);
-}
-
-lam_mesh *cli_new_mesh(cli_run *run, lam_error *err)
-{
-    return cli_own(run, lam_alloc(1, sizeof(lam_mesh), err), release_mesh, err);
 }
 
 lam_input *cli_open_file(cli_run *run, const char *path, lam_error *err)
@@ -149,58 +126,4 @@ int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err
                                   i + 1);
     }
     return 0;
-}
-
-/* A listing belongs to the refusal that follows it, so --quiet does not hide it. */
-static void print_listing(lam_buffer *listing)
-{
-    char *rest = listing->size ? lam_buffer_text(listing) : NULL;
-    for (const char *line; (line = strsep(&rest, "\n")) && *line;)
-        cli_say("", line);
-}
-
-lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *err)
-{
-    const lam_read_options options = cli_read_options(run, input);
-    lam_voxels *voxels =
-        cli_own_voxels(run, input->format->open_voxels(input->in, &options, err), err);
-    print_listing(&input->notes->listing);
-    if (!voxels)
-        return NULL;
-    lam_grid *grid = &voxels->header.grid;
-    if (input->format->unitless && run->shared.units) {
-        grid->pitch = lam_scale(grid->pitch, lam_mm_per(run->shared.units));
-        grid->origin = lam_scale(grid->origin, lam_mm_per(run->shared.units));
-    } else if (input->notes->has_unit && run->shared.units) {
-        lam_warn(err, "%s: the file states its own unit, so --units is ignored",
-                 lam_input_name(input->in));
-    }
-    if (lam_has_printer(&run->printer))
-        voxels->header.printer = run->printer;
-    return lam_grid_check(grid, err) < 0 ? NULL : voxels;
-}
-
-lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err)
-{
-    if (input->format->kind == LAM_KIND_PROGRAM) {
-        lam_input_fail(input->in, err,
-                       "this is a program; %s needs a mesh, voxels, slices or a plan",
-                       run->tool->name);
-        return NULL;
-    }
-    if (input->format->kind != LAM_KIND_VOXELS)
-        return cli_voxelize_parts(run, input, 1, NULL, err);
-    lam_voxels *voxels = cli_read_any_grid(run, input, err);
-    if (voxels && cli_check_same_grid(run, &voxels->header.grid, err) < 0) {
-        lam_error_prefix(err, "%s", lam_input_name(input->in));
-        return NULL;
-    }
-
-    return voxels;
-}
-
-lam_voxels *cli_open_voxels(cli_run *run, lam_error *err)
-{
-    cli_input input;
-    return cli_open(run, 0, &input, err) < 0 ? NULL : cli_read_voxels(run, &input, err);
 }

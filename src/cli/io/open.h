@@ -1,7 +1,8 @@
-/* Opening any input as the kind that a tool wants. All that is returned belongs to the run. */
+/* Opening an input and detecting its format; reading a mesh. All that is returned belongs to the
+ * run. */
 #pragma once
 
-#include "cli/run.h"
+#include "cli/own.h"
 #include "format/core/format.h"
 
 typedef struct {
@@ -30,20 +31,5 @@ lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err);
 /* Refuses a mesh with a corner that is not a number. */
 LAM_CHECKED int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err);
 
-/* The voxels in an input. A mesh, slices or a plan is voxelized as the grid options say. */
-lam_voxels *cli_read_voxels(cli_run *run, const cli_input *input, lam_error *err);
-
-/* For an input of voxels: the same, whatever grid the options ask for. */
-lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *err);
-
 /* What the command line tells the reader of an input. */
 lam_read_options cli_read_options(const cli_run *run, const cli_input *input);
-
-/* Both steps at once, for the first operand. */
-lam_voxels *cli_open_voxels(cli_run *run, lam_error *err);
-
-/* An empty one. */
-lam_mesh *cli_new_mesh(cli_run *run, lam_error *err);
-
-/* Has a source freed when the run ends, and returns it. Passes NULL through. */
-lam_voxels *cli_own_voxels(cli_run *run, lam_voxels *voxels, lam_error *err);

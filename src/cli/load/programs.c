@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "cli/load/slices.h"
 #include "format/profile/profile.h"
 #include "machine/program_check.h"
 #include "machine/program_slices.h"
@@ -247,17 +246,10 @@ int cli_estimate_program(cli_run *run, const cli_input *input, const lam_printer
     return list_materials(run, &self.tracer, report, err);
 }
 
-static void release_plan(void *plan)
-{
-    lam_plan_free(plan);
-    free(plan);
-}
-
 lam_slices *cli_program_slices(cli_run *run, const cli_input *input, const lam_printer *given,
                                lam_error *err)
 {
-    lam_program_slicer slicer = {
-        .plan = cli_own(run, lam_alloc(1, sizeof(lam_plan), err), release_plan, err)};
+    lam_program_slicer slicer = {.plan = cli_new_plan(run, err)};
     reading self = {.run = run, .given = given, .slicer = &slicer};
     const bool whole = slicer.plan && read_through(&self, input, err) == 0 &&
                        lam_program_slicer_finish(&slicer, err) == 0;

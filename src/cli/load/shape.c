@@ -5,6 +5,7 @@
 #include "cli/load/parts.h"
 #include "cli/load/programs.h"
 #include "cli/load/slices.h"
+#include "cli/load/voxels.h"
 #include "voxelize/beads.h"
 
 /* How far, as a share of their thickness, even layers may lie from their places. */

@@ -4,16 +4,6 @@
 #include "cli/load/programs.h"
 #include "geom/polygons.h"
 
-static void release_slices(void *slices)
-{
-    lam_slices_free(slices);
-}
-
-lam_slices *cli_own_slices(cli_run *run, lam_slices *slices, lam_error *err)
-{
-    return cli_own(run, slices, release_slices, err);
-}
-
 lam_slices *cli_read_slices(cli_run *run, const cli_input *input, lam_error *err)
 {
     if (cli_holds_program(input))

@@ -11,10 +11,7 @@ static inline bool cli_holds_slices(const cli_input *input)
 /* The slices in an input, in millimetres, with contours as the file has them. */
 lam_slices *cli_read_slices(cli_run *run, const cli_input *input, lam_error *err);
 
-/* Has a source freed when the run ends, and returns it. This and the next pass NULL through. */
-lam_slices *cli_own_slices(cli_run *run, lam_slices *slices, lam_error *err);
-
-/* The same slices with sound contours, by the rule that --fill names. */
+/* The same slices with sound contours, by the rule that --fill names. Passes NULL through. */
 lam_slices *cli_sound_slices(cli_run *run, lam_slices *slices, lam_error *err);
 
 /* Writes in the format that --to or the extension names, or else in that of a pipe for `kind`. */
