@@ -8,24 +8,25 @@
 
 typedef struct {
     uint32_t width, height;
-    uint32_t least, span; /* Values from `least` to `least` + `span` are solid. */
+    uint32_t min, span; /* Values from `min` to `min` + `span` are solid. */
     bool grey;
     size_t words; /* In a row of bits; the last is always 0. */
-    size_t size;  /* Of a plane, in bytes: a multiple of 8. */
-} lam_plane_form;
+    size_t size;  /* Of a bit layer, in bytes: a multiple of 8. */
+} lam_bit_layout;
 
 /* As for lam_isosurface_find(). */
-lam_plane_form lam_plane_form_of(const lam_header *header, uint32_t material);
+lam_bit_layout lam_bit_layout_of(const lam_header *header, uint32_t material);
 
-/* A plane of zeros has nothing solid, and the border is never written. */
-void lam_plane_fill(const lam_plane_form *form, const lam_layer *layer, uint8_t *plane);
+/* A bit layer of zeros has nothing solid, and the border is never written. */
+void lam_bit_layer_fill(const lam_bit_layout *layout, const lam_layer *layer, uint8_t *bit_layer);
 
-static inline size_t lam_plane_bits_at(const lam_plane_form *form, size_t row)
+static inline size_t lam_bit_layer_bits_at(const lam_bit_layout *layout, size_t row)
 {
-    return row * form->words * sizeof(uint64_t);
+    return row * layout->words * sizeof(uint64_t);
 }
 
-static inline size_t lam_plane_values_at(const lam_plane_form *form, size_t row)
+static inline size_t lam_bit_layer_values_at(const lam_bit_layout *layout, size_t row)
 {
-    return lam_plane_bits_at(form, form->height + 2) + row * form->words * 64 * sizeof(uint16_t);
+    return lam_bit_layer_bits_at(layout, layout->height + 2) +
+           row * layout->words * 64 * sizeof(uint16_t);
 }

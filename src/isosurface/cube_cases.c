@@ -1,3 +1,6 @@
+/* Derives the table of marching cubes. For each case, the crossed edges are linked face by face
+ * into loops, and each loop gets the triangulation with the shortest chords, by dynamic
+ * programming. It is done once for each surface, at a fixed cost. */
 #include "isosurface/cube_cases.h"
 
 #include <assert.h>
@@ -65,17 +68,17 @@ static double chord_cost(const loop *line, int first, int last)
     return lam_dot(lam_sub(a, b), lam_sub(a, b));
 }
 
-/* For each stretch of a loop, the tip of the triangle on its chord that makes it cheapest. */
-static void choose_tips(const loop *line, int tips[LAM_CUBE_EDGES][LAM_CUBE_EDGES])
+/* For each interval of a loop, the apex of the triangle on its chord that makes it cheapest. */
+static void choose_apexes(const loop *line, int apexes[LAM_CUBE_EDGES][LAM_CUBE_EDGES])
 {
     double cost[LAM_CUBE_EDGES][LAM_CUBE_EDGES] = {0};
     for (int length = 2; length < line->count; length++) {
         for (int first = 0, last = length; last < line->count; first++, last++) {
             int best = first + 1;
-            for (int tip = best + 1; tip < last; tip++)
-                if (cost[first][tip] + cost[tip][last] < cost[first][best] + cost[best][last])
-                    best = tip;
-            tips[first][last] = best;
+            for (int apex = best + 1; apex < last; apex++)
+                if (cost[first][apex] + cost[apex][last] < cost[first][best] + cost[best][last])
+                    best = apex;
+            apexes[first][last] = best;
             cost[first][last] =
                 cost[first][best] + cost[best][last] + chord_cost(line, first, last);
         }
@@ -92,24 +95,24 @@ static void fill_loop(lam_cube_case *self, const loop *given)
     loop line = *given;
     for (int i = 1; backward && i < count; i++)
         line.at[i] = given->at[count - i];
-    int tips[LAM_CUBE_EDGES][LAM_CUBE_EDGES] = {0};
-    choose_tips(&line, tips);
+    int apexes[LAM_CUBE_EDGES][LAM_CUBE_EDGES] = {0};
+    choose_apexes(&line, apexes);
 
-    struct stretch {
+    struct interval {
         int first, last;
     } open[LAM_CUBE_EDGES] = {{0, count - 1}};
     for (int waiting = 1; waiting > 0;) {
-        const struct stretch each = open[--waiting];
+        const struct interval each = open[--waiting];
         if (each.last - each.first < 2)
             continue;
-        const int tip = tips[each.first][each.last];
+        const int apex = apexes[each.first][each.last];
         assert(self->triangle_count < LAM_MAX_CUBE_TRIANGLES);
         uint8_t *triangle = self->triangles[self->triangle_count++];
         triangle[0] = line.at[each.first];
-        triangle[1] = line.at[backward ? each.last : tip];
-        triangle[2] = line.at[backward ? tip : each.last];
-        open[waiting++] = (struct stretch){each.first, tip};
-        open[waiting++] = (struct stretch){tip, each.last};
+        triangle[1] = line.at[backward ? each.last : apex];
+        triangle[2] = line.at[backward ? apex : each.last];
+        open[waiting++] = (struct interval){each.first, apex};
+        open[waiting++] = (struct interval){apex, each.last};
     }
 }
 
@@ -119,7 +122,7 @@ static lam_cube_case make_case(unsigned solid)
     for (uint8_t axis = 0; axis < 3; axis++)
         for (uint8_t corner = 0; corner < 8; corner++)
             if (is_solid(solid, corner) != is_solid(solid, corner | 1U << axis))
-                self.edges[self.edge_count++] = (lam_cube_edge){corner, axis};
+                self.edges[self.edge_count++] = (lam_cube_edge){.corner = corner, .axis = axis};
     uint8_t next[LAM_CUBE_EDGES] = {0};
     link_edges(&self, solid, next);
     bool passed[LAM_CUBE_EDGES] = {0};

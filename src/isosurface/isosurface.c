@@ -1,21 +1,27 @@
-/* Finds the cells that a surface passes through, 64 at a time. A worker does the slabs between the
- * layers of its batch, and hands on its first and last layer for the slabs between batches. */
+/* The first pass of marching cubes: finds the cells that the surface passes through, 64 at a
+ * time by bit operations, and spools their cases. A worker does the slabs between the layers of
+ * its batch, and hands on its first and last layer for the slabs between batches. Time follows
+ * the voxels over 64 plus the crossed cells, and memory a few layers for each thread. */
+#include "isosurface/isosurface.h"
+
+#include <assert.h>
+
 #include "base/pool.h"
 #include "base/simd.h"
 #include "isosurface/bit_layer.h"
 #include "isosurface/cells.h"
 
-enum { PIECE_TRIANGLES = 4096 }; /* About. They stay in the processor's cache. */
-enum { LONGEST_CELL = sizeof(uint32_t) + LAM_CUBE_EDGES * sizeof(uint16_t) };
+enum { CHUNK_TRIANGLES = 4096 }; /* About. They stay in the processor's cache. */
+enum { MAX_CELL_BYTES = sizeof(uint32_t) + LAM_CUBE_EDGES * sizeof(uint16_t) };
 
 /* Two layers, of which the one for an even z is the first. */
 typedef struct {
-    uint8_t *planes[2];
+    uint8_t *bit_layers[2];
 } slab;
 
 typedef struct {
     lam_isosurface *surface;
-    lam_plane_form form;
+    lam_bit_layout layout;
     float level;  /* As a stored value. */
     float margin; /* Steps that a vertex keeps from the ends of its edge. */
     slab *slabs;  /* One for each worker. */
@@ -39,15 +45,15 @@ static inline uint8_t *put_steps(const finder *self, const cell_row *row, size_t
     uint16_t values[8];
     for (size_t i = 0; i < 4; i++)
         memcpy(values + 2 * i, row->values[i] + x * sizeof *values, 2 * sizeof *values);
-    const float level = self->level, least = self->margin, most = LAM_CELL_STEPS - least;
+    const float level = self->level, min = self->margin, max = LAM_CELL_STEPS - min;
     for (size_t i = 0; i < cube->edge_count; i++, to += sizeof(uint16_t)) {
         const lam_cube_edge edge = cube->edges[i];
         const float low = values[edge.corner], high = values[edge.corner | 1U << edge.axis];
         float steps = 0.5F * LAM_CELL_STEPS;
         if (!(on_border >> edge.axis & 1))
             steps = (level - low) / (high - low) * LAM_CELL_STEPS;
-        steps = steps > least ? steps : least;
-        steps = steps < most ? steps : most;
+        steps = steps > min ? steps : min;
+        steps = steps < max ? steps : max;
         lam_put_le16(to, (uint16_t)(steps + 0.5F));
     }
     return to;
@@ -72,7 +78,7 @@ LAM_VECTORIZED static uint8_t *put_row(const finder *self, const cell_row *row, 
                                        uint32_t *triangles)
 {
     uint32_t count = 0;
-    for (size_t word = 0; word + 1 < self->form.words; word++) {
+    for (size_t word = 0; word + 1 < self->layout.words; word++) {
         for (uint64_t left = crossed_cells(row, word); left; left &= left - 1) {
             const size_t x = 64 * word + (size_t)__builtin_ctzll(left);
             uint32_t solid = 0;
@@ -81,7 +87,7 @@ LAM_VECTORIZED static uint8_t *put_row(const finder *self, const cell_row *row, 
             const lam_cube_case *cube = &self->surface->cases[solid];
             lam_put_le32(to, (uint32_t)x << LAM_CASE_BITS | solid);
             to += sizeof solid;
-            if (self->form.grey)
+            if (self->layout.grey)
                 to = put_steps(self, row, x, cube, to);
             count += cube->triangle_count;
         }
@@ -90,108 +96,115 @@ LAM_VECTORIZED static uint8_t *put_row(const finder *self, const cell_row *row, 
     return to;
 }
 
-/* Appends the pieces of the slab between layers z - 1 and z. */
+/* Appends the chunks of the slab between layers z - 1 and z. */
 static int put_slab(const finder *self, const uint8_t *below, const uint8_t *above, uint32_t z,
                     lam_buffer *out, lam_error *err)
 {
-    const lam_plane_form *form = &self->form;
-    lam_cell_lead lead = {.z = z};
-    for (uint32_t y = 0; y <= form->height; y++) {
+    const lam_bit_layout *layout = &self->layout;
+    lam_cell_header header = {.z = z};
+    for (uint32_t y = 0; y <= layout->height; y++) {
         cell_row row = {.y = y, .z = z};
         for (uint32_t i = 0; i < 4; i++) {
-            const uint8_t *plane = i < 2 ? below : above;
-            row.bits[i] = plane + lam_plane_bits_at(form, y + i % 2);
-            row.values[i] = form->grey ? plane + lam_plane_values_at(form, y + i % 2) : NULL;
+            const uint8_t *bit_layer = i < 2 ? below : above;
+            row.bits[i] = bit_layer + lam_bit_layer_bits_at(layout, y + i % 2);
+            row.values[i] =
+                layout->grey ? bit_layer + lam_bit_layer_values_at(layout, y + i % 2) : NULL;
         }
         uint8_t *start =
-            lam_buffer_room(out, sizeof lead + (form->width + 2UL) * LONGEST_CELL, err);
+            lam_buffer_room(out, sizeof header + (layout->width + 2UL) * MAX_CELL_BYTES, err);
         if (!start)
             return -1;
-        uint8_t *cells = start + (lead.size ? 0 : sizeof lead) + sizeof y;
-        const uint8_t *end = put_row(self, &row, cells, &lead.triangles);
+        uint8_t *cells = start + (header.size ? 0 : sizeof header) + sizeof y;
+        const uint8_t *end = put_row(self, &row, cells, &header.triangles);
         if (end > cells) {
             lam_put_le32(cells - sizeof y, y << LAM_CASE_BITS);
             out->size += (size_t)(end - start);
-            lead.size += (uint32_t)(end - start);
+            header.size += (uint32_t)(end - start);
         }
-        if (lead.size && (lead.triangles >= PIECE_TRIANGLES || y == form->height)) {
-            memcpy(out->data + out->size - lead.size, &lead, sizeof lead);
-            lead = (lam_cell_lead){.z = z};
+        if (header.size && (header.triangles >= CHUNK_TRIANGLES || y == layout->height)) {
+            memcpy(out->data + out->size - header.size, &header, sizeof header);
+            header = (lam_cell_header){.z = z};
         }
     }
     return 0;
 }
 
-/* A batch's result is its first layer, the pieces above that, and its last layer. */
+/* A batch's result is its first layer, the chunks above that, and its last layer. */
 static int visit_layer(void *context, const lam_visit *visit, lam_error *err)
 {
     const finder *self = context;
-    uint8_t **planes = self->slabs[visit->worker].planes;
+    uint8_t **bit_layers = self->slabs[visit->worker].bit_layers;
     const uint32_t z = visit->z;
-    if (!planes[z % 2] && !(planes[z % 2] = lam_alloc(self->form.size, 1, err)))
+    if (!bit_layers[z % 2])
+        bit_layers[z % 2] = lam_alloc(self->layout.size, 1, err);
+    if (!bit_layers[z % 2])
         return -1;
-    lam_plane_fill(&self->form, visit->layer, planes[z % 2]);
+    lam_bit_layer_fill(&self->layout, visit->layer, bit_layers[z % 2]);
     if (z == visit->batch.first)
-        lam_buffer_append(visit->result, planes[z % 2], self->form.size);
-    else if (put_slab(self, planes[1 - z % 2], planes[z % 2], z, visit->result, err) < 0)
+        lam_buffer_append(visit->result, bit_layers[z % 2], self->layout.size);
+    else if (put_slab(self, bit_layers[1 - z % 2], bit_layers[z % 2], z, visit->result, err) < 0)
         return -1;
     if (z + 1 == visit->batch.end)
-        lam_buffer_append(visit->result, planes[z % 2], self->form.size);
+        lam_buffer_append(visit->result, bit_layers[z % 2], self->layout.size);
     return 0;
 }
 
-static int keep_pieces(lam_isosurface *surface, lam_bytes pieces, lam_error *err)
+static int spool_chunks(lam_isosurface *surface, lam_bytes chunks, lam_error *err)
 {
-    lam_cell_lead lead;
-    for (size_t at = 0; at < pieces.size; at += lead.size) {
-        memcpy(&lead, pieces.data + at, sizeof lead);
-        surface->triangles += lead.triangles;
+    lam_cell_header header;
+    for (size_t at = 0; at < chunks.size; at += header.size) {
+        memcpy(&header, chunks.data + at, sizeof header);
+        assert(header.size > sizeof header && header.size <= chunks.size - at);
+        surface->triangles += header.triangles;
         if (surface->triangles > LAM_MAX_TRIANGLES)
             return lam_fail(err, LAM_ELIMIT,
                             "the surface has more triangles than the limit of %d; "
                             "'lamvox resample' makes coarser voxels",
                             LAM_MAX_TRIANGLES);
-        if (lam_spool_add(surface->pieces, (lam_bytes){pieces.data + at, lead.size}, err) < 0)
+        if (lam_spool_add(surface->chunks, (lam_bytes){chunks.data + at, header.size}, err) < 0)
             return -1;
     }
     return 0;
 }
 
-static int keep_seam(finder *self, const uint8_t *above, uint32_t z, lam_error *err)
+static int spool_seam(finder *self, const uint8_t *above, uint32_t z, lam_error *err)
 {
     self->seam.size = 0;
     if (put_slab(self, self->top, above, z, &self->seam, err) < 0)
         return -1;
-    return keep_pieces(self->surface, lam_buffer_bytes(&self->seam), err);
+    return spool_chunks(self->surface, lam_buffer_bytes(&self->seam), err);
 }
 
 static int deliver_batch(void *context, lam_span batch, lam_bytes result, lam_error *err)
 {
     finder *self = context;
-    const size_t plane = self->form.size;
-    const lam_bytes pieces = {result.data + plane, result.size - 2 * plane};
-    if (keep_seam(self, result.data, batch.first, err) < 0)
+    const size_t bit_layer = self->layout.size;
+    assert(result.size >= 2 * bit_layer);
+    const lam_bytes chunks = {result.data + bit_layer, result.size - 2 * bit_layer};
+    if (spool_seam(self, result.data, batch.first, err) < 0)
         return -1;
-    memcpy(self->top, pieces.data + pieces.size, plane);
-    return keep_pieces(self->surface, pieces, err);
+    memcpy(self->top, chunks.data + chunks.size, bit_layer);
+    return spool_chunks(self->surface, chunks, err);
 }
 
 static int find_cells(finder *self, lam_voxels *voxels, lam_error *err)
 {
-    uint8_t *sky = lam_alloc(self->form.size, 1, err);
-    self->top = lam_alloc(self->form.size, 1, err);
+    uint8_t *empty = lam_alloc(self->layout.size, 1, err);
+    self->top = lam_alloc(self->layout.size, 1, err);
     self->slabs = lam_alloc(lam_threads(), sizeof *self->slabs, err);
     int result = -1;
-    if (sky && self->top && self->slabs &&
-        lam_voxels_scan(voxels, &(lam_visitor){visit_layer, deliver_batch}, self, err) == 0)
-        result = keep_seam(self, sky, voxels->header.grid.size[LAM_Z], err);
+    if (empty && self->top && self->slabs)
+        result = lam_voxels_scan(
+            voxels, &(lam_visitor){.visit = visit_layer, .deliver = deliver_batch}, self, err);
+    if (result == 0) /* An empty layer on top closes the surface. */
+        result = spool_seam(self, empty, voxels->header.grid.size[LAM_Z], err);
     for (unsigned i = 0; self->slabs && i < lam_threads(); i++) {
-        free(self->slabs[i].planes[0]);
-        free(self->slabs[i].planes[1]);
+        free(self->slabs[i].bit_layers[0]);
+        free(self->slabs[i].bit_layers[1]);
     }
     free(self->slabs);
     free(self->top);
-    free(sky);
+    free(empty);
     lam_buffer_free(&self->seam);
     return result;
 }
@@ -202,17 +215,18 @@ lam_isosurface *lam_isosurface_find(lam_voxels *voxels, uint32_t material, lam_e
     double margin;
     if (lam_grid_float_margin(&header->grid, LAM_Z, &margin, err) < 0)
         return NULL;
-    finder self = {lam_alloc(1, sizeof(lam_isosurface), err), lam_plane_form_of(header, material),
+    finder self = {.surface = lam_alloc(1, sizeof(lam_isosurface), err),
+                   .layout = lam_bit_layout_of(header, material),
                    .margin = (float)ceil(margin * LAM_CELL_STEPS)};
     if (!self.surface)
         return NULL;
-    if (self.form.grey)
+    if (self.layout.grey)
         self.level = (float)((header->grey.level - header->grey.offset) / header->grey.scale);
     self.surface->grid = header->grid;
-    self.surface->grey = self.form.grey;
-    self.surface->pieces = lam_spool_new(LAM_SPOOL_MEMORY, err);
+    self.surface->grey = self.layout.grey;
+    self.surface->chunks = lam_spool_new(LAM_SPOOL_MEMORY, err);
     lam_cube_cases_make(self.surface->cases);
-    if (!self.surface->pieces || find_cells(&self, voxels, err) < 0) {
+    if (!self.surface->chunks || find_cells(&self, voxels, err) < 0) {
         lam_isosurface_free(self.surface);
         return NULL;
     }
@@ -222,6 +236,6 @@ lam_isosurface *lam_isosurface_find(lam_voxels *voxels, uint32_t material, lam_e
 void lam_isosurface_free(lam_isosurface *surface)
 {
     if (surface)
-        lam_spool_free(surface->pieces);
+        lam_spool_free(surface->chunks);
     free(surface);
 }

@@ -1,5 +1,5 @@
-/* What an orientation is judged by (Anne Marsan, Seth Allen, Prashant Kulkarni and Deba Dutta, "An
- * Integrated Software System for Process Planning for Layered Manufacturing"). */
+/* What an orientation is evaluated by (Anne Marsan, Seth Allen, Prashant Kulkarni and Deba
+ * Dutta, "An Integrated Software System for Process Planning for Layered Manufacturing"). */
 #pragma once
 
 #include "model/printer.h"
@@ -50,9 +50,9 @@ static inline bool lam_goal_needs_footing(const lam_goal *goal)
     return !powder && goal->overhang < 90;
 }
 
-/* What a part stands on, from the best down. A small base is such as a chamfer or the tip of a rib.
- */
-typedef enum { LAM_ON_BASE, LAM_ON_SMALL_BASE, LAM_ON_NO_BASE } lam_stance;
+/* What a part stands on, from the best down. A small base is such as a chamfer or the tip of a
+ * rib. */
+typedef enum { LAM_ON_BASE, LAM_ON_SMALL_BASE, LAM_ON_NO_BASE } lam_base_class;
 
 typedef struct {
     lam_vec up;  /* In the part's own coordinates. */
@@ -62,7 +62,7 @@ typedef struct {
     double score;    /* Less is better. */
     double footing;  /* The area of the flat faces that it stands on. */
     /* These are 0 unless the goal needs a footing. */
-    lam_stance stance;
+    lam_base_class base_class;
     bool unstable;    /* It topples as it grows, or nearly does and cannot stick to the platform. */
     uint32_t islands; /* That need a prop. */
 } lam_pose;
@@ -73,8 +73,8 @@ static inline int lam_pose_compare_rank(const lam_pose *p, const lam_pose *q)
 {
     if (p->overflow != q->overflow)
         return p->overflow < q->overflow ? -1 : 1;
-    if (p->stance != q->stance)
-        return p->stance < q->stance ? -1 : 1;
+    if (p->base_class != q->base_class)
+        return p->base_class < q->base_class ? -1 : 1;
     return p->unstable - q->unstable;
 }
 

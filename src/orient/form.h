@@ -6,8 +6,8 @@
 #include "geom/convex_hull.h"
 #include "model/tolerances.h"
 
-/* A face within this angle of level, in radians, has no steps: a hundredth of a degree. */
-#define LAM_LEVEL_ANGLE 1.75e-4
+/* A face within this angle of horizontal, in radians, has no steps: a hundredth of a degree. */
+#define LAM_HORIZONTAL_ANGLE 1.75e-4
 
 typedef struct {
     const lam_feature *features;
@@ -24,7 +24,7 @@ double lam_form_penalty(const lam_form *form, lam_vec up);
 bool lam_form_allows(const lam_form *form, lam_vec up);
 
 /* Moves a direction to an allowed one nearby. False if it finds none. */
-bool lam_form_steer(const lam_form *form, lam_vec *up);
+bool lam_form_project(const lam_form *form, lam_vec *up);
 
 /* Appends the allowed directions among the features' own, and among those where two limits meet.
  * Every allowed region has one of these, however narrow it is. */

@@ -1,4 +1,8 @@
+/* Levels of detail by vertex clustering: the vertices in each cell of a grid are merged at their
+ * mean, and collapsed faces are dropped. A hash table of the cells makes the cost linear. */
 #include "orient/lod.h"
+
+#include <assert.h>
 
 #include "base/hash.h"
 
@@ -95,20 +99,22 @@ static int add_body(lam_indexed *all, const lam_indexed *body, lam_vec middle, l
     return 0;
 }
 
-int lam_likeness_whole(lam_likeness *likeness, const lam_mesh *mesh, lam_vec middle, lam_error *err)
+int lam_lod_from_mesh(lam_lod *lod, const lam_mesh *mesh, lam_vec middle, lam_error *err)
 {
     lam_indexed one = {0};
     int result = 0;
     for (int negative = 0; negative < 2; negative++) {
-        likeness->negative_from = likeness->mesh.faces.count;
-        likeness->solid_vertices = likeness->mesh.vertices.count;
+        lod->negative_from = lod->mesh.faces.count;
+        lod->solid_vertices = lod->mesh.vertices.count;
         for (size_t i = 0; i < mesh->bodies.count && result == 0; i++) {
             const lam_body *body = &mesh->bodies.at[i];
-            if (body->negative == negative &&
-                (lam_indexed_from_mesh(&one, mesh, body->first, body->end, err) < 0 ||
-                 drop_coincident(&one, err) < 0 ||
-                 add_body(&likeness->mesh, &one, middle, err) < 0))
-                result = -1;
+            if (body->negative != negative)
+                continue;
+            result = lam_indexed_from_mesh(&one, mesh, body->first, body->end, err);
+            if (result == 0)
+                result = drop_coincident(&one, err);
+            if (result == 0)
+                result = add_body(&lod->mesh, &one, middle, err);
         }
     }
     lam_indexed_free(&one);
@@ -126,10 +132,10 @@ typedef struct {
     uint32_t *slots; /* Open addressing: a cluster's number plus 1, or 0. */
     size_t mask;
     uint32_t *cluster_of;
-} lattice;
+} cluster_grid;
 
-static int add_vertex(lattice *self, uint32_t vertex, lam_vec point, double cell, bool negative,
-                      lam_error *err)
+static int add_vertex(cluster_grid *self, uint32_t vertex, lam_vec point, double cell,
+                      bool negative, lam_error *err)
 {
     /* The odd offset keeps round coordinates off the cells' borders. */
     uint64_t key = negative;
@@ -152,16 +158,17 @@ static int add_vertex(lattice *self, uint32_t vertex, lam_vec point, double cell
     return 0;
 }
 
-static int gather(const lattice *self, lam_likeness *coarse, const lam_likeness *fine,
-                  lam_vecs *outermost, lam_error *err)
+static int emit_clusters(const cluster_grid *self, lam_lod *coarse, const lam_lod *fine,
+                         lam_vecs *outermost, lam_error *err)
 {
     for (size_t i = 0; i < self->clusters.count; i++) {
         const cluster *own = &self->clusters.at[i];
         const bool solid = own->key >> 63 == 0;
         coarse->solid_vertices += solid;
-        if (LAM_PUSH(&coarse->mesh.vertices, lam_vertex_at(lam_scale(own->sum, 1.0 / own->members)),
-                     err) < 0 ||
-            (outermost && solid && LAM_PUSH(outermost, own->outermost, err) < 0))
+        const lam_vertex mean = lam_vertex_at(lam_scale(own->sum, 1.0 / own->members));
+        if (LAM_PUSH(&coarse->mesh.vertices, mean, err) < 0)
+            return -1;
+        if (outermost && solid && LAM_PUSH(outermost, own->outermost, err) < 0)
             return -1;
     }
     for (size_t i = 0; i < fine->mesh.faces.count; i++) {
@@ -177,11 +184,12 @@ static int gather(const lattice *self, lam_likeness *coarse, const lam_likeness 
     return 0;
 }
 
-int lam_likeness_coarsen(lam_likeness *coarse, const lam_likeness *fine, double cell,
-                         lam_vecs *outermost, lam_error *err)
+int lam_lod_coarsen(lam_lod *coarse, const lam_lod *fine, double cell, lam_vecs *outermost,
+                    lam_error *err)
 {
     const size_t count = fine->mesh.vertices.count;
-    lattice self = {0};
+    assert(cell > 0 && fine->solid_vertices <= count);
+    cluster_grid self = {0};
     while (self.mask < 2 * count)
         self.mask = 2 * self.mask + 1;
     self.slots = lam_alloc(self.mask + 1, sizeof *self.slots, err);
@@ -191,7 +199,7 @@ int lam_likeness_coarsen(lam_likeness *coarse, const lam_likeness *fine, double 
         result = add_vertex(&self, i, lam_indexed_point(&fine->mesh, i), cell,
                             i >= fine->solid_vertices, err);
     if (result == 0)
-        result = gather(&self, coarse, fine, outermost, err);
+        result = emit_clusters(&self, coarse, fine, outermost, err);
     free(self.clusters.at);
     free(self.slots);
     free(self.cluster_of);

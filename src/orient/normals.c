@@ -1,3 +1,6 @@
+/* Statistics of area-weighted normals, each in one pass. Clusters are cells of quantised
+ * directions in a table of fixed size, where a weighted majority vote settles collisions.
+ * Sampling is systematic by area. */
 #include "orient/normals.h"
 
 #include "base/hash.h"
@@ -21,8 +24,9 @@ static int by_falling_length(const void *a, const void *b)
     return (difference > 0) - (difference < 0);
 }
 
-/* Where two ways want one slot, the larger area ends up with it. */
-int lam_facing_gather(lam_vecs *largest, const lam_vecs *normals, size_t most, lam_error *err)
+/* Where two directions want one slot, the larger area ends up with it. */
+int lam_normals_cluster(lam_vecs *largest, const lam_vecs *normals, size_t max_count,
+                        lam_error *err)
 {
     slot *slots = lam_alloc(SLOTS, sizeof *slots, err);
     if (!slots)
@@ -34,9 +38,9 @@ int lam_facing_gather(lam_vecs *largest, const lam_vecs *normals, size_t most, l
             key = key << 16 | (uint64_t)(normal->at[axis] / (area * CELL) + 32768.37);
         slot *own = &slots[lam_hash(key, 1) % SLOTS];
         if (own->key == key)
-            *own = (slot){key, own->lead + area, lam_add(own->sum, *normal)};
+            *own = (slot){.key = key, .lead = own->lead + area, .sum = lam_add(own->sum, *normal)};
         else if (own->lead < area)
-            *own = (slot){key, area - own->lead, *normal};
+            *own = (slot){.key = key, .lead = area - own->lead, .sum = *normal};
         else
             own->lead -= area;
     }
@@ -47,37 +51,37 @@ int lam_facing_gather(lam_vecs *largest, const lam_vecs *normals, size_t most, l
     free(slots);
     if (largest->count > 0)
         qsort(largest->at, largest->count, sizeof *largest->at, by_falling_length);
-    largest->count = LAM_MIN(largest->count, most);
+    largest->count = LAM_MIN(largest->count, max_count);
     return result;
 }
 
-int lam_facing_sample(lam_vecs *sample, const lam_vecs *normals, size_t most, lam_error *err)
+int lam_normals_sample(lam_vecs *sample, const lam_vecs *normals, size_t max_count, lam_error *err)
 {
     double total = 0;
     for (size_t i = 0; i < normals->count; i++)
         total += lam_length(normals->at[i]);
-    const double share = normals->count > most ? total / (double)most : 0;
+    const double quantum = normals->count > max_count ? total / (double)max_count : 0;
     double owed = 0;
     for (const lam_vec *normal = normals->at; normal < normals->at + normals->count; normal++) {
         const double area = lam_length(*normal);
-        owed += area < share ? area : 0;
-        if (area == 0 || (area < share && owed < share))
+        owed += area < quantum ? area : 0;
+        if (area == 0 || (area < quantum && owed < quantum))
             continue;
-        owed -= area < share ? share : 0;
-        if (LAM_PUSH(sample, lam_scale(*normal, fmax(share / area, 1)), err) < 0)
+        owed -= area < quantum ? quantum : 0;
+        if (LAM_PUSH(sample, lam_scale(*normal, fmax(quantum / area, 1)), err) < 0)
             return -1;
     }
     return 0;
 }
 
-double lam_facing_cusp(const lam_vecs *normals, double area, lam_vec up)
+double lam_normals_mean_cusp(const lam_vecs *normals, double area, lam_vec up)
 {
     double sum = 0;
     for (const lam_vec *normal = normals->at; normal < normals->at + normals->count; normal++) {
         const double rise = lam_dot(*normal, up);
-        const bool level =
-            rise * rise > (1 - LAM_LEVEL_ANGLE * LAM_LEVEL_ANGLE) * lam_dot(*normal, *normal);
-        sum += level ? 0 : fabs(rise);
+        const bool horizontal = rise * rise > (1 - LAM_HORIZONTAL_ANGLE * LAM_HORIZONTAL_ANGLE) *
+                                                  lam_dot(*normal, *normal);
+        sum += horizontal ? 0 : fabs(rise);
     }
     return sum / area;
 }

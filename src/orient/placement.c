@@ -1,3 +1,6 @@
+/* Places a part on the tray. Its points are projected on the platform, and rotations about Z are
+ * tried on their convex hull. That costs n log n in the points, and only n where no rotation is
+ * needed. */
 #include "orient/placement.h"
 
 #include "geom/affine.h"
@@ -5,7 +8,7 @@
 /* Rounding must not make a part of just the tray's size too large. */
 static const double FIT = 1 + 1e-6;
 
-bool lam_may_not_fit(const lam_printer *printer, double diameter)
+bool lam_placement_may_not_fit(const lam_printer *printer, double diameter)
 {
     return diameter > printer->tray.x || diameter > printer->tray.y || diameter > printer->tray.z;
 }
@@ -16,7 +19,7 @@ bool lam_time_follows_support(const lam_printer *printer)
 }
 
 /* A jetting head covers the part's box in strips. An extruder lays the part solid and its support
- * sparse, at the speed of its solid infill, and takes at least its least time for each layer. */
+ * sparse, at the speed of its solid infill, and takes at least its minimum time for each layer. */
 static double build_time(const lam_pose *pose, lam_vec size, const lam_goal *goal, double volume)
 {
     const lam_printer *printer = goal->printer;
@@ -80,11 +83,11 @@ static void find_spin(lam_pose *pose, const lam_point *ring, size_t count, const
         try_spin(pose, ring, count, degrees, goal, volume);
 }
 
-int lam_place(lam_pose *pose, const lam_outline *outline, const lam_goal *goal, double volume,
-              lam_placing_room *room, lam_error *err)
+int lam_placement_find(lam_pose *pose, const lam_hull_points *outline, const lam_goal *goal,
+                       double volume, lam_placement_scratch *scratch, lam_error *err)
 {
     const size_t count = outline->whole ? outline->whole->solid_vertices : outline->corners->count;
-    if (LAM_RESERVE(room, 3 * count, err) < 0)
+    if (LAM_RESERVE(scratch, 3 * count, err) < 0)
         return -1;
     pose->spin = 0;
     const lam_affine turn = lam_affine_rotation(lam_pose_rotation(pose));
@@ -93,18 +96,18 @@ int lam_place(lam_pose *pose, const lam_outline *outline, const lam_goal *goal, 
         const lam_vec p =
             lam_affine_direction(&turn, outline->whole ? lam_indexed_point(&outline->whole->mesh, i)
                                                        : outline->corners->at[i]);
-        room->at[i] = (lam_point){p.x, p.y};
+        scratch->at[i] = (lam_point){p.x, p.y};
         low = LAM_MIN(low, p.z);
         high = LAM_MAX(high, p.z);
     }
     pose->criteria[LAM_HEIGHT] = high - low;
     pose->overflow = HUGE_VAL;
-    try_spin(pose, room->at, count, 0, goal, volume);
+    try_spin(pose, scratch->at, count, 0, goal, volume);
     const bool saves_time = goal->weights[LAM_TIME] > 0 && !lam_time_follows_support(goal->printer);
     const bool too_tall = high - low > FIT * goal->printer->tray.z;
     if ((pose->overflow > 0 && !too_tall) || saves_time) {
-        lam_point *ring = room->at + count;
-        find_spin(pose, ring, lam_convex_ring(room->at, count, ring), goal, volume,
+        lam_point *ring = scratch->at + count;
+        find_spin(pose, ring, lam_convex_ring(scratch->at, count, ring), goal, volume,
                   outline->diameter);
     }
     return 0;

@@ -1,4 +1,4 @@
-/* Support, contact, shadow and stability, from upright rays through a part. One set of rays serves
+/* Support, contact, shadow and stability, from vertical rays through a part. One set of rays serves
  * a direction and its opposite. */
 #pragma once
 
@@ -33,6 +33,6 @@ typedef struct lam_columns lam_columns;
 lam_columns *lam_columns_new(lam_error *err);
 void lam_columns_free(lam_columns *columns); /* Accepts NULL. */
 
-LAM_CHECKED int lam_columns_measure(lam_columns *columns, const lam_likeness *part,
+LAM_CHECKED int lam_columns_measure(lam_columns *columns, const lam_lod *part,
                                     const lam_column_rules *rules, lam_vec up,
                                     lam_column_figures *figures, lam_error *err);

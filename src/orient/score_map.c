@@ -1,24 +1,26 @@
+/* Evaluates the objective coarsely on a grid of longitudes and latitudes: one evaluation for
+ * each pair of opposite cells. */
 #include "orient/score_map.h"
 
 #include "base/pool.h"
 
 typedef struct {
     lam_direction_map *map;
-    const lam_judge *judge;
+    const lam_judge *objective;
 } job;
 
 /* A column of the western half also gives the opposite one. */
-static int score_column(void *context, lam_chunk piece, lam_error *err)
+static int score_column(void *context, lam_chunk chunk, lam_error *err)
 {
     const job *self = context;
     for (size_t row = 0; row < LAM_MAP_ROWS; row++) {
         lam_pose poses[2];
-        if (lam_judge_poses(self->judge, piece.worker, LAM_ROUGHLY,
-                            lam_map_direction((double)piece.first, (double)row), poses, 2, err) < 0)
+        if (lam_judge_poses(self->objective, chunk.worker, LAM_ACCURACY_COARSE,
+                            lam_map_direction((double)chunk.first, (double)row), poses, 2, err) < 0)
             return -1;
         for (size_t down = 0; down < 2; down++) {
             const size_t y = down ? LAM_MAP_ROWS - 1 - row : row,
-                         x = piece.first + down * LAM_MAP_COLUMNS / 2;
+                         x = chunk.first + down * LAM_MAP_COLUMNS / 2;
             self->map->value[y][x] =
                 self->map->larger_is_better ? -poses[down].score : poses[down].score;
             self->map->overflow[y][x] = poses[down].overflow;
@@ -27,8 +29,9 @@ static int score_column(void *context, lam_chunk piece, lam_error *err)
     return 0;
 }
 
-int lam_map_scores(lam_direction_map *map, const lam_judge *judge, lam_error *err)
+int lam_map_scores(lam_direction_map *map, const lam_judge *objective, lam_error *err)
 {
-    map->larger_is_better = lam_goal_only(judge->goal) == LAM_BASE_AREA;
-    return lam_pool_for(LAM_MAP_COLUMNS / 2, 1, score_column, &(job){map, judge}, err);
+    map->larger_is_better = lam_goal_only(objective->goal) == LAM_BASE_AREA;
+    return lam_pool_for(LAM_MAP_COLUMNS / 2, 1, score_column,
+                        &(job){.map = map, .objective = objective}, err);
 }

@@ -1,8 +1,8 @@
-/* The score in every direction, for a picture. */
+/* The score in every direction, for an image. */
 #pragma once
 
 #include "model/direction_map.h"
 #include "orient/objective.h"
 
 /* Scores are rough ones. With a single criterion they are that criterion's own values. */
-LAM_CHECKED int lam_map_scores(lam_direction_map *map, const lam_judge *judge, lam_error *err);
+LAM_CHECKED int lam_map_scores(lam_direction_map *map, const lam_judge *objective, lam_error *err);

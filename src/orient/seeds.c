@@ -1,3 +1,6 @@
+/* Starting directions for the search: a Fibonacci lattice on the sphere, a grid of angles, and
+ * directions that the flat faces, the convex hull and the tolerances suggest. Merging sorts
+ * them. */
 #include "orient/seeds.h"
 
 #include "geom/affine.h"
@@ -6,17 +9,20 @@
 enum { FLATS = 60, PAIRED_FLATS = 10, RING_STEPS = 60, RINGED_FLATS = 3, MAX_CORNERS = 2000 };
 
 /* Rounding noise is taken off, so that an axis of the part's own frame is exact. */
-static int add(lam_seeds *seeds, lam_vec direction, unsigned ways, bool special, lam_error *err)
+static int add(lam_direction_seeds *seeds, lam_vec direction, unsigned senses, bool from_shape,
+               lam_error *err)
 {
     direction = lam_unit_vec(direction);
     for (int axis = 0; axis < 3; axis++)
         direction.at[axis] = fabs(direction.at[axis]) < 1e-12 ? 0 : direction.at[axis];
-    return lam_length(direction) > 0 ? LAM_PUSH(seeds, ((lam_seed){direction, ways, special}), err)
-                                     : 0;
+    if (!(lam_length(direction) > 0))
+        return 0;
+    const lam_direction_seed seed = {.axis = direction, .senses = senses, .from_shape = from_shape};
+    return LAM_PUSH(seeds, seed, err);
 }
 
 /* A spiral by the golden angle, over half the sphere. */
-int lam_seed_sphere(lam_seeds *seeds, size_t axes, lam_error *err)
+int lam_seeds_add_sphere(lam_direction_seeds *seeds, size_t axes, lam_error *err)
 {
     for (size_t i = 0; i < axes; i++) {
         const double z = ((double)i + 0.5) / (double)axes, angle = (double)i * M_PI * (3 - sqrt(5));
@@ -28,7 +34,7 @@ int lam_seed_sphere(lam_seeds *seeds, size_t axes, lam_error *err)
     return 0;
 }
 
-int lam_seed_grid(lam_seeds *seeds, double degrees, lam_error *err)
+int lam_seeds_add_grid(lam_direction_seeds *seeds, double degrees, lam_error *err)
 {
     const int steps = (int)ceil(360 / degrees - 1e-9);
     for (int i = 0; i < steps * steps; i++) {
@@ -41,28 +47,28 @@ int lam_seed_grid(lam_seeds *seeds, double degrees, lam_error *err)
     return 0;
 }
 
-int lam_seed_hull(lam_seeds *seeds, const lam_judge *judge, size_t most, unsigned ways,
-                  lam_error *err)
+int lam_seeds_add_hull(lam_direction_seeds *seeds, const lam_judge *objective, size_t max_count,
+                       unsigned senses, lam_error *err)
 {
     lam_vecs faces = {0};
-    int result = lam_facing_gather(&faces, &judge->hull.faces, most, err);
+    int result = lam_normals_cluster(&faces, &objective->hull.faces, max_count, err);
     for (size_t i = 0; i < faces.count && result == 0; i++)
-        result = add(seeds, lam_scale(faces.at[i], -1), ways, true, err);
+        result = add(seeds, lam_scale(faces.at[i], -1), senses, true, err);
     free(faces.at);
     return result;
 }
 
-int lam_seed_bases(lam_seeds *seeds, const lam_judge *judge, lam_error *err)
+int lam_seeds_add_bases(lam_direction_seeds *seeds, const lam_judge *objective, lam_error *err)
 {
-    for (size_t i = 0; i < judge->bases.count; i++)
-        if (add(seeds, judge->bases.at[i].up, LAM_SEED_UP, true, err) < 0)
+    for (size_t i = 0; i < objective->bases.count; i++)
+        if (add(seeds, objective->bases.at[i].up, LAM_SEED_UP, true, err) < 0)
             return -1;
     return 0;
 }
 
-/* While a flat face is upright it needs no support and has no steps, so there is a narrow valley
+/* While a flat face is vertical it needs no support and has no steps, so there is a narrow valley
  * all round the sphere. */
-static int add_upright(lam_seeds *seeds, lam_vec normal, lam_error *err)
+static int add_great_circle(lam_direction_seeds *seeds, lam_vec normal, lam_error *err)
 {
     const lam_vec u = lam_any_perpendicular(normal), v = lam_cross(normal, u);
     for (int i = 0; i < RING_STEPS; i++) {
@@ -74,7 +80,7 @@ static int add_upright(lam_seeds *seeds, lam_vec normal, lam_error *err)
     return 0;
 }
 
-static int add_flats(lam_seeds *seeds, const lam_vecs *flats, double area, lam_error *err)
+static int add_flats(lam_direction_seeds *seeds, const lam_vecs *flats, double area, lam_error *err)
 {
     for (size_t i = 0, ringed = 0; i < flats->count; i++) {
         const lam_vec normal = lam_unit_vec(flats->at[i]);
@@ -88,21 +94,21 @@ static int add_flats(lam_seeds *seeds, const lam_vecs *flats, double area, lam_e
         const bool ring = new_axis && i < PAIRED_FLATS && lam_length(flats->at[i]) > 0.02 * area &&
                           ringed++ < RINGED_FLATS;
         if (add(seeds, normal, LAM_SEED_BOTH, true, err) < 0 ||
-            (ring && add_upright(seeds, normal, err) < 0))
+            (ring && add_great_circle(seeds, normal, err) < 0))
             return -1;
     }
     return 0;
 }
 
-int lam_seed_shape(lam_seeds *seeds, const lam_judge *judge, lam_error *err)
+int lam_seeds_add_shape(lam_direction_seeds *seeds, const lam_judge *objective, lam_error *err)
 {
     lam_vecs found = {0};
-    int result = lam_facing_gather(&found, &judge->normals, FLATS, err);
+    int result = lam_normals_cluster(&found, &objective->normals, FLATS, err);
     if (result == 0)
-        result = add_flats(seeds, &found, judge->area, err);
+        result = add_flats(seeds, &found, objective->area, err);
     found.count = 0;
     if (result == 0)
-        result = lam_form_corners(&judge->goal->form, &found, err);
+        result = lam_form_corners(&objective->goal->form, &found, err);
     const size_t stride = found.count / MAX_CORNERS + 1;
     for (size_t i = 0; i < found.count && result == 0; i += stride)
         result = add(seeds, found.at[i], LAM_SEED_BOTH, true, err);
@@ -114,7 +120,7 @@ int lam_seed_shape(lam_seeds *seeds, const lam_judge *judge, lam_error *err)
 
 static int by_axis(const void *a, const void *b)
 {
-    const lam_seed *p = a, *q = b;
+    const lam_direction_seed *p = a, *q = b;
     for (int axis = 0; axis < 3; axis++) {
         const double difference = round(p->axis.at[axis] * 1e11) - round(q->axis.at[axis] * 1e11);
         if (difference != 0)
@@ -123,25 +129,29 @@ static int by_axis(const void *a, const void *b)
     return 0;
 }
 
-void lam_seeds_merge(lam_seeds *seeds)
+void lam_seeds_merge(lam_direction_seeds *seeds)
 {
-    for (lam_seed *seed = seeds->at; seed < seeds->at + seeds->count; seed++) {
-        const lam_vec axis = seed->axis;
-        if ((axis.z != 0 ? axis.z : axis.y != 0 ? axis.y : axis.x) < 0)
-            *seed =
-                (lam_seed){lam_scale(axis, -1),
-                           seed->ways == LAM_SEED_BOTH ? LAM_SEED_BOTH : seed->ways ^ LAM_SEED_BOTH,
-                           seed->special};
+    for (lam_direction_seed *seed = seeds->at; seed < seeds->at + seeds->count; seed++) {
+        /* Of an axis and its opposite, the one whose last non-zero coordinate is positive is kept.
+         */
+        int last = LAM_Z;
+        while (last > LAM_X && seed->axis.at[last] == 0)
+            last--;
+        if (seed->axis.at[last] >= 0)
+            continue;
+        seed->axis = lam_scale(seed->axis, -1);
+        if (seed->senses != LAM_SEED_BOTH)
+            seed->senses ^= LAM_SEED_BOTH;
     }
     if (seeds->count == 0)
         return;
     qsort(seeds->at, seeds->count, sizeof *seeds->at, by_axis);
-    lam_seed *kept = seeds->at;
-    for (const lam_seed *seed = seeds->at + 1; seed < seeds->at + seeds->count; seed++) {
+    lam_direction_seed *kept = seeds->at;
+    for (const lam_direction_seed *seed = seeds->at + 1; seed < seeds->at + seeds->count; seed++) {
         if (by_axis(kept, seed) != 0)
             *++kept = *seed;
-        kept->ways |= seed->ways;
-        kept->special |= seed->special;
+        kept->senses |= seed->senses;
+        kept->from_shape |= seed->from_shape;
     }
     seeds->count = (size_t)(kept + 1 - seeds->at);
 }

@@ -1,4 +1,4 @@
-/* The part is built up in bands of height, as one rigid piece. After each band, its centre of mass
+/* The part is built up in bands of height, as one rigid body. After each band, its centre of mass
  * must be over the convex hull of its footing: its contact with the platform, and the support that
  * stands there. If it is not, the underside that lies farthest out on that side gets a prop. Each
  * column costs a few sums, and the hull is made again only when the centre leaves it. */
@@ -44,7 +44,7 @@ int lam_stability_add_foot(lam_stability *self, lam_point at, lam_error *err)
 int lam_stability_add_underside(lam_stability *self, lam_vec at, bool held, lam_error *err)
 {
     lam_stability_band *band = band_at(self, at.z);
-    lam_undersides *own = held ? &band->held : &band->bare;
+    lam_stability_undersides *own = held ? &band->held : &band->bare;
     if (own->points.count == 0 || own->points.at[own->points.count - 1].y != at.y)
         own->in_row = 0;
     if (own->in_row == 2) {
@@ -83,8 +83,8 @@ static int make_hull(lam_stability *self, lam_error *err)
 }
 
 typedef struct {
-    double distance; /* From the outline of the footing; under 0 within it. */
-    lam_point way;   /* From the nearest point of that outline. */
+    double distance;  /* From the outline of the footing; under 0 within it. */
+    lam_point offset; /* From the nearest point of that outline. */
 } excess;
 
 static excess beyond_hull(const lam_stability *self, lam_point centre)
@@ -98,11 +98,11 @@ static excess beyond_hull(const lam_stability *self, lam_point centre)
         const lam_point to = lam_point_sub(centre, corners[i]);
         const double length = edge.x * edge.x + edge.y * edge.y;
         const double along = LAM_MIN(LAM_MAX(to.x * edge.x + to.y * edge.y, 0), length);
-        const double share = length > 0 ? along / length : 0;
-        const lam_point way = {to.x - share * edge.x, to.y - share * edge.y};
-        const double distance = sqrt(way.x * way.x + way.y * way.y);
+        const double t = length > 0 ? along / length : 0;
+        const lam_point offset = {to.x - t * edge.x, to.y - t * edge.y};
+        const double distance = sqrt(offset.x * offset.x + offset.y * offset.y);
         if (distance < nearest.distance)
-            nearest = (excess){.distance = distance, .way = way};
+            nearest = (excess){.distance = distance, .offset = offset};
         within = within && edge.x * to.y >= edge.y * to.x;
     }
     nearest.distance *= within ? -1 : 1;
@@ -110,14 +110,14 @@ static excess beyond_hull(const lam_stability *self, lam_point centre)
 }
 
 /* Of the bare undersides up to a band. NULL if there are none. */
-static const lam_vec *farthest_underside(const lam_stability *self, size_t last, lam_point way)
+static const lam_vec *farthest_underside(const lam_stability *self, size_t last, lam_point offset)
 {
     const lam_vec *best = NULL;
     for (size_t i = 0; i <= last; i++) {
         const lam_vecs *points = &self->bands[i].bare.points;
         for (size_t k = 0; k < points->count; k++) {
             const lam_vec *each = &points->at[k];
-            if (!best || (each->x - best->x) * way.x + (each->y - best->y) * way.y > 0)
+            if (!best || (each->x - best->x) * offset.x + (each->y - best->y) * offset.y > 0)
                 best = each;
         }
     }
@@ -134,7 +134,7 @@ static int add_props(lam_stability *self, size_t band, lam_point centre, double 
             return -1;
         const excess lean = beyond_hull(self, centre);
         const lam_vec *prop =
-            lean.distance > slack ? farthest_underside(self, band, lean.way) : NULL;
+            lean.distance > slack ? farthest_underside(self, band, lean.offset) : NULL;
         if (!prop)
             return 0;
         figures->props++;
@@ -145,8 +145,8 @@ static int add_props(lam_stability *self, size_t band, lam_point centre, double 
     return 0;
 }
 
-int lam_stability_judge(lam_stability *self, double slack, lam_stability_figures *figures,
-                        lam_error *err)
+int lam_stability_evaluate(lam_stability *self, double slack, lam_stability_figures *figures,
+                           lam_error *err)
 {
     *figures = (lam_stability_figures){0};
     lam_vec section = {0}, moment = {0};
@@ -172,8 +172,8 @@ int lam_stability_judge(lam_stability *self, double slack, lam_stability_figures
     }
     if (make_hull(self, err) < 0)
         return -1;
-    const double room = -beyond_hull(self, centre).distance;
-    if (mass > 0 && room > 0)
-        figures->tipping = lam_degrees(atan2(room, self->squares / (2 * mass)));
+    const double clearance = -beyond_hull(self, centre).distance;
+    if (mass > 0 && clearance > 0)
+        figures->tipping = lam_degrees(atan2(clearance, self->squares / (2 * mass)));
     return 0;
 }

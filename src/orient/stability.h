@@ -9,13 +9,13 @@ enum { LAM_STABILITY_BANDS = 32 };
 typedef struct {
     lam_vecs points;
     size_t in_row; /* How many of the last are of one row. */
-} lam_undersides;
+} lam_stability_undersides;
 
 typedef struct {
     /* Where columns of material start in the band, less where they end: the sums of (x, y, 1),
      * and of that times z. */
     lam_vec section, moment;
-    lam_undersides held, bare;
+    lam_stability_undersides held, bare;
 } lam_stability_band;
 
 /* All zero is an empty one, whose memory is used again. */
@@ -46,5 +46,5 @@ LAM_CHECKED int lam_stability_add_underside(lam_stability *self, lam_vec at, boo
 void lam_stability_add_column(lam_stability *self, lam_point at, double bottom, double top);
 
 /* A centre of mass that is no more than `slack` outside the footing needs no prop. */
-LAM_CHECKED int lam_stability_judge(lam_stability *self, double slack,
-                                    lam_stability_figures *figures, lam_error *err);
+LAM_CHECKED int lam_stability_evaluate(lam_stability *self, double slack,
+                                       lam_stability_figures *figures, lam_error *err);

@@ -23,7 +23,7 @@ void cli_pose_json(lam_json *json, const lam_pose *pose, const lam_goal *goal)
     lam_json_vec(json, "rotation", lam_pose_rotation(pose));
     lam_json_bool(json, "feasible", cli_pose_is_feasible(pose, goal));
     lam_json_number(json, "footing", pose->footing);
-    lam_json_bool(json, "stable", pose->stance != LAM_ON_NO_BASE && !pose->unstable);
+    lam_json_bool(json, "stable", pose->base_class != LAM_ON_NO_BASE && !pose->unstable);
     lam_json_count(json, "islands", pose->islands);
     lam_json_number(json, "objective", pose->score);
     lam_json_object(json, "criteria");
@@ -125,7 +125,7 @@ void cli_pose_table(lam_output *out, const lam_pose *original, const lam_pose *p
 
 void cli_warn_of_footing(const lam_pose *pose, const lam_error *err)
 {
-    if (pose->stance == LAM_ON_NO_BASE)
+    if (pose->base_class == LAM_ON_NO_BASE)
         lam_warn(err, "the part stands on no flat face, as none will do; it needs support or a "
                       "raft under it");
     else if (pose->unstable)
