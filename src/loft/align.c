@@ -1,23 +1,18 @@
 /* If the upper curve is much like the lower one moved, scaled and turned, the lower one is first
- * laid on it. Then the cheapest path through all pairs of their nodes is found, as by Henry Fuchs,
- * Zvi Kedem and Samuel Uselton, "Optimal Surface Reconstruction from Planar Contours". */
+ * laid on it. Then the cheapest path through all pairs of their nodes is found, as by Henry
+ * Fuchs, Zvi Kedem and Samuel Uselton, "Optimal Surface Reconstruction from Planar Contours".
+ * The cost is the product of the two counts of nodes, up to MAX_PAIRS. */
 #include "loft/align.h"
 
 #include <string.h>
 
 #include "loft/outline.h"
 
-enum {
-    FEWEST_SAMPLES = 32,
-    MAX_SAMPLES = 512,
-    PROBES = 24,
-    FEWEST_NODES = 96,
-    MAX_PAIRS = 1 << 26
-};
+enum { MIN_SAMPLES = 32, MAX_SAMPLES = 512, PROBES = 24, MIN_NODES = 96, MAX_PAIRS = 1 << 26 };
 
-/* Of two poses that fit equally well, the one that turns less must win. */
+/* Of two similarities that fit equally well, the one that turns less must win. */
 static const double TURN_COST = 0.01;
-/* How far partners may stray from proportion, as a share of the way around. */
+/* How far partners may stray from proportion, as a fraction of the way around. */
 static const double MAX_SLIP = 0.3;
 
 /* Takes p to `to` + `turn` (p - `from`), as complex numbers. */
@@ -26,9 +21,9 @@ typedef struct {
     double shift; /* The parameter of the upper curve that goes with 0 on the lower. */
     double angle; /* The size of the turn. */
     double cost;  /* The mean square distance that is left, with a charge for the turn. */
-} pose;
+} similarity;
 
-static lam_point posed(const pose *self, lam_point p)
+static lam_point transformed(const similarity *self, lam_point p)
 {
     const lam_point d = lam_point_sub(p, self->from), turn = self->turn;
     return lam_point_add(self->to,
@@ -41,9 +36,9 @@ static void sample(const lam_spline *curve, double shift, lam_point *points, int
         points[i] = lam_spline_point(curve, shift + curve->period * i / count);
 }
 
-static pose pose_between(const lam_point *a, const lam_point *b, int count, double shift)
+static similarity fit_similarity(const lam_point *a, const lam_point *b, int count, double shift)
 {
-    pose self = {.shift = shift};
+    similarity self = {.shift = shift};
     for (int i = 0; i < count; i++) {
         self.from = lam_point_add(self.from, a[i]);
         self.to = lam_point_add(self.to, b[i]);
@@ -66,8 +61,9 @@ static pose pose_between(const lam_point *a, const lam_point *b, int count, doub
     return self;
 }
 
-/* Improves a pose by shifts of under `step`. */
-static pose polished(pose best, const lam_point *a, const lam_spline *upper, int count, double step)
+/* Improves a similarity by shifts of under `step`. */
+static similarity refined(similarity best, const lam_point *a, const lam_spline *upper, int count,
+                          double step)
 {
     lam_point b[MAX_SAMPLES] = {0};
     for (int round = 0; round < 6; round++) {
@@ -75,7 +71,7 @@ static pose polished(pose best, const lam_point *a, const lam_spline *upper, int
         step /= 2;
         for (int side = -1; side <= 1 && best.shift == middle; side += 2) {
             sample(upper, middle + side * step, b, count);
-            const pose tried = pose_between(a, b, count, middle + side * step);
+            const similarity tried = fit_similarity(a, b, count, middle + side * step);
             best = tried.cost < best.cost ? tried : best;
         }
     }
@@ -83,25 +79,25 @@ static pose polished(pose best, const lam_point *a, const lam_spline *upper, int
 }
 
 /* With even steps along both curves as partners. Whole steps may by chance suit a gear better one
- * tooth on, so the pose that turns least is given its chance too. */
-static pose best_pose(const lam_spline *lower, const lam_spline *upper)
+ * tooth on, so the similarity that turns least is given its chance too. */
+static similarity best_similarity(const lam_spline *lower, const lam_spline *upper)
 {
-    const int count = (int)fmin(fmax((double)lower->knots.count, FEWEST_SAMPLES), MAX_SAMPLES);
+    const int count = (int)fmin(fmax((double)lower->knots.count, MIN_SAMPLES), MAX_SAMPLES);
     lam_point a[MAX_SAMPLES] = {0}, b[2 * MAX_SAMPLES] = {0};
     sample(lower, 0, a, count);
     sample(upper, 0, b, count);
     memcpy(b + count, b, (size_t)count * sizeof *b);
     const double step = upper->period / count;
-    pose best = pose_between(a, b, count, 0), straightest = best;
+    similarity best = fit_similarity(a, b, count, 0), straightest = best;
     for (int i = 1; i < count; i++) {
-        const pose tried = pose_between(a, b + i, count, i * step);
+        const similarity tried = fit_similarity(a, b + i, count, i * step);
         best = tried.cost < best.cost ? tried : best;
         straightest = tried.angle < straightest.angle ? tried : straightest;
     }
     if (best.shift == straightest.shift)
-        return polished(best, a, upper, count, step);
-    best = polished(best, a, upper, count, step);
-    straightest = polished(straightest, a, upper, count, step);
+        return refined(best, a, upper, count, step);
+    best = refined(best, a, upper, count, step);
+    straightest = refined(straightest, a, upper, count, step);
     return best.cost < straightest.cost / 2 ? best : straightest;
 }
 
@@ -120,12 +116,13 @@ static int list_nodes(const lam_spline *curve, node_list *nodes, lam_error *err)
     for (size_t i = 0; i < curve->knots.count; i++) {
         const double from = curve->knots.at[i];
         const double span = lam_spline_knot(curve, (ptrdiff_t)i + 1) - from;
-        const int parts = (int)fmin(span, ceil(span * FEWEST_NODES / curve->period));
+        const int parts = (int)fmin(span, ceil(span * MIN_NODES / curve->period));
         const size_t first = lam_wrap((ptrdiff_t)i + 1 - curve->degree, curve->knots.count);
         const bool corner = curve->knots.at[first] == from && lam_spline_has_corner(curve, first);
         for (int k = 0; k < parts; k++) {
             const double at = from + floor(span * k / parts);
-            const node added = {at, lam_spline_point(curve, at), .corner = corner && k == 0};
+            const node added = {
+                .at = at, .point = lam_spline_point(curve, at), .corner = corner && k == 0};
             if (LAM_PUSH(nodes, added, err) < 0)
                 return -1;
         }
@@ -134,32 +131,32 @@ static int list_nodes(const lam_spline *curve, node_list *nodes, lam_error *err)
 }
 
 /* The mean distance from some nodes of the lower curve, after a move, to the upper one. */
-static double gap_after(const pose *move, const node_list *lower, const node_list *upper)
+static double gap_after(const similarity *move, const node_list *lower, const node_list *upper)
 {
     double sum = 0;
     for (size_t i = 0; i < PROBES && lower->count > 0; i++) {
-        const lam_point p = posed(move, lower->at[i * lower->count / PROBES].point);
+        const lam_point p = transformed(move, lower->at[i * lower->count / PROBES].point);
         size_t best = 0;
-        double least = HUGE_VAL;
+        double min = HUGE_VAL;
         for (size_t j = 0; j < upper->count; j++) {
             const lam_point gap = lam_point_sub(p, upper->at[j].point);
-            best = lam_point_dot(gap, gap) < least ? j : best;
-            least = LAM_MIN(least, lam_point_dot(gap, gap));
+            best = lam_point_dot(gap, gap) < min ? j : best;
+            min = LAM_MIN(min, lam_point_dot(gap, gap));
         }
         for (ptrdiff_t way = -1; way <= 1 && upper->count > 0; way += 2) {
             const node *other = &upper->at[lam_wrap((ptrdiff_t)best + way, upper->count)];
-            least = fmin(way < 0 ? HUGE_VAL : least,
-                         lam_segment_distance(upper->at[best].point, other->point, p));
+            min = fmin(way < 0 ? HUGE_VAL : min,
+                       lam_segment_distance(upper->at[best].point, other->point, p));
         }
-        sum += least;
+        sum += min;
     }
     return sum / PROBES;
 }
 
-static void place_nodes(node_list *nodes, const pose *move)
+static void place_nodes(node_list *nodes, const similarity *move)
 {
     for (size_t i = 0; i < nodes->count; i++)
-        nodes->at[i].point = posed(move, nodes->at[i].point);
+        nodes->at[i].point = transformed(move, nodes->at[i].point);
     for (size_t i = 0; i < nodes->count; i++) {
         node *own = &nodes->at[i];
         const lam_point before = nodes->at[lam_wrap((ptrdiff_t)i - 1, nodes->count)].point;
@@ -173,7 +170,7 @@ static void place_nodes(node_list *nodes, const pose *move)
 }
 
 /* Puts node `start` first, and again a period later at the end. */
-static int unroll(node_list *nodes, size_t start, double period, lam_error *err)
+static int rotate_nodes(node_list *nodes, size_t start, double period, lam_error *err)
 {
     const size_t count = nodes->count;
     if (LAM_RESERVE(nodes, count + start + 1, err) < 0)
@@ -192,7 +189,7 @@ typedef enum { BOTH, LOWER, UPPER } advance;
 
 typedef struct {
     node_list a, b;
-    lam_tie period;
+    lam_match_pair period;
     double heading_cost, tolerance;
     uint8_t *advances; /* How the cheapest path comes to each pair. */
     double *costs;     /* Two rows of them. */
@@ -215,7 +212,7 @@ static bool are_like_corners(const node *a, const node *b)
 /* The surest pair, which is one of corners if any are near. */
 static int choose_start(aligner *self, double shift, lam_error *err)
 {
-    double least = HUGE_VAL;
+    double min = HUGE_VAL;
     size_t a_start = 0, b_start = 0;
     for (size_t i = 0; i < self->a.count; i++) {
         const node *a = &self->a.at[i];
@@ -224,16 +221,16 @@ static int choose_start(aligner *self, double shift, lam_error *err)
             const node *b = &self->b.at[j];
             const double cost =
                 pair_cost(self, a, b) + (are_like_corners(a, b) ? 0 : 2 * self->heading_cost);
-            if (cost < least && fabs(remainder(b->at / self->period.t - expected, 1)) < MAX_SLIP) {
-                least = cost;
+            if (cost < min && fabs(remainder(b->at / self->period.t - expected, 1)) < MAX_SLIP) {
+                min = cost;
                 a_start = i;
                 b_start = j;
             }
         }
     }
-    return unroll(&self->a, a_start, self->period.s, err) < 0
-               ? -1
-               : unroll(&self->b, b_start, self->period.t, err);
+    if (rotate_nodes(&self->a, a_start, self->period.s, err) < 0)
+        return -1;
+    return rotate_nodes(&self->b, b_start, self->period.t, err);
 }
 
 static void fill_costs(aligner *self)
@@ -251,7 +248,8 @@ static void fill_costs(aligner *self)
             const double upper = j ? row[j - 1] + cost * b->length : HUGE_VAL;
             const double single = LAM_MIN(lower, upper);
             row[j] = i || j ? LAM_MIN(both, single) : 0;
-            self->advances[i * width + j] = both <= single ? BOTH : lower < upper ? LOWER : UPPER;
+            const advance alone = lower < upper ? LOWER : UPPER;
+            self->advances[i * width + j] = (uint8_t)(both <= single ? BOTH : alone);
         }
     }
 }
@@ -279,12 +277,14 @@ static double foot_of(const aligner *self, size_t i)
     const size_t j = self->partners[i], last = self->b.count - 1;
     const node *own = &self->b.at[j];
     const lam_point p = self->a.at[i].point;
-    double least = HUGE_VAL, foot = own->at;
+    /* The last node repeats the first. */
+    const size_t neighbours[2] = {j > 0 ? j - 1 : last - 1, j < last ? j + 1 : 1};
+    double min = HUGE_VAL, foot = own->at;
     for (int side = 0; side < 2 && !are_like_corners(&self->a.at[i], own); side++) {
-        const node *other = &self->b.at[side ? (j < last ? j + 1 : 1) : (j ? j - 1 : last - 1)];
+        const node *other = &self->b.at[neighbours[side]];
         const double distance = lam_segment_distance(own->point, other->point, p);
-        if (distance < least) {
-            least = distance;
+        if (distance < min) {
+            min = distance;
             foot = own->at + lam_segment_share(own->point, other->point, p) *
                                  remainder(other->at - own->at, self->period.t);
         }
@@ -295,16 +295,16 @@ static double foot_of(const aligner *self, size_t i)
 /* The nearest like corner to `own`, among the nodes around number `near`; or 0. */
 static size_t like_corner(const aligner *self, const node *own, const node_list *nodes, size_t near)
 {
-    double least = 1.5 * self->widest + 4 * self->tolerance;
-    const double range = 2 * least;
+    double min = 1.5 * self->widest + 4 * self->tolerance;
+    const double range = 2 * min;
     size_t found = 0;
     for (ptrdiff_t way = -1; way <= 1; way += 2) {
         double walked = 0;
         for (size_t j = near; j < nodes->count && walked <= range; j += (size_t)way) {
             const node *other = &nodes->at[j];
             const double distance = lam_point_distance(own->point, other->point);
-            if (distance < least && are_like_corners(own, other)) {
-                least = distance;
+            if (distance < min && are_like_corners(own, other)) {
+                min = distance;
                 found = j;
             }
             walked += j == near ? 0 : other->length;
@@ -317,21 +317,22 @@ static int report(const aligner *self, lam_alignment *alignment, lam_error *err)
 {
     for (size_t i = 0; i + 1 < self->a.count; i++) {
         const node *own = &self->a.at[i];
-        if (LAM_PUSH(&alignment->path.ties, ((lam_tie){own->at, foot_of(self, i)}), err) < 0)
+        if (LAM_PUSH(&alignment->path.pairs, ((lam_match_pair){own->at, foot_of(self, i)}), err) <
+            0)
             return -1;
         const size_t j = own->corner ? like_corner(self, own, &self->b, self->partners[i]) : 0;
         if (j > 0 && like_corner(self, &self->b.at[j], &self->a, i) == i &&
-            LAM_PUSH(&alignment->corners, ((lam_tie){own->at, self->b.at[j].at}), err) < 0)
+            LAM_PUSH(&alignment->corners, ((lam_match_pair){own->at, self->b.at[j].at}), err) < 0)
             return -1;
     }
     return 0;
 }
 
-static int align(aligner *self, lam_alignment *alignment, const pose *move, lam_error *err)
+static int align(aligner *self, lam_alignment *alignment, const similarity *move, lam_error *err)
 {
     if (self->a.count == 0 || self->b.count == 0 || self->a.count * self->b.count > MAX_PAIRS)
-        return LAM_PUSH(&alignment->path.ties, ((lam_tie){0, round(move->shift)}), err);
-    const pose still = {.turn = {1, 0}};
+        return LAM_PUSH(&alignment->path.pairs, ((lam_match_pair){0, round(move->shift)}), err);
+    const similarity still = {.turn = {1, 0}};
     const double moved = gap_after(move, &self->a, &self->b),
                  unmoved = gap_after(&still, &self->a, &self->b);
     const bool moves = moved + self->tolerance / 2 < unmoved / 2;
@@ -354,12 +355,14 @@ static int align(aligner *self, lam_alignment *alignment, const pose *move, lam_
 int lam_align_curves(lam_alignment *alignment, const lam_spline *lower, const lam_spline *upper,
                      double tolerance, lam_error *err)
 {
-    const pose move = best_pose(lower, upper);
+    const similarity move = best_similarity(lower, upper);
     aligner self = {.period = {lower->period, upper->period}, .tolerance = tolerance};
     alignment->path.period = self.period;
-    const int result = list_nodes(lower, &self.a, err) < 0 || list_nodes(upper, &self.b, err) < 0
-                           ? -1
-                           : align(&self, alignment, &move, err);
+    int result = list_nodes(lower, &self.a, err);
+    if (result == 0)
+        result = list_nodes(upper, &self.b, err);
+    if (result == 0)
+        result = align(&self, alignment, &move, err);
     free(self.a.at);
     free(self.b.at);
     free(self.advances);

@@ -1,5 +1,8 @@
-/* Contours of neighbouring tiers are one branch where each overlaps the other and no third. Holes
- * make branches as outer contours do. */
+/* Contours of neighbouring layers are one branch where each overlaps the other and no third.
+ * Holes make branches as outer contours do. A branch is also cut at a step. The cost is one
+ * polygon intersection for each pair of contours whose boxes meet. */
+#include <assert.h>
+
 #include "base/pool.h"
 #include "geom/polygons.h"
 #include "loft/outline.h"
@@ -17,7 +20,7 @@ static bool are_equal(lam_polyline a, lam_polyline b)
     return equal;
 }
 
-static int add_disc(lam_rings *rings, const lam_skin_contour *contour, lam_error *err)
+static int add_disc(lam_rings *rings, const lam_loft_contour *contour, lam_error *err)
 {
     if (lam_rings_add(rings, contour->ring, err) < 0)
         return -1;
@@ -27,15 +30,17 @@ static int add_disc(lam_rings *rings, const lam_skin_contour *contour, lam_error
 }
 
 /* The area that both enclose, or -1. */
-static double overlap_of(const lam_skin_contour *a, const lam_skin_contour *b, lam_error *err)
+static double overlap_of(const lam_loft_contour *a, const lam_loft_contour *b, lam_error *err)
 {
     if (are_equal(a->ring, b->ring))
         return fabs(a->area);
     lam_rings shared = {0}, other = {0};
-    const double area = add_disc(&shared, a, err) < 0 || add_disc(&other, b, err) < 0 ||
-                                lam_rings_combine(&shared, &other, LAM_INTERSECT, err) < 0
-                            ? -1
-                            : fabs(lam_rings_area(&shared));
+    int result = add_disc(&shared, a, err);
+    if (result == 0)
+        result = add_disc(&other, b, err);
+    if (result == 0)
+        result = lam_rings_combine(&shared, &other, LAM_INTERSECT, err);
+    const double area = result == 0 ? fabs(lam_rings_area(&shared)) : -1;
     lam_rings_free(&shared);
     lam_rings_free(&other);
     return area;
@@ -47,30 +52,30 @@ static void note_partner(size_t *link, size_t own, size_t partner)
     *link = *link == LAM_NO_CONTOUR ? partner : own;
 }
 
-static int link_tier(void *context, lam_chunk piece, lam_error *err)
+static int link_layer(void *context, lam_chunk chunk, lam_error *err)
 {
-    const lam_skin *skin = context;
-    if (!lam_tier_rests(skin, piece.first))
+    const lam_skin *loft = context;
+    if (!lam_loft_layer_rests(loft, chunk.first))
         return 0;
-    const lam_tier *upper = &skin->tiers.at[piece.first], *lower = upper - 1;
-    lam_skin_contour *all = skin->contours.at;
+    const lam_loft_layer *upper = &loft->layers.at[chunk.first], *lower = upper - 1;
+    lam_loft_contour *all = loft->contours.at;
     for (size_t i = lower->first; i < lower->end; i++)
         for (size_t k = upper->first; k < upper->end; k++) {
-            lam_skin_contour *a = &all[i], *b = &all[k];
+            lam_loft_contour *a = &all[i], *b = &all[k];
             if (a->depth != b->depth || !lam_rectangles_within(a->bounds, b->bounds, 0))
                 continue;
             const double overlap = overlap_of(a, b, err);
             const double smaller = fmin(fabs(a->area), fabs(b->area));
             if (overlap < 0)
                 return -1;
-            if (overlap == 0 || overlap < (skin->options.min_overlap - 1e-6) * smaller)
+            if (overlap == 0 || overlap < (loft->options.min_overlap - 1e-6) * smaller)
                 continue;
             note_partner(&a->links[LAM_UP], i, k);
             note_partner(&b->links[LAM_DOWN], k, i);
             a->change = fmax(0, fabs(a->area + b->area) - 2 * overlap);
         }
     for (size_t i = lower->first; i < upper->end; i++) {
-        const lam_skin_side side = i < upper->first ? LAM_UP : LAM_DOWN;
+        const lam_loft_side side = i < upper->first ? LAM_UP : LAM_DOWN;
         const size_t partner = all[i].links[side];
         if (partner == i || (partner != LAM_NO_CONTOUR && all[partner].links[!side] != i))
             all[i].links[side] = LAM_NO_CONTOUR;
@@ -78,59 +83,60 @@ static int link_tier(void *context, lam_chunk piece, lam_error *err)
     return 0;
 }
 
-static double rise_of(const lam_skin *skin, const lam_skin_contour *lower)
+static double rise_of(const lam_skin *loft, const lam_loft_contour *lower)
 {
-    const lam_tier *tier = &skin->tiers.at[lower->tier];
-    return lam_tier_middle(tier + 1) - lam_tier_middle(tier);
+    const lam_loft_layer *layer = &loft->layers.at[lower->layer];
+    return lam_loft_layer_middle(layer + 1) - lam_loft_layer_middle(layer);
 }
 
 /* 1 if the link over a contour mostly adds area, -1 if it mostly takes it away, else 0. */
-static int trend_of(const lam_skin *skin, const lam_skin_contour *lower)
+static int trend_of(const lam_skin *loft, const lam_loft_contour *lower)
 {
-    const double growth = skin->contours.at[lower->links[LAM_UP]].area - lower->area;
+    const double growth = loft->contours.at[lower->links[LAM_UP]].area - lower->area;
     return (growth > lower->change / 2) - (growth < -lower->change / 2);
 }
 
-static bool is_step(const lam_skin *skin, const lam_skin_contour *lower)
+static bool is_step(const lam_skin *loft, const lam_loft_contour *lower)
 {
-    const lam_skin_contour *upper = &skin->contours.at[lower->links[LAM_UP]];
-    const lam_skin_contour *beside[2] = {
+    const lam_loft_contour *upper = &loft->contours.at[lower->links[LAM_UP]];
+    const lam_loft_contour *beside[2] = {
         lower->links[LAM_DOWN] == LAM_NO_CONTOUR ? NULL
-                                                 : &skin->contours.at[lower->links[LAM_DOWN]],
+                                                 : &loft->contours.at[lower->links[LAM_DOWN]],
         upper->links[LAM_UP] == LAM_NO_CONTOUR ? NULL : upper,
     };
-    const double rise = rise_of(skin, lower);
+    const double rise = rise_of(loft, lower);
     for (int i = 0; i < 2; i++)
-        if (beside[i] && trend_of(skin, beside[i]) * trend_of(skin, lower) >= 0 &&
-            STEP_RATIO * beside[i]->change / rise_of(skin, beside[i]) >= lower->change / rise)
+        if (beside[i] && trend_of(loft, beside[i]) * trend_of(loft, lower) >= 0 &&
+            STEP_RATIO * beside[i]->change / rise_of(loft, beside[i]) >= lower->change / rise)
             return false;
     return (beside[0] || beside[1]) &&
            !lam_rings_agree(lower->ring, upper->ring,
-                            fmax(STEP_LAYERS * rise, STEP_TOLERANCES * skin->options.tolerance));
+                            fmax(STEP_LAYERS * rise, STEP_TOLERANCES * loft->options.tolerance));
 }
 
-void lam_skin_cut(lam_skin *skin, size_t contour)
+void lam_loft_unlink(lam_skin *loft, size_t contour)
 {
-    lam_skin_contour *lower = &skin->contours.at[contour];
-    lam_skin_contour *upper = &skin->contours.at[lower->links[LAM_UP]];
+    lam_loft_contour *lower = &loft->contours.at[contour];
+    lam_loft_contour *upper = &loft->contours.at[lower->links[LAM_UP]];
+    assert(upper->links[LAM_DOWN] == contour);
     lower->links[LAM_UP] = upper->links[LAM_DOWN] = LAM_NO_CONTOUR;
-    lower->strikes[LAM_UP] = upper->strikes[LAM_DOWN] = 0;
+    lower->retries[LAM_UP] = upper->retries[LAM_DOWN] = 0;
     lower->stale = upper->stale = true;
 }
 
-int lam_skin_link(lam_skin *skin, lam_error *err)
+int lam_loft_link(lam_skin *loft, lam_error *err)
 {
-    bool *steps = lam_pool_for(skin->tiers.count, 1, link_tier, skin, err) < 0
-                      ? NULL
-                      : lam_alloc(skin->contours.count, sizeof *steps, err);
+    if (lam_pool_for(loft->layers.count, 1, link_layer, loft, err) < 0)
+        return -1;
+    bool *steps = lam_alloc(loft->contours.count, sizeof *steps, err);
     if (!steps)
         return -1;
-    for (size_t i = 0; i < skin->contours.count; i++)
-        steps[i] = skin->contours.at[i].links[LAM_UP] != LAM_NO_CONTOUR &&
-                   is_step(skin, &skin->contours.at[i]);
-    for (size_t i = 0; i < skin->contours.count; i++)
+    for (size_t i = 0; i < loft->contours.count; i++)
+        steps[i] = loft->contours.at[i].links[LAM_UP] != LAM_NO_CONTOUR &&
+                   is_step(loft, &loft->contours.at[i]);
+    for (size_t i = 0; i < loft->contours.count; i++)
         if (steps[i])
-            lam_skin_cut(skin, i);
+            lam_loft_unlink(loft, i);
     free(steps);
     return 0;
 }

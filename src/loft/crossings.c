@@ -1,5 +1,5 @@
 /* Walls may cross between the heights at which their sections are checked. So their triangles are
- * searched too, some tiers at a time. */
+ * searched too, some layers at a time, at n log n in the triangles. */
 #include "loft/outline.h"
 #include "loft/parts.h"
 #include "mesh/intersections.h"
@@ -13,7 +13,7 @@ typedef struct {
     lam_points section;
 } search;
 
-static int gather(void *context, const lam_triangle *triangle, lam_error *err)
+static int add_triangle(void *context, const lam_triangle *triangle, lam_error *err)
 {
     search *self = context;
     lam_triangle raised = *triangle;
@@ -23,57 +23,58 @@ static int gather(void *context, const lam_triangle *triangle, lam_error *err)
     return lam_mesh_add(&self->mesh, &raised, err);
 }
 
-static int search_tiers(search *self, const lam_skin *skin, size_t first, size_t end,
-                        lam_defects *faults, lam_error *err)
+static int search_layers(search *self, const lam_skin *loft, size_t first, size_t end,
+                         lam_defects *defects, lam_error *err)
 {
-    const lam_tier *bottom = &skin->tiers.at[first], *top = &skin->tiers.at[end - 1];
+    const lam_loft_layer *bottom = &loft->layers.at[first], *top = &loft->layers.at[end - 1];
     self->mesh.count = 0;
     for (size_t i = bottom->first; i < top->end; i++) {
-        const lam_skin_contour *contour = &skin->contours.at[i];
-        self->floor = lam_skin_wall_rim(contour->wall, false)->z;
+        const lam_loft_contour *contour = &loft->contours.at[i];
+        self->floor = lam_wall_rim(contour->wall, false)->z;
         if ((i < bottom->end || contour->links[LAM_DOWN] == LAM_NO_CONTOUR) &&
-            lam_skin_wall_triangles(contour->wall, bottom->bottom, top->top, gather, self, err) < 0)
+            lam_wall_triangles(contour->wall, bottom->bottom, top->top, add_triangle, self, err) <
+                0)
             return -1;
     }
     if (self->mesh.count == 0)
         return 0;
-    return lam_indexed_from_mesh(&self->indexed, &self->mesh, 0, self->mesh.count, err) < 0
-               ? -1
-               : lam_find_intersections(&self->indexed, faults, err);
+    if (lam_indexed_from_mesh(&self->indexed, &self->mesh, 0, self->mesh.count, err) < 0)
+        return -1;
+    return lam_find_intersections(&self->indexed, defects, err);
 }
 
-/* Gives a fault to each wall that passes through a point. Returns the point's tier. */
-static ptrdiff_t blame(search *self, const lam_skin *skin, lam_vec at, lam_error *err)
+/* Gives a defect to each wall that passes through a point. Returns the point's layer. */
+static ptrdiff_t flag_walls_at(search *self, const lam_skin *loft, lam_vec at, lam_error *err)
 {
-    const lam_tier *tier = skin->tiers.at;
-    while (tier->top < at.z && tier + 1 < skin->tiers.at + skin->tiers.count)
-        tier++;
-    for (size_t i = tier->first; i < tier->end; i++) {
-        lam_skin_contour *contour = &skin->contours.at[i];
+    const lam_loft_layer *layer = loft->layers.at;
+    while (layer->top < at.z && layer + 1 < loft->layers.at + loft->layers.count)
+        layer++;
+    for (size_t i = layer->first; i < layer->end; i++) {
+        lam_loft_contour *contour = &loft->contours.at[i];
         self->section.count = 0;
-        if (lam_skin_wall_section(contour->wall, at.z, &self->section, err) < 0)
+        if (lam_wall_cut(contour->wall, at.z, &self->section, err) < 0)
             return -1;
         const lam_point p = {at.x, at.y};
         if (lam_point_distance(lam_ring_nearest(lam_points_line(&self->section), p), p) <=
             contour->tolerance)
-            contour->faults[at.z < lam_tier_middle(tier) ? LAM_DOWN : LAM_UP] = true;
+            contour->defects[at.z < lam_loft_layer_middle(layer) ? LAM_DOWN : LAM_UP] = true;
     }
-    return tier - skin->tiers.at;
+    return layer - loft->layers.at;
 }
 
-/* A search tells of one place. The tiers under that and over it are then searched again. */
-static int search_batch(search *self, const lam_skin *skin, size_t first, size_t end,
+/* A search tells of one place. The layers under that and over it are then searched again. */
+static int search_batch(search *self, const lam_skin *loft, size_t first, size_t end,
                         lam_error *err)
 {
     for (size_t limit = end; first < end;) {
-        lam_defects faults = {0};
-        if (first < limit && search_tiers(self, skin, first, limit, &faults, err) < 0)
+        lam_defects defects = {0};
+        if (first < limit && search_layers(self, loft, first, limit, &defects, err) < 0)
             return -1;
-        const ptrdiff_t tier = faults.count > 0 ? blame(self, skin, faults.at, err) : 0;
-        if (tier < 0)
+        const ptrdiff_t layer = defects.count > 0 ? flag_walls_at(self, loft, defects.at, err) : 0;
+        if (layer < 0)
             return -1;
-        if (faults.count > 1 && (size_t)tier >= first && (size_t)tier < limit) {
-            limit = (size_t)tier;
+        if (defects.count > 1 && (size_t)layer >= first && (size_t)layer < limit) {
+            limit = (size_t)layer;
         } else {
             first = limit + 1;
             limit = end;
@@ -82,19 +83,19 @@ static int search_batch(search *self, const lam_skin *skin, size_t first, size_t
     return 0;
 }
 
-int lam_skin_find_crossings(lam_skin *skin, lam_error *err)
+int lam_loft_find_crossings(lam_skin *loft, lam_error *err)
 {
-    search self = {.rise = skin->rise};
-    const size_t count = skin->tiers.count, size = (count + BATCHES - 1) / BATCHES;
+    search self = {.rise = loft->rise};
+    const size_t count = loft->layers.count, size = (count + BATCHES - 1) / BATCHES;
     int result = 0;
     for (size_t first = 0; first < count && result == 0; first += size) {
         const size_t end = LAM_MIN(first + size, count);
         bool wanted = false;
         for (size_t i = first; i < end; i++) {
-            wanted = wanted || skin->tiers.at[i].unsearched;
-            skin->tiers.at[i].unsearched = false;
+            wanted = wanted || loft->layers.at[i].unsearched;
+            loft->layers.at[i].unsearched = false;
         }
-        result = wanted ? search_batch(&self, skin, first, end, err) : 0;
+        result = wanted ? search_batch(&self, loft, first, end, err) : 0;
     }
     lam_mesh_free(&self.mesh);
     lam_indexed_free(&self.indexed);

@@ -1,19 +1,20 @@
-/* A wall is carried beyond its last contour at the slope that it has there. Where that would run it
- * into itself or a neighbour, the control points concerned are held back, and the rest go on. */
+/* A wall is carried beyond its last contour at the slope that it has there. Where that would run
+ * it into itself or a neighbour, the control points concerned are held back, and the rest go on.
+ * Only that case costs more than a pass: control points times the layer's edges. */
 #include "loft/outline.h"
 #include "loft/parts.h"
 
 enum { MAX_SWEEPS = 64 };
 
-/* A point goes this share of the way to what is ahead, which may be coming toward it. */
+/* A point goes this fraction of the way to what is ahead, which may be coming toward it. */
 static const double HEADROOM = 0.4;
-/* A leg of the control polygon keeps this share of its length. */
+/* A leg of the control polygon keeps this fraction of its length. */
 static const double MIN_LEG = 0.2;
 
-/* How many times `motion` it is from `p` to a ring, if that is under `most`. The edges at point
+/* How many times `motion` it is from `p` to a ring, if that is under `max`. The edges at point
  * `skipped` do not count. */
-static double room_ahead(lam_point p, lam_point motion, lam_polyline ring, size_t skipped,
-                         double most)
+static double free_distance(lam_point p, lam_point motion, lam_polyline ring, size_t skipped,
+                            double max)
 {
     for (size_t i = 0, before = ring.count - 1; i < ring.count; before = i++) {
         const lam_point a = lam_point_sub(ring.at[before], p), b = lam_point_sub(ring.at[i], p);
@@ -21,37 +22,37 @@ static double room_ahead(lam_point p, lam_point motion, lam_polyline ring, size_
         if ((a_side > 0) == (b_side > 0) || i == skipped || before == skipped)
             continue;
         const double times = lam_point_cross(a, b) / (b_side - a_side);
-        most = times > 0 && times < most ? times : most;
+        max = times > 0 && times < max ? times : max;
     }
-    return most;
+    return max;
 }
 
-static void keep_clear(const lam_skin *skin, const lam_skin_contour *contour, lam_polyline sites,
+static void keep_clear(const lam_skin *loft, const lam_loft_contour *contour, lam_polyline sites,
                        lam_point *motions)
 {
-    const lam_tier *tier = &skin->tiers.at[contour->tier];
+    const lam_loft_layer *layer = &loft->layers.at[contour->layer];
     for (size_t i = 0; i < sites.count; i++) {
         const lam_point p = sites.at[i];
         const double range = lam_point_distance(motions[i], (lam_point){0}) / HEADROOM;
-        double room = room_ahead(p, motions[i], sites, i, 1 / HEADROOM);
-        for (size_t k = tier->first; k < tier->end; k++) {
-            const lam_skin_contour *other = &skin->contours.at[k];
+        double free_length = free_distance(p, motions[i], sites, i, 1 / HEADROOM);
+        for (size_t k = layer->first; k < layer->end; k++) {
+            const lam_loft_contour *other = &loft->contours.at[k];
             if (other != contour &&
                 lam_rectangles_within((lam_rectangle){p, p}, other->bounds, range))
-                room = room_ahead(p, motions[i], other->ring, SIZE_MAX, room);
+                free_length = free_distance(p, motions[i], other->ring, SIZE_MAX, free_length);
         }
-        motions[i] = lam_point_scale(motions[i], room * HEADROOM);
+        motions[i] = lam_point_scale(motions[i], free_length * HEADROOM);
     }
 }
 
-/* A point that is close to a wall which goes on to the next tier moves as that wall does. */
-static lam_point escorted(const lam_skin *skin, const lam_tier *tier, lam_skin_side side,
-                          lam_point p, lam_point motion)
+/* A point that is close to a wall which goes on to the next layer moves as that wall does. */
+static lam_point follow_neighbour(const lam_skin *loft, const lam_loft_layer *layer,
+                                  lam_loft_side side, lam_point p, lam_point motion)
 {
-    const lam_skin_contour *all = skin->contours.at, *escort = NULL;
+    const lam_loft_contour *all = loft->contours.at, *neighbour = NULL;
     lam_point foot = p;
     double gap = HUGE_VAL;
-    for (size_t i = tier->first; i < tier->end; i++) {
+    for (size_t i = layer->first; i < layer->end; i++) {
         if (all[i].links[side] == LAM_NO_CONTOUR ||
             !lam_rectangles_within((lam_rectangle){p, p}, all[i].bounds, gap))
             continue;
@@ -59,15 +60,16 @@ static lam_point escorted(const lam_skin *skin, const lam_tier *tier, lam_skin_s
         if (lam_point_distance(nearest, p) < gap) {
             gap = lam_point_distance(nearest, p);
             foot = nearest;
-            escort = &all[i];
+            neighbour = &all[i];
         }
     }
-    if (!escort)
+    if (!neighbour)
         return motion;
-    const lam_skin_contour *next = &all[escort->links[side]];
-    const double rise = fabs(lam_tier_middle(&skin->tiers.at[next->tier]) - lam_tier_middle(tier));
+    const lam_loft_contour *next = &all[neighbour->links[side]];
+    const double rise =
+        fabs(lam_loft_layer_middle(&loft->layers.at[next->layer]) - lam_loft_layer_middle(layer));
     const lam_point drift = lam_point_scale(lam_point_sub(lam_ring_nearest(next->ring, foot), foot),
-                                            (tier->top - tier->bottom) / 2 / rise);
+                                            (layer->top - layer->bottom) / 2 / rise);
     const double length = lam_point_distance(drift, (lam_point){0});
     return gap < 2 * length ? lam_point_lerp(motion, drift, fmin(1, 2 - gap / length)) : motion;
 }
@@ -111,7 +113,7 @@ static bool collapses(lam_polyline controls, const lam_point *motions)
 }
 
 /* A curve moves less than its control points do, so they are given what it falls short by. */
-static void make_up(lam_spline *motions, lam_point *scratch)
+static void compensate(lam_spline *motions, lam_point *scratch)
 {
     lam_point *at = motions->controls.at;
     for (size_t i = 0; i < motions->controls.count; i++)
@@ -120,26 +122,29 @@ static void make_up(lam_spline *motions, lam_point *scratch)
         at[i] = lam_point_lerp(scratch[i], at[i], 2);
 }
 
-int lam_skin_flare(const lam_skin *skin, const lam_skin_contour *contour, lam_skin_side side,
-                   const lam_spline *curve, lam_spline *rim, lam_error *err)
+int lam_loft_extrapolate(const lam_skin *loft, const lam_loft_contour *contour, lam_loft_side side,
+                         const lam_spline *curve, lam_spline *rim, lam_error *err)
 {
     const lam_polyline controls = lam_points_line(&curve->controls);
     lam_point *motions = rim->controls.at, *sites = lam_alloc(controls.count, sizeof *sites, err);
     if (!sites)
         return -1;
-    const int strikes = contour->strikes[side];
-    const bool held = strikes > 0 || collapses(controls, motions);
+    const int retries = contour->retries[side];
+    const bool held = retries > 0 || collapses(controls, motions);
     if (held) {
-        const double share = strikes >= LAM_END_STRIKES ? 0 : strikes > 1 ? 0.5 : 1;
+        double fraction = retries > 1 ? 0.5 : 1;
+        if (retries >= LAM_END_RETRIES)
+            fraction = 0;
         for (size_t i = 0; i < controls.count; i++) {
             sites[i] = lam_spline_point(curve, lam_spline_site(curve, i));
-            motions[i] = lam_point_scale(motions[i], share);
+            motions[i] = lam_point_scale(motions[i], fraction);
         }
-        keep_clear(skin, contour, (lam_polyline){sites, controls.count}, motions);
-        for (size_t i = 0; i < controls.count && share > 0; i++)
-            motions[i] = escorted(skin, &skin->tiers.at[contour->tier], side, sites[i], motions[i]);
+        keep_clear(loft, contour, (lam_polyline){sites, controls.count}, motions);
+        for (size_t i = 0; i < controls.count && fraction > 0; i++)
+            motions[i] = follow_neighbour(loft, &loft->layers.at[contour->layer], side, sites[i],
+                                          motions[i]);
     }
-    make_up(rim, sites);
+    compensate(rim, sites);
     if (held)
         keep_legs(controls, motions);
     for (size_t i = 0; i < controls.count; i++)

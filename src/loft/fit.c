@@ -1,12 +1,14 @@
-/* Least squares over the whole length of the ring, not only at its points: so the equations always
- * have one solution, and the curve encloses nearly the same area. Spans that miss are halved. */
+/* Fits a periodic B-spline to a ring, by least squares over the ring's whole length and not only
+ * at its points: so the equations always have one solution, and the curve encloses nearly the
+ * same area. Spans that miss the tolerance are halved. The equations are banded, so a round is
+ * about linear in points and knots. */
 #include "loft/fit.h"
 
 #include <string.h>
 
 #include "loft/outline.h"
 
-enum { FEWEST_KNOTS = 8, MAX_ROUNDS = 32, NODES = 6 };
+enum { MIN_KNOTS = 8, MAX_ROUNDS = 32, NODES = 6 };
 
 static const double CORNER_TURN = 35 * M_PI / 180;
 
@@ -43,9 +45,11 @@ int lam_spline_trace(lam_spline *spline, lam_polyline ring, int degree, double u
 {
     const size_t each = (size_t)degree, count = ring.count * each;
     lam_parameters places = {0};
-    if (LAM_RESERVE(&spline->knots, count, err) < 0 ||
-        LAM_RESERVE(&spline->controls, count, err) < 0 ||
-        place_points(ring, unit, &places, err) < 0)
+    if (LAM_RESERVE(&spline->knots, count, err) < 0)
+        return -1;
+    if (LAM_RESERVE(&spline->controls, count, err) < 0)
+        return -1;
+    if (place_points(ring, unit, &places, err) < 0)
         return -1;
     spline->degree = degree;
     spline->period = places.at[ring.count];
@@ -91,7 +95,9 @@ static int first_knots(fitter *self, double tolerance, lam_error *err)
             for (int k = 0; k < spline->degree && result == 0; k++)
                 result = LAM_PUSH(&spline->knots, self->places.at[i], err);
     free(kept);
-    return result < 0 || spline->knots.count > 0 ? result : LAM_PUSH(&spline->knots, 0, err);
+    if (result < 0)
+        return -1;
+    return spline->knots.count > 0 ? 0 : LAM_PUSH(&spline->knots, 0, err);
 }
 
 /* The lower half of the normal equations is a band, but for the last `degree` rows: they close the
@@ -111,15 +117,15 @@ static double *entry(const fitter *self, size_t row, size_t column)
                                   : banded * (degree + 1) + (row - banded) * count + column);
 }
 
-/* A stretch of the ring that is within one edge and one span. */
+/* An interval of the ring that is within one edge and one span. */
 typedef struct {
     size_t edge;
     ptrdiff_t span;
     double from, to;
-} stretch;
+} interval;
 
 /* Starts from all zero. */
-static bool next_stretch(const fitter *self, stretch *part)
+static bool next_interval(const fitter *self, interval *part)
 {
     part->from = part->to;
     if (part->from >= self->spline->period)
@@ -137,8 +143,8 @@ static lam_point ring_point(const fitter *self, size_t edge, double t)
                           (t - place[0]) / (place[1] - place[0]));
 }
 
-/* The right-hand sides gather in the control points. */
-static void add_stretch(fitter *self, const stretch *part)
+/* The right-hand sides are summed in the control points. */
+static void add_interval(fitter *self, const interval *part)
 {
     lam_spline *spline = self->spline;
     size_t rows[LAM_MAX_DEGREE + 1];
@@ -193,13 +199,13 @@ static int fit_controls(fitter *self, lam_error *err)
     spline->controls.count = count;
     memset(self->matrix.at, 0, size * sizeof(double));
     memset(spline->controls.at, 0, count * sizeof(lam_point));
-    for (stretch part = {0}; next_stretch(self, &part);)
-        add_stretch(self, &part);
+    for (interval part = {0}; next_interval(self, &part);)
+        add_interval(self, &part);
     solve(self);
     return 0;
 }
 
-static bool misses(const fitter *self, const stretch *part, double tolerance)
+static bool misses(const fitter *self, const interval *part, double tolerance)
 {
     for (int i = 0; i < 4; i++) {
         const double t = part->from + (part->to - part->from) * i / 3;
@@ -216,7 +222,7 @@ static int refine(fitter *self, double tolerance, lam_error *err)
     lam_spline *spline = self->spline;
     lam_parameters *added = &self->refined;
     added->count = 0;
-    for (stretch part = {0}; next_stretch(self, &part);) {
+    for (interval part = {0}; next_interval(self, &part);) {
         const double low = lam_spline_knot(spline, part.span);
         const double middle = floor((low + lam_spline_knot(spline, part.span + 1)) / 2);
         if (middle > low && (tolerance == 0 || misses(self, &part, tolerance)) &&
@@ -224,14 +230,14 @@ static int refine(fitter *self, double tolerance, lam_error *err)
             return -1;
     }
     lam_parameters_settle(added);
-    size_t old = spline->knots.count, fresh = added->count;
-    if (LAM_RESERVE(&spline->knots, old + fresh, err) < 0)
+    size_t old = spline->knots.count, left = added->count;
+    if (LAM_RESERVE(&spline->knots, old + left, err) < 0)
         return -1;
-    spline->knots.count += fresh;
-    for (double *knots = spline->knots.at; fresh > 0;) {
-        const size_t place = old + fresh - 1;
+    spline->knots.count += left;
+    for (double *knots = spline->knots.at; left > 0;) {
+        const size_t place = old + left - 1;
         knots[place] =
-            old > 0 && knots[old - 1] > added->at[fresh - 1] ? knots[--old] : added->at[--fresh];
+            old > 0 && knots[old - 1] > added->at[left - 1] ? knots[--old] : added->at[--left];
     }
     return added->count > 0;
 }
@@ -242,11 +248,11 @@ static int fit(fitter *self, double tolerance, double unit, lam_error *err)
     if (place_points(lam_points_line(&self->ring), unit, &self->places, err) < 0)
         return -1;
     spline->period = self->places.at[self->ring.count];
-    if (spline->period < 4 * FEWEST_KNOTS)
+    if (spline->period < 4 * MIN_KNOTS)
         return lam_spline_trace(spline, lam_points_line(&self->ring), spline->degree, unit, err);
     if (first_knots(self, tolerance, err) < 0)
         return -1;
-    while (spline->knots.count < FEWEST_KNOTS)
+    while (spline->knots.count < MIN_KNOTS)
         if (refine(self, 0, err) < 0)
             return -1;
     for (int round = 0;; round++) {
@@ -264,9 +270,9 @@ int lam_spline_fit(lam_spline *spline, lam_polyline ring, int degree, double tol
     fitter self = {.spline = spline};
     const double slack = tolerance / 32; /* For points that add nothing. */
     spline->degree = degree;
-    const int result = lam_ring_simplify(ring, slack, &self.ring, err) < 0
-                           ? -1
-                           : fit(&self, tolerance - slack, unit, err);
+    int result = lam_ring_simplify(ring, slack, &self.ring, err);
+    if (result == 0)
+        result = fit(&self, tolerance - slack, unit, err);
     free(self.ring.at);
     free(self.places.at);
     free(self.matrix.at);

@@ -1,8 +1,9 @@
-/* Where walls end and begin, level faces span the space between their rims.
+/* Where walls end and begin, horizontal faces span the space between their rims.
  *
- * That needs rims that keep apart. Where they cross, the upper walls are lifted by a hair, and a
- * neck fills that height: the area that both sides share, less a margin. Its rims lie within those
- * under it and over it, so no spline has to be cut where it grazes another. */
+ * That needs rims that keep apart. Where they cross, the upper walls are lifted by a tiny
+ * height, and a neck fills that height: the area that both sides share, less a margin. Its rims
+ * lie within those under it and over it, so no spline has to be cut where it grazes another.
+ * Ends at one height are compared in pairs. */
 #include "base/pool.h"
 #include "base/union_find.h"
 #include "geom/polygons.h"
@@ -12,61 +13,61 @@
 #include "loft/parts.h"
 
 typedef struct {
-    lam_skin_contour *contour;
-    lam_skin_wall *wall;
+    lam_loft_contour *contour;
+    lam_wall *wall;
     bool top;
-    const lam_skin_wall
-        *around;      /* The nearest wall that passes this height and encloses it, or NULL. */
+    /* The nearest wall that passes this height and encloses it, or NULL. */
+    const lam_wall *around;
     bool in_material; /* That wall is an outer one. */
     lam_points points;
     lam_rectangle bounds;
     double margin;
-} loose_end;
+} wall_end;
 
-typedef LAM_ARRAY(lam_rim) rim_list;
+typedef LAM_ARRAY(lam_loft_rim) rim_list;
 
 typedef struct {
-    const lam_skin *skin;
-    lam_joint *joint;
+    const lam_skin *loft;
+    lam_loft_joint *joint;
     double z;
-    const lam_tier *tiers[2]; /* Under it and over it; either may be NULL. */
-    LAM_ARRAY(loose_end) ends;
+    const lam_loft_layer *layers[2]; /* Under it and over it; either may be NULL. */
+    LAM_ARRAY(wall_end) ends;
     uint32_t *groups;
-    rim_list levels[2]; /* The rims at its height, and those on top of the necks. */
+    rim_list rims_at[2]; /* The rims at its height, and those on top of the necks. */
 } joiner;
 
-static int list_ends(joiner *self, const lam_tier *tier, lam_skin_side side, lam_error *err)
+static int list_ends(joiner *self, const lam_loft_layer *layer, lam_loft_side side, lam_error *err)
 {
-    lam_skin_contour *all = self->skin->contours.at;
-    for (size_t i = tier->first; i < tier->end; i++) {
+    lam_loft_contour *all = self->loft->contours.at;
+    for (size_t i = layer->first; i < layer->end; i++) {
         if (all[i].links[side] != LAM_NO_CONTOUR)
             continue;
         size_t outer = all[i].parent;
         while (outer != LAM_NO_CONTOUR && all[outer].links[side] == LAM_NO_CONTOUR)
             outer = all[outer].parent;
-        const lam_station *rim = lam_skin_wall_rim(all[i].wall, side == LAM_UP);
-        const loose_end added = {
-            &all[i],
-            all[i].wall,
-            side == LAM_UP,
-            outer == LAM_NO_CONTOUR ? NULL : all[outer].wall,
-            outer != LAM_NO_CONTOUR && all[outer].area > 0,
-            .margin = fmax(4 * LAM_RIM_SHARE * rim->tolerance, 8 * self->skin->grain)};
+        const lam_wall_section *rim = lam_wall_rim(all[i].wall, side == LAM_UP);
+        const wall_end added = {
+            .contour = &all[i],
+            .wall = all[i].wall,
+            .top = side == LAM_UP,
+            .around = outer == LAM_NO_CONTOUR ? NULL : all[outer].wall,
+            .in_material = outer != LAM_NO_CONTOUR && all[outer].area > 0,
+            .margin = fmax(4 * LAM_RIM_FRACTION * rim->tolerance, 8 * self->loft->resolution)};
         if (LAM_PUSH(&self->ends, added, err) < 0)
             return -1;
-        loose_end *end = &self->ends.at[self->ends.count - 1];
-        if (lam_course_points(&rim->course, &end->points, err) < 0)
+        wall_end *end = &self->ends.at[self->ends.count - 1];
+        if (lam_isocurve_points(&rim->isocurve, &end->points, err) < 0)
             return -1;
         end->bounds = lam_polyline_bounds(lam_points_line(&end->points));
     }
     return 0;
 }
 
-/* Groups the ends that are near each other, and notes in `tangled` the first of each group that
+/* Groups the ends that are near each other, and notes in `needs_neck` the first of each group that
  * needs a neck. */
-static void group_ends(joiner *self, bool *tangled)
+static void group_ends(joiner *self, bool *needs_neck)
 {
-    const loose_end *ends = self->ends.at;
+    const wall_end *ends = self->ends.at;
     double widest = 0;
     for (size_t i = 0; i < self->ends.count; i++)
         widest = fmax(widest, ends[i].margin);
@@ -75,13 +76,13 @@ static void group_ends(joiner *self, bool *tangled)
             if (ends[i].around != ends[k].around ||
                 !lam_rectangles_within(ends[i].bounds, ends[k].bounds, 3 * widest))
                 continue;
-            const bool needed = tangled[lam_union_find_root(self->groups, i)] ||
-                                tangled[lam_union_find_root(self->groups, k)] ||
-                                (ends[i].top != ends[k].top &&
-                                 lam_rings_approach(lam_points_line(&ends[i].points),
-                                                    lam_points_line(&ends[k].points),
-                                                    (ends[i].margin + ends[k].margin) / 3));
-            tangled[lam_union_find_union(self->groups, i, k)] = needed;
+            bool needed = needs_neck[lam_union_find_root(self->groups, i)] ||
+                          needs_neck[lam_union_find_root(self->groups, k)];
+            if (!needed && ends[i].top != ends[k].top)
+                needed = lam_rings_approach(lam_points_line(&ends[i].points),
+                                            lam_points_line(&ends[k].points),
+                                            (ends[i].margin + ends[k].margin) / 3);
+            needs_neck[lam_union_find_union(self->groups, i, k)] = needed;
         }
 }
 
@@ -91,18 +92,18 @@ static bool discs_meet(lam_polyline a, lam_polyline b)
            lam_rings_approach(a, b, 0);
 }
 
-/* Ends whose contours overlap must not lean away from each other so far that they part. */
-static void blame_parted(const joiner *self)
+/* Ends whose contours overlap must not lean away from each other so far that they separate. */
+static void flag_separated(const joiner *self)
 {
-    const loose_end *ends = self->ends.at;
+    const wall_end *ends = self->ends.at;
     for (size_t i = 0; i < self->ends.count; i++)
         for (size_t k = 0; k < i && ends[k].top && !ends[i].top; k++) {
-            lam_skin_contour *lower = ends[k].contour, *upper = ends[i].contour;
+            lam_loft_contour *lower = ends[k].contour, *upper = ends[i].contour;
             if (lower->depth == upper->depth &&
                 lam_rectangles_within(lower->bounds, upper->bounds, 0) &&
                 !discs_meet(lam_points_line(&ends[i].points), lam_points_line(&ends[k].points)) &&
                 discs_meet(lower->ring, upper->ring))
-                lower->faults[LAM_UP] = upper->faults[LAM_DOWN] = true;
+                lower->defects[LAM_UP] = upper->defects[LAM_DOWN] = true;
         }
 }
 
@@ -121,32 +122,36 @@ static int outline_neck(lam_rings sides[2], bool in_material, double margin, lam
 {
     if (lam_rings_combine(sides, sides + 1, in_material ? LAM_UNION : LAM_INTERSECT, err) < 0)
         return -1;
-    for (lam_ring_intersections tangles = {.touches = 1}; tangles.crossings + tangles.touches > 0;)
-        if (lam_rings_offset(sides, in_material ? margin : -margin, err) < 0 ||
-            lam_rings_thin(sides, margin / 4, err) < 0 ||
-            lam_rings_find_intersections(sides, true, &tangles, err) < 0)
+    lam_ring_intersections found;
+    do {
+        if (lam_rings_offset(sides, in_material ? margin : -margin, err) < 0)
             return -1;
+        if (lam_rings_thin(sides, margin / 4, err) < 0)
+            return -1;
+        if (lam_rings_find_intersections(sides, true, &found, err) < 0)
+            return -1;
+    } while (found.crossings + found.touches > 0);
     for (size_t i = 0; in_material && i < sides->ends.count; i++)
         lam_rings_reverse(sides, i);
     return 0;
 }
 
 /* A wall that passes by must leave room for a neck. */
-static int blame_passers(const joiner *self, lam_polyline ring, double margin, lam_error *err)
+static int flag_passing_walls(const joiner *self, lam_polyline ring, double margin, lam_error *err)
 {
     const lam_rectangle bounds = lam_polyline_bounds(ring);
     lam_points section = {0};
     int result = 0;
-    for (size_t i = self->tiers[1]->first; i < self->tiers[1]->end && result == 0; i++) {
-        lam_skin_contour *contour = &self->skin->contours.at[i];
+    for (size_t i = self->layers[1]->first; i < self->layers[1]->end && result == 0; i++) {
+        lam_loft_contour *contour = &self->loft->contours.at[i];
         if (contour->links[LAM_DOWN] == LAM_NO_CONTOUR)
             continue;
         section.count = 0;
-        result = lam_skin_wall_section(contour->wall, self->z, &section, err);
-        const lam_polyline passer = lam_points_line(&section);
-        if (lam_rectangles_within(bounds, lam_polyline_bounds(passer), margin) &&
-            lam_rings_approach(ring, passer, margin))
-            contour->faults[LAM_DOWN] = true;
+        result = lam_wall_cut(contour->wall, self->z, &section, err);
+        const lam_polyline passing = lam_points_line(&section);
+        if (lam_rectangles_within(bounds, lam_polyline_bounds(passing), margin) &&
+            lam_rings_approach(ring, passing, margin))
+            contour->defects[LAM_DOWN] = true;
     }
     free(section.at);
     return result;
@@ -154,7 +159,7 @@ static int blame_passers(const joiner *self, lam_polyline ring, double margin, l
 
 static int add_neck(joiner *self, lam_polyline ring, double margin, lam_error *err)
 {
-    lam_skin_wall *wall = lam_alloc(1, sizeof *wall, err);
+    lam_wall *wall = lam_alloc(1, sizeof *wall, err);
     /* NOLINTNEXTLINE(bugprone-sizeof-expression): the array does hold pointers. */
     if (!wall || LAM_PUSH(&self->joint->necks, wall, err) < 0) {
         free(wall);
@@ -162,18 +167,22 @@ static int add_neck(joiner *self, lam_polyline ring, double margin, lam_error *e
     }
     wall->degree = 1;
     for (int top = 0; top < 2; top++) {
-        const lam_station station = {
-            .z = lam_nearest_float(self->z + top * self->skin->neck_height), .tolerance = HUGE_VAL};
-        if (LAM_PUSH(&wall->stations, station, err) < 0 ||
-            lam_spline_trace(&wall->stations.at[top].curve, ring, 1, margin, err) < 0 ||
-            LAM_PUSH(&self->levels[top], ((lam_rim){wall, top}), err) < 0)
+        const lam_wall_section section = {
+            .z = lam_nearest_float(self->z + top * self->loft->neck_height), .tolerance = HUGE_VAL};
+        if (LAM_PUSH(&wall->sections, section, err) < 0)
+            return -1;
+        if (lam_spline_trace(&wall->sections.at[top].curve, ring, 1, margin, err) < 0)
+            return -1;
+        if (LAM_PUSH(&self->rims_at[top], ((lam_loft_rim){.wall = wall, .top = top}), err) < 0)
             return -1;
     }
-    if (LAM_PUSH(&wall->belts, (lam_belt){0}, err) < 0 ||
-        lam_match_itself(&wall->belts.at[0].match, &wall->stations.at[0].curve, false, err) < 0 ||
-        lam_skin_wall_knit(wall, self->skin->rise, err) < 0)
+    if (LAM_PUSH(&wall->patches, (lam_wall_patch){0}, err) < 0)
         return -1;
-    return blame_passers(self, ring, margin, err);
+    if (lam_match_itself(&wall->patches.at[0].match, &wall->sections.at[0].curve, false, err) < 0)
+        return -1;
+    if (lam_wall_tessellate(wall, self->loft->rise, err) < 0)
+        return -1;
+    return flag_passing_walls(self, ring, margin, err);
 }
 
 static int add_necks(joiner *self, uint32_t group, lam_error *err)
@@ -183,13 +192,14 @@ static int add_necks(joiner *self, uint32_t group, lam_error *err)
     double margin = 0;
     int result = 0;
     for (uint32_t i = group; i < self->ends.count && result == 0; i++) {
-        const loose_end *end = &self->ends.at[i];
+        const wall_end *end = &self->ends.at[i];
         if (lam_union_find_root(self->groups, i) != group)
             continue;
         margin = fmax(margin, end->margin);
         result = add_ring(&sides[end->top], lam_points_line(&end->points), in_material, err);
     }
-    result = result < 0 ? -1 : outline_neck(sides, in_material, margin, err);
+    if (result == 0)
+        result = outline_neck(sides, in_material, margin, err);
     for (size_t i = 0; i < sides->ends.count && result == 0; i++) {
         const lam_polyline ring = lam_ring(sides, i);
         /* A speck of material can go. A speck of a hole would only be covered. */
@@ -203,16 +213,16 @@ static int add_necks(joiner *self, uint32_t group, lam_error *err)
 
 /* With the bottom rims reversed, the winding number is 1 on a face that looks up, and -1 on one
  * that looks down. */
-static int add_ledges(lam_joint *joint, const rim_list *rims, lam_error *err)
+static int add_caps(lam_loft_joint *joint, const rim_list *rims, lam_error *err)
 {
     lam_rings rings = {0};
     int result = 0;
     for (size_t i = 0; i < rims->count && result == 0; i++) {
-        const lam_rim rim = rims->at[i];
+        const lam_loft_rim rim = rims->at[i];
         result =
-            lam_course_points(&lam_skin_wall_rim(rim.wall, rim.top)->course, &rings.points, err) < 0
-                ? -1
-                : LAM_PUSH(&rings.ends, rings.points.count, err);
+            lam_isocurve_points(&lam_wall_rim(rim.wall, rim.top)->isocurve, &rings.points, err);
+        if (result == 0)
+            result = LAM_PUSH(&rings.ends, rings.points.count, err);
         if (result == 0 && !rim.top)
             lam_rings_reverse(&rings, i);
     }
@@ -226,8 +236,10 @@ static int add_ledges(lam_joint *joint, const rim_list *rims, lam_error *err)
         for (size_t k = 0; k < rims->count && result == 0; k++)
             if (places[k].parent == i)
                 result = LAM_PUSH(&joint->rims, rims->at[k], err);
-        const lam_ledge ledge = {first, joint->rims.count, places[i].area > 0};
-        result = result < 0 ? -1 : LAM_PUSH(&joint->ledges, ledge, err);
+        const lam_loft_cap cap = {
+            .first = first, .end = joint->rims.count, .faces_up = places[i].area > 0};
+        if (result == 0)
+            result = LAM_PUSH(&joint->caps, cap, err);
     }
     free(places);
     lam_rings_free(&rings);
@@ -237,68 +249,77 @@ static int add_ledges(lam_joint *joint, const rim_list *rims, lam_error *err)
 static int join_ends(joiner *self, lam_error *err)
 {
     self->groups = lam_union_find_new(self->ends.count, err);
-    bool *tangled = self->groups ? lam_alloc(self->ends.count, sizeof *tangled, err) : NULL;
-    if (!tangled)
+    bool *needs_neck = self->groups ? lam_alloc(self->ends.count, sizeof *needs_neck, err) : NULL;
+    if (!needs_neck)
         return -1;
-    const bool two_sides = self->tiers[0] && self->tiers[1];
+    const bool two_sides = self->layers[0] && self->layers[1];
     if (two_sides) {
-        group_ends(self, tangled);
-        blame_parted(self);
+        group_ends(self, needs_neck);
+        flag_separated(self);
     }
     int result = 0;
     for (uint32_t i = 0; i < self->ends.count && result == 0; i++) {
-        const loose_end *end = &self->ends.at[i];
+        const wall_end *end = &self->ends.at[i];
         const uint32_t group = lam_union_find_root(self->groups, i);
-        const bool lifted = tangled[group] && !end->top;
+        const bool lifted = needs_neck[group] && !end->top;
         if (!end->top)
             end->wall->lifted = lifted;
-        result = LAM_PUSH(&self->levels[lifted], ((lam_rim){end->wall, end->top}), err);
-        if (result == 0 && two_sides && group == i && tangled[i])
+        result = LAM_PUSH(&self->rims_at[lifted],
+                          ((lam_loft_rim){.wall = end->wall, .top = end->top}), err);
+        if (result == 0 && two_sides && group == i && needs_neck[i])
             result = add_necks(self, i, err);
     }
-    free(tangled);
+    free(needs_neck);
     for (int i = 0; i < 2 && result == 0; i++)
-        result = add_ledges(self->joint, &self->levels[i], err);
+        result = add_caps(self->joint, &self->rims_at[i], err);
     return result;
 }
 
-static int make_joint(void *context, lam_chunk piece, lam_error *err)
+static int make_joint(void *context, lam_chunk chunk, lam_error *err)
 {
-    const lam_skin *skin = context;
-    const size_t index = piece.first / 2;
-    const bool over = piece.first % 2;
-    if (over && lam_tier_rests(skin, index + 1))
+    const lam_skin *loft = context;
+    const size_t index = chunk.first / 2;
+    const bool over = chunk.first % 2;
+    if (over && lam_loft_layer_rests(loft, index + 1))
         return 0;
-    const lam_tier *tier = &skin->tiers.at[index];
-    joiner self = {skin, &skin->joints[piece.first], .z = over ? tier->top : tier->bottom};
-    self.tiers[0] = over ? tier : lam_tier_rests(skin, index) ? tier - 1 : NULL;
-    self.tiers[1] = over ? NULL : tier;
-    lam_joint_free(self.joint);
-    const bool failed = (self.tiers[0] && list_ends(&self, self.tiers[0], LAM_UP, err) < 0) ||
-                        (self.tiers[1] && list_ends(&self, self.tiers[1], LAM_DOWN, err) < 0) ||
-                        (self.ends.count > 0 && join_ends(&self, err) < 0);
+    const lam_loft_layer *layer = &loft->layers.at[index];
+    joiner self = {
+        .loft = loft, .joint = &loft->joints[chunk.first], .z = over ? layer->top : layer->bottom};
+    if (over)
+        self.layers[0] = layer;
+    else if (lam_loft_layer_rests(loft, index))
+        self.layers[0] = layer - 1;
+    self.layers[1] = over ? NULL : layer;
+    lam_loft_joint_free(self.joint);
+    int result = 0;
+    if (self.layers[0])
+        result = list_ends(&self, self.layers[0], LAM_UP, err);
+    if (result == 0 && self.layers[1])
+        result = list_ends(&self, self.layers[1], LAM_DOWN, err);
+    if (result == 0 && self.ends.count > 0)
+        result = join_ends(&self, err);
     for (size_t i = 0; i < self.ends.count; i++)
         free(self.ends.at[i].points.at);
     free(self.ends.at);
     free(self.groups);
-    free(self.levels[0].at);
-    free(self.levels[1].at);
-    return failed ? -1 : 0;
+    free(self.rims_at[0].at);
+    free(self.rims_at[1].at);
+    return result;
 }
 
-int lam_skin_join(lam_skin *skin, lam_error *err)
+int lam_loft_join(lam_skin *loft, lam_error *err)
 {
-    if (!skin->joints)
-        skin->joints = lam_alloc(2 * skin->tiers.count, sizeof *skin->joints, err);
-    return skin->joints ? lam_pool_for(2 * skin->tiers.count, 1, make_joint, skin, err) : -1;
+    if (!loft->joints)
+        loft->joints = lam_alloc(2 * loft->layers.count, sizeof *loft->joints, err);
+    return loft->joints ? lam_pool_for(2 * loft->layers.count, 1, make_joint, loft, err) : -1;
 }
 
-void lam_joint_free(lam_joint *joint)
+void lam_loft_joint_free(lam_loft_joint *joint)
 {
     for (size_t i = 0; i < joint->necks.count; i++)
-        lam_skin_wall_free(joint->necks.at[i]);
+        lam_wall_free(joint->necks.at[i]);
     free(joint->necks.at);
     free(joint->rims.at);
-    free(joint->ledges.at);
-    *joint = (lam_joint){0};
+    free(joint->caps.at);
+    *joint = (lam_loft_joint){0};
 }

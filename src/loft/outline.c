@@ -1,3 +1,6 @@
+/* Smoothing, thinning and comparison of rings. Smoothing resamples a ring evenly and applies a
+ * binomial filter, in linear time for each pass. Comparisons try pairs of edges, and are
+ * quadratic at worst. */
 #include "loft/outline.h"
 
 #include "geom/ring_intersections.h"
@@ -5,7 +8,7 @@
 
 /* Smoothing works on steps of about an edge, with this many to a ring at least and at most. An edge
  * of LONG_STEPS is no wiggle. */
-enum { FEWEST_STEPS = 96, MAX_STEPS = 8192, LONG_STEPS = 6 };
+enum { MIN_STEPS = 96, MAX_STEPS = 8192, LONG_STEPS = 6 };
 
 double lam_segment_share(lam_point a, lam_point b, lam_point p)
 {
@@ -31,13 +34,13 @@ double lam_ring_length(lam_polyline ring)
 lam_point lam_ring_nearest(lam_polyline ring, lam_point p)
 {
     lam_point nearest = p;
-    double least = HUGE_VAL;
+    double min = HUGE_VAL;
     for (size_t i = 0; i < ring.count; i++) {
         const lam_point a = ring.at[i], b = lam_ring_next(ring, i);
         const lam_point foot = lam_point_lerp(a, b, lam_segment_share(a, b, p));
         const lam_point gap = lam_point_sub(foot, p);
-        if (lam_point_dot(gap, gap) < least) {
-            least = lam_point_dot(gap, gap);
+        if (lam_point_dot(gap, gap) < min) {
+            min = lam_point_dot(gap, gap);
             nearest = foot;
         }
     }
@@ -45,15 +48,15 @@ lam_point lam_ring_nearest(lam_polyline ring, lam_point p)
 }
 
 /* Of the points between `first` and `last`, which may be past the end, the one that is farthest
- * from their chord; or `first`, if none is beyond `least`. */
-static size_t farthest(lam_polyline ring, size_t first, size_t last, double least)
+ * from their chord; or `first`, if none is beyond `min`. */
+static size_t farthest(lam_polyline ring, size_t first, size_t last, double min)
 {
     const lam_point a = ring.at[first % ring.count], b = ring.at[last % ring.count];
     size_t found = first;
     for (size_t i = first + 1; i < last; i++) {
         const double distance = lam_segment_distance(a, b, ring.at[i % ring.count]);
-        if (distance > least) {
-            least = distance;
+        if (distance > min) {
+            min = distance;
             found = i;
         }
     }
@@ -99,18 +102,20 @@ int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err)
 {
     lam_rings thinned = {0};
     lam_points points = {0};
-    lam_ring_intersections tangles = {0};
+    lam_ring_intersections intersections = {0};
     int result = 0;
-    for (size_t i = 0; i < rings->ends.count && result == 0; i++)
-        result = lam_ring_simplify(lam_ring(rings, i), tolerance, &points, err) < 0
-                     ? -1
-                     : lam_rings_add(&thinned, lam_points_line(&points), err);
-    result = result < 0 ? -1 : lam_rings_find_intersections(&thinned, true, &tangles, err);
-    bool sound = result == 0 && tangles.crossings + tangles.touches == 0 &&
+    for (size_t i = 0; i < rings->ends.count && result == 0; i++) {
+        result = lam_ring_simplify(lam_ring(rings, i), tolerance, &points, err);
+        if (result == 0)
+            result = lam_rings_add(&thinned, lam_points_line(&points), err);
+    }
+    if (result == 0)
+        result = lam_rings_find_intersections(&thinned, true, &intersections, err);
+    bool valid = result == 0 && intersections.crossings + intersections.touches == 0 &&
                  thinned.ends.count == rings->ends.count;
-    for (size_t i = 0; sound && i < rings->ends.count; i++)
-        sound = lam_ring_area(lam_ring(rings, i)) * lam_ring_area(lam_ring(&thinned, i)) > 0;
-    if (sound)
+    for (size_t i = 0; valid && i < rings->ends.count; i++)
+        valid = lam_ring_area(lam_ring(rings, i)) * lam_ring_area(lam_ring(&thinned, i)) > 0;
+    if (valid)
         lam_rings_swap(rings, &thinned);
     lam_rings_free(&thinned);
     free(points.at);
@@ -120,14 +125,14 @@ int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err)
 typedef struct {
     lam_point given, value;
     bool pinned;
-} bead;
+} ring_sample;
 
-typedef LAM_ARRAY(bead) necklace;
+typedef LAM_ARRAY(ring_sample) ring_samples;
 
 /* Cuts a ring into even steps, which start afresh at each point between two long edges. */
-static int thread_beads(lam_polyline ring, necklace *beads, lam_error *err)
+static int resample(lam_polyline ring, ring_samples *samples, lam_error *err)
 {
-    const double steps = fmin(fmax((double)ring.count, FEWEST_STEPS), MAX_STEPS);
+    const double steps = fmin(fmax((double)ring.count, MIN_STEPS), MAX_STEPS);
     const double step = lam_ring_length(ring) / steps;
     double due = 0, before = lam_point_distance(ring.at[ring.count - 1], ring.at[0]);
     for (size_t i = 0; i < ring.count; i++) {
@@ -136,7 +141,8 @@ static int thread_beads(lam_polyline ring, necklace *beads, lam_error *err)
         bool pinned = fmin(before, length) >= LONG_STEPS * step;
         for (due = pinned ? 0 : due; due < length; pinned = false) {
             const lam_point p = lam_point_lerp(a, b, due / length);
-            if (LAM_PUSH(beads, ((bead){p, p, pinned}), err) < 0)
+            if (LAM_PUSH(samples, ((ring_sample){.given = p, .value = p, .pinned = pinned}), err) <
+                0)
                 return -1;
             due += step;
         }
@@ -146,16 +152,16 @@ static int thread_beads(lam_polyline ring, necklace *beads, lam_error *err)
     return 0;
 }
 
-static void blur(necklace *beads, uint32_t times)
+static void blur(ring_samples *samples, uint32_t times)
 {
     for (; times > 0; times--) {
-        const lam_point first = beads->at[0].value;
-        lam_point before = beads->at[beads->count - 1].value;
-        for (size_t i = 0; i < beads->count; i++) {
-            const lam_point own = beads->at[i].value;
-            const lam_point after = i + 1 < beads->count ? beads->at[i + 1].value : first;
-            if (!beads->at[i].pinned)
-                beads->at[i].value = lam_point_lerp(own, lam_point_lerp(before, after, 0.5), 0.5);
+        const lam_point first = samples->at[0].value;
+        lam_point before = samples->at[samples->count - 1].value;
+        for (size_t i = 0; i < samples->count; i++) {
+            const lam_point own = samples->at[i].value;
+            const lam_point after = i + 1 < samples->count ? samples->at[i + 1].value : first;
+            if (!samples->at[i].pinned)
+                samples->at[i].value = lam_point_lerp(own, lam_point_lerp(before, after, 0.5), 0.5);
             before = own;
         }
     }
@@ -164,22 +170,22 @@ static void blur(necklace *beads, uint32_t times)
 /* A blur shrinks a ring, so what it took away is blurred too and put back: John Tukey's twicing. */
 int lam_ring_smooth(lam_polyline ring, uint32_t passes, lam_points *out, lam_error *err)
 {
-    necklace beads = {0};
-    if (thread_beads(ring, &beads, err) < 0 || LAM_RESERVE(out, beads.count, err) < 0 ||
-        !beads.at) {
-        free(beads.at);
+    ring_samples samples = {0};
+    if (resample(ring, &samples, err) < 0 || LAM_RESERVE(out, samples.count, err) < 0 ||
+        !samples.at) {
+        free(samples.at);
         return -1;
     }
-    out->count = beads.count;
-    blur(&beads, 2 * passes);
-    for (size_t i = 0; i < beads.count; i++) {
-        out->at[i] = beads.at[i].value;
-        beads.at[i].value = lam_point_sub(beads.at[i].given, beads.at[i].value);
+    out->count = samples.count;
+    blur(&samples, 2 * passes);
+    for (size_t i = 0; i < samples.count; i++) {
+        out->at[i] = samples.at[i].value;
+        samples.at[i].value = lam_point_sub(samples.at[i].given, samples.at[i].value);
     }
-    blur(&beads, 2 * passes);
-    for (size_t i = 0; i < beads.count; i++)
-        out->at[i] = lam_point_add(out->at[i], beads.at[i].value);
-    free(beads.at);
+    blur(&samples, 2 * passes);
+    for (size_t i = 0; i < samples.count; i++)
+        out->at[i] = lam_point_add(out->at[i], samples.at[i].value);
+    free(samples.at);
     return 0;
 }
 
@@ -213,10 +219,11 @@ static lam_rectangle edge_bounds(lam_point a, lam_point b)
 
 static bool edges_approach(lam_point a, lam_point b, lam_point c, lam_point d, double distance)
 {
-    return (lam_orient2d_fast(a, b, c) * lam_orient2d_fast(a, b, d) <= 0 &&
-            lam_orient2d_fast(c, d, a) * lam_orient2d_fast(c, d, b) <= 0 &&
-            lam_rectangles_within(edge_bounds(a, b), edge_bounds(c, d), 0)) ||
-           lam_segment_distance(a, b, c) <= distance || lam_segment_distance(c, d, a) <= distance;
+    const bool straddle = lam_orient2d_fast(a, b, c) * lam_orient2d_fast(a, b, d) <= 0 &&
+                          lam_orient2d_fast(c, d, a) * lam_orient2d_fast(c, d, b) <= 0;
+    if (straddle && lam_rectangles_within(edge_bounds(a, b), edge_bounds(c, d), 0))
+        return true;
+    return lam_segment_distance(a, b, c) <= distance || lam_segment_distance(c, d, a) <= distance;
 }
 
 bool lam_rings_approach(lam_polyline a, lam_polyline b, double distance)

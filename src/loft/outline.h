@@ -1,4 +1,4 @@
-/* What the skinner asks of single rings. */
+/* The operations on single rings that lofting needs. */
 #pragma once
 
 #include "geom/rings.h"

@@ -1,32 +1,34 @@
-/* The wall of one branch. Contours that a ruled surface would pass through anyway are left out.
- * Slopes are limited as by Bram van Leer, so the wall never swings beyond its contours. */
+/* Builds the wall of one branch from its profiles, the fitted contours. Those that a ruled
+ * surface would pass through anyway are left out, and the rest become the wall's sections.
+ * Slopes are limited as by Bram van Leer, so the wall never swings beyond its contours. The cost
+ * is that of matching curves: a logarithmic number of tries for each patch. */
 #include <string.h>
 
 #include "loft/outline.h"
 #include "loft/parts.h"
 
 typedef struct {
-    const lam_skin_contour *contour;
+    const lam_loft_contour *contour;
     lam_spline curve;
     double z;
     lam_match match; /* To the next, for smoothing. */
-} level;
+} profile;
 
 typedef struct {
-    const lam_skin *skin;
-    LAM_ARRAY(level) levels;
-    LAM_ARRAY(size_t) chosen; /* The level of each station. */
-    lam_skin_wall *wall;
+    const lam_skin *loft;
+    LAM_ARRAY(profile) profiles;
+    LAM_ARRAY(size_t) chosen; /* The profile of each section. */
+    lam_wall *wall;
     lam_points points[2]; /* Scratch. */
-} loft;
+} wall_builder;
 
-static double temper(double a, double b)
+static double van_leer_limiter(double a, double b)
 {
     return a * b > 0 ? 2 * a * b / (a + b) : 0;
 }
 
 /* Like `a`, but no more than twice `b`. */
-static double restrain(double a, double b)
+static double doubled_minmod(double a, double b)
 {
     return a * b > 0 ? copysign(fmin(fabs(a), 2 * fabs(b)), a) : 0;
 }
@@ -54,49 +56,50 @@ static lam_point blend(const lam_spline *curve, size_t control, lam_point a, lam
 }
 
 /* From the point of `own` at a parameter to its partner on `other`, which lies to one side. */
-static lam_point reach(const lam_spline *own, const lam_spline *other, const lam_match *match,
-                       lam_skin_side side, double at)
+static lam_point to_partner(const lam_spline *own, const lam_spline *other, const lam_match *match,
+                            lam_loft_side side, double at)
 {
     const double partner = side == LAM_UP ? lam_match_up(match, at) : lam_match_down(match, at);
     return lam_point_sub(lam_spline_point(other, partner), lam_spline_point(own, at));
 }
 
 /* Draws in the control points that stand out from both their neighbours in height. */
-static void calm_level(level *own)
+static void smooth_profile(profile *own)
 {
     for (size_t i = 0; i < own->curve.controls.count; i++) {
         const double at = lam_spline_site(&own->curve, i);
-        const lam_point down = reach(&own->curve, &own[-1].curve, &own[-1].match, LAM_DOWN, at);
-        const lam_point up = reach(&own->curve, &own[1].curve, &own->match, LAM_UP, at);
+        const lam_point down =
+            to_partner(&own->curve, &own[-1].curve, &own[-1].match, LAM_DOWN, at);
+        const lam_point up = to_partner(&own->curve, &own[1].curve, &own->match, LAM_UP, at);
         lam_point *control = &own->curve.controls.at[i];
-        *control =
-            lam_point_add(*control, lam_point_scale(blend(&own->curve, i, down, up, temper), 0.25));
+        *control = lam_point_add(
+            *control, lam_point_scale(blend(&own->curve, i, down, up, van_leer_limiter), 0.25));
     }
 }
 
-static int calm(loft *self, lam_error *err)
+static int smooth_profiles(wall_builder *self, lam_error *err)
 {
-    level *levels = self->levels.at;
-    const uint32_t passes = self->skin->options.passes;
-    for (size_t i = 1; passes > 0 && i < self->levels.count; i++)
-        if (lam_match_curves(&levels[i - 1].match, &levels[i - 1].curve, &levels[i].curve,
-                             levels[i].contour->tolerance, err) < 0)
+    profile *profiles = self->profiles.at;
+    const uint32_t passes = self->loft->options.passes;
+    for (size_t i = 1; passes > 0 && i < self->profiles.count; i++)
+        if (lam_match_curves(&profiles[i - 1].match, &profiles[i - 1].curve, &profiles[i].curve,
+                             profiles[i].contour->tolerance, err) < 0)
             return -1;
     for (uint32_t pass = 0; pass < passes; pass++)
-        for (size_t i = 1; i + 1 < self->levels.count; i++)
-            if (levels[i].contour->care < LAM_CARE_FINER)
-                calm_level(&levels[i]);
+        for (size_t i = 1; i + 1 < self->profiles.count; i++)
+            if (profiles[i].contour->refinement < LAM_REFINE_FINER)
+                smooth_profile(&profiles[i]);
     return 0;
 }
 
-static int add_station(loft *self, size_t index, lam_error *err)
+static int add_section(wall_builder *self, size_t index, lam_error *err)
 {
-    const level *from = &self->levels.at[index];
-    const lam_station station = {.z = from->z, .tolerance = from->contour->tolerance};
+    const profile *from = &self->profiles.at[index];
+    const lam_wall_section section = {.z = from->z, .tolerance = from->contour->tolerance};
     if (LAM_PUSH(&self->chosen, index, err) < 0 ||
-        LAM_PUSH(&self->wall->stations, station, err) < 0)
+        LAM_PUSH(&self->wall->sections, section, err) < 0)
         return -1;
-    return lam_spline_copy(&self->wall->stations.at[self->chosen.count - 1].curve, &from->curve,
+    return lam_spline_copy(&self->wall->sections.at[self->chosen.count - 1].curve, &from->curve,
                            err);
 }
 
@@ -105,7 +108,7 @@ static int trace(const lam_spline *lower, const lam_spline *upper, const lam_mat
                  double tolerance, lam_points *points, lam_error *err)
 {
     points->count = 0;
-    const double start = match ? match->ties.at[0].s : 0;
+    const double start = match ? match->pairs.at[0].s : 0;
     for (double s = start; s < start + lower->period;) {
         double end = lam_spline_knot(lower, lam_spline_span(lower, s + 1e-3) + 1);
         if (match) {
@@ -131,21 +134,21 @@ static int trace(const lam_spline *lower, const lam_spline *upper, const lam_mat
     return 0;
 }
 
-static bool is_ruled(const level *lower)
+static bool is_ruled(const profile *lower)
 {
-    return lower->contour->strikes[LAM_UP] >= LAM_LINK_STRIKES;
+    return lower->contour->retries[LAM_UP] >= LAM_LINK_RETRIES;
 }
 
-/* Whether the ruled surface between two levels passes through one in between. */
-static int passes_through(loft *self, const level *lower, const level *upper,
-                          const lam_match *match, const level *own, lam_error *err)
+/* Whether the ruled surface between two profiles passes through one in between. */
+static int passes_through(wall_builder *self, const profile *lower, const profile *upper,
+                          const lam_match *match, const profile *own, lam_error *err)
 {
     if (lam_spline_equal(&own->curve, &lower->curve) &&
         lam_spline_equal(&own->curve, &upper->curve))
         return 1;
     const double v = (own->z - lower->z) / (upper->z - lower->z);
     const double tolerance = own->contour->tolerance;
-    if (is_ruled(own) || is_ruled(own - 1) || own->contour->care >= LAM_CARE_FINER)
+    if (is_ruled(own) || is_ruled(own - 1) || own->contour->refinement >= LAM_REFINE_FINER)
         return 0;
     if (trace(&lower->curve, &upper->curve, match, v, tolerance, &self->points[0], err) < 0 ||
         trace(&own->curve, NULL, NULL, 0, tolerance, &self->points[1], err) < 0)
@@ -154,10 +157,11 @@ static int passes_through(loft *self, const level *lower, const level *upper,
                            tolerance);
 }
 
-/* Matches two levels, and returns whether one belt can stand for all between them. */
-static int try_belt(loft *self, size_t first, size_t last, lam_match *match, lam_error *err)
+/* Matches two profiles, and returns whether one patch can stand for all between them. */
+static int try_patch(wall_builder *self, size_t first, size_t last, lam_match *match,
+                     lam_error *err)
 {
-    const level *lower = &self->levels.at[first], *upper = &self->levels.at[last];
+    const profile *lower = &self->profiles.at[first], *upper = &self->profiles.at[last];
     const double tolerance = fmin(lower->contour->tolerance, upper->contour->tolerance);
     if (lam_match_curves(match, &lower->curve, &upper->curve, tolerance, err) < 0)
         return -1;
@@ -167,199 +171,215 @@ static int try_belt(loft *self, size_t first, size_t last, lam_match *match, lam
     return fits;
 }
 
-/* Adds the longest belt from level `first` that doubling and halving find. */
-static int add_belt(loft *self, size_t first, size_t guess, lam_error *err)
+/* Adds the longest patch from profile `first` that doubling and halving find. */
+static int add_patch(wall_builder *self, size_t first, size_t guess, lam_error *err)
 {
-    lam_belt best = {0}, tried = {0};
-    size_t good = 0, bad = self->levels.count - first;
+    lam_wall_patch best = {0}, tried = {0};
+    size_t good = 0, bad = self->profiles.count - first;
     int fits = 0;
     for (size_t length = LAM_MIN(guess, bad - 1); fits >= 0 && good + 1 < bad;) {
-        fits = try_belt(self, first, first + length, &tried.match, err);
+        fits = try_patch(self, first, first + length, &tried.match, err);
         if (fits > 0) {
-            const lam_belt spare = best;
+            const lam_wall_patch spare = best;
             best = tried;
             tried = spare;
         }
-        *(fits > 0 ? &good : &bad) = length;
-        length = first + bad == self->levels.count ? LAM_MIN(2 * good, bad - 1) : (good + bad) / 2;
+        if (fits > 0)
+            good = length;
+        else
+            bad = length;
+        length =
+            first + bad == self->profiles.count ? LAM_MIN(2 * good, bad - 1) : (good + bad) / 2;
     }
-    lam_belt_free(&tried);
-    if (fits < 0 || LAM_PUSH(&self->wall->belts, best, err) < 0) {
-        lam_belt_free(&best);
+    lam_wall_patch_free(&tried);
+    if (fits < 0 || LAM_PUSH(&self->wall->patches, best, err) < 0) {
+        lam_wall_patch_free(&best);
         return -1;
     }
-    return add_station(self, first + good, err);
+    return add_section(self, first + good, err);
 }
 
-static bool skips_levels(const loft *self, size_t belt)
+static bool skips_profiles(const wall_builder *self, size_t patch)
 {
-    return self->chosen.at[belt + 1] - self->chosen.at[belt] > 1;
+    return self->chosen.at[patch + 1] - self->chosen.at[patch] > 1;
 }
 
-/* The slope of the straight line from a point of a station to its partner on one side. */
-static lam_point chord(const lam_skin_wall *wall, size_t index, lam_skin_side side, double at)
+/* The slope of the straight line from a point of a section to its partner on one side. */
+static lam_point chord(const lam_wall *wall, size_t index, lam_loft_side side, double at)
 {
-    const lam_station *own = &wall->stations.at[index], *other = side == LAM_UP ? own + 1 : own - 1;
-    const lam_match *match = &wall->belts.at[side == LAM_UP ? index : index - 1].match;
-    return lam_point_scale(reach(&own->curve, &other->curve, match, side, at),
+    const lam_wall_section *own = &wall->sections.at[index],
+                           *other = side == LAM_UP ? own + 1 : own - 1;
+    const lam_match *match = &wall->patches.at[side == LAM_UP ? index : index - 1].match;
+    return lam_point_scale(to_partner(&own->curve, &other->curve, match, side, at),
                            1 / (other->z - own->z));
 }
 
-/* The slope at a control point of the first or last station: that of its belt, unless the next belt
- * shows that to be a passing change. */
-static lam_point end_slope(const loft *self, bool top, size_t control)
+/* The slope at a control point of the first or last section: that of its patch, unless the next
+ * patch shows that to be a passing change. */
+static lam_point end_slope(const wall_builder *self, bool top, size_t control)
 {
-    const lam_skin_wall *wall = self->wall;
-    const size_t last = wall->belts.count, index = top ? last : 0;
+    const lam_wall *wall = self->wall;
+    const size_t last = wall->patches.count, index = top ? last : 0;
     if (last == 0)
         return (lam_point){0};
-    const lam_skin_side inward = top ? LAM_DOWN : LAM_UP;
-    const lam_spline *curve = &wall->stations.at[index].curve;
+    const lam_loft_side inward = top ? LAM_DOWN : LAM_UP;
+    const lam_spline *curve = &wall->sections.at[index].curve;
     const double at = lam_spline_site(curve, control);
     const lam_point own = chord(wall, index, inward, at);
-    if (skips_levels(self, top ? last - 1 : 0))
+    if (skips_profiles(self, top ? last - 1 : 0))
         return own;
     if (last == 1)
         return (lam_point){0};
     const lam_point next =
-        top ? chord(wall, last - 1, inward, lam_match_down(&wall->belts.at[last - 1].match, at))
-            : chord(wall, 1, inward, lam_match_up(&wall->belts.at[0].match, at));
-    return blend(curve, control, own, next, restrain);
+        top ? chord(wall, last - 1, inward, lam_match_down(&wall->patches.at[last - 1].match, at))
+            : chord(wall, 1, inward, lam_match_up(&wall->patches.at[0].match, at));
+    return blend(curve, control, own, next, doubled_minmod);
 }
 
-/* Bends a belt so that it leaves one of its stations at the slope that the next belt has there. One
- * that skips levels must stay near them, and may keep a crease. */
-static int bend(loft *self, size_t index, bool top, lam_error *err)
+/* Bends a patch so that it leaves one of its sections at the slope that the next patch has
+ * there. One that skips profiles must stay near them, and may keep a crease. */
+static int bend(wall_builder *self, size_t index, bool top, lam_error *err)
 {
-    const lam_skin_wall *wall = self->wall;
+    const lam_wall *wall = self->wall;
     const size_t own = index + top;
-    const lam_station *station = &wall->stations.at[own];
-    lam_spline *bulge = &wall->belts.at[index].bulges[top];
-    if (lam_spline_copy(bulge, &station->curve, err) < 0)
+    const lam_wall_section *section = &wall->sections.at[own];
+    lam_spline *bulge = &wall->patches.at[index].bulges[top];
+    if (lam_spline_copy(bulge, &section->curve, err) < 0)
         return -1;
-    const double height = wall->stations.at[index + 1].z - wall->stations.at[index].z;
-    const double most = skips_levels(self, index) ? 4 * station->tolerance : HUGE_VAL;
+    const double height = wall->sections.at[index + 1].z - wall->sections.at[index].z;
+    const double max_change = skips_profiles(self, index) ? 4 * section->tolerance : HUGE_VAL;
     for (size_t i = 0; i < bulge->controls.count; i++) {
         const double at = lam_spline_site(bulge, i);
         const lam_point straight = chord(wall, own, top ? LAM_DOWN : LAM_UP, at);
-        const lam_point slope = own == 0 || own == wall->belts.count
-                                    ? end_slope(self, top, i)
-                                    : blend(&station->curve, i, straight,
-                                            chord(wall, own, top ? LAM_UP : LAM_DOWN, at), temper);
-        const bool crease = lam_point_distance(slope, straight) * height > most;
+        lam_point slope;
+        if (own == 0 || own == wall->patches.count) {
+            slope = end_slope(self, top, i);
+        } else {
+            const lam_point beyond = chord(wall, own, top ? LAM_UP : LAM_DOWN, at);
+            slope = blend(&section->curve, i, straight, beyond, van_leer_limiter);
+        }
+        const bool crease = lam_point_distance(slope, straight) * height > max_change;
         bulge->controls.at[i] =
             lam_point_scale(lam_point_sub(slope, straight), crease ? 0 : height);
     }
     return 0;
 }
 
-/* The curve of an end station, carried on to height `z`. Returns whether it kept its slope. */
-static int flare(const loft *self, bool top, double z, lam_spline *curve, lam_error *err)
+/* The curve of an end section, carried on to height `z`. Returns whether it kept its slope. */
+static int extrapolate_end(const wall_builder *self, bool top, double z, lam_spline *curve,
+                           lam_error *err)
 {
-    const lam_station *station = lam_skin_wall_rim(self->wall, top);
-    if (lam_spline_copy(curve, &station->curve, err) < 0)
+    const lam_wall_section *section = lam_wall_rim(self->wall, top);
+    if (lam_spline_copy(curve, &section->curve, err) < 0)
         return -1;
     for (size_t i = 0; i < curve->controls.count; i++)
-        curve->controls.at[i] = lam_point_scale(end_slope(self, top, i), z - station->z);
-    return lam_skin_flare(self->skin, self->levels.at[top ? self->levels.count - 1 : 0].contour,
-                          top ? LAM_UP : LAM_DOWN, &station->curve, curve, err);
+        curve->controls.at[i] = lam_point_scale(end_slope(self, top, i), z - section->z);
+    return lam_loft_extrapolate(self->loft,
+                                self->profiles.at[top ? self->profiles.count - 1 : 0].contour,
+                                top ? LAM_UP : LAM_DOWN, &section->curve, curve, err);
 }
 
-/* Puts a rim, which the wall takes over, on one end: in place of the station there, or beyond it.
- */
-static int add_rim(lam_skin_wall *wall, bool top, lam_station *rim, bool replace, lam_error *err)
+/* Puts a rim, which the wall takes over, on one end: in place of the section there, or beyond
+ * it. */
+static int add_rim(lam_wall *wall, bool top, lam_wall_section *rim, bool replace, lam_error *err)
 {
-    if (LAM_RESERVE(&wall->stations, wall->stations.count + 1, err) < 0 ||
-        LAM_RESERVE(&wall->belts, wall->belts.count + 1, err) < 0)
+    if (LAM_RESERVE(&wall->sections, wall->sections.count + 1, err) < 0 ||
+        LAM_RESERVE(&wall->patches, wall->patches.count + 1, err) < 0)
         return -1;
-    const size_t count = wall->belts.count;
-    lam_station *station = &wall->stations.at[top ? count + !replace : 0];
+    const size_t count = wall->patches.count;
+    lam_wall_section *section = &wall->sections.at[top ? count + !replace : 0];
     if (replace) {
-        lam_spline_free(&station->curve);
+        lam_spline_free(&section->curve);
     } else if (!top) {
-        memmove(station + 1, station, (count + 1) * sizeof *station);
-        memmove(wall->belts.at + 1, wall->belts.at, count * sizeof(lam_belt));
+        memmove(section + 1, section, (count + 1) * sizeof *section);
+        memmove(wall->patches.at + 1, wall->patches.at, count * sizeof(lam_wall_patch));
     }
-    *station = *rim;
-    *rim = (lam_station){0};
+    *section = *rim;
+    *rim = (lam_wall_section){0};
     if (replace)
         return 0;
-    wall->stations.count++;
-    wall->belts.count++;
-    lam_belt *belt = &wall->belts.at[top ? count : 0];
-    *belt = (lam_belt){0};
-    return lam_match_itself(&belt->match, &station->curve, true, err);
+    wall->sections.count++;
+    wall->patches.count++;
+    lam_wall_patch *patch = &wall->patches.at[top ? count : 0];
+    *patch = (lam_wall_patch){0};
+    return lam_match_itself(&patch->match, &section->curve, true, err);
 }
 
 /* Carries the wall on to the bottom of its first layer and the top of its last. */
-static int add_rims(loft *self, lam_error *err)
+static int add_rims(wall_builder *self, lam_error *err)
 {
-    lam_skin_wall *wall = self->wall;
-    const size_t belts = wall->belts.count;
-    lam_station rims[2] = {0};
+    lam_wall *wall = self->wall;
+    const size_t patches = wall->patches.count;
+    lam_wall_section rims[2] = {0};
     bool replace[2] = {false, false};
     int result = 0;
     for (int top = 0; top < 2 && result >= 0; top++) {
-        const lam_station *station = lam_skin_wall_rim(wall, top);
-        const level *end = &self->levels.at[top ? self->levels.count - 1 : 0];
-        const lam_tier *tier = &self->skin->tiers.at[end->contour->tier];
-        rims[top].z = top ? tier->top : tier->bottom;
-        rims[top].tolerance = station->tolerance;
-        result = flare(self, top, rims[top].z, &rims[top].curve, err);
-        replace[top] = belts == 0 ? !top : result > 0 && skips_levels(self, top ? belts - 1 : 0);
+        const lam_wall_section *section = lam_wall_rim(wall, top);
+        const profile *end = &self->profiles.at[top ? self->profiles.count - 1 : 0];
+        const lam_loft_layer *layer = &self->loft->layers.at[end->contour->layer];
+        rims[top].z = top ? layer->top : layer->bottom;
+        rims[top].tolerance = section->tolerance;
+        result = extrapolate_end(self, top, rims[top].z, &rims[top].curve, err);
+        replace[top] =
+            patches == 0 ? !top : result > 0 && skips_profiles(self, top ? patches - 1 : 0);
     }
     for (int top = 0; top < 2; top++) {
-        result = result < 0 ? -1 : add_rim(wall, top, &rims[top], replace[top], err);
+        if (result >= 0)
+            result = add_rim(wall, top, &rims[top], replace[top], err);
         lam_spline_free(&rims[top].curve);
     }
     return result;
 }
 
-static int build(loft *self, size_t first, lam_error *err)
+static int build(wall_builder *self, size_t first, lam_error *err)
 {
-    const lam_skin *skin = self->skin;
+    const lam_skin *loft = self->loft;
     size_t index = first;
     do {
-        const lam_skin_contour *contour = &skin->contours.at[index];
-        const level added = {contour, .z = lam_tier_middle(&skin->tiers.at[contour->tier])};
-        if (LAM_PUSH(&self->levels, added, err) < 0 ||
-            lam_spline_copy(&self->levels.at[self->levels.count - 1].curve, &contour->curve, err) <
-                0)
+        const lam_loft_contour *contour = &loft->contours.at[index];
+        const profile added = {.contour = contour,
+                               .z = lam_loft_layer_middle(&loft->layers.at[contour->layer])};
+        if (LAM_PUSH(&self->profiles, added, err) < 0)
+            return -1;
+        if (lam_spline_copy(&self->profiles.at[self->profiles.count - 1].curve, &contour->curve,
+                            err) < 0)
             return -1;
         index = contour->links[LAM_UP];
     } while (index != LAM_NO_CONTOUR);
-    if (calm(self, err) < 0 || add_station(self, 0, err) < 0)
+    if (smooth_profiles(self, err) < 0 || add_section(self, 0, err) < 0)
         return -1;
-    for (size_t done = 0, guess = 2; done + 1 < self->levels.count;) {
-        if (add_belt(self, done, guess, err) < 0)
+    for (size_t done = 0, guess = 2; done + 1 < self->profiles.count;) {
+        if (add_patch(self, done, guess, err) < 0)
             return -1;
         guess = self->chosen.at[self->chosen.count - 1] - done;
         done += guess;
     }
-    for (size_t i = 0; i < self->wall->belts.count && self->wall->degree > 1; i++)
-        if (!is_ruled(&self->levels.at[self->chosen.at[i]]) &&
+    for (size_t i = 0; i < self->wall->patches.count && self->wall->degree > 1; i++)
+        if (!is_ruled(&self->profiles.at[self->chosen.at[i]]) &&
             (bend(self, i, false, err) < 0 || bend(self, i, true, err) < 0))
             return -1;
-    return add_rims(self, err) < 0 ? -1 : lam_skin_wall_knit(self->wall, 2 * skin->rise, err);
+    if (add_rims(self, err) < 0)
+        return -1;
+    return lam_wall_tessellate(self->wall, 2 * loft->rise, err);
 }
 
-lam_skin_wall *lam_skin_loft(const lam_skin *skin, size_t first, lam_error *err)
+lam_wall *lam_loft_branch(const lam_skin *loft, size_t first, lam_error *err)
 {
-    loft self = {skin, .wall = lam_alloc(1, sizeof(lam_skin_wall), err)};
+    wall_builder self = {.loft = loft, .wall = lam_alloc(1, sizeof(lam_wall), err)};
     if (!self.wall)
         return NULL;
-    self.wall->degree = skin->options.degree_up;
+    self.wall->degree = loft->options.degree_up;
     const int result = build(&self, first, err);
-    for (size_t i = 0; i < self.levels.count; i++) {
-        lam_spline_free(&self.levels.at[i].curve);
-        free(self.levels.at[i].match.ties.at);
+    for (size_t i = 0; i < self.profiles.count; i++) {
+        lam_spline_free(&self.profiles.at[i].curve);
+        free(self.profiles.at[i].match.pairs.at);
     }
-    free(self.levels.at);
+    free(self.profiles.at);
     free(self.chosen.at);
     free(self.points[0].at);
     free(self.points[1].at);
     if (result == 0)
         return self.wall;
-    lam_skin_wall_free(self.wall);
+    lam_wall_free(self.wall);
     return NULL;
 }

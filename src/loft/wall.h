@@ -1,5 +1,5 @@
-/* The side of a branch: level curves, and a belt of surface between each two. It is held both as
- * splines and as the rows of points that its mesh has. */
+/* A wall, the side of a branch: horizontal section curves, and a surface patch between each two.
+ * It is held both as splines and as the isocurves that its mesh is sampled on. */
 #pragma once
 
 #include "loft/match.h"
@@ -8,76 +8,78 @@
 typedef struct {
     double at;
     lam_point point;
-} lam_stitch;
+} lam_isocurve_sample;
 
-typedef LAM_ARRAY(lam_stitch) lam_course;
+typedef LAM_ARRAY(lam_isocurve_sample) lam_isocurve;
 
 typedef struct {
     lam_spline curve;
     double z, tolerance;
-    lam_parameters marks; /* Where the ties of both its belts meet it, within one period. */
-    lam_course course;
-} lam_station;
+    lam_parameters
+        breakpoints; /* Where the pairs of both its patches meet it, within one period. */
+    lam_isocurve isocurve;
+} lam_wall_section;
 
 /* With v from 0 at the lower curve A to 1 at the upper one B, the surface is
  *     (1 - v) A(s) + v B(t) + v (1 - v)^2 P(s) - v^2 (1 - v) Q(t),
  * and its height is linear in v. At degree 2, P and Q each have the factor v (1 - v) / 2. */
 typedef struct {
     lam_match match;
-    lam_spline bulges[2]; /* P and Q, on the knots of A and B; or none, if the belt is ruled. */
-    /* At even steps of v from 0 to 1. Each starts at the first tie, and counts in s. */
-    LAM_ARRAY(lam_course) courses;
-} lam_belt;
+    lam_spline bulges[2]; /* P and Q, on the knots of A and B; or none, if the patch is ruled. */
+    /* At even steps of v from 0 to 1. Each starts at the first pair, and counts in s. */
+    LAM_ARRAY(lam_isocurve) isocurves;
+} lam_wall_patch;
 
 typedef struct {
-    LAM_ARRAY(lam_station) stations; /* Rising. */
-    LAM_ARRAY(lam_belt) belts;       /* One fewer. */
-    int degree;                      /* In v. */
-    uint32_t number;                 /* Among the walls of its skin. */
-    bool lifted;                     /* It stands on a neck. */
-} lam_skin_wall;
+    LAM_ARRAY(lam_wall_section) sections; /* Rising. */
+    LAM_ARRAY(lam_wall_patch) patches;    /* One fewer. */
+    int degree;                           /* In v. */
+    uint32_t number;                      /* Among the walls of its loft. */
+    bool lifted;                          /* It stands on a neck. */
+} lam_wall;
 
-/* The rims of a wall keep within this share of their tolerance, and other courses within the next.
- */
-#define LAM_RIM_SHARE (1.0 / 32)
-#define LAM_COURSE_SHARE (1.0 / 4)
+/* The rims of a wall keep within this fraction of their tolerance, and other isocurves within
+ * the next. */
+#define LAM_RIM_FRACTION (1.0 / 32)
+#define LAM_ISOCURVE_FRACTION (1.0 / 4)
 
-static inline const lam_station *lam_skin_wall_rim(const lam_skin_wall *wall, bool top)
+static inline const lam_wall_section *lam_wall_rim(const lam_wall *wall, bool top)
 {
-    return &wall->stations.at[top ? wall->stations.count - 1 : 0];
+    return &wall->sections.at[top ? wall->sections.count - 1 : 0];
 }
 
-static inline bool lam_belt_bulges(const lam_belt *belt)
+static inline bool lam_wall_patch_bulges(const lam_wall_patch *patch)
 {
-    return belt->bulges[0].degree > 0;
+    return patch->bulges[0].degree > 0;
 }
 
-lam_point lam_belt_point(const lam_skin_wall *wall, size_t belt, double s, double v);
+lam_point lam_wall_patch_point(const lam_wall *wall, size_t patch, double s, double v);
 
-/* Makes the marks and the courses. `grain` is the least height between two courses. */
-LAM_CHECKED int lam_skin_wall_knit(lam_skin_wall *wall, double grain, lam_error *err);
+/* Makes the breakpoints and the isocurves. `resolution` is the minimum height between two
+ * isocurves. */
+LAM_CHECKED int lam_wall_tessellate(lam_wall *wall, double resolution, lam_error *err);
 
-/* The height of a course, as a float. */
-double lam_course_height(const lam_skin_wall *wall, size_t belt, size_t course);
+/* The height of an isocurve, as a float. */
+double lam_isocurve_height(const lam_wall *wall, size_t patch, size_t isocurve);
 
-/* A walk along the edges that join two courses. Each step passes one triangle. */
+/* A walk along the edges that join two isocurves. Each step passes one triangle. */
 typedef struct {
-    const lam_course *lower, *upper;
+    const lam_isocurve *lower, *upper;
     size_t i, j;
-} lam_seam;
+} lam_strip_walk;
 
-static inline lam_point lam_course_point(const lam_course *course, size_t index)
+static inline lam_point lam_isocurve_point(const lam_isocurve *isocurve, size_t index)
 {
-    return course->at[index == course->count ? 0 : index].point;
+    return isocurve->at[index == isocurve->count ? 0 : index].point;
 }
 
 /* False once it is around. */
-bool lam_seam_step(lam_seam *seam);
+bool lam_strip_walk_step(lam_strip_walk *walk);
 
-/* Pushes the points of a course, or of the section of the wall's mesh at a height. */
-LAM_CHECKED int lam_course_points(const lam_course *course, lam_points *points, lam_error *err);
-LAM_CHECKED int lam_skin_wall_section(const lam_skin_wall *wall, double z, lam_points *points,
-                                      lam_error *err);
+/* Pushes the points of an isocurve, or of the section of the wall's mesh at a height. */
+LAM_CHECKED int lam_isocurve_points(const lam_isocurve *isocurve, lam_points *points,
+                                    lam_error *err);
+LAM_CHECKED int lam_wall_cut(const lam_wall *wall, double z, lam_points *points, lam_error *err);
 
-void lam_belt_free(lam_belt *belt);
-void lam_skin_wall_free(lam_skin_wall *wall); /* Frees the wall itself too. Accepts NULL. */
+void lam_wall_patch_free(lam_wall_patch *patch);
+void lam_wall_free(lam_wall *wall); /* Frees the wall itself too. Accepts NULL. */

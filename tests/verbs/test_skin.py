@@ -238,7 +238,7 @@ class Inputs(Skin):
                                  ("in.slc --min-overlap 2", "--min-overlap"),
                                  ("in.slc --layer 1", "in.slc: these are slices already"),
                                  ("empty.slc", "empty.slc: there are no closed contours"),
-                                 ("bent.xml", r"bent.xml: layer \d+ is not level")):
+                                 ("bent.xml", r"bent.xml: layer \d+ is not horizontal")):
             self.assert_refused(f"skin {command} -o out.step", pattern)
         self.assert_refused(["convert -o out.step", ROOT / "samples/elbow.stl"], "not write step")
 
