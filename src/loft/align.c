@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "loft/outline.h"
+#include "geom/segment.h"
 
 enum { MIN_SAMPLES = 32, MAX_SAMPLES = 512, PROBES = 24, MIN_NODES = 96, MAX_PAIRS = 1 << 26 };
 
@@ -285,7 +285,7 @@ static double foot_of(const aligner *self, size_t i)
         const double distance = lam_segment_distance(own->point, other->point, p);
         if (distance < min) {
             min = distance;
-            foot = own->at + lam_segment_share(own->point, other->point, p) *
+            foot = own->at + lam_segment_parameter(own->point, other->point, p) *
                                  remainder(other->at - own->at, self->period.t);
         }
     }

@@ -1,6 +1,6 @@
 /* Walls may cross between the heights at which their sections are checked. So their triangles are
  * searched too, some layers at a time, at n log n in the triangles. */
-#include "loft/outline.h"
+#include "geom/polyline.h"
 #include "loft/parts.h"
 #include "mesh/intersections.h"
 
@@ -55,8 +55,8 @@ static ptrdiff_t flag_walls_at(search *self, const lam_skin *loft, lam_vec at, l
         if (lam_wall_cut(contour->wall, at.z, &self->section, err) < 0)
             return -1;
         const lam_point p = {at.x, at.y};
-        if (lam_point_distance(lam_ring_nearest(lam_points_line(&self->section), p), p) <=
-            contour->tolerance)
+        if (lam_point_distance(lam_polyline_nearest_on_ring(lam_polyline_of(&self->section), p),
+                               p) <= contour->tolerance)
             contour->defects[at.z < lam_loft_layer_middle(layer) ? LAM_DOWN : LAM_UP] = true;
     }
     return layer - loft->layers.at;

@@ -1,7 +1,7 @@
 /* A wall is carried beyond its last contour at the slope that it has there. Where that would run
  * it into itself or a neighbour, the control points concerned are held back, and the rest go on.
  * Only that case costs more than a pass: control points times the layer's edges. */
-#include "loft/outline.h"
+#include "geom/polyline.h"
 #include "loft/parts.h"
 
 enum { MAX_SWEEPS = 64 };
@@ -56,7 +56,7 @@ static lam_point follow_neighbour(const lam_skin *loft, const lam_loft_layer *la
         if (all[i].links[side] == LAM_NO_CONTOUR ||
             !lam_rectangles_within((lam_rectangle){p, p}, all[i].bounds, gap))
             continue;
-        const lam_point nearest = lam_ring_nearest(all[i].ring, p);
+        const lam_point nearest = lam_polyline_nearest_on_ring(all[i].ring, p);
         if (lam_point_distance(nearest, p) < gap) {
             gap = lam_point_distance(nearest, p);
             foot = nearest;
@@ -68,8 +68,9 @@ static lam_point follow_neighbour(const lam_skin *loft, const lam_loft_layer *la
     const lam_loft_contour *next = &all[neighbour->links[side]];
     const double rise =
         fabs(lam_loft_layer_middle(&loft->layers.at[next->layer]) - lam_loft_layer_middle(layer));
-    const lam_point drift = lam_point_scale(lam_point_sub(lam_ring_nearest(next->ring, foot), foot),
-                                            (layer->top - layer->bottom) / 2 / rise);
+    const lam_point drift =
+        lam_point_scale(lam_point_sub(lam_polyline_nearest_on_ring(next->ring, foot), foot),
+                        (layer->top - layer->bottom) / 2 / rise);
     const double length = lam_point_distance(drift, (lam_point){0});
     return gap < 2 * length ? lam_point_lerp(motion, drift, fmin(1, 2 - gap / length)) : motion;
 }
@@ -77,7 +78,7 @@ static lam_point follow_neighbour(const lam_skin *loft, const lam_loft_layer *la
 /* How much of a leg is left, times the square of its length; and that square. */
 static double leg_left(lam_polyline controls, const lam_point *motions, size_t i, double *square)
 {
-    const lam_point leg = lam_point_sub(lam_ring_next(controls, i), controls.at[i]);
+    const lam_point leg = lam_point_sub(lam_polyline_next(controls, i), controls.at[i]);
     *square = lam_point_dot(leg, leg);
     return *square +
            lam_point_dot(leg, lam_point_sub(motions[(i + 1) % controls.count], motions[i]));
@@ -125,7 +126,7 @@ static void compensate(lam_spline *motions, lam_point *scratch)
 int lam_loft_extrapolate(const lam_skin *loft, const lam_loft_contour *contour, lam_loft_side side,
                          const lam_spline *curve, lam_spline *rim, lam_error *err)
 {
-    const lam_polyline controls = lam_points_line(&curve->controls);
+    const lam_polyline controls = lam_polyline_of(&curve->controls);
     lam_point *motions = rim->controls.at, *sites = lam_alloc(controls.count, sizeof *sites, err);
     if (!sites)
         return -1;

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#include "loft/outline.h"
+#include "geom/polyline.h"
 
 enum { MIN_KNOTS = 8, MAX_ROUNDS = 32, NODES = 6 };
 
@@ -35,7 +35,7 @@ static int place_points(lam_polyline ring, double unit, lam_parameters *places, 
     places->at[0] = 0;
     double length = 0;
     for (size_t i = 0; i < ring.count; i++) {
-        length += lam_point_distance(ring.at[i], lam_ring_next(ring, i));
+        length += lam_point_distance(ring.at[i], lam_polyline_next(ring, i));
         places->at[i + 1] = fmax(places->at[i] + 1, round(length / unit));
     }
     return 0;
@@ -56,7 +56,7 @@ int lam_spline_trace(lam_spline *spline, lam_polyline ring, int degree, double u
     spline->knots.count = spline->controls.count = count;
     for (size_t i = 0; i < ring.count; i++)
         for (size_t k = 0; k < each; k++) {
-            const lam_point end = lam_ring_next(ring, i);
+            const lam_point end = lam_polyline_next(ring, i);
             spline->knots.at[i * each + k] = places.at[i];
             spline->controls.at[i * each + k] =
                 lam_point_lerp(end, ring.at[i], (double)(each - 1 - k) / degree);
@@ -84,9 +84,9 @@ static lam_point kept_beside(lam_polyline ring, const bool *kept, size_t index, 
 
 static int first_knots(fitter *self, double tolerance, lam_error *err)
 {
-    const lam_polyline ring = lam_points_line(&self->ring);
+    const lam_polyline ring = lam_polyline_of(&self->ring);
     lam_spline *spline = self->spline;
-    bool *kept = lam_ring_essentials(ring, tolerance, err);
+    bool *kept = lam_polyline_mark_ring(ring, tolerance, err);
     int result = kept ? 0 : -1;
     spline->knots.count = 0;
     for (size_t i = 0; i < ring.count && result == 0; i++)
@@ -139,7 +139,8 @@ static bool next_interval(const fitter *self, interval *part)
 static lam_point ring_point(const fitter *self, size_t edge, double t)
 {
     const double *place = self->places.at + edge;
-    return lam_point_lerp(self->ring.at[edge], lam_ring_next(lam_points_line(&self->ring), edge),
+    return lam_point_lerp(self->ring.at[edge],
+                          lam_polyline_next(lam_polyline_of(&self->ring), edge),
                           (t - place[0]) / (place[1] - place[0]));
 }
 
@@ -245,11 +246,11 @@ static int refine(fitter *self, double tolerance, lam_error *err)
 static int fit(fitter *self, double tolerance, double unit, lam_error *err)
 {
     lam_spline *spline = self->spline;
-    if (place_points(lam_points_line(&self->ring), unit, &self->places, err) < 0)
+    if (place_points(lam_polyline_of(&self->ring), unit, &self->places, err) < 0)
         return -1;
     spline->period = self->places.at[self->ring.count];
     if (spline->period < 4 * MIN_KNOTS)
-        return lam_spline_trace(spline, lam_points_line(&self->ring), spline->degree, unit, err);
+        return lam_spline_trace(spline, lam_polyline_of(&self->ring), spline->degree, unit, err);
     if (first_knots(self, tolerance, err) < 0)
         return -1;
     while (spline->knots.count < MIN_KNOTS)
@@ -270,7 +271,7 @@ int lam_spline_fit(lam_spline *spline, lam_polyline ring, int degree, double tol
     fitter self = {.spline = spline};
     const double slack = tolerance / 32; /* For points that add nothing. */
     spline->degree = degree;
-    int result = lam_ring_simplify(ring, slack, &self.ring, err);
+    int result = lam_polyline_simplify_ring(ring, slack, &self.ring, err);
     if (result == 0)
         result = fit(&self, tolerance - slack, unit, err);
     free(self.ring.at);

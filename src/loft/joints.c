@@ -7,6 +7,7 @@
 #include "base/pool.h"
 #include "base/union_find.h"
 #include "geom/polygons.h"
+#include "geom/polyline.h"
 #include "geom/ring_intersections.h"
 #include "loft/fit.h"
 #include "loft/outline.h"
@@ -58,7 +59,7 @@ static int list_ends(joiner *self, const lam_loft_layer *layer, lam_loft_side si
         wall_end *end = &self->ends.at[self->ends.count - 1];
         if (lam_isocurve_points(&rim->isocurve, &end->points, err) < 0)
             return -1;
-        end->bounds = lam_polyline_bounds(lam_points_line(&end->points));
+        end->bounds = lam_polyline_bounds(lam_polyline_of(&end->points));
     }
     return 0;
 }
@@ -79,8 +80,8 @@ static void group_ends(joiner *self, bool *needs_neck)
             bool needed = needs_neck[lam_union_find_root(self->groups, i)] ||
                           needs_neck[lam_union_find_root(self->groups, k)];
             if (!needed && ends[i].top != ends[k].top)
-                needed = lam_rings_approach(lam_points_line(&ends[i].points),
-                                            lam_points_line(&ends[k].points),
+                needed = lam_rings_approach(lam_polyline_of(&ends[i].points),
+                                            lam_polyline_of(&ends[k].points),
                                             (ends[i].margin + ends[k].margin) / 3);
             needs_neck[lam_union_find_union(self->groups, i, k)] = needed;
         }
@@ -101,7 +102,7 @@ static void flag_separated(const joiner *self)
             lam_loft_contour *lower = ends[k].contour, *upper = ends[i].contour;
             if (lower->depth == upper->depth &&
                 lam_rectangles_within(lower->bounds, upper->bounds, 0) &&
-                !discs_meet(lam_points_line(&ends[i].points), lam_points_line(&ends[k].points)) &&
+                !discs_meet(lam_polyline_of(&ends[i].points), lam_polyline_of(&ends[k].points)) &&
                 discs_meet(lower->ring, upper->ring))
                 lower->defects[LAM_UP] = upper->defects[LAM_DOWN] = true;
         }
@@ -148,7 +149,7 @@ static int flag_passing_walls(const joiner *self, lam_polyline ring, double marg
             continue;
         section.count = 0;
         result = lam_wall_cut(contour->wall, self->z, &section, err);
-        const lam_polyline passing = lam_points_line(&section);
+        const lam_polyline passing = lam_polyline_of(&section);
         if (lam_rectangles_within(bounds, lam_polyline_bounds(passing), margin) &&
             lam_rings_approach(ring, passing, margin))
             contour->defects[LAM_DOWN] = true;
@@ -196,7 +197,7 @@ static int add_necks(joiner *self, uint32_t group, lam_error *err)
         if (lam_union_find_root(self->groups, i) != group)
             continue;
         margin = fmax(margin, end->margin);
-        result = add_ring(&sides[end->top], lam_points_line(&end->points), in_material, err);
+        result = add_ring(&sides[end->top], lam_polyline_of(&end->points), in_material, err);
     }
     if (result == 0)
         result = outline_neck(sides, in_material, margin, err);

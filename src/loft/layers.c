@@ -3,6 +3,7 @@
 #include "base/number.h"
 #include "base/pool.h"
 #include "geom/polygons.h"
+#include "geom/polyline.h"
 #include "geom/ring_intersections.h"
 #include "loft/outline.h"
 #include "loft/parts.h"
@@ -92,7 +93,7 @@ static int drop_slivers(lam_rings *rings, double resolution, lam_error *err)
     int result = 0;
     for (size_t i = 0; i < rings->ends.count && result == 0; i++) {
         const lam_polyline ring = lam_ring(rings, i);
-        if (fabs(lam_ring_area(ring)) > 2 * resolution * lam_ring_length(ring))
+        if (fabs(lam_ring_area(ring)) > 2 * resolution * lam_polyline_perimeter(ring))
             result = lam_rings_add(&kept, ring, err);
     }
     lam_rings_swap(rings, &kept);
@@ -168,7 +169,7 @@ static int set_allowances(lam_skin *loft, lam_error *err)
             lam_loft_contour *contour = &loft->contours.at[i];
             const size_t outer = contour->area < 0 && contour->depth > 0 ? contour->parent : i;
             if (pass == 0) {
-                const double length = lam_ring_length(contour->ring);
+                const double length = lam_polyline_perimeter(contour->ring);
                 contour->allowance = fmin(tolerance, FINE_FRACTION * fabs(contour->area) / length);
                 regions[outer].area += contour->area;
                 regions[outer].length += length;

@@ -6,6 +6,7 @@
 
 #include "base/pool.h"
 #include "base/union_find.h"
+#include "geom/polyline.h"
 #include "loft/fit.h"
 #include "loft/outline.h"
 #include "loft/parts.h"
@@ -25,7 +26,7 @@ static int fit_contour(const lam_skin *loft, lam_loft_contour *contour, lam_erro
     int result = 0;
     if (options->passes > 0 && contour->refinement < LAM_REFINE_FINER) {
         result = lam_ring_smooth(ring, options->passes, &smooth, err);
-        ring = lam_points_line(&smooth);
+        ring = lam_polyline_of(&smooth);
     }
     if (result == 0)
         result = lam_spline_fit(&contour->curve, ring, options->degree_around, contour->tolerance,
@@ -90,7 +91,7 @@ static void retry_link(lam_skin *loft, size_t index)
     refine_contour(upper, LAM_REFINE_FINE);
 }
 
-/* While a curve is at fault and can be refined, its sides are not judged. */
+/* While a curve has a defect and can be refined, its sides are not judged. */
 static bool has_defect(const lam_loft_contour *contour, lam_loft_side side)
 {
     const bool *defects = contour->defects;

@@ -3,100 +3,14 @@
  * quadratic at worst. */
 #include "loft/outline.h"
 
+#include "geom/polyline.h"
 #include "geom/ring_intersections.h"
+#include "geom/segment.h"
 #include "geom/spline.h"
 
 /* Smoothing works on steps of about an edge, with this many to a ring at least and at most. An edge
  * of LONG_STEPS is no wiggle. */
 enum { MIN_STEPS = 96, MAX_STEPS = 8192, LONG_STEPS = 6 };
-
-double lam_segment_share(lam_point a, lam_point b, lam_point p)
-{
-    const lam_point edge = lam_point_sub(b, a);
-    const double along = lam_point_dot(lam_point_sub(p, a), edge);
-    const double square = lam_point_dot(edge, edge);
-    return along <= 0 ? 0 : along >= square ? 1 : along / square;
-}
-
-double lam_segment_distance(lam_point a, lam_point b, lam_point p)
-{
-    return lam_point_distance(p, lam_point_lerp(a, b, lam_segment_share(a, b, p)));
-}
-
-double lam_ring_length(lam_polyline ring)
-{
-    double length = 0;
-    for (size_t i = 0; i < ring.count; i++)
-        length += lam_point_distance(ring.at[i], lam_ring_next(ring, i));
-    return length;
-}
-
-lam_point lam_ring_nearest(lam_polyline ring, lam_point p)
-{
-    lam_point nearest = p;
-    double min = HUGE_VAL;
-    for (size_t i = 0; i < ring.count; i++) {
-        const lam_point a = ring.at[i], b = lam_ring_next(ring, i);
-        const lam_point foot = lam_point_lerp(a, b, lam_segment_share(a, b, p));
-        const lam_point gap = lam_point_sub(foot, p);
-        if (lam_point_dot(gap, gap) < min) {
-            min = lam_point_dot(gap, gap);
-            nearest = foot;
-        }
-    }
-    return nearest;
-}
-
-/* Of the points between `first` and `last`, which may be past the end, the one that is farthest
- * from their chord; or `first`, if none is beyond `min`. */
-static size_t farthest(lam_polyline ring, size_t first, size_t last, double min)
-{
-    const lam_point a = ring.at[first % ring.count], b = ring.at[last % ring.count];
-    size_t found = first;
-    for (size_t i = first + 1; i < last; i++) {
-        const double distance = lam_segment_distance(a, b, ring.at[i % ring.count]);
-        if (distance > min) {
-            min = distance;
-            found = i;
-        }
-    }
-    return found;
-}
-
-/* David Douglas and Thomas Peucker's method, from a point that is sure to be a corner. */
-bool *lam_ring_essentials(lam_polyline ring, double tolerance, lam_error *err)
-{
-    bool *kept = lam_alloc(ring.count, sizeof *kept, err);
-    if (!kept)
-        return NULL;
-    const size_t count = ring.count, start = farthest(ring, 0, count, -1);
-    size_t total = 1;
-    kept[start] = true;
-    for (size_t first = start; first < start + count;) {
-        size_t last = first + 1;
-        while (!kept[last % count])
-            last++;
-        const size_t found = farthest(ring, first, last, total < 3 ? -1 : tolerance);
-        total += found != first;
-        kept[found % count] = true;
-        first = found == first ? last : first;
-    }
-    return kept;
-}
-
-int lam_ring_simplify(lam_polyline ring, double tolerance, lam_points *out, lam_error *err)
-{
-    out->count = 0;
-    bool *kept =
-        LAM_RESERVE(out, ring.count, err) < 0 ? NULL : lam_ring_essentials(ring, tolerance, err);
-    if (!kept)
-        return -1;
-    for (size_t i = 0; i < ring.count; i++)
-        if (kept[i])
-            out->at[out->count++] = ring.at[i];
-    free(kept);
-    return 0;
-}
 
 int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err)
 {
@@ -105,9 +19,9 @@ int lam_rings_thin(lam_rings *rings, double tolerance, lam_error *err)
     lam_ring_intersections intersections = {0};
     int result = 0;
     for (size_t i = 0; i < rings->ends.count && result == 0; i++) {
-        result = lam_ring_simplify(lam_ring(rings, i), tolerance, &points, err);
+        result = lam_polyline_simplify_ring(lam_ring(rings, i), tolerance, &points, err);
         if (result == 0)
-            result = lam_rings_add(&thinned, lam_points_line(&points), err);
+            result = lam_rings_add(&thinned, lam_polyline_of(&points), err);
     }
     if (result == 0)
         result = lam_rings_find_intersections(&thinned, true, &intersections, err);
@@ -133,10 +47,10 @@ typedef LAM_ARRAY(ring_sample) ring_samples;
 static int resample(lam_polyline ring, ring_samples *samples, lam_error *err)
 {
     const double steps = fmin(fmax((double)ring.count, MIN_STEPS), MAX_STEPS);
-    const double step = lam_ring_length(ring) / steps;
+    const double step = lam_polyline_perimeter(ring) / steps;
     double due = 0, before = lam_point_distance(ring.at[ring.count - 1], ring.at[0]);
     for (size_t i = 0; i < ring.count; i++) {
-        const lam_point a = ring.at[i], b = lam_ring_next(ring, i);
+        const lam_point a = ring.at[i], b = lam_polyline_next(ring, i);
         const double length = lam_point_distance(a, b);
         bool pinned = fmin(before, length) >= LONG_STEPS * step;
         for (due = pinned ? 0 : due; due < length; pinned = false) {
@@ -197,7 +111,8 @@ static bool follows(lam_polyline a, lam_polyline b, double distance)
         bool near = false;
         for (ptrdiff_t k = 0; !near && k <= (ptrdiff_t)b.count; k++) {
             const size_t tried = lam_wrap((ptrdiff_t)edge + (k & 1 ? k / 2 + 1 : -k / 2), b.count);
-            near = lam_segment_distance(b.at[tried], lam_ring_next(b, tried), a.at[i]) <= distance;
+            near =
+                lam_segment_distance(b.at[tried], lam_polyline_next(b, tried), a.at[i]) <= distance;
             edge = near ? tried : edge;
         }
         if (!near)
@@ -230,11 +145,12 @@ bool lam_rings_approach(lam_polyline a, lam_polyline b, double distance)
 {
     const lam_rectangle whole = lam_polyline_bounds(b);
     for (size_t i = 0; i < a.count; i++) {
-        const lam_point p = a.at[i], q = lam_ring_next(a, i);
+        const lam_point p = a.at[i], q = lam_polyline_next(a, i);
         const lam_rectangle box = edge_bounds(p, q);
         for (size_t k = 0; k < b.count && lam_rectangles_within(box, whole, distance); k++)
-            if (lam_rectangles_within(box, edge_bounds(b.at[k], lam_ring_next(b, k)), distance) &&
-                edges_approach(p, q, b.at[k], lam_ring_next(b, k), distance))
+            if (lam_rectangles_within(box, edge_bounds(b.at[k], lam_polyline_next(b, k)),
+                                      distance) &&
+                edges_approach(p, q, b.at[k], lam_polyline_next(b, k), distance))
                 return true;
     }
     return false;

@@ -31,7 +31,7 @@ typedef struct {
     double change;        /* The area that is in just one of it and the next one up. */
     double allowance;     /* Its tolerance before any refinement. */
     lam_loft_refinement refinement;
-    uint8_t retries[2];    /* How often the wall was at fault, under and over it. */
+    uint8_t retries[2];    /* How often the wall had a defect, under and over it. */
     bool defects[3];       /* What the last check found, by side. */
     bool stale;            /* Its wall must be made anew. */
     bool unchecked;        /* Its wall has not been checked. */
@@ -80,13 +80,13 @@ typedef struct {
 
 struct lam_skin {
     lam_skin_options options;
-    double resolution; /* The least length that floats hold well in a layer. */
+    double resolution; /* The shortest length that floats hold well in a layer. */
     double rise;       /* The same for heights. */
     double neck_height;
     LAM_ARRAY(lam_loft_layer) layers;
     LAM_ARRAY(lam_loft_contour) contours;
-    lam_loft_joint
-        *joints; /* Two for each layer: under it, and over it if the next does not touch. */
+    /* Two for each layer: under it, and over it if the next does not touch. */
+    lam_loft_joint *joints;
     LAM_ARRAY(lam_wall_place) walls;
     lam_skin_figures figures;
 };

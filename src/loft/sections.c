@@ -4,6 +4,8 @@
  * is that of matching curves: a logarithmic number of tries for each patch. */
 #include <string.h>
 
+#include "geom/polyline.h"
+#include "geom/segment.h"
 #include "loft/outline.h"
 #include "loft/parts.h"
 
@@ -38,10 +40,10 @@ static double doubled_minmod(double a, double b)
 static lam_point blend(const lam_spline *curve, size_t control, lam_point a, lam_point b,
                        double (*rule)(double, double))
 {
-    const lam_polyline ring = lam_points_line(&curve->controls);
+    const lam_polyline ring = lam_polyline_of(&curve->controls);
     const lam_point own = ring.at[control];
     lam_point in = lam_point_heading(ring.at[lam_wrap((ptrdiff_t)control - 1, ring.count)], own);
-    lam_point out = lam_point_heading(own, lam_ring_next(ring, control));
+    lam_point out = lam_point_heading(own, lam_polyline_next(ring, control));
     if (fabs(lam_point_cross(in, out)) < 0.5) {
         in = lam_point_heading((lam_point){0}, lam_point_add(in, out));
         out = (lam_point){-in.y, in.x};
@@ -153,7 +155,7 @@ static int passes_through(wall_builder *self, const profile *lower, const profil
     if (trace(&lower->curve, &upper->curve, match, v, tolerance, &self->points[0], err) < 0 ||
         trace(&own->curve, NULL, NULL, 0, tolerance, &self->points[1], err) < 0)
         return -1;
-    return lam_rings_agree(lam_points_line(&self->points[0]), lam_points_line(&self->points[1]),
+    return lam_rings_agree(lam_polyline_of(&self->points[0]), lam_polyline_of(&self->points[1]),
                            tolerance);
 }
 

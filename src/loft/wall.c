@@ -6,7 +6,8 @@
 
 #include <assert.h>
 
-#include "loft/outline.h"
+#include "geom/polyline.h"
+#include "geom/segment.h"
 
 /* A span is cut into at most MAX_PARTS edges, or one for each unit of its parameter. */
 enum { MAX_ISOCURVES = 32, MAX_PARTS = 64 };
@@ -37,12 +38,12 @@ static double warp(lam_point p, lam_point q, lam_point p_partner, lam_point q_pa
 /* The part of a motion of a control point that is across the curve. */
 static double across(const lam_spline *curve, size_t control, lam_point motion)
 {
-    const lam_polyline ring = lam_points_line(&curve->controls);
+    const lam_polyline ring = lam_polyline_of(&curve->controls);
     const lam_point own = ring.at[control],
                     before = ring.at[lam_wrap((ptrdiff_t)control - 1, ring.count)];
     return fmax(
         fabs(lam_point_cross(lam_point_heading(before, own), motion)),
-        fabs(lam_point_cross(lam_point_heading(own, lam_ring_next(ring, control)), motion)));
+        fabs(lam_point_cross(lam_point_heading(own, lam_polyline_next(ring, control)), motion)));
 }
 
 /* Gives a patch as many empty isocurves as its bulge and its twist call for. */

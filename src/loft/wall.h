@@ -15,8 +15,7 @@ typedef LAM_ARRAY(lam_isocurve_sample) lam_isocurve;
 typedef struct {
     lam_spline curve;
     double z, tolerance;
-    lam_parameters
-        breakpoints; /* Where the pairs of both its patches meet it, within one period. */
+    lam_parameters breakpoints; /* Of both its patches' matches, within one period. */
     lam_isocurve isocurve;
 } lam_wall_section;
 

@@ -13,7 +13,7 @@
 enum { SAMPLED_NORMALS = 20000, LARGE_MESH = 40000 };
 
 /* By accuracy: the rays across the part, and the faces that a coarse level of detail aims at, as
- * a least number and a fraction of the whole. A small mesh is used whole throughout. */
+ * a minimum number and a fraction of the whole. A small mesh is used whole throughout. */
 static const uint32_t RAYS[] = {48, 128, 340, 680};
 static const double FACES[LAM_ACCURACY_FINE] = {6000, 30000},
                     FACE_FRACTION[LAM_ACCURACY_FINE] = {1.0 / 150, 1.0 / 25};

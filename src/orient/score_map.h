@@ -4,5 +4,5 @@
 #include "model/direction_map.h"
 #include "orient/objective.h"
 
-/* Scores are rough ones. With a single criterion they are that criterion's own values. */
+/* Scores are coarse ones. With a single criterion they are that criterion's own values. */
 LAM_CHECKED int lam_map_scores(lam_direction_map *map, const lam_judge *objective, lam_error *err);

@@ -48,7 +48,7 @@ static int seed_everywhere(lam_direction_seeds *seeds, const lam_judge *objectiv
     return lam_seeds_add_hull(seeds, objective, HULL_FACES_AUTO, LAM_SEED_BOTH, err);
 }
 
-/* Each criterion's least and greatest value is found roughly, and then confirmed. */
+/* Each criterion's minimum and maximum is found coarsely, and then confirmed. */
 int lam_search_prepare(lam_judge *objective, lam_error *err)
 {
     if (lam_goal_only(objective->goal) < LAM_CRITERIA)

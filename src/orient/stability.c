@@ -96,9 +96,7 @@ static excess beyond_hull(const lam_stability *self, lam_point centre)
     for (size_t i = 0; i < count; i++) {
         const lam_point edge = lam_point_sub(corners[(i + 1) % count], corners[i]);
         const lam_point to = lam_point_sub(centre, corners[i]);
-        const double length = edge.x * edge.x + edge.y * edge.y;
-        const double along = LAM_MIN(LAM_MAX(to.x * edge.x + to.y * edge.y, 0), length);
-        const double t = length > 0 ? along / length : 0;
+        const double t = lam_segment_parameter(corners[i], corners[(i + 1) % count], centre);
         const lam_point offset = {to.x - t * edge.x, to.y - t * edge.y};
         const double distance = sqrt(offset.x * offset.x + offset.y * offset.y);
         if (distance < nearest.distance)

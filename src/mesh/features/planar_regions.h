@@ -10,7 +10,7 @@
 /* The regions of a curved surface turn by at most this many degrees, as those of a decagon do. */
 #define LAM_SMOOTH_ANGLE 37.0
 
-/* A half-edge of a triangle, on the outline of its region. */
+/* A half-edge on the outline of its region. */
 typedef struct {
     uint32_t from, to;  /* Vertices. */
     uint32_t neighbour; /* The region across it if the crease is smooth, or else LAM_NO_REGION. */

@@ -55,9 +55,9 @@ static int list_polygon(const merger *self, lam_face_list faces, polygon_list *l
     const lam_surface *surface = self->surface;
     polygon found = {.faces = faces};
     ptrdiff_t edges = 0;
-    bool doubled_already = true;
+    bool already_two_sided = true;
     for (const uint32_t *face = faces.begin; face < faces.end; face++) {
-        doubled_already = doubled_already && self->copies[*face].against > 0;
+        already_two_sided = already_two_sided && self->copies[*face].against > 0;
         for (uint32_t half_edge = 3 * *face; half_edge < 3 * *face + 3; half_edge++) {
             if (lam_half_edge_twin(surface->radial, half_edge) != LAM_NO_HALF_EDGE)
                 continue;
@@ -69,7 +69,7 @@ static int list_polygon(const merger *self, lam_face_list faces, polygon_list *l
     }
     if (edges == 0)
         return 0;
-    const bool warped_polygon = faces.end - faces.begin == edges - 2 && !doubled_already;
+    const bool warped_polygon = faces.end - faces.begin == edges - 2 && !already_two_sided;
     if (!warped_polygon && lam_sheet_flatness(surface, faces) < PLANAR)
         return 0;
     return LAM_PUSH(list, found, err);
