@@ -7,7 +7,7 @@
 
 typedef enum {
     LAM_SUPPORT_VOLUME,
-    LAM_CONTACT_AREA,
+    LAM_SUPPORT_CONTACT,
     LAM_HEIGHT,
     LAM_BASE_AREA, /* The one that is better large. */
     LAM_ROUGHNESS,

@@ -166,7 +166,8 @@ bool lam_objective_is_large(const lam_judge *objective)
 bool lam_objective_is_sampled(const lam_judge *objective)
 {
     const double *weights = objective->goal->weights;
-    return weights[LAM_SUPPORT_VOLUME] + weights[LAM_CONTACT_AREA] + weights[LAM_BASE_AREA] > 0 ||
+    return weights[LAM_SUPPORT_VOLUME] + weights[LAM_SUPPORT_CONTACT] + weights[LAM_BASE_AREA] >
+               0 ||
            (weights[LAM_TIME] > 0 && lam_time_follows_support(objective->goal->printer));
 }
 
@@ -234,7 +235,7 @@ int lam_judge_poses(const lam_judge *objective, unsigned worker, lam_accuracy ac
         lam_pose *pose = &poses[down];
         *pose = (lam_pose){.up = lam_scale(up, down ? -1 : 1),
                            .criteria = {[LAM_SUPPORT_VOLUME] = rays.support[down],
-                                        [LAM_CONTACT_AREA] = rays.contact[down],
+                                        [LAM_SUPPORT_CONTACT] = rays.contact[down],
                                         [LAM_BASE_AREA] = rays.shadow,
                                         [LAM_ROUGHNESS] = goal->form.layer * cusp,
                                         [LAM_FORM] = lam_form_penalty(&goal->form, up)},
@@ -290,7 +291,7 @@ double lam_objective_margin(const lam_judge *objective, const lam_pose *pose)
     const double *value = pose->criteria;
     const double margins[LAM_CRITERIA] = {
         [LAM_SUPPORT_VOLUME] = fmax(0.003 * value[LAM_SUPPORT_VOLUME], 0.002 * objective->volume),
-        [LAM_CONTACT_AREA] = fmax(0.003 * value[LAM_CONTACT_AREA], 2e-4 * objective->area),
+        [LAM_SUPPORT_CONTACT] = fmax(0.003 * value[LAM_SUPPORT_CONTACT], 2e-4 * objective->area),
         [LAM_HEIGHT] = 1e-4 * value[LAM_HEIGHT],
         [LAM_BASE_AREA] = 0.002 * value[LAM_BASE_AREA],
         [LAM_ROUGHNESS] = 1e-5 * objective->goal->form.layer,
