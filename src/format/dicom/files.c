@@ -292,5 +292,5 @@ int lam_dicom_fetch(const lam_dicom_files *files, const lam_dicom_frame *frame,
         return 0;
     lam_error_prefix(err, "frame %u", frame->index + 1);
     return files->lone ? lam_fail_in(err, "%s", files->name)
-                       : lam_archive_blame(&files->shelf, index, err);
+                       : lam_archive_fail_in(&files->shelf, index, err);
 }

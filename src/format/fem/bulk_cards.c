@@ -12,7 +12,7 @@
 typedef struct {
     lam_card_reader *reader;
     lam_card card;
-    int choice; /* Of the card being gathered, or -1. */
+    int choice; /* Of the card being read, or -1. */
     bool begun, ended, warned;
     const char *open[LAM_MAX_INCLUDE_DEPTH + 1]; /* Paths, the deck's first; "" for a pipe. */
     unsigned depth;
@@ -20,7 +20,7 @@ typedef struct {
 
 static int read_file(scanner *self, lam_input *in, lam_error *err);
 
-static int hand_over(scanner *self, lam_error *err)
+static int finish_card(scanner *self, lam_error *err)
 {
     const int choice = self->choice;
     self->choice = -1;
@@ -30,11 +30,11 @@ static int hand_over(scanner *self, lam_error *err)
 }
 
 /* A name in quotes may run over several lines, without the blanks at their ends. */
-static int gather_name(lam_lines *lines, const char *text, lam_buffer *name, lam_error *err)
+static int read_include_name(lam_lines *lines, const char *text, lam_buffer *name, lam_error *err)
 {
     text = lam_skip_blanks(text + (*text == ','));
     const bool quoted = *text == '\'' || *text == '"';
-    const char *stop = !quoted ? "$" : *text == '"' ? "\"" : "'";
+    const char stop[] = {(char)(quoted ? *text : '$'), '\0'};
     const uint64_t first = lines->number;
     for (text += quoted;;) {
         const size_t length = strcspn(text, stop);
@@ -97,7 +97,7 @@ static int include(scanner *self, lam_lines *lines, const char *text, lam_card_p
 {
     lam_buffer name = {0}, path = {0};
     lam_input *in = NULL;
-    int result = gather_name(lines, text, &name, err);
+    int result = read_include_name(lines, text, &name, err);
     if (result == 0)
         in = open_included(self, lam_buffer_text(&name), &path, err);
     if (in) {
@@ -116,7 +116,7 @@ static int include(scanner *self, lam_lines *lines, const char *text, lam_card_p
 
 /* Copies the word that a line starts with, in capitals, and returns what follows it. Leaves the
  * name empty if there is none, or if the line is a statement such as "GRID = ALL". */
-static const char *take_name(const char *line, lam_card *card)
+static const char *read_card_name(const char *line, lam_card *card)
 {
     size_t length = 0;
     if (isalpha((unsigned char)*line))
@@ -168,17 +168,17 @@ static void cut_comment(char *line)
     *end = '\0';
 }
 
-static int take_line(scanner *self, lam_lines *lines, char *line, lam_card_place place,
+static int read_line(scanner *self, lam_lines *lines, char *line, lam_card_place place,
                      lam_error *err)
 {
     if (is_continuation(line)) {
         cut_comment(line);
         return continue_card(self, line, err) < 0 ? lam_fail_at_card(err, place) : 0;
     }
-    if (hand_over(self, err) < 0)
+    if (finish_card(self, err) < 0)
         return -1;
     lam_card *card = &self->card;
-    const char *rest = take_name(lam_skip_blanks(line), card);
+    const char *rest = read_card_name(lam_skip_blanks(line), card);
     if (strcmp(card->name, "INCLUDE") == 0)
         return include(self, lines, rest, place, err);
     cut_comment(line);
@@ -191,7 +191,7 @@ static int take_line(scanner *self, lam_lines *lines, char *line, lam_card_place
     return continue_card(self, line, err) < 0 ? lam_fail_at_card(err, place) : 0;
 }
 
-static bool says_nothing(const char *line)
+static bool is_blank_or_comment(const char *line)
 {
     const char *start = lam_skip_blanks(line);
     return !*start || *start == '$' || *start == '#' || strncmp(start, "//", 2) == 0;
@@ -202,7 +202,7 @@ static int read_lines(scanner *self, lam_lines *lines, const char *file, lam_err
     char *line;
     int got;
     while ((got = lam_lines_next(lines, &line, err)) > 0) {
-        if (says_nothing(line))
+        if (is_blank_or_comment(line))
             continue;
         if (self->ended) {
             if (!self->warned && !strcasestr(line, "enddata"))
@@ -214,12 +214,13 @@ static int read_lines(scanner *self, lam_lines *lines, const char *file, lam_err
             return 0;
         }
         const size_t files = self->reader->files.count;
-        if (take_line(self, lines, line, (lam_card_place){file, lines->number}, err) < 0)
+        if (read_line(self, lines, line, (lam_card_place){.file = file, .line = lines->number},
+                      err) < 0)
             return -1;
         if (self->ended && files == self->reader->files.count)
             return 0;
     }
-    return got < 0 ? -1 : hand_over(self, err);
+    return got < 0 ? -1 : finish_card(self, err);
 }
 
 static int read_file(scanner *self, lam_input *in, lam_error *err)
@@ -231,13 +232,14 @@ static int read_file(scanner *self, lam_input *in, lam_error *err)
     }
     self->open[self->depth] = lam_input_path(in) ? file : "";
     lam_lines lines;
-    const int result =
-        lam_lines_open(&lines, in, err) < 0 ? -1 : read_lines(self, &lines, file, err);
+    int result = lam_lines_open(&lines, in, err);
+    if (result == 0)
+        result = read_lines(self, &lines, file, err);
     lam_lines_free(&lines);
     return result;
 }
 
-int lam_read_cards(lam_card_reader *reader, lam_input *in, lam_error *err)
+int lam_cards_read(lam_card_reader *reader, lam_input *in, lam_error *err)
 {
     scanner self = {.reader = reader, .choice = -1};
     if (read_file(&self, in, err) < 0)

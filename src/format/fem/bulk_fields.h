@@ -30,8 +30,8 @@ static inline const char *lam_card_field(const lam_card *card, unsigned index)
 }
 
 /* Each gives 0 for a blank field. `what` names it in a message. */
-LAM_CHECKED int lam_card_whole(const lam_card *card, unsigned index, const char *what,
-                               uint32_t *value, lam_error *err);
+LAM_CHECKED int lam_card_integer(const lam_card *card, unsigned index, const char *what,
+                                 uint32_t *value, lam_error *err);
 LAM_CHECKED int lam_card_real(const lam_card *card, unsigned index, const char *what, double *value,
                               lam_error *err);
 

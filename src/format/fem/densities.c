@@ -8,7 +8,7 @@
 
 #define NOT_SOLID UINT32_MAX
 /* How far past 0 or 1 an optimiser's rounding may take a density. */
-#define SLACK 1e-6
+#define TOLERANCE 1e-6
 
 enum { SAMPLE_SIZE = 4096, MAX_HEAD_WORDS = 32 };
 
@@ -53,7 +53,7 @@ static int assign(void *context, double element, double density, lam_error *err)
     if (!lam_id_map_find(&self->by_id, id, &index))
         return lam_lines_fail(&self->lines, err,
                               "the deck has no element %u; do these densities belong to it?", id);
-    if (density < -SLACK || density > 1 + SLACK)
+    if (density < -TOLERANCE || density > 1 + TOLERANCE)
         return lam_lines_fail(&self->lines, err,
                               "element %u has the density %s, which is not between 0 and 1", id,
                               lam_format_double(density).text);
@@ -107,9 +107,9 @@ static int next_number(lam_lines *lines, char **rest, double *value, lam_error *
         return -1;
     *rest += lam_skip_blanks(*rest) - *rest;
     const char *word = strsep(rest, " \t");
-    return lam_parse_number(word, value)
-               ? 0
-               : lam_lines_fail(lines, err, "'%.40s' stands where a number should", word);
+    if (lam_parse_number(word, value))
+        return 0;
+    return lam_lines_fail(lines, err, "'%.40s' stands where a number should", word);
 }
 
 static int read_restart_file(assignment *self, lam_error *err)
@@ -124,8 +124,9 @@ static int read_restart_file(assignment *self, lam_error *err)
     rest = NULL;
     for (uint32_t left = (uint32_t)count; left > 0; left--) {
         double element, materials, density;
-        if (next_number(lines, &rest, &element, err) < 0 ||
-            next_number(lines, &rest, &materials, err) < 0)
+        if (next_number(lines, &rest, &element, err) < 0)
+            return -1;
+        if (next_number(lines, &rest, &materials, err) < 0)
             return -1;
         if (materials != 1)
             return lam_lines_fail(lines, err,
@@ -147,9 +148,13 @@ static int read_either(assignment *self, lam_input *in, lam_error *err)
         return lam_input_fail(in, err, "a workbook or a zip; save the table as CSV");
     head.size = LAM_MIN(head.size, SAMPLE_SIZE);
     const bool restart = is_restart_file(head);
-    if (index_ids(self, err) < 0 || lam_lines_open(&self->lines, in, err) < 0 ||
-        (restart ? read_restart_file(self, err)
-                 : lam_density_table_read(&self->lines, assign, self, err)) < 0)
+    if (index_ids(self, err) < 0)
+        return -1;
+    if (lam_lines_open(&self->lines, in, err) < 0)
+        return -1;
+    const int status = restart ? read_restart_file(self, err)
+                               : lam_density_table_read(&self->lines, assign, self, err);
+    if (status < 0)
         return -1;
     return self->given ? 0 : lam_input_fail(in, err, "there is no density for any solid element");
 }

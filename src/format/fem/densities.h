@@ -1,5 +1,4 @@
-/* The densities of elements, from a table or from OptiStruct's .sh file. See formats/elements.md.
- */
+/* Element densities, from a table or from OptiStruct's .sh file. See formats/elements.md. */
 #pragma once
 
 #include "base/input.h"

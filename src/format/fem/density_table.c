@@ -1,4 +1,4 @@
-/* The first row of numbers settles the separator. The lines above it are then searched, from the
+/* The first row of numbers decides the separator. The lines above it are then searched, from the
  * nearest up, for one that names the columns. */
 #include "format/fem/density_table.h"
 
@@ -52,13 +52,12 @@ static fitness fitness_for_element(const char *name)
 }
 
 /* Returns how many columns share the best fitness, and sets *column to one of them. */
-static size_t find_column(const lam_cells *names, fitness (*judge)(const char *name),
-                          size_t *column)
+static size_t find_column(const lam_cells *names, fitness (*rate)(const char *name), size_t *column)
 {
     fitness best = POSSIBLE;
     size_t count = 0;
     for (size_t i = 0; i < names->count; i++) {
-        const fitness fit = judge(plain_name(names->cell[i]).text);
+        const fitness fit = rate(plain_name(names->cell[i]).text);
         if (fit < best)
             continue;
         count = fit > best ? 1 : count + 1;
@@ -97,8 +96,9 @@ static int try_header(table *self, const char *line, size_t columns, lam_error *
     const size_t elements = find_column(&names, fitness_for_element, &element);
     const size_t densities = find_column(&names, fitness_for_density, &density);
     const bool is_prose = (mark || self->separator == ' ') && names.count != columns;
-    if (names.count < 2 || is_prose ||
-        (names.count > 2 ? !elements || !densities : !elements && !densities))
+    /* Of two columns, one name is enough to tell both. */
+    const bool named = names.count > 2 ? elements && densities : elements || densities;
+    if (names.count < 2 || is_prose || !named)
         return 0;
     if (elements > 1 || densities > 1)
         return lam_input_fail(self->lines->in, err,
@@ -161,7 +161,7 @@ static int find_columns(table *self, const char *line, lam_error *err)
                           columns);
 }
 
-/* A row that is half numbers counts as data, so that a fault in the first is not taken for a title
+/* A row that is half numbers counts as data, so that an error in the first is not taken for a title
  * and lost. */
 static bool is_data(const lam_cells *cells, char separator)
 {
@@ -177,7 +177,7 @@ static bool is_data(const lam_cells *cells, char separator)
 }
 
 /* Sees a line before the data have begun. Sets the separator if they begin with it. */
-static int survey(table *self, const char *line, lam_error *err)
+static int read_preamble_line(table *self, const char *line, lam_error *err)
 {
     char separator;
     lam_cells cells;
@@ -234,8 +234,9 @@ static int read_row(table *self, const char *line, lam_density_sink *sink, void 
             "the element '%.40s' may have a mark for thousands; write plain digits",
             cells.cell[self->element]);
     double element, density;
-    if (read_cell(self, &cells, self->element, "element", &element, err) < 0 ||
-        read_cell(self, &cells, self->density, "density", &density, err) < 0)
+    if (read_cell(self, &cells, self->element, "element", &element, err) < 0)
+        return -1;
+    if (read_cell(self, &cells, self->density, "density", &density, err) < 0)
         return -1;
     return sink(context, element, density, err);
 }
@@ -247,7 +248,7 @@ int lam_density_table_read(lam_lines *lines, lam_density_sink *sink, void *conte
     int result;
     while ((result = lam_record_next(lines, &self.record, &line, err)) > 0) {
         if (!self.separator)
-            result = survey(&self, line, err);
+            result = read_preamble_line(&self, line, err);
         if (result >= 0 && self.separator && !lam_comment_mark(line))
             result = read_row(&self, line, sink, context, err);
         if (result < 0)

@@ -1,7 +1,5 @@
 #include "format/image/bitmap.h"
 
-#include "format/image/decode.h"
-
 enum { STRIDE = 16 }; /* Pixels that are compared at once. */
 
 void lam_bitmap_free(lam_bitmap *bitmap)
@@ -41,9 +39,9 @@ static inline uint32_t pixel_at(const uint8_t *row, size_t x, unsigned samples, 
 }
 
 /* Inline, so that the usual kinds of pixel get loops of their own. */
-__attribute__((always_inline)) static inline void paint_row(lam_row_writer *writer,
-                                                            const uint8_t *row, uint32_t width,
-                                                            unsigned samples, unsigned bits)
+__attribute__((always_inline)) static inline void append_runs(lam_row_writer *writer,
+                                                              const uint8_t *row, uint32_t width,
+                                                              unsigned samples, unsigned bits)
 {
     uint32_t value = pixel_at(row, 0, samples, bits);
     const size_t size = samples * bits / 8;
@@ -69,11 +67,11 @@ static int add_samples(lam_bitmap *bitmap, const uint8_t *row, unsigned samples,
     if (lam_row_begin(&bitmap->stored, width, &writer, err) < 0)
         return -1;
     if (samples == 4 && bits == 8)
-        paint_row(&writer, row, width, 4, 8);
+        append_runs(&writer, row, width, 4, 8);
     else if (samples == 1 && bits == 8)
-        paint_row(&writer, row, width, 1, 8);
+        append_runs(&writer, row, width, 1, 8);
     else
-        paint_row(&writer, row, width, samples, bits);
+        append_runs(&writer, row, width, samples, bits);
     lam_row_end(&bitmap->stored, writer);
     return 0;
 }
@@ -98,7 +96,7 @@ static conversion conversion_for(const lam_image_info *image)
         return 8 % image->bits == 0 && !image->has_no_data ? DIRECT : TO_RGBA;
     if (16 % image->bits != 0)
         return TO_GREY;
-    /* A shape on a transparent ground may be black, so it is told apart by colour. */
+    /* A shape on a transparent background may be black, so it is told apart by colour. */
     if (image->has_no_data && (image->no_data != 0 || image->white_is_zero))
         return image->bits <= 8 && image->type.format == LAM_IMAGE_PNG ? TO_RGBA : TO_GREY;
     return image->white_is_zero ? INVERTED : DIRECT;
@@ -110,7 +108,7 @@ static int start(void *context, const lam_image_info *image, lam_error *err)
     lam_bitmap *bitmap = self->bitmap;
     if (image->numbers != LAM_IMAGE_UNSIGNED || image->bits > 16)
         return lam_fail(err, LAM_EDATA,
-                        "the samples are not unsigned numbers of up to 16 bits; save the pictures "
+                        "the samples are not unsigned numbers of up to 16 bits; save the images "
                         "so, or the whole stack as NRRD");
     self->image = *image;
     if (bitmap->as_stored || image->counts_drops)
@@ -129,9 +127,9 @@ static int start(void *context, const lam_image_info *image, lam_error *err)
     return lam_layer_start(&bitmap->stored, image->type.width, image->type.height, err);
 }
 
-static uint32_t to_byte(double share)
+static uint32_t to_byte(double fraction)
 {
-    return (uint32_t)fmin(fmax(round(255 * share), 0), 255);
+    return (uint32_t)fmin(fmax(round(255 * fraction), 0), 255);
 }
 
 static int add_converted(const decoder *self, const uint8_t *row, lam_error *err)
@@ -171,7 +169,7 @@ static int add_row(void *context, const lam_image_info *image, const uint8_t *ro
 int lam_bitmap_decode(lam_bitmap *bitmap, lam_bytes file, lam_error *err)
 {
     decoder self = {.bitmap = bitmap};
-    bitmap->type = (lam_bitmap_type){0};
+    bitmap->type = (lam_image_type){0};
     const lam_image_sink sink = {.start = start, .add_row = add_row, .context = &self};
     return lam_image_decode(file, &sink, err);
 }

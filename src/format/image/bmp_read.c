@@ -51,7 +51,7 @@ static bool is_known(const reader *self)
 static int read_header(reader *self, lam_error *err)
 {
     const uint8_t *data = self->file.data;
-    lam_bitmap_type *type = &self->image.type;
+    lam_image_type *type = &self->image.type;
     if (self->file.size < FILE_HEADER + CORE_HEADER)
         return cut_short(err);
     self->start = lam_get_le32(data + 10);
@@ -84,11 +84,11 @@ static int read_palette(reader *self, lam_error *err)
     lam_image_info *image = &self->image;
     const size_t start = (size_t)FILE_HEADER + self->header_size;
     const size_t entry_size = self->header_size == CORE_HEADER ? 3 : 4;
-    const uint32_t most = 1U << self->bits;
-    const uint32_t count = self->palette_size ? LAM_MIN(self->palette_size, most) : most;
+    const uint32_t max_count = 1U << self->bits;
+    const uint32_t count = self->palette_size ? LAM_MIN(self->palette_size, max_count) : max_count;
     if (start + entry_size * count > self->file.size)
         return cut_short(err);
-    bool ramp = count == most || count == 4;
+    bool ramp = count == max_count || count == 4;
     for (uint32_t i = 0; i < count; i++) {
         const uint8_t *entry = self->file.data + start + entry_size * i;
         const uint32_t grey = count > 1 ? i * 255 / (count - 1) : 0;
@@ -98,7 +98,7 @@ static int read_palette(reader *self, lam_error *err)
     const lam_pixels several = ramp ? LAM_PIXELS_GREY : LAM_PIXELS_PALETTE;
     image->type.pixels = self->bits == 1 ? LAM_PIXELS_MONO : several;
     image->type.bits = ramp && count == 4 ? 2 : self->bits;
-    image->indexed = !ramp || count != most;
+    image->indexed = !ramp || count != max_count;
     image->colors = image->samples = 1;
     image->bits = is_run_length(self) ? 8 : self->bits;
     return 0;
@@ -147,7 +147,7 @@ static const uint8_t *unmasked(const reader *self, const uint8_t *row)
 
 static int read_rows(const reader *self, lam_error *err)
 {
-    const lam_bitmap_type *type = &self->image.type;
+    const lam_image_type *type = &self->image.type;
     const size_t stride = ((size_t)type->width * self->bits + 31) / 32 * 4;
     if (self->start + stride * type->height > self->file.size)
         return cut_short(err);
@@ -159,8 +159,9 @@ static int read_rows(const reader *self, lam_error *err)
     return 0;
 }
 
-/* Paints pixels from column x on. Some programs code a row's padding too, which is dropped. */
-static void paint(const reader *self, size_t x, size_t count, const uint8_t *from, bool repeats)
+/* Sets pixels from column x on. Some programs code a row's padding too, which is dropped. */
+static void put_indices(const reader *self, size_t x, size_t count, const uint8_t *from,
+                        bool repeats)
 {
     const size_t period = repeats ? 8 / self->bits : count;
     for (size_t i = 0; i < count && x + i < self->image.type.width; i++)
@@ -186,7 +187,7 @@ static int read_runs(const reader *self, lam_error *err)
             return cut_short(err);
         uint32_t next = y;
         if (repeats || literal) {
-            paint(self, x, code[literal], code + 1 + literal, repeats);
+            put_indices(self, x, code[literal], code + 1 + literal, repeats);
             x += code[literal];
         } else if (code[1] == DELTA) {
             x += code[2];

@@ -12,21 +12,21 @@ int lam_image_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err)
         return lam_bmp_decode(file, sink, err);
     if (lam_bytes_start_with(file, "II") || lam_bytes_start_with(file, "MM"))
         return lam_tiff_decode(file, sink, err);
-    return lam_fail(err, LAM_EDATA, "not a PNG, BMP or TIFF picture");
+    return lam_fail(err, LAM_EDATA, "not a PNG, BMP or TIFF image");
 }
 
-int lam_image_check_size(const lam_image_info *image, double most, lam_error *err)
+int lam_image_check_size(const lam_image_info *image, double max_pixels, lam_error *err)
 {
     const uint32_t width = image->type.width, height = image->type.height;
     if (width == 0 || height == 0)
-        return lam_fail(err, LAM_EDATA, "the picture has no pixels");
+        return lam_fail(err, LAM_EDATA, "the image has no pixels");
     if (width > LAM_MAX_AXIS || height > LAM_MAX_AXIS)
         return lam_fail(err, LAM_ELIMIT, "%u x %u pixels are past the limit of %d along an axis",
                         width, height, LAM_MAX_AXIS);
-    const double limit = most > 0 ? most : LAM_MAX_LAYER_VOXELS;
+    const double limit = max_pixels > 0 ? max_pixels : LAM_MAX_LAYER_VOXELS;
     if ((double)width * height > limit)
         return lam_fail(err, LAM_ELIMIT, "%u x %u pixels are past the limit of %.0f%s", width,
-                        height, limit, most > 0 ? "" : " in a layer");
+                        height, limit, max_pixels > 0 ? "" : " in a layer");
     return 0;
 }
 

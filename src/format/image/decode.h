@@ -1,14 +1,33 @@
 /* The samples of a PNG, BMP or TIFF image, decoded row by row. */
 #pragma once
 
-#include "format/image/bitmap.h"
+#include "base/buffer.h"
+#include "base/memory.h"
+#include "model/printer.h"
+
+/* Colours are four bytes of RGBA, red lowest. Whatever is wholly transparent is 0. */
+#define LAM_OPAQUE_BLACK UINT32_C(0xff000000)
+#define LAM_OPAQUE_WHITE UINT32_C(0xffffffff)
+
+static inline uint32_t lam_rgba(uint32_t r, uint32_t g, uint32_t b, uint32_t a)
+{
+    return a ? r | g << 8 | b << 16 | a << 24 : 0;
+}
+
+typedef struct {
+    uint32_t width, height;
+    lam_image_format format;
+    lam_pixels pixels;
+    unsigned bits; /* Of a sample or an index. */
+    bool alpha;    /* The pixels are RGBA, and not just RGB. */
+} lam_image_type;
 
 typedef enum { LAM_IMAGE_UNSIGNED, LAM_IMAGE_SIGNED, LAM_IMAGE_REAL } lam_image_numbers;
 
 /* A pixel is an index, a grey, or red, green and blue; then any alpha; then samples of no meaning.
  * Samples of whole bytes are in the host's order. Others are packed from the top of a byte. */
 typedef struct {
-    lam_bitmap_type type;
+    lam_image_type type;
     unsigned colors, samples; /* In a pixel. */
     unsigned bits;            /* Of a sample in a row, which may be more than the type has. */
     lam_image_numbers numbers;
@@ -36,9 +55,9 @@ LAM_CHECKED int lam_png_decode(lam_bytes file, const lam_image_sink *sink, lam_e
 LAM_CHECKED int lam_bmp_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
 LAM_CHECKED int lam_tiff_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err);
 
-/* Refuses an image with no pixels, or with more than `most`, which is 0 for the limit of a layer.
- */
-LAM_CHECKED int lam_image_check_size(const lam_image_info *image, double most, lam_error *err);
+/* Refuses an empty image, and one with over `max_pixels`; 0 stands for the limit of a layer. */
+LAM_CHECKED int lam_image_check_size(const lam_image_info *image, double max_pixels,
+                                     lam_error *err);
 
 /* The sample of that index in a row of samples of up to 32 bits. */
 uint32_t lam_sample_get(const uint8_t *row, size_t index, unsigned bits);

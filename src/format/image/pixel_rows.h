@@ -1,4 +1,4 @@
-/* A layer as plain rows of pixels, and the picture files that are made of such rows. */
+/* A layer as plain rows of pixels, and the image files that are made of such rows. */
 #pragma once
 
 #include "base/buffer.h"
@@ -8,7 +8,7 @@
 
 typedef struct {
     const lam_layer *layer;
-    const lam_pixel_map *ink;
+    const lam_pixel_map *pixel_map;
     unsigned bits; /* Of a pixel: 1, 2, 4, 8, 32 for RGBA, or 24 for blue, green and red. */
     lam_vec pitch;
 } lam_pixel_rows;
@@ -18,7 +18,7 @@ static inline size_t lam_pixel_row_size(const lam_pixel_rows *rows)
     return ((size_t)rows->layer->width * rows->bits + 7) / 8;
 }
 
-/* Writes a row, counted from the picture's top. The first pixel is in the highest bits. */
+/* Writes a row, counted from the image's top. The first pixel is in the highest bits. */
 void lam_pixel_row(const lam_pixel_rows *rows, uint32_t row, uint8_t *to);
 
 static inline uint32_t lam_pixels_per_metre(double pitch)

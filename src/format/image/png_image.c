@@ -6,20 +6,20 @@
 
 _Static_assert(sizeof(lam_color) == 3, "libpng reads the pixels in place");
 
-int lam_png_write_picture(lam_output *out, const lam_image *picture, lam_error *err)
+int lam_png_write_picture(lam_output *out, const lam_image *image, lam_error *err)
 {
-    png_image image = {.version = PNG_IMAGE_VERSION,
-                       .width = picture->width,
-                       .height = picture->height,
-                       .format = PNG_FORMAT_RGB};
-    png_alloc_size_t size = ((size_t)picture->width * 4 + 16) * picture->height + 1024;
+    png_image png = {.version = PNG_IMAGE_VERSION,
+                     .width = image->width,
+                     .height = image->height,
+                     .format = PNG_FORMAT_RGB};
+    png_alloc_size_t size = ((size_t)image->width * 4 + 16) * image->height + 1024;
     void *file = lam_alloc_raw(size, 1, err);
     if (!file)
         return -1;
-    const bool made = png_image_write_to_memory(&image, file, &size, 0, picture->pixels, 0, NULL);
+    const bool made = png_image_write_to_memory(&png, file, &size, 0, image->pixels, 0, NULL);
     if (made)
         lam_output_write(out, file, size);
     free(file);
     return made ? lam_output_status(out, err)
-                : lam_fail(err, LAM_ENOMEM, "cannot encode the picture: %s", image.message);
+                : lam_fail(err, LAM_ENOMEM, "cannot encode the image: %s", png.message);
 }

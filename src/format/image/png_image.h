@@ -1,7 +1,7 @@
-/* A picture for people, as an RGB PNG. */
+/* A rendered image, as an RGB PNG. */
 #pragma once
 
 #include "base/output.h"
 #include "model/image.h"
 
-LAM_CHECKED int lam_png_write_picture(lam_output *out, const lam_image *picture, lam_error *err);
+LAM_CHECKED int lam_png_write_picture(lam_output *out, const lam_image *image, lam_error *err);

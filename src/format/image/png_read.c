@@ -40,18 +40,23 @@ static void read_palette(lam_image_info *image, png_structp png, png_infop info)
     image->indexed = true;
 }
 
+static lam_pixels pixel_type(int color_type, unsigned bits)
+{
+    if (color_type == PNG_COLOR_TYPE_GRAY)
+        return bits == 1 ? LAM_PIXELS_MONO : LAM_PIXELS_GREY;
+    return color_type == PNG_COLOR_TYPE_PALETTE ? LAM_PIXELS_PALETTE : LAM_PIXELS_RGBA;
+}
+
 static void read_type(lam_image_info *image, png_structp png, png_infop info)
 {
     const int kind = png_get_color_type(png, info);
     const unsigned bits = png_get_bit_depth(png, info);
-    const lam_pixels grey = bits == 1 ? LAM_PIXELS_MONO : LAM_PIXELS_GREY;
-    image->type = (lam_bitmap_type){
+
+    image->type = (lam_image_type){
         .width = png_get_image_width(png, info),
         .height = png_get_image_height(png, info),
         .format = LAM_IMAGE_PNG,
-        .pixels = kind == PNG_COLOR_TYPE_GRAY      ? grey
-                  : kind == PNG_COLOR_TYPE_PALETTE ? LAM_PIXELS_PALETTE
-                                                   : LAM_PIXELS_RGBA,
+        .pixels = pixel_type(kind, bits),
         .bits = bits,
         .alpha = kind == PNG_COLOR_TYPE_RGB_ALPHA,
     };
@@ -73,10 +78,10 @@ static void read_type(lam_image_info *image, png_structp png, png_infop info)
         png_set_swap(png);
 }
 
-static int read_picture(const lam_image_sink *sink, lam_buffer *room, png_structp png,
-                        png_infop info, lam_error *err)
+static int read_image(const lam_image_sink *sink, lam_buffer *buffer, png_structp png,
+                      png_infop info, lam_error *err)
 {
-    /* libpng would call a picture damaged that is only too large. */
+    /* libpng would call an image damaged that is only too large. */
     png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     png_read_info(png, info);
     lam_image_info image = {0};
@@ -85,12 +90,12 @@ static int read_picture(const lam_image_sink *sink, lam_buffer *room, png_struct
         return -1;
     const int passes = png_set_interlace_handling(png);
     png_read_update_info(png, info);
-    /* Only an interlaced picture must be held whole. */
+    /* Only an interlaced image must be held whole. */
     const size_t size = png_get_rowbytes(png, info), stride = passes > 1 ? size : 0;
     const lam_bytes *rest = png_get_io_ptr(png);
     if (stride * image.type.height / MAX_GROWTH > rest->size)
         png_error(png, "it is cut short");
-    uint8_t *rows = lam_buffer_room(room, size + stride * image.type.height, err);
+    uint8_t *rows = lam_buffer_room(buffer, size + stride * image.type.height, err);
     if (!rows)
         return -1;
     for (int pass = 1; pass <= passes; pass++)
@@ -103,12 +108,13 @@ static int read_picture(const lam_image_sink *sink, lam_buffer *room, png_struct
     return 0;
 }
 
-static int read_guarded(const lam_image_sink *sink, lam_buffer *room, png_structp png,
+/* libpng reports an error by longjmp(), so nothing below here may own memory. */
+static int read_guarded(const lam_image_sink *sink, lam_buffer *buffer, png_structp png,
                         png_infop info, lam_error *err)
 {
     if (setjmp(png_jmpbuf(png)))
         return -1;
-    return read_picture(sink, room, png, info, err);
+    return read_image(sink, buffer, png, info, err);
 }
 
 int lam_png_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err)
@@ -116,10 +122,10 @@ int lam_png_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err)
     png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, err, on_error, on_warning);
     png_infop info = png_create_info_struct(png);
     png_set_read_fn(png, &file, read_bytes);
-    lam_buffer room = {0};
-    const int status = info ? read_guarded(sink, &room, png, info, err)
+    lam_buffer buffer = {0};
+    const int status = info ? read_guarded(sink, &buffer, png, info, err)
                             : lam_fail(err, LAM_ENOMEM, "no memory to read a PNG");
-    lam_buffer_free(&room);
+    lam_buffer_free(&buffer);
     png_destroy_read_struct(&png, &info, NULL);
     return status;
 }

@@ -1,7 +1,8 @@
-#include <zlib.h>
+/* Writes a grey PNG of 1, 2 or 4 bits, with unfiltered rows in one IDAT chunk. */
 
 #include "base/checksum.h"
 #include "format/image/pixel_rows.h"
+#include "format/syntax/compress.h"
 
 static void put_chunk(lam_buffer *out, const char *type, const void *data, size_t size)
 {
@@ -15,7 +16,7 @@ static void put_chunk(lam_buffer *out, const char *type, const void *data, size_
     lam_buffer_append(out, crc, sizeof crc);
 }
 
-static void put_file(const lam_pixel_rows *rows, lam_bytes packed, lam_buffer *out)
+static void put_file(const lam_pixel_rows *rows, lam_bytes compressed, lam_buffer *out)
 {
     uint8_t header[13] = {[8] = (uint8_t)rows->bits}, physical[9] = {[8] = 1 /* Per metre. */};
     lam_put_be32(header, rows->layer->width);
@@ -25,7 +26,7 @@ static void put_file(const lam_pixel_rows *rows, lam_bytes packed, lam_buffer *o
     lam_buffer_puts(out, "\x89PNG\r\n\x1a\n");
     put_chunk(out, "IHDR", header, sizeof header);
     put_chunk(out, "pHYs", physical, sizeof physical);
-    put_chunk(out, "IDAT", packed.data, packed.size);
+    put_chunk(out, "IDAT", compressed.data, compressed.size);
     put_chunk(out, "IEND", "", 0);
 }
 
@@ -33,17 +34,18 @@ int lam_shallow_png_write(const lam_pixel_rows *rows, lam_buffer *out, lam_error
 {
     /* Each row starts with a zero, for no filter. */
     const size_t stride = 1 + lam_pixel_row_size(rows), size = stride * rows->layer->height;
-    uLongf packed_size = compressBound(size);
-    if (packed_size > INT32_MAX)
-        return lam_fail(err, LAM_ELIMIT, "a layer's picture is past the limit of 2 GB");
-    uint8_t *plain = lam_alloc(size + packed_size, 1, err);
+    if (size > INT32_MAX)
+        return lam_fail(err, LAM_ELIMIT, "a layer's image is past the limit of 2 GB");
+    uint8_t *plain = lam_alloc(size, 1, err);
     if (!plain)
         return -1;
     for (uint32_t row = 0; row < rows->layer->height; row++)
         lam_pixel_row(rows, row, plain + stride * row + 1);
-    const bool packed = compress2(plain + size, &packed_size, plain, size, Z_BEST_SPEED) == Z_OK;
-    if (packed)
-        put_file(rows, (lam_bytes){plain + size, packed_size}, out);
+    lam_buffer compressed = {0};
+    const int status = lam_compress_zlib((lam_bytes){plain, size}, &compressed, err);
+    if (status == 0)
+        put_file(rows, lam_buffer_bytes(&compressed), out);
+    lam_buffer_free(&compressed);
     free(plain);
-    return packed ? lam_buffer_status(out, err) : lam_fail(err, LAM_ENOMEM, "out of memory");
+    return status < 0 ? -1 : lam_buffer_status(out, err);
 }

@@ -16,7 +16,7 @@ size_t lam_tiff_block_row_size(const lam_tiff_layout *layout)
            8;
 }
 
-/* The places count bits, from the top of a byte. Those that are written start as zeros. */
+/* The offsets count bits, from the top of a byte. Those that are written start as zeros. */
 static void copy_bits(uint8_t *to, size_t at, const uint8_t *from, size_t start, size_t count)
 {
     if ((at | start) % 8 == 0) {

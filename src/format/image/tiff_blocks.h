@@ -1,4 +1,4 @@
-/* Puts the tiles or strips of a TIFF together, as upright rows of whole pixels. */
+/* Puts the tiles or strips of a TIFF together, as rows of whole pixels in display orientation. */
 #pragma once
 
 #include <stdbool.h>
@@ -19,7 +19,7 @@ static inline bool lam_tiff_transposes(const lam_tiff_layout *layout)
     return layout->orientation > 4;
 }
 
-/* In bytes: a row of the upright image, and a row of a block. */
+/* In bytes: a row of the displayed image, and a row of a block. */
 size_t lam_tiff_row_size(const lam_tiff_layout *layout);
 size_t lam_tiff_block_row_size(const lam_tiff_layout *layout);
 
@@ -29,5 +29,5 @@ typedef struct {
     uint8_t *data;
 } lam_tiff_block;
 
-/* `image` has room for the upright image, and starts as zeros. */
+/* `image` has room for the displayed image, and starts as zeros. */
 void lam_tiff_place(const lam_tiff_layout *layout, const lam_tiff_block *block, uint8_t *image);

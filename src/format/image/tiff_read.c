@@ -28,7 +28,7 @@ enum { FREE_BYTES = 64 << 20, MAX_GROWTH = 4096 };
 typedef struct {
     lam_bytes file;
     uint64_t at;
-    char fault[200]; /* The first that libtiff tells. */
+    char error[200]; /* The first that libtiff reports. */
 } source;
 
 static tmsize_t read_bytes(thandle_t handle, void *to, tmsize_t wanted)
@@ -45,7 +45,11 @@ static tmsize_t read_bytes(thandle_t handle, void *to, tmsize_t wanted)
 static toff_t seek(thandle_t handle, toff_t offset, int whence)
 {
     source *self = handle;
-    self->at = offset + (whence == SEEK_CUR ? self->at : whence == SEEK_END ? self->file.size : 0);
+    if (whence == SEEK_CUR)
+        offset += self->at;
+    else if (whence == SEEK_END)
+        offset += self->file.size;
+    self->at = offset;
     return self->at;
 }
 
@@ -67,8 +71,8 @@ static int on_message(TIFF *tiff, void *context, const char *module, const char 
     (void)tiff;
     (void)module;
     source *self = context;
-    if (!self->fault[0])
-        vsnprintf(self->fault, sizeof self->fault, format, args);
+    if (!self->error[0])
+        vsnprintf(self->error, sizeof self->error, format, args);
     return 1;
 }
 
@@ -86,7 +90,7 @@ static int on_warning(TIFF *tiff, void *context, const char *module, const char 
 
 static int damaged(const source *self, lam_error *err)
 {
-    return lam_fail(err, LAM_EDATA, "the TIFF is cut short or damaged: %s", self->fault);
+    return lam_fail(err, LAM_EDATA, "the TIFF is cut short or damaged: %s", self->error);
 }
 
 static unsigned field(TIFF *tiff, uint32_t tag)
@@ -116,7 +120,8 @@ static int check_pages(TIFF *tiff, const source *self, lam_error *err)
             return lam_fail(err, LAM_EDATA,
                             "the TIFF has a separate mask; save it with alpha or a no-data value");
         if (!(kind & FILETYPE_REDUCEDIMAGE))
-            return lam_fail(err, LAM_EDATA, "the TIFF has several pages; 'tiffsplit' parts them");
+            return lam_fail(err, LAM_EDATA,
+                            "the TIFF has several pages; 'tiffsplit' separates them");
     }
     return libtiff.TIFFSetDirectory(tiff, 0) ? 0 : damaged(self, err);
 }
@@ -142,10 +147,10 @@ static lam_tiff_layout read_layout(TIFF *tiff)
 static int read_numbers(lam_image_info *image, TIFF *tiff, lam_error *err)
 {
     const unsigned format = field(tiff, TIFFTAG_SAMPLEFORMAT), bits = image->bits;
-    const bool whole = bits >= 1 && bits <= 32;
-    if ((format == SAMPLEFORMAT_UINT || format == SAMPLEFORMAT_VOID) && whole)
+    const bool integer_width = bits >= 1 && bits <= 32;
+    if ((format == SAMPLEFORMAT_UINT || format == SAMPLEFORMAT_VOID) && integer_width)
         image->numbers = LAM_IMAGE_UNSIGNED;
-    else if (format == SAMPLEFORMAT_INT && whole && bits > 1)
+    else if (format == SAMPLEFORMAT_INT && integer_width && bits > 1)
         image->numbers = LAM_IMAGE_SIGNED;
     else if (format == SAMPLEFORMAT_IEEEFP && (bits == 16 || bits == 32 || bits == 64))
         image->numbers = LAM_IMAGE_REAL;
@@ -258,12 +263,12 @@ static int describe(lam_image_info *image, TIFF *tiff, const lam_tiff_layout *la
     image->counts_drops = image->white_is_zero && is_ours(tiff, layout);
     read_no_data(image, tiff);
     const bool swaps = lam_tiff_transposes(layout);
-    image->type = (lam_bitmap_type){.width = swaps ? layout->height : layout->width,
-                                    .height = swaps ? layout->width : layout->height,
-                                    .format = LAM_IMAGE_TIFF,
-                                    .pixels = LAM_PIXELS_GREY,
-                                    .bits = image->bits,
-                                    .alpha = image->colors == 3 && image->has_alpha};
+    image->type = (lam_image_type){.width = swaps ? layout->height : layout->width,
+                                   .height = swaps ? layout->width : layout->height,
+                                   .format = LAM_IMAGE_TIFF,
+                                   .pixels = LAM_PIXELS_GREY,
+                                   .bits = image->bits,
+                                   .alpha = image->colors == 3 && image->has_alpha};
     if (image->samples > 1)
         image->type.pixels = LAM_PIXELS_RGBA;
     else if (image->indexed)
@@ -288,7 +293,7 @@ static int read_rows(const reader *self, lam_error *err)
     uint8_t *row = lam_alloc(LAM_MAX(size, lam_tiff_row_size(&self->layout)), 1, err);
     int status = row ? 0 : -1;
     for (uint32_t y = 0; status == 0 && y < self->layout.height; y++) {
-        if (libtiff.TIFFReadScanline(self->tiff, row, y, 0) < 0 || self->source->fault[0])
+        if (libtiff.TIFFReadScanline(self->tiff, row, y, 0) < 0 || self->source->error[0])
             status = damaged(self->source, err);
         else
             status = self->sink->add_row(self->sink->context, &self->image, row, err);
@@ -306,10 +311,10 @@ static bool read_block(const reader *self, const lam_tiff_block *block)
             ? libtiff.TIFFReadTile(tiff, block->data, block->x, block->y, 0, plane)
             : libtiff.TIFFReadEncodedStrip(tiff, libtiff.TIFFComputeStrip(tiff, block->y, plane),
                                            block->data, -1);
-    return size >= 0 && !self->source->fault[0];
+    return size >= 0 && !self->source->error[0];
 }
 
-static int assemble(const reader *self, uint8_t *whole, lam_error *err)
+static int assemble(const reader *self, uint8_t *pixels, lam_error *err)
 {
     const lam_tiff_layout *layout = &self->layout;
     const size_t size = lam_tiff_block_row_size(layout) * layout->block_height;
@@ -324,7 +329,7 @@ static int assemble(const reader *self, uint8_t *whole, lam_error *err)
             for (block.x = 0; status == 0 && block.x < layout->width;
                  block.x += layout->block_width) {
                 if (read_block(self, &block))
-                    lam_tiff_place(layout, &block, whole);
+                    lam_tiff_place(layout, &block, pixels);
                 else
                     status = damaged(self->source, err);
             }
@@ -332,7 +337,7 @@ static int assemble(const reader *self, uint8_t *whole, lam_error *err)
     return status;
 }
 
-/* Tiles, planes and turned images are put together in memory first. */
+/* Tiles, planes and rotated images are put together in memory first. */
 static int read_blocks(const reader *self, lam_error *err)
 {
     const lam_tiff_layout *layout = &self->layout;
@@ -344,28 +349,28 @@ static int read_blocks(const reader *self, lam_error *err)
                         "the TIFF is cut short or damaged: it is too small for %.0f x %.0f pixels",
                         across, down);
     const size_t stride = lam_tiff_row_size(layout);
-    uint8_t *whole = lam_alloc(self->image.type.height, stride, err);
-    int status = whole ? assemble(self, whole, err) : -1;
+    uint8_t *pixels = lam_alloc(self->image.type.height, stride, err);
+    int status = pixels ? assemble(self, pixels, err) : -1;
     for (uint32_t y = 0; status == 0 && y < self->image.type.height; y++)
-        status = self->sink->add_row(self->sink->context, &self->image, whole + y * stride, err);
-    free(whole);
+        status = self->sink->add_row(self->sink->context, &self->image, pixels + y * stride, err);
+    free(pixels);
     return status;
 }
 
-static int read_picture(TIFF *tiff, source *from, const lam_image_sink *sink, lam_error *err)
+static int read_image(TIFF *tiff, source *from, const lam_image_sink *sink, lam_error *err)
 {
     if (check_pages(tiff, from, err) < 0)
         return -1;
     reader self = {.tiff = tiff, .source = from, .layout = read_layout(tiff), .sink = sink};
     if (describe(&self.image, tiff, &self.layout, err) < 0)
         return -1;
-    const unsigned turn = self.layout.orientation;
+    const unsigned orientation = self.layout.orientation;
     const bool by_rows = !libtiff.TIFFIsTiled(tiff) && self.layout.planes == 1 &&
-                         (turn == ORIENTATION_TOPLEFT || turn == ORIENTATION_BOTLEFT);
-    self.image.bottom_first = by_rows && turn == ORIENTATION_BOTLEFT;
+                         (orientation == ORIENTATION_TOPLEFT || orientation == ORIENTATION_BOTLEFT);
+    self.image.bottom_first = by_rows && orientation == ORIENTATION_BOTLEFT;
     if (sink->start(sink->context, &self.image, err) < 0)
         return -1;
-    from->fault[0] = '\0';
+    from->error[0] = '\0';
     return by_rows ? read_rows(&self, err) : read_blocks(&self, err);
 }
 
@@ -380,12 +385,12 @@ int lam_tiff_decode(lam_bytes file, const lam_image_sink *sink, lam_error *err)
     libtiff.TIFFOpenOptionsSetErrorHandlerExtR(options, on_message, &self);
     libtiff.TIFFOpenOptionsSetWarningHandlerExtR(options, on_warning, &self);
     /* It wants a function to write with, which mode "r" never calls. */
-    TIFF *tiff = libtiff.TIFFClientOpenExt("picture", "rm", &self, read_bytes, read_bytes, seek,
+    TIFF *tiff = libtiff.TIFFClientOpenExt("image", "rm", &self, read_bytes, read_bytes, seek,
                                            close_nothing, size_of, NULL, NULL, options);
     libtiff.TIFFOpenOptionsFree(options);
     if (!tiff)
         return damaged(&self, err);
-    const int status = read_picture(tiff, &self, sink, err);
+    const int status = read_image(tiff, &self, sink, err);
     libtiff.TIFFClose(tiff);
     return status;
 }

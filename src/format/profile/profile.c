@@ -48,8 +48,10 @@ int lam_profile_read_element(void *context, const lam_xml_element *element, lam_
         snprintf(key, sizeof key, "%s%s%s", root ? "" : element->name, root ? "" : ".",
                  attribute->name);
         const int known = lam_printer_set(context, key, attribute->value, err);
-        if (known <= 0)
-            return known < 0 ? -1 : refuse_unknown(element, attribute->name, key, err);
+        if (known < 0)
+            return -1;
+        if (known == 0)
+            return refuse_unknown(element, attribute->name, key, err);
     }
     return 0;
 }
@@ -71,8 +73,8 @@ int lam_profile_read(lam_input *in, lam_printer *printer, lam_error *err)
         return -1;
     if (head.size == 0)
         return lam_input_fail(in, err, "there is no data");
-    if (lam_xml_read(in, &(lam_xml_handler){lam_profile_read_element, refuse_text}, printer, err) <
-        0)
+    const lam_xml_handler handler = {.start = lam_profile_read_element, .end = refuse_text};
+    if (lam_xml_read(in, &handler, printer, err) < 0)
         return -1;
     return lam_profile_check(printer, err) < 0 ? lam_fail_in(err, "%s", lam_input_name(in)) : 0;
 }

@@ -68,10 +68,11 @@ static int read_name(const lam_xml_element *element, const lam_tolerances *toler
 static int read_element(void *context, const lam_xml_element *element, lam_error *err)
 {
     lam_tolerances *tolerances = context;
-    if (element->depth == 0)
-        return lam_xml_check_root(element, "tolerances", LAM_TOLERANCES_VERSION, err) < 0
-                   ? -1
-                   : lam_xml_check_attributes(element, "version", err);
+    if (element->depth == 0) {
+        if (lam_xml_check_root(element, "tolerances", LAM_TOLERANCES_VERSION, err) < 0)
+            return -1;
+        return lam_xml_check_attributes(element, "version", err);
+    }
     if (element->depth > 1)
         return lam_fail(err, LAM_EDATA, "<%s> holds a <%s>, but must be empty", element->parent,
                         element->name);
@@ -85,12 +86,17 @@ static int read_element(void *context, const lam_xml_element *element, lam_error
     lam_feature feature = {
         .kind = (lam_feature_kind)kind, .tolerance = LAM_UNSET, .weight = LAM_UNSET};
     const lam_word direction = lam_choice_name(attributes[kind], 0);
-    if (lam_xml_check_attributes(element, attributes[kind], err) < 0 ||
-        read_name(element, tolerances, feature.name, err) < 0 ||
-        read_direction(element, direction.text, &feature.direction, err) < 0 ||
-        read_amount(element, "tolerance", &feature.tolerance, err) < 0 ||
-        read_amount(element, "weight", &feature.weight, err) < 0 ||
-        read_amount(element, "chord", &feature.chord, err) < 0)
+    if (lam_xml_check_attributes(element, attributes[kind], err) < 0)
+        return -1;
+    if (read_name(element, tolerances, feature.name, err) < 0)
+        return -1;
+    if (read_direction(element, direction.text, &feature.direction, err) < 0)
+        return -1;
+    if (read_amount(element, "tolerance", &feature.tolerance, err) < 0)
+        return -1;
+    if (read_amount(element, "weight", &feature.weight, err) < 0)
+        return -1;
+    if (read_amount(element, "chord", &feature.chord, err) < 0)
         return -1;
     return LAM_PUSH(tolerances, feature, err);
 }
@@ -125,7 +131,8 @@ int lam_tolerances_read(lam_input *in, lam_tolerances *tolerances, lam_error *er
         return -1;
     if (head.size == 0)
         return lam_input_fail(in, err, "there is no data");
-    if (lam_xml_read(in, &(lam_xml_handler){read_element, refuse_text}, tolerances, err) < 0)
+    const lam_xml_handler handler = {.start = read_element, .end = refuse_text};
+    if (lam_xml_read(in, &handler, tolerances, err) < 0)
         return -1;
     fill_defaults(tolerances);
     return 0;

@@ -2,7 +2,7 @@
 #include "format/profile/tolerances.h"
 #include "format/syntax/xml_write.h"
 
-enum { DIRECTION_DECIMALS = 6, PLACE_DECIMALS = 3 };
+enum { DIRECTION_DECIMALS = 6, POSITION_DECIMALS = 3 };
 
 static lam_digits to_decimals(double value, int decimals)
 {
@@ -11,7 +11,7 @@ static lam_digits to_decimals(double value, int decimals)
 }
 
 /* Unlike lam_format_double(), it never has an exponent, which is hard to read among weights. */
-static lam_digits plain(double value, int decimals)
+static lam_digits fixed_point(double value, int decimals)
 {
     lam_digits digits = to_decimals(value, decimals);
     if (strstr(digits.text, "e-"))
@@ -21,8 +21,8 @@ static lam_digits plain(double value, int decimals)
 
 static void put_vec(lam_buffer *out, const char *name, lam_vec value, int decimals)
 {
-    lam_buffer_printf(out, " %s=\"%s %s %s\"", name, plain(value.x, decimals).text,
-                      plain(value.y, decimals).text, plain(value.z, decimals).text);
+    lam_buffer_printf(out, " %s=\"%s %s %s\"", name, fixed_point(value.x, decimals).text,
+                      fixed_point(value.y, decimals).text, fixed_point(value.z, decimals).text);
 }
 
 static void put_feature(lam_buffer *out, const lam_found_feature *found)
@@ -34,16 +34,16 @@ static void put_feature(lam_buffer *out, const lam_found_feature *found)
     put_vec(out, cylinder ? "axis" : "normal", feature->direction, DIRECTION_DECIMALS);
     if (lam_is_set(feature->tolerance))
         lam_xml_put_attribute(out, "tolerance", lam_format_double(feature->tolerance).text);
-    lam_xml_put_attribute(out, "weight", plain(feature->weight, 6).text);
+    lam_xml_put_attribute(out, "weight", fixed_point(feature->weight, 6).text);
     if (cylinder) {
-        lam_xml_put_attribute(out, "chord", plain(feature->chord, 4).text);
+        lam_xml_put_attribute(out, "chord", fixed_point(feature->chord, 4).text);
         lam_xml_put_attribute(out, "kind", lam_cylinder_kind(found));
         lam_xml_put_attribute(out, "radius", lam_format_rounded(found->radius, 5).text);
         lam_xml_put_attribute(out, "length", lam_format_rounded(found->length, 5).text);
-        lam_xml_put_attribute(out, "arc", plain(found->arc, 1).text);
+        lam_xml_put_attribute(out, "arc", fixed_point(found->arc, 1).text);
     }
     lam_xml_put_attribute(out, "area", lam_format_rounded(found->area, 5).text);
-    put_vec(out, "centre", found->centre, PLACE_DECIMALS);
+    put_vec(out, "centre", found->centre, POSITION_DECIMALS);
     lam_buffer_puts(out, "/>\n");
 }
 

@@ -51,7 +51,7 @@ static bool is_missing(const judge *self, size_t slot)
 
 static bool has_other_size(const judge *self, size_t slot)
 {
-    const lam_bitmap_type *type = &self->survey->types[slot];
+    const lam_image_type *type = &self->survey->types[slot];
     const uint32_t *size = self->stack->header.grid.size;
     return !is_missing(self, slot) && (type->width != size[LAM_X] || type->height != size[LAM_Y]);
 }
@@ -115,7 +115,7 @@ static int check_numbers(const judge *self, lam_error *err)
 
 static int check_pictures(const judge *self, lam_error *err)
 {
-    const lam_bitmap_type *types = self->survey->types;
+    const lam_image_type *types = self->survey->types;
     const uint32_t *size = self->stack->header.grid.size;
     const lam_printer *printer = self->printer;
     size_t slot = 0;

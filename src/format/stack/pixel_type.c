@@ -9,7 +9,7 @@ static bool takes_any_drops(const lam_printer *printer)
            printer->stack.pixels == LAM_PIXELS_MONO && !printer->stack.bits;
 }
 
-lam_bitmap_type lam_printer_picture_type(const lam_printer *printer, lam_bitmap_type type)
+lam_image_type lam_printer_picture_type(const lam_printer *printer, lam_image_type type)
 {
     const bool drops = type.pixels == LAM_PIXELS_GREY && type.bits <= 8;
     if (drops && takes_any_drops(printer) && type.format == printer->stack.format)
@@ -29,7 +29,7 @@ lam_bitmap_type lam_printer_picture_type(const lam_printer *printer, lam_bitmap_
     return type;
 }
 
-lam_word lam_image_type_text(lam_bitmap_type type)
+lam_word lam_image_type_text(lam_image_type type)
 {
     const char *format = type.format == LAM_IMAGE_PNG   ? "PNG"
                          : type.format == LAM_IMAGE_BMP ? "BMP"
@@ -47,7 +47,7 @@ lam_word lam_image_type_text(lam_bitmap_type type)
     return word;
 }
 
-bool lam_printer_takes_picture(const lam_printer *printer, lam_bitmap_type type)
+bool lam_printer_takes_picture(const lam_printer *printer, lam_image_type type)
 {
     const lam_word wanted = lam_image_type_text(lam_printer_picture_type(printer, type));
     return strcmp(lam_image_type_text(type).text, wanted.text) == 0;

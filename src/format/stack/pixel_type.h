@@ -4,9 +4,9 @@
 #include "format/image/bitmap.h"
 
 /* What the printer takes in place of `type`. Where its profile is silent, that is `type`. */
-lam_bitmap_type lam_printer_picture_type(const lam_printer *printer, lam_bitmap_type type);
+lam_image_type lam_printer_picture_type(const lam_printer *printer, lam_image_type type);
 
-bool lam_printer_takes_picture(const lam_printer *printer, lam_bitmap_type type);
+bool lam_printer_takes_picture(const lam_printer *printer, lam_image_type type);
 
 /* As in "4-bit grey TIFF". */
-lam_word lam_image_type_text(lam_bitmap_type type);
+lam_word lam_image_type_text(lam_image_type type);

@@ -11,7 +11,7 @@ typedef struct {
 } source;
 
 typedef struct {
-    lam_easel easel;
+    lam_image_loader loader;
     lam_layer one, both;
 } scratch;
 
@@ -104,12 +104,12 @@ static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, l
                 return -1;
             continue;
         }
-        room->easel.bitmap.as_stored = stack->has_legend;
-        if (lam_archive_decode(&stack->shelf, file, &room->easel, err) < 0)
+        room->loader.bitmap.as_stored = stack->has_legend;
+        if (lam_image_load(&stack->shelf, file, &room->loader, err) < 0)
             return -1;
-        if (paint(self, &room->easel.bitmap, series, series ? &room->one : layer, err) < 0 ||
+        if (paint(self, &room->loader.bitmap, series, series ? &room->one : layer, err) < 0 ||
             (series > 0 && overlay(layer, room, err) < 0))
-            return lam_archive_blame(&stack->shelf, file, err);
+            return lam_archive_fail_in(&stack->shelf, file, err);
     }
     return 0;
 }
@@ -126,7 +126,7 @@ int lam_claim_one_layer(lam_voxels *voxels, void *state, lam_span *batch, lam_er
 static void free_scratch(void *state)
 {
     scratch *room = state;
-    lam_easel_free(&room->easel);
+    lam_image_loader_free(&room->loader);
     lam_layer_free(&room->one);
     lam_layer_free(&room->both);
 }

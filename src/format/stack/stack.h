@@ -1,6 +1,7 @@
 /* A stack of layer pictures, as it is found. formats/stacks.md is the reference. */
 #pragma once
 
+#include "format/image/loader.h"
 #include "format/stack/names.h"
 #include "format/syntax/archive_read.h"
 #include "model/findings.h"

@@ -6,7 +6,7 @@
 
 typedef struct {
     size_t slot;
-    lam_easel easel;
+    lam_image_loader loader;
     lam_swatches swatches;
 } worker_room;
 
@@ -48,9 +48,9 @@ static int work(void *context, unsigned worker, lam_buffer *result, lam_error *e
     const surveyor *self = context;
     const lam_stack *stack = self->stack;
     worker_room *room = &self->rooms[worker];
-    const lam_bitmap *bitmap = &room->easel.bitmap;
-    room->easel.bitmap.as_stored = stack->has_legend;
-    if (lam_archive_decode(&stack->shelf, (size_t)stack->files[room->slot], &room->easel, err) < 0)
+    const lam_bitmap *bitmap = &room->loader.bitmap;
+    room->loader.bitmap.as_stored = stack->has_legend;
+    if (lam_image_load(&stack->shelf, (size_t)stack->files[room->slot], &room->loader, err) < 0)
         return -1;
     self->survey->types[room->slot] = bitmap->type;
     lam_swatches *table = &room->swatches;
@@ -83,12 +83,12 @@ static int deliver(void *context, lam_bytes result, lam_error *err)
 lam_stack_survey *lam_stack_survey_new(const lam_stack *stack, lam_error *err)
 {
     surveyor self = {.stack = stack, .slots = (size_t)stack->count * stack->series};
-    self.survey = lam_alloc(1, sizeof *self.survey + self.slots * sizeof(lam_bitmap_type), err);
+    self.survey = lam_alloc(1, sizeof *self.survey + self.slots * sizeof(lam_image_type), err);
     self.rooms = self.survey ? lam_alloc(lam_threads(), sizeof *self.rooms, err) : NULL;
     const int status =
         self.rooms ? lam_pool_run(&(lam_stages){claim, work, deliver}, &self, err) : -1;
     for (unsigned i = 0; self.rooms && i < lam_threads(); i++)
-        lam_easel_free(&self.rooms[i].easel);
+        lam_image_loader_free(&self.rooms[i].loader);
     free(self.rooms);
     if (status == 0)
         return self.survey;
@@ -100,7 +100,7 @@ unsigned lam_survey_grey_bits(const lam_stack_survey *survey, const lam_stack *s
 {
     unsigned bits = 0;
     for (uint32_t i = 0; i < stack->count; i++) {
-        const lam_bitmap_type *type = &survey->types[i];
+        const lam_image_type *type = &survey->types[i];
         if (stack->files[i] >= 0 && type->pixels != LAM_PIXELS_GREY &&
             type->pixels != LAM_PIXELS_MONO)
             return 0;

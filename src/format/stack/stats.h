@@ -21,8 +21,8 @@ typedef struct {
 
 typedef struct {
     lam_swatches swatches;
-    bool transparent;        /* Some pixel is. */
-    lam_bitmap_type types[]; /* By slot; zeros where a picture is missing. */
+    bool transparent;       /* Some pixel is. */
+    lam_image_type types[]; /* By slot; zeros where a picture is missing. */
 } lam_stack_survey;
 
 /* The caller frees it. */

@@ -16,7 +16,7 @@ typedef struct {
     char density[LAM_PREFIX_SIZE], material[LAM_PREFIX_SIZE]; /* Patterns of names. */
     uint32_t count;
     lam_layer *slices;
-    lam_easel *easels; /* By worker. */
+    lam_image_loader *loaders; /* By worker. */
 } source;
 
 static int read_grid(source *self, const lam_xml_element *element, lam_error *err)
@@ -131,12 +131,12 @@ static int keep_slice(const source *self, const lam_bitmap *bitmap, lam_layer *s
 static int load_slice(void *context, lam_chunk piece, lam_error *err)
 {
     const source *self = context;
-    lam_easel *easel = &self->easels[piece.worker];
+    lam_image_loader *loader = &self->loaders[piece.worker];
     const int entry = find_slice(self, piece.first, err);
-    if (entry < 0 || lam_archive_decode(&self->shelf, (size_t)entry, easel, err) < 0)
+    if (entry < 0 || lam_image_load(&self->shelf, (size_t)entry, loader, err) < 0)
         return -1;
-    return keep_slice(self, &easel->bitmap, &self->slices[piece.first], err) < 0
-               ? lam_archive_blame(&self->shelf, (size_t)entry, err)
+    return keep_slice(self, &loader->bitmap, &self->slices[piece.first], err) < 0
+               ? lam_archive_fail_in(&self->shelf, (size_t)entry, err)
                : 0;
 }
 
@@ -153,12 +153,12 @@ static int load(source *self, lam_input *in, lam_error *err)
         header->grey = (lam_grey){.scale = 1, .level = LAM_SVX_SURFACE};
     }
     if (!(self->slices = lam_alloc(header->grid.size[self->axis], sizeof *self->slices, err)) ||
-        !(self->easels = lam_alloc(lam_threads(), sizeof *self->easels, err)))
+        !(self->loaders = lam_alloc(lam_threads(), sizeof *self->loaders, err)))
         return -1;
     self->count = header->grid.size[self->axis];
     const int status = lam_pool_for(self->count, 1, load_slice, self, err);
     for (unsigned i = 0; i < lam_threads(); i++)
-        lam_easel_free(&self->easels[i]);
+        lam_image_loader_free(&self->loaders[i]);
     return status;
 }
 
@@ -210,7 +210,7 @@ static void free_state(lam_voxels *voxels)
     for (uint32_t i = 0; i < self->count; i++)
         lam_layer_free(&self->slices[i]);
     free(self->slices);
-    free(self->easels);
+    free(self->loaders);
 }
 
 static lam_voxels *open_svx(lam_input *in, const lam_read_options *options, lam_error *err)

@@ -2,50 +2,57 @@
 
 #include <assert.h>
 
+#include "format/syntax/compress.h"
 #include "format/syntax/tar_write.h"
 
-enum { LONGEST_DEFLATED = 1 << 30 };
-
-/* In a zip's parcel, this comes before each file's name and data. */
+/* Among the entries for a zip, this comes before each file's name and data. */
 typedef struct {
     size_t name_size, data_size;
     size_t plain_size; /* 0 if the data is not deflated. */
-} label;
+} entry_header;
 
-static int wrap_for_zip(lam_archive_writer_file file, lam_buffer *parcel, lam_error *err)
+static int encode_for_zip(lam_archive_writer_file file, lam_buffer *entries, lam_error *err)
 {
-    const bool deflate = !file.packed && file.content.size && file.content.size <= LONGEST_DEFLATED;
-    lam_buffer piece = {0};
-    const int result = deflate ? lam_zip_pack(file.content, &piece, err) : 0;
-    const lam_bytes data = deflate ? lam_buffer_bytes(&piece) : file.content;
-    const label head = {strlen(file.name) + 1, data.size, deflate ? file.content.size : 0};
-    lam_buffer_append(parcel, &head, sizeof head);
-    lam_buffer_append(parcel, file.name, head.name_size);
-    lam_buffer_append(parcel, data.data, data.size);
-    lam_buffer_free(&piece);
-    return result < 0 ? -1 : lam_buffer_status(parcel, err);
+    const bool deflate =
+        !file.compressed && file.content.size && file.content.size <= LAM_MAX_SEGMENT;
+    lam_buffer segment = {0};
+    const int result = deflate ? lam_zip_pack(file.content, &segment, err) : 0;
+    const lam_bytes data = deflate ? lam_buffer_bytes(&segment) : file.content;
+    const entry_header head = {.name_size = strlen(file.name) + 1,
+                               .data_size = data.size,
+                               .plain_size = deflate ? file.content.size : 0};
+    lam_buffer_append(entries, &head, sizeof head);
+    lam_buffer_append(entries, file.name, head.name_size);
+    lam_buffer_append(entries, data.data, data.size);
+    lam_buffer_free(&segment);
+    return result < 0 ? -1 : lam_buffer_status(entries, err);
 }
 
-int lam_archive_writer_wrap(const lam_archive_writer *bundle, lam_archive_writer_file file,
-                            lam_buffer *parcel, lam_error *err)
+int lam_archive_writer_encode(const lam_archive_writer *writer, lam_archive_writer_file file,
+                              lam_buffer *entries, lam_error *err)
 {
-    if (bundle->kind == LAM_ARCHIVE_FOLDER)
-        return lam_folder_put(bundle->folder, file.name, file.content, err);
-    if (bundle->kind == LAM_ARCHIVE_ZIP)
-        return wrap_for_zip(file, parcel, err);
-    lam_tar_put(parcel, file.name, file.content);
-    return lam_buffer_status(parcel, err);
+    switch (writer->kind) {
+    case LAM_ARCHIVE_FOLDER:
+        return lam_folder_put(writer->folder, file.name, file.content, err);
+    case LAM_ARCHIVE_ZIP:
+        return encode_for_zip(file, entries, err);
+    case LAM_ARCHIVE_TAR:
+        lam_tar_put(entries, file.name, file.content);
+        break;
+    }
+    return lam_buffer_status(entries, err);
 }
 
-static void deliver_to_zip(lam_zip_writer *zip, lam_bytes parcel)
+static void append_to_zip(lam_zip_writer *zip, lam_bytes entries)
 {
-    for (size_t at = 0; at < parcel.size;) {
-        label head;
-        memcpy(&head, parcel.data + at, sizeof head);
+    for (size_t at = 0; at < entries.size;) {
+        entry_header head;
+        memcpy(&head, entries.data + at, sizeof head);
         at += sizeof head;
-        const char *name = (const char *)parcel.data + at;
-        const lam_bytes data = {parcel.data + at + head.name_size, head.data_size};
+        const char *name = (const char *)entries.data + at;
+        const lam_bytes data = {entries.data + at + head.name_size, head.data_size};
         at += head.name_size + head.data_size;
+        assert(at <= entries.size);
         if (head.plain_size) {
             lam_zip_begin(zip, name, head.plain_size);
             lam_zip_put(zip, data);
@@ -56,34 +63,34 @@ static void deliver_to_zip(lam_zip_writer *zip, lam_bytes parcel)
     }
 }
 
-int lam_archive_writer_deliver(lam_archive_writer *bundle, lam_bytes parcel, lam_error *err)
+int lam_archive_writer_append(lam_archive_writer *writer, lam_bytes entries, lam_error *err)
 {
-    if (parcel.size == 0)
+    if (entries.size == 0)
         return 0;
-    bundle->zip.out = bundle->out;
-    if (bundle->kind == LAM_ARCHIVE_ZIP)
-        deliver_to_zip(&bundle->zip, parcel);
+    writer->zip.out = writer->out;
+    if (writer->kind == LAM_ARCHIVE_ZIP)
+        append_to_zip(&writer->zip, entries);
     else
-        lam_output_write(bundle->out, parcel.data, parcel.size);
-    return lam_output_status(bundle->out, err);
+        lam_output_write(writer->out, entries.data, entries.size);
+    return lam_output_status(writer->out, err);
 }
 
-int lam_archive_writer_finish(lam_archive_writer *bundle, lam_error *err)
+int lam_archive_writer_finish(lam_archive_writer *writer, lam_error *err)
 {
-    assert(bundle->kind != LAM_ARCHIVE_FOLDER);
-    bundle->zip.out = bundle->out;
-    if (bundle->kind == LAM_ARCHIVE_ZIP)
-        return lam_zip_finish(&bundle->zip, err);
+    assert(writer->kind != LAM_ARCHIVE_FOLDER);
+    writer->zip.out = writer->out;
+    if (writer->kind == LAM_ARCHIVE_ZIP)
+        return lam_zip_finish(&writer->zip, err);
     lam_buffer end = {0};
     lam_tar_end(&end);
-    const int result = lam_buffer_status(&end, err) < 0
-                           ? -1
-                           : lam_archive_writer_deliver(bundle, lam_buffer_bytes(&end), err);
+    int result = lam_buffer_status(&end, err);
+    if (result == 0)
+        result = lam_archive_writer_append(writer, lam_buffer_bytes(&end), err);
     lam_buffer_free(&end);
     return result;
 }
 
-void lam_archive_writer_free(lam_archive_writer *bundle)
+void lam_archive_writer_free(lam_archive_writer *writer)
 {
-    lam_zip_writer_free(&bundle->zip);
+    lam_zip_writer_free(&writer->zip);
 }

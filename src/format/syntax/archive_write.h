@@ -1,5 +1,5 @@
-/* Files on their way into a folder, a zip or a tar. Any thread wraps them into parcels, and the
- * parcels are then delivered one at a time, in the order that the archive shall have. */
+/* Writes files into a folder, a zip or a tar. Any thread encodes files into a buffer of entries,
+ * and the buffers are then appended one at a time, in the order that the archive shall have. */
 #pragma once
 
 #include "base/folder.h"
@@ -18,18 +18,18 @@ typedef struct {
 typedef struct {
     const char *name;
     lam_bytes content;
-    bool packed; /* So a zip need not deflate it. */
+    bool compressed; /* So a zip need not deflate it. */
 } lam_archive_writer_file;
 
-/* Adds a file to a parcel. A folder takes it at once, and its parcels stay empty. */
-LAM_CHECKED int lam_archive_writer_wrap(const lam_archive_writer *bundle,
-                                        lam_archive_writer_file file, lam_buffer *parcel,
-                                        lam_error *err);
-LAM_CHECKED int lam_archive_writer_deliver(lam_archive_writer *bundle, lam_bytes parcel,
-                                           lam_error *err);
+/* Adds a file to `entries`. A folder takes it at once, and leaves the buffer empty. */
+LAM_CHECKED int lam_archive_writer_encode(const lam_archive_writer *writer,
+                                          lam_archive_writer_file file, lam_buffer *entries,
+                                          lam_error *err);
+LAM_CHECKED int lam_archive_writer_append(lam_archive_writer *writer, lam_bytes entries,
+                                          lam_error *err);
 
 /* Ends an archive, whose output the caller then commits. Not for a folder. */
-LAM_CHECKED int lam_archive_writer_finish(lam_archive_writer *bundle, lam_error *err);
+LAM_CHECKED int lam_archive_writer_finish(lam_archive_writer *writer, lam_error *err);
 
-void lam_archive_writer_free(
-    lam_archive_writer *bundle); /* Leaves the folder and the output alone. */
+/* Leaves the folder and the output alone. */
+void lam_archive_writer_free(lam_archive_writer *writer);

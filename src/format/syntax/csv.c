@@ -20,9 +20,11 @@ size_t lam_comment_mark(const char *record)
 {
     const char *start = lam_skip_blanks(record);
     const bool is_error_value = *start == '#' && strncmp(start, "#N/A", 4) == 0;
-    return *start && !is_error_value && (strchr("#$%!", *start) || strncmp(start, "//", 2) == 0)
-               ? (size_t)(start - record) + strspn(start, "#$%!/")
-               : 0;
+    if (!*start || is_error_value)
+        return 0;
+    if (!strchr("#$%!", *start) && strncmp(start, "//", 2) != 0)
+        return 0;
+    return (size_t)(start - record) + strspn(start, "#$%!/");
 }
 
 /* Cuts off a comment, and returns whether a quote is open at the end. */
@@ -117,8 +119,13 @@ bool lam_cell_number(const char *cell, double *value)
         return false;
     const bool percent = cell[length - 1] == '%';
     length -= percent;
-    for (size_t i = 0; i < length; i++)
-        text[i] = (char)(cell[i] == ',' ? '.' : cell[i] == 'd' || cell[i] == 'D' ? 'e' : cell[i]);
+    for (size_t i = 0; i < length; i++) {
+        text[i] = cell[i];
+        if (cell[i] == ',')
+            text[i] = '.';
+        else if (cell[i] == 'd' || cell[i] == 'D') /* Fortran's exponent. */
+            text[i] = 'e';
+    }
     text[length] = '\0';
     if (!lam_parse_number(text, value))
         return false;

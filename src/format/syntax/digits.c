@@ -47,9 +47,9 @@ char *lam_put_float(char *to, float value)
     while (size * powers[decimals] < 1e5)
         decimals++;
     uint64_t count;
-    for (const int most = decimals + 3;; decimals++) {
+    for (const int max_decimals = decimals + 3;; decimals++) {
         count = (uint64_t)llrint(size * powers[decimals]);
-        if (decimals == most || (float)((double)count / powers[decimals]) == (float)size)
+        if (decimals == max_decimals || (float)((double)count / powers[decimals]) == (float)size)
             break;
     }
     for (; decimals > 0 && count % 10 == 0; decimals--)

@@ -67,14 +67,14 @@ static size_t padding_after(uint64_t size)
 }
 
 /* Consumes a file's content, into `spool` unless that is NULL. */
-static int take_content(lam_input *in, uint64_t size, lam_spool *spool, lam_error *err)
+static int read_content(lam_input *in, uint64_t size, lam_spool *spool, lam_error *err)
 {
     for (uint64_t left = size; left > 0;) {
-        const size_t piece = LAM_MIN(left, RECORD);
-        const uint8_t *data = lam_input_take(in, piece, "a file of the tar", err);
-        if (!data || (spool && lam_spool_add(spool, (lam_bytes){data, piece}, err) < 0))
+        const size_t part = LAM_MIN(left, RECORD);
+        const uint8_t *data = lam_input_take(in, part, "a file of the tar", err);
+        if (!data || (spool && lam_spool_add(spool, (lam_bytes){data, part}, err) < 0))
             return -1;
-        left -= piece;
+        left -= part;
     }
     return lam_input_take(in, padding_after(size), "a file of the tar", err) ? 0 : -1;
 }
@@ -121,9 +121,12 @@ static int read_extension(lam_input *in, char type, uint64_t size, extension *ne
         (const char *)lam_input_take(in, size + padding_after(size), "a header of the tar", err);
     if (!text)
         return -1;
-    const bool understood = type == 'x'
-                                ? parse_pax(text, size, next)
-                                : copy_text(type == 'L' ? next->name : next->link, text, size);
+    /* 'x' is a pax header. GNU has 'L' for a long name, and 'K' for a long link. */
+    bool understood;
+    if (type == 'x')
+        understood = parse_pax(text, size, next);
+    else
+        understood = copy_text(type == 'L' ? next->name : next->link, text, size);
     if (understood)
         return 0;
     return lam_input_fail(
@@ -205,13 +208,13 @@ static int read_member(lam_tar *tar, lam_input *in, const lam_tar_header *header
                          .link = -1,
                          .present = true};
     switch (header->type) {
-    case '\0':
+    case '\0': /* Three codes for a regular file. */
     case '0':
     case '7':
-        if (take_content(in, size, tar->spool, err) < 0)
+        if (read_content(in, size, tar->spool, err) < 0)
             return -1;
         return put_member(tar, next->name, file, err);
-    case '1':
+    case '1': /* A hard link, and a symbolic one. */
     case '2':
         return add_link(tar, next, header->type == '1', err);
     case '5': /* A folder, whose size counts no content. */
@@ -219,7 +222,7 @@ static int read_member(lam_tar *tar, lam_input *in, const lam_tar_header *header
     case 'S':
         return lam_input_fail(in, err, "the tar has a sparse file; unpack it, and name the folder");
     default:
-        return take_content(in, size, NULL, err);
+        return read_content(in, size, NULL, err);
     }
 }
 
@@ -246,12 +249,14 @@ static int read_members(lam_tar *tar, lam_input *in, lam_error *err)
         if (!parse_header(block, &header, &size))
             return lam_input_fail(in, err, "the tar is damaged: a bad header at byte %" PRIu64,
                                   offset);
-        const bool extends = header.type == 'x' || header.type == 'L' || header.type == 'K';
-        if ((extends ? read_extension(in, header.type, size, &next, err)
-                     : read_member(tar, in, &header, size, &next, err)) < 0)
+        if (header.type == 'x' || header.type == 'L' || header.type == 'K') {
+            if (read_extension(in, header.type, size, &next, err) < 0)
+                return -1;
+            continue;
+        }
+        if (read_member(tar, in, &header, size, &next, err) < 0)
             return -1;
-        if (!extends)
-            next.name[0] = next.link[0] = '\0';
+        next.name[0] = next.link[0] = '\0';
     }
 }
 
@@ -323,6 +328,7 @@ size_t lam_tar_count(const lam_tar *tar)
 
 const char *lam_tar_name(const lam_tar *tar, size_t index)
 {
+    assert(index < tar->members.count);
     return tar->members.at[index].name;
 }
 
@@ -376,11 +382,13 @@ static void close_file(void *state)
 
 lam_input *lam_tar_open(const lam_tar *tar, size_t index, lam_error *err)
 {
+    assert(index < tar->members.count);
     cursor *self = lam_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
     *self = (cursor){.tar = tar, .file = &tar->members.at[index]};
     char name[LAM_MESSAGE_SIZE];
     snprintf(name, sizeof name, "%s: %s", tar->name, self->file->name);
-    return lam_input_from_feed((lam_feed){read_file, close_file, self}, name, err);
+    return lam_input_from_feed((lam_feed){.read = read_file, .close = close_file, .state = self},
+                               name, err);
 }

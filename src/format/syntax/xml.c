@@ -17,9 +17,9 @@
 /* clang-format on */
 LAM_LIBRARY(libxml, LIBXML2_FILE, CALLS);
 
-enum { DEEPEST = 256, LONGEST_TEXT = 256 << 20, CHUNK = 1 << 16, DECLARATION_SIZE = 128 };
+enum { MAX_DEPTH = 256, MAX_TEXT = 256 << 20, CHUNK = 1 << 16, DECLARATION_SIZE = 128 };
 enum { LONG_MARKUP = 4 * CHUNK };
-enum { SKIM_SIZE = 4096, LONGEST_SKIMMED_TAG = 64 };
+enum { SKIM_SIZE = 4096, MAX_SKIMMED_TAG = 64 };
 
 typedef struct lam_xml_stream {
     lam_input *in;
@@ -30,7 +30,7 @@ typedef struct lam_xml_stream {
     xmlParserCtxtPtr parser;
     bool failed, shows_text_at_start;
     unsigned depth;
-    const char *open[DEEPEST]; /* Names, which the parser keeps. */
+    const char *open[MAX_DEPTH]; /* Names, which the parser keeps. */
     LAM_ARRAY(lam_xml_attribute) attributes;
     lam_buffer values, text;
     lam_xml_element started; /* The name and space of the latest start tag. */
@@ -42,23 +42,23 @@ static const char *chars(const xmlChar *text)
     return text ? (const char *)text : "";
 }
 
-static void place_fault(reader *self, int line)
+static void fail_at_line(reader *self, int line)
 {
     lam_error_prefix(self->err, "%s: line %" PRId64, lam_input_name(self->in),
                      line + self->skimmed_lines);
     self->failed = true;
 }
 
-/* Gives up, with the fault that is in self->err. */
+/* Gives up, with the error that is in self->err. */
 static void stop(reader *self)
 {
-    place_fault(self, libxml.xmlSAX2GetLineNumber(self->parser));
+    fail_at_line(self, libxml.xmlSAX2GetLineNumber(self->parser));
     libxml.xmlStopParser(self->parser);
 }
 
 /* The parser gives five pointers for each attribute: name, prefix, URI, value and value's end. */
-static int gather_attributes(reader *self, const xmlChar **spaces, size_t space_count,
-                             const xmlChar **raw, size_t count)
+static int copy_attributes(reader *self, const xmlChar **spaces, size_t space_count,
+                           const xmlChar **raw, size_t count)
 {
     size_t size = 0;
     for (size_t i = 0; i < count; i++)
@@ -68,14 +68,15 @@ static int gather_attributes(reader *self, const xmlChar **spaces, size_t space_
         return -1;
     for (size_t i = 0; i < count; i++, raw += 5) {
         const size_t length = (size_t)(raw[4] - raw[3]);
-        self->attributes.at[i] = (lam_xml_attribute){chars(raw[0]), chars(raw[2]), to};
+        self->attributes.at[i] =
+            (lam_xml_attribute){.name = chars(raw[0]), .space = chars(raw[2]), .value = to};
         memcpy(to, raw[3], length);
         to[length] = '\0';
         to += length + 1;
     }
     for (size_t i = 0; i < space_count; i++)
-        self->attributes.at[count + i] =
-            (lam_xml_attribute){chars(spaces[2 * i]), "xmlns", chars(spaces[2 * i + 1])};
+        self->attributes.at[count + i] = (lam_xml_attribute){
+            .name = chars(spaces[2 * i]), .space = "xmlns", .value = chars(spaces[2 * i + 1])};
     self->attributes.count = count + space_count;
     return 0;
 }
@@ -98,10 +99,12 @@ static void on_start(void *context, const xmlChar *name, const xmlChar *prefix, 
     reader *self = context;
     if (self->failed)
         return;
-    int result =
-        self->depth == DEEPEST
-            ? lam_fail(self->err, LAM_ELIMIT, "elements nest over the limit of %d deep", DEEPEST)
-            : gather_attributes(self, spaces, (size_t)space_count, raw, (size_t)count);
+    int result;
+    if (self->depth == MAX_DEPTH)
+        result =
+            lam_fail(self->err, LAM_ELIMIT, "elements nest over the limit of %d deep", MAX_DEPTH);
+    else
+        result = copy_attributes(self, spaces, (size_t)space_count, raw, (size_t)count);
     if (result == 0) {
         lam_xml_element element = element_here(self, name, uri);
         self->started = element;
@@ -140,9 +143,9 @@ static void on_text(void *context, const xmlChar *text, int length)
     if (self->failed || !self->handler->end)
         return;
     lam_buffer_append(&self->text, text, (size_t)length);
-    if (self->text.size > LONGEST_TEXT) {
+    if (self->text.size > MAX_TEXT) {
         lam_fail(self->err, LAM_ELIMIT, "an element's text is past the limit of %d MB",
-                 LONGEST_TEXT >> 20);
+                 MAX_TEXT >> 20);
         stop(self);
     }
 }
@@ -182,10 +185,10 @@ static void on_error(void *context, xmlError *error)
                  "the text is not UTF-8; save it so, or declare its encoding");
     else
         lam_fail(self->err, LAM_EDATA, "bad XML: %.*s", (int)strcspn(message, "\n"), message);
-    place_fault(self, error->line);
+    fail_at_line(self, error->line);
 }
 
-static void on_loose_error(void *context, const char *format, ...)
+static void ignore_error(void *context, const char *format, ...)
 {
     (void)context;
     (void)format;
@@ -193,7 +196,7 @@ static void on_loose_error(void *context, const char *format, ...)
 
 /* Editors change a file's encoding and leave its declaration alone, so the bytes have the last
  * word. Returns 1 if the declaration is to be ignored. Blank lines before it are dropped. */
-static int settle_encoding(lam_input *in, lam_error *err)
+static int detect_encoding(lam_input *in, lam_error *err)
 {
     const int shown = lam_decode_text(in, err);
     lam_bytes view;
@@ -211,7 +214,8 @@ static int settle_encoding(lam_input *in, lam_error *err)
     return shown || strcasestr(start, "utf-16") || strcasestr(start, "utf-32");
 }
 
-static ssize_t read_forgivingly(void *state, uint8_t *to, size_t size, lam_error *err)
+/* Passes ASCII and UTF-8 through, and recodes any other byte from Windows-1252. */
+static ssize_t read_as_utf8(void *state, uint8_t *to, size_t size, lam_error *err)
 {
     lam_input *raw = *(lam_input **)state;
     char character[5] = "";
@@ -244,8 +248,10 @@ int lam_xml_forgive_encoding(lam_input *in, lam_error *err)
     if (!narrow || (strcasestr(start, "encoding") && !strcasestr(start, "utf-8")))
         return 0;
     lam_input **raw = lam_alloc(1, sizeof(lam_input *), err);
-    lam_input *below =
-        raw ? lam_input_stack(in, (lam_feed){read_forgivingly, free, raw}, err) : NULL;
+    if (!raw)
+        return -1;
+    const lam_feed feed = {.read = read_as_utf8, .close = free, .state = raw};
+    lam_input *below = lam_input_stack(in, feed, err);
     if (!below)
         return -1;
     *raw = below;
@@ -264,11 +270,11 @@ static size_t skimmed_tag(const reader *self, lam_bytes view)
 /* A chunk for the parser stops short of any such tag. */
 static size_t chunk_size(const reader *self, lam_bytes view)
 {
-    const size_t most = LAM_MIN(view.size, CHUNK);
-    for (size_t at = 1; self->skimmer && at < most; at++)
+    const size_t limit = LAM_MIN(view.size, CHUNK);
+    for (size_t at = 1; self->skimmer && at < limit; at++)
         if (view.data[at] == '<' && skimmed_tag(self, (lam_bytes){view.data + at, view.size - at}))
             return at;
-    return most;
+    return limit;
 }
 
 static int skim_list(reader *self)
@@ -302,15 +308,15 @@ static size_t held_size(const reader *self)
  * section takes linear time, it is given as much again at once. */
 static int feed_long_markup(reader *self, size_t held)
 {
-    if (held > LONGEST_TEXT)
+    if (held > MAX_TEXT)
         return lam_input_fail(self->in, self->err,
                               "a tag, comment or CDATA section is past the limit of %d MB",
-                              LONGEST_TEXT >> 20);
+                              MAX_TEXT >> 20);
     lam_buffer chunk = {0};
     lam_bytes view;
     int result;
     while ((result = lam_input_peek(self->in, 1, &view, self->err)) == 0) {
-        const size_t size = LAM_MIN(view.size, LAM_MIN(held, LONGEST_TEXT + 1 - held) - chunk.size);
+        const size_t size = LAM_MIN(view.size, LAM_MIN(held, MAX_TEXT + 1 - held) - chunk.size);
         if (size == 0)
             break;
         lam_buffer_append(&chunk, view.data, size);
@@ -330,12 +336,12 @@ int lam_xml_step(lam_xml_stream *self, lam_error *err)
 {
     lam_bytes view;
     self->err = err;
-    if (lam_input_peek(self->in, CHUNK + LONGEST_SKIMMED_TAG, &view, err) < 0)
+    if (lam_input_peek(self->in, CHUNK + MAX_SKIMMED_TAG, &view, err) < 0)
         return -1;
     const size_t tag = skimmed_tag(self, view), size = tag ? tag : chunk_size(self, view);
     const bool last = size == 0;
     self->started.name = NULL;
-    libxml.xmlSetGenericErrorFunc(NULL, on_loose_error); /* Each thread has its own. */
+    libxml.xmlSetGenericErrorFunc(NULL, ignore_error); /* Each thread has its own. */
     if (!last && held_size(self) > LONG_MARKUP)
         return feed_long_markup(self, held_size(self)) < 0 ? -1 : 1;
     const int status = libxml.xmlParseChunk(self->parser, (const char *)view.data, (int)size, last);
@@ -344,7 +350,9 @@ int lam_xml_step(lam_xml_stream *self, lam_error *err)
         return -1;
     if (status != XML_ERR_OK && (!self->parser->wellFormed || self->depth > 0) && last)
         return lam_input_fail(self->in, err, "bad XML, or not in the declared encoding");
-    return tag && self->started.name && skim_list(self) < 0 ? -1 : !last;
+    if (tag && self->started.name && skim_list(self) < 0)
+        return -1;
+    return !last;
 }
 
 lam_xml_stream *lam_xml_open(lam_input *in, const lam_xml_handler *handler, void *context,
@@ -352,8 +360,10 @@ lam_xml_stream *lam_xml_open(lam_input *in, const lam_xml_handler *handler, void
 {
     if (lam_library_load(&libxml_library, err) < 0)
         return NULL;
-    const int overruled = settle_encoding(in, err);
-    reader *self = overruled < 0 ? NULL : lam_alloc(1, sizeof *self, err);
+    const int overruled = detect_encoding(in, err);
+    if (overruled < 0)
+        return NULL;
+    reader *self = lam_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
     xmlSAXHandler events = {.initialized = XML_SAX2_MAGIC,

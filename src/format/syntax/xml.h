@@ -25,7 +25,7 @@ typedef struct {
     const char *text;
 } lam_xml_element;
 
-/* A fault that either describes gets the file's name and the line put before it. */
+/* An error that either describes gets the file's name and the line put before it. */
 typedef struct {
     int (*start)(void *context, const lam_xml_element *element, lam_error *err);
     int (*end)(void *context, const lam_xml_element *element, lam_error *err); /* May be NULL. */

@@ -62,10 +62,10 @@ int lam_xml_check_attributes(const lam_xml_element *element, const char *known, 
             continue;
         if (lam_choice_find(known, attribute->name) < 0) {
             const lam_guess guess = lam_xml_guess(known, attribute->name);
+            const bool list_known = !guess.hint[0] && known[0];
             return lam_fail(err, LAM_EDATA, "<%s> has no attribute '%s'%s%s", element->name,
-                            attribute->name,
-                            guess.hint[0] || !known[0] ? guess.hint : "; it takes ",
-                            guess.hint[0] ? "" : known);
+                            attribute->name, list_known ? "; it takes " : guess.hint,
+                            list_known ? known : "");
         }
         if (lam_xml_get(element, attribute->name) != attribute->value)
             return lam_fail(err, LAM_EDATA, "<%s> has '%s' twice", element->name, attribute->name);

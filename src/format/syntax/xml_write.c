@@ -3,15 +3,27 @@
 #include "base/number.h"
 #include "base/words.h"
 
+static const char *entity_for(uint32_t character)
+{
+    switch (character) {
+    case '&':
+        return "&amp;";
+    case '<':
+        return "&lt;";
+    case '>':
+        return "&gt;";
+    case '"':
+        return "&quot;";
+    default:
+        return NULL;
+    }
+}
+
 void lam_xml_put_text(lam_buffer *out, const char *text)
 {
     while (*text) {
         const uint32_t character = lam_utf8_next(&text);
-        const char *entity = character == '&'   ? "&amp;"
-                             : character == '<' ? "&lt;"
-                             : character == '>' ? "&gt;"
-                             : character == '"' ? "&quot;"
-                                                : NULL;
+        const char *entity = entity_for(character);
         const bool allowed = character >= ' ' && character != 0xfffe && character != 0xffff;
         char bytes[4];
         if (entity)

@@ -25,7 +25,7 @@ enum { BLOCK = 64 << 10, LONGEST_NAME = 4096 };
 struct lam_zip {
     lam_input *in;
     zip_t *archive;
-    lam_names keys;              /* Names, made plain. */
+    lam_names keys;              /* Names in lower case, with forward slashes. */
     LAM_ARRAY(int) entry_by_key; /* The first that has it. */
     uint64_t declared;           /* By the entries opened so far. */
 
@@ -35,7 +35,7 @@ struct lam_zip {
     lam_buffer scratch;
     lam_bytes block;
     uint64_t block_start, size, position;
-    zip_error_t fault;
+    zip_error_t error;
 };
 
 bool lam_is_zip(lam_bytes head)
@@ -82,7 +82,7 @@ static zip_int64_t read_archive(lam_zip *zip, uint8_t *to, size_t size)
     while (done < size && zip->position < zip->size) {
         const ssize_t got = read_some(zip, to + done, size - done);
         if (got <= 0) {
-            libzip.zip_error_set(&zip->fault, ZIP_ER_READ, got < 0 ? errno : EIO);
+            libzip.zip_error_set(&zip->error, ZIP_ER_READ, got < 0 ? errno : EIO);
             return -1;
         }
         done += (size_t)got;
@@ -91,7 +91,9 @@ static zip_int64_t read_archive(lam_zip *zip, uint8_t *to, size_t size)
     return (zip_int64_t)done;
 }
 
-static zip_int64_t serve(void *state, void *data, zip_uint64_t length, zip_source_cmd_t command)
+/* The callback of a libzip source, through which it reads the file or the spool. */
+static zip_int64_t source_callback(void *state, void *data, zip_uint64_t length,
+                                   zip_source_cmd_t command)
 {
     lam_zip *zip = state;
     switch (command) {
@@ -106,14 +108,14 @@ static zip_int64_t serve(void *state, void *data, zip_uint64_t length, zip_sourc
         return read_archive(zip, data, length);
     case ZIP_SOURCE_SEEK: {
         const zip_int64_t target = libzip.zip_source_seek_compute_offset(zip->position, zip->size,
-                                                                         data, length, &zip->fault);
+                                                                         data, length, &zip->error);
         zip->position = target < 0 ? zip->position : (uint64_t)target;
         return target < 0 ? -1 : 0;
     }
     case ZIP_SOURCE_TELL:
         return (zip_int64_t)zip->position;
     case ZIP_SOURCE_ERROR:
-        return libzip.zip_error_to_data(&zip->fault, data, length);
+        return libzip.zip_error_to_data(&zip->error, data, length);
     default:
         return 0;
     }
@@ -121,18 +123,18 @@ static zip_int64_t serve(void *state, void *data, zip_uint64_t length, zip_sourc
 
 static int open_archive(lam_zip *zip, lam_error *err)
 {
-    zip_error_t fault;
-    libzip.zip_error_init(&fault);
-    zip_source_t *source = libzip.zip_source_function_create(serve, zip, &fault);
-    zip->archive = source ? libzip.zip_open_from_source(source, ZIP_RDONLY, &fault) : NULL;
+    zip_error_t error;
+    libzip.zip_error_init(&error);
+    zip_source_t *source = libzip.zip_source_function_create(source_callback, zip, &error);
+    zip->archive = source ? libzip.zip_open_from_source(source, ZIP_RDONLY, &error) : NULL;
     if (!zip->archive) {
         libzip.zip_source_free(source);
         lam_input_fail(zip->in, err, "the zip is cut short or damaged: %s",
-                       libzip.zip_error_code_zip(&fault) == ZIP_ER_NOZIP
+                       libzip.zip_error_code_zip(&error) == ZIP_ER_NOZIP
                            ? "it has no directory"
-                           : libzip.zip_error_strerror(&fault));
+                           : libzip.zip_error_strerror(&error));
     }
-    libzip.zip_error_fini(&fault);
+    libzip.zip_error_fini(&error);
     return zip->archive ? 0 : -1;
 }
 
@@ -142,7 +144,8 @@ static void make_key(const char *name, char key[LONGEST_NAME])
     size_t length = 0;
     for (; name[length] && length < LONGEST_NAME - 1; length++) {
         const int c = (unsigned char)name[length];
-        key[length] = (char)(c == '\\' ? '/' : c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c);
+        const int lower = c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+        key[length] = (char)(c == '\\' ? '/' : lower);
     }
     key[length] = '\0';
 }
@@ -153,11 +156,20 @@ static int index_entries(lam_zip *zip, lam_error *err)
         char key[LONGEST_NAME];
         make_key(lam_zip_name(zip, i), key);
         const int number = key[0] ? lam_names_add(&zip->keys, key, err) : 0;
-        if (number < 0 || (zip->keys.texts.count > zip->entry_by_key.count &&
-                           LAM_PUSH(&zip->entry_by_key, (int)i, err) < 0))
+        const bool is_new = zip->keys.texts.count > zip->entry_by_key.count;
+        if (number < 0 || (is_new && LAM_PUSH(&zip->entry_by_key, (int)i, err) < 0))
             return lam_fail_in(err, "%s", lam_input_name(zip->in));
     }
     return 0;
+}
+
+static int load_directory(lam_zip *zip, lam_error *err)
+{
+    if (zip->fd < 0 && spool_input(zip, err) < 0)
+        return -1;
+    if (open_archive(zip, err) < 0)
+        return -1;
+    return index_entries(zip, err);
 }
 
 static void free_zip(void *state)
@@ -165,7 +177,7 @@ static void free_zip(void *state)
     lam_zip *zip = state;
     if (zip->archive)
         libzip.zip_discard(zip->archive);
-    libzip.zip_error_fini(&zip->fault);
+    libzip.zip_error_fini(&zip->error);
     lam_names_free(&zip->keys);
     free(zip->entry_by_key.at);
     lam_spool_free(zip->spool);
@@ -176,14 +188,17 @@ static void free_zip(void *state)
 lam_zip *lam_zip_of(lam_input *in, lam_error *err)
 {
     lam_zip *zip = lam_input_attachment(in);
-    if (zip || lam_library_load(&libzip_library, err) < 0 ||
-        !(zip = lam_alloc(1, sizeof *zip, err)))
+    if (zip)
         return zip;
+    if (lam_library_load(&libzip_library, err) < 0)
+        return NULL;
+    zip = lam_alloc(1, sizeof *zip, err);
+    if (!zip)
+        return NULL;
     *zip = (lam_zip){.in = in, .fd = lam_input_descriptor(in)};
-    libzip.zip_error_init(&zip->fault);
+    libzip.zip_error_init(&zip->error);
     zip->size = zip->fd < 0 ? 0 : (uint64_t)lam_input_remaining(in);
-    if ((zip->fd < 0 && spool_input(zip, err) < 0) || open_archive(zip, err) < 0 ||
-        index_entries(zip, err) < 0) {
+    if (load_directory(zip, err) < 0) {
         free_zip(zip);
         return NULL;
     }
@@ -252,8 +267,8 @@ static int start_entry(lam_zip *zip, size_t index, entry *self, lam_error *err)
     if (libzip.zip_stat_index(zip->archive, index, 0, &status) == 0)
         self->file = libzip.zip_fopen_index(zip->archive, index, 0);
     if (!self->file)
-        return lam_fail(err, LAM_EDATA, "%s: cannot be unpacked: %s", lam_buffer_text(&self->name),
-                        libzip.zip_strerror(zip->archive));
+        return lam_fail(err, LAM_EDATA, "%s: cannot be decompressed: %s",
+                        lam_buffer_text(&self->name), libzip.zip_strerror(zip->archive));
     self->left = status.size;
     zip->declared += LAM_MIN(status.size, UINT64_MAX - zip->declared);
     return lam_input_check_growth(zip->in, zip->size, zip->declared, err);
@@ -268,6 +283,6 @@ lam_input *lam_zip_open(lam_zip *zip, size_t index, lam_error *err)
         close_entry(self);
         return NULL;
     }
-    return lam_input_from_feed((lam_feed){read_entry, close_entry, self},
+    return lam_input_from_feed((lam_feed){.read = read_entry, .close = close_entry, .state = self},
                                lam_buffer_text(&self->name), err);
 }

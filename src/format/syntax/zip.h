@@ -13,7 +13,7 @@ lam_zip *lam_zip_of(lam_input *in, lam_error *err);
 
 size_t lam_zip_count(const lam_zip *zip);
 
-/* An entry's name in UTF-8; "" for a folder, and for the litter that macOS adds. */
+/* An entry's name in UTF-8; "" for a folder, and for the metadata that macOS adds. */
 const char *lam_zip_name(const lam_zip *zip, size_t index);
 
 /* The index of an entry, or -1. Letter case, the kind of slash and a first slash do not matter. */

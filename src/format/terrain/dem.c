@@ -1,3 +1,6 @@
+/* A DEM is fixed-width Fortran text in blocks of 1024 bytes: a header, and then a profile for each
+ * column of the map. Profiles may start at different rows, so all are read before the map is made.
+ */
 #include "format/terrain/dem.h"
 
 #include <ctype.h>
@@ -6,7 +9,7 @@
 #include "base/number.h"
 
 /* Widths of fields and blocks. The last 4 bytes of a block are padding. */
-enum { WHOLE = 6, SHORT_REAL = 12, REAL = 24, BLOCK = 1024, BLOCK_USED = 1020 };
+enum { INTEGER = 6, SHORT_REAL = 12, REAL = 24, BLOCK = 1024, BLOCK_USED = 1020 };
 
 /* Offsets in the header, which is record A, and in a profile, which is a record B. */
 enum { A_TITLE_END = 144, A_UNITS = 528, A_SPACING = 816, A_PROFILES = 858, A_END = 864 };
@@ -23,7 +26,7 @@ typedef struct {
     size_t end; /* Of the fields that we read, in the file. */
 } header;
 
-/* A column of posts, from south to north. */
+/* A column of elevation samples, from south to north. */
 typedef struct {
     double y, datum;
     uint32_t count;
@@ -38,11 +41,11 @@ typedef struct {
 } reader;
 
 /* Reads a field that fills its width to the right. */
-static bool whole_at(lam_bytes text, size_t offset, int32_t *value)
+static bool integer_at(lam_bytes text, size_t offset, int32_t *value)
 {
-    if (offset + WHOLE > text.size)
+    if (offset + INTEGER > text.size)
         return false;
-    const uint8_t *at = text.data + offset, *end = at + WHOLE;
+    const uint8_t *at = text.data + offset, *end = at + INTEGER;
     while (at < end - 1 && *at == ' ')
         at++;
     const bool negative = *at == '-';
@@ -62,7 +65,9 @@ static bool real_at(lam_bytes text, size_t offset, size_t width, double *value)
     char field[REAL + 1] = "";
     for (size_t i = 0; i < width; i++) {
         const uint8_t byte = text.data[offset + i];
-        field[i] = (char)(toupper(byte) == 'D' ? 'E' : byte ? byte : ' ');
+        field[i] = (char)(byte ? byte : ' ');
+        if (toupper(byte) == 'D')
+            field[i] = 'E';
     }
     *value = 0;
     return strspn(field, " ") == width || lam_parse_number(field, value);
@@ -73,14 +78,18 @@ static bool header_at(lam_bytes text, ptrdiff_t shift, header *head)
 {
     const size_t units = (size_t)(A_UNITS + shift), spacing = (size_t)(A_SPACING + shift);
     int32_t ground, height;
-    if (!whole_at(text, units, &ground) || ground < RADIANS || ground > ARC_SECONDS ||
-        !whole_at(text, units + WHOLE, &height) || (height != FEET && height != METRES))
+    if (!integer_at(text, units, &ground) || !integer_at(text, units + INTEGER, &height))
         return false;
-    *head = (header){(unit)ground, (unit)height, .end = (size_t)(A_END + shift)};
+    if (ground < RADIANS || ground > ARC_SECONDS)
+        return false;
+    if (height != FEET && height != METRES)
+        return false;
+    *head =
+        (header){.ground = (unit)ground, .height = (unit)height, .end = (size_t)(A_END + shift)};
     for (size_t axis = 0; axis < 3; axis++)
         if (!real_at(text, spacing + axis * SHORT_REAL, SHORT_REAL, &head->spacing[axis]))
             return false;
-    return real_at(text, (size_t)(A_PROFILES + shift), WHOLE, &head->profiles) &&
+    return real_at(text, (size_t)(A_PROFILES + shift), INTEGER, &head->profiles) &&
            (shift == 0 || (head->spacing[0] > 0 && head->spacing[1] > 0 && head->spacing[2] > 0));
 }
 
@@ -102,9 +111,11 @@ bool lam_is_dem(lam_bytes text)
 static bool profile_at(lam_bytes block, profile *column)
 {
     int32_t row, number, count, width;
-    if (!whole_at(block, 0, &row) || !whole_at(block, WHOLE, &number) ||
-        !whole_at(block, B_COUNT, &count) || !whole_at(block, B_WIDTH, &width) || count < 1 ||
-        width != 1)
+    if (!integer_at(block, 0, &row) || !integer_at(block, INTEGER, &number))
+        return false;
+    if (!integer_at(block, B_COUNT, &count) || count < 1)
+        return false;
+    if (!integer_at(block, B_WIDTH, &width) || width != 1)
         return false;
     column->count = (uint32_t)count;
     return real_at(block, B_Y, REAL, &column->y) && real_at(block, B_DATUM, REAL, &column->datum);
@@ -113,7 +124,7 @@ static bool profile_at(lam_bytes block, profile *column)
 /* Producers end the header anywhere from its last needed field to the end of its block. */
 static int find_first_profile(reader *self, lam_error *err)
 {
-    const size_t last = LAM_MIN(self->head.end + BLOCK - A_END + WHOLE, self->text.size);
+    const size_t last = LAM_MIN(self->head.end + BLOCK - A_END + INTEGER, self->text.size);
     for (self->at = self->head.end; self->at < last; self->at++) {
         const lam_bytes rest = {self->text.data + self->at, self->text.size - self->at};
         profile first;
@@ -147,7 +158,7 @@ static int refuse(const reader *self, lam_bytes block, size_t offset, const char
                   lam_error *err)
 {
     const size_t number = self->profiles.count + 1;
-    if (self->at == self->text.size && block.size < offset + (offset ? WHOLE : B_HEIGHTS))
+    if (self->at == self->text.size && block.size < offset + (offset ? INTEGER : B_HEIGHTS))
         return lam_fail(err, LAM_EDATA, "the DEM is cut short in profile %zu of %.0f", number,
                         self->head.profiles);
     return lam_fail(err, LAM_EDATA,
@@ -155,7 +166,7 @@ static int refuse(const reader *self, lam_bytes block, size_t offset, const char
                     number, (size_t)(block.data - self->text.data) + offset, wanted);
 }
 
-static bool is_void(int32_t stored)
+static bool is_no_data(int32_t stored)
 {
     return stored == -32767 || stored == -32768 || stored == -32000;
 }
@@ -168,18 +179,18 @@ static int read_profile(reader *self, lam_error *err)
         return refuse(self, block, 0, "the start of a profile", err);
     const double metres = self->head.height == FEET ? METRES_PER_FOOT : 1;
     size_t offset = B_HEIGHTS;
-    for (uint32_t i = 0; i < column.count; i++, offset += WHOLE) {
+    for (uint32_t i = 0; i < column.count; i++, offset += INTEGER) {
         if (offset == BLOCK_USED) {
             block = next_block(self);
             offset = 0;
         }
         int32_t stored;
-        if (!whole_at(block, offset, &stored))
+        if (!integer_at(block, offset, &stored))
             return refuse(self, block, offset, "a height", err);
         const double height = (column.datum + stored * self->head.spacing[2]) * metres;
         if (!(fabs(height) < 1e9))
             return refuse(self, block, offset, "a height of under 1e9 m", err);
-        if (LAM_PUSH(&self->heights, is_void(stored) ? NAN : (float)height, err) < 0)
+        if (LAM_PUSH(&self->heights, is_no_data(stored) ? NAN : (float)height, err) < 0)
             return -1;
     }
     return LAM_PUSH(&self->profiles, column, err);
@@ -205,7 +216,7 @@ static int set_spacing(lam_height_map *map, const header *head, double middle, l
 }
 
 /* A profile's column is its place in the file, since some producers write a wrong x. */
-static int lay_out(const reader *self, lam_height_map *map, lam_error *err)
+static int fill_map(const reader *self, lam_height_map *map, lam_error *err)
 {
     const profile *profiles = self->profiles.at;
     const size_t columns = self->profiles.count;
@@ -215,14 +226,15 @@ static int lay_out(const reader *self, lam_height_map *map, lam_error *err)
         south = fmin(south, profiles[x].y);
     for (size_t x = 0; x < columns; x++)
         rows = fmax(rows, round((profiles[x].y - south) / dy) + profiles[x].count);
-    /* No sheet is this sparse, and memory must follow the bytes of the file. */
+    /* No map sheet is this sparse, and memory must follow the bytes of the file. */
     if (rows * (double)columns > fmin(64.0 * (double)self->heights.count + 1e5, UINT32_MAX))
         return lam_fail(err, LAM_EDATA,
                         "the DEM's profiles are scattered over %g rows; the y of one, or the "
                         "spacing, is wrong",
                         rows);
-    if (set_spacing(map, &self->head, south + (rows - 1) * dy / 2, err) < 0 ||
-        lam_height_map_start(map, (uint32_t)columns, (uint32_t)rows, err) < 0)
+    if (set_spacing(map, &self->head, south + (rows - 1) * dy / 2, err) < 0)
+        return -1;
+    if (lam_height_map_start(map, (uint32_t)columns, (uint32_t)rows, err) < 0)
         return -1;
     const float *next = self->heights.at;
     for (size_t x = 0; x < columns; x++) {
@@ -249,11 +261,13 @@ int lam_dem_decode(lam_height_map *map, lam_bytes text, lam_error *err)
     reader self = {.text = text};
     if (!find_header(text, &self.head))
         return lam_fail(err, LAM_EDATA, "the header is not that of a USGS DEM");
-    int status = check_header(&self.head, err) < 0 ? -1 : find_first_profile(&self, err);
+    if (check_header(&self.head, err) < 0)
+        return -1;
+    int status = find_first_profile(&self, err);
     while (status == 0 && (double)self.profiles.count < self.head.profiles)
         status = read_profile(&self, err);
     if (status == 0)
-        status = lay_out(&self, map, err);
+        status = fill_map(&self, map, err);
     free(self.profiles.at);
     free(self.heights.at);
     return status;

@@ -1,4 +1,4 @@
-/* A height map from a USGS DEM or a grey picture, told apart by content. */
+/* A height map from a USGS DEM or a grey image, told apart by content. */
 #pragma once
 
 #include "base/input.h"
