@@ -135,7 +135,7 @@ class OneFolder(Job):
         self.assertEqual(
             {each["kind"]: each["count"] for each in self.json("check out", status=1)["findings"]},
             {"missing_layer": 4, "unlisted_layer": 4})
-        self.lamvox("info out", says="not listed by the job: 4 pictures")
+        self.lamvox("info out", says="not listed by the job: 4 images")
 
     def test_a_shard_does_not_replace_the_stack_that_it_reads(self):
         self.lamvox(f"bitmap {GRID} a.stl -o out")

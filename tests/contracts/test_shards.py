@@ -89,7 +89,7 @@ class Shares(harness.TestCase):
     def test_another_job_is_refused_or_replaced_whole(self):
         self.lamvox("bitmap -o out --voxel 0.5,0.5,0.1 part.stl")
         Path("out/notes.txt").write_text("mine")
-        self.assert_refused(f"bitmap -o out {GRID} part.stl --shard 1/2", "no share of this job")
+        self.assert_refused(f"bitmap -o out {GRID} part.stl --shard 1/2", "no shard of this job")
         self.share("--shard 2/2 --force")
         self.assertEqual(self.missing(), 32)
         self.share("--shard 1/2 --force")

@@ -205,7 +205,7 @@ class Decks(Fem):
                 ("BEGIN BULK\n" + self.TEXT, "no ENDDATA"),
                 ("GRID,1,,1.x", "line 1: GRID has '1.x' for a coordinate"),
                 ("GRID,1,,1.+999", "not a number"), ("GRID,1,1.,2.,3.", "coordinate system"),
-                ("GRID 1 0 1. 2. 3.", "neither parted by commas nor in columns"),
+                ("GRID 1 0 1. 2. 3.", "neither separated by commas nor in columns"),
                 ("GRID,1\n=,*1,=,*1.", "line 2: replication"), ("CHEXA1,1", "CHEXA1 is not read"),
                 ("BEGIN SUPER=1", "SUPER=1 starts a part"), ("", "no solid elements"),
                 ("CQUAD4,1,1,1,2,3,4", "no solid elements, only 1 shell "),

@@ -1,6 +1,7 @@
 /* Entities are numbered as they are written, and each comes after those that it names. */
 #include "format/brep/step.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -43,8 +44,9 @@ static size_t entity(writer *self, const char *format, ...)
     char text[256];
     va_list args;
     va_start(args, format);
-    vsnprintf(text, sizeof text, format, args);
+    const int length = vsnprintf(text, sizeof text, format, args);
     va_end(args);
+    assert(length >= 0 && (size_t)length < sizeof text);
     begin(self, text);
     lam_output_puts(self->out, ";\n");
     return self->last;
@@ -63,14 +65,16 @@ static lam_digits real(double value)
     return digits;
 }
 
-static const char *truth(bool value)
+static const char *logical(bool value)
 {
     return value ? ".T." : ".F.";
 }
 
 static const char *separator(size_t index)
 {
-    return index == 0 ? "" : index % LIST_ITEMS_PER_LINE ? "," : ",\n";
+    if (index == 0)
+        return "";
+    return index % LIST_ITEMS_PER_LINE ? "," : ",\n";
 }
 
 static void put_string(lam_output *out, const char *text)
@@ -82,12 +86,10 @@ static void put_string(lam_output *out, const char *text)
             lam_output_printf(out, "\\X4\\%08" PRIX32 "\\X0\\", character);
         else if (character < ' ' || character > '~')
             lam_output_printf(out, "\\X2\\%04" PRIX32 "\\X0\\", character);
+        else if (character == '\'' || character == '\\') /* Escaped by doubling. */
+            lam_output_printf(out, "%c%c", (char)character, (char)character);
         else
-            lam_output_printf(out, "%s%c",
-                              character == '\''   ? "'"
-                              : character == '\\' ? "\\"
-                                                  : "",
-                              (char)character);
+            lam_output_printf(out, "%c", (char)character);
     }
     lam_output_puts(out, "'");
 }
@@ -110,7 +112,7 @@ static size_t add_points(writer *self, const lam_vec *points, size_t count)
     return self->last + 1 - count;
 }
 
-/* The distinct knots of an axis, or how often each stands. */
+/* The distinct knots of an axis, or their multiplicities. */
 static void put_knots(writer *self, const lam_brep_axis *axis, bool values)
 {
     const double *knots = self->brep->knots.at + axis->first_knot;
@@ -171,18 +173,18 @@ static size_t add_plane(writer *self, const lam_brep_face *face)
     return entity(self, "PLANE('',#%zu)", axes);
 }
 
-/* The shell of a cavity is written facing away from it, and turned where it is used. */
+/* The shell of a cavity is written facing away from it, and reversed where it is used. */
 static size_t add_face(writer *self, const lam_brep_face *face)
 {
     const lam_brep *brep = self->brep;
-    const char *sense = truth(!brep->shells.at[face->shell].cavity);
+    const char *sense = logical(!brep->shells.at[face->shell].cavity);
     const size_t surface =
         face->shape == LAM_FACE_SPLINE ? add_spline_surface(self, face) : add_plane(self, face);
     const lam_brep_loop *loops = brep->loops.at + face->first_loop;
     const size_t count = face->end_loop - face->first_loop, first_use = self->last + 1;
     for (size_t i = loops->first; i < loops[count - 1].end; i++)
         entity(self, "ORIENTED_EDGE('',*,*,#%zu,%s)", self->edges[brep->uses.at[i].edge],
-               truth(brep->uses.at[i].forward));
+               logical(brep->uses.at[i].forward));
     const size_t first_bound = self->last + 2;
     for (size_t i = 0; i < count; i++) {
         const size_t loop = begin(self, "EDGE_LOOP('',");
@@ -268,7 +270,7 @@ static void add_representation(writer *self, size_t shape)
     const size_t radian = entity(self, "(NAMED_UNIT(*)PLANE_ANGLE_UNIT()SI_UNIT($,.RADIAN.))");
     const size_t steradian =
         entity(self, "(NAMED_UNIT(*)SI_UNIT($,.STERADIAN.)SOLID_ANGLE_UNIT())");
-    const size_t doubt = entity(
+    const size_t uncertainty = entity(
         self,
         "UNCERTAINTY_MEASURE_WITH_UNIT(LENGTH_MEASURE(1.E-06),#%zu,'distance_accuracy_value','')",
         mm);
@@ -276,7 +278,7 @@ static void add_representation(writer *self, size_t shape)
         entity(self,
                "(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNCERTAINTY_ASSIGNED_CONTEXT((#%zu))\n"
                "GLOBAL_UNIT_ASSIGNED_CONTEXT((#%zu,#%zu,#%zu))REPRESENTATION_CONTEXT('',''))",
-               doubt, mm, radian, steradian);
+               uncertainty, mm, radian, steradian);
     const size_t axes =
         entity(self, "AXIS2_PLACEMENT_3D('',#%zu,#%zu,#%zu)", self->origin, self->up, self->along);
     const size_t whole = begin(self, "ADVANCED_BREP_SHAPE_REPRESENTATION('',(");
@@ -324,7 +326,8 @@ int lam_step_write(lam_output *out, const lam_brep *brep, const char *name, lam_
     size_t *numbers = lam_alloc(count, sizeof *numbers, err);
     uint64_t *keys = numbers ? lam_alloc(brep->faces.count, sizeof *keys, err) : NULL;
     if (keys) {
-        writer self = {out, brep, .edges = numbers, .faces = numbers + brep->edges.count};
+        writer self = {
+            .out = out, .brep = brep, .edges = numbers, .faces = numbers + brep->edges.count};
         self.shells = self.faces + brep->faces.count;
         self.solids = self.shells + brep->shells.count;
         put_header(out, name);

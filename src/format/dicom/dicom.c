@@ -1,6 +1,8 @@
-/* Reading DICOM takes three passes: the headers of all files, to choose and order a series; its
- * pixels, to find their range and any damage; and its pixels again, as layers are asked for. */
-#include "format/dicom/dicom.h"
+/* DICOM images as grey voxels in patient coordinates. formats/dicom.md is the reference.
+ *
+ * Reading takes three passes: the headers of all files, to choose and order a series; its pixels,
+ * to find their range and any damage; and its pixels again, as layers are asked for. */
+#include "format/core/format.h"
 
 #include "format/dicom/grey.h"
 #include "format/dicom/reslice.h"
@@ -14,7 +16,7 @@ typedef struct {
 } reader;
 
 typedef struct {
-    lam_dicom_desk desk;
+    lam_dicom_buffers buffers;
     lam_dicom_cache cache;
     LAM_ARRAY(uint16_t) dense;
 } workspace;
@@ -29,8 +31,8 @@ static int claim(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *
     const reader *self = (const reader *)voxels;
     const uint32_t *size = voxels->header.grid.size;
     workspace *work = scratch;
-    const uint32_t most = self->tiles.spool ? LAM_DICOM_BATCH : 1;
-    batch->end = LAM_MIN(batch->end, batch->first + most);
+    const uint32_t max_layers = self->tiles.spool ? LAM_DICOM_BATCH : 1;
+    batch->end = LAM_MIN(batch->end, batch->first + max_layers);
     lam_dicom_cache_clear(&work->cache);
     return LAM_RESERVE(&work->dense, (size_t)size[LAM_X] * size[LAM_Y], err);
 }
@@ -49,11 +51,11 @@ static int copy_slice(const reader *self, workspace *work, uint32_t z, lam_error
     const bool *reversed = self->layout.reversed;
     const size_t columns = self->layout.size[0], rows = self->layout.size[1];
     const lam_dicom_frame *slice = &self->slices.at[reversed[2] ? self->slices.count - 1 - z : z];
-    if (lam_dicom_fetch(&self->files, slice, &work->desk, err) < 0)
+    if (lam_dicom_fetch(&self->files, slice, &work->buffers, err) < 0)
         return -1;
     for (size_t row = 0; row < rows; row++) {
         uint16_t *to = work->dense.at + (reversed[1] ? rows - 1 - row : row) * columns;
-        lam_dicom_to_grey(&self->base.header.grey, slice, work->desk.samples.at + row * columns,
+        lam_dicom_to_grey(&self->base.header.grey, slice, work->buffers.samples.at + row * columns,
                           columns, to);
         if (reversed[0])
             reverse(to, columns);
@@ -66,8 +68,12 @@ static int make(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
     const reader *self = (const reader *)voxels;
     const uint32_t *size = voxels->header.grid.size;
     workspace *work = scratch;
-    if ((self->tiles.spool ? lam_dicom_reslice(&self->tiles, &work->cache, z, work->dense.at, err)
-                           : copy_slice(self, work, z, err)) < 0)
+    int status;
+    if (self->tiles.spool)
+        status = lam_dicom_reslice(&self->tiles, &work->cache, z, work->dense.at, err);
+    else
+        status = copy_slice(self, work, z, err);
+    if (status < 0)
         return -1;
     return lam_layer_from_dense(layer, work->dense.at, size[LAM_X], size[LAM_Y], err);
 }
@@ -75,7 +81,7 @@ static int make(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
 static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
-    lam_dicom_desk_free(&work->desk);
+    lam_dicom_buffers_free(&work->buffers);
     lam_dicom_cache_free(&work->cache);
     free(work->dense.at);
 }
@@ -89,9 +95,9 @@ static void free_reader(lam_voxels *voxels)
 }
 
 static const struct {
-    unsigned doubt;
+    unsigned flag;
     const char *warning;
-} warnings[] = {
+} messages[] = {
     {LAM_DICOM_NO_POSITION, "the slices state no positions, so they are stacked by their numbers, "
                             "and the part may be mirrored"},
     {LAM_DICOM_NO_FRAME_POSITIONS, "the frames state no positions of their own, so they are "
@@ -103,18 +109,19 @@ static const struct {
     {LAM_DICOM_LOOKUP_TABLE, "its modality lookup table is not applied"},
 };
 
-static void warn_of_doubts(const reader *self, const lam_error *err)
+static void report_warnings(const reader *self, const lam_error *err)
 {
     const char *name = self->files.name;
     const lam_dicom_frame *first = self->slices.at;
-    unsigned doubts = 0;
+    unsigned warnings = 0;
     for (size_t i = 0; i < self->slices.count; i++)
-        doubts |= first[i].image->doubts;
-    for (size_t i = 0; i < LAM_COUNT(warnings); i++)
-        if (doubts & warnings[i].doubt)
-            lam_warn(err, "%s: %s", name, warnings[i].warning);
-    if (first->thickness == 0 && (self->slices.count == 1 ||
-                                  doubts & (LAM_DICOM_NO_POSITION | LAM_DICOM_NO_FRAME_POSITIONS)))
+        warnings |= first[i].image->warnings;
+    for (size_t i = 0; i < LAM_COUNT(messages); i++)
+        if (warnings & messages[i].flag)
+            lam_warn(err, "%s: %s", name, messages[i].warning);
+    if (first->thickness == 0 &&
+        (self->slices.count == 1 ||
+         warnings & (LAM_DICOM_NO_POSITION | LAM_DICOM_NO_FRAME_POSITIONS)))
         lam_warn(err, "%s: the slices state no thickness, so %g mm is taken", name,
                  self->layout.step);
     if (first->image->dose_scale != 1)
@@ -126,9 +133,11 @@ static int open_series(reader *self, lam_input *in, const lam_read_options *opti
 {
     lam_dicom_files *files = &self->files;
     lam_header *header = &self->base.header;
-    if (lam_dicom_files_open(files, in, options->folder, err) < 0 ||
-        lam_dicom_choose(files, options, &self->slices, err) < 0 ||
-        lam_dicom_lay_out(&self->layout, &self->slices, files->name, err) < 0)
+    if (lam_dicom_files_open(files, in, options->folder, err) < 0)
+        return -1;
+    if (lam_dicom_choose(files, options, &self->slices, err) < 0)
+        return -1;
+    if (lam_dicom_lay_out(&self->layout, &self->slices, files->name, err) < 0)
         return -1;
     for (size_t i = 0; i < self->slices.count; i++)
         if (lam_dicom_prepare(files, &self->slices.at[i], err) < 0)
@@ -140,7 +149,7 @@ static int open_series(reader *self, lam_input *in, const lam_read_options *opti
     header->layers = (lam_span){0, header->grid.size[LAM_Z]};
     lam_printer_clear(&header->printer);
     options->notes->has_unit = true;
-    warn_of_doubts(self, err);
+    report_warnings(self, err);
     if (slices_are_layers(&self->layout))
         return 0;
     self->tiles = (lam_dicom_tiles){.layout = &self->layout, .slices = &self->slices};

@@ -10,17 +10,17 @@
 #include "base/gunzip.h"
 #include "base/pool.h"
 #include "base/words.h"
-#include "format/dicom/dicom.h"
+
 #include "format/stack/manifest.h"
 
-enum { DEEPEST_FOLDER = 16, MAX_ENTRIES = 1000000 };
+enum { MAX_DEPTH = 16, MAX_ENTRIES = 1000000 };
 
 typedef struct {
-    lam_archive *shelf;
+    lam_archive *archive;
     char path[PATH_MAX];
     size_t root; /* The length of the top folder's path, with its slash. */
     size_t entries;
-    struct stat open[DEEPEST_FOLDER + 1]; /* The folders on the way here. */
+    struct stat open[MAX_DEPTH + 1]; /* The folders on the way here. */
     bool too_deep;
 } walk;
 
@@ -37,7 +37,7 @@ static int is_visible(const struct dirent *entry)
 static int leave_out(const walk *self, const lam_error *err)
 {
     lam_warn(err, "%s: something in it cannot be opened or lies too deep, and is left out",
-             self->shelf->name);
+             self->archive->name);
     return 0;
 }
 
@@ -49,26 +49,26 @@ static int list_entry(walk *self, size_t length, const struct dirent *entry, int
 {
     if (++self->entries > MAX_ENTRIES)
         return lam_fail(err, LAM_ELIMIT, "%s: it holds more files than the limit of %d",
-                        self->shelf->name, MAX_ENTRIES);
+                        self->archive->name, MAX_ENTRIES);
     const size_t end = length + 1 + strlen(entry->d_name);
     if (end >= sizeof self->path)
         return leave_out(self, err);
     self->path[length] = '/';
     memcpy(self->path + length + 1, entry->d_name, end - length);
-    struct stat facts = {.st_mode = S_IFREG};
-    if (entry->d_type != DT_REG && stat(self->path, &facts) < 0)
+    struct stat info = {.st_mode = S_IFREG};
+    if (entry->d_type != DT_REG && stat(self->path, &info) < 0)
         return leave_out(self, err);
-    if (S_ISREG(facts.st_mode))
-        return lam_names_add(&self->shelf->files, self->path + self->root, err) < 0 ? -1 : 0;
-    if (!S_ISDIR(facts.st_mode))
+    if (S_ISREG(info.st_mode))
+        return lam_names_add(&self->archive->files, self->path + self->root, err) < 0 ? -1 : 0;
+    if (!S_ISDIR(info.st_mode))
         return 0;
     for (int i = 0; i <= depth; i++)
-        if (self->open[i].st_dev == facts.st_dev && self->open[i].st_ino == facts.st_ino)
+        if (self->open[i].st_dev == info.st_dev && self->open[i].st_ino == info.st_ino)
             return 0;
-    self->too_deep |= depth == DEEPEST_FOLDER;
-    if (depth == DEEPEST_FOLDER)
+    self->too_deep |= depth == MAX_DEPTH;
+    if (depth == MAX_DEPTH)
         return leave_out(self, err);
-    self->open[depth + 1] = facts;
+    self->open[depth + 1] = info;
     return list_folder(self, end, depth + 1, err);
 }
 
@@ -78,10 +78,10 @@ static int list_folder(walk *self, size_t length, int depth, lam_error *err)
     struct dirent **entries = NULL;
     const int count =
         access(self->path, X_OK) < 0 ? -1 : scandir(self->path, &entries, is_visible, by_name);
+    if (count < 0 && depth > 0 && errno != ENOMEM)
+        return leave_out(self, err);
     if (count < 0)
-        return depth > 0 && errno != ENOMEM
-                   ? leave_out(self, err)
-                   : lam_fail_system(err, errno, "%s: cannot open", self->shelf->name);
+        return lam_fail_system(err, errno, "%s: cannot open", self->archive->name);
     int result = 0;
     for (int i = 0; i < count; i++) {
         if (result == 0)
@@ -93,52 +93,54 @@ static int list_folder(walk *self, size_t length, int depth, lam_error *err)
 }
 
 /* A patient's disc has folders for the patient, the study and the series. */
-static int list_tree(lam_archive *shelf, const char *path, lam_error *err)
+static int list_tree(lam_archive *archive, const char *path, lam_error *err)
 {
-    *shelf = (lam_archive){.name = path};
-    walk self = {.shelf = shelf, .root = strlen(path) + !lam_ends_with(path, "/")};
+    *archive = (lam_archive){.name = path};
+    walk self = {.archive = archive, .root = strlen(path) + !lam_ends_with(path, "/")};
     if (stat(path, &self.open[0]) < 0)
         return lam_fail_system(err, errno, "%s: cannot open", path);
     snprintf(self.path, sizeof self.path, "%s", path);
     if (list_folder(&self, self.root - 1, 0, err) < 0)
         return -1;
-    if (self.too_deep && lam_archive_count(shelf) == 0)
+    if (self.too_deep && lam_archive_count(archive) == 0)
         return lam_fail(err, LAM_ELIMIT, "%s: it has no files within the limit of %d folders deep",
-                        path, DEEPEST_FOLDER);
+                        path, MAX_DEPTH);
     return 0;
 }
 
 /* Gives 1 and an input to close, or 0 if the file is not DICOM. */
-static int open_file(const lam_archive *shelf, size_t index, lam_input **in, lam_error *err)
+static int open_file(const lam_archive *archive, size_t index, lam_input **in, lam_error *err)
 {
-    if (!lam_archive_name(shelf, index)[0])
+    if (!lam_archive_name(archive, index)[0])
         return 0;
     lam_bytes head;
-    *in = lam_archive_open(shelf, index, err);
-    const bool failed = !*in || (shelf->zip && lam_gunzip_if_compressed(*in, err) < 0) ||
-                        lam_input_peek(*in, LAM_DICOM_HEAD_SIZE, &head, err) < 0;
-    if (!failed && lam_dicom_starts(head))
+    *in = lam_archive_open(archive, index, err);
+    if (!*in)
+        return -1;
+    int status = archive->zip ? lam_gunzip_if_compressed(*in, err) : 0;
+    if (status >= 0)
+        status = lam_input_peek(*in, LAM_DICOM_HEAD_SIZE, &head, err);
+    if (status >= 0 && lam_dicom_starts(head))
         return 1;
-    if (*in)
-        lam_input_disregard(*in);
+    lam_input_disregard(*in);
     lam_input_close(*in);
-    return failed ? -1 : 0;
+    return status < 0 ? -1 : 0;
 }
 
-static bool is_named_as_picture(const char *name)
+static bool is_named_as_bitmap(const char *name)
 {
     return lam_ends_with(name, ".png") || lam_ends_with(name, ".bmp") ||
            lam_ends_with(name, ".tif") || lam_ends_with(name, ".tiff");
 }
 
-/* A stack of pictures should not pay for this, so only the first of its pictures is opened. */
-static bool holds_dicom(const lam_archive *shelf)
+/* A stack of images should not pay for this, so only the first of its images is opened. */
+static bool holds_dicom(const lam_archive *archive)
 {
-    size_t pictures = 0;
-    for (size_t i = 0; i < lam_archive_count(shelf); i++) {
+    size_t bitmaps = 0;
+    for (size_t i = 0; i < lam_archive_count(archive); i++) {
         lam_input *in;
-        if ((!is_named_as_picture(lam_archive_name(shelf, i)) || pictures++ == 0) &&
-            open_file(shelf, i, &in, &(lam_error){0}) > 0) {
+        if ((!is_named_as_bitmap(lam_archive_name(archive, i)) || bitmaps++ == 0) &&
+            open_file(archive, i, &in, &(lam_error){0}) > 0) {
             lam_input_close(in);
             return true;
         }
@@ -148,14 +150,14 @@ static bool holds_dicom(const lam_archive *shelf)
 
 int lam_dicom_is_in_folder(const char *path, lam_error *err)
 {
-    lam_archive shelf;
-    lam_error fault = {0};
-    const bool listed = list_tree(&shelf, path, &fault) == 0, past = fault.code == LAM_ELIMIT;
-    /* A stack of pictures may have more files than a scan. */
-    const bool found = (listed || past) && lam_names_find(&shelf.files, LAM_MANIFEST_NAME) < 0 &&
-                       (holds_dicom(&shelf) || (past && lam_archive_count(&shelf) == 0));
-    lam_archive_free(&shelf);
-    return found && past ? lam_fail(err, LAM_ELIMIT, "%s", fault.message) : found;
+    lam_archive archive;
+    lam_error error = {0};
+    const bool listed = list_tree(&archive, path, &error) == 0, past = error.code == LAM_ELIMIT;
+    /* A stack of images may have more files than a scan. */
+    const bool found = (listed || past) && lam_names_find(&archive.files, LAM_MANIFEST_NAME) < 0 &&
+                       (holds_dicom(&archive) || (past && lam_archive_count(&archive) == 0));
+    lam_archive_free(&archive);
+    return found && past ? lam_fail(err, LAM_ELIMIT, "%s", error.message) : found;
 }
 
 bool lam_dicom_is_in_zip(lam_zip *zip)
@@ -163,12 +165,12 @@ bool lam_dicom_is_in_zip(lam_zip *zip)
     return lam_zip_find(zip, LAM_MANIFEST_NAME) < 0 && holds_dicom(&(lam_archive){.zip = zip});
 }
 
-static int survey(void *context, lam_chunk piece, lam_error *err)
+static int read_headers(void *context, lam_chunk chunk, lam_error *err)
 {
     const lam_dicom_files *files = context;
-    for (size_t i = piece.first; i < piece.end; i++) {
+    for (size_t i = chunk.first; i < chunk.end; i++) {
         lam_input *in;
-        int status = open_file(&files->shelf, i, &in, err);
+        int status = open_file(&files->archive, i, &in, err);
         if (status > 0) {
             status = lam_dicom_read_image(in, &files->images[i], err);
             lam_input_close(in);
@@ -182,13 +184,13 @@ static int survey(void *context, lam_chunk piece, lam_error *err)
 static int find_files(lam_dicom_files *files, lam_input *in, bool folder, lam_error *err)
 {
     if (folder)
-        return list_tree(&files->shelf, files->name, err);
+        return list_tree(&files->archive, files->name, err);
     if (!lam_input_attachment(in)) { /* Detection leaves the directory of a zip there. */
-        files->lone = in;
+        files->single = in;
         return 0;
     }
     lam_input_refuse_bombs(in, true);
-    return lam_archive_of_archive(&files->shelf, in, err);
+    return lam_archive_of_archive(&files->archive, in, err);
 }
 
 int lam_dicom_files_open(lam_dicom_files *files, lam_input *in, bool folder, lam_error *err)
@@ -196,15 +198,16 @@ int lam_dicom_files_open(lam_dicom_files *files, lam_input *in, bool folder, lam
     files->name = lam_input_name(in);
     if (find_files(files, in, folder, err) < 0)
         return -1;
-    const size_t count = files->lone ? 1 : lam_archive_count(&files->shelf);
-    if (!(files->images = lam_alloc(count, sizeof *files->images, err)) ||
-        !(files->records = lam_alloc(count, sizeof *files->records, err)))
+    const size_t count = files->single ? 1 : lam_archive_count(&files->archive);
+    if (!(files->images = lam_alloc(count, sizeof *files->images, err)))
+        return -1;
+    if (!(files->records = lam_alloc(count, sizeof *files->records, err)))
         return -1;
     files->count = count;
-    if (files->lone)
+    if (files->single)
         return lam_dicom_read_image(in, files->images, err) < 0 ? -1 : 0;
     /* A zip serves one thread at a time. */
-    return lam_pool_for(count, folder ? 1 : LAM_MAX(count, 1), survey, files, err);
+    return lam_pool_for(count, folder ? 1 : LAM_MAX(count, 1), read_headers, files, err);
 }
 
 void lam_dicom_files_free(lam_dicom_files *files)
@@ -214,7 +217,7 @@ void lam_dicom_files_free(lam_dicom_files *files)
     free(files->images);
     free(files->records);
     lam_spool_free(files->spool);
-    lam_archive_free(&files->shelf);
+    lam_archive_free(&files->archive);
 }
 
 static bool is_same_shape(const lam_dicom_pixels *a, const lam_dicom_pixels *b)
@@ -223,12 +226,12 @@ static bool is_same_shape(const lam_dicom_pixels *a, const lam_dicom_pixels *b)
            a->width == b->width && a->length == b->length;
 }
 
-/* Opens a file of the shelf again, and reads up to its pixels. */
+/* Opens a file of the archive again, and reads up to its pixels. */
 static lam_input *reopen(const lam_dicom_files *files, size_t index, lam_error *err)
 {
     lam_input *in = NULL;
     lam_dicom_image again = {0};
-    const int opened = open_file(&files->shelf, index, &in, err);
+    const int opened = open_file(&files->archive, index, &in, err);
     const int status = opened > 0 ? lam_dicom_read_image(in, &again, err) : opened;
     free(again.frames);
     if (status > 0 && is_same_shape(&again.pixels, &files->images[index].pixels))
@@ -256,41 +259,41 @@ int lam_dicom_prepare(lam_dicom_files *files, const lam_dicom_frame *frame, lam_
 {
     const size_t index = (size_t)(frame->image - files->images);
     const lam_dicom_pixels *pixels = &frame->image->pixels;
-    if (files->records[index] || (!files->lone && !files->shelf.zip && pixels->frames == 1))
+    if (files->records[index] || (!files->single && !files->archive.zip && pixels->frames == 1))
         return 0;
     if (!files->spool && !(files->spool = lam_spool_new(LAM_SPOOL_MEMORY, err)))
         return -1;
     files->records[index] = 1 + lam_spool_count(files->spool);
-    lam_input *in = files->lone ? files->lone : reopen(files, index, err);
+    lam_input *in = files->single ? files->single : reopen(files, index, err);
     const int result = in ? spool_frames(files->spool, in, pixels, err) : -1;
-    if (!files->lone)
+    if (!files->single)
         lam_input_close(in);
     return result;
 }
 
-static int load(const lam_dicom_files *files, size_t index, uint32_t frame, lam_buffer *room,
+static int load(const lam_dicom_files *files, size_t index, uint32_t frame, lam_buffer *buffer,
                 lam_bytes *bytes, lam_error *err)
 {
     if (files->records[index])
-        return lam_spool_get(files->spool, files->records[index] - 1 + frame, room, bytes, err);
+        return lam_spool_get(files->spool, files->records[index] - 1 + frame, buffer, bytes, err);
     lam_input *in = reopen(files, index, err);
     const int result =
-        in ? lam_dicom_read_frame(in, &files->images[index].pixels, 0, room, err) : -1;
+        in ? lam_dicom_read_frame(in, &files->images[index].pixels, 0, buffer, err) : -1;
     lam_input_close(in);
-    *bytes = lam_buffer_bytes(room);
+    *bytes = lam_buffer_bytes(buffer);
     return result;
 }
 
 int lam_dicom_fetch(const lam_dicom_files *files, const lam_dicom_frame *frame,
-                    lam_dicom_desk *desk, lam_error *err)
+                    lam_dicom_buffers *buffers, lam_error *err)
 {
     const size_t index = (size_t)(frame->image - files->images);
     lam_bytes bytes;
-    if (load(files, index, frame->index, &desk->stored, &bytes, err) < 0)
+    if (load(files, index, frame->index, &buffers->stored, &bytes, err) < 0)
         return -1;
-    if (lam_dicom_decode(&frame->image->pixels, bytes, desk, err) == 0)
+    if (lam_dicom_decode(&frame->image->pixels, bytes, buffers, err) == 0)
         return 0;
     lam_error_prefix(err, "frame %u", frame->index + 1);
-    return files->lone ? lam_fail_in(err, "%s", files->name)
-                       : lam_archive_fail_in(&files->shelf, index, err);
+    return files->single ? lam_fail_in(err, "%s", files->name)
+                         : lam_archive_fail_in(&files->archive, index, err);
 }

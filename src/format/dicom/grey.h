@@ -3,7 +3,7 @@
 
 #include "format/dicom/series.h"
 
-/* Reads every slice. The least value becomes grey 0, and the scale keeps all values exact if 16
+/* Reads every slice. The lowest value becomes grey 0, and the scale keeps all values exact if 16
  * bits can. With `fine`, the bits to spare are left for values in between. */
 LAM_CHECKED int lam_dicom_choose_grey(lam_grey *grey, const lam_dicom_files *files,
                                       const lam_dicom_slices *slices, bool fine, lam_error *err);

@@ -11,8 +11,8 @@
 #define MODALITIES "CT|MR|PT|NM|US|XA|CR|DX|MG|OT|OPT|SEG|RTDOSE|RTIMAGE"
 
 /* Millimetres. No scanner is near either, and between them no product overflows. */
-#define SHORTEST 1e-7
-#define LONGEST 1e7
+#define MIN_LENGTH 1e-7
+#define MAX_LENGTH 1e7
 
 /* Keeps the first reason. */
 LAM_PRINTF(2, 3) static void refuse(lam_dicom_image *image, const char *format, ...)
@@ -41,33 +41,36 @@ static const struct {
     {201, 203, "high-throughput JPEG 2000", "gdcmconv --raw"},
 };
 
-static void judge_syntax(lam_dicom_image *image, const lam_dicom_tags *tags)
+static void check_syntax(lam_dicom_image *image, const lam_dicom_tags *tags)
 {
     const char *syntax = tags->meta.syntax, *rest = after(syntax, SYNTAX_ROOT);
-    const bool in_items = tags->pixels.length == LAM_DICOM_UNDEFINED;
-    image->pixels.run_length = in_items && rest && strcmp(rest, ".5") == 0;
-    if (image->pixels.run_length || (!in_items && (!syntax[0] || (rest && !after(rest, ".4.")))))
+    const bool encapsulated = tags->pixels.length == LAM_DICOM_UNDEFINED;
+    image->pixels.run_length = encapsulated && rest && strcmp(rest, ".5") == 0;
+    const bool native = !syntax[0] || (rest && !after(rest, ".4."));
+    if (image->pixels.run_length || (native && !encapsulated))
         return;
     uint64_t number = 0;
     if (rest && after(rest, ".4.") && lam_parse_count(rest + 3, 999, &number))
         for (size_t i = 0; i < LAM_COUNT(codecs); i++)
             if (number >= codecs[i].first && number <= codecs[i].last)
                 refuse(image,
-                       "the pixels are packed as %s (%s), which lamvox does not read; unpack each "
+                       "the pixels are compressed as %s (%s), which lamvox does not read; "
+                       "decompress each "
                        "file with '%s IN OUT'",
                        codecs[i].name, syntax, codecs[i].command);
-    refuse(image,
-           "the pixels are packed in a syntax that lamvox does not read (%s); try 'gdcmconv --raw "
-           "IN OUT' on each file",
-           rest && !rest[strspn(rest, ".0123456789")] ? syntax : "not a standard one");
+    refuse(
+        image,
+        "the pixels are compressed in a syntax that lamvox does not read (%s); try 'gdcmconv --raw "
+        "IN OUT' on each file",
+        rest && !rest[strspn(rest, ".0123456789")] ? syntax : "not a standard one");
 }
 
-static bool is_whole_in(double value, double least, double most)
+static bool is_integer_in(double value, double min, double max)
 {
-    return value >= least && value <= most && value == floor(value);
+    return value >= min && value <= max && value == floor(value);
 }
 
-static void settle_padding(lam_dicom_pixels *pixels, const lam_dicom_tags *tags)
+static void set_padding(lam_dicom_pixels *pixels, const lam_dicom_tags *tags)
 {
     double ends[2] = {tags->padding, lam_default(tags->padding_limit, tags->padding)};
     if (pixels->bits > 16 || !(ends[0] <= UINT16_MAX && ends[1] <= UINT16_MAX))
@@ -78,7 +81,7 @@ static void settle_padding(lam_dicom_pixels *pixels, const lam_dicom_tags *tags)
     pixels->padding[1] = (int32_t)fmax(ends[0], ends[1]);
 }
 
-static void settle_bits(lam_dicom_image *image, const lam_dicom_tags *tags)
+static void set_bits(lam_dicom_image *image, const lam_dicom_tags *tags)
 {
     lam_dicom_pixels *pixels = &image->pixels;
     const double stored = lam_default(tags->stored, tags->allocated);
@@ -103,23 +106,26 @@ static void settle_bits(lam_dicom_image *image, const lam_dicom_tags *tags)
     pixels->shift = (uint32_t)(high_bit + 1 - stored);
     pixels->is_signed = tags->is_signed == 1;
     pixels->swapped = tags->big_endian && (pixels->width > 1 || !strcmp(tags->pixels.vr, "OW"));
-    settle_padding(pixels, tags);
+    set_padding(pixels, tags);
 }
 
-static int settle_pixels(lam_dicom_image *image, const lam_dicom_tags *tags, const lam_input *in,
-                         lam_error *err)
+static int set_pixels(lam_dicom_image *image, const lam_dicom_tags *tags, const lam_input *in,
+                      lam_error *err)
 {
     const double frames = tags->frames == 0 ? 1 : lam_default(tags->frames, 1);
-    if (!is_whole_in(tags->rows, 1, UINT16_MAX) || !is_whole_in(tags->columns, 1, UINT16_MAX))
+    if (!is_integer_in(tags->rows, 1, UINT16_MAX) || !is_integer_in(tags->columns, 1, UINT16_MAX))
         return lam_input_fail(in, err, "the image states no rows and columns");
-    if (!is_whole_in(frames, 1, LAM_DICOM_MAX_FRAMES))
+    if (!is_integer_in(frames, 1, LAM_DICOM_MAX_FRAMES))
         return lam_input_fail(in, err, "the number of frames is not between 1 and the limit of %d",
                               LAM_DICOM_MAX_FRAMES);
     lam_dicom_pixels *pixels = &image->pixels;
-    *pixels = (lam_dicom_pixels){(uint32_t)tags->columns, (uint32_t)tags->rows, (uint32_t)frames,
-                                 .length = tags->pixels.length, .padding = {1, 0}};
-    judge_syntax(image, tags);
-    settle_bits(image, tags);
+    *pixels = (lam_dicom_pixels){.columns = (uint32_t)tags->columns,
+                                 .rows = (uint32_t)tags->rows,
+                                 .frames = (uint32_t)frames,
+                                 .length = tags->pixels.length,
+                                 .padding = {1, 0}};
+    check_syntax(image, tags);
+    set_bits(image, tags);
     const double needed = tags->rows * tags->columns * frames * pixels->width;
     if (!pixels->run_length && needed > pixels->length)
         return lam_input_fail(in, err, "it has %u bytes of pixels, and its sizes need %.0f",
@@ -129,17 +135,17 @@ static int settle_pixels(lam_dicom_image *image, const lam_dicom_tags *tags, con
 
 static bool is_length(double value)
 {
-    return value >= SHORTEST && value <= LONGEST;
+    return value >= MIN_LENGTH && value <= MAX_LENGTH;
 }
 
-static void orient(lam_dicom_image *image, lam_dicom_frame *frame, const double *cosines)
+static void set_orientation(lam_dicom_image *image, lam_dicom_frame *frame, const double *cosines)
 {
     const lam_vec along = lam_xyz(cosines[0], cosines[1], cosines[2]);
     const lam_vec down = lam_xyz(cosines[3], cosines[4], cosines[5]);
     frame->direction[0] = lam_xyz(1, 0, 0);
     frame->direction[1] = lam_xyz(0, 1, 0);
     if (!lam_is_set(cosines[0])) {
-        image->doubts |= LAM_DICOM_NO_ORIENTATION;
+        image->warnings |= LAM_DICOM_NO_ORIENTATION;
     } else if (fabs(lam_length(along) - 1) < 0.02 && fabs(lam_length(down) - 1) < 0.02 &&
                fabs(lam_dot(along, down)) < 0.02) {
         frame->direction[0] = lam_unit_vec(along);
@@ -149,17 +155,17 @@ static void orient(lam_dicom_image *image, lam_dicom_frame *frame, const double 
     }
 }
 
-static void space(lam_dicom_image *image, lam_dicom_frame *frame, const double *spacing)
+static void set_spacing(lam_dicom_image *image, lam_dicom_frame *frame, const double *spacing)
 {
     frame->spacing[0] = frame->spacing[1] = 1;
     if (!lam_is_set(spacing[0])) {
-        image->doubts |= LAM_DICOM_NO_SPACING;
+        image->warnings |= LAM_DICOM_NO_SPACING;
     } else if (is_length(spacing[0]) && is_length(spacing[1])) {
         frame->spacing[0] = spacing[1]; /* The distance between rows comes first. */
         frame->spacing[1] = spacing[0];
     } else {
-        refuse(image, "the pixel spacing (0028,0030) is not between %g and %g mm", SHORTEST,
-               LONGEST);
+        refuse(image, "the pixel spacing (0028,0030) is not between %g and %g mm", MIN_LENGTH,
+               MAX_LENGTH);
     }
 }
 
@@ -171,21 +177,21 @@ static double offset_of(lam_dicom_image *image, const lam_dicom_tags *tags,
         return tags->offsets.at[frame->index] - tags->offsets.at[0];
     if (tags->offsets.count > 0)
         refuse(image, "it has fewer frame offsets (3004,000C) than frames");
-    image->doubts |= LAM_DICOM_NO_FRAME_POSITIONS;
+    image->warnings |= LAM_DICOM_NO_FRAME_POSITIONS;
     if (is_length(fabs(between)))
         return frame->index * between;
     return frame->index * (frame->thickness > 0 ? frame->thickness : 1);
 }
 
-static void locate(lam_dicom_image *image, const lam_dicom_tags *tags, lam_dicom_frame *frame,
-                   const lam_dicom_frame_tags *stated)
+static void set_position(lam_dicom_image *image, const lam_dicom_tags *tags, lam_dicom_frame *frame,
+                         const lam_dicom_frame_tags *stated)
 {
     const bool has_own =
         frame->index < tags->own.count && lam_is_set(tags->own.at[frame->index].position[0]);
     if (!has_own && tags->own.count > 0 && lam_is_set(tags->own.at[0].position[0]))
         refuse(image, "frame %u has no position, and others have", frame->index + 1);
     if (!lam_is_set(stated->position[0])) {
-        image->doubts |= LAM_DICOM_NO_POSITION;
+        image->warnings |= LAM_DICOM_NO_POSITION;
         if (is_length(fabs(stated->between)))
             frame->thickness = fabs(stated->between);
         return;
@@ -194,21 +200,26 @@ static void locate(lam_dicom_image *image, const lam_dicom_tags *tags, lam_dicom
     if (!has_own && image->pixels.frames > 1)
         position = lam_add(position, lam_scale(lam_dicom_normal(frame),
                                                offset_of(image, tags, frame, stated->between)));
-    if (lam_length(position) <= LONGEST)
+    if (lam_length(position) <= MAX_LENGTH)
         frame->position = position;
     else
-        refuse(image, "the position (0020,0032) is more than %g mm away", LONGEST);
+        refuse(image, "the position (0020,0032) is more than %g mm away", MAX_LENGTH);
 }
 
-static void settle_frame(lam_dicom_image *image, const lam_dicom_tags *tags, uint32_t index)
+static double thickness_of(const lam_dicom_frame_tags *stated)
+{
+    if (is_length(stated->thickness))
+        return stated->thickness;
+    return is_length(stated->between) ? stated->between : 0;
+}
+
+static void set_frame(lam_dicom_image *image, const lam_dicom_tags *tags, uint32_t index)
 {
     const lam_dicom_frame_tags stated = lam_dicom_tags_of_frame(tags, index);
     lam_dicom_frame *frame = &image->frames[index];
     *frame = (lam_dicom_frame){.image = image,
                                .index = index,
-                               .thickness = is_length(stated.thickness) ? stated.thickness
-                                            : is_length(stated.between) ? stated.between
-                                                                        : 0,
+                               .thickness = thickness_of(&stated),
                                .slope = lam_default(stated.slope, 1),
                                .intercept = lam_default(stated.intercept, 0),
                                .time = lam_default(stated.time, 0)};
@@ -217,9 +228,10 @@ static void settle_frame(lam_dicom_image *image, const lam_dicom_tags *tags, uin
         refuse(image, "the rescale slope (0028,1053) or intercept makes no sense");
     if (image->pixels.bits == 32 && !image->pixels.is_signed)
         frame->intercept += frame->slope * 0x1p31;
-    orient(image, frame, stated.orientation);
-    space(image, frame, lam_is_set(stated.spacing[0]) ? stated.spacing : tags->detector_spacing);
-    locate(image, tags, frame, &stated);
+    set_orientation(image, frame, stated.orientation);
+    set_spacing(image, frame,
+                lam_is_set(stated.spacing[0]) ? stated.spacing : tags->detector_spacing);
+    set_position(image, tags, frame, &stated);
 }
 
 /* Identifiers are only ever compared, so they need not be kept. */
@@ -244,9 +256,9 @@ static void identify(lam_dicom_image *image, const lam_dicom_tags *tags)
     if (lam_choice_find(MODALITIES, tags->modality) >= 0)
         snprintf(image->modality, sizeof image->modality, "%.7s", tags->modality);
     if (strcmp(tags->photometric, "MONOCHROME1") == 0)
-        image->doubts |= LAM_DICOM_INVERTED;
+        image->warnings |= LAM_DICOM_INVERTED;
     if (tags->has_lookup_table)
-        image->doubts |= LAM_DICOM_LOOKUP_TABLE;
+        image->warnings |= LAM_DICOM_LOOKUP_TABLE;
     if (strstr(tags->image_type, "MOSAIC"))
         refuse(image, "the image is a mosaic of slices, which lamvox does not take apart");
     if (tags->unreadable)
@@ -268,14 +280,14 @@ static int interpret(lam_dicom_image *image, const lam_dicom_tags *tags, const l
 {
     if (!tags->pixels.tag)
         return needs_pixels(tags) ? lam_input_fail(in, err, "cut short before its pixels") : 0;
-    if (settle_pixels(image, tags, in, err) < 0)
+    if (set_pixels(image, tags, in, err) < 0)
         return -1;
     identify(image, tags);
     image->frames = lam_alloc(image->pixels.frames, sizeof *image->frames, err);
     if (!image->frames)
         return -1;
     for (uint32_t i = 0; i < image->pixels.frames; i++)
-        settle_frame(image, tags, i);
+        set_frame(image, tags, i);
     return 1;
 }
 
@@ -283,8 +295,9 @@ int lam_dicom_read_image(lam_input *in, lam_dicom_image *image, lam_error *err)
 {
     lam_dicom_tags tags;
     *image = (lam_dicom_image){0};
-    const int result =
-        lam_dicom_read_tags(in, &tags, err) < 0 ? -1 : interpret(image, &tags, in, err);
+    int result = lam_dicom_read_tags(in, &tags, err);
+    if (result == 0)
+        result = interpret(image, &tags, in, err);
     lam_dicom_tags_free(&tags);
     return result;
 }

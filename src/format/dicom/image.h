@@ -50,7 +50,7 @@ struct lam_dicom_image {
     double dose_scale;
     char modality[8]; /* One that we know, or empty. */
     bool scout;
-    unsigned doubts;
+    unsigned warnings;
     char refusal[200]; /* Why it cannot be read, or empty. That only matters if it is chosen. */
 };
 

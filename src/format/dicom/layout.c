@@ -1,14 +1,19 @@
+/* If the slices are evenly spaced and run along the patient's axes, each pixel becomes a voxel.
+ * Otherwise the grid is the box around all pixel centres, fine enough to skip no pixel or slice.
+ * Sorting the gaps between n slices costs O(n log n); no pixel is read. */
 #include "format/dicom/layout.h"
+
+#include <assert.h>
 
 #include "base/sort.h"
 
-/* A pixel within this share of a voxel from a voxel's centre is taken to be there, since files
+/* A pixel within this fraction of a voxel from a voxel's centre is taken to be there, since files
  * round their positions. */
-#define SLACK 0.05
-/* A gap may be this many times the usual one. */
-#define WIDEST_GAP 4
+#define TOLERANCE 0.05
+/* A gap may be this many times the median. */
+#define MAX_GAP 4
 /* A slice may lie this many times as far to the side of the one before as it is from it. */
-#define STEEPEST_DRIFT 2
+#define MAX_DRIFT 2
 /* A grid may have this many voxels for each pixel, and some more. */
 #define MAX_GROWTH 200
 #define FREE_VOXELS 1e6
@@ -16,13 +21,13 @@
 typedef struct {
     const lam_dicom_frame *first, *last;
     size_t count;
-    lam_vec lean; /* From the first slice towards the last, for a unit of depth. */
-    double narrowest, usual, widest;
+    lam_vec shear; /* From the first slice towards the last, for a unit of depth. */
+    double narrowest, median, widest;
     bool uneven, tilted, oblique;
 } stack;
 
 /* Takes off the noise of arithmetic, so that equal scans get equal headers. */
-static double tidy(double length)
+static double round_length(double length)
 {
     return round(length * 1e10) / 1e10 + 0.0;
 }
@@ -37,7 +42,7 @@ static int measure_gaps(stack *self, lam_error *err)
         gaps[i] = self->first[i + 1].depth - self->first[i].depth;
     qsort(gaps, count, sizeof *gaps, lam_compare_doubles);
     self->narrowest = gaps[0];
-    self->usual = gaps[(count - 1) / 2];
+    self->median = gaps[(count - 1) / 2];
     self->widest = gaps[count - 1];
     free(gaps);
     return 0;
@@ -49,14 +54,14 @@ static int check_neighbours(const stack *self, lam_vec normal, lam_error *err)
         const double gap = slice[1].depth - slice->depth;
         const double drift =
             lam_distance(slice[1].position, lam_add(slice->position, lam_scale(normal, gap)));
-        if (gap > (WIDEST_GAP + SLACK) * self->usual)
+        if (gap > (MAX_GAP + TOLERANCE) * self->median)
             return lam_fail(err, LAM_EDATA,
                             "the slices are unevenly spaced: there is a gap of %.6g mm between %s "
                             "and %s, where %.6g mm is usual; add the missing slices, or put those "
                             "of one side in a folder of their own",
                             gap, lam_dicom_label_of(slice).text, lam_dicom_label_of(slice + 1).text,
-                            self->usual);
-        if (!(gap > 0) || drift > STEEPEST_DRIFT * gap + slice->spacing[0])
+                            self->median);
+        if (!(gap > 0) || drift > MAX_DRIFT * gap + slice->spacing[0])
             return lam_fail(
                 err, LAM_EDATA, "%s lies %.6g mm to the side of %s, so they are not of one stack",
                 lam_dicom_label_of(slice + 1).text, drift, lam_dicom_label_of(slice).text);
@@ -64,7 +69,7 @@ static int check_neighbours(const stack *self, lam_vec normal, lam_error *err)
     return 0;
 }
 
-static int study_slices(stack *self, lam_dicom_layout *layout, lam_error *err)
+static int measure_slices(stack *self, lam_dicom_layout *layout, lam_error *err)
 {
     const lam_dicom_frame *first = self->first;
     const lam_vec normal = layout->measure[2];
@@ -72,15 +77,15 @@ static int study_slices(stack *self, lam_dicom_layout *layout, lam_error *err)
         return -1;
     const double extent = self->last->depth - first->depth;
     layout->step = extent / (double)(self->count - 1);
-    self->lean = lam_scale(lam_sub(self->last->position, first->position), 1 / extent);
+    self->shear = lam_scale(lam_sub(self->last->position, first->position), 1 / extent);
     for (size_t i = 0; i < self->count; i++) {
         const lam_vec moved = lam_sub(first[i].position, first->position);
-        self->uneven |= fabs(lam_dot(moved, normal) / layout->step - (double)i) > SLACK;
-        self->tilted |= fabs(lam_dot(moved, layout->measure[0])) > SLACK ||
-                        fabs(lam_dot(moved, layout->measure[1])) > SLACK;
+        self->uneven |= fabs(lam_dot(moved, normal) / layout->step - (double)i) > TOLERANCE;
+        self->tilted |= fabs(lam_dot(moved, layout->measure[0])) > TOLERANCE ||
+                        fabs(lam_dot(moved, layout->measure[1])) > TOLERANCE;
     }
     if (self->uneven)
-        layout->step = extent / round(extent / fmax(self->narrowest, self->usual / WIDEST_GAP));
+        layout->step = extent / round(extent / fmax(self->narrowest, self->median / MAX_GAP));
     return 0;
 }
 
@@ -97,15 +102,15 @@ static bool align(lam_dicom_layout *layout, const stack *self)
         layout->reversed[i] = directions[i].at[axis] < 0;
         const double before = layout->reversed[i] ? layout->size[i] - 0.5 : 0.5;
         grid->size[axis] = layout->size[i];
-        grid->pitch.at[axis] = tidy(pitches[i]);
-        grid->origin.at[axis] = tidy(first->position.at[axis] - before * pitches[i]);
+        grid->pitch.at[axis] = round_length(pitches[i]);
+        grid->origin.at[axis] = round_length(first->position.at[axis] - before * pitches[i]);
         taken |= 1U << axis;
     }
     for (int i = 0; taken == 7 && i < 3; i++)
         for (lam_axis axis = LAM_X; axis <= LAM_Z; axis++)
             if (axis != layout->axis[i] &&
                 fabs(directions[i].at[axis]) * pitches[i] * (layout->size[i] - 1) >
-                    SLACK * grid->pitch.at[axis])
+                    TOLERANCE * grid->pitch.at[axis])
                 return false;
     return taken == 7;
 }
@@ -127,7 +132,7 @@ static lam_box box_of_centres(const lam_dicom_layout *layout, const stack *self)
 
 /* A step of the grid goes at most one pixel or slice along any axis of the scan. Under a tilted
  * gantry that keeps the rows and the columns, and only slides them along the table. */
-static int cover(lam_dicom_layout *layout, const stack *self, lam_error *err)
+static int make_covering_grid(lam_dicom_layout *layout, const stack *self, lam_error *err)
 {
     const lam_box box = box_of_centres(layout, self);
     const lam_vec *measure = layout->measure;
@@ -136,11 +141,11 @@ static int cover(lam_dicom_layout *layout, const stack *self, lam_error *err)
         double rate = fabs(measure[2].at[axis]) / layout->step;
         for (int i = 0; i < 2; i++)
             rate = fmax(rate, fabs(measure[i].at[axis] -
-                                   measure[2].at[axis] * lam_dot(self->lean, measure[i])));
-        size.at[axis] = ceil(lam_box_size(box).at[axis] * rate - SLACK) + 1;
+                                   measure[2].at[axis] * lam_dot(self->shear, measure[i])));
+        size.at[axis] = ceil(lam_box_size(box).at[axis] * rate - TOLERANCE) + 1;
         layout->grid.size[axis] = (uint32_t)fmin(size.at[axis], UINT32_MAX);
-        layout->grid.pitch.at[axis] = tidy(1 / rate);
-        layout->grid.origin.at[axis] = tidy(box.min.at[axis] - 0.5 / rate);
+        layout->grid.pitch.at[axis] = round_length(1 / rate);
+        layout->grid.origin.at[axis] = round_length(box.min.at[axis] - 0.5 / rate);
     }
     const double pixels = (double)layout->size[0] * layout->size[1] * layout->size[2];
     if (size.x * size.y * size.z <= MAX_GROWTH * pixels + FREE_VOXELS)
@@ -158,20 +163,20 @@ static double degrees_between(lam_vec a, lam_vec b)
 
 static double obliquity(const lam_dicom_frame *frame)
 {
-    double most = 0;
+    double max_angle = 0;
     for (int i = 0; i < 2; i++) {
         lam_vec axis = {0};
         axis.at[lam_dicom_axis(frame->direction[i])] = 1;
-        most = fmax(most, degrees_between(frame->direction[i], axis));
+        max_angle = fmax(max_angle, degrees_between(frame->direction[i], axis));
     }
-    return most;
+    return max_angle;
 }
 
 static void warn_of_resampling(const lam_dicom_layout *layout, const stack *self, const char *name,
                                const lam_error *err)
 {
     lam_buffer why = {0};
-    const double tilt = degrees_between(self->lean, layout->measure[2]);
+    const double tilt = degrees_between(self->shear, layout->measure[2]);
     if (self->tilted)
         lam_buffer_printf(&why, " and tilted by %.3g degrees, or shifted", tilt);
     else if (self->oblique)
@@ -189,10 +194,12 @@ static void warn_of_resampling(const lam_dicom_layout *layout, const stack *self
 int lam_dicom_lay_out(lam_dicom_layout *layout, const lam_dicom_slices *slices, const char *name,
                       lam_error *err)
 {
+    assert(slices->count > 0);
     const lam_dicom_frame *first = slices->at;
     const lam_dicom_pixels *pixels = &first->image->pixels;
     const lam_vec normal = lam_dicom_normal(first);
-    stack self = {first, first + slices->count - 1, slices->count, .lean = normal};
+    stack self = {
+        .first = first, .last = first + slices->count - 1, .count = slices->count, .shear = normal};
     *layout = (lam_dicom_layout){.size = {pixels->columns, pixels->rows, (uint32_t)slices->count},
                                  .measure[2] = normal,
                                  .step = first->thickness > 0 ? first->thickness : 1};
@@ -201,12 +208,13 @@ int lam_dicom_lay_out(lam_dicom_layout *layout, const lam_dicom_slices *slices, 
         layout->measure[i] =
             lam_scale(across, 1 / (lam_dot(across, first->direction[i]) * first->spacing[i]));
     }
-    if (self.count > 1 && study_slices(&self, layout, err) < 0)
+    if (self.count > 1 && measure_slices(&self, layout, err) < 0)
         return lam_fail_in(err, "%s", name);
     self.oblique = !align(layout, &self);
     layout->resampled = self.oblique || self.tilted || self.uneven;
-    if ((layout->resampled && cover(layout, &self, err) < 0) ||
-        lam_grid_check(&layout->grid, err) < 0)
+    if (layout->resampled && make_covering_grid(layout, &self, err) < 0)
+        return lam_fail_in(err, "%s", name);
+    if (lam_grid_check(&layout->grid, err) < 0)
         return lam_fail_in(err, "%s", name);
     if (layout->resampled)
         warn_of_resampling(layout, &self, name, err);

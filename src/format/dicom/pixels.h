@@ -8,14 +8,14 @@
 LAM_CHECKED int lam_dicom_read_frame(lam_input *in, const lam_dicom_pixels *pixels, uint32_t index,
                                      lam_buffer *bytes, lam_error *err);
 
-/* A thread's room for a frame. All zero is a new one. */
+/* A thread's buffers for a frame. All zero is a new one. */
 typedef struct {
-    lam_buffer stored, unpacked;
+    lam_buffer stored, decoded;
     LAM_ARRAY(int32_t) samples; /* Row after row. */
-} lam_dicom_desk;
+} lam_dicom_buffers;
 
-/* Makes samples of what lam_dicom_read_frame() gave. A fault does not name the file. */
+/* Makes samples of what lam_dicom_read_frame() gave. An error does not name the file. */
 LAM_CHECKED int lam_dicom_decode(const lam_dicom_pixels *pixels, lam_bytes bytes,
-                                 lam_dicom_desk *desk, lam_error *err);
+                                 lam_dicom_buffers *buffers, lam_error *err);
 
-void lam_dicom_desk_free(lam_dicom_desk *desk);
+void lam_dicom_buffers_free(lam_dicom_buffers *buffers);

@@ -1,4 +1,8 @@
+/* Each voxel is a copy of one pixel if the axes are only permuted, and else is interpolated
+ * trilinearly between two slices. The cost is constant for each voxel. */
 #include "format/dicom/reslice.h"
+
+#include <assert.h>
 
 #include "base/pool.h"
 #include "format/dicom/grey.h"
@@ -10,40 +14,40 @@ typedef struct {
     const lam_dicom_files *files;
     const lam_grey *grey;
     size_t next, taken[LAM_MAX_THREADS];
-    lam_dicom_desk desks[LAM_MAX_THREADS];
-} filling;
+    lam_dicom_buffers worker_buffers[LAM_MAX_THREADS];
+} tiler;
 
 static int claim_slice(void *context, unsigned worker, lam_error *err)
 {
     (void)err;
-    filling *self = context;
+    tiler *self = context;
     self->taken[worker] = self->next++;
     return self->taken[worker] < self->tiles->slices->count;
 }
 
 static int cut_slice(void *context, unsigned worker, lam_buffer *result, lam_error *err)
 {
-    filling *self = context;
+    tiler *self = context;
     const lam_dicom_tiles *tiles = self->tiles;
     const lam_dicom_frame *slice = &tiles->slices->at[self->taken[worker]];
-    lam_dicom_desk *desk = &self->desks[worker];
-    if (lam_dicom_fetch(self->files, slice, desk, err) < 0)
+    lam_dicom_buffers *buffers = &self->worker_buffers[worker];
+    if (lam_dicom_fetch(self->files, slice, buffers, err) < 0)
         return -1;
     const size_t columns = tiles->layout->size[0], rows = tiles->layout->size[1];
     for (size_t top = 0; top < rows; top += SIDE)
         for (size_t left = 0; left < columns; left += SIDE) {
             uint16_t tile[SIDE][SIDE] = {0};
             for (size_t row = top; row < LAM_MIN(top + SIDE, rows); row++)
-                lam_dicom_to_grey(self->grey, slice, desk->samples.at + row * columns + left,
+                lam_dicom_to_grey(self->grey, slice, buffers->samples.at + row * columns + left,
                                   LAM_MIN(SIDE, columns - left), tile[row - top]);
             lam_buffer_append(result, tile, sizeof tile);
         }
     return 0;
 }
 
-static int keep_tiles(void *context, lam_bytes result, lam_error *err)
+static int spool_tiles(void *context, lam_bytes result, lam_error *err)
 {
-    const filling *self = context;
+    const tiler *self = context;
     for (size_t at = 0; at < result.size; at += TILE_SIZE)
         if (lam_spool_add(self->tiles->spool, (lam_bytes){result.data + at, TILE_SIZE}, err) < 0)
             return -1;
@@ -53,14 +57,15 @@ static int keep_tiles(void *context, lam_bytes result, lam_error *err)
 int lam_dicom_tiles_fill(lam_dicom_tiles *tiles, const lam_dicom_files *files, const lam_grey *grey,
                          lam_error *err)
 {
-    static const lam_stages stages = {claim_slice, cut_slice, keep_tiles};
+    static const lam_stages stages = {
+        .claim = claim_slice, .work = cut_slice, .deliver = spool_tiles};
     tiles->across = lam_chunk_count(tiles->layout->size[0], SIDE);
     tiles->per_slice = tiles->across * lam_chunk_count(tiles->layout->size[1], SIDE);
     tiles->spool = lam_spool_new(LAM_SPOOL_MEMORY, err);
-    filling self = {tiles, files, grey, .next = 0};
+    tiler self = {.tiles = tiles, .files = files, .grey = grey};
     const int result = tiles->spool ? lam_pool_run(&stages, &self, err) : -1;
     for (unsigned i = 0; i < lam_threads(); i++)
-        lam_dicom_desk_free(&self.desks[i]);
+        lam_dicom_buffers_free(&self.worker_buffers[i]);
     return result;
 }
 
@@ -88,20 +93,27 @@ typedef struct {
     size_t slice; /* The one before the last point that was sampled. */
 } sampler;
 
-__attribute__((noinline)) static bool load_tile(sampler *self, size_t tile)
+static int add_tile(lam_dicom_cache *cache, const lam_dicom_tiles *tiles, size_t tile,
+                    lam_error *err)
 {
-    lam_dicom_cache *cache = self->cache;
     lam_bytes record;
-    self->failed =
-        self->failed ||
-        lam_spool_get(self->tiles->spool, tile, &cache->scratch, &record, self->err) < 0 ||
-        !lam_buffer_room(&cache->pixels, TILE_SIZE, self->err) ||
-        LAM_PUSH(&cache->held, tile, self->err) < 0;
-    if (self->failed)
-        return false;
+    if (lam_spool_get(tiles->spool, tile, &cache->scratch, &record, err) < 0)
+        return -1;
+    assert(record.size == TILE_SIZE);
+    if (!lam_buffer_room(&cache->pixels, TILE_SIZE, err))
+        return -1;
+    if (LAM_PUSH(&cache->held, tile, err) < 0)
+        return -1;
     lam_buffer_append(&cache->pixels, record.data, TILE_SIZE);
     cache->places[tile] = (uint32_t)cache->held.count;
-    return true;
+    return 0;
+}
+
+__attribute__((noinline)) static bool load_tile(sampler *self, size_t tile)
+{
+    if (!self->failed)
+        self->failed = add_tile(self->cache, self->tiles, tile, self->err) < 0;
+    return !self->failed;
 }
 
 static inline uint16_t pixel_at(sampler *self, size_t column, size_t row, size_t slice)
@@ -124,48 +136,49 @@ static void copy_row(sampler *self, uint32_t y, uint32_t z, uint16_t *to)
     for (int i = 0; i < 3; i++) {
         const uint32_t index = voxel[layout->axis[i]];
         at[i] = layout->reversed[i] ? layout->size[i] - 1 - index : index;
-        step[i] = layout->axis[i] != LAM_X ? 0 : layout->reversed[i] ? SIZE_MAX : 1;
+        const size_t forward = layout->reversed[i] ? SIZE_MAX : 1; /* SIZE_MAX wraps to -1. */
+        step[i] = layout->axis[i] == LAM_X ? forward : 0;
     }
     for (size_t x = 0; x < width; x++)
         to[x] = pixel_at(self, at[0] + x * step[0], at[1] + x * step[1], at[2] + x * step[2]);
 }
 
-/* Two neighbours along one of the scan's axes, and the share of the second. */
+/* Two neighbours along one of the scan's axes, and the weight of the second. */
 typedef struct {
     size_t first, second;
-    double share;
+    double t;
 } pair;
 
 /* False outside the scan, which reaches half a pixel past its outer centres. */
-static inline bool find_pair(double place, size_t count, pair *found)
+static inline bool find_pair(double position, size_t count, pair *found)
 {
     const double last = (double)(int64_t)count - 1;
-    if (!(place >= -0.5 && place <= last + 0.5))
+    if (!(position >= -0.5 && position <= last + 0.5))
         return false;
-    place = place < 0 ? 0 : LAM_MIN(place, last);
-    const int64_t first = (int64_t)place;
-    *found = (pair){(size_t)first, LAM_MIN((size_t)first + 1, count - 1), place - (double)first};
+    position = position < 0 ? 0 : LAM_MIN(position, last);
+    const int64_t first = (int64_t)position;
+    *found = (pair){.first = (size_t)first,
+                    .second = LAM_MIN((size_t)first + 1, count - 1),
+                    .t = position - (double)first};
     return true;
 }
 
-static inline double blend(double a, double b, double share)
+static inline double lerp(double a, double b, double t)
 {
-    return a + (b - a) * share;
+    return a + (b - a) * t;
 }
 
-static inline double blend_row(sampler *self, pair columns, size_t row, size_t slice)
+static inline double lerp_row(sampler *self, pair columns, size_t row, size_t slice)
 {
     const double first = pixel_at(self, columns.first, row, slice);
-    return columns.share == 0
-               ? first
-               : blend(first, pixel_at(self, columns.second, row, slice), columns.share);
+    return columns.t == 0 ? first
+                          : lerp(first, pixel_at(self, columns.second, row, slice), columns.t);
 }
 
-static inline double blend_slice(sampler *self, pair columns, pair rows, size_t slice)
+static inline double lerp_slice(sampler *self, pair columns, pair rows, size_t slice)
 {
-    const double first = blend_row(self, columns, rows.first, slice);
-    return rows.share == 0 ? first
-                           : blend(first, blend_row(self, columns, rows.second, slice), rows.share);
+    const double first = lerp_row(self, columns, rows.first, slice);
+    return rows.t == 0 ? first : lerp(first, lerp_row(self, columns, rows.second, slice), rows.t);
 }
 
 /* `point` is in the layout's measures. Between two slices, pixels of the same column and row are
@@ -182,18 +195,16 @@ static inline uint16_t sample(sampler *self, lam_vec point)
         k++;
     self->slice = k;
     const lam_dicom_frame *low = &slices[k], *high = count > 1 ? low + 1 : low;
-    const double share =
-        (point.z - low->depth) / (count > 1 ? high->depth - low->depth : layout->step);
+    const double t = (point.z - low->depth) / (count > 1 ? high->depth - low->depth : layout->step);
     const lam_vec corner =
-        lam_add(low->position, lam_scale(lam_sub(high->position, low->position), share));
+        lam_add(low->position, lam_scale(lam_sub(high->position, low->position), t));
     pair columns, rows, layers;
-    if (!find_pair(share, LAM_MIN(count, 2), &layers) ||
+    if (!find_pair(t, LAM_MIN(count, 2), &layers) ||
         !find_pair(point.x - lam_dot(corner, layout->measure[0]), layout->size[0], &columns) ||
         !find_pair(point.y - lam_dot(corner, layout->measure[1]), layout->size[1], &rows))
         return 0;
-    return (uint16_t)lrint(blend(blend_slice(self, columns, rows, k + layers.first),
-                                 blend_slice(self, columns, rows, k + layers.second),
-                                 layers.share));
+    return (uint16_t)lrint(lerp(lerp_slice(self, columns, rows, k + layers.first),
+                                lerp_slice(self, columns, rows, k + layers.second), layers.t));
 }
 
 static lam_vec measured(const lam_dicom_layout *layout, lam_vec vector)
@@ -219,7 +230,7 @@ int lam_dicom_reslice(const lam_dicom_tiles *tiles, lam_dicom_cache *cache, uint
     if (!cache->places &&
         !(cache->places = lam_alloc(lam_spool_count(tiles->spool), sizeof(uint32_t), err)))
         return -1;
-    sampler self = {tiles, cache, .err = err};
+    sampler self = {.tiles = tiles, .cache = cache, .err = err};
     const uint32_t *size = tiles->layout->grid.size;
     for (uint32_t y = 0; y < size[LAM_Y]; y++, dense += size[LAM_X])
         (tiles->layout->resampled ? sample_row : copy_row)(&self, y, z, dense);

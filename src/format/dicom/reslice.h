@@ -1,5 +1,6 @@
-/* Level layers from DICOM slices that are upright, oblique or unevenly spaced. The slices wait in
- * a spool as small square tiles, and a batch of layers reads only the tiles that it cuts. */
+/* Horizontal layers from DICOM slices that are vertical, oblique or unevenly spaced. The slices
+ * wait in a spool as small square tiles, and a batch of layers reads only the tiles that it cuts.
+ */
 #pragma once
 
 #include "format/dicom/layout.h"

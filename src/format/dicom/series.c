@@ -1,5 +1,10 @@
+/* Frames are grouped by series, then by orientation, spacing and size, and sorted by depth along
+ * their normal. Duplicates are dropped, and a stack that was scanned several times is split into
+ * its passes. It costs O(n log n) for n frames, and a comparison of each with the stacks of its
+ * series. */
 #include "format/dicom/series.h"
 
+#include <assert.h>
 #include <stdio.h>
 
 #include "base/words.h"
@@ -8,7 +13,7 @@ enum { MAX_STACKS = 10000 };
 
 /* Frames are alike if their directions, and their spacings in proportion, differ by no more. */
 #define ALIKE 2e-4
-/* Frames are in one place if their depths differ by no more than this share of a pixel. */
+/* Frames are in one place if their depths differ by no more than this fraction of a pixel. */
 #define SAME_PLACE 0.01
 
 /* A line of the listing: every `repeats`th frame of a stack, from the one numbered `repeat`. */
@@ -16,7 +21,7 @@ typedef struct {
     const lam_dicom_frame *frames;
     size_t count; /* Of its slices. */
     size_t repeat, repeats;
-    const lam_dicom_frame *clash; /* The first of two in one place that cannot be told apart. */
+    const lam_dicom_frame *conflict; /* The first of two in one place that cannot be told apart. */
 } series;
 
 typedef struct {
@@ -28,10 +33,10 @@ typedef struct {
 lam_dicom_label lam_dicom_label_of(const lam_dicom_frame *frame)
 {
     lam_dicom_label label;
-    const bool lone = frame->image->pixels.frames == 1;
+    const bool single = frame->image->pixels.frames == 1;
     const lam_axis axis = lam_dicom_axis(lam_dicom_normal(frame));
-    snprintf(label.text, sizeof label.text, "%s %.10g at %c = %.7g", lone ? "image" : "frame",
-             lone ? frame->image->instance : frame->index + 1, "xyz"[axis],
+    snprintf(label.text, sizeof label.text, "%s %.10g at %c = %.7g", single ? "image" : "frame",
+             single ? frame->image->instance : frame->index + 1, "xyz"[axis],
              frame -> position.at[axis] + 0.0);
     return label;
 }
@@ -66,7 +71,7 @@ static int by_acquisition(const void *first, const void *second)
     return 0;
 }
 
-static int by_place(const void *first, const void *second)
+static int by_depth(const void *first, const void *second)
 {
     const lam_dicom_frame *a = first, *b = second;
     ORDER_BY(stack);
@@ -74,9 +79,9 @@ static int by_place(const void *first, const void *second)
     return by_acquisition(a, b);
 }
 
-static bool is_placed(const lam_dicom_frame *frame)
+static bool has_position(const lam_dicom_frame *frame)
 {
-    return !(frame->image->doubts & LAM_DICOM_NO_POSITION);
+    return !(frame->image->warnings & LAM_DICOM_NO_POSITION);
 }
 
 static bool is_same_series(const lam_dicom_frame *a, const lam_dicom_frame *b)
@@ -92,7 +97,7 @@ static bool is_alike(const lam_dicom_frame *a, const lam_dicom_frame *b)
             return false;
     return a->image->pixels.columns == b->image->pixels.columns &&
            a->image->pixels.rows == b->image->pixels.rows && a->image->scout == b->image->scout &&
-           is_placed(a) == is_placed(b);
+           has_position(a) == has_position(b);
 }
 
 /* Gives each frame its stack and its depth. Without positions, the numbers stand in for depths. */
@@ -113,21 +118,21 @@ static int find_stacks(catalog *self, lam_error *err)
             break;
         if (frame->stack == count)
             leaders[count++] = frame;
-        frame->depth = is_placed(frame)
+        frame->depth = has_position(frame)
                            ? lam_dot(frame->position, lam_dicom_normal(leaders[frame->stack]))
                            : frame->image->instance * LAM_DICOM_MAX_FRAMES + frame->index;
     }
     free((void *)leaders);
-    return i == self->frames.count
-               ? 0
-               : lam_fail(err, LAM_ELIMIT, "%s: it holds more series than the limit of %d",
-                          self->name, MAX_STACKS);
+    if (i == self->frames.count)
+        return 0;
+    return lam_fail(err, LAM_ELIMIT, "%s: it holds more series than the limit of %d", self->name,
+                    MAX_STACKS);
 }
 
 /* How many frames from `first` on are in its place. */
 static size_t count_in_place(const lam_dicom_frame *first, const lam_dicom_frame *end)
 {
-    const double near = is_placed(first) ? SAME_PLACE * first->spacing[0] : 0;
+    const double near = has_position(first) ? SAME_PLACE * first->spacing[0] : 0;
     const lam_dicom_frame *next = first + 1;
     while (next < end && next->stack == first->stack && next->depth - first->depth <= near)
         next++;
@@ -135,7 +140,7 @@ static size_t count_in_place(const lam_dicom_frame *first, const lam_dicom_frame
 }
 
 /* Puts the frames of each place in the order of their acquisition. */
-static void drop_copies(lam_dicom_slices *frames)
+static void drop_duplicates(lam_dicom_slices *frames)
 {
     lam_dicom_frame *kept = frames->at, *end = frames->at + frames->count;
     for (lam_dicom_frame *place = frames->at; place < end;) {
@@ -157,16 +162,16 @@ static int list_stack(catalog *self, const lam_dicom_frame *first, const lam_dic
                       lam_error *err)
 {
     series entry = {.frames = first, .repeats = count_in_place(first, end)};
-    bool regular = is_placed(first);
+    bool regular = has_position(first);
     for (const lam_dicom_frame *place = first; place < end; entry.count++) {
         const size_t count = count_in_place(place, end);
         regular &= count == entry.repeats;
-        if (count > 1 && !entry.clash)
-            entry.clash = place;
+        if (count > 1 && !entry.conflict)
+            entry.conflict = place;
         place += count;
     }
     if (regular)
-        entry.clash = NULL;
+        entry.conflict = NULL;
     else
         entry.repeats = 1;
     for (; entry.repeat < entry.repeats; entry.repeat++)
@@ -187,8 +192,8 @@ static int make_catalog(catalog *self, const lam_dicom_files *files, lam_error *
     qsort(frames->at, frames->count, sizeof *frames->at, by_acquisition);
     if (find_stacks(self, err) < 0)
         return -1;
-    qsort(frames->at, frames->count, sizeof *frames->at, by_place);
-    drop_copies(frames);
+    qsort(frames->at, frames->count, sizeof *frames->at, by_depth);
+    drop_duplicates(frames);
     for (size_t first = 0, end = 0; first < frames->count; first = end) {
         while (end < frames->count && frames->at[end].stack == frames->at[first].stack)
             end++;
@@ -200,6 +205,7 @@ static int make_catalog(catalog *self, const lam_dicom_files *files, lam_error *
 
 static const lam_dicom_frame *slice_of(const series *entry, size_t index)
 {
+    assert(index < entry->count);
     return &entry->frames[index * entry->repeats + entry->repeat];
 }
 
@@ -219,20 +225,20 @@ static void describe(const series *entry, size_t number, lam_buffer *line)
         lam_choice_name("sagittal|coronal|axial", (int)lam_dicom_axis(lam_dicom_normal(frame)));
     lam_buffer_printf(line, "--series %zu: %s%s%s%s, %u x %u x %zu, %.4g x %.4g", number,
                       image->modality, image->modality[0] ? " " : "",
-                      image->doubts & LAM_DICOM_NO_ORIENTATION ? "image" : plane.text,
+                      image->warnings & LAM_DICOM_NO_ORIENTATION ? "image" : plane.text,
                       image->scout ? " scout" : "", image->pixels.columns, image->pixels.rows,
                       entry->count, frame->spacing[0], frame->spacing[1]);
-    if (entry->count > 1 && is_placed(frame) && !entry->clash)
+    if (entry->count > 1 && has_position(frame) && !entry->conflict)
         lam_buffer_printf(line, " x %.4g",
                           (slice_of(entry, entry->count - 1)->depth - frame->depth) /
                               (double)(entry->count - 1));
     lam_buffer_printf(line, " mm, the scanner's number %.10g", image->series);
     if (entry->repeats > 1)
         lam_buffer_printf(line, ", pass %zu of %zu", entry->repeat + 1, entry->repeats);
-    lam_buffer_puts(line, entry->clash || first_refused(entry) ? ", cannot be read\n" : "\n");
+    lam_buffer_puts(line, entry->conflict || first_refused(entry) ? ", cannot be read\n" : "\n");
 }
 
-static bool is_aside(const series *entry)
+static bool is_auxiliary(const series *entry)
 {
     return entry->frames->image->scout || (entry->count == 1 && !first_refused(entry));
 }
@@ -245,9 +251,9 @@ static const series *obvious_choice(const catalog *self, const lam_error *err)
     const series *found = NULL;
     size_t others = 0;
     for (const series *entry = self->list.at; entry < self->list.at + self->list.count; entry++) {
-        if (!is_same_series(entry->frames, self->frames.at) || (found && !is_aside(entry)))
+        if (!is_same_series(entry->frames, self->frames.at) || (found && !is_auxiliary(entry)))
             return NULL;
-        if (is_aside(entry))
+        if (is_auxiliary(entry))
             others += entry->count;
         else
             found = entry;
@@ -278,7 +284,8 @@ static const series *choose(const catalog *self, const lam_read_options *options
     return NULL;
 }
 
-static int take(const catalog *self, const series *entry, lam_dicom_slices *slices, lam_error *err)
+static int copy_slices(const catalog *self, const series *entry, lam_dicom_slices *slices,
+                       lam_error *err)
 {
     const lam_dicom_frame *refused = first_refused(entry);
     if (refused && self->frames.count > refused->image->pixels.frames)
@@ -286,16 +293,16 @@ static int take(const catalog *self, const series *entry, lam_dicom_slices *slic
                         refused->image->refusal);
     if (refused)
         return lam_fail(err, LAM_EDATA, "%s: %s", self->name, refused->image->refusal);
-    if (entry->clash && !is_placed(entry->clash))
+    if (entry->conflict && !has_position(entry->conflict))
         return lam_fail(err, LAM_EDATA,
                         "%s: the slices have neither positions nor numbers that give their order",
                         self->name);
-    if (entry->clash)
+    if (entry->conflict)
         return lam_fail(err, LAM_EDATA,
                         "%s: %s and %s are in one place, and other places have more or fewer "
                         "images; put those of one scan in a folder of their own",
-                        self->name, lam_dicom_label_of(entry->clash).text,
-                        lam_dicom_label_of(entry->clash + 1).text);
+                        self->name, lam_dicom_label_of(entry->conflict).text,
+                        lam_dicom_label_of(entry->conflict + 1).text);
     for (size_t i = 0; i < entry->count; i++)
         if (LAM_PUSH(slices, *slice_of(entry, i), err) < 0)
             return -1;
@@ -303,7 +310,7 @@ static int take(const catalog *self, const series *entry, lam_dicom_slices *slic
     const double pitch = slices->at->thickness > 0 ? slices->at->thickness : 1;
     for (size_t i = 0; i < slices->count; i++) {
         lam_dicom_frame *slice = &slices->at[i];
-        if (!is_placed(slice))
+        if (!has_position(slice))
             slice->position = lam_scale(normal, (double)i * pitch);
         slice->depth = lam_dot(slice->position, normal);
     }
@@ -314,8 +321,10 @@ int lam_dicom_choose(const lam_dicom_files *files, const lam_read_options *optio
                      lam_dicom_slices *slices, lam_error *err)
 {
     catalog self = {.name = files->name};
-    const series *chosen = make_catalog(&self, files, err) < 0 ? NULL : choose(&self, options, err);
-    const int result = chosen ? take(&self, chosen, slices, err) : -1;
+    const series *chosen = NULL;
+    if (make_catalog(&self, files, err) == 0)
+        chosen = choose(&self, options, err);
+    const int result = chosen ? copy_slices(&self, chosen, slices, err) : -1;
     free(self.frames.at);
     free(self.list.at);
     return result;

@@ -1,7 +1,7 @@
 /* Sorts DICOM frames into series that are each one stack of slices, and chooses one. */
 #pragma once
 
-#include "format/dicom/dicom.h"
+#include "format/core/format.h"
 #include "format/dicom/files.h"
 
 /* Parallel frames of one size, by rising depth along the normal of the first. */

@@ -13,7 +13,8 @@
 #define DEFLATED "1.2.840.10008.1.2.1.99"
 #define BIG_ENDIAN_SYNTAX "1.2.840.10008.1.2.2"
 
-enum { PREAMBLE_SIZE = 128, MAGIC_SIZE = 4, META_GROUP = 2, FIRST_GROUP = 8, MARK_GROUP = 0xfffe };
+enum { PREAMBLE_SIZE = 128, MAGIC_SIZE = 4 };
+enum { META_GROUP = 2, FIRST_GROUP = 8, IMAGE_GROUP = 0x28, DELIMITER_GROUP = 0xfffe };
 enum { TAG_META_LENGTH = 0x00020000, TAG_SOP_CLASS = 0x00020002, TAG_SYNTAX = 0x00020010 };
 
 static bool is_vr(const uint8_t *at)
@@ -30,7 +31,7 @@ static size_t decode(const lam_dicom_stream *stream, lam_bytes bytes, lam_dicom_
     const uint32_t group = lam_dicom_get16(stream, bytes.data);
     *element = (lam_dicom_element){.tag = group << 16 | lam_dicom_get16(stream, bytes.data + 2),
                                    .length = lam_dicom_get32(stream, bytes.data + 4)};
-    if (stream->implicit || group == MARK_GROUP || !is_vr(bytes.data + 4))
+    if (stream->implicit || group == DELIMITER_GROUP || !is_vr(bytes.data + 4))
         return 8;
     memcpy(element->vr, bytes.data + 4, 2);
     element->length = lam_dicom_get16(stream, bytes.data + 6);
@@ -71,9 +72,10 @@ bool lam_dicom_starts(lam_bytes head)
     for (int i = 0; i < 2; i++) {
         lam_dicom_element element;
         const size_t size = decode(&stream, (lam_bytes){head.data + at, head.size - at}, &element);
-        if (size == 0 || element.tag <= last || element.length > head.size - at - size ||
-            (i == 0 && element.tag >> 16 != META_GROUP && element.tag >> 16 != FIRST_GROUP) ||
-            element.tag >> 16 > 0x28)
+        if (size == 0 || element.tag <= last || element.length > head.size - at - size)
+            return false;
+        const uint32_t group = element.tag >> 16;
+        if (group > IMAGE_GROUP || (i == 0 && group != META_GROUP && group != FIRST_GROUP))
             return false;
         last = element.tag;
         at += size + element.length;
@@ -99,7 +101,8 @@ int lam_dicom_next(const lam_dicom_stream *stream, lam_dicom_element *element, l
     return 0;
 }
 
-int lam_dicom_pass(lam_input *in, uint64_t size, lam_buffer *kept, const char *what, lam_error *err)
+int lam_dicom_consume(lam_input *in, uint64_t size, lam_buffer *kept, const char *what,
+                      lam_error *err)
 {
     while (size > 0) {
         lam_bytes view;
@@ -126,11 +129,11 @@ int lam_dicom_text(lam_input *in, uint32_t length, char *text, size_t size, lam_
     text[kept] = '\0';
     const char *trimmed = lam_trim(text);
     memmove(text, trimmed, strlen(trimmed) + 1);
-    return lam_dicom_pass(in, length - kept, NULL, "a DICOM element", err);
+    return lam_dicom_consume(in, length - kept, NULL, "a DICOM element", err);
 }
 
 typedef struct {
-    lam_input *packed;
+    lam_input *compressed;
     z_stream zlib;
     bool ended;
 } inflater;
@@ -143,21 +146,21 @@ static ssize_t read_inflated(void *state, uint8_t *to, size_t size, lam_error *e
     self->zlib.avail_out = room;
     while (self->zlib.avail_out == room) {
         lam_bytes view;
-        if (lam_input_peek(self->packed, 1, &view, err) < 0)
+        if (lam_input_peek(self->compressed, 1, &view, err) < 0)
             return -1;
         if (self->ended && view.size == 0)
             break;
         if (self->ended) { /* Padding, before the checksum of any gzip around it all. */
-            lam_input_skip(self->packed, view.size);
+            lam_input_skip(self->compressed, view.size);
             continue;
         }
         self->zlib.next_in = view.data;
         self->zlib.avail_in = (uInt)LAM_MIN(view.size, UINT_MAX);
         const int status = inflate(&self->zlib, Z_NO_FLUSH);
-        lam_input_skip(self->packed, (size_t)(self->zlib.next_in - view.data));
+        lam_input_skip(self->compressed, (size_t)(self->zlib.next_in - view.data));
         self->ended = status == Z_STREAM_END;
         if (status != Z_OK && !self->ended)
-            return lam_input_fail(self->packed, err, "the deflated data is %s",
+            return lam_input_fail(self->compressed, err, "the deflated data is %s",
                                   status == Z_BUF_ERROR ? "cut short" : "corrupt");
     }
     return room - self->zlib.avail_out;
@@ -178,10 +181,11 @@ static int start_inflating(lam_input *in, lam_error *err)
         free(self);
         return lam_fail(err, LAM_ENOMEM, "out of memory");
     }
-    lam_input *packed = lam_input_stack(in, (lam_feed){read_inflated, close_inflater, self}, err);
-    if (!packed)
+    lam_input *compressed = lam_input_stack(
+        in, (lam_feed){.read = read_inflated, .close = close_inflater, .state = self}, err);
+    if (!compressed)
         return -1;
-    self->packed = packed;
+    self->compressed = compressed;
     lam_input_refuse_bombs(in, true);
     return 0;
 }
@@ -205,9 +209,11 @@ static int read_meta(lam_input *in, lam_dicom_meta *meta, lam_error *err)
         if (lam_dicom_next(&stream, &element, err) < 0)
             return -1;
         char other[LAM_DICOM_UID_SIZE];
-        char *text = element.tag == TAG_SYNTAX      ? meta->syntax
-                     : element.tag == TAG_SOP_CLASS ? meta->sop_class
-                                                    : other;
+        char *text = other;
+        if (element.tag == TAG_SYNTAX)
+            text = meta->syntax;
+        else if (element.tag == TAG_SOP_CLASS)
+            text = meta->sop_class;
         if (lam_dicom_text(in, element.length, text, sizeof other, err) < 0)
             return -1;
     }
@@ -221,9 +227,11 @@ int lam_dicom_begin(lam_dicom_stream *stream, lam_input *in, lam_dicom_meta *met
     if (lam_input_peek(in, LAM_DICOM_HEAD_SIZE, &view, err) < 0)
         return -1;
     lam_input_skip(in, prefix_size(view));
-    if (read_meta(in, meta, err) < 0 ||
-        (strcmp(meta->syntax, DEFLATED) == 0 && start_inflating(in, err) < 0) ||
-        lam_input_peek(in, 8, &view, err) < 0)
+    if (read_meta(in, meta, err) < 0)
+        return -1;
+    if (strcmp(meta->syntax, DEFLATED) == 0 && start_inflating(in, err) < 0)
+        return -1;
+    if (lam_input_peek(in, 8, &view, err) < 0)
         return -1;
     stream->in = in;
     sniff(stream, view);

@@ -4,7 +4,7 @@
 #include "base/buffer.h"
 #include "base/input.h"
 
-#define LAM_DICOM_UNDEFINED UINT32_MAX /* The length of what a mark ends. */
+#define LAM_DICOM_UNDEFINED UINT32_MAX /* The length of what a delimiter ends. */
 #define LAM_DICOM_ITEM 0xfffee000U
 #define LAM_DICOM_ITEM_END 0xfffee00dU
 #define LAM_DICOM_SEQUENCE_END 0xfffee0ddU
@@ -27,10 +27,10 @@ typedef struct {
     char syntax[LAM_DICOM_UID_SIZE], sop_class[LAM_DICOM_UID_SIZE];
 } lam_dicom_meta;
 
-/* Judges by the first LAM_DICOM_HEAD_SIZE bytes. */
+/* Decides by the first LAM_DICOM_HEAD_SIZE bytes. */
 bool lam_dicom_starts(lam_bytes head);
 
-/* Reads up to the data set, which `in` from then on gives unpacked. */
+/* Reads up to the data set, which `in` from then on gives decompressed. */
 LAM_CHECKED int lam_dicom_begin(lam_dicom_stream *stream, lam_input *in, lam_dicom_meta *meta,
                                 lam_error *err);
 
@@ -39,8 +39,8 @@ LAM_CHECKED int lam_dicom_next(const lam_dicom_stream *stream, lam_dicom_element
                                lam_error *err);
 
 /* Consumes `size` bytes, and adds them to `kept` unless that is NULL. `what` names them. */
-LAM_CHECKED int lam_dicom_pass(lam_input *in, uint64_t size, lam_buffer *kept, const char *what,
-                               lam_error *err);
+LAM_CHECKED int lam_dicom_consume(lam_input *in, uint64_t size, lam_buffer *kept, const char *what,
+                                  lam_error *err);
 
 /* Consumes a value as text. What does not fit is cut, and so is the padding. */
 LAM_CHECKED int lam_dicom_text(lam_input *in, uint32_t length, char *text, size_t size,

@@ -19,9 +19,9 @@ enum {
     TAG_DOUBLE_PIXELS = 0x7fe00009,
 };
 
-enum { LONGEST_OFFSETS = 32 * LAM_DICOM_MAX_FRAMES };
+enum { MAX_OFFSETS_SIZE = 32 * LAM_DICOM_MAX_FRAMES };
 
-#define UNTIL_MARK UINT64_MAX
+#define UNTIL_DELIMITER UINT64_MAX
 
 typedef enum { TEXT, DECIMALS, BINARY } value_form;
 
@@ -94,10 +94,10 @@ typedef struct {
     lam_dicom_tags *tags;
     lam_dicom_frame_tags *frame; /* What takes the tags of a frame here, or NULL. */
     unsigned depth;
-} place;
+} cursor;
 
-/* Backslashes part the numbers. Some writers use the decimal comma of their locale. */
-static size_t parse_decimals(char *text, double *values, size_t most)
+/* Backslashes separate the numbers. Some writers use the decimal comma of their locale. */
+static size_t parse_decimals(char *text, double *values, size_t capacity)
 {
     for (char *at = text; *at; at++) {
         if (*at == ',')
@@ -105,10 +105,10 @@ static size_t parse_decimals(char *text, double *values, size_t most)
         else if (*at == '\\')
             *at = ' ';
     }
-    return lam_parse_numbers(text, values, most);
+    return lam_parse_numbers(text, values, capacity);
 }
 
-static int read_field(const place *here, const lam_dicom_element *element, const field *which,
+static int read_field(const cursor *here, const lam_dicom_element *element, const field *which,
                       void *record, lam_error *err)
 {
     lam_input *in = here->stream.in;
@@ -130,7 +130,7 @@ static int read_field(const place *here, const lam_dicom_element *element, const
             return -1;
         values[count++] = element->length == 2 ? lam_dicom_get16(&here->stream, value)
                                                : lam_dicom_get32(&here->stream, value);
-    } else if (lam_dicom_pass(in, element->length, NULL, "a DICOM element", err) < 0) {
+    } else if (lam_dicom_consume(in, element->length, NULL, "a DICOM element", err) < 0) {
         return -1;
     }
     if (count >= which->size / sizeof(double))
@@ -140,47 +140,51 @@ static int read_field(const place *here, const lam_dicom_element *element, const
     return 0;
 }
 
-static int read_offsets(const place *here, const lam_dicom_element *element, lam_error *err)
+static int read_offsets(const cursor *here, const lam_dicom_element *element, lam_error *err)
 {
     lam_dicom_tags *tags = here->tags;
-    const size_t size = LAM_MIN(element->length, LONGEST_OFFSETS) + 1, most = size / 2 + 1;
+    const size_t size = LAM_MIN(element->length, MAX_OFFSETS_SIZE) + 1, capacity = size / 2 + 1;
     char *text = lam_alloc_raw(size, 1, err);
-    const bool read = text && LAM_RESERVE(&tags->offsets, most, err) == 0 &&
-                      lam_dicom_text(here->stream.in, element->length, text, size, err) == 0;
-    if (read)
-        tags->offsets.count = parse_decimals(text, tags->offsets.at, most);
-    if (read && text[0] && tags->offsets.count == 0)
-        tags->unreadable = element->tag;
+    if (!text)
+        return -1;
+    int status = LAM_RESERVE(&tags->offsets, capacity, err);
+    if (status == 0)
+        status = lam_dicom_text(here->stream.in, element->length, text, size, err);
+    if (status == 0) {
+        tags->offsets.count = parse_decimals(text, tags->offsets.at, capacity);
+        if (text[0] && tags->offsets.count == 0)
+            tags->unreadable = element->tag;
+    }
     free(text);
-    return read ? 0 : -1;
+    return status;
 }
 
-static int fail_damaged(const place *here, const char *cause, lam_error *err)
+static int fail_damaged(const cursor *here, const char *cause, lam_error *err)
 {
     return lam_input_fail(here->stream.in, err, "the DICOM data is damaged at byte %" PRIu64 ": %s",
                           lam_input_offset(here->stream.in), cause);
 }
 
-static uint64_t end_of(const place *here, const lam_dicom_element *element)
+static uint64_t end_of(const cursor *here, const lam_dicom_element *element)
 {
     return element->length == LAM_DICOM_UNDEFINED
-               ? UNTIL_MARK
+               ? UNTIL_DELIMITER
                : lam_input_offset(here->stream.in) + element->length;
 }
 
-/* Steps to the next element of a sequence or an item: 1, or 0 at its `end` or its `mark`. */
-static int next_inside(const place *here, uint64_t end, uint32_t mark, lam_dicom_element *element,
-                       lam_error *err)
+/* Steps to the next element of a sequence or an item: 1, or 0 at its `end` or its `delimiter`. */
+static int next_inside(const cursor *here, uint64_t end, uint32_t delimiter,
+                       lam_dicom_element *element, lam_error *err)
 {
     const uint64_t offset = lam_input_offset(here->stream.in);
     if (offset >= end)
         return offset == end ? 0 : fail_damaged(here, "an element outgrows its sequence", err);
     if (lam_dicom_next(&here->stream, element, err) < 0)
         return -1;
-    return element->tag != mark;
+    return element->tag != delimiter;
 }
 
-static int add_frame(place *here, lam_error *err)
+static int add_frame(cursor *here, lam_error *err)
 {
     lam_dicom_tags *tags = here->tags;
     lam_dicom_frame_tags blank = {0};
@@ -194,14 +198,14 @@ static int add_frame(place *here, lam_error *err)
     return 0;
 }
 
-static int read_element(const place *here, const lam_dicom_element *element, lam_error *err);
+static int read_element(const cursor *here, const lam_dicom_element *element, lam_error *err);
 
-static int read_item(const place *here, const lam_dicom_element *item, lam_error *err)
+static int read_item(const cursor *here, const lam_dicom_element *item, lam_error *err)
 {
     if (item->tag != LAM_DICOM_ITEM)
         return fail_damaged(here, "a sequence holds something other than items", err);
     if (!here->frame && item->length != LAM_DICOM_UNDEFINED)
-        return lam_dicom_pass(here->stream.in, item->length, NULL, "a DICOM sequence", err);
+        return lam_dicom_consume(here->stream.in, item->length, NULL, "a DICOM sequence", err);
     const uint64_t end = end_of(here, item);
     lam_dicom_element element;
     int status;
@@ -212,10 +216,13 @@ static int read_item(const place *here, const lam_dicom_element *item, lam_error
 }
 
 /* `frame` takes the tags in the items, unless each item is a frame of its own. */
-static int read_sequence(const place *outside, const lam_dicom_element *sequence,
+static int read_sequence(const cursor *outside, const lam_dicom_element *sequence,
                          lam_dicom_frame_tags *frame, lam_error *err)
 {
-    place here = {outside->stream, outside->tags, frame, outside->depth + 1};
+    cursor here = {.stream = outside->stream,
+                   .tags = outside->tags,
+                   .frame = frame,
+                   .depth = outside->depth + 1};
     if (here.depth > LAM_DICOM_MAX_DEPTH)
         return lam_input_fail(here.stream.in, err, "its sequences nest deeper than the limit of %d",
                               LAM_DICOM_MAX_DEPTH);
@@ -237,7 +244,7 @@ static bool is_frame_group(uint32_t tag)
            tag == TAG_PIXEL_MEASURES || tag == TAG_VALUE_TRANSFORM;
 }
 
-static int read_element(const place *here, const lam_dicom_element *element, lam_error *err)
+static int read_element(const cursor *here, const lam_dicom_element *element, lam_error *err)
 {
     const bool top = here->depth == 0;
     const uint32_t tag = element->tag;
@@ -256,7 +263,7 @@ static int read_element(const place *here, const lam_dicom_element *element, lam
     which = here->frame ? find_field(frame_fields, tag) : NULL;
     if (which)
         return read_field(here, element, which, here->frame, err);
-    return lam_dicom_pass(here->stream.in, element->length, NULL, "a DICOM element", err);
+    return lam_dicom_consume(here->stream.in, element->length, NULL, "a DICOM element", err);
 }
 
 int lam_dicom_read_tags(lam_input *in, lam_dicom_tags *tags, lam_error *err)
@@ -265,7 +272,7 @@ int lam_dicom_read_tags(lam_input *in, lam_dicom_tags *tags, lam_error *err)
     unset_all(tags, file_fields);
     unset_all(&tags->common, frame_fields);
     tags->shared = tags->common;
-    place top = {.tags = tags, .frame = &tags->common};
+    cursor top = {.tags = tags, .frame = &tags->common};
     if (lam_dicom_begin(&top.stream, in, &tags->meta, err) < 0)
         return -1;
     tags->big_endian = top.stream.big_endian;

@@ -27,7 +27,7 @@ static bool is_like_ours(const lam_stack_arrival *self, lam_bytes found, uint64_
 
 /* A manifest that is missing, or not ours, names no files. Before the voxels have been read, they
  * may still lack their fingerprint. */
-static void learn_earlier_job(lam_stack_arrival *self, bool voxels_read)
+static void read_earlier_job(lam_stack_arrival *self, bool voxels_read)
 {
     lam_error ignored = {0};
     lam_buffer found = {0};
@@ -46,20 +46,20 @@ static void learn_earlier_job(lam_stack_arrival *self, bool voxels_read)
     self->joins = alike && !self->other_input;
 
     const lam_span before = span_of(&self->earlier), own = span_of(&self->layout->files);
-    self->covered = self->joins
-                        ? (lam_span){LAM_MIN(before.first, own.first), LAM_MAX(before.end, own.end)}
-                        : own;
+    self->covered = own;
+    if (self->joins)
+        self->covered = (lam_span){LAM_MIN(before.first, own.first), LAM_MAX(before.end, own.end)};
 }
 
-static int judge_folder(lam_stack_arrival *self, bool voxels_read, lam_error *err)
+static int check_folder(lam_stack_arrival *self, bool voxels_read, lam_error *err)
 {
-    learn_earlier_job(self, voxels_read);
+    read_earlier_job(self, voxels_read);
     if (self->force || self->joins || lam_folder_is_empty(self->folder))
         return 0;
     return lam_fail(
         err, LAM_EDATA, "%s: the folder is not empty%s%s; add --force to replace the job in it",
         lam_folder_path(self->folder),
-        is_shard(self->layout) ? ", and holds no share of this job" : "",
+        is_shard(self->layout) ? ", and holds no shard of this job" : "",
         self->other_input ? ": the fingerprint differs, as when the part has changed" : "");
 }
 
@@ -67,7 +67,7 @@ int lam_stack_look_ahead(lam_stack_arrival *arrival, lam_error *err)
 {
     if (is_shard(arrival->layout) && lam_folder_lock(arrival->folder, LAM_LOCK_IF_THERE, err) < 0)
         return -1;
-    const int result = judge_folder(arrival, false, err);
+    const int result = check_folder(arrival, false, err);
     lam_folder_unlock(arrival->folder);
     return result;
 }
@@ -76,8 +76,9 @@ int lam_stack_arrive(lam_stack_arrival *arrival, lam_error *err)
 {
     if (!is_shard(arrival->layout))
         return 0;
-    if (lam_folder_lock(arrival->folder, LAM_LOCK_ALWAYS, err) < 0 ||
-        judge_folder(arrival, true, err) < 0)
+    if (lam_folder_lock(arrival->folder, LAM_LOCK_ALWAYS, err) < 0)
+        return -1;
+    if (check_folder(arrival, true, err) < 0)
         return -1;
     return arrival->force ? 0 : lam_folder_need_no_change(arrival->folder, err);
 }
@@ -127,8 +128,9 @@ int lam_stack_commit(lam_stack_arrival *arrival, lam_error *err)
         const int created = lam_folder_commit_new(folder, err);
         if (created != 0)
             return created < 0 ? -1 : 0;
-        if (lam_folder_lock(folder, LAM_LOCK_IF_ABLE, err) < 0 ||
-            judge_folder(arrival, true, err) < 0)
+        if (lam_folder_lock(folder, LAM_LOCK_IF_ABLE, err) < 0)
+            return -1;
+        if (check_folder(arrival, true, err) < 0)
             return -1;
     }
     const size_t lost = shard && !arrival->joins ? count_lost_work(arrival) : 0;

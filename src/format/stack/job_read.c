@@ -1,4 +1,4 @@
-/* Reads what lies beside a stack's pictures: our manifest, or a GCVF's, Connex or SL1 job. */
+/* Reads what lies beside a stack's images: our manifest, or a GCVF's, Connex or SL1 job. */
 #include <stdio.h>
 #include <strings.h>
 
@@ -11,7 +11,7 @@
 
 typedef struct {
     lam_stack *stack;
-    const char *file; /* The name of the one being read. Pictures are in its folder. */
+    const char *file; /* The name of the one being read. Images are in its folder. */
     bool foreign, in_printer, portrait;
     lam_pixels pixels;
     unsigned bits;
@@ -31,13 +31,13 @@ static int add_series(reader *self, const char *prefix, lam_error *err)
     return 0;
 }
 
-static const char *attribute(const lam_xml_element *element, const char *name, const char *usual)
+static const char *attribute(const lam_xml_element *element, const char *name, const char *fallback)
 {
     const char *text = lam_xml_get(element, name);
-    return text ? text : usual;
+    return text ? text : fallback;
 }
 
-static int bad(const char *what, lam_error *err)
+static int fail_invalid(const char *what, lam_error *err)
 {
     return lam_fail(err, LAM_EDATA, "%s is missing or wrong", what);
 }
@@ -46,14 +46,14 @@ static int parse_count(const char *text, const char *what, uint32_t *count, lam_
 {
     uint64_t value;
     if (!lam_parse_count(text, LAM_MAX_AXIS, &value))
-        return bad(what, err);
+        return fail_invalid(what, err);
     *count = (uint32_t)value;
     return 0;
 }
 
 static int parse_positive(const char *text, const char *what, double *value, lam_error *err)
 {
-    return lam_parse_number(text, value) && *value > 0 ? 0 : bad(what, err);
+    return lam_parse_number(text, value) && *value > 0 ? 0 : fail_invalid(what, err);
 }
 
 static int read_grid(lam_grid *grid, const lam_xml_element *element, lam_error *err)
@@ -62,10 +62,10 @@ static int read_grid(lam_grid *grid, const lam_xml_element *element, lam_error *
     if (lam_parse_numbers(attribute(element, "size", ""), size, 3) != 3 ||
         lam_parse_numbers(attribute(element, "pitch", ""), grid->pitch.at, 3) != 3 ||
         lam_parse_numbers(attribute(element, "origin", "0 0 0"), grid->origin.at, 3) != 3)
-        return bad("the size, pitch or origin of <grid>", err);
+        return fail_invalid("the size, pitch or origin of <grid>", err);
     for (int axis = 0; axis < 3; axis++) {
         if (size[axis] < 1 || size[axis] > LAM_MAX_AXIS || size[axis] != floor(size[axis]))
-            return bad("the size of <grid>", err);
+            return fail_invalid("the size of <grid>", err);
         grid->size[axis] = (uint32_t)size[axis];
     }
     return lam_grid_check(grid, err);
@@ -78,36 +78,37 @@ static int read_images(reader *self, const lam_xml_element *element, lam_error *
     const int pixels = lam_choice_find(LAM_PIXEL_TYPES, attribute(element, "pixels", ""));
     const int bits = lam_choice_find(LAM_GREY_BITS, attribute(element, "bits", "8"));
     if (flip < 0 || pixels < 0 || bits < 0)
-        return bad("the flip, pixels or bits of <images>", err);
+        return fail_invalid("the flip, pixels or bits of <images>", err);
     stack->flip_x = flip & 1;
     stack->flip_y = flip & 2;
     self->pixels = (lam_pixels)(pixels + 1);
     self->bits = self->pixels == LAM_PIXELS_MONO ? 1 : 1U << bits;
-    stack->by_level = self->pixels == LAM_PIXELS_MONO || self->pixels == LAM_PIXELS_GREY;
+    stack->by_grey = self->pixels == LAM_PIXELS_MONO || self->pixels == LAM_PIXELS_GREY;
     stack->split = strcasecmp(attribute(element, "split", ""), "true") == 0;
-    if (parse_count(attribute(element, "count", ""), "the count", &stack->count, err) < 0 ||
-        parse_count(attribute(element, "first", "0"), "the first number", &stack->first, err) < 0)
+    if (parse_count(attribute(element, "count", ""), "the count", &stack->count, err) < 0)
+        return -1;
+    if (parse_count(attribute(element, "first", "0"), "the first number", &stack->first, err) < 0)
         return -1;
     return stack->split ? 0 : add_series(self, attribute(element, "prefix", ""), err);
 }
 
-/* A palette is matched by colour, since a program that saves a picture again may reorder it. */
+/* A palette is matched by colour, since a program that saves an image again may reorder it. */
 static int read_pixel(const reader *self, const lam_xml_element *element, uint32_t *pixel,
                       lam_error *err)
 {
     const char *text = attribute(element, "pixel", "");
     lam_color color;
-    uint64_t level;
+    uint64_t grey;
     if (self->pixels == LAM_PIXELS_PALETTE)
         *pixel = lam_color_parse(attribute(element, "color", ""), &color)
                      ? lam_rgba(color.r, color.g, color.b, 255)
                      : 0;
     else if (self->pixels == LAM_PIXELS_RGBA && strlen(text) == 9 && lam_color_parse(text, &color))
         *pixel = lam_rgba(color.r, color.g, color.b, (uint32_t)strtoul(text + 7, NULL, 16));
-    else if (self->stack->by_level && lam_parse_count(text, (1U << self->bits) - 1, &level))
-        *pixel = (uint32_t)level * lam_grey_step(self->bits);
+    else if (self->stack->by_grey && lam_parse_count(text, (1U << self->bits) - 1, &grey))
+        *pixel = (uint32_t)grey * lam_grey_step(self->bits);
     else
-        return bad("the pixel", err);
+        return fail_invalid("the pixel", err);
     return 0;
 }
 
@@ -131,9 +132,10 @@ static int read_material(reader *self, const lam_xml_element *element, lam_error
     lam_color color;
     uint32_t pixel;
     if (role < 0 || !lam_color_parse(attribute(element, "color", ""), &color))
-        return bad("the role or color of <material>", err);
-    if (read_pixel(self, element, &pixel, err) < 0 ||
-        (self->stack->split && add_series(self, attribute(element, "prefix", ""), err) < 0))
+        return fail_invalid("the role or color of <material>", err);
+    if (read_pixel(self, element, &pixel, err) < 0)
+        return -1;
+    if (self->stack->split && add_series(self, attribute(element, "prefix", ""), err) < 0)
         return -1;
     return add_material(self->stack, attribute(element, "name", ""), color, (lam_role)role, pixel,
                         err);
@@ -176,8 +178,8 @@ static int end_manifest(void *context, const lam_xml_element *element, lam_error
     lam_header *header = &stack->header;
     uint32_t *layers = &header->grid.size[LAM_Z];
     if (*layers == 0 || stack->count == 0 || stack->series == 0 || !stack->has_legend)
-        return bad("<grid>, <images> or <legend>", err);
-    if (stack->first >= *layers) /* A share that is all padding. */
+        return fail_invalid("<grid>, <images> or <legend>", err);
+    if (stack->first >= *layers) /* A shard that is all padding. */
         *layers = stack->first + stack->count;
     header->layers = (lam_span){stack->first, LAM_MIN(stack->first + stack->count, *layers)};
     return lam_has_printer(&header->printer) ? lam_profile_check(&header->printer, err) : 0;
@@ -187,10 +189,10 @@ static int parse_rgba(const char *text, uint32_t *color, lam_error *err)
 {
     double parts[4];
     if (lam_parse_numbers(text, parts, 4) != 4)
-        return bad("the colour", err);
+        return fail_invalid("the colour", err);
     for (size_t i = 0; i < 4; i++)
         if (parts[i] < 0 || parts[i] > 255)
-            return bad("the colour", err);
+            return fail_invalid("the colour", err);
     *color = lam_rgba((uint8_t)parts[0], (uint8_t)parts[1], (uint8_t)parts[2], (uint8_t)parts[3]);
     return 0;
 }
@@ -198,7 +200,7 @@ static int parse_rgba(const char *text, uint32_t *color, lam_error *err)
 static int start_gcvf(void *context, const lam_xml_element *element, lam_error *err)
 {
     (void)context;
-    return element->depth > 0 || lam_xml_is(element, "GCVF") ? 0 : bad("<GCVF>", err);
+    return element->depth > 0 || lam_xml_is(element, "GCVF") ? 0 : fail_invalid("<GCVF>", err);
 }
 
 static int end_gcvf(void *context, const lam_xml_element *element, lam_error *err)
@@ -229,7 +231,8 @@ static int end_gcvf(void *context, const lam_xml_element *element, lam_error *er
     if (!lam_xml_is(element, "Material"))
         return 0;
     const uint32_t pixel = self->color;
-    const lam_color color = {(uint8_t)pixel, (uint8_t)(pixel >> 8), (uint8_t)(pixel >> 16)};
+    const lam_color color = {
+        .r = (uint8_t)pixel, .g = (uint8_t)(pixel >> 8), .b = (uint8_t)(pixel >> 16)};
     return add_material(stack, self->name, color, LAM_ROLE_MODEL, pixel, err);
 }
 
@@ -241,7 +244,7 @@ static int connex_setting(reader *self, const char *key, char *value, lam_error 
     if (strcasecmp(key, "Layer thickness") == 0)
         return parse_positive(value, key, &stack->header.grid.pitch.z, err);
     if (strcasecmp(key, "Number of slices") == 0)
-        return parse_count(value, key, &stack->promised, err);
+        return parse_count(value, key, &stack->stated_count, err);
     if (!lam_ends_with(value, "xxxx.bmp"))
         return 0;
     value[strlen(value) - strlen("xxxx.bmp")] = '\0';
@@ -267,9 +270,9 @@ static int sl1_setting(reader *self, const char *key, char *value, lam_error *er
     return number < 0 ? 0 : parse_positive(value, key, numbers[number], err);
 }
 
-typedef int setting_taker(reader *self, const char *key, char *value, lam_error *err);
+typedef int setting_handler(reader *self, const char *key, char *value, lam_error *err);
 
-static int read_line(reader *self, char *line, setting_taker *take, lam_error *err)
+static int read_line(reader *self, char *line, setting_handler *handle, lam_error *err)
 {
     char *equals = strchr(line, '=');
     if (!equals) {
@@ -280,19 +283,19 @@ static int read_line(reader *self, char *line, setting_taker *take, lam_error *e
     char *value = lam_trim(equals + 1);
     if (lam_ends_with(value, ";"))
         value[strlen(value) - 1] = '\0';
-    return take(self, lam_trim(line), lam_trim(value), err);
+    return handle(self, lam_trim(line), lam_trim(value), err);
 }
 
 /* Reads lines of "key = value". */
-static int read_settings(reader *self, size_t file, setting_taker *take, lam_error *err)
+static int read_settings(reader *self, size_t file, setting_handler *handle, lam_error *err)
 {
-    lam_input *in = lam_archive_open(&self->stack->shelf, file, err);
+    lam_input *in = lam_archive_open(&self->stack->archive, file, err);
     lam_lines lines = {0};
     int status = in ? lam_lines_open(&lines, in, err) : -1;
     for (char *line; status >= 0 && (status = lam_lines_next(&lines, &line, err)) > 0;)
-        if (read_line(self, line, take, err) < 0)
+        if (read_line(self, line, handle, err) < 0)
             status = lam_fail_in(err, "%s: line %" PRIu64, lam_input_name(in), lines.number);
-    if (in && take == connex_setting && !self->stack->connex)
+    if (in && handle == connex_setting && !self->stack->connex)
         lam_input_disregard(in);
     lam_lines_free(&lines);
     lam_input_close(in);
@@ -313,13 +316,13 @@ static int read_sl1(reader *self, size_t file, lam_error *err)
 /* Returns 1, or 0 if there is no such file or it is another program's. */
 static int read_xml(reader *self, const char *name, lam_xml_handler handler, lam_error *err)
 {
-    const lam_archive *shelf = &self->stack->shelf;
-    const int file = lam_archive_find(shelf, name);
+    const lam_archive *archive = &self->stack->archive;
+    const int file = lam_archive_find(archive, name);
     if (file < 0)
         return 0;
-    self->file = lam_archive_name(shelf, (size_t)file);
+    self->file = lam_archive_name(archive, (size_t)file);
     self->foreign = false;
-    lam_input *in = lam_archive_open(shelf, (size_t)file, err);
+    lam_input *in = lam_archive_open(archive, (size_t)file, err);
     const int status = in ? lam_xml_read(in, &handler, self, err) : -1;
     lam_input_close(in);
     return status < 0 ? -1 : !self->foreign;
@@ -328,17 +331,18 @@ static int read_xml(reader *self, const char *name, lam_xml_handler handler, lam
 int lam_stack_read_job(lam_stack *stack, lam_error *err)
 {
     reader self = {.stack = stack, .file = ""};
-    int found =
-        read_xml(&self, LAM_MANIFEST_NAME, (lam_xml_handler){start_manifest, end_manifest}, err);
+    int found = read_xml(&self, LAM_MANIFEST_NAME,
+                         (lam_xml_handler){.start = start_manifest, .end = end_manifest}, err);
     if (found == 0)
-        found = read_xml(&self, "ConfigFile.xml", (lam_xml_handler){start_gcvf, end_gcvf}, err);
+        found = read_xml(&self, "ConfigFile.xml",
+                         (lam_xml_handler){.start = start_gcvf, .end = end_gcvf}, err);
     if (found != 0)
         return found < 0 ? -1 : 0;
-    const int profile = lam_archive_find(&stack->shelf, "prusaslicer.ini");
+    const int profile = lam_archive_find(&stack->archive, "prusaslicer.ini");
     if (profile >= 0)
         return read_sl1(&self, (size_t)profile, err);
-    for (size_t i = 0; i < lam_archive_count(&stack->shelf) && !stack->connex; i++)
-        if (lam_ends_with(lam_archive_name(&stack->shelf, i), ".txt") &&
+    for (size_t i = 0; i < lam_archive_count(&stack->archive) && !stack->connex; i++)
+        if (lam_ends_with(lam_archive_name(&stack->archive, i), ".txt") &&
             read_settings(&self, i, connex_setting, err) < 0 && stack->connex)
             return -1;
     return 0;

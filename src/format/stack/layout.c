@@ -1,3 +1,5 @@
+/* Decides each property of a stack from the user's request, else from the printer's profile, else
+ * by default. Later steps of lam_stack_lay_out() depend on earlier ones. */
 #include "format/stack/layout.h"
 
 #include <inttypes.h>
@@ -7,15 +9,13 @@
 
 enum { MIN_DIGITS = 4 };
 
-#define OPAQUE 0xff000000U
-
 static int check_gcvf_request(const lam_stack_request *request, lam_error *err)
 {
     if (request->split || request->bits || request->drop_count || request->pixels > LAM_PIXELS_RGBA)
         return lam_fail(err, LAM_EUSAGE,
                         "a GCVF is one stack of rgba pixels; for others, write a zip or a folder");
     if (lam_shard_is_set(&request->share))
-        return lam_fail(err, LAM_EUSAGE, "a GCVF holds a whole job, and no share of its layers");
+        return lam_fail(err, LAM_EUSAGE, "a GCVF holds a whole job, and no shard of its layers");
     return 0;
 }
 
@@ -33,8 +33,8 @@ static lam_pixels choose_pixel_type(const lam_stack_request *request, lam_image_
     return format == LAM_IMAGE_PNG && !request->split ? LAM_PIXELS_RGBA : LAM_PIXELS_MONO;
 }
 
-static int choose_picture(lam_stack_layout *layout, const lam_stack_request *request,
-                          const lam_printer *printer, lam_error *err)
+static int choose_image_type(lam_stack_layout *layout, const lam_stack_request *request,
+                             const lam_printer *printer, lam_error *err)
 {
     lam_image_format format = request->format ? request->format : printer->stack.format;
     format = format && !request->gcvf ? format : LAM_IMAGE_PNG;
@@ -47,11 +47,13 @@ static int choose_picture(lam_stack_layout *layout, const lam_stack_request *req
     const lam_grey_bits depth = request->bits ? request->bits : printer->stack.bits;
     if (pixels == LAM_PIXELS_GREY && depth)
         layout->bits = 1U << (depth - LAM_BITS_1);
+    else if (pixels == LAM_PIXELS_RGBA)
+        layout->bits = 32;
     else
-        layout->bits = pixels == LAM_PIXELS_RGBA ? 32 : pixels == LAM_PIXELS_MONO ? 1 : 8;
-    layout->pixel_map.pixels = pixels;
-    layout->pixel_map.flip_x = request->flip & LAM_FLIP_X;
-    layout->pixel_map.flip_y = request->flip & LAM_FLIP_Y;
+        layout->bits = pixels == LAM_PIXELS_MONO ? 1 : 8;
+    layout->ink.pixels = pixels;
+    layout->ink.flip_x = request->flip & LAM_FLIP_X;
+    layout->ink.flip_y = request->flip & LAM_FLIP_Y;
     layout->files.names.format = format;
     layout->files.connex = format == LAM_IMAGE_BMP && pixels == LAM_PIXELS_MONO;
     return 0;
@@ -63,7 +65,7 @@ static int check_tray(const lam_grid *grid, const lam_printer *printer, lam_erro
     for (int axis = 0; axis < 3; axis++)
         if (size.at[axis] > printer->tray.at[axis] + grid->pitch.at[axis])
             return lam_fail(err, LAM_EDATA,
-                            "the stack is %s mm in %c, and the tray of %s only %s; turn or scale "
+                            "the stack is %s mm in %c, and the tray of %s only %s; rotate or scale "
                             "the part with 'lamvox transform'",
                             lam_format_rounded(size.at[axis], 5).text, 'X' + axis, printer->name,
                             lam_format_rounded(printer->tray.at[axis], 5).text);
@@ -82,33 +84,33 @@ static int choose_size(lam_stack_layout *layout, const lam_header *header, lam_e
     if (size[LAM_X] > LAM_MAX_AXIS)
         return lam_fail(err, LAM_ELIMIT, "%s needs a width of %" PRIu32 ", past the limit of %d",
                         printer->name, size[LAM_X], LAM_MAX_AXIS);
-    const uint32_t least = (uint32_t)lam_default(printer->stack.min_layers, 0);
-    if (size[LAM_Z] < least)
+    const uint32_t min_layers = (uint32_t)lam_default(printer->stack.min_layers, 0);
+    if (size[LAM_Z] < min_layers)
         lam_warn(err,
                  "%s needs at least %" PRIu32 " layers, so the part's %" PRIu32
                  " are padded with empty ones on top",
-                 printer->name, least, size[LAM_Z]);
-    layout->total = LAM_MAX(size[LAM_Z], least);
+                 printer->name, min_layers, size[LAM_Z]);
+    layout->total = LAM_MAX(size[LAM_Z], min_layers);
     return 0;
 }
 
-/* Whether the voxels are that share already, since 'voxelize' was given the same options. */
-static bool is_chosen(const lam_shard *share, const lam_header *header)
+/* Whether the voxels are that shard already, since 'voxelize' was given the same options. */
+static bool is_chosen(const lam_shard *shard, const lam_header *header)
 {
     lam_span span = {0, header->grid.size[LAM_Z]};
-    return !lam_header_is_whole(header) && lam_shard_choose(share, &span, &(lam_error){0}) == 0 &&
+    return !lam_header_is_whole(header) && lam_shard_choose(shard, &span, &(lam_error){0}) == 0 &&
            span.first == header->layers.first && span.end == header->layers.end;
 }
 
-/* Padding belongs to the share that has the part's top. */
-static int choose_share(lam_stack_layout *layout, const lam_shard *share, const lam_header *header,
+/* Padding belongs to the shard that has the part's top. */
+static int choose_shard(lam_stack_layout *layout, const lam_shard *shard, const lam_header *header,
                         lam_error *err)
 {
     lam_span span = header->layers;
     if (span.end == header->grid.size[LAM_Z])
         span.end = layout->total;
-    const lam_shard rest = {.layers = {span.first, share->layers.end}};
-    if (lam_shard_choose(is_chosen(share, header) ? &rest : share, &span, err) < 0)
+    const lam_shard rest = {.layers = {span.first, shard->layers.end}};
+    if (lam_shard_choose(is_chosen(shard, header) ? &rest : shard, &span, err) < 0)
         return -1;
     layout->files.names.first = span.first;
     layout->files.names.count = span.end - span.first;
@@ -144,8 +146,11 @@ static int choose_names(lam_stack_layout *layout, const lam_stack_request *reque
                         const lam_materials *materials, lam_error *err)
 {
     lam_stack_files *files = &layout->files;
-    const char *usual = layout->gcvf ? "layer_" : files->connex ? "Material" : "slice_";
-    if (lam_stack_set_prefix(&files->names, request->prefix ? request->prefix : usual, err) < 0)
+    const char *default_prefix = files->connex ? "Material" : "slice_";
+    if (layout->gcvf)
+        default_prefix = "layer_";
+    if (lam_stack_set_prefix(&files->names, request->prefix ? request->prefix : default_prefix,
+                             err) < 0)
         return -1;
     const int digits = snprintf(NULL, 0, "%" PRIu32, layout->total - 1);
     if (files->connex && digits > MIN_DIGITS)
@@ -153,8 +158,9 @@ static int choose_names(lam_stack_layout *layout, const lam_stack_request *reque
                         "there are %" PRIu32 " layers, and a Connex job numbers at most 10000",
                         layout->total);
     files->names.digits = layout->gcvf ? 1 : LAM_MAX(digits, MIN_DIGITS);
-    return request->split || files->connex ? lam_stack_split(files, materials, layout->drawn, err)
-                                           : 0;
+    if (!request->split && !files->connex)
+        return 0;
+    return lam_stack_split(files, materials, layout->drawn, err);
 }
 
 static uint32_t top_grey(const lam_stack_layout *layout)
@@ -167,12 +173,12 @@ static int check_greys(const lam_stack_layout *layout, const lam_stack_request *
 {
     const uint32_t top = top_grey(layout), drawn = layout->drawn_count;
     const uint32_t together = layout->files.split_count ? 1 : drawn;
-    if (layout->pixel_map.pixels == LAM_PIXELS_MONO && together > 1)
+    if (layout->ink.pixels == LAM_PIXELS_MONO && together > 1)
         lam_warn(err,
                  "mono pixels cannot tell the %" PRIu32
                  " materials apart; all are drawn alike, unless you add --split",
                  drawn);
-    if (layout->pixel_map.pixels == LAM_PIXELS_GREY && !request->drop_count && together > top)
+    if (layout->ink.pixels == LAM_PIXELS_GREY && !request->drop_count && together > top)
         return lam_fail(err, LAM_EDATA,
                         "there are %" PRIu32 " materials, and %u-bit pixels hold only %" PRIu32
                         "; add --split, or use more --bits",
@@ -191,22 +197,21 @@ static int check_greys(const lam_stack_layout *layout, const lam_stack_request *
     return 0;
 }
 
-/* The pixel of the material that comes at `place` among those that are drawn. */
+/* The pixel of the material that comes at `rank` among those that are drawn. */
 static uint32_t pixel_for(const lam_stack_layout *layout, const lam_stack_request *request,
-                          uint32_t number, uint32_t place)
+                          uint32_t number, uint32_t rank)
 {
-    const lam_color color = layout->pixel_map.palette[number];
+    const lam_color color = layout->ink.palette[number];
     const uint32_t top = top_grey(layout);
-    switch (layout->pixel_map.pixels) {
+    switch (layout->ink.pixels) {
     case LAM_PIXELS_RGBA:
-        return color.r | (uint32_t)color.g << 8 | (uint32_t)color.b << 16 | OPAQUE;
+        return color.r | (uint32_t)color.g << 8 | (uint32_t)color.b << 16 | LAM_OPAQUE_BLACK;
     case LAM_PIXELS_PALETTE:
         return number;
     case LAM_PIXELS_GREY:
         if (request->drop_count)
-            return (uint32_t)request->drops[place % request->drop_count];
-        return layout->files.split_count ? top
-                                         : top - top * place / LAM_MAX(layout->drawn_count, 1);
+            return (uint32_t)request->drops[rank % request->drop_count];
+        return layout->files.split_count ? top : top - top * rank / LAM_MAX(layout->drawn_count, 1);
     case LAM_PIXELS_MONO:
         break;
     }
@@ -216,19 +221,18 @@ static uint32_t pixel_for(const lam_stack_layout *layout, const lam_stack_reques
 static void choose_pixels(lam_stack_layout *layout, const lam_stack_request *request,
                           const lam_materials *materials)
 {
-    lam_pixel_map *pixel_map = &layout->pixel_map;
-    pixel_map->count = materials->count + 1;
-    if (pixel_map->pixels == LAM_PIXELS_RGBA &&
+    lam_pixel_map *ink = &layout->ink;
+    ink->count = materials->count + 1;
+    if (ink->pixels == LAM_PIXELS_RGBA &&
         (layout->gcvf || layout->files.names.format == LAM_IMAGE_BMP))
-        pixel_map->pixel[0] = OPAQUE;
-    for (uint32_t number = 1, place = 0; number < pixel_map->count; number++) {
-        pixel_map->palette[number] = materials->at[number - 1].color;
-        pixel_map->pixel[number] = layout->drawn[number]
-                                       ? pixel_for(layout, request, number, place++)
-                                       : pixel_map->pixel[0];
+        ink->pixel[0] = LAM_OPAQUE_BLACK;
+    for (uint32_t number = 1, rank = 0; number < ink->count; number++) {
+        ink->palette[number] = materials->at[number - 1].color;
+        ink->pixel[number] =
+            layout->drawn[number] ? pixel_for(layout, request, number, rank++) : ink->pixel[0];
     }
-    for (uint32_t number = 0; request->invert && number < pixel_map->count; number++)
-        pixel_map->pixel[number] ^= top_grey(layout);
+    for (uint32_t number = 0; request->invert && number < ink->count; number++)
+        ink->pixel[number] ^= top_grey(layout);
 }
 
 static void warn_of_pitch(const lam_header *header, const lam_error *err)
@@ -245,9 +249,8 @@ static void warn_of_pitch(const lam_header *header, const lam_error *err)
 /* The type that a reader finds in the files. */
 static lam_image_type stored_type(const lam_stack_layout *layout)
 {
-    lam_image_type type = {.format = layout->files.names.format,
-                           .pixels = layout->pixel_map.pixels,
-                           .bits = layout->bits};
+    lam_image_type type = {
+        .format = layout->files.names.format, .pixels = layout->ink.pixels, .bits = layout->bits};
     if (type.pixels == LAM_PIXELS_RGBA) {
         type.bits = 8;
         type.alpha = type.format != LAM_IMAGE_BMP;
@@ -259,9 +262,9 @@ static void warn_of_type(const lam_stack_layout *layout, const lam_printer *prin
                          const lam_error *err)
 {
     const lam_image_type type = stored_type(layout);
-    if (!lam_printer_takes_picture(printer, type))
-        lam_warn(err, "the pictures are %s, and %s takes %s", lam_image_type_text(type).text,
-                 printer->name, lam_image_type_text(lam_printer_picture_type(printer, type)).text);
+    if (!lam_printer_takes_image(printer, type))
+        lam_warn(err, "the images are %s, and %s takes %s", lam_image_type_text(type).text,
+                 printer->name, lam_image_type_text(lam_printer_image_type(printer, type)).text);
 }
 
 int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request,
@@ -271,14 +274,21 @@ int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request
     if (request->gcvf &&
         (check_gcvf_request(request, err) < 0 || lam_header_need_whole(header, "a GCVF", err) < 0))
         return -1;
-    if (choose_picture(layout, request, &header->printer, err) < 0 ||
-        lam_header_need_materials(header, "a bitmap", err) < 0 ||
-        choose_size(layout, header, err) < 0 ||
-        check_tray(&layout->grid, &header->printer, err) < 0 ||
-        choose_share(layout, &request->share, header, err) < 0 ||
-        choose_drawn(layout, request->with_support, header, err) < 0 ||
-        choose_names(layout, request, &header->materials, err) < 0 ||
-        check_greys(layout, request, err) < 0)
+    if (choose_image_type(layout, request, &header->printer, err) < 0)
+        return -1;
+    if (lam_header_need_materials(header, "a bitmap", err) < 0)
+        return -1;
+    if (choose_size(layout, header, err) < 0)
+        return -1;
+    if (check_tray(&layout->grid, &header->printer, err) < 0)
+        return -1;
+    if (choose_shard(layout, &request->share, header, err) < 0)
+        return -1;
+    if (choose_drawn(layout, request->with_support, header, err) < 0)
+        return -1;
+    if (choose_names(layout, request, &header->materials, err) < 0)
+        return -1;
+    if (check_greys(layout, request, err) < 0)
         return -1;
     choose_pixels(layout, request, &header->materials);
     warn_of_pitch(header, err);

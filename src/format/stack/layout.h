@@ -1,4 +1,4 @@
-/* What a stack of layer pictures looks like: its files' names, and what their pixels mean. */
+/* What a stack of layer images looks like: its files' names, and what their pixels mean. */
 #pragma once
 
 #include "format/image/pixel_map.h"
@@ -28,7 +28,7 @@ typedef struct {
     lam_grid grid;  /* With any columns that the printer wants added. */
     uint32_t total; /* Layers in the whole job, with padding. */
     bool gcvf;
-    lam_pixel_map pixel_map;
+    lam_pixel_map ink;
     unsigned bits;                     /* Of a pixel. */
     bool drawn[LAM_MAX_MATERIALS + 1]; /* By material. One that is not looks like empty space. */
     uint32_t drawn_count;
@@ -36,7 +36,7 @@ typedef struct {
 
 enum { LAM_GCVF_COLORS = 6 };
 
-/* Settles the layout. Refuses what the printer or the format would, and warns of what their rules
+/* Decides the layout. Refuses what the printer or the format would, and warns of what their rules
  * change. */
 LAM_CHECKED int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request,
                                   const lam_header *header, lam_error *err);

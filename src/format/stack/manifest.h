@@ -1,4 +1,4 @@
-/* The manifest of a stack of pictures. formats/manifest.md is the reference. */
+/* The manifest of a stack of images. formats/manifest.md is the reference. */
 #pragma once
 
 #include "base/input.h"
@@ -6,7 +6,7 @@
 
 #define LAM_MANIFEST_NAME "manifest.xml"
 
-/* `covered` is the range of pictures that it speaks of. */
+/* `covered` is the range of images that it speaks of. */
 void lam_manifest_write(lam_buffer *out, const lam_header *header, const lam_stack_layout *layout,
                         lam_span covered);
 

@@ -7,16 +7,24 @@
 
 #include "base/memory.h"
 
-static const char *ending(lam_image_format format)
+static const char *extension(lam_image_format format)
 {
-    return format == LAM_IMAGE_BMP ? ".bmp" : format == LAM_IMAGE_TIFF ? ".tif" : ".png";
+    switch (format) {
+    case LAM_IMAGE_BMP:
+        return ".bmp";
+    case LAM_IMAGE_TIFF:
+        return ".tif";
+    case LAM_IMAGE_PNG:
+        break;
+    }
+    return ".png";
 }
 
 lam_file_name lam_stack_file(const lam_stack_names *names, uint32_t index)
 {
     lam_file_name name;
     snprintf(name.text, sizeof name.text, "%s%0*" PRIu32 "%s", names->prefix,
-             LAM_MIN(names->digits, 10), index, ending(names->format));
+             LAM_MIN(names->digits, 10), index, extension(names->format));
     return name;
 }
 
@@ -26,7 +34,7 @@ bool lam_stack_has_name(const lam_stack_names *names, const char *file)
         return false;
     const char *number = file + strlen(names->prefix);
     const size_t digits = strspn(number, "0123456789");
-    return digits > 0 && strcmp(number + digits, ending(names->format)) == 0;
+    return digits > 0 && strcmp(number + digits, extension(names->format)) == 0;
 }
 
 lam_stack_names lam_stack_names_of(const lam_stack_files *files, uint32_t stack)

@@ -1,4 +1,4 @@
-/* What the files of a stack of layer pictures are called. */
+/* What the files of a stack of layer images are called. */
 #pragma once
 
 #include "model/printer.h"
@@ -7,7 +7,7 @@ enum { LAM_PREFIX_SIZE = 200 };
 
 #define LAM_CONNEX_JOB_NAME "job.txt"
 
-/* The files are the prefix, a number, and the format's ending. */
+/* The files are the prefix, a number, and the format's extension. */
 typedef struct {
     char prefix[LAM_PREFIX_SIZE];
     int digits;
@@ -21,7 +21,7 @@ typedef struct {
 
 lam_file_name lam_stack_file(const lam_stack_names *names, uint32_t index);
 
-/* Whether a file has this prefix, then any number, and this format's ending. */
+/* Whether a file has this prefix, then any number, and this format's extension. */
 bool lam_stack_has_name(const lam_stack_names *names, const char *file);
 
 /* All the files of a job but its manifest. */

@@ -9,7 +9,7 @@ static bool takes_any_drops(const lam_printer *printer)
            printer->stack.pixels == LAM_PIXELS_MONO && !printer->stack.bits;
 }
 
-lam_image_type lam_printer_picture_type(const lam_printer *printer, lam_image_type type)
+lam_image_type lam_printer_image_type(const lam_printer *printer, lam_image_type type)
 {
     const bool drops = type.pixels == LAM_PIXELS_GREY && type.bits <= 8;
     if (drops && takes_any_drops(printer) && type.format == printer->stack.format)
@@ -29,11 +29,22 @@ lam_image_type lam_printer_picture_type(const lam_printer *printer, lam_image_ty
     return type;
 }
 
+static const char *format_name(lam_image_format format)
+{
+    switch (format) {
+    case LAM_IMAGE_PNG:
+        return "PNG";
+    case LAM_IMAGE_BMP:
+        return "BMP";
+    case LAM_IMAGE_TIFF:
+        break;
+    }
+    return "TIFF";
+}
+
 lam_word lam_image_type_text(lam_image_type type)
 {
-    const char *format = type.format == LAM_IMAGE_PNG   ? "PNG"
-                         : type.format == LAM_IMAGE_BMP ? "BMP"
-                                                        : "TIFF";
+    const char *format = format_name(type.format);
     lam_word word;
     if (type.pixels == LAM_PIXELS_PALETTE)
         snprintf(word.text, sizeof word.text, "palette %s", format);
@@ -47,8 +58,8 @@ lam_word lam_image_type_text(lam_image_type type)
     return word;
 }
 
-bool lam_printer_takes_picture(const lam_printer *printer, lam_image_type type)
+bool lam_printer_takes_image(const lam_printer *printer, lam_image_type type)
 {
-    const lam_word wanted = lam_image_type_text(lam_printer_picture_type(printer, type));
+    const lam_word wanted = lam_image_type_text(lam_printer_image_type(printer, type));
     return strcmp(lam_image_type_text(type).text, wanted.text) == 0;
 }

@@ -1,4 +1,4 @@
-/* The pictures of a stack as a source of voxels. */
+/* The images of a stack as a source of voxels. */
 #include <stdio.h>
 
 #include "format/stack/stats.h"
@@ -15,7 +15,7 @@ typedef struct {
     lam_layer one, both;
 } scratch;
 
-static const uint32_t CLASH = UINT32_MAX;
+static const uint32_t OVERLAP = UINT32_MAX;
 
 /* The voxel that a stored value stands for, or -1. */
 static int voxel_of(const source *self, const lam_bitmap *bitmap, uint32_t series, uint32_t stored)
@@ -33,8 +33,8 @@ static int voxel_of(const source *self, const lam_bitmap *bitmap, uint32_t serie
     return lam_stack_look_up(stack, pixel) == 0 ? 0 : -1;
 }
 
-static int paint_row(const source *self, const lam_bitmap *bitmap, uint32_t series, uint32_t y,
-                     lam_layer *layer, lam_error *err)
+static int convert_row(const source *self, const lam_bitmap *bitmap, uint32_t series, uint32_t y,
+                       lam_layer *layer, lam_error *err)
 {
     const lam_stack *stack = self->stack;
     const uint32_t from_top = stack->flip_y ? y : layer->height - 1 - y;
@@ -59,8 +59,8 @@ static int paint_row(const source *self, const lam_bitmap *bitmap, uint32_t seri
     return 0;
 }
 
-static int paint(const source *self, const lam_bitmap *bitmap, uint32_t series, lam_layer *layer,
-                 lam_error *err)
+static int convert_image(const source *self, const lam_bitmap *bitmap, uint32_t series,
+                         lam_layer *layer, lam_error *err)
 {
     const uint32_t *size = self->base.header.grid.size;
     if (bitmap->type.width != size[LAM_X] || bitmap->type.height != size[LAM_Y])
@@ -68,22 +68,22 @@ static int paint(const source *self, const lam_bitmap *bitmap, uint32_t series, 
                         bitmap->type.width, bitmap->type.height, size[LAM_X], size[LAM_Y]);
     int status = lam_layer_start(layer, size[LAM_X], size[LAM_Y], err);
     for (uint32_t y = 0; y < size[LAM_Y] && status == 0; y++)
-        status = paint_row(self, bitmap, series, y, layer, err);
+        status = convert_row(self, bitmap, series, y, layer, err);
     return status;
 }
 
-static uint32_t either(uint32_t a, uint32_t b, uint32_t clash)
+static uint32_t either(uint32_t a, uint32_t b, uint32_t overlap)
 {
-    return a && b ? clash : a | b;
+    return a && b ? overlap : a | b;
 }
 
-static int overlay(lam_layer *layer, scratch *room, lam_error *err)
+static int overlay(lam_layer *layer, scratch *work, lam_error *err)
 {
-    if (lam_layer_merge(&room->both, layer, &room->one, either, CLASH, err) < 0)
+    if (lam_layer_merge(&work->both, layer, &work->one, either, OVERLAP, err) < 0)
         return -1;
-    lam_layer_swap(layer, &room->both);
+    lam_layer_swap(layer, &work->both);
     for (size_t i = 0; i < layer->runs.count; i++)
-        if (layer->runs.at[i].value == CLASH)
+        if (layer->runs.at[i].value == OVERLAP)
             return lam_fail(err, LAM_EDATA,
                             "it sets a pixel that another material has too; if these are separate "
                             "stacks, give each a folder");
@@ -94,7 +94,7 @@ static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, l
 {
     const source *self = (const source *)voxels;
     const lam_stack *stack = self->stack;
-    scratch *room = state;
+    scratch *work = state;
     const uint32_t *size = voxels->header.grid.size;
     const int *files = stack->files + (size_t)(z - stack->header.layers.first) * stack->series;
     for (uint32_t series = 0; series < stack->series; series++) {
@@ -104,12 +104,13 @@ static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, l
                 return -1;
             continue;
         }
-        room->loader.bitmap.as_stored = stack->has_legend;
-        if (lam_image_load(&stack->shelf, file, &room->loader, err) < 0)
+        work->loader.bitmap.as_stored = stack->has_legend;
+        if (lam_image_load(&stack->archive, file, &work->loader, err) < 0)
             return -1;
-        if (paint(self, &room->loader.bitmap, series, series ? &room->one : layer, err) < 0 ||
-            (series > 0 && overlay(layer, room, err) < 0))
-            return lam_archive_fail_in(&stack->shelf, file, err);
+        if (convert_image(self, &work->loader.bitmap, series, series ? &work->one : layer, err) <
+                0 ||
+            (series > 0 && overlay(layer, work, err) < 0))
+            return lam_archive_fail_in(&stack->archive, file, err);
     }
     return 0;
 }
@@ -125,10 +126,10 @@ int lam_claim_one_layer(lam_voxels *voxels, void *state, lam_span *batch, lam_er
 
 static void free_scratch(void *state)
 {
-    scratch *room = state;
-    lam_image_loader_free(&room->loader);
-    lam_layer_free(&room->one);
-    lam_layer_free(&room->both);
+    scratch *work = state;
+    lam_image_loader_free(&work->loader);
+    lam_layer_free(&work->one);
+    lam_layer_free(&work->both);
 }
 
 static void free_source(lam_voxels *voxels)
@@ -163,23 +164,24 @@ static int compare_colors(const void *a, const void *b)
 }
 
 /* Materials are in the order of their colours, so stacks with one palette agree. */
-static int name_colors(lam_stack *stack, const lam_swatches *swatches, lam_error *err)
+static int name_colors(lam_stack *stack, const lam_pixel_histogram *histogram, lam_error *err)
 {
     uint32_t count = 0;
-    for (uint32_t i = 0; i < swatches->count; i++) {
-        if (swatches->at[i].pixel == stack->legend[0])
+    for (uint32_t i = 0; i < histogram->count; i++) {
+        if (histogram->at[i].pixel == stack->legend[0])
             continue;
         if (count == LAM_MAX_MATERIALS)
             return lam_fail(err, LAM_ELIMIT,
-                            "the pictures have more than %d colours, and each would be a "
+                            "the images have more than %d colours, and each would be a "
                             "material; save them with no smoothing, or as grey",
                             LAM_MAX_MATERIALS);
-        stack->legend[++count] = swatches->at[i].pixel;
+        stack->legend[++count] = histogram->at[i].pixel;
     }
     qsort(stack->legend + 1, count, sizeof *stack->legend, compare_colors);
     for (uint32_t number = 1; number <= count; number++) {
         const uint32_t pixel = stack->legend[number];
-        const lam_color color = {(uint8_t)pixel, (uint8_t)(pixel >> 8), (uint8_t)(pixel >> 16)};
+        const lam_color color = {
+            .r = (uint8_t)pixel, .g = (uint8_t)(pixel >> 8), .b = (uint8_t)(pixel >> 16)};
         const lam_word name = lam_color_text(color);
         if (lam_materials_add(&stack->header.materials, count == 1 ? "model" : name.text + 1,
                               &color, LAM_ROLE_MODEL, err) < 0)
@@ -188,22 +190,23 @@ static int name_colors(lam_stack *stack, const lam_swatches *swatches, lam_error
     return 0;
 }
 
-/* Learns from the pictures what no file states. */
-static int learn(source *self, lam_stack *stack, const lam_stack_survey *survey, lam_error *err)
+/* Learns from the images what no file states. */
+static int infer_header(source *self, lam_stack *stack, const lam_stack_stats *stats,
+                        lam_error *err)
 {
     lam_header *header = &stack->header;
     if (!header->grid.size[LAM_X] || !header->grid.size[LAM_Y]) {
-        header->grid.size[LAM_X] = survey->types[0].width;
-        header->grid.size[LAM_Y] = survey->types[0].height;
+        header->grid.size[LAM_X] = stats->types[0].width;
+        header->grid.size[LAM_Y] = stats->types[0].height;
     }
     if (stack->has_legend)
         return 0;
-    stack->legend[0] = lam_survey_background(survey);
+    stack->legend[0] = lam_stack_stats_background(stats);
     if (stack->split)
         return name_series(stack, err);
-    const unsigned bits = lam_survey_grey_bits(survey, stack);
+    const unsigned bits = lam_stack_stats_grey_bits(stats, stack);
     if (bits <= 1)
-        return name_colors(stack, &survey->swatches, err);
+        return name_colors(stack, &stats->histogram, err);
     /* Eight bits are a mask with soft edges, fewer are drop sizes, and more are a scan. */
     header->type = LAM_VOXEL_GREY;
     header->grey = (lam_grey){.scale = 1, .level = bits == 8 ? 127.5 : LAM_UNSET};
@@ -213,26 +216,26 @@ static int learn(source *self, lam_stack *stack, const lam_stack_survey *survey,
 
 static int prepare(source *self, lam_stack *stack, lam_error *err)
 {
-    const char *name = stack->shelf.name;
+    const char *name = stack->archive.name;
     for (size_t slot = 0; slot < (size_t)stack->count * stack->series; slot++)
         if (stack->files[slot] < 0 && !stack->with_gaps)
-            return lam_fail(err, LAM_EDATA, "%s: picture number %zu of '%s' is missing", name,
+            return lam_fail(err, LAM_EDATA, "%s: image number %zu of '%s' is missing", name,
                             stack->first + slot / stack->series,
                             stack->prefix[slot % stack->series]);
-    if (stack->promised && stack->promised != stack->count)
-        lam_warn(err, "%s: the job states %u layers, but there are pictures for %u", name,
-                 stack->promised, stack->count);
+    if (stack->stated_count && stack->stated_count != stack->count)
+        lam_warn(err, "%s: the job states %u layers, but there are images for %u", name,
+                 stack->stated_count, stack->count);
     if (stack->unlisted)
-        lam_warn(err, "%s: left out as not listed by the job: %zu picture%s, first %s", name,
+        lam_warn(err, "%s: left out as not listed by the job: %zu image%s, first %s", name,
                  stack->unlisted, lam_plural(stack->unlisted),
-                 lam_archive_name(&stack->shelf, stack->first_unlisted));
+                 lam_archive_name(&stack->archive, stack->first_unlisted));
     lam_header *header = &stack->header;
     if (!stack->has_legend || !header->grid.size[LAM_X] || !header->grid.size[LAM_Y]) {
-        lam_stack_survey *survey = lam_stack_survey_new(stack, err);
-        if (!survey)
+        lam_stack_stats *stats = lam_stack_stats_new(stack, err);
+        if (!stats)
             return -1;
-        const int status = learn(self, stack, survey, err);
-        free(survey);
+        const int status = infer_header(self, stack, stats, err);
+        free(stats);
         if (status < 0)
             return lam_fail_in(err, "%s", name);
     }

@@ -1,4 +1,4 @@
-/* Finds the pictures of a stack by their names. */
+/* Finds the images of a stack by their names. */
 #include "format/stack/stack.h"
 
 #include <stdio.h>
@@ -8,7 +8,7 @@
 
 enum { MAX_DIGITS = 9 };
 
-/* Where the ending of a picture's name starts, or 0 if it is no layer's. */
+/* Where the extension of an image's name starts, or 0 if it is no layer's. */
 static size_t stem_length(const char *name)
 {
     static const char *const endings[] = {".png", ".bmp", ".tif", ".tiff"};
@@ -20,7 +20,7 @@ static size_t stem_length(const char *name)
     return 0;
 }
 
-/* What stands before the number, if this is a numbered picture. */
+/* What stands before the number, if this is a numbered image. */
 static bool prefix_of(const char *name, char prefix[LAM_PREFIX_SIZE])
 {
     const size_t stem = stem_length(name);
@@ -31,7 +31,7 @@ static bool prefix_of(const char *name, char prefix[LAM_PREFIX_SIZE])
     return length < stem && length < LAM_PREFIX_SIZE;
 }
 
-/* The number of a picture with this prefix, or -1. */
+/* The number of an image with this prefix, or -1. */
 static int64_t number_of(const char *name, const char *prefix)
 {
     const size_t stem = stem_length(name), length = strlen(prefix);
@@ -45,7 +45,7 @@ bool lam_stack_detect(lam_zip *zip)
 {
     char prefix[LAM_PREFIX_SIZE];
     if (lam_zip_find(zip, "[Content_Types].xml") >= 0)
-        return false; /* A package, whose pictures are previews. */
+        return false; /* A package, whose images are previews. */
     for (size_t i = 0; i < lam_zip_count(zip); i++)
         if (prefix_of(lam_zip_name(zip, i), prefix))
             return true;
@@ -62,28 +62,28 @@ static int keep_long_series(lam_stack *stack, const lam_names *prefixes, const s
     for (size_t i = 0; i < prefixes->texts.count; i++) {
         const char *prefix = prefixes->texts.at[i];
         if (2 * counts[i] <= longest)
-            lam_warn(err, "%s: left out as not of the stack: %zu picture%s named '%s' and a number",
-                     stack->shelf.name, counts[i], lam_plural(counts[i]), prefix);
+            lam_warn(err, "%s: left out as not of the stack: %zu image%s named '%s' and a number",
+                     stack->archive.name, counts[i], lam_plural(counts[i]), prefix);
         else if (stack->series == LAM_MAX_MATERIALS)
-            return lam_fail(err, LAM_EDATA, "the pictures have no prefix in common");
+            return lam_fail(err, LAM_EDATA, "the images have no prefix in common");
         else
             snprintf(stack->prefix[stack->series++], LAM_PREFIX_SIZE, "%s", prefix);
     }
     stack->split = stack->series > 1;
     if (longest > 0)
         return 0;
-    if (stack->shelf.tar)
+    if (stack->archive.tar)
         return lam_fail(err, LAM_EDATA,
-                        "a tar with no numbered PNG, BMP or TIFF pictures; unpack it, and name the "
+                        "a tar with no numbered PNG, BMP or TIFF images; unpack it, and name the "
                         "folder or the part");
     return lam_fail(err, LAM_EDATA,
-                    "the directory has no numbered PNG, BMP or TIFF pictures, such as "
+                    "the directory has no numbered PNG, BMP or TIFF images, such as "
                     "slice_0000.png");
 }
 
 static int guess_series(lam_stack *stack, lam_error *err)
 {
-    const size_t total = lam_archive_count(&stack->shelf);
+    const size_t total = lam_archive_count(&stack->archive);
     size_t *counts = lam_alloc(total, sizeof *counts, err);
     if (!counts)
         return -1;
@@ -91,7 +91,7 @@ static int guess_series(lam_stack *stack, lam_error *err)
     int number = 0;
     for (size_t i = 0; i < total && number >= 0; i++) {
         char prefix[LAM_PREFIX_SIZE];
-        if (prefix_of(lam_archive_name(&stack->shelf, i), prefix) &&
+        if (prefix_of(lam_archive_name(&stack->archive, i), prefix) &&
             (number = lam_names_add(&prefixes, prefix, err)) >= 0)
             counts[number]++;
     }
@@ -104,36 +104,36 @@ static int guess_series(lam_stack *stack, lam_error *err)
 /* A Connex job names its folders as they were on the machine that wrote it. */
 static int64_t number_in(const lam_stack *stack, size_t file, uint32_t series)
 {
-    const char *name = lam_archive_name(&stack->shelf, file);
+    const char *name = lam_archive_name(&stack->archive, file);
     return number_of(stack->connex ? lam_base_name(name) : name, stack->prefix[series]);
 }
 
 static int find_range(lam_stack *stack, lam_error *err)
 {
-    int64_t least = stack->connex ? 0 : INT64_MAX, most = -1;
-    for (size_t i = 0; i < lam_archive_count(&stack->shelf); i++)
+    int64_t min = stack->connex ? 0 : INT64_MAX, max = -1;
+    for (size_t i = 0; i < lam_archive_count(&stack->archive); i++)
         for (uint32_t series = 0; series < stack->series; series++) {
             const int64_t number = number_in(stack, i, series);
-            least = number >= 0 ? LAM_MIN(least, number) : least;
-            most = LAM_MAX(most, number);
+            min = number >= 0 ? LAM_MIN(min, number) : min;
+            max = LAM_MAX(max, number);
         }
-    if (most < 0)
-        return lam_fail(err, LAM_EDATA, "no picture is named '%s' and a number", stack->prefix[0]);
-    if (most - least >= LAM_MAX_AXIS)
-        return lam_fail(err, LAM_ELIMIT, "the pictures' numbers span more than %d layers",
+    if (max < 0)
+        return lam_fail(err, LAM_EDATA, "no image is named '%s' and a number", stack->prefix[0]);
+    if (max - min >= LAM_MAX_AXIS)
+        return lam_fail(err, LAM_ELIMIT, "the images' numbers span more than %d layers",
                         LAM_MAX_AXIS);
-    stack->first = (uint32_t)least;
-    stack->count = (uint32_t)(most - least + 1);
+    stack->first = (uint32_t)min;
+    stack->count = (uint32_t)(max - min + 1);
     return 0;
 }
 
-static int place_files(lam_stack *stack, lam_error *err)
+static int index_files(lam_stack *stack, lam_error *err)
 {
     const size_t slots = (size_t)stack->count * stack->series;
     if (!(stack->files = lam_alloc_raw(slots, sizeof *stack->files, err)))
         return -1;
     memset(stack->files, -1, slots * sizeof *stack->files);
-    for (size_t i = 0; i < lam_archive_count(&stack->shelf); i++)
+    for (size_t i = 0; i < lam_archive_count(&stack->archive); i++)
         for (uint32_t series = 0; series < stack->series; series++) {
             const int64_t number = number_in(stack, i, series), layer = number - stack->first;
             if (layer < 0 || layer >= stack->count) {
@@ -144,8 +144,8 @@ static int place_files(lam_stack *stack, lam_error *err)
             int *slot = &stack->files[layer * stack->series + series];
             if (*slot >= 0)
                 return lam_fail(err, LAM_EDATA, "%s and %s have the same number; remove one",
-                                lam_archive_name(&stack->shelf, (size_t)*slot),
-                                lam_archive_name(&stack->shelf, i));
+                                lam_archive_name(&stack->archive, (size_t)*slot),
+                                lam_archive_name(&stack->archive, i));
             *slot = (int)i;
         }
     return 0;
@@ -156,9 +156,12 @@ int lam_stack_find(lam_stack *stack, lam_error *err)
     lam_printer_clear(&stack->header.printer);
     if (lam_stack_read_job(stack, err) < 0)
         return -1;
-    if ((stack->series == 0 && guess_series(stack, err) < 0) ||
-        (stack->count == 0 && find_range(stack, err) < 0) || place_files(stack, err) < 0)
-        return lam_fail_in(err, "%s", stack->shelf.name);
+    if (stack->series == 0 && guess_series(stack, err) < 0)
+        return lam_fail_in(err, "%s", stack->archive.name);
+    if (stack->count == 0 && find_range(stack, err) < 0)
+        return lam_fail_in(err, "%s", stack->archive.name);
+    if (index_files(stack, err) < 0)
+        return lam_fail_in(err, "%s", stack->archive.name);
     lam_header *header = &stack->header;
     if (header->grid.size[LAM_Z] == 0) {
         header->grid.size[LAM_Z] = stack->count;
@@ -169,7 +172,7 @@ int lam_stack_find(lam_stack *stack, lam_error *err)
 
 void lam_stack_free(lam_stack *stack)
 {
-    lam_archive_free(&stack->shelf);
+    lam_archive_free(&stack->archive);
     lam_header_free(&stack->header);
     free(stack->files);
 }
@@ -187,7 +190,7 @@ int lam_stack_look_up(const lam_stack *stack, uint32_t pixel)
         if (stack->legend[number] == pixel)
             return (int)number;
     const bool blank = pixel == 0 || (pixel == LAM_OPAQUE_BLACK && stack->legend[0] == 0);
-    return blank && !stack->by_level ? 0 : -1;
+    return blank && !stack->by_grey ? 0 : -1;
 }
 
 bool lam_stack_settle_pitch(lam_stack *stack, lam_vec pitch)

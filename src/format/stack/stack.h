@@ -1,4 +1,4 @@
-/* A stack of layer pictures, as it is found. formats/stacks.md is the reference. */
+/* A stack of layer images, as it is found. formats/stacks.md is the reference. */
 #pragma once
 
 #include "format/image/loader.h"
@@ -7,32 +7,32 @@
 #include "model/findings.h"
 #include "model/voxels.h"
 
-/* All zero but the shelf is one that has not been looked at. */
+/* All zero but the archive is one that has not been looked at. */
 typedef struct {
-    lam_archive shelf;
+    lam_archive archive;
     lam_header header; /* What the job's own files state. A size or a pitch may be 0. */
     bool flip_x, flip_y;
 
-    /* A series of pictures for each material, or one for all. */
+    /* A series of images for each material, or one for all. */
     uint32_t series;
     char prefix[LAM_MAX_MATERIALS][LAM_PREFIX_SIZE];
     bool split;
-    uint32_t first, count;           /* Of the pictures' numbers. */
-    uint32_t promised;               /* The count in a Connex job, which is not always right. */
-    int *files;                      /* On the shelf, by layer and then by series; -1 if missing. */
-    size_t unlisted, first_unlisted; /* Pictures that are numbered outside the job's range. */
+    uint32_t first, count; /* Of the images' numbers. */
+    uint32_t stated_count; /* The count in a Connex job, which is not always right. */
+    int *files;            /* In the archive, by layer and then by series; -1 if missing. */
+    size_t unlisted, first_unlisted; /* Images that are numbered outside the job's range. */
 
-    bool with_gaps; /* Set it to read missing pictures as empty, and not to refuse them. */
+    bool with_gaps; /* Set it to read missing images as empty, and not to refuse them. */
 
-    /* The pixel of each material and of empty space: a level, or else a colour. */
-    bool has_legend, by_level, connex;
+    /* The pixel of each material and of empty space: a grey value, or else a colour. */
+    bool has_legend, by_grey, connex;
     uint32_t legend[LAM_MAX_MATERIALS + 1];
 } lam_stack;
 
-/* Whether a zip has numbered pictures. */
+/* Whether a zip has numbered images. */
 bool lam_stack_detect(lam_zip *zip);
 
-/* Reads the job's own files, and finds the pictures. */
+/* Reads the job's own files, and finds the images. */
 LAM_CHECKED int lam_stack_find(lam_stack *stack, lam_error *err);
 void lam_stack_free(lam_stack *stack);
 void lam_stack_close(lam_stack *stack); /* Also frees the struct itself. Takes NULL. */
@@ -43,7 +43,7 @@ LAM_CHECKED int lam_stack_read_job(lam_stack *stack, lam_error *err);
 static inline uint32_t lam_stack_pixel(const lam_stack *stack, const lam_bitmap *bitmap,
                                        uint32_t stored)
 {
-    return stack->by_level ? lam_bitmap_level(bitmap, stored) : lam_bitmap_color(bitmap, stored);
+    return stack->by_grey ? lam_bitmap_level(bitmap, stored) : lam_bitmap_color(bitmap, stored);
 }
 
 /* The material that a pixel stands for in the legend, 0 for empty space, or -1. */
@@ -59,7 +59,7 @@ lam_voxels *lam_stack_voxels(lam_stack *stack, lam_error *err);
 /* The same for an opened stack, which is closed with the voxels, or at once on failure. */
 lam_voxels *lam_stack_into_voxels(lam_stack *stack, lam_error *err);
 
-/* Judges a found stack by itself and by the printer in its header, and settles its size. */
+/* Checks a found stack on its own and against the printer in its header, and decides its size. */
 LAM_CHECKED int lam_stack_check(lam_stack *stack, lam_findings *findings, lam_error *err);
 
 /* The claim of a source whose layers are made each by itself. */

@@ -1,4 +1,4 @@
-/* Reads SVX. Its slices may stand across our layers, so all are held, as runs. */
+/* Reads SVX. Its slices may be perpendicular to our layers, so all are held, as runs. */
 #include "format/stack/svx.h"
 
 #include <stdio.h>
@@ -11,7 +11,7 @@
 
 typedef struct {
     lam_voxels base;
-    lam_archive shelf;
+    lam_archive archive;
     int axis;                                                 /* Normal to the slices. */
     char density[LAM_PREFIX_SIZE], material[LAM_PREFIX_SIZE]; /* Patterns of names. */
     uint32_t count;
@@ -76,7 +76,7 @@ static int start(void *context, const lam_xml_element *element, lam_error *err)
     else if (strcasecmp(type, "CUSTOM(0)") == 0 && self->base.header.materials.count > 1)
         lam_copy_name(self->material, sizeof self->material, slices);
     else
-        lam_warn(err, "%s: the channel %s is left out", self->shelf.name, type);
+        lam_warn(err, "%s: the channel %s is left out", self->archive.name, type);
     return 0;
 }
 
@@ -91,16 +91,16 @@ static int find_slice(const source *self, size_t number, lam_error *err)
         return lam_fail(err, LAM_EDATA,
                         "%s: the manifest has no DENSITY channel with slices such as "
                         "'density/slice%%04d.png'",
-                        self->shelf.name);
+                        self->archive.name);
     snprintf(name, sizeof name, "%.*s%0*zu%s", (int)(mark - pattern), pattern, (int)digits, number,
              rest + 1);
-    const int entry = lam_zip_find(self->shelf.zip, name);
+    const int entry = lam_zip_find(self->archive.zip, name);
     return entry >= 0 ? entry
-                      : lam_fail(err, LAM_EDATA, "%s: %s is missing", self->shelf.name, name);
+                      : lam_fail(err, LAM_EDATA, "%s: %s is missing", self->archive.name, name);
 }
 
-static int keep_slice(const source *self, const lam_bitmap *bitmap, lam_layer *slice,
-                      lam_error *err)
+static int convert_slice(const source *self, const lam_bitmap *bitmap, lam_layer *slice,
+                         lam_error *err)
 {
     const lam_header *header = &self->base.header;
     const uint32_t width = header->grid.size[self->axis == LAM_X ? LAM_Y : LAM_X];
@@ -128,32 +128,35 @@ static int keep_slice(const source *self, const lam_bitmap *bitmap, lam_layer *s
     return 0;
 }
 
-static int load_slice(void *context, lam_chunk piece, lam_error *err)
+static int load_slice(void *context, lam_chunk chunk, lam_error *err)
 {
     const source *self = context;
-    lam_image_loader *loader = &self->loaders[piece.worker];
-    const int entry = find_slice(self, piece.first, err);
-    if (entry < 0 || lam_image_load(&self->shelf, (size_t)entry, loader, err) < 0)
+    lam_image_loader *loader = &self->loaders[chunk.worker];
+    const int entry = find_slice(self, chunk.first, err);
+    if (entry < 0 || lam_image_load(&self->archive, (size_t)entry, loader, err) < 0)
         return -1;
-    return keep_slice(self, &loader->bitmap, &self->slices[piece.first], err) < 0
-               ? lam_archive_fail_in(&self->shelf, (size_t)entry, err)
-               : 0;
+    if (convert_slice(self, &loader->bitmap, &self->slices[chunk.first], err) < 0)
+        return lam_archive_fail_in(&self->archive, (size_t)entry, err);
+    return 0;
 }
 
 static int load(source *self, lam_input *in, lam_error *err)
 {
     lam_header *header = &self->base.header;
     lam_printer_clear(&header->printer);
-    if (lam_archive_of_archive(&self->shelf, in, err) < 0 ||
-        lam_xml_read_entry(self->shelf.zip, (size_t)lam_zip_find(self->shelf.zip, "manifest.xml"),
-                           &(lam_xml_handler){start, NULL}, NULL, self, err) < 0)
+    if (lam_archive_of_archive(&self->archive, in, err) < 0)
+        return -1;
+    if (lam_xml_read_entry(self->archive.zip,
+                           (size_t)lam_zip_find(self->archive.zip, "manifest.xml"),
+                           &(lam_xml_handler){.start = start}, NULL, self, err) < 0)
         return -1;
     if (header->materials.count == 0) {
         header->type = LAM_VOXEL_GREY;
         header->grey = (lam_grey){.scale = 1, .level = LAM_SVX_SURFACE};
     }
-    if (!(self->slices = lam_alloc(header->grid.size[self->axis], sizeof *self->slices, err)) ||
-        !(self->loaders = lam_alloc(lam_threads(), sizeof *self->loaders, err)))
+    if (!(self->slices = lam_alloc(header->grid.size[self->axis], sizeof *self->slices, err)))
+        return -1;
+    if (!(self->loaders = lam_alloc(lam_threads(), sizeof *self->loaders, err)))
         return -1;
     self->count = header->grid.size[self->axis];
     const int status = lam_pool_for(self->count, 1, load_slice, self, err);

@@ -1,4 +1,4 @@
-/* Shapeways' SVX: a zip of pictures that cut a grid of cubes. formats/stacks.md is the reference.
+/* Shapeways' SVX: a zip of images that cut a grid of cubes. formats/stacks.md is the reference.
  */
 #pragma once
 

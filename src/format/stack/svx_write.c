@@ -11,12 +11,12 @@ typedef struct {
     uint32_t y;
     lam_layer slice;
     lam_png_writer *png;
-} worker_room;
+} workspace;
 
 typedef struct {
     const lam_header *header;
     lam_layer *layers;
-    worker_room *rooms;
+    workspace *workspaces;
     lam_zip_writer zip;
     const char *channel;
     uint32_t claimed, written;
@@ -43,8 +43,9 @@ static int keep_layer(void *context, const lam_visit *visit, lam_error *err)
             layer->runs.at[i].value = density_of(&self->header->grey, layer->runs.at[i].value);
         lam_layer_join_runs(layer);
     }
-    return LAM_COPY(&kept->runs, &layer->runs, err) < 0 ? -1
-                                                        : LAM_COPY(&kept->rows, &layer->rows, err);
+    if (LAM_COPY(&kept->runs, &layer->runs, err) < 0)
+        return -1;
+    return LAM_COPY(&kept->rows, &layer->rows, err);
 }
 
 static int claim(void *context, unsigned worker, lam_error *err)
@@ -53,54 +54,54 @@ static int claim(void *context, unsigned worker, lam_error *err)
     writer *self = context;
     if (self->claimed == self->header->grid.size[LAM_Y])
         return 0;
-    self->rooms[worker].y = self->claimed++;
+    self->workspaces[worker].y = self->claimed++;
     return 1;
 }
 
-static int draw(void *context, unsigned worker, lam_buffer *result, lam_error *err)
+static int encode_slice(void *context, unsigned worker, lam_buffer *result, lam_error *err)
 {
     const writer *self = context;
-    worker_room *room = &self->rooms[worker];
+    workspace *work = &self->workspaces[worker];
     const uint32_t *size = self->header->grid.size;
-    if (lam_layer_start(&room->slice, size[LAM_X], size[LAM_Z], err) < 0)
+    if (lam_layer_start(&work->slice, size[LAM_X], size[LAM_Z], err) < 0)
         return -1;
     for (uint32_t z = 0; z < size[LAM_Z]; z++) {
-        const lam_row row = lam_layer_row(&self->layers[z], room->y);
-        lam_row_writer pen;
-        if (lam_row_begin(&room->slice, lam_row_count(row), &pen, err) < 0)
+        const lam_row row = lam_layer_row(&self->layers[z], work->y);
+        lam_row_writer row_writer;
+        if (lam_row_begin(&work->slice, lam_row_count(row), &row_writer, err) < 0)
             return -1;
         for (const lam_run *run = row.begin; run < row.end; run++)
-            lam_row_extend(&pen, run->end, run->value);
-        lam_row_end(&room->slice, pen);
+            lam_row_extend(&row_writer, run->end, run->value);
+        lam_row_end(&work->slice, row_writer);
     }
-    return lam_png_write_layer(room->png, &room->slice, result, err);
+    return lam_png_write_layer(work->png, &work->slice, result, err);
 }
 
-static int store(void *context, lam_bytes picture, lam_error *err)
+static int store(void *context, lam_bytes image, lam_error *err)
 {
     (void)err;
     writer *self = context;
     char name[48];
     snprintf(name, sizeof name, "%s/slice%04u.png", self->channel, self->written++);
-    lam_zip_store(&self->zip, name, picture);
+    lam_zip_store(&self->zip, name, image);
     return 0;
 }
 
 /* `solid` draws every material as full density. Otherwise a pixel is the voxel's value. */
 static int write_channel(writer *self, const char *channel, bool solid, lam_error *err)
 {
-    lam_pixel_map pixel_map = {
-        .pixels = LAM_PIXELS_GREY, .count = LAM_COUNT(pixel_map.pixel), .flip_y = true};
-    for (uint32_t value = 1; value < pixel_map.count; value++)
-        pixel_map.pixel[value] = solid ? UINT8_MAX : value;
+    lam_pixel_map ink = {.pixels = LAM_PIXELS_GREY, .count = LAM_COUNT(ink.pixel), .flip_y = true};
+    for (uint32_t value = 1; value < ink.count; value++)
+        ink.pixel[value] = solid ? UINT8_MAX : value;
     self->channel = channel;
     self->claimed = self->written = 0;
     for (unsigned i = 0; i < lam_threads(); i++) {
-        lam_png_writer_free(self->rooms[i].png);
-        if (!(self->rooms[i].png = lam_png_writer_new(&pixel_map, self->header->grid.pitch, err)))
+        lam_png_writer_free(self->workspaces[i].png);
+        if (!(self->workspaces[i].png = lam_png_writer_new(&ink, self->header->grid.pitch, err)))
             return -1;
     }
-    return lam_pool_run(&(lam_stages){claim, draw, store}, self, err);
+    return lam_pool_run(&(lam_stages){.claim = claim, .work = encode_slice, .deliver = store}, self,
+                        err);
 }
 
 static void put_materials(lam_buffer *out, const lam_materials *materials)
@@ -144,10 +145,13 @@ static int write_manifest(writer *self, lam_error *err)
 static int write_all(writer *self, lam_voxels *voxels, lam_error *err)
 {
     const lam_header *header = self->header;
-    if (lam_voxels_scan(voxels, &(lam_visitor){keep_layer, NULL}, self, err) < 0 ||
-        write_manifest(self, err) < 0 ||
-        write_channel(self, "density", header->type == LAM_VOXEL_MATERIAL, err) < 0 ||
-        (header->materials.count > 1 && write_channel(self, "material", false, err) < 0))
+    if (lam_voxels_scan(voxels, &(lam_visitor){.visit = keep_layer}, self, err) < 0)
+        return -1;
+    if (write_manifest(self, err) < 0)
+        return -1;
+    if (write_channel(self, "density", header->type == LAM_VOXEL_MATERIAL, err) < 0)
+        return -1;
+    if (header->materials.count > 1 && write_channel(self, "material", false, err) < 0)
         return -1;
     return lam_zip_finish(&self->zip, err);
 }
@@ -155,8 +159,9 @@ static int write_all(writer *self, lam_voxels *voxels, lam_error *err)
 int lam_svx_write(lam_output *out, lam_voxels *voxels, lam_error *err)
 {
     const lam_header *header = &voxels->header;
-    if (lam_grid_need_cubes(&header->grid, "SVX", err) < 0 ||
-        lam_header_need_whole(header, "SVX", err) < 0)
+    if (lam_grid_need_cubes(&header->grid, "SVX", err) < 0)
+        return -1;
+    if (lam_header_need_whole(header, "SVX", err) < 0)
         return -1;
     if (header->type == LAM_VOXEL_GREY && !is_density(&header->grey))
         lam_warn(err, "SVX holds densities, so these grey values become full or empty; .lvox "
@@ -164,15 +169,15 @@ int lam_svx_write(lam_output *out, lam_voxels *voxels, lam_error *err)
     const uint32_t count = header->grid.size[LAM_Z];
     writer self = {.header = header, .zip.out = out};
     self.layers = lam_alloc(count, sizeof *self.layers, err);
-    self.rooms = self.layers ? lam_alloc(lam_threads(), sizeof *self.rooms, err) : NULL;
-    const int status = self.rooms ? write_all(&self, voxels, err) : -1;
-    for (unsigned i = 0; self.rooms && i < lam_threads(); i++) {
-        lam_png_writer_free(self.rooms[i].png);
-        lam_layer_free(&self.rooms[i].slice);
+    self.workspaces = self.layers ? lam_alloc(lam_threads(), sizeof *self.workspaces, err) : NULL;
+    const int status = self.workspaces ? write_all(&self, voxels, err) : -1;
+    for (unsigned i = 0; self.workspaces && i < lam_threads(); i++) {
+        lam_png_writer_free(self.workspaces[i].png);
+        lam_layer_free(&self.workspaces[i].slice);
     }
     for (uint32_t z = 0; self.layers && z < count; z++)
         lam_layer_free(&self.layers[z]);
-    free(self.rooms);
+    free(self.workspaces);
     free(self.layers);
     lam_zip_writer_free(&self.zip);
     return status;

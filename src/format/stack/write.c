@@ -46,16 +46,16 @@ static int pick(lam_layer *out, const lam_layer *layer, uint32_t material, uint3
 static int paint(const lam_stack_layout *layout, painter *me, const lam_layer *layer,
                  lam_error *err)
 {
-    const lam_pixel_rows rows = {layer, &layout->pixel_map, layout->bits, layout->grid.pitch};
+    const lam_pixel_rows rows = {layer, &layout->ink, layout->bits, layout->grid.pitch};
     me->file.size = 0;
     if (layout->files.names.format == LAM_IMAGE_BMP)
         return lam_bmp_write(&rows, &me->file, err);
     if (layout->files.names.format == LAM_IMAGE_TIFF)
         return lam_tiff_write(&rows, &me->file, err);
-    if (layout->pixel_map.pixels == LAM_PIXELS_GREY && layout->bits < 8)
+    if (layout->ink.pixels == LAM_PIXELS_GREY && layout->bits < 8)
         return lam_shallow_png_write(&rows, &me->file, err);
     if (!me->png)
-        me->png = lam_png_writer_new(&layout->pixel_map, layout->grid.pitch, err);
+        me->png = lam_png_writer_new(&layout->ink, layout->grid.pitch, err);
     return me->png ? lam_png_write_layer(me->png, layer, &me->file, err) : -1;
 }
 
@@ -76,7 +76,7 @@ static int wrap_pictures(const job *self, painter *me, const lam_layer *layer, u
         const lam_file_name name = lam_stack_file(&names, z);
         const lam_archive_writer_file file = {name.text, lam_buffer_bytes(&me->file),
                                               names.format == LAM_IMAGE_PNG};
-        if (lam_archive_writer_encode(self->bundle, file, parcel, err) < 0)
+        if (lam_archive_writer_wrap(self->bundle, file, parcel, err) < 0)
             return -1;
     }
     return 0;
@@ -96,7 +96,7 @@ static int deliver_layers(void *context, lam_span batch, lam_bytes parcel, lam_e
 {
     (void)batch;
     const job *self = context;
-    return lam_archive_writer_append(self->bundle, parcel, err);
+    return lam_archive_writer_deliver(self->bundle, parcel, err);
 }
 
 static int write_padding(const job *self, lam_error *err)
@@ -109,7 +109,7 @@ static int write_padding(const job *self, lam_error *err)
         parcel.size = 0;
         result = wrap_pictures(self, &self->painters[0], &empty, z, &parcel, err);
         if (result == 0)
-            result = lam_archive_writer_append(self->bundle, lam_buffer_bytes(&parcel), err);
+            result = lam_archive_writer_deliver(self->bundle, lam_buffer_bytes(&parcel), err);
     }
     lam_buffer_free(&parcel);
     lam_layer_free(&empty);
@@ -119,12 +119,12 @@ static int write_padding(const job *self, lam_error *err)
 /* Frees the text. */
 static int write_text(const job *self, const char *name, lam_buffer *text, lam_error *err)
 {
-    const lam_archive_writer_file file = {name, lam_buffer_bytes(text), .compressed = true};
+    const lam_archive_writer_file file = {name, lam_buffer_bytes(text), .packed = true};
     lam_buffer parcel = {0};
     const bool written =
         lam_buffer_status(text, err) == 0 &&
-        lam_archive_writer_encode(self->bundle, file, &parcel, err) == 0 &&
-        lam_archive_writer_append(self->bundle, lam_buffer_bytes(&parcel), err) == 0;
+        lam_archive_writer_wrap(self->bundle, file, &parcel, err) == 0 &&
+        lam_archive_writer_deliver(self->bundle, lam_buffer_bytes(&parcel), err) == 0;
     lam_buffer_free(&parcel);
     lam_buffer_free(text);
     return written ? 0 : -1;

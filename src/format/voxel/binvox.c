@@ -1,11 +1,12 @@
 /* binvox: a cube of runs, with Y fastest, then Z, then X. formats/voxels.md is the reference. */
+#include <assert.h>
 #include <inttypes.h>
 
 #include "base/head_line.h"
 #include "format/core/format.h"
 #include "format/voxel/y_runs.h"
 
-enum { LONGEST_RUN = 255 };
+enum { MAX_RUN = 255 };
 
 static bool detect(const lam_head *head)
 {
@@ -20,9 +21,13 @@ typedef struct {
 static int read_field(lam_input *in, const char *line, frame *found, lam_error *err)
 {
     const char *rest = line;
-    if (!*line || (lam_take_word(&rest, "dim") && lam_parse_numbers(rest, found->sizes, 3) == 3) ||
-        (lam_take_word(&rest, "translate") && lam_parse_numbers(rest, found->origin.at, 3) == 3) ||
-        (lam_take_word(&rest, "scale") && lam_parse_number(rest, &found->scale)))
+    if (!*line)
+        return 0;
+    if (lam_take_word(&rest, "dim") && lam_parse_numbers(rest, found->sizes, 3) == 3)
+        return 0;
+    if (lam_take_word(&rest, "translate") && lam_parse_numbers(rest, found->origin.at, 3) == 3)
+        return 0;
+    if (lam_take_word(&rest, "scale") && lam_parse_number(rest, &found->scale))
         return 0;
     return lam_input_fail(
         in, err, "expected dim, translate, scale or data with its numbers, not '%.40s'", line);
@@ -51,20 +56,20 @@ static int read_grid(lam_input *in, lam_grid *grid, lam_buffer *buffer, lam_erro
     const double *sizes = found.sizes, longest = fmax(sizes[0], fmax(sizes[1], sizes[2])),
                  pitch = found.scale / longest;
     for (int i = 0; i < 3; i++)
-        if (sizes[i] < 1 || sizes[i] > LAM_MAX_STROKE_AXIS || sizes[i] != floor(sizes[i]))
+        if (sizes[i] < 1 || sizes[i] > LAM_MAX_Y_RUN_AXIS || sizes[i] != floor(sizes[i]))
             return lam_input_fail(in, err, "it needs a dim line of three sizes from 1 to %d",
-                                  LAM_MAX_STROKE_AXIS);
+                                  LAM_MAX_Y_RUN_AXIS);
     if (sizes[1] != sizes[2])
         lam_warn(err,
                  "%s: programs disagree on the order of unequal sizes; they are read as X, Z, Y",
                  lam_input_name(in));
-    *grid = (lam_grid){{(uint32_t)sizes[0], (uint32_t)sizes[2], (uint32_t)sizes[1]},
-                       lam_xyz(pitch, pitch, pitch),
-                       found.origin};
+    *grid = (lam_grid){.size = {(uint32_t)sizes[0], (uint32_t)sizes[2], (uint32_t)sizes[1]},
+                       .pitch = lam_xyz(pitch, pitch, pitch),
+                       .origin = found.origin};
     return lam_grid_check(grid, err) < 0 ? lam_fail_in(err, "%s", lam_input_name(in)) : 0;
 }
 
-static int read_runs(lam_input *in, lam_header *header, lam_strokes *strokes, lam_error *err)
+static int read_runs(lam_input *in, lam_header *header, lam_y_runs *runs, lam_error *err)
 {
     const uint64_t ny = header->grid.size[LAM_Y], nz = header->grid.size[LAM_Z],
                    total = header->grid.size[LAM_X] * ny * nz;
@@ -79,9 +84,12 @@ static int read_runs(lam_input *in, lam_header *header, lam_strokes *strokes, la
         largest = LAM_MAX(largest, pair[0]);
         while (pair[0] && at < end) {
             const uint64_t length = LAM_MIN(end - at, ny - at % ny);
-            const lam_stroke stroke = {(uint16_t)(at / ny / nz), (uint16_t)(at % ny),
-                                       (uint16_t)(at / ny % nz), (uint16_t)length, pair[0]};
-            if (LAM_PUSH(strokes, stroke, err) < 0)
+            const lam_y_run run = {.x = (uint16_t)(at / ny / nz),
+                                   .y = (uint16_t)(at % ny),
+                                   .z = (uint16_t)(at / ny % nz),
+                                   .length = (uint16_t)length,
+                                   .value = pair[0]};
+            if (LAM_PUSH(runs, run, err) < 0)
                 return -1;
             at += length;
         }
@@ -100,31 +108,33 @@ static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, l
     (void)options;
     lam_header header = {0};
     lam_buffer line = {0};
-    lam_strokes strokes = {0};
+    lam_y_runs runs = {0};
     lam_printer_clear(&header.printer);
     const bool failed =
-        read_grid(in, &header.grid, &line, err) < 0 || read_runs(in, &header, &strokes, err) < 0;
+        read_grid(in, &header.grid, &line, err) < 0 || read_runs(in, &header, &runs, err) < 0;
     lam_buffer_free(&line);
     header.layers.end = header.grid.size[LAM_Z];
     if (!failed)
-        return lam_strokes_stream(&strokes, &header, err);
-    free(strokes.at);
+        return lam_y_runs_stream(&runs, &header, err);
+    free(runs.at);
     return NULL;
 }
 
-static int by_place(const void *a, const void *b)
+static int by_file_order(const void *a, const void *b)
 {
-    const lam_stroke *p = a, *q = b;
-    return p->x != q->x ? p->x - q->x : p->z != q->z ? p->z - q->z : p->y - q->y;
+    const lam_y_run *p = a, *q = b;
+    if (p->x != q->x)
+        return p->x - q->x;
+    return p->z != q->z ? p->z - q->z : p->y - q->y;
 }
 
 static void put_run(lam_output *out, uint8_t value, uint64_t count)
 {
-    for (; count > 0; count -= LAM_MIN(count, LONGEST_RUN))
-        lam_output_write(out, (const uint8_t[]){value, (uint8_t)LAM_MIN(count, LONGEST_RUN)}, 2);
+    for (; count > 0; count -= LAM_MIN(count, MAX_RUN))
+        lam_output_write(out, (const uint8_t[]){value, (uint8_t)LAM_MIN(count, MAX_RUN)}, 2);
 }
 
-static void write_cube(lam_output *out, const lam_header *header, const lam_strokes *strokes)
+static void write_cube(lam_output *out, const lam_header *header, const lam_y_runs *runs)
 {
     const lam_grid *grid = &header->grid;
     const uint64_t side = LAM_MAX(grid->size[0], LAM_MAX(grid->size[1], grid->size[2]));
@@ -136,33 +146,40 @@ static void write_cube(lam_output *out, const lam_header *header, const lam_stro
         lam_format_double(grid->origin.z).text,
         lam_format_double(grid->pitch.x * (double)side).text);
     uint64_t done = 0;
-    for (size_t i = 0; i < strokes->count; i++) {
-        const lam_stroke stroke = strokes->at[i];
-        const uint64_t start = (stroke.x * side + stroke.z) * side + stroke.y;
+    for (size_t i = 0; i < runs->count; i++) {
+        const lam_y_run run = runs->at[i];
+        const uint64_t start = (run.x * side + run.z) * side + run.y;
+        assert(start >= done);
         put_run(out, 0, start - done);
-        put_run(out, stroke.value, stroke.length);
-        done = start + stroke.length;
+        put_run(out, run.value, run.length);
+        done = start + run.length;
     }
     put_run(out, 0, side * side * side - done);
 }
 
-static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)
+static void warn_of_losses(const lam_y_runs *runs, const lam_materials *materials,
+                           const lam_error *err)
 {
-    lam_strokes strokes = {0};
-    const int result = lam_strokes_take(&strokes, voxels, "binvox", LAM_MAX_STROKE_AXIS, err);
-    const lam_materials *materials = &voxels->header.materials;
-    if (result == 0 && materials->count > 1)
+    if (materials->count > 1)
         lam_warn(err, "binvox keeps only the numbers of materials, not their names or colours, "
                       "and older programs take them all as one");
-    else if (result == 0 && !lam_material_is_default(&materials->at[0]))
+    else if (!lam_material_is_default(&materials->at[0]))
         lam_warn(err, "binvox holds no names or colours, so those of the material are dropped");
-    if (result == 0 && lam_strokes_have_roles(&strokes, materials))
+    if (lam_y_runs_have_roles(runs, materials))
         lam_warn(err, "binvox has no roles, so support and marks become part of the model");
-    if (result == 0 && strokes.count)
-        qsort(strokes.at, strokes.count, sizeof *strokes.at, by_place);
-    if (result == 0)
-        write_cube(out, &voxels->header, &strokes);
-    free(strokes.at);
+}
+
+static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)
+{
+    lam_y_runs runs = {0};
+    const int result = lam_y_runs_load(&runs, voxels, "binvox", LAM_MAX_Y_RUN_AXIS, err);
+    if (result == 0) {
+        warn_of_losses(&runs, &voxels->header.materials, err);
+        if (runs.count)
+            qsort(runs.at, runs.count, sizeof *runs.at, by_file_order);
+        write_cube(out, &voxels->header, &runs);
+    }
+    free(runs.at);
     return result;
 }
 

@@ -15,10 +15,10 @@ typedef struct {
     lam_nrrd_layout layout;
     lam_spool *spool; /* A record for each layer. Text is kept as doubles. */
     double low, high;
-    bool whole;      /* All samples are whole numbers. */
-    bool has_voids;  /* Samples that are not finite. */
-    double step;     /* The sample s is stored as (s - low) / step. */
-    lam_grey stated; /* What the file says that a sample stands for. */
+    bool integers;    /* All samples are whole numbers. */
+    bool has_no_data; /* Samples that are not finite. */
+    double step;      /* The sample s is stored as (s - low) / step. */
+    lam_grey stated;  /* What the file says that a sample stands for. */
     lam_grey_side sides[2];
 } reader;
 
@@ -40,9 +40,9 @@ static inline double sample_at(const lam_nrrd_layout *layout, const uint8_t *dat
     for (size_t i = 0; i < layout->width; i++)
         bits = bits << 8 |
                data[index * layout->width + (layout->big_endian ? i : layout->width - 1 - i)];
-    if (layout->kind != LAM_SAMPLE_REAL)
-        return layout->kind == LAM_SAMPLE_SIGNED ? (double)((int64_t)(bits << spare) >> spare)
-                                                 : (double)bits;
+    if (layout->kind != LAM_NRRD_REAL)
+        return layout->kind == LAM_NRRD_SIGNED ? (double)((int64_t)(bits << spare) >> spare)
+                                               : (double)bits;
     float single;
     double value;
     memcpy(&single, &bits, sizeof single);
@@ -50,16 +50,16 @@ static inline double sample_at(const lam_nrrd_layout *layout, const uint8_t *dat
     return spare ? (double)single : value;
 }
 
-static int keep_layer(reader *self, lam_bytes layer, lam_error *err)
+static int spool_layer(reader *self, lam_bytes layer, lam_error *err)
 {
     for (size_t i = 0; i < layer.size / self->layout.width; i++) {
         const double value = sample_at(&self->layout, layer.data, i);
-        self->has_voids |= !isfinite(value);
+        self->has_no_data |= !isfinite(value);
         if (!isfinite(value))
             continue;
         self->low = LAM_MIN(self->low, value);
         self->high = LAM_MAX(self->high, value);
-        self->whole &= self->layout.kind != LAM_SAMPLE_REAL || value == floor(value);
+        self->integers &= self->layout.kind != LAM_NRRD_REAL || value == floor(value);
     }
     return lam_spool_add(self->spool, layer, err);
 }
@@ -78,7 +78,7 @@ static int read_binary(reader *self, lam_input *in, size_t count, lam_error *err
     for (uint32_t z = 0; z < self->base.header.layers.end; z++) {
         layer.size = count * self->layout.width;
         layer.data = lam_input_take(in, layer.size, "its samples", err);
-        if (!layer.data || keep_layer(self, layer, err) < 0)
+        if (!layer.data || spool_layer(self, layer, err) < 0)
             return -1;
     }
     if (lam_input_peek(in, 3, &layer, err) < 0)
@@ -95,7 +95,7 @@ static int read_text_line(reader *self, const lam_lines *lines, const char *text
         lam_buffer_append(layer, &value, sizeof value);
         if (layer->size < count * sizeof value)
             continue;
-        if (keep_layer(self, lam_buffer_bytes(layer), err) < 0)
+        if (spool_layer(self, lam_buffer_bytes(layer), err) < 0)
             return -1;
         layer->size = 0;
     }
@@ -104,7 +104,7 @@ static int read_text_line(reader *self, const lam_lines *lines, const char *text
 
 static int read_text(reader *self, lam_input *in, size_t count, lam_error *err)
 {
-    self->layout.kind = LAM_SAMPLE_REAL;
+    self->layout.kind = LAM_NRRD_REAL;
     self->layout.width = sizeof(double);
     self->layout.big_endian = false;
     lam_lines lines;
@@ -128,9 +128,9 @@ static int choose_scale(reader *self, const lam_input *in, lam_error *err)
 {
     lam_header *header = &self->base.header;
     self->stated = header->grey;
-    if (self->has_voids && !lam_is_set(header->grey.level))
+    if (self->has_no_data && !lam_is_set(header->grey.level))
         self->low = fmin(self->low, 0);
-    const bool exact = self->whole && self->high - self->low <= UINT16_MAX;
+    const bool exact = self->integers && self->high - self->low <= UINT16_MAX;
     self->step =
         exact || self->high <= self->low ? 1 : self->high / UINT16_MAX - self->low / UINT16_MAX;
     if (header->type == LAM_VOXEL_MATERIAL &&
@@ -206,15 +206,21 @@ static int read_all(reader *self, lam_input *in, lam_error *err)
     const uint32_t *size = self->base.header.grid.size;
     self->low = HUGE_VAL;
     self->high = -HUGE_VAL;
-    self->whole = true;
+    self->integers = true;
     lam_bytes start;
-    if (lam_input_peek(in, 2 * strlen(MAGIC), &start, err) < 0 ||
-        (!lam_head_starts_with(start, MAGIC) && lam_decode_text(in, err) < 0))
+    if (lam_input_peek(in, 2 * strlen(MAGIC), &start, err) < 0)
+        return -1;
+    if (!lam_head_starts_with(start, MAGIC) && lam_decode_text(in, err) < 0)
         return -1;
     self->spool = lam_spool_new(LAM_SPOOL_MEMORY, err);
-    if (!self->spool || lam_nrrd_read_header(in, &self->base.header, &self->layout, err) < 0 ||
-        (self->layout.encoding == LAM_NRRD_TEXT ? read_text : read_binary)(
-            self, in, (size_t)size[LAM_X] * size[LAM_Y], err) < 0)
+    if (!self->spool)
+        return -1;
+    if (lam_nrrd_read_header(in, &self->base.header, &self->layout, err) < 0)
+        return -1;
+    const size_t count = (size_t)size[LAM_X] * size[LAM_Y];
+    const bool text = self->layout.encoding == LAM_NRRD_TEXT;
+    const int status = text ? read_text(self, in, count, err) : read_binary(self, in, count, err);
+    if (status < 0)
         return -1;
     return choose_scale(self, in, err);
 }

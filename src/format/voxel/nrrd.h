@@ -3,11 +3,11 @@
 
 #include "format/core/format.h"
 
-typedef enum { LAM_SAMPLE_UNSIGNED, LAM_SAMPLE_SIGNED, LAM_SAMPLE_REAL } lam_sample_kind;
+typedef enum { LAM_NRRD_UNSIGNED, LAM_NRRD_SIGNED, LAM_NRRD_REAL } lam_nrrd_sample_kind;
 typedef enum { LAM_NRRD_RAW = 1, LAM_NRRD_GZIP, LAM_NRRD_TEXT } lam_nrrd_encoding;
 
 typedef struct {
-    lam_sample_kind kind;
+    lam_nrrd_sample_kind kind;
     size_t width; /* In bytes. */
     bool big_endian;
     lam_nrrd_encoding encoding;

@@ -1,3 +1,4 @@
+/* The header of a NRRD file: fields ("name: value") and our own keys ("name:=value"). */
 #include <ctype.h>
 #include <strings.h>
 
@@ -15,21 +16,21 @@ static bool read_type(lam_nrrd_layout *layout, const char *value)
 {
     static const struct {
         const char *names;
-        lam_sample_kind kind;
+        lam_nrrd_sample_kind kind;
         size_t width;
     } types[] = {
-        {"uchar|unsigned char|uint8|uint8_t", LAM_SAMPLE_UNSIGNED, 1},
-        {"signed char|char|int8|int8_t", LAM_SAMPLE_SIGNED, 1},
-        {"ushort|unsigned short|unsigned short int|uint16|uint16_t", LAM_SAMPLE_UNSIGNED, 2},
-        {"short|short int|signed short|signed short int|int16|int16_t", LAM_SAMPLE_SIGNED, 2},
-        {"uint|unsigned int|uint32|uint32_t", LAM_SAMPLE_UNSIGNED, 4},
-        {"int|signed int|int32|int32_t", LAM_SAMPLE_SIGNED, 4},
-        {"ulonglong|unsigned long long|unsigned long long int|uint64|uint64_t", LAM_SAMPLE_UNSIGNED,
+        {"uchar|unsigned char|uint8|uint8_t", LAM_NRRD_UNSIGNED, 1},
+        {"signed char|char|int8|int8_t", LAM_NRRD_SIGNED, 1},
+        {"ushort|unsigned short|unsigned short int|uint16|uint16_t", LAM_NRRD_UNSIGNED, 2},
+        {"short|short int|signed short|signed short int|int16|int16_t", LAM_NRRD_SIGNED, 2},
+        {"uint|unsigned int|uint32|uint32_t", LAM_NRRD_UNSIGNED, 4},
+        {"int|signed int|int32|int32_t", LAM_NRRD_SIGNED, 4},
+        {"ulonglong|unsigned long long|unsigned long long int|uint64|uint64_t", LAM_NRRD_UNSIGNED,
          8},
         {"longlong|long long|long long int|signed long long|signed long long int|int64|int64_t",
-         LAM_SAMPLE_SIGNED, 8},
-        {"float", LAM_SAMPLE_REAL, 4},
-        {"double", LAM_SAMPLE_REAL, 8},
+         LAM_NRRD_SIGNED, 8},
+        {"float", LAM_NRRD_REAL, 4},
+        {"double", LAM_NRRD_REAL, 8},
     };
     for (size_t i = 0; i < LAM_COUNT(types); i++)
         if (lam_choice_find(types[i].names, value) >= 0) {
@@ -176,7 +177,7 @@ static int read_line(fields *self, char *line, lam_error *err)
         shown);
 }
 
-static int settle_grid(const fields *self, lam_error *err)
+static int make_grid(const fields *self, lam_error *err)
 {
     lam_grid *grid = &self->header->grid;
     for (size_t axis = 0; axis < 3; axis++) {
@@ -193,34 +194,38 @@ static int settle_grid(const fields *self, lam_error *err)
         self->layout->reversed[axis] = step < 0;
         grid->size[axis] = (uint32_t)size;
         grid->pitch.at[axis] = fabs(step);
-        grid->origin.at[axis] = self->has_centre ? self->centre[axis] * unit +
-                                                       fmin(step, 0) * (size - 1) - fabs(step) / 2
-                                                 : 0;
+        /* NRRD's origin is the centre of the first sample, and ours the lowest corner. */
+        const double corner =
+            self->centre[axis] * unit + fmin(step, 0) * (size - 1) - fabs(step) / 2;
+        grid->origin.at[axis] = self->has_centre ? corner : 0;
     }
     self->header->layers.end = grid->size[LAM_Z];
     return lam_grid_check(grid, err);
 }
 
-static int settle(const fields *self, lam_error *err)
+static int finish_header(const fields *self, lam_error *err)
 {
     const lam_nrrd_layout *layout = self->layout;
-    if (!layout->width || !layout->encoding ||
-        (layout->width > 1 && layout->encoding != LAM_NRRD_TEXT && !self->has_endian))
-        return lam_fail(err, LAM_EDATA, "its header lacks the %s",
-                        !layout->width      ? "type"
-                        : !layout->encoding ? "encoding"
-                                            : "endian");
+    if (!layout->width)
+        return lam_fail(err, LAM_EDATA, "its header lacks the type");
+    if (!layout->encoding)
+        return lam_fail(err, LAM_EDATA, "its header lacks the encoding");
+    if (layout->width > 1 && layout->encoding != LAM_NRRD_TEXT && !self->has_endian)
+        return lam_fail(err, LAM_EDATA, "its header lacks the endian");
     self->header->type = self->header->materials.count ? LAM_VOXEL_MATERIAL : LAM_VOXEL_GREY;
     lam_materials_normalize(&self->header->materials, err);
-    return settle_grid(self, err);
+    return make_grid(self, err);
 }
 
 int lam_nrrd_read_header(lam_input *in, lam_header *header, lam_nrrd_layout *layout, lam_error *err)
 {
-    fields self = {header, layout, .steps = {1, 0, 0, 0, 1, 0, 0, 0, 1}, .unit = {1, 1, 1}};
+    fields self = {.header = header,
+                   .layout = layout,
+                   .steps = {1, 0, 0, 0, 1, 0, 0, 0, 1},
+                   .unit = {1, 1, 1}};
     lam_buffer buffer = {0};
     lam_printer_clear(&header->printer);
-    header->grey = (lam_grey){1, 0, LAM_UNSET};
+    header->grey = (lam_grey){.scale = 1, .level = LAM_UNSET};
     char *line = lam_head_line(in, &buffer, err);
     int result = 0;
     while (result == 0 && line && (line = lam_head_line(in, &buffer, err)) && *line)
@@ -229,5 +234,7 @@ int lam_nrrd_read_header(lam_input *in, lam_header *header, lam_nrrd_layout *lay
     lam_buffer_free(&buffer);
     if (!ended)
         return -1;
-    return result < 0 || settle(&self, err) < 0 ? lam_fail_in(err, "%s", lam_input_name(in)) : 0;
+    if (result < 0 || finish_header(&self, err) < 0)
+        return lam_fail_in(err, "%s", lam_input_name(in));
+    return 0;
 }

@@ -1,14 +1,14 @@
-/* Writing NRRD. Layers are deflated side by side, and join up as one member of gzip, which is all
+/* Writing NRRD. Layers are deflated in parallel, and join up as one member of gzip, which is all
  * that some readers take. */
 #include <inttypes.h>
 
-#define ZLIB_CONST
 #include <zlib.h>
 
 #include "base/checksum.h"
+#include "format/syntax/compress.h"
 #include "format/voxel/nrrd.h"
 
-enum { CHUNK = 1 << 16, LEVEL = 2 };
+enum { COMPRESSION_LEVEL = 2 };
 
 typedef struct {
     lam_output *out;
@@ -56,54 +56,36 @@ static void write_header(lam_output *out, const lam_header *header)
     lam_output_puts(out, "\n");
 }
 
-static int deflate_bytes(z_stream *zlib, lam_bytes bytes, int flush, lam_buffer *result,
-                         lam_error *err)
-{
-    zlib->next_in = bytes.data;
-    zlib->avail_in = (uInt)bytes.size;
-    do {
-        zlib->next_out = lam_buffer_room(result, CHUNK, err);
-        if (!zlib->next_out)
-            return -1;
-        zlib->avail_out = CHUNK;
-        deflate(zlib, flush);
-        result->size += CHUNK - zlib->avail_out;
-    } while (zlib->avail_out == 0);
-    return 0;
-}
-
-static int pack_layer(void *context, const lam_visit *visit, lam_error *err)
+static int compress_layer(void *context, const lam_visit *visit, lam_error *err)
 {
     const writer *self = context;
     const lam_layer *layer = visit->layer;
-    z_stream zlib = {0};
     uint16_t *row = lam_alloc(layer->width, sizeof *row, err);
-    if (!row || deflateInit2(&zlib, LEVEL, Z_DEFLATED, -MAX_WBITS, 8, Z_DEFAULT_STRATEGY) != Z_OK) {
-        free(row);
-        return lam_fail(err, LAM_ENOMEM, "out of memory");
-    }
+    if (!row)
+        return -1;
+    lam_compressor *compressor = lam_compressor_new(COMPRESSION_LEVEL, err);
     uint8_t *bytes = (uint8_t *)row;
     const lam_bytes samples = {bytes, layer->width * self->width};
-    int result = 0;
+    int result = compressor ? 0 : -1;
     for (uint32_t y = 0; result == 0 && y < layer->height; y++) {
         lam_row_to_dense(lam_layer_row(layer, y), row);
         for (size_t x = 0; self->width == 1 && x < layer->width; x++)
             bytes[x] = bytes[2 * x];
         self->checksums[visit->z] =
             lam_crc32(self->checksums[visit->z], samples.data, samples.size);
-        result = deflate_bytes(&zlib, samples, y + 1 < layer->height ? Z_NO_FLUSH : Z_SYNC_FLUSH,
-                               visit->result, err);
+        result =
+            lam_compressor_add(compressor, samples, y + 1 == layer->height, visit->result, err);
     }
-    deflateEnd(&zlib);
+    lam_compressor_free(compressor);
     free(row);
     return result;
 }
 
-static int write_batch(void *context, lam_span batch, lam_bytes packed, lam_error *err)
+static int write_batch(void *context, lam_span batch, lam_bytes compressed, lam_error *err)
 {
     (void)batch;
     const writer *self = context;
-    return lam_output_put(self->out, packed, err);
+    return lam_output_put(self->out, compressed, err);
 }
 
 int lam_nrrd_write(lam_output *out, lam_voxels *voxels, lam_error *err)
@@ -113,18 +95,20 @@ int lam_nrrd_write(lam_output *out, lam_voxels *voxels, lam_error *err)
     const uint32_t *size = header->grid.size;
     if (lam_header_need_whole(header, "nrrd", err) < 0)
         return -1;
-    writer self = {out, header->type == LAM_VOXEL_GREY ? 2 : 1,
-                   lam_alloc(size[LAM_Z], sizeof(uint32_t), err)};
+    writer self = {.out = out,
+                   .width = header->type == LAM_VOXEL_GREY ? 2 : 1,
+                   .checksums = lam_alloc(size[LAM_Z], sizeof(uint32_t), err)};
     if (!self.checksums)
         return -1;
     write_header(out, header);
     lam_output_write(out, gzip_start, sizeof gzip_start);
-    const int result = lam_voxels_scan(voxels, &(lam_visitor){pack_layer, write_batch}, &self, err);
+    const int result = lam_voxels_scan(
+        voxels, &(lam_visitor){.visit = compress_layer, .deliver = write_batch}, &self, err);
     const uint64_t layer_size = self.width * size[LAM_X] * size[LAM_Y];
     uLong checksum = 0;
     for (uint32_t z = 0; z < size[LAM_Z]; z++)
         checksum = crc32_combine(checksum, self.checksums[z], (z_off_t)layer_size);
-    uint8_t end[10] = {3, 0}; /* An empty last block. */
+    uint8_t end[10] = LAM_DEFLATE_LAST_BLOCK; /* Then the checksum and the size. */
     lam_put_le32(end + 2, (uint32_t)checksum);
     lam_put_le32(end + 6, (uint32_t)(layer_size * size[LAM_Z]));
     if (result == 0)

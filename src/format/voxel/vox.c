@@ -11,7 +11,12 @@
 #define FRAME_TAG "LMVX"
 #define MATERIAL_TAG "LMVM"
 
-enum { LEAD_SIZE = 12, VERSION = 150, COLORS = LAM_VOX_COLORS, FRAME_SIZE = 2 * sizeof(lam_vec) };
+enum {
+    CHUNK_HEADER = 12,
+    VERSION = 150,
+    COLORS = LAM_VOX_COLORS,
+    FRAME_SIZE = 2 * sizeof(lam_vec)
+};
 
 typedef struct {
     lam_input *in;
@@ -35,9 +40,9 @@ static int read_size(reader *self, lam_bytes content, lam_error *err)
     lam_vox_model model = {.first = self->content.voxels.count};
     for (size_t axis = 0; axis < 3; axis++) {
         model.size[axis] = content.size < 12 ? 0 : lam_get_le32(content.data + 4 * axis);
-        if (model.size[axis] < 1 || model.size[axis] > LAM_VOX_LONGEST)
+        if (model.size[axis] < 1 || model.size[axis] > LAM_VOX_MAX_AXIS)
             return lam_input_fail(self->in, err, "a model's sizes must be from 1 to %d",
-                                  LAM_VOX_LONGEST);
+                                  LAM_VOX_MAX_AXIS);
     }
     return LAM_PUSH(&self->content.models, model, err);
 }
@@ -96,20 +101,20 @@ static int read_chunk(reader *self, const char *tag, lam_bytes content, lam_erro
 /* A chunk's children follow its content, so all are met in one pass. */
 static int read_chunks(reader *self, lam_error *err)
 {
-    const uint8_t *lead = lam_input_take(self->in, 8 + LEAD_SIZE, "its header", err);
-    if (!lead)
+    const uint8_t *head = lam_input_take(self->in, 8 + CHUNK_HEADER, "its header", err);
+    if (!head)
         return -1;
-    const uint32_t own = lam_get_le32(lead + 12);
-    const uint64_t end = lam_input_offset(self->in) + own + lam_get_le32(lead + 16);
+    const uint32_t own = lam_get_le32(head + 12);
+    const uint64_t end = lam_input_offset(self->in) + own + lam_get_le32(head + 16);
     if (own && !lam_input_take(self->in, own, "its header", err))
         return -1;
     while (lam_input_offset(self->in) < end) {
         char tag[5] = "";
-        lead = lam_input_take(self->in, LEAD_SIZE, "a chunk", err);
-        if (!lead)
+        head = lam_input_take(self->in, CHUNK_HEADER, "a chunk", err);
+        if (!head)
             return -1;
-        memcpy(tag, lead, 4);
-        lam_bytes content = {lead, lam_get_le32(lead + 4)};
+        memcpy(tag, head, 4);
+        lam_bytes content = {head, lam_get_le32(head + 4)};
         if (content.size)
             content.data = lam_input_take(self->in, content.size, "a chunk", err);
         if (!content.data || read_chunk(self, tag, content, err) < 0)
@@ -196,11 +201,16 @@ static int read_all(reader *self, lam_error *err)
     lam_printer_clear(&self->header.printer);
     if (read_chunks(self, err) < 0)
         return -1;
-    if (place_models(self, err) < 0 || lam_vox_fit(&self->content, grid->size, err) < 0 ||
-        lam_grid_check(grid, err) < 0)
+    if (place_models(self, err) < 0)
+        return lam_fail_in(err, "%s", lam_input_name(self->in));
+    if (lam_vox_fit(&self->content, grid->size, err) < 0)
+        return lam_fail_in(err, "%s", lam_input_name(self->in));
+    if (lam_grid_check(grid, err) < 0)
         return lam_fail_in(err, "%s", lam_input_name(self->in));
     self->header.layers.end = grid->size[LAM_Z];
-    return find_colors(self, err) < 0 ? -1 : name_materials(self, err);
+    if (find_colors(self, err) < 0)
+        return -1;
+    return name_materials(self, err);
 }
 
 static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, lam_error *err)
@@ -210,8 +220,9 @@ static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, l
     if (!self)
         return NULL;
     self->in = in;
-    lam_voxels *voxels =
-        read_all(self, err) < 0 ? NULL : lam_vox_stream(&self->content, &self->header, err);
+    lam_voxels *voxels = NULL;
+    if (read_all(self, err) == 0)
+        voxels = lam_vox_stream(&self->content, &self->header, err);
     lam_vox_content_free(&self->content);
     lam_vox_scene_free(&self->scene);
     free(self);
@@ -225,51 +236,49 @@ static void put_number(lam_output *out, size_t number)
     lam_output_write(out, bytes, sizeof bytes);
 }
 
-static void put_lead(lam_output *out, const char *tag, size_t content, size_t children)
+static void put_chunk_header(lam_output *out, const char *tag, size_t content, size_t children)
 {
     lam_output_puts(out, tag);
     put_number(out, content);
     put_number(out, children);
 }
 
-static void write_model(lam_output *out, const lam_header *header, const lam_strokes *strokes)
+static void write_model(lam_output *out, const lam_header *header, const lam_y_runs *runs)
 {
     uint8_t palette[COLORS][4] = {0};
     size_t count = 0;
-    for (size_t i = 0; i < strokes->count; i++)
-        count += strokes->at[i].length;
+    for (size_t i = 0; i < runs->count; i++)
+        count += runs->at[i].length;
     const lam_materials *materials = &header->materials;
-    size_t size = 4 * (LEAD_SIZE + 3 + 1 + count) + sizeof palette + FRAME_SIZE;
+    size_t size = 4 * (CHUNK_HEADER + 3 + 1 + count) + sizeof palette + FRAME_SIZE;
     for (uint32_t i = 0; i < materials->count; i++)
-        size += LEAD_SIZE + 2 + strlen(materials->at[i].name);
+        size += CHUNK_HEADER + 2 + strlen(materials->at[i].name);
     lam_output_puts(out, "VOX ");
     put_number(out, VERSION);
-    put_lead(out, "MAIN", 0, size);
-    put_lead(out, "SIZE", 12, 0);
+    put_chunk_header(out, "MAIN", 0, size);
+    put_chunk_header(out, "SIZE", 12, 0);
     for (int axis = 0; axis < 3; axis++)
         put_number(out, header->grid.size[axis]);
-    put_lead(out, "XYZI", 4 * (1 + count), 0);
+    put_chunk_header(out, "XYZI", 4 * (1 + count), 0);
     put_number(out, count);
-    for (size_t i = 0; i < strokes->count; i++) {
-        const lam_stroke stroke = strokes->at[i];
-        for (int y = stroke.y; y < stroke.y + stroke.length; y++)
+    for (size_t i = 0; i < runs->count; i++) {
+        const lam_y_run run = runs->at[i];
+        for (int y = run.y; y < run.y + run.length; y++)
             lam_output_write(
-                out,
-                (const uint8_t[]){(uint8_t)stroke.x, (uint8_t)y, (uint8_t)stroke.z, stroke.value},
-                4);
+                out, (const uint8_t[]){(uint8_t)run.x, (uint8_t)y, (uint8_t)run.z, run.value}, 4);
     }
     for (uint32_t i = 0; i < header->materials.count; i++) {
         const lam_color color = header->materials.at[i].color;
         memcpy(palette[i], (const uint8_t[]){color.r, color.g, color.b, UINT8_MAX}, 4);
     }
-    put_lead(out, "RGBA", sizeof palette, 0);
+    put_chunk_header(out, "RGBA", sizeof palette, 0);
     lam_output_write(out, palette, sizeof palette);
-    put_lead(out, FRAME_TAG, FRAME_SIZE, 0);
+    put_chunk_header(out, FRAME_TAG, FRAME_SIZE, 0);
     lam_output_write(out, &header->grid.pitch, sizeof(lam_vec));
     lam_output_write(out, &header->grid.origin, sizeof(lam_vec));
     for (uint32_t i = 0; i < materials->count; i++) {
         const lam_material *material = &materials->at[i];
-        put_lead(out, MATERIAL_TAG, 2 + strlen(material->name), 0);
+        put_chunk_header(out, MATERIAL_TAG, 2 + strlen(material->name), 0);
         lam_output_write(out, (const uint8_t[]){(uint8_t)(i + 1), (uint8_t)material->role}, 2);
         lam_output_puts(out, material->name);
     }
@@ -277,13 +286,13 @@ static void write_model(lam_output *out, const lam_header *header, const lam_str
 
 static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)
 {
-    lam_strokes strokes = {0};
-    const int result = lam_strokes_take(&strokes, voxels, "vox", LAM_VOX_LONGEST, err);
-    if (result == 0 && lam_strokes_have_roles(&strokes, &voxels->header.materials))
+    lam_y_runs runs = {0};
+    const int result = lam_y_runs_load(&runs, voxels, "vox", LAM_VOX_MAX_AXIS, err);
+    if (result == 0 && lam_y_runs_have_roles(&runs, &voxels->header.materials))
         lam_warn(err, "vox has no roles, so other programs take support and marks for the part");
     if (result == 0)
-        write_model(out, &voxels->header, &strokes);
-    free(strokes.at);
+        write_model(out, &voxels->header, &runs);
+    free(runs.at);
     return result;
 }
 

@@ -4,7 +4,7 @@
 #include "format/voxel/vox_scene.h"
 #include "model/voxels.h"
 
-enum { LAM_VOX_LONGEST = 256, LAM_VOX_COLORS = 256 };
+enum { LAM_VOX_MAX_AXIS = 256, LAM_VOX_COLORS = 256 };
 
 /* As it is in the file. */
 typedef struct {
