@@ -44,10 +44,10 @@ static int record(const analyst *self, const lam_volume *mask, lam_flaw_kind kin
     lam_components regions;
     int status = lam_components_find(
         &regions, grouped, kind == LAM_VOID ? LAM_CONNECT_FACES : LAM_CONNECT_CORNERS, scope->err);
-    for (size_t i = 0; status == 0 && i < regions.pieces.count; i++)
+    for (size_t i = 0; status == 0 && i < regions.extents.count; i++)
         status =
             LAM_PUSH(&self->result->flaws,
-                     flaw_of(&self->header->grid, &regions.pieces.at[i], kind, lost), scope->err);
+                     flaw_of(&self->header->grid, &regions.extents.at[i], kind, lost), scope->err);
     lam_components_free(&regions);
     lam_scope_keep(scope, mark, NULL);
     const lam_volume **all = &self->result->masks[kind];

@@ -13,8 +13,8 @@ static int list_regions(lam_comparison *result, const lam_volume *mask, lam_diff
         return mask ? 0 : -1;
     lam_components pieces = {0};
     int status = lam_components_find(&pieces, mask, LAM_CONNECT_CORNERS, err);
-    for (size_t i = 0; status == 0 && i < pieces.pieces.count; i++) {
-        const lam_extent *piece = &pieces.pieces.at[i];
+    for (size_t i = 0; status == 0 && i < pieces.extents.count; i++) {
+        const lam_extent *piece = &pieces.extents.at[i];
         region.volume = (double)piece->voxels * lam_voxel_volume(grid);
         region.box = lam_extent_box(piece, grid);
         if (piece->voxels > 0)

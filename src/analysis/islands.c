@@ -7,48 +7,48 @@
  * foot that stands on a point. */
 enum { MIN_LAYERS = 3 };
 
-/* Set 0, which has the lowest patch, is the platform's. */
+/* Set 0, which has the lowest region, is the platform's. */
 static void find_floating(const lam_components_2d *graph, uint32_t *sets, bool *floats)
 {
-    const lam_extent *patches = graph->patches.at;
+    const lam_extent *regions = graph->regions.at;
     size_t link = 0;
     for (uint32_t z = 0; z + 1 < graph->layer_start.count; z++) {
         const uint32_t first = graph->layer_start.at[z], end = graph->layer_start.at[z + 1];
         for (; link < graph->links.count && graph->links.at[link].upper < end; link++)
             lam_union_find_union(sets, graph->links.at[link].lower, graph->links.at[link].upper);
-        for (uint32_t patch = first; patch < end && z < patches[0].min[LAM_Z] + MIN_LAYERS - 1;
-             patch++)
-            lam_union_find_union(sets, 0, patch);
-        for (uint32_t patch = first; patch < end; patch++)
-            floats[patch] = lam_union_find_root(sets, patch) != 0;
+        for (uint32_t region = first; region < end && z < regions[0].min[LAM_Z] + MIN_LAYERS - 1;
+             region++)
+            lam_union_find_union(sets, 0, region);
+        for (uint32_t region = first; region < end; region++)
+            floats[region] = lam_union_find_root(sets, region) != 0;
     }
 }
 
 static void keep_islands(const lam_components_2d *graph, uint32_t *grounded, uint32_t *islands,
                          bool *floats, bool loose_only)
 {
-    const lam_extent *patches = graph->patches.at;
-    const uint32_t count = (uint32_t)graph->patches.count;
+    const lam_extent *regions = graph->regions.at;
+    const uint32_t count = (uint32_t)graph->regions.count;
     for (size_t i = 0; i < graph->links.count; i++) {
         const lam_link link = graph->links.at[i];
         if (floats[link.lower] && floats[link.upper])
             lam_union_find_union(islands, link.lower, link.upper);
     }
     memset(floats, false, count);
-    for (uint32_t patch = 0; patch < count && !loose_only; patch++) {
-        const uint32_t first = lam_union_find_root(islands, patch);
-        floats[first] = patches[patch].max[LAM_Z] - patches[first].min[LAM_Z] >= MIN_LAYERS;
+    for (uint32_t region = 0; region < count && !loose_only; region++) {
+        const uint32_t first = lam_union_find_root(islands, region);
+        floats[first] = regions[region].max[LAM_Z] - regions[first].min[LAM_Z] >= MIN_LAYERS;
     }
-    for (uint32_t patch = 0; patch < count; patch++)
-        floats[patch] = floats[lam_union_find_root(islands, patch)] ||
-                        lam_union_find_root(grounded, patch) != 0;
+    for (uint32_t region = 0; region < count; region++)
+        floats[region] = floats[lam_union_find_root(islands, region)] ||
+                         lam_union_find_root(grounded, region) != 0;
 }
 
 const lam_volume *lam_find_islands(lam_scope *scope, const lam_volume *solid, bool loose_only)
 {
     lam_components_2d graph;
     const int found = lam_components_2d_find(&graph, solid, LAM_CONNECT_CORNERS, scope->err);
-    const size_t count = graph.patches.count;
+    const size_t count = graph.regions.count;
     uint32_t *grounded = found < 0 ? NULL : lam_union_find_new(count, scope->err);
     uint32_t *islands = grounded ? lam_union_find_new(count, scope->err) : NULL;
     bool *floats = islands ? lam_alloc(count, sizeof *floats, scope->err) : NULL;

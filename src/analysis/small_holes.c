@@ -16,10 +16,10 @@ static const double WIDENING = 1.05;
 typedef struct {
     lam_components_2d graph;
     double layers_per_side; /* Of a square of one voxel's area. */
-    bool *small;            /* By patch; in the end, whether it is in a hole. */
-    uint32_t *shaft;        /* Sets of patches. */
-    uint32_t *next;         /* The next patch of the shaft, or 0. */
-    uint8_t *open;          /* By a shaft's first patch. */
+    bool *small;            /* By region; in the end, whether it is in a hole. */
+    uint32_t *shaft;        /* Sets of regions. */
+    uint32_t *next;         /* The next region of the shaft, or 0. */
+    uint8_t *open;          /* By a shaft's first region. */
     uint64_t *areas;        /* Of one shaft, from its bottom. */
 } finder;
 
@@ -38,14 +38,14 @@ static void join_shafts(const finder *self)
                                            self->small[link.lower] ? link.lower : link.upper)] |=
                 self->small[link.lower] ? OPEN_ABOVE : OPEN_BELOW;
     }
-    for (uint32_t patch = (uint32_t)graph->patches.count; patch-- > 0;) {
-        const uint32_t first = lam_union_find_root(self->shaft, patch);
-        const lam_extent *extent = &graph->patches.at[patch];
+    for (uint32_t region = (uint32_t)graph->regions.count; region-- > 0;) {
+        const uint32_t first = lam_union_find_root(self->shaft, region);
+        const lam_extent *extent = &graph->regions.at[region];
         self->open[first] |= extent->min[LAM_Z] == 0 ? OPEN_BELOW : 0;
         self->open[first] |= extent->max[LAM_Z] == graph->mask->size[LAM_Z] ? OPEN_ABOVE : 0;
-        if (patch != first) {
-            self->next[patch] = self->next[first];
-            self->next[first] = patch;
+        if (region != first) {
+            self->next[region] = self->next[first];
+            self->next[first] = region;
         }
     }
 }
@@ -53,17 +53,17 @@ static void join_shafts(const finder *self)
 /* The narrow end of a dimple has too few voxels to judge, so only the wider half is. */
 static bool is_dimple(const finder *self, uint32_t first)
 {
-    const lam_extent *patches = self->graph.patches.at;
+    const lam_extent *regions = self->graph.regions.at;
     size_t depth = 0;
     uint64_t widest = 0;
-    uint32_t patch = first;
+    uint32_t region = first;
     do {
-        const size_t z = patches[patch].min[LAM_Z] - patches[first].min[LAM_Z];
+        const size_t z = regions[region].min[LAM_Z] - regions[first].min[LAM_Z];
         if (z == depth)
             self->areas[depth++] = 0;
-        self->areas[z] += patches[patch].voxels;
+        self->areas[z] += regions[region].voxels;
         widest = LAM_MAX(widest, self->areas[z]);
-    } while ((patch = self->next[patch]));
+    } while ((region = self->next[region]));
     if (depth < MIN_DEPTH)
         return true;
     const double half_radius = sqrt((double)widest / M_PI) / 2 * self->layers_per_side;
@@ -80,12 +80,12 @@ static bool is_dimple(const finder *self, uint32_t first)
 
 static void keep_holes(const finder *self)
 {
-    for (uint32_t patch = 0; patch < self->graph.patches.count; patch++) {
-        const uint32_t first = lam_union_find_root(self->shaft, patch);
-        if (first != patch)
-            self->small[patch] = self->small[first];
-        else if (self->small[patch] && self->open[patch] != (OPEN_BELOW | OPEN_ABOVE))
-            self->small[patch] = self->open[patch] && !is_dimple(self, patch);
+    for (uint32_t region = 0; region < self->graph.regions.count; region++) {
+        const uint32_t first = lam_union_find_root(self->shaft, region);
+        if (first != region)
+            self->small[region] = self->small[first];
+        else if (self->small[region] && self->open[region] != (OPEN_BELOW | OPEN_ABOVE))
+            self->small[region] = self->open[region] && !is_dimple(self, region);
     }
 }
 
@@ -94,9 +94,9 @@ static const lam_volume *drop_specks(lam_scope *scope, const finder *self, const
 {
     const lam_components_2d *graph = &self->graph;
     bool any = false;
-    for (size_t i = 0; i < graph->patches.count; i++) {
-        any = any || (self->small[i] && graph->patches.at[i].voxels <= SPECK_AREA);
-        self->small[i] = graph->patches.at[i].voxels <= SPECK_AREA;
+    for (size_t i = 0; i < graph->regions.count; i++) {
+        any = any || (self->small[i] && graph->regions.at[i].voxels <= SPECK_AREA);
+        self->small[i] = graph->regions.at[i].voxels <= SPECK_AREA;
     }
     if (!any)
         return holes;
@@ -115,7 +115,7 @@ static const lam_volume *holes_along_z(lam_scope *scope, const lam_volume *empty
     const lam_volume *holes = NULL;
     if (lam_components_2d_find(&self.graph, empty, LAM_CONNECT_CORNERS, err) < 0)
         goto done;
-    const size_t count = self.graph.patches.count;
+    const size_t count = self.graph.regions.count;
     self.small = lam_alloc(count, sizeof *self.small, err);
     self.shaft = lam_union_find_new(count, err);
     self.next = lam_alloc(count, sizeof *self.next, err);
@@ -124,9 +124,9 @@ static const lam_volume *holes_along_z(lam_scope *scope, const lam_volume *empty
     if (!self.small || !self.shaft || !self.next || !self.open || !self.areas)
         goto done;
     for (size_t i = 0; i < count; i++) {
-        const lam_extent *patch = &self.graph.patches.at[i];
+        const lam_extent *region = &self.graph.regions.at[i];
         self.small[i] =
-            lam_extent_is_inner(patch, empty, 2) && (double)patch->voxels * voxel_area < area;
+            lam_extent_is_inner(region, empty, 2) && (double)region->voxels * voxel_area < area;
     }
     join_shafts(&self);
     keep_holes(&self);

@@ -4,24 +4,24 @@
 #include "voxel/masks.h"
 #include "voxel/morph/dilate.h"
 
-static bool is_tiny(const lam_extent *piece, const void *context)
+static bool is_tiny(const lam_extent *component, const void *context)
 {
     (void)context;
     int thin_sides = 0;
     for (int axis = 0; axis < 3; axis++)
-        thin_sides += piece->max[axis] - piece->min[axis] <= 2;
-    return piece->voxels <= LAM_SPECK_VOXELS || thin_sides >= 2;
+        thin_sides += component->max[axis] - component->min[axis] <= 2;
+    return component->voxels <= LAM_SPECK_VOXELS || thin_sides >= 2;
 }
 
 const lam_volume *lam_without_specks(lam_scope *scope, const lam_volume *mask,
-                                     lam_connectivity touch)
+                                     lam_connectivity connectivity)
 {
     const size_t mark = scope->volumes.count;
-    const lam_volume *tiny = lam_mask_components_where(scope, mask, touch, is_tiny, NULL);
+    const lam_volume *tiny = lam_mask_components_where(scope, mask, connectivity, is_tiny, NULL);
     if (!tiny || tiny->filled == 0)
         return lam_scope_keep(scope, mark, tiny ? mask : NULL);
     const lam_vec distance = lam_scale(lam_xyz(1, 1, 1), LAM_SPECK_DISTANCE);
     const lam_volume *near = lam_mask_dilate(scope, lam_mask_minus(scope, mask, tiny), distance);
-    const lam_volume *specks = lam_mask_components_touching(scope, tiny, touch, near);
+    const lam_volume *specks = lam_mask_components_touching(scope, tiny, connectivity, near);
     return lam_scope_keep(scope, mark, lam_mask_minus(scope, mask, specks));
 }

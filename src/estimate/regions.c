@@ -155,15 +155,15 @@ static const lam_volume *skin_of(lam_scope *scope, covering how)
     return lam_scope_keep(scope, since, lam_mask_and(scope, anchored, how.mask));
 }
 
-/* The patches that have at least so many cells. */
-static const lam_volume *large_patches(lam_scope *scope, const lam_volume *mask, double cells)
+/* The regions that have at least so many cells. */
+static const lam_volume *large_regions(lam_scope *scope, const lam_volume *mask, double cells)
 {
     lam_components_2d graph = {0};
     bool *large = NULL;
     if (lam_components_2d_find(&graph, mask, LAM_CONNECT_FACES, scope->err) == 0)
-        large = lam_alloc(graph.patches.count, sizeof *large, scope->err);
-    for (size_t i = 0; large && i < graph.patches.count; i++)
-        large[i] = (double)graph.patches.at[i].voxels >= cells;
+        large = lam_alloc(graph.regions.count, sizeof *large, scope->err);
+    for (size_t i = 0; large && i < graph.regions.count; i++)
+        large[i] = (double)graph.regions.at[i].voxels >= cells;
     const lam_volume *chosen = large ? lam_components_2d_choose(scope, &graph, large) : NULL;
     free(large);
     lam_components_2d_free(&graph);
@@ -194,7 +194,7 @@ int lam_divide_inside(lam_scope *scope, const lam_volume *part, const lam_volume
     const size_t since = scope->volumes.count;
     const lam_volume *skin = skin_of(scope, (covering){inside, part, below, above});
     const lam_volume *sparse = lam_scope_keep(
-        scope, since, lam_mask_minus(scope, large_patches(scope, inside, least_sparse), skin));
+        scope, since, lam_mask_minus(scope, large_regions(scope, inside, least_sparse), skin));
     const lam_volume *top = skin_of(scope, (covering){inside, part, .above = above > 0});
     const lam_volume *solid = lam_mask_minus(scope, lam_mask_minus(scope, inside, sparse), top);
     fills[LAM_SPARSE] = sparse;

@@ -1,3 +1,8 @@
+/* Gaussian and median filters on dense layers.
+ *
+ * The Gaussian is separable, so a voxel costs the sum of the three kernel lengths. The median is
+ * found by bisection on its value: a voxel costs the size of the ball times the bits in the
+ * local range. That has no branches, so a block of voxels is done at once in vector registers. */
 #include "segment/denoise.h"
 
 #include <assert.h>
@@ -12,8 +17,8 @@ typedef struct {
     lam_window window;
     LAM_ARRAY(uint16_t) result; /* A layer, and one block more. */
     LAM_ARRAY(float) row, plane;
-    LAM_ARRAY(const uint16_t *)
-    neighbours; /* Ends with NULL: GCC makes slow code of a counted loop. */
+    /* Ends with NULL: GCC makes slow code of a counted loop. */
+    LAM_ARRAY(const uint16_t *) neighbours;
 } workspace;
 
 static void free_workspace(void *own)
@@ -36,7 +41,7 @@ static int prepare(const lam_window_shape *shape, lam_volume_scratch *scratch, u
     return lam_window_slide(&work->window, shape, z, scratch->buffers, err);
 }
 
-static lam_volume_generator recipe_for(const lam_volume *volume, const void *context)
+static lam_volume_generator generator_for(const lam_volume *volume, const void *context)
 {
     lam_volume_generator generator = lam_generator_like(volume);
     generator.largest = UINT16_MAX;
@@ -53,7 +58,7 @@ typedef struct {
     lam_window_shape shape;
     const lam_blur *blur;
     float *weights[3]; /* By axis and distance. */
-} blurrer;
+} gaussian_filter;
 
 static float *gaussian_weights(double sigma, uint32_t reach, lam_error *err)
 {
@@ -67,26 +72,26 @@ static float *gaussian_weights(double sigma, uint32_t reach, lam_error *err)
 }
 
 /* Row y with its margins, less the least value. */
-static inline void blur_along_z(const blurrer *self, const lam_window *window, int64_t y,
+static inline void blur_along_z(const gaussian_filter *self, const lam_window *window, int64_t y,
                                 float *restrict to, size_t count)
 {
     const float *weights = self->weights[LAM_Z];
-    const int32_t least = (int32_t)self->blur->least;
+    const int32_t min = (int32_t)self->blur->min;
     const uint32_t margin = self->shape.reach[LAM_X];
     const uint16_t *own = lam_window_row(window, y, 0) - margin;
     for (size_t x = 0; x < count; x++)
-        to[x] = weights[0] * (float)(own[x] - least);
+        to[x] = weights[0] * (float)(own[x] - min);
     for (int64_t step = 1; step <= self->shape.reach[LAM_Z]; step++) {
         const uint16_t *above = lam_window_row(window, y, step) - margin;
         const uint16_t *below = lam_window_row(window, y, -step) - margin;
         for (size_t x = 0; x < count; x++)
-            to[x] += weights[step] * (float)(above[x] + below[x] - 2 * least);
+            to[x] += weights[step] * (float)(above[x] + below[x] - 2 * min);
     }
 }
 
 /* Along an axis of the layer, on which neighbours are `stride` apart. */
-static inline void blur_along(const blurrer *self, lam_axis axis, const float *from, size_t stride,
-                              float *restrict to)
+static inline void blur_along(const gaussian_filter *self, lam_axis axis, const float *from,
+                              size_t stride, float *restrict to)
 {
     const size_t count = self->shape.volume->size[LAM_X];
     const float *weights = self->weights[axis];
@@ -99,7 +104,7 @@ static inline void blur_along(const blurrer *self, lam_axis axis, const float *f
     }
 }
 
-LAM_VECTORIZED static void blur_plane(const blurrer *self, workspace *work)
+LAM_VECTORIZED static void blur_plane(const gaussian_filter *self, workspace *work)
 {
     const size_t width = self->shape.volume->size[LAM_X], height = self->shape.volume->size[LAM_Y];
     const size_t left = self->shape.reach[LAM_X], below = self->shape.reach[LAM_Y];
@@ -122,12 +127,14 @@ LAM_VECTORIZED static void blur_plane(const blurrer *self, workspace *work)
 static int blur_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
                       lam_layer *layer, lam_error *err)
 {
-    const blurrer *self = context;
+    const gaussian_filter *self = context;
     workspace *work = scratch->own;
     const uint32_t *size = self->shape.volume->size, *reach = self->shape.reach;
-    if (prepare(&self->shape, scratch, z, err) < 0 ||
-        LAM_RESERVE(&work->row, work->window.stride, err) < 0 ||
-        LAM_RESERVE(&work->plane, size[LAM_X] * (size[LAM_Y] + 2 * (size_t)reach[LAM_Y]), err) < 0)
+    if (prepare(&self->shape, scratch, z, err) < 0)
+        return -1;
+    if (LAM_RESERVE(&work->row, work->window.stride, err) < 0)
+        return -1;
+    if (LAM_RESERVE(&work->plane, size[LAM_X] * (size[LAM_Y] + 2 * (size_t)reach[LAM_Y]), err) < 0)
         return -1;
     blur_plane(self, work);
     return lam_layer_from_dense(layer, work->result.at, size[LAM_X], size[LAM_Y], err);
@@ -137,7 +144,8 @@ const lam_volume *lam_volume_blur(lam_scope *scope, const lam_volume *volume, co
 {
     if (!volume)
         return NULL;
-    blurrer self = {{volume, .empty_outside = blur->empty_outside}, .blur = blur};
+    gaussian_filter self = {.shape = {.volume = volume, .empty_outside = blur->empty_outside},
+                            .blur = blur};
     bool ready = true;
     for (int axis = 0; ready && axis < 3; axis++) {
         const double sigma = blur->sigmas.at[axis];
@@ -145,7 +153,7 @@ const lam_volume *lam_volume_blur(lam_scope *scope, const lam_volume *volume, co
         self.weights[axis] = gaussian_weights(sigma, self.shape.reach[axis], scope->err);
         ready = self.weights[axis] != NULL;
     }
-    lam_volume_generator generator = recipe_for(volume, &self);
+    lam_volume_generator generator = generator_for(volume, &self);
     generator.make = blur_layer;
     const lam_volume *result = ready ? lam_volume_make(scope, &generator) : NULL;
     for (int axis = 0; axis < 3; axis++)
@@ -153,7 +161,7 @@ const lam_volume *lam_volume_blur(lam_scope *scope, const lam_volume *volume, co
     return result;
 }
 
-/* The median, by bisection on its value: that has no branches, so a block goes at once */
+/* The median */
 
 typedef struct {
     int32_t x, y, z;
@@ -162,7 +170,7 @@ typedef struct {
 typedef struct {
     lam_window_shape shape;
     LAM_ARRAY(offset) ball; /* An odd number. */
-} ranker;
+} median_filter;
 
 /* Counts the neighbours that reach each tried value. */
 static inline void count_reaching(const uint16_t *const *neighbours, size_t at,
@@ -194,6 +202,7 @@ static inline void median_of_block(const uint16_t *const *neighbours, size_t cou
     for (size_t i = 0; i < BLOCK; i++)
         spread |= (uint16_t)(high[i] - low[i]);
 
+    /* From the highest bit down, `low` rises to the largest value that over half of them reach. */
     const uint16_t half = (uint16_t)(count / 2);
     for (uint16_t step = spread ? (uint16_t)(1U << (31 - __builtin_clz(spread))) : 0; step;
          step >>= 1) {
@@ -210,7 +219,7 @@ static inline void median_of_block(const uint16_t *const *neighbours, size_t cou
 }
 
 /* A row's last block spills into the next row, which is made after it. */
-LAM_VECTORIZED static void median_of_plane(const ranker *self, workspace *work)
+LAM_VECTORIZED static void median_of_plane(const median_filter *self, workspace *work)
 {
     const size_t width = self->shape.volume->size[LAM_X], height = self->shape.volume->size[LAM_Y];
     assert(self->ball.count > 0 && self->ball.count % 2 == 1);
@@ -228,7 +237,7 @@ LAM_VECTORIZED static void median_of_plane(const ranker *self, workspace *work)
 static int median_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
                         lam_layer *layer, lam_error *err)
 {
-    const ranker *self = context;
+    const median_filter *self = context;
     workspace *work = scratch->own;
     const uint32_t *size = self->shape.volume->size;
     if (prepare(&self->shape, scratch, z, err) < 0 ||
@@ -238,7 +247,7 @@ static int median_layer(const void *context, lam_volume_scratch *scratch, uint32
     return lam_layer_from_dense(layer, work->result.at, size[LAM_X], size[LAM_Y], err);
 }
 
-static int list_ball(ranker *self, lam_vec radii, lam_error *err)
+static int list_ball(median_filter *self, lam_vec radii, lam_error *err)
 {
     radii = lam_scale(radii, 1 + 1e-9);
     int32_t reach[3];
@@ -267,11 +276,12 @@ const lam_volume *lam_volume_median(lam_scope *scope, const lam_volume *volume, 
 {
     if (!volume)
         return NULL;
-    ranker self = {.shape = {volume, .empty_outside = empty_outside}};
-    lam_volume_generator generator = recipe_for(volume, &self);
+    median_filter self = {.shape = {.volume = volume, .empty_outside = empty_outside}};
+    lam_volume_generator generator = generator_for(volume, &self);
     generator.make = median_layer;
-    const lam_volume *result =
-        list_ball(&self, radii, scope->err) < 0 ? NULL : lam_volume_make(scope, &generator);
+    const lam_volume *result = NULL;
+    if (list_ball(&self, radii, scope->err) == 0)
+        result = lam_volume_make(scope, &generator);
     free(self.ball.at);
     return result;
 }

@@ -12,7 +12,7 @@ typedef struct {
     bool empty_outside;
     /* A blurred value v is rounded to (v - least) * gain, which must fit 16 bits. That keeps the
      * fractions of values that use only part of the scale. */
-    uint32_t least, gain;
+    uint32_t min, gain;
 } lam_blur;
 
 const lam_volume *lam_volume_blur(lam_scope *scope, const lam_volume *volume, const lam_blur *blur);

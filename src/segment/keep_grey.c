@@ -1,3 +1,7 @@
+/* Rewrites the grey values outside a mask, so that one level separates the mask from the rest.
+ * An empty voxel beside the solid gets the value that puts the interpolated surface where the
+ * threshold crossed, on a weighted mean over its six neighbours. It takes one pass over the runs
+ * for the solid's range, and one over every voxel. */
 #include "segment/keep_grey.h"
 
 #include "base/pool.h"
@@ -14,7 +18,7 @@ typedef struct {
     double level;        /* This and the rest are new ranks. */
     int32_t first_solid; /* At least 1. */
     int32_t background;
-} keeper;
+} rewriter;
 
 double lam_level_at(const lam_grey *grey, uint32_t first, double wanted)
 {
@@ -24,55 +28,56 @@ double lam_level_at(const lam_grey *grey, uint32_t first, double wanted)
 /* The range of the solid's values */
 
 typedef struct {
-    const keeper *keeper;
+    const rewriter *rewriter;
     struct {
         lam_layer_buffer buffers[2];
         lam_span ranks;
     } workers[LAM_MAX_THREADS];
-} survey;
+} range_search;
 
-static lam_span both(lam_span a, lam_span b)
+static lam_span span_union(lam_span a, lam_span b)
 {
     return (lam_span){LAM_MIN(a.first, b.first), LAM_MAX(a.end, b.end)};
 }
 
-static int survey_layer(void *context, lam_chunk piece, lam_error *err)
+static int search_layer(void *context, lam_chunk chunk, lam_error *err)
 {
-    survey *self = context;
-    lam_layer_buffer *pages = self->workers[piece.worker].buffers;
-    const uint32_t z = (uint32_t)piece.first;
-    const lam_layer *mask = lam_volume_read(self->keeper->mask.volume, z, &pages[0], err);
-    const lam_layer *values =
-        mask ? lam_volume_read(self->keeper->values.volume, z, &pages[1], err) : NULL;
+    range_search *self = context;
+    lam_layer_buffer *buffers = self->workers[chunk.worker].buffers;
+    const uint32_t z = (uint32_t)chunk.first;
+    const lam_layer *mask = lam_volume_read(self->rewriter->mask.volume, z, &buffers[0], err);
+    if (!mask)
+        return -1;
+    const lam_layer *values = lam_volume_read(self->rewriter->values.volume, z, &buffers[1], err);
     if (!values)
         return -1;
-    lam_span ranks = self->workers[piece.worker].ranks;
+    lam_span ranks = self->workers[chunk.worker].ranks;
     const lam_run *p = mask->runs.at, *q = values->runs.at;
     while (p < mask->runs.at + mask->runs.count) {
-        const uint32_t rank = lam_grey_rank(&self->keeper->grey, q->value);
+        const uint32_t rank = lam_grey_rank(&self->rewriter->grey, q->value);
         const uint32_t end = LAM_MIN(p->end, q->end);
         if (p->value)
-            ranks = both(ranks, (lam_span){rank, rank + 1});
+            ranks = span_union(ranks, (lam_span){rank, rank + 1});
         p += p->end == end;
         q += q->end == end;
     }
-    self->workers[piece.worker].ranks = ranks;
+    self->workers[chunk.worker].ranks = ranks;
     return 0;
 }
 
 /* An empty solid counts as having the highest rank. */
-static int find_range(const keeper *keep, lam_span *ranks, lam_error *err)
+static int find_range(const rewriter *owner, lam_span *ranks, lam_error *err)
 {
-    survey *self = lam_alloc(1, sizeof *self, err);
+    range_search *self = lam_alloc(1, sizeof *self, err);
     if (!self)
         return -1;
-    self->keeper = keep;
+    self->rewriter = owner;
     *ranks = (lam_span){UINT16_MAX, 0};
     for (unsigned i = 0; i < lam_threads(); i++)
         self->workers[i].ranks = *ranks;
-    const int result = lam_pool_for(keep->mask.volume->size[LAM_Z], 1, survey_layer, self, err);
+    const int result = lam_pool_for(owner->mask.volume->size[LAM_Z], 1, search_layer, self, err);
     for (unsigned i = 0; i < lam_threads(); i++) {
-        *ranks = both(*ranks, self->workers[i].ranks);
+        *ranks = span_union(*ranks, self->workers[i].ranks);
         lam_layer_buffer_free(&self->workers[i].buffers[0]);
         lam_layer_buffer_free(&self->workers[i].buffers[1]);
     }
@@ -83,14 +88,14 @@ static int find_range(const keeper *keep, lam_span *ranks, lam_error *err)
 
 /* The level goes well under the solid's least value, so that one empty voxel can put the surface
  * about right towards unlike neighbours. The room under that lets it come close to a centre. */
-static void lower_level(keeper *self, lam_span solid)
+static void lower_level(rewriter *self, lam_span solid)
 {
-    const int32_t span = (int32_t)(solid.end - solid.first), least = (int32_t)solid.first;
+    const int32_t span = (int32_t)(solid.end - solid.first), min = (int32_t)solid.first;
     const int32_t room = LAM_MIN(LAM_GREY_VALUES - span, LAM_MAX(16 * span, 256));
     const int32_t margin = LAM_MIN(room / 16, LAM_MAX(span, 16));
     self->lowered = true;
-    self->shift = LAM_MAX(room - least, 0);
-    self->first_solid = LAM_MAX(least + self->shift - margin, 1);
+    self->shift = LAM_MAX(room - min, 0);
+    self->first_solid = LAM_MAX(min + self->shift - margin, 1);
     self->level = self->first_solid - 0.5;
     self->background = LAM_MAX(self->first_solid - 1 - 2 * margin, 0);
 }
@@ -110,22 +115,22 @@ static void free_workspace(void *own)
     free(work->result.at);
 }
 
-static bool is_chosen(const keeper *self, uint32_t rank)
+static bool is_chosen(const rewriter *self, uint32_t rank)
 {
     return rank >= self->chosen.first && rank < self->chosen.end;
 }
 
 typedef struct {
-    double share;  /* Of the way from a solid voxel's centre to an empty one's. */
-    double weight; /* Values change fastest across the surface, where an error shows most. */
+    double fraction; /* Of the way from a solid voxel's centre to an empty one's. */
+    double weight;   /* Values change fastest across the surface, where an error shows most. */
 } crossing;
 
-static crossing find_crossing(const keeper *self, uint32_t solid, uint32_t empty)
+static crossing find_crossing(const rewriter *self, uint32_t solid, uint32_t empty)
 {
     if (!is_chosen(self, solid) || is_chosen(self, empty))
-        return (crossing){0.5, 1};
+        return (crossing){.fraction = 0.5, .weight = 1};
     const double edge = empty < solid ? self->low : self->high, change = (double)empty - solid;
-    return (crossing){fmax((edge - solid) / change, 1e-3), change * change};
+    return (crossing){.fraction = fmax((edge - solid) / change, 1e-3), .weight = change * change};
 }
 
 enum { FACES = 6 };
@@ -138,14 +143,14 @@ typedef struct {
 static rows rows_at(const lam_window *window, int64_t y)
 {
     const uint16_t *own = lam_window_row(window, y, 0);
-    return (rows){own,
-                  {own - 1, own + 1, own - window->stride, own + window->stride,
-                   lam_window_row(window, y, -1), lam_window_row(window, y, 1)}};
+    return (rows){.own = own,
+                  .beside = {own - 1, own + 1, own - window->stride, own + window->stride,
+                             lam_window_row(window, y, -1), lam_window_row(window, y, 1)}};
 }
 
 /* Each solid neighbour wants a value that passes the level at its crossing. They get the one that
  * makes the weighted mean at the crossings the level. */
-static int32_t empty_rank(const keeper *self, const rows *values, const rows *mask, size_t x)
+static int32_t empty_rank(const rewriter *self, const rows *values, const rows *mask, size_t x)
 {
     const uint32_t own = lam_grey_rank(&self->grey, values->own[x]);
     if (!self->lowered && (int32_t)own < self->first_solid)
@@ -156,8 +161,8 @@ static int32_t empty_rank(const keeper *self, const rows *values, const rows *ma
             continue;
         const uint32_t solid = lam_grey_rank(&self->grey, values->beside[face][x]);
         const crossing at = find_crossing(self, solid, own);
-        excess += at.weight * (1 - at.share) * ((double)solid + self->shift - self->level);
-        weight += at.weight * at.share;
+        excess += at.weight * (1 - at.fraction) * ((double)solid + self->shift - self->level);
+        weight += at.weight * at.fraction;
     }
     if (weight == 0)
         return self->background;
@@ -167,12 +172,14 @@ static int32_t empty_rank(const keeper *self, const rows *values, const rows *ma
 static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
                       lam_layer *layer, lam_error *err)
 {
-    const keeper *self = context;
+    const rewriter *self = context;
     workspace *work = scratch->own;
     const uint32_t width = self->mask.volume->size[LAM_X], height = self->mask.volume->size[LAM_Y];
-    if (lam_window_slide(&work->values, &self->values, z, scratch->buffers, err) < 0 ||
-        lam_window_slide(&work->mask, &self->mask, z, scratch->buffers, err) < 0 ||
-        LAM_RESERVE(&work->result, (size_t)width * height, err) < 0)
+    if (lam_window_slide(&work->values, &self->values, z, scratch->buffers, err) < 0)
+        return -1;
+    if (lam_window_slide(&work->mask, &self->mask, z, scratch->buffers, err) < 0)
+        return -1;
+    if (LAM_RESERVE(&work->result, (size_t)width * height, err) < 0)
         return -1;
     for (uint32_t y = 0; y < height; y++) {
         const rows values = rows_at(&work->values, y), mask = rows_at(&work->mask, y);
@@ -188,23 +195,23 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
 }
 
 const lam_volume *lam_keep_grey(lam_scope *scope, const lam_volume *values, const lam_volume *mask,
-                                const lam_choice_of_grey *choice, lam_grey *grey)
+                                const lam_grey_selection *choice, lam_grey *grey)
 {
     const double step = fabs(grey->scale), base = lam_rank_value(grey, 0);
     const uint32_t first = choice->ranks.first;
-    keeper self = {{values, {1, 1, 1}, true},
-                   {mask, {1, 1, 1}, true},
-                   *grey,
-                   choice->ranks,
-                   (choice->band.low - base) / step,
-                   (choice->band.high - base) / step,
-                   .first_solid = (int32_t)first};
+    rewriter self = {.values = {.volume = values, .reach = {1, 1, 1}, .empty_outside = true},
+                     .mask = {.volume = mask, .reach = {1, 1, 1}, .empty_outside = true},
+                     .grey = *grey,
+                     .chosen = choice->ranks,
+                     .low = (choice->band.low - base) / step,
+                     .high = (choice->band.high - base) / step,
+                     .first_solid = (int32_t)first};
     lam_span solid;
     if (!values || !mask || find_range(&self, &solid, scope->err) < 0)
         return NULL;
     if (first > 0 && (solid.first >= first || mask->filled == 0)) {
         self.level = self.low;
-        self.background = (int32_t)LAM_MIN(choice->least, first - 1);
+        self.background = (int32_t)LAM_MIN(choice->min, first - 1);
         grey->level = lam_level_at(grey, first, choice->band.low);
     } else {
         lower_level(&self, solid);

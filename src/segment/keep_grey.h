@@ -6,10 +6,10 @@
 
 /* What a threshold chose, before the solid's shape was changed. */
 typedef struct {
-    lam_band band;
+    lam_grey_band band;
     lam_span ranks; /* Those in the band. */
-    uint32_t least; /* The rank of the scan's background. */
-} lam_choice_of_grey;
+    uint32_t min;   /* The rank of the scan's background. */
+} lam_grey_selection;
 
 /* The level at which just the ranks from `first` up are solid: `wanted`, but for rounding. */
 double lam_level_at(const lam_grey *grey, uint32_t first, double wanted);
@@ -21,4 +21,4 @@ double lam_level_at(const lam_grey *grey, uint32_t first, double wanted);
  *
  * A solid that spans the whole scale leaves no value to be empty: its least rises by one step. */
 const lam_volume *lam_keep_grey(lam_scope *scope, const lam_volume *values, const lam_volume *mask,
-                                const lam_choice_of_grey *choice, lam_grey *grey);
+                                const lam_grey_selection *choice, lam_grey *grey);

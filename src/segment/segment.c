@@ -1,3 +1,6 @@
+/* The steps of a segmentation, in order: median and Gaussian filters, a threshold, morphology,
+ * and then the values or materials of the result. A threshold alone is a lookup table on a
+ * stream of layers; anything more stores the volume, and costs what its steps do. */
 #include "segment/segment.h"
 
 #include "segment/denoise.h"
@@ -19,7 +22,7 @@ typedef struct {
     uint32_t table[LAM_GREY_VALUES];
 } segmenter;
 
-static bool has_limit(lam_band band)
+static bool has_limit(lam_grey_band band)
 {
     return lam_is_set(band.low) || lam_is_set(band.high);
 }
@@ -36,7 +39,7 @@ static int check_length(const char *name, double length, double reach, const lam
     const double voxels = lam_max_abs(lam_in_voxels(reach, grid));
     if (voxels > MAX_REACH)
         return lam_fail(err, LAM_ELIMIT,
-                        "--%s %g reaches %.4g voxels far, and the most is %d; lengths are in mm, "
+                        "--%s %g reaches %.4g voxels far, and the limit is %d; lengths are in mm, "
                         "and 'lamvox resample' makes a coarser grid",
                         name, length, voxels, MAX_REACH);
     if (length > 0 && voxels < 1 - 1e-9)
@@ -59,9 +62,10 @@ static int check_request(const lam_segment_request *request, const lam_header *h
                         "these grey voxels state no level; give --above V, --below V or --otsu "
                         "('lamvox info' shows their range)");
     const lam_grid *grid = &header->grid;
-    if (check_length("median", request->median, request->median, grid, err) < 0 ||
-        check_length("smooth", request->smooth, LAM_GAUSSIAN_REACH * request->smooth, grid, err) <
-            0)
+    if (check_length("median", request->median, request->median, grid, err) < 0)
+        return -1;
+    const double blur_reach = LAM_GAUSSIAN_REACH * request->smooth;
+    if (check_length("smooth", request->smooth, blur_reach, grid, err) < 0)
         return -1;
     for (size_t i = 0; i < request->steps.count; i++) {
         const lam_shape_step step = request->steps.at[i];
@@ -72,22 +76,23 @@ static int check_request(const lam_segment_request *request, const lam_header *h
     return 0;
 }
 
-/* Settles the band on the scale as it now is. Otsu's threshold needs the counts. */
+/* Chooses the band on the scale as it now is. Otsu's threshold needs the counts. */
 static int choose_ranks(segmenter *self)
 {
     lam_segmentation *work = self->work;
     const lam_segment_request *request = self->request;
     work->band = request->band;
     if (request->otsu) {
-        work->band.low =
-            lam_otsu_threshold(lam_band_ranks(work->band, &work->grey), &work->grey, work->counts);
+        work->band.low = lam_otsu_threshold(lam_grey_band_ranks(work->band, &work->grey),
+                                            &work->grey, work->counts);
         if (!lam_is_set(work->band.low))
-            return lam_fail(self->scope->err, LAM_EDATA,
-                            "--otsu needs two different values to part, and these voxels have %s",
-                            has_limit(request->band) ? "fewer within the limits" : "only one");
+            return lam_fail(
+                self->scope->err, LAM_EDATA,
+                "--otsu needs two different values to separate, and these voxels have %s",
+                has_limit(request->band) ? "fewer within the limits" : "only one");
     }
     if (has_limit(work->band)) {
-        work->ranks = lam_band_ranks(work->band, &work->grey);
+        work->ranks = lam_grey_band_ranks(work->band, &work->grey);
     } else {
         work->ranks = lam_solid_ranks(&work->grey);
         work->band.low = work->grey.level;
@@ -109,7 +114,7 @@ static lam_voxels *counted_source(segmenter *self, bool masks)
                              err);
 }
 
-static const lam_volume *take_source(segmenter *self, bool masks)
+static const lam_volume *load_source(segmenter *self, bool masks)
 {
     lam_voxels *counted = counted_source(self, masks);
     const lam_volume *volume = lam_volume_load(self->scope, counted);
@@ -145,10 +150,10 @@ static const lam_volume *denoise(const segmenter *self, const lam_volume *values
 static lam_blur stretch_scale(lam_segmentation *work)
 {
     const lam_span used = lam_ranks_in_use(ALL_RANKS, &(lam_grey){.scale = 1}, work->counts);
-    lam_blur blur = {.least = used.first, .gain = 1};
+    lam_blur blur = {.min = used.first, .gain = 1};
     while (2 * blur.gain * LAM_MAX(used.end - 1 - used.first, 1) <= UINT16_MAX)
         blur.gain *= 2;
-    work->grey.offset += work->grey.scale * blur.least;
+    work->grey.offset += work->grey.scale * blur.min;
     work->grey.scale /= blur.gain;
     return blur;
 }
@@ -156,7 +161,7 @@ static lam_blur stretch_scale(lam_segmentation *work)
 static const lam_volume *filtered_greys(segmenter *self)
 {
     const size_t mark = self->scope->volumes.count;
-    const lam_volume *values = take_source(self, false);
+    const lam_volume *values = load_source(self, false);
     if (!values || !filters(self->request))
         return values;
     const lam_blur blur = self->request->smooth > 0 ? stretch_scale(self->work) : (lam_blur){0};
@@ -165,7 +170,7 @@ static const lam_volume *filtered_greys(segmenter *self)
 }
 
 /* Reshapes the mask, on the result's grid, and takes its figures. */
-static const lam_volume *shape(segmenter *self, const lam_volume *mask)
+static const lam_volume *reshape(segmenter *self, const lam_volume *mask)
 {
     const lam_segment_request *request = self->request;
     lam_header *header = &self->header;
@@ -178,7 +183,7 @@ static const lam_volume *shape(segmenter *self, const lam_volume *mask)
         return mask;
     lam_components found;
     const int result = lam_components_find(&found, mask, LAM_CONNECT_FACES, self->scope->err);
-    self->work->pieces = found.pieces.count;
+    self->work->pieces = found.extents.count;
     lam_components_free(&found);
     return result < 0 ? NULL : mask;
 }
@@ -189,18 +194,28 @@ static const lam_volume *segment_greys(segmenter *self)
     lam_segmentation *work = self->work;
     lam_scope *scope = self->scope;
     const bool stored = request->otsu || request->keep_grey || filters(request);
-    const lam_volume *values = stored ? filtered_greys(self) : NULL;
-    if ((stored && !values) || choose_ranks(self) < 0)
+    const lam_volume *values = NULL;
+    if (stored) {
+        values = filtered_greys(self);
+        if (!values)
+            return NULL;
+    }
+    if (choose_ranks(self) < 0)
         return NULL;
     const lam_volume *mask =
-        shape(self, stored ? lam_volume_map(scope, values, self->table) : take_source(self, true));
-    if (!mask || !request->keep_grey)
-        return mask && lam_header_make_solid(&self->header, scope->err) == 0 ? mask : NULL;
+        stored ? lam_volume_map(scope, values, self->table) : load_source(self, true);
+    mask = reshape(self, mask);
+    if (!mask)
+        return NULL;
+    if (!request->keep_grey)
+        return lam_header_make_solid(&self->header, scope->err) < 0 ? NULL : mask;
 
-    const lam_choice_of_grey choice = {
-        work->band, work->ranks, lam_ranks_in_use(ALL_RANKS, &work->grey, work->counts).first};
+    const lam_grey_selection choice = {
+        .band = work->band,
+        .ranks = work->ranks,
+        .min = lam_ranks_in_use(ALL_RANKS, &work->grey, work->counts).first};
     values = lam_volume_reframe(scope, values, &self->source->header.grid, &self->header.grid,
-                                lam_grey_rank(&work->grey, choice.least));
+                                lam_grey_rank(&work->grey, choice.min));
     self->header.grey = work->grey;
     return lam_keep_grey(scope, values, mask, &choice, &self->header.grey);
 }
@@ -220,8 +235,8 @@ static const lam_volume *filtered_solid(segmenter *self, const lam_volume *mask)
 static const lam_volume *segment_materials(segmenter *self)
 {
     lam_scope *scope = self->scope;
-    const lam_volume *part = take_source(self, false);
-    const lam_volume *mask = shape(self, filtered_solid(self, lam_mask_and(scope, part, part)));
+    const lam_volume *part = load_source(self, false);
+    const lam_volume *mask = reshape(self, filtered_solid(self, lam_mask_and(scope, part, part)));
     if (!mask)
         return NULL;
     part = lam_volume_reframe(scope, part, &self->source->header.grid, &self->header.grid, 0);
@@ -234,7 +249,7 @@ static lam_voxels *segment(segmenter *self)
     lam_segmentation *work = self->work;
     lam_error *err = self->scope->err;
     work->has_greys = self->header.type == LAM_VOXEL_GREY;
-    work->grey = work->has_greys ? self->header.grey : (lam_grey){1, 0, LAM_UNSET};
+    work->grey = work->has_greys ? self->header.grey : (lam_grey){.scale = 1, .level = LAM_UNSET};
     work->streams =
         !request->otsu && !filters(request) && !request->steps.count && !request->counts_pieces;
     if (!request->otsu && choose_ranks(self) < 0)
@@ -257,9 +272,9 @@ static lam_voxels *segment(segmenter *self)
 lam_voxels *lam_segment(lam_scope *scope, lam_voxels *source, const lam_segment_request *request,
                         lam_segmentation *work)
 {
-    segmenter *self = check_request(request, &source->header, scope->err) < 0
-                          ? NULL
-                          : lam_alloc(1, sizeof *self, scope->err);
+    if (check_request(request, &source->header, scope->err) < 0)
+        return NULL;
+    segmenter *self = lam_alloc(1, sizeof *self, scope->err);
     if (!self)
         return NULL;
     self->scope = scope;
@@ -281,9 +296,11 @@ void lam_segment_finish(lam_segmentation *work, const lam_error *err)
         work->voxels = chosen;
     if (work->voxels > 0)
         return;
-    const char *cause = chosen            ? "the solid is too thin for these operations"
-                        : work->has_greys ? "no voxel meets the threshold"
-                                          : "no voxel was filled";
+    const char *cause = "no voxel was filled";
+    if (chosen)
+        cause = "the solid is too thin for these operations";
+    else if (work->has_greys)
+        cause = "no voxel meets the threshold";
     const lam_span used = lam_ranks_in_use(ALL_RANKS, &work->grey, work->counts);
     if (work->has_greys)
         lam_warn(err, "nothing is left: %s; the values run from %.7g to %.7g", cause,

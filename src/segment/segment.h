@@ -6,7 +6,7 @@
 
 typedef struct {
     double median, smooth; /* A radius and a standard deviation, in mm; 0 for none. */
-    lam_band band;         /* If it has no limit, and without `otsu`, the header's level holds. */
+    lam_grey_band band;    /* If it has no limit, and without `otsu`, the header's level holds. */
     bool otsu;             /* Raises the band's low end to Otsu's threshold of the band. */
     lam_shape_steps steps;
     bool keep_grey;
@@ -16,9 +16,9 @@ typedef struct {
 
 /* One run of the work. It starts as zeros. */
 typedef struct {
-    lam_band band;   /* As it was applied. Materials have no limits. */
-    uint64_t voxels; /* In the solid; known after lam_segment_finish(). */
-    size_t pieces;   /* If the request counts them. */
+    lam_grey_band band; /* As it was applied. Materials have no limits. */
+    uint64_t voxels;    /* In the solid; known after lam_segment_finish(). */
+    size_t pieces;      /* If the request counts them. */
 
     /* The values that met the threshold. Materials count as grey, with a scale of 1. */
     lam_grey grey;
@@ -31,5 +31,5 @@ typedef struct {
 lam_voxels *lam_segment(lam_scope *scope, lam_voxels *source, const lam_segment_request *request,
                         lam_segmentation *work);
 
-/* Once the result has been read: settles the figures, and warns if nothing is left. */
+/* Once the result has been read: completes the figures, and warns if nothing is left. */
 void lam_segment_finish(lam_segmentation *work, const lam_error *err);

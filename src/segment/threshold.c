@@ -1,8 +1,11 @@
+/* Ranges of grey values, and Otsu's threshold ("A Threshold Selection Method from Gray-Level
+ * Histograms"), which maximizes the variance between two classes. Each is a pass over at most
+ * 65,536 histogram entries. */
 #include "segment/threshold.h"
 
 static const double SLACK = 1e-6; /* Of a step of the scale. */
 
-lam_span lam_band_ranks(lam_band band, const lam_grey *grey)
+lam_span lam_grey_band_ranks(lam_grey_band band, const lam_grey *grey)
 {
     const double slack = SLACK * fabs(grey->scale);
     const double low = lam_default(band.low, -HUGE_VAL) - slack,
@@ -34,16 +37,16 @@ lam_span lam_ranks_in_use(lam_span ranks, const lam_grey *grey, const uint64_t *
 
 typedef struct {
     uint64_t voxels, sum; /* Within LAM_MAX_VOXELS, a sum of ranks fits. */
-} class;
+} value_class;
 
-static double mean(class values)
+static double mean(value_class values)
 {
     return (double)values.sum / (double)values.voxels;
 }
 
 double lam_otsu_threshold(lam_span ranks, const lam_grey *grey, const uint64_t *counts)
 {
-    class lower = {0}, upper = {0};
+    value_class lower = {0}, upper = {0};
     for (uint32_t rank = ranks.first; rank < ranks.end; rank++) {
         upper.voxels += counts[lam_grey_rank(grey, rank)];
         upper.sum += counts[lam_grey_rank(grey, rank)] * rank;
@@ -59,8 +62,8 @@ double lam_otsu_threshold(lam_span ranks, const lam_grey *grey, const uint64_t *
             best = variance;
             threshold = (lam_rank_value(grey, before) + lam_rank_value(grey, rank)) / 2;
         }
-        lower = (class){lower.voxels + count, lower.sum + count * rank};
-        upper = (class){upper.voxels - count, upper.sum - count * rank};
+        lower = (value_class){lower.voxels + count, lower.sum + count * rank};
+        upper = (value_class){upper.voxels - count, upper.sum - count * rank};
         before = rank;
     }
     return threshold;

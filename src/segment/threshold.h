@@ -8,7 +8,7 @@ enum { LAM_GREY_VALUES = UINT16_MAX + 1 };
 /* Real values from `low` to `high`, both included. Either may be LAM_UNSET, for no limit. */
 typedef struct {
     double low, high;
-} lam_band;
+} lam_grey_band;
 
 /* A rank is a stored value counted from the one that stands for the least, whatever the sign of
  * the scale. This turns either into the other. */
@@ -23,16 +23,15 @@ static inline double lam_rank_value(const lam_grey *grey, uint32_t rank)
 }
 
 /* The ranks in a band. A value that misses it only by the rounding of the scale is in. */
-lam_span lam_band_ranks(lam_band band, const lam_grey *grey);
+lam_span lam_grey_band_ranks(lam_grey_band band, const lam_grey *grey);
 
 /* The ranks that are solid by the level. */
 lam_span lam_solid_ranks(const lam_grey *grey);
 
-/* Narrows ranks to the least and the most that have voxels; to none, if none has. `counts` are by
- * stored value. */
+/* Narrows ranks to the lowest and the highest that have voxels; to none, if none has. `counts` are
+ * by stored value. */
 lam_span lam_ranks_in_use(lam_span ranks, const lam_grey *grey, const uint64_t *counts);
 
-/* The value that parts those ranks into the two classes that differ most (Otsu, "A Threshold
- * Selection Method from Gray-Level Histograms"), midway between the classes' nearest values.
- * LAM_UNSET if fewer than two are in use. */
+/* The value that separates those ranks into the two classes that differ most, by Otsu's method:
+ * midway between the classes' nearest values. LAM_UNSET if fewer than two are in use. */
 double lam_otsu_threshold(lam_span ranks, const lam_grey *grey, const uint64_t *counts);

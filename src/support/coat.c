@@ -1,3 +1,5 @@
+/* Pads a grid so that a coat fits around the part. It takes one pass over the runs to find the
+ * part's extent, and one to copy them. */
 #include "support/coat.h"
 
 #include "voxel/components_2d.h"
@@ -10,17 +12,6 @@ lam_vec lam_coat_radii(double thickness, lam_vec pitch)
         radii.at[axis] = fmax(fmax(voxels, round(voxels)), 1);
     }
     return radii;
-}
-
-static int find_extent(const lam_volume *mask, lam_extent *extent, lam_error *err)
-{
-    lam_components_2d graph;
-    const int result = lam_components_2d_find(&graph, mask, LAM_CONNECT_FACES, err);
-    *extent = LAM_NO_EXTENT;
-    for (size_t i = 0; i < graph.patches.count; i++)
-        lam_extent_add(extent, &graph.patches.at[i]);
-    lam_components_2d_free(&graph);
-    return result;
 }
 
 typedef struct {
@@ -53,11 +44,11 @@ static int pad_layer(const void *context, lam_volume_scratch *scratch, uint32_t 
     return 0;
 }
 
-const lam_volume *lam_volume_make_room(lam_scope *scope, const lam_volume *volume,
-                                       const lam_volume *part, lam_vec radii, lam_grid *grid)
+const lam_volume *lam_coat_pad_grid(lam_scope *scope, const lam_volume *volume,
+                                    const lam_volume *part, lam_vec radii, lam_grid *grid)
 {
     lam_extent extent;
-    if (find_extent(part, &extent, scope->err) < 0)
+    if (lam_mask_extent(part, &extent, scope->err) < 0)
         return NULL;
     if (extent.voxels == 0)
         return volume;
@@ -65,9 +56,9 @@ const lam_volume *lam_volume_make_room(lam_scope *scope, const lam_volume *volum
     lam_volume_generator generator = {
         .largest = volume->largest, .make = pad_layer, .context = &self};
     for (int axis = 0; axis < 3; axis++) {
-        const uint32_t reach = (uint32_t)fmin(radii.at[axis] * (1 + 1e-9), LAM_MAX_AXIS);
-        self.before[axis] = axis == LAM_Z ? 0 : reach - LAM_MIN(reach, extent.min[axis]);
-        self.size[axis] = self.before[axis] + LAM_MAX(grid->size[axis], extent.max[axis] + reach);
+        const uint32_t margin = (uint32_t)fmin(radii.at[axis] * (1 + 1e-9), LAM_MAX_AXIS);
+        self.before[axis] = axis == LAM_Z ? 0 : margin - LAM_MIN(margin, extent.min[axis]);
+        self.size[axis] = self.before[axis] + LAM_MAX(grid->size[axis], extent.max[axis] + margin);
         generator.size[axis] = grid->size[axis] = self.size[axis];
         grid->origin.at[axis] -= self.before[axis] * grid->pitch.at[axis];
     }

@@ -9,5 +9,5 @@ lam_vec lam_coat_radii(double thickness, lam_vec pitch);
 
 /* The same voxels on a grid that has room for those radii beside and above `part`, a mask of them.
  * `grid` grows by whole voxels, and no more than it must. */
-const lam_volume *lam_volume_make_room(lam_scope *scope, const lam_volume *volume,
-                                       const lam_volume *part, lam_vec radii, lam_grid *grid);
+const lam_volume *lam_coat_pad_grid(lam_scope *scope, const lam_volume *volume,
+                                    const lam_volume *part, lam_vec radii, lam_grid *grid);

@@ -5,5 +5,5 @@
 
 /* Whether each of the layers for some way below has material within a cone that opens downward
  * from the facet, at that slope, give or take the rounding to a voxel. */
-bool lam_facet_descends(const lam_undersides *net, const lam_facet *facet, lam_vec pitch,
-                        double slope);
+bool lam_cone_test(const lam_underside_graph *graph, const lam_underside_facet *facet,
+                   lam_vec pitch, double slope);

@@ -1,5 +1,9 @@
-/* A slope is judged from all the layers over a few rows. So the part is turned on its side, and
- * taken in bands of rows, each with a margin of those around it. */
+/* Finds the overhangs of a part: its shallow undersides, and its islands, which are the
+ * components of a layer that touch nothing in the layer below.
+ *
+ * A slope is estimated from all the layers over a few rows. So Y and Z are exchanged, and the
+ * part is taken in bands of rows, each with a margin of those around it. Time follows the runs
+ * and the area of the undersides; each thread holds one band. */
 #include "support/overhang.h"
 
 #include "support/classify.h"
@@ -8,7 +12,7 @@
 #include "voxel/regrid.h"
 
 enum {
-    WIDEST = 24, /* Voxels to either side that a curved surface is averaged over. */
+    MAX_AVERAGED = 24, /* Voxels to either side that a curved surface is averaged over. */
     MAX_MARGIN = 256,
     MARGINS_IN_BAND = 5,
 };
@@ -17,48 +21,51 @@ typedef struct {
     const lam_volume *sections;
     lam_vec pitch;
     double angle;
-    double widest, longest_jut; /* In mm. */
-    uint32_t band, margin;      /* In rows. */
-} surveyor;
+    double max_arm_length, max_cantilever; /* In mm. */
+    uint32_t band, margin;                 /* In rows. */
+} overhang_finder;
 
 typedef struct {
-    lam_undersides net;
-    lam_verdicts verdicts;
+    lam_underside_graph graph;
+    lam_slope_classes classes;
 } workspace;
 
 static void free_workspace(void *own)
 {
     workspace *work = own;
-    lam_undersides_free(&work->net);
-    lam_verdicts_free(&work->verdicts);
+    lam_underside_graph_free(&work->graph);
+    lam_slope_classes_free(&work->classes);
 }
 
-static int judge_band(const surveyor *self, workspace *work, uint32_t first, lam_error *err)
+static int classify_band(const overhang_finder *self, workspace *work, uint32_t first,
+                         lam_error *err)
 {
     const lam_span rows = {first - LAM_MIN(first, self->margin),
                            LAM_MIN(first + self->band + self->margin, self->sections->size[LAM_Z])};
-    if (lam_undersides_find(&work->net, self->sections, rows, self->pitch, self->widest, err) < 0 ||
-        lam_verdicts_reach(&work->verdicts, &work->net, self->pitch, self->angle, err) < 0)
+    if (lam_underside_graph_build(&work->graph, self->sections, rows, self->pitch,
+                                  self->max_arm_length, err) < 0)
         return -1;
-    lam_verdicts_add_juts(&work->verdicts, &work->net, self->pitch, self->longest_jut);
+    if (lam_slopes_classify(&work->classes, &work->graph, self->pitch, self->angle, err) < 0)
+        return -1;
+    lam_slopes_mark_cantilevers(&work->classes, &work->graph, self->pitch, self->max_cantilever);
     return 0;
 }
 
 static int make_section(const void *context, lam_volume_scratch *scratch, uint32_t y,
                         lam_layer *section, lam_error *err)
 {
-    const surveyor *self = context;
+    const overhang_finder *self = context;
     workspace *work = scratch->own;
-    if (y % self->band == 0 && judge_band(self, work, y, err) < 0)
+    if (y % self->band == 0 && classify_band(self, work, y, err) < 0)
         return -1;
-    const lam_undersides *net = &work->net;
-    const uint32_t *start = net->column_start.at + (size_t)(y - net->rows.first) * net->width;
-    for (uint32_t x = 0; x < net->width; x++)
+    const lam_underside_graph *graph = &work->graph;
+    const uint32_t *start = graph->column_start.at + (size_t)(y - graph->rows.first) * graph->width;
+    for (uint32_t x = 0; x < graph->width; x++)
         for (uint32_t i = start[x]; i < start[x + 1]; i++)
-            if (work->verdicts.of.at[i] == LAM_SHALLOW &&
-                lam_spans_add(&scratch->spans, net->facets.at[i].z, x, x + 1, err) < 0)
+            if (work->classes.of.at[i] == LAM_SLOPE_SHALLOW &&
+                lam_spans_add(&scratch->spans, graph->facets.at[i].z, x, x + 1, err) < 0)
                 return -1;
-    return lam_spans_to_layer(&scratch->spans, net->width, self->sections->size[LAM_Y], section,
+    return lam_spans_to_layer(&scratch->spans, graph->width, self->sections->size[LAM_Y], section,
                               err);
 }
 
@@ -66,14 +73,17 @@ static const lam_volume *shallow_undersides(lam_scope *scope, const lam_volume *
                                             double angle)
 {
     const size_t since = scope->volumes.count;
-    surveyor self = {lam_volume_swap_yz(scope, part), pitch, angle,
-                     .widest = WIDEST * lam_max_abs(pitch)};
+    overhang_finder self = {.sections = lam_volume_swap_yz(scope, part),
+                            .pitch = pitch,
+                            .angle = angle,
+                            .max_arm_length = MAX_AVERAGED * lam_max_abs(pitch)};
     if (!self.sections)
         return NULL;
     /* Well past the width of a terrace at the angle, so that rounding never reaches it. */
-    self.longest_jut =
+    self.max_cantilever =
         2 * pitch.z / tan(lam_radians(angle)) + pitch.x + pitch.y + fmax(pitch.x, pitch.y);
-    self.margin = (uint32_t)fmin(fmax(self.widest, self.longest_jut) / pitch.y + 4, MAX_MARGIN);
+    self.margin =
+        (uint32_t)fmin(fmax(self.max_arm_length, self.max_cantilever) / pitch.y + 4, MAX_MARGIN);
     self.band = MARGINS_IN_BAND * self.margin;
     lam_volume_generator generator = lam_generator_like(self.sections);
     generator.make = make_section;
@@ -81,8 +91,8 @@ static const lam_volume *shallow_undersides(lam_scope *scope, const lam_volume *
     generator.batch = self.band;
     generator.own_size = sizeof(workspace);
     generator.free_own = free_workspace;
-    const lam_volume *held = lam_scope_keep(scope, since, lam_volume_make(scope, &generator));
-    return held ? lam_scope_keep(scope, since, lam_volume_swap_yz(scope, held)) : NULL;
+    const lam_volume *overhangs = lam_scope_keep(scope, since, lam_volume_make(scope, &generator));
+    return overhangs ? lam_scope_keep(scope, since, lam_volume_swap_yz(scope, overhangs)) : NULL;
 }
 
 typedef struct {
@@ -111,9 +121,12 @@ static int make_islands(const void *context, lam_volume_scratch *scratch, uint32
     if (z == 0)
         return lam_layer_fill(layer, part->size[LAM_X], part->size[LAM_Y], 0, err);
     const lam_layer *below = lam_volume_read(part, z - 1, &scratch->buffers[0], err);
-    lam_layer *labels = below ? lam_volume_read(part, z, &scratch->buffers[1], err) : NULL;
-    const int64_t count =
-        labels ? lam_layer_label(labels, LAM_CONNECT_CORNERS, &work->sets, err) : -1;
+    if (!below)
+        return -1;
+    lam_layer *labels = lam_volume_read(part, z, &scratch->buffers[1], err);
+    if (!labels)
+        return -1;
+    const int64_t count = lam_layer_label(labels, LAM_CONNECT_CORNERS, &work->sets, err);
     if (count < 0 || lam_layer_merge(&work->resting, labels, below, where_set, 0, err) < 0)
         return -1;
     bool *rests = lam_alloc((size_t)count + 1, sizeof *rests, err);
@@ -143,8 +156,8 @@ const lam_volume *lam_overhangs(lam_scope *scope, const lam_volume *part, lam_ve
                                 double angle)
 {
     const size_t since = scope->volumes.count;
-    const lam_volume *held = part ? islands(scope, part) : NULL;
-    if (held && angle > 0)
-        held = lam_mask_or(scope, held, shallow_undersides(scope, part, pitch, angle));
-    return lam_scope_keep(scope, since, held);
+    const lam_volume *overhangs = part ? islands(scope, part) : NULL;
+    if (overhangs && angle > 0)
+        overhangs = lam_mask_or(scope, overhangs, shallow_undersides(scope, part, pitch, angle));
+    return lam_scope_keep(scope, since, overhangs);
 }

@@ -1,4 +1,5 @@
-/* The head of a prop is the part's underside around it, within an upright cylinder. */
+/* The heads of props. Each is the part's underside around the prop's voxel, within a vertical
+ * cylinder, which is drawn as a disc in each layer that it reaches. */
 #include "support/stability.h"
 #include "voxel/masks.h"
 
@@ -46,8 +47,10 @@ const lam_volume *lam_prop_heads(lam_scope *scope, const lam_volume *part, const
     const double radius = fmax(RADIUS, MIN_RADIUS * fmax(pitch.x, pitch.y));
     lam_volume_generator generator = lam_generator_like(part);
     generator.make = make_discs;
-    generator.context = &(heads){
-        part, props, lam_xyz(radius / pitch.x, radius / pitch.y, DEPTH * radius / pitch.z)};
+    generator.context =
+        &(heads){.part = part,
+                 .props = props,
+                 .reach = lam_xyz(radius / pitch.x, radius / pitch.y, DEPTH * radius / pitch.z)};
     const size_t since = scope->volumes.count;
     return lam_scope_keep(scope, since,
                           lam_mask_and(scope, part, lam_volume_make(scope, &generator)));

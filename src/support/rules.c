@@ -1,4 +1,7 @@
-/* What needs support is decided from the part alone, so a second run finds nothing to add. */
+/* Support by rules, as a chain of operations on masks: a coat, then columns under the overhangs,
+ * then props against toppling. Each operation is a pass over the runs of a stored volume.
+ *
+ * What needs support is decided from the part alone, so a second run finds nothing to add. */
 #include "support/rules.h"
 
 #include <inttypes.h>
@@ -27,7 +30,7 @@ static const lam_volume *of_roles(supporter *self, const lam_volume *volume, uns
     return lam_mask_of_roles(&self->scope, volume, &self->base.header.materials, roles);
 }
 
-static int take_input(supporter *self, lam_voxels *input)
+static int load_input(supporter *self, lam_voxels *input)
 {
     lam_scope *scope = &self->scope;
     lam_grid *grid = &self->base.header.grid;
@@ -36,7 +39,7 @@ static int take_input(supporter *self, lam_voxels *input)
         return -1;
     self->input = lam_volume_load(scope, input);
     if (self->input && self->rules.coat > 0) {
-        const lam_volume *grown = lam_volume_make_room(
+        const lam_volume *grown = lam_coat_pad_grid(
             scope, self->input, of_roles(self, self->input, ~SUPPORT_ROLE), radii, grid);
         self->input = lam_scope_keep(scope, 0, grown);
         self->base.header.layers.end = grid->size[LAM_Z];
@@ -76,53 +79,73 @@ static int add_coat(supporter *self)
 }
 
 /* A coat lies under every underside, and is itself held everywhere. */
-static bool holds_all(const lam_support_rules *rules)
+static bool supports_all(const lam_support_rules *rules)
 {
     return rules->overhang >= 90 || rules->coat > 0;
 }
 
-static int hold_overhangs(supporter *self)
+static int support_overhangs(supporter *self)
 {
     const size_t since = self->scope.volumes.count;
     const lam_volume *held = self->part;
-    if (!holds_all(&self->rules))
+    if (!supports_all(&self->rules))
         held =
             lam_overhangs(&self->scope, held, self->base.header.grid.pitch, self->rules.overhang);
     self->support = lam_scope_keep(&self->scope, since, with_columns(self, held));
     return self->support ? 0 : -1;
 }
 
-static void warn_of_lost(uint64_t count, const char *fate, const lam_error *err)
+static void warn_of_unsupported(uint64_t count, const char *fate, const lam_error *err)
 {
     if (count)
         lam_warn(err, "%" PRIu64 " %s %s: support from the base cannot reach %s", count,
                  count == 1 ? "piece" : "pieces", fate, count == 1 ? "it" : "them");
 }
 
-static int prop_up(supporter *self)
+static int add_props(supporter *self)
 {
     lam_scope *scope = &self->scope;
     const size_t since = scope->volumes.count;
     const uint64_t before = self->support->filled;
-    lam_balance balance;
-    int result = lam_balance_find(
-        &balance, lam_volume_paint(scope, self->part, self->support, LAM_IS_SUPPORT),
+    lam_stability stability;
+    int result = lam_stability_check(
+        &stability, lam_volume_paint(scope, self->part, self->support, LAM_IS_SUPPORT),
         self->rules.from_base, scope->err);
     lam_scope_keep(scope, since, NULL);
-    if (result == 0 && balance.props.count) {
+    if (result == 0 && stability.props.count) {
         const lam_volume *heads =
-            lam_prop_heads(scope, self->part, &balance.props, self->base.header.grid.pitch);
+            lam_prop_heads(scope, self->part, &stability.props, self->base.header.grid.pitch);
         self->support = lam_scope_keep(scope, since, with_columns(self, heads));
         result = self->support ? 0 : -1;
     }
-    free(balance.props.at);
+    free(stability.props.at);
     if (result < 0)
         return -1;
-    warn_of_lost(balance.floating, "will start in mid-air", scope->err);
-    warn_of_lost(balance.unsteady, "may topple", scope->err);
+    warn_of_unsupported(stability.floating, "will start in mid-air", scope->err);
+    warn_of_unsupported(stability.unstable, "may topple", scope->err);
     if (self->figures)
         self->figures->props = self->support->filled - before;
     return 0;
+}
+
+/* With support under every underside, nothing can topple. */
+static bool is_always_stable(const lam_support_rules *rules)
+{
+    return supports_all(rules) && !rules->from_base;
+}
+
+static int find_support(supporter *self, lam_voxels *input)
+{
+    if (lam_support_header(&self->base.header, &input->header, &self->material, self->scope.err) <
+        0)
+        return -1;
+    if (load_input(self, input) < 0)
+        return -1;
+    if (self->rules.coat > 0 && add_coat(self) < 0)
+        return -1;
+    if (support_overhangs(self) < 0)
+        return -1;
+    return is_always_stable(&self->rules) ? 0 : add_props(self);
 }
 
 typedef struct {
@@ -151,8 +174,8 @@ static uint32_t without_part(uint32_t value, uint32_t support, uint32_t unused)
     return support ? value : 0;
 }
 
-static int whole_layer(const supporter *self, workspace *work, uint32_t z, lam_layer *layer,
-                       lam_error *err)
+static int supported_layer(const supporter *self, workspace *work, uint32_t z, lam_layer *layer,
+                           lam_error *err)
 {
     const lam_layer *input = lam_volume_read(self->input, z, &work->input, err);
     if (!input || !lam_volume_read(self->support, z, &work->support, err))
@@ -165,11 +188,11 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
 {
     const supporter *self = (const supporter *)voxels;
     workspace *work = scratch;
-    if (self->figures && z > 0 && whole_layer(self, work, z - 1, &work->below, err) < 0)
+    if (self->figures && z > 0 && supported_layer(self, work, z - 1, &work->below, err) < 0)
         return -1;
-    if (whole_layer(self, work, z, layer, err) < 0)
+    if (supported_layer(self, work, z, layer, err) < 0)
         return -1;
-    /* The lowest layer is set against itself, which gives no contact. */
+    /* The lowest layer is compared with itself, which gives no contact. */
     if (self->figures && lam_support_count(self->figures, self->material, layer,
                                            z > 0 ? &work->below : layer, &work->spare, err) < 0)
         return -1;
@@ -201,8 +224,7 @@ lam_voxels *lam_support_by_rules(lam_voxels *input, const lam_support_rules *rul
                                              .make = make_layer,
                                              .free_scratch = free_workspace,
                                              .free_state = free_supporter};
-    const bool surely_steady = holds_all(rules) && !rules->from_base;
-    if (surely_steady && rules->coat == 0 && !rules->only)
+    if (is_always_stable(rules) && rules->coat == 0 && !rules->only)
         return lam_support(input, figures, err);
     supporter *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
@@ -210,9 +232,7 @@ lam_voxels *lam_support_by_rules(lam_voxels *input, const lam_support_rules *rul
     self->rules = *rules;
     self->figures = figures;
     self->scope.err = err;
-    if (lam_support_header(&self->base.header, &input->header, &self->material, err) < 0 ||
-        take_input(self, input) < 0 || (rules->coat > 0 && add_coat(self) < 0) ||
-        hold_overhangs(self) < 0 || (!surely_steady && prop_up(self) < 0)) {
+    if (find_support(self, input) < 0) {
         lam_voxels_free(&self->base);
         return NULL;
     }

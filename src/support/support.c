@@ -1,15 +1,20 @@
-/* Support is found from the top down, while layers come and go from the bottom up. To keep every
+/* Fills every column below its highest material, in time that is linear in the runs.
+ *
+ * Support is found from the top down, while layers come and go from the bottom up. To keep every
  * thread busy all the same, the work is cut at the borders between batches:
  *
- * 1. As batches arrive, each is spooled with its outline: the columns where it has material.
- * 2. Going down over the outlines alone gives the shadow that falls on each batch.
+ * 1. As batches arrive, each is spooled with its footprint: the columns where it has material.
+ * 2. Going down over the footprints alone gives the shadow that falls on each batch.
  * 3. Then each batch can be supported by itself, from its own top down. */
 #include "support/support.h"
 
+#include <assert.h>
+
 #include "base/pool.h"
 #include "base/spool.h"
+#include "voxel/volume.h"
 
-enum { OUTLINE_MEMORY = 4 << 20 };
+enum { FOOTPRINT_MEMORY = 4 << 20 };
 
 typedef struct {
     lam_voxels base;
@@ -27,6 +32,7 @@ static uint32_t either(uint32_t a, uint32_t b, uint32_t unused)
     return (a | b) != 0;
 }
 
+/* `here`, or `support` if that is empty and `above` is not; without a branch. */
 static uint32_t under(uint32_t here, uint32_t above, uint32_t support)
 {
     return here | (-(uint32_t)((here == 0) & (above != 0)) & support);
@@ -37,37 +43,37 @@ static uint32_t touches(uint32_t here, uint32_t above, uint32_t support)
     return here && above && (here == support) != (above == support);
 }
 
-static lam_layer_shape packing_of(const supporter *self)
+static lam_layer_shape shape_of(const supporter *self)
 {
     return lam_header_layer_shape(&self->base.header);
 }
 
 static int clear_layer(const supporter *self, lam_layer *layer, lam_error *err)
 {
-    return lam_layer_fill(layer, packing_of(self).width, packing_of(self).height, 0, err);
+    return lam_layer_fill(layer, shape_of(self).width, shape_of(self).height, 0, err);
 }
 
 static int unspool(const supporter *self, const lam_spool *spool, size_t index, lam_buffer *scratch,
                    lam_layer *layer, lam_error *err)
 {
-    lam_bytes packed;
-    if (lam_spool_get(spool, index, scratch, &packed, err) < 0)
+    lam_bytes encoded;
+    if (lam_spool_get(spool, index, scratch, &encoded, err) < 0)
         return -1;
-    return lam_layer_decode(layer, packed, packing_of(self), err);
+    return lam_layer_decode(layer, encoded, shape_of(self), err);
 }
 
 /* The columns that are filled in any of the layers added. */
 typedef struct {
     lam_layer columns, spare;
-} outline;
+} footprint;
 
-static int outline_add(outline *self, const lam_layer *layer, lam_error *err)
+static int footprint_add(footprint *self, const lam_layer *layer, lam_error *err)
 {
     lam_layer_swap(&self->columns, &self->spare);
     return lam_layer_merge(&self->columns, &self->spare, layer, either, 0, err);
 }
 
-static void outline_free(outline *self)
+static void footprint_free(footprint *self)
 {
     lam_layer_free(&self->columns);
     lam_layer_free(&self->spare);
@@ -75,29 +81,29 @@ static void outline_free(outline *self)
 
 typedef struct {
     supporter *owner;
-    outline *by_worker;
-    lam_spool *outlines;
-} intake;
+    footprint *by_worker;
+    lam_spool *footprints;
+} loader;
 
-/* Appends a packed layer, with its size before it. */
+/* Appends an encoded layer, with its size before it. */
 static int append_layer(const supporter *self, const lam_layer *layer, lam_buffer *result,
                         lam_error *err)
 {
     const size_t start = result->size;
     lam_buffer_append(result, &start, sizeof(uint64_t));
-    if (lam_layer_encode(layer, packing_of(self), result, err) < 0)
+    if (lam_layer_encode(layer, shape_of(self), result, err) < 0)
         return -1;
     lam_put_le64(result->data + start, result->size - start - sizeof(uint64_t));
     return 0;
 }
 
-static int take_layer(void *context, const lam_visit *visit, lam_error *err)
+static int load_layer(void *context, const lam_visit *visit, lam_error *err)
 {
-    const intake *self = context;
-    outline *sum = &self->by_worker[visit->worker];
+    const loader *self = context;
+    footprint *sum = &self->by_worker[visit->worker];
     if (visit->z == visit->batch.first && clear_layer(self->owner, &sum->columns, err) < 0)
         return -1;
-    if (outline_add(sum, visit->layer, err) < 0 ||
+    if (footprint_add(sum, visit->layer, err) < 0 ||
         append_layer(self->owner, visit->layer, visit->result, err) < 0)
         return -1;
     if (visit->z + 1 < visit->batch.end)
@@ -107,51 +113,60 @@ static int take_layer(void *context, const lam_visit *visit, lam_error *err)
 
 static int spool_batch(void *context, lam_span batch, lam_bytes result, lam_error *err)
 {
-    const intake *self = context;
+    const loader *self = context;
     const uint8_t *at = result.data;
     for (uint32_t z = batch.first; z <= batch.end; z++) {
-        const lam_bytes packed = {at + sizeof(uint64_t), lam_get_le64(at)};
-        if (lam_spool_add(z < batch.end ? self->owner->layers : self->outlines, packed, err) < 0)
+        const lam_bytes encoded = {at + sizeof(uint64_t), lam_get_le64(at)};
+        if (lam_spool_add(z < batch.end ? self->owner->layers : self->footprints, encoded, err) < 0)
             return -1;
-        at = packed.data + packed.size;
+        at = encoded.data + encoded.size;
     }
     return LAM_PUSH(&self->owner->batches, batch, err);
 }
 
-static int cast_shadows(supporter *self, const lam_spool *outlines, lam_error *err)
+/* Stores the shadow on a batch, and then adds the batch's own footprint to it. */
+static int shade_batch(supporter *self, const lam_spool *footprints, size_t batch,
+                       footprint *shadow, lam_layer_buffer *buffer, lam_error *err)
 {
-    outline shadow = {0};
-    lam_layer layer = {0};
-    lam_buffer bytes = {0};
+    buffer->bytes.size = 0;
+    if (lam_layer_encode(&shadow->columns, shape_of(self), &buffer->bytes, err) < 0)
+        return -1;
+    if (lam_spool_add(self->shadows, lam_buffer_bytes(&buffer->bytes), err) < 0)
+        return -1;
+    if (unspool(self, footprints, batch, &buffer->bytes, &buffer->layer, err) < 0)
+        return -1;
+    return footprint_add(shadow, &buffer->layer, err);
+}
+
+static int cast_shadows(supporter *self, const lam_spool *footprints, lam_error *err)
+{
+    footprint shadow = {0};
+    lam_layer_buffer buffer = {0};
     int result = clear_layer(self, &shadow.columns, err);
-    for (size_t batch = self->batches.count; result == 0 && batch-- > 0;) {
-        bytes.size = 0;
-        if (lam_layer_encode(&shadow.columns, packing_of(self), &bytes, err) < 0 ||
-            lam_spool_add(self->shadows, lam_buffer_bytes(&bytes), err) < 0 ||
-            unspool(self, outlines, batch, &bytes, &layer, err) < 0 ||
-            outline_add(&shadow, &layer, err) < 0)
-            result = -1;
-    }
-    lam_buffer_free(&bytes);
-    lam_layer_free(&layer);
-    outline_free(&shadow);
+    for (size_t batch = self->batches.count; result == 0 && batch-- > 0;)
+        result = shade_batch(self, footprints, batch, &shadow, &buffer, err);
+    lam_layer_buffer_free(&buffer);
+    footprint_free(&shadow);
     return result;
 }
 
-static int take_part(supporter *self, lam_voxels *part, lam_error *err)
+static int load_part(supporter *self, lam_voxels *part, lam_error *err)
 {
-    intake state = {self, lam_alloc(lam_threads(), sizeof(outline), err),
-                    lam_spool_new(OUTLINE_MEMORY, err)};
+    loader state = {.owner = self,
+                    .by_worker = lam_alloc(lam_threads(), sizeof(footprint), err),
+                    .footprints = lam_spool_new(FOOTPRINT_MEMORY, err)};
     self->layers = lam_spool_new(LAM_SPOOL_MEMORY, err);
-    self->shadows = lam_spool_new(OUTLINE_MEMORY, err);
+    self->shadows = lam_spool_new(FOOTPRINT_MEMORY, err);
+    const lam_visitor visitor = {.visit = load_layer, .deliver = spool_batch};
     int result = -1;
-    if (state.by_worker && state.outlines && self->layers && self->shadows &&
-        lam_voxels_scan(part, &(lam_visitor){take_layer, spool_batch}, &state, err) == 0)
-        result = cast_shadows(self, state.outlines, err);
+    if (state.by_worker && state.footprints && self->layers && self->shadows)
+        result = lam_voxels_scan(part, &visitor, &state, err);
+    if (result == 0)
+        result = cast_shadows(self, state.footprints, err);
     for (unsigned i = 0; state.by_worker && i < lam_threads(); i++)
-        outline_free(&state.by_worker[i]);
+        footprint_free(&state.by_worker[i]);
     free(state.by_worker);
-    lam_spool_free(state.outlines);
+    lam_spool_free(state.footprints);
     return result;
 }
 
@@ -166,6 +181,7 @@ static int claim_batch(lam_voxels *voxels, void *scratch, lam_span *batch, lam_e
 {
     supporter *self = (supporter *)voxels;
     workspace *work = scratch;
+    assert(self->next_batch < self->batches.count);
     work->batch = self->next_batch++;
     *batch = self->batches.at[work->batch];
     while (work->done.count <= batch->end - batch->first)
@@ -244,8 +260,11 @@ static void free_supporter(lam_voxels *voxels)
 int lam_support_header(lam_header *header, const lam_header *part, uint32_t *material,
                        lam_error *err)
 {
-    if (lam_header_need_materials(part, "support", err) < 0 ||
-        lam_header_need_whole(part, "support", err) < 0 || lam_header_copy(header, part, err) < 0)
+    if (lam_header_need_materials(part, "support", err) < 0)
+        return -1;
+    if (lam_header_need_whole(part, "support", err) < 0)
+        return -1;
+    if (lam_header_copy(header, part, err) < 0)
         return -1;
     lam_materials *materials = &header->materials;
     if (!lam_materials_find_role(materials, LAM_ROLE_SUPPORT)) {
@@ -269,7 +288,7 @@ lam_voxels *lam_support(lam_voxels *part, lam_support_figures *figures, lam_erro
         return NULL;
     self->figures = figures;
     if (lam_support_header(&self->base.header, &part->header, &self->material, err) < 0 ||
-        take_part(self, part, err) < 0) {
+        load_part(self, part, err) < 0) {
         lam_voxels_free(&self->base);
         return NULL;
     }

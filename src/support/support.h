@@ -10,7 +10,7 @@
 /* These grow as layers are made, and are whole once the source has been read. */
 typedef struct {
     atomic_uint_least64_t voxels;
-    atomic_uint_least64_t contacts; /* Level faces between support and any other material. */
+    atomic_uint_least64_t contacts; /* Horizontal faces between support and any other material. */
     uint64_t props;                 /* Those of the voxels that were added against toppling. */
 } lam_support_figures;
 

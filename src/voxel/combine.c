@@ -1,3 +1,6 @@
+/* Booleans of two voxel sources. Both are stored and shifted onto the result's grid; each layer
+ * is then a merge of their runs, after a lookup table has brought their values to one numbering
+ * or one grey scale. Time is linear in the runs. */
 #include "voxel/combine.h"
 
 #include <assert.h>
@@ -5,7 +8,7 @@
 #include "voxel/recode.h"
 #include "voxel/resample.h"
 
-static const double SLACK = 0.01; /* Of a voxel: how far two lattices may be out of step. */
+static const double SLACK = 0.01; /* Of a voxel: how far two grids may be misaligned. */
 
 /* Values go through a table for each operand, and then through the rule. */
 typedef enum { SECOND_WINS, LARGER, SMALLER, KEEP_WHERE_SET } rule;
@@ -20,7 +23,7 @@ typedef struct {
     uint32_t empty;
 } combination;
 
-/* Gives the frame of the result, and moves `b` exactly onto its lattice. */
+/* Gives the frame of the result, and moves `b` into exact alignment with it. */
 static int align(lam_grid *frame, lam_grid *b, bool cover_both, lam_error *err)
 {
     for (int axis = 0; axis < 3; axis++) {
@@ -98,7 +101,7 @@ static int choose_rule(combination *self, const lam_header *a, const lam_header 
     return 0;
 }
 
-/* `argument` has the rule over the empty value. */
+/* `argument` has the rule in its high 16 bits, and the empty value in its low ones. */
 static uint32_t apply(uint32_t a, uint32_t b, uint32_t argument)
 {
     switch ((rule)(argument >> 16)) {
@@ -108,13 +111,14 @@ static uint32_t apply(uint32_t a, uint32_t b, uint32_t argument)
         return LAM_MAX(a, b);
     case SMALLER:
         return LAM_MIN(a, b);
-    default:
-        return b ? a : argument & UINT16_MAX;
+    case KEEP_WHERE_SET:
+        break;
     }
+    return b ? a : argument & UINT16_MAX;
 }
 
-static int make(const void *context, lam_volume_scratch *scratch, uint32_t z, lam_layer *layer,
-                lam_error *err)
+static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                      lam_layer *layer, lam_error *err)
 {
     const combination *self = context;
     for (int i = 0; i < 2; i++) {
@@ -134,8 +138,8 @@ static bool compares_values(const combination *self)
 }
 
 /* Reads an operand, which lies on `grid`, into the frame of the result. */
-static int place(combination *self, lam_scope *scope, int which, lam_voxels *operand,
-                 const lam_grid *grid)
+static int load_operand(combination *self, lam_scope *scope, int which, lam_voxels *operand,
+                        const lam_grid *grid)
 {
     lam_resampling placing = {.from = *grid,
                               .to = self->header.grid,
@@ -160,7 +164,7 @@ static int place(combination *self, lam_scope *scope, int which, lam_voxels *ope
     return self->volumes[which] ? 0 : -1;
 }
 
-static void settle_grey_values(combination *self)
+static void choose_grey_scale(combination *self)
 {
     if (!compares_values(self)) {
         self->header.grey = self->greys[0];
@@ -179,21 +183,25 @@ static lam_voxels *combine(combination *self, lam_scope *scope, lam_voxels *cons
     const lam_header *a = &operands[0]->header, *b = &operands[1]->header;
     lam_grid grids[2] = {a->grid, b->grid}, *frame = &self->header.grid;
     if (lam_header_need_whole(a, "combine", err) < 0 ||
-        lam_header_need_whole(b, "combine", err) < 0 ||
-        lam_header_copy(&self->header, a, err) < 0 ||
-        align(frame, &grids[1], how == LAM_UNION, err) < 0 || choose_rule(self, a, b, how, err) < 0)
+        lam_header_need_whole(b, "combine", err) < 0)
+        return NULL;
+    if (lam_header_copy(&self->header, a, err) < 0)
+        return NULL;
+    if (align(frame, &grids[1], how == LAM_UNION, err) < 0)
+        return NULL;
+    if (choose_rule(self, a, b, how, err) < 0)
         return NULL;
     self->header.layers.end = frame->size[LAM_Z];
     if (!lam_has_printer(&a->printer))
         self->header.printer = b->printer;
     for (int i = 0; i < 2; i++)
-        if (place(self, scope, i, operands[i], &grids[i]) < 0)
+        if (load_operand(self, scope, i, operands[i], &grids[i]) < 0)
             return NULL;
     if (a->type == LAM_VOXEL_GREY)
-        settle_grey_values(self);
+        choose_grey_scale(self);
     lam_volume_generator generator = lam_generator_like(self->volumes[0]);
     generator.largest = lam_header_layer_shape(&self->header).largest;
-    generator.make = make;
+    generator.make = make_layer;
     generator.context = self;
     const lam_volume *result = lam_volume_make(scope, &generator);
     return result ? lam_volume_stream(result, &self->header, err) : NULL;

@@ -1,4 +1,4 @@
-/* Booleans of two sets of voxels on one lattice. */
+/* Booleans of two sets of voxels on aligned grids. */
 #pragma once
 
 #include "geom/polygons.h"

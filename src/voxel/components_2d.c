@@ -1,4 +1,9 @@
+/* Run-based connected-component labelling. Within a layer, the runs that touch in neighbouring
+ * rows are merged by union-find; the same walk over the rows of two layers gives the links.
+ * Batches of layers are labelled in parallel. Time is nearly linear in the runs. */
 #include "voxel/components_2d.h"
+
+#include <assert.h>
 
 #include "base/pool.h"
 #include "base/sort.h"
@@ -58,26 +63,32 @@ static inline bool next_pair(pair_walk *walk, const lam_run **p, const lam_run *
     return true;
 }
 
-static pair_walk walk_rows(lam_row a, lam_row b, lam_connectivity touch)
+static pair_walk walk_rows(lam_row a, lam_row b, lam_connectivity connectivity)
 {
-    return (pair_walk){a.begin, b.begin, a.end, .corners = touch == LAM_CONNECT_CORNERS};
+    return (pair_walk){
+        .p = a.begin, .q = b.begin, .p_end = a.end, .corners = connectivity == LAM_CONNECT_CORNERS};
 }
 
-int64_t lam_layer_label(lam_layer *layer, lam_connectivity touch, lam_label_sets *sets,
+int64_t lam_layer_label(lam_layer *layer, lam_connectivity connectivity, lam_label_sets *sets,
                         lam_error *err)
 {
     if (LAM_RESERVE(sets, layer->runs.count, err) < 0)
         return -1;
     lam_run *runs = layer->runs.at;
     uint32_t *parent = sets->at;
-    for (uint32_t i = 0; i < layer->runs.count; i++)
-        parent[i] =
-            i - (i > 0 && runs[i].value && runs[i - 1].value && runs[i - 1].end < layer->width);
+    /* A set run starts out merged with a set run just before it in its row. */
+    for (uint32_t i = 0; i < layer->runs.count; i++) {
+        const bool continues =
+            i > 0 && runs[i].value && runs[i - 1].value && runs[i - 1].end < layer->width;
+        parent[i] = i - continues;
+    }
     for (uint32_t y = 1; y < layer->height; y++) {
-        pair_walk walk = walk_rows(lam_layer_row(layer, y - 1), lam_layer_row(layer, y), touch);
+        pair_walk walk =
+            walk_rows(lam_layer_row(layer, y - 1), lam_layer_row(layer, y), connectivity);
         for (const lam_run *p, *q; next_pair(&walk, &p, &q);)
             lam_union_find_union(parent, (uint32_t)(p - runs), (uint32_t)(q - runs));
     }
+    /* A run's parent is never after it, and so has its label already. */
     uint32_t count = 0;
     for (uint32_t i = 0; i < layer->runs.count; i++)
         if (runs[i].value)
@@ -86,7 +97,7 @@ int64_t lam_layer_label(lam_layer *layer, lam_connectivity touch, lam_label_sets
 }
 
 typedef struct {
-    lam_layer_buffer pages[3]; /* Two layers with their labels, by turns, and one without. */
+    lam_layer_buffer buffers[3]; /* Two layers with their labels, by turns, and one without. */
     lam_label_sets sets;
     LAM_ARRAY(lam_extent) extents;
     LAM_ARRAY(uint64_t) links;
@@ -101,11 +112,11 @@ typedef struct {
 
 /* What goes before each layer's extents and links in a batch's result. */
 typedef struct {
-    uint64_t patches, links;
-} tally;
+    uint64_t regions, links;
+} layer_counts;
 
-static int measure(workspace *work, const lam_layer *labels, const lam_layer *values, size_t count,
-                   uint32_t z, uint32_t counted, lam_error *err)
+static int measure_regions(workspace *work, const lam_layer *labels, const lam_layer *values,
+                           size_t count, uint32_t z, uint32_t counted, lam_error *err)
 {
     if (LAM_RESERVE(&work->extents, count, err) < 0)
         return -1;
@@ -116,25 +127,27 @@ static int measure(workspace *work, const lam_layer *labels, const lam_layer *va
         for (size_t i = labels->rows.at[y]; i < labels->rows.at[y + 1]; i++) {
             const lam_run run = labels->runs.at[i];
             if (run.value && (!values || values->runs.at[i].value == counted))
-                lam_extent_add(
-                    &work->extents.at[run.value - 1],
-                    &(lam_extent){run.end - start, {start, y, z}, {run.end, y + 1, z + 1}});
+                lam_extent_add(&work->extents.at[run.value - 1],
+                               &(lam_extent){.voxels = run.end - start,
+                                             .min = {start, y, z},
+                                             .max = {run.end, y + 1, z + 1}});
             start = run.end;
         }
     }
     return 0;
 }
 
-/* With `one_each` patch in the two layers, the first link is the only one. */
+/* With `one_each` region in the two layers, the first link is the only one. */
 static int find_links(workspace *work, const lam_layer *lower, const lam_layer *upper,
-                      lam_connectivity touch, bool one_each, lam_error *err)
+                      lam_connectivity connectivity, bool one_each, lam_error *err)
 {
-    const uint32_t aside = touch == LAM_CONNECT_CORNERS;
+    const uint32_t diagonal = connectivity == LAM_CONNECT_CORNERS;
     uint64_t recent[64] = {0}; /* Most links are found again in row after row. */
     for (uint32_t y = 0; y < upper->height && !(one_each && work->links.count > 0); y++) {
-        for (uint32_t other = y - LAM_MIN(y, aside); other <= y + aside && other < lower->height;
-             other++) {
-            pair_walk walk = walk_rows(lam_layer_row(lower, other), lam_layer_row(upper, y), touch);
+        for (uint32_t other = y - LAM_MIN(y, diagonal);
+             other <= y + diagonal && other < lower->height; other++) {
+            pair_walk walk =
+                walk_rows(lam_layer_row(lower, other), lam_layer_row(upper, y), connectivity);
             for (const lam_run *p, *q; next_pair(&walk, &p, &q);) {
                 const uint64_t link = (uint64_t)q->value << 32 | p->value;
                 uint64_t *seen = &recent[(p->value + 7 * q->value) % LAM_COUNT(recent)];
@@ -162,7 +175,33 @@ static int claim_batch(void *context, unsigned worker, lam_error *err)
     return self->by_worker[worker].first < self->graph->mask->size[LAM_Z];
 }
 
-static int study_batch(void *context, unsigned worker, lam_buffer *result, lam_error *err)
+/* Appends the extents of layer z, which has been labelled, and its links to the layer below. */
+static int describe_layer(const lam_components_2d *graph, workspace *work, uint32_t z, size_t count,
+                          bool one_each, lam_buffer *result, lam_error *err)
+{
+    const lam_volume *mask = graph->mask;
+    const lam_layer *labels = &work->buffers[z % 2].layer, *values = NULL;
+    if (mask->largest > 1) {
+        values = lam_volume_read(mask, z, &work->buffers[2], err);
+        if (!values)
+            return -1;
+        assert(values->runs.count == labels->runs.count);
+    }
+    if (measure_regions(work, labels, values, count, z, mask->largest, err) < 0)
+        return -1;
+    work->links.count = 0;
+    if (z > 0 && find_links(work, &work->buffers[(z - 1) % 2].layer, labels, graph->connectivity,
+                            one_each, err) < 0)
+        return -1;
+    const layer_counts sizes = {.regions = work->extents.count, .links = work->links.count};
+    lam_buffer_append(result, &sizes, sizeof sizes);
+    lam_buffer_append(result, work->extents.at, work->extents.count * sizeof(lam_extent));
+    lam_buffer_append(result, work->links.at, work->links.count * sizeof(uint64_t));
+    return 0;
+}
+
+/* The layer below the batch is labelled too, for the links to it. */
+static int label_batch(void *context, unsigned worker, lam_buffer *result, lam_error *err)
 {
     const lam_components_2d *graph = ((const finder *)context)->graph;
     workspace *work = &((const finder *)context)->by_worker[worker];
@@ -170,24 +209,17 @@ static int study_batch(void *context, unsigned worker, lam_buffer *result, lam_e
     const uint32_t end = LAM_MIN(work->first + BATCH, mask->size[LAM_Z]);
     int64_t count_below = 0;
     for (uint32_t z = work->first - (work->first > 0); z < end; z++) {
-        lam_layer *labels = lam_volume_read(mask, z, &work->pages[z % 2], err);
-        const int64_t count = labels ? lam_layer_label(labels, graph->touch, &work->sets, err) : -1;
+        lam_layer *labels = lam_volume_read(mask, z, &work->buffers[z % 2], err);
+        if (!labels)
+            return -1;
+        const int64_t count = lam_layer_label(labels, graph->connectivity, &work->sets, err);
         if (count < 0)
             return -1;
         const bool one_each = count == 1 && count_below == 1;
         count_below = count;
-        if (z < work->first)
-            continue;
-        const lam_layer *values = NULL;
-        work->links.count = 0;
-        if ((mask->largest > 1 && !(values = lam_volume_read(mask, z, &work->pages[2], err))) ||
-            measure(work, labels, values, (size_t)count, z, mask->largest, err) < 0 ||
-            (z > 0 && find_links(work, &work->pages[(z - 1) % 2].layer, labels, graph->touch,
-                                 one_each, err) < 0))
+        if (z >= work->first &&
+            describe_layer(graph, work, z, (size_t)count, one_each, result, err) < 0)
             return -1;
-        lam_buffer_append(result, &(tally){work->extents.count, work->links.count}, sizeof(tally));
-        lam_buffer_append(result, work->extents.at, work->extents.count * sizeof(lam_extent));
-        lam_buffer_append(result, work->links.at, work->links.count * sizeof(uint64_t));
     }
     return 0;
 }
@@ -196,22 +228,23 @@ static int add_batch(void *context, lam_bytes result, lam_error *err)
 {
     lam_components_2d *graph = ((const finder *)context)->graph;
     for (const uint8_t *at = result.data; at < result.data + result.size;) {
-        tally sizes;
+        layer_counts sizes;
         memcpy(&sizes, at, sizeof sizes);
         at += sizeof sizes;
-        const size_t layers = graph->layer_start.count, first = graph->patches.count;
+        const size_t layers = graph->layer_start.count, first = graph->regions.count;
         const uint32_t below = layers ? graph->layer_start.at[layers - 1] : 0;
-        if (first + sizes.patches >= INT32_MAX)
+        if (first + sizes.regions >= INT32_MAX)
             return lam_fail(err, LAM_ELIMIT, "the layers fall into more than 2^31 pieces");
-        if (LAM_RESERVE(&graph->patches, first + sizes.patches, err) < 0 ||
+        if (LAM_RESERVE(&graph->regions, first + sizes.regions, err) < 0 ||
             LAM_PUSH(&graph->layer_start, (uint32_t)first, err) < 0)
             return -1;
-        memcpy(graph->patches.at + first, at, sizes.patches * sizeof(lam_extent));
-        graph->patches.count += sizes.patches;
-        at += sizes.patches * sizeof(lam_extent);
+        memcpy(graph->regions.at + first, at, sizes.regions * sizeof(lam_extent));
+        graph->regions.count += sizes.regions;
+        at += sizes.regions * sizeof(lam_extent);
         for (uint64_t i = 0; i < sizes.links; i++, at += sizeof(uint64_t)) {
-            const lam_link link = {below + lam_get_le32(at) - 1,
-                                   (uint32_t)first + lam_get_le32(at + 4) - 1};
+            const lam_link link = {.lower = below + lam_get_le32(at) - 1,
+                                   .upper = (uint32_t)first + lam_get_le32(at + 4) - 1};
+            assert(link.lower < first && link.upper < graph->regions.count);
             if (LAM_PUSH(&graph->links, link, err) < 0)
                 return -1;
         }
@@ -219,30 +252,36 @@ static int add_batch(void *context, lam_bytes result, lam_error *err)
     return 0;
 }
 
-int lam_components_2d_find(lam_components_2d *graph, const lam_volume *mask, lam_connectivity touch,
-                           lam_error *err)
+int lam_components_2d_find(lam_components_2d *graph, const lam_volume *mask,
+                           lam_connectivity connectivity, lam_error *err)
 {
-    static const lam_stages stages = {claim_batch, study_batch, add_batch};
-    *graph = (lam_components_2d){.mask = mask, .touch = touch};
-    finder self = {graph, 0, mask ? lam_alloc(lam_threads(), sizeof(workspace), err) : NULL};
+    static const lam_stages stages = {
+        .claim = claim_batch, .work = label_batch, .deliver = add_batch};
+    *graph = (lam_components_2d){.mask = mask, .connectivity = connectivity};
+    if (!mask)
+        return -1;
+    finder self = {.graph = graph, .by_worker = lam_alloc(lam_threads(), sizeof(workspace), err)};
     if (!self.by_worker)
         return -1;
     const int result = lam_pool_run(&stages, &self, err);
     for (unsigned i = 0; i < lam_threads(); i++) {
         workspace *work = &self.by_worker[i];
-        for (size_t k = 0; k < LAM_COUNT(work->pages); k++)
-            lam_layer_buffer_free(&work->pages[k]);
+        for (size_t k = 0; k < LAM_COUNT(work->buffers); k++)
+            lam_layer_buffer_free(&work->buffers[k]);
         free(work->sets.at);
         free(work->extents.at);
         free(work->links.at);
     }
     free(self.by_worker);
-    return result < 0 ? -1 : LAM_PUSH(&graph->layer_start, (uint32_t)graph->patches.count, err);
+    if (result < 0)
+        return -1;
+    assert(graph->layer_start.count == mask->size[LAM_Z]);
+    return LAM_PUSH(&graph->layer_start, (uint32_t)graph->regions.count, err);
 }
 
 void lam_components_2d_free(lam_components_2d *graph)
 {
-    free(graph->patches.at);
+    free(graph->regions.at);
     free(graph->links.at);
     free(graph->layer_start.at);
     *graph = (lam_components_2d){0};
@@ -263,7 +302,7 @@ static int choose_in_layer(const void *context, lam_volume_scratch *scratch, uin
     if (!memchr(chosen, true, start[1] - start[0]))
         return lam_layer_fill(layer, mask->size[LAM_X], mask->size[LAM_Y], 0, err);
     lam_layer *labels = lam_volume_read(mask, z, scratch->buffers, err);
-    if (!labels || lam_layer_label(labels, self->graph->touch, scratch->own, err) < 0)
+    if (!labels || lam_layer_label(labels, self->graph->connectivity, scratch->own, err) < 0)
         return -1;
     lam_layer_swap(layer, labels);
     for (lam_run *run = layer->runs.at; run < layer->runs.at + layer->runs.count; run++)
@@ -282,10 +321,21 @@ const lam_volume *lam_components_2d_choose(lam_scope *scope, const lam_component
 {
     lam_volume_generator generator = lam_generator_like(graph->mask);
     generator.make = choose_in_layer;
-    generator.context = &(choice){graph, chosen};
+    generator.context = &(choice){.graph = graph, .chosen = chosen};
     generator.own_size = sizeof(lam_label_sets);
     generator.free_own = free_sets;
     return lam_volume_make(scope, &generator);
+}
+
+int lam_mask_extent(const lam_volume *mask, lam_extent *extent, lam_error *err)
+{
+    lam_components_2d graph;
+    const int result = lam_components_2d_find(&graph, mask, LAM_CONNECT_FACES, err);
+    *extent = LAM_NO_EXTENT;
+    for (size_t i = 0; i < graph.regions.count; i++)
+        lam_extent_add(extent, &graph.regions.at[i]);
+    lam_components_2d_free(&graph);
+    return result;
 }
 
 lam_box lam_extent_box(const lam_extent *extent, const lam_grid *grid)

@@ -1,31 +1,38 @@
+/* Fixed-point grid coordinates, and the exact intersections of rows with edges and triangles in
+ * them. Each test is a few 128-bit products and one division. Callers fall back on these only
+ * where floating point cannot decide. */
 #include "voxel/grid_coords.h"
+
+#include <assert.h>
 
 #include "base/bytes.h"
 
-enum { LATTICE_BITS = 39, MAX_REACH_BITS = 30, LARGEST_NUMERATOR = 1 << 17 };
+enum { FIXED_POINT_BITS = 39, MAX_REACH_BITS = 30, LARGEST_NUMERATOR = 1 << 17 };
 
 /* If the pitch is a fraction with a small numerator, as 0.3 and 25.4 / 600 are, that numerator
  * halved until it is under 2; else 1. The fraction is found as a continued one. */
 static double step_for(double pitch)
 {
-    double top[2] = {1, 0}, bottom[2] = {0, 1};
-    for (double rest = pitch; top[0] < LARGEST_NUMERATOR && bottom[0] < 1e9;) {
-        if (top[0] > 0 && fabs(pitch * bottom[0] - top[0]) < 0x1p-50 * top[0]) {
+    double numerator[2] = {1, 0}, denominator[2] = {0, 1};
+    for (double rest = pitch; numerator[0] < LARGEST_NUMERATOR && denominator[0] < 1e9;) {
+        if (numerator[0] > 0 &&
+            fabs(pitch * denominator[0] - numerator[0]) < 0x1p-50 * numerator[0]) {
             int exponent;
-            return 2 * frexp(top[0], &exponent);
+            return 2 * frexp(numerator[0], &exponent);
         }
         const double term = floor(rest + 1e-7);
-        const double next_top = term * top[0] + top[1], next_bottom = term * bottom[0] + bottom[1];
-        top[1] = top[0];
-        bottom[1] = bottom[0];
-        top[0] = next_top;
-        bottom[0] = next_bottom;
+        const double next_numerator = term * numerator[0] + numerator[1],
+                     next_denominator = term * denominator[0] + denominator[1];
+        numerator[1] = numerator[0];
+        denominator[1] = denominator[0];
+        numerator[0] = next_numerator;
+        denominator[0] = next_denominator;
         rest = rest > term ? 1 / (rest - term) : 1e18;
     }
     return 1;
 }
 
-int lam_lattice_init(lam_lattice *lattice, const lam_grid *grid, lam_box box, lam_error *err)
+int lam_grid_coords_init(lam_grid_coords *coords, const lam_grid *grid, lam_box box, lam_error *err)
 {
     double reach = 1;
     for (int axis = 0; axis < 3; axis++) {
@@ -39,51 +46,52 @@ int lam_lattice_init(lam_lattice *lattice, const lam_grid *grid, lam_box box, la
                         reach, MAX_REACH_BITS);
     int bits;
     frexp(2 * reach, &bits);
-    lattice->reach = ldexp(1, bits);
-    lattice->unit = ldexp(1, LATTICE_BITS - bits);
-    lattice->rounder = 0x1.8p52 / lattice->unit;
-    lattice->hair = 0.25 / lattice->unit;
+    coords->reach = ldexp(1, bits);
+    coords->unit = ldexp(1, FIXED_POINT_BITS - bits);
+    coords->rounder = 0x1.8p52 / coords->unit;
+    coords->epsilon = 0.25 / coords->unit;
     for (int axis = 0; axis < 3; axis++) {
         double step = step_for(grid->pitch.at[axis]);
-        if (fmod(step * lattice->unit, 2) != 0) /* Half a step must be on the lattice too. */
+        if (fmod(step * coords->unit, 2) != 0) /* Half a step must be representable too. */
             step = 1;
-        lattice->origin[axis] = grid->origin.at[axis];
-        lattice->per_mm[axis] = step / grid->pitch.at[axis];
-        lattice->step[axis] = step;
-        lattice->per_step[axis] = 1 / step;
-        lattice->size[axis] = (int32_t)grid->size[axis];
+        coords->origin[axis] = grid->origin.at[axis];
+        coords->per_mm[axis] = step / grid->pitch.at[axis];
+        coords->step[axis] = step;
+        coords->per_step[axis] = 1 / step;
+        coords->size[axis] = (int32_t)grid->size[axis];
     }
     return 0;
 }
 
-static lam_int128 whole(const lam_lattice *lattice, double place)
+static lam_int128 to_fixed(const lam_grid_coords *coords, double place)
 {
-    return (int64_t)(place * lattice->unit);
+    return (int64_t)(place * coords->unit);
 }
 
-/* The ceiling of a quotient of lattice units, in voxels. */
-static int32_t ceil_quotient(const lam_lattice *lattice, lam_axis axis, lam_int128 top,
-                             lam_int128 bottom)
+/* The ceiling of a quotient of fixed-point numbers, in voxels. */
+static int32_t ceil_quotient(const lam_grid_coords *coords, lam_axis axis, lam_int128 numerator,
+                             lam_int128 denominator)
 {
-    bottom *= whole(lattice, lattice->step[axis]);
-    const lam_int128 rest = top % bottom;
-    return (int32_t)(top / bottom) + (rest != 0 && (rest > 0) == (bottom > 0));
+    denominator *= to_fixed(coords, coords->step[axis]);
+    assert(denominator != 0);
+    const lam_int128 rest = numerator % denominator;
+    return (int32_t)(numerator / denominator) + (rest != 0 && (rest > 0) == (denominator > 0));
 }
 
-int32_t lam_lattice_row(const lam_lattice *lattice, lam_vec a, lam_vec b, double z)
+int32_t lam_grid_coords_row(const lam_grid_coords *coords, lam_vec a, lam_vec b, double z)
 {
-    const lam_int128 rise = whole(lattice, b.z - a.z);
-    const lam_int128 shift = whole(lattice, z - a.z) * whole(lattice, b.y - a.y);
-    return ceil_quotient(lattice, LAM_Y, whole(lattice, a.y) * rise + shift, rise);
+    const lam_int128 rise = to_fixed(coords, b.z - a.z);
+    const lam_int128 shift = to_fixed(coords, z - a.z) * to_fixed(coords, b.y - a.y);
+    return ceil_quotient(coords, LAM_Y, to_fixed(coords, a.y) * rise + shift, rise);
 }
 
-int32_t lam_lattice_column(const lam_lattice *lattice, lam_vec a, lam_vec b, lam_vec c, double y,
-                           double z)
+int32_t lam_grid_coords_column(const lam_grid_coords *coords, lam_vec a, lam_vec b, lam_vec c,
+                               double y, double z)
 {
-    const lam_int128 ux = whole(lattice, b.x - a.x), vx = whole(lattice, c.x - a.x);
-    const lam_int128 uy = whole(lattice, b.y - a.y), vy = whole(lattice, c.y - a.y);
-    const lam_int128 uz = whole(lattice, b.z - a.z), vz = whole(lattice, c.z - a.z);
+    const lam_int128 ux = to_fixed(coords, b.x - a.x), vx = to_fixed(coords, c.x - a.x);
+    const lam_int128 uy = to_fixed(coords, b.y - a.y), vy = to_fixed(coords, c.y - a.y);
+    const lam_int128 uz = to_fixed(coords, b.z - a.z), vz = to_fixed(coords, c.z - a.z);
     const lam_int128 nx = uy * vz - uz * vy, ny = uz * vx - ux * vz, nz = ux * vy - uy * vx;
-    const lam_int128 shift = ny * whole(lattice, y - a.y) + nz * whole(lattice, z - a.z);
-    return ceil_quotient(lattice, LAM_X, whole(lattice, a.x) * nx - shift, nx);
+    const lam_int128 shift = ny * to_fixed(coords, y - a.y) + nz * to_fixed(coords, z - a.z);
+    return ceil_quotient(coords, LAM_X, to_fixed(coords, a.x) * nx - shift, nx);
 }

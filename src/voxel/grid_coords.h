@@ -13,25 +13,25 @@ typedef struct {
     int32_t size[3];
     double rounder; /* Adding this and taking it away rounds to those bits. */
     double unit;    /* Times this, a rounded coordinate is whole. */
-    double hair;    /* Less than any two rounded coordinates differ, and more than any rounding. */
+    double epsilon; /* Less than any two rounded coordinates differ, and more than any rounding. */
     double reach;   /* No coordinate is larger. */
-} lam_lattice;
+} lam_grid_coords;
 
 /* `box` holds every triangle that will be crossed. */
-LAM_CHECKED int lam_lattice_init(lam_lattice *lattice, const lam_grid *grid, lam_box box,
-                                 lam_error *err);
+LAM_CHECKED int lam_grid_coords_init(lam_grid_coords *coords, const lam_grid *grid, lam_box box,
+                                     lam_error *err);
 
 /* The coordinate of `mm`, which is a double or a vector of them. */
-#define LAM_LATTICE_PLACE(lattice, axis, mm)                                                       \
-    ((((mm) - (lattice)->origin[axis]) * (lattice)->per_mm[axis] +                                 \
-      ((lattice)->rounder - 0.5 * (lattice)->step[axis])) -                                        \
-     (lattice)->rounder)
+#define LAM_GRID_COORD(coords, axis, mm)                                                           \
+    ((((mm) - (coords)->origin[axis]) * (coords)->per_mm[axis] +                                   \
+      ((coords)->rounder - 0.5 * (coords)->step[axis])) -                                          \
+     (coords)->rounder)
 
 /* The first layer at or above the coordinate z, kept between `low` and `high`. */
-static inline int32_t lam_lattice_layer(const lam_lattice *lattice, double z, int32_t low,
-                                        int32_t high)
+static inline int32_t lam_grid_coords_layer(const lam_grid_coords *coords, double z, int32_t low,
+                                            int32_t high)
 {
-    const double place = z * lattice->per_step[LAM_Z] - lattice->hair;
+    const double place = z * coords->per_step[LAM_Z] - coords->epsilon;
     int32_t whole = (int32_t)place;
     whole += whole < place;
     whole = whole < low ? low : whole;
@@ -39,8 +39,8 @@ static inline int32_t lam_lattice_layer(const lam_lattice *lattice, double z, in
 }
 
 /* The first row at or beyond where the edge from a up to b passes the coordinate z. */
-int32_t lam_lattice_row(const lam_lattice *lattice, lam_vec a, lam_vec b, double z);
+int32_t lam_grid_coords_row(const lam_grid_coords *coords, lam_vec a, lam_vec b, double z);
 
 /* The first voxel at or beyond where the triangle a, b, c meets the line at y and z, as it must. */
-int32_t lam_lattice_column(const lam_lattice *lattice, lam_vec a, lam_vec b, lam_vec c, double y,
-                           double z);
+int32_t lam_grid_coords_column(const lam_grid_coords *coords, lam_vec a, lam_vec b, lam_vec c,
+                               double y, double z);

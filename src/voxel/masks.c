@@ -1,4 +1,8 @@
+/* Voxel-wise operations on stored volumes. Each maps or merges runs, layer by layer, in time
+ * that is linear in their number. */
 #include "voxel/masks.h"
+
+#include <assert.h>
 
 typedef struct {
     const lam_volume *a, *b;
@@ -68,14 +72,16 @@ static int merge_layer(const void *context, lam_volume_scratch *scratch, uint32_
     const lam_layer *b = a ? lam_volume_read(self->b, z, &scratch->buffers[1], err) : NULL;
     if (!b)
         return -1;
-    return self->paints ? lam_layer_merge(layer, a, b, painted, self->argument, err)
-                        : lam_layer_merge(layer, a, b, by_truth_table, self->argument, err);
+    if (self->paints)
+        return lam_layer_merge(layer, a, b, painted, self->argument, err);
+    return lam_layer_merge(layer, a, b, by_truth_table, self->argument, err);
 }
 
 static const lam_volume *merge(lam_scope *scope, operands both)
 {
     if (!both.a || !both.b)
         return NULL;
+    assert(memcmp(both.a->size, both.b->size, sizeof both.a->size) == 0);
     lam_volume_generator generator = lam_generator_like(both.a);
     generator.make = merge_layer;
     generator.context = &both;
@@ -85,23 +91,23 @@ static const lam_volume *merge(lam_scope *scope, operands both)
 
 const lam_volume *lam_mask_and(lam_scope *scope, const lam_volume *a, const lam_volume *b)
 {
-    return merge(scope, (operands){a, b, .argument = BOTH});
+    return merge(scope, (operands){.a = a, .b = b, .argument = BOTH});
 }
 
 const lam_volume *lam_mask_or(lam_scope *scope, const lam_volume *a, const lam_volume *b)
 {
-    return merge(scope, (operands){a, b, .argument = ONLY_A | ONLY_B | BOTH});
+    return merge(scope, (operands){.a = a, .b = b, .argument = ONLY_A | ONLY_B | BOTH});
 }
 
 const lam_volume *lam_mask_minus(lam_scope *scope, const lam_volume *a, const lam_volume *b)
 {
-    return merge(scope, (operands){a, b, .argument = ONLY_A});
+    return merge(scope, (operands){.a = a, .b = b, .argument = ONLY_A});
 }
 
 const lam_volume *lam_volume_paint(lam_scope *scope, const lam_volume *volume,
                                    const lam_volume *mask, uint32_t value)
 {
-    return merge(scope, (operands){volume, mask, .paints = true, .argument = value});
+    return merge(scope, (operands){.a = volume, .b = mask, .paints = true, .argument = value});
 }
 
 int lam_volume_tally_within(lam_scope *scope, const lam_volume *volume, const lam_volume *mask,
@@ -111,18 +117,19 @@ int lam_volume_tally_within(lam_scope *scope, const lam_volume *volume, const la
     const lam_volume *within = lam_volume_paint(scope, volume, lam_mask_not(scope, mask), 0);
     if (!within)
         return -1;
+    /* The tally will count all that is outside the mask as 0, so that entry is worked out here. */
     const uint64_t empty = counts[0] + mask->filled - within->filled;
     int status = 0;
-    lam_layer_buffer page = {0};
+    lam_layer_buffer buffer = {0};
     for (uint32_t z = 0; status == 0 && z < within->size[LAM_Z]; z++) {
-        const lam_layer *layer = lam_volume_read(within, z, &page, scope->err);
+        const lam_layer *layer = lam_volume_read(within, z, &buffer, scope->err);
         if (layer)
             lam_layer_tally(layer, counts);
         else
             status = -1;
     }
     counts[0] = empty;
-    lam_layer_buffer_free(&page);
+    lam_layer_buffer_free(&buffer);
     lam_scope_keep(scope, mark, NULL);
     return status;
 }

@@ -21,5 +21,5 @@ const lam_volume *lam_volume_paint(lam_scope *scope, const lam_volume *volume,
                                    const lam_volume *mask, uint32_t value);
 
 /* Adds to counts[v] the number of voxels of a mask that have the value v in `volume`. */
-int lam_volume_tally_within(lam_scope *scope, const lam_volume *volume, const lam_volume *mask,
-                            uint64_t *counts);
+LAM_CHECKED int lam_volume_tally_within(lam_scope *scope, const lam_volume *volume,
+                                        const lam_volume *mask, uint64_t *counts);

@@ -1,3 +1,5 @@
+/* Coarsening, refining and transposing, all on runs. Time is linear in the runs read and
+ * written, except that exchanging Y and Z reads the whole volume once for each band of 128 rows. */
 #include "voxel/regrid.h"
 
 typedef struct {
@@ -67,7 +69,7 @@ const lam_volume *lam_mask_coarsen(lam_scope *scope, const lam_volume *mask,
 {
     if (!mask)
         return NULL;
-    regridder self = {mask, *how, {0}};
+    regridder self = {.from = mask, .how = *how};
     for (int axis = 0; axis < 3; axis++)
         self.size[axis] = (mask->size[axis] - 1) / how->factor[axis] + 1 + 2 * how->border[axis];
     return make(scope, &self, (lam_volume_generator){.make = coarsen_layer});
@@ -102,13 +104,14 @@ const lam_volume *lam_volume_refine(lam_scope *scope, const lam_volume *cells,
 {
     if (!cells || !like)
         return NULL;
-    const regridder self = {cells, *how, {like->size[0], like->size[1], like->size[2]}};
+    const regridder self = {
+        .from = cells, .how = *how, .size = {like->size[0], like->size[1], like->size[2]}};
     return make(scope, &self, (lam_volume_generator){.make = refine_layer});
 }
 
 /* A column's run ends wherever the next row differs. This writes each such run; with no
  * `runs` it only counts them. */
-static void end_columns(const lam_layer *from, size_t *next, lam_run *runs)
+static void transpose_runs(const lam_layer *from, size_t *next, lam_run *runs)
 {
     for (uint32_t y = 0; y < from->height; y++) {
         const lam_run beyond = {from->width, UINT32_MAX};
@@ -135,7 +138,7 @@ static int transpose_layer(const void *context, lam_volume_scratch *scratch, uin
     if (!from || lam_layer_start(layer, from->height, from->width, err) < 0)
         return -1;
     size_t *next = memset(layer->rows.at + 1, 0, from->width * sizeof *next);
-    end_columns(from, next, NULL);
+    transpose_runs(from, next, NULL);
     for (uint32_t x = 0; x < from->width; x++) {
         const size_t count = next[x];
         next[x] = layer->runs.count;
@@ -143,7 +146,7 @@ static int transpose_layer(const void *context, lam_volume_scratch *scratch, uin
     }
     if (LAM_RESERVE(&layer->runs, layer->runs.count, err) < 0)
         return -1;
-    end_columns(from, next, layer->runs.at);
+    transpose_runs(from, next, layer->runs.at);
     layer->rows.count = (size_t)from->width + 1;
     return 0;
 }
@@ -152,11 +155,12 @@ const lam_volume *lam_volume_swap_xy(lam_scope *scope, const lam_volume *volume)
 {
     if (!volume)
         return NULL;
-    const regridder self = {volume, .size = {volume->size[1], volume->size[0], volume->size[2]}};
+    const regridder self = {.from = volume,
+                            .size = {volume->size[1], volume->size[0], volume->size[2]}};
     return make(scope, &self, (lam_volume_generator){.make = transpose_layer});
 }
 
-/* One pass over all layers gathers this many of their rows, as so many new layers. */
+/* One pass over all layers collects this many of their rows, as so many new layers. */
 enum { BAND = 128 };
 
 typedef struct {
@@ -170,13 +174,13 @@ static void free_band(void *own)
         lam_layer_free(&((band *)own)->layers[i]);
 }
 
-static int gather_band(const lam_volume *from, band *self, lam_layer_buffer *page, lam_error *err)
+static int read_band(const lam_volume *from, band *self, lam_layer_buffer *buffer, lam_error *err)
 {
     for (uint32_t y = self->rows.first; y < self->rows.end; y++)
         if (lam_layer_start(&self->layers[y % BAND], from->size[LAM_X], from->size[LAM_Z], err) < 0)
             return -1;
     for (uint32_t z = 0; z < from->size[LAM_Z]; z++) {
-        const lam_layer *old = lam_volume_read(from, z, page, err);
+        const lam_layer *old = lam_volume_read(from, z, buffer, err);
         if (!old)
             return -1;
         for (uint32_t y = self->rows.first; y < self->rows.end; y++) {
@@ -192,14 +196,14 @@ static int gather_band(const lam_volume *from, band *self, lam_layer_buffer *pag
     return 0;
 }
 
-static int stand_rows(const void *context, lam_volume_scratch *scratch, uint32_t y,
-                      lam_layer *layer, lam_error *err)
+static int layer_from_rows(const void *context, lam_volume_scratch *scratch, uint32_t y,
+                           lam_layer *layer, lam_error *err)
 {
     const lam_volume *from = ((const regridder *)context)->from;
     band *own = scratch->own;
     if (y >= own->rows.end) {
         own->rows = (lam_span){y, LAM_MIN(y + BAND, from->size[LAM_Y])};
-        if (gather_band(from, own, scratch->buffers, err) < 0)
+        if (read_band(from, own, scratch->buffers, err) < 0)
             return -1;
     }
     lam_layer_swap(layer, &own->layers[y % BAND]);
@@ -210,11 +214,13 @@ const lam_volume *lam_volume_swap_yz(lam_scope *scope, const lam_volume *volume)
 {
     if (!volume)
         return NULL;
-    const regridder self = {volume, .size = {volume->size[0], volume->size[2], volume->size[1]}};
-    return make(
-        scope, &self,
-        (lam_volume_generator){
-            .make = stand_rows, .batch = BAND, .own_size = sizeof(band), .free_own = free_band});
+    const regridder self = {.from = volume,
+                            .size = {volume->size[0], volume->size[2], volume->size[1]}};
+    return make(scope, &self,
+                (lam_volume_generator){.make = layer_from_rows,
+                                       .batch = BAND,
+                                       .own_size = sizeof(band),
+                                       .free_own = free_band});
 }
 
 const lam_volume *lam_volume_axis_to_x(lam_scope *scope, const lam_volume *volume, lam_axis axis)

@@ -1,4 +1,4 @@
-/* The same voxels on another lattice: coarser, with a border, or with axes exchanged. */
+/* The same voxels on another grid: coarser, with a border, or with axes exchanged. */
 #pragma once
 
 #include "voxel/volume.h"

@@ -1,3 +1,5 @@
+/* Turns spans into runs: a counting sort by row, a sort by start within each row, and a sweep
+ * that merges those which overlap. Time is O(n log k), for n spans and k in a row. */
 #include "voxel/spans.h"
 
 #include <string.h>
@@ -5,7 +7,7 @@
 #include "base/sort.h"
 
 /* Leaves in row_start where each row ends. */
-static int file_by_row(lam_spans *spans, uint32_t height, lam_error *err)
+static int sort_by_row(lam_spans *spans, uint32_t height, lam_error *err)
 {
     if (LAM_RESERVE(&spans->by_row, spans->added.count, err) < 0 ||
         LAM_RESERVE(&spans->row_start, (size_t)height + 1, err) < 0)
@@ -26,7 +28,7 @@ static int file_by_row(lam_spans *spans, uint32_t height, lam_error *err)
 int lam_spans_to_layer(lam_spans *spans, uint32_t width, uint32_t height, lam_layer *layer,
                        lam_error *err)
 {
-    if (file_by_row(spans, height, err) < 0 || lam_layer_start(layer, width, height, err) < 0)
+    if (sort_by_row(spans, height, err) < 0 || lam_layer_start(layer, width, height, err) < 0)
         return -1;
     uint64_t *key = spans->by_row.at;
     for (uint32_t y = 0; y < height; y++) {
@@ -39,7 +41,8 @@ int lam_spans_to_layer(lam_spans *spans, uint32_t width, uint32_t height, lam_la
             if ((uint32_t)*key <= painted)
                 continue;
             lam_row_extend(&writer, LAM_MAX((uint32_t)(*key >> 32), painted), 0);
-            lam_row_extend(&writer, painted = (uint32_t)*key, 1);
+            painted = (uint32_t)*key;
+            lam_row_extend(&writer, painted, 1);
         }
         lam_row_extend(&writer, width, 0);
         lam_row_end(layer, writer);

@@ -1,4 +1,4 @@
-/* A mask layer built from stretches of rows that come in any order and may overlap.
+/* A mask layer built from spans of rows that come in any order and may overlap.
  * All zero is an empty one. */
 #pragma once
 

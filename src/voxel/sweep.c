@@ -1,3 +1,6 @@
+/* Sweeps a mask along Z. Each layer depends on the one before, so one thread merges them in
+ * turn, in time that is linear in the runs, and spools the results; these are then read back
+ * from the bottom up. */
 #include "voxel/sweep.h"
 
 typedef struct {
@@ -8,7 +11,7 @@ typedef struct {
 
 typedef struct {
     lam_layer carried, spare;
-    lam_layer_buffer page;
+    lam_layer_buffer buffer;
 } workspace;
 
 static uint32_t overlaid(uint32_t carried, uint32_t mask, uint32_t value)
@@ -19,9 +22,11 @@ static uint32_t overlaid(uint32_t carried, uint32_t mask, uint32_t value)
 static int overlay(workspace *work, const lam_volume *mask, uint32_t z, uint32_t value,
                    lam_error *err)
 {
-    const lam_layer *layer = lam_volume_read(mask, z, &work->page, err);
+    const lam_layer *layer = lam_volume_read(mask, z, &work->buffer, err);
+    if (!layer)
+        return -1;
     lam_layer_swap(&work->carried, &work->spare);
-    return layer ? lam_layer_merge(&work->carried, &work->spare, layer, overlaid, value, err) : -1;
+    return lam_layer_merge(&work->carried, &work->spare, layer, overlaid, value, err);
 }
 
 /* Turns a layer's number into its place in the sweep, and back. */
@@ -32,17 +37,19 @@ static uint32_t in_order(const sweeper *self, uint32_t z)
 
 static int carry(const sweeper *self, workspace *work, lam_error *err)
 {
-    const lam_layer_shape packing = {self->sources->size[LAM_X], self->sources->size[LAM_Y], 1};
-    if (lam_layer_fill(&work->carried, packing.width, packing.height, 0, err) < 0)
+    const lam_layer_shape shape = {
+        .width = self->sources->size[LAM_X], .height = self->sources->size[LAM_Y], .largest = 1};
+    if (lam_layer_fill(&work->carried, shape.width, shape.height, 0, err) < 0)
         return -1;
     for (uint32_t i = 0; i < self->sources->size[LAM_Z]; i++) {
         const uint32_t z = in_order(self, i);
-        if ((self->stops && overlay(work, self->stops, z, 0, err) < 0) ||
-            overlay(work, self->sources, z, 1, err) < 0)
+        if (self->stops && overlay(work, self->stops, z, 0, err) < 0)
             return -1;
-        lam_buffer *bytes = &work->page.bytes;
+        if (overlay(work, self->sources, z, 1, err) < 0)
+            return -1;
+        lam_buffer *bytes = &work->buffer.bytes;
         bytes->size = 0;
-        if (lam_layer_encode(&work->carried, packing, bytes, err) < 0 ||
+        if (lam_layer_encode(&work->carried, shape, bytes, err) < 0 ||
             lam_spool_add(self->swept.spool, lam_buffer_bytes(bytes), err) < 0)
             return -1;
     }
@@ -54,9 +61,10 @@ static int fetch_layer(const void *context, lam_volume_scratch *scratch, uint32_
 {
     const sweeper *self = context;
     lam_layer *stored = lam_volume_read(&self->swept, in_order(self, z), scratch->buffers, err);
-    if (stored)
-        lam_layer_swap(layer, stored);
-    return stored ? 0 : -1;
+    if (!stored)
+        return -1;
+    lam_layer_swap(layer, stored);
+    return 0;
 }
 
 static const lam_volume *sweep(lam_scope *scope, sweeper self)
@@ -72,7 +80,7 @@ static const lam_volume *sweep(lam_scope *scope, sweeper self)
         result = lam_volume_make(scope, &generator);
     lam_layer_free(&work.carried);
     lam_layer_free(&work.spare);
-    lam_layer_buffer_free(&work.page);
+    lam_layer_buffer_free(&work.buffer);
     lam_spool_free(self.swept.spool);
     return result;
 }

@@ -1,6 +1,10 @@
+/* A sliding window of dense layers, in a ring buffer. Moving up by one layer decodes one layer,
+ * so a batch costs its own voxels and those of one window. */
 #include "voxel/window.h"
 
-static int furnish(lam_window *window, const lam_window_shape *shape, lam_error *err)
+#include <assert.h>
+
+static int allocate(lam_window *window, const lam_window_shape *shape, lam_error *err)
 {
     const uint32_t *size = shape->volume->size, *reach = shape->reach;
     window->count = 2 * (size_t)reach[LAM_Z] + 1;
@@ -30,7 +34,7 @@ static void repeat_edges(const lam_window *window, const lam_window_shape *shape
 }
 
 static int load(const lam_window *window, const lam_window_shape *shape, int64_t z, uint16_t *plane,
-                lam_layer_buffer *page, lam_error *err)
+                lam_layer_buffer *buffer, lam_error *err)
 {
     const int64_t top = (int64_t)shape->volume->size[LAM_Z] - 1;
     const int64_t nearest = z < 0 ? 0 : LAM_MIN(z, top);
@@ -38,7 +42,7 @@ static int load(const lam_window *window, const lam_window_shape *shape, int64_t
         memset(plane, 0, window->area * sizeof *plane);
         return 0;
     }
-    const lam_layer *layer = lam_volume_read(shape->volume, (uint32_t)nearest, page, err);
+    const lam_layer *layer = lam_volume_read(shape->volume, (uint32_t)nearest, buffer, err);
     if (!layer)
         return -1;
     for (uint32_t y = 0; y < layer->height; y++)
@@ -49,16 +53,17 @@ static int load(const lam_window *window, const lam_window_shape *shape, int64_t
 }
 
 int lam_window_slide(lam_window *window, const lam_window_shape *shape, uint32_t z,
-                     lam_layer_buffer *page, lam_error *err)
+                     lam_layer_buffer *buffer, lam_error *err)
 {
-    if (!window->count && furnish(window, shape, err) < 0)
+    if (!window->count && allocate(window, shape, err) < 0)
         return -1;
     const uint32_t reach = shape->reach[LAM_Z];
+    assert(window->count == 2 * (size_t)reach + 1);
     window->middle = (size_t)z + reach;
     for (uint32_t k = z; k <= z + 2 * reach; k++) {
         const size_t slot = k % window->count;
         if (window->numbers[slot] != k + 1 &&
-            load(window, shape, (int64_t)k - reach, window->planes + slot * window->area, page,
+            load(window, shape, (int64_t)k - reach, window->planes + slot * window->area, buffer,
                  err) < 0)
             return -1;
         window->numbers[slot] = k + 1;

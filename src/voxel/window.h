@@ -21,7 +21,7 @@ typedef struct {
 
 /* Centres the window on layer z. Layers that it holds already are not read again. */
 LAM_CHECKED int lam_window_slide(lam_window *window, const lam_window_shape *shape, uint32_t z,
-                                 lam_layer_buffer *page, lam_error *err);
+                                 lam_layer_buffer *buffer, lam_error *err);
 
 /* The voxel at x = 0 of row y, `up` layers above the centre. The margins lie on all sides. */
 static inline const uint16_t *lam_window_row(const lam_window *window, int64_t y, int64_t up)

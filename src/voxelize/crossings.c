@@ -36,9 +36,9 @@ typedef struct {
     lane_bits uncut; /* It lies over the grid. */
 } facets;
 
-static inline double row_error(const lam_lattice *lattice)
+static inline double row_error(const lam_grid_coords *coords)
 {
-    return 0x1p-47 * lattice->reach;
+    return 0x1p-47 * coords->reach;
 }
 
 static inline lam_vec lane_of(const points *all, int lane)
@@ -47,24 +47,24 @@ static inline lam_vec lane_of(const points *all, int lane)
 }
 
 /* One coordinate of four triangles. */
-static inline void place(lanes *to, const lam_lattice *lattice, const lam_triangle four[LANES],
+static inline void place(lanes *to, const lam_grid_coords *coords, const lam_triangle four[LANES],
                          int corner, int axis)
 {
     const float_lanes mm = {four[0].corner[corner][axis], four[1].corner[corner][axis],
                             four[2].corner[corner][axis], four[3].corner[corner][axis]};
-    *to = LAM_LATTICE_PLACE(lattice, axis, __builtin_convertvector(mm, lanes));
+    *to = LAM_GRID_COORD(coords, axis, __builtin_convertvector(mm, lanes));
 }
 
-static inline void place_corner(facets *self, points *to, const lam_lattice *lattice,
+static inline void place_corner(facets *self, points *to, const lam_grid_coords *coords,
                                 const lam_triangle four[LANES], int corner)
 {
-    place(&to->x, lattice, four, corner, LAM_X);
-    place(&to->y, lattice, four, corner, LAM_Y);
-    place(&to->z, lattice, four, corner, LAM_Z);
-    const double *step = lattice->step;
+    place(&to->x, coords, four, corner, LAM_X);
+    place(&to->y, coords, four, corner, LAM_Y);
+    place(&to->z, coords, four, corner, LAM_Z);
+    const double *step = coords->step;
     self->uncut &=
-        (lane_bits)(to->x > -1) & (lane_bits)(to->x <= lattice->size[LAM_X] * step[LAM_X]) &
-        (lane_bits)(to->y > -1) & (lane_bits)(to->y <= lattice->size[LAM_Y] * step[LAM_Y]);
+        (lane_bits)(to->x > -1) & (lane_bits)(to->x <= coords->size[LAM_X] * step[LAM_X]) &
+        (lane_bits)(to->y > -1) & (lane_bits)(to->y <= coords->size[LAM_Y] * step[LAM_Y]);
 }
 
 /* Exchanging two corners turns a triangle over. */
@@ -77,13 +77,14 @@ static inline void put_in_order(facets *self, points *low, points *high)
     self->tag ^= swap & LEAVES;
 }
 
-static inline void prepare(facets *self, const lam_lattice *lattice, const lam_triangle four[LANES])
+static inline void prepare(facets *self, const lam_grid_coords *coords,
+                           const lam_triangle four[LANES])
 {
     self->tag = (lane_bits){0};
     self->uncut = ~self->tag;
-    place_corner(self, &self->a, lattice, four, 0);
-    place_corner(self, &self->b, lattice, four, 1);
-    place_corner(self, &self->c, lattice, four, 2);
+    place_corner(self, &self->a, coords, four, 0);
+    place_corner(self, &self->b, coords, four, 1);
+    place_corner(self, &self->c, coords, four, 2);
     put_in_order(self, &self->a, &self->b);
     put_in_order(self, &self->b, &self->c);
     put_in_order(self, &self->a, &self->b);
@@ -91,17 +92,17 @@ static inline void prepare(facets *self, const lam_lattice *lattice, const lam_t
     const points a = self->a, b = self->b, c = self->c;
     const points u = {b.x - a.x, b.y - a.y, b.z - a.z}, v = {c.x - a.x, c.y - a.y, c.z - a.z};
     /* A level edge gets no number for its slope, but no layer uses it. */
-    const double per_row = lattice->per_step[LAM_Y];
+    const double per_row = coords->per_step[LAM_Y];
     self->long_slope = v.y * per_row / v.z;
     self->lower_slope = u.y * per_row / u.z;
     self->upper_slope = (c.y - b.y) * per_row / (c.z - b.z);
-    const lanes per_nx = lattice->per_step[LAM_X] / (u.y * v.z - u.z * v.y);
+    const lanes per_nx = coords->per_step[LAM_X] / (u.y * v.z - u.z * v.y);
     self->x_per_y = (u.x * v.z - u.z * v.x) * per_nx;
     self->x_per_z = (u.y * v.x - u.x * v.y) * per_nx;
 
     /* This bound and that for rows are several times what the roundings can add up to. */
     const lanes box_volume = (SIZE(u.x) + SIZE(v.x)) * (SIZE(u.y) + SIZE(v.y)) * v.z;
-    self->column_error = row_error(lattice) + 0x1p-46 * box_volume * SIZE(per_nx);
+    self->column_error = row_error(coords) + 0x1p-46 * box_volume * SIZE(per_nx);
 }
 
 /* Gives the ceiling of a place that is known to within `error`, or false if that leaves doubt. */
@@ -121,7 +122,7 @@ static inline int32_t within(int32_t value, int32_t high)
 
 /* One triangle, on its way into the lists. */
 typedef struct {
-    const lam_lattice *lattice;
+    const lam_grid_coords *coords;
     const facets *group;
     int lane;
     lam_crossing tag;
@@ -138,28 +139,28 @@ static inline int cross_rows(facet self, double z, int32_t low, int32_t high, la
     const facets *all = self.group;
     const lam_vec a = lane_of(&all->a, self.lane);
     const double x_in_layer =
-        a.x * self.lattice->per_step[LAM_X] + all->x_per_z[self.lane] * (z - a.z);
+        a.x * self.coords->per_step[LAM_X] + all->x_per_z[self.lane] * (z - a.z);
     const double x_per_y = all->x_per_y[self.lane], error = all->column_error[self.lane];
     for (int32_t row = low; row < high; row++) {
-        const double y = row * self.lattice->step[LAM_Y];
+        const double y = row * self.coords->step[LAM_Y];
         int32_t x;
         if (!sure_ceiling(x_in_layer + x_per_y * (y - a.y), error, &x))
-            x = lam_lattice_column(self.lattice, a, lane_of(&all->b, self.lane),
-                                   lane_of(&all->c, self.lane), y, z);
+            x = lam_grid_coords_column(self.coords, a, lane_of(&all->b, self.lane),
+                                       lane_of(&all->c, self.lane), y, z);
         *next++ = self.tag | (lam_crossing)row << LAM_CROSSING_BITS |
-                  (lam_crossing)within(x, self.lattice->size[LAM_X]);
+                  (lam_crossing)within(x, self.coords->size[LAM_X]);
     }
     return 0;
 }
 
-static inline int32_t first_row(const lam_lattice *lattice, lam_vec from, lam_vec to, double slope,
-                                double z)
+static inline int32_t first_row(const lam_grid_coords *coords, lam_vec from, lam_vec to,
+                                double slope, double z)
 {
     int32_t row;
-    if (!sure_ceiling(from.y * lattice->per_step[LAM_Y] + (z - from.z) * slope, row_error(lattice),
+    if (!sure_ceiling(from.y * coords->per_step[LAM_Y] + (z - from.z) * slope, row_error(coords),
                       &row))
-        row = lam_lattice_row(lattice, from, to, z);
-    return within(row, lattice->size[LAM_Y]);
+        row = lam_grid_coords_row(coords, from, to, z);
+    return within(row, coords->size[LAM_Y]);
 }
 
 /* The plain way, which handles every case. */
@@ -168,9 +169,9 @@ static int cross_layer(facet self, double z, lam_crossings *list, lam_error *err
     const facets *all = self.group;
     const int i = self.lane;
     const lam_vec a = lane_of(&all->a, i), b = lane_of(&all->b, i), c = lane_of(&all->c, i);
-    const int32_t at_long = first_row(self.lattice, a, c, all->long_slope[i], z);
-    const int32_t at_short = z < b.z ? first_row(self.lattice, a, b, all->lower_slope[i], z)
-                                     : first_row(self.lattice, b, c, all->upper_slope[i], z);
+    const int32_t at_long = first_row(self.coords, a, c, all->long_slope[i], z);
+    const int32_t at_short = z < b.z ? first_row(self.coords, a, b, all->lower_slope[i], z)
+                                     : first_row(self.coords, b, c, all->upper_slope[i], z);
     self.tag ^= at_short > at_long ? LEAVES : 0;
     return cross_rows(self, z, LAM_MIN(at_long, at_short), LAM_MAX(at_long, at_short), list, err);
 }
@@ -186,7 +187,7 @@ static inline int cross_four_layers(facet self, double first, double end, lam_cr
     const facets *all = self.group;
     const int i = self.lane;
     const lam_vec a = lane_of(&all->a, i), b = lane_of(&all->b, i);
-    const double *step = self.lattice->step, *per_step = self.lattice->per_step;
+    const double *step = self.coords->step, *per_step = self.coords->per_step;
     const double at_a = a.y * per_step[LAM_Y] + 0.5, at_b = b.y * per_step[LAM_Y] + 0.5;
     const lanes layer = first + (lanes){0, 1, 2, 3}, z = layer * step[LAM_Z], rise = z - a.z;
     const lanes on_long = at_a + rise * all->long_slope[i];
@@ -201,7 +202,7 @@ static inline int cross_four_layers(facet self, double first, double end, lam_cr
                         all->x_per_y[i] * (low * step[LAM_Y] - a.y);
     const lanes next_place = place + all->x_per_y[i] * step[LAM_Y];
     const lanes x = NEAREST(place), next_x = NEAREST(next_place);
-    const double row_margin = 0.5 - row_error(self.lattice), margin = 0.5 - all->column_error[i];
+    const double row_margin = 0.5 - row_error(self.coords), margin = 0.5 - all->column_error[i];
     const lane_bits sure_of_x =
         (lane_bits)(SIZE(place - x) < margin) &
         ((lane_bits)(SIZE(next_place - next_x) < margin) | (lane_bits)(rows == 1));
@@ -234,8 +235,9 @@ static inline int cross_four_layers(facet self, double first, double end, lam_cr
 static inline int cross_facet(facet self, lam_span layers, lam_crossings *by_layer, lam_error *err)
 {
     const int32_t bottom = (int32_t)layers.first, top = (int32_t)layers.end;
-    const int32_t first = lam_lattice_layer(self.lattice, self.group->a.z[self.lane], bottom, top);
-    const int32_t end = lam_lattice_layer(self.lattice, self.group->c.z[self.lane], bottom, top);
+    const int32_t first =
+        lam_grid_coords_layer(self.coords, self.group->a.z[self.lane], bottom, top);
+    const int32_t end = lam_grid_coords_layer(self.coords, self.group->c.z[self.lane], bottom, top);
     for (int32_t z = first; z < end; z += LANES) {
         lam_crossings *lists = &by_layer[z - bottom];
         const int done =
@@ -243,13 +245,13 @@ static inline int cross_facet(facet self, lam_span layers, lam_crossings *by_lay
         if (done < 0)
             return -1;
         for (int32_t k = 0; !done && k < LAM_MIN(end - z, LANES); k++)
-            if (cross_layer(self, (z + k) * self.lattice->step[LAM_Z], &lists[k], err) < 0)
+            if (cross_layer(self, (z + k) * self.coords->step[LAM_Z], &lists[k], err) < 0)
                 return -1;
     }
     return 0;
 }
 
-LAM_VECTORIZED static int cross_all(const lam_lattice *lattice, const lam_mesh *mesh,
+LAM_VECTORIZED static int cross_all(const lam_grid_coords *coords, const lam_mesh *mesh,
                                     const uint32_t *triangles, size_t count, lam_span layers,
                                     lam_crossings *by_layer, lam_error *err)
 {
@@ -265,13 +267,13 @@ LAM_VECTORIZED static int cross_all(const lam_lattice *lattice, const lam_mesh *
         }
         facets groups[GROUPS];
         for (size_t g = 0; g < GROUPS; g++)
-            prepare(&groups[g], lattice, &block[g * LANES]);
+            prepare(&groups[g], coords, &block[g * LANES]);
 
         for (size_t i = 0; i < LAM_MIN(count - start, BLOCK); i++) {
             const size_t index = triangles[start + i];
             if (index < mesh->bodies.at[body].first || index >= mesh->bodies.at[body].end)
                 body = lam_mesh_body_of(mesh, index);
-            facet one = {lattice, &groups[i / LANES], (int)(i % LANES), 0};
+            facet one = {coords, &groups[i / LANES], (int)(i % LANES), 0};
             one.tag = one.group->tag[one.lane] | (lam_crossing)body << 2 * LAM_CROSSING_BITS;
             if (cross_facet(one, layers, by_layer, err) < 0)
                 return -1;
@@ -280,8 +282,9 @@ LAM_VECTORIZED static int cross_all(const lam_lattice *lattice, const lam_mesh *
     return 0;
 }
 
-int lam_cross_triangles(const lam_lattice *lattice, const lam_mesh *mesh, const uint32_t *triangles,
-                        size_t count, lam_span layers, lam_crossings *by_layer, lam_error *err)
+int lam_cross_triangles(const lam_grid_coords *coords, const lam_mesh *mesh,
+                        const uint32_t *triangles, size_t count, lam_span layers,
+                        lam_crossings *by_layer, lam_error *err)
 {
-    return cross_all(lattice, mesh, triangles, count, layers, by_layer, err);
+    return cross_all(coords, mesh, triangles, count, layers, by_layer, err);
 }

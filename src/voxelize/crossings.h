@@ -39,6 +39,6 @@ typedef LAM_ARRAY(lam_crossing) lam_crossings;
 
 /* Appends the crossings of some triangles with some layers, in no order. by_layer[0] takes those
  * of the first layer, and LAM_CROSSING_LANES spare lists follow that of the last. */
-LAM_CHECKED int lam_cross_triangles(const lam_lattice *lattice, const lam_mesh *mesh,
+LAM_CHECKED int lam_cross_triangles(const lam_grid_coords *coords, const lam_mesh *mesh,
                                     const uint32_t *triangles, size_t count, lam_span layers,
                                     lam_crossings *by_layer, lam_error *err);

@@ -37,21 +37,22 @@ static inline bool is_settled(double place, double error)
 }
 
 /* Several times what the roundings of a place along an edge can add up to. */
-static inline double edge_error(const lam_lattice *lattice)
+static inline double edge_error(const lam_grid_coords *coords)
 {
-    return 0x1p-47 * lattice->reach;
+    return 0x1p-47 * coords->reach;
 }
 
 static bool find_block(const lam_element_cutter *cutter, lam_box box, block *found)
 {
-    const lam_lattice *lattice = cutter->lattice;
+    const lam_grid_coords *coords = cutter->coords;
     for (int axis = 0; axis < 3; axis++) {
         const uint32_t low = axis == LAM_Z ? cutter->layers.first : 0;
-        const uint32_t high = axis == LAM_Z ? cutter->layers.end : (uint32_t)lattice->size[axis];
-        const double per_step = lattice->per_step[axis];
+        const uint32_t high = axis == LAM_Z ? cutter->layers.end : (uint32_t)coords->size[axis];
+        const double per_step = coords->per_step[axis];
         found->first[axis] =
-            clamped(ceiling(box.min.at[axis] * per_step - lattice->hair), low, high);
-        found->end[axis] = clamped(ceiling(box.max.at[axis] * per_step - lattice->hair), low, high);
+            clamped(ceiling(box.min.at[axis] * per_step - coords->epsilon), low, high);
+        found->end[axis] =
+            clamped(ceiling(box.max.at[axis] * per_step - coords->epsilon), low, high);
         if (found->first[axis] == found->end[axis])
             return false;
     }
@@ -102,8 +103,8 @@ static inline void lower_first(const lam_vec **low, const lam_vec **high)
     *high = p->z > q->z ? p : q;
 }
 
-static void add_triangle(hull *self, const lam_lattice *lattice, const lam_vec *a, const lam_vec *b,
-                         const lam_vec *c)
+static void add_triangle(hull *self, const lam_grid_coords *coords, const lam_vec *a,
+                         const lam_vec *b, const lam_vec *c)
 {
     lower_first(&a, &b);
     lower_first(&b, &c);
@@ -113,8 +114,8 @@ static void add_triangle(hull *self, const lam_lattice *lattice, const lam_vec *
         return;
     /* A level edge gets no slope, and no layer asks for it. A triangle that is edge-on to the rows
      * gets an error that settles nothing. */
-    const double per_row = lattice->per_step[LAM_Y];
-    const double per_nx = normal.x != 0 ? lattice->per_step[LAM_X] / normal.x : 0;
+    const double per_row = coords->per_step[LAM_Y];
+    const double per_nx = normal.x != 0 ? coords->per_step[LAM_X] / normal.x : 0;
     const double box_volume = (fabs(u.x) + fabs(v.x)) * (fabs(u.y) + fabs(v.y)) * v.z;
     self->at[self->count++] = (facet){
         *a,
@@ -125,17 +126,17 @@ static void add_triangle(hull *self, const lam_lattice *lattice, const lam_vec *
         .upper_slope = c->z > b->z ? (c->y - b->y) * per_row / (c->z - b->z) : 0,
         .x_per_y = -normal.y * per_nx,
         .x_per_z = -normal.z * per_nx,
-        .x_error = normal.x != 0 ? edge_error(lattice) + 0x1p-46 * box_volume * fabs(per_nx) : 1,
+        .x_error = normal.x != 0 ? edge_error(coords) + 0x1p-46 * box_volume * fabs(per_nx) : 1,
     };
 }
 
 /* Exact, so that both elements of a face get one answer, whichever corner they start from. */
-static bool is_flat(const lam_lattice *lattice, const lam_vec *const p[4])
+static bool is_flat(const lam_grid_coords *coords, const lam_vec *const p[4])
 {
     int64_t way[3][3];
     for (int i = 0; i < 3; i++)
         for (int axis = 0; axis < 3; axis++)
-            way[i][axis] = (int64_t)((p[i + 1]->at[axis] - p[0]->at[axis]) * lattice->unit);
+            way[i][axis] = (int64_t)((p[i + 1]->at[axis] - p[0]->at[axis]) * coords->unit);
     lam_int128 volume = 0;
     for (int i = 0; i < 3; i++) {
         const int j = (i + 1) % 3, k = (i + 2) % 3;
@@ -145,29 +146,29 @@ static bool is_flat(const lam_lattice *lattice, const lam_vec *const p[4])
     return volume == 0;
 }
 
-static void add_face(hull *self, const lam_lattice *lattice, const lam_vec *const p[4])
+static void add_face(hull *self, const lam_grid_coords *coords, const lam_vec *const p[4])
 {
     if (p[2] == p[3]) {
-        add_triangle(self, lattice, p[0], p[1], p[2]);
-    } else if (is_flat(lattice, p)) {
-        add_triangle(self, lattice, p[0], p[1], p[2]);
-        add_triangle(self, lattice, p[0], p[2], p[3]);
+        add_triangle(self, coords, p[0], p[1], p[2]);
+    } else if (is_flat(coords, p)) {
+        add_triangle(self, coords, p[0], p[1], p[2]);
+        add_triangle(self, coords, p[0], p[2], p[3]);
     } else {
         /* The sum is exact in any order. */
         lam_vec middle = lam_scale(lam_add(lam_add(*p[0], *p[1]), lam_add(*p[2], *p[3])), 0.25);
         for (int axis = 0; axis < 3; axis++)
-            middle.at[axis] = (middle.at[axis] + lattice->rounder) - lattice->rounder;
+            middle.at[axis] = (middle.at[axis] + coords->rounder) - coords->rounder;
         for (int i = 0; i < 4; i++)
-            add_triangle(self, lattice, p[i], p[(i + 1) % 4], &middle);
+            add_triangle(self, coords, p[i], p[(i + 1) % 4], &middle);
     }
 }
 
-static inline int32_t row_at(const lam_lattice *lattice, const lam_vec *from, const lam_vec *to,
+static inline int32_t row_at(const lam_grid_coords *coords, const lam_vec *from, const lam_vec *to,
                              double slope, double z)
 {
-    const double place = from->y * lattice->per_step[LAM_Y] + (z - from->z) * slope;
-    return is_settled(place, edge_error(lattice)) ? ceiling(place)
-                                                  : lam_lattice_row(lattice, *from, *to, z);
+    const double place = from->y * coords->per_step[LAM_Y] + (z - from->z) * slope;
+    return is_settled(place, edge_error(coords)) ? ceiling(place)
+                                                 : lam_grid_coords_row(coords, *from, *to, z);
 }
 
 static inline void add_pass(lam_row_passes *row, uint32_t x)
@@ -181,19 +182,19 @@ static inline void add_pass(lam_row_passes *row, uint32_t x)
 static inline void pass_through(const lam_element_cutter *cutter, const facet *one,
                                 const block *voxels, double z)
 {
-    const lam_lattice *lattice = cutter->lattice;
-    const int32_t at_long = row_at(lattice, &one->a, &one->c, one->long_slope, z);
-    const int32_t at_short = z < one->b.z ? row_at(lattice, &one->a, &one->b, one->lower_slope, z)
-                                          : row_at(lattice, &one->b, &one->c, one->upper_slope, z);
+    const lam_grid_coords *coords = cutter->coords;
+    const int32_t at_long = row_at(coords, &one->a, &one->c, one->long_slope, z);
+    const int32_t at_short = z < one->b.z ? row_at(coords, &one->a, &one->b, one->lower_slope, z)
+                                          : row_at(coords, &one->b, &one->c, one->upper_slope, z);
     const uint32_t first = voxels->first[LAM_Y], end = voxels->end[LAM_Y];
     const uint32_t high = clamped(LAM_MAX(at_long, at_short), first, end);
-    const double in_layer = one->a.x * lattice->per_step[LAM_X] + one->x_per_z * (z - one->a.z);
+    const double in_layer = one->a.x * coords->per_step[LAM_X] + one->x_per_z * (z - one->a.z);
     for (uint32_t row = clamped(LAM_MIN(at_long, at_short), first, end); row < high; row++) {
-        const double y = row * lattice->step[LAM_Y];
+        const double y = row * coords->step[LAM_Y];
         const double place = in_layer + one->x_per_y * (y - one->a.y);
         const int32_t x = one->x_error < 0.5 && is_settled(place, one->x_error)
                               ? ceiling(place)
-                              : lam_lattice_column(lattice, one->a, one->b, one->c, y, z);
+                              : lam_grid_coords_column(coords, one->a, one->b, one->c, y, z);
         add_pass(&cutter->rows.at[row - first],
                  clamped(x, voxels->first[LAM_X], voxels->end[LAM_X]));
     }
@@ -206,7 +207,7 @@ static int cut_layer(const lam_element_cutter *cutter, const hull *faces, const 
     const uint32_t first = voxels->first[LAM_Y], rows = voxels->end[LAM_Y] - first;
     for (uint32_t i = 0; i < rows; i++)
         cutter->rows.at[i].count = 0;
-    const double z = layer * cutter->lattice->step[LAM_Z];
+    const double z = layer * cutter->coords->step[LAM_Z];
     for (const facet *one = faces->at; one < faces->at + faces->count; one++)
         if (one->a.z <= z && z < one->c.z)
             pass_through(cutter, one, voxels, z);
@@ -245,7 +246,7 @@ int lam_cut_element(lam_element_cutter *cutter, const lam_element *element, uint
         const uint8_t *ring = shape->face[f];
         const lam_vec *const face[] = {&corners[ring[0]], &corners[ring[1]], &corners[ring[2]],
                                        &corners[ring[3]]};
-        add_face(&faces, cutter->lattice, face);
+        add_face(&faces, cutter->coords, face);
     }
     if (LAM_RESERVE(&cutter->rows, voxels.end[LAM_Y] - voxels.first[LAM_Y], err) < 0)
         return -1;

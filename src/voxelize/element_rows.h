@@ -24,7 +24,7 @@ typedef struct {
 
 /* One thread's means of work. The caller sets the first four, and frees `rows.at`. */
 typedef struct {
-    const lam_lattice *lattice;
+    const lam_grid_coords *coords;
     const lam_vec *nodes; /* In the lattice's coordinates. */
     lam_span layers;
     lam_stretches *by_layer; /* A list for each of those layers. */

@@ -21,7 +21,7 @@ enum {
 typedef struct {
     lam_voxels base;
     const lam_elements *model;
-    lam_lattice lattice;
+    lam_grid_coords coords;
     lam_vec *nodes; /* In its coordinates. */
     uint32_t slab;
     lam_z_buckets bins;
@@ -45,7 +45,7 @@ static uint32_t stored_value(double density)
 static void find_slabs(const void *context, size_t first, size_t end, lam_slab_range *reach)
 {
     const voxelizer *self = context;
-    const int32_t layers = self->lattice.size[LAM_Z];
+    const int32_t layers = self->coords.size[LAM_Z];
     for (size_t i = first; i < end; i++) {
         const lam_element *element = &self->model->solids.at[i];
         double bottom = HUGE_VAL, top = -HUGE_VAL;
@@ -54,8 +54,8 @@ static void find_slabs(const void *context, size_t first, size_t end, lam_slab_r
             bottom = LAM_MIN(bottom, z);
             top = LAM_MAX(top, z);
         }
-        const uint32_t from = (uint32_t)lam_lattice_layer(&self->lattice, bottom, 0, layers);
-        const uint32_t to = (uint32_t)lam_lattice_layer(&self->lattice, top, 0, layers);
+        const uint32_t from = (uint32_t)lam_grid_coords_layer(&self->coords, bottom, 0, layers);
+        const uint32_t to = (uint32_t)lam_grid_coords_layer(&self->coords, top, 0, layers);
         *reach++ = from < to && stored_value(element->density) > 0
                        ? (lam_slab_range){from / self->slab, (to - 1) / self->slab}
                        : (lam_slab_range){1, 0};
@@ -68,7 +68,7 @@ static int claim_layers(lam_voxels *voxels, void *scratch, lam_span *batch, lam_
     const voxelizer *self = (const voxelizer *)voxels;
     workspace *work = scratch;
     batch->end = LAM_MIN(batch->end, (batch->first / self->slab + 1) * self->slab);
-    work->cutter.lattice = &self->lattice;
+    work->cutter.coords = &self->coords;
     work->cutter.nodes = self->nodes;
     work->cutter.layers = *batch;
     work->cutter.by_layer = work->by_layer;
@@ -213,12 +213,12 @@ static int prepare(voxelizer *self, const lam_grid *grid, lam_error *err)
 {
     const lam_elements *model = self->model;
     self->nodes = lam_alloc_raw(model->nodes.count, sizeof *self->nodes, err);
-    if (!self->nodes || lam_lattice_init(&self->lattice, grid, lam_elements_box(model), err) < 0)
+    if (!self->nodes || lam_grid_coords_init(&self->coords, grid, lam_elements_box(model), err) < 0)
         return -1;
     for (size_t i = 0; i < model->nodes.count; i++)
         for (int axis = 0; axis < 3; axis++)
             self->nodes[i].at[axis] =
-                LAM_LATTICE_PLACE(&self->lattice, axis, model->nodes.at[i].at[axis]);
+                LAM_GRID_COORD(&self->coords, axis, model->nodes.at[i].at[axis]);
     const uint32_t depth = SLAB_VOXELS / grid->size[LAM_X] / grid->size[LAM_Y];
     self->slab = LAM_MIN(depth + 1, DEEPEST_SLAB);
     const uint32_t slabs = (uint32_t)lam_chunk_count(grid->size[LAM_Z], self->slab);

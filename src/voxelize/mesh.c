@@ -13,7 +13,7 @@ typedef struct {
     lam_voxels base;
     const lam_mesh *mesh;
     lam_fill fill;
-    lam_lattice lattice;
+    lam_grid_coords coords;
     lam_z_buckets bins;
     atomic_bool any_filled, any_inside_out;
 } voxelizer;
@@ -27,16 +27,17 @@ typedef struct {
 static void find_slabs(const void *context, size_t first, size_t end, lam_slab_range *reach)
 {
     const voxelizer *self = context;
-    const lam_lattice lattice = self->lattice;
+    const lam_grid_coords coords = self->coords;
     for (size_t i = first; i < end; i++) {
         const lam_triangle triangle = lam_mesh_get(self->mesh, i);
         const float a = triangle.corner[0][LAM_Z], b = triangle.corner[1][LAM_Z],
                     c = triangle.corner[2][LAM_Z];
         const float low = LAM_MIN(a, b), high = LAM_MAX(a, b);
-        const double bottom = LAM_LATTICE_PLACE(&lattice, LAM_Z, (double)LAM_MIN(low, c));
-        const double top = LAM_LATTICE_PLACE(&lattice, LAM_Z, (double)LAM_MAX(high, c));
-        const uint32_t from = (uint32_t)lam_lattice_layer(&lattice, bottom, 0, lattice.size[LAM_Z]);
-        const uint32_t to = (uint32_t)lam_lattice_layer(&lattice, top, 0, lattice.size[LAM_Z]);
+        const double bottom = LAM_GRID_COORD(&coords, LAM_Z, (double)LAM_MIN(low, c));
+        const double top = LAM_GRID_COORD(&coords, LAM_Z, (double)LAM_MAX(high, c));
+        const uint32_t from =
+            (uint32_t)lam_grid_coords_layer(&coords, bottom, 0, coords.size[LAM_Z]);
+        const uint32_t to = (uint32_t)lam_grid_coords_layer(&coords, top, 0, coords.size[LAM_Z]);
         *reach++ =
             from < to ? (lam_slab_range){from / SLAB, (to - 1) / SLAB} : (lam_slab_range){1, 0};
     }
@@ -57,9 +58,8 @@ static int cross_slab(const voxelizer *self, workspace *work, lam_error *err)
         work->by_layer[i].count = 0;
     for (unsigned level = 0; level < self->bins.levels; level++) {
         const lam_z_bucket bin = lam_z_buckets_get(&self->bins, work->batch.first / SLAB, level);
-        if (lam_cross_triangles(&self->lattice, self->mesh, bin.begin,
-                                (size_t)(bin.end - bin.begin), work->batch, work->by_layer,
-                                err) < 0)
+        if (lam_cross_triangles(&self->coords, self->mesh, bin.begin, (size_t)(bin.end - bin.begin),
+                                work->batch, work->by_layer, err) < 0)
             return -1;
     }
     return 0;
@@ -132,7 +132,7 @@ lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid
     lam_grid own = *grid; /* As the mesh's corners are measured. */
     own.origin = lam_sub(grid->origin, mesh->origin);
     const uint32_t slabs = (grid->size[LAM_Z] + SLAB - 1) / SLAB;
-    if (lam_lattice_init(&self->lattice, &own, box, err) < 0 ||
+    if (lam_grid_coords_init(&self->coords, &own, box, err) < 0 ||
         lam_z_buckets_build(&self->bins, mesh->count, slabs, find_slabs, self, err) < 0) {
         lam_voxels_free(&self->base);
         return NULL;

@@ -67,23 +67,23 @@ typedef struct {
 
 static corner place_corner(const lam_row_filler *work, const lam_slice *slice, lam_point p)
 {
-    const lam_lattice *lattice = work->lattice;
+    const lam_grid_coords *coords = work->coords;
     const lam_vec mm = lam_plane_point(&slice->top, p);
-    const double y = LAM_LATTICE_PLACE(lattice, LAM_Y, mm.y);
+    const double y = LAM_GRID_COORD(coords, LAM_Y, mm.y);
     return (corner){
-        lam_xyz(LAM_LATTICE_PLACE(lattice, LAM_X, mm.x), y, 0),
-        ceil_within(y * lattice->per_step[LAM_Y] - lattice->hair, work->grid->size[LAM_Y])};
+        lam_xyz(LAM_GRID_COORD(coords, LAM_X, mm.x), y, 0),
+        ceil_within(y * coords->per_step[LAM_Y] - coords->epsilon, work->grid->size[LAM_Y])};
 }
 
 static int cross_flat_edge(lam_row_filler *work, corner a, corner b, lam_error *err)
 {
-    const lam_lattice *lattice = work->lattice;
+    const lam_grid_coords *coords = work->coords;
     const double x_per_y = (b.at.x - a.at.x) / (b.at.y - a.at.y);
     for (uint32_t row = LAM_MIN(a.row, b.row); row < LAM_MAX(a.row, b.row); row++) {
-        const double y = row * lattice->step[LAM_Y];
-        double x = (a.at.x + x_per_y * (y - a.at.y)) * lattice->per_step[LAM_X];
-        if (fabs(x - rint(x)) < 0x1p-46 * lattice->reach)
-            x = lam_lattice_column(lattice, a.at, b.at, lam_xyz(a.at.x, a.at.y, 1), y, 0);
+        const double y = row * coords->step[LAM_Y];
+        double x = (a.at.x + x_per_y * (y - a.at.y)) * coords->per_step[LAM_X];
+        if (fabs(x - rint(x)) < 0x1p-46 * coords->reach)
+            x = lam_grid_coords_column(coords, a.at, b.at, lam_xyz(a.at.x, a.at.y, 1), y, 0);
         if (add_crossing(work, row, ceil_within(x, work->grid->size[LAM_X]), b.row < a.row, err) <
             0)
             return -1;

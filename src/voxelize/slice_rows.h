@@ -9,7 +9,7 @@
 /* One thread's room to work. All zero is a fresh one, but for the settings. */
 typedef struct {
     const lam_grid *grid;
-    const lam_lattice *lattice;
+    const lam_grid_coords *coords;
     lam_fill fill;
 
     LAM_ARRAY(uint64_t) crossings, sorted;

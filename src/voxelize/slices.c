@@ -13,7 +13,7 @@ typedef struct {
     lam_voxels base;
     const lam_slice_store *pile;
     lam_store_voxelizing how;
-    lam_lattice lattice;
+    lam_grid_coords coords;
     lam_span *layers; /* Those whose centres each slice may hold. */
     lam_z_buckets bins;
     atomic_bool any_filled;
@@ -27,19 +27,19 @@ typedef struct {
     lam_layer coat, spare;
 } workspace;
 
-static uint32_t layer_from(const lam_lattice *lattice, double z)
+static uint32_t layer_from(const lam_grid_coords *coords, double z)
 {
-    return (uint32_t)lam_lattice_layer(lattice, LAM_LATTICE_PLACE(lattice, LAM_Z, z), 0,
-                                       lattice->size[LAM_Z]);
+    return (uint32_t)lam_grid_coords_layer(coords, LAM_GRID_COORD(coords, LAM_Z, z), 0,
+                                           coords->size[LAM_Z]);
 }
 
-static lam_span layers_of(const lam_lattice *lattice, const lam_slice_store_entry *entry)
+static lam_span layers_of(const lam_grid_coords *coords, const lam_slice_store_entry *entry)
 {
     if (lam_box_is_empty(entry->box))
         return (lam_span){0, 0};
     const double allowance = entry->flat ? 0 : lam_seam_allowance(entry->box);
-    return (lam_span){layer_from(lattice, entry->bottom - allowance),
-                      layer_from(lattice, entry->top + allowance)};
+    return (lam_span){layer_from(coords, entry->bottom - allowance),
+                      layer_from(coords, entry->top + allowance)};
 }
 
 static void find_slabs(const void *context, size_t first, size_t end, lam_slab_range *reach)
@@ -63,7 +63,7 @@ static int claim_slab(lam_voxels *voxels, void *scratch, lam_span *batch, lam_er
 static int open_slab(const pile_voxelizer *self, workspace *work, lam_error *err)
 {
     work->filler.grid = &self->how.grid;
-    work->filler.lattice = &self->lattice;
+    work->filler.coords = &self->coords;
     work->filler.fill = self->how.fill;
     work->near.count = 0;
     for (unsigned level = 0; level < self->bins.levels; level++) {
@@ -149,8 +149,8 @@ static int sort_into_slabs(pile_voxelizer *self, lam_error *err)
 {
     const lam_slice_store *pile = self->pile;
     const lam_grid *grid = &self->how.grid;
-    if (lam_lattice_init(&self->lattice, grid, lam_box_union(pile->box, lam_grid_box(grid)), err) <
-        0)
+    if (lam_grid_coords_init(&self->coords, grid, lam_box_union(pile->box, lam_grid_box(grid)),
+                             err) < 0)
         return lam_fail(err, LAM_ELIMIT,
                         "the slices reach farther from the grid's corner than the limit of 2^30 "
                         "voxels");
@@ -158,7 +158,7 @@ static int sort_into_slabs(pile_voxelizer *self, lam_error *err)
     if (!self->layers)
         return -1;
     for (size_t i = 0; i < pile->entries.count; i++)
-        self->layers[i] = layers_of(&self->lattice, &pile->entries.at[i]);
+        self->layers[i] = layers_of(&self->coords, &pile->entries.at[i]);
     return lam_z_buckets_build(&self->bins, pile->entries.count,
                                (grid->size[LAM_Z] + SLAB - 1) / SLAB, find_slabs, self->layers,
                                err);

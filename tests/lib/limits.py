@@ -461,7 +461,7 @@ def balls():
             "diff cube.stl line.gcode --voxel 0.04 --width 80.1"]
 
 
-@case("Radius of an operation of segment", "the most is 500")
+@case("Radius of an operation of segment", "the limit is 500")
 def operations():
     return [f"segment {cube()} --voxel 0.1 --{name} 50.1"
             for name in ("median", "smooth", "open", "close", "dilate", "erode")]

@@ -236,12 +236,12 @@ TEST(pieces_are_those_of_a_flood_fill)
             if (!d.at[i])
                 continue;
             const lam_extent due = flood(&d, i, touch, stack);
-            assert_that(count < found.pieces.count, "a piece is missing");
-            assert_memory_equal(&found.pieces.at[count++], &due, sizeof due);
+            assert_that(count < found.extents.count, "a piece is missing");
+            assert_memory_equal(&found.extents.at[count++], &due, sizeof due);
             assert_int_equal(odd.at[i] ? flood(&odd, i, touch, stack).voxels : 0,
                              due.voxels % 2 ? due.voxels : 0);
         }
-        assert_int_equal(found.pieces.count, count);
+        assert_int_equal(found.extents.count, count);
         free(stack);
         free(odd.at);
         free(d.at);

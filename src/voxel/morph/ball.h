@@ -7,19 +7,19 @@
 typedef struct {
     lam_regridding cells;
     lam_vec radii; /* In cells. */
-    double grain;  /* The largest side of a cell, as a share of the radius. */
+    double grain;  /* The largest side of a cell, as a fraction of the radius. */
 } lam_ball;
 
 /* `radii` are in voxels, and above 0. The ball may stand outside the grid if `open_outside`. */
 lam_ball lam_ball_make(lam_vec radii, bool open_outside);
 
-/* The cells where the centre of a ball of `share` times the radius can be. */
+/* The cells where the centre of a ball of `scale` times the radius can be. */
 const lam_volume *lam_ball_centres(lam_scope *scope, const lam_ball *ball,
-                                   const lam_volume *blocked, double share);
+                                   const lam_volume *blocked, double scale);
 
-/* The cells within `share` times the radius of some cells. */
+/* The cells within `scale` times the radius of some cells. */
 const lam_volume *lam_ball_around(lam_scope *scope, const lam_ball *ball, const lam_volume *cells,
-                                  double share);
+                                  double scale);
 
 /* The cells that the whole ball covers from those centres, with a margin for the grain. */
 const lam_volume *lam_ball_swept(lam_scope *scope, const lam_ball *ball, const lam_volume *centres);

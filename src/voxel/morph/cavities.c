@@ -1,3 +1,6 @@
+/* Voids are the connected components of empty space that do not reach the grid's sides. Traps
+ * are found in the same way among the places where a ball's centre can be, and are then grown
+ * back to the walls. Each size of ball costs a few dilations and labellings. */
 #include "voxel/morph/cavities.h"
 
 #include "voxel/components.h"
@@ -11,9 +14,9 @@ enum { MAX_HALVINGS = 3 };
 /* From the centre of a ball that lies in the corner of a box, to that corner, and a little more. */
 static const double INTO_CORNERS = 1.8;
 
-static bool is_inner(const lam_extent *piece, const void *volume)
+static bool is_inner(const lam_extent *component, const void *volume)
 {
-    return lam_extent_is_inner(piece, volume, 3);
+    return lam_extent_is_inner(component, volume, 3);
 }
 
 const lam_volume *lam_find_voids(lam_scope *scope, const lam_volume *empty)
@@ -23,7 +26,8 @@ const lam_volume *lam_find_voids(lam_scope *scope, const lam_volume *empty)
 
 /* The centres that the ball cannot leave for the outside. In a channel that it barely fits, centres
  * are scattered, so only groups with some room count. */
-static const lam_volume *shut_in(lam_scope *scope, const lam_ball *ball, const lam_volume *centres)
+static const lam_volume *enclosed_centres(lam_scope *scope, const lam_ball *ball,
+                                          const lam_volume *centres)
 {
     const lam_volume *inner =
         lam_mask_components_where(scope, centres, LAM_CONNECT_CORNERS, is_inner, centres);
@@ -37,7 +41,7 @@ static const lam_volume *traps_for(lam_scope *scope, const lam_volume *solid, co
 {
     const lam_volume *blocked = lam_mask_coarsen(scope, solid, &ball->cells);
     const lam_volume *centres = lam_ball_centres(scope, ball, blocked, 1);
-    const lam_volume *chambers = shut_in(scope, ball, centres);
+    const lam_volume *chambers = enclosed_centres(scope, ball, centres);
     if (chambers && chambers->filled > 0) {
         const lam_volume *drained =
             lam_ball_swept(scope, ball, lam_mask_minus(scope, centres, chambers));

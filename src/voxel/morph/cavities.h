@@ -3,7 +3,7 @@
 
 #include "voxel/volume.h"
 
-/* The pieces of `empty` that have no way out of the grid. */
+/* The components of `empty` that have no way out of the grid. */
 const lam_volume *lam_find_voids(lam_scope *scope, const lam_volume *empty);
 
 /* The chambers whose every way out is too narrow for a ball of those widths, in voxels. `solid`

@@ -1,5 +1,5 @@
 /* Operations on the shape of a solid, which stands in empty space without end. Voxels of the solid,
- * and those of a void, hang together by their faces. */
+ * and those of a void, are connected by their faces. */
 #pragma once
 
 #include "voxel/volume.h"
@@ -37,6 +37,7 @@ static inline lam_vec lam_in_voxels(double length, const lam_grid *grid)
 const lam_volume *lam_mask_reshape(lam_scope *scope, const lam_volume *mask,
                                    const lam_shape_steps *steps, bool fixed, lam_grid *grid);
 
-/* Moves a volume to another grid on the same lattice. New voxels get the value `outside`. */
+/* Moves a volume to another grid that is aligned with its own. New voxels get the value `outside`.
+ */
 const lam_volume *lam_volume_reframe(lam_scope *scope, const lam_volume *volume,
                                      const lam_grid *from, const lam_grid *to, uint32_t outside);
