@@ -1,3 +1,6 @@
+/* Runs the printability checks on one stored part, and lists the connected components of what
+ * each finds. Every check is a chain of dilations and labellings of masks, whose time follows
+ * the runs. */
 #include "analysis/analysis.h"
 
 #include "analysis/islands.h"
@@ -13,25 +16,27 @@
 
 /* Flagged voxels twice this far apart are still one region. */
 enum { BRIDGE = 2 };
-/* A limit of fewer voxels than this is judged poorly. */
-enum { FEWEST_VOXELS = 3 };
+/* A limit of fewer voxels than this is checked poorly. */
+enum { MIN_VOXELS = 3 };
 
 typedef struct {
     lam_scope *scope;
     const lam_header *header;
     const lam_analysis_request *request;
     lam_analysis *result;
-} analyst;
+} analyzer;
 
 static lam_flaw flaw_of(const lam_grid *grid, const lam_extent *extent, lam_flaw_kind kind,
                         bool lost)
 {
-    return (lam_flaw){kind, lost, (double)extent->voxels * lam_voxel_volume(grid),
-                      lam_extent_box(extent, grid)};
+    return (lam_flaw){.kind = kind,
+                      .lost = lost,
+                      .volume = (double)extent->voxels * lam_voxel_volume(grid),
+                      .box = lam_extent_box(extent, grid)};
 }
 
 /* Adds the regions of a mask as flaws. */
-static int record(const analyst *self, const lam_volume *mask, lam_flaw_kind kind, bool lost)
+static int record(const analyzer *self, const lam_volume *mask, lam_flaw_kind kind, bool lost)
 {
     lam_scope *scope = self->scope;
     if (!mask || mask->filled == 0)
@@ -55,19 +60,19 @@ static int record(const analyst *self, const lam_volume *mask, lam_flaw_kind kin
     return *all ? status : -1;
 }
 
-static lam_vec in_voxels(const analyst *self, lam_vec limit, const char *what)
+static lam_vec in_voxels(const analyzer *self, lam_vec limit, const char *what)
 {
     const lam_vec pitch = self->header->grid.pitch;
     const lam_vec widths = lam_xyz(limit.x / pitch.x, limit.y / pitch.y, limit.z / pitch.z);
-    if (fmin(widths.x, fmin(widths.y, widths.z)) <
-        (self->request->method == LAM_BY_AXIS ? 1 : FEWEST_VOXELS))
+    const double needed = self->request->method == LAM_BY_AXIS ? 1 : MIN_VOXELS;
+    if (fmin(widths.x, fmin(widths.y, widths.z)) < needed)
         lam_warn(self->scope->err,
                  "the grid is too coarse to judge %s of %g mm well; use a finer one", what,
                  lam_max_abs(limit));
     return widths;
 }
 
-static int find_narrow(const analyst *self, const lam_volume *space, lam_vec limit,
+static int find_narrow(const analyzer *self, const lam_volume *space, lam_vec limit,
                        lam_flaw_kind kind)
 {
     if (lam_max_abs(limit) == 0)
@@ -80,36 +85,37 @@ static int find_narrow(const analyst *self, const lam_volume *space, lam_vec lim
     return record(self, narrow, kind, false);
 }
 
-static bool is_more_than_a_tip(const lam_extent *piece, const void *context)
+static bool is_more_than_a_tip(const lam_extent *component, const void *context)
 {
     (void)context;
     for (int axis = 0; axis < 3; axis++)
-        if (piece->max[axis] - piece->min[axis] > LAM_SPECK_DISTANCE)
+        if (component->max[axis] - component->min[axis] > LAM_SPECK_DISTANCE)
             return true;
     return false;
 }
 
-static int find_lost(const analyst *self)
+static int find_lost(const analyzer *self)
 {
     const lam_analysis_request *request = self->request;
     lam_scope *scope = self->scope;
     if (!request->mesh)
         return 0;
-    lam_lost lost;
+    lam_subvoxel_features lost;
     const lam_volume *solid =
         lam_mask_of_roles(scope, self->result->part, &self->header->materials, ~0U);
-    if (lam_find_lost(scope, request->mesh, request->fill, &self->header->grid, solid, &lost) < 0)
+    if (lam_subvoxel_find(scope, request->mesh, request->fill, &self->header->grid, solid, &lost) <
+        0)
         return -1;
     if (lost.walls->filled > 0 && self->result->part->filled > 0)
         lost.walls = lam_mask_components_where(scope, lost.walls, LAM_CONNECT_CORNERS,
                                                is_more_than_a_tip, NULL);
-    return record(self, lost.walls, LAM_THIN_WALL, true) < 0
-               ? -1
-               : record(self, lost.gaps, LAM_NARROW_GAP, true);
+    if (record(self, lost.walls, LAM_THIN_WALL, true) < 0)
+        return -1;
+    return record(self, lost.gaps, LAM_NARROW_GAP, true);
 }
 
 /* A void is reported as that alone, so the other checks see it filled. */
-static int study_empty_space(const analyst *self, const lam_volume *solid)
+static int check_empty_space(const analyzer *self, const lam_volume *solid)
 {
     const lam_analysis_request *request = self->request;
     lam_scope *scope = self->scope;
@@ -119,17 +125,19 @@ static int study_empty_space(const analyst *self, const lam_volume *solid)
         return -1;
     const lam_volume *empty = sealed->filled ? lam_mask_minus(scope, all, sealed) : all;
     if (sealed->filled > 0)
-        sealed = lam_mask_and(scope, sealed, lam_without_specks(scope, all, LAM_CONNECT_FACES));
-    if (record(self, sealed, LAM_VOID, false) < 0 ||
-        find_narrow(self,
-                    request->method == LAM_BY_AXIS ? lam_mask_minus(scope, all, sealed) : empty,
-                    request->min_gap, LAM_NARROW_GAP) < 0)
+        sealed = lam_mask_and(scope, sealed, lam_specks_remove(scope, all, LAM_CONNECT_FACES));
+    if (record(self, sealed, LAM_VOID, false) < 0)
         return -1;
-    if (request->min_hole_area > 0 &&
-        record(self,
-               lam_find_small_holes(scope, empty, self->header->grid.pitch, request->min_hole_area),
-               LAM_SMALL_HOLE, false) < 0)
+    const lam_volume *gaps =
+        request->method == LAM_BY_AXIS ? lam_mask_minus(scope, all, sealed) : empty;
+    if (find_narrow(self, gaps, request->min_gap, LAM_NARROW_GAP) < 0)
         return -1;
+    if (request->min_hole_area > 0) {
+        const lam_volume *holes =
+            lam_small_holes_find(scope, empty, self->header->grid.pitch, request->min_hole_area);
+        if (record(self, holes, LAM_SMALL_HOLE, false) < 0)
+            return -1;
+    }
     if (request->min_drain == 0)
         return 0;
     const lam_vec drain =
@@ -138,21 +146,21 @@ static int study_empty_space(const analyst *self, const lam_volume *solid)
 }
 
 /* Support in the voxels holds islands up, and so does a printer that needs none from us. */
-static int find_islands(const analyst *self, const lam_volume *solid)
+static int find_islands(const analyzer *self, const lam_volume *solid)
 {
     lam_scope *scope = self->scope;
     const lam_process process = self->header->printer.process;
     const bool held = process == LAM_JETTING || process == LAM_BINDER;
     const bool supported = lam_materials_find_role(&self->header->materials, LAM_ROLE_SUPPORT);
     const lam_volume *built = supported ? lam_mask_or(scope, solid, self->result->part) : solid;
-    const lam_volume *islands = lam_find_islands(scope, built, held);
+    const lam_volume *islands = lam_islands_find(scope, built, held);
     if (islands && islands->filled > 0)
         islands =
-            lam_mask_and(scope, islands, lam_without_specks(scope, solid, LAM_CONNECT_CORNERS));
+            lam_mask_and(scope, islands, lam_specks_remove(scope, solid, LAM_CONNECT_CORNERS));
     return record(self, islands, LAM_ISLAND, false);
 }
 
-static int by_falling_volume(const void *a, const void *b)
+static int largest_first(const void *a, const void *b)
 {
     const lam_flaw *p = a, *q = b;
     if (p->volume != q->volume)
@@ -166,19 +174,24 @@ static int by_falling_volume(const void *a, const void *b)
 int lam_analyze(lam_scope *scope, lam_voxels *voxels, const lam_analysis_request *request,
                 lam_analysis *result)
 {
-    const analyst self = {scope, &voxels->header, request, result};
+    const analyzer self = {
+        .scope = scope, .header = &voxels->header, .request = request, .result = result};
     if (lam_header_need_materials(self.header, "analysis", scope->err) < 0 ||
         lam_header_need_whole(self.header, "analysis", scope->err) < 0)
         return -1;
     result->part = lam_volume_load(scope, voxels);
     const lam_volume *solid =
         lam_mask_of_roles(scope, result->part, &self.header->materials, 1U << LAM_ROLE_MODEL);
-    if (!solid || find_lost(&self) < 0 ||
-        find_narrow(&self, solid, request->min_wall, LAM_THIN_WALL) < 0 ||
-        study_empty_space(&self, solid) < 0 || find_islands(&self, solid) < 0)
+    if (!solid || find_lost(&self) < 0)
+        return -1;
+    if (find_narrow(&self, solid, request->min_wall, LAM_THIN_WALL) < 0)
+        return -1;
+    if (check_empty_space(&self, solid) < 0)
+        return -1;
+    if (find_islands(&self, solid) < 0)
         return -1;
     if (result->flaws.count > 0)
-        qsort(result->flaws.at, result->flaws.count, sizeof(lam_flaw), by_falling_volume);
+        qsort(result->flaws.at, result->flaws.count, sizeof(lam_flaw), largest_first);
     return 0;
 }
 

@@ -1,21 +1,10 @@
 /* Will it print? The features of a part that a printer cannot make, or that cannot be cleaned. */
 #pragma once
 
+#include "analysis/flaw_kind.h"
 #include "model/mesh.h"
 #include "voxel/volume.h"
 #include "voxelize/winding.h"
-
-/* Where two kinds share a voxel, the later one's mark shows. */
-typedef enum {
-    LAM_ISLAND,
-    LAM_TRAP,
-    LAM_NARROW_GAP,
-    LAM_SMALL_HOLE,
-    LAM_VOID,
-    LAM_THIN_WALL,
-    LAM_FLAW_KINDS,
-} lam_flaw_kind;
-#define LAM_FLAWS "island|trap|narrow_gap|small_hole|void|thin_wall"
 
 typedef enum { LAM_BY_SPHERE, LAM_BY_AXIS } lam_width_method;
 #define LAM_WIDTH_METHODS "sphere|axis"
@@ -46,8 +35,8 @@ typedef struct {
 
 /* Reads `voxels` to the end. `result` starts as zeros; the caller frees its flaws, and its volumes
  * are the scope's. */
-int lam_analyze(lam_scope *scope, lam_voxels *voxels, const lam_analysis_request *request,
-                lam_analysis *result);
+LAM_CHECKED int lam_analyze(lam_scope *scope, lam_voxels *voxels,
+                            const lam_analysis_request *request, lam_analysis *result);
 
 /* The part with its flaws, as materials in the role `mark`. The scope must outlive the source. */
 lam_voxels *lam_analysis_marked(lam_scope *scope, const lam_analysis *result,

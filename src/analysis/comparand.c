@@ -1,3 +1,6 @@
+/* Samples a mesh, voxels or slices on the grid of a comparison. Each gives its materials at the
+ * centres, and the mask of the voxels that its surface passes through. The cost is that of
+ * voxelizing or resampling it. */
 #include "analysis/comparand.h"
 
 #include "voxel/masks.h"
@@ -77,14 +80,14 @@ int lam_comparand_of_voxels(lam_comparand *self, lam_scope *scope, lam_voxels *v
     return self->surface ? 0 : -1;
 }
 
-static const lam_volume *voxelize_pile(lam_scope *scope, const lam_slice_store *pile,
-                                       const lam_grid *grid)
+static const lam_volume *voxelize_store(lam_scope *scope, const lam_slice_store *store,
+                                        const lam_grid *grid)
 {
     const lam_store_voxelizing how = {.grid = *grid,
                                       .fill = LAM_FILL_NONZERO,
                                       .materials = &(lam_materials){.count = 1},
                                       .material = 1};
-    lam_voxels *voxels = lam_voxelize_store(pile, &how, scope->err);
+    lam_voxels *voxels = lam_voxelize_store(store, &how, scope->err);
     const lam_volume *mask = lam_volume_load(scope, voxels);
     lam_voxels_free(voxels);
     return mask;
@@ -135,31 +138,31 @@ static int draw_contours(const void *context, lam_volume_scratch *scratch, uint3
     const lam_comparand *self = context;
     const lam_grid *grid = &self->grid;
     const double centre = grid->origin.z + (z + 0.5) * grid->pitch.z, half = 0.49 * grid->pitch.z;
-    for (size_t i = 0; i < self->pile->entries.count; i++) {
-        const lam_slice_store_entry *entry = &self->pile->entries.at[i];
+    for (size_t i = 0; i < self->store->entries.count; i++) {
+        const lam_slice_store_entry *entry = &self->store->entries.at[i];
         if (!entry->flat || entry->top < centre - half || entry->bottom > centre + half)
             continue;
-        const lam_slice *slice = lam_slice_store_read(self->pile, i, scratch->own, err);
+        const lam_slice *slice = lam_slice_store_read(self->store, i, scratch->own, err);
         if (!slice || add_contours(&scratch->spans, grid, slice, err) < 0)
             return -1;
     }
     return lam_spans_to_layer(&scratch->spans, grid->size[LAM_X], grid->size[LAM_Y], layer, err);
 }
 
-static void free_leaf(void *leaf)
+static void free_buffer(void *buffer)
 {
-    lam_leaf_free(leaf);
+    lam_leaf_free(buffer);
 }
 
-int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_slice_store *pile,
+int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_slice_store *store,
                           double bead, const lam_grid *grid)
 {
     *self = (lam_comparand){.source = bead > 0 ? LAM_FROM_BEADS : LAM_FROM_SLICES,
                             .grid = *grid,
                             .own_grid = *grid,
-                            .pile = pile};
+                            .store = store};
     const size_t mark = scope->volumes.count;
-    const lam_volume *mask = voxelize_pile(scope, pile, grid);
+    const lam_volume *mask = voxelize_store(scope, store, grid);
     if (bead > 0) {
         /* Beads flow together, and fill the nooks between them. */
         const lam_vec radii = lam_xyz(bead / 2 / grid->pitch.x, bead / 2 / grid->pitch.y, 0);
@@ -174,7 +177,7 @@ int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_slice
     generator.make = draw_contours;
     generator.context = self;
     generator.own_size = sizeof(lam_leaf);
-    generator.free_own = free_leaf;
+    generator.free_own = free_buffer;
     self->surface = lam_volume_make(scope, &generator);
     return self->surface ? 0 : -1;
 }
@@ -192,11 +195,12 @@ const lam_volume *lam_comparand_partly_empty(lam_scope *scope, const lam_compara
         fine.pitch.at[axis] /= back.factor[axis];
     }
     const size_t mark = scope->volumes.count;
-    const lam_volume *empty = lam_mask_not(scope, voxelize_pile(scope, self->pile, &fine));
+    const lam_volume *empty = lam_mask_not(scope, voxelize_store(scope, self->store, &fine));
     return lam_scope_keep(scope, mark, lam_mask_coarsen(scope, empty, &back));
 }
 
-const lam_volume *lam_mask_of_material(lam_scope *scope, const lam_comparand *self, uint32_t number)
+const lam_volume *lam_comparand_material_mask(lam_scope *scope, const lam_comparand *self,
+                                              uint32_t number)
 {
     uint32_t table[LAM_MAX_MATERIALS + 1] = {0};
     table[number] = number > 0;

@@ -1,5 +1,5 @@
 /* A solid as it is compared: its values at the centres of a grid, and what is known of it between
- * them. The scope has the volumes. A mesh or a pile must outlive the comparand. */
+ * them. The scope has the volumes. A mesh or a store must outlive the comparand. */
 #pragma once
 
 #include "geom/fill.h"
@@ -25,25 +25,26 @@ typedef struct {
 
     const lam_mesh *mesh;
     lam_fill fill;
-    const lam_slice_store *pile;
+    const lam_slice_store *store;
     lam_grid own_grid; /* Of voxels; else the same as `grid`. */
 } lam_comparand;
 
 /* The part is the model materials, or all if there are only others. `reach` holds the triangles. */
-int lam_comparand_of_mesh(lam_comparand *self, lam_scope *scope, const lam_mesh *mesh,
-                          lam_box reach, lam_fill fill, const lam_grid *grid);
+LAM_CHECKED int lam_comparand_of_mesh(lam_comparand *self, lam_scope *scope, const lam_mesh *mesh,
+                                      lam_box reach, lam_fill fill, const lam_grid *grid);
 
 /* Reads `voxels` to the end. `own_grid` is that of the layers which it has. */
-int lam_comparand_of_voxels(lam_comparand *self, lam_scope *scope, lam_voxels *voxels,
-                            const lam_grid *own_grid, const lam_grid *grid);
+LAM_CHECKED int lam_comparand_of_voxels(lam_comparand *self, lam_scope *scope, lam_voxels *voxels,
+                                        const lam_grid *own_grid, const lam_grid *grid);
 
 /* `bead` is the width of the beads that the contours outline, or 0 for plain slices. */
-int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_slice_store *pile,
-                          double bead, const lam_grid *grid);
+LAM_CHECKED int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope,
+                                      const lam_slice_store *store, double bead,
+                                      const lam_grid *grid);
 
 /* Of slices: the voxels that are empty anywhere at the height of their centre. */
 const lam_volume *lam_comparand_partly_empty(lam_scope *scope, const lam_comparand *self);
 
 /* The mask of one material. Number 0 gives an empty mask. */
-const lam_volume *lam_mask_of_material(lam_scope *scope, const lam_comparand *self,
-                                       uint32_t number);
+const lam_volume *lam_comparand_material_mask(lam_scope *scope, const lam_comparand *self,
+                                              uint32_t number);

@@ -1,3 +1,6 @@
+/* Compares two solids in shape and then in material, and lists the connected components of each
+ * kind of difference. Listing costs one labelling for each kind, and for each pair of materials
+ * that are confused. */
 #include "analysis/compare.h"
 
 #include "analysis/compare_materials.h"
@@ -11,16 +14,16 @@ static int list_regions(lam_comparison *result, const lam_volume *mask, lam_diff
 {
     if (!mask || mask->filled == 0)
         return mask ? 0 : -1;
-    lam_components pieces = {0};
-    int status = lam_components_find(&pieces, mask, LAM_CONNECT_CORNERS, err);
-    for (size_t i = 0; status == 0 && i < pieces.extents.count; i++) {
-        const lam_extent *piece = &pieces.extents.at[i];
-        region.volume = (double)piece->voxels * lam_voxel_volume(grid);
-        region.box = lam_extent_box(piece, grid);
-        if (piece->voxels > 0)
+    lam_components components = {0};
+    int status = lam_components_find(&components, mask, LAM_CONNECT_CORNERS, err);
+    for (size_t i = 0; status == 0 && i < components.extents.count; i++) {
+        const lam_extent *extent = &components.extents.at[i];
+        region.volume = (double)extent->voxels * lam_voxel_volume(grid);
+        region.box = lam_extent_box(extent, grid);
+        if (extent->voxels > 0)
             status = LAM_PUSH(&result->regions, region, err);
     }
-    lam_components_free(&pieces);
+    lam_components_free(&components);
     return status;
 }
 
@@ -31,7 +34,7 @@ static int list_replacements(lam_scope *scope, const lam_comparand *wanted,
                              const lam_misplaced *misplaced, lam_comparison *result)
 {
     const lam_volume *replaced =
-        lam_mask_and(scope, misplaced->voxels, lam_mask_of_material(scope, wanted, number));
+        lam_mask_and(scope, misplaced->voxels, lam_comparand_material_mask(scope, wanted, number));
     uint64_t counts[LAM_MAX_MATERIALS + 1] = {0};
     if (lam_volume_tally_within(scope, found->labels, replaced, counts) < 0)
         return -1;
@@ -40,7 +43,7 @@ static int list_replacements(lam_scope *scope, const lam_comparand *wanted,
             continue;
         const size_t mark = scope->volumes.count;
         const lam_volume *pair =
-            lam_mask_and(scope, replaced, lam_mask_of_material(scope, found, other));
+            lam_mask_and(scope, replaced, lam_comparand_material_mask(scope, found, other));
         const lam_difference region = {.kind = LAM_WRONG_MATERIAL,
                                        .expected = wanted->materials.at[number - 1].name,
                                        .found = found->materials.at[other - 1].name};
@@ -56,7 +59,7 @@ static int compare_materials(lam_scope *scope, const lam_comparand *wanted,
                              const lam_comparand *found, lam_vec tolerance, lam_comparison *result)
 {
     lam_misplaced misplaced;
-    if (lam_find_misplaced(scope, wanted, found, tolerance, &misplaced) < 0)
+    if (lam_misplaced_find(scope, wanted, found, tolerance, &misplaced) < 0)
         return -1;
     result->masks[LAM_WRONG_MATERIAL] = misplaced.voxels;
     for (uint32_t number = 1; misplaced.voxels->filled > 0 && number <= wanted->materials.count;
@@ -110,7 +113,7 @@ lam_voxels *lam_comparison_marked(lam_scope *scope, const lam_comparison *result
         [LAM_MISSING] = {0xe0, 0x20, 0x20},
         [LAM_EXTRA] = {0x20, 0x60, 0xe8},
         [LAM_WRONG_MATERIAL] = {0xf0, 0xc0, 0x00}};
-    lam_header header = {*grid, .layers = {0, grid->size[LAM_Z]}};
+    lam_header header = {.grid = *grid, .layers = {0, grid->size[LAM_Z]}};
     lam_printer_clear(&header.printer);
     if (lam_materials_add(&header.materials, "same", NULL, LAM_ROLE_MODEL, scope->err) < 0)
         return NULL;

@@ -27,8 +27,9 @@ typedef struct {
 
 /* What `found` lacks of `wanted`, and has beyond it. Their grids differ at most in origin, and
  * regions are placed on the first. `tolerance` is in mm along each axis. */
-int lam_compare(lam_scope *scope, const lam_comparand *wanted, const lam_comparand *found,
-                lam_vec tolerance, bool materials, lam_comparison *result);
+LAM_CHECKED int lam_compare(lam_scope *scope, const lam_comparand *wanted,
+                            const lam_comparand *found, lam_vec tolerance, bool materials,
+                            lam_comparison *result);
 
 /* What both fill, with the differences as marks. The scope must outlive the source. */
 lam_voxels *lam_comparison_marked(lam_scope *scope, const lam_comparison *result,

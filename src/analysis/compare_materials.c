@@ -1,7 +1,9 @@
-/* Each material is counted in windows that overlap by half, and whose side doubles from four voxels
+/* Finds where the local fraction of a material differs between two solids.
+ *
+ * Each material is counted in windows that overlap by half, and whose side doubles from four voxels
  * up to the whole grid. One solid has too much of it in a window if the other has fewer voxels of
  * it there, however the window is moved within the tolerance, and by more than dithering explains.
- * Small windows find small patches, and large ones slight changes of a share.
+ * Small windows find small patches, and large ones slight changes of a fraction.
  *
  * Counts come from a summed-area table for each slab of windows (Franklin Crow, "Summed-Area Tables
  * for Texture Mapping"). For each material and size, time follows the runs plus the slabs' area. */
@@ -12,8 +14,8 @@
 #include "voxel/regrid.h"
 
 /* What dithering explains: so many standard deviations of a random choice for every voxel, and
- * this share of the solid in the window. Real dithers are far more even than random choice. */
-static const double DEVIATIONS = 3.5, MIN_SHARE = 0.01;
+ * this fraction of the solid in the window. Real dithers are far more even than random choice. */
+static const double DEVIATIONS = 3.5, MIN_FRACTION = 0.01;
 
 typedef struct {
     const lam_volume *counted; /* The material, in the solid that may have too much of it. */
@@ -23,24 +25,24 @@ typedef struct {
     int64_t shift[3];          /* The tolerance, in whole voxels. */
     double grain;              /* The voxels of the grid that one voxel of a dither fills. */
     lam_regridding cells;      /* A window is two cells long, and is named for its first. */
-} survey;
+} excess_test;
 
 /* Entry (x, y) is the count of the voxels of a slab that come before both. */
 typedef struct {
     LAM_ARRAY(int64_t) sums;
     int64_t width, height;
-} table;
+} summed_area;
 
 typedef struct {
-    table counted, both, other[3];
-} tables;
+    summed_area counted, both, other[3];
+} slab_sums;
 
 typedef struct {
     int64_t x, y, width, height;
 } rectangle;
 
-static int sum_slab(table *self, const lam_volume *mask, int64_t bottom, int64_t top,
-                    lam_layer_buffer *page, lam_error *err)
+static int sum_slab(summed_area *self, const lam_volume *mask, int64_t bottom, int64_t top,
+                    lam_layer_buffer *buffer, lam_error *err)
 {
     self->width = mask->size[LAM_X];
     self->height = mask->size[LAM_Y];
@@ -51,7 +53,7 @@ static int sum_slab(table *self, const lam_volume *mask, int64_t bottom, int64_t
     int64_t *sums = memset(self->sums.at, 0, count * sizeof *sums);
     /* First the steps of the count along each row. */
     for (int64_t z = LAM_MAX(bottom, 0); z < top && z < mask->size[LAM_Z]; z++) {
-        const lam_layer *layer = lam_volume_read(mask, (uint32_t)z, page, err);
+        const lam_layer *layer = lam_volume_read(mask, (uint32_t)z, buffer, err);
         if (!layer)
             return -1;
         for (uint32_t y = 0; y < layer->height; y++) {
@@ -73,7 +75,7 @@ static int sum_slab(table *self, const lam_volume *mask, int64_t bottom, int64_t
     return 0;
 }
 
-static int64_t count_in(const table *self, rectangle window)
+static int64_t count_in(const summed_area *self, rectangle window)
 {
     const int64_t left = LAM_MIN(LAM_MAX(window.x, 0), self->width),
                   right = LAM_MIN(LAM_MAX(window.x + window.width, 0), self->width);
@@ -84,22 +86,22 @@ static int64_t count_in(const table *self, rectangle window)
     return last[right] - last[left] - first[right] + first[left];
 }
 
-static bool exceeds(const survey *self, double count, double other, double solid)
+static bool exceeds(const excess_test *self, double count, double other, double solid)
 {
-    const double share = (count + other) / (2 * solid);
-    const double excess = count - other - MIN_SHARE * solid;
-    const double variance = 2 * solid * share * (1 - share) * self->grain;
+    const double fraction = (count + other) / (2 * solid);
+    const double excess = count - other - MIN_FRACTION * solid;
+    const double variance = 2 * solid * fraction * (1 - fraction) * self->grain;
     return excess > 0 && excess * excess > DEVIATIONS * DEVIATIONS * variance;
 }
 
-static bool has_too_much(const survey *self, const tables *slab, rectangle window)
+static bool has_too_much(const excess_test *self, const slab_sums *slab, rectangle window)
 {
     const int64_t count = count_in(&slab->counted, window);
     if (count == 0)
         return false;
     const int64_t solid = count_in(&slab->both, window);
     for (int i = 0; i < 27; i++) {
-        const int place = (i + 13) % 27; /* The window itself first, which settles most. */
+        const int place = (i + 13) % 27; /* The window itself first, which decides most cases. */
         rectangle moved = window;
         moved.x += (place % 3 - 1) * self->shift[LAM_X];
         moved.y += (place / 3 % 3 - 1) * self->shift[LAM_Y];
@@ -110,11 +112,11 @@ static bool has_too_much(const survey *self, const tables *slab, rectangle windo
     return true;
 }
 
-static int judge_slab(const void *context, lam_volume_scratch *scratch, uint32_t z,
-                      lam_layer *layer, lam_error *err)
+static int test_slab(const void *context, lam_volume_scratch *scratch, uint32_t z, lam_layer *layer,
+                     lam_error *err)
 {
-    const survey *self = context;
-    tables *slab = scratch->own;
+    const excess_test *self = context;
+    slab_sums *slab = scratch->own;
     const int64_t cell[3] = {self->cells.factor[0], self->cells.factor[1], self->cells.factor[2]};
     const int64_t bottom = z * cell[LAM_Z], top = bottom + 2 * cell[LAM_Z];
     if (sum_slab(&slab->counted, self->counted, bottom, top, scratch->buffers, err) < 0 ||
@@ -144,9 +146,9 @@ static int judge_slab(const void *context, lam_volume_scratch *scratch, uint32_t
     return lam_spans_to_layer(&scratch->spans, width, height, layer, err);
 }
 
-static void free_tables(void *own)
+static void free_slab_sums(void *own)
 {
-    tables *slab = own;
+    slab_sums *slab = own;
     free(slab->counted.sums.at);
     free(slab->both.sums.at);
     for (size_t i = 0; i < LAM_COUNT(slab->other); i++)
@@ -164,20 +166,23 @@ static int cover_above(const void *slabs, lam_volume_scratch *scratch, uint32_t 
                        lam_error *err)
 {
     const lam_layer *own = lam_volume_read(slabs, z, &scratch->buffers[0], err);
-    const lam_layer *below =
-        own ? lam_volume_read(slabs, z - (z > 0), &scratch->buffers[1], err) : NULL;
-    return below ? lam_layer_merge(layer, own, below, either, 0, err) : -1;
+    if (!own)
+        return -1;
+    const lam_layer *below = lam_volume_read(slabs, z - (z > 0), &scratch->buffers[1], err);
+    if (!below)
+        return -1;
+    return lam_layer_merge(layer, own, below, either, 0, err);
 }
 
 /* The mask of the cells of the windows that have too much. */
-static const lam_volume *judge_windows(lam_scope *scope, const survey *self)
+static const lam_volume *test_windows(lam_scope *scope, const excess_test *self)
 {
     lam_volume_generator generator = {.largest = 1,
-                                      .make = judge_slab,
+                                      .make = test_slab,
                                       .context = self,
                                       .batch = 1,
-                                      .own_size = sizeof(tables),
-                                      .free_own = free_tables};
+                                      .own_size = sizeof(slab_sums),
+                                      .free_own = free_slab_sums};
     for (int axis = 0; axis < 3; axis++)
         generator.size[axis] = (self->both->size[axis] - 1) / self->cells.factor[axis] + 1;
     const lam_volume *slabs = lam_volume_make(scope, &generator);
@@ -190,7 +195,7 @@ static const lam_volume *judge_windows(lam_scope *scope, const survey *self)
 }
 
 /* Doubles the windows along the axes where one does not yet span the grid. */
-static bool enlarge(survey *self)
+static bool enlarge(excess_test *self)
 {
     bool any = false;
     for (int axis = 0; axis < 3; axis++) {
@@ -203,8 +208,8 @@ static bool enlarge(survey *self)
 }
 
 /* The windows that have too much, as 1, and the wrong voxels in them, as 2. What small windows find
- * is not counted again, so that a patch does not condemn the large windows around it. */
-static const lam_volume *find_excess(lam_scope *scope, survey self)
+ * is not counted again, so that a patch does not flag the large windows around it. */
+static const lam_volume *find_excess(lam_scope *scope, excess_test self)
 {
     const lam_volume *wrong = self.wrong;
     const lam_volume *windows = lam_mask_minus(scope, wrong, wrong);
@@ -213,7 +218,7 @@ static const lam_volume *find_excess(lam_scope *scope, survey self)
             return NULL;
         if (self.wrong->filled == 0)
             break;
-        const lam_volume *cells = judge_windows(scope, &self);
+        const lam_volume *cells = test_windows(scope, &self);
         if (cells && cells->filled == 0)
             continue;
         const lam_volume *found = lam_volume_refine(scope, cells, &self.cells, self.both);
@@ -236,7 +241,7 @@ static uint32_t number_of(const lam_materials *materials, const char *name)
 static const lam_volume *excess_of(lam_scope *scope, const lam_comparand *one,
                                    const lam_comparand *other, uint32_t number, lam_vec tolerance)
 {
-    survey self = {.both = lam_mask_and(scope, one->solid, other->solid), .grain = 1};
+    excess_test self = {.both = lam_mask_and(scope, one->solid, other->solid), .grain = 1};
     lam_vec radii, grain;
     for (int axis = 0; axis < 3; axis++) {
         const double pitch = one->grid.pitch.at[axis], size = one->grid.size[axis];
@@ -248,10 +253,10 @@ static const lam_volume *excess_of(lam_scope *scope, const lam_comparand *one,
         self.cells.factor[axis] =
             (uint32_t)fmax(round(2 * grain.at[axis]), (double)self.shift[axis]);
     }
-    self.other = lam_mask_of_material(
+    self.other = lam_comparand_material_mask(
         scope, other, number_of(&other->materials, one->materials.at[number - 1].name));
     const lam_volume *own =
-        lam_mask_and(scope, lam_mask_of_material(scope, one, number), self.both);
+        lam_mask_and(scope, lam_comparand_material_mask(scope, one, number), self.both);
     self.wrong = lam_mask_minus(scope, own, self.other);
     if (!self.wrong || self.wrong->filled == 0)
         return self.wrong;
@@ -266,13 +271,13 @@ static const lam_volume *excess_of(lam_scope *scope, const lam_comparand *one,
     return find_excess(scope, self);
 }
 
-int lam_find_misplaced(lam_scope *scope, const lam_comparand *a, const lam_comparand *b,
+int lam_misplaced_find(lam_scope *scope, const lam_comparand *a, const lam_comparand *b,
                        lam_vec tolerance, lam_misplaced *misplaced)
 {
     static const uint32_t only_voxels[] = {0, 0, 1};
     const size_t mark = scope->volumes.count;
     const lam_comparand *const solids[2] = {a, b};
-    const lam_volume *all = lam_mask_of_material(scope, a, 0);
+    const lam_volume *all = lam_comparand_material_mask(scope, a, 0);
     for (int side = 0; side < 2; side++) {
         for (uint32_t number = 1; all && number <= solids[side]->materials.count; number++) {
             const lam_volume *found =

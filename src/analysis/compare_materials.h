@@ -1,14 +1,14 @@
 /* Where two solids hold different materials. Materials are matched by name and judged by their
- * local shares, so two dithers of one mixture are alike. */
+ * local fractions, so two dithers of one mixture are alike. */
 #pragma once
 
 #include "analysis/comparand.h"
 
 typedef struct {
-    const lam_volume *windows; /* Those in which the share of some material differs. */
+    const lam_volume *windows; /* Those in which the fraction of some material differs. */
     const lam_volume *voxels;  /* In them, where one solid has that material and one another. */
 } lam_misplaced;
 
 /* `tolerance` is how far a material may have moved, in mm along each axis. */
-int lam_find_misplaced(lam_scope *scope, const lam_comparand *a, const lam_comparand *b,
-                       lam_vec tolerance, lam_misplaced *misplaced);
+LAM_CHECKED int lam_misplaced_find(lam_scope *scope, const lam_comparand *a, const lam_comparand *b,
+                                   lam_vec tolerance, lam_misplaced *misplaced);

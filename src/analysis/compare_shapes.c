@@ -1,8 +1,10 @@
-/* A centre that only one solid fills passes if it is within the tolerance of both surfaces. Asking
+/* Finds where two solids differ by more than a tolerance.
+ *
+ * A centre that only one solid fills passes if it is within the tolerance of both surfaces. Asking
  * only for the other solid to be near would pass a crack or a blank layer, however wide. Fins, pins
  * and slots that hold no centre are found as surface of one solid with none of the other near it.
  *
- * Dilated masks settle nearly every voxel, in time that follows the surface. What they leave in
+ * Dilated masks decide nearly every voxel, in time that follows the surface. What they leave in
  * doubt is measured on the triangles of a mesh; any other solid gets the benefit of the doubt. */
 #include "analysis/compare_shapes.h"
 
@@ -20,10 +22,10 @@ enum { MAX_MEASURED = 2000000 };
 typedef enum { MATERIAL, SPACE } phase_kind;
 
 typedef struct {
-    const lam_comparand *is;
-    const lam_volume *phases[2];
-    lam_vec slack;           /* What sampling may add to such a distance, in voxels. */
-    lam_proximity proximity; /* Of a mesh. */
+    const lam_comparand *comparand;
+    const lam_volume *phases[2]; /* Masks, by phase_kind. */
+    lam_vec slack;               /* What sampling may add to a distance from it, in voxels. */
+    lam_proximity proximity;     /* Of a mesh. */
 } operand;
 
 typedef struct {
@@ -47,11 +49,11 @@ struct query {
     phase_kind phase;
 };
 
-static int answer_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
-                        lam_layer *layer, lam_error *err)
+static int select_in_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
+                           lam_layer *layer, lam_error *err)
 {
     const query *self = context;
-    const lam_vec pitch = self->own->is->grid.pitch;
+    const lam_vec pitch = self->own->comparand->grid.pitch;
     const lam_layer *asked = lam_volume_read(self->mask, z, scratch->buffers, err);
     if (!asked)
         return -1;
@@ -72,34 +74,36 @@ static int answer_layer(const void *context, lam_volume_scratch *scratch, uint32
 
 static int prepare(operand *solid, lam_error *err)
 {
-    return solid && solid->is->mesh ? lam_proximity_build(&solid->proximity, err) : 0;
+    if (!solid || !solid->comparand->mesh)
+        return 0;
+    return lam_proximity_build(&solid->proximity, err);
 }
 
 /* The voxels of a mask for which the answer is yes. */
-static const lam_volume *ask(lam_scope *scope, query question, const lam_volume *mask)
+static const lam_volume *select_voxels(lam_scope *scope, query test, const lam_volume *mask)
 {
     if (!mask || mask->filled == 0)
         return mask;
-    if (prepare(question.own, scope->err) < 0 || prepare(question.other, scope->err) < 0)
+    if (prepare(test.own, scope->err) < 0 || prepare(test.other, scope->err) < 0)
         return NULL;
-    question.mask = mask;
+    test.mask = mask;
     lam_volume_generator generator = lam_generator_like(mask);
-    generator.make = answer_layer;
-    generator.context = &question;
+    generator.make = select_in_layer;
+    generator.context = &test;
     return lam_volume_make(scope, &generator);
 }
 
 /* The corner of the grid, in the coordinates of a mesh's triangles. */
 static lam_vec corner_of(const operand *solid)
 {
-    return lam_sub(solid->is->grid.origin, solid->is->mesh->origin);
+    return lam_sub(solid->comparand->grid.origin, solid->comparand->mesh->origin);
 }
 
-static bool has_surface_near(const operand *solid, const query *question, lam_vec place)
+static bool has_surface_near(const operand *solid, const query *test, lam_vec place)
 {
     lam_vec found;
-    return lam_proximity_find(&solid->proximity, lam_add(corner_of(solid), place),
-                              question->tolerance, question->kind, &found);
+    return lam_proximity_find(&solid->proximity, lam_add(corner_of(solid), place), test->tolerance,
+                              test->kind, &found);
 }
 
 static bool is_near_surface(const query *self, lam_vec place)
@@ -110,7 +114,7 @@ static bool is_near_surface(const query *self, lam_vec place)
 /* What lies beyond the grid is unknown, and could be near its outermost voxels. */
 static bool is_inner(const query *self, lam_vec place)
 {
-    const lam_grid *grid = &self->own->is->grid;
+    const lam_grid *grid = &self->own->comparand->grid;
     for (int axis = 0; axis < 3; axis++) {
         const double steps = place.at[axis] / grid->pitch.at[axis];
         if (steps < 1 || steps > grid->size[axis] - 1)
@@ -124,13 +128,14 @@ static bool is_stray_surface(const query *self, lam_vec place)
 {
     const operand *own = self->own, *other = self->other;
     const lam_vec centre = lam_add(corner_of(own), place);
-    const lam_vec around = lam_scale(own->is->grid.pitch, 0.867); /* Through the voxel's corners. */
+    const lam_vec around =
+        lam_scale(own->comparand->grid.pitch, 0.867); /* Through the voxel's corners. */
     for (lam_surface_kind kind = LAM_ANY_SURFACE; kind <= LAM_EXPOSED_SURFACE; kind++) {
         lam_vec point;
         if (!is_inner(self, place) ||
             !lam_proximity_find(&own->proximity, centre, around, kind, &point))
             return false;
-        if (!other->is->mesh)
+        if (!other->comparand->mesh)
             continue;
         point = lam_sub(point, corner_of(own));
         if (has_surface_near(other, self, point))
@@ -170,23 +175,23 @@ static const lam_volume *far_from(const comparer *self, const lam_volume *mask, 
     const lam_volume *far = beyond(self, mask, solid->phases[phase], cube(0));
     if (!far || far->filled == 0 || lam_max_abs(self->radii) == 0)
         return far;
-    const lam_volume *surface = solid->is->surface;
-    if (!solid->is->mesh) {
+    const lam_volume *surface = solid->comparand->surface;
+    if (!solid->comparand->mesh) {
         /* The outlines of beads also run through material. */
-        if (surface && (phase == MATERIAL || solid->is->source != LAM_FROM_BEADS))
+        if (surface && (phase == MATERIAL || solid->comparand->source != LAM_FROM_BEADS))
             far = beyond(self, far, surface, cube(0.5));
         return beyond(self, far, solid->phases[phase], solid->slack);
     }
-    const lam_volume *doubtful = within(self, far, surface, cube(0.5));
-    const lam_volume *likely = within(self, doubtful, solid->phases[phase], cube(SAMPLING));
-    query question = {.holds = is_near_surface,
-                      .own = solid,
-                      .tolerance = self->tolerance,
-                      .kind = LAM_ANY_SURFACE};
-    far = lam_mask_minus(scope, far, ask(scope, question, likely));
-    question.kind = LAM_EXPOSED_SURFACE;
+    const lam_volume *undecided = within(self, far, surface, cube(0.5));
+    const lam_volume *likely = within(self, undecided, solid->phases[phase], cube(SAMPLING));
+    query test = {.holds = is_near_surface,
+                  .own = solid,
+                  .tolerance = self->tolerance,
+                  .kind = LAM_ANY_SURFACE};
+    far = lam_mask_minus(scope, far, select_voxels(scope, test, likely));
+    test.kind = LAM_EXPOSED_SURFACE;
     return lam_mask_minus(scope, far,
-                          ask(scope, question, lam_mask_minus(scope, doubtful, likely)));
+                          select_voxels(scope, test, lam_mask_minus(scope, undecided, likely)));
 }
 
 /* The centres in `one` alone that are deep in it, or far from the other. */
@@ -194,7 +199,7 @@ static const lam_volume *excess(const comparer *self, operand *one, operand *oth
 {
     lam_scope *scope = self->scope;
     const size_t mark = scope->volumes.count;
-    const lam_volume *alone = lam_mask_minus(scope, one->is->solid, other->is->solid);
+    const lam_volume *alone = lam_mask_minus(scope, one->comparand->solid, other->comparand->solid);
     const lam_volume *deep = far_from(self, alone, one, SPACE);
     const lam_volume *far = far_from(self, lam_mask_minus(scope, alone, deep), other, MATERIAL);
     return lam_scope_keep(scope, mark, lam_mask_or(scope, deep, far));
@@ -212,23 +217,23 @@ static lam_vec bulge(lam_vec pitch)
 
 /* The voxels that may hold surface of `own` which is deep in a phase of `other`. Those near the
  * differences that are `known` are part of these. */
-static const lam_volume *suspects(const comparer *self, const operand *own, const operand *other,
-                                  phase_kind deep_in, const lam_volume *known)
+static const lam_volume *candidates(const comparer *self, const operand *own, const operand *other,
+                                    phase_kind deep_in, const lam_volume *known)
 {
     const phase_kind opposite = deep_in == MATERIAL ? SPACE : MATERIAL;
-    const bool meshes = own->is->mesh && other->is->mesh;
+    const bool meshes = own->comparand->mesh && other->comparand->mesh;
     const bool fine = fmin(self->radii.x, fmin(self->radii.y, self->radii.z)) < 1 - 1e-9;
-    const lam_volume *voxels = own->is->surface;
+    const lam_volume *voxels = own->comparand->surface;
     if (meshes && (!fine || voxels->filled > MAX_MEASURED))
         voxels = beyond(self, voxels, other->phases[opposite], cube(0));
     if (!meshes) {
         /* The second reaches further, and is seldom needed. */
         voxels = beyond(self, voxels, other->phases[opposite], cube(TIP));
-        voxels = beyond(self, voxels, other->phases[opposite], bulge(own->is->grid.pitch));
+        voxels = beyond(self, voxels, other->phases[opposite], bulge(own->comparand->grid.pitch));
     }
-    if (!meshes && other->is->surface &&
-        (opposite == MATERIAL || other->is->source != LAM_FROM_BEADS))
-        voxels = beyond(self, voxels, other->is->surface, cube(SAMPLING));
+    if (!meshes && other->comparand->surface &&
+        (opposite == MATERIAL || other->comparand->source != LAM_FROM_BEADS))
+        voxels = beyond(self, voxels, other->comparand->surface, cube(SAMPLING));
     if (!voxels || voxels->filled == 0 || known->filled == 0)
         return voxels;
     return beyond(self, voxels, known, cube(TIP));
@@ -240,29 +245,30 @@ static const lam_volume *stray_surface(const comparer *self, operand *own, opera
                                        phase_kind deep_in, const lam_volume *known)
 {
     lam_scope *scope = self->scope;
-    const lam_volume *voxels = suspects(self, own, other, deep_in, known);
+    const lam_volume *voxels = candidates(self, own, other, deep_in, known);
     if (!voxels || voxels->filled == 0)
         return voxels;
-    query question = {.holds = is_inner, .own = own};
-    if (!own->is->mesh) {
+    query test = {.holds = is_inner, .own = own};
+    if (!own->comparand->mesh) {
         /* Contours may overlap, and then they too run through material. */
-        if (deep_in == MATERIAL && own->is->pile)
-            voxels = lam_mask_and(scope, voxels, lam_comparand_partly_empty(scope, own->is));
-        return ask(scope, question, voxels);
+        if (deep_in == MATERIAL && own->comparand->store)
+            voxels = lam_mask_and(scope, voxels, lam_comparand_partly_empty(scope, own->comparand));
+        return select_voxels(scope, test, voxels);
     }
-    question = (query){.holds = is_stray_surface,
-                       .own = own,
-                       .other = other,
-                       .tolerance = self->tolerance,
-                       .kind = LAM_ANY_SURFACE,
-                       .phase = deep_in};
-    if (!other->is->mesh)
-        return ask(scope, question, voxels);
+    test = (query){.holds = is_stray_surface,
+                   .own = own,
+                   .other = other,
+                   .tolerance = self->tolerance,
+                   .kind = LAM_ANY_SURFACE,
+                   .phase = deep_in};
+    if (!other->comparand->mesh)
+        return select_voxels(scope, test, voxels);
     const lam_volume *likely = within(
         self, voxels, other->phases[deep_in == MATERIAL ? SPACE : MATERIAL], cube(SAMPLING + 1));
-    const lam_volume *strays = ask(scope, question, likely);
-    question.kind = LAM_EXPOSED_SURFACE;
-    return lam_mask_or(scope, strays, ask(scope, question, lam_mask_minus(scope, voxels, likely)));
+    const lam_volume *strays = select_voxels(scope, test, likely);
+    test.kind = LAM_EXPOSED_SURFACE;
+    return lam_mask_or(scope, strays,
+                       select_voxels(scope, test, lam_mask_minus(scope, voxels, likely)));
 }
 
 /* All that `one` has beyond the other: centres, its own fins, and what fills the other's slots. */
@@ -273,9 +279,9 @@ static const lam_volume *surplus(const comparer *self, operand *one, operand *ot
     const lam_volume *found = excess(self, one, other);
     if (!found || lam_max_abs(self->radii) == 0)
         return found;
-    if (one->is->surface)
+    if (one->comparand->surface)
         found = lam_mask_or(scope, found, stray_surface(self, one, other, SPACE, found));
-    if (found && other->is->surface && other->is->source != LAM_FROM_BEADS)
+    if (found && other->comparand->surface && other->comparand->source != LAM_FROM_BEADS)
         found = lam_mask_or(scope, found, stray_surface(self, other, one, MATERIAL, found));
     return lam_scope_keep(scope, mark, found);
 }
@@ -291,23 +297,23 @@ static double resampling_error(const lam_comparand *voxels, int axis)
         remainder((voxels->own_grid.origin.at[axis] - voxels->grid.origin.at[axis]) / pitch, 1));
 }
 
-static int start_operand(const comparer *self, operand *solid, const lam_comparand *is,
+static int start_operand(const comparer *self, operand *solid, const lam_comparand *comparand,
                          const lam_comparand *other)
 {
-    solid->is = is;
+    solid->comparand = comparand;
     for (int axis = 0; axis < 3; axis++)
         solid->slack.at[axis] =
-            fmin(resampling_error(is, axis) + resampling_error(other, axis), SAMPLING);
-    if (is->mesh) {
-        const lam_vec pitch = is->grid.pitch, corner = corner_of(solid);
-        const lam_box box = {corner, lam_add(corner, lam_box_size(lam_grid_box(&is->grid)))};
+            fmin(resampling_error(comparand, axis) + resampling_error(other, axis), SAMPLING);
+    if (comparand->mesh) {
+        const lam_vec pitch = comparand->grid.pitch, corner = corner_of(solid);
+        const lam_box box = {corner, lam_add(corner, lam_box_size(lam_grid_box(&comparand->grid)))};
         const double thinnest =
             fmax(fmin(pitch.x, fmin(pitch.y, pitch.z)) / 256, 1e-6 * lam_box_max_abs(box));
         solid->proximity =
-            (lam_proximity){.mesh = is->mesh, .fill = is->fill, .thinnest = thinnest};
+            (lam_proximity){.mesh = comparand->mesh, .fill = comparand->fill, .thinnest = thinnest};
     }
-    solid->phases[MATERIAL] = is->solid;
-    solid->phases[SPACE] = lam_mask_not(self->scope, is->solid);
+    solid->phases[MATERIAL] = comparand->solid;
+    solid->phases[SPACE] = lam_mask_not(self->scope, comparand->solid);
     return solid->phases[SPACE] ? 0 : -1;
 }
 

@@ -5,5 +5,6 @@
 
 /* The masks of what `found` lacks of `wanted`, and has beyond it. `tolerance` is in mm along each
  * axis. If it is 0, only the centres are compared. */
-int lam_compare_shapes(lam_scope *scope, const lam_comparand *wanted, const lam_comparand *found,
-                       lam_vec tolerance, const lam_volume **missing, const lam_volume **extra);
+LAM_CHECKED int lam_compare_shapes(lam_scope *scope, const lam_comparand *wanted,
+                                   const lam_comparand *found, lam_vec tolerance,
+                                   const lam_volume **missing, const lam_volume **extra);

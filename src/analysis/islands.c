@@ -1,10 +1,13 @@
+/* Finds islands on the graph of a mask's regions. Going up layer by layer, union-find tells
+ * whether a region is yet connected to the platform; those that are not form the islands. Time
+ * is nearly linear in the regions and links. */
 #include "analysis/islands.h"
 
 #include "base/union_find.h"
 #include "voxel/components_2d.h"
 
-/* The steps of a nearly level underside start a layer or two early here and there, and so may a
- * foot that stands on a point. */
+/* The steps of a nearly horizontal underside start a layer or two early here and there, and so may
+ * a foot that stands on a point. */
 enum { MIN_LAYERS = 3 };
 
 /* Set 0, which has the lowest region, is the platform's. */
@@ -24,6 +27,7 @@ static void find_floating(const lam_components_2d *graph, uint32_t *sets, bool *
     }
 }
 
+/* Leaves `floats` true for the islands that last MIN_LAYERS or more, and for all that is loose. */
 static void keep_islands(const lam_components_2d *graph, uint32_t *grounded, uint32_t *islands,
                          bool *floats, bool loose_only)
 {
@@ -44,16 +48,19 @@ static void keep_islands(const lam_components_2d *graph, uint32_t *grounded, uin
                          lam_union_find_root(grounded, region) != 0;
 }
 
-const lam_volume *lam_find_islands(lam_scope *scope, const lam_volume *solid, bool loose_only)
+const lam_volume *lam_islands_find(lam_scope *scope, const lam_volume *solid, bool loose_only)
 {
     lam_components_2d graph;
-    const int found = lam_components_2d_find(&graph, solid, LAM_CONNECT_CORNERS, scope->err);
+    if (lam_components_2d_find(&graph, solid, LAM_CONNECT_CORNERS, scope->err) < 0) {
+        lam_components_2d_free(&graph);
+        return NULL;
+    }
     const size_t count = graph.regions.count;
-    uint32_t *grounded = found < 0 ? NULL : lam_union_find_new(count, scope->err);
-    uint32_t *islands = grounded ? lam_union_find_new(count, scope->err) : NULL;
-    bool *floats = islands ? lam_alloc(count, sizeof *floats, scope->err) : NULL;
+    uint32_t *grounded = lam_union_find_new(count, scope->err);
+    uint32_t *islands = lam_union_find_new(count, scope->err);
+    bool *floats = lam_alloc(count, sizeof *floats, scope->err);
     const lam_volume *mask = NULL;
-    if (floats) {
+    if (grounded && islands && floats) {
         find_floating(&graph, grounded, floats);
         keep_islands(&graph, grounded, islands, floats, loose_only);
         mask = lam_components_2d_choose(scope, &graph, floats);

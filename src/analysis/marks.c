@@ -1,8 +1,10 @@
+/* Paints marks over a part and takes them off again. Marking costs a few passes over the runs
+ * for each material that is hidden; unmarking is a lookup table on a stream of layers. */
 #include "analysis/marks.h"
 
 #include <stdio.h>
 
-#include "analysis/analysis.h"
+#include "analysis/flaw_kind.h"
 #include "voxel/masks.h"
 #include "voxel/recode.h"
 

@@ -1,3 +1,6 @@
+/* Finds narrow space by a morphological opening with a ball: what the ball cannot reach is
+ * narrow, unless it is only an edge or a corner. That costs about a dozen dilations. The method
+ * along the axes just keeps the short runs, with each axis brought to X in turn. */
 #include "analysis/narrow.h"
 
 #include "analysis/ribs.h"
@@ -59,7 +62,7 @@ const lam_volume *lam_narrow_for_ball(lam_scope *scope, const lam_volume *space,
     const lam_volume *near_cores =
         lam_volume_refine(scope, lam_ball_swept(scope, &ball, cores), &ball.cells, space);
     const lam_volume *narrow =
-        lam_mask_or(scope, near_cores, lam_find_ribs(scope, space, widths, open_outside));
+        lam_mask_or(scope, near_cores, lam_ribs_find(scope, space, widths, open_outside));
     return lam_scope_keep(scope, mark, lam_mask_and(scope, unreached, narrow));
 }
 
@@ -94,7 +97,7 @@ static const lam_volume *short_along_x(lam_scope *scope, const lam_volume *space
         return NULL;
     lam_volume_generator generator = lam_generator_like(space);
     generator.make = keep_short_runs;
-    generator.context = &(run_filter){space, width, open_outside};
+    generator.context = &(run_filter){.space = space, .width = width, .open_outside = open_outside};
     return lam_volume_make(scope, &generator);
 }
 

@@ -1,4 +1,6 @@
-/* Both questions walk a BVH of the triangles, in time that is as a rule logarithmic. A point is
+/* Point-in-solid and surface-near-point queries on a mesh.
+ *
+ * Both walk a BVH of the triangles, in time that is as a rule logarithmic. A point is
  * inside by the winding numbers along a ray, and the nearest point of a triangle is in its plane
  * or on one of its edges. */
 #include "analysis/proximity.h"
@@ -101,7 +103,8 @@ static void cast(const lam_proximity *self, uint32_t index, ray_cast *ray)
 }
 
 /* The next body that holds the point, or NULL. `after` is NULL for the first. */
-static const lam_body *next_holder(const lam_proximity *self, lam_vec point, const lam_body *after)
+static const lam_body *next_container(const lam_proximity *self, lam_vec point,
+                                      const lam_body *after)
 {
     for (size_t first = after ? after->end : 0; first < self->mesh->count;) {
         ray_cast ray = {.from = point, .first = first};
@@ -119,7 +122,7 @@ static const lam_body *next_holder(const lam_proximity *self, lam_vec point, con
 static bool is_cut_out(const lam_proximity *self, lam_vec point, uint32_t object)
 {
     for (const lam_body *body = NULL;
-         self->mesh->bodies.count > 1 && (body = next_holder(self, point, body));)
+         self->mesh->bodies.count > 1 && (body = next_container(self, point, body));)
         if (body->negative && body->object == object)
             return true;
     return false;
@@ -127,7 +130,7 @@ static bool is_cut_out(const lam_proximity *self, lam_vec point, uint32_t object
 
 bool lam_proximity_is_inside(const lam_proximity *self, lam_vec point)
 {
-    for (const lam_body *body = NULL; (body = next_holder(self, point, body));)
+    for (const lam_body *body = NULL; (body = next_container(self, point, body));)
         if (!body->negative && !is_cut_out(self, point, body->object))
             return true;
     return false;
@@ -145,8 +148,8 @@ static lam_vec nearest_point(const lam_vec corners[3])
         if (lam_dot(normal, lam_cross(from, edge)) > 0)
             continue;
         within = false;
-        const double share = fmin(fmax(-lam_dot(from, edge) / lam_dot(edge, edge), 0), 1);
-        const lam_vec point = lam_add(from, lam_scale(edge, share));
+        const double t = fmin(fmax(-lam_dot(from, edge) / lam_dot(edge, edge), 0), 1);
+        const lam_vec point = lam_add(from, lam_scale(edge, t));
         if (lam_dot(point, point) < lam_dot(nearest, nearest))
             nearest = point;
     }

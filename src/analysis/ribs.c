@@ -1,4 +1,6 @@
-/* Each short run is followed into the rows beside it, in eight directions. In
+/* Finds ribs and pins by their parallel sides.
+ *
+ * Each short run is followed into the rows beside it, in eight directions. In
  * an edge or a corner its length grows along one of them; in a rib or a pin it stays. The cost is
  * one pass over the runs for each axis, and a few binary searches for each short one. */
 #include "analysis/ribs.h"
@@ -29,15 +31,15 @@ typedef struct {
     direction directions[LAM_COUNT(SLOPES)];
 } finder;
 
-/* The layers around the one being made. page_of() tells where each is. */
+/* The layers around the one being made. slot_of() tells where each is. */
 typedef struct {
-    lam_layer_buffer pages[WINDOW];
+    lam_layer_buffer buffers[WINDOW];
     uint32_t end; /* Of the layers that have been read. */
 } window;
 
 typedef enum { TAPERED, CLOSED, PARALLEL } profile;
 
-static uint32_t page_of(const finder *self, uint32_t z)
+static uint32_t slot_of(const finder *self, uint32_t z)
 {
     return z % (2 * self->reach + 1);
 }
@@ -56,7 +58,7 @@ static lam_span touching(const finder *self, const window *layers, int64_t y, in
     if (y < 0 || z < 0 || y >= size[LAM_Y] || z >= size[LAM_Z])
         return (lam_span){0, self->open_outside ? UINT32_MAX / 2 : 0};
     const lam_row row =
-        lam_layer_row(&layers->pages[page_of(self, (uint32_t)z)].layer, (uint32_t)y);
+        lam_layer_row(&layers->buffers[slot_of(self, (uint32_t)z)].layer, (uint32_t)y);
     const lam_run *each = row.begin;
     for (size_t count = lam_row_count(row); count > 1; count -= count / 2)
         each += each[count / 2 - 1].end < run.first ? count / 2 : 0;
@@ -73,16 +75,16 @@ static lam_span touching(const finder *self, const window *layers, int64_t y, in
 
 /* How the run goes on to both sides. It is CLOSED if it ends without growing. */
 static profile profile_along(const finder *self, const window *layers, uint32_t y, uint32_t z,
-                             lam_span run, const direction *way)
+                             lam_span run, const direction *heading)
 {
     int equal = 0, steady = 0;
     bool grows = false;
     for (int side = -1; side <= 1; side += 2) {
         lam_span next = run;
         bool is_equal = true, is_steady = true;
-        for (int64_t step = 1; step <= way->steady; step++) {
-            next = touching(self, layers, y + side * lround((double)step * way->dy),
-                            z + side * lround((double)step * way->dz), next);
+        for (int64_t step = 1; step <= heading->steady; step++) {
+            next = touching(self, layers, y + side * lround((double)step * heading->dy),
+                            z + side * lround((double)step * heading->dz), next);
             grows = grows || length_of(next) > length_of(run);
             if (length_of(next) == 0 || length_of(next) > length_of(run))
                 break;
@@ -92,7 +94,7 @@ static profile profile_along(const finder *self, const window *layers, uint32_t 
             steady += is_steady;
         }
     }
-    if (equal >= way->equal || steady >= way->steady)
+    if (equal >= heading->equal || steady >= heading->steady)
         return PARALLEL;
     return grows ? TAPERED : CLOSED;
 }
@@ -122,10 +124,10 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
     window *layers = scratch->own;
     const uint32_t end = LAM_MIN(z + self->reach + 1, self->space->size[LAM_Z]);
     for (uint32_t k = LAM_MAX(layers->end, z - LAM_MIN(z, self->reach)); k < end; k++)
-        if (!lam_volume_read(self->space, k, &layers->pages[page_of(self, k)], err))
+        if (!lam_volume_read(self->space, k, &layers->buffers[slot_of(self, k)], err))
             return -1;
     layers->end = end;
-    const lam_layer *own = &layers->pages[page_of(self, z)].layer;
+    const lam_layer *own = &layers->buffers[slot_of(self, z)].layer;
     for (uint32_t y = 0; y < own->height; y++) {
         const lam_row row = lam_layer_row(own, y);
         for (const lam_run *each = row.begin; each < row.end; each++) {
@@ -141,7 +143,7 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
 static void free_window(void *own)
 {
     for (size_t i = 0; i < WINDOW; i++)
-        lam_layer_buffer_free(&((window *)own)->pages[i]);
+        lam_layer_buffer_free(&((window *)own)->buffers[i]);
 }
 
 /* `rows` and `layers` are those in the coarsest pitch. */
@@ -162,13 +164,13 @@ static const lam_volume *ribs_across(lam_scope *scope, const lam_volume *space, 
     const double coarsest = fmin(widths.x, fmin(widths.y, widths.z));
     const double rows = widths.at[axis == LAM_X ? LAM_Y : LAM_X] / coarsest;
     const double layers = widths.at[axis == LAM_Z ? LAM_Y : LAM_Z] / coarsest;
-    const double most = fmax(rows, layers);
-    if (most > MAX_PROPORTION)
+    const double proportion = fmax(rows, layers);
+    if (proportion > MAX_PROPORTION)
         return lam_mask_minus(scope, space, space);
     finder self = {.space = lam_volume_axis_to_x(scope, space, axis),
                    .width = widths.at[axis],
                    .open_outside = open_outside,
-                   .reach = (uint32_t)ceil(STEADY_STEPS * most)};
+                   .reach = (uint32_t)ceil(STEADY_STEPS * proportion)};
     for (size_t i = 0; i < LAM_COUNT(SLOPES); i++)
         self.directions[i] = direction_of(SLOPES[i], rows, layers);
     if (!self.space)
@@ -182,7 +184,7 @@ static const lam_volume *ribs_across(lam_scope *scope, const lam_volume *space, 
     return lam_volume_x_to_axis(scope, lam_volume_make(scope, &generator), axis);
 }
 
-const lam_volume *lam_find_ribs(lam_scope *scope, const lam_volume *space, lam_vec widths,
+const lam_volume *lam_ribs_find(lam_scope *scope, const lam_volume *space, lam_vec widths,
                                 bool open_outside)
 {
     const size_t mark = scope->volumes.count;

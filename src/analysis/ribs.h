@@ -6,5 +6,5 @@
 
 /* The runs along each axis that are under its width, in voxels, and lie between parallel sides.
  * The space goes on beyond the grid if `open_outside`. */
-const lam_volume *lam_find_ribs(lam_scope *scope, const lam_volume *space, lam_vec widths,
+const lam_volume *lam_ribs_find(lam_scope *scope, const lam_volume *space, lam_vec widths,
                                 bool open_outside);

@@ -1,4 +1,7 @@
-/* Small sections that touch from layer to layer make a shaft. One that is open at both ends is a
+/* Finds small holes on the graph of the empty space's regions, with each axis brought to Z in
+ * turn. Time is that of three labellings.
+ *
+ * Small sections that touch from layer to layer make a shaft. One that is open at both ends is a
  * hole. One that is open at one end is a hole too, unless it is a dimple. */
 #include "analysis/small_holes.h"
 
@@ -33,10 +36,10 @@ static void join_shafts(const finder *self)
     }
     for (size_t i = 0; i < graph->links.count; i++) {
         const lam_link link = graph->links.at[i];
-        if (self->small[link.lower] != self->small[link.upper])
-            self->open[lam_union_find_root(self->shaft,
-                                           self->small[link.lower] ? link.lower : link.upper)] |=
-                self->small[link.lower] ? OPEN_ABOVE : OPEN_BELOW;
+        if (self->small[link.lower] && !self->small[link.upper])
+            self->open[lam_union_find_root(self->shaft, link.lower)] |= OPEN_ABOVE;
+        if (self->small[link.upper] && !self->small[link.lower])
+            self->open[lam_union_find_root(self->shaft, link.upper)] |= OPEN_BELOW;
     }
     for (uint32_t region = (uint32_t)graph->regions.count; region-- > 0;) {
         const uint32_t first = lam_union_find_root(self->shaft, region);
@@ -142,16 +145,16 @@ done:
     return holes;
 }
 
-const lam_volume *lam_find_small_holes(lam_scope *scope, const lam_volume *empty, lam_vec pitch,
+const lam_volume *lam_small_holes_find(lam_scope *scope, const lam_volume *empty, lam_vec pitch,
                                        double area)
 {
     const size_t mark = scope->volumes.count;
     const lam_volume *holes = holes_along_z(scope, empty, pitch.x * pitch.y, pitch.z, area);
     for (lam_axis axis = LAM_X; axis <= LAM_Y; axis++) {
-        const lam_volume *standing =
+        const lam_volume *turned =
             lam_volume_swap_yz(scope, axis == LAM_X ? lam_volume_swap_xy(scope, empty) : empty);
         const lam_volume *found =
-            holes_along_z(scope, standing, pitch.at[1 - axis] * pitch.z, pitch.at[axis], area);
+            holes_along_z(scope, turned, pitch.at[1 - axis] * pitch.z, pitch.at[axis], area);
         if (!found || found->filled > 0) {
             found = lam_volume_swap_yz(scope, found);
             holes =

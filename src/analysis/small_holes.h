@@ -4,7 +4,7 @@
 
 #include "voxel/volume.h"
 
-/* The enclosed regions of `empty`, in sections square to any axis, whose area is under `area` mm2.
- * The bottom of a dimple that only widens toward its mouth is left out. */
-const lam_volume *lam_find_small_holes(lam_scope *scope, const lam_volume *empty, lam_vec pitch,
+/* The enclosed regions of `empty`, in sections perpendicular to any axis, whose area is under
+ * `area` mm2. The bottom of a dimple that only widens toward its mouth is left out. */
+const lam_volume *lam_small_holes_find(lam_scope *scope, const lam_volume *empty, lam_vec pitch,
                                        double area);

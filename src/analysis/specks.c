@@ -1,3 +1,5 @@
+/* Removes the tiny connected components that lie close to a larger one, at the cost of two
+ * labellings and a dilation. */
 #include "analysis/specks.h"
 
 #include "voxel/components.h"
@@ -13,8 +15,8 @@ static bool is_tiny(const lam_extent *component, const void *context)
     return component->voxels <= LAM_SPECK_VOXELS || thin_sides >= 2;
 }
 
-const lam_volume *lam_without_specks(lam_scope *scope, const lam_volume *mask,
-                                     lam_connectivity connectivity)
+const lam_volume *lam_specks_remove(lam_scope *scope, const lam_volume *mask,
+                                    lam_connectivity connectivity)
 {
     const size_t mark = scope->volumes.count;
     const lam_volume *tiny = lam_mask_components_where(scope, mask, connectivity, is_tiny, NULL);

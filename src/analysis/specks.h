@@ -6,6 +6,6 @@
 
 enum { LAM_SPECK_VOXELS = 27, LAM_SPECK_DISTANCE = 4 };
 
-/* The mask without its tiny or hair-thin components, where those lie close to a larger one. */
-const lam_volume *lam_without_specks(lam_scope *scope, const lam_volume *mask,
-                                     lam_connectivity connectivity);
+/* The mask without its tiny or needle-like components, where those lie close to a larger one. */
+const lam_volume *lam_specks_remove(lam_scope *scope, const lam_volume *mask,
+                                    lam_connectivity connectivity);

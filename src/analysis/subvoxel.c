@@ -1,3 +1,6 @@
+/* Finds the walls and gaps that voxelizing has lost: surface of the mesh with no solid voxel
+ * near it, or no empty one. It costs a rasterization of the surface and two dilations, and three
+ * more voxelizations if a gap has to be confirmed. */
 #include "analysis/subvoxel.h"
 
 #include "model/mesh_stats.h"
@@ -15,22 +18,22 @@ enum { FINER = 32 };
 static lam_voxels *voxelize_along(lam_mesh *copy, const lam_mesh *mesh, lam_fill fill,
                                   lam_grid grid, lam_axis axis, uint32_t finer, lam_error *err)
 {
-    const lam_grid was = grid;
+    const lam_grid original = grid;
     lam_affine turn = {0};
     for (int to = 0; to < 3; to++) {
         const int from = to == 0 ? (int)axis : to - (to <= (int)axis);
         turn.row[to].at[from] = 1;
-        grid.size[to] = was.size[from] * (to ? 1 : finer);
-        grid.pitch.at[to] = was.pitch.at[from] / (to ? 1 : finer);
-        grid.origin.at[to] = was.origin.at[from];
+        grid.size[to] = original.size[from] * (to ? 1 : finer);
+        grid.pitch.at[to] = original.pitch.at[from] / (to ? 1 : finer);
+        grid.origin.at[to] = original.origin.at[from];
     }
-    lam_mesh_stats survey;
+    lam_mesh_stats stats;
     if (lam_mesh_append(copy, mesh, "", err) < 0)
         return NULL;
     lam_mesh_map(copy, &turn);
-    return lam_mesh_gather_stats(copy, &survey, err) < 0
-               ? NULL
-               : lam_voxelize(copy, survey.reach, &grid, fill, err);
+    if (lam_mesh_gather_stats(copy, &stats, err) < 0)
+        return NULL;
+    return lam_voxelize(copy, stats.reach, &grid, fill, err);
 }
 
 /* The voxels that are empty anywhere along one axis through their centre. Rows cost the same at
@@ -56,7 +59,8 @@ static const lam_volume *far_from(lam_scope *scope, const lam_volume *surface,
                                   const lam_volume *mask, bool set_outside)
 {
     const size_t mark = scope->volumes.count;
-    const lam_regridding edged = {{CELL, CELL, CELL}, {1, 1, 1}, set_outside};
+    const lam_regridding edged = {
+        .factor = {CELL, CELL, CELL}, .border = {1, 1, 1}, .border_set = set_outside};
     const lam_volume *near = lam_mask_dilate(scope, lam_mask_coarsen(scope, mask, &edged),
                                              lam_xyz(NEAR_CELLS, NEAR_CELLS, NEAR_CELLS));
     near = lam_volume_refine(scope, near, &edged, mask);
@@ -77,8 +81,8 @@ static const lam_volume *confirm_gaps(lam_scope *scope, const lam_mesh *mesh, la
     return lam_scope_keep(scope, mark, lam_mask_and(scope, buried, empty));
 }
 
-int lam_find_lost(lam_scope *scope, const lam_mesh *mesh, lam_fill fill, const lam_grid *grid,
-                  const lam_volume *solid, lam_lost *lost)
+int lam_subvoxel_find(lam_scope *scope, const lam_mesh *mesh, lam_fill fill, const lam_grid *grid,
+                      const lam_volume *solid, lam_subvoxel_features *lost)
 {
     const lam_volume *surface = lam_mask_of_surface(scope, mesh, grid);
     /* Where a negative body has cut the part away, its surface stands in the open. */

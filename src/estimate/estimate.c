@@ -1,3 +1,5 @@
+/* The size and the material volumes of a part, in one pass over its runs; and from those the
+ * time of a jetting printer, in closed form. */
 #include "estimate/estimate.h"
 
 #include "base/pool.h"
@@ -5,17 +7,17 @@
 typedef struct {
     lam_extent extent;
     uint64_t counts[LAM_MAX_MATERIALS];
-} stock;
+} tally;
 
 typedef struct {
-    stock *by_worker;
-} stocktaking;
+    tally *by_worker;
+} counter;
 
 static int count_layer(void *context, const lam_visit *visit, lam_error *err)
 {
     (void)err;
-    const stocktaking *self = context;
-    stock *mine = &self->by_worker[visit->worker];
+    const counter *self = context;
+    tally *mine = &self->by_worker[visit->worker];
     for (uint32_t y = 0; y < visit->layer->height; y++) {
         const lam_row row = lam_layer_row(visit->layer, y);
         uint32_t first = UINT32_MAX, end = 0, x = 0, filled = 0;
@@ -28,8 +30,9 @@ static int count_layer(void *context, const lam_visit *visit, lam_error *err)
             end = run->end;
         }
         if (filled)
-            lam_extent_add(&mine->extent,
-                           &(lam_extent){filled, {first, y, visit->z}, {end, y + 1, visit->z + 1}});
+            lam_extent_add(&mine->extent, &(lam_extent){.voxels = filled,
+                                                        .min = {first, y, visit->z},
+                                                        .max = {end, y + 1, visit->z + 1}});
     }
     return 0;
 }
@@ -38,14 +41,14 @@ int lam_estimate_start(lam_voxels *voxels, lam_estimate *estimate, lam_extent *e
                        lam_error *err)
 {
     const lam_header *header = &voxels->header;
-    stocktaking self = {lam_alloc(lam_threads(), sizeof(stock), err)};
+    counter self = {.by_worker = lam_alloc(lam_threads(), sizeof(tally), err)};
     if (!self.by_worker)
         return -1;
     for (unsigned i = 0; i < lam_threads(); i++)
         self.by_worker[i].extent = LAM_NO_EXTENT;
-    const int result = lam_voxels_scan(voxels, &(lam_visitor){count_layer, NULL}, &self, err);
+    const int result = lam_voxels_scan(voxels, &(lam_visitor){.visit = count_layer}, &self, err);
 
-    stock all = {.extent = LAM_NO_EXTENT};
+    tally all = {.extent = LAM_NO_EXTENT};
     for (unsigned i = 0; i < lam_threads(); i++) {
         lam_extent_add(&all.extent, &self.by_worker[i].extent);
         for (uint32_t m = 0; m < header->materials.count; m++)

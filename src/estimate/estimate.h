@@ -25,7 +25,7 @@ typedef struct {
 } lam_estimate;
 
 /* Each reads a whole source of materials, and needs every setting that its process uses, with
- * `grid.layer`. Marks are left out. The part's lowest voxel stands on the tray. */
+ * `grid.layer`. Marks are left out. The part's lowest voxel stands on the platform. */
 LAM_CHECKED int lam_estimate_jetting(lam_voxels *voxels, const lam_printer *printer,
                                      lam_estimate *estimate, lam_error *err);
 LAM_CHECKED int lam_estimate_extrusion(lam_voxels *voxels, const lam_printer *printer,

@@ -1,20 +1,23 @@
+/* Does on masks what a slicer does on polygons: resamples the part to the printer's layers,
+ * offsets it inward by erosion, and finds top, bottom and bridge regions by comparing
+ * neighbouring layers. Each step is a pass over the runs, or a dilation in the plane. */
 #include "estimate/regions.h"
 
 #include "voxel/masks.h"
 #include "voxel/morph/dilate.h"
 
-/* Fitted: a skin reaches so many lines into the infill around it, to be anchored there. */
+/* Fitted: a solid region reaches so many lines into the infill around it, to be anchored there. */
 enum { ANCHOR_LINES = 4 };
 
 typedef struct {
     const lam_volume *voxels;
-    const lam_slicing *slicing;
+    const lam_region_grid *slicing;
     uint32_t size[3];
     bool wanted[LAM_MAX_MATERIALS + 1];
 } slicer;
 
 /* The voxel, along an axis, that lies so far from the low side of the extent. */
-static uint32_t voxel_at(const lam_slicing *slicing, int axis, double distance)
+static uint32_t voxel_at(const lam_region_grid *slicing, int axis, double distance)
 {
     const double index = slicing->extent.min[axis] + distance / slicing->pitch.at[axis];
     return (uint32_t)fmin(index, slicing->extent.max[axis] - 1);
@@ -22,7 +25,7 @@ static uint32_t voxel_at(const lam_slicing *slicing, int axis, double distance)
 
 static int slice_row(const slicer *self, lam_row row, lam_layer *layer, lam_error *err)
 {
-    const lam_slicing *slicing = self->slicing;
+    const lam_region_grid *slicing = self->slicing;
     const double scale = slicing->pitch.x / slicing->cell, first = slicing->extent.min[LAM_X];
     const double last = layer->width - 1;
     lam_row_writer writer;
@@ -47,7 +50,7 @@ static int slice_layer(const void *context, lam_volume_scratch *scratch, uint32_
                        lam_layer *layer, lam_error *err)
 {
     const slicer *self = context;
-    const lam_slicing *slicing = self->slicing;
+    const lam_region_grid *slicing = self->slicing;
     const double middle =
         z ? slicing->first_layer + (z - 0.5) * slicing->layer : slicing->first_layer / 2;
     const lam_layer *from =
@@ -64,9 +67,9 @@ static int slice_layer(const void *context, lam_volume_scratch *scratch, uint32_
     return 0;
 }
 
-const lam_volume *lam_slice_role(lam_scope *scope, const lam_volume *voxels,
-                                 const lam_materials *materials, lam_role role,
-                                 const lam_slicing *slicing)
+const lam_volume *lam_regions_of_role(lam_scope *scope, const lam_volume *voxels,
+                                      const lam_materials *materials, lam_role role,
+                                      const lam_region_grid *slicing)
 {
     lam_box box = {0};
     for (int axis = 0; axis < 3; axis++)
@@ -79,7 +82,9 @@ const lam_volume *lam_slice_role(lam_scope *scope, const lam_volume *voxels,
         lam_error_prefix(scope->err, "the part is too large for these lines and layers");
         return NULL;
     }
-    slicer self = {voxels, slicing, .size = {grid.size[0] + 2, grid.size[1] + 2, grid.size[2]}};
+    slicer self = {.voxels = voxels,
+                   .slicing = slicing,
+                   .size = {grid.size[0] + 2, grid.size[1] + 2, grid.size[2]}};
     for (uint32_t i = 0; i < materials->count; i++)
         self.wanted[i + 1] = materials->at[i].role == role;
     return lam_volume_make(
@@ -97,7 +102,7 @@ static lam_vec disc_of(uint32_t lines)
     return lam_xyz(radius, radius, 0);
 }
 
-const lam_volume *lam_within_lines(lam_scope *scope, const lam_volume *part, uint32_t lines)
+const lam_volume *lam_regions_inset(lam_scope *scope, const lam_volume *part, uint32_t lines)
 {
     return lam_mask_erode(scope, part, disc_of(lines));
 }
@@ -147,7 +152,7 @@ static const lam_volume *covered(lam_scope *scope, covering how)
 }
 
 /* Where it has not, with an anchor around that. */
-static const lam_volume *skin_of(lam_scope *scope, covering how)
+static const lam_volume *exposed(lam_scope *scope, covering how)
 {
     const size_t since = scope->volumes.count;
     const lam_volume *bare = lam_mask_minus(scope, how.mask, covered(scope, how));
@@ -175,31 +180,35 @@ static const lam_volume *bridges_of(lam_scope *scope, const lam_volume *part,
                                     const lam_volume *solid, const lam_volume *sparse)
 {
     const size_t since = scope->volumes.count;
-    const lam_volume *over_sparse = covered(scope, (covering){solid, sparse, .below = 1});
+    const lam_volume *over_sparse =
+        covered(scope, (covering){.mask = solid, .cover = sparse, .below = 1});
     const lam_volume *wide = lam_mask_dilate(
-        scope, lam_within_lines(scope, over_sparse, ANCHOR_LINES), disc_of(ANCHOR_LINES));
-    const lam_volume *over_air = skin_of(scope, (covering){solid, part, .below = 1});
+        scope, lam_regions_inset(scope, over_sparse, ANCHOR_LINES), disc_of(ANCHOR_LINES));
+    const lam_volume *over_air =
+        exposed(scope, (covering){.mask = solid, .cover = part, .below = 1});
     return lam_scope_keep(scope, since, lam_mask_or(scope, wide, over_air));
 }
 
-int lam_divide_inside(lam_scope *scope, const lam_volume *part, const lam_volume *inside,
-                      const lam_printer *printer, double cell,
-                      const lam_volume *fills[LAM_FILL_KINDS])
+int lam_regions_divide(lam_scope *scope, const lam_volume *part, const lam_volume *inside,
+                       const lam_printer *printer, double cell,
+                       const lam_volume *fills[LAM_REGION_KINDS])
 {
     const uint32_t below = (uint32_t)printer->extrusion.bottom_layers;
     const uint32_t above = (uint32_t)printer->extrusion.top_layers;
-    const double least_sparse =
+    const double min_sparse =
         printer->extrusion.infill < 1 ? printer->extrusion.solid_below / (cell * cell) : HUGE_VAL;
 
     const size_t since = scope->volumes.count;
-    const lam_volume *skin = skin_of(scope, (covering){inside, part, below, above});
+    const lam_volume *shell =
+        exposed(scope, (covering){.mask = inside, .cover = part, .below = below, .above = above});
     const lam_volume *sparse = lam_scope_keep(
-        scope, since, lam_mask_minus(scope, large_regions(scope, inside, least_sparse), skin));
-    const lam_volume *top = skin_of(scope, (covering){inside, part, .above = above > 0});
+        scope, since, lam_mask_minus(scope, large_regions(scope, inside, min_sparse), shell));
+    const lam_volume *top =
+        exposed(scope, (covering){.mask = inside, .cover = part, .above = above > 0});
     const lam_volume *solid = lam_mask_minus(scope, lam_mask_minus(scope, inside, sparse), top);
-    fills[LAM_SPARSE] = sparse;
-    fills[LAM_TOP] = top;
-    fills[LAM_BRIDGE] = bridges_of(scope, part, solid, sparse);
-    fills[LAM_SOLID] = lam_mask_minus(scope, solid, fills[LAM_BRIDGE]);
-    return fills[LAM_SOLID] ? 0 : -1;
+    fills[LAM_REGION_SPARSE] = sparse;
+    fills[LAM_REGION_TOP] = top;
+    fills[LAM_REGION_BRIDGE] = bridges_of(scope, part, solid, sparse);
+    fills[LAM_REGION_SOLID] = lam_mask_minus(scope, solid, fills[LAM_REGION_BRIDGE]);
+    return fills[LAM_REGION_SOLID] ? 0 : -1;
 }

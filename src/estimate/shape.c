@@ -21,7 +21,7 @@ typedef struct {
 } point;
 
 typedef struct {
-    lam_layer_buffer page;
+    lam_layer_buffer buffer;
     LAM_ARRAY(edge) edges;
     LAM_ARRAY(point) loop, straight; /* In cells. Each ends with its first point. */
     LAM_ARRAY(size_t) pending;
@@ -39,16 +39,19 @@ static void link_rows(const lam_layer *layer, uint32_t y, edge *edges)
             const lam_run *run = lower ? p++ : q++;
             const size_t index = (size_t)(run - layer->runs.at);
             edges[index].y = y - lower;
-            *((run->value != 0) == lower ? &arriving : &leaving) = index;
+            if ((run->value != 0) == lower)
+                arriving = index;
+            else
+                leaving = index;
         }
         edges[arriving].next = leaving;
     }
 }
 
-/* Gathers the corners of the loop that has edge `start`, and marks its edges as traced. */
+/* Collects the corners of the loop that has edge `start`, and marks its edges as traced. */
 static int trace(tracer *self, size_t start, lam_error *err)
 {
-    const lam_run *runs = self->page.layer.runs.at;
+    const lam_run *runs = self->buffer.layer.runs.at;
     self->loop.count = 0;
     for (size_t i = start; self->edges.at[i].next != TRACED;) {
         edge *at = &self->edges.at[i];
@@ -141,8 +144,8 @@ static uint32_t count_corners(const point *points, size_t count)
 }
 
 /* Adds the loop that has just been traced. */
-static int add_loop(tracer *self, const lam_shape_rules *rules, lam_shape *shape, lam_box *box,
-                    lam_error *err)
+static int add_loop(tracer *self, const lam_outline_rules *rules, lam_layer_outline *shape,
+                    lam_box *box, lam_error *err)
 {
     const double cell = rules->cell;
     double area = 0; /* Below 0 for a hole. */
@@ -151,7 +154,8 @@ static int add_loop(tracer *self, const lam_shape_rules *rules, lam_shape *shape
     area *= cell * cell;
     shape->area += area;
 
-    const double tolerance = lam_steps_are_coarse(rules) ? 1 + rules->step / cell : LAM_STRAY;
+    const double tolerance =
+        lam_outline_steps_are_coarse(rules) ? 1 + rules->step / cell : LAM_OUTLINE_TOLERANCE;
     const double length = cell * straighten(self, tolerance, err);
     if (length < 0)
         return -1;
@@ -169,13 +173,13 @@ static int add_loop(tracer *self, const lam_shape_rules *rules, lam_shape *shape
 
 typedef struct {
     const lam_volume *mask;
-    const lam_shape_rules *rules;
-    lam_shape *shapes;
+    const lam_outline_rules *rules;
+    lam_layer_outline *shapes;
 } measuring;
 
 static int measure_layer(const measuring *job, tracer *self, uint32_t z, lam_error *err)
 {
-    const lam_layer *layer = lam_volume_read(job->mask, z, &self->page, err);
+    const lam_layer *layer = lam_volume_read(job->mask, z, &self->buffer, err);
     if (!layer || LAM_RESERVE(&self->edges, layer->runs.count, err) < 0)
         return -1;
     for (size_t i = 0; i < layer->runs.count; i++)
@@ -183,25 +187,29 @@ static int measure_layer(const measuring *job, tracer *self, uint32_t z, lam_err
     for (uint32_t y = 1; y < layer->height; y++)
         link_rows(layer, y, self->edges.at);
 
-    lam_shape shape = {0};
+    lam_layer_outline shape = {0};
     lam_box box = lam_box_empty();
-    for (size_t i = 0; i < layer->runs.count; i++)
-        if (self->edges.at[i].next != TRACED &&
-            (trace(self, i, err) < 0 || add_loop(self, job->rules, &shape, &box, err) < 0))
+    for (size_t i = 0; i < layer->runs.count; i++) {
+        if (self->edges.at[i].next == TRACED)
+            continue;
+        if (trace(self, i, err) < 0)
             return -1;
+        if (add_loop(self, job->rules, &shape, &box, err) < 0)
+            return -1;
+    }
     if (shape.loops)
         shape.diagonal = job->rules->cell * lam_length(lam_box_size(box));
     job->shapes[z] = shape;
     return 0;
 }
 
-static int measure_layers(void *context, lam_chunk piece, lam_error *err)
+static int measure_layers(void *context, lam_chunk chunk, lam_error *err)
 {
     tracer self = {0};
     int result = 0;
-    for (size_t z = piece.first; result == 0 && z < piece.end; z++)
+    for (size_t z = chunk.first; result == 0 && z < chunk.end; z++)
         result = measure_layer(context, &self, (uint32_t)z, err);
-    lam_layer_buffer_free(&self.page);
+    lam_layer_buffer_free(&self.buffer);
     free(self.edges.at);
     free(self.loop.at);
     free(self.straight.at);
@@ -209,10 +217,12 @@ static int measure_layers(void *context, lam_chunk piece, lam_error *err)
     return result;
 }
 
-int lam_shapes_measure(const lam_volume *mask, const lam_shape_rules *rules, lam_shape *shapes,
-                       lam_error *err)
+int lam_outlines_measure(const lam_volume *mask, const lam_outline_rules *rules,
+                         lam_layer_outline *shapes, lam_error *err)
 {
     enum { LAYERS_AT_ONCE = 16 };
-    measuring job = {mask, rules, shapes};
-    return mask ? lam_pool_for(mask->size[LAM_Z], LAYERS_AT_ONCE, measure_layers, &job, err) : -1;
+    measuring job = {.mask = mask, .rules = rules, .shapes = shapes};
+    if (!mask)
+        return -1;
+    return lam_pool_for(mask->size[LAM_Z], LAYERS_AT_ONCE, measure_layers, &job, err);
 }

@@ -1,3 +1,5 @@
+/* Outlines the beads of tool paths. Each segment of a path becomes a polygon with two round
+ * ends, so time and size are linear in the segments. */
 #include "voxelize/beads.h"
 
 enum { END_SIDES = 4 };
@@ -38,26 +40,37 @@ static int add_beads(void *context, void *scratch, uint32_t index, lam_slice *sl
 
 lam_slices *lam_slices_of_beads(lam_slices *from, double *width, lam_error *err)
 {
-    return from ? lam_slices_filter(from,
-                                    &(lam_slice_filter){.change = add_beads, .context = width}, err)
-                : NULL;
+    if (!from)
+        return NULL;
+    return lam_slices_filter(from, &(lam_slice_filter){.change = add_beads, .context = width}, err);
 }
 
-double lam_slice_store_bead_width(const lam_slice_store *pile, lam_error *err)
+/* Adds the length of a slice's paths, and the area that they cover. */
+static void measure_paths(const lam_slice *slice, double *length, double *area)
 {
-    lam_leaf leaf = {0};
-    double length = 0, area = 0;
-    const lam_slice *slice = &leaf.slice;
-    for (size_t i = 0;
-         i < pile->entries.count && (slice = lam_slice_store_read(pile, i, &leaf, err)); i++)
-        for (size_t path = 0; path < slice->paths.list.count; path++) {
-            const lam_polyline line = lam_path_line(&slice->paths, path);
-            for (size_t k = 1; k < line.count; k++) {
-                const double step = lam_point_distance(line.at[k - 1], line.at[k]);
-                length += step;
-                area += step * slice->paths.list.at[path].width;
-            }
+    for (size_t path = 0; path < slice->paths.list.count; path++) {
+        const lam_polyline line = lam_path_line(&slice->paths, path);
+        for (size_t k = 1; k < line.count; k++) {
+            const double step = lam_point_distance(line.at[k - 1], line.at[k]);
+            *length += step;
+            *area += step * slice->paths.list.at[path].width;
         }
-    lam_leaf_free(&leaf);
-    return !slice ? -1 : length > 0 ? area / length : 0;
+    }
+}
+
+double lam_slice_store_bead_width(const lam_slice_store *store, lam_error *err)
+{
+    lam_leaf buffer = {0};
+    double length = 0, area = 0;
+    bool failed = false;
+    for (size_t i = 0; i < store->entries.count && !failed; i++) {
+        const lam_slice *slice = lam_slice_store_read(store, i, &buffer, err);
+        failed = !slice;
+        if (slice)
+            measure_paths(slice, &length, &area);
+    }
+    lam_leaf_free(&buffer);
+    if (failed)
+        return -1;
+    return length > 0 ? area / length : 0;
 }

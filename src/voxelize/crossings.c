@@ -1,8 +1,15 @@
-/* Each place is found in floating point, with a bound on its error. Only one that comes closer to
- * a whole number than that bound is worked out again in integers.
+/* Scan conversion of triangles: for each layer that a triangle reaches, the rows between its
+ * edges, and for each of those the voxel at which the row passes through it. Time is linear in
+ * the triangles, the layers that each reaches, and the crossings.
+ *
+ * Each coordinate is found in floating point, with a bound on its error. Only one that comes
+ * closer to a whole number than that bound is worked out again in integers, so the result is
+ * exact.
  *
  * Triangles are prepared four at a time, and each is then crossed four layers at a time. */
 #include "voxelize/crossings.h"
+
+#include <assert.h>
 
 #include "base/simd.h"
 
@@ -12,14 +19,16 @@ typedef double lanes __attribute__((vector_size(8 * LANES)));
 typedef float float_lanes __attribute__((vector_size(4 * LANES)));
 typedef uint64_t lane_bits __attribute__((vector_size(8 * LANES)));
 
-#define LEAVES ((lam_crossing)1 << 63)
+/* The bit of a crossing at which the row leaves the solid. It is also a double's sign. */
+#define LEAVES ((lam_row_crossing)1 << 63)
+/* Adding this to a double rounds it to a whole number. */
 #define ROUNDER 0x1.8p52
 
 /* These are macros because how wide vectors are passed to a function depends on the processor. */
-#define PICK(first, a, b) ((lanes)(((first) & (lane_bits)(a)) | (~(first) & (lane_bits)(b))))
-#define SIZE(value) ((lanes)((lane_bits)(value) & ~LEAVES))
+#define SELECT(first, a, b) ((lanes)(((first) & (lane_bits)(a)) | (~(first) & (lane_bits)(b))))
+#define ABS(value) ((lanes)((lane_bits)(value) & ~LEAVES))
 #define NEAREST(value) (((value) + ROUNDER) - ROUNDER)
-#define WHOLE(value) ((lane_bits)((value) + 0x1p52) & 0xffffffffffU)
+#define TO_INTEGER(value) ((lane_bits)((value) + 0x1p52) & 0xffffffffffU)
 
 /* A point in each lane. */
 typedef struct {
@@ -32,9 +41,9 @@ typedef struct {
     lanes long_slope, lower_slope, upper_slope; /* Of those edges, in rows per unit of Z. */
     lanes x_per_y, x_per_z;                     /* Of its plane, in voxels per unit. */
     lanes column_error;
-    lane_bits tag;   /* Of a crossing in a layer where the long edge has the greater Y. */
-    lane_bits uncut; /* It lies over the grid. */
-} facets;
+    lane_bits tag;     /* Of a crossing in a layer where the long edge has the greater Y. */
+    lane_bits in_grid; /* It lies over the grid. */
+} triangle_group;
 
 static inline double row_error(const lam_grid_coords *coords)
 {
@@ -47,51 +56,51 @@ static inline lam_vec lane_of(const points *all, int lane)
 }
 
 /* One coordinate of four triangles. */
-static inline void place(lanes *to, const lam_grid_coords *coords, const lam_triangle four[LANES],
-                         int corner, int axis)
+static inline void convert(lanes *to, const lam_grid_coords *coords, const lam_triangle four[LANES],
+                           int corner, int axis)
 {
     const float_lanes mm = {four[0].corner[corner][axis], four[1].corner[corner][axis],
                             four[2].corner[corner][axis], four[3].corner[corner][axis]};
     *to = LAM_GRID_COORD(coords, axis, __builtin_convertvector(mm, lanes));
 }
 
-static inline void place_corner(facets *self, points *to, const lam_grid_coords *coords,
-                                const lam_triangle four[LANES], int corner)
+static inline void convert_corner(triangle_group *self, points *to, const lam_grid_coords *coords,
+                                  const lam_triangle four[LANES], int corner)
 {
-    place(&to->x, coords, four, corner, LAM_X);
-    place(&to->y, coords, four, corner, LAM_Y);
-    place(&to->z, coords, four, corner, LAM_Z);
+    convert(&to->x, coords, four, corner, LAM_X);
+    convert(&to->y, coords, four, corner, LAM_Y);
+    convert(&to->z, coords, four, corner, LAM_Z);
     const double *step = coords->step;
-    self->uncut &=
+    self->in_grid &=
         (lane_bits)(to->x > -1) & (lane_bits)(to->x <= coords->size[LAM_X] * step[LAM_X]) &
         (lane_bits)(to->y > -1) & (lane_bits)(to->y <= coords->size[LAM_Y] * step[LAM_Y]);
 }
 
 /* Exchanging two corners turns a triangle over. */
-static inline void put_in_order(facets *self, points *low, points *high)
+static inline void sort_corners(triangle_group *self, points *low, points *high)
 {
     const lane_bits swap = (lane_bits)(low->z > high->z);
     const points p = *low, q = *high;
-    *low = (points){PICK(swap, q.x, p.x), PICK(swap, q.y, p.y), PICK(swap, q.z, p.z)};
-    *high = (points){PICK(swap, p.x, q.x), PICK(swap, p.y, q.y), PICK(swap, p.z, q.z)};
+    *low = (points){SELECT(swap, q.x, p.x), SELECT(swap, q.y, p.y), SELECT(swap, q.z, p.z)};
+    *high = (points){SELECT(swap, p.x, q.x), SELECT(swap, p.y, q.y), SELECT(swap, p.z, q.z)};
     self->tag ^= swap & LEAVES;
 }
 
-static inline void prepare(facets *self, const lam_grid_coords *coords,
+static inline void prepare(triangle_group *self, const lam_grid_coords *coords,
                            const lam_triangle four[LANES])
 {
     self->tag = (lane_bits){0};
-    self->uncut = ~self->tag;
-    place_corner(self, &self->a, coords, four, 0);
-    place_corner(self, &self->b, coords, four, 1);
-    place_corner(self, &self->c, coords, four, 2);
-    put_in_order(self, &self->a, &self->b);
-    put_in_order(self, &self->b, &self->c);
-    put_in_order(self, &self->a, &self->b);
+    self->in_grid = ~self->tag;
+    convert_corner(self, &self->a, coords, four, 0);
+    convert_corner(self, &self->b, coords, four, 1);
+    convert_corner(self, &self->c, coords, four, 2);
+    sort_corners(self, &self->a, &self->b);
+    sort_corners(self, &self->b, &self->c);
+    sort_corners(self, &self->a, &self->b);
 
     const points a = self->a, b = self->b, c = self->c;
     const points u = {b.x - a.x, b.y - a.y, b.z - a.z}, v = {c.x - a.x, c.y - a.y, c.z - a.z};
-    /* A level edge gets no number for its slope, but no layer uses it. */
+    /* A horizontal edge gets no number for its slope, but no layer uses it. */
     const double per_row = coords->per_step[LAM_Y];
     self->long_slope = v.y * per_row / v.z;
     self->lower_slope = u.y * per_row / u.z;
@@ -101,11 +110,12 @@ static inline void prepare(facets *self, const lam_grid_coords *coords,
     self->x_per_z = (u.y * v.x - u.x * v.y) * per_nx;
 
     /* This bound and that for rows are several times what the roundings can add up to. */
-    const lanes box_volume = (SIZE(u.x) + SIZE(v.x)) * (SIZE(u.y) + SIZE(v.y)) * v.z;
-    self->column_error = row_error(coords) + 0x1p-46 * box_volume * SIZE(per_nx);
+    const lanes box_volume = (ABS(u.x) + ABS(v.x)) * (ABS(u.y) + ABS(v.y)) * v.z;
+    self->column_error = row_error(coords) + 0x1p-46 * box_volume * ABS(per_nx);
 }
 
-/* Gives the ceiling of a place that is known to within `error`, or false if that leaves doubt. */
+/* Gives the ceiling of a coordinate that is known to within `error`, or false if that leaves doubt.
+ */
 static inline bool sure_ceiling(double at, double error, int32_t *ceiling)
 {
     const double shifted = at + ROUNDER; /* Its low bits are now the nearest whole number. */
@@ -114,7 +124,7 @@ static inline bool sure_ceiling(double at, double error, int32_t *ceiling)
     return fabs(beyond) > error;
 }
 
-static inline int32_t within(int32_t value, int32_t high)
+static inline int32_t clamped(int32_t value, int32_t high)
 {
     value = value < 0 ? 0 : value;
     return value > high ? high : value;
@@ -123,20 +133,20 @@ static inline int32_t within(int32_t value, int32_t high)
 /* One triangle, on its way into the lists. */
 typedef struct {
     const lam_grid_coords *coords;
-    const facets *group;
+    const triangle_group *group;
     int lane;
-    lam_crossing tag;
-} facet;
+    lam_row_crossing tag;
+} triangle_ref;
 
 /* Appends the crossings with rows `low` to `high` - 1 of the layer at the coordinate z. */
-static inline int cross_rows(facet self, double z, int32_t low, int32_t high, lam_crossings *list,
-                             lam_error *err)
+static inline int cross_rows(triangle_ref self, double z, int32_t low, int32_t high,
+                             lam_row_crossings *list, lam_error *err)
 {
     if (LAM_RESERVE(list, list->count + (size_t)(high - low), err) < 0)
         return -1;
-    lam_crossing *next = list->at + list->count;
+    lam_row_crossing *next = list->at + list->count;
     list->count += (size_t)(high - low);
-    const facets *all = self.group;
+    const triangle_group *all = self.group;
     const lam_vec a = lane_of(&all->a, self.lane);
     const double x_in_layer =
         a.x * self.coords->per_step[LAM_X] + all->x_per_z[self.lane] * (z - a.z);
@@ -147,8 +157,8 @@ static inline int cross_rows(facet self, double z, int32_t low, int32_t high, la
         if (!sure_ceiling(x_in_layer + x_per_y * (y - a.y), error, &x))
             x = lam_grid_coords_column(self.coords, a, lane_of(&all->b, self.lane),
                                        lane_of(&all->c, self.lane), y, z);
-        *next++ = self.tag | (lam_crossing)row << LAM_CROSSING_BITS |
-                  (lam_crossing)within(x, self.coords->size[LAM_X]);
+        *next++ = self.tag | (lam_row_crossing)row << LAM_CROSSING_BITS |
+                  (lam_row_crossing)clamped(x, self.coords->size[LAM_X]);
     }
     return 0;
 }
@@ -160,13 +170,13 @@ static inline int32_t first_row(const lam_grid_coords *coords, lam_vec from, lam
     if (!sure_ceiling(from.y * coords->per_step[LAM_Y] + (z - from.z) * slope, row_error(coords),
                       &row))
         row = lam_grid_coords_row(coords, from, to, z);
-    return within(row, coords->size[LAM_Y]);
+    return clamped(row, coords->size[LAM_Y]);
 }
 
-/* The plain way, which handles every case. */
-static int cross_layer(facet self, double z, lam_crossings *list, lam_error *err)
+/* The scalar path, which handles every case. */
+static int cross_layer(triangle_ref self, double z, lam_row_crossings *list, lam_error *err)
 {
-    const facets *all = self.group;
+    const triangle_group *all = self.group;
     const int i = self.lane;
     const lam_vec a = lane_of(&all->a, i), b = lane_of(&all->b, i), c = lane_of(&all->c, i);
     const int32_t at_long = first_row(self.coords, a, c, all->long_slope[i], z);
@@ -176,46 +186,50 @@ static int cross_layer(facet self, double z, lam_crossings *list, lam_error *err
     return cross_rows(self, z, LAM_MIN(at_long, at_short), LAM_MAX(at_long, at_short), list, err);
 }
 
-/* The quick way, for a triangle over the grid: four layers, of which those under `end` count. A
+/* The vector path, for a triangle over the grid: four layers, of which those under `end` count. A
  * fine mesh has no, one or two rows in each, at random; so two crossings are always written, and
  * only the count depends on it. Returns 0, having done nothing, if there is any doubt.
  *
- * Places are taken half a voxel on, so that the nearest whole number is the ceiling. */
-static inline int cross_four_layers(facet self, double first, double end, lam_crossings *lists,
-                                    lam_error *err)
+ * Coordinates are taken half a voxel on, so that the nearest whole number is the ceiling. */
+static inline int cross_four_layers(triangle_ref self, double first, double end,
+                                    lam_row_crossings *lists, lam_error *err)
 {
-    const facets *all = self.group;
+    const triangle_group *all = self.group;
     const int i = self.lane;
     const lam_vec a = lane_of(&all->a, i), b = lane_of(&all->b, i);
     const double *step = self.coords->step, *per_step = self.coords->per_step;
     const double at_a = a.y * per_step[LAM_Y] + 0.5, at_b = b.y * per_step[LAM_Y] + 0.5;
     const lanes layer = first + (lanes){0, 1, 2, 3}, z = layer * step[LAM_Z], rise = z - a.z;
+    /* The rows between the long edge and a short one. */
     const lanes on_long = at_a + rise * all->long_slope[i];
-    const lanes on_short = PICK((lane_bits)(z < b.z), at_a + rise * all->lower_slope[i],
-                                at_b + (z - b.z) * all->upper_slope[i]);
+    const lanes on_short = SELECT((lane_bits)(z < b.z), at_a + rise * all->lower_slope[i],
+                                  at_b + (z - b.z) * all->upper_slope[i]);
     const lanes at_long = NEAREST(on_long), at_short = NEAREST(on_short);
     const lane_bits counts = (lane_bits)(layer < end), turned = (lane_bits)(on_short > on_long);
-    const lanes low = PICK(turned, at_long, at_short);
-    const lane_bits rows = WHOLE(SIZE(at_short - at_long)) & counts;
+    const lanes low = SELECT(turned, at_long, at_short);
+    const lane_bits rows = TO_INTEGER(ABS(at_short - at_long)) & counts;
 
-    const lanes place = ((a.x * per_step[LAM_X] + 0.5) + all->x_per_z[i] * rise) +
-                        all->x_per_y[i] * (low * step[LAM_Y] - a.y);
-    const lanes next_place = place + all->x_per_y[i] * step[LAM_Y];
-    const lanes x = NEAREST(place), next_x = NEAREST(next_place);
+    /* The crossings with the first two rows, and whether each rounding is certain. */
+    const lanes column = ((a.x * per_step[LAM_X] + 0.5) + all->x_per_z[i] * rise) +
+                         all->x_per_y[i] * (low * step[LAM_Y] - a.y);
+    const lanes next_column = column + all->x_per_y[i] * step[LAM_Y];
+    const lanes x = NEAREST(column), next_x = NEAREST(next_column);
     const double row_margin = 0.5 - row_error(self.coords), margin = 0.5 - all->column_error[i];
     const lane_bits sure_of_x =
-        (lane_bits)(SIZE(place - x) < margin) &
-        ((lane_bits)(SIZE(next_place - next_x) < margin) | (lane_bits)(rows == 1));
-    const lane_bits sure = ~counts | ((lane_bits)(SIZE(on_long - at_long) < row_margin) &
-                                      (lane_bits)(SIZE(on_short - at_short) < row_margin) &
+        (lane_bits)(ABS(column - x) < margin) &
+        ((lane_bits)(ABS(next_column - next_x) < margin) | (lane_bits)(rows == 1));
+    const lane_bits sure = ~counts | ((lane_bits)(ABS(on_long - at_long) < row_margin) &
+                                      (lane_bits)(ABS(on_short - at_short) < row_margin) &
                                       (sure_of_x | (lane_bits)(rows == 0)));
     if (!(sure[0] & sure[1] & sure[2] & sure[3]))
         return 0;
 
-    const lane_bits tag = self.tag ^ (turned & LEAVES), row = tag | WHOLE(low) << LAM_CROSSING_BITS;
-    const lane_bits one = row | WHOLE(x), two = (row + (1U << LAM_CROSSING_BITS)) | WHOLE(next_x);
+    const lane_bits tag = self.tag ^ (turned & LEAVES), row = tag | TO_INTEGER(low)
+                                                                        << LAM_CROSSING_BITS;
+    const lane_bits one = row | TO_INTEGER(x),
+                    two = (row + (1U << LAM_CROSSING_BITS)) | TO_INTEGER(next_x);
     for (int k = 0; k < LANES; k++) {
-        lam_crossings *list = &lists[k];
+        lam_row_crossings *list = &lists[k];
         const size_t count = list->count;
         if (LAM_RESERVE(list, count + 2, err) < 0)
             return -1;
@@ -232,16 +246,17 @@ static inline int cross_four_layers(facet self, double first, double end, lam_cr
     return 1;
 }
 
-static inline int cross_facet(facet self, lam_span layers, lam_crossings *by_layer, lam_error *err)
+static inline int cross_triangle(triangle_ref self, lam_span layers, lam_row_crossings *by_layer,
+                                 lam_error *err)
 {
     const int32_t bottom = (int32_t)layers.first, top = (int32_t)layers.end;
     const int32_t first =
         lam_grid_coords_layer(self.coords, self.group->a.z[self.lane], bottom, top);
     const int32_t end = lam_grid_coords_layer(self.coords, self.group->c.z[self.lane], bottom, top);
     for (int32_t z = first; z < end; z += LANES) {
-        lam_crossings *lists = &by_layer[z - bottom];
+        lam_row_crossings *lists = &by_layer[z - bottom];
         const int done =
-            self.group->uncut[self.lane] ? cross_four_layers(self, z, end, lists, err) : 0;
+            self.group->in_grid[self.lane] ? cross_four_layers(self, z, end, lists, err) : 0;
         if (done < 0)
             return -1;
         for (int32_t k = 0; !done && k < LAM_MIN(end - z, LANES); k++)
@@ -253,7 +268,7 @@ static inline int cross_facet(facet self, lam_span layers, lam_crossings *by_lay
 
 LAM_VECTORIZED static int cross_all(const lam_grid_coords *coords, const lam_mesh *mesh,
                                     const uint32_t *triangles, size_t count, lam_span layers,
-                                    lam_crossings *by_layer, lam_error *err)
+                                    lam_row_crossings *by_layer, lam_error *err)
 {
     size_t body = 0;
     for (size_t start = 0; start < count; start += BLOCK) {
@@ -265,7 +280,7 @@ LAM_VECTORIZED static int cross_all(const lam_grid_coords *coords, const lam_mes
             __builtin_prefetch(mesh->triangles + ahead);
             __builtin_prefetch(mesh->triangles + ahead + sizeof(lam_triangle) - 1);
         }
-        facets groups[GROUPS];
+        triangle_group groups[GROUPS];
         for (size_t g = 0; g < GROUPS; g++)
             prepare(&groups[g], coords, &block[g * LANES]);
 
@@ -273,9 +288,10 @@ LAM_VECTORIZED static int cross_all(const lam_grid_coords *coords, const lam_mes
             const size_t index = triangles[start + i];
             if (index < mesh->bodies.at[body].first || index >= mesh->bodies.at[body].end)
                 body = lam_mesh_body_of(mesh, index);
-            facet one = {coords, &groups[i / LANES], (int)(i % LANES), 0};
-            one.tag = one.group->tag[one.lane] | (lam_crossing)body << 2 * LAM_CROSSING_BITS;
-            if (cross_facet(one, layers, by_layer, err) < 0)
+            triangle_ref one = {
+                .coords = coords, .group = &groups[i / LANES], .lane = (int)(i % LANES)};
+            one.tag = one.group->tag[one.lane] | (lam_row_crossing)body << 2 * LAM_CROSSING_BITS;
+            if (cross_triangle(one, layers, by_layer, err) < 0)
                 return -1;
         }
     }
@@ -284,7 +300,8 @@ LAM_VECTORIZED static int cross_all(const lam_grid_coords *coords, const lam_mes
 
 int lam_cross_triangles(const lam_grid_coords *coords, const lam_mesh *mesh,
                         const uint32_t *triangles, size_t count, lam_span layers,
-                        lam_crossings *by_layer, lam_error *err)
+                        lam_row_crossings *by_layer, lam_error *err)
 {
+    assert(layers.first < layers.end);
     return cross_all(coords, mesh, triangles, count, layers, by_layer, err);
 }

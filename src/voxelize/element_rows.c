@@ -1,4 +1,10 @@
+/* Scan conversion of one finite element. Its faces become triangles, which are crossed with the
+ * rows in its box; along a row, the even-odd rule gives the spans inside. As in crossings.c,
+ * floating point with an error bound decides nearly every crossing, and integers the rest. Time
+ * is the triangles times the rows in the box; a brick along the axes needs no triangles. */
 #include "voxelize/element_rows.h"
+
+#include <assert.h>
 
 #include "base/bytes.h"
 
@@ -7,12 +13,12 @@ typedef struct {
     lam_vec a, b, c;                             /* From the lowest up. */
     double long_slope, lower_slope, upper_slope; /* In rows per unit of Z. */
     double x_per_y, x_per_z, x_error;            /* In voxels. */
-} facet;
+} face_triangle;
 
 typedef struct {
-    facet at[LAM_MAX_ELEMENT_TRIANGLES];
+    face_triangle at[LAM_MAX_ELEMENT_TRIANGLES];
     unsigned count;
-} hull;
+} boundary;
 
 /* The voxels whose centres are in an element's box, of the layers at hand. */
 typedef struct {
@@ -30,13 +36,13 @@ static inline int32_t ceiling(double place)
     return whole + (whole < place);
 }
 
-/* Whether a place that is known to within `error` has just one possible ceiling. */
-static inline bool is_settled(double place, double error)
+/* Whether a coordinate that is known to within `error` has just one possible ceiling. */
+static inline bool is_certain(double place, double error)
 {
     return fabs(place - ((place + 0x1.8p52) - 0x1.8p52)) > error;
 }
 
-/* Several times what the roundings of a place along an edge can add up to. */
+/* Several times what the roundings of a coordinate along an edge can add up to. */
 static inline double edge_error(const lam_grid_coords *coords)
 {
     return 0x1p-47 * coords->reach;
@@ -86,12 +92,12 @@ static int fill_block(const lam_element_cutter *cutter, const block *voxels, uin
 {
     const uint32_t rows = voxels->end[LAM_Y] - voxels->first[LAM_Y];
     for (uint32_t z = voxels->first[LAM_Z]; z < voxels->end[LAM_Z]; z++) {
-        lam_stretches *list = &cutter->by_layer[z - cutter->layers.first];
+        lam_element_spans *list = &cutter->by_layer[z - cutter->layers.first];
         if (LAM_RESERVE(list, list->count + rows, err) < 0)
             return -1;
         for (uint32_t y = voxels->first[LAM_Y]; y < voxels->end[LAM_Y]; y++)
-            list->at[list->count++] =
-                (lam_stretch){y, voxels->first[LAM_X], voxels->end[LAM_X], value};
+            list->at[list->count++] = (lam_element_span){
+                .row = y, .from = voxels->first[LAM_X], .to = voxels->end[LAM_X], .value = value};
     }
     return 0;
 }
@@ -103,7 +109,7 @@ static inline void lower_first(const lam_vec **low, const lam_vec **high)
     *high = p->z > q->z ? p : q;
 }
 
-static void add_triangle(hull *self, const lam_grid_coords *coords, const lam_vec *a,
+static void add_triangle(boundary *self, const lam_grid_coords *coords, const lam_vec *a,
                          const lam_vec *b, const lam_vec *c)
 {
     lower_first(&a, &b);
@@ -112,15 +118,15 @@ static void add_triangle(hull *self, const lam_grid_coords *coords, const lam_ve
     const lam_vec u = lam_sub(*b, *a), v = lam_sub(*c, *a), normal = lam_cross(u, v);
     if (v.z == 0 || (u.y == 0 && v.y == 0))
         return;
-    /* A level edge gets no slope, and no layer asks for it. A triangle that is edge-on to the rows
-     * gets an error that settles nothing. */
+    /* A horizontal edge gets no slope, and no layer asks for it. A triangle that is edge-on to the
+     * rows gets an error that decides nothing. */
     const double per_row = coords->per_step[LAM_Y];
     const double per_nx = normal.x != 0 ? coords->per_step[LAM_X] / normal.x : 0;
     const double box_volume = (fabs(u.x) + fabs(v.x)) * (fabs(u.y) + fabs(v.y)) * v.z;
-    self->at[self->count++] = (facet){
-        *a,
-        *b,
-        *c,
+    self->at[self->count++] = (face_triangle){
+        .a = *a,
+        .b = *b,
+        .c = *c,
         .long_slope = v.y * per_row / v.z,
         .lower_slope = u.z > 0 ? u.y * per_row / u.z : 0,
         .upper_slope = c->z > b->z ? (c->y - b->y) * per_row / (c->z - b->z) : 0,
@@ -131,26 +137,26 @@ static void add_triangle(hull *self, const lam_grid_coords *coords, const lam_ve
 }
 
 /* Exact, so that both elements of a face get one answer, whichever corner they start from. */
-static bool is_flat(const lam_grid_coords *coords, const lam_vec *const p[4])
+static bool is_planar(const lam_grid_coords *coords, const lam_vec *const p[4])
 {
-    int64_t way[3][3];
+    int64_t edge[3][3];
     for (int i = 0; i < 3; i++)
         for (int axis = 0; axis < 3; axis++)
-            way[i][axis] = (int64_t)((p[i + 1]->at[axis] - p[0]->at[axis]) * coords->unit);
+            edge[i][axis] = (int64_t)((p[i + 1]->at[axis] - p[0]->at[axis]) * coords->unit);
     lam_int128 volume = 0;
     for (int i = 0; i < 3; i++) {
         const int j = (i + 1) % 3, k = (i + 2) % 3;
-        volume +=
-            way[0][i] * ((lam_int128)way[1][j] * way[2][k] - (lam_int128)way[1][k] * way[2][j]);
+        volume += edge[0][i] *
+                  ((lam_int128)edge[1][j] * edge[2][k] - (lam_int128)edge[1][k] * edge[2][j]);
     }
     return volume == 0;
 }
 
-static void add_face(hull *self, const lam_grid_coords *coords, const lam_vec *const p[4])
+static void add_face(boundary *self, const lam_grid_coords *coords, const lam_vec *const p[4])
 {
     if (p[2] == p[3]) {
         add_triangle(self, coords, p[0], p[1], p[2]);
-    } else if (is_flat(coords, p)) {
+    } else if (is_planar(coords, p)) {
         add_triangle(self, coords, p[0], p[1], p[2]);
         add_triangle(self, coords, p[0], p[2], p[3]);
     } else {
@@ -167,11 +173,11 @@ static inline int32_t row_at(const lam_grid_coords *coords, const lam_vec *from,
                              double slope, double z)
 {
     const double place = from->y * coords->per_step[LAM_Y] + (z - from->z) * slope;
-    return is_settled(place, edge_error(coords)) ? ceiling(place)
+    return is_certain(place, edge_error(coords)) ? ceiling(place)
                                                  : lam_grid_coords_row(coords, *from, *to, z);
 }
 
-static inline void add_pass(lam_row_passes *row, uint32_t x)
+static inline void insert_crossing(lam_element_crossings *row, uint32_t x)
 {
     uint32_t place = row->count++;
     for (; place > 0 && row->x[place - 1] > x; place--)
@@ -179,8 +185,8 @@ static inline void add_pass(lam_row_passes *row, uint32_t x)
     row->x[place] = x;
 }
 
-static inline void pass_through(const lam_element_cutter *cutter, const facet *one,
-                                const block *voxels, double z)
+static inline void cross_triangle(const lam_element_cutter *cutter, const face_triangle *one,
+                                  const block *voxels, double z)
 {
     const lam_grid_coords *coords = cutter->coords;
     const int32_t at_long = row_at(coords, &one->a, &one->c, one->long_slope, z);
@@ -192,31 +198,32 @@ static inline void pass_through(const lam_element_cutter *cutter, const facet *o
     for (uint32_t row = clamped(LAM_MIN(at_long, at_short), first, end); row < high; row++) {
         const double y = row * coords->step[LAM_Y];
         const double place = in_layer + one->x_per_y * (y - one->a.y);
-        const int32_t x = one->x_error < 0.5 && is_settled(place, one->x_error)
-                              ? ceiling(place)
-                              : lam_grid_coords_column(coords, one->a, one->b, one->c, y, z);
-        add_pass(&cutter->rows.at[row - first],
-                 clamped(x, voxels->first[LAM_X], voxels->end[LAM_X]));
+        const bool certain = one->x_error < 0.5 && is_certain(place, one->x_error);
+        const int32_t x =
+            certain ? ceiling(place) : lam_grid_coords_column(coords, one->a, one->b, one->c, y, z);
+        insert_crossing(&cutter->rows.at[row - first],
+                        clamped(x, voxels->first[LAM_X], voxels->end[LAM_X]));
     }
 }
 
-/* Passes go in and out by turns, so the element's winding does not matter. */
-static int cut_layer(const lam_element_cutter *cutter, const hull *faces, const block *voxels,
+/* Crossings go in and out by turns, so the element's winding does not matter. */
+static int cut_layer(const lam_element_cutter *cutter, const boundary *faces, const block *voxels,
                      uint32_t layer, uint32_t value, lam_error *err)
 {
     const uint32_t first = voxels->first[LAM_Y], rows = voxels->end[LAM_Y] - first;
     for (uint32_t i = 0; i < rows; i++)
         cutter->rows.at[i].count = 0;
     const double z = layer * cutter->coords->step[LAM_Z];
-    for (const facet *one = faces->at; one < faces->at + faces->count; one++)
+    for (const face_triangle *one = faces->at; one < faces->at + faces->count; one++)
         if (one->a.z <= z && z < one->c.z)
-            pass_through(cutter, one, voxels, z);
+            cross_triangle(cutter, one, voxels, z);
 
-    lam_stretches *list = &cutter->by_layer[layer - cutter->layers.first];
+    lam_element_spans *list = &cutter->by_layer[layer - cutter->layers.first];
     for (uint32_t i = 0; i < rows; i++) {
-        const lam_row_passes *row = &cutter->rows.at[i];
+        const lam_element_crossings *row = &cutter->rows.at[i];
         for (uint32_t out = 1; out < row->count; out += 2) {
-            const lam_stretch inside = {first + i, row->x[out - 1], row->x[out], value};
+            const lam_element_span inside = {
+                .row = first + i, .from = row->x[out - 1], .to = row->x[out], .value = value};
             if (inside.from < inside.to && LAM_PUSH(list, inside, err) < 0)
                 return -1;
         }
@@ -224,7 +231,7 @@ static int cut_layer(const lam_element_cutter *cutter, const hull *faces, const 
     return 0;
 }
 
-int lam_cut_element(lam_element_cutter *cutter, const lam_element *element, uint32_t value,
+int lam_element_cut(lam_element_cutter *cutter, const lam_element *element, uint32_t value,
                     lam_error *err)
 {
     const lam_element_shape *shape = &lam_element_shapes[element->kind];
@@ -240,7 +247,8 @@ int lam_cut_element(lam_element_cutter *cutter, const lam_element *element, uint
     if (element->kind == LAM_HEXAHEDRON && fills_box(corners, box))
         return fill_block(cutter, &voxels, value, err);
 
-    hull faces;
+    assert(shape->faces <= LAM_MAX_ELEMENT_TRIANGLES / 4);
+    boundary faces;
     faces.count = 0;
     for (unsigned f = 0; f < shape->faces; f++) {
         const uint8_t *ring = shape->face[f];

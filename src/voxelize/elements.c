@@ -1,7 +1,10 @@
-/* A batch is one slab of layers. Each of its elements is cut once, and leaves stretches of rows in
- * a list for each layer. Two counting sorts then put a list in the order of the layer's runs. */
+/* Voxelizes finite elements, a slab of layers at a time. Each element of the slab is cut once,
+ * and leaves spans of rows in a list for each layer. Two counting sorts then put a list in the
+ * order of the layer's runs. Time is linear in the elements and the spans; only where elements
+ * overlap are single voxels visited. */
 #include "voxelize/elements.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdatomic.h>
 
@@ -14,7 +17,7 @@ enum {
     /* The stored value of density 1. Every decimal of four places is a whole number of steps, and
      * the scale times that number never rounds to below the decimal. */
     FULL = 60000,
-    DEEPEST_SLAB = 8,
+    MAX_SLAB = 8,
     SLAB_VOXELS = 1 << 25, /* Wide layers get thinner slabs, to keep the lists short. */
 };
 
@@ -24,14 +27,14 @@ typedef struct {
     lam_grid_coords coords;
     lam_vec *nodes; /* In its coordinates. */
     uint32_t slab;
-    lam_z_buckets bins;
+    lam_z_buckets buckets;
     atomic_bool any_filled;
-    atomic_uint_least64_t doubled;
+    atomic_uint_least64_t overlapped;
 } voxelizer;
 
 typedef struct {
     lam_element_cutter cutter;
-    lam_stretches by_layer[DEEPEST_SLAB], by_start;
+    lam_element_spans by_layer[MAX_SLAB], by_start;
     LAM_ARRAY(size_t) starts, rows;
     LAM_ARRAY(uint32_t) dense;
 } workspace;
@@ -77,23 +80,23 @@ static int claim_layers(lam_voxels *voxels, void *scratch, lam_span *batch, lam_
 
 static int cut_slab(const voxelizer *self, workspace *work, lam_error *err)
 {
-    for (size_t i = 0; i < DEEPEST_SLAB; i++)
+    for (size_t i = 0; i < MAX_SLAB; i++)
         work->by_layer[i].count = 0;
-    for (unsigned level = 0; level < self->bins.levels; level++) {
-        const lam_z_bucket bin =
-            lam_z_buckets_get(&self->bins, work->cutter.layers.first / self->slab, level);
-        for (const uint32_t *index = bin.begin; index < bin.end; index++) {
+    for (unsigned level = 0; level < self->buckets.levels; level++) {
+        const lam_z_bucket bucket =
+            lam_z_buckets_get(&self->buckets, work->cutter.layers.first / self->slab, level);
+        for (const uint32_t *index = bucket.begin; index < bucket.end; index++) {
             const lam_element *element = &self->model->solids.at[*index];
-            if (lam_cut_element(&work->cutter, element, stored_value(element->density), err) < 0)
+            if (lam_element_cut(&work->cutter, element, stored_value(element->density), err) < 0)
                 return -1;
         }
     }
     return 0;
 }
 
-/* By row, and then by start. Leaves in `rows` where each row's stretches end. */
-static int sort_stretches(workspace *work, lam_stretches *list, const lam_grid *grid,
-                          lam_error *err)
+/* By row, and then by start. Leaves in `rows` where each row's spans end. */
+static int sort_spans(workspace *work, lam_element_spans *list, const lam_grid *grid,
+                      lam_error *err)
 {
     const size_t width = grid->size[LAM_X], height = grid->size[LAM_Y], count = list->count;
     if (LAM_RESERVE(&work->starts, width, err) < 0 || LAM_RESERVE(&work->rows, height, err) < 0 ||
@@ -101,7 +104,7 @@ static int sort_stretches(workspace *work, lam_stretches *list, const lam_grid *
         return -1;
     size_t *starts = memset(work->starts.at, 0, width * sizeof *starts);
     size_t *rows = memset(work->rows.at, 0, height * sizeof *rows);
-    lam_stretch *all = list->at, *by_start = work->by_start.at;
+    lam_element_span *all = list->at, *by_start = work->by_start.at;
     for (size_t i = 0; i < count; i++) {
         starts[all[i].from]++;
         rows[all[i].row]++;
@@ -115,29 +118,29 @@ static int sort_stretches(workspace *work, lam_stretches *list, const lam_grid *
     return 0;
 }
 
-/* Paints stretches that overlap in a chain, up to `end`. Returns how many voxels have several. */
-static uint64_t paint_overlap(lam_row_writer *writer, const lam_stretch *first,
-                              const lam_stretch *last, uint32_t end, uint32_t *dense)
+/* Paints spans that overlap in a chain, up to `end`. Returns how many voxels have several. */
+static uint64_t paint_overlap(lam_row_writer *writer, const lam_element_span *first,
+                              const lam_element_span *last, uint32_t end, uint32_t *dense)
 {
     enum { SEVERAL = 1 << 16 };
     memset(dense + first->from, 0, (end - first->from) * sizeof *dense);
-    for (const lam_stretch *one = first; one <= last; one++)
+    for (const lam_element_span *one = first; one <= last; one++)
         for (uint32_t x = one->from; x < one->to; x++)
             dense[x] = dense[x] ? LAM_MAX(dense[x] % SEVERAL, one->value) + SEVERAL : one->value;
-    uint64_t doubled = 0;
+    uint64_t overlapped = 0;
     for (uint32_t x = first->from; x < end; x++) {
-        doubled += dense[x] / SEVERAL;
+        overlapped += dense[x] / SEVERAL;
         lam_row_extend(writer, x + 1, dense[x] % SEVERAL);
     }
-    return doubled;
+    return overlapped;
 }
 
-static uint64_t paint_row(lam_row_writer *writer, const lam_stretch *all, size_t next, size_t stop,
-                          uint32_t *dense)
+static uint64_t paint_row(lam_row_writer *writer, const lam_element_span *all, size_t next,
+                          size_t stop, uint32_t *dense)
 {
-    uint64_t doubled = 0;
+    uint64_t overlapped = 0;
     while (next < stop) {
-        const lam_stretch *first = &all[next++];
+        const lam_element_span *first = &all[next++];
         uint32_t end = first->to;
         for (; next < stop && all[next].from < end; next++)
             end = LAM_MAX(end, all[next].to);
@@ -145,9 +148,9 @@ static uint64_t paint_row(lam_row_writer *writer, const lam_stretch *all, size_t
         if (first == &all[next - 1])
             lam_row_extend(writer, end, first->value);
         else
-            doubled += paint_overlap(writer, first, &all[next - 1], end, dense);
+            overlapped += paint_overlap(writer, first, &all[next - 1], end, dense);
     }
-    return doubled;
+    return overlapped;
 }
 
 static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
@@ -157,21 +160,26 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
     workspace *work = scratch;
     const lam_grid *grid = &voxels->header.grid;
     const uint32_t width = grid->size[LAM_X], height = grid->size[LAM_Y];
-    lam_stretches *list = &work->by_layer[z - work->cutter.layers.first];
-    if ((z == work->cutter.layers.first && cut_slab(self, work, err) < 0) ||
-        sort_stretches(work, list, grid, err) < 0 || LAM_RESERVE(&work->dense, width, err) < 0 ||
-        lam_layer_start(layer, width, height, err) < 0)
+    assert(z - work->cutter.layers.first < MAX_SLAB);
+    lam_element_spans *list = &work->by_layer[z - work->cutter.layers.first];
+    if (z == work->cutter.layers.first && cut_slab(self, work, err) < 0)
         return -1;
-    uint64_t doubled = 0;
+    if (sort_spans(work, list, grid, err) < 0)
+        return -1;
+    if (LAM_RESERVE(&work->dense, width, err) < 0)
+        return -1;
+    if (lam_layer_start(layer, width, height, err) < 0)
+        return -1;
+    uint64_t overlapped = 0;
     for (size_t y = 0, first = 0; y < height; first = work->rows.at[y++]) {
         lam_row_writer writer;
         if (lam_row_begin(layer, 2 * (work->rows.at[y] - first) + 1, &writer, err) < 0)
             return -1;
-        doubled += paint_row(&writer, list->at, first, work->rows.at[y], work->dense.at);
+        overlapped += paint_row(&writer, list->at, first, work->rows.at[y], work->dense.at);
         lam_row_extend(&writer, width, 0);
         lam_row_end(layer, writer);
     }
-    self->doubled += doubled;
+    self->overlapped += overlapped;
     if (list->count > 0)
         self->any_filled = true;
     return 0;
@@ -180,10 +188,10 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
 static int finish(lam_voxels *voxels, lam_error *err)
 {
     const voxelizer *self = (const voxelizer *)voxels;
-    const uint64_t doubled = self->doubled;
-    if (doubled > 0)
-        lam_warn(err, "elements overlap in %" PRIu64 " voxel%s, where the densest counts", doubled,
-                 lam_plural(doubled));
+    const uint64_t overlapped = self->overlapped;
+    if (overlapped > 0)
+        lam_warn(err, "elements overlap in %" PRIu64 " voxel%s, where the densest counts",
+                 overlapped, lam_plural(overlapped));
     if (!self->any_filled)
         lam_warn(err, "no voxel is filled: the elements are thinner than the pitch, off the grid, "
                       "or of density 0");
@@ -193,7 +201,7 @@ static int finish(lam_voxels *voxels, lam_error *err)
 static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
-    for (size_t i = 0; i < DEEPEST_SLAB; i++)
+    for (size_t i = 0; i < MAX_SLAB; i++)
         free(work->by_layer[i].at);
     free(work->cutter.rows.at);
     free(work->by_start.at);
@@ -205,7 +213,7 @@ static void free_workspace(void *scratch)
 static void free_voxelizer(lam_voxels *voxels)
 {
     voxelizer *self = (voxelizer *)voxels;
-    lam_z_buckets_free(&self->bins);
+    lam_z_buckets_free(&self->buckets);
     free(self->nodes);
 }
 
@@ -220,16 +228,20 @@ static int prepare(voxelizer *self, const lam_grid *grid, lam_error *err)
             self->nodes[i].at[axis] =
                 LAM_GRID_COORD(&self->coords, axis, model->nodes.at[i].at[axis]);
     const uint32_t depth = SLAB_VOXELS / grid->size[LAM_X] / grid->size[LAM_Y];
-    self->slab = LAM_MIN(depth + 1, DEEPEST_SLAB);
+    self->slab = LAM_MIN(depth + 1, MAX_SLAB);
     const uint32_t slabs = (uint32_t)lam_chunk_count(grid->size[LAM_Z], self->slab);
-    return lam_z_buckets_build(&self->bins, model->solids.count, slabs, find_slabs, self, err);
+    return lam_z_buckets_build(&self->buckets, model->solids.count, slabs, find_slabs, self, err);
 }
 
 lam_voxels *lam_voxelize_elements(const lam_elements *model, const lam_grid *grid, lam_error *err)
 {
-    static const lam_voxels_class methods = {
-        sizeof(workspace), claim_layers,           make_layer, finish, free_workspace,
-        free_voxelizer,    .starts_anywhere = true};
+    static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_layers,
+                                             .make = make_layer,
+                                             .finish = finish,
+                                             .free_scratch = free_workspace,
+                                             .free_state = free_voxelizer,
+                                             .starts_anywhere = true};
     voxelizer *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;

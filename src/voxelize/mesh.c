@@ -1,7 +1,9 @@
-/* A batch is one slab of layers. Its triangles are read once, and leave their crossings in a list
- * for each layer. */
+/* Scanline voxelization of a mesh, a slab of 16 layers at a time. Triangles are bucketed by
+ * slab; those of a slab are read once, and leave their crossings in a list for each layer, which
+ * winding numbers turn into runs. Time follows the triangles and the crossings, not the voxels. */
 #include "voxelize/mesh.h"
 
+#include <assert.h>
 #include <stdatomic.h>
 
 #include "mesh/z_buckets.h"
@@ -14,13 +16,13 @@ typedef struct {
     const lam_mesh *mesh;
     lam_fill fill;
     lam_grid_coords coords;
-    lam_z_buckets bins;
+    lam_z_buckets buckets;
     atomic_bool any_filled, any_inside_out;
 } voxelizer;
 
 typedef struct {
     lam_span batch;
-    lam_crossings by_layer[SLAB + LAM_CROSSING_LANES];
+    lam_row_crossings by_layer[SLAB + LAM_CROSSING_LANES];
     lam_winder winder;
 } workspace;
 
@@ -56,10 +58,12 @@ static int cross_slab(const voxelizer *self, workspace *work, lam_error *err)
 {
     for (size_t i = 0; i < SLAB; i++)
         work->by_layer[i].count = 0;
-    for (unsigned level = 0; level < self->bins.levels; level++) {
-        const lam_z_bucket bin = lam_z_buckets_get(&self->bins, work->batch.first / SLAB, level);
-        if (lam_cross_triangles(&self->coords, self->mesh, bin.begin, (size_t)(bin.end - bin.begin),
-                                work->batch, work->by_layer, err) < 0)
+    for (unsigned level = 0; level < self->buckets.levels; level++) {
+        const lam_z_bucket bucket =
+            lam_z_buckets_get(&self->buckets, work->batch.first / SLAB, level);
+        if (lam_cross_triangles(&self->coords, self->mesh, bucket.begin,
+                                (size_t)(bucket.end - bucket.begin), work->batch, work->by_layer,
+                                err) < 0)
             return -1;
     }
     return 0;
@@ -70,6 +74,7 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
 {
     voxelizer *self = (voxelizer *)voxels;
     workspace *work = scratch;
+    assert(z >= work->batch.first && z < work->batch.end);
     if (z == work->batch.first && cross_slab(self, work, err) < 0)
         return -1;
     if (lam_wind_layer(&work->winder, &work->by_layer[z - work->batch.first], self->mesh,
@@ -104,7 +109,7 @@ static void free_workspace(void *scratch)
 
 static void free_voxelizer(lam_voxels *voxels)
 {
-    lam_z_buckets_free(&((voxelizer *)voxels)->bins);
+    lam_z_buckets_free(&((voxelizer *)voxels)->buckets);
 }
 
 lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid, lam_fill fill,
@@ -133,7 +138,7 @@ lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid
     own.origin = lam_sub(grid->origin, mesh->origin);
     const uint32_t slabs = (grid->size[LAM_Z] + SLAB - 1) / SLAB;
     if (lam_grid_coords_init(&self->coords, &own, box, err) < 0 ||
-        lam_z_buckets_build(&self->bins, mesh->count, slabs, find_slabs, self, err) < 0) {
+        lam_z_buckets_build(&self->buckets, mesh->count, slabs, find_slabs, self, err) < 0) {
         lam_voxels_free(&self->base);
         return NULL;
     }

@@ -1,3 +1,5 @@
+/* Overlays several voxel sources on one grid. They are driven in step, batch by batch, and each
+ * layer is a merge of their runs. */
 #include "voxelize/slices.h"
 
 #include <assert.h>
@@ -11,7 +13,7 @@ typedef struct {
 typedef struct {
     const overlay *owner;
     void **scratches; /* One for each part. */
-    lam_layer coat, spare;
+    lam_layer upper, spare;
 } workspace;
 
 static uint32_t uppermost(uint32_t under, uint32_t over, uint32_t unused)
@@ -33,7 +35,9 @@ static int claim_all(lam_voxels *voxels, void *scratch, lam_span *batch, lam_err
     const overlay *self = (const overlay *)voxels;
     workspace *work = scratch;
     work->owner = self;
-    if (!work->scratches && !(work->scratches = lam_alloc(self->count, sizeof(void *), err)))
+    if (!work->scratches)
+        work->scratches = lam_alloc(self->count, sizeof(void *), err);
+    if (!work->scratches)
         return -1;
     for (size_t i = 0; i < self->count; i++) {
         lam_voxels *part = self->parts[i].voxels;
@@ -55,8 +59,9 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
     workspace *work = scratch;
     for (size_t i = 0; i < self->count; i++) {
         lam_voxels *part = self->parts[i].voxels;
-        if (part->methods->make(part, work->scratches[i], z, i ? &work->coat : layer, err) < 0 ||
-            (i > 0 && lam_layer_cover(layer, &work->coat, &work->spare, err) < 0))
+        if (part->methods->make(part, work->scratches[i], z, i ? &work->upper : layer, err) < 0)
+            return -1;
+        if (i > 0 && lam_layer_cover(layer, &work->upper, &work->spare, err) < 0)
             return -1;
     }
     return 0;
@@ -78,7 +83,8 @@ static int finish_all(lam_voxels *voxels, lam_error *err)
     const overlay *self = (const overlay *)voxels;
     for (size_t i = 0; i < self->count; i++) {
         const lam_overlay_part *part = &self->parts[i];
-        const lam_listener listener = {.warn = warn_by_name, .context = &(relay){err, part->name}};
+        const lam_listener listener = {.warn = warn_by_name,
+                                       .context = &(relay){.err = err, .name = part->name}};
         lam_error own = {.listener = &listener};
         part->voxels->header.layers = voxels->header.layers;
         if (part->voxels->methods->finish(part->voxels, &own) < 0)
@@ -96,7 +102,7 @@ static void free_workspace(void *scratch)
         free(work->scratches[i]);
     }
     free(work->scratches);
-    lam_layer_free(&work->coat);
+    lam_layer_free(&work->upper);
     lam_layer_free(&work->spare);
 }
 

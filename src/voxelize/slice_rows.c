@@ -1,15 +1,17 @@
-/* Each edge of a contour leaves a crossing in the rows that pass it, and the crossings of a row are
- * then wound from left to right. */
+/* Scanline polygon filling. Each edge of a contour leaves a crossing in the rows that pass it,
+ * and winding numbers along each row give the spans inside. For a tilted slice, the rows are
+ * projected into its plane, and cut to where they lie between its two faces. Time is linear in
+ * the edges, plus the sorting of each row's crossings. */
 #include "voxelize/slice_rows.h"
 
 #include <string.h>
 
 #include "base/sort.h"
 
-/* The first whole number at or above a place, kept from 0 to `most`. */
-static uint32_t ceil_within(double place, uint32_t most)
+/* The first whole number at or above a place, kept from 0 to `max`. */
+static uint32_t ceil_within(double place, uint32_t max)
 {
-    return place > 0 ? (uint32_t)ceil(LAM_MIN(place, most)) : 0;
+    return place > 0 ? (uint32_t)ceil(LAM_MIN(place, max)) : 0;
 }
 
 static int add_crossing(lam_row_filler *work, uint32_t row, uint32_t x, bool enters, lam_error *err)
@@ -59,7 +61,7 @@ static int wind_rows(lam_row_filler *work, lam_span rows, const lam_span *limits
     return 0;
 }
 
-/* A corner in the lattice's coordinates, and the first row at or beyond it. */
+/* A corner in grid coordinates, and the first row at or beyond it. */
 typedef struct {
     lam_vec at;
     uint32_t row;
@@ -82,16 +84,17 @@ static int cross_flat_edge(lam_row_filler *work, corner a, corner b, lam_error *
     for (uint32_t row = LAM_MIN(a.row, b.row); row < LAM_MAX(a.row, b.row); row++) {
         const double y = row * coords->step[LAM_Y];
         double x = (a.at.x + x_per_y * (y - a.at.y)) * coords->per_step[LAM_X];
+        /* Too close to a centre to trust: the edge, as a vertical triangle, gets the exact test. */
         if (fabs(x - rint(x)) < 0x1p-46 * coords->reach)
             x = lam_grid_coords_column(coords, a.at, b.at, lam_xyz(a.at.x, a.at.y, 1), y, 0);
-        if (add_crossing(work, row, ceil_within(x, work->grid->size[LAM_X]), b.row < a.row, err) <
-            0)
+        const uint32_t column = ceil_within(x, work->grid->size[LAM_X]);
+        if (add_crossing(work, row, column, b.row < a.row, err) < 0)
             return -1;
     }
     return 0;
 }
 
-int lam_fill_flat(lam_row_filler *work, const lam_slice *slice, lam_error *err)
+int lam_row_fill_flat(lam_row_filler *work, const lam_slice *slice, lam_error *err)
 {
     lam_span rows = {UINT32_MAX, 0};
     for (size_t r = 0; r < slice->contours.ends.count; r++) {
@@ -108,37 +111,37 @@ int lam_fill_flat(lam_row_filler *work, const lam_slice *slice, lam_error *err)
     return rows.first < rows.end ? wind_rows(work, rows, NULL, err) : 0;
 }
 
-/* A layer of the grid as a slice sees it: u, v and the height above its plane. All rows run one way
- * there, so a corner has a place along them and a place across them. */
+/* A layer of the grid in a slice's own frame: u, v and the height above its plane. All rows run one
+ * way there, so a corner has a place along them and a place across them. */
 typedef struct {
     lam_vec first, per_x, per_y; /* The first centre, and the steps to its neighbours. */
     lam_point along;             /* Of length 1. */
     lam_point row_step;          /* per_y, along and across. */
-    double speed;                /* Along, for one voxel. 0 if rows are square to the slice. */
+    double speed; /* Along, for one voxel. 0 if rows are perpendicular to the slice. */
     lam_span rows;
-} sight;
+} projection;
 
 static lam_point flattened(lam_vec v)
 {
     return (lam_point){v.x, v.y};
 }
 
-static lam_point along_and_across(const sight *self, lam_point p)
+static lam_point along_and_across(const projection *self, lam_point p)
 {
     return (lam_point){lam_point_dot(self->along, p), lam_point_cross(self->along, p)};
 }
 
-static sight sight_of(const lam_grid *grid, const lam_plane *plane, uint32_t z)
+static projection project_layer(const lam_grid *grid, const lam_plane *plane, uint32_t z)
 {
-    /* A tilted plane is not exact, so centres stand a hair beyond their places in +X, less in +Y
+    /* A tilted plane is not exact, so centres stand slightly beyond their places in +X, less in +Y
      * and least in +Z. Ties then fall as they do for a flat one. */
     const lam_vec pitch = grid->pitch;
     const lam_vec centre = lam_xyz((0.5 + 0x1p-22) * pitch.x, (0.5 + 0x1p-26) * pitch.y,
                                    (z + 0.5 + 0x1p-30) * pitch.z);
     const lam_plane turn = {.normal = plane->normal, .xaxis = plane->xaxis};
-    sight self = {.first = lam_plane_place(plane, lam_add(grid->origin, centre)),
-                  .per_x = lam_plane_place(&turn, lam_xyz(pitch.x, 0, 0)),
-                  .per_y = lam_plane_place(&turn, lam_xyz(0, pitch.y, 0))};
+    projection self = {.first = lam_plane_place(plane, lam_add(grid->origin, centre)),
+                       .per_x = lam_plane_place(&turn, lam_xyz(pitch.x, 0, 0)),
+                       .per_y = lam_plane_place(&turn, lam_xyz(0, pitch.y, 0))};
     self.speed = hypot(self.per_x.x, self.per_x.y);
     self.along = self.speed > 0 ? (lam_point){self.per_x.x / self.speed, self.per_x.y / self.speed}
                                 : (lam_point){1, 0};
@@ -159,21 +162,24 @@ static lam_span where_positive(lam_span span, double start, double step)
 }
 
 /* Finds where each row is between the slice's faces, and gives the rows that ever are. */
-static lam_span limit_rows(lam_row_filler *work, const lam_slice *slice, const sight *seen,
-                           lam_box box)
+static lam_span limit_rows(lam_row_filler *work, const lam_slice *slice,
+                           const projection *projected, lam_box box)
 {
     const lam_grid *grid = work->grid;
     const double allowance = lam_seam_allowance(box);
-    const double rise = seen->per_x.z + lam_point_dot(slice->slope, flattened(seen->per_x));
+    const double rise =
+        projected->per_x.z + lam_point_dot(slice->slope, flattened(projected->per_x));
     const double from = (box.min.y - grid->origin.y) / grid->pitch.y - 1;
     const uint32_t end =
         ceil_within((box.max.y - grid->origin.y) / grid->pitch.y, grid->size[LAM_Y]);
     lam_span rows = {UINT32_MAX, 0};
     for (uint32_t y = ceil_within(from, end); y < end; y++) {
-        const lam_vec start = lam_add(seen->first, lam_scale(seen->per_y, y));
+        const lam_vec start = lam_add(projected->first, lam_scale(projected->per_y, y));
         const double above = start.z + lam_slice_depth(slice, flattened(start)) + allowance;
-        lam_span limit = where_positive((lam_span){0, grid->size[LAM_X]}, -start.z, -seen->per_x.z);
-        work->limits.at[y] = limit = where_positive(limit, above, rise);
+        lam_span limit =
+            where_positive((lam_span){0, grid->size[LAM_X]}, -start.z, -projected->per_x.z);
+        limit = where_positive(limit, above, rise);
+        work->limits.at[y] = limit;
         if (limit.first < limit.end)
             rows = (lam_span){LAM_MIN(rows.first, y), y + 1};
     }
@@ -181,49 +187,51 @@ static lam_span limit_rows(lam_row_filler *work, const lam_slice *slice, const s
 }
 
 /* The ends are along and across, from the first centre. */
-static int cross_tilted_edge(lam_row_filler *work, const sight *seen, lam_point a, lam_point b,
-                             lam_error *err)
+static int cross_tilted_edge(lam_row_filler *work, const projection *projected, lam_point a,
+                             lam_point b, lam_error *err)
 {
     /* A corner is beyond the rows at one end of the layer, and the edge is crossed by those that
      * have just one of its corners beyond them. */
-    const double step = seen->row_step.y;
-    const lam_span low = where_positive(seen->rows, LAM_MIN(a.y, b.y), -step);
-    lam_span rows = where_positive(seen->rows, LAM_MAX(a.y, b.y), -step);
+    const double step = projected->row_step.y;
+    const lam_span low = where_positive(projected->rows, LAM_MIN(a.y, b.y), -step);
+    lam_span rows = where_positive(projected->rows, LAM_MAX(a.y, b.y), -step);
     if (step < 0)
         rows.end = low.first;
     else
         rows.first = LAM_MAX(rows.first, low.end);
     for (uint32_t y = rows.first; y < rows.end; y++) {
-        const double share = (y * step - a.y) / (b.y - a.y);
-        const double ahead = a.x + share * (b.x - a.x) - y * seen->row_step.x;
-        const double x = seen->speed > 0 ? ahead / seen->speed : ahead > 0 ? HUGE_VAL : 0;
+        const double t = (y * step - a.y) / (b.y - a.y);
+        const double ahead = a.x + t * (b.x - a.x) - y * projected->row_step.x;
+        double x = ahead > 0 ? HUGE_VAL : 0;
+        if (projected->speed > 0)
+            x = ahead / projected->speed;
         if (add_crossing(work, y, ceil_within(x, work->grid->size[LAM_X]), b.y < a.y, err) < 0)
             return -1;
     }
     return 0;
 }
 
-int lam_fill_tilted(lam_row_filler *work, const lam_slice *slice, lam_box box, uint32_t z,
-                    lam_error *err)
+int lam_row_fill_tilted(lam_row_filler *work, const lam_slice *slice, lam_box box, uint32_t z,
+                        lam_error *err)
 {
     if (LAM_RESERVE(&work->limits, work->grid->size[LAM_Y], err) < 0)
         return -1;
-    sight seen = sight_of(work->grid, &slice->top, z);
-    seen.rows = limit_rows(work, slice, &seen, box);
-    if (seen.rows.first >= seen.rows.end)
+    projection projected = project_layer(work->grid, &slice->top, z);
+    projected.rows = limit_rows(work, slice, &projected, box);
+    if (projected.rows.first >= projected.rows.end)
         return 0;
-    const lam_point first = flattened(seen.first);
+    const lam_point first = flattened(projected.first);
     for (size_t r = 0; r < slice->contours.ends.count; r++) {
         const lam_polyline ring = lam_ring(&slice->contours, r);
-        lam_point a = along_and_across(&seen, lam_point_sub(ring.at[ring.count - 1], first));
+        lam_point a = along_and_across(&projected, lam_point_sub(ring.at[ring.count - 1], first));
         for (size_t i = 0; i < ring.count; i++) {
-            const lam_point b = along_and_across(&seen, lam_point_sub(ring.at[i], first));
-            if (cross_tilted_edge(work, &seen, a, b, err) < 0)
+            const lam_point b = along_and_across(&projected, lam_point_sub(ring.at[i], first));
+            if (cross_tilted_edge(work, &projected, a, b, err) < 0)
                 return -1;
             a = b;
         }
     }
-    return wind_rows(work, seen.rows, work->limits.at, err);
+    return wind_rows(work, projected.rows, work->limits.at, err);
 }
 
 double lam_seam_allowance(lam_box box)

@@ -19,11 +19,11 @@ typedef struct {
 } lam_row_filler;
 
 /* For a flat slice, in any layer that it reaches. Ties fall as in voxelize/crossings.h. */
-LAM_CHECKED int lam_fill_flat(lam_row_filler *work, const lam_slice *slice, lam_error *err);
+LAM_CHECKED int lam_row_fill_flat(lam_row_filler *work, const lam_slice *slice, lam_error *err);
 
 /* For any other slice, in layer z. `box` holds the slice. */
-LAM_CHECKED int lam_fill_tilted(lam_row_filler *work, const lam_slice *slice, lam_box box,
-                                uint32_t z, lam_error *err);
+LAM_CHECKED int lam_row_fill_tilted(lam_row_filler *work, const lam_slice *slice, lam_box box,
+                                    uint32_t z, lam_error *err);
 
 /* How much deeper than stated a tilted slice in this box is taken to be. That closes the seam which
  * rounding leaves between it and the slice below. */

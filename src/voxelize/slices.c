@@ -1,4 +1,6 @@
-/* A batch is one slab of layers, for which the slices that reach into it are listed once. */
+/* Voxelizes stored slices, a slab of layers at a time. The slices that reach into a slab are
+ * listed once, and filled in build order in each layer that they reach. Time follows their edges
+ * and crossings, not the voxels. */
 #include "voxelize/slices.h"
 
 #include <stdatomic.h>
@@ -11,20 +13,20 @@ enum { SLAB = 16 };
 
 typedef struct {
     lam_voxels base;
-    const lam_slice_store *pile;
+    const lam_slice_store *store;
     lam_store_voxelizing how;
     lam_grid_coords coords;
     lam_span *layers; /* Those whose centres each slice may hold. */
-    lam_z_buckets bins;
+    lam_z_buckets buckets;
     atomic_bool any_filled;
-} pile_voxelizer;
+} voxelizer;
 
 typedef struct {
     uint32_t first;           /* The batch's first layer. */
     LAM_ARRAY(uint64_t) near; /* Slices, in build order. */
-    lam_leaf leaf;
+    lam_leaf buffer;
     lam_row_filler filler;
-    lam_layer coat, spare;
+    lam_layer painted, spare;
 } workspace;
 
 static uint32_t layer_from(const lam_grid_coords *coords, double z)
@@ -60,15 +62,15 @@ static int claim_slab(lam_voxels *voxels, void *scratch, lam_span *batch, lam_er
     return 0;
 }
 
-static int open_slab(const pile_voxelizer *self, workspace *work, lam_error *err)
+static int list_slices(const voxelizer *self, workspace *work, lam_error *err)
 {
     work->filler.grid = &self->how.grid;
     work->filler.coords = &self->coords;
     work->filler.fill = self->how.fill;
     work->near.count = 0;
-    for (unsigned level = 0; level < self->bins.levels; level++) {
-        const lam_z_bucket bin = lam_z_buckets_get(&self->bins, work->first / SLAB, level);
-        for (const uint32_t *index = bin.begin; index < bin.end; index++)
+    for (unsigned level = 0; level < self->buckets.levels; level++) {
+        const lam_z_bucket bucket = lam_z_buckets_get(&self->buckets, work->first / SLAB, level);
+        for (const uint32_t *index = bucket.begin; index < bucket.end; index++)
             if (LAM_PUSH(&work->near, *index, err) < 0)
                 return -1;
     }
@@ -77,26 +79,26 @@ static int open_slab(const pile_voxelizer *self, workspace *work, lam_error *err
 }
 
 /* Moves the spans that have been found onto the layer, which is `blank` the first time. */
-static int lay_spans(pile_voxelizer *self, workspace *work, uint32_t material, bool blank,
-                     lam_layer *layer, lam_error *err)
+static int paint_spans(voxelizer *self, workspace *work, uint32_t material, bool blank,
+                       lam_layer *layer, lam_error *err)
 {
     const uint32_t *size = self->how.grid.size;
     if (work->filler.spans.added.count > 0)
         self->any_filled = true;
-    lam_layer *coat = blank ? layer : &work->coat;
-    if (lam_spans_to_layer(&work->filler.spans, size[LAM_X], size[LAM_Y], coat, err) < 0)
+    lam_layer *painted = blank ? layer : &work->painted;
+    if (lam_spans_to_layer(&work->filler.spans, size[LAM_X], size[LAM_Y], painted, err) < 0)
         return -1;
-    for (size_t i = 0; i < coat->runs.count; i++)
-        coat->runs.at[i].value *= material;
-    return blank ? 0 : lam_layer_cover(layer, coat, &work->spare, err);
+    for (size_t i = 0; i < painted->runs.count; i++)
+        painted->runs.at[i].value *= material;
+    return blank ? 0 : lam_layer_cover(layer, painted, &work->spare, err);
 }
 
 static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
                       lam_error *err)
 {
-    pile_voxelizer *self = (pile_voxelizer *)voxels;
+    voxelizer *self = (voxelizer *)voxels;
     workspace *work = scratch;
-    if (z == work->first && open_slab(self, work, err) < 0)
+    if (z == work->first && list_slices(self, work, err) < 0)
         return -1;
     uint32_t material = 1;
     bool blank = true;
@@ -106,23 +108,27 @@ static int make_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *
             continue;
         const uint32_t own = self->how.by_slice ? self->how.by_slice[index] : self->how.material;
         if (own != material && work->filler.spans.added.count > 0) {
-            if (lay_spans(self, work, material, blank, layer, err) < 0)
+            if (paint_spans(self, work, material, blank, layer, err) < 0)
                 return -1;
             blank = false;
         }
         material = own;
-        const lam_slice_store_entry *entry = &self->pile->entries.at[index];
-        const lam_slice *slice = lam_slice_store_read(self->pile, index, &work->leaf, err);
-        if (!slice || (entry->flat ? lam_fill_flat(&work->filler, slice, err)
-                                   : lam_fill_tilted(&work->filler, slice, entry->box, z, err)) < 0)
+        const lam_slice_store_entry *entry = &self->store->entries.at[index];
+        const lam_slice *slice = lam_slice_store_read(self->store, index, &work->buffer, err);
+        if (!slice)
+            return -1;
+        const int filled = entry->flat
+                               ? lam_row_fill_flat(&work->filler, slice, err)
+                               : lam_row_fill_tilted(&work->filler, slice, entry->box, z, err);
+        if (filled < 0)
             return -1;
     }
-    return lay_spans(self, work, material, blank, layer, err);
+    return paint_spans(self, work, material, blank, layer, err);
 }
 
 static int finish(lam_voxels *voxels, lam_error *err)
 {
-    if (!((const pile_voxelizer *)voxels)->any_filled && lam_header_is_whole(&voxels->header))
+    if (!((const voxelizer *)voxels)->any_filled && lam_header_is_whole(&voxels->header))
         lam_warn(err, "no voxel is filled: the slices are empty, thinner than the pitch, or off "
                       "the grid");
     return 0;
@@ -132,39 +138,39 @@ static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
     free(work->near.at);
-    lam_leaf_free(&work->leaf);
+    lam_leaf_free(&work->buffer);
     lam_row_filler_free(&work->filler);
-    lam_layer_free(&work->coat);
+    lam_layer_free(&work->painted);
     lam_layer_free(&work->spare);
 }
 
 static void free_voxelizer(lam_voxels *voxels)
 {
-    pile_voxelizer *self = (pile_voxelizer *)voxels;
+    voxelizer *self = (voxelizer *)voxels;
     free(self->layers);
-    lam_z_buckets_free(&self->bins);
+    lam_z_buckets_free(&self->buckets);
 }
 
-static int sort_into_slabs(pile_voxelizer *self, lam_error *err)
+static int sort_into_slabs(voxelizer *self, lam_error *err)
 {
-    const lam_slice_store *pile = self->pile;
+    const lam_slice_store *store = self->store;
     const lam_grid *grid = &self->how.grid;
-    if (lam_grid_coords_init(&self->coords, grid, lam_box_union(pile->box, lam_grid_box(grid)),
-                             err) < 0)
+    const lam_box reach = lam_box_union(store->box, lam_grid_box(grid));
+    if (lam_grid_coords_init(&self->coords, grid, reach, err) < 0)
         return lam_fail(err, LAM_ELIMIT,
                         "the slices reach farther from the grid's corner than the limit of 2^30 "
                         "voxels");
-    self->layers = lam_alloc(pile->entries.count, sizeof *self->layers, err);
+    self->layers = lam_alloc(store->entries.count, sizeof *self->layers, err);
     if (!self->layers)
         return -1;
-    for (size_t i = 0; i < pile->entries.count; i++)
-        self->layers[i] = layers_of(&self->coords, &pile->entries.at[i]);
-    return lam_z_buckets_build(&self->bins, pile->entries.count,
+    for (size_t i = 0; i < store->entries.count; i++)
+        self->layers[i] = layers_of(&self->coords, &store->entries.at[i]);
+    return lam_z_buckets_build(&self->buckets, store->entries.count,
                                (grid->size[LAM_Z] + SLAB - 1) / SLAB, find_slabs, self->layers,
                                err);
 }
 
-lam_voxels *lam_voxelize_store(const lam_slice_store *pile, const lam_store_voxelizing *how,
+lam_voxels *lam_voxelize_store(const lam_slice_store *store, const lam_store_voxelizing *how,
                                lam_error *err)
 {
     static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
@@ -174,17 +180,17 @@ lam_voxels *lam_voxelize_store(const lam_slice_store *pile, const lam_store_voxe
                                              .free_scratch = free_workspace,
                                              .free_state = free_voxelizer,
                                              .starts_anywhere = true};
-    pile_voxelizer *self = lam_voxels_new(sizeof *self, &methods, err);
+    voxelizer *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;
-    self->pile = pile;
+    self->store = store;
     self->how = *how;
     lam_header *header = &self->base.header;
     header->grid = how->grid;
     header->layers = (lam_span){0, how->grid.size[LAM_Z]};
     header->materials = *how->materials;
     lam_materials_normalize(&header->materials, err);
-    header->printer = pile->header.printer;
+    header->printer = store->header.printer;
     if (sort_into_slabs(self, err) == 0)
         return &self->base;
     lam_voxels_free(&self->base);

@@ -14,8 +14,8 @@ typedef struct {
     const uint8_t *by_slice; /* unless this has one for each. It must outlive the source. */
 } lam_store_voxelizing;
 
-/* The pile must outlive the source. What lies off the grid is cut away. */
-lam_voxels *lam_voxelize_store(const lam_slice_store *pile, const lam_store_voxelizing *how,
+/* The store must outlive the source. What lies off the grid is cut away. */
+lam_voxels *lam_voxelize_store(const lam_slice_store *store, const lam_store_voxelizing *how,
                                lam_error *err);
 
 typedef struct {

@@ -1,3 +1,6 @@
+/* Conservative rasterization of a mesh. Each triangle is clipped to a layer and then to each
+ * row, as in Ivan Sutherland and Gary Hodgman, "Reentrant Polygon Clipping"; what is left spans
+ * the voxels that it touches. Time is linear in the rows that the triangles reach. */
 #include "voxelize/surface_mask.h"
 
 #include "mesh/z_buckets.h"
@@ -5,7 +8,7 @@
 typedef struct {
     const lam_mesh *mesh;
     const lam_grid *grid;
-    lam_z_buckets bins;
+    lam_z_buckets buckets;
 } rasterizer;
 
 /* A convex polygon, in voxels from the grid's corner. Each cut may add a corner to a triangle. */
@@ -43,7 +46,7 @@ static lam_span span_of(const polygon *shape, lam_axis axis, uint32_t size)
 }
 
 /* Keeps what lies on one side of a place: above it if `side` is 1, and below if -1. */
-static void cut(polygon *kept, const polygon *shape, lam_axis axis, double place, double side)
+static void clip(polygon *kept, const polygon *shape, lam_axis axis, double place, double side)
 {
     int count = 0;
     for (int i = 0; i < shape->count && count + 1 < (int)LAM_COUNT(kept->at); i++) {
@@ -58,18 +61,18 @@ static void cut(polygon *kept, const polygon *shape, lam_axis axis, double place
 }
 
 /* The part of a polygon in one slice of a span, whose own ends are left open. It is the polygon
- * itself, or is made in `room`. */
+ * itself, or is made in `clipped`. */
 static const polygon *slice_of(const polygon *shape, lam_axis axis, lam_span span, uint32_t slice,
-                               polygon room[2])
+                               polygon clipped[2])
 {
     if (slice > span.first) {
-        cut(&room[0], shape, axis, slice, 1);
-        shape = &room[0];
+        clip(&clipped[0], shape, axis, slice, 1);
+        shape = &clipped[0];
     }
     if (slice + 1 == span.end)
         return shape;
-    cut(&room[1], shape, axis, slice + 1.0, -1);
-    return &room[1];
+    clip(&clipped[1], shape, axis, slice + 1.0, -1);
+    return &clipped[1];
 }
 
 static void find_layers(const void *context, size_t first, size_t end, lam_slab_range *reach)
@@ -91,11 +94,11 @@ static int add_triangle(const rasterizer *self, size_t index, uint32_t z, lam_sp
     const lam_span layers = span_of(&whole, LAM_Z, size[LAM_Z]);
     if (z < layers.first || z >= layers.end)
         return 0;
-    polygon room[2][2];
-    const polygon *in_layer = slice_of(&whole, LAM_Z, layers, z, room[0]);
+    polygon clipped[2][2];
+    const polygon *in_layer = slice_of(&whole, LAM_Z, layers, z, clipped[0]);
     const lam_span rows = span_of(in_layer, LAM_Y, size[LAM_Y]);
     for (uint32_t y = rows.first; y < rows.end; y++) {
-        const polygon *in_row = slice_of(in_layer, LAM_Y, rows, y, room[1]);
+        const polygon *in_row = slice_of(in_layer, LAM_Y, rows, y, clipped[1]);
         const lam_span columns = span_of(in_row, LAM_X, size[LAM_X]);
         if (lam_spans_add(spans, y, columns.first, columns.end, err) < 0)
             return -1;
@@ -107,9 +110,9 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
                       lam_layer *layer, lam_error *err)
 {
     const rasterizer *self = context;
-    for (unsigned level = 0; level < self->bins.levels; level++) {
-        const lam_z_bucket bin = lam_z_buckets_get(&self->bins, z, level);
-        for (const uint32_t *index = bin.begin; index < bin.end; index++)
+    for (unsigned level = 0; level < self->buckets.levels; level++) {
+        const lam_z_bucket bucket = lam_z_buckets_get(&self->buckets, z, level);
+        for (const uint32_t *index = bucket.begin; index < bucket.end; index++)
             if (add_triangle(self, *index, z, &scratch->spans, err) < 0)
                 return -1;
     }
@@ -120,11 +123,13 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
 const lam_volume *lam_mask_of_surface(lam_scope *scope, const lam_mesh *mesh, const lam_grid *grid)
 {
     rasterizer self = {.mesh = mesh, .grid = grid};
-    const lam_volume_generator generator = {
-        {grid->size[0], grid->size[1], grid->size[2]}, 1, make_layer, .context = &self};
-    const int binned = lam_z_buckets_build(&self.bins, mesh->count, grid->size[LAM_Z], find_layers,
-                                           &self, scope->err);
+    const lam_volume_generator generator = {.size = {grid->size[0], grid->size[1], grid->size[2]},
+                                            .largest = 1,
+                                            .make = make_layer,
+                                            .context = &self};
+    const int binned = lam_z_buckets_build(&self.buckets, mesh->count, grid->size[LAM_Z],
+                                           find_layers, &self, scope->err);
     const lam_volume *mask = binned < 0 ? NULL : lam_volume_make(scope, &generator);
-    lam_z_buckets_free(&self.bins);
+    lam_z_buckets_free(&self.buckets);
     return mask;
 }

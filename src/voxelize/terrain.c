@@ -1,33 +1,35 @@
-/* One sweep over the map makes a batch of layers: where two neighbouring columns of voxels differ
- * in height, a run ends in each layer between their tops. So a layer costs its runs and its share
- * of a sweep, and nothing is kept for each column. */
+/* Voxelizes a height map, with bilinear interpolation between its samples.
+ *
+ * One sweep over the map makes a batch of layers: where two neighbouring columns of voxels
+ * differ in height, a run ends in each layer between their tops. So a layer costs its runs and
+ * its part of a sweep, and nothing is kept for each column. */
 #include "voxelize/terrain.h"
 
 #include <stdatomic.h>
 
 enum { MAX_LAYERS = 128, MAX_RUNS = 1 << 21 }; /* Of a batch. */
 
-static const double USUAL_SIDE = 100, USUAL_RELIEF = 0.1; /* In mm, and of the longer side. */
+static const double DEFAULT_SIDE = 100, DEFAULT_RELIEF = 0.1; /* In mm, and of the longer side. */
 
-/* Where a voxel's centre lies among the posts of one axis. */
+/* Where a voxel's centre lies among the samples of one axis. */
 typedef struct {
     uint32_t low, high;
     uint32_t own; /* The nearer of them. */
     bool on_map;
-    double share;         /* Of the way from `low` to `high`. */
-    uint32_t stretch_end; /* Along X, the ground only rises or only falls until this voxel. */
-} station;
+    double fraction;       /* Of the way from `low` to `high`. */
+    uint32_t monotone_end; /* Along X, the ground only rises or only falls until this voxel. */
+} map_position;
 
 typedef struct {
     lam_voxels base;
     lam_terrain terrain;
-    station *stations;  /* Of each voxel along X. */
-    int64_t *crossings; /* By layer: how often the map's rows pass through it. */
-    uint32_t floor;     /* Layers that lie under the model. */
+    map_position *positions; /* Of each voxel along X. */
+    int64_t *crossings;      /* By layer: how often the map's rows pass through it. */
+    uint32_t floor;          /* Layers that lie under the model. */
     atomic_bool any_solid;
 } source;
 
-/* A post's height above the lowest, times its weight; and that weight, which is 0 for a void. */
+/* A sample's height above the lowest, times its weight; and that weight, which is 0 for a void. */
 typedef struct {
     double moment, weight;
 } blend;
@@ -35,52 +37,52 @@ typedef struct {
 typedef struct {
     lam_span batch;
     lam_layer layers[MAX_LAYERS];
-    lam_row_writer pens[MAX_LAYERS];
+    lam_row_writer writers[MAX_LAYERS];
     blend *blends;    /* For each column of the map, at the row of voxels in hand. */
     const float *own; /* The map's row nearest to that, or NULL if it is off the map. */
-} scratch;
+} workspace;
 
 lam_terrain lam_terrain_scaled(const lam_height_map *map, const lam_height_figures *figures,
-                               const lam_terrain_wishes *wishes)
+                               const lam_terrain_wishes *options)
 {
     const double width = map->columns * map->dx, depth = map->rows * map->dy;
     const double range = figures->most - figures->least, longer = fmax(width, depth);
-    const double span = lam_default(wishes->span, USUAL_SIDE * (width / longer)),
+    const double span = lam_default(options->span, DEFAULT_SIDE * (width / longer)),
                  scale = span / width;
-    const double natural = (map->in_metres ? range : USUAL_RELIEF * longer) * scale;
+    const double natural = (map->in_metres ? range : DEFAULT_RELIEF * longer) * scale;
     const double relief =
-        range > 0 ? lam_default(wishes->relief, natural * lam_default(wishes->exaggerate, 1)) : 0;
+        range > 0 ? lam_default(options->relief, natural * lam_default(options->exaggerate, 1)) : 0;
     return (lam_terrain){.map = map,
-                         .size = lam_xyz(span, depth * scale, wishes->base + relief),
+                         .size = lam_xyz(span, depth * scale, options->base + relief),
                          .scale = scale,
                          .height_scale = range > 0 ? relief / range : 0,
                          .lowest = figures->least,
-                         .base = wishes->base};
+                         .base = options->base};
 }
 
-static station station_of(const source *self, int axis, uint32_t index)
+static map_position position_of(const source *self, int axis, uint32_t index)
 {
     const lam_grid *grid = &self->base.header.grid;
-    const uint32_t posts = axis == LAM_X ? self->terrain.map->columns : self->terrain.map->rows;
+    const uint32_t samples = axis == LAM_X ? self->terrain.map->columns : self->terrain.map->rows;
     const double length = self->terrain.size.at[axis], pitch = grid->pitch.at[axis];
     double centre = grid->origin.at[axis] + (index + 0.5) * pitch;
     /* A strip of a profile or two may not reach the centre of its only voxel. */
     if (grid->size[axis] == 1 && grid->origin.at[axis] == 0 && centre >= length)
         centre = length / 2;
     if (!(centre >= 0 && centre < length))
-        return (station){0};
-    const double place = fmin(fmax(centre / length * posts - 0.5, 0), posts - 1);
+        return (map_position){0};
+    const double place = fmin(fmax(centre / length * samples - 0.5, 0), samples - 1);
     const uint32_t low = (uint32_t)place;
-    const double share = place - low;
-    return (station){.low = low,
-                     .high = LAM_MIN(low + 1, posts - 1),
-                     .own = low + (share >= 0.5),
-                     .on_map = true,
-                     .share = share};
+    const double fraction = place - low;
+    return (map_position){.low = low,
+                          .high = LAM_MIN(low + 1, samples - 1),
+                          .own = low + (fraction >= 0.5),
+                          .on_map = true,
+                          .fraction = fraction};
 }
 
 /* How many layers have their centres below z. A tie is not below, whatever the rounding: else
- * level ground at the height of a centre would be speckled. */
+ * flat ground at the height of a centre would be speckled. */
 static inline uint32_t layers_below(const lam_grid *grid, double z)
 {
     const double count = (z - grid->origin.z) / grid->pitch.z + (0.5 - 1e-8);
@@ -93,75 +95,76 @@ static inline uint32_t top_for(const source *self, double above_lowest)
                         self->terrain.base + above_lowest * self->terrain.height_scale);
 }
 
-static blend weigh(float height, double lowest, double weight)
+static blend weighted(float height, double lowest, double weight)
 {
-    return isnan(height) ? (blend){0} : (blend){((double)height - lowest) * weight, weight};
+    return isnan(height) ? (blend){0}
+                         : (blend){.moment = ((double)height - lowest) * weight, .weight = weight};
 }
 
-static void blend_row(const source *self, scratch *room, uint32_t y)
+static void blend_row(const source *self, workspace *work, uint32_t y)
 {
     const lam_height_map *map = self->terrain.map;
-    const station row = station_of(self, LAM_Y, y);
+    const map_position row = position_of(self, LAM_Y, y);
     const float *south = lam_height_row(map, row.low), *north = lam_height_row(map, row.high);
-    room->own = row.on_map ? lam_height_row(map, row.own) : NULL;
+    work->own = row.on_map ? lam_height_row(map, row.own) : NULL;
     for (uint32_t column = 0; column < map->columns && row.on_map; column++) {
-        const blend a = weigh(south[column], self->terrain.lowest, 1 - row.share);
-        const blend b = weigh(north[column], self->terrain.lowest, row.share);
-        room->blends[column] = (blend){a.moment + b.moment, a.weight + b.weight};
+        const blend a = weighted(south[column], self->terrain.lowest, 1 - row.fraction);
+        const blend b = weighted(north[column], self->terrain.lowest, row.fraction);
+        work->blends[column] = (blend){a.moment + b.moment, a.weight + b.weight};
     }
 }
 
 /* How many of the batch's layers are solid at voxel x of the blended row. */
-static inline uint32_t solid_layers(const source *self, const scratch *room, uint32_t x)
+static inline uint32_t solid_layers(const source *self, const workspace *work, uint32_t x)
 {
-    const station *at = &self->stations[x];
-    if (!room->own || !at->on_map || isnan(room->own[at->own]))
+    const map_position *at = &self->positions[x];
+    if (!work->own || !at->on_map || isnan(work->own[at->own]))
         return 0;
-    const blend a = room->blends[at->low], b = room->blends[at->high];
-    const uint32_t top = top_for(self, (a.moment + at->share * (b.moment - a.moment)) /
-                                           (a.weight + at->share * (b.weight - a.weight)));
-    return LAM_MIN(LAM_MAX(top, room->batch.first), room->batch.end) - room->batch.first;
+    const blend a = work->blends[at->low], b = work->blends[at->high];
+    const uint32_t top = top_for(self, (a.moment + at->fraction * (b.moment - a.moment)) /
+                                           (a.weight + at->fraction * (b.weight - a.weight)));
+    return LAM_MIN(LAM_MAX(top, work->batch.first), work->batch.end) - work->batch.first;
 }
 
-static int add_rows(const source *self, scratch *room, lam_error *err)
+static int add_rows(const source *self, workspace *work, lam_error *err)
 {
-    const uint32_t count = room->batch.end - room->batch.first;
+    const uint32_t count = work->batch.end - work->batch.first;
     const uint32_t width = self->base.header.grid.size[LAM_X];
-    lam_row_writer *pens = room->pens;
+    lam_row_writer *writers = work->writers;
     for (uint32_t i = 0; i < count; i++)
-        if (lam_row_begin(&room->layers[i], width, &pens[i], err) < 0)
+        if (lam_row_begin(&work->layers[i], width, &writers[i], err) < 0)
             return -1;
-    uint32_t solid = solid_layers(self, room, 0);
+    uint32_t solid = solid_layers(self, work, 0);
     for (uint32_t x = 0; x < width;) {
-        const uint32_t end = self->stations[x].stretch_end;
-        const uint32_t last = solid_layers(self, room, end - 1);
-        /* Once the ground is as high as at the stretch's end, it stays so. */
+        const uint32_t end = self->positions[x].monotone_end;
+        const uint32_t last = solid_layers(self, work, end - 1);
+        /* Once the ground is as high as at the segment's end, it stays so. */
         do {
-            const uint32_t next = x + 1 < end ? solid_layers(self, room, x) : last;
+            const uint32_t next = x + 1 < end ? solid_layers(self, work, x) : last;
             while (solid < next)
-                *pens[solid++].next++ = (lam_run){x, 0};
+                *writers[solid++].next++ = (lam_run){x, 0};
             while (solid > next)
-                *pens[--solid].next++ = (lam_run){x, 1};
+                *writers[--solid].next++ = (lam_run){x, 1};
             x++;
         } while (solid != last);
         x = end;
     }
     for (uint32_t i = 0; i < count; i++) {
-        *pens[i].next++ = (lam_run){width, i < solid};
-        lam_row_end(&room->layers[i], pens[i]);
+        *writers[i].next++ = (lam_run){width, i < solid};
+        lam_row_end(&work->layers[i], writers[i]);
     }
     return 0;
 }
 
-static int sweep(const source *self, scratch *room, lam_error *err)
+static int sweep(const source *self, workspace *work, lam_error *err)
 {
     const uint32_t *size = self->base.header.grid.size;
-    for (uint32_t i = 0; i < room->batch.end - room->batch.first; i++)
-        if (lam_layer_start(&room->layers[i], size[LAM_X], size[LAM_Y], err) < 0)
+    for (uint32_t i = 0; i < work->batch.end - work->batch.first; i++)
+        if (lam_layer_start(&work->layers[i], size[LAM_X], size[LAM_Y], err) < 0)
             return -1;
     for (uint32_t y = 0; y < size[LAM_Y]; y++) {
-        blend_row(self, room, y);
-        if (add_rows(self, room, err) < 0)
+        blend_row(self, work, y);
+        if (add_rows(self, work, err) < 0)
             return -1;
     }
     return 0;
@@ -182,20 +185,20 @@ static int claim(lam_voxels *voxels, void *state, lam_span *batch, lam_error *er
     double runs = 0;
     for (batch->end = batch->first; batch->end < limit && runs < MAX_RUNS; batch->end++)
         runs += runs_in(self, batch->end);
-    scratch *room = state;
-    room->batch = *batch;
-    if (!room->blends)
-        room->blends = lam_alloc(self->terrain.map->columns, sizeof *room->blends, err);
-    return room->blends ? 0 : -1;
+    workspace *work = state;
+    work->batch = *batch;
+    if (!work->blends)
+        work->blends = lam_alloc(self->terrain.map->columns, sizeof *work->blends, err);
+    return work->blends ? 0 : -1;
 }
 
 static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, lam_error *err)
 {
     source *self = (source *)voxels;
-    scratch *room = state;
-    if (z == room->batch.first && sweep(self, room, err) < 0)
+    workspace *work = state;
+    if (z == work->batch.first && sweep(self, work, err) < 0)
         return -1;
-    lam_layer *made = &room->layers[z - room->batch.first];
+    lam_layer *made = &work->layers[z - work->batch.first];
     lam_layer_swap(layer, made);
     lam_layer_free(made);
     if (z < self->floor)
@@ -216,36 +219,36 @@ static int finish(lam_voxels *voxels, lam_error *err)
 
 static void free_scratch(void *state)
 {
-    scratch *room = state;
+    workspace *work = state;
     for (size_t i = 0; i < MAX_LAYERS; i++)
-        lam_layer_free(&room->layers[i]);
-    free(room->blends);
+        lam_layer_free(&work->layers[i]);
+    free(work->blends);
 }
 
 static void free_state(lam_voxels *voxels)
 {
     const source *self = (const source *)voxels;
-    free(self->stations);
+    free(self->positions);
     free(self->crossings);
 }
 
-static const lam_voxels_class methods = {.scratch_size = sizeof(scratch),
+static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
                                          .claim = claim,
                                          .make = make,
                                          .finish = finish,
                                          .free_scratch = free_scratch,
                                          .free_state = free_state};
 
-/* A stretch lies between two posts, and within the cell of one. */
-static void place_stations(source *self)
+/* A segment lies between two samples, and within the cell of one. */
+static void find_positions(source *self)
 {
     const uint32_t width = self->base.header.grid.size[LAM_X];
     for (uint32_t x = width; x-- > 0;) {
-        station *at = &self->stations[x];
-        *at = station_of(self, LAM_X, x);
+        map_position *at = &self->positions[x];
+        *at = position_of(self, LAM_X, x);
         const bool goes_on = x + 1 < width && at[1].low == at->low && at[1].own == at->own &&
                              at[1].on_map == at->on_map;
-        at->stretch_end = goes_on ? at[1].stretch_end : x + 1;
+        at->monotone_end = goes_on ? at[1].monotone_end : x + 1;
     }
 }
 
@@ -273,13 +276,13 @@ static int prepare(source *self, const lam_grid *grid, lam_error *err)
     header->grid = *grid;
     header->layers = (lam_span){0, grid->size[LAM_Z]};
     self->floor = layers_below(grid, 0);
-    self->stations = lam_alloc(grid->size[LAM_X], sizeof *self->stations, err);
+    self->positions = lam_alloc(grid->size[LAM_X], sizeof *self->positions, err);
     self->crossings = lam_alloc((size_t)grid->size[LAM_Z] + 1, sizeof *self->crossings, err);
-    if (!self->stations || !self->crossings ||
+    if (!self->positions || !self->crossings ||
         lam_materials_add(&header->materials, "model", NULL, LAM_ROLE_MODEL, err) < 0)
         return -1;
     lam_materials_normalize(&header->materials, err);
-    place_stations(self);
+    find_positions(self);
     count_crossings(self);
     return 0;
 }

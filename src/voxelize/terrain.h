@@ -20,10 +20,10 @@ typedef struct {
     double lowest, base;
 } lam_terrain;
 
-/* `figures` are the map's, which has a valid post. */
+/* `figures` are the map's, which has a valid sample. */
 lam_terrain lam_terrain_scaled(const lam_height_map *map, const lam_height_figures *figures,
-                               const lam_terrain_wishes *wishes);
+                               const lam_terrain_wishes *options);
 
-/* There is material over the cell of each valid post, up to a height that is bilinear between the
- * valid posts around. The map must outlive the source. */
+/* There is material over the cell of each valid sample, up to a height that is bilinear between the
+ * valid samples around. The map must outlive the source. */
 lam_voxels *lam_terrain_voxels(const lam_terrain *terrain, const lam_grid *grid, lam_error *err);
