@@ -1,9 +1,14 @@
+/* Each triangle gives a directed segment, and segments are chained through a hash table of their
+ * start points, which are compared bit for bit. Expected time is linear in the segments. */
 #include "slice/cutter.h"
+
+#include <assert.h>
 
 #include "base/hash.h"
 
-#define SPENT UINT32_MAX
+#define TAKEN UINT32_MAX /* In a slot whose segment has been taken. */
 
+/* Adding 0 turns -0 into +0, so that equal points have equal bits. */
 static inline uint64_t end_at(double x, double y)
 {
     const float both[2] = {(float)x + 0.0F, (float)y + 0.0F};
@@ -19,19 +24,19 @@ static inline lam_point point_of(uint64_t end)
 
 static inline uint64_t on_edge(const lam_vec *low, const lam_vec *high, double z)
 {
-    const double share = (z - low->z) / (high->z - low->z);
-    return end_at(low->x + share * (high->x - low->x), low->y + share * (high->y - low->y));
+    const double t = (z - low->z) / (high->z - low->z);
+    return end_at(low->x + t * (high->x - low->x), low->y + t * (high->y - low->y));
 }
 
 static inline int add_segment(lam_cutter *cutter, uint64_t from, uint64_t to, lam_error *err)
 {
-    return from == to ? 0 : LAM_PUSH(&cutter->segments, ((lam_segment){from, to}), err);
+    return from == to ? 0 : LAM_PUSH(&cutter->segments, ((lam_cutter_segment){from, to}), err);
 }
 
 int lam_cutter_section(lam_cutter *cutter, const lam_vec corner[3], double z, lam_error *err)
 {
     /* By which corners are above: the edge that goes down and the one that goes up, each from its
-     * lower end. With the inside on its left, a piece runs from the first to the second. */
+     * lower end. With the inside on its left, a segment runs from the first to the second. */
     static const uint8_t edges[8][4] = {[1] = {1, 0, 2, 0}, [2] = {2, 1, 0, 1}, [3] = {2, 1, 2, 0},
                                         [4] = {0, 2, 1, 2}, [5] = {1, 0, 1, 2}, [6] = {0, 2, 0, 1}};
     const int above = (corner[0].z > z) | (corner[1].z > z) << 1 | (corner[2].z > z) << 2;
@@ -82,9 +87,9 @@ int lam_cutter_cancel(lam_cutter *cutter, lam_error *err)
     const size_t mask = clear_slots(cutter, err);
     if (!mask)
         return -1;
-    lam_segment *segments = cutter->segments.at;
+    lam_cutter_segment *segments = cutter->segments.at;
     for (uint32_t i = 0; i < cutter->segments.count; i++) {
-        const lam_segment own = segments[i];
+        const lam_cutter_segment own = segments[i];
         for (size_t slot = lam_hash(own.from ^ own.to, own.from + own.to);; slot++) {
             uint32_t *held = &cutter->slots.at[slot & mask];
             if (*held == 0) {
@@ -92,7 +97,7 @@ int lam_cutter_cancel(lam_cutter *cutter, lam_error *err)
                 break;
             }
             if (segments[*held - 1].from == own.to && segments[*held - 1].to == own.from) {
-                segments[*held - 1] = segments[i] = (lam_segment){0, 0};
+                segments[*held - 1] = segments[i] = (lam_cutter_segment){0, 0};
                 break;
             }
         }
@@ -106,15 +111,16 @@ int lam_cutter_cancel(lam_cutter *cutter, lam_error *err)
 }
 
 /* Takes a segment that starts at a point out of the table, and returns it; or NULL. */
-static inline const lam_segment *take_from(const lam_cutter *cutter, size_t mask, uint64_t point)
+static inline const lam_cutter_segment *take_from(const lam_cutter *cutter, size_t mask,
+                                                  uint64_t point)
 {
     for (size_t slot = lam_hash(point, 0);; slot++) {
         uint32_t *held = &cutter->slots.at[slot & mask];
         if (*held == 0)
             return NULL;
-        if (*held != SPENT && cutter->segments.at[*held - 1].from == point) {
-            const lam_segment *segment = &cutter->segments.at[*held - 1];
-            *held = SPENT;
+        if (*held != TAKEN && cutter->segments.at[*held - 1].from == point) {
+            const lam_cutter_segment *segment = &cutter->segments.at[*held - 1];
+            *held = TAKEN;
             return segment;
         }
     }
@@ -133,10 +139,11 @@ int lam_cutter_join(lam_cutter *cutter, lam_rings *rings, lam_error *err)
         cutter->slots.at[slot & mask] = i + 1;
     }
     for (size_t slot = 0; left > 0; slot++) {
+        assert(slot <= mask);
         const uint32_t *held = &cutter->slots.at[slot];
-        while (*held != 0 && *held != SPENT) {
+        while (*held != 0 && *held != TAKEN) {
             const uint64_t start = cutter->segments.at[*held - 1].from;
-            const lam_segment *segment = take_from(cutter, mask, start);
+            const lam_cutter_segment *segment = take_from(cutter, mask, start);
             for (; segment;
                  segment = segment->to == start ? NULL : take_from(cutter, mask, segment->to)) {
                 rings->points.at[rings->points.count++] = point_of(segment->from);

@@ -1,7 +1,7 @@
-/* Cutting triangles by a plane, and joining the pieces into rings.
+/* Cutting triangles by a plane, and joining the segments into rings.
  *
  * A corner on the plane counts as below it, so a section is that just above the plane. The faces on
- * an edge work out the same floats for it, so the pieces of a watertight mesh always join up. */
+ * an edge work out the same floats for it, so the segments of a watertight mesh always join up. */
 #pragma once
 
 #include "model/mesh.h"
@@ -10,15 +10,15 @@
 /* An end is two floats, X in the low half. */
 typedef struct {
     uint64_t from, to;
-} lam_segment;
+} lam_cutter_segment;
 
 /* Scratch space for one thread. It starts as zeros. */
 typedef struct {
-    LAM_ARRAY(lam_segment) segments;
+    LAM_ARRAY(lam_cutter_segment) segments;
     LAM_ARRAY(uint32_t) slots;
 } lam_cutter;
 
-/* Adds the piece of a triangle at the height z, if it has one. */
+/* Adds the segment of a triangle at the height z, if it has one. */
 LAM_CHECKED int lam_cutter_section(lam_cutter *cutter, const lam_vec corner[3], double z,
                                    lam_error *err);
 
@@ -27,10 +27,10 @@ LAM_CHECKED int lam_cutter_section(lam_cutter *cutter, const lam_vec corner[3], 
 LAM_CHECKED int lam_cutter_shadow(lam_cutter *cutter, const lam_vec corner[3], double bottom,
                                   double top, lam_error *err);
 
-/* Drops the pairs of pieces that undo each other. */
+/* Drops the pairs of segments that undo each other. */
 LAM_CHECKED int lam_cutter_cancel(lam_cutter *cutter, lam_error *err);
 
-/* Appends the pieces as rings, and leaves the cutter empty. The rings may cross. */
+/* Appends the segments as rings, and leaves the cutter empty. The rings may cross. */
 LAM_CHECKED int lam_cutter_join(lam_cutter *cutter, lam_rings *rings, lam_error *err);
 
 void lam_cutter_free(lam_cutter *cutter);

@@ -1,4 +1,4 @@
-/* Level slices of a mesh, with exact, sound contours. */
+/* Horizontal slices of a mesh, with exact, valid contours. */
 #pragma once
 
 #include "geom/fill.h"

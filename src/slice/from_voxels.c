@@ -1,8 +1,11 @@
+/* Slices voxels. The layers that a band overlaps are merged run by run into their minimum or
+ * maximum, with grey values interpolated linearly in Z, and the result is outlined
+ * (slice/trace_outline.h). The cost is linear in the runs and in the outline's length. */
 #include "slice/from_voxels.h"
 
 #include "slice/trace_outline.h"
 
-/* A grey value times WHOLE still fits a run, and has room for a share of the next layer's. */
+/* A grey value times WHOLE still fits a run, and has room for a fraction of the next layer's. */
 enum { BATCH = 8, WHOLE = 1 << 16 };
 
 typedef struct {
@@ -17,14 +20,14 @@ typedef struct {
 } voxel_slicer;
 
 typedef struct {
-    lam_layer_buffer pages[2];
+    lam_layer_buffer buffers[2];
     lam_layer field, next, merged;
     lam_outliner outliner;
 } workspace;
 
-static uint32_t blend(uint32_t low, uint32_t high, uint32_t share)
+static uint32_t blend(uint32_t low, uint32_t high, uint32_t weight)
 {
-    return low * (WHOLE - share) + high * share;
+    return low * (WHOLE - weight) + high * weight;
 }
 
 static uint32_t extreme(uint32_t a, uint32_t b, uint32_t greatest)
@@ -40,10 +43,10 @@ static void make_mask(lam_layer *layer, uint32_t material)
 }
 
 /* Layer z, with values that rise toward the solid. */
-static lam_layer *read_layer(const voxel_slicer *self, uint32_t z, lam_layer_buffer *page,
+static lam_layer *read_layer(const voxel_slicer *self, uint32_t z, lam_layer_buffer *buffer,
                              lam_error *err)
 {
-    lam_layer *layer = lam_volume_read(self->volume, z, page, err);
+    lam_layer *layer = lam_volume_read(self->volume, z, buffer, err);
     if (layer && self->grey)
         lam_layer_make_rising(layer, &self->values);
     else if (layer)
@@ -56,25 +59,29 @@ static int sample(const voxel_slicer *self, workspace *work, double place, lam_l
                   lam_error *err)
 {
     place = fmin(fmax(place, 0), self->volume->size[LAM_Z] - 1);
-    const uint32_t z = (uint32_t)place, share = (uint32_t)lround((place - z) * WHOLE);
-    lam_layer *low = read_layer(self, z, &work->pages[0], err);
+    const uint32_t z = (uint32_t)place, weight = (uint32_t)lround((place - z) * WHOLE);
+    lam_layer *low = read_layer(self, z, &work->buffers[0], err);
     if (low && !self->grey) {
         lam_layer_swap(out, low);
         return 0;
     }
-    const lam_layer *high = low && share ? read_layer(self, z + 1, &work->pages[1], err) : low;
-    return high ? lam_layer_merge(out, low, high, blend, share, err) : -1;
+    const lam_layer *high = low && weight ? read_layer(self, z + 1, &work->buffers[1], err) : low;
+    if (!high)
+        return -1;
+    return lam_layer_merge(out, low, high, blend, weight, err);
 }
 
-/* Leaves in `field` the least or the greatest values from one place up to another. */
-static int gather(const voxel_slicer *self, workspace *work, double from, double to, lam_error *err)
+/* Leaves in `field` the minimum or the maximum of the values from one place up to another. */
+static int merge_layers(const voxel_slicer *self, workspace *work, double from, double to,
+                        lam_error *err)
 {
     if (sample(self, work, from, &work->field, err) < 0)
         return -1;
     while (from < to) {
         from = fmin(floor(from) + 1, to);
-        if (sample(self, work, from, &work->next, err) < 0 ||
-            lam_layer_merge(&work->merged, &work->field, &work->next, extreme,
+        if (sample(self, work, from, &work->next, err) < 0)
+            return -1;
+        if (lam_layer_merge(&work->merged, &work->field, &work->next, extreme,
                             self->containment == LAM_OUTSIDE, err) < 0)
             return -1;
         lam_layer_swap(&work->field, &work->merged);
@@ -98,7 +105,7 @@ static int outline_band(const voxel_slicer *self, workspace *work, lam_band band
     if (self->containment == LAM_OUTSIDE ? last < 0 || first >= count : first < 0 || last >= count)
         return 0;
     const double from = self->grey ? low - 0.5 : first, to = self->grey ? high - 0.5 : last;
-    if (gather(self, work, fmax(from, 0), fmin(to, count - 1), err) < 0)
+    if (merge_layers(self, work, fmax(from, 0), fmin(to, count - 1), err) < 0)
         return -1;
     return lam_outline_layer(&work->outliner, &self->outlining, &work->field, rings, err);
 }
@@ -123,8 +130,8 @@ static int make_slice(lam_slices *slices, void *scratch, uint32_t index, lam_sli
 static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
-    for (size_t i = 0; i < LAM_COUNT(work->pages); i++)
-        lam_layer_buffer_free(&work->pages[i]);
+    for (size_t i = 0; i < LAM_COUNT(work->buffers); i++)
+        lam_layer_buffer_free(&work->buffers[i]);
     lam_layer_free(&work->field);
     lam_layer_free(&work->next);
     lam_layer_free(&work->merged);
@@ -138,9 +145,9 @@ static int find_roles(const lam_volume *volume, const lam_materials *materials, 
 {
     int found = lam_materials_find_role(materials, LAM_ROLE_SUPPORT) ? 0 : HAS_OTHER;
     const int all = found ? found : HAS_SUPPORT | HAS_OTHER;
-    lam_layer_buffer page = {0};
+    lam_layer_buffer buffer = {0};
     for (uint32_t z = 0; found >= 0 && found != all && z < volume->size[LAM_Z]; z++) {
-        const lam_layer *layer = lam_volume_read(volume, z, &page, err);
+        const lam_layer *layer = lam_volume_read(volume, z, &buffer, err);
         for (size_t i = 0; layer && i < layer->runs.count; i++) {
             const uint32_t value = layer->runs.at[i].value;
             if (value)
@@ -149,7 +156,7 @@ static int find_roles(const lam_volume *volume, const lam_materials *materials, 
         }
         found = layer ? found : -1;
     }
-    lam_layer_buffer_free(&page);
+    lam_layer_buffer_free(&buffer);
     return found;
 }
 
@@ -175,7 +182,7 @@ static int choose_outlining(voxel_slicer *self, const lam_header *header, lam_er
                               lam_grey_rising(&header->grey, header->grey.level) * WHOLE, err);
 }
 
-static int take_voxels(voxel_slicer *self, lam_scope *scope, lam_voxels *voxels, lam_error *err)
+static int load_voxels(voxel_slicer *self, lam_scope *scope, lam_voxels *voxels, lam_error *err)
 {
     const lam_header *header = &voxels->header;
     if (lam_header_need_whole(header, "slicing", err) < 0 ||
@@ -203,15 +210,18 @@ static int take_voxels(voxel_slicer *self, lam_scope *scope, lam_voxels *voxels,
 lam_slices *lam_slices_from_voxels(lam_scope *scope, lam_voxels *voxels, const lam_bands *bands,
                                    lam_containment containment, uint32_t material, lam_error *err)
 {
-    static const lam_slices_class methods = {sizeof(workspace), claim_bands, make_slice,
-                                             free_workspace, NULL};
+    static const lam_slices_class methods = {.scratch_size = sizeof(workspace),
+                                             .claim = claim_bands,
+                                             .make = make_slice,
+                                             .free_scratch = free_workspace,
+                                             .free_state = NULL};
     voxel_slicer *self = lam_slices_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;
     self->bands = bands;
     self->containment = containment;
     self->material = material;
-    if (take_voxels(self, scope, voxels, err) == 0)
+    if (load_voxels(self, scope, voxels, err) == 0)
         return &self->base;
     lam_slices_free(&self->base);
     return NULL;

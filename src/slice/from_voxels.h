@@ -1,11 +1,11 @@
-/* Level slices of voxels. */
+/* Horizontal slices of voxels. */
 #pragma once
 
 #include "model/slices.h"
 #include "slice/layer_heights.h"
 #include "voxel/volume.h"
 
-/* Reads `voxels` to the end, into the scope, and gives a source of one sound slice for each band.
+/* Reads `voxels` to the end, into the scope, and gives a source of one valid slice for each band.
  * `material` is the number of the one to slice, or 0 for all that is filled. The scope and the
  * bands must outlive the source. Bands off the grid are empty.
  *

@@ -1,3 +1,6 @@
+/* Sums the measures of slices, and checks their contours: for zero area, for crossings
+ * (geom/ring_intersections.h), and for a winding that does not match their nesting. Layers are
+ * checked in parallel and summed in order, so the result does not depend on the threads. */
 #include "slice/inspect.h"
 
 #include "geom/polygons.h"
@@ -10,7 +13,7 @@ typedef struct {
 } summary;
 
 typedef struct {
-    bool judging;
+    bool checking;
     summary total;
 } inspection;
 
@@ -53,13 +56,13 @@ static lam_slice_tally tally_of(const lam_slice *slice)
 static int is_flat(lam_polyline ring, lam_error *err)
 {
     const lam_rectangle box = lam_polyline_bounds(ring);
-    const double size = lam_point_distance(box.min, box.max), least = 1e-12 * size * size;
-    if (fabs(lam_ring_area(ring)) > least)
+    const double size = lam_point_distance(box.min, box.max), min_area = 1e-12 * size * size;
+    if (fabs(lam_ring_area(ring)) > min_area)
         return 0;
     lam_rings alone = {0};
     const bool failed = lam_rings_add(&alone, ring, err) < 0 ||
                         lam_rings_resolve(&alone, LAM_FILL_NONZERO, err) < 0;
-    const bool flat = !failed && lam_rings_area(&alone) <= least;
+    const bool flat = !failed && lam_rings_area(&alone) <= min_area;
     lam_rings_free(&alone);
     return failed ? -1 : flat;
 }
@@ -70,7 +73,9 @@ static int keep_those_with_area(const lam_slice *slice, lam_rings *kept, lam_def
     for (size_t i = 0; i < slice->contours.ends.count; i++) {
         const lam_polyline ring = lam_ring(&slice->contours, i);
         const int flat = is_flat(ring, err);
-        if (flat < 0 || (!flat && lam_rings_add(kept, ring, err) < 0))
+        if (flat < 0)
+            return -1;
+        if (!flat && lam_rings_add(kept, ring, err) < 0)
             return -1;
         if (flat)
             lam_defects_note(faults, lam_plane_point(&slice->top, ring.at[0]));
@@ -88,7 +93,7 @@ static bool is_hole(const lam_ring_place *places, size_t count, size_t index)
 }
 
 /* Also gives the area that the rings have if they are nested as they seem to be. */
-static int judge_winding(const lam_plane *plane, const lam_rings *rings, lam_defects *faults,
+static int check_winding(const lam_plane *plane, const lam_rings *rings, lam_defects *faults,
                          double *area, lam_error *err)
 {
     lam_ring_place *places = lam_rings_nest(rings, err);
@@ -106,21 +111,23 @@ static int judge_winding(const lam_plane *plane, const lam_rings *rings, lam_def
 
 /* Rings that only touch may still pass through each other at corners, or overlap along an edge.
  * Then they do not enclose the area that their nesting gives. */
-static int judge_rings(const lam_plane *plane, lam_rings *rings, lam_contour_faults *faults,
+static int check_rings(const lam_plane *plane, lam_rings *rings, lam_contour_faults *faults,
                        lam_error *err)
 {
-    lam_ring_intersections tangles;
+    lam_ring_intersections found;
     double area = 0;
-    if (lam_rings_find_intersections(rings, false, &tangles, err) < 0 ||
-        (tangles.crossings == 0 && judge_winding(plane, rings, &faults->backward, &area, err) < 0))
+    if (lam_rings_find_intersections(rings, false, &found, err) < 0)
         return -1;
-    if (tangles.crossings == 0 && tangles.touches > 0) {
+    if (found.crossings == 0 && check_winding(plane, rings, &faults->backward, &area, err) < 0)
+        return -1;
+    if (found.crossings == 0 && found.touches > 0) {
         if (lam_rings_resolve(rings, LAM_FILL_EVENODD, err) < 0)
             return -1;
-        tangles.crossings = fabs(lam_rings_area(rings) - area) > 1e-5 * fabs(area);
+        found.crossings = fabs(lam_rings_area(rings) - area) > 1e-5 * fabs(area);
     }
-    faults->crossings = (lam_defects){tangles.crossings, lam_plane_point(plane, tangles.at)};
-    if (tangles.crossings > 0)
+    faults->crossings =
+        (lam_defects){.count = found.crossings, .at = lam_plane_point(plane, found.at)};
+    if (found.crossings > 0)
         faults->backward.count = 0;
     return 0;
 }
@@ -130,12 +137,15 @@ static int visit_slice(void *context, const lam_slice_visit *visit, lam_error *e
     const lam_slice *slice = visit->slice;
     summary own = {.tally = tally_of(slice)};
     lam_rings rings = {0};
-    const bool failed = ((const inspection *)context)->judging &&
-                        (keep_those_with_area(slice, &rings, &own.faults.flat, err) < 0 ||
-                         judge_rings(&slice->top, &rings, &own.faults, err) < 0);
+    int result = 0;
+    if (((const inspection *)context)->checking) {
+        result = keep_those_with_area(slice, &rings, &own.faults.flat, err);
+        if (result == 0)
+            result = check_rings(&slice->top, &rings, &own.faults, err);
+    }
     lam_rings_free(&rings);
     lam_buffer_append(visit->result, &own, sizeof own);
-    return failed ? -1 : 0;
+    return result;
 }
 
 static void add_summary(summary *total, const summary *own)
@@ -170,10 +180,12 @@ static int add_batch(void *context, lam_bytes result, lam_error *err)
 int lam_slices_inspect(lam_slices *slices, lam_slice_tally *tally, lam_contour_faults *faults,
                        lam_error *err)
 {
-    inspection self = {.judging = faults != NULL,
-                       .total.tally = {lam_box_empty(), .thinnest = HUGE_VAL, .thickest = -HUGE_VAL,
-                                       .level = true}};
-    if (lam_slices_scan(slices, &(lam_slice_visitor){visit_slice, add_batch}, &self, err) < 0)
+    inspection self = {
+        .checking = faults != NULL,
+        .total.tally = {
+            .box = lam_box_empty(), .thinnest = HUGE_VAL, .thickest = -HUGE_VAL, .level = true}};
+    if (lam_slices_scan(slices, &(lam_slice_visitor){.visit = visit_slice, .deliver = add_batch},
+                        &self, err) < 0)
         return -1;
     *tally = self.total.tally;
     if (faults)

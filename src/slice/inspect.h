@@ -21,6 +21,6 @@ typedef struct {
     lam_defects flat;      /* Contours around no area. */
 } lam_contour_faults;
 
-/* Winding is judged only in layers with no crossing. */
+/* Winding is checked only in layers with no crossing. */
 LAM_CHECKED int lam_slices_inspect(lam_slices *slices, lam_slice_tally *tally,
                                    lam_contour_faults *faults, lam_error *err);

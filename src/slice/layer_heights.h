@@ -1,4 +1,4 @@
-/* Where the layers of level slices begin and end. Every height is a float, as in the files. */
+/* Where the layers of horizontal slices begin and end. Every height is a float, as in the files. */
 #pragma once
 
 #include "model/mesh.h"
@@ -31,8 +31,8 @@ typedef struct {
 /* Layers from `low` to `high` that are as thick as the rule allows (Anne Marsan, Seth Allen,
  * Prashant Kulkarni and Deba Dutta, "An Integrated Software System for Process Planning for Layered
  * Manufacturing"). A layer of thickness t keeps t |n.z| within the cusp for every facet that it
- * crosses, level ones aside, unless t is the minimum. Level faces fall on boundaries where the
- * minimum allows. */
+ * crosses, horizontal ones aside, unless t is the minimum. Horizontal faces fall on boundaries
+ * where the minimum allows. */
 LAM_CHECKED int lam_bands_adaptive(lam_bands *bands, const lam_mesh *mesh, double low, double high,
                                    const lam_cusp_rule *rule, lam_error *err);
 

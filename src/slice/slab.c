@@ -1,7 +1,10 @@
-/* A point that is in the solid somewhere in a layer is in its lowest section, or under an
+/* The outline of a solid within one layer, in time linear in the facets near it, plus that of
+ * resolving the rings.
+ *
+ * A point that is in the solid somewhere in a layer is in its lowest section, or under an
  * underside. One that is in it throughout is in that section, and under no top face. Either way,
- * the answer is where the section and those faces' outlines wind positively; the edges between the
- * faces cancel, so little is left to resolve. */
+ * the answer is where the section and those faces' outlines wind positively; the edges between
+ * the faces cancel, so little is left to resolve. */
 #include "slice/slab.h"
 
 #include "geom/polygons.h"
@@ -36,7 +39,7 @@ static int sweep(lam_cutter *cutter, const lam_slab *slab, lam_band band, double
     return lam_rings_resolve(rings, LAM_FILL_POSITIVE, err);
 }
 
-static double next_level_face(const lam_slab *slab, lam_band band)
+static double next_horizontal_face(const lam_slab *slab, lam_band band)
 {
     for (const lam_slab_facet *f = slab->facets; f < slab->facets + slab->count; f++)
         if (f->low == f->high && f->solid == slab->solid && f->low > band.bottom)
@@ -44,29 +47,29 @@ static double next_level_face(const lam_slab *slab, lam_band band)
     return band.top;
 }
 
-/* One shell may stand on another, so the layer is taken in stages between level faces. */
-static int keep_inside(lam_slab_tools *tools, const lam_slab *slab, lam_band band, lam_rings *rings,
-                       lam_error *err)
+/* One shell may stand on another, so the layer is taken in stages between horizontal faces. */
+static int keep_inside(lam_slab_scratch *scratch, const lam_slab *slab, lam_band band,
+                       lam_rings *rings, lam_error *err)
 {
-    lam_band stage = {band.bottom, next_level_face(slab, band)};
-    if (sweep(&tools->cutter, slab, stage, 1, rings, err) < 0)
+    lam_band stage = {band.bottom, next_horizontal_face(slab, band)};
+    if (sweep(&scratch->cutter, slab, stage, 1, rings, err) < 0)
         return -1;
     while (stage.top < band.top && rings->ends.count > 0) {
-        stage = (lam_band){stage.top, next_level_face(slab, (lam_band){stage.top, band.top})};
-        if (sweep(&tools->cutter, slab, stage, 1, &tools->stage, err) < 0 ||
-            lam_rings_combine(rings, &tools->stage, LAM_INTERSECT, err) < 0)
+        stage = (lam_band){stage.top, next_horizontal_face(slab, (lam_band){stage.top, band.top})};
+        if (sweep(&scratch->cutter, slab, stage, 1, &scratch->stage, err) < 0 ||
+            lam_rings_combine(rings, &scratch->stage, LAM_INTERSECT, err) < 0)
             return -1;
     }
     return 0;
 }
 
-int lam_slab_outline(lam_slab_tools *tools, const lam_slab *slab, lam_band band,
+int lam_slab_outline(lam_slab_scratch *scratch, const lam_slab *slab, lam_band band,
                      lam_containment containment, lam_rings *rings, lam_error *err)
 {
     if (containment == LAM_NOMINAL) {
         lam_rings_clear(rings);
-        if (add_section(&tools->cutter, slab, (band.bottom + band.top) / 2, err) < 0 ||
-            lam_cutter_join(&tools->cutter, rings, err) < 0)
+        if (add_section(&scratch->cutter, slab, (band.bottom + band.top) / 2, err) < 0 ||
+            lam_cutter_join(&scratch->cutter, rings, err) < 0)
             return -1;
         return lam_rings_resolve(rings, slab->fill, err);
     }
@@ -75,12 +78,12 @@ int lam_slab_outline(lam_slab_tools *tools, const lam_slab *slab, lam_band band,
     const double noise =
         fmin(0x1p-22 * fmax(fabs(band.bottom), fabs(band.top)) + 1e-5 * thickness, thickness / 4);
     band = (lam_band){band.bottom + noise, band.top - noise};
-    return containment == LAM_INSIDE ? keep_inside(tools, slab, band, rings, err)
-                                     : sweep(&tools->cutter, slab, band, -1, rings, err);
+    return containment == LAM_INSIDE ? keep_inside(scratch, slab, band, rings, err)
+                                     : sweep(&scratch->cutter, slab, band, -1, rings, err);
 }
 
-void lam_slab_tools_free(lam_slab_tools *tools)
+void lam_slab_scratch_free(lam_slab_scratch *scratch)
 {
-    lam_cutter_free(&tools->cutter);
-    lam_rings_free(&tools->stage);
+    lam_cutter_free(&scratch->cutter);
+    lam_rings_free(&scratch->stage);
 }

@@ -23,10 +23,10 @@ typedef struct {
 typedef struct {
     lam_cutter cutter;
     lam_rings stage;
-} lam_slab_tools;
+} lam_slab_scratch;
 
-/* Replaces `rings` with sound ones. */
-LAM_CHECKED int lam_slab_outline(lam_slab_tools *tools, const lam_slab *slab, lam_band band,
+/* Replaces `rings` with valid ones. */
+LAM_CHECKED int lam_slab_outline(lam_slab_scratch *scratch, const lam_slab *slab, lam_band band,
                                  lam_containment containment, lam_rings *rings, lam_error *err);
 
-void lam_slab_tools_free(lam_slab_tools *tools);
+void lam_slab_scratch_free(lam_slab_scratch *scratch);

@@ -1,3 +1,6 @@
+/* A plane sweep over the facets, sorted by their lowest point. Those that the sweep has reached
+ * are in a binary heap by flatness, and are dropped lazily once it has passed them: O(n log n)
+ * in all. */
 #include "slice/slopes.h"
 
 static int by_low(const void *a, const void *b)
@@ -8,34 +11,37 @@ static int by_low(const void *a, const void *b)
 
 static int by_height(const void *a, const void *b)
 {
-    const lam_level_face *p = a, *q = b;
-    return p->z != q->z ? (p->z > q->z) - (p->z < q->z) : (p->area > q->area) - (p->area < q->area);
+    const lam_horizontal_face *p = a, *q = b;
+    if (p->z != q->z)
+        return (p->z > q->z) - (p->z < q->z);
+    return (p->area > q->area) - (p->area < q->area);
 }
 
 /* Heights that differ only by rounding are one, at that of the largest facet. */
-static void merge_levels(lam_slopes *self, double noise)
+static void merge_horizontals(lam_slopes *self, double noise)
 {
-    if (self->levels.count == 0)
+    if (self->horizontals.count == 0)
         return;
-    qsort(self->levels.at, self->levels.count, sizeof *self->levels.at, by_height);
-    lam_level_face *kept = self->levels.at;
+    qsort(self->horizontals.at, self->horizontals.count, sizeof *self->horizontals.at, by_height);
+    lam_horizontal_face *kept = self->horizontals.at;
     double largest = kept->area;
-    for (const lam_level_face *face = kept + 1; face < self->levels.at + self->levels.count;
-         face++) {
+    for (const lam_horizontal_face *face = kept + 1;
+         face < self->horizontals.at + self->horizontals.count; face++) {
         if (face->z - kept->z > noise) {
             *++kept = *face;
             largest = face->area;
             continue;
         }
-        *kept = (lam_level_face){face->area > largest ? face->z : kept->z, kept->area + face->area};
+        *kept = (lam_horizontal_face){.z = face->area > largest ? face->z : kept->z,
+                                      .area = kept->area + face->area};
         largest = fmax(largest, face->area);
     }
-    self->levels.count = (size_t)(kept + 1 - self->levels.at);
+    self->horizontals.count = (size_t)(kept + 1 - self->horizontals.at);
 }
 
-int lam_slopes_open(lam_slopes *slopes, const lam_mesh *mesh, double least, lam_error *err)
+int lam_slopes_open(lam_slopes *slopes, const lam_mesh *mesh, double min_flatness, lam_error *err)
 {
-    double most_noise = 0;
+    double max_noise = 0;
     for (size_t i = 0; i < mesh->count; i++) {
         const lam_triangle triangle = lam_mesh_get(mesh, i);
         const lam_box box = lam_triangle_box(&triangle);
@@ -44,16 +50,20 @@ int lam_slopes_open(lam_slopes *slopes, const lam_mesh *mesh, double least, lam_
                      flatness = fabs(normal.z) / lam_length(normal);
         int result = 0;
         if (box.max.z - box.min.z <= noise && normal.z != 0) {
-            most_noise = fmax(most_noise, noise);
-            result = LAM_PUSH(&slopes->levels, ((lam_level_face){box.min.z, fabs(normal.z)}), err);
-        } else if (flatness > least) {
+            max_noise = fmax(max_noise, noise);
+            result = LAM_PUSH(&slopes->horizontals,
+                              ((lam_horizontal_face){.z = box.min.z, .area = fabs(normal.z)}), err);
+        } else if (flatness > min_flatness) {
             result = LAM_PUSH(&slopes->waiting,
-                              ((lam_slope){(float)box.min.z, (float)box.max.z, flatness}), err);
+                              ((lam_slope){.low = (float)box.min.z,
+                                           .high = (float)box.max.z,
+                                           .flatness = flatness}),
+                              err);
         }
         if (result < 0)
             return -1;
     }
-    merge_levels(slopes, most_noise);
+    merge_horizontals(slopes, max_noise);
     if (slopes->waiting.count > 0)
         qsort(slopes->waiting.at, slopes->waiting.count, sizeof *slopes->waiting.at, by_low);
     return LAM_RESERVE(&slopes->taken, slopes->waiting.count, err);
@@ -63,7 +73,7 @@ void lam_slopes_free(lam_slopes *slopes)
 {
     free(slopes->waiting.at);
     free(slopes->taken.at);
-    free(slopes->levels.at);
+    free(slopes->horizontals.at);
     *slopes = (lam_slopes){0};
 }
 

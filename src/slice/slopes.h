@@ -3,7 +3,7 @@
 
 #include "model/mesh.h"
 
-/* A facet that is not level: its heights, and the size of its normal's Z. */
+/* A facet that is not horizontal: its heights, and the size of its normal's Z. */
 typedef struct {
     float low, high;
     double flatness;
@@ -11,18 +11,19 @@ typedef struct {
 
 typedef struct {
     double z, area;
-} lam_level_face;
+} lam_horizontal_face;
 
 /* All zero is a fresh one. */
 typedef struct {
     LAM_ARRAY(lam_slope) waiting; /* By rising `low`; those before `next` have been taken in. */
     size_t next;
-    LAM_ARRAY(lam_slope) taken;       /* A heap, with the flattest on top. */
-    LAM_ARRAY(lam_level_face) levels; /* By rising height, with one for each. */
+    LAM_ARRAY(lam_slope) taken;                 /* A heap, with the flattest on top. */
+    LAM_ARRAY(lam_horizontal_face) horizontals; /* By rising height, with one for each. */
 } lam_slopes;
 
-/* Leaves out facets whose flatness is not above `least`. Free `slopes` whatever the result. */
-LAM_CHECKED int lam_slopes_open(lam_slopes *slopes, const lam_mesh *mesh, double least,
+/* Leaves out facets whose flatness is not above `min_flatness`. Free `slopes` whatever the result.
+ */
+LAM_CHECKED int lam_slopes_open(lam_slopes *slopes, const lam_mesh *mesh, double min_flatness,
                                 lam_error *err);
 void lam_slopes_free(lam_slopes *slopes);
 

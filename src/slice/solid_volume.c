@@ -23,10 +23,10 @@ static int integrate(const lam_mesh *mesh, uint32_t material, int layers, double
     if (!(height > 0))
         return 0;
     /* The heights of layers are floats. */
-    const double least = fmax(1e-5 * height, 0x1p-19 * fmax(-box.min.z, box.max.z));
-    const lam_cusp_rule rule = {.cusp = fmax(height / layers, least),
-                                .min_layer = least,
-                                .max_layer = fmax(4 * height / layers, least)};
+    const double min_layer = fmax(1e-5 * height, 0x1p-19 * fmax(-box.min.z, box.max.z));
+    const lam_cusp_rule rule = {.cusp = fmax(height / layers, min_layer),
+                                .min_layer = min_layer,
+                                .max_layer = fmax(4 * height / layers, min_layer)};
     lam_bands bands = {0};
     const lam_slicing_request request = {.bands = &bands, .material = material};
     lam_slices *slices = NULL;

@@ -3,7 +3,7 @@
 
 #include "model/mesh.h"
 
-/* A measured volume is about this near to the true one, as a share of it. */
+/* A measured volume is about this near to the true one, as a fraction of it. */
 #define LAM_SECTION_ACCURACY 1e-4
 
 /* Of one material, or of all if that is 0: overlaps count once, and what is cut out does not. The

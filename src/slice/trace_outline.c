@@ -1,9 +1,11 @@
 /* Marching squares, one ring at a time. A ring first follows the edges of voxels. Each of those
- * parts a solid centre from an empty one, and the line between the two is a gate. Rings that pass
- * through their gates in order, and are straight between them, cannot meet; so whatever is done to
- * smooth them, they are sound and hold the same centres. */
+ * separates a solid centre from an empty one, and the line between the two is a portal. Rings that
+ * pass through their portals in order, and are straight between them, cannot meet; so whatever is
+ * done to smooth them, they are valid and hold the same centres. The cost is the number of runs,
+ * plus a search in a row for each edge of the outline. */
 #include "slice/trace_outline.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { DOWN = 3 };
@@ -13,11 +15,11 @@ static const double GREY_TOLERANCE = 0.01;
 
 typedef struct {
     int32_t x, y;
-} place;
+} grid_point;
 
 /* By heading: one step, and the voxel on the left of that step. */
-static const place STEP[4] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
-static const place LEFT[4] = {{0, 0}, {-1, 0}, {-1, -1}, {0, -1}};
+static const grid_point STEP[4] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+static const grid_point LEFT[4] = {{0, 0}, {-1, 0}, {-1, -1}, {0, -1}};
 
 typedef struct {
     lam_outliner *work;
@@ -28,7 +30,7 @@ typedef struct {
 int lam_outlining_init(lam_outlining *how, const lam_grid *grid, lam_outline_style style,
                        double level, lam_error *err)
 {
-    *how = (lam_outlining){*grid, style, level, 0};
+    *how = (lam_outlining){.grid = *grid, .style = style, .level = level, .margin = 0};
     return lam_grid_float_margin(grid, LAM_Y, &how->margin, err);
 }
 
@@ -50,7 +52,7 @@ static unsigned to_right(unsigned heading)
 }
 
 /* The run of the voxel on the left of a step from a corner, or NULL off the grid. */
-static inline const lam_run *run_beside(const lam_layer *layer, place from, unsigned heading)
+static inline const lam_run *run_beside(const lam_layer *layer, grid_point from, unsigned heading)
 {
     const uint32_t x = (uint32_t)(from.x + LEFT[heading].x);
     const uint32_t y = (uint32_t)(from.y + LEFT[heading].y);
@@ -68,8 +70,8 @@ static inline bool is_solid(const tracer *self, const lam_run *run)
     return run && run->value >= self->how->level;
 }
 
-/* Whether two solid voxels that meet only at this corner are one piece. */
-static bool joins_at(const tracer *self, place corner)
+/* Whether two solid voxels that meet only at this corner are connected. */
+static bool joins_at(const tracer *self, grid_point corner)
 {
     if (self->how->style != LAM_OUTLINE_GREY)
         return self->how->style == LAM_OUTLINE_AROUND;
@@ -82,26 +84,32 @@ static bool joins_at(const tracer *self, place corner)
 }
 
 /* Lists the sides of the ring that goes down from a corner. */
-static int walk(const tracer *self, place start, lam_error *err)
+static int walk(const tracer *self, grid_point start, lam_error *err)
 {
     lam_outliner *work = self->work;
     work->sides.count = 0;
-    place at = start;
+    grid_point at = start;
     unsigned heading = DOWN;
     do {
         if (heading == DOWN)
             work->passed.at[run_beside(self->layer, at, DOWN) - self->layer->runs.at] = true;
-        at = (place){at.x + STEP[heading].x, at.y + STEP[heading].y};
+        at = (grid_point){.x = at.x + STEP[heading].x, .y = at.y + STEP[heading].y};
         const bool left = is_solid(self, run_beside(self->layer, at, heading));
         const bool right = is_solid(self, run_beside(self->layer, at, to_right(heading)));
         if (left && !right)
             continue;
         const bool turns_left = !left && !(right && joins_at(self, at));
         heading = turns_left ? (heading + 1) % 4 : to_right(heading);
-        const lam_outline_side side = {at.x, at.y, 0, heading, turns_left, right && !left};
+        const lam_outline_side side = {.x = at.x,
+                                       .y = at.y,
+                                       .length = 0,
+                                       .heading = heading,
+                                       .turns_left = turns_left,
+                                       .pinched = right && !left};
         if (LAM_PUSH(&work->sides, side, err) < 0)
             return -1;
     } while (at.x != start.x || at.y != start.y || heading != DOWN);
+    assert(work->sides.count >= 4);
     for (size_t i = 0; i < work->sides.count; i++) {
         lam_outline_side *side = &work->sides.at[i];
         const lam_outline_side *next = &work->sides.at[(i + 1) % work->sides.count];
@@ -141,11 +149,13 @@ static double ramp_length(const tracer *self, size_t stair)
 /* How far a ramp moves the outline outward, at some distance from a corner. */
 static double ramp_shift(double length, bool turns_left, double distance)
 {
-    return distance < length ? (turns_left ? -0.5 : 0.5) * (1 - distance / length) : 0;
+    if (distance >= length)
+        return 0;
+    return (turns_left ? -0.5 : 0.5) * (1 - distance / length);
 }
 
 /* How far outward from a voxel's edge the level lies. The grid's own edge stays where it is. */
-static double grey_shift(const tracer *self, place from, unsigned heading)
+static double grey_shift(const tracer *self, grid_point from, unsigned heading)
 {
     const lam_run *in = run_beside(self->layer, from, heading);
     const lam_run *out = run_beside(self->layer, from, to_right(heading));
@@ -157,25 +167,27 @@ static lam_point stepped(lam_point from, unsigned heading, double distance)
     return (lam_point){from.x + STEP[heading].x * distance, from.y + STEP[heading].y * distance};
 }
 
-static int add_gates(const tracer *self, size_t index, lam_error *err)
+static int add_portals(const tracer *self, size_t index, lam_error *err)
 {
     const lam_outline_side *side = side_at(self, index);
     const bool grey = self->how->style == LAM_OUTLINE_GREY;
     const bool ends_left = side_at(self, index + 1)->turns_left;
     const double first = ramp_length(self, index - 1), last = ramp_length(self, index + 1);
-    const double most = 0.5 - self->how->margin, tolerance = grey ? GREY_TOLERANCE : 1;
+    const double max_shift = 0.5 - self->how->margin, tolerance = grey ? GREY_TOLERANCE : 1;
     const unsigned heading = side->heading, outward = to_right(heading);
     for (int32_t i = 0; i < side->length; i++) {
-        const place from = {side->x + i * STEP[heading].x, side->y + i * STEP[heading].y};
+        const grid_point from = {.x = side->x + i * STEP[heading].x,
+                                 .y = side->y + i * STEP[heading].y};
         const double wanted = grey ? grey_shift(self, from, heading)
                                    : ramp_shift(first, side->turns_left, i + 0.5) +
                                          ramp_shift(last, ends_left, side->length - i - 0.5);
-        const double shift = LAM_MIN(LAM_MAX(wanted, -most), most);
+        const double shift = LAM_MIN(LAM_MAX(wanted, -max_shift), max_shift);
         const lam_point middle = stepped((lam_point){from.x, from.y}, heading, 0.5);
-        const lam_gate gate = {.at = stepped(middle, outward, shift),
-                               .left = stepped(middle, outward, LAM_MAX(shift - tolerance, -most)),
-                               .right = stepped(middle, outward, LAM_MIN(shift + tolerance, most))};
-        if (LAM_PUSH(&self->work->gates, gate, err) < 0)
+        const lam_portal portal = {
+            .at = stepped(middle, outward, shift),
+            .left = stepped(middle, outward, LAM_MAX(shift - tolerance, -max_shift)),
+            .right = stepped(middle, outward, LAM_MIN(shift + tolerance, max_shift))};
+        if (LAM_PUSH(&self->work->portals, portal, err) < 0)
             return -1;
     }
     return 0;
@@ -207,14 +219,17 @@ static int add_ring(const tracer *self, lam_rings *rings, lam_error *err)
     const lam_outlining *how = self->how;
     const bool stepping = how->style == LAM_OUTLINE_WITHIN || how->style == LAM_OUTLINE_AROUND;
     const size_t count = self->work->sides.count, first = rings->points.count;
-    lam_gates *gates = &self->work->gates;
-    gates->count = 0;
-    for (size_t i = 2 * count; i < 3 * count; i++)
-        if ((keeps_corner(self, i) &&
-             LAM_PUSH(gates, ((lam_gate){.at = corner_of(self, i), .fixed = true}), err) < 0) ||
-            (!stepping && add_gates(self, i, err) < 0))
+    lam_portals *portals = &self->work->portals;
+    portals->count = 0;
+    /* The indexes start high, so that looking back at earlier sides does not wrap. */
+    for (size_t i = 2 * count; i < 3 * count; i++) {
+        if (keeps_corner(self, i) &&
+            LAM_PUSH(portals, ((lam_portal){.at = corner_of(self, i), .fixed = true}), err) < 0)
             return -1;
-    if (lam_thread_gates(gates, &rings->points, err) < 0)
+        if (!stepping && add_portals(self, i, err) < 0)
+            return -1;
+    }
+    if (lam_polyline_fit(portals, &rings->points, err) < 0)
         return -1;
     for (size_t i = first; i < rings->points.count; i++) {
         lam_point *p = &rings->points.at[i];
@@ -227,7 +242,7 @@ static int add_ring(const tracer *self, lam_rings *rings, lam_error *err)
 int lam_outline_layer(lam_outliner *work, const lam_outlining *how, const lam_layer *layer,
                       lam_rings *rings, lam_error *err)
 {
-    const tracer self = {work, how, layer};
+    const tracer self = {.work = work, .how = how, .layer = layer};
     if (LAM_RESERVE(&work->passed, layer->runs.count, err) < 0)
         return -1;
     memset(work->passed.at, 0, layer->runs.count * sizeof *work->passed.at);
@@ -237,7 +252,7 @@ int lam_outline_layer(lam_outliner *work, const lam_outlining *how, const lam_la
             if (!is_solid(&self, run) || is_solid(&self, before) ||
                 work->passed.at[run - layer->runs.at])
                 continue;
-            const place top = {before ? (int32_t)before->end : 0, (int32_t)y + 1};
+            const grid_point top = {.x = before ? (int32_t)before->end : 0, .y = (int32_t)y + 1};
             if (walk(&self, top, err) < 0 || add_ring(&self, rings, err) < 0)
                 return -1;
         }
@@ -249,6 +264,6 @@ void lam_outliner_free(lam_outliner *work)
 {
     free(work->passed.at);
     free(work->sides.at);
-    free(work->gates.at);
+    free(work->portals.at);
     *work = (lam_outliner){0};
 }

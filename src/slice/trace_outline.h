@@ -1,4 +1,4 @@
-/* The outline of a layer of voxels, as sound rings whose corners are floats. */
+/* The outline of a layer of voxels, as valid rings whose corners are floats. */
 #pragma once
 
 #include "model/header.h"
@@ -36,7 +36,7 @@ typedef struct {
 typedef struct {
     LAM_ARRAY(bool) passed; /* For each run: a ring has gone down its left end. */
     LAM_ARRAY(lam_outline_side) sides;
-    lam_gates gates;
+    lam_portals portals;
 } lam_outliner;
 
 /* Appends to `rings`, in mm. */
