@@ -1,11 +1,14 @@
+/* Walks a plan's paths in order. For each layer it solves the table's angles, and for each path
+ * it plans the travel to its start (machine/travel.h) and then divides its lines where the feed
+ * must change (machine/wedge_feed.h). Every move is checked against the machine's limits. */
 #include "machine/motion.h"
 
 #include "machine/kinematics.h"
 #include "machine/travel.h"
 #include "machine/wedge_feed.h"
 
-static const double NO_MOVE = 2e-4;     /* In mm. */
-static const double MIN_UPRIGHT = 0.02; /* The cosine of the greatest lean. */
+static const double NO_MOVE = 2e-4;         /* In mm. */
+static const double MIN_LEAN_COSINE = 0.02; /* The cosine of the greatest lean. */
 
 typedef struct {
     const lam_motion_rules *rules;
@@ -30,13 +33,16 @@ static void set_slides(mover *self, lam_stance *to)
     to->slides = lam_affine_point(&self->map, to->tip);
 }
 
-static int make(mover *self, const lam_move *move, lam_error *err)
+static int emit(mover *self, const lam_move *move, lam_error *err)
 {
     if (lam_slides_check(self->rules->printer, move->to.slides, err) < 0)
         return -1;
     lam_motion_figures *figures = self->figures;
     const double length = has_moved(self) ? lam_distance(self->at.tip, move->to.tip) : 0;
-    *(lam_move_lays(move) ? &figures->deposit_length : &figures->travel_length) += length;
+    if (lam_move_lays(move))
+        figures->deposit_length += length;
+    else
+        figures->travel_length += length;
     figures->seconds += move->seconds;
     figures->volume += move->volume;
     figures->slides = lam_box_with(figures->slides, move->to.slides);
@@ -50,9 +56,9 @@ static int make(mover *self, const lam_move *move, lam_error *err)
 static int travel_to(mover *self, lam_stance to, lam_error *err)
 {
     set_slides(self, &to);
-    lam_move move = {LAM_MOVE_ENTER, to, .feed = self->rules->travel};
+    lam_move move = {.kind = LAM_MOVE_ENTER, .to = to, .feed = self->rules->travel};
     if (!has_moved(self))
-        return make(self, &move, err);
+        return emit(self, &move, err);
 
     const lam_vec slide = lam_sub(to.slides, self->at.slides);
     const double length = fmax(lam_length(slide), lam_distance(to.tip, self->at.tip));
@@ -65,7 +71,7 @@ static int travel_to(mover *self, lam_stance to, lam_error *err)
         move.feed = self->rules->rise;
     move.seconds =
         60 * fmax(length / move.feed, angle / self->rules->printer->machine.rotary_speed);
-    return make(self, &move, err);
+    return emit(self, &move, err);
 }
 
 static int follow_route(mover *self, lam_error *err)
@@ -88,18 +94,18 @@ static int lay_line(mover *self, const lam_slice *slice, lam_point from, lam_poi
     double done = 0;
     while (done < 1) {
         const double next = lam_wedge_step(&self->wedges, start, end, length, done);
-        const double piece = (next - done) * length;
+        const double step_length = (next - done) * length;
         const double thickness = fmax(0, start + (done + next) / 2 * (end - start));
         const lam_point p = lam_point_add(from, lam_point_scale(lam_point_sub(to, from), next));
         lam_move move = *bead;
         move.to.tip = lam_plane_point(&slice->top, next < 1 ? p : to);
         set_slides(self, &move.to);
         move.feed *= lam_wedge_ratio(&self->wedges, thickness);
-        move.seconds = 60 * piece / move.feed;
-        move.volume = piece * move.width * thickness;
+        move.seconds = 60 * step_length / move.feed;
+        move.volume = step_length * move.width * thickness;
         if (lam_wedge_is_capped(&self->wedges, thickness))
-            self->figures->capped_length += piece;
-        if (make(self, &move, err) < 0)
+            self->figures->capped_length += step_length;
+        if (emit(self, &move, err) < 0)
             return -1;
         done = next;
     }
@@ -115,7 +121,7 @@ static int lay_dot(mover *self, double thickness, const lam_move *bead, lam_erro
     move.feed *= lam_wedge_ratio(&self->wedges, thickness);
     move.seconds = 60 * length / move.feed;
     move.volume = length * move.width * thickness;
-    return make(self, &move, err);
+    return emit(self, &move, err);
 }
 
 static double width_of(const mover *self, const lam_path *path)
@@ -129,7 +135,8 @@ static int lay_path(mover *self, const lam_slice *slice, size_t index, lam_error
     const lam_polyline line = lam_path_line(&slice->paths, index);
     const double usual = self->rules->feed[path->role];
     const lam_move bead = {
-        LAM_MOVE_LAY, self->at,
+        .kind = LAM_MOVE_LAY,
+        .to = self->at,
         .feed = self->figures->layers == 0 ? lam_default(self->rules->first_feed, usual) : usual,
         .width = width_of(self, path)};
     size_t last = 0;
@@ -160,7 +167,7 @@ static int check_tray(const mover *self, lam_error *err)
 /* Checks a layer, adds it to what is laid, and announces it. */
 static int begin_layer(mover *self, const lam_slice *slice, lam_error *err)
 {
-    if (lam_dot(slice->tool, slice->top.normal) < MIN_UPRIGHT)
+    if (lam_dot(slice->tool, slice->top.normal) < MIN_LEAN_COSINE)
         return lam_fail(err, LAM_EDATA, "its tool lies in the layer's plane or behind it");
     const lam_paths *paths = &slice->paths;
     double widest = 0, thinnest = HUGE_VAL, thickest = -HUGE_VAL;
@@ -172,21 +179,28 @@ static int begin_layer(mover *self, const lam_slice *slice, lam_error *err)
         thickest = LAM_MAX(thickest, depth);
         self->paths = lam_box_with(self->paths, lam_plane_point(&slice->top, paths->points.at[i]));
     }
-    if (check_tray(self, err) < 0 || lam_laid_add(&self->travel.laid, slice, widest, err) < 0)
+    if (check_tray(self, err) < 0 || lam_obstacles_add(&self->travel.laid, slice, widest, err) < 0)
         return -1;
-    const lam_move_layer layer = {slice->id, (thinnest + thickest) / 2,
-                                  width_of(self, &paths->list.at[0])};
+    const lam_move_layer layer = {.id = slice->id,
+                                  .thickness = (thinnest + thickest) / 2,
+                                  .width = width_of(self, &paths->list.at[0])};
     return self->sink ? self->sink->layer(self->sink->context, &layer, err) : 0;
 }
 
-/* `open` is whether a hop will do. */
-static int approach(mover *self, const lam_stance *start, bool open, lam_error *err)
+/* `can_hop` is whether a hop will do. */
+static int approach(mover *self, const lam_stance *start, bool can_hop, lam_error *err)
 {
     lam_travel *travel = &self->travel;
-    const int planned = !has_moved(self) ? lam_travel_enter(travel, start, err)
-                        : open           ? lam_travel_hop(travel, &self->at, start, err)
-                                         : lam_travel_over(travel, &self->at, start, err);
-    return planned < 0 ? -1 : follow_route(self, err);
+    int planned;
+    if (!has_moved(self))
+        planned = lam_travel_enter(travel, start, err);
+    else if (can_hop)
+        planned = lam_travel_hop(travel, &self->at, start, err);
+    else
+        planned = lam_travel_over(travel, &self->at, start, err);
+    if (planned < 0)
+        return -1;
+    return follow_route(self, err);
 }
 
 static int lay_layer(mover *self, const lam_slice *slice, lam_error *err)
@@ -194,17 +208,19 @@ static int lay_layer(mover *self, const lam_slice *slice, lam_error *err)
     const lam_printer *printer = self->rules->printer;
     lam_stance start = {.tool = slice->tool};
     if (lam_table_aim(printer, slice->tool, has_moved(self) ? &self->at.rotaries : NULL,
-                      &start.rotaries, err) < 0 ||
-        begin_layer(self, slice, err) < 0)
+                      &start.rotaries, err) < 0)
         return -1;
-    const bool crowded =
-        slice->paths.list.count > 1 &&
-        lam_laid_crowds(&self->travel.laid, printer->machine.lift, printer->multiaxis.nozzle_angle);
+    if (begin_layer(self, slice, err) < 0)
+        return -1;
+    const bool crowded = slice->paths.list.count > 1 &&
+                         lam_obstacles_block_hop(&self->travel.laid, printer->machine.lift,
+                                                 printer->multiaxis.nozzle_angle);
     for (size_t i = 0; i < slice->paths.list.count; i++) {
         start.tip = lam_plane_point(&slice->top, lam_path_line(&slice->paths, i).at[0]);
         const bool there = i > 0 && lam_distance(start.tip, self->at.tip) < NO_MOVE;
-        if ((!there && approach(self, &start, i > 0 && !crowded, err) < 0) ||
-            lay_path(self, slice, i, err) < 0)
+        if (!there && approach(self, &start, i > 0 && !crowded, err) < 0)
+            return -1;
+        if (lay_path(self, slice, i, err) < 0)
             return -1;
     }
     self->figures->layers++;
@@ -219,7 +235,9 @@ static int leave(mover *self, lam_error *err)
     rest.tilt = fmin(fmax(0, printer->axes.min_tilt), printer->axes.max_tilt);
     if (printer->machine.kinematics == LAM_XYZ)
         rest.tilt = 0;
-    return lam_travel_leave(&self->travel, &self->at, rest, err) < 0 ? -1 : follow_route(self, err);
+    if (lam_travel_leave(&self->travel, &self->at, rest, err) < 0)
+        return -1;
+    return follow_route(self, err);
 }
 
 static int lay_plan(mover *self, const lam_plan *plan, lam_error *err)
@@ -249,7 +267,7 @@ bool lam_plan_is_upright(const lam_plan *plan)
     for (size_t i = 0; i < plan->slices.count; i++) {
         const lam_slice *slice = &plan->slices.at[i];
         if (slice->paths.list.count > 0 &&
-            !(lam_is_upright(slice->tool) && lam_is_upright(slice->top.normal)))
+            !(lam_is_vertical(slice->tool) && lam_is_vertical(slice->top.normal)))
             return false;
     }
     return true;
@@ -260,10 +278,12 @@ int lam_motion_run(const lam_plan *plan, const lam_motion_rules *rules, const la
 {
     *figures = (lam_motion_figures){.slides = lam_box_empty()};
     mover self = {
-        rules,
-        sink,
-        figures,
-        .travel = {rules->printer, lam_plan_box(plan).min.z, .laid = lam_laid_nothing()},
+        .rules = rules,
+        .sink = sink,
+        .figures = figures,
+        .travel = {.printer = rules->printer,
+                   .platform = lam_plan_box(plan).min.z,
+                   .laid = lam_obstacles_empty()},
         .paths = lam_box_empty(),
     };
     const int result = lay_plan(&self, plan, err);

@@ -17,7 +17,7 @@ static void check_axes(lam_program_checker *checker, const lam_step *step, bool 
     const lam_printer *printer = checker->limits;
     const struct {
         const char *name;
-        double value, least, most;
+        double value, min, max;
     } axes[] = {
         {"the tilt", step->tilt, printer->axes.min_tilt, printer->axes.max_tilt},
         {"C", step->move->to.angles.z, printer->axes.min_turn, printer->axes.max_turn},
@@ -28,19 +28,16 @@ static void check_axes(lam_program_checker *checker, const lam_step *step, bool 
     for (size_t i = 0; i < (part_only ? 1 : LAM_COUNT(axes)); i++) {
         const double value = axes[i].value;
         /* A table can lean a tool by tilting either way. */
-        const double least = part_only ? -HUGE_VAL : axes[i].least;
-        const double most = part_only ? fmax(axes[i].most, -axes[i].least) : axes[i].most;
+        const double min = part_only ? -HUGE_VAL : axes[i].min;
+        const double max = part_only ? fmax(axes[i].max, -axes[i].min) : axes[i].max;
         const bool fixed = i < 2 && printer->machine.kinematics == LAM_XYZ && fabs(value) > SLACK;
-        if (!fixed && !(value < least - SLACK) && !(value > most + SLACK))
+        if (!fixed && !(value < min - SLACK) && !(value > max + SLACK))
             continue;
+        const double limit = value < min ? min : max;
         if (checker->beyond.faults.count == 0)
             snprintf(checker->excess, sizeof checker->excess, "%s goes to %s, but stops at %s",
                      axes[i].name, lam_format_rounded(value, 6).text,
-                     lam_format_rounded(fixed           ? 0
-                                        : value < least ? least
-                                                        : most,
-                                        6)
-                         .text);
+                     lam_format_rounded(fixed ? 0 : limit, 6).text);
         note(&checker->beyond, step);
         return;
     }
@@ -54,7 +51,7 @@ void lam_program_checker_add(lam_program_checker *checker, const lam_tracer *tra
         return;
     checker->last = step->to;
     if (move->kind == LAM_DO_RAPID && move->beam)
-        note(&checker->lit_rapids, step);
+        note(&checker->beam_on_rapids, step);
     if (lam_step_lacks_feed(step))
         note(&checker->unfed, step);
     if (step->lays && fmin(step->from.z, step->to.z) < -SLACK)
@@ -102,25 +99,33 @@ int lam_program_checker_report(const lam_program_checker *checker, const lam_tra
                                lam_findings *findings, lam_error *err)
 {
     const lam_program *program = tracer->program;
-    const lam_line_faults no_end = {{!program->ended, checker->last}, program->lines};
-    const lam_line_faults lit_end = {{program->beam_on, checker->last}, program->lines};
-    const lam_line_faults empty = {{tracer->layers == 0, checker->last}, program->lines};
+    const lam_line_faults no_end = {.faults = {!program->ended, checker->last},
+                                    .line = program->lines};
+    const lam_line_faults beam_on_at_end = {.faults = {program->beam_on, checker->last},
+                                            .line = program->lines};
+    const lam_line_faults empty = {.faults = {tracer->layers == 0, checker->last},
+                                   .line = program->lines};
     char cut[160], beyond[300];
     snprintf(cut, sizeof cut, "the program has no %s, so it may be cut short",
              lam_program_ending(program));
     snprintf(beyond, sizeof beyond, "beyond the printer's limits: %s", checker->excess);
-    return add(findings, "no_end", no_end, cut, err) < 0 ||
-                   add(findings, "laser_on_at_end", lit_end, "the laser is still on at the end",
-                       err) < 0 ||
-                   add_moves(findings, "laser_on_rapid", checker->lit_rapids,
-                             "rapid while the laser is on", err) < 0 ||
-                   add_moves(findings, "no_feed", checker->unfed, "without a feed", err) < 0 ||
-                   add_moves(findings, "below_platform", checker->below,
-                             "laying material below z = 0", err) < 0 ||
-                   add_moves(findings, "beyond_limits", checker->beyond, beyond, err) < 0 ||
-                   add(findings, "too_large", checker->too_large,
-                       "what is laid outgrows the printer's tray here", err) < 0 ||
-                   add(findings, "empty", empty, "no move lays material", err) < 0
-               ? -1
-               : 0;
+    if (add(findings, "no_end", no_end, cut, err) < 0)
+        return -1;
+    if (add(findings, "laser_on_at_end", beam_on_at_end, "the laser is still on at the end", err) <
+        0)
+        return -1;
+    if (add_moves(findings, "laser_on_rapid", checker->beam_on_rapids,
+                  "rapid while the laser is on", err) < 0)
+        return -1;
+    if (add_moves(findings, "no_feed", checker->unfed, "without a feed", err) < 0)
+        return -1;
+    if (add_moves(findings, "below_platform", checker->below, "laying material below z = 0", err) <
+        0)
+        return -1;
+    if (add_moves(findings, "beyond_limits", checker->beyond, beyond, err) < 0)
+        return -1;
+    if (add(findings, "too_large", checker->too_large,
+            "what is laid outgrows the printer's tray here", err) < 0)
+        return -1;
+    return add(findings, "empty", empty, "no move lays material", err);
 }

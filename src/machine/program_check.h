@@ -12,7 +12,7 @@ typedef struct {
 /* All zero but for `limits` is a start. */
 typedef struct {
     const lam_printer *limits; /* The printer to hold the program to, or NULL. */
-    lam_line_faults lit_rapids, unfed, below, beyond, too_large;
+    lam_line_faults beam_on_rapids, unfed, below, beyond, too_large;
     char excess[200]; /* How the first move is beyond the limits. */
     lam_vec last;
 } lam_program_checker;

@@ -1,6 +1,8 @@
+/* Joins consecutive moves of one role and width into paths, and fits a plane to each layer's
+ * points. The cost is linear in the moves. */
 #include "machine/program_slices.h"
 
-/* How far a point may be from its layer's plane, in mm; and by what share a path's width may
+/* How far a point may be from its layer's plane, in mm; and by what fraction a path's width may
  * waver, as it does when it comes from a rounded E. */
 static const double FLAT = 0.01, SAME_WIDTH = 0.05;
 
@@ -39,7 +41,7 @@ static lam_vec fitted_normal(const lam_program_slicer *slicer)
     return lam_scale(normal, lam_dot(normal, slicer->tool) < 0 ? -1 : 1);
 }
 
-/* The layer is square to the tool unless its points say otherwise: a tool may lean. */
+/* The layer is perpendicular to the tool unless its points say otherwise: a tool may lean. */
 static lam_plane find_plane(lam_program_slicer *slicer)
 {
     double top, fitted_top;
@@ -54,8 +56,10 @@ static lam_plane find_plane(lam_program_slicer *slicer)
         }
     }
     const lam_vec x = lam_sub(lam_xyz(1, 0, 0), lam_scale(normal, normal.x));
-    return (lam_plane){lam_scale(normal, top), normal,
-                       lam_length(x) > 0.1 ? lam_unit_vec(x) : lam_any_perpendicular(normal)};
+    return (lam_plane){.origin = lam_scale(normal, top),
+                       .normal = normal,
+                       .xaxis =
+                           lam_length(x) > 0.1 ? lam_unit_vec(x) : lam_any_perpendicular(normal)};
 }
 
 int lam_program_slicer_finish(lam_program_slicer *slicer, lam_error *err)
@@ -68,9 +72,11 @@ int lam_program_slicer_finish(lam_program_slicer *slicer, lam_error *err)
     if (LAM_PUSH(&plan->slices, (lam_slice){0}, err) < 0)
         return -1;
     lam_slice *slice = &plan->slices.at[plan->slices.count - 1];
-    if (lam_slice_start(slice, (uint32_t)plan->slices.count - 1, 0, slicer->thickness, err) < 0 ||
-        LAM_COPY(&slice->paths.list, &slicer->paths, err) < 0 ||
-        LAM_RESERVE(&slice->paths.points, slicer->points.count, err) < 0)
+    if (lam_slice_start(slice, (uint32_t)plan->slices.count - 1, 0, slicer->thickness, err) < 0)
+        return -1;
+    if (LAM_COPY(&slice->paths.list, &slicer->paths, err) < 0)
+        return -1;
+    if (LAM_RESERVE(&slice->paths.points, slicer->points.count, err) < 0)
         return -1;
     slice->top = find_plane(slicer);
     slice->tool = slicer->tool;
@@ -82,7 +88,14 @@ int lam_program_slicer_finish(lam_program_slicer *slicer, lam_error *err)
     return 0;
 }
 
-static bool goes_on(const lam_program_slicer *slicer, const lam_step *step, lam_path_role role)
+static lam_path_role role_of(lam_purpose purpose)
+{
+    if (purpose == LAM_FOR_PERIMETER)
+        return LAM_PATH_PERIMETER;
+    return purpose == LAM_FOR_SUPPORT ? LAM_PATH_SUPPORT : LAM_PATH_FILL;
+}
+static bool continues_path(const lam_program_slicer *slicer, const lam_step *step,
+                           lam_path_role role)
 {
     if (slicer->paths.count == 0)
         return false;
@@ -101,13 +114,14 @@ int lam_program_slicer_add(lam_program_slicer *slicer, const lam_step *step, lam
         slicer->tool = step->tool;
     }
     slicer->thickness = step->thickness;
-    const lam_path_role role = step->purpose == LAM_FOR_PERIMETER ? LAM_PATH_PERIMETER
-                               : step->purpose == LAM_FOR_SUPPORT ? LAM_PATH_SUPPORT
-                                                                  : LAM_PATH_FILL;
-    if (!goes_on(slicer, step, role) &&
-        (LAM_PUSH(&slicer->paths, ((lam_path){0, role, step->width}), err) < 0 ||
-         LAM_PUSH(&slicer->points, step->from, err) < 0))
-        return -1;
+    const lam_path_role role = role_of(step->purpose);
+    if (!continues_path(slicer, step, role)) {
+        if (LAM_PUSH(&slicer->paths, ((lam_path){.end = 0, .role = role, .width = step->width}),
+                     err) < 0)
+            return -1;
+        if (LAM_PUSH(&slicer->points, step->from, err) < 0)
+            return -1;
+    }
     if (LAM_PUSH(&slicer->points, step->to, err) < 0)
         return -1;
     slicer->paths.at[slicer->paths.count - 1].end = slicer->points.count;

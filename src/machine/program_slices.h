@@ -1,4 +1,4 @@
-/* Gathers what a program lays into slices that have paths, and no contours. */
+/* Collects what a program lays into slices that have paths, and no contours. */
 #pragma once
 
 #include "machine/program_trace.h"

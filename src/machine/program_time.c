@@ -1,3 +1,5 @@
+/* Gives each move of a program its speed and acceleration, from the program's own limits or the
+ * printer's, and passes it to the look-ahead planner of machine/timing.h. */
 #include "machine/program_time.h"
 
 _Static_assert((int)LAM_ACTIVITY_COUNT <= (int)LAM_TIMING_ACCOUNTS, "each needs an account");
@@ -12,18 +14,18 @@ static lam_activity activity_of(const lam_step *step)
     return step->lays ? activities[step->purpose] : LAM_ON_TRAVEL;
 }
 
-static double either(double program, double printer, bool printer_first)
+static double choose_setting(double program, double printer, bool printer_first)
 {
     return program > 0 && !printer_first ? program : printer;
 }
 
-/* The most along `way`, when each axis with a limit keeps to it. */
-static double within(double most, lam_vec way, lam_vec limits)
+/* Lowers a speed or an acceleration along `way`, so that each axis with a limit keeps to it. */
+static double limit_by_axes(double value, lam_vec way, lam_vec limits)
 {
     for (int axis = 0; axis < 3; axis++)
         if (limits.at[axis] > 0 && way.at[axis] != 0)
-            most = fmin(most, limits.at[axis] * lam_length(way) / fabs(way.at[axis]));
-    return most;
+            value = fmin(value, limits.at[axis] * lam_length(way) / fabs(way.at[axis]));
+    return value;
 }
 
 static lam_timed_move usual_move(const lam_program_clock *clock, const lam_tracer *tracer,
@@ -32,9 +34,10 @@ static lam_timed_move usual_move(const lam_program_clock *clock, const lam_trace
     const lam_printer *printer = tracer->printer;
     return (lam_timed_move){
         .speed = step->move->speed,
-        .acceleration = either(acceleration, printer->motion.acceleration, clock->own_acceleration),
-        .corner_speed = either(tracer->program->limits.corner_speed, printer->motion.corner_speed,
-                               clock->own_corner_speed),
+        .acceleration =
+            choose_setting(acceleration, printer->motion.acceleration, clock->own_acceleration),
+        .corner_speed = choose_setting(tracer->program->limits.corner_speed,
+                                       printer->motion.corner_speed, clock->own_corner_speed),
         .account = activity_of(step)};
 }
 
@@ -45,7 +48,7 @@ static void retract(lam_program_clock *clock, const lam_tracer *tracer, const la
     lam_timed_move move =
         usual_move(clock, tracer, step, tracer->program->limits.retract_acceleration);
     move.way = lam_xyz(length, 0, 0);
-    move.speed = either(move.speed, tracer->printer->motion.retract_speed, false);
+    move.speed = choose_setting(move.speed, tracer->printer->motion.retract_speed, false);
     lam_timing_halt(&clock->timing, 0, move.account);
     lam_timing_add(&clock->timing, &move);
     lam_timing_halt(&clock->timing, 0, move.account);
@@ -62,14 +65,14 @@ static void slide(lam_program_clock *clock, const lam_tracer *tracer, const lam_
     move.way = way;
     if (step->move->seconds > 0)
         move.speed = HUGE_VAL;
-    move.speed = either(move.speed, printer->motion.travel_speed, false);
+    move.speed = choose_setting(move.speed, printer->motion.travel_speed, false);
     if (least_seconds > 0)
         move.speed = fmin(move.speed, lam_length(way) / least_seconds);
     lam_vec top = limits->top_speed;
-    top.z = either(top.z, lam_default(printer->motion.z_speed, 0), clock->own_z_speed);
-    move.speed = within(move.speed, way, top);
+    top.z = choose_setting(top.z, lam_default(printer->motion.z_speed, 0), clock->own_z_speed);
+    move.speed = limit_by_axes(move.speed, way, top);
     if (!clock->own_acceleration)
-        move.acceleration = within(move.acceleration, way, limits->top_acceleration);
+        move.acceleration = limit_by_axes(move.acceleration, way, limits->top_acceleration);
     lam_timing_add(&clock->timing, &move);
 }
 

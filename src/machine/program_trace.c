@@ -1,3 +1,6 @@
+/* Undoes the table's rotation to find each move on the part. Layers come from the program's own
+ * marks if it has any, else from changes of height along the tool axis. Each move takes constant
+ * time. */
 #include "machine/program_trace.h"
 
 #include "machine/kinematics.h"
@@ -32,16 +35,17 @@ static located locate(lam_tracer *tracer, lam_program_place place)
 {
     const lam_vec angles = place.angles;
     if (angles.x == 0 && angles.y == 0 && angles.z == 0)
-        return (located){place.at, place.at, lam_xyz(0, 0, 1)};
+        return (located){.part = place.at, .slides = place.at, .tool = lam_xyz(0, 0, 1)};
     tracer->table.machine.kinematics = angles.y != 0 ? LAM_XYZBC : LAM_XYZAC;
     const lam_affine map =
         lam_table_map(&tracer->table, (lam_rotaries){angles.x + angles.y, angles.z});
     if (tracer->program->part_coordinates)
-        return (located){place.at, lam_affine_point(&map, place.at), map.row[2]};
+        return (located){
+            .part = place.at, .slides = lam_affine_point(&map, place.at), .tool = map.row[2]};
     lam_vec part = {0};
     for (int axis = 0; axis < 3; axis++)
         part = lam_add(part, lam_scale(map.row[axis], place.at.at[axis] - map.shift.at[axis]));
-    return (located){part, place.at, map.row[2]};
+    return (located){.part = part, .slides = place.at, .tool = map.row[2]};
 }
 
 static double filament_area(const lam_tracer *tracer)
@@ -95,9 +99,15 @@ static void enter_layer(lam_tracer *tracer, const lam_step *step)
     const bool spiral = stacked && !tracer->program->marks.layers &&
                         lam_dot(step->from, tracer->up) == tracer->latest &&
                         height < tracer->height + 2 * tracer->thickness;
-    if (!spiral)
-        tracer->thickness = stacked ? height - tracer->height : first ? height : usual;
-    tracer->height = spiral ? tracer->height + tracer->thickness : height;
+    if (spiral) {
+        tracer->height += tracer->thickness;
+    } else {
+        if (stacked)
+            tracer->thickness = height - tracer->height;
+        else
+            tracer->thickness = first ? height : usual;
+        tracer->height = height;
+    }
     tracer->up = step->tool;
     tracer->layers++;
 }
@@ -111,10 +121,12 @@ static void lay(lam_tracer *tracer, lam_step *step, double length, double filame
     tracer->announced = marks->layers;
     tracer->latest = lam_dot(step->to, tracer->up);
     step->thickness = marks->thickness > 0 ? marks->thickness : tracer->thickness;
-    step->width = marks->width > 0 ? marks->width
-                  : filament > 0 && length > 0
-                      ? filament * filament_area(tracer) / (length * step->thickness)
-                      : tracer->printer->extrusion.width;
+    if (marks->width > 0)
+        step->width = marks->width;
+    else if (filament > 0 && length > 0)
+        step->width = filament * filament_area(tracer) / (length * step->thickness);
+    else
+        step->width = tracer->printer->extrusion.width;
     if (tracer->program->dialect != LAM_PROGRAM_MARLIN)
         tracer->laid[step->purpose] +=
             (length > 0 ? length : M_PI / 4 * step->width) * step->width * step->thickness;

@@ -32,7 +32,7 @@ typedef struct {
     bool rotary; /* A rotary axis has left 0, or the tool the vertical. */
 
     double laid[LAM_PURPOSE_COUNT]; /* E for Marlin, whose unit may be told last; else mm3. */
-    double priming;                 /* The share of that which primes the nozzle. */
+    double priming;                 /* The part of that which primes the nozzle. */
     uint64_t priming_moves;
     double drawn;                     /* E that has been retracted. */
     uint64_t announced;               /* The marks' count when the layer began. */

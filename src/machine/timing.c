@@ -1,5 +1,9 @@
+/* Trapezoidal speed profiles with look-ahead. A backward pass over the queued blocks finds the
+ * speed from which each can still slow down in time, and a forward pass the speed that it can
+ * reach. Half of the queue is retired at a time, so each move costs constant time. */
 #include "machine/timing.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* The speed at one end of a block, if it is `speed` at the other and changes all the way. */
@@ -17,16 +21,17 @@ static double block_time(const lam_timing_block *block, double entry, double exi
 }
 
 /* Plans all blocks to end in a stop, and takes the time of the first `count`. */
-static void run(lam_timing *timing, size_t count)
+static void retire_blocks(lam_timing *timing, size_t count)
 {
+    assert(count > 0 && count <= timing->count);
     lam_timing_block *blocks = timing->blocks;
-    double most[2 * LAM_LOOK_AHEAD + 1];
-    most[timing->count] = fmin(timing->corner_speed, blocks[timing->count - 1].speed);
+    double max_entry[2 * LAM_LOOK_AHEAD + 1];
+    max_entry[timing->count] = fmin(timing->corner_speed, blocks[timing->count - 1].speed);
     for (size_t i = timing->count; i-- > 0;)
-        most[i] = fmin(blocks[i].entry, reachable(&blocks[i], most[i + 1]));
-    double speed = most[0];
+        max_entry[i] = fmin(blocks[i].entry, reachable(&blocks[i], max_entry[i + 1]));
+    double speed = max_entry[0];
     for (size_t i = 0; i < count; i++) {
-        const double exit = fmin(most[i + 1], reachable(&blocks[i], speed));
+        const double exit = fmin(max_entry[i + 1], reachable(&blocks[i], speed));
         timing->seconds[blocks[i].account] += block_time(&blocks[i], speed, exit);
         speed = exit;
     }
@@ -37,6 +42,7 @@ static void run(lam_timing *timing, size_t count)
 
 void lam_timing_add(lam_timing *timing, const lam_timed_move *move)
 {
+    assert(move->account < LAM_TIMING_ACCOUNTS);
     const double length = lam_length(move->way);
     if (!(length > 0))
         return;
@@ -47,17 +53,20 @@ void lam_timing_add(lam_timing *timing, const lam_timed_move *move)
         const double before = timing->blocks[timing->count - 1].speed;
         entry = before * jump > entry ? entry / jump : before;
     }
-    timing->blocks[timing->count++] = (lam_timing_block){length, move->speed, move->acceleration,
-                                                         fmin(entry, move->speed), move->account};
+    timing->blocks[timing->count++] = (lam_timing_block){.length = length,
+                                                         .speed = move->speed,
+                                                         .acceleration = move->acceleration,
+                                                         .entry = fmin(entry, move->speed),
+                                                         .account = move->account};
     timing->heading = heading;
     timing->corner_speed = move->corner_speed;
     if (timing->count == (size_t)2 * LAM_LOOK_AHEAD)
-        run(timing, LAM_LOOK_AHEAD);
+        retire_blocks(timing, LAM_LOOK_AHEAD);
 }
 
 void lam_timing_halt(lam_timing *timing, double seconds, unsigned account)
 {
     if (timing->count)
-        run(timing, timing->count);
+        retire_blocks(timing, timing->count);
     timing->seconds[account] += seconds;
 }

@@ -1,4 +1,4 @@
-/* How long a row of straight moves takes, when the machine looks ahead.
+/* How long a sequence of straight moves takes, when the machine looks ahead.
  *
  * Speed changes at a constant rate, and each move is as fast as the corners before and after it
  * allow. A corner of 60 degrees or more is taken at the corner speed, as are the start and the end.
@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     double length, speed, acceleration;
-    double entry; /* The most that it may start at. */
+    double entry; /* The maximum speed at its start. */
     unsigned account;
 } lam_timing_block;
 

@@ -1,16 +1,16 @@
-/* Ways for the nozzle between paths, clear of all that is laid. */
+/* Travel moves of the nozzle between paths, clear of all that is laid. */
 #pragma once
 
 #include "machine/obstacles.h"
 #include "model/moves.h"
 
-/* The stances to pass in turn. Their `slides` are not filled in, and two may be the same. */
+/* The poses to pass in turn. Their `slides` are not filled in, and two may be the same. */
 typedef LAM_ARRAY(lam_stance) lam_route;
 
 typedef struct {
     const lam_printer *printer; /* With `machine` and the nozzle's cone all set. */
     double platform;            /* Its height. */
-    lam_laid laid;
+    lam_obstacles laid;
     lam_route route; /* Each function below adds to it. */
 } lam_travel;
 

@@ -2,16 +2,16 @@
 
 #include "base/sort.h"
 
-static const double GROWTH = 1.04;   /* Of the thickness along a piece. */
-static const double SHORTEST = 0.02; /* Piece, in mm. */
-static const double SAME = 1e-3;     /* Thicknesses that differ by this share are one. */
+static const double GROWTH = 1.04;   /* Of the thickness along a step. */
+static const double MIN_STEP = 0.02; /* Step, in mm. */
+static const double SAME = 1e-3;     /* Thicknesses that differ by this fraction are one. */
 
 static double thickest_on_paths(const lam_slice *slice)
 {
-    double most = 0;
+    double max_depth = 0;
     for (size_t i = 0; i < slice->paths.points.count; i++)
-        most = fmax(most, lam_slice_depth(slice, slice->paths.points.at[i]));
-    return most;
+        max_depth = fmax(max_depth, lam_slice_depth(slice, slice->paths.points.at[i]));
+    return max_depth;
 }
 
 int lam_wedge_rule_find(const lam_plan *plan, const lam_printer *printer, lam_wedge_rule *rule,
@@ -33,8 +33,9 @@ int lam_wedge_rule_find(const lam_plan *plan, const lam_printer *printer, lam_we
         usual = even[count / 2];
     }
     free(even);
-    *rule = (lam_wedge_rule){usual, usual / printer->deposition.max_feed_ratio,
-                             usual / printer->deposition.min_feed_ratio};
+    *rule = (lam_wedge_rule){.usual = usual,
+                             .thinnest = usual / printer->deposition.max_feed_ratio,
+                             .thickest = usual / printer->deposition.min_feed_ratio};
     return 0;
 }
 
@@ -63,9 +64,10 @@ double lam_wedge_step(const lam_wedge_rule *rule, double from, double to, double
     const bool thickens = to > from;
     if (thickens ? here >= rule->thickest * (1 - SAME) : here <= rule->thinnest * (1 + SAME))
         return 1;
-    /* A stretch beyond a bound is a piece of its own. */
+    /* A stretch beyond a bound is a step of its own. */
     const bool beyond = fabs(held - here) > SAME * held;
     const double next = beyond ? held : bounded(rule, thickens ? held * GROWTH : held / GROWTH);
-    const double least = SHORTEST / length, end = fmax((next - from) / (to - from), done + least);
-    return end > 1 - least / 2 ? 1 : end;
+    const double min_step = MIN_STEP / length,
+                 end = fmax((next - from) / (to - from), done + min_step);
+    return end > 1 - min_step / 2 ? 1 : end;
 }

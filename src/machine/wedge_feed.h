@@ -20,8 +20,8 @@ double lam_wedge_ratio(const lam_wedge_rule *rule, double thickness);
 /* Whether the feed is held at a bound there. */
 bool lam_wedge_is_capped(const lam_wedge_rule *rule, double thickness);
 
-/* Where the piece of a line that starts at `done` ends, both as shares of its length. Along a piece
- * the wanted feed changes by about 4%, unless it would be shorter than 0.02 mm. `from` and `to`
- * are the thickness at the ends of the line. */
+/* Where the step of a line that starts at `done` ends, both as fractions of its length. Along a
+ * step the wanted feed changes by about 4%, unless it would be shorter than 0.02 mm. `from` and
+ * `to` are the thickness at the ends of the line. */
 double lam_wedge_step(const lam_wedge_rule *rule, double from, double to, double length,
                       double done);
