@@ -1,3 +1,6 @@
+/* Chooses a raster angle by the method asked for. The bounding-box rule is here: rotating
+ * calipers round the convex hull, in time linear in its corners. The searches are in
+ * toolpath/angle_search.h. */
 #include "toolpath/angle.h"
 
 #include "geom/convex_hull.h"
@@ -91,12 +94,12 @@ int lam_choose_angle(const lam_angle_problem *problem, double *degrees, lam_erro
     if (method == LAM_ANGLE_BBOX)
         return 0;
 
-    lam_angle_judge judge;
-    int result = lam_angle_judge_start(&judge, problem, err);
+    lam_angle_cost cost;
+    int result = lam_angle_cost_start(&cost, problem, err);
     if (result == 0)
-        result = method == LAM_ANGLE_PSO ? lam_angle_swarm(&judge, err)
-                                         : lam_angle_optimal(&judge, *degrees, err);
-    *degrees = judge.best.degrees;
-    lam_angle_judge_free(&judge);
+        result = method == LAM_ANGLE_PSO ? lam_angle_swarm(&cost, err)
+                                         : lam_angle_optimal(&cost, *degrees, err);
+    *degrees = cost.best.degrees;
+    lam_angle_cost_free(&cost);
     return result;
 }

@@ -1,11 +1,12 @@
-/* The search for the best raster angle: the directions of long edges, where the best may be a
- * needle; then every tenth of a degree; then the gaps between those, halved until each is known to
- * hold nothing better. */
+/* The search for the best raster angle. It tries the directions of long edges, where the best
+ * may be a very narrow minimum; then every tenth of a degree; then it bisects the gaps between
+ * those, until each is known to hold nothing better. That is some thousands of evaluations, most
+ * of which end early. */
 #include "toolpath/angle_search.h"
 
 enum { EDGES = 48, STEPS = 1800, COARSE = 150, HALVINGS = 10 };
 
-/* A gap is not searched for a score above this share of the least. */
+/* A gap is not searched for a score above this fraction of the minimum. */
 static const double WORTHWHILE = 0.997;
 
 /* In degrees: edges that differ by less have one direction. */
@@ -48,69 +49,73 @@ static void note_layer(directions *longest, const lam_angle_layer *layer, double
         }
 }
 
-static int try_edges(lam_angle_judge *judge, double box_degrees, lam_error *err)
+static int try_edges(lam_angle_cost *cost, double box_degrees, lam_error *err)
 {
-    const lam_angle_problem *problem = judge->problem;
+    const lam_angle_problem *problem = cost->problem;
     directions longest = {0};
-    lam_angle_verdict verdict;
+    lam_angle_sample sample;
     for (size_t i = 0; i < problem->count; i++)
         note_layer(&longest, &problem->layers[i], problem->beads.width / 2);
-    if (lam_angle_try(judge, 0, 0, &verdict, err) < 0)
+    if (lam_angle_evaluate(cost, 0, 0, &sample, err) < 0)
         return -1;
     for (size_t i = 0; i < longest.count; i++)
-        if (lam_angle_try(judge, longest.at[i].degrees, 0, &verdict, err) < 0)
+        if (lam_angle_evaluate(cost, longest.at[i].degrees, 0, &sample, err) < 0)
             return -1;
-    if (lam_angle_try(judge, box_degrees, 0, &verdict, err) < 0)
+    if (lam_angle_evaluate(cost, box_degrees, 0, &sample, err) < 0)
         return -1;
-    return lam_angle_try(judge, box_degrees + 90, 0, &verdict, err);
+    return lam_angle_evaluate(cost, box_degrees + 90, 0, &sample, err);
 }
 
 /* A few angles from all around come first, as a low score makes the rest cheap. */
-static int sweep(lam_angle_judge *judge, lam_angle_verdict *verdicts, lam_error *err)
+static int sweep(lam_angle_cost *cost, lam_angle_sample *samples, lam_error *err)
 {
     for (int pass = 0; pass < 2; pass++)
         for (int i = 0; i <= STEPS; i++)
             if ((i % COARSE == 0) == (pass == 0) &&
-                lam_angle_try(judge, 180.0 * i / STEPS, 0, &verdicts[i], err) < 0)
+                lam_angle_evaluate(cost, 180.0 * i / STEPS, 0, &samples[i], err) < 0)
                 return -1;
     return 0;
 }
 
 /* Returns 1 if the gap between two angles can be left. A maximum stays high where one line's end is
- * bad at both; a total, where it is further from the least than it changes. */
-static int is_barren(lam_angle_judge *judge, const lam_angle_verdict *a, const lam_angle_verdict *b,
-                     lam_error *err)
+ * bad at both; a total, where it is further from the minimum than it changes. */
+static int can_skip_gap(lam_angle_cost *cost, const lam_angle_sample *a, const lam_angle_sample *b,
+                        lam_error *err)
 {
-    const double bound = WORTHWHILE * judge->least;
-    if (judge->problem->rules.goal == LAM_MIN_TOTAL)
+    const double bound = WORTHWHILE * cost->min_score;
+    if (cost->problem->rules.goal == LAM_MIN_TOTAL)
         return fmin(a->score, b->score) - fabs(a->score - b->score) >= bound;
-    if (bound <= 0 || lam_angle_same_witness(judge, &a->witness, &b->witness))
+    if (bound <= 0 || lam_angle_same_worst_case(cost, &a->worst, &b->worst))
         return 1;
-    const int barren = lam_angle_recall(judge, &b->witness, a->degrees, bound, err);
-    return barren ? barren : lam_angle_recall(judge, &a->witness, b->degrees, bound, err);
+    const int skip = lam_angle_worst_case_persists(cost, &b->worst, a->degrees, bound, err);
+    if (skip != 0)
+        return skip;
+    return lam_angle_worst_case_persists(cost, &a->worst, b->degrees, bound, err);
 }
 
-static int refine(lam_angle_judge *judge, const lam_angle_verdict *a, const lam_angle_verdict *b,
+static int refine(lam_angle_cost *cost, const lam_angle_sample *a, const lam_angle_sample *b,
                   int halvings, lam_error *err)
 {
-    const int barren = halvings > 0 ? is_barren(judge, a, b, err) : 1;
-    if (barren)
-        return LAM_MIN(barren, 0);
-    lam_angle_verdict middle;
-    if (lam_angle_try(judge, (a->degrees + b->degrees) / 2, 0, &middle, err) < 0 ||
-        refine(judge, a, &middle, halvings - 1, err) < 0)
+    const int skip = halvings > 0 ? can_skip_gap(cost, a, b, err) : 1;
+    if (skip < 0)
         return -1;
-    return refine(judge, &middle, b, halvings - 1, err);
+    if (skip)
+        return 0;
+    lam_angle_sample middle;
+    if (lam_angle_evaluate(cost, (a->degrees + b->degrees) / 2, 0, &middle, err) < 0 ||
+        refine(cost, a, &middle, halvings - 1, err) < 0)
+        return -1;
+    return refine(cost, &middle, b, halvings - 1, err);
 }
 
-int lam_angle_optimal(lam_angle_judge *judge, double box_degrees, lam_error *err)
+int lam_angle_optimal(lam_angle_cost *cost, double box_degrees, lam_error *err)
 {
-    lam_angle_verdict *verdicts = lam_alloc_raw(STEPS + 1, sizeof *verdicts, err);
-    int result = verdicts ? try_edges(judge, box_degrees, err) : -1;
+    lam_angle_sample *samples = lam_alloc_raw(STEPS + 1, sizeof *samples, err);
+    int result = samples ? try_edges(cost, box_degrees, err) : -1;
     if (result == 0)
-        result = sweep(judge, verdicts, err);
+        result = sweep(cost, samples, err);
     for (int i = 0; result == 0 && i < STEPS; i++)
-        result = refine(judge, &verdicts[i], &verdicts[i + 1], HALVINGS, err);
-    free(verdicts);
+        result = refine(cost, &samples[i], &samples[i + 1], HALVINGS, err);
+    free(samples);
     return result;
 }

@@ -1,4 +1,6 @@
-/* The particle swarm of Ghazanfari et al., with the settings of their Table 1. */
+/* Particle swarm optimization of the raster angle, with the settings of Table 1 in Ghazanfari,
+ * Li, Leu and Landers, "Optimal Rastering Orientation in Freeform Extrusion Fabrication
+ * Processes". It makes at most about a thousand evaluations. */
 #include "base/hash.h"
 #include "toolpath/angle_search.h"
 
@@ -20,7 +22,7 @@ typedef struct {
 } swarm;
 
 /* From 0 up to 1. */
-static double draw(swarm *self)
+static double next_random(swarm *self)
 {
     const uint64_t bits = lam_hash(lam_hash(self->seed, self->draws++), self->seed);
     return 0x1p-53 * (double)(bits >> 11);
@@ -29,24 +31,24 @@ static double draw(swarm *self)
 static void move(swarm *self, double inertia)
 {
     for (particle *p = self->particles; p < self->particles + PARTICLES; p++) {
-        const double own = LEARNING * draw(self) * (p->best_at - p->at);
-        const double shared = LEARNING * draw(self) * (self->best_at - p->at);
+        const double own = LEARNING * next_random(self) * (p->best_at - p->at);
+        const double shared = LEARNING * next_random(self) * (self->best_at - p->at);
         p->speed = fmax(-TOP_SPEED, fmin(inertia * p->speed + own + shared, TOP_SPEED));
         p->at += p->speed;
     }
 }
 
-/* A particle need only know whether it beats its own best, so the judge may give up there. */
-static int score(swarm *self, lam_angle_judge *judge, lam_error *err)
+/* A particle need only know whether it beats its own best, so the evaluation may stop there. */
+static int score(swarm *self, lam_angle_cost *cost, lam_error *err)
 {
     for (particle *p = self->particles; p < self->particles + PARTICLES; p++) {
-        lam_angle_verdict verdict;
+        lam_angle_sample sample;
         if (p->at == p->best_at && p->best < HUGE_VAL)
             continue;
-        if (lam_angle_try(judge, p->at, p->best, &verdict, err) < 0)
+        if (lam_angle_evaluate(cost, p->at, p->best, &sample, err) < 0)
             return -1;
-        if (verdict.score < p->best) {
-            p->best = verdict.score;
+        if (sample.score < p->best) {
+            p->best = sample.score;
             p->best_at = p->at;
         }
         if (p->best < self->best) {
@@ -57,17 +59,17 @@ static int score(swarm *self, lam_angle_judge *judge, lam_error *err)
     return 0;
 }
 
-int lam_angle_swarm(lam_angle_judge *judge, lam_error *err)
+int lam_angle_swarm(lam_angle_cost *cost, lam_error *err)
 {
-    swarm self = {.best = HUGE_VAL, .seed = judge->problem->rules.seed};
+    swarm self = {.best = HUGE_VAL, .seed = cost->problem->rules.seed};
     for (size_t i = 0; i < PARTICLES; i++)
-        self.particles[i] = (particle){.at = 180 * draw(&self), .best = HUGE_VAL};
-    if (score(&self, judge, err) < 0)
+        self.particles[i] = (particle){.at = 180 * next_random(&self), .best = HUGE_VAL};
+    if (score(&self, cost, err) < 0)
         return -1;
     for (int i = 1, idle = 0; i <= ITERATIONS && idle < PATIENCE; i++) {
         const double before = self.best;
         move(&self, FIRST_INERTIA - (FIRST_INERTIA - LAST_INERTIA) * i / ITERATIONS);
-        if (score(&self, judge, err) < 0)
+        if (score(&self, cost, err) < 0)
             return -1;
         idle = before - self.best < MIN_GAIN ? idle + 1 : 0;
     }

@@ -1,4 +1,9 @@
+/* Scan-line hatching at any angle. The edges of each ring are kept in a BVH of circles, which
+ * unlike boxes do not depend on the angle, so a row costs about the logarithm of the edges plus
+ * the edges near it. */
 #include "toolpath/hatch.h"
+
+#include <assert.h>
 
 #include "geom/convex_hull.h"
 
@@ -7,17 +12,20 @@ enum { LEAF_EDGES = 8 };
 /* In mm. A row that only grazes a corner has no line there. */
 static const double SHORTEST_LINE = 1e-9;
 
-static int encircle(lam_hatch_outline *outline, size_t first, size_t last, lam_error *err)
+/* Appends the subtree of some edges, in preorder. */
+static int build_circles(lam_hatch_outline *outline, size_t first, size_t last, lam_error *err)
 {
     const lam_polyline line = {outline->points.at + first, last - first + 1};
     const lam_rectangle bounds = lam_polyline_bounds(line);
     const lam_point centre = lam_point_scale(lam_point_add(bounds.min, bounds.max), 0.5);
     const size_t index = outline->circles.count, middle = (first + last) / 2;
     const double radius = lam_point_distance(centre, bounds.max) * (1 + 1e-6);
-    const lam_edge_circle circle = {centre, radius, first, last, 0};
-    if (LAM_PUSH(&outline->circles, circle, err) < 0 ||
-        (last - first > LEAF_EDGES &&
-         (encircle(outline, first, middle, err) < 0 || encircle(outline, middle, last, err) < 0)))
+    const lam_edge_circle circle = {
+        .centre = centre, .radius = radius, .first = first, .last = last, .next = 0};
+    if (LAM_PUSH(&outline->circles, circle, err) < 0)
+        return -1;
+    if (last - first > LEAF_EDGES && (build_circles(outline, first, middle, err) < 0 ||
+                                      build_circles(outline, middle, last, err) < 0))
         return -1;
     outline->circles.at[index].next = outline->circles.count;
     return 0;
@@ -29,9 +37,11 @@ int lam_hatch_outline_set(lam_hatch_outline *outline, const lam_rings *rings, la
     outline->hull.count = outline->circles.count = points->count = 0;
     if (rings->ends.count == 0)
         return 0;
-    if (LAM_RESERVE(points, rings->points.count + rings->ends.count, err) < 0 ||
-        LAM_COPY(points, &rings->points, err) < 0 ||
-        LAM_RESERVE(&outline->hull, 2 * points->count, err) < 0)
+    if (LAM_RESERVE(points, rings->points.count + rings->ends.count, err) < 0)
+        return -1;
+    if (LAM_COPY(points, &rings->points, err) < 0)
+        return -1;
+    if (LAM_RESERVE(&outline->hull, 2 * points->count, err) < 0)
         return -1;
     outline->hull.count = lam_convex_ring(points->at, points->count, outline->hull.at);
     points->count = 0;
@@ -41,7 +51,7 @@ int lam_hatch_outline_set(lam_hatch_outline *outline, const lam_rings *rings, la
         for (size_t k = 0; k < ring.count; k++)
             points->at[points->count++] = ring.at[k];
         points->at[points->count++] = ring.at[0];
-        if (encircle(outline, first, points->count - 1, err) < 0)
+        if (build_circles(outline, first, points->count - 1, err) < 0)
             return -1;
     }
     return 0;
@@ -66,13 +76,20 @@ int lam_hatch_set(lam_hatch *hatch, const lam_hatch_outline *outline, lam_beads 
 {
     const double angle = lam_hatch_angle(degrees), radians = lam_radians(angle);
     const lam_point along = {angle == 90 ? 0 : cos(radians), sin(radians)};
-    *hatch = (lam_hatch){outline, beads, along, {-along.y, along.x}, HUGE_VAL, -HUGE_VAL, 0, 0};
+    *hatch = (lam_hatch){.outline = outline,
+                         .beads = beads,
+                         .along = along,
+                         .across = {-along.y, along.x},
+                         .low = HUGE_VAL,
+                         .high = -HUGE_VAL,
+                         .rows = 0,
+                         .middle = 0};
     if (outline->hull.count == 0)
         return 0;
     for (size_t i = 0; i < outline->hull.count; i++) {
-        const double level = lam_point_dot(outline->hull.at[i], hatch->across);
-        hatch->low = LAM_MIN(hatch->low, level);
-        hatch->high = LAM_MAX(hatch->high, level);
+        const double offset = lam_point_dot(outline->hull.at[i], hatch->across);
+        hatch->low = LAM_MIN(hatch->low, offset);
+        hatch->high = LAM_MAX(hatch->high, offset);
     }
     const double rows = round((hatch->high - hatch->low) / beads.spacing);
     if (!(rows <= LAM_MAX_ROWS))
@@ -95,59 +112,59 @@ void lam_hatch_anchor(lam_hatch *hatch)
 
 uint32_t lam_hatch_row_at(const lam_hatch *hatch, lam_point point)
 {
-    const double row =
-        (lam_point_dot(point, hatch->across) - lam_hatch_level(hatch, 0)) / hatch->beads.spacing;
+    const double row = (lam_point_dot(point, hatch->across) - lam_hatch_row_offset(hatch, 0)) /
+                       hatch->beads.spacing;
     return row < 0 ? 0 : (uint32_t)LAM_MIN(row + 0.5, hatch->rows - 1);
 }
 
 /* Shell's sort, as the lists are short or nearly in order. */
-void lam_marks_sort(lam_marks *marks)
+void lam_hatch_keys_sort(lam_hatch_keys *keys)
 {
     size_t gap = 1;
-    while (gap < marks->count / 12)
+    while (gap < keys->count / 12)
         gap = 3 * gap + 1;
-    for (lam_mark *at = marks->at; gap > 0; gap /= 3)
-        for (size_t i = gap; i < marks->count; i++) {
-            const lam_mark mark = at[i];
+    for (lam_hatch_key *at = keys->at; gap > 0; gap /= 3)
+        for (size_t i = gap; i < keys->count; i++) {
+            const lam_hatch_key key = at[i];
             size_t place = i;
-            for (; place >= gap && at[place - gap].at > mark.at; place -= gap)
+            for (; place >= gap && at[place - gap].at > key.at; place -= gap)
                 at[place] = at[place - gap];
-            at[place] = mark;
+            at[place] = key;
         }
 }
 
 /* Beads that overlap share the layer halfway. The outermost strips reach to the layer's edge. */
 static void set_depths(const lam_hatch *hatch, uint32_t row, double depth[2])
 {
-    const double radius = hatch->beads.width / 2, level = lam_hatch_level(hatch, row);
+    const double radius = hatch->beads.width / 2, offset = lam_hatch_row_offset(hatch, row);
     depth[0] = depth[1] = hatch->beads.spacing / 2;
     if (row == 0)
-        depth[0] = LAM_MAX(radius, level - hatch->low);
+        depth[0] = LAM_MAX(radius, offset - hatch->low);
     if (row == hatch->rows - 1)
-        depth[1] = LAM_MAX(radius, hatch->high - level);
+        depth[1] = LAM_MAX(radius, hatch->high - offset);
 }
 
 /* The strip must have room for a leaf's edges and ends. */
-static void gather_leaf(const lam_hatch *hatch, const lam_edge_circle *leaf, double level,
-                        lam_strip *strip)
+static void add_leaf_edges(const lam_hatch *hatch, const lam_edge_circle *leaf, double offset,
+                           lam_strip *strip)
 {
     const lam_point *points = hatch->outline->points.at;
     const double right = -strip->depth[0], left = strip->depth[1];
     lam_point from = {0};
     for (size_t i = leaf->first; i <= leaf->last; i++) {
         const lam_point to = {lam_point_dot(points[i], hatch->along),
-                              lam_point_dot(points[i], hatch->across) - level};
+                              lam_point_dot(points[i], hatch->across) - offset};
         if (i > leaf->first && LAM_MAX(from.y, to.y) >= right && LAM_MIN(from.y, to.y) <= left) {
             strip->edges.at[strip->edges.count++] = (lam_strip_edge){from, to};
             if ((from.y <= 0) != (to.y <= 0))
                 strip->ends.at[strip->ends.count++] =
-                    (lam_mark){from.x + (to.x - from.x) * (from.y / (from.y - to.y)), 0};
+                    (lam_hatch_key){from.x + (to.x - from.x) * (from.y / (from.y - to.y)), 0};
         }
         from = to;
     }
 }
 
-static void drop_grazes(lam_marks *ends)
+static void drop_grazes(lam_hatch_keys *ends)
 {
     size_t kept = 0;
     for (size_t i = 0; i + 1 < ends->count; i += 2)
@@ -161,22 +178,23 @@ static void drop_grazes(lam_marks *ends)
 int lam_hatch_strip(const lam_hatch *hatch, uint32_t row, lam_strip *strip, lam_error *err)
 {
     const lam_hatch_outline *outline = hatch->outline;
+    assert(row < hatch->rows);
     set_depths(hatch, row, strip->depth);
-    const double level = lam_hatch_level(hatch, row);
+    const double offset = lam_hatch_row_offset(hatch, row);
     const double depth = LAM_MAX(strip->depth[0], strip->depth[1]);
     strip->edges.count = strip->ends.count = 0;
     for (size_t i = 0; i < outline->circles.count;) {
         const lam_edge_circle *circle = &outline->circles.at[i++];
-        if (fabs(lam_point_dot(circle->centre, hatch->across) - level) > circle->radius + depth) {
+        if (fabs(lam_point_dot(circle->centre, hatch->across) - offset) > circle->radius + depth) {
             i = circle->next;
         } else if (circle->next == i) {
             if (LAM_RESERVE(&strip->edges, strip->edges.count + LEAF_EDGES, err) < 0 ||
                 LAM_RESERVE(&strip->ends, strip->ends.count + LEAF_EDGES, err) < 0)
                 return -1;
-            gather_leaf(hatch, circle, level, strip);
+            add_leaf_edges(hatch, circle, offset, strip);
         }
     }
-    lam_marks_sort(&strip->ends);
+    lam_hatch_keys_sort(&strip->ends);
     drop_grazes(&strip->ends);
     return 0;
 }

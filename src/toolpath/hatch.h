@@ -13,7 +13,7 @@ typedef struct {
     size_t first, last, next;
 } lam_edge_circle;
 
-/* Sound rings, arranged so that a row at any angle costs only the edges near it. All zero is an
+/* Valid rings, arranged so that a row at any angle costs only the edges near it. All zero is an
  * empty one. */
 typedef struct {
     lam_points points; /* Each ring ends with its first point again. */
@@ -51,7 +51,7 @@ LAM_CHECKED int lam_hatch_set(lam_hatch *hatch, const lam_hatch_outline *outline
 void lam_hatch_anchor(lam_hatch *hatch);
 
 /* How far across a row's middle lies. */
-static inline double lam_hatch_level(const lam_hatch *hatch, uint32_t row)
+static inline double lam_hatch_row_offset(const lam_hatch *hatch, uint32_t row)
 {
     return hatch->middle + (row - (hatch->rows - 1) / 2.0) * hatch->beads.spacing;
 }
@@ -63,27 +63,28 @@ uint32_t lam_hatch_row_at(const lam_hatch *hatch, lam_point point);
 static inline lam_point lam_hatch_point(const lam_hatch *hatch, uint32_t row, lam_point p)
 {
     return lam_point_add(lam_point_scale(hatch->along, p.x),
-                         lam_point_scale(hatch->across, lam_hatch_level(hatch, row) + p.y));
+                         lam_point_scale(hatch->across, lam_hatch_row_offset(hatch, row) + p.y));
 }
 
 /* A number to sort by, and what it belongs to. */
 typedef struct {
     double at;
     size_t item;
-} lam_mark;
-typedef LAM_ARRAY(lam_mark) lam_marks;
+} lam_hatch_key;
+typedef LAM_ARRAY(lam_hatch_key) lam_hatch_keys;
 
-void lam_marks_sort(lam_marks *marks);
+void lam_hatch_keys_sort(lam_hatch_keys *marks);
 
 typedef struct {
     lam_point from, to;
 } lam_strip_edge;
 
-/* A row's share of the layer, in the row's frame. All zero is an empty one. */
+/* A row's part of the layer, in the row's frame. All zero is an empty one. */
 typedef struct {
     double depth[2]; /* How far it reaches to the right of the row, and to the left. */
     LAM_ARRAY(lam_strip_edge) edges; /* Those that touch it, in the order of their rings. */
-    lam_marks ends; /* Where the row enters and leaves material: a pair for each line, rising. */
+    lam_hatch_keys
+        ends; /* Where the row enters and leaves material: a pair for each line, rising. */
 } lam_strip;
 
 LAM_CHECKED int lam_hatch_strip(const lam_hatch *hatch, uint32_t row, lam_strip *strip,

@@ -8,7 +8,7 @@
 
 typedef struct {
     double width, spacing;
-    uint32_t most; /* Counted from the outline inward. */
+    uint32_t max_loops; /* Counted from the outline inward. */
     lam_path_role role;
 } lam_loop_style;
 

@@ -1,3 +1,6 @@
+/* Samples the medial axis by shrinking circles: at each sample of an edge, a tangent circle
+ * shrinks until no nearby edge cuts it. Edges that nothing faces are skipped, so the cost is one
+ * query of the edge index for each edge, plus the nearby edges for each sample. */
 #include "toolpath/medial_axis.h"
 
 /* Two sides face each other if the angle between them has at least this cosine. Beads reach well
@@ -7,7 +10,7 @@ static const double FACING = 0.49;
 /* The same for the sides of a sliver. Blunter tips are corners to be kept. */
 static const double FACING_CLOSELY = 0.9;
 
-/* Of circles whose sizes differ by under this share, that which faces more squarely counts. */
+/* Of circles whose sizes differ by under this fraction, that which faces more squarely counts. */
 static const double TIE = 1e-4;
 
 /* In steps: the longest move from one sample to the next. */
@@ -25,7 +28,7 @@ typedef struct {
     uint32_t id;
     lam_point from, piece, inward;
     size_t pieces;
-} side;
+} sampled_edge;
 
 static lam_point inward_of(const lam_edge_index_edge *edge)
 {
@@ -36,7 +39,7 @@ static lam_point inward_of(const lam_edge_index_edge *edge)
 
 /* Leaves in `found` the edges that a circle of `diameter` on this one may meet. It has no pieces
  * unless one of those turns back against it. */
-static side side_of(lam_border *border, uint32_t id, double diameter, double step)
+static sampled_edge sample_edge(lam_border *border, uint32_t id, double diameter, double step)
 {
     const lam_edge_index_edge *edge = &border->edges.at[id];
     const lam_point along = lam_point_sub(edge->to, edge->from), inward = inward_of(edge);
@@ -50,8 +53,11 @@ static side side_of(lam_border *border, uint32_t id, double diameter, double ste
     }
     /* An odd number, so that the middle of a square is found. */
     const double pieces = 1 + 2 * round(lam_point_distance(edge->from, edge->to) / step / 2);
-    return (side){id, edge->from, lam_point_scale(along, 1 / pieces), inward,
-                  opposed ? (size_t)pieces : 0};
+    return (sampled_edge){.id = id,
+                          .from = edge->from,
+                          .piece = lam_point_scale(along, 1 / pieces),
+                          .inward = inward,
+                          .pieces = opposed ? (size_t)pieces : 0};
 }
 
 /* Shrinks a circle that touches the border at `foot` until an edge is outside it. */
@@ -63,8 +69,10 @@ static void shrink(circle *best, lam_point foot, lam_point inward, const lam_bor
     const double rise = lam_point_dot(corner, inward), square = lam_point_dot(corner, corner);
     if (rise > 0 && square < 2 * rise * best->radius * (1 - TIE)) {
         const double radius = square / (2 * rise);
-        *best = (circle){lam_point_add(foot, lam_point_scale(inward, radius)), radius,
-                         rise / radius - 1, id};
+        *best = (circle){.centre = lam_point_add(foot, lam_point_scale(inward, radius)),
+                         .radius = radius,
+                         .facing = rise / radius - 1,
+                         .other = id};
     }
     const lam_point normal = inward_of(edge);
     const double facing = -lam_point_dot(normal, inward), gap = -lam_point_dot(corner, normal);
@@ -76,11 +84,12 @@ static void shrink(circle *best, lam_point foot, lam_point inward, const lam_bor
     const lam_point along = lam_point_sub(edge->to, edge->from);
     const double ahead = lam_point_dot(lam_point_sub(centre, edge->from), along);
     if (ahead >= 0 && ahead <= lam_point_dot(along, along))
-        *best = (circle){centre, radius, facing, id};
+        *best = (circle){.centre = centre, .radius = radius, .facing = facing, .other = id};
 }
 
 /* The largest circle on a piece of a side. It faces nothing if it is not under `diameter`. */
-static circle circle_on(const lam_border *border, const side *base, size_t piece, double diameter)
+static circle circle_on(const lam_border *border, const sampled_edge *base, size_t piece,
+                        double diameter)
 {
     const lam_point foot =
         lam_point_add(base->from, lam_point_scale(base->piece, (double)piece + 0.5));
@@ -91,10 +100,10 @@ static circle circle_on(const lam_border *border, const side *base, size_t piece
     return best;
 }
 
-bool lam_edge_index_has_sliver(lam_border *border, double width)
+bool lam_medial_axis_has_sliver(lam_border *border, double width)
 {
     for (uint32_t id = 0; id < border->edges.count; id++) {
-        const side base = side_of(border, id, width, 2 * width);
+        const sampled_edge base = sample_edge(border, id, width, 2 * width);
         for (size_t i = 0; i < base.pieces; i++)
             if (circle_on(border, &base, i, width).facing >= FACING_CLOSELY)
                 return true;
@@ -103,39 +112,39 @@ bool lam_edge_index_has_sliver(lam_border *border, double width)
 }
 
 /* Samples the ring of the edges from `first` to `end` - 1. Both sides of a narrow place find its
- * middle, so the earlier edge alone speaks for it. A small ring in which no sides face each other
+ * middle, so the earlier edge alone records it. A small ring in which no sides face each other
  * has the middle of its largest circle. */
-static int sample_ring(lam_points *middles, lam_border *border, uint32_t first, uint32_t end,
-                       const lam_spine_style *style, lam_error *err)
+static int sample_ring(lam_points *centres, lam_border *border, uint32_t first, uint32_t end,
+                       const lam_medial_axis_style *style, lam_error *err)
 {
     circle largest = {0};
-    bool speck = true;
+    bool tiny = true;
     for (uint32_t id = first; id < end; id++) {
-        const side base = side_of(border, id, style->widest, style->step);
-        speck &= base.pieces > 0;
+        const sampled_edge base = sample_edge(border, id, style->widest, style->step);
+        tiny &= base.pieces > 0;
         for (size_t i = 0; i < base.pieces; i++) {
             const circle found = circle_on(border, &base, i, style->widest);
             largest = found.radius > largest.radius ? found : largest;
             if (found.facing < FACING || 2 * found.radius < style->narrowest)
                 continue;
-            speck &= found.other >= first && found.other <= id;
-            if (found.other > id && LAM_PUSH(middles, found.centre, err) < 0)
+            tiny &= found.other >= first && found.other <= id;
+            if (found.other > id && LAM_PUSH(centres, found.centre, err) < 0)
                 return -1;
         }
     }
-    if (speck && 2 * largest.radius > style->narrowest && 2 * largest.radius < style->widest)
-        return LAM_PUSH(middles, largest.centre, err);
+    if (tiny && 2 * largest.radius > style->narrowest && 2 * largest.radius < style->widest)
+        return LAM_PUSH(centres, largest.centre, err);
     return 0;
 }
 
-static int find_middles(lam_points *middles, lam_border *border, const lam_spine_style *style,
+static int find_centres(lam_points *centres, lam_border *border, const lam_medial_axis_style *style,
                         lam_error *err)
 {
     const lam_edge_index_edge *edges = border->edges.at;
     for (uint32_t first = 0, end = 1; end <= border->edges.count; end++) {
         if (end < border->edges.count && edges[end].ring == edges[first].ring)
             continue;
-        if (sample_ring(middles, border, first, end, style, err) < 0)
+        if (sample_ring(centres, border, first, end, style, err) < 0)
             return -1;
         first = end;
     }
@@ -144,7 +153,7 @@ static int find_middles(lam_points *middles, lam_border *border, const lam_spine
 
 /* Adds a row of middles as one path, without those that make no difference to it. */
 static int add_path(lam_paths *paths, lam_polyline row, const lam_border *border,
-                    const lam_spine_style *style, lam_error *err)
+                    const lam_medial_axis_style *style, lam_error *err)
 {
     lam_point last = row.at[0];
     if (LAM_PUSH(&paths->points, last, err) < 0)
@@ -164,21 +173,21 @@ static int add_path(lam_paths *paths, lam_polyline row, const lam_border *border
     return lam_paths_close(paths, style->role, style->width, err);
 }
 
-int lam_lay_spines(lam_paths *paths, lam_border *border, const lam_spine_style *style,
-                   lam_error *err)
+int lam_lay_medial_axis(lam_paths *paths, lam_border *border, const lam_medial_axis_style *style,
+                        lam_error *err)
 {
-    lam_points middles = {0};
-    int status = find_middles(&middles, border, style, err);
-    for (size_t first = 0, end = 1; status == 0 && end <= middles.count; end++) {
-        const lam_point *next = middles.at + end;
-        if (end < middles.count &&
+    lam_points centres = {0};
+    int status = find_centres(&centres, border, style, err);
+    for (size_t first = 0, end = 1; status == 0 && end <= centres.count; end++) {
+        const lam_point *next = centres.at + end;
+        if (end < centres.count &&
             lam_point_distance(next[-1], *next) <= LONGEST_MOVE * style->step &&
             lam_edge_index_is_clear(border, next[-1], *next))
             continue;
         status =
-            add_path(paths, (lam_polyline){middles.at + first, end - first}, border, style, err);
+            add_path(paths, (lam_polyline){centres.at + first, end - first}, border, style, err);
         first = end;
     }
-    free(middles.at);
+    free(centres.at);
     return status;
 }

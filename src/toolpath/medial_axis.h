@@ -11,11 +11,11 @@ typedef struct {
     double step;              /* Between samples. */
     double width;             /* Of the paths. */
     lam_path_role role;
-} lam_spine_style;
+} lam_medial_axis_style;
 
 /* Appends the paths, all of which lie inside the border. */
-LAM_CHECKED int lam_lay_spines(lam_paths *paths, lam_border *border, const lam_spine_style *style,
-                               lam_error *err);
+LAM_CHECKED int lam_lay_medial_axis(lam_paths *paths, lam_border *border,
+                                    const lam_medial_axis_style *style, lam_error *err);
 
 /* Whether any wall or sharp wedge is narrower than `width`. */
-bool lam_edge_index_has_sliver(lam_border *border, double width);
+bool lam_medial_axis_has_sliver(lam_border *border, double width);

@@ -1,4 +1,8 @@
+/* Groups a layer's paths by island, and then by whether they are perimeters. The islands are put
+ * in order by one tour (toolpath/tsp.h), and the paths of each group by another. */
 #include "toolpath/order.h"
+
+#include <assert.h>
 
 #include "base/sort.h"
 #include "geom/edge_index.h"
@@ -11,9 +15,9 @@ enum { STAGE_SHIFT = 32, ISLAND_SHIFT = 33 };
 typedef struct {
     const lam_paths *given;
     lam_paths ordered;
-    uint64_t *keys;  /* One for each path, sorted. */
-    lam_stop *stops; /* In step with the keys. */
-    lam_point place; /* Of the nozzle. */
+    uint64_t *keys;      /* One for each path, sorted. */
+    lam_tsp_stop *stops; /* In step with the keys. */
+    lam_point place;     /* Of the nozzle. */
 } ordering;
 
 /* An island goes by the number of its outer ring. The ring nearest to a path is one of its own. */
@@ -46,7 +50,7 @@ static int sort_by_island(ordering *self, const lam_rings *contours, lam_error *
         lam_sort_keys(self->keys, paths->list.count);
     for (size_t i = 0; status == 0 && i < paths->list.count; i++) {
         const size_t id = (uint32_t)self->keys[i];
-        self->stops[i] = (lam_stop){.line = lam_path_line(paths, id), .id = id};
+        self->stops[i] = (lam_tsp_stop){.line = lam_path_line(paths, id), .id = id};
     }
     lam_edge_index_free(&border);
     free(places);
@@ -62,13 +66,18 @@ static size_t end_of_group(const ordering *self, size_t first, int shift)
     return end;
 }
 
-static int lay_stop(ordering *self, const lam_stop *stop, lam_error *err)
+static int lay_stop(ordering *self, const lam_tsp_stop *stop, lam_error *err)
 {
     const lam_polyline line = stop->line;
     const size_t last = line.count - 1;
+    assert(stop->entry <= last);
     const bool loop = last > 0 && lam_line_is_loop(line);
     for (size_t i = 0; i <= last; i++) {
-        const size_t index = loop ? (stop->entry + i) % last : stop->entry ? last - i : i;
+        size_t index = i;
+        if (loop)
+            index = (stop->entry + i) % last;
+        else if (stop->entry)
+            index = last - i;
         if (LAM_PUSH(&self->ordered.points, line.at[index], err) < 0)
             return -1;
     }
@@ -81,7 +90,7 @@ static int lay_island(ordering *self, size_t first, lam_error *err)
     const size_t island_end = end_of_group(self, first, ISLAND_SHIFT);
     while (first < island_end) {
         const size_t end = end_of_group(self, first, STAGE_SHIFT);
-        if (lam_plan_tour(self->stops + first, end - first, &self->place, err) < 0)
+        if (lam_tsp_solve(self->stops + first, end - first, &self->place, err) < 0)
             return -1;
         for (; first < end; first++)
             if (lay_stop(self, &self->stops[first], err) < 0)
@@ -93,14 +102,16 @@ static int lay_island(ordering *self, size_t first, lam_error *err)
 /* In the tour of islands, one point stands for each. */
 static int lay_islands(ordering *self, lam_error *err)
 {
-    LAM_ARRAY(lam_stop) islands = {0};
+    LAM_ARRAY(lam_tsp_stop) islands = {0};
     lam_point place = self->place;
     int status = 0;
     for (size_t i = 0; status == 0 && i < self->given->list.count;
          i = end_of_group(self, i, ISLAND_SHIFT))
-        status = LAM_PUSH(&islands, ((lam_stop){{self->stops[i].line.at, 1}, i, 0}), err);
+        status = LAM_PUSH(
+            &islands, ((lam_tsp_stop){.line = {self->stops[i].line.at, 1}, .id = i, .entry = 0}),
+            err);
     if (status == 0)
-        status = lam_plan_tour(islands.at, islands.count, &place, err);
+        status = lam_tsp_solve(islands.at, islands.count, &place, err);
     for (size_t i = 0; status == 0 && i < islands.count; i++)
         status = lay_island(self, islands.at[i].id, err);
     free(islands.at);
@@ -113,7 +124,7 @@ int lam_order_paths(lam_paths *paths, const lam_rings *contours, lam_error *err)
         return 0;
     ordering self = {.given = paths,
                      .keys = lam_alloc(paths->list.count, sizeof(uint64_t), err),
-                     .stops = lam_alloc(paths->list.count, sizeof(lam_stop), err),
+                     .stops = lam_alloc(paths->list.count, sizeof(lam_tsp_stop), err),
                      .place = paths->points.at[0]};
     int status = self.keys && self.stops ? sort_by_island(&self, contours, err) : -1;
     if (status == 0)

@@ -44,7 +44,10 @@ static int lay_fill(lam_paths *paths, const lam_rings *region, const lam_path_st
         return 0;
     const double spacing = pitch_of(style) / style->infill;
     if (style->pattern == LAM_OFFSET) {
-        const lam_loop_style loops = {style->width, spacing, UINT32_MAX, LAM_PATH_FILL};
+        const lam_loop_style loops = {.width = style->width,
+                                      .spacing = spacing,
+                                      .max_loops = UINT32_MAX,
+                                      .role = LAM_PATH_FILL};
         return lam_lay_loops(paths, region, &loops, err);
     }
     const lam_zigzag_style lines = {.width = style->width,
@@ -58,12 +61,16 @@ static int lay_fill(lam_paths *paths, const lam_rings *region, const lam_path_st
 int lam_lay_paths(lam_paths *paths, const lam_rings *contours, const lam_rings *region,
                   const lam_path_style *style, double degrees, lam_error *err)
 {
-    const lam_loop_style perimeters = {style->width, pitch_of(style), style->perimeters,
-                                       LAM_PATH_PERIMETER};
+    const lam_loop_style perimeters = {.width = style->width,
+                                       .spacing = pitch_of(style),
+                                       .max_loops = style->perimeters,
+                                       .role = LAM_PATH_PERIMETER};
     paths->points.count = paths->list.count = 0;
-    if (check_size(contours, style, err) < 0 ||
-        lam_lay_loops(paths, contours, &perimeters, err) < 0 ||
-        lay_fill(paths, region, style, degrees, err) < 0)
+    if (check_size(contours, style, err) < 0)
+        return -1;
+    if (lam_lay_loops(paths, contours, &perimeters, err) < 0)
+        return -1;
+    if (lay_fill(paths, region, style, degrees, err) < 0)
         return -1;
     return lam_order_paths(paths, contours, err);
 }

@@ -9,7 +9,7 @@ typedef enum { LAM_ZIGZAG, LAM_LINES, LAM_OFFSET } lam_pattern;
 typedef struct {
     double width;
     double overlap; /* Of neighbouring beads, as a fraction of the width: 0 to under 1. */
-    double infill;  /* The share of the inside that is filled: 0 to 1. */
+    double infill;  /* The fraction of the inside that is filled: 0 to 1. */
     uint32_t perimeters;
     lam_pattern pattern;
 } lam_path_style;
@@ -19,7 +19,7 @@ typedef struct {
 LAM_CHECKED int lam_fill_region(lam_rings *region, const lam_rings *contours,
                                 const lam_path_style *style, lam_error *err);
 
-/* Replaces `paths` with the perimeters of sound contours and the fill of their region, in the order
+/* Replaces `paths` with the perimeters of valid contours and the fill of their region, in the order
  * to lay them. Lines run at `degrees` anticlockwise from X. */
 LAM_CHECKED int lam_lay_paths(lam_paths *paths, const lam_rings *contours, const lam_rings *region,
                               const lam_path_style *style, double degrees, lam_error *err);

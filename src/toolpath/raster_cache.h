@@ -9,9 +9,9 @@
 /* 128 bits of an outline's points, in their order. */
 typedef struct {
     uint64_t low, high;
-} lam_fingerprint;
+} lam_outline_hash;
 
-lam_fingerprint lam_rings_fingerprint(const lam_rings *rings);
+lam_outline_hash lam_outline_hash_of(const lam_rings *rings);
 
 typedef struct {
     double degrees;
@@ -19,18 +19,18 @@ typedef struct {
     lam_stair_error original;
 } lam_raster_answer;
 
-typedef struct lam_memo_entry lam_memo_entry;
+typedef struct lam_raster_cache_entry lam_raster_cache_entry;
 
 typedef struct {
     pthread_mutex_t lock; /* Of `root`. */
-    lam_memo_entry *root;
-} lam_raster_memo;
+    lam_raster_cache_entry *root;
+} lam_raster_cache;
 
-#define LAM_RASTER_MEMO_EMPTY ((lam_raster_memo){PTHREAD_MUTEX_INITIALIZER, NULL})
+#define LAM_RASTER_CACHE_EMPTY ((lam_raster_cache){.lock = PTHREAD_MUTEX_INITIALIZER, .root = NULL})
 
 /* Gives the answer for an outline. The first to ask finds it by `solve`, and others wait. */
-LAM_CHECKED int lam_raster_memo_get(lam_raster_memo *memo, lam_fingerprint outline,
-                                    int (*solve)(void *context, lam_raster_answer *answer,
-                                                 lam_error *err),
-                                    void *context, lam_raster_answer *answer, lam_error *err);
-void lam_raster_memo_free(lam_raster_memo *memo);
+LAM_CHECKED int lam_raster_cache_get(lam_raster_cache *cache, lam_outline_hash outline,
+                                     int (*solve)(void *context, lam_raster_answer *answer,
+                                                  lam_error *err),
+                                     void *context, lam_raster_answer *answer, lam_error *err);
+void lam_raster_cache_free(lam_raster_cache *cache);

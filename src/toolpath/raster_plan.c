@@ -1,5 +1,9 @@
+/* A filter of slices that finds each layer's fill region, its angle and its paths. Layers are
+ * worked on in parallel, and those with equal outlines share one search
+ * (toolpath/raster_cache.h). */
 #include "toolpath/raster_plan.h"
 
+#include "toolpath/angle.h"
 #include "toolpath/part_angle.h"
 #include "toolpath/raster_cache.h"
 
@@ -10,7 +14,7 @@ typedef struct {
     lam_raster_request request;
     lam_plan plan; /* With `replay`, only for the whole part's angle. */
     lam_slices *replay, *filtered;
-    lam_raster_memo memo;
+    lam_raster_cache cache;
     pthread_mutex_t lock; /* Of `figures`. */
     lam_raster_figures figures;
 } rastering;
@@ -20,7 +24,7 @@ typedef struct {
     lam_rings region;
     lam_hatch_outline outline;
     lam_stair_work work;
-} workbench;
+} workspace;
 
 static bool has_lines(const lam_path_style *style)
 {
@@ -31,33 +35,36 @@ static bool has_lines(const lam_path_style *style)
  * by just that much. */
 static int solve(void *context, lam_raster_answer *answer, lam_error *err)
 {
-    workbench *bench = context;
-    const lam_raster_request *request = bench->request;
-    const lam_hatch_outline *outline = &bench->outline;
+    workspace *work = context;
+    const lam_raster_request *request = work->request;
+    const lam_hatch_outline *outline = &work->outline;
     const lam_angle_layer turns[] = {{outline, 0, 1}, {outline, request->alternate, 1}};
-    const lam_angle_problem problem = {turns, request->alternate != 0 ? 2 : 1,
-                                       lam_beads_of(&request->style), request->rules, false};
-    if (lam_hatch_outline_set(&bench->outline, &bench->region, err) < 0 ||
+    const lam_angle_problem problem = {.layers = turns,
+                                       .count = request->alternate != 0 ? 2 : 1,
+                                       .beads = lam_beads_of(&request->style),
+                                       .rules = request->rules,
+                                       .all_threads = false};
+    if (lam_hatch_outline_set(&work->outline, &work->region, err) < 0 ||
         lam_choose_angle(&problem, &answer->degrees, err) < 0)
         return -1;
     if (!request->figures)
         return 0;
     for (size_t i = 0; i < problem.count; i++)
-        if (lam_stair_measure(&bench->work, outline, problem.beads, answer->degrees + turns[i].turn,
+        if (lam_stair_measure(&work->work, outline, problem.beads, answer->degrees + turns[i].turn,
                               &answer->errors[i], err) < 0)
             return -1;
-    return lam_stair_measure(&bench->work, outline, problem.beads, 0, &answer->original, err);
+    return lam_stair_measure(&work->work, outline, problem.beads, 0, &answer->original, err);
 }
 
-static int find_angle(rastering *self, workbench *bench, uint32_t index, lam_raster_layer *layer,
+static int find_angle(rastering *self, workspace *work, uint32_t index, lam_raster_layer *layer,
                       lam_error *err)
 {
-    const lam_raster_request *request = bench->request = &self->request;
+    const lam_raster_request *request = work->request = &self->request;
     const bool turned = request->alternate != 0 && index % 2;
     lam_raster_answer answer = {.degrees = request->rules.degrees};
     if ((request->figures || request->rules.method != LAM_ANGLE_FIXED) &&
-        lam_raster_memo_get(&self->memo, lam_rings_fingerprint(&bench->region), solve, bench,
-                            &answer, err) < 0)
+        lam_raster_cache_get(&self->cache, lam_outline_hash_of(&work->region), solve, work, &answer,
+                             err) < 0)
         return -1;
     layer->degrees = lam_hatch_angle(lam_hatch_angle(answer.degrees) + turned * request->alternate);
     layer->error = answer.errors[turned];
@@ -101,13 +108,16 @@ static int raster_layer(void *context, void *scratch, uint32_t index, lam_slice 
                         lam_error *err)
 {
     rastering *self = context;
-    workbench *bench = scratch;
+    workspace *work = scratch;
     const lam_path_style *style = &self->request.style;
     lam_raster_layer layer = {.degrees = LAM_UNSET};
-    if (lam_fill_region(&bench->region, &slice->contours, style, err) < 0 ||
-        (has_lines(style) && find_angle(self, bench, index, &layer, err) < 0) ||
-        lam_lay_paths(&slice->paths, &slice->contours, &bench->region, style,
-                      lam_default(layer.degrees, 0), err) < 0)
+    int status = lam_fill_region(&work->region, &slice->contours, style, err);
+    if (status == 0 && has_lines(style))
+        status = find_angle(self, work, index, &layer, err);
+    if (status == 0)
+        status = lam_lay_paths(&slice->paths, &slice->contours, &work->region, style,
+                               lam_default(layer.degrees, 0), err);
+    if (status < 0)
         return lam_fail_in(err, "layer %u", index);
     for (size_t i = 0; self->base.header.support && i < slice->paths.list.count; i++)
         slice->paths.list.at[i].role = LAM_PATH_SUPPORT;
@@ -117,12 +127,12 @@ static int raster_layer(void *context, void *scratch, uint32_t index, lam_slice 
     return keep_figures(self, index, &layer, err);
 }
 
-static void free_workbench(void *scratch)
+static void free_workspace(void *scratch)
 {
-    workbench *bench = scratch;
-    lam_rings_free(&bench->region);
-    lam_hatch_outline_free(&bench->outline);
-    lam_stair_work_free(&bench->work);
+    workspace *work = scratch;
+    lam_rings_free(&work->region);
+    lam_hatch_outline_free(&work->outline);
+    lam_stair_work_free(&work->work);
 }
 
 static int claim_layers(lam_slices *slices, void *scratch, uint32_t first, lam_error *err)
@@ -144,18 +154,18 @@ static void free_rastering(lam_slices *slices)
     lam_slices_free(self->filtered);
     lam_slices_free(self->replay);
     lam_plan_free(&self->plan);
-    lam_raster_memo_free(&self->memo);
+    lam_raster_cache_free(&self->cache);
     free(self->figures.layers.at);
 }
 
 /* Fixes the angle, and returns the layers to be read again. */
-static lam_slices *settle_whole_part(rastering *self, lam_slices *from, lam_error *err)
+static lam_slices *fix_whole_part_angle(rastering *self, lam_slices *from, lam_error *err)
 {
     double degrees;
     if (lam_plan_load(&self->plan, from, err) < 0 ||
         lam_whole_part_angle(&self->plan, &self->request, &degrees, err) < 0)
         return NULL;
-    self->request.rules = (lam_angle_rules){LAM_ANGLE_FIXED, .degrees = degrees};
+    self->request.rules = (lam_angle_rules){.method = LAM_ANGLE_FIXED, .degrees = degrees};
     return self->replay = lam_plan_stream(&self->plan, err);
 }
 
@@ -166,19 +176,25 @@ lam_slices *lam_raster_plan(lam_slices *from, const lam_raster_request *request,
     rastering *self = lam_slices_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;
-    *self = (rastering){self->base, methods, *request, .memo = LAM_RASTER_MEMO_EMPTY,
+    *self = (rastering){.base = self->base,
+                        .methods = methods,
+                        .request = *request,
+                        .cache = LAM_RASTER_CACHE_EMPTY,
                         .lock = PTHREAD_MUTEX_INITIALIZER};
     if (request->whole_part && request->rules.method != LAM_ANGLE_FIXED &&
         has_lines(&request->style))
-        from = settle_whole_part(self, from, err);
-    const lam_slice_filter filter = {sizeof(workbench), raster_layer, free_workbench, self};
+        from = fix_whole_part_angle(self, from, err);
+    const lam_slice_filter filter = {.scratch_size = sizeof(workspace),
+                                     .change = raster_layer,
+                                     .free_scratch = free_workspace,
+                                     .context = self};
     if (!from || !(self->filtered = lam_slices_filter(from, &filter, err))) {
         lam_slices_free(&self->base);
         return NULL;
     }
     self->methods.scratch_size = self->filtered->methods->scratch_size;
     self->methods.free_scratch = self->filtered->methods->free_scratch;
-    self->base = (lam_slices){&self->methods, from->header};
+    self->base = (lam_slices){.methods = &self->methods, .header = from->header};
     return &self->base;
 }
 

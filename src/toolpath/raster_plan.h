@@ -2,16 +2,7 @@
 #pragma once
 
 #include "model/slices.h"
-#include "toolpath/angle.h"
-#include "toolpath/pattern.h"
-
-typedef struct {
-    lam_path_style style;
-    lam_angle_rules rules;
-    double alternate; /* Degrees that are added in every other layer. */
-    bool whole_part;  /* One angle for all layers, which are then held in memory. */
-    bool figures;     /* Keep the figures of each layer. */
-} lam_raster_request;
+#include "toolpath/raster_request.h"
 
 typedef struct {
     double degrees; /* LAM_UNSET if the fill has no lines to turn, and then there are no errors. */
@@ -25,7 +16,7 @@ typedef struct {
     LAM_ARRAY(lam_raster_layer) layers;
 } lam_raster_figures;
 
-/* The layers of `from`, which must be sound and outlive the source, with new paths. */
+/* The layers of `from`, which must be valid and outlive the source, with new paths. */
 lam_slices *lam_raster_plan(lam_slices *from, const lam_raster_request *request, lam_error *err);
 
 /* Of such a source that has been read to its end, if they were asked for. */

@@ -1,3 +1,7 @@
+/* Measures the error of one row, a half strip at a time. Edges and bead ends whose ranges along
+ * the row overlap form a cluster, and between clusters beads and layer agree. Each cluster is
+ * integrated exactly (toolpath/stair_error_sweep.h), unless its bounding box shows that it
+ * cannot raise the maximum. The cost follows the edges that touch the strip. */
 #include "toolpath/stair_error.h"
 
 /* In mm. An edge that rises less than this across the rows bounds no area. */
@@ -28,15 +32,20 @@ static inline bool clip(lam_strip_edge edge, int side, double depth, lam_strip_e
 
 static lam_stair_border bead_end(const lam_stair_work *work, size_t end)
 {
-    const lam_mark *line = &work->strip.ends.at[end - end % 2];
+    const lam_hatch_key *line = &work->strip.ends.at[end - end % 2];
     const double radius = work->sweep.radius, high = LAM_MIN(radius, half_depth(work));
     const double inset = LAM_MIN(radius, (line[1].at - line[0].at) / 2);
     if (end % 2 == 0) {
         const double nozzle = line[0].at + inset;
-        return (lam_stair_border){{nozzle, 0, -1}, 0, high, nozzle - radius, nozzle};
+        return (lam_stair_border){.curve = {nozzle, 0, -1},
+                                  .low = 0,
+                                  .high = high,
+                                  .left = nozzle - radius,
+                                  .right = nozzle};
     }
     const double nozzle = line[1].at - inset;
-    return (lam_stair_border){{nozzle, 0, 1}, 0, high, nozzle, nozzle + radius};
+    return (lam_stair_border){
+        .curve = {nozzle, 0, 1}, .low = 0, .high = high, .left = nozzle, .right = nozzle + radius};
 }
 
 static int find_runs(lam_stair_work *work, lam_error *err)
@@ -55,65 +64,71 @@ static int find_runs(lam_stair_work *work, lam_error *err)
         const double right = LAM_MAX(part.from.x, part.to.x) + LAM_STAIR_TIE;
         if (count > 0 && left <= runs[count - 1].right && right >= runs[count - 1].left) {
             lam_stair_run *last = &runs[count - 1];
-            *last = (lam_stair_run){LAM_MIN(last->left, left), LAM_MAX(last->right, right),
-                                    last->first, i + 1};
+            *last = (lam_stair_run){.left = LAM_MIN(last->left, left),
+                                    .right = LAM_MAX(last->right, right),
+                                    .first = last->first,
+                                    .end = i + 1};
         } else {
-            runs[count++] = (lam_stair_run){left, right, i, i + 1};
+            runs[count++] = (lam_stair_run){.left = left, .right = right, .first = i, .end = i + 1};
         }
     }
     for (size_t end = 0; end < strip->ends.count; end++) {
         const lam_stair_border border = bead_end(work, end);
-        runs[count++] = (lam_stair_run){border.left, border.right, end, 0};
+        runs[count++] =
+            (lam_stair_run){.left = border.left, .right = border.right, .first = end, .end = 0};
     }
     work->runs.count = count;
     return 0;
 }
 
 /* Where a half strip is deeper than its beads, they cannot agree with the layer anywhere, and it is
- * all one knot. */
-static int find_knots(lam_stair_work *work, lam_error *err)
+ * all one cluster. */
+static int find_clusters(lam_stair_work *work, lam_error *err)
 {
     const size_t count = work->runs.count;
-    if (LAM_RESERVE(&work->order, count, err) < 0 || LAM_RESERVE(&work->knots, count, err) < 0)
+    if (LAM_RESERVE(&work->order, count, err) < 0 || LAM_RESERVE(&work->clusters, count, err) < 0)
         return -1;
     for (size_t i = 0; i < count; i++)
-        work->order.at[i] = (lam_mark){work->runs.at[i].left, i};
+        work->order.at[i] = (lam_hatch_key){work->runs.at[i].left, i};
     work->order.count = count;
-    lam_marks_sort(&work->order);
+    lam_hatch_keys_sort(&work->order);
 
     const bool deep = half_depth(work) > work->sweep.radius;
     bool inside = false;
-    work->knots.count = 0;
+    work->clusters.count = 0;
     for (size_t i = 0; i < count;) {
-        lam_stair_knot knot = {work->order.at[i].at, work->order.at[i].at, i, .inside = inside};
-        for (; i < count && (deep || work->order.at[i].at <= knot.right); i++) {
+        lam_stair_cluster cluster = {.left = work->order.at[i].at,
+                                     .right = work->order.at[i].at,
+                                     .first = i,
+                                     .inside = inside};
+        for (; i < count && (deep || work->order.at[i].at <= cluster.right); i++) {
             const lam_stair_run *run = &work->runs.at[work->order.at[i].item];
-            knot.right = LAM_MAX(knot.right, run->right);
+            cluster.right = LAM_MAX(cluster.right, run->right);
             inside ^= run->end == 0;
         }
-        knot.end = i;
-        work->knots.at[work->knots.count++] = knot;
+        cluster.end = i;
+        work->clusters.at[work->clusters.count++] = cluster;
     }
     return 0;
 }
 
-/* No end can be charged more than the boxes of the knots that are near it. */
-static void find_ceilings(lam_stair_work *work)
+/* No end can be charged more than the boxes of the clusters that are near it. */
+static void find_upper_bounds(lam_stair_work *work)
 {
-    const lam_marks *ends = &work->strip.ends;
-    for (size_t i = 0; i < work->knots.count; i++) {
-        lam_stair_knot *knot = &work->knots.at[i];
-        knot->first_charged = lam_stair_nearest(ends, knot->left);
-        knot->last_charged = lam_stair_nearest(ends, knot->right + 2 * LAM_STAIR_TIE);
-        for (size_t end = knot->first_charged; end <= knot->last_charged; end++)
-            work->ceilings.at[end] += (knot->right - knot->left) * half_depth(work);
+    const lam_hatch_keys *ends = &work->strip.ends;
+    for (size_t i = 0; i < work->clusters.count; i++) {
+        lam_stair_cluster *cluster = &work->clusters.at[i];
+        cluster->first_charged = lam_stair_nearest(ends, cluster->left);
+        cluster->last_charged = lam_stair_nearest(ends, cluster->right + 2 * LAM_STAIR_TIE);
+        for (size_t end = cluster->first_charged; end <= cluster->last_charged; end++)
+            work->upper_bounds.at[end] += (cluster->right - cluster->left) * half_depth(work);
     }
 }
 
-static bool may_pass(const lam_stair_work *work, const lam_stair_knot *knot, double floor)
+static bool may_exceed(const lam_stair_work *work, const lam_stair_cluster *cluster, double floor)
 {
-    for (size_t end = knot->first_charged; end <= knot->last_charged; end++)
-        if (work->ceilings.at[end] > floor)
+    for (size_t end = cluster->first_charged; end <= cluster->last_charged; end++)
+        if (work->upper_bounds.at[end] > floor)
             return true;
     return false;
 }
@@ -129,50 +144,54 @@ static int add_borders(lam_stair_work *work, const lam_stair_run *run, lam_error
             continue;
         const lam_point low = part.from, high = part.to;
         const double slope = (high.x - low.x) / (high.y - low.y);
-        const lam_stair_border border = {{low.x - slope * low.y, slope, 0},
-                                         low.y,
-                                         high.y,
-                                         LAM_MIN(low.x, high.x),
-                                         LAM_MAX(low.x, high.x)};
+        const lam_stair_border border = {.curve = {low.x - slope * low.y, slope, 0},
+                                         .low = low.y,
+                                         .high = high.y,
+                                         .left = LAM_MIN(low.x, high.x),
+                                         .right = LAM_MAX(low.x, high.x)};
         if (LAM_PUSH(&work->sweep.borders, border, err) < 0)
             return -1;
     }
     return 0;
 }
 
-static int sweep_knot(lam_stair_work *work, const lam_stair_knot *knot, lam_error *err)
+static int sweep_cluster(lam_stair_work *work, const lam_stair_cluster *cluster, lam_error *err)
 {
     work->sweep.borders.count = 0;
-    for (size_t i = knot->first; i < knot->end; i++)
+    for (size_t i = cluster->first; i < cluster->end; i++)
         if (add_borders(work, &work->runs.at[work->order.at[i].item], err) < 0)
             return -1;
-    return lam_stair_sweep_run(&work->sweep, knot->inside, err);
+    return lam_stair_sweep_run(&work->sweep, cluster->inside, err);
 }
 
 /* Raises `found` to the worst of the ends from `first` to `last` in one half of the strip. */
 static int measure_half(lam_stair_work *work, size_t first, size_t last, double floor,
                         lam_stair_row *found, lam_error *err)
 {
-    const lam_marks *ends = &work->strip.ends;
+    const lam_hatch_keys *ends = &work->strip.ends;
     const size_t count = LAM_MAX(ends->count, 1);
-    if (LAM_RESERVE(&work->sweep.areas, count, err) < 0 ||
-        LAM_RESERVE(&work->ceilings, count, err) < 0 || find_runs(work, err) < 0 ||
-        find_knots(work, err) < 0)
+    if (LAM_RESERVE(&work->sweep.areas, count, err) < 0)
+        return -1;
+    if (LAM_RESERVE(&work->upper_bounds, count, err) < 0)
+        return -1;
+    if (find_runs(work, err) < 0)
+        return -1;
+    if (find_clusters(work, err) < 0)
         return -1;
     for (size_t end = 0; end < count; end++) {
         work->sweep.areas.at[end] = 0;
-        work->ceilings.at[end] = end < first || end > last ? -HUGE_VAL : 0;
+        work->upper_bounds.at[end] = end < first || end > last ? -HUGE_VAL : 0;
     }
-    find_ceilings(work);
-    for (size_t i = 0; i < work->knots.count; i++)
-        if (may_pass(work, &work->knots.at[i], floor) &&
-            sweep_knot(work, &work->knots.at[i], err) < 0)
+    find_upper_bounds(work);
+    for (size_t i = 0; i < work->clusters.count; i++)
+        if (may_exceed(work, &work->clusters.at[i], floor) &&
+            sweep_cluster(work, &work->clusters.at[i], err) < 0)
             return -1;
     for (size_t end = first; end <= last && end < count; end++)
         if (work->sweep.areas.at[end] > found->error.max) {
             found->error.max = work->sweep.areas.at[end];
             found->side = work->side;
-            found->worst = (lam_point){ends->count ? ends->at[end].at : work->knots.at[0].left,
+            found->worst = (lam_point){ends->count ? ends->at[end].at : work->clusters.at[0].left,
                                        work->side * work->sweep.radius / 2};
         }
     return 0;
@@ -182,7 +201,7 @@ int lam_stair_measure_row(lam_stair_work *work, const lam_hatch *hatch, uint32_t
                           const lam_stair_focus *focus, double floor, lam_stair_row *found,
                           lam_error *err)
 {
-    const lam_marks *ends = &work->strip.ends;
+    const lam_hatch_keys *ends = &work->strip.ends;
     if (lam_hatch_strip(hatch, row, &work->strip, err) < 0)
         return -1;
     work->sweep.radius = hatch->beads.width / 2;
@@ -224,8 +243,8 @@ void lam_stair_work_free(lam_stair_work *work)
     lam_strip_free(&work->strip);
     free(work->runs.at);
     free(work->order.at);
-    free(work->knots.at);
-    free(work->ceilings.at);
+    free(work->clusters.at);
+    free(work->upper_bounds.at);
     lam_stair_sweep_free(&work->sweep);
     *work = (lam_stair_work){0};
 }

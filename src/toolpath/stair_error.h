@@ -27,22 +27,22 @@ typedef struct {
     size_t first, end; /* In the strip's edges. If `end` is 0, it is the line end `first`. */
 } lam_stair_run;
 
-/* The runs from `first` up to `end` in their sorted order, which overlap. Between two knots, beads
- * and layer agree. */
+/* The runs from `first` up to `end` in their sorted order, which overlap. Between two clusters,
+ * beads and layer agree. */
 typedef struct {
     double left, right;
     size_t first, end;
     size_t first_charged, last_charged; /* The ends that it may be charged to. */
     bool inside;                        /* Just left of it. */
-} lam_stair_knot;
+} lam_stair_cluster;
 
 /* Scratch space for one thread. All zero is a new one. */
 typedef struct {
     lam_strip strip;
     LAM_ARRAY(lam_stair_run) runs;
-    lam_marks order;
-    LAM_ARRAY(lam_stair_knot) knots;
-    LAM_ARRAY(double) ceilings;
+    lam_hatch_keys order;
+    LAM_ARRAY(lam_stair_cluster) clusters;
+    LAM_ARRAY(double) upper_bounds;
     lam_stair_sweep sweep; /* Its `see` is shown the patches of the half in `side`. */
     int side;
 } lam_stair_work;

@@ -1,6 +1,9 @@
+/* Recovers a fill's angle from its longest move, and its spacing from the offsets of its points
+ * across the rows. The guess is confirmed by hatching the region again, and comparing the ends
+ * of the lines. */
 #include "toolpath/stair_error_fill.h"
 
-#include "toolpath/angle_search.h"
+#include "toolpath/angle_problem.h"
 #include "toolpath/pattern.h"
 
 enum { MAX_PERIMETERS = 50 };
@@ -8,7 +11,7 @@ enum { MAX_PERIMETERS = 50 };
 /* In widths: how far rounding may have moved a point. */
 static const double SLACK = 0.02;
 
-/* Of the fill's points, this share must be where lines stop. An end on an edge that runs nearly
+/* Of the fill's points, this fraction must be where lines stop. An end on an edge that runs nearly
  * along the rows moves far for the least change of angle. */
 static const double MATCHING = 0.9;
 
@@ -50,26 +53,26 @@ static double mean_angle(const lam_paths *paths, lam_point guess)
     return lam_angle_of(sum);
 }
 
-/* The least step between the levels of the points, evened out over them all. */
+/* The smallest step between the points across the rows, evened out over them all. */
 static int find_spacing(const lam_paths *paths, double degrees, lam_beads *beads, lam_error *err)
 {
     const lam_point along = {cos(lam_radians(degrees)), sin(lam_radians(degrees))};
-    lam_marks levels = {0};
-    if (LAM_RESERVE(&levels, paths->points.count, err) < 0)
+    lam_hatch_keys offsets = {0};
+    if (LAM_RESERVE(&offsets, paths->points.count, err) < 0)
         return -1;
     for (size_t i = 0; i < paths->list.count; i++) {
         const lam_polyline line = fill_line(paths, i);
         for (size_t k = 0; k < line.count; k++)
-            levels.at[levels.count++] = (lam_mark){lam_point_cross(along, line.at[k]), 0};
+            offsets.at[offsets.count++] = (lam_hatch_key){lam_point_cross(along, line.at[k]), 0};
     }
-    lam_marks_sort(&levels);
+    lam_hatch_keys_sort(&offsets);
     double step = HUGE_VAL, span = 0;
-    for (size_t i = 1; i < levels.count; i++) {
-        const double gap = levels.at[i].at - levels.at[i - 1].at;
+    for (size_t i = 1; i < offsets.count; i++) {
+        const double gap = offsets.at[i].at - offsets.at[i - 1].at;
         step = gap > SLACK * beads->width ? fmin(step, gap) : step;
         span += gap;
     }
-    free(levels.at);
+    free(offsets.at);
     beads->spacing = step < beads->width * 0.999 ? span / round(span / step) : beads->width;
     return 0;
 }
@@ -95,7 +98,8 @@ static int matches(const lam_hatch *hatch, const lam_paths *paths, lam_error *er
         const lam_polyline line = fill_line(paths, i);
         for (size_t k = 0; result == 0 && k < line.count; k++, points++) {
             const uint32_t row = lam_hatch_row_at(hatch, line.at[k]);
-            const double y = lam_point_dot(line.at[k], hatch->across) - lam_hatch_level(hatch, row);
+            const double y =
+                lam_point_dot(line.at[k], hatch->across) - lam_hatch_row_offset(hatch, row);
             if (fabs(y) < SLACK * hatch->beads.width &&
                 (result = lam_hatch_strip(hatch, row, &strip, err)) == 0)
                 stops +=
@@ -108,14 +112,20 @@ static int matches(const lam_hatch *hatch, const lam_paths *paths, lam_error *er
             lines += strip.ends.at[i + 1].at - strip.ends.at[i].at > hatch->beads.width;
     }
     lam_strip_free(&strip);
-    return result < 0 ? -1 : (double)stops >= MATCHING * (double)LAM_MAX(points, 2 * lines);
+    if (result < 0)
+        return -1;
+    return (double)stops >= MATCHING * (double)LAM_MAX(points, 2 * lines);
 }
 
 /* A plan does not say how many perimeters there are, so each number is tried. */
 static int find_region(lam_found_fill *fill, const lam_slice *slice, lam_beads beads,
                        bool perimeters, lam_error *err)
 {
-    lam_path_style style = {beads.width, 1 - beads.spacing / beads.width, 1, perimeters, LAM_LINES};
+    lam_path_style style = {.width = beads.width,
+                            .overlap = 1 - beads.spacing / beads.width,
+                            .infill = 1,
+                            .perimeters = perimeters,
+                            .pattern = LAM_LINES};
     lam_rings region = {0};
     int found = 0;
     for (; found == 0 && style.perimeters <= (perimeters ? MAX_PERIMETERS : 0);
@@ -148,9 +158,9 @@ int lam_find_fill(lam_found_fill *fill, const lam_slice *slice, lam_error *err)
     int found = 0;
     for (size_t i = 0; found == 0 && beads.width > 0 && i < LAM_COUNT(guesses); i++) {
         fill->degrees = mean_angle(paths, guesses[i]);
-        found = find_spacing(paths, fill->degrees, &beads, err) < 0
-                    ? -1
-                    : find_region(fill, slice, beads, perimeters, err);
+        found = find_spacing(paths, fill->degrees, &beads, err);
+        if (found == 0)
+            found = find_region(fill, slice, beads, perimeters, err);
     }
     /* We laid no paths in a layer that we cannot fill. */
     if (found >= 0 || err->code == LAM_ENOMEM)

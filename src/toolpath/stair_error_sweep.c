@@ -1,5 +1,6 @@
-/* The half strip is cut at every y where a border starts, stops or meets another. Between two cuts
- * the borders keep their order, so the area between neighbours has a closed form. */
+/* A plane sweep. The half strip is cut at every y where a border starts, stops or meets another.
+ * Between two cuts the borders keep their order, so the area between neighbours has a closed
+ * form. The cost is the cuts times the borders between them. */
 #include "toolpath/stair_error_sweep.h"
 
 static const size_t NO_BORDER = SIZE_MAX;
@@ -7,13 +8,13 @@ static const size_t NO_BORDER = SIZE_MAX;
 /* A value of y, with the arc there and its integral from 0. */
 typedef struct {
     double y, arc, integral;
-} level;
+} ordinate;
 
-static level level_at(double radius, double y)
+static ordinate ordinate_at(double radius, double y)
 {
     const double arc = lam_stair_arc(radius, y);
     const double angle = y < arc ? asin(y / radius) : acos(arc / radius);
-    return (level){y, arc, (y * arc + radius * radius * angle) / 2};
+    return (ordinate){.y = y, .arc = arc, .integral = (y * arc + radius * radius * angle) / 2};
 }
 
 static lam_stair_curve blend(double p, lam_stair_curve a, double q, lam_stair_curve b)
@@ -22,7 +23,7 @@ static lam_stair_curve blend(double p, lam_stair_curve a, double q, lam_stair_cu
                              p * a.arc + q * b.arc};
 }
 
-static double integrate(lam_stair_curve curve, level low, level high)
+static double integrate(lam_stair_curve curve, ordinate low, ordinate high)
 {
     return (curve.start + curve.slope * (low.y + high.y) / 2) * (high.y - low.y) +
            curve.arc * (high.integral - low.integral);
@@ -49,17 +50,17 @@ static double next_root(lam_stair_curve curve, double radius, double low, double
 }
 
 /* Where one end stops being the nearest, and the next takes over. */
-static double divide(const lam_marks *ends, size_t end)
+static double bisector(const lam_hatch_keys *ends, size_t end)
 {
     return (ends->at[end].at + ends->at[end + 1].at) / 2;
 }
 
-size_t lam_stair_nearest(const lam_marks *ends, double x)
+size_t lam_stair_nearest(const lam_hatch_keys *ends, double x)
 {
     size_t first = 0;
     for (size_t last = ends->count ? ends->count - 1 : 0; first < last;) {
         const size_t middle = (first + last) / 2;
-        if (x <= divide(ends, middle) + LAM_STAIR_TIE)
+        if (x <= bisector(ends, middle) + LAM_STAIR_TIE)
             last = middle;
         else
             first = middle + 1;
@@ -71,12 +72,13 @@ static void charge_at(lam_stair_sweep *sweep, double x, double area)
 {
     const size_t end = lam_stair_nearest(sweep->ends, x);
     sweep->areas.at[end] += area;
-    if (end + 1 < sweep->ends->count && x >= divide(sweep->ends, end) - LAM_STAIR_TIE)
+    if (end + 1 < sweep->ends->count && x >= bisector(sweep->ends, end) - LAM_STAIR_TIE)
         sweep->areas.at[end + 1] += area;
 }
 
 /* Each stretch of a patch goes whole to the end that is nearest to its middle. */
-static void charge(lam_stair_sweep *sweep, const lam_stair_patch *patch, level low, level high)
+static void charge(lam_stair_sweep *sweep, const lam_stair_patch *patch, ordinate low,
+                   ordinate high)
 {
     const lam_stair_curve length = blend(1, patch->right, -1, patch->left);
     const lam_stair_curve middle = blend(0.5, patch->right, 0.5, patch->left);
@@ -87,7 +89,8 @@ static void charge(lam_stair_sweep *sweep, const lam_stair_patch *patch, level l
     const double stray =
         fabs(middle.slope) * (high.y - low.y) + fabs(middle.arc) * (low.arc - high.arc);
     const size_t first = lam_stair_nearest(sweep->ends, x - stray);
-    if (first + 1 >= sweep->ends->count || x + stray < divide(sweep->ends, first) - LAM_STAIR_TIE) {
+    if (first + 1 >= sweep->ends->count ||
+        x + stray < bisector(sweep->ends, first) - LAM_STAIR_TIE) {
         sweep->areas.at[first] += area;
         return;
     }
@@ -95,11 +98,11 @@ static void charge(lam_stair_sweep *sweep, const lam_stair_patch *patch, level l
     while (low.y < high.y) {
         double next = high.y;
         for (size_t end = first; end < last; end++) {
-            const lam_stair_curve past = {middle.start - divide(sweep->ends, end), middle.slope,
+            const lam_stair_curve past = {middle.start - bisector(sweep->ends, end), middle.slope,
                                           middle.arc};
             next = next_root(past, radius, low.y, next);
         }
-        const level stop = next < high.y ? level_at(radius, next) : high;
+        const ordinate stop = next < high.y ? ordinate_at(radius, next) : high;
         const double y = (low.y + next) / 2;
         charge_at(sweep, lam_stair_x(middle, y, lam_stair_arc(radius, y)),
                   integrate(length, low, stop));
@@ -107,7 +110,7 @@ static void charge(lam_stair_sweep *sweep, const lam_stair_patch *patch, level l
     }
 }
 
-static int cut_at_meetings(lam_stair_sweep *sweep, size_t end, lam_error *err)
+static int cut_at_crossings(lam_stair_sweep *sweep, size_t end, lam_error *err)
 {
     const lam_stair_border *a = &sweep->borders.at[end];
     for (size_t i = 0; i < sweep->borders.count; i++) {
@@ -117,7 +120,7 @@ static int cut_at_meetings(lam_stair_sweep *sweep, size_t end, lam_error *err)
         const lam_stair_curve gap = blend(1, a->curve, -1, b->curve);
         const double high = LAM_MIN(a->high, b->high);
         for (double y = b->low; (y = next_root(gap, sweep->radius, y, high)) < high;)
-            if (LAM_PUSH(&sweep->cuts, ((lam_mark){y, NO_BORDER}), err) < 0)
+            if (LAM_PUSH(&sweep->cuts, ((lam_hatch_key){y, NO_BORDER}), err) < 0)
                 return -1;
     }
     return 0;
@@ -128,12 +131,14 @@ static int find_cuts(lam_stair_sweep *sweep, lam_error *err)
     sweep->cuts.count = 0;
     for (size_t i = 0; i < sweep->borders.count; i++) {
         const lam_stair_border *border = &sweep->borders.at[i];
-        if (LAM_PUSH(&sweep->cuts, ((lam_mark){border->low, i}), err) < 0 ||
-            LAM_PUSH(&sweep->cuts, ((lam_mark){border->high, NO_BORDER}), err) < 0 ||
-            (border->curve.arc != 0 && cut_at_meetings(sweep, i, err) < 0))
+        if (LAM_PUSH(&sweep->cuts, ((lam_hatch_key){border->low, i}), err) < 0)
+            return -1;
+        if (LAM_PUSH(&sweep->cuts, ((lam_hatch_key){border->high, NO_BORDER}), err) < 0)
+            return -1;
+        if (border->curve.arc != 0 && cut_at_crossings(sweep, i, err) < 0)
             return -1;
     }
-    lam_marks_sort(&sweep->cuts);
+    lam_hatch_keys_sort(&sweep->cuts);
     return 0;
 }
 
@@ -146,13 +151,14 @@ static void order_active(lam_stair_sweep *sweep, double low, double high)
         const size_t item = sweep->active.at[i].item;
         const lam_stair_border *border = &sweep->borders.at[item];
         if (border->high > low)
-            sweep->active.at[kept++] = (lam_mark){lam_stair_x(border->curve, y, arc), item};
+            sweep->active.at[kept++] = (lam_hatch_key){lam_stair_x(border->curve, y, arc), item};
     }
     sweep->active.count = kept;
-    lam_marks_sort(&sweep->active);
+    lam_hatch_keys_sort(&sweep->active);
 }
 
-static int sweep_slab(lam_stair_sweep *sweep, bool inside, level low, level high, lam_error *err)
+static int sweep_slab(lam_stair_sweep *sweep, bool inside, ordinate low, ordinate high,
+                      lam_error *err)
 {
     lam_stair_patch patch = {.low = low.y, .high = high.y};
     bool material = inside, differ = false;
@@ -185,11 +191,11 @@ int lam_stair_sweep_run(lam_stair_sweep *sweep, bool inside, lam_error *err)
     if (find_cuts(sweep, err) < 0 || LAM_RESERVE(&sweep->active, sweep->borders.count, err) < 0)
         return -1;
     sweep->active.count = 0;
-    level low = level_at(sweep->radius, 0);
+    ordinate low = ordinate_at(sweep->radius, 0);
     for (size_t i = 0; i < sweep->cuts.count; i++) {
-        const lam_mark cut = sweep->cuts.at[i];
+        const lam_hatch_key cut = sweep->cuts.at[i];
         if (cut.at > low.y) {
-            const level high = level_at(sweep->radius, cut.at);
+            const ordinate high = ordinate_at(sweep->radius, cut.at);
             if (sweep_slab(sweep, inside, low, high, err) < 0)
                 return -1;
             low = high;

@@ -38,7 +38,7 @@ typedef struct {
 typedef struct {
     /* The caller sets these. */
     double radius;
-    const lam_marks *ends;
+    const lam_hatch_keys *ends;
     LAM_ARRAY(lam_stair_border) borders;
     int (*see)(void *context, const lam_stair_patch *patch, lam_error *err); /* May be NULL. */
     void *context;
@@ -46,11 +46,11 @@ typedef struct {
     LAM_ARRAY(double) areas;
     double total;
 
-    lam_marks cuts, active;
+    lam_hatch_keys cuts, active;
 } lam_stair_sweep;
 
 /* Of two ends that are equally near, it gives the first. */
-size_t lam_stair_nearest(const lam_marks *ends, double x);
+size_t lam_stair_nearest(const lam_hatch_keys *ends, double x);
 
 /* In mm: ends whose distances differ by less are equally near. */
 #define LAM_STAIR_TIE 1e-9

@@ -1,3 +1,7 @@
+/* A nearest-neighbour tour, whose entry points are found in a BVH, and then 2-opt. Reversals and
+ * passes are bounded, so the cost is about n log n for n lines. The search of the BVH is its
+ * own, since it also marks the subtrees that hold no unvisited line, and never enters them
+ * again. */
 #include "toolpath/tsp.h"
 
 #include "geom/bvh.h"
@@ -9,57 +13,65 @@ enum { LONGEST_REVERSAL = 200, MAX_PASSES = 4 };
 typedef struct {
     float place[3];
     size_t stop, entry;
-} door;
+} entry_point;
 
 typedef struct {
-    LAM_ARRAY(door) doors;
+    LAM_ARRAY(entry_point) entries;
     lam_bvh tree;
     bool *visited;   /* By stop. */
     bool *exhausted; /* By node: all of its stops are known to be visited. */
     lam_point from;
-    const door *nearest;
-    double least; /* The square of its distance. */
+    const entry_point *nearest;
+    double min_distance; /* The square of its distance. */
 } finder;
 
 /* A stop in the tour, with the travel that leads to it. */
 typedef struct {
-    lam_stop stop;
+    lam_tsp_stop stop;
     lam_point in, out;
     double travel;
 } leg;
 
-static leg leg_to(lam_stop stop, size_t entry, lam_point from)
+static leg leg_to(lam_tsp_stop stop, size_t entry, lam_point from)
 {
     const lam_polyline line = stop.line;
     const size_t exit = lam_line_is_loop(line) ? entry : line.count - 1 - entry;
     stop.entry = entry;
-    return (leg){stop, line.at[entry], line.at[exit], lam_point_distance(from, line.at[entry])};
+    return (leg){.stop = stop,
+                 .in = line.at[entry],
+                 .out = line.at[exit],
+                 .travel = lam_point_distance(from, line.at[entry])};
 }
 
-static lam_float_box box_of_door(const void *context, uint32_t id)
+static lam_float_box box_of_entry(const void *context, uint32_t id)
 {
-    return lam_float_box_at(((const finder *)context)->doors.at[id].place);
+    return lam_float_box_at(((const finder *)context)->entries.at[id].place);
 }
 
-static int add_door(finder *self, const lam_stop *stops, size_t stop, size_t entry, lam_error *err)
+static int add_entry(finder *self, const lam_tsp_stop *stops, size_t stop, size_t entry,
+                     lam_error *err)
 {
     const lam_point p = stops[stop].line.at[entry];
-    const lam_bvh_item item = {{(float)p.x, (float)p.y, 0}, (uint32_t)self->doors.count};
-    if (LAM_PUSH(&self->doors, ((door){{(float)p.x, (float)p.y, 0}, stop, entry}), err) < 0)
+    const lam_bvh_item item = {.place = {(float)p.x, (float)p.y, 0},
+                               .id = (uint32_t)self->entries.count};
+    if (LAM_PUSH(
+            &self->entries,
+            ((entry_point){.place = {(float)p.x, (float)p.y, 0}, .stop = stop, .entry = entry}),
+            err) < 0)
         return -1;
     return LAM_PUSH(&self->tree.items, item, err);
 }
 
-static int start_finder(finder *self, const lam_stop *stops, size_t count, lam_error *err)
+static int start_finder(finder *self, const lam_tsp_stop *stops, size_t count, lam_error *err)
 {
     for (size_t i = 0; i < count; i++) {
         const size_t last = stops[i].line.count - 1;
         const size_t stride = lam_line_is_loop(stops[i].line) ? 1 + last / 32 : last;
         for (size_t entry = 0; entry <= last; entry += stride)
-            if (add_door(self, stops, i, entry, err) < 0)
+            if (add_entry(self, stops, i, entry, err) < 0)
                 return -1;
     }
-    if (lam_bvh_build(&self->tree, box_of_door, self, err) < 0)
+    if (lam_bvh_build(&self->tree, box_of_entry, self, err) < 0)
         return -1;
     self->visited = lam_alloc(count, sizeof(bool), err);
     self->exhausted = lam_alloc(self->tree.nodes.count, sizeof(bool), err);
@@ -86,41 +98,41 @@ static void search(finder *self, uint32_t index)
         const uint32_t child[] = {index + 1, node->second};
         const double square[] = {square_to_node(self, child[0]), square_to_node(self, child[1])};
         const bool nearer = square[1] < square[0];
-        if (square[nearer] < self->least)
+        if (square[nearer] < self->min_distance)
             search(self, child[nearer]);
-        if (square[!nearer] < self->least)
+        if (square[!nearer] < self->min_distance)
             search(self, child[!nearer]);
         self->exhausted[index] = self->exhausted[child[0]] && self->exhausted[child[1]];
         return;
     }
     self->exhausted[index] = true;
     for (uint32_t i = node->first; i < node->end; i++) {
-        const door *way = &self->doors.at[self->tree.items.at[i].id];
+        const entry_point *way = &self->entries.at[self->tree.items.at[i].id];
         if (self->visited[way->stop])
             continue;
         const double square = square_to_box(self->from, way->place, way->place);
         self->exhausted[index] = false;
-        if (square < self->least) {
-            self->least = square;
+        if (square < self->min_distance) {
+            self->min_distance = square;
             self->nearest = way;
         }
     }
 }
 
-static int go_by_nearest(leg *legs, const lam_stop *stops, size_t count, lam_point start,
+static int go_by_nearest(leg *legs, const lam_tsp_stop *stops, size_t count, lam_point start,
                          lam_error *err)
 {
     finder self = {.from = start};
     const int status = start_finder(&self, stops, count, err);
     for (size_t i = 0; status == 0 && i < count; i++) {
-        self.least = HUGE_VAL;
-        self.nearest = self.doors.at;
+        self.min_distance = HUGE_VAL;
+        self.nearest = self.entries.at;
         search(&self, 0);
         self.visited[self.nearest->stop] = true;
         legs[i] = leg_to(stops[self.nearest->stop], self.nearest->entry, self.from);
         self.from = legs[i].out;
     }
-    free(self.doors.at);
+    free(self.entries.at);
     lam_bvh_free(&self.tree);
     free(self.visited);
     free(self.exhausted);
@@ -135,7 +147,7 @@ static void reverse(leg *legs, size_t first, size_t last, size_t count, lam_poin
         legs[high] = kept;
     }
     for (size_t i = first; i <= last; i++) {
-        const lam_stop stop = legs[i].stop;
+        const lam_tsp_stop stop = legs[i].stop;
         const size_t other_end = stop.line.count - 1 - stop.entry;
         legs[i] = leg_to(stop, lam_line_is_loop(stop.line) ? stop.entry : other_end, from);
         from = legs[i].out;
@@ -164,21 +176,21 @@ static bool improve_at(leg *legs, size_t first, size_t count, lam_point from)
 }
 
 /* Enters a loop at the point that is least out of the way. */
-static leg best_entry(lam_stop stop, lam_point from, const leg *after)
+static leg best_entry(lam_tsp_stop stop, lam_point from, const leg *after)
 {
-    double least = HUGE_VAL;
+    double min_distance = HUGE_VAL;
     for (size_t i = 0; i + 1 < stop.line.count; i++) {
         const double way = lam_point_distance(from, stop.line.at[i]) +
                            (after ? lam_point_distance(stop.line.at[i], after->in) : 0);
-        if (way < least) {
-            least = way;
+        if (way < min_distance) {
+            min_distance = way;
             stop.entry = i;
         }
     }
     return leg_to(stop, stop.entry, from);
 }
 
-int lam_plan_tour(lam_stop *stops, size_t count, lam_point *place, lam_error *err)
+int lam_tsp_solve(lam_tsp_stop *stops, size_t count, lam_point *place, lam_error *err)
 {
     leg *legs = lam_alloc(count, sizeof *legs, err);
     if (!legs || go_by_nearest(legs, stops, count, *place, err) < 0) {

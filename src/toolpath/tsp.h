@@ -10,7 +10,7 @@ typedef struct {
     lam_polyline line;
     size_t id;    /* The caller's. */
     size_t entry; /* Which point; the tour sets it. */
-} lam_stop;
+} lam_tsp_stop;
 
 static inline bool lam_line_is_loop(lam_polyline line)
 {
@@ -18,4 +18,4 @@ static inline bool lam_line_is_loop(lam_polyline line)
 }
 
 /* Reorders the stops for a tour that starts at `place`, and moves that to its end. */
-LAM_CHECKED int lam_plan_tour(lam_stop *stops, size_t count, lam_point *place, lam_error *err);
+LAM_CHECKED int lam_tsp_solve(lam_tsp_stop *stops, size_t count, lam_point *place, lam_error *err);

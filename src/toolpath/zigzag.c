@@ -1,3 +1,6 @@
+/* Cuts the region into lines, row by row, and links each greedily to the nearest free line of
+ * the next row that a short, straight move inside the region can reach. A link costs a binary
+ * search and a query of the edge index. */
 #include "toolpath/zigzag.h"
 
 #include "geom/edge_index.h"
@@ -36,8 +39,9 @@ static int find_strokes(raster *self, lam_error *err)
         for (size_t i = 0; status == 0 && i < strip.ends.count; i += 2) {
             const double in = strip.ends.at[i].at, out = strip.ends.at[i + 1].at;
             const double middle = (in + out) / 2;
-            const stroke line = {
-                row, {fmin(in + radius, middle), fmax(out - radius, middle)}, false};
+            const stroke line = {.row = row,
+                                 .stop = {fmin(in + radius, middle), fmax(out - radius, middle)},
+                                 .laid = false};
             status = LAM_PUSH(&self->strokes, line, err);
         }
     }
@@ -96,8 +100,9 @@ static int lay_from(raster *self, stroke *line, lam_paths *paths, lam_error *err
         stroke *next = link_from(self, line, high);
         const bool once = line->stop[0] == line->stop[1] && (next || line != first);
         line->laid = true;
-        if (LAM_PUSH(&paths->points, end_of(self, line, !high), err) < 0 ||
-            (!once && LAM_PUSH(&paths->points, end_of(self, line, high), err) < 0))
+        if (LAM_PUSH(&paths->points, end_of(self, line, !high), err) < 0)
+            return -1;
+        if (!once && LAM_PUSH(&paths->points, end_of(self, line, high), err) < 0)
             return -1;
         line = next;
     }
@@ -109,11 +114,11 @@ int lam_lay_zigzag(lam_paths *paths, const lam_rings *region, const lam_zigzag_s
 {
     const lam_beads beads = {.width = style->width, .spacing = style->spacing};
     raster self = {.style = style};
-    int status = 0;
-    if (lam_hatch_outline_set(&self.outline, region, err) < 0 ||
-        lam_hatch_set(&self.hatch, &self.outline, beads, style->degrees, err) < 0 ||
-        (style->linked && lam_edge_index_build(&self.border, region, err) < 0))
-        status = -1;
+    int status = lam_hatch_outline_set(&self.outline, region, err);
+    if (status == 0)
+        status = lam_hatch_set(&self.hatch, &self.outline, beads, style->degrees, err);
+    if (status == 0 && style->linked)
+        status = lam_edge_index_build(&self.border, region, err);
     if (status == 0 && style->anchored)
         lam_hatch_anchor(&self.hatch);
     if (status == 0)
