@@ -1,5 +1,6 @@
 #include "canvas/font.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -8,8 +9,8 @@
 enum { BASELINE = 3, CAPITAL = 10, CURVE_STEPS = 6, MAX_POINTS = 128 };
 static const double GAP = 2.6, BLANK = 2.4, WEIGHT = 1.2;
 
-/* A glyph is strokes parted by blanks, and a stroke is points of two characters each. The first is
- * x: a digit for a point on the line, or a letter (a is 0) for the control point of a quadratic
+/* A glyph is strokes separated by blanks, and a stroke is points of two characters each. The first
+ * is x: a digit for a point on the line, or a letter (a is 0) for the control point of a quadratic
  * curve. Between two control points the line passes midway. The second is y in hexadecimal, with
  * descenders at 0, the baseline at 3, small letters up to a and capitals up to d. */
 // clang-format off
@@ -61,43 +62,41 @@ static bool is_control(const char *point)
     return point[0] >= 'a';
 }
 
-static lam_spot spot_of(const char *point)
+static lam_point decode_point(const char *point)
 {
-    return (lam_spot){point[0] - (is_control(point) ? 'a' : '0'),
-                      point[1] - (point[1] >= 'a' ? 'a' - 10 : '0') - BASELINE};
+    return (lam_point){point[0] - (is_control(point) ? 'a' : '0'),
+                       point[1] - (point[1] >= 'a' ? 'a' - 10 : '0') - BASELINE};
 }
 
 static double advance(const char *glyph)
 {
     double width = *glyph ? 0 : BLANK;
     for (; *glyph; glyph = lam_skip_blanks(glyph + 2))
-        width = fmax(width, spot_of(glyph).x);
+        width = fmax(width, decode_point(glyph).x);
     return width + GAP;
 }
 
-static lam_spot between(lam_spot a, lam_spot b, double share)
-{
-    return (lam_spot){a.x + (b.x - a.x) * share, a.y + (b.y - a.y) * share};
-}
-
-/* Reads one stroke as straight pieces, and returns the number of points. */
-static size_t flatten(const char **glyph, lam_spot points[MAX_POINTS])
+/* Reads one stroke as straight segments, and returns the number of points. */
+static size_t flatten(const char **glyph, lam_point points[MAX_POINTS])
 {
     const char *point = *glyph;
     size_t count = 0;
-    points[count++] = spot_of(point);
+    points[count++] = decode_point(point);
     for (point += 2; *point > ' '; point += 2) {
-        const lam_spot from = points[count - 1], here = spot_of(point);
+        const lam_point from = points[count - 1], here = decode_point(point);
         if (!is_control(point)) {
             points[count++] = here;
             continue;
         }
-        const lam_spot to = between(here, spot_of(point + 2), is_control(point + 2) ? 0.5 : 1);
+        const lam_point to =
+            lam_point_lerp(here, decode_point(point + 2), is_control(point + 2) ? 0.5 : 1);
         for (int step = 1; step <= CURVE_STEPS; step++) {
-            const double share = (double)step / CURVE_STEPS;
-            points[count++] = between(between(from, here, share), between(here, to, share), share);
+            const double t = (double)step / CURVE_STEPS;
+            points[count++] =
+                lam_point_lerp(lam_point_lerp(from, here, t), lam_point_lerp(here, to, t), t);
         }
     }
+    assert(count <= MAX_POINTS);
     *glyph = lam_skip_blanks(point);
     return count;
 }
@@ -110,7 +109,7 @@ double lam_font_width(const char *text, double size)
     return fmax(width - GAP, 0) * size / CAPITAL;
 }
 
-void lam_font_draw(lam_canvas *canvas, lam_spot at, const char *text, double size, lam_color color)
+void lam_font_draw(lam_canvas *canvas, lam_point at, const char *text, double size, lam_color color)
 {
     const double unit = size / CAPITAL;
     while (*text) {
@@ -118,11 +117,11 @@ void lam_font_draw(lam_canvas *canvas, lam_spot at, const char *text, double siz
         const double width = advance(glyph) * unit;
         while (*glyph) {
             const bool dot = strncmp(glyph, glyph + 2, 2) == 0;
-            lam_spot points[MAX_POINTS];
+            lam_point points[MAX_POINTS];
             const size_t count = flatten(&glyph, points);
             for (size_t i = 0; i < count; i++)
-                points[i] = (lam_spot){at.x + points[i].x * unit, at.y - points[i].y * unit};
-            canvas->methods->stroke(canvas, (lam_trace){points, count},
+                points[i] = (lam_point){at.x + points[i].x * unit, at.y - points[i].y * unit};
+            canvas->methods->stroke(canvas, (lam_polyline){points, count},
                                     WEIGHT * unit * (dot ? 1.5 : 1), color);
         }
         at.x += width;

@@ -7,4 +7,5 @@
 double lam_font_width(const char *text, double size);
 
 /* The `text` method for a canvas that has no fonts. */
-void lam_font_draw(lam_canvas *canvas, lam_spot at, const char *text, double size, lam_color color);
+void lam_font_draw(lam_canvas *canvas, lam_point at, const char *text, double size,
+                   lam_color color);

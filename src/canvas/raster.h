@@ -1,8 +1,8 @@
-/* A canvas that paints on a picture, anti-aliased. */
+/* A canvas that paints on an image, anti-aliased. */
 #pragma once
 
 #include "canvas/canvas.h"
 #include "model/image.h"
 
-/* The picture must outlive the canvas, which the caller releases with free(). */
-lam_canvas *lam_raster_new(lam_image *picture, lam_error *err);
+/* The image must outlive the canvas, which the caller releases with free(). */
+lam_canvas *lam_raster_canvas_new(lam_image *image, lam_error *err);

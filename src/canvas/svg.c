@@ -5,7 +5,7 @@
 #include "canvas/font.h"
 #include "format/syntax/xml_write.h"
 
-/* The height of a capital in a usual sans-serif face, as a share of its size. */
+/* The height of a capital in a usual sans-serif face, as a fraction of its size. */
 static const double CAPITAL = 0.72;
 
 typedef struct {
@@ -19,7 +19,7 @@ static lam_digits pixels(double value)
     return lam_format_rounded(round(value * 1000) / 1000 + 0.0, 12);
 }
 
-static void put_points(lam_buffer *out, lam_trace line)
+static void put_points(lam_buffer *out, lam_polyline line)
 {
     for (size_t i = 0; i < line.count; i++)
         lam_buffer_printf(out, "%c%s %s", i ? ' ' : 'M', pixels(line.at[i].x).text,
@@ -27,7 +27,7 @@ static void put_points(lam_buffer *out, lam_trace line)
 }
 
 /* Leaves the element open. */
-static void start_line(lam_buffer *out, lam_trace line, double width, lam_color color)
+static void start_line(lam_buffer *out, lam_polyline line, double width, lam_color color)
 {
     lam_buffer_printf(out, "<path stroke=\"%s\" stroke-width=\"%s\" d=\"",
                       lam_color_text(color).text, pixels(width).text);
@@ -35,21 +35,21 @@ static void start_line(lam_buffer *out, lam_trace line, double width, lam_color 
     lam_buffer_puts(out, "\"");
 }
 
-static void stroke(lam_canvas *canvas, lam_trace line, double width, lam_color color)
+static void stroke(lam_canvas *canvas, lam_polyline line, double width, lam_color color)
 {
     lam_buffer *out = ((svg *)canvas)->out;
     start_line(out, line, width, color);
     lam_buffer_puts(out, "/>\n");
 }
 
-static void dashes(lam_canvas *canvas, lam_spot from, lam_spot to, double width, lam_color color)
+static void dashes(lam_canvas *canvas, lam_point from, lam_point to, double width, lam_color color)
 {
     lam_buffer *out = ((svg *)canvas)->out;
-    start_line(out, (lam_trace){(lam_spot[]){from, to}, 2}, width, color);
+    start_line(out, (lam_polyline){(lam_point[]){from, to}, 2}, width, color);
     lam_buffer_printf(out, " stroke-dasharray=\"%s\"/>\n", pixels(LAM_DASH * width).text);
 }
 
-static void fill(lam_canvas *canvas, const lam_trace *rings, size_t count, lam_color color)
+static void fill(lam_canvas *canvas, const lam_polyline *rings, size_t count, lam_color color)
 {
     lam_buffer *out = ((svg *)canvas)->out;
     lam_buffer_printf(out, "<path fill=\"%s\" d=\"", lam_color_text(color).text);
@@ -60,8 +60,8 @@ static void fill(lam_canvas *canvas, const lam_trace *rings, size_t count, lam_c
     lam_buffer_puts(out, "\"/>\n");
 }
 
-/* The page is laid out for our own lettering, so the reader's font is fitted to its width. */
-static void text(lam_canvas *canvas, lam_spot at, const char *words, double size, lam_color color)
+/* The drawing is laid out for our own lettering, so the reader's font is fitted to its width. */
+static void text(lam_canvas *canvas, lam_point at, const char *words, double size, lam_color color)
 {
     lam_buffer *out = ((svg *)canvas)->out;
     lam_buffer_printf(out,
@@ -76,11 +76,12 @@ static void text(lam_canvas *canvas, lam_spot at, const char *words, double size
 lam_canvas *lam_svg_new(lam_buffer *out, uint32_t width, uint32_t height, lam_color color,
                         const char *title, lam_error *err)
 {
-    static const lam_canvas_class methods = {stroke, dashes, fill, text};
+    static const lam_canvas_class methods = {
+        .stroke = stroke, .dashes = dashes, .fill = fill, .text = text};
     svg *self = lam_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
-    *self = (svg){{&methods, width, height}, out};
+    *self = (svg){.base = {&methods, width, height}, .out = out};
     lam_buffer_printf(out,
                       LAM_XML_DECLARATION
                       "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%u\" height=\"%u\" "

@@ -1,4 +1,4 @@
-/* A parallel projection with +Z up, so that one scale holds in the whole picture. */
+/* A parallel projection with +Z up, so that one scale holds in the whole image. */
 #pragma once
 
 #include "canvas/canvas.h"
@@ -17,15 +17,15 @@ typedef struct {
 } lam_camera;
 
 /* Shows `box` as large as fits in the middle of `frame`. All of it has a nearness above 0. */
-lam_camera lam_camera_fit(lam_viewpoint from, lam_box box, lam_frame frame);
+lam_camera lam_camera_fit(lam_viewpoint from, lam_box box, lam_rectangle frame);
 
-static inline lam_spot lam_camera_spot(const lam_camera *camera, lam_vec point)
+static inline lam_point lam_camera_project(const lam_camera *camera, lam_vec point)
 {
     const lam_vec seen = lam_affine_point(&camera->map, point);
-    return (lam_spot){seen.x, seen.y};
+    return (lam_point){seen.x, seen.y};
 }
 
-/* Whether the viewer is on the high side of an axis, or square to it. */
+/* Whether the viewer is on the high side of an axis, or looks across it. */
 static inline bool lam_camera_sees_high(const lam_camera *camera, lam_axis axis)
 {
     return camera->turn.row[2].at[axis] >= 0;

@@ -1,3 +1,6 @@
+/* Draws slices and plans. One layer is drawn as flat shapes. The whole is voxelized finer than
+ * the pixels and shaded; or, for SVG and for plans that have only paths, some of its layers are
+ * drawn from back to front (the painter's algorithm). */
 #include "view/draw_layers.h"
 
 #include <stdio.h>
@@ -12,12 +15,12 @@
 enum { MAX_OUTLINES = 64 };
 
 typedef struct {
-    lam_view_output *image;
+    lam_view_output *output;
     const lam_view *view;
-    const lam_slice_store *pile;
+    const lam_slice_store *store;
     lam_materials materials;
     uint8_t *by_slice;
-    lam_leaf leaf;
+    lam_leaf buffer;
     lam_sketch sketch;
     lam_found_fill fill;
     lam_caption caption;
@@ -35,14 +38,14 @@ static lam_color section_color(uint32_t place)
 /* Sections take materials as they first appear, and the last material takes all that are left. */
 static int choose_materials(drawer *self, lam_error *err)
 {
-    const lam_slice_store *pile = self->pile;
+    const lam_slice_store *store = self->store;
     lam_materials *table = &self->materials;
     uint32_t sections[LAM_MAX_MATERIALS] = {0};
-    self->by_slice = lam_alloc(pile->entries.count, sizeof *self->by_slice, err);
+    self->by_slice = lam_alloc(store->entries.count, sizeof *self->by_slice, err);
     if (!self->by_slice)
         return -1;
-    for (size_t i = 0; i < pile->entries.count; i++) {
-        const uint32_t section = pile->entries.at[i].section;
+    for (size_t i = 0; i < store->entries.count; i++) {
+        const uint32_t section = store->entries.at[i].section;
         uint32_t place = 0;
         while (place < table->count && sections[place] != section)
             place++;
@@ -57,57 +60,57 @@ static int choose_materials(drawer *self, lam_error *err)
     }
     if (table->count == 1)
         table->at[0] =
-            (lam_material){.role = pile->header.support ? LAM_ROLE_SUPPORT : LAM_ROLE_MODEL};
+            (lam_material){.role = store->header.support ? LAM_ROLE_SUPPORT : LAM_ROLE_MODEL};
     lam_materials_normalize(table, &(lam_error){0});
     return 0;
 }
 
-static int close_drawer(drawer *self, bool done)
+static void free_drawer(drawer *self)
 {
     free(self->by_slice);
-    lam_leaf_free(&self->leaf);
+    lam_leaf_free(&self->buffer);
     lam_sketch_free(&self->sketch);
     lam_hatch_outline_free(&self->fill.outline);
-    return done ? 0 : -1;
 }
 
 static int draw_slice(drawer *self, size_t index, lam_error *err)
 {
-    const lam_slice *slice = lam_slice_store_read(self->pile, index, &self->leaf, err);
+    const lam_slice *slice = lam_slice_store_read(self->store, index, &self->buffer, err);
     if (!slice)
         return -1;
     /* Under paths, a section's colour is pale, lest it be taken for a bead's. */
     lam_material material = self->materials.at[self->by_slice[index] - 1];
     if (slice->paths.list.count > 0)
         material.color = lam_color_lerp(material.color, LAM_PLAIN_COLOR, 0.7);
-    return lam_sketch_rings(&self->sketch, &slice->top, &slice->contours, &material, err) < 0
-               ? -1
-               : lam_sketch_paths(&self->sketch, slice, true, err);
+    if (lam_sketch_rings(&self->sketch, &slice->top, &slice->contours, &material, err) < 0)
+        return -1;
+    return lam_sketch_paths(&self->sketch, slice, true, err);
 }
 
-/* Level slices are all seen in the frame of the whole, so that a series lines up. */
+/* Horizontal slices are all seen in the frame of the whole, so that a series lines up. */
 static int open_from_above(drawer *self, lam_error *err)
 {
     const lam_plane plane = lam_plane_horizontal(0);
-    return lam_sketch_open(&self->sketch, self->image, self->view, self->pile->reach, &plane, err);
+    return lam_sketch_open(&self->sketch, self->output, self->view, self->store->reach, &plane,
+                           err);
 }
 
-static int open_square_on(drawer *self, const lam_slice *slice, lam_error *err)
+static int open_along_normal(drawer *self, const lam_slice *slice, lam_error *err)
 {
     lam_slice laid_flat = *slice;
     laid_flat.top = lam_plane_horizontal(0);
     lam_box box = lam_slice_box(&laid_flat);
     if (lam_box_is_empty(box))
         box = (lam_box){lam_xyz(0, 0, 0), lam_xyz(1, 1, 0)};
-    return lam_sketch_open(&self->sketch, self->image, self->view, lam_ground_box(box), &slice->top,
-                           err);
+    return lam_sketch_open(&self->sketch, self->output, self->view, lam_ground_box(box),
+                           &slice->top, err);
 }
 
 static void describe_flat(drawer *self, size_t index)
 {
-    const lam_slice_store_entry *entry = &self->pile->entries.at[index];
+    const lam_slice_store_entry *entry = &self->store->entries.at[index];
     snprintf(self->caption.text, sizeof self->caption.text, "layer %zu of %zu,  z = %s to %s mm",
-             index, self->pile->entries.count, lam_format_rounded(entry->bottom, 6).text,
+             index, self->store->entries.count, lam_format_rounded(entry->bottom, 6).text,
              lam_format_rounded(entry->top, 6).text);
 }
 
@@ -118,60 +121,72 @@ static lam_digits component(double value)
 
 static int open_on_slice(drawer *self, size_t index, lam_error *err)
 {
-    if (self->pile->entries.at[index].flat) {
+    if (self->store->entries.at[index].flat) {
         describe_flat(self, index);
         return open_from_above(self, err);
     }
-    const lam_slice *slice = lam_slice_store_read(self->pile, index, &self->leaf, err);
+    const lam_slice *slice = lam_slice_store_read(self->store, index, &self->buffer, err);
     if (!slice)
         return -1;
     const lam_vec normal = slice->top.normal;
     snprintf(self->caption.text, sizeof self->caption.text, "layer %zu of %zu,  normal %s, %s, %s",
-             index, self->pile->entries.count, component(normal.x).text, component(normal.y).text,
+             index, self->store->entries.count, component(normal.x).text, component(normal.y).text,
              component(normal.z).text);
-    return open_square_on(self, slice, err);
+    return open_along_normal(self, slice, err);
 }
 
-/* A slice on its own page, with the errors of its fill if that is a raster. */
+/* A slice by itself, with the errors of its fill if that is a raster. */
 static int draw_alone(drawer *self, size_t index, lam_error *err)
 {
-    const lam_slice *slice = lam_slice_store_read(self->pile, index, &self->leaf, err);
+    const lam_slice *slice = lam_slice_store_read(self->store, index, &self->buffer, err);
     const int rastered = slice ? lam_find_fill(&self->fill, slice, err) : -1;
     if (rastered < 0)
         return -1;
     const lam_plane top = slice->top;
     if (rastered)
         lam_reserve_raster_diagram(&self->sketch);
-    if (open_on_slice(self, index, err) < 0 || draw_slice(self, index, err) < 0 ||
-        (rastered && lam_draw_raster(&self->sketch, &top, &self->fill, err) < 0))
+    if (open_on_slice(self, index, err) < 0)
+        return -1;
+    if (draw_slice(self, index, err) < 0)
+        return -1;
+    if (rastered && lam_draw_raster(&self->sketch, &top, &self->fill, err) < 0)
         return -1;
     return lam_sketch_finish(&self->sketch, self->caption.text, err);
 }
 
-int lam_view_slice(lam_view_output *image, const lam_view *view, const lam_slice_store *pile,
+int lam_view_slice(lam_view_output *output, const lam_view *view, const lam_slice_store *store,
                    size_t index, lam_error *err)
 {
-    if (index >= pile->entries.count)
+    if (index >= store->entries.count)
         return lam_fail(err, LAM_EDATA, "%s: there is no layer %zu, only 0 to %zu", view->name,
-                        index, pile->entries.count - 1);
-    drawer self = {.image = image, .view = view, .pile = pile};
-    return close_drawer(&self,
-                        choose_materials(&self, err) == 0 && draw_alone(&self, index, err) == 0);
+                        index, store->entries.count - 1);
+    drawer self = {.output = output, .view = view, .store = store};
+    int result = choose_materials(&self, err);
+    if (result == 0)
+        result = draw_alone(&self, index, err);
+    free_drawer(&self);
+    return result;
 }
 
 static lam_voxels *voxelize(const drawer *self, const lam_grid *grid, lam_error *err)
 {
-    const lam_store_voxelizing how = {*grid, self->view->fill, &self->materials, 0, self->by_slice};
-    return lam_voxelize_store(self->pile, &how, err);
+    const lam_store_voxelizing how = {.grid = *grid,
+                                      .fill = self->view->fill,
+                                      .materials = &self->materials,
+                                      .material = 0,
+                                      .by_slice = self->by_slice};
+    return lam_voxelize_store(self->store, &how, err);
 }
 
 static int draw_section(const drawer *self, lam_error *err)
 {
     lam_grid grid;
-    lam_voxels *voxels = lam_section_grid(self->view, self->pile->box, &grid, err) < 0
-                             ? NULL
-                             : voxelize(self, &grid, err);
-    const int result = voxels ? lam_outline_section(self->image, self->view, voxels, err) : -1;
+    if (lam_section_grid(self->view, self->store->box, &grid, err) < 0)
+        return -1;
+    lam_voxels *voxels = voxelize(self, &grid, err);
+    if (!voxels)
+        return -1;
+    const int result = lam_outline_section(self->output, self->view, voxels, err);
     lam_voxels_free(voxels);
     return result;
 }
@@ -183,10 +198,10 @@ static bool reaches(const lam_slice_store_entry *entry, double z)
 
 static int draw_height(drawer *self, lam_error *err)
 {
-    const lam_slice_store *pile = self->pile;
-    const lam_slice_store_entry *entries = pile->entries.at;
-    lam_box box = pile->reach;
-    for (size_t i = 0; i < pile->entries.count; i++) {
+    const lam_slice_store *store = self->store;
+    const lam_slice_store_entry *entries = store->entries.at;
+    lam_box box = store->reach;
+    for (size_t i = 0; i < store->entries.count; i++) {
         box.min.z = fmin(box.min.z, entries[i].bottom);
         box.max.z = fmax(box.max.z, entries[i].top);
     }
@@ -197,7 +212,7 @@ static int draw_height(drawer *self, lam_error *err)
     const double z =
         fmin(fmax(at + 0x1p-22 * fabs(at), box.min.z), nextafter(box.max.z, -HUGE_VAL));
     size_t count = 0, last = 0;
-    for (size_t i = 0; i < pile->entries.count; i++) {
+    for (size_t i = 0; i < store->entries.count; i++) {
         if (!reaches(&entries[i], z))
             continue;
         if (!entries[i].flat)
@@ -211,7 +226,7 @@ static int draw_height(drawer *self, lam_error *err)
              lam_format_rounded(at, 6).text);
     if (open_from_above(self, err) < 0)
         return -1;
-    for (size_t i = 0; i < pile->entries.count; i++)
+    for (size_t i = 0; i < store->entries.count; i++)
         if (reaches(&entries[i], z) && draw_slice(self, i, err) < 0)
             return -1;
     return lam_sketch_finish(&self->sketch, self->caption.text, err);
@@ -225,26 +240,28 @@ typedef struct {
 static int compare_outlines(const void *a, const void *b)
 {
     const outline *x = a, *y = b;
-    return x->nearness != y->nearness ? (x->nearness > y->nearness) - (x->nearness < y->nearness)
-                                      : (x->index > y->index) - (x->index < y->index);
+    if (x->nearness != y->nearness)
+        return (x->nearness > y->nearness) - (x->nearness < y->nearness);
+    return (x->index > y->index) - (x->index < y->index);
 }
 
 /* Picks slices evenly, with the first and the last, and puts the farthest first. Flat ones hide
  * each other just by height; for others, their middles are a fair guess. */
 static size_t pick_outlines(const drawer *self, outline picked[MAX_OUTLINES])
 {
-    const lam_slice_store *pile = self->pile;
-    const size_t total = pile->entries.count, count = LAM_MIN(total, MAX_OUTLINES);
+    const lam_slice_store *store = self->store;
+    const size_t total = store->entries.count, count = LAM_MIN(total, MAX_OUTLINES);
     bool flat = true;
     for (size_t i = 0; i < total; i++)
-        flat = flat && pile->entries.at[i].flat;
+        flat = flat && store->entries.at[i].flat;
     const lam_vec toward = self->sketch.camera.turn.row[2];
     for (size_t k = 0; k < count; k++) {
         const size_t index = k ? k * (total - 1) / (count - 1) : 0;
-        const lam_slice_store_entry *entry = &pile->entries.at[index];
-        const lam_box box = lam_box_is_empty(entry->box) ? pile->reach : entry->box;
-        picked[k] =
-            (outline){flat ? toward.z * entry->top : lam_dot(toward, lam_box_centre(box)), index};
+        const lam_slice_store_entry *entry = &store->entries.at[index];
+        const lam_box box = lam_box_is_empty(entry->box) ? store->reach : entry->box;
+        picked[k] = (outline){.nearness = flat ? toward.z * entry->top
+                                               : lam_dot(toward, lam_box_centre(box)),
+                              .index = index};
     }
     qsort(picked, count, sizeof *picked, compare_outlines);
     return count;
@@ -253,22 +270,22 @@ static size_t pick_outlines(const drawer *self, outline picked[MAX_OUTLINES])
 /* Paths are drawn only where they are all that a slice has. */
 static int draw_outline(drawer *self, size_t index, lam_error *err)
 {
-    const lam_slice *slice = lam_slice_store_read(self->pile, index, &self->leaf, err);
+    const lam_slice *slice = lam_slice_store_read(self->store, index, &self->buffer, err);
     if (!slice)
         return -1;
-    return slice->contours.ends.count == 0
-               ? lam_sketch_paths(&self->sketch, slice, false, err)
-               : lam_sketch_rings(&self->sketch, &slice->top, &slice->contours,
-                                  &self->materials.at[self->by_slice[index] - 1], err);
+    if (slice->contours.ends.count == 0)
+        return lam_sketch_paths(&self->sketch, slice, false, err);
+    return lam_sketch_rings(&self->sketch, &slice->top, &slice->contours,
+                            &self->materials.at[self->by_slice[index] - 1], err);
 }
 
 static int draw_outlines(drawer *self, lam_error *err)
 {
-    const lam_slice_store *pile = self->pile;
+    const lam_slice_store *store = self->store;
     if (self->view->cut.show == LAM_SHOW_CUT)
         return lam_fail(err, LAM_EDATA, "%s: no layer has a contour, so there is no solid to cut",
                         self->view->name);
-    if (lam_sketch_open(&self->sketch, self->image, self->view, pile->reach, NULL, err) < 0)
+    if (lam_sketch_open(&self->sketch, self->output, self->view, store->reach, NULL, err) < 0)
         return -1;
     outline picked[MAX_OUTLINES];
     const size_t count = pick_outlines(self, picked);
@@ -276,9 +293,9 @@ static int draw_outlines(drawer *self, lam_error *err)
         if (draw_outline(self, picked[k].index, err) < 0)
             return -1;
     char layers[64];
-    snprintf(layers, sizeof layers, "%zu of %zu layer%s,  ", count, pile->entries.count,
-             lam_plural(pile->entries.count));
-    return lam_sketch_finish(&self->sketch, lam_size_caption(layers, pile->reach).text, err);
+    snprintf(layers, sizeof layers, "%zu of %zu layer%s,  ", count, store->entries.count,
+             lam_plural(store->entries.count));
+    return lam_sketch_finish(&self->sketch, lam_size_caption(layers, store->reach).text, err);
 }
 
 static lam_voxels *solid_voxels(const void *context, const lam_grid *grid, lam_error *err)
@@ -288,21 +305,28 @@ static lam_voxels *solid_voxels(const void *context, const lam_grid *grid, lam_e
 
 static int draw_whole(drawer *self, lam_error *err)
 {
-    const lam_slice_store *pile = self->pile;
-    if (self->view->svg || lam_box_is_empty(pile->box))
+    const lam_slice_store *store = self->store;
+    if (self->view->svg || lam_box_is_empty(store->box))
         return draw_outlines(self, err);
     char layers[64];
-    snprintf(layers, sizeof layers, "%zu layer%s,  ", pile->entries.count,
-             lam_plural(pile->entries.count));
-    const lam_shown_solid solid = {pile->box, &self->materials, layers, solid_voxels, self};
-    return lam_view_solid(&self->image->picture, self->view, &solid, err);
+    snprintf(layers, sizeof layers, "%zu layer%s,  ", store->entries.count,
+             lam_plural(store->entries.count));
+    const lam_shown_solid solid = {.box = store->box,
+                                   .materials = &self->materials,
+                                   .lead = layers,
+                                   .voxelize = solid_voxels,
+                                   .context = self};
+    return lam_view_solid(&self->output->picture, self->view, &solid, err);
 }
 
-int lam_view_pile(lam_view_output *image, const lam_view *view, const lam_slice_store *pile,
+int lam_view_pile(lam_view_output *output, const lam_view *view, const lam_slice_store *store,
                   lam_error *err)
 {
-    drawer self = {.image = image, .view = view, .pile = pile};
+    drawer self = {.output = output, .view = view, .store = store};
     const bool whole = view->cut.show != LAM_SHOW_LAYER;
-    return close_drawer(&self, choose_materials(&self, err) == 0 &&
-                                   (whole ? draw_whole(&self, err) : draw_height(&self, err)) == 0);
+    int result = choose_materials(&self, err);
+    if (result == 0)
+        result = whole ? draw_whole(&self, err) : draw_height(&self, err);
+    free_drawer(&self);
+    return result;
 }

@@ -1,4 +1,4 @@
-/* A picture of a value over all directions, with longitude across and latitude up. */
+/* An image of a value over all directions, with longitude across and latitude up. */
 #pragma once
 
 #include "model/direction_map.h"
@@ -14,5 +14,5 @@ typedef struct {
     size_t choice_count;
 } lam_map_drawing;
 
-/* Fills an empty picture, which is the caller's to free whatever the result. */
-LAM_CHECKED int lam_draw_map(lam_image *picture, const lam_map_drawing *drawing, lam_error *err);
+/* Fills an empty image, which is the caller's to free whatever the result. */
+LAM_CHECKED int lam_draw_map(lam_image *image, const lam_map_drawing *drawing, lam_error *err);

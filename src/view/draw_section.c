@@ -1,3 +1,5 @@
+/* Draws a section by tracing the outlines of one layer of voxels (slice/trace_outline.h). Other
+ * solids are first voxelized in that one layer, finer than the pixels. */
 #include "view/draw_section.h"
 
 #include <stdio.h>
@@ -41,9 +43,9 @@ static int draw_outline(drawer *self, const lam_outlining *how, const lam_layer 
                         const lam_material *material, lam_error *err)
 {
     lam_rings_clear(&self->rings);
-    return lam_outline_layer(&self->outliner, how, layer, &self->rings, err) < 0
-               ? -1
-               : lam_sketch_rings(&self->sketch, &self->plane, &self->rings, material, err);
+    if (lam_outline_layer(&self->outliner, how, layer, &self->rings, err) < 0)
+        return -1;
+    return lam_sketch_rings(&self->sketch, &self->plane, &self->rings, material, err);
 }
 
 static int draw_grey(drawer *self, const lam_header *header, lam_error *err)
@@ -69,15 +71,29 @@ static int draw_materials(drawer *self, const lam_header *header, lam_outline_st
     lam_outlining how;
     if (lam_outlining_init(&how, &self->grid, style, 1, err) < 0)
         return -1;
-    for (uint32_t m = 1; m <= header->materials.count; m++)
-        if (counts[m] > 0 &&
-            (lam_layer_merge(&self->mask, &self->layer, &self->layer, is_material, m, err) < 0 ||
-             draw_outline(self, &how, &self->mask, &header->materials.at[m - 1], err) < 0))
+    for (uint32_t m = 1; m <= header->materials.count; m++) {
+        if (counts[m] == 0)
+            continue;
+        if (lam_layer_merge(&self->mask, &self->layer, &self->layer, is_material, m, err) < 0)
             return -1;
+        if (draw_outline(self, &how, &self->mask, &header->materials.at[m - 1], err) < 0)
+            return -1;
+    }
     return 0;
 }
 
-static int draw_layer(lam_view_output *image, const lam_view *view, lam_voxels *voxels,
+static int draw_values(drawer *self, const lam_header *header, lam_outline_style style,
+                       lam_error *err)
+{
+    switch (header->type) {
+    case LAM_VOXEL_GREY:
+        return draw_grey(self, header, err);
+    case LAM_VOXEL_MATERIAL:
+        break;
+    }
+    return draw_materials(self, header, style, err);
+}
+static int draw_layer(lam_view_output *output, const lam_view *view, lam_voxels *voxels,
                       lam_outline_style style, const char *caption, lam_error *err)
 {
     const lam_header *header = &voxels->header;
@@ -88,30 +104,32 @@ static int draw_layer(lam_view_output *image, const lam_view *view, lam_voxels *
     /* An empty section is warned of once, by the sketch. */
     const lam_listener *listener = err->listener;
     err->listener = style == LAM_OUTLINE_SMOOTH ? NULL : listener;
-    bool done = lam_voxels_scan(voxels, &(lam_visitor){keep_layer, NULL}, &self, err) == 0;
+    int result =
+        lam_voxels_scan(voxels, &(lam_visitor){.visit = keep_layer, .deliver = NULL}, &self, err);
     err->listener = listener;
-    done = done &&
-           lam_sketch_open(&self.sketch, image, view, lam_grid_box(&header->grid), &self.plane,
-                           err) == 0 &&
-           (header->type == LAM_VOXEL_GREY ? draw_grey(&self, header, err)
-                                           : draw_materials(&self, header, style, err)) == 0 &&
-           lam_sketch_finish(&self.sketch, caption, err) == 0;
+    if (result == 0)
+        result = lam_sketch_open(&self.sketch, output, view, lam_grid_box(&header->grid),
+                                 &self.plane, err);
+    if (result == 0)
+        result = draw_values(&self, header, style, err);
+    if (result == 0)
+        result = lam_sketch_finish(&self.sketch, caption, err);
     lam_layer_free(&self.layer);
     lam_layer_free(&self.mask);
     lam_outliner_free(&self.outliner);
     lam_rings_free(&self.rings);
     lam_sketch_free(&self.sketch);
-    return done ? 0 : -1;
+    return result;
 }
 
-int lam_outline_voxels(lam_view_output *image, const lam_view *view, lam_voxels *voxels,
+int lam_outline_voxels(lam_view_output *output, const lam_view *view, lam_voxels *voxels,
                        lam_error *err)
 {
     lam_box box;
     if (lam_view_voxel_box(view, &voxels->header, &box, err) < 0 ||
         lam_view_check_cut(view, box, err) < 0)
         return -1;
-    return draw_layer(image, view, voxels, LAM_OUTLINE_WITHIN,
+    return draw_layer(output, view, voxels, LAM_OUTLINE_WITHIN,
                       lam_layer_caption(&voxels->header, view->cut.at).text, err);
 }
 
@@ -129,24 +147,25 @@ int lam_section_grid(const lam_view *view, lam_box box, lam_grid *grid, lam_erro
     return lam_grid_fit(grid, box, lam_xyz(pitch, pitch, pitch), err);
 }
 
-int lam_outline_section(lam_view_output *image, const lam_view *view, lam_voxels *voxels,
+int lam_outline_section(lam_view_output *output, const lam_view *view, lam_voxels *voxels,
                         lam_error *err)
 {
     lam_caption caption;
     snprintf(caption.text, sizeof caption.text, "z = %s mm",
              lam_format_rounded(view->cut.at, 6).text);
-    return draw_layer(image, view, voxels, LAM_OUTLINE_SMOOTH, caption.text, err);
+    return draw_layer(output, view, voxels, LAM_OUTLINE_SMOOTH, caption.text, err);
 }
 
-int lam_outline_mesh(lam_view_output *image, const lam_view *view, const lam_mesh *mesh,
-                     const lam_mesh_stats *survey, lam_error *err)
+int lam_outline_mesh(lam_view_output *output, const lam_view *view, const lam_mesh *mesh,
+                     const lam_mesh_stats *stats, lam_error *err)
 {
     lam_grid grid;
-    lam_voxels *voxels =
-        lam_section_grid(view, lam_mesh_place_box(mesh, survey->box), &grid, err) < 0
-            ? NULL
-            : lam_voxelize(mesh, survey->reach, &grid, view->fill, err);
-    const int result = voxels ? lam_outline_section(image, view, voxels, err) : -1;
+    if (lam_section_grid(view, lam_mesh_place_box(mesh, stats->box), &grid, err) < 0)
+        return -1;
+    lam_voxels *voxels = lam_voxelize(mesh, stats->reach, &grid, view->fill, err);
+    if (!voxels)
+        return -1;
+    const int result = lam_outline_section(output, view, voxels, err);
     lam_voxels_free(voxels);
     return result;
 }

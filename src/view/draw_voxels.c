@@ -13,19 +13,19 @@ static const double TIE = 1e-4;  /* Of a voxel: a plane so near a face lies on i
 typedef struct {
     lam_layer below, above; /* The layers on both sides of the seam between two batches. */
     lam_layer *latest;      /* By worker. */
-} memory;
+} seam_layers;
 
 typedef struct {
-    const lam_stage *stage;
-    lam_layer_shape packing;
+    const lam_framebuffer *framebuffer;
+    lam_layer_shape shape;
     lam_span kept[3];
     bool high[3];  /* The faces on that side are seen. */
     bool inner[3]; /* Faces between voxels are wanted. */
     bool outer[3]; /* So are those at the end of what is kept. */
-    lam_facets facets[3];
+    lam_voxel_planes planes[3];
     lam_run nothing;
-    memory held;
-    uint8_t sheets[EMPTY + 1], hides[EMPTY + 1]; /* By value. */
+    seam_layers held;
+    uint8_t buffers[EMPTY + 1], hides[EMPTY + 1]; /* By value. */
 } drawer;
 
 static uint32_t clamp_to(lam_span span, double index)
@@ -41,42 +41,54 @@ uint32_t lam_layer_at(const lam_header *header, double z)
 
 static void apply_cut(drawer *self, const lam_header *header)
 {
-    const lam_cut cut = self->stage->cut;
+    const lam_cut cut = self->framebuffer->cut;
     lam_span *kept = &self->kept[cut.axis];
     const double place =
         (cut.at - header->grid.origin.at[cut.axis]) / header->grid.pitch.at[cut.axis];
-    if (cut.show == LAM_SHOW_LAYER)
-        kept->end = (kept->first = lam_layer_at(header, cut.at)) + 1;
-    else if (cut.show == LAM_SHOW_CUT && self->high[cut.axis])
-        kept->end = clamp_to(*kept, floor(place - TIE)) + 1;
-    else if (cut.show == LAM_SHOW_CUT)
-        kept->first = clamp_to(*kept, floor(place + TIE));
+    switch (cut.show) {
+    case LAM_SHOW_WHOLE:
+        break;
+    case LAM_SHOW_CUT:
+        if (self->high[cut.axis])
+            kept->end = clamp_to(*kept, floor(place - TIE)) + 1;
+        else
+            kept->first = clamp_to(*kept, floor(place + TIE));
+        break;
+    case LAM_SHOW_LAYER:
+        kept->first = lam_layer_at(header, cut.at);
+        kept->end = kept->first + 1;
+        break;
+    }
 }
 
-static void sort_values(drawer *self, const lam_header *header)
+/* Notes for each value the buffers that it is drawn into, and those in which it hides a face. */
+static void classify_values(drawer *self, const lam_header *header)
 {
-    for (uint32_t value = 0; value <= self->packing.largest; value++) {
-        unsigned sheets = 0;
+    for (uint32_t value = 0; value <= self->shape.largest; value++) {
+        unsigned buffers = 0;
         if (header->type == LAM_VOXEL_MATERIAL)
-            sheets = value ? lam_sheets_of(header->materials.at[value - 1].role) : 0;
-        else if (self->stage->cut.show == LAM_SHOW_LAYER || lam_grey_is_solid(&header->grey, value))
-            sheets = 1U << LAM_SHEET_SOLID;
-        self->sheets[value] = (uint8_t)sheets;
-        self->hides[value] = (uint8_t)(sheets ? sheets | 1U << LAM_SHEET_SUPPORT : 0);
+            buffers = value ? lam_depth_buffers_of(header->materials.at[value - 1].role) : 0;
+        else if (self->framebuffer->cut.show == LAM_SHOW_LAYER ||
+                 lam_grey_is_solid(&header->grey, value))
+            buffers = 1U << LAM_DEPTH_SOLID;
+        self->buffers[value] = (uint8_t)buffers;
+        self->hides[value] = (uint8_t)(buffers ? buffers | 1U << LAM_DEPTH_SUPPORT : 0);
     }
 }
 
 static inline void draw_face(const drawer *self, lam_axis axis, uint32_t index, lam_span u,
                              uint32_t v, uint32_t value, uint32_t neighbour)
 {
-    const unsigned sheets = self->sheets[value] & ~(unsigned)self->hides[neighbour];
-    if (!sheets || !(neighbour == EMPTY ? self->outer : self->inner)[axis])
+    const unsigned buffers = self->buffers[value] & ~(unsigned)self->hides[neighbour];
+    if (!buffers || !(neighbour == EMPTY ? self->outer : self->inner)[axis])
         return;
-    const lam_cut cut = self->stage->cut;
+    const lam_cut cut = self->framebuffer->cut;
     const bool in_cut = neighbour == EMPTY && cut.show != LAM_SHOW_WHOLE && cut.axis == axis;
     const uint32_t tag = value | (uint32_t)axis << LAM_TAG_AXIS_SHIFT | (in_cut ? LAM_TAG_CUT : 0);
-    lam_facet_draw(&self->facets[axis],
-                   &(lam_facet){index + self->high[axis], {u, {v, v + 1}}, tag, sheets});
+    lam_voxel_face_draw(&self->planes[axis], &(lam_voxel_face){.plane = index + self->high[axis],
+                                                               .span = {u, {v, v + 1}},
+                                                               .tag = tag,
+                                                               .buffers = buffers});
 }
 
 /* The faces at the ends of a row's runs. */
@@ -118,8 +130,8 @@ static bool holds(lam_span span, uint32_t index)
 }
 
 /* `next` is the layer on the viewer's side, or NULL. */
-static void draw_level_faces(const drawer *self, const lam_layer *layer, const lam_layer *next,
-                             uint32_t z)
+static void draw_horizontal_faces(const drawer *self, const lam_layer *layer, const lam_layer *next,
+                                  uint32_t z)
 {
     for (uint32_t y = self->kept[LAM_Y].first; y < self->kept[LAM_Y].end; y++)
         draw_sides(self, LAM_Z, lam_layer_row(layer, y).begin,
@@ -131,9 +143,9 @@ static void draw_between(const drawer *self, const lam_layer *below, const lam_l
                          uint32_t z)
 {
     if (self->high[LAM_Z])
-        draw_level_faces(self, below, above, z - 1);
+        draw_horizontal_faces(self, below, above, z - 1);
     else
-        draw_level_faces(self, above, below, z);
+        draw_horizontal_faces(self, above, below, z);
 }
 
 /* Whether the faces between layers z - 1 and z are wanted. */
@@ -147,7 +159,7 @@ static void draw_layer(const drawer *self, const lam_layer *layer, uint32_t z)
     const lam_span rows = self->kept[LAM_Y], layers = self->kept[LAM_Z];
     for (uint32_t y = rows.first; y < rows.end; y++) {
         const lam_row row = lam_layer_row(layer, y);
-        if (lam_row_count(row) == 1 && !self->sheets[row.begin->value])
+        if (lam_row_count(row) == 1 && !self->buffers[row.begin->value])
             continue;
         const uint32_t next = self->high[LAM_Y] ? y + 1 : y - 1;
         draw_ends(self, row, y, z);
@@ -155,10 +167,10 @@ static void draw_layer(const drawer *self, const lam_layer *layer, uint32_t z)
                    holds(rows, next) ? lam_layer_row(layer, next).begin : &self->nothing, y, z);
     }
     if (z == (self->high[LAM_Z] ? layers.end - 1 : layers.first))
-        draw_level_faces(self, layer, NULL, z);
+        draw_horizontal_faces(self, layer, NULL, z);
 }
 
-/* A batch's result is its two layers at the seams, packed, after the place where they meet. */
+/* A batch's result is its two layers at the seams, encoded, after the place where they meet. */
 static int visit(void *context, const lam_visit *visit, lam_error *err)
 {
     const drawer *self = context;
@@ -169,15 +181,16 @@ static int visit(void *context, const lam_visit *visit, lam_error *err)
     if (z == visit->batch.first) {
         lam_buffer *result = visit->result;
         lam_buffer_append(result, &(uint64_t){0}, sizeof(uint64_t));
-        if (lam_buffer_status(result, err) < 0 ||
-            (is_inner(self, z) && lam_layer_encode(visit->layer, self->packing, result, err) < 0))
+        if (lam_buffer_status(result, err) < 0)
+            return -1;
+        if (is_inner(self, z) && lam_layer_encode(visit->layer, self->shape, result, err) < 0)
             return -1;
         lam_put_le64(result->data, result->size);
     } else if (is_inner(self, z)) {
         draw_between(self, latest, visit->layer, z);
     }
     if (z + 1 == visit->batch.end && is_inner(self, z + 1))
-        return lam_layer_encode(visit->layer, self->packing, visit->result, err);
+        return lam_layer_encode(visit->layer, self->shape, visit->result, err);
     lam_layer_swap(latest, visit->layer);
     return 0;
 }
@@ -189,38 +202,42 @@ static int join_batches(void *context, lam_span batch, lam_bytes result, lam_err
     const lam_bytes first = {result.data + sizeof(uint64_t), split - sizeof(uint64_t)};
     const lam_bytes last = {result.data + split, result.size - split};
     if (is_inner(self, batch.first)) {
-        if (lam_layer_decode(&self->held.above, first, self->packing, err) < 0)
+        if (lam_layer_decode(&self->held.above, first, self->shape, err) < 0)
             return -1;
         draw_between(self, &self->held.below, &self->held.above, batch.first);
     }
-    return is_inner(self, batch.end) ? lam_layer_decode(&self->held.below, last, self->packing, err)
+    return is_inner(self, batch.end) ? lam_layer_decode(&self->held.below, last, self->shape, err)
                                      : 0;
 }
 
-static int draw(const lam_stage *stage, lam_voxels *voxels, bool only_cut, double margin,
-                lam_error *err)
+static int draw(const lam_framebuffer *framebuffer, lam_voxels *voxels, bool only_cut,
+                double margin, lam_error *err)
 {
     const lam_header *header = &voxels->header;
     drawer *self = lam_alloc(1, sizeof *self, err);
     if (!self)
         return -1;
-    self->stage = stage;
-    self->packing = lam_header_layer_shape(header);
+    self->framebuffer = framebuffer;
+    self->shape = lam_header_layer_shape(header);
     self->nothing = (lam_run){header->grid.size[LAM_X], EMPTY};
     for (lam_axis axis = LAM_X; axis <= LAM_Z; axis++) {
         self->kept[axis] = axis == LAM_Z ? header->layers : (lam_span){0, header->grid.size[axis]};
-        self->high[axis] = lam_camera_sees_high(&stage->camera, axis);
-        self->facets[axis] = lam_facets_of(stage, &header->grid, axis, margin);
-        self->inner[axis] = !self->facets[axis].edge_on && !only_cut;
-        self->outer[axis] = !self->facets[axis].edge_on && (!only_cut || axis == stage->cut.axis);
+        self->high[axis] = lam_camera_sees_high(&framebuffer->camera, axis);
+        self->planes[axis] = lam_voxel_planes_of(framebuffer, &header->grid, axis, margin);
+        self->inner[axis] = !self->planes[axis].edge_on && !only_cut;
+        self->outer[axis] =
+            !self->planes[axis].edge_on && (!only_cut || axis == framebuffer->cut.axis);
     }
     apply_cut(self, header);
-    sort_values(self, header);
+    classify_values(self, header);
 
-    memory *held = &self->held;
+    seam_layers *held = &self->held;
     held->latest = lam_alloc(lam_threads(), sizeof *held->latest, err);
     const int result =
-        held->latest ? lam_voxels_scan(voxels, &(lam_visitor){visit, join_batches}, self, err) : -1;
+        held->latest
+            ? lam_voxels_scan(voxels, &(lam_visitor){.visit = visit, .deliver = join_batches}, self,
+                              err)
+            : -1;
     for (unsigned i = 0; held->latest && i < lam_threads(); i++)
         lam_layer_free(&held->latest[i]);
     lam_layer_free(&held->below);
@@ -230,16 +247,17 @@ static int draw(const lam_stage *stage, lam_voxels *voxels, bool only_cut, doubl
     return result;
 }
 
-int lam_draw_voxel_cut(lam_stage *stage, lam_voxels *voxels, double margin, lam_error *err)
+int lam_draw_voxel_cut(lam_framebuffer *framebuffer, lam_voxels *voxels, double margin,
+                       lam_error *err)
 {
-    return draw(stage, voxels, true, margin, err);
+    return draw(framebuffer, voxels, true, margin, err);
 }
 
-int lam_draw_voxels(lam_stage *stage, lam_voxels *voxels, lam_error *err)
+int lam_draw_voxels(lam_framebuffer *framebuffer, lam_voxels *voxels, lam_error *err)
 {
-    if (stage->cut.show == LAM_SHOW_LAYER)
-        return lam_draw_voxel_cut(stage, voxels, 0, err);
-    return draw(stage, voxels, false, 0, err) < 0
-               ? -1
-               : lam_relief_normals(stage, voxels->header.grid.pitch, err);
+    if (framebuffer->cut.show == LAM_SHOW_LAYER)
+        return lam_draw_voxel_cut(framebuffer, voxels, 0, err);
+    if (draw(framebuffer, voxels, false, 0, err) < 0)
+        return -1;
+    return lam_voxel_normals(framebuffer, voxels->header.grid.pitch, err);
 }

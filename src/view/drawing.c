@@ -18,25 +18,26 @@ static void face_plane(lam_camera *camera, const lam_plane *plane)
     camera->map = lam_affine_then(into, camera->map);
 }
 
-int lam_sketch_open(lam_sketch *sketch, lam_view_output *image, const lam_view *view, lam_box box,
+int lam_sketch_open(lam_sketch *sketch, lam_view_output *output, const lam_view *view, lam_box box,
                     const lam_plane *facing, lam_error *err)
 {
     sketch->svg = view->svg;
     if (view->svg)
-        sketch->canvas =
-            lam_svg_new(&image->svg, view->width, view->height, LAM_PAGE_COLOR, view->name, err);
-    else if (lam_image_start(&image->picture, view->width, view->height, LAM_PAGE_COLOR, err) == 0)
-        sketch->canvas = lam_raster_new(&image->picture, err);
+        sketch->canvas = lam_svg_new(&output->svg, view->width, view->height, LAM_BACKGROUND_COLOR,
+                                     view->name, err);
+    else if (lam_image_start(&output->picture, view->width, view->height, LAM_BACKGROUND_COLOR,
+                             err) == 0)
+        sketch->canvas = lam_raster_canvas_new(&output->picture, err);
     if (!sketch->canvas)
         return -1;
     sketch->pen = fmax(1, fmin(view->width, view->height) / 900);
-    const lam_viewpoint from = facing ? (lam_viewpoint){0, 90} : view->from;
+    const lam_viewpoint from = facing ? (lam_viewpoint){.azimuth = 0, .elevation = 90} : view->from;
     const lam_box shown = facing ? box : lam_ground_box(box);
-    lam_frame frame = lam_page_frame(sketch->canvas);
+    lam_rectangle frame = lam_frame_interior(sketch->canvas);
     frame.max.x -= sketch->aside * view->width;
     sketch->camera = lam_camera_fit(from, shown, frame);
     if (from.elevation > 0)
-        lam_page_ground(sketch->canvas, &sketch->camera, shown);
+        lam_frame_ground(sketch->canvas, &sketch->camera, shown);
     if (facing)
         face_plane(&sketch->camera, facing);
     return 0;
@@ -53,19 +54,19 @@ int lam_sketch_name(lam_sketch *sketch, lam_color color, const char *name, lam_e
     return LAM_PUSH(&sketch->legend, entry, err);
 }
 
-static lam_spot spot_of(const lam_sketch *sketch, const lam_plane *plane, lam_point point)
+static lam_point project_point(const lam_sketch *sketch, const lam_plane *plane, lam_point point)
 {
-    return lam_camera_spot(&sketch->camera, lam_plane_point(plane, point));
+    return lam_camera_project(&sketch->camera, lam_plane_point(plane, point));
 }
 
-/* Appends to `spots`, which has room. */
-static lam_trace project(lam_sketch *sketch, const lam_plane *plane, lam_polyline line)
+/* Appends to `points`, which has room. */
+static lam_polyline project(lam_sketch *sketch, const lam_plane *plane, lam_polyline line)
 {
-    lam_spot *first = sketch->spots.at + sketch->spots.count;
+    lam_point *first = sketch->points.at + sketch->points.count;
     for (size_t i = 0; i < line.count; i++)
-        first[i] = spot_of(sketch, plane, line.at[i]);
-    sketch->spots.count += line.count;
-    return (lam_trace){first, line.count};
+        first[i] = project_point(sketch, plane, line.at[i]);
+    sketch->points.count += line.count;
+    return (lam_polyline){first, line.count};
 }
 
 /* A darker edge for a light colour, and a lighter one for a dark colour. */
@@ -81,20 +82,20 @@ int lam_sketch_rings(lam_sketch *sketch, const lam_plane *plane, const lam_rings
     const size_t count = rings->ends.count;
     if (count == 0)
         return 0;
-    sketch->spots.count = 0;
-    if (LAM_RESERVE(&sketch->spots, rings->points.count + count, err) < 0 ||
-        LAM_RESERVE(&sketch->traces, count, err) < 0)
+    sketch->points.count = 0;
+    if (LAM_RESERVE(&sketch->points, rings->points.count + count, err) < 0 ||
+        LAM_RESERVE(&sketch->polylines, count, err) < 0)
         return -1;
-    lam_trace *traces = sketch->traces.at;
+    lam_polyline *polylines = sketch->polylines.at;
     for (size_t i = 0; i < count; i++) {
-        traces[i] = project(sketch, plane, lam_ring(rings, i));
-        sketch->spots.at[sketch->spots.count++] = traces[i].at[0];
+        polylines[i] = project(sketch, plane, lam_ring(rings, i));
+        sketch->points.at[sketch->points.count++] = polylines[i].at[0];
     }
     lam_canvas *canvas = sketch->canvas;
-    canvas->methods->fill(canvas, traces, count, material->color);
+    canvas->methods->fill(canvas, polylines, count, material->color);
     for (size_t i = 0; i < count; i++)
-        canvas->methods->stroke(canvas, (lam_trace){traces[i].at, traces[i].count + 1}, sketch->pen,
-                                edge_of(material->color));
+        canvas->methods->stroke(canvas, (lam_polyline){polylines[i].at, polylines[i].count + 1},
+                                sketch->pen, edge_of(material->color));
     return lam_sketch_name(sketch, material->color, material->name, err);
 }
 
@@ -102,10 +103,10 @@ static int draw_bead(lam_sketch *sketch, const lam_slice *slice, size_t index, l
 {
     const lam_path *path = &slice->paths.list.at[index];
     const lam_polyline line = lam_path_line(&slice->paths, index);
-    sketch->spots.count = 0;
-    if (LAM_RESERVE(&sketch->spots, line.count, err) < 0)
+    sketch->points.count = 0;
+    if (LAM_RESERVE(&sketch->points, line.count, err) < 0)
         return -1;
-    const lam_trace trace = project(sketch, &slice->top, line);
+    const lam_polyline trace = project(sketch, &slice->top, line);
     const lam_color color = BEADS[path->role];
     const double width = path->width > 0 ? path->width * sketch->camera.scale : sketch->pen;
     /* A dark rim tells a bead from its neighbours, where there is room for one. */
@@ -129,8 +130,9 @@ int lam_sketch_paths(lam_sketch *sketch, const lam_slice *slice, bool travel, la
         const lam_point *next = lam_path_line(paths, i).at;
         if (lam_point_equal(next[-1], *next))
             continue;
-        sketch->canvas->methods->dashes(sketch->canvas, spot_of(sketch, &slice->top, next[-1]),
-                                        spot_of(sketch, &slice->top, *next), sketch->pen, TRAVEL);
+        sketch->canvas->methods->dashes(
+            sketch->canvas, project_point(sketch, &slice->top, next[-1]),
+            project_point(sketch, &slice->top, *next), sketch->pen, TRAVEL);
         if (lam_sketch_name(sketch, TRAVEL, "travel", err) < 0)
             return -1;
     }
@@ -141,10 +143,10 @@ int lam_sketch_finish(lam_sketch *sketch, const char *caption, lam_error *err)
 {
     if (sketch->legend.count == 0)
         lam_warn(err, "there is nothing to see in this view");
-    lam_page_legend(sketch->canvas, sketch->legend.at, sketch->legend.count);
-    lam_page_axes(sketch->canvas, &sketch->camera);
-    lam_page_scale_bar(sketch->canvas, sketch->camera.scale);
-    lam_page_caption(sketch->canvas, caption);
+    lam_frame_legend(sketch->canvas, sketch->legend.at, sketch->legend.count);
+    lam_frame_axes(sketch->canvas, &sketch->camera);
+    lam_frame_scale_bar(sketch->canvas, sketch->camera.scale);
+    lam_frame_caption(sketch->canvas, caption);
     return sketch->svg ? lam_svg_finish(sketch->canvas, err) : 0;
 }
 
@@ -152,6 +154,6 @@ void lam_sketch_free(lam_sketch *sketch)
 {
     free(sketch->canvas);
     free(sketch->legend.at);
-    free(sketch->spots.at);
-    free(sketch->traces.at);
+    free(sketch->points.at);
+    free(sketch->polylines.at);
 }

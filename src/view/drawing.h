@@ -1,4 +1,4 @@
-/* A page of flat shapes and lines, which may be a picture or SVG. */
+/* A drawing of flat shapes and lines, which may be an image or SVG. */
 #pragma once
 
 #include "model/slice.h"
@@ -9,17 +9,18 @@
 typedef struct {
     lam_canvas *canvas;
     bool svg;
-    double aside; /* Set before it is opened: the share of the width to leave free at the right. */
+    double
+        aside; /* Set before it is opened: the fraction of the width to leave free at the right. */
     lam_camera camera;
     double pen; /* The width of a thin line, in pixels. */
     LAM_ARRAY(lam_legend_entry) legend;
-    LAM_ARRAY(lam_spot) spots;
-    LAM_ARRAY(lam_trace) traces;
+    LAM_ARRAY(lam_point) points;
+    LAM_ARRAY(lam_polyline) polylines;
 } lam_sketch;
 
-/* Starts an empty `image` as a page that shows `box`, with ground under it. That is seen from the
- * view's viewpoint; or, given a plane, square on and in the plane's own coordinates. */
-LAM_CHECKED int lam_sketch_open(lam_sketch *sketch, lam_view_output *image, const lam_view *view,
+/* Starts an empty `output` as a drawing that shows `box`, with ground under it. That is seen from
+ * the view's viewpoint; or, given a plane, along its normal and in the plane's own coordinates. */
+LAM_CHECKED int lam_sketch_open(lam_sketch *sketch, lam_view_output *output, const lam_view *view,
                                 lam_box box, const lam_plane *facing, lam_error *err);
 
 /* Fills rings that lie in a plane, draws their edges, and names their colour in the legend. */

@@ -1,5 +1,5 @@
 /* Depth buffers, with several samples to a pixel. Drawers leave the nearest surface in each sample,
- * from any thread and in any order, and view/shade.h makes a picture of that. */
+ * from any thread and in any order, and view/shade.h makes an image of that. */
 #pragma once
 
 #include <stdatomic.h>
@@ -7,8 +7,13 @@
 #include "base/bytes.h"
 #include "view/camera.h"
 
-/* Surfaces that hide each other share a sheet. Marks are on the solid sheet too. */
-typedef enum { LAM_SHEET_SOLID, LAM_SHEET_SUPPORT, LAM_SHEET_MARKS, LAM_SHEETS } lam_sheet_name;
+/* Surfaces that hide each other share a depth buffer. Marks are in the solid one too. */
+typedef enum {
+    LAM_DEPTH_SOLID,
+    LAM_DEPTH_SUPPORT,
+    LAM_DEPTH_MARKS,
+    LAM_DEPTH_BUFFERS
+} lam_depth_buffer_id;
 
 /* The bits of a sample's nearness, as a float, above its tag; so the greater is in front.
  * 0 is nothing. */
@@ -17,7 +22,7 @@ typedef uint64_t lam_sample;
 /* The parts of a tag. */
 enum {
     LAM_TAG_VALUE = 0xffff,  /* A material's number, or a grey value. */
-    LAM_TAG_AXIS_SHIFT = 16, /* Two bits, for the axis that a voxel's face is square to. */
+    LAM_TAG_AXIS_SHIFT = 16, /* Two bits, for the axis that a voxel's face is perpendicular to. */
     LAM_TAG_BACK = 1 << 18,  /* The back of a triangle. */
     LAM_TAG_CUT = 1 << 19,
 };
@@ -28,9 +33,9 @@ typedef struct {
 } lam_normal;
 
 typedef struct {
-    _Atomic lam_sample *samples; /* NULL if no material needs the sheet. */
+    _Atomic lam_sample *samples; /* NULL if no material needs the buffer. */
     lam_normal *normals;
-} lam_sheet;
+} lam_depth_buffer;
 
 typedef enum {
     LAM_SHOW_WHOLE,
@@ -50,48 +55,51 @@ typedef struct {
     lam_cut cut;
     double grain; /* The size in samples of the steps in what has been drawn. */
     bool blocky;  /* They are large enough to be shown as steps. */
-    lam_sheet sheets[LAM_SHEETS];
-} lam_stage;
+    lam_depth_buffer buffers[LAM_DEPTH_BUFFERS];
+} lam_framebuffer;
 
-/* `camera` maps to the canvas. Free the stage afterwards, whatever the result. */
-LAM_CHECKED int lam_stage_open(lam_stage *stage, const lam_canvas *canvas, const lam_camera *camera,
-                               lam_cut cut, const lam_materials *materials, lam_error *err);
-void lam_stage_free(lam_stage *stage);
+/* `camera` maps to the canvas. Free the framebuffer afterwards, whatever the result. */
+LAM_CHECKED int lam_framebuffer_open(lam_framebuffer *framebuffer, const lam_canvas *canvas,
+                                     const lam_camera *camera, lam_cut cut,
+                                     const lam_materials *materials, lam_error *err);
+void lam_framebuffer_free(lam_framebuffer *framebuffer);
 
 /* Calls `work` for every row of samples, on all threads. */
-LAM_CHECKED int lam_stage_rows(const lam_stage *stage, void (*work)(const void *context, int y),
-                               const void *context, lam_error *err);
+LAM_CHECKED int lam_framebuffer_rows(const lam_framebuffer *framebuffer,
+                                     void (*work)(const void *context, int y), const void *context,
+                                     lam_error *err);
 
-/* The sheets that a role is drawn on, as bits 1 << sheet. */
-static inline unsigned lam_sheets_of(lam_role role)
+/* The buffers that a role is drawn into, as bits 1 << buffer. */
+static inline unsigned lam_depth_buffers_of(lam_role role)
 {
-    return role == LAM_ROLE_SUPPORT
-               ? 1U << LAM_SHEET_SUPPORT
-               : 1U << LAM_SHEET_SOLID | (role == LAM_ROLE_MARK ? 1U << LAM_SHEET_MARKS : 0);
+    if (role == LAM_ROLE_SUPPORT)
+        return 1U << LAM_DEPTH_SUPPORT;
+    return 1U << LAM_DEPTH_SOLID | (role == LAM_ROLE_MARK ? 1U << LAM_DEPTH_MARKS : 0);
 }
 
-static inline size_t lam_stage_index(const lam_stage *stage, int x, int y)
+static inline size_t lam_framebuffer_index(const lam_framebuffer *framebuffer, int x, int y)
 {
-    return (size_t)y * (size_t)stage->width + (size_t)x;
+    return (size_t)y * (size_t)framebuffer->width + (size_t)x;
 }
 
-/* Gives nothing off the stage. */
-static inline lam_sample lam_stage_get(const lam_stage *stage, const lam_sheet *sheet, int x, int y)
+/* Gives 0 outside the framebuffer. */
+static inline lam_sample lam_framebuffer_get(const lam_framebuffer *framebuffer,
+                                             const lam_depth_buffer *buffer, int x, int y)
 {
-    if ((unsigned)x >= (unsigned)stage->width || (unsigned)y >= (unsigned)stage->height)
+    if ((unsigned)x >= (unsigned)framebuffer->width || (unsigned)y >= (unsigned)framebuffer->height)
         return 0;
-    return atomic_load_explicit(&sheet->samples[lam_stage_index(stage, x, y)],
+    return atomic_load_explicit(&buffer->samples[lam_framebuffer_index(framebuffer, x, y)],
                                 memory_order_relaxed);
 }
 
-/* Keeps a surface in a sample of some sheets, where it is in front. */
-static inline void lam_stage_put(const lam_stage *stage, unsigned sheets, size_t index,
-                                 double nearness, uint32_t tag)
+/* Keeps a surface in a sample of some buffers, where it is in front. */
+static inline void lam_framebuffer_put(const lam_framebuffer *framebuffer, unsigned buffers,
+                                       size_t index, double nearness, uint32_t tag)
 {
     const float rounded = nearness > 1 ? (float)nearness : 1;
     const lam_sample sample = (uint64_t)lam_get_le32(&rounded) << 32 | tag;
-    for (; sheets; sheets &= sheets - 1) {
-        _Atomic lam_sample *place = &stage->sheets[__builtin_ctz(sheets)].samples[index];
+    for (; buffers; buffers &= buffers - 1) {
+        _Atomic lam_sample *place = &framebuffer->buffers[__builtin_ctz(buffers)].samples[index];
         lam_sample known = atomic_load_explicit(place, memory_order_relaxed);
         while (known < sample && !atomic_compare_exchange_weak(place, &known, sample))
             continue;
@@ -107,13 +115,13 @@ static inline float lam_nearness(lam_sample sample)
 }
 
 /* From a direction of any length. */
-static inline lam_normal lam_normal_pack(lam_vec direction)
+static inline lam_normal lam_normal_encode(lam_vec direction)
 {
     const lam_vec scaled = lam_scale(lam_unit_vec(direction), INT16_MAX);
     return (lam_normal){{(int16_t)scaled.x, (int16_t)scaled.y, (int16_t)scaled.z}};
 }
 
-static inline lam_vec lam_normal_unpack(lam_normal normal)
+static inline lam_vec lam_normal_decode(lam_normal normal)
 {
     return lam_scale(lam_xyz(normal.at[0], normal.at[1], normal.at[2]), 1.0 / INT16_MAX);
 }

@@ -7,18 +7,19 @@
 typedef struct {
     bool value[LAM_TAG_VALUE + 1];
     bool back, uncut;
-} sightings;
+} visible_values;
 
 static double grey_value(const lam_grey *grey, uint32_t stored)
 {
     return grey->offset + grey->scale * stored;
 }
 
-static void sight(const lam_stage *stage, const lam_sheet *sheet, bool grey, sightings *seen)
+static void find_visible(const lam_framebuffer *framebuffer, const lam_depth_buffer *buffer,
+                         bool grey, visible_values *seen)
 {
-    for (int y = 0; y < stage->height; y++)
-        for (int x = 0; x < stage->width; x++) {
-            const lam_sample sample = lam_stage_get(stage, sheet, x, y);
+    for (int y = 0; y < framebuffer->height; y++)
+        for (int x = 0; x < framebuffer->width; x++) {
+            const lam_sample sample = lam_framebuffer_get(framebuffer, buffer, x, y);
             if (!sample)
                 continue;
             if (sample & LAM_TAG_BACK)
@@ -38,33 +39,34 @@ static void add_entry(lam_palette *palette, lam_color from, lam_color to, const 
 }
 
 /* Spreads the values that are seen on one side of the level between two colours. */
-static void add_ramp(lam_palette *palette, const lam_grey *grey, const sightings *seen, bool solid)
+static void add_ramp(lam_palette *palette, const lam_grey *grey, const visible_values *seen,
+                     bool solid)
 {
     const lam_color dark = solid ? (lam_color){0x4f, 0x9d, 0xd9} : (lam_color){0x10, 0x10, 0x10};
     const lam_color light = solid ? LAM_PLAIN_COLOR : (lam_color){0x78, 0x78, 0x78};
-    double least = HUGE_VAL, most = -HUGE_VAL;
+    double min = HUGE_VAL, max = -HUGE_VAL;
     for (uint32_t i = 0; i <= LAM_TAG_VALUE; i++)
         if (seen->value[i] && lam_grey_is_solid(grey, i) == solid) {
-            least = fmin(least, grey_value(grey, i));
-            most = fmax(most, grey_value(grey, i));
+            min = fmin(min, grey_value(grey, i));
+            max = fmax(max, grey_value(grey, i));
         }
-    if (least > most)
+    if (min > max)
         return;
-    const bool spread = least < most && isfinite(most - least);
+    const bool spread = min < max && isfinite(max - min);
     const lam_color only = solid ? light : dark;
     for (uint32_t i = 0; i <= LAM_TAG_VALUE; i++)
         if (seen->value[i] && lam_grey_is_solid(grey, i) == solid)
             palette->of_value[i] =
-                spread ? lam_color_lerp(dark, light, (grey_value(grey, i) - least) / (most - least))
+                spread ? lam_color_lerp(dark, light, (grey_value(grey, i) - min) / (max - min))
                        : only;
     char name[LAM_NAME_SIZE];
     snprintf(name, sizeof name, "%s, %s%s%s", solid ? "solid" : "empty",
-             lam_format_rounded(least, 5).text, spread ? " to " : "",
-             spread ? lam_format_rounded(most, 5).text : "");
+             lam_format_rounded(min, 5).text, spread ? " to " : "",
+             spread ? lam_format_rounded(max, 5).text : "");
     add_entry(palette, spread ? dark : only, spread ? light : only, name);
 }
 
-static void add_greys(lam_palette *palette, const lam_grey *grey, const sightings *seen)
+static void add_greys(lam_palette *palette, const lam_grey *grey, const visible_values *seen)
 {
     char name[LAM_NAME_SIZE];
     snprintf(name, sizeof name, "surface at %s",
@@ -75,16 +77,16 @@ static void add_greys(lam_palette *palette, const lam_grey *grey, const sighting
     add_ramp(palette, grey, seen, false);
 }
 
-lam_palette *lam_palette_new(const lam_stage *stage, const lam_materials *materials,
+lam_palette *lam_palette_new(const lam_framebuffer *framebuffer, const lam_materials *materials,
                              const lam_grey *grey, lam_error *err)
 {
-    sightings *seen = lam_alloc(1, sizeof *seen, err);
+    visible_values *seen = lam_alloc(1, sizeof *seen, err);
     lam_palette *palette = seen ? lam_alloc(1, sizeof *palette, err) : NULL;
     if (palette) {
         palette->grey = grey != NULL;
-        for (int i = 0; i < LAM_SHEETS; i++)
-            if (stage->sheets[i].samples)
-                sight(stage, &stage->sheets[i], palette->grey, seen);
+        for (int i = 0; i < LAM_DEPTH_BUFFERS; i++)
+            if (framebuffer->buffers[i].samples)
+                find_visible(framebuffer, &framebuffer->buffers[i], palette->grey, seen);
         if (seen->back)
             add_entry(palette, LAM_BACK_COLOR, LAM_BACK_COLOR, "back of a face");
         if (grey)

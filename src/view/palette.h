@@ -1,4 +1,4 @@
-/* The colours of what a stage shows, and the legend that explains them. */
+/* The colours of what a framebuffer shows, and the legend that explains them. */
 #pragma once
 
 #include "model/header.h"
@@ -12,8 +12,9 @@ typedef struct {
     lam_legend_entry legend[LAM_MAX_MATERIALS + 1];
 } lam_palette;
 
-/* For a stage that has been drawn on. `grey` is NULL for materials. The caller frees the result. */
-lam_palette *lam_palette_new(const lam_stage *stage, const lam_materials *materials,
+/* For a framebuffer that has been drawn on. `grey` is NULL for materials. The caller frees the
+ * result. */
+lam_palette *lam_palette_new(const lam_framebuffer *framebuffer, const lam_materials *materials,
                              const lam_grey *grey, lam_error *err);
 
 #define LAM_BACK_COLOR ((lam_color){0xff, 0x3d, 0xa5})

@@ -1,4 +1,4 @@
-/* A whole picture of a part: the page, the camera, the drawing and its legend. */
+/* A whole image of a part: the frame, the camera, the drawing and its legend. */
 #pragma once
 
 #include "model/image.h"
@@ -22,7 +22,7 @@ typedef struct {
     lam_buffer svg;
 } lam_view_output;
 
-void lam_view_output_free(lam_view_output *image);
+void lam_view_output_free(lam_view_output *output);
 
 typedef struct {
     char text[256];
@@ -38,13 +38,13 @@ LAM_CHECKED int lam_view_check_cut(const lam_view *view, lam_box box, lam_error 
 LAM_CHECKED int lam_view_voxel_box(const lam_view *view, const lam_header *header, lam_box *box,
                                    lam_error *err);
 
-/* Each makes an empty `picture` into the view. It is the caller's to free whatever the result. */
-LAM_CHECKED int lam_view_voxels(lam_image *picture, const lam_view *view, lam_voxels *voxels,
+/* Each makes an empty `image` into the view. It is the caller's to free whatever the result. */
+LAM_CHECKED int lam_view_voxels(lam_image *image, const lam_view *view, lam_voxels *voxels,
                                 lam_error *err);
 
 /* Shows the triangles as they are; but a mesh with negative bodies as it would print. For that,
- * or for a cut, a damaged mesh is mended in place. */
-LAM_CHECKED int lam_view_mesh(lam_image *picture, const lam_view *view, lam_mesh *mesh,
+ * or for a cut, a damaged mesh is repaired in place. */
+LAM_CHECKED int lam_view_mesh(lam_image *image, const lam_view *view, lam_mesh *mesh,
                               lam_error *err);
 
 /* A solid that is shown by way of voxels smaller than a pixel. */
@@ -56,5 +56,5 @@ typedef struct {
     const void *context;
 } lam_shown_solid;
 
-LAM_CHECKED int lam_view_solid(lam_image *picture, const lam_view *view,
-                               const lam_shown_solid *solid, lam_error *err);
+LAM_CHECKED int lam_view_solid(lam_image *image, const lam_view *view, const lam_shown_solid *solid,
+                               lam_error *err);
