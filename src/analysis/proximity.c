@@ -21,32 +21,12 @@ int lam_proximity_build(lam_proximity *self, lam_error *err)
 {
     if (self->bvh.items.count == self->mesh->count)
         return 0;
-    for (uint32_t id = 0; id < self->mesh->count; id++) {
-        const lam_float_box box = box_of(self->mesh, id);
-        lam_bvh_item item = {.id = id};
-        for (int axis = 0; axis < 3; axis++)
-            item.place[axis] = lam_float_box_middle(&box, axis);
-        if (LAM_PUSH(&self->bvh.items, item, err) < 0)
-            return -1;
-    }
-    return lam_bvh_build(&self->bvh, box_of, self->mesh, err);
+    return lam_bvh_build_all(&self->bvh, self->mesh->count, box_of, self->mesh, err);
 }
 
 void lam_proximity_free(lam_proximity *self)
 {
     lam_bvh_free(&self->bvh);
-}
-
-static bool ray_meets(const lam_float_box *box, lam_vec from)
-{
-    double enters = 0, leaves = HUGE_VAL;
-    for (int axis = 0; axis < 3; axis++) {
-        const double low = ((double)box->min[axis] - from.at[axis]) / RAY.at[axis];
-        const double high = ((double)box->max[axis] - from.at[axis]) / RAY.at[axis];
-        enters = LAM_MAX(enters, low);
-        leaves = LAM_MIN(leaves, high);
-    }
-    return enters <= leaves * (1 + 1e-12);
 }
 
 /* 1 if the ray leaves the solid through the triangle, -1 if it enters, and 0 if it misses. */
@@ -72,34 +52,40 @@ static const lam_body *body_of(const lam_mesh *mesh, size_t triangle)
 
 /* A ray that seeks the first body whose triangles, from `first` on, it crosses. */
 typedef struct {
+    const lam_mesh *mesh;
     lam_vec from;
     size_t first;
     const lam_body *body;
     int winding;
 } ray_cast;
 
-static void cast(const lam_proximity *self, uint32_t index, ray_cast *ray)
+/* The slab test. */
+static bool ray_meets_node(void *context, const lam_bvh_node *node)
 {
-    const lam_bvh_node *node = &self->bvh.nodes.at[index];
-    if (!ray_meets(&node->box, ray->from))
-        return;
-    if (node->second) {
-        cast(self, index + 1, ray);
-        cast(self, node->second, ray);
-        return;
+    const ray_cast *ray = context;
+    double enters = 0, leaves = HUGE_VAL;
+    for (int axis = 0; axis < 3; axis++) {
+        const double low = ((double)node->box.min[axis] - ray->from.at[axis]) / RAY.at[axis];
+        const double high = ((double)node->box.max[axis] - ray->from.at[axis]) / RAY.at[axis];
+        enters = LAM_MAX(enters, low);
+        leaves = LAM_MIN(leaves, high);
     }
-    for (uint32_t i = node->first; i < node->end; i++) {
-        const uint32_t id = self->bvh.items.at[i].id;
-        if (id < ray->first || (ray->body && id >= ray->body->end))
-            continue;
-        const lam_triangle triangle = lam_mesh_get(self->mesh, id);
-        const int turn = crossing(&triangle, ray->from);
-        if (turn && (!ray->body || id < ray->body->first)) {
-            ray->body = body_of(self->mesh, id);
-            ray->winding = 0;
-        }
-        ray->winding += turn;
+    return enters <= leaves * (1 + 1e-12);
+}
+
+static int count_crossing(void *context, uint32_t id)
+{
+    ray_cast *ray = context;
+    if (id < ray->first || (ray->body && id >= ray->body->end))
+        return 0;
+    const lam_triangle triangle = lam_mesh_get(ray->mesh, id);
+    const int turn = crossing(&triangle, ray->from);
+    if (turn && (!ray->body || id < ray->body->first)) {
+        ray->body = body_of(ray->mesh, id);
+        ray->winding = 0;
     }
+    ray->winding += turn;
+    return 0;
 }
 
 /* The next body that holds the point, or NULL. `after` is NULL for the first. */
@@ -107,8 +93,8 @@ static const lam_body *next_container(const lam_proximity *self, lam_vec point,
                                       const lam_body *after)
 {
     for (size_t first = after ? after->end : 0; first < self->mesh->count;) {
-        ray_cast ray = {.from = point, .first = first};
-        cast(self, 0, &ray);
+        ray_cast ray = {.mesh = self->mesh, .from = point, .first = first};
+        lam_bvh_search(&self->bvh, ray_meets_node, count_crossing, &ray);
         if (!ray.body)
             break;
         const bool positive = ray.body->outward_only && self->fill == LAM_FILL_NONZERO;
@@ -169,55 +155,52 @@ static bool is_exposed(const lam_proximity *self, const lam_triangle *triangle, 
 }
 
 typedef struct {
+    const lam_proximity *owner;
     lam_vec centre, radii;
     lam_surface_kind kind;
     lam_vec found;
 } surface_search;
 
-static bool search_triangle(const lam_proximity *self, const lam_triangle *triangle,
-                            surface_search *search)
+/* Gives 1, which ends the search, if the triangle is one that is sought. */
+static int search_triangle(void *context, uint32_t id)
 {
+    surface_search *search = context;
+    const lam_triangle triangle = lam_mesh_get(search->owner->mesh, id);
     /* In these coordinates the ellipsoid is the unit ball. */
     lam_vec corners[3];
     for (int i = 0; i < 3; i++)
         for (int axis = 0; axis < 3; axis++)
-            corners[i].at[axis] = ((double)triangle->corner[i][axis] - search->centre.at[axis]) /
+            corners[i].at[axis] = ((double)triangle.corner[i][axis] - search->centre.at[axis]) /
                                   search->radii.at[axis];
     const lam_vec nearest = nearest_point(corners);
     if (lam_dot(nearest, nearest) > 1)
-        return false;
+        return 0;
     for (int axis = 0; axis < 3; axis++)
         search->found.at[axis] =
             search->centre.at[axis] + nearest.at[axis] * search->radii.at[axis];
     if (search->kind == LAM_ANY_SURFACE)
-        return true;
-    return lam_length(lam_area_normal(triangle)) > 0 && is_exposed(self, triangle, search->found);
+        return 1;
+    return lam_length(lam_area_normal(&triangle)) > 0 &&
+           is_exposed(search->owner, &triangle, search->found);
 }
 
-static bool search_node(const lam_proximity *self, uint32_t index, surface_search *search)
+static bool search_meets_node(void *context, const lam_bvh_node *node)
 {
-    const lam_bvh_node *node = &self->bvh.nodes.at[index];
+    const surface_search *search = context;
     for (int axis = 0; axis < 3; axis++) {
         const double centre = search->centre.at[axis], radius = search->radii.at[axis];
         if ((double)node->box.min[axis] > centre + radius ||
             (double)node->box.max[axis] < centre - radius)
             return false;
     }
-    if (node->second)
-        return search_node(self, index + 1, search) || search_node(self, node->second, search);
-    for (uint32_t i = node->first; i < node->end; i++) {
-        const lam_triangle triangle = lam_mesh_get(self->mesh, self->bvh.items.at[i].id);
-        if (search_triangle(self, &triangle, search))
-            return true;
-    }
-    return false;
+    return true;
 }
 
 bool lam_proximity_find(const lam_proximity *self, lam_vec centre, lam_vec radii,
                         lam_surface_kind kind, lam_vec *found)
 {
-    surface_search search = {.centre = centre, .radii = radii, .kind = kind};
-    const bool any = self->mesh->count > 0 && search_node(self, 0, &search);
+    surface_search search = {.owner = self, .centre = centre, .radii = radii, .kind = kind};
+    const bool any = lam_bvh_search(&self->bvh, search_meets_node, search_triangle, &search) != 0;
     *found = search.found;
     return any;
 }

@@ -1,9 +1,10 @@
-/* Loops are traced along the ends of runs, and straightened as in Douglas and Peucker, "Algorithms
- * for the reduction of the number of points required to represent a digitized line or its
- * caricature". */
+/* Traces the loops of each layer along the ends of its runs, in linear time, and straightens the
+ * voxels' steps out of them by Douglas-Peucker simplification. The loops are only measured, so
+ * no more than one is kept at a time. */
 #include "estimate/shape.h"
 
 #include "base/pool.h"
+#include "geom/polyline.h"
 
 /* The cosine of 60 degrees. A lesser turn is taken for part of a curve. */
 static const double SHARP = 0.5;
@@ -17,14 +18,9 @@ typedef struct {
 } edge;
 
 typedef struct {
-    double x, y;
-} point;
-
-typedef struct {
     lam_layer_buffer buffer;
     LAM_ARRAY(edge) edges;
-    LAM_ARRAY(point) loop, straight; /* In cells. Each ends with its first point. */
-    LAM_ARRAY(size_t) pending;
+    lam_points loop, straight; /* In cells. Each ends with its first point. */
 } tracer;
 
 /* Along the line between two rows, the edges of both pair up from left to right. */
@@ -58,8 +54,8 @@ static int trace(tracer *self, size_t start, lam_error *err)
         if (LAM_RESERVE(&self->loop, self->loop.count + 3, err) < 0)
             return -1;
         const bool up = runs[i].value != 0;
-        const point tail = {runs[i].end, at->y + !up}, head = {runs[i].end, at->y + up};
-        const point *last = self->loop.at + self->loop.count;
+        const lam_point tail = {runs[i].end, at->y + !up}, head = {runs[i].end, at->y + up};
+        const lam_point *last = self->loop.at + self->loop.count;
         if (self->loop.count && last[-1].x == tail.x)
             self->loop.count--;
         else
@@ -72,72 +68,24 @@ static int trace(tracer *self, size_t start, lam_error *err)
     return 0;
 }
 
-static point from_to(point a, point b)
+static double length_of(const lam_points *line)
 {
-    return (point){b.x - a.x, b.y - a.y};
-}
-
-static double dot(point a, point b)
-{
-    return a.x * b.x + a.y * b.y;
-}
-
-/* The point between two that strays most from the line joining them, or 0 if none strays by
- * more than the tolerance. */
-static size_t farthest(const point *points, size_t first, size_t last, double tolerance)
-{
-    const point chord = from_to(points[first], points[last]);
-    const double square = dot(chord, chord), inverse = square > 0 ? 1 / square : 0;
-    double most = square > 0 ? tolerance * tolerance : 0;
-    size_t found = 0;
-    for (size_t i = first + 1; i < last; i++) {
-        const point to = from_to(points[first], points[i]);
-        const double along = dot(to, chord) * inverse;
-        const double t = along < 0 ? 0 : LAM_MIN(along, 1);
-        const point off = {to.x - t * chord.x, to.y - t * chord.y};
-        if (dot(off, off) > most) {
-            most = dot(off, off);
-            found = i;
-        }
-    }
-    return found;
-}
-
-/* Makes `straight` from `loop`, and returns its length, or -1. */
-static double straighten(tracer *self, double tolerance, lam_error *err)
-{
-    const point *points = self->loop.at;
-    const size_t count = self->loop.count;
-    if (LAM_RESERVE(&self->straight, count, err) < 0 || LAM_RESERVE(&self->pending, count, err) < 0)
-        return -1;
     double length = 0;
-    size_t first = 0, depth = 1;
-    self->pending.at[0] = count - 1;
-    self->straight.at[0] = points[0];
-    self->straight.count = 1;
-    while (depth) {
-        const size_t last = self->pending.at[depth - 1];
-        const size_t split = farthest(points, first, last, tolerance);
-        if (split) {
-            self->pending.at[depth++] = split;
-            continue;
-        }
-        const point side = from_to(points[first], points[last]);
-        length += sqrt(dot(side, side));
-        self->straight.at[self->straight.count++] = points[last];
-        first = last;
-        depth--;
+    for (size_t i = 1; i < line->count; i++) {
+        const lam_point side = lam_point_sub(line->at[i], line->at[i - 1]);
+        length += sqrt(lam_point_dot(side, side));
     }
     return length;
 }
 
-static uint32_t count_corners(const point *points, size_t count)
+static uint32_t count_corners(const lam_point *points, size_t count)
 {
     uint32_t corners = 0;
-    point before = from_to(points[count - 2], points[0]);
+    lam_point before = lam_point_sub(points[0], points[count - 2]);
     for (size_t i = 1; i < count; i++) {
-        const point after = from_to(points[i - 1], points[i]);
-        corners += dot(before, after) < SHARP * sqrt(dot(before, before) * dot(after, after));
+        const lam_point after = lam_point_sub(points[i], points[i - 1]);
+        const double lengths = sqrt(lam_point_dot(before, before) * lam_point_dot(after, after));
+        corners += lam_point_dot(before, after) < SHARP * lengths;
         before = after;
     }
     return corners;
@@ -156,9 +104,9 @@ static int add_loop(tracer *self, const lam_outline_rules *rules, lam_layer_outl
 
     const double tolerance =
         lam_outline_steps_are_coarse(rules) ? 1 + rules->step / cell : LAM_OUTLINE_TOLERANCE;
-    const double length = cell * straighten(self, tolerance, err);
-    if (length < 0)
+    if (lam_polyline_simplify(lam_polyline_of(&self->loop), tolerance, &self->straight, err) < 0)
         return -1;
+    const double length = cell * length_of(&self->straight);
     if (4 * fabs(area) < rules->line * length)
         return 0;
     shape->outline += length;
@@ -213,7 +161,7 @@ static int measure_layers(void *context, lam_chunk chunk, lam_error *err)
     free(self.edges.at);
     free(self.loop.at);
     free(self.straight.at);
-    free(self.pending.at);
+
     return result;
 }
 

@@ -6,17 +6,16 @@
 
 #include "base/sort.h"
 
-/* Leaves in row_start where each row ends. */
+/* Turns the spans into sort keys on the way. Leaves in row_start where each row ends. */
 static int sort_by_row(lam_spans *spans, uint32_t height, lam_error *err)
 {
     if (LAM_RESERVE(&spans->by_row, spans->added.count, err) < 0 ||
-        LAM_RESERVE(&spans->row_start, (size_t)height + 1, err) < 0)
+        LAM_RESERVE(&spans->row_start, height, err) < 0)
         return -1;
-    size_t *start = memset(spans->row_start.at, 0, ((size_t)height + 1) * sizeof *start);
+    size_t *start = memset(spans->row_start.at, 0, height * sizeof *start);
     for (size_t i = 0; i < spans->added.count; i++)
-        start[spans->added.at[i].y + 1]++;
-    for (uint32_t y = 0; y < height; y++)
-        start[y + 1] += start[y];
+        start[spans->added.at[i].y]++;
+    lam_counts_to_starts(start, height);
     for (size_t i = 0; i < spans->added.count; i++) {
         const lam_row_span span = spans->added.at[i];
         spans->by_row.at[start[span.y]++] = (uint64_t)span.first << 32 | span.end;

@@ -94,6 +94,16 @@ static int cut_slab(const voxelizer *self, workspace *work, lam_error *err)
     return 0;
 }
 
+static size_t start_key(const void *span)
+{
+    return ((const lam_element_span *)span)->from;
+}
+
+static size_t row_key(const void *span)
+{
+    return ((const lam_element_span *)span)->row;
+}
+
 /* By row, and then by start. Leaves in `rows` where each row's spans end. */
 static int sort_spans(workspace *work, lam_element_spans *list, const lam_grid *grid,
                       lam_error *err)
@@ -102,19 +112,10 @@ static int sort_spans(workspace *work, lam_element_spans *list, const lam_grid *
     if (LAM_RESERVE(&work->starts, width, err) < 0 || LAM_RESERVE(&work->rows, height, err) < 0 ||
         LAM_RESERVE(&work->by_start, count, err) < 0)
         return -1;
-    size_t *starts = memset(work->starts.at, 0, width * sizeof *starts);
-    size_t *rows = memset(work->rows.at, 0, height * sizeof *rows);
-    lam_element_span *all = list->at, *by_start = work->by_start.at;
-    for (size_t i = 0; i < count; i++) {
-        starts[all[i].from]++;
-        rows[all[i].row]++;
-    }
-    lam_counts_to_starts(starts, width);
-    lam_counts_to_starts(rows, height);
-    for (size_t i = 0; i < count; i++)
-        by_start[starts[all[i].from]++] = all[i];
-    for (size_t i = 0; i < count; i++)
-        all[rows[by_start[i].row]++] = by_start[i];
+    lam_counting_sort(work->by_start.at, list->at, count, sizeof *list->at, start_key,
+                      work->starts.at, width);
+    lam_counting_sort(list->at, work->by_start.at, count, sizeof *list->at, row_key, work->rows.at,
+                      height);
     return 0;
 }
 

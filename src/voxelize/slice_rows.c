@@ -19,18 +19,18 @@ static int add_crossing(lam_row_filler *work, uint32_t row, uint32_t x, bool ent
     return LAM_PUSH(&work->crossings, (uint64_t)row << 32 | x << 1 | enters, err);
 }
 
+/* A counting sort over just these rows, which may be few of the grid's. */
 static int sort_by_row(lam_row_filler *work, lam_span rows, lam_error *err)
 {
-    const size_t count = (size_t)rows.end - rows.first + 1;
+    const size_t count = (size_t)rows.end - rows.first;
     if (LAM_RESERVE(&work->sorted, work->crossings.count, err) < 0 ||
         LAM_RESERVE(&work->row_ends, count, err) < 0)
         return -1;
     size_t *next = memset(work->row_ends.at, 0, count * sizeof *next);
     const uint64_t *crossings = work->crossings.at;
     for (size_t i = 0; i < work->crossings.count; i++)
-        next[(crossings[i] >> 32) - rows.first + 1]++;
-    for (size_t i = 1; i < count; i++)
-        next[i] += next[i - 1];
+        next[(crossings[i] >> 32) - rows.first]++;
+    lam_counts_to_starts(next, count);
     for (size_t i = 0; i < work->crossings.count; i++)
         work->sorted.at[next[(crossings[i] >> 32) - rows.first]++] = crossings[i];
     work->crossings.count = 0;
