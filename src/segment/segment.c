@@ -16,7 +16,7 @@ static const lam_span ALL_RANKS = {0, LAM_GREY_VALUES};
 typedef struct {
     lam_scope *scope;
     lam_voxels *source;
-    const lam_segment_request *request;
+    const lam_segmentation_request *request;
     lam_segmentation *work;
     lam_header header; /* Of the result. Its texts are the source's. */
     uint32_t table[LAM_GREY_VALUES];
@@ -27,7 +27,7 @@ static bool has_limit(lam_grey_band band)
     return lam_is_set(band.low) || lam_is_set(band.high);
 }
 
-static bool filters(const lam_segment_request *request)
+static bool filters(const lam_segmentation_request *request)
 {
     return request->median > 0 || request->smooth > 0;
 }
@@ -48,7 +48,7 @@ static int check_length(const char *name, double length, double reach, const lam
     return 0;
 }
 
-static int check_request(const lam_segment_request *request, const lam_header *header,
+static int check_request(const lam_segmentation_request *request, const lam_header *header,
                          lam_error *err)
 {
     const bool thresholds = request->otsu || has_limit(request->band);
@@ -80,7 +80,7 @@ static int check_request(const lam_segment_request *request, const lam_header *h
 static int choose_ranks(segmenter *self)
 {
     lam_segmentation *work = self->work;
-    const lam_segment_request *request = self->request;
+    const lam_segmentation_request *request = self->request;
     work->band = request->band;
     if (request->otsu) {
         work->band.low = lam_otsu_threshold(lam_grey_band_ranks(work->band, &work->grey),
@@ -137,7 +137,7 @@ static int count_again(segmenter *self, const lam_volume *values)
 /* Filters the values. `blur` says how they are stretched, and what lies outside. */
 static const lam_volume *denoise(const segmenter *self, const lam_volume *values, lam_blur blur)
 {
-    const lam_segment_request *request = self->request;
+    const lam_segmentation_request *request = self->request;
     const lam_grid *grid = &self->header.grid;
     blur.sigmas = lam_in_voxels(request->smooth, grid);
     if (request->median > 0)
@@ -172,7 +172,7 @@ static const lam_volume *filtered_greys(segmenter *self)
 /* Reshapes the mask, on the result's grid, and takes its figures. */
 static const lam_volume *reshape(segmenter *self, const lam_volume *mask)
 {
-    const lam_segment_request *request = self->request;
+    const lam_segmentation_request *request = self->request;
     lam_header *header = &self->header;
     mask = lam_mask_reshape(self->scope, mask, &request->steps, request->fixed_grid, &header->grid);
     if (!mask)
@@ -190,7 +190,7 @@ static const lam_volume *reshape(segmenter *self, const lam_volume *mask)
 
 static const lam_volume *segment_greys(segmenter *self)
 {
-    const lam_segment_request *request = self->request;
+    const lam_segmentation_request *request = self->request;
     lam_segmentation *work = self->work;
     lam_scope *scope = self->scope;
     const bool stored = request->otsu || request->keep_grey || filters(request);
@@ -245,7 +245,7 @@ static const lam_volume *segment_materials(segmenter *self)
 
 static lam_voxels *segment(segmenter *self)
 {
-    const lam_segment_request *request = self->request;
+    const lam_segmentation_request *request = self->request;
     lam_segmentation *work = self->work;
     lam_error *err = self->scope->err;
     work->has_greys = self->header.type == LAM_VOXEL_GREY;
@@ -269,8 +269,8 @@ static lam_voxels *segment(segmenter *self)
     return lam_volume_stream(lam_scope_keep(self->scope, mark, result), &self->header, err);
 }
 
-lam_voxels *lam_segment(lam_scope *scope, lam_voxels *source, const lam_segment_request *request,
-                        lam_segmentation *work)
+lam_voxels *lam_segmentation_start(lam_scope *scope, lam_voxels *source,
+                                   const lam_segmentation_request *request, lam_segmentation *work)
 {
     if (check_request(request, &source->header, scope->err) < 0)
         return NULL;
@@ -287,7 +287,7 @@ lam_voxels *lam_segment(lam_scope *scope, lam_voxels *source, const lam_segment_
     return result;
 }
 
-void lam_segment_finish(lam_segmentation *work, const lam_error *err)
+void lam_segmentation_finish(lam_segmentation *work, const lam_error *err)
 {
     uint64_t chosen = 0;
     for (uint32_t rank = work->ranks.first; rank < work->ranks.end; rank++)

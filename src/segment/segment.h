@@ -12,12 +12,12 @@ typedef struct {
     bool keep_grey;
     bool fixed_grid; /* It does not grow with the solid. */
     bool counts_pieces;
-} lam_segment_request;
+} lam_segmentation_request;
 
 /* One run of the work. It starts as zeros. */
 typedef struct {
     lam_grey_band band; /* As it was applied. Materials have no limits. */
-    uint64_t voxels;    /* In the solid; known after lam_segment_finish(). */
+    uint64_t voxels;    /* In the solid; known after lam_segmentation_finish(). */
     size_t pieces;      /* If the request counts them. */
 
     /* The values that met the threshold. Materials count as grey, with a scale of 1. */
@@ -28,8 +28,8 @@ typedef struct {
 } lam_segmentation;
 
 /* `source`, the scope and `work` must outlive the result. A threshold alone streams. */
-lam_voxels *lam_segment(lam_scope *scope, lam_voxels *source, const lam_segment_request *request,
-                        lam_segmentation *work);
+lam_voxels *lam_segmentation_start(lam_scope *scope, lam_voxels *source,
+                                   const lam_segmentation_request *request, lam_segmentation *work);
 
 /* Once the result has been read: completes the figures, and warns if nothing is left. */
-void lam_segment_finish(lam_segmentation *work, const lam_error *err);
+void lam_segmentation_finish(lam_segmentation *work, const lam_error *err);

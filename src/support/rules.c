@@ -99,7 +99,7 @@ static void warn_of_unsupported(uint64_t count, const char *fate, const lam_erro
 {
     if (count)
         lam_warn(err, "%" PRIu64 " %s %s: support from the base cannot reach %s", count,
-                 count == 1 ? "piece" : "pieces", fate, count == 1 ? "it" : "them");
+                 count == 1 ? "component" : "components", fate, count == 1 ? "it" : "them");
 }
 
 static int add_props(supporter *self)
@@ -107,7 +107,7 @@ static int add_props(supporter *self)
     lam_scope *scope = &self->scope;
     const size_t since = scope->volumes.count;
     const uint64_t before = self->support->filled;
-    lam_stability stability;
+    lam_stability_report stability;
     int result = lam_stability_check(
         &stability, lam_volume_paint(scope, self->part, self->support, LAM_IS_SUPPORT),
         self->rules.from_base, scope->err);

@@ -30,7 +30,7 @@ typedef struct {
 } component;
 
 typedef struct {
-    lam_stability *stability;
+    lam_stability_report *stability;
     bool from_base;
     uint32_t z;
     LAM_ARRAY(component) components; /* Number 0 is the platform. */
@@ -51,7 +51,7 @@ static uint32_t root_of(simulation *self, uint32_t number)
 static int new_component(simulation *self)
 {
     if (self->components.count == MAX_COMPONENTS)
-        return lam_fail(self->err, LAM_ELIMIT, "the part falls into more than 2^30 pieces");
+        return lam_fail(self->err, LAM_ELIMIT, "the part falls into more than 2^30 components");
     const uint32_t number = (uint32_t)self->components.count;
     if (LAM_PUSH(&self->parent, number, self->err) < 0)
         return -1;
@@ -319,10 +319,10 @@ static void free_simulation(simulation *self)
     free(self->reach.at);
 }
 
-int lam_stability_check(lam_stability *stability, const lam_volume *classes, bool from_base,
+int lam_stability_check(lam_stability_report *stability, const lam_volume *classes, bool from_base,
                         lam_error *err)
 {
-    *stability = (lam_stability){0};
+    *stability = (lam_stability_report){0};
     if (!classes)
         return -1;
     simulation self = {.stability = stability, .from_base = from_base, .err = err};

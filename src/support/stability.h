@@ -12,10 +12,10 @@ typedef struct {
     lam_feet props;    /* The voxels to put support under, which the caller frees. */
     uint64_t floating; /* Components that start on nothing. */
     uint64_t unstable; /* Others, that no prop can save. */
-} lam_stability;
+} lam_stability_report;
 
 /* `classes` holds lam_voxel_class. With `from_base`, props stand only on the platform. */
-LAM_CHECKED int lam_stability_check(lam_stability *stability, const lam_volume *classes,
+LAM_CHECKED int lam_stability_check(lam_stability_report *stability, const lam_volume *classes,
                                     bool from_base, lam_error *err);
 
 /* The mask of the voxels of `part` around each prop, which give its column some width. */

@@ -22,7 +22,7 @@ static int add_step(const cli_option *option, const char *text, void *field, lam
     return 0;
 }
 
-#define AT(member) offsetof(lam_segment_request, member)
+#define AT(member) offsetof(lam_segmentation_request, member)
 
 static const cli_option options[] = {
     {.name = "above",
@@ -102,7 +102,7 @@ static void report(lam_json *json, const lam_segmentation *work, const lam_grid 
 
 static int segment(cli_run *run, const void *args, lam_error *err)
 {
-    lam_segment_request request = *(const lam_segment_request *)args;
+    lam_segmentation_request request = *(const lam_segmentation_request *)args;
     if (request.band.low > request.band.high)
         return lam_fail(err, LAM_EUSAGE, "no value is both --above %g and --below %g; swap them",
                         request.band.low, request.band.high);
@@ -113,10 +113,11 @@ static int segment(cli_run *run, const void *args, lam_error *err)
     lam_voxels *source = scope && work ? cli_open_voxels(run, err) : NULL;
     source = cli_unmarked(run, cli_fingerprinted(run, source, err), err);
     lam_voxels *result =
-        source ? cli_own_voxels(run, lam_segment(scope, source, &request, work), err) : NULL;
+        source ? cli_own_voxels(run, lam_segmentation_start(scope, source, &request, work), err)
+               : NULL;
     if (!result || cli_write_filtered(run, source, result, err) < 0)
         return -1;
-    lam_segment_finish(work, err);
+    lam_segmentation_finish(work, err);
     report(&run->report, work, &result->header.grid);
     return CLI_FINE;
 }
@@ -129,7 +130,7 @@ const cli_tool tool_segment = {
     .example = "lamvox segment --above 300 --largest scan.nrrd -o bone.lvox",
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS | CLI_REPORT,
     .options = options,
-    .args_size = sizeof(lam_segment_request),
-    .defaults = &(const lam_segment_request){.band = {LAM_UNSET, LAM_UNSET}},
+    .args_size = sizeof(lam_segmentation_request),
+    .defaults = &(const lam_segmentation_request){.band = {LAM_UNSET, LAM_UNSET}},
     .run = segment,
 };

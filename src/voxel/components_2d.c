@@ -234,7 +234,7 @@ static int add_batch(void *context, lam_bytes result, lam_error *err)
         const size_t layers = graph->layer_start.count, first = graph->regions.count;
         const uint32_t below = layers ? graph->layer_start.at[layers - 1] : 0;
         if (first + sizes.regions >= INT32_MAX)
-            return lam_fail(err, LAM_ELIMIT, "the layers fall into more than 2^31 pieces");
+            return lam_fail(err, LAM_ELIMIT, "the layers fall into more than 2^31 components");
         if (LAM_RESERVE(&graph->regions, first + sizes.regions, err) < 0 ||
             LAM_PUSH(&graph->layer_start, (uint32_t)first, err) < 0)
             return -1;

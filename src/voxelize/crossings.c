@@ -114,8 +114,7 @@ static inline void prepare(triangle_group *self, const lam_grid_coords *coords,
     self->column_error = row_error(coords) + 0x1p-46 * box_volume * ABS(per_nx);
 }
 
-/* Gives the ceiling of a coordinate that is known to within `error`, or false if that leaves doubt.
- */
+/* Gives the ceiling of a coordinate known to within `error`, or false if it is uncertain. */
 static inline bool sure_ceiling(double at, double error, int32_t *ceiling)
 {
     const double shifted = at + ROUNDER; /* Its low bits are now the nearest whole number. */

@@ -4,22 +4,11 @@
  * overlap at a point. */
 #include "voxelize/winding.h"
 
-#include <assert.h>
-
 #include "base/sort.h"
 
-static size_t column_key(const void *crossing)
-{
-    return lam_crossing_x(*(const lam_row_crossing *)crossing);
-}
-
-static size_t row_key(const void *crossing)
-{
-    return lam_crossing_y(*(const lam_row_crossing *)crossing);
-}
-
 /* A counting sort by column and then by row, which has no branch to mispredict. It leaves in
- * row_start where each row ends. */
+ * row_start where each row ends. This is the hot path, so it counts both keys in one pass, which
+ * two calls of lam_counting_sort() cannot. */
 static int sort_crossings(lam_winder *self, lam_row_crossings *crossings, size_t columns,
                           size_t rows, lam_error *err)
 {
@@ -28,10 +17,19 @@ static int sort_crossings(lam_winder *self, lam_row_crossings *crossings, size_t
         LAM_RESERVE(&self->column_start, columns, err) < 0 ||
         LAM_RESERVE(&self->row_start, rows, err) < 0)
         return -1;
-    lam_counting_sort(self->by_column.at, crossings->at, count, sizeof *crossings->at, column_key,
-                      self->column_start.at, columns);
-    lam_counting_sort(crossings->at, self->by_column.at, count, sizeof *crossings->at, row_key,
-                      self->row_start.at, rows);
+    size_t *restrict column = memset(self->column_start.at, 0, columns * sizeof *column);
+    size_t *restrict row = memset(self->row_start.at, 0, rows * sizeof *row);
+    lam_row_crossing *restrict list = crossings->at, *restrict by_column = self->by_column.at;
+    for (size_t i = 0; i < count; i++) {
+        column[lam_crossing_x(list[i])]++;
+        row[lam_crossing_y(list[i])]++;
+    }
+    lam_counts_to_starts(column, columns);
+    lam_counts_to_starts(row, rows);
+    for (size_t i = 0; i < count; i++)
+        by_column[column[lam_crossing_x(list[i])]++] = list[i];
+    for (size_t i = 0; i < count; i++)
+        list[row[lam_crossing_y(by_column[i])]++] = by_column[i];
     return 0;
 }
 
@@ -150,7 +148,6 @@ int lam_wind_layer(lam_winder *winder, lam_row_crossings *crossings, const lam_m
         winder->active = lam_alloc(mesh->bodies.count, sizeof *winder->active, err);
     if (!winder->winding || !winder->active)
         return -1;
-    assert(winder->active_count == 0);
     if (LAM_RESERVE(crossings, 1, err) < 0)
         return -1;
     if (sort_crossings(winder, crossings, (size_t)width + 1, height, err) < 0)

@@ -246,7 +246,7 @@ class Options(Case):
 
     def test_an_island_out_of_reach_is_warned_of(self):
         self.shelves[8, 4, 25] = PART
-        self.of_voxels(self.shelves, "--from-base", says="1 piece will start in mid-air")
+        self.of_voxels(self.shelves, "--from-base", says="1 component will start in mid-air")
 
     def test_only(self):
         stream = lvox.encode(self.shelves)
