@@ -78,12 +78,12 @@ static const cli_option options[] = {
     {.name = "layers",
      .value = "A:B",
      .parse = cli_layers,
-     .offset = AT(request.share),
+     .offset = AT(request.shard),
      .help = "write only layers A to B - 1, counted from 0"},
     {.name = "shard",
      .value = "I/N",
      .parse = cli_shard,
-     .offset = AT(request.share),
+     .offset = AT(request.shard),
      .help = "write only the Ith of N even shares"},
     {0},
 };
@@ -120,7 +120,7 @@ static int open_bundle(cli_run *run, const char *path, const lam_stack_request *
         *bundle = (lam_archive_writer){LAM_ARCHIVE_TAR, .out = cli_output(run, true, err)};
     } else {
         lam_folder *folder =
-            lam_folder_open(path, replaces_operand(run, path, &request->share), err);
+            lam_folder_open(path, replaces_operand(run, path, &request->shard), err);
         *bundle = (lam_archive_writer){LAM_ARCHIVE_FOLDER,
                                        .folder = cli_own(run, folder, release_folder, err)};
     }

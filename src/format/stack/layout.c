@@ -14,7 +14,7 @@ static int check_gcvf_request(const lam_stack_request *request, lam_error *err)
     if (request->split || request->bits || request->drop_count || request->pixels > LAM_PIXELS_RGBA)
         return lam_fail(err, LAM_EUSAGE,
                         "a GCVF is one stack of rgba pixels; for others, write a zip or a folder");
-    if (lam_shard_is_set(&request->share))
+    if (lam_shard_is_set(&request->shard))
         return lam_fail(err, LAM_EUSAGE, "a GCVF holds a whole job, and no shard of its layers");
     return 0;
 }
@@ -282,7 +282,7 @@ int lam_stack_lay_out(lam_stack_layout *layout, const lam_stack_request *request
         return -1;
     if (check_tray(&layout->grid, &header->printer, err) < 0)
         return -1;
-    if (choose_shard(layout, &request->share, header, err) < 0)
+    if (choose_shard(layout, &request->shard, header, err) < 0)
         return -1;
     if (choose_drawn(layout, request->with_support, header, err) < 0)
         return -1;

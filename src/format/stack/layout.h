@@ -20,7 +20,7 @@ typedef struct {
     const char *prefix;
     unsigned flip;
     bool split, invert, with_support;
-    lam_shard share;
+    lam_shard shard;
 } lam_stack_request;
 
 typedef struct {

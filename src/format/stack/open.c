@@ -19,7 +19,7 @@ lam_stack *lam_stack_open(lam_input *in, const lam_read_options *options, lam_er
     lam_vec pitch;
     for (int axis = 0; axis < 3; axis++)
         pitch.at[axis] = options->pitch.at[axis] > 0 ? options->pitch.at[axis] : LAM_UNSET;
-    if (!lam_stack_settle_pitch(stack, pitch))
+    if (!lam_stack_complete_pitch(stack, pitch))
         lam_warn(err, "%s: the stack states no pitch, so 1 mm is taken; give %s",
                  lam_input_name(in), options->pitch_advice ? options->pitch_advice : "one");
     if (options->printer)

@@ -193,7 +193,7 @@ int lam_stack_look_up(const lam_stack *stack, uint32_t pixel)
     return blank && !stack->by_grey ? 0 : -1;
 }
 
-bool lam_stack_settle_pitch(lam_stack *stack, lam_vec pitch)
+bool lam_stack_complete_pitch(lam_stack *stack, lam_vec pitch)
 {
     const lam_vec connex = lam_xyz(LAM_MM_PER_INCH / 600, LAM_MM_PER_INCH / 300, LAM_UNSET);
     bool known = true;

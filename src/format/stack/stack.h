@@ -51,7 +51,7 @@ int lam_stack_look_up(const lam_stack *stack, uint32_t pixel);
 
 /* Takes the pitch from `pitch` on the axes where the stack states none. Where that is LAM_UNSET
  * too it takes 1 mm, and returns false. */
-bool lam_stack_settle_pitch(lam_stack *stack, lam_vec pitch);
+bool lam_stack_complete_pitch(lam_stack *stack, lam_vec pitch);
 
 /* The voxels of a found stack, which must outlive them. */
 lam_voxels *lam_stack_voxels(lam_stack *stack, lam_error *err);
