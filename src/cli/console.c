@@ -108,5 +108,5 @@ int cli_console_close(int status, const lam_error *err)
     cli_say("", err->message);
     if (err->code == LAM_EUSAGE)
         fprintf(stderr, "Try '%s --help'.\n", console.name);
-    return CLI_TROUBLE;
+    return CLI_ERROR;
 }

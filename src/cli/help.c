@@ -4,15 +4,22 @@
 
 enum { HELP_COLUMN = 30, VALUE_WIDTH = 80 };
 
+static int write_to_stdout(const lam_buffer *text, lam_error *err)
+{
+    lam_output *out = lam_output_open("-", err);
+    if (!out)
+        return -1;
+    lam_output_write(out, text->data, text->size);
+    const int status = lam_output_commit(out, err);
+    lam_output_free(out);
+    return status;
+}
+
 int cli_print(lam_buffer *text, lam_error *err)
 {
-    lam_output *out = lam_buffer_status(text, err) < 0 ? NULL : lam_output_open("-", err);
-    if (out)
-        lam_output_write(out, text->data, text->size);
-    const int result = out ? lam_output_commit(out, err) : -1;
-    lam_output_free(out);
+    const int status = lam_buffer_status(text, err) < 0 ? -1 : write_to_stdout(text, err);
     lam_buffer_free(text);
-    return result;
+    return status;
 }
 
 /* A long list of choices goes on in the next line. */

@@ -55,8 +55,10 @@ int cli_whole(const cli_option *option, const char *text, void *field, lam_error
         return lam_fail(err, LAM_EUSAGE, "expected a whole number");
     if (check_range(option, (double)value, err) < 0)
         return -1;
+    if (value > UINT32_MAX)
+        return lam_fail(err, LAM_EUSAGE, "it must be under 2^32");
     *(uint32_t *)field = (uint32_t)value;
-    return value > UINT32_MAX ? lam_fail(err, LAM_EUSAGE, "it must be under 2^32") : 0;
+    return 0;
 }
 
 int cli_numbers(const cli_option *option, const char *text, void *field, lam_error *err)

@@ -10,7 +10,7 @@
 
 typedef struct cli_option cli_option;
 
-/* Reads an option's text into its field. A fault should say what was expected; the caller adds
+/* Reads an option's text into its field. An error should say what was expected; the caller adds
  * the option's name. */
 typedef int cli_parser(const cli_option *option, const char *text, void *field, lam_error *err);
 
@@ -47,5 +47,5 @@ cli_parser cli_number;   /* double */
 cli_parser cli_whole;    /* uint32_t */
 cli_parser cli_numbers;  /* cli_list */
 cli_parser cli_choice;   /* an enum */
-cli_parser cli_choices;  /* unsigned, which gathers the bits of each choice given */
-cli_parser cli_material; /* lam_materials, which gathers each NAME[=#RRGGBB] */
+cli_parser cli_choices;  /* unsigned, which collects the bits of each choice given */
+cli_parser cli_material; /* lam_materials, which collects each NAME[=#RRGGBB] */

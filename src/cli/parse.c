@@ -142,7 +142,7 @@ static int add_operand(cli_run *run, const char *word, lam_error *err)
 
 int cli_parse(cli_run *run, void *args, int count, char **words, lam_error *err)
 {
-    parser self = {run, args, words, words + count};
+    parser self = {.run = run, .args = args, .next = words, .end = words + count};
     lam_buffer_printf(&run->history, "lamvox %s", run->tool->name);
     run->options_hash = lam_hash_text(0, run->tool->name);
     for (bool options = true; self.next < self.end && !run->shared.help;) {
@@ -152,9 +152,10 @@ int cli_parse(cli_run *run, void *args, int count, char **words, lam_error *err)
             result = add_operand(run, word, err);
         else if (strcmp(word, "--") == 0)
             options = false;
+        else if (word[1] == '-')
+            result = parse_long(&self, word, err);
         else
-            result =
-                word[1] == '-' ? parse_long(&self, word, err) : parse_letters(&self, word, err);
+            result = parse_letters(&self, word, err);
         if (result < 0)
             return -1;
     }

@@ -1,5 +1,7 @@
 #include "cli/run.h"
 
+#include <assert.h>
+
 const cli_option *cli_tool_option(const cli_tool *tool, size_t index)
 {
     for (const cli_option *option = tool->options; option && option->name; option++)
@@ -13,7 +15,7 @@ const cli_option *cli_tool_option(const cli_tool *tool, size_t index)
 
 void *cli_own(cli_run *run, void *thing, void (*release)(void *thing), lam_error *err)
 {
-    const cli_owned owned = {thing, release};
+    const cli_owned owned = {.thing = thing, .release = release};
     if (!thing || LAM_PUSH(&run->owned, owned, err) == 0)
         return thing;
     release(thing);
@@ -22,6 +24,7 @@ void *cli_own(cli_run *run, void *thing, void (*release)(void *thing), lam_error
 
 void cli_release(cli_run *run, size_t kept)
 {
+    assert(kept <= run->owned.count);
     while (run->owned.count > kept) {
         const cli_owned owned = run->owned.at[--run->owned.count];
         owned.release(owned.thing);

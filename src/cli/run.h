@@ -8,8 +8,8 @@
 #include "format/syntax/json.h"
 #include "model/printer.h"
 
-/* What a tool returns is its exit status, but for -1, which is trouble. */
-enum { CLI_FINE = 0, CLI_NO = 1, CLI_TROUBLE = 2 };
+/* What a tool returns is its exit status, but for -1, which is an error. */
+enum { CLI_OK = 0, CLI_NO = 1, CLI_ERROR = 2 };
 
 typedef struct cli_run cli_run;
 

@@ -18,7 +18,9 @@ lam_scope *cli_new_scope(cli_run *run, lam_error *err)
 
 lam_voxels *cli_stored(cli_run *run, lam_voxels *voxels, lam_error *err)
 {
-    lam_scope *scope = voxels ? cli_new_scope(run, err) : NULL;
+    if (!voxels)
+        return NULL;
+    lam_scope *scope = cli_new_scope(run, err);
     const lam_volume *volume = scope ? lam_volume_load(scope, voxels) : NULL;
     if (!volume)
         return NULL;

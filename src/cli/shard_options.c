@@ -5,12 +5,13 @@
 
 #include "base/number.h"
 
-/* Reads two whole numbers with a mark between them. */
-static bool read_pair(const char *text, char mark, uint32_t *first, uint32_t *second)
+/* Reads two whole numbers with a separator between them. */
+static bool read_pair(const char *text, char separator, uint32_t *first, uint32_t *second)
 {
     char copy[48];
-    char *split =
-        snprintf(copy, sizeof copy, "%s", text) < (int)sizeof copy ? strchr(copy, mark) : NULL;
+    if (snprintf(copy, sizeof copy, "%s", text) >= (int)sizeof copy)
+        return false;
+    char *split = strchr(copy, separator);
     if (!split)
         return false;
     *split = '\0';
@@ -33,9 +34,11 @@ int cli_layers(const cli_option *option, const char *text, void *field, lam_erro
 
 int cli_shard(const cli_option *option, const char *text, void *field, lam_error *err)
 {
-    lam_shard *share = field;
-    if (!read_pair(text, '/', &share->shard.index, &share->shard.count) || share->shard.index < 1 ||
-        share->shard.index > share->shard.count)
+    uint32_t index, count;
+    if (!read_pair(text, '/', &index, &count) || index < 1 || index > count)
         return lam_fail(err, LAM_EUSAGE, "expected %s, with I from 1 to N", option->value);
+    lam_shard *choice = field;
+    choice->shard.index = index;
+    choice->shard.count = count;
     return 0;
 }

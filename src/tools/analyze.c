@@ -1,4 +1,5 @@
 /* lamvox analyze: find the features that will not print, or cannot be cleaned. */
+#include <assert.h>
 #include <stdio.h>
 
 #include "analysis/analysis.h"
@@ -64,19 +65,19 @@ static const cli_option options[] = {
     {0},
 };
 
-static int width_limit(const cli_list *given, double usual, const arguments *args, lam_vec *limit,
-                       lam_error *err)
+static int width_limit(const cli_list *given, double fallback, const arguments *args,
+                       lam_vec *limit, lam_error *err)
 {
     *limit = given->count ? lam_xyz(given->at[0], given->at[1], given->at[2])
-                          : lam_scale(lam_xyz(1, 1, 1), lam_default(usual, 0));
+                          : lam_scale(lam_xyz(1, 1, 1), lam_default(fallback, 0));
     if (args->method == LAM_BY_SPHERE && lam_max_abs(*limit) > 0 &&
         limit->x * limit->y * limit->z == 0)
         return lam_fail(err, LAM_EUSAGE, "a limit of 0 on only some axes needs --method axis");
     return 0;
 }
 
-static int settle_limits(lam_analysis_request *request, const arguments *args,
-                         const lam_printer *printer, lam_error *err)
+static int resolve_limits(lam_analysis_request *request, const arguments *args,
+                          const lam_printer *printer, lam_error *err)
 {
     request->method = args->method;
     request->min_hole_area =
@@ -87,6 +88,43 @@ static int settle_limits(lam_analysis_request *request, const arguments *args,
     return width_limit(&args->min_gap, printer->limits.min_gap, args, &request->min_gap, err);
 }
 
+static void advise_by_kind(char *text, size_t size, const lam_flaw *flaw,
+                           const lam_analysis_request *limits)
+{
+    switch (flaw->kind) {
+    case LAM_THIN_WALL:
+        snprintf(text, size,
+                 "a wall or pin under %g mm thick, which may not form or may break; "
+                 "make it thicker",
+                 lam_max_abs(limits->min_wall));
+        break;
+    case LAM_NARROW_GAP:
+        snprintf(text, size, "a gap under %g mm wide, which may fuse shut; make it wider",
+                 lam_max_abs(limits->min_gap));
+        break;
+    case LAM_SMALL_HOLE:
+        snprintf(text, size,
+                 "a hole under %g mm2 in section, where support may stay; make it over "
+                 "%.3g mm across",
+                 limits->min_hole_area, 2 * sqrt(limits->min_hole_area / M_PI));
+        break;
+    case LAM_TRAP:
+        snprintf(text, size, "a cavity that drains only through openings under %g mm; widen one",
+                 limits->min_drain);
+        break;
+    case LAM_VOID:
+        snprintf(text, size,
+                 "a sealed void, which keeps support, resin or powder; fill it or drain it");
+        break;
+    case LAM_ISLAND:
+        snprintf(text, size,
+                 "an island that starts in mid-air; support it, join it, or turn the part");
+        break;
+    case LAM_FLAW_KINDS:
+        assert(false);
+    }
+}
+
 static void advise(char *text, size_t size, const lam_flaw *flaw,
                    const lam_analysis_request *limits)
 {
@@ -94,28 +132,8 @@ static void advise(char *text, size_t size, const lam_flaw *flaw,
     if (flaw->lost)
         snprintf(text, size, "%s so thin that the grid loses it; make it %s, or use a finer grid",
                  wall ? "a feature" : "a gap", wall ? "thicker" : "wider");
-    else if (wall)
-        snprintf(text, size,
-                 "a wall or pin under %g mm thick, which may not form or may break; "
-                 "make it thicker",
-                 lam_max_abs(limits->min_wall));
-    else if (flaw->kind == LAM_NARROW_GAP)
-        snprintf(text, size, "a gap under %g mm wide, which may fuse shut; make it wider",
-                 lam_max_abs(limits->min_gap));
-    else if (flaw->kind == LAM_SMALL_HOLE)
-        snprintf(text, size,
-                 "a hole under %g mm2 in section, where support may stay; make it over "
-                 "%.3g mm across",
-                 limits->min_hole_area, 2 * sqrt(limits->min_hole_area / M_PI));
-    else if (flaw->kind == LAM_TRAP)
-        snprintf(text, size, "a cavity that drains only through openings under %g mm; widen one",
-                 limits->min_drain);
-    else if (flaw->kind == LAM_VOID)
-        snprintf(text, size,
-                 "a sealed void, which keeps support, resin or powder; fill it or drain it");
     else
-        snprintf(text, size,
-                 "an island that starts in mid-air; support it, join it, or turn the part");
+        advise_by_kind(text, size, flaw, limits);
 }
 
 static void report(lam_json *json, const lam_analysis *analysis, const lam_analysis_request *limits)
@@ -138,14 +156,14 @@ static void report(lam_json *json, const lam_analysis *analysis, const lam_analy
     lam_json_close(json);
 }
 
-/* Lists the largest findings of a kind, up to `most`, and counts the rest. */
-static void tell_kind(lam_output *text, const lam_analysis *analysis,
-                      const lam_analysis_request *limits, const kind_name *kind, size_t most)
+/* Lists the largest findings of a kind, up to `limit`, and counts the rest. */
+static void print_kind(lam_output *text, const lam_analysis *analysis,
+                       const lam_analysis_request *limits, const kind_name *kind, size_t limit)
 {
     size_t count = 0;
     for (size_t i = 0; i < analysis->flaws.count; i++) {
         const lam_flaw *flaw = &analysis->flaws.at[i];
-        if (flaw->kind != kind->kind || count++ >= most)
+        if (flaw->kind != kind->kind || count++ >= limit)
             continue;
         char message[256];
         advise(message, sizeof message, flaw, limits);
@@ -154,30 +172,31 @@ static void tell_kind(lam_output *text, const lam_analysis *analysis,
                           at.x, at.y, at.z, size.x, size.y, size.z,
                           lam_format_rounded(flaw->volume, 3).text, message);
     }
-    if (count > most)
-        lam_output_printf(text, "and %zu more %s%s, which --json lists\n", count - most, kind->name,
-                          lam_plural(count - most));
+    if (count > limit)
+        lam_output_printf(text, "and %zu more %s%s, which --json lists\n", count - limit,
+                          kind->name, lam_plural(count - limit));
 }
 
 /* How many of each kind can be listed within MAX_LISTED in all. */
-static size_t most_per_kind(const size_t counts[LAM_FLAW_KINDS])
+static size_t max_per_kind(const size_t counts[LAM_FLAW_KINDS])
 {
-    for (size_t most = MAX_LISTED;; most--) {
+    for (size_t limit = MAX_LISTED;; limit--) {
         size_t listed = 0;
         for (int kind = 0; kind < LAM_FLAW_KINDS; kind++)
-            listed += LAM_MIN(counts[kind], most);
+            listed += LAM_MIN(counts[kind], limit);
         if (listed <= MAX_LISTED)
-            return most;
+            return limit;
     }
 }
 
-static void tell(lam_output *text, const lam_analysis *analysis, const lam_analysis_request *limits)
+static void print_text(lam_output *text, const lam_analysis *analysis,
+                       const lam_analysis_request *limits)
 {
     size_t counts[LAM_FLAW_KINDS] = {0};
     for (size_t i = 0; i < analysis->flaws.count; i++)
         counts[analysis->flaws.at[i].kind]++;
     for (size_t i = 0; i < LAM_FLAW_KINDS; i++)
-        tell_kind(text, analysis, limits, &BY_SEVERITY[i], most_per_kind(counts));
+        print_kind(text, analysis, limits, &BY_SEVERITY[i], max_per_kind(counts));
     const char *before = "found: ";
     for (size_t i = 0; i < LAM_FLAW_KINDS; i++) {
         const size_t count = counts[BY_SEVERITY[i].kind];
@@ -218,7 +237,7 @@ static int analyze(cli_run *run, const void *args, lam_error *err)
     lam_analysis_request request = {0};
     lam_output *text = cli_text_output(run, err);
     lam_voxels *part = text ? open_part(run, &request, err) : NULL;
-    if (!part || settle_limits(&request, args, &part->header.printer, err) < 0)
+    if (!part || resolve_limits(&request, args, &part->header.printer, err) < 0)
         return -1;
     lam_scope scope = {.err = err};
     lam_analysis analysis = {0};
@@ -231,8 +250,8 @@ static int analyze(cli_run *run, const void *args, lam_error *err)
     if (status == 0) {
         report(&run->report, &analysis, &request);
         if (!run->shared.json)
-            tell(text, &analysis, &request);
-        status = analysis.flaws.count ? CLI_NO : CLI_FINE;
+            print_text(text, &analysis, &request);
+        status = analysis.flaws.count ? CLI_NO : CLI_OK;
     }
     free(analysis.flaws.at);
     lam_scope_free(&scope);

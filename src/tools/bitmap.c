@@ -1,4 +1,4 @@
-/* lamvox bitmap: voxels to a picture for each layer. */
+/* lamvox bitmap: voxels to an image for each layer. */
 
 #include <sys/stat.h>
 #include <unistd.h>
@@ -61,7 +61,7 @@ static const cli_option options[] = {
      .value = LAM_FLIPS,
      .parse = cli_choices,
      .offset = AT(request.flip),
-     .help = "mirror the pictures",
+     .help = "mirror the images",
      .first = LAM_FLIP_X},
     {.name = "invert",
      .parse = cli_flag,
@@ -84,7 +84,7 @@ static const cli_option options[] = {
      .value = "I/N",
      .parse = cli_shard,
      .offset = AT(request.shard),
-     .help = "write only the Ith of N even shares"},
+     .help = "write only the Ith of N equal shards"},
     {0},
 };
 
@@ -94,17 +94,17 @@ static void release_folder(void *folder)
 }
 
 /* A whole job may replace the stack that it is made from. A shard would lose the other layers. */
-static bool replaces_operand(const cli_run *run, const char *path, const lam_shard *share)
+static bool replaces_operand(const cli_run *run, const char *path, const lam_shard *shard)
 {
     struct stat input, output;
-    if (run->operands.count == 0 || lam_shard_is_set(share))
+    if (run->operands.count == 0 || lam_shard_is_set(shard))
         return false;
     return stat(run->operands.at[0], &input) == 0 && stat(path, &output) == 0 &&
            input.st_dev == output.st_dev && input.st_ino == output.st_ino;
 }
 
-static int open_bundle(cli_run *run, const char *path, const lam_stack_request *request,
-                       lam_archive_writer *bundle, lam_error *err)
+static int open_archive(cli_run *run, const char *path, const lam_stack_request *request,
+                        lam_archive_writer *archive, lam_error *err)
 {
     const bool gcvf = request->gcvf;
     const bool piped = strcmp(path, "-") == 0;
@@ -115,16 +115,16 @@ static int open_bundle(cli_run *run, const char *path, const lam_stack_request *
     if (gcvf && lam_ends_with(path, ".tar"))
         return lam_fail(err, LAM_EUSAGE, "%s: a GCVF is a zip, and cannot be a tar", path);
     if (gcvf || lam_ends_with(path, ".zip")) {
-        *bundle = (lam_archive_writer){LAM_ARCHIVE_ZIP, .out = cli_output(run, true, err)};
+        *archive = (lam_archive_writer){.kind = LAM_ARCHIVE_ZIP, .out = cli_output(run, true, err)};
     } else if (piped || lam_ends_with(path, ".tar")) {
-        *bundle = (lam_archive_writer){LAM_ARCHIVE_TAR, .out = cli_output(run, true, err)};
+        *archive = (lam_archive_writer){.kind = LAM_ARCHIVE_TAR, .out = cli_output(run, true, err)};
     } else {
         lam_folder *folder =
             lam_folder_open(path, replaces_operand(run, path, &request->shard), err);
-        *bundle = (lam_archive_writer){LAM_ARCHIVE_FOLDER,
-                                       .folder = cli_own(run, folder, release_folder, err)};
+        *archive = (lam_archive_writer){.kind = LAM_ARCHIVE_FOLDER,
+                                        .folder = cli_own(run, folder, release_folder, err)};
     }
-    return bundle->out || bundle->folder ? 0 : -1;
+    return archive->out || archive->folder ? 0 : -1;
 }
 
 static int bitmap(cli_run *run, const void *given, lam_error *err)
@@ -138,10 +138,10 @@ static int bitmap(cli_run *run, const void *given, lam_error *err)
     request.drop_count = args->drops.count;
 
     if (request.gcvf && request.format > LAM_IMAGE_PNG)
-        return lam_fail(err, LAM_EUSAGE, "%s: a GCVF holds only PNG pictures", path);
+        return lam_fail(err, LAM_EUSAGE, "%s: a GCVF holds only PNG images", path);
 
-    lam_archive_writer bundle;
-    if (open_bundle(run, path, &request, &bundle, err) < 0)
+    lam_archive_writer archive;
+    if (open_archive(run, path, &request, &archive, err) < 0)
         return -1;
     lam_voxels *voxels = cli_fingerprinted(run, cli_open_voxels(run, err), err);
     if (voxels && lam_header_has_level(&voxels->header) && request.pixels == LAM_PIXELS_GREY)
@@ -153,14 +153,14 @@ static int bitmap(cli_run *run, const void *given, lam_error *err)
     lam_stack_layout layout;
     if (!voxels || lam_stack_lay_out(&layout, &request, &voxels->header, err) < 0)
         return -1;
-    const int result = lam_stack_write(&bundle, voxels, &layout, run->shared.force, err);
-    lam_archive_writer_free(&bundle);
+    const int result = lam_stack_write(&archive, voxels, &layout, run->shared.force, err);
+    lam_archive_writer_free(&archive);
     return result;
 }
 
 const cli_tool tool_bitmap = {
     .name = "bitmap",
-    .summary = "write a picture of each layer, for a jetting printer",
+    .summary = "write an image of each layer, for a jetting printer",
     .operands = "[FILE]",
     .max_operands = 1,
     .example = "lamvox voxelize --printer jet part.stl | lamvox support | lamvox bitmap -o layers",

@@ -33,15 +33,18 @@ static int check_mesh(cli_run *run, const cli_input *input, const arguments *arg
                       lam_findings *findings, lam_error *err)
 {
     const lam_mesh *mesh = cli_read_mesh(run, input, err);
-    lam_mesh_stats survey;
-    if (!mesh || lam_mesh_gather_stats(mesh, &survey, err) < 0 ||
-        lam_mesh_inspect(mesh, args->intersections, findings, err) < 0)
+    lam_mesh_stats stats;
+    if (!mesh)
         return -1;
-    if (lam_box_is_empty(survey.box))
+    if (lam_mesh_gather_stats(mesh, &stats, err) < 0)
+        return -1;
+    if (lam_mesh_inspect(mesh, args->intersections, findings, err) < 0)
+        return -1;
+    if (lam_box_is_empty(stats.box))
         return lam_findings_add(findings, "empty", (lam_defects){.count = 1}, err,
                                 "the mesh has no triangles to print");
     lam_findings_shift(findings, mesh->origin);
-    const lam_box box = lam_mesh_place_box(mesh, survey.box);
+    const lam_box box = lam_mesh_place_box(mesh, stats.box);
     if (!mesh->has_unit && lam_check_unit(box, findings, err) < 0)
         return -1;
     return lam_check_tray(box, lam_xyz(0, 0, 0), &run->printer, findings, err);
@@ -60,7 +63,8 @@ static int check_voxels(cli_run *run, const cli_input *input, lam_findings *find
     bool empty = header->type == LAM_VOXEL_MATERIAL;
     for (uint32_t number = 1; number <= header->materials.count; number++)
         empty = empty && counts[number] == 0;
-    if (lam_findings_add(findings, "empty", (lam_defects){empty, lam_box_centre(box)}, err,
+    if (lam_findings_add(findings, "empty",
+                         (lam_defects){.count = empty, .at = lam_box_centre(box)}, err,
                          "no voxel is filled") < 0)
         return -1;
     return lam_check_tray(box, header->grid.pitch, &header->printer, findings, err);
@@ -72,7 +76,8 @@ static int check_pitch(const lam_grid *grid, const lam_printer *printer, lam_fin
 {
     const lam_vec own = lam_printer_pitch(printer), pitch = grid->pitch;
     return lam_findings_add(
-        findings, "pitch", (lam_defects){!lam_printer_has_pitch(printer, pitch), grid->origin}, err,
+        findings, "pitch",
+        (lam_defects){.count = !lam_printer_has_pitch(printer, pitch), .at = grid->origin}, err,
         "the pitch is %.5g x %.5g x %.5g mm, and %s would print it at %.5g x "
         "%.5g x %.5g; use 'lamvox resample --printer'",
         pitch.x, pitch.y, pitch.z, printer->name, lam_default(own.x, pitch.x),
@@ -91,8 +96,8 @@ static int check_job(cli_run *run, const cli_input *input, lam_findings *finding
     return lam_check_tray(lam_grid_box(&grid), grid.pitch, &printer, findings, err);
 }
 
-static int add_slice_faults(const lam_read_notes *notes, lam_contour_faults faults,
-                            lam_findings *findings, lam_error *err)
+static int add_slice_defects(const lam_read_notes *notes, lam_contour_faults faults,
+                             lam_findings *findings, lam_error *err)
 {
     lam_defects_add(&faults.flat, notes->collapsed);
     const struct {
@@ -128,7 +133,7 @@ static int check_layers(lam_slices *slices, const lam_read_options *reading, lam
     lam_slice_tally tally;
     lam_contour_faults faults;
     if (lam_slices_inspect(slices, &tally, &faults, err) < 0 ||
-        add_slice_faults(reading->notes, faults, findings, err) < 0)
+        add_slice_defects(reading->notes, faults, findings, err) < 0)
         return -1;
     if (lam_box_is_empty(tally.box))
         return lam_findings_add(findings, "empty", (lam_defects){.count = 1}, err,
@@ -139,22 +144,25 @@ static int check_layers(lam_slices *slices, const lam_read_options *reading, lam
     return lam_check_tray(tally.box, lam_xyz(0, 0, 0), &slices->header.printer, findings, err);
 }
 
-static lam_plan *take_plan(cli_run *run, lam_slices *slices, lam_error *err)
+/* Passes NULL through. */
+static lam_plan *load_plan(cli_run *run, lam_slices *slices, lam_error *err)
 {
     lam_plan *plan = slices ? cli_new_plan(run, err) : NULL;
-    return plan && lam_plan_load(plan, slices, err) == 0 ? plan : NULL;
+    if (!plan || lam_plan_load(plan, slices, err) < 0)
+        return NULL;
+    return plan;
 }
 
-/* The audit needs all the layers at once, and with sound contours. */
+/* The audit needs all the layers at once, and with valid contours. */
 static int check_plan(cli_run *run, lam_slices *slices, const lam_read_options *reading,
                       lam_findings *findings, lam_error *err)
 {
-    lam_plan *plan = take_plan(run, slices, err);
+    lam_plan *plan = load_plan(run, slices, err);
     lam_slices *copy = plan ? cli_own_slices(run, lam_plan_stream(plan, err), err) : NULL;
     if (!copy || check_layers(copy, reading, findings, err) < 0)
         return -1;
     copy = cli_own_slices(run, lam_plan_stream(plan, err), err);
-    plan = take_plan(run, cli_sound_slices(run, copy, err), err);
+    plan = load_plan(run, cli_valid_slices(run, copy, err), err);
     lam_audit_figures figures;
     return plan ? lam_plan_audit(plan, findings, &figures, err) : -1;
 }
@@ -169,6 +177,25 @@ static int check_slices(cli_run *run, const cli_input *input, lam_findings *find
     return lam_audit_choose_limits(&slices->header, input->format->kind == LAM_KIND_PLAN)
                ? check_plan(run, slices, &reading, findings, err)
                : check_layers(slices, &reading, findings, err);
+}
+
+static int check_input(cli_run *run, const cli_input *input, const arguments *args,
+                       lam_findings *findings, lam_error *err)
+{
+    switch (input->format->kind) {
+    case LAM_KIND_MESH:
+        return check_mesh(run, input, args, findings, err);
+    case LAM_KIND_SLICES:
+    case LAM_KIND_PLAN:
+        return check_slices(run, input, findings, err);
+    case LAM_KIND_PROGRAM:
+        return cli_check_program(run, input, findings, err);
+    case LAM_KIND_VOXELS:
+        break;
+    }
+    if (input->format->check_job)
+        return check_job(run, input, findings, err);
+    return check_voxels(run, input, findings, err);
 }
 
 static void report(cli_run *run, lam_output *out, const char *name, const lam_findings *findings)
@@ -196,14 +223,10 @@ static int check(cli_run *run, const void *args, lam_error *err)
         return -1;
     input.checking = true;
     lam_findings findings = {0};
-    int status = input.format->kind == LAM_KIND_MESH ? check_mesh(run, &input, args, &findings, err)
-                 : input.format->check_job           ? check_job(run, &input, &findings, err)
-                 : cli_holds_program(&input) ? cli_check_program(run, &input, &findings, err)
-                 : cli_holds_slices(&input)  ? check_slices(run, &input, &findings, err)
-                                             : check_voxels(run, &input, &findings, err);
+    int status = check_input(run, &input, args, &findings, err);
     if (status == 0) {
         report(run, out, lam_input_name(input.in), &findings);
-        status = findings.count ? CLI_NO : CLI_FINE;
+        status = findings.count ? CLI_NO : CLI_OK;
     }
     free(findings.at);
     return status;

@@ -18,7 +18,7 @@ static const cli_option options[] = {
     {0},
 };
 
-/* A mesh is voxelized in step with the other operand. */
+/* A mesh is voxelized on a grid aligned with the other operand. */
 static lam_voxels *read_beside(cli_run *run, const cli_input *input, const lam_grid *other,
                                lam_error *err)
 {
@@ -28,7 +28,7 @@ static lam_voxels *read_beside(cli_run *run, const cli_input *input, const lam_g
     if (cli_read_solid(run, input, &solid, err) < 0)
         return NULL;
     const cli_shared given = run->shared;
-    cli_ask_for_lattice(&run->shared, other, solid.survey.box);
+    cli_request_aligned_grid(&run->shared, other, solid.stats.box);
     lam_voxels *voxels = cli_voxelize(run, &solid, err);
     run->shared = given;
     return voxels;
@@ -60,16 +60,24 @@ static int combine(cli_run *run, const void *args, lam_error *err)
         return -1;
     lam_scope *scope = cli_new_scope(run, err);
     cli_input inputs[2];
-    if (!scope || cli_open(run, 0, &inputs[0], err) < 0 || cli_open(run, 1, &inputs[1], err) < 0)
+    if (!scope)
         return -1;
+    if (cli_open(run, 0, &inputs[0], err) < 0)
+        return -1;
+    if (cli_open(run, 1, &inputs[1], err) < 0)
+        return -1;
+    /* The operand that is read first gives the grid: voxels rather than a mesh. */
     const bool lead =
         inputs[0].format->kind == LAM_KIND_MESH && inputs[1].format->kind != LAM_KIND_MESH;
     lam_voxels *operands[2];
     operands[lead] = cli_unmarked(run, cli_read_voxels(run, &inputs[lead], err), err);
-    operands[!lead] =
-        operands[lead] ? read_beside(run, &inputs[!lead], &operands[lead]->header.grid, err) : NULL;
+    if (!operands[lead])
+        return -1;
+    operands[!lead] = read_beside(run, &inputs[!lead], &operands[lead]->header.grid, err);
     const lam_boolean how = *(const lam_boolean *)args;
-    if (!operands[!lead] || (how == LAM_UNION && reconcile(run, operands, err) < 0))
+    if (!operands[!lead])
+        return -1;
+    if (how == LAM_UNION && reconcile(run, operands, err) < 0)
         return -1;
     lam_voxels *result =
         cli_own_voxels(run, lam_voxels_combine(scope, operands[0], operands[1], how), err);

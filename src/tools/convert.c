@@ -35,26 +35,40 @@ static int write_bare_paths(cli_run *run, lam_slices *slices, lam_error *err)
     return result;
 }
 
+static int convert_mesh(cli_run *run, const cli_input *input, lam_error *err)
+{
+    lam_mesh *mesh = cli_read_mesh(run, input, err);
+    if (!mesh || cli_need_finite(input, mesh, err) < 0)
+        return -1;
+    return cli_write_mesh(run, mesh, err);
+}
+
+static int convert_slices(cli_run *run, const cli_input *input, lam_kind kind, lam_error *err)
+{
+    lam_slices *slices = cli_read_slices(run, input, err);
+    if (!slices)
+        return -1;
+    if (cli_output_format(run, kind)->bare_paths)
+        return write_bare_paths(run, slices, err);
+    return cli_write_slices(run, slices, kind, err);
+}
+
 static int convert(cli_run *run, const void *args, lam_error *err)
 {
     (void)args;
     cli_input input;
     if (cli_open(run, 0, &input, err) < 0)
         return -1;
-    const lam_kind kind = run->format ? run->format->kind : input.format->kind;
-    if (kind == LAM_KIND_MESH) {
-        lam_mesh *mesh = cli_read_mesh(run, &input, err);
-        return mesh && cli_need_finite(&input, mesh, err) == 0 ? cli_write_mesh(run, mesh, err)
-                                                               : -1;
-    }
-    if (kind != LAM_KIND_VOXELS) {
-
-        lam_slices *slices = cli_read_slices(run, &input, err);
-        if (!slices)
-            return -1;
-        if (run->format && run->format->bare_paths)
-            return write_bare_paths(run, slices, err);
-        return cli_write_slices(run, slices, kind == LAM_KIND_SLICES ? kind : LAM_KIND_PLAN, err);
+    switch (run->format ? run->format->kind : input.format->kind) {
+    case LAM_KIND_MESH:
+        return convert_mesh(run, &input, err);
+    case LAM_KIND_SLICES:
+        return convert_slices(run, &input, LAM_KIND_SLICES, err);
+    case LAM_KIND_PLAN:
+    case LAM_KIND_PROGRAM:
+        return convert_slices(run, &input, LAM_KIND_PLAN, err);
+    case LAM_KIND_VOXELS:
+        break;
     }
     lam_voxels *voxels = cli_read_voxels(run, &input, err);
     return voxels ? cli_write_unchanged(run, voxels, err) : -1;

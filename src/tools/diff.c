@@ -91,7 +91,7 @@ static bool seems_displaced(const job *self)
     return apart > 2 * (unlike + lam_length(self->common.tolerance));
 }
 
-static void tell(lam_output *text, const job *self)
+static void print_text(lam_output *text, const job *self)
 {
     const size_t count = self->result.regions.count;
     for (const cli_shape *shape = self->shapes; shape < self->shapes + 2; shape++)
@@ -134,13 +134,17 @@ static void tell(lam_output *text, const job *self)
 static int compare(cli_run *run, const arguments *args, job *self, lam_error *err)
 {
     lam_scope *scope = cli_new_scope(run, err);
-    if (!scope || cli_read_shape(run, 0, args->width, &self->shapes[0], err) < 0 ||
-        cli_read_shape(run, 1, args->width, &self->shapes[1], err) < 0 ||
-        cli_choose_common_grid(run, self->shapes, args->tolerance, args->align, &self->common,
+    if (!scope)
+        return -1;
+    if (cli_read_shape(run, 0, args->width, &self->shapes[0], err) < 0)
+        return -1;
+    if (cli_read_shape(run, 1, args->width, &self->shapes[1], err) < 0)
+        return -1;
+    if (cli_choose_common_grid(run, self->shapes, args->tolerance, args->align, &self->common,
                                err) < 0)
         return -1;
     for (const cli_shape *shape = self->shapes; shape < self->shapes + 2; shape++)
-        if (args->materials && shape->pile)
+        if (args->materials && shape->store)
             return lam_fail(
                 err, LAM_EDATA,
                 "%s: slices, plans and programs name no materials; compare without --materials",
@@ -166,13 +170,15 @@ static int compare(cli_run *run, const arguments *args, job *self, lam_error *er
 static int diff(cli_run *run, const void *args, lam_error *err)
 {
     job self = {0};
+    if (cli_need_two_inputs(run, err) < 0)
+        return -1;
     int status = -1;
-    lam_output *text = cli_need_two_inputs(run, err) < 0 ? NULL : cli_text_output(run, err);
+    lam_output *text = cli_text_output(run, err);
     if (text && compare(run, args, &self, err) == 0) {
         report(&run->report, &self);
         if (!run->shared.json)
-            tell(text, &self);
-        status = is_same(&self) ? CLI_FINE : CLI_NO;
+            print_text(text, &self);
+        status = is_same(&self) ? CLI_OK : CLI_NO;
     }
     free(self.result.regions.at);
     return status;

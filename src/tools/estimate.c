@@ -9,7 +9,7 @@
 #include "format/profile/profile.h"
 #include "tools/tools.h"
 
-#define USUAL_PRINTER "fdm"
+#define DEFAULT_PRINTER "fdm"
 
 /* A figure for the materials that have these names. */
 typedef struct {
@@ -40,7 +40,7 @@ static int set_key(lam_printer *printer, const char *key, const char *text, lam_
 }
 
 /* An option has the name of its attribute, or else its whole key with a hyphen for the point. */
-static int set_figure(const cli_option *option, const char *text, void *field, lam_error *err)
+static int set_setting(const cli_option *option, const char *text, void *field, lam_error *err)
 {
     for (size_t i = 0; lam_printer_key(i); i++) {
         const char *key = lam_printer_key(i), *dot = strchr(key, '.');
@@ -78,7 +78,8 @@ static int set_for_material(const cli_option *option, const char *text, void *fi
 /* An option that overrides the profile's setting of the same name. */
 #define SETTING(NAME, VALUE, HELP)                                                                 \
     {                                                                                              \
-        .name = (NAME), .value = (VALUE), .parse = set_figure, .offset = AT(given), .help = (HELP) \
+        .name = (NAME), .value = (VALUE), .parse = set_setting, .offset = AT(given),               \
+        .help = (HELP)                                                                             \
     }
 
 static const cli_option options[] = {
@@ -101,9 +102,9 @@ static const cli_option options[] = {
     SETTING("perimeters", "N", "lines side by side in a wall"),
     SETTING("top-layers", "N", "solid layers under a top face"),
     SETTING("bottom-layers", "N", "solid layers over an underside"),
-    SETTING("infill", "FRACTION", "share of the inside that is filled"),
+    SETTING("infill", "FRACTION", "fraction of the inside that is filled"),
     SETTING("solid-below", "MM2", "an inside of less area is filled solid"),
-    SETTING("support-fill", "FRACTION", "share of the support that is filled"),
+    SETTING("support-fill", "FRACTION", "fraction of the support that is filled"),
     SETTING("small-loop", "MM", "a perimeter shorter than this is small"),
     SETTING("retract", "MM", "filament drawn back for each travel"),
     SETTING("min-layer-time", "SECONDS", "a quicker layer is slowed, to cool"),
@@ -137,19 +138,22 @@ static lam_voxels *open_part(cli_run *run, const cli_input *input, bool *printer
 {
     const bool mesh = input->format->kind == LAM_KIND_MESH;
     *printer_chosen = mesh && !lam_has_printer(&run->printer);
-    if (*printer_chosen && lam_profile_load(USUAL_PRINTER, &run->printer, err) < 0)
+    if (*printer_chosen && lam_profile_load(DEFAULT_PRINTER, &run->printer, err) < 0)
         return NULL;
     const double layer = run->shared.layer;
     run->shared.layer = input->format->kind == LAM_KIND_VOXELS ? 0 : layer;
     lam_voxels *part =
         cli_solid_of_grey(run, cli_unmarked(run, cli_read_voxels(run, input, err), err), err);
-    if (!part || lam_header_need_materials(&part->header, "an estimate", err) < 0 ||
-        lam_header_need_whole(&part->header, "an estimate", err) < 0)
+    if (!part)
+        return NULL;
+    if (lam_header_need_materials(&part->header, "an estimate", err) < 0)
+        return NULL;
+    if (lam_header_need_whole(&part->header, "an estimate", err) < 0)
         return NULL;
     lam_printer *printer = &part->header.printer;
     if (!lam_has_printer(printer)) {
         *printer_chosen = true;
-        if (lam_profile_load(USUAL_PRINTER, printer, err) < 0)
+        if (lam_profile_load(DEFAULT_PRINTER, printer, err) < 0)
             return NULL;
     }
     if (layer > 0)
@@ -176,11 +180,11 @@ static int check_options(const lam_printer *given, const lam_printer *printer, l
 }
 
 /* Options come first, then the profile, then the built-in profile of the same process. */
-static int settle_printer(const lam_printer *given, const lam_printer *profile, lam_printer *out,
-                          lam_error *err)
+static int resolve_printer(const lam_printer *given, const lam_printer *profile, lam_printer *out,
+                           lam_error *err)
 {
     static const char *const generic[LAM_DEPOSITION + 1] = {
-        [LAM_JETTING] = "jet", [LAM_BINDER] = "binder", [LAM_EXTRUSION] = USUAL_PRINTER};
+        [LAM_JETTING] = "jet", [LAM_BINDER] = "binder", [LAM_EXTRUSION] = DEFAULT_PRINTER};
     static const char *const needed[] = {"grid.layer",    "material.",  "support.density",
                                          "support.price", "extrusion.", "motion.",
                                          "jetting."};
@@ -199,11 +203,11 @@ static int settle_printer(const lam_printer *given, const lam_printer *profile, 
         out->figures = profile->figures;
         out->stack.support = profile->stack.support;
     }
-    lam_printer usual;
-    if (lam_profile_load(generic[profile->process], &usual, err) < 0)
+    lam_printer builtin;
+    if (lam_profile_load(generic[profile->process], &builtin, err) < 0)
         return -1;
     for (size_t i = 0; i < LAM_COUNT(needed); i++)
-        if (lam_printer_fill(out, &usual, needed[i]))
+        if (lam_printer_fill(out, &builtin, needed[i]))
             out->figures = LAM_FIGURES_ASSUMED;
     return 0;
 }
@@ -229,7 +233,7 @@ static int apply_names(const by_name *list, const lam_materials *materials, doub
     return 0;
 }
 
-static int settle_materials(const overrides *given, cli_estimate_report *report, lam_error *err)
+static int resolve_materials(const overrides *given, cli_estimate_report *report, lam_error *err)
 {
     const lam_printer *printer = &report->printer;
     const lam_materials *materials = report->materials;
@@ -240,9 +244,9 @@ static int settle_materials(const overrides *given, cli_estimate_report *report,
         report->prices[m] =
             lam_default(support ? printer->support.price : LAM_UNSET, printer->material.price);
     }
-    return apply_names(&given->densities, materials, report->densities, err) < 0
-               ? -1
-               : apply_names(&given->prices, materials, report->prices, err);
+    if (apply_names(&given->densities, materials, report->densities, err) < 0)
+        return -1;
+    return apply_names(&given->prices, materials, report->prices, err);
 }
 
 static void check_tray(const cli_estimate_report *report, lam_vec pitch, const lam_error *err)
@@ -255,6 +259,17 @@ static void check_tray(const cli_estimate_report *report, lam_vec pitch, const l
                      lam_format_rounded(tray.at[axis], 5).text);
 }
 
+static int estimate_program(cli_run *run, const cli_input *input, const overrides *given,
+                            lam_error *err)
+{
+    cli_estimate_report report = {0};
+    if (cli_estimate_program(run, input, &given->printer, &report, err) < 0)
+        return -1;
+    if (resolve_materials(given, &report, err) < 0)
+        return -1;
+    return cli_print_estimate(run, &report, err);
+}
+
 static int estimate(cli_run *run, const void *args, lam_error *err)
 {
     const overrides *given = &((const arguments *)args)->given;
@@ -263,16 +278,13 @@ static int estimate(cli_run *run, const void *args, lam_error *err)
     if (cli_open(run, 0, &input, err) < 0)
         return -1;
     if (cli_holds_program(&input))
-        return cli_estimate_program(run, &input, &given->printer, &report, err) < 0 ||
-                       settle_materials(given, &report, err) < 0
-                   ? -1
-                   : cli_print_estimate(run, &report, err);
+        return estimate_program(run, &input, given, err);
     lam_voxels *part = open_part(run, &input, &report.printer_chosen, err);
     if (!part)
         return -1;
     report.materials = &part->header.materials;
-    if (settle_printer(&given->printer, &part->header.printer, &report.printer, err) < 0 ||
-        settle_materials(given, &report, err) < 0)
+    if (resolve_printer(&given->printer, &part->header.printer, &report.printer, err) < 0 ||
+        resolve_materials(given, &report, err) < 0)
         return -1;
     const int result = report.printer.process == LAM_EXTRUSION
                            ? lam_estimate_extrusion(part, &report.printer, &report.estimate, err)

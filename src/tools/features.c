@@ -67,8 +67,10 @@ static int write_results(cli_run *run, const lam_found_features *found, lam_erro
     report_kind(&run->report, "cylinders", LAM_CYLINDER, found);
     report_kind(&run->report, "planes", LAM_PLANE, found);
     lam_output *out = cli_output(run, false, err);
-    if (!out || run->shared.json)
-        return out ? CLI_FINE : -1;
+    if (!out)
+        return -1;
+    if (run->shared.json)
+        return CLI_OK;
     lam_buffer text = {0};
     lam_tolerances_write(&text, found);
     lam_output_write(out, text.data, text.size);
@@ -82,7 +84,7 @@ static int features(cli_run *run, const void *args, lam_error *err)
     const lam_feature_options *wanted = args;
     cli_input input;
     cli_solid solid;
-    if (cli_open(run, 0, &input, err) < 0 || cli_read_solid(run, &input, &solid, err) < 0)
+    if (cli_open_solid(run, &input, &solid, err) < 0)
         return -1;
     lam_found_features found = {0};
     int result = lam_mesh_find_features(solid.mesh, wanted, &found, err);
@@ -106,6 +108,7 @@ const cli_tool tool_features = {
     .shared = CLI_UNITS | CLI_OUTPUT | CLI_JSON | CLI_REPORT,
     .options = options,
     .args_size = sizeof(lam_feature_options),
-    .defaults = &(const lam_feature_options){LAM_UNSET, LAM_UNSET, .min_area = 1},
+    .defaults = &(
+        const lam_feature_options){.flatness = LAM_UNSET, .cylindricity = LAM_UNSET, .min_area = 1},
     .run = features,
 };

@@ -91,11 +91,17 @@ static int fem(cli_run *run, const void *args, lam_error *err)
         return lam_fail(err, LAM_EUSAGE, "the deck and its densities cannot both be piped in");
     lam_elements *model = cli_own(run, lam_alloc(1, sizeof *model, err), release_model, err);
     lam_input *deck = model ? open_text(run, path, err) : NULL;
-    lam_input *table = deck && densities ? open_text(run, densities, err) : NULL;
-    size_t given = 0;
-    if (!deck || (densities && !table) || lam_bulk_read(deck, model, err) < 0 ||
-        (table && lam_densities_read(table, model, &given, err) < 0))
+    if (!deck)
         return -1;
+    lam_input *table = densities ? open_text(run, densities, err) : NULL;
+    if (densities && !table)
+        return -1;
+    if (lam_bulk_read(deck, model, err) < 0)
+        return -1;
+    size_t given = 0;
+    if (table && lam_densities_read(table, model, &given, err) < 0)
+        return -1;
+
     if (run->shared.units)
         lam_elements_scale(model, lam_mm_per(run->shared.units));
     const lam_box box = lam_elements_box(model);

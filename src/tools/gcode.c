@@ -28,7 +28,7 @@ static const cli_option options[] = {
      .value = LAM_KINEMATICS,
      .parse = cli_choice,
      .offset = AT(kinematics),
-     .help = "the axes [xyz for a level plan, else xyzac]",
+     .help = "the axes [xyz for a horizontal plan, else xyzac]",
      .first = LAM_XYZ},
     {.name = "tcp",
      .parse = cli_flag,
@@ -90,7 +90,7 @@ static void release_job(void *thing)
     free(self);
 }
 
-static int read_own_lines(const cli_run *run, const char *path, lam_buffer *text, lam_error *err)
+static int read_user_lines(const cli_run *run, const char *path, lam_buffer *text, lam_error *err)
 {
     if (!path)
         return 0;
@@ -116,15 +116,15 @@ static int fill_from(lam_printer *printer, const char *name, lam_error *err)
 {
     static const char *const groups[] = {"extrusion.",  "motion.",  "filament.",
                                          "deposition.", "machine.", "multiaxis."};
-    lam_printer usual;
-    if (lam_profile_load(name, &usual, err) < 0)
+    lam_printer builtin;
+    if (lam_profile_load(name, &builtin, err) < 0)
         return -1;
     for (size_t i = 0; i < LAM_COUNT(groups); i++)
-        lam_printer_fill(printer, &usual, groups[i]);
+        lam_printer_fill(printer, &builtin, groups[i]);
     return 0;
 }
 
-static int settle_printer(job *self, const arguments *args, bool marlin, lam_error *err)
+static int resolve_printer(job *self, const arguments *args, bool marlin, lam_error *err)
 {
     lam_printer *printer = &self->printer;
     *printer = self->plan.header.printer;
@@ -146,36 +146,44 @@ static int settle_printer(job *self, const arguments *args, bool marlin, lam_err
         printer->machine.kinematics = LAM_XYZ;
     else if (!printer->machine.kinematics)
         printer->machine.kinematics = LAM_XYZAC;
-    return marlin && fill_from(printer, "fdm", err) < 0 ? -1 : fill_from(printer, "ded", err);
+    if (marlin && fill_from(printer, "fdm", err) < 0)
+        return -1;
+    return fill_from(printer, "ded", err);
 }
 
 static lam_motion_rules laser_rules(const lam_printer *printer, const arguments *args)
 {
     const double feed = lam_default(args->feed, printer->deposition.feed);
     const double travel = lam_default(args->travel, printer->deposition.travel);
-    return (lam_motion_rules){printer, {feed, feed, feed}, LAM_UNSET, travel,
-                              travel,  .steady_flow = true};
+    return (lam_motion_rules){.printer = printer,
+                              .feed = {feed, feed, feed},
+                              .first_feed = LAM_UNSET,
+                              .travel = travel,
+                              .rise = travel,
+                              .steady_flow = true};
 }
 
 static lam_motion_rules extruder_rules(const lam_printer *printer, const arguments *args)
 {
     const double travel = lam_default(args->travel, 60 * printer->motion.travel_speed);
     return (lam_motion_rules){
-        printer,
-        {
-            [LAM_PATH_FILL] = lam_default(args->feed, 60 * printer->motion.infill_speed),
-            [LAM_PATH_PERIMETER] = lam_default(args->feed, 60 * printer->motion.perimeter_speed),
-            [LAM_PATH_SUPPORT] = lam_default(args->feed, 60 * printer->motion.support_speed),
-        },
-        lam_default(args->feed, 60 * printer->motion.first_speed),
-        travel,
-        fmin(travel, 60 * printer->motion.z_speed),
+        .printer = printer,
+        .feed =
+            {
+                [LAM_PATH_FILL] = lam_default(args->feed, 60 * printer->motion.infill_speed),
+                [LAM_PATH_PERIMETER] =
+                    lam_default(args->feed, 60 * printer->motion.perimeter_speed),
+                [LAM_PATH_SUPPORT] = lam_default(args->feed, 60 * printer->motion.support_speed),
+            },
+        .first_feed = lam_default(args->feed, 60 * printer->motion.first_speed),
+        .travel = travel,
+        .rise = fmin(travel, 60 * printer->motion.z_speed),
         .pause = 2 * printer->extrusion.retract / printer->motion.retract_speed,
     };
 }
 
-static void warn_of_doubts(const lam_plan *plan, const lam_motion_figures *figures, bool marlin,
-                           const lam_error *err)
+static void warn_of_risks(const lam_plan *plan, const lam_motion_figures *figures, bool marlin,
+                          const lam_error *err)
 {
     size_t bare = 0;
     uint32_t first = 0;
@@ -218,8 +226,8 @@ static void report(lam_json *json, const lam_gcode_setup *setup, const lam_motio
     lam_json_string(
         json, "kinematics",
         lam_choice_name(LAM_KINEMATICS, (int)printer->machine.kinematics - LAM_XYZ).text);
-    const char *usual = setup->dialect == LAM_WRITE_MARLIN ? "fdm" : "ded";
-    lam_json_string(json, "assumed_printer", lam_has_printer(printer) ? NULL : usual);
+    const char *builtin = setup->dialect == LAM_WRITE_MARLIN ? "fdm" : "ded";
+    lam_json_string(json, "assumed_printer", lam_has_printer(printer) ? NULL : builtin);
     lam_json_number(json, "seconds", wait + figures->seconds);
     lam_json_count(json, "layers", figures->layers);
     lam_json_count(json, "moves", figures->moves);
@@ -230,7 +238,7 @@ static void report(lam_json *json, const lam_gcode_setup *setup, const lam_motio
     lam_json_vec(json, "max", figures->slides.max);
 }
 
-/* The moves are made twice: first for nothing but their faults, so that no part of a refused
+/* The moves are made twice: first only to find their errors, so that no part of a refused
  * program is ever written, even to a pipe. */
 static int write_program(cli_run *run, const cli_input *input, const lam_plan *plan,
                          const lam_motion_rules *rules, const lam_gcode_setup *setup,
@@ -239,7 +247,7 @@ static int write_program(cli_run *run, const cli_input *input, const lam_plan *p
     lam_motion_figures figures;
     if (lam_motion_run(plan, rules, NULL, &figures, err) < 0)
         return lam_fail_in(err, "%s", lam_input_name(input->in));
-    warn_of_doubts(plan, &figures, setup->dialect == LAM_WRITE_MARLIN, err);
+    warn_of_risks(plan, &figures, setup->dialect == LAM_WRITE_MARLIN, err);
 
     lam_gcode_writer writer;
     const lam_move_sink sink = lam_gcode_begin(&writer, run->output, setup);
@@ -247,7 +255,7 @@ static int write_program(cli_run *run, const cli_input *input, const lam_plan *p
         return -1;
     lam_gcode_finish(&writer);
     report(&run->report, setup, &figures);
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 static int gcode(cli_run *run, const void *given, lam_error *err)
@@ -263,18 +271,28 @@ static int gcode(cli_run *run, const void *given, lam_error *err)
 
     job *self = cli_own(run, lam_alloc(1, sizeof *self, err), release_job, err);
     cli_input input;
-    if (!self || read_own_lines(run, args->start, &self->start, err) < 0 ||
-        read_own_lines(run, args->end, &self->end, err) < 0 || !cli_output(run, false, err) ||
-        cli_open(run, 0, &input, err) < 0)
+    if (!self)
+        return -1;
+    if (read_user_lines(run, args->start, &self->start, err) < 0)
+        return -1;
+    if (read_user_lines(run, args->end, &self->end, err) < 0)
+        return -1;
+    if (!cli_output(run, false, err))
+        return -1;
+    if (cli_open(run, 0, &input, err) < 0)
         return -1;
     lam_slices *slices = cli_read_slices(run, &input, err);
-    if (!slices || lam_plan_load(&self->plan, slices, err) < 0 ||
-        settle_printer(self, args, marlin, err) < 0)
+    if (!slices)
+        return -1;
+    if (lam_plan_load(&self->plan, slices, err) < 0)
+        return -1;
+    if (resolve_printer(self, args, marlin, err) < 0)
         return -1;
 
-    const lam_motion_rules rules = (marlin ? extruder_rules : laser_rules)(&self->printer, args);
-    const lam_gcode_setup setup = {dialect,
-                                   &self->printer,
+    const lam_motion_rules rules =
+        marlin ? extruder_rules(&self->printer, args) : laser_rules(&self->printer, args);
+    const lam_gcode_setup setup = {.dialect = dialect,
+                                   .printer = &self->printer,
                                    .tcp = args->tcp,
                                    .paced = lam_is_set(args->travel),
                                    .start = lam_buffer_text(&self->start),

@@ -83,8 +83,11 @@ static int measure_solid(lam_mesh *mesh, double *volumes, lam_error *err)
         .weld = LAM_UNSET, .max_hole = LAM_UNSET, .only_broken = true};
     lam_repairs repairs;
     const int watertight = lam_mesh_is_watertight(mesh, err);
-    if (watertight < 0 || (!watertight && lam_mesh_repair(mesh, &gently, &repairs, err) < 0) ||
-        lam_mesh_face_outward(mesh, false, err) < 0)
+    if (watertight < 0)
+        return -1;
+    if (!watertight && lam_mesh_repair(mesh, &gently, &repairs, err) < 0)
+        return -1;
+    if (lam_mesh_face_outward(mesh, false, err) < 0)
         return -1;
     double total = 0;
     for (uint32_t number = 1; number <= mesh->materials.count; number++) {
@@ -101,12 +104,12 @@ static int measure_solid(lam_mesh *mesh, double *volumes, lam_error *err)
 
 static int describe_mesh(const cli_figures *out, lam_mesh *mesh, lam_error *err)
 {
-    lam_mesh_stats survey;
+    lam_mesh_stats stats;
     lam_shell_count shells;
-    if (lam_mesh_gather_stats(mesh, &survey, err) < 0 ||
+    if (lam_mesh_gather_stats(mesh, &stats, err) < 0 ||
         lam_mesh_count_shells(mesh, &shells, err) < 0)
         return -1;
-    const lam_box box = lam_box_is_empty(survey.box) ? (lam_box){0} : survey.box;
+    const lam_box box = lam_box_is_empty(stats.box) ? (lam_box){0} : stats.box;
     const size_t triangles = mesh->count, bodies = mesh->bodies.count;
     double area = 0, volumes[LAM_MAX_MATERIALS + 1] = {0};
     for (size_t i = 0; i < bodies; i++) {
@@ -120,8 +123,10 @@ static int describe_mesh(const cli_figures *out, lam_mesh *mesh, lam_error *err)
     }
     describe_box(out,
                  (lam_box){as_written(mesh->origin, box.min), as_written(mesh->origin, box.max)});
-    const int cut = survey.finite ? has_cuts(mesh, err) : 0;
-    if (cut < 0 || (cut && measure_solid(mesh, volumes, err) < 0))
+    const int cut = stats.finite ? has_cuts(mesh, err) : 0;
+    if (cut < 0)
+        return -1;
+    if (cut && measure_solid(mesh, volumes, err) < 0)
         return -1;
     cli_figure_number(out, "volume", volumes[0], "mm3");
     cli_figure_number(out, "area", area, "mm2");
@@ -130,7 +135,7 @@ static int describe_mesh(const cli_figures *out, lam_mesh *mesh, lam_error *err)
     cli_figure_bool(out, "closed", shells.closed);
     cli_figure_count(out, "bodies", bodies);
     describe_materials(out, &mesh->materials, volumes, NULL);
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 static void describe_filled(const cli_figures *out, const lam_header *header,
@@ -186,13 +191,12 @@ static int describe_voxels(const cli_figures *out, lam_voxels *voxels, lam_error
     else
         describe_filled(out, header, counts);
     free(counts);
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 static int describe_slices(cli_run *run, const cli_figures *out, const cli_input *input,
                            lam_error *err)
 {
-
     lam_slice_tally tally;
     lam_slices *slices = cli_read_slices(run, input, err);
     if (!slices || lam_slices_tally(slices, &tally, err) < 0)
@@ -217,7 +221,7 @@ static int describe_slices(cli_run *run, const cli_figures *out, const cli_input
     cli_figure_bool(out, "level", tally.level);
     cli_figure_bool(out, "support", slices->header.support);
     cli_figure_text(out, "printer", lam_has_printer(printer) ? printer->name : NULL);
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 static int info(cli_run *run, const void *args, lam_error *err)

@@ -19,14 +19,14 @@ static const cli_option options[] = {
      .value = "H",
      .parse = cli_number,
      .offset = AT(limits.min_layer),
-     .help = "least thickness, anywhere in a layer [0.1]",
+     .help = "minimum thickness, anywhere in a layer [0.1]",
      .min = 1e-3,
      .max = 1000},
     {.name = "max-layer",
      .value = "H",
      .parse = cli_number,
      .offset = AT(limits.max_layer),
-     .help = "greatest thickness [1]",
+     .help = "maximum thickness [1]",
      .min = 1e-3,
      .max = 1000},
     {.name = "alpha",
@@ -64,19 +64,19 @@ static const cli_option options[] = {
      .value = "DEG",
      .parse = cli_number,
      .offset = AT(limits.max_tilt),
-     .help = "of the tool from upright [110]",
+     .help = "of the tool from vertical [110]",
      .max = 180},
     {.name = "trim",
      .value = "MM",
      .parse = cli_number,
      .offset = AT(trim),
-     .help = "leave out overhangs up to this deep [3/4 of the greatest thickness]",
+     .help = "leave out overhangs up to this deep [3/4 of the maximum thickness]",
      .max = 1e6},
     {0},
 };
 
-/* Each comes from its option, or the printer, or else is the usual one. */
-static int settle_rule(lam_build_rule *rule, const lam_printer *printer, lam_error *err)
+/* Each comes from its option, or the printer, or else is the default. */
+static int resolve_rule(lam_build_rule *rule, const lam_printer *printer, lam_error *err)
 {
     lam_plan_limits *limits = &rule->limits;
     const double thinnest = lam_default(printer->multiaxis.min_layer, 0.1),
@@ -95,13 +95,15 @@ static int settle_rule(lam_build_rule *rule, const lam_printer *printer, lam_err
     rule->trim = lam_default(rule->trim, 0.75 * limits->max_layer);
     if (limits->min_layer > limits->max_layer)
         return lam_fail(err, LAM_EUSAGE, "--min-layer is above --max-layer");
-    return rule->beta < limits->alpha ? lam_fail(err, LAM_EUSAGE, "--beta is below --alpha") : 0;
+    if (rule->beta < limits->alpha)
+        return lam_fail(err, LAM_EUSAGE, "--beta is below --alpha");
+    return 0;
 }
 
 static int check_part(const cli_input *input, const cli_solid *solid, const lam_plan_limits *limits,
                       lam_error *err)
 {
-    const double size = lam_max_abs(lam_box_size(solid->survey.box));
+    const double size = lam_max_abs(lam_box_size(solid->stats.box));
     if (lam_mesh_has_negative_body(solid->mesh))
         return lam_input_fail(input->in, err,
                               "it has negative parts, which only voxelize and slice cut out");
@@ -111,23 +113,23 @@ static int check_part(const cli_input *input, const cli_solid *solid, const lam_
                               "it is %g mm across, which is past the limit of %d layers; check "
                               "--max-layer and --units",
                               size, LAM_MAX_LAYERS_ACROSS);
-    if (lam_box_max_abs(solid->survey.box) > 1e6 * limits->min_layer)
+    if (lam_box_max_abs(solid->stats.box) > 1e6 * limits->min_layer)
         return lam_input_fail(
             input->in, err,
             "it lies too far from the origin for layers of %g mm; move it with 'lamvox transform'",
             limits->min_layer);
     const double layer = limits->max_layer;
-    lam_warn_if_tiny(solid->survey.box, solid->mesh->has_unit, lam_xyz(layer, layer, layer),
-                     "layer", err);
+    lam_warn_if_tiny(solid->stats.box, solid->mesh->has_unit, lam_xyz(layer, layer, layer), "layer",
+                     err);
     return 0;
 }
 
 /* Once it faces outward, no shell cancels another. */
 static int need_volume(const cli_input *input, const cli_solid *solid, lam_error *err)
 {
-    return lam_mesh_measure(solid->mesh, 0, solid->mesh->count, solid->survey.box.min).volume == 0
-               ? lam_input_fail(input->in, err, "the mesh is flat, and has no volume to build")
-               : 0;
+    if (lam_mesh_measure(solid->mesh, 0, solid->mesh->count, solid->stats.box.min).volume == 0)
+        return lam_input_fail(input->in, err, "the mesh is flat, and has no volume to build");
+    return 0;
 }
 
 static void release(void *result)
@@ -154,11 +156,19 @@ static int multiaxis(cli_run *run, const void *given, lam_error *err)
     lam_multiaxis *result = cli_own(run, lam_alloc(1, sizeof *result, err), release, err);
     cli_input input;
     cli_solid solid;
-    if (!result || settle_rule(&rule, &run->printer, err) < 0 ||
-        cli_open(run, 0, &input, err) < 0 || cli_read_solid(run, &input, &solid, err) < 0 ||
-        check_part(&input, &solid, &rule.limits, err) < 0 ||
-        lam_mesh_face_outward(solid.mesh, true, err) < 0 || need_volume(&input, &solid, err) < 0 ||
-        lam_plan_multiaxis(result, solid.mesh, &rule, err) < 0)
+    if (!result)
+        return -1;
+    if (resolve_rule(&rule, &run->printer, err) < 0)
+        return -1;
+    if (cli_open_solid(run, &input, &solid, err) < 0)
+        return -1;
+    if (check_part(&input, &solid, &rule.limits, err) < 0)
+        return -1;
+    if (lam_mesh_face_outward(solid.mesh, true, err) < 0)
+        return -1;
+    if (need_volume(&input, &solid, err) < 0)
+        return -1;
+    if (lam_plan_multiaxis(result, solid.mesh, &rule, err) < 0)
         return -1;
     lam_findings_shift(&result->findings, solid.mesh->origin);
     for (size_t i = 0; i < result->plan.slices.count; i++) {
@@ -191,9 +201,14 @@ const cli_tool tool_multiaxis = {
     .shared = CLI_UNITS | CLI_PRINTER | CLI_OUTPUT | CLI_REPORT,
     .options = options,
     .args_size = sizeof(lam_build_rule),
-    .defaults = &(const lam_build_rule){{LAM_UNSET, LAM_UNSET, LAM_UNSET, LAM_UNSET, LAM_UNSET,
-                                         LAM_UNSET, LAM_UNSET},
-                                        LAM_UNSET,
-                                        LAM_UNSET},
+    .defaults = &(const lam_build_rule){.limits = {.min_layer = LAM_UNSET,
+                                                   .max_layer = LAM_UNSET,
+                                                   .alpha = LAM_UNSET,
+                                                   .nozzle_angle = LAM_UNSET,
+                                                   .nozzle_length = LAM_UNSET,
+                                                   .max_lean = LAM_UNSET,
+                                                   .max_tilt = LAM_UNSET},
+                                        .beta = LAM_UNSET,
+                                        .trim = LAM_UNSET},
     .run = multiaxis,
 };

@@ -125,6 +125,16 @@ static void release_job(void *thing)
     free(self);
 }
 
+static int read_tolerances(const char *path, lam_tolerances *tolerances, lam_error *err)
+{
+    lam_input *in = lam_input_open(path, err);
+    if (!in)
+        return -1;
+    const int status = lam_tolerances_read(in, tolerances, err);
+    lam_input_close(in);
+    return status;
+}
+
 static int set_goal(job *self, const cli_run *run, const arguments *args, lam_error *err)
 {
     if (args->direction.count && lam_length(lam_xyz(args->direction.at[0], args->direction.at[1],
@@ -132,32 +142,35 @@ static int set_goal(job *self, const cli_run *run, const arguments *args, lam_er
         return lam_fail(err, LAM_EUSAGE, "--direction needs a length");
     if (lam_is_set(args->step) && args->search != LAM_SEARCH_GRID)
         return lam_fail(err, LAM_EUSAGE, "--step is for --search grid");
-    lam_input *in = args->tolerances ? lam_input_open(args->tolerances, err) : NULL;
-    const int read = in                 ? lam_tolerances_read(in, &self->tolerances, err)
-                     : args->tolerances ? -1
-                                        : 0;
-    lam_input_close(in);
+    if (args->tolerances && read_tolerances(args->tolerances, &self->tolerances, err) < 0)
+        return -1;
+
     self->printer = run->printer;
     const bool extrudes = lam_time_follows_support(&self->printer);
     const char *speeds = extrudes ? "fdm" : "jet";
-    lam_printer usual;
-    if (read < 0 || lam_profile_load(speeds, &usual, err) < 0)
+    lam_printer builtin;
+    if (lam_profile_load(speeds, &builtin, err) < 0)
         return -1;
-    size_t lacking = lam_printer_fill(&self->printer, &usual, extrudes ? "extrusion." : "jetting.");
+    size_t lacking =
+        lam_printer_fill(&self->printer, &builtin, extrudes ? "extrusion." : "jetting.");
     if (extrudes)
-        lacking += lam_printer_fill(&self->printer, &usual, "motion.");
+        lacking += lam_printer_fill(&self->printer, &builtin, "motion.");
 
     lam_goal *goal = &self->goal;
     *goal = (lam_goal){
-        .form = {self->tolerances.at, self->tolerances.count,
-                 lam_default(args->layer, lam_default(run->printer.grid.layer, 0.1))},
+        .form = {.features = self->tolerances.at,
+                 .count = self->tolerances.count,
+                 .layer = lam_default(args->layer, lam_default(run->printer.grid.layer, 0.1))},
         .overhang = lam_default(args->overhang, lam_default(run->printer.support.overhang, 90)),
         .printer = &self->printer,
         .assumed_speeds = lacking ? speeds : NULL};
     double total = 0;
-    for (int i = 0; i < LAM_CRITERIA; i++)
-        total += goal->weights[i] = args->weights[i];
-    goal->weights[LAM_SUPPORT_VOLUME] += total == 0;
+    for (int i = 0; i < LAM_CRITERIA; i++) {
+        goal->weights[i] = args->weights[i];
+        total += args->weights[i];
+    }
+    if (total == 0)
+        goal->weights[LAM_SUPPORT_VOLUME] = 1;
     if (goal->weights[LAM_FORM] > 0 && goal->form.count == 0)
         return lam_fail(
             err, LAM_EUSAGE,
@@ -168,15 +181,17 @@ static int set_goal(job *self, const cli_run *run, const arguments *args, lam_er
 static int find_poses(job *self, const cli_solid *solid, const arguments *args, lam_error *err)
 {
     lam_judge *judge = &self->judge;
-    if (lam_judge_open(judge, solid->mesh, solid->survey.box, &self->goal,
+    if (lam_judge_open(judge, solid->mesh, solid->stats.box, &self->goal,
                        args->search == LAM_SEARCH_HULL, err) < 0 ||
         lam_search_prepare(judge, err) < 0 ||
         lam_judge_poses(judge, 0, LAM_FULLY, lam_xyz(0, 0, 1), &self->original, 1, err) < 0)
         return lam_fail_in(err, "%s", solid->name);
     if (!args->direction.count)
-        return lam_search_run(
-            judge, &(lam_search){args->search, lam_default(args->step, 10), args->top + 1},
-            &self->poses, err);
+        return lam_search_run(judge,
+                              &(lam_search){.kind = args->search,
+                                            .step = lam_default(args->step, 10),
+                                            .wanted = args->top + 1},
+                              &self->poses, err);
     const double *given = args->direction.at;
     lam_pose pose;
     if (lam_judge_poses(judge, 0, LAM_FULLY, lam_unit_vec(lam_xyz(given[0], given[1], given[2])),
@@ -202,15 +217,21 @@ static int write_map(const job *self, lam_output *out, lam_error *err)
     for (size_t i = 0; i < self->poses.count; i++)
         choices[i] = self->poses.at[i].up;
     lam_direction_map *map = lam_alloc(1, sizeof *map, err);
-    const lam_map_drawing drawing = {
-        map, title, form_allows, &self->goal.form, choices, self->poses.count};
-    lam_image picture = {0};
-    const bool done = map && lam_map_scores(map, &self->judge, err) == 0 &&
-                      lam_draw_map(&picture, &drawing, err) == 0 &&
-                      lam_png_write_picture(out, &picture, err) == 0;
-    lam_image_free(&picture);
+    const lam_map_drawing drawing = {.map = map,
+                                     .title = title,
+                                     .allows = form_allows,
+                                     .context = &self->goal.form,
+                                     .choices = choices,
+                                     .choice_count = self->poses.count};
+    lam_image image = {0};
+    int status = map ? lam_map_scores(map, &self->judge, err) : -1;
+    if (status == 0)
+        status = lam_draw_map(&image, &drawing, err);
+    if (status == 0)
+        status = lam_png_write_picture(out, &image, err);
+    lam_image_free(&image);
     free(map);
-    return done ? 0 : -1;
+    return status;
 }
 
 static void report(lam_json *json, const job *self)
@@ -246,14 +267,22 @@ static int orient(cli_run *run, const void *given, lam_error *err)
         return lam_fail(err, LAM_EUSAGE,
                         "the report and the output cannot both go to '-'; use --json");
     job *self = cli_own(run, lam_alloc(1, sizeof *self, err), release_job, err);
-    if (!self || set_goal(self, run, args, err) < 0 || (piped && !cli_output(run, true, err)))
+    if (!self)
         return -1;
-    lam_output *text = cli_text_output(run, err), *map = NULL;
+    if (set_goal(self, run, args, err) < 0)
+        return -1;
+    if (piped && !cli_output(run, true, err))
+        return -1;
+    lam_output *text = cli_text_output(run, err);
+    if (!text)
+        return -1;
+    lam_output *map = args->map ? cli_side_output(run, args->map, err) : NULL;
+    if (args->map && !map)
+        return -1;
     cli_input input;
     cli_solid solid;
-    if (!text || (args->map && !(map = cli_side_output(run, args->map, err))) ||
-        cli_open(run, 0, &input, err) < 0 || cli_read_solid(run, &input, &solid, err) < 0 ||
-        find_poses(self, &solid, args, err) < 0 || (map && write_map(self, map, err) < 0))
+    if (cli_open_solid(run, &input, &solid, err) < 0 || find_poses(self, &solid, args, err) < 0 ||
+        (map && write_map(self, map, err) < 0))
         return -1;
     report(&run->report, self);
     if (!run->shared.json && !run->shared.quiet &&
@@ -261,15 +290,12 @@ static int orient(cli_run *run, const void *given, lam_error *err)
         cli_pose_table(text, &self->original, self->poses.at, self->poses.count, &self->goal);
     if (self->poses.count == 0 || !cli_pose_is_feasible(self->poses.at, &self->goal)) {
         cli_withhold_output(run);
-        return cli_explain_no_pose(&run->report, self->poses.count ? self->poses.at : NULL,
-                                   &self->goal, err) < 0
-                   ? -1
-                   : CLI_NO;
+        const lam_pose *best = self->poses.count ? self->poses.at : NULL;
+        return cli_explain_no_pose(&run->report, best, &self->goal, err) < 0 ? -1 : CLI_NO;
     }
     if (!args->direction.count)
         cli_warn_of_footing(self->poses.at, err);
-    return piped || run->shared.output ? write_part(run, solid.mesh, self->poses.at, err)
-                                       : CLI_FINE;
+    return piped || run->shared.output ? write_part(run, solid.mesh, self->poses.at, err) : CLI_OK;
 }
 
 const cli_tool tool_orient = {

@@ -26,7 +26,7 @@ static int list(cli_run *run, const char *name, lam_output *out, lam_error *err)
             lam_output_printf(out, "%-10s %s\n", printer.name, printer.title);
     }
     lam_json_close(&run->report);
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 /* A built-in profile comes with its comments. A file comes as we understand it. */
@@ -35,7 +35,7 @@ static int print(const char *name, lam_output *out, lam_error *err)
     const lam_builtin_profile *builtin = lam_profile_find(name);
     if (builtin) {
         lam_output_write(out, builtin->text.data, builtin->text.size);
-        return CLI_FINE;
+        return CLI_OK;
     }
     lam_printer printer;
     if (lam_profile_load(name, &printer, err) < 0)

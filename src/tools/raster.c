@@ -18,10 +18,10 @@ static int parse_angle(const cli_option *option, const char *text, void *field, 
             return 0;
         lam_guess_offer(&guess, names[rules->method]);
     }
-    return lam_parse_number(text, &rules->degrees)
-               ? 0
-               : lam_fail(err, LAM_EUSAGE, "expected degrees, optimal, pso or bbox, not '%s'%s",
-                          text, guess.hint);
+    if (lam_parse_number(text, &rules->degrees))
+        return 0;
+    return lam_fail(err, LAM_EUSAGE, "expected degrees, optimal, pso or bbox, not '%s'%s", text,
+                    guess.hint);
 }
 
 #define AT(member) offsetof(lam_raster_request, member)
@@ -81,7 +81,7 @@ static const cli_option options[] = {
      .value = "FRACTION",
      .parse = cli_number,
      .offset = AT(style.infill),
-     .help = "share of the inside that is filled [1]",
+     .help = "fraction of the inside that is filled [1]",
      .max = 1},
     {0},
 };
@@ -119,7 +119,7 @@ static lam_slices *open_slices(cli_run *run, lam_error *err)
     if (cli_open(run, 0, &input, err) < 0)
         return NULL;
     if (cli_holds_slices(&input))
-        return cli_sound_slices(run, cli_read_slices(run, &input, err), err);
+        return cli_valid_slices(run, cli_read_slices(run, &input, err), err);
     lam_input_fail(input.in, err, "this is not slices or a plan; cut it with 'lamvox slice' first");
     return NULL;
 }
@@ -140,7 +140,7 @@ static int raster(cli_run *run, const void *args, lam_error *err)
     if (!slices || cli_write_slices(run, slices, LAM_KIND_PLAN, err) < 0)
         return -1;
     report(&run->report, lam_raster_figures_of(slices));
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 const cli_tool tool_raster = {

@@ -1,4 +1,4 @@
-/* lamvox repair: mend a damaged mesh. */
+/* lamvox repair: repair a damaged mesh. */
 #include "mesh/repair/repair.h"
 
 #include <inttypes.h>
@@ -38,7 +38,7 @@ static void report(lam_json *json, const lam_repairs *repairs)
 static int repair(cli_run *run, const void *args, lam_error *err)
 {
     cli_input input;
-    lam_mesh *mesh = cli_open(run, 0, &input, err) < 0 ? NULL : cli_read_mesh(run, &input, err);
+    lam_mesh *mesh = cli_open_mesh(run, &input, err);
     lam_repairs repairs;
     if (!mesh || cli_repair(&input, mesh, args, &repairs, err) < 0)
         return -1;

@@ -31,7 +31,7 @@ static const cli_option options[] = {
     {0},
 };
 
-static lam_box turned_box(lam_box box, const lam_affine *turn)
+static lam_box rotated_box(lam_box box, const lam_affine *turn)
 {
     lam_box around = lam_box_empty();
     for (int corner = 0; corner < 8; corner++)
@@ -62,12 +62,11 @@ static int resample(cli_run *run, const void *given, lam_error *err)
             input.in, err,
             "nothing lies between two materials, so they take only --interpolate nearest");
     const double *degrees = args->rotate.at;
-    lam_resampling how = {header->grid,
+    const lam_interpolation fallback = grey ? LAM_LINEAR : LAM_NEAREST;
+    lam_resampling how = {.from = header->grid,
                           .turn = lam_affine_rotation(lam_xyz(degrees[0], degrees[1], degrees[2])),
-                          .interpolation = args->interpolation ? args->interpolation
-                                           : grey              ? LAM_LINEAR
-                                                               : LAM_NEAREST};
-    if (cli_choose_grid_or(run, turned_box(lam_grid_box(&how.from), &how.turn), how.from.pitch,
+                          .interpolation = args->interpolation ? args->interpolation : fallback};
+    if (cli_choose_grid_or(run, rotated_box(lam_grid_box(&how.from), &how.turn), how.from.pitch,
                            &how.to, err) < 0)
         return -1;
     if (lam_resampling_pads(&how) && !lam_header_can_be_empty(header)) {

@@ -11,8 +11,8 @@
 static int add_step(const cli_option *option, const char *text, void *field, lam_error *err)
 {
     lam_shape_steps *steps = field;
-    lam_shape_step step = {(lam_shape_operation)lam_choice_find(LAM_SHAPE_OPERATIONS, option->name),
-                           0};
+    lam_shape_step step = {
+        .operation = (lam_shape_operation)lam_choice_find(LAM_SHAPE_OPERATIONS, option->name)};
     if (text && cli_number(option, text, &step.radius, err) < 0)
         return -1;
     if (steps->count == LAM_MAX_SHAPE_STEPS)
@@ -78,7 +78,7 @@ static const cli_option options[] = {
     {.name = "largest",
      .parse = add_step,
      .offset = AT(steps),
-     .help = "keep only the largest piece"},
+     .help = "keep only the largest connected component"},
     {.name = "fill-voids",
      .parse = add_step,
      .offset = AT(steps),
@@ -119,7 +119,7 @@ static int segment(cli_run *run, const void *args, lam_error *err)
         return -1;
     lam_segmentation_finish(work, err);
     report(&run->report, work, &result->header.grid);
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 const cli_tool tool_segment = {
@@ -131,6 +131,6 @@ const cli_tool tool_segment = {
     .shared = CLI_READS_VOXELS | CLI_WRITES_VOXELS | CLI_REPORT,
     .options = options,
     .args_size = sizeof(lam_segmentation_request),
-    .defaults = &(const lam_segmentation_request){.band = {LAM_UNSET, LAM_UNSET}},
+    .defaults = &(const lam_segmentation_request){.band = {.low = LAM_UNSET, .high = LAM_UNSET}},
     .run = segment,
 };

@@ -14,7 +14,7 @@
 #include "slice/from_voxels.h"
 #include "tools/tools.h"
 
-enum { USUAL_LAYERS = 200, MAX_PASSES = 1000, NAME_SIZE = 200 };
+enum { DEFAULT_LAYERS = 200, MAX_PASSES = 1000, NAME_SIZE = 200 };
 
 static const double VOXEL_TOLERANCE = 0.35; /* Of the pitch: enough to pass over its stairs. */
 
@@ -82,29 +82,32 @@ static void release_job(void *thing)
     free(self);
 }
 
-/* Even layers that fill the box, as near to `usual` or --layer as that allows. */
-static int choose_bands(job *self, lam_box box, double usual, lam_error *err)
+/* Even layers that fill the box, as near to `fallback` or --layer as that allows. */
+static int choose_bands(job *self, lam_box box, double fallback, lam_error *err)
 {
     const double height = box.max.z - box.min.z;
     if (!(height > 0))
         return lam_fail(err, LAM_EDATA, "the part has no height");
-    const double count = fmax(1, round(height / lam_default(self->args.layer, usual)));
+    const double count = fmax(1, round(height / lam_default(self->args.layer, fallback)));
     return lam_bands_uniform(&self->bands, box.min.z, box.max.z, height / count, LAM_NOMINAL, err);
 }
 
 static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, lam_error *err)
 {
     cli_solid solid;
-    if (cli_read_solid(run, input, &solid, err) < 0 ||
-        lam_mesh_face_outward(solid.mesh, false, err) < 0 ||
-        choose_bands(self, solid.survey.box, lam_box_size(solid.survey.box).z / USUAL_LAYERS, err) <
-            0)
+    if (cli_read_solid(run, input, &solid, err) < 0)
+        return NULL;
+    if (lam_mesh_face_outward(solid.mesh, false, err) < 0)
+        return NULL;
+    if (choose_bands(self, solid.stats.box, lam_box_size(solid.stats.box).z / DEFAULT_LAYERS, err) <
+        0)
         return NULL;
     const double layer = lam_default(self->args.layer, 0);
-    lam_warn_if_tiny(solid.survey.box, solid.mesh->has_unit, lam_xyz(layer, layer, layer), "layer",
+    lam_warn_if_tiny(solid.stats.box, solid.mesh->has_unit, lam_xyz(layer, layer, layer), "layer",
                      err);
     self->origin = solid.mesh->origin;
-    const lam_slicing_request request = {&self->bands, LAM_NOMINAL, run->shared.fill, 0};
+    const lam_slicing_request request = {
+        .bands = &self->bands, .containment = LAM_NOMINAL, .fill = run->shared.fill};
     return cli_own_slices(run, lam_slices_from_mesh(solid.mesh, &request, err), err);
 }
 
@@ -134,7 +137,7 @@ static lam_slices *open_slices(job *self, cli_run *run, const cli_input *input, 
         lam_input_fail(input->in, err, "these are slices already, so --layer does not apply");
         return NULL;
     }
-    return cli_sound_slices(run, cli_read_slices(run, input, err), err);
+    return cli_valid_slices(run, cli_read_slices(run, input, err), err);
 }
 
 /* The layers of a plan may share an origin that lies off the Z axis. */
@@ -188,8 +191,9 @@ static int skin(cli_run *run, const void *given, lam_error *err)
     self->args.skin.degree_around = (int)degree[0];
     self->args.skin.degree_up = (int)degree[1];
     cli_input input;
-    lam_slices *slices =
-        cli_open(run, 0, &input, err) < 0 ? NULL : open_slices(self, run, &input, err);
+    if (cli_open(run, 0, &input, err) < 0)
+        return -1;
+    lam_slices *slices = open_slices(self, run, &input, err);
     if (!slices || lam_plan_load(&self->plan, slices, err) < 0)
         return -1;
     take_plan_origin(self);
@@ -215,7 +219,8 @@ const cli_tool tool_skin = {
     .shared = CLI_UNITS | CLI_SERIES | CLI_FILL | CLI_OUTPUT | CLI_TO_SOLIDS | CLI_REPORT,
     .options = options,
     .args_size = sizeof(arguments),
-    .defaults =
-        &(const arguments){{2, {3, 3}}, LAM_UNSET, {.min_overlap = 0.1, .tolerance = LAM_UNSET}},
+    .defaults = &(const arguments){.degree = {.count = 2, .at = {3, 3}},
+                                   .layer = LAM_UNSET,
+                                   .skin = {.min_overlap = 0.1, .tolerance = LAM_UNSET}},
     .run = skin,
 };

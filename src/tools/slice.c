@@ -1,4 +1,4 @@
-/* lamvox slice: a mesh or voxels to level contours. */
+/* lamvox slice: a mesh or voxels to horizontal contours. */
 #include <stdatomic.h>
 
 #include "cli/io/marks.h"
@@ -13,7 +13,7 @@
 #include "slice/from_voxels.h"
 #include "tools/tools.h"
 
-static const double USUAL_LAYER = 0.1, USUAL_MIN_LAYER = 0.05, USUAL_MAX_LAYER = 0.3;
+static const double DEFAULT_LAYER = 0.1, DEFAULT_MIN_LAYER = 0.05, DEFAULT_MAX_LAYER = 0.3;
 
 typedef struct {
     double layer, offset;
@@ -91,7 +91,7 @@ static void release_job(void *thing)
     free(self);
 }
 
-static int settle_options(arguments *args, const cli_run *run, lam_error *err)
+static int resolve_options(arguments *args, const cli_run *run, lam_error *err)
 {
     lam_cusp_rule *rule = &args->rule;
     if (lam_is_set(args->layer) + lam_is_set(rule->cusp) + (args->heights != NULL) > 1)
@@ -101,11 +101,11 @@ static int settle_options(arguments *args, const cli_run *run, lam_error *err)
         return lam_fail(err, LAM_EUSAGE, "--min-layer and --max-layer go with --cusp");
     if (args->containment != LAM_NOMINAL && run->shared.fill == LAM_FILL_EVENODD)
         return lam_fail(err, LAM_EUSAGE, "--fill evenodd works only with --contain nominal");
-    rule->min_layer = lam_default(rule->min_layer, fmin(USUAL_MIN_LAYER, rule->max_layer));
-    rule->max_layer = lam_default(rule->max_layer, fmax(USUAL_MAX_LAYER, rule->min_layer));
-    return rule->min_layer > rule->max_layer
-               ? lam_fail(err, LAM_EUSAGE, "--min-layer is above --max-layer")
-               : 0;
+    rule->min_layer = lam_default(rule->min_layer, fmin(DEFAULT_MIN_LAYER, rule->max_layer));
+    rule->max_layer = lam_default(rule->max_layer, fmax(DEFAULT_MAX_LAYER, rule->min_layer));
+    if (rule->min_layer > rule->max_layer)
+        return lam_fail(err, LAM_EUSAGE, "--min-layer is above --max-layer");
+    return 0;
 }
 
 static int note_band(void *context, lam_slice *slice, lam_error *err)
@@ -119,7 +119,7 @@ static int note_band(void *context, lam_slice *slice, lam_error *err)
     if (!lam_slice_is_horizontal(slice) || band.top <= fmax(below, band.bottom) ||
         band.bottom < below - 1e-3 * slice->thickness)
         return lam_fail(err, LAM_EDATA,
-                        "--heights needs level layers that rise, and layer %zu is not one",
+                        "--heights needs horizontal layers that rise, and layer %zu is not one",
                         bands->count);
     return LAM_PUSH(bands, ((lam_band){fmax(band.bottom, below), band.top}), err);
 }
@@ -138,12 +138,12 @@ static int choose_bands(job *self, cli_run *run, const lam_mesh *mesh, lam_box b
     if (!args->heights)
         return lam_bands_uniform(
             bands, box.min.z, box.max.z,
-            lam_default(args->layer, lam_default(printer->grid.layer, USUAL_LAYER)),
+            lam_default(args->layer, lam_default(printer->grid.layer, DEFAULT_LAYER)),
             args->containment, err);
     cli_input input;
-    lam_slices *others = cli_open_path(run, args->heights, &input, err) < 0
-                             ? NULL
-                             : cli_read_slices(run, &input, err);
+    if (cli_open_path(run, args->heights, &input, err) < 0)
+        return -1;
+    lam_slices *others = cli_read_slices(run, &input, err);
     if (!others || lam_slices_each(others, note_band, self, err) < 0)
         return -1;
     if (bands->count == 0)
@@ -162,14 +162,13 @@ static int find_material(const char *name, const lam_materials *materials, lam_e
     lam_materials table = *materials;
     lam_materials_normalize(&table, &(lam_error){0});
     lam_guess guess = {.typed = name};
-    for (uint32_t i = 0; name && i < table.count; i++) {
+    for (uint32_t i = 0; i < table.count; i++) {
         if (strcmp(table.at[i].name, name) == 0)
             return (int)i + 1;
         lam_guess_offer(&guess, table.at[i].name);
     }
-    return name ? lam_fail(err, LAM_EDATA, "there is no material '%s'%s", name,
-                           guess.hint[0] ? guess.hint : "; 'lamvox info' lists them")
-                : 0;
+    return lam_fail(err, LAM_EDATA, "there is no material '%s'%s", name,
+                    guess.hint[0] ? guess.hint : "; 'lamvox info' lists them");
 }
 
 static bool names_a_mark(const char *name, const lam_materials *materials)
@@ -191,15 +190,19 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
     if (lam_mesh_has_origin(solid.mesh) && lam_box_needs_doubles(cli_solid_box(&solid)))
         self->pipe_kind = LAM_KIND_PLAN;
     const int material = find_material(args->material, &solid.mesh->materials, err);
-    if (material < 0 ||
-        choose_bands(self, run, solid.mesh, solid.survey.box, &run->printer, err) < 0 ||
-        (run->shared.report && lam_bands_cusp(&self->bands, solid.mesh, &self->cusp, err) < 0))
+    if (material < 0)
+        return NULL;
+    if (choose_bands(self, run, solid.mesh, solid.stats.box, &run->printer, err) < 0)
+        return NULL;
+    if (run->shared.report && lam_bands_cusp(&self->bands, solid.mesh, &self->cusp, err) < 0)
         return NULL;
     const double layer = self->bands.count ? self->bands.at[0].top - self->bands.at[0].bottom : 0;
-    lam_warn_if_tiny(solid.survey.box, solid.mesh->has_unit, lam_xyz(layer, layer, layer), "layer",
+    lam_warn_if_tiny(solid.stats.box, solid.mesh->has_unit, lam_xyz(layer, layer, layer), "layer",
                      err);
-    const lam_slicing_request request = {&self->bands, args->containment, run->shared.fill,
-                                         (uint32_t)material};
+    const lam_slicing_request request = {.bands = &self->bands,
+                                         .containment = args->containment,
+                                         .fill = run->shared.fill,
+                                         .material = (uint32_t)material};
     lam_slices *slices = cli_own_slices(run, lam_slices_from_mesh(solid.mesh, &request, err), err);
     if (slices)
         slices->header.printer = run->printer;
@@ -249,9 +252,10 @@ static int slice(cli_run *run, const void *given, lam_error *err)
     job *self = cli_own(run, lam_alloc(1, sizeof *self, err), release_job, err);
     if (!self)
         return -1;
-    *self = (job){*(const arguments *)given, .pipe_kind = LAM_KIND_SLICES, .cusp = LAM_UNSET};
+    *self =
+        (job){.args = *(const arguments *)given, .pipe_kind = LAM_KIND_SLICES, .cusp = LAM_UNSET};
     cli_input input;
-    if (settle_options(&self->args, run, err) < 0 || cli_open(run, 0, &input, err) < 0)
+    if (resolve_options(&self->args, run, err) < 0 || cli_open(run, 0, &input, err) < 0)
         return -1;
     if (input.format->kind == LAM_KIND_PROGRAM)
         return lam_input_fail(input.in, err,
@@ -262,30 +266,31 @@ static int slice(cli_run *run, const void *given, lam_error *err)
             "these are slices already; to slice them anew, go by way of 'lamvox voxelize'");
     lam_slices *slices = input.format->kind == LAM_KIND_MESH ? slice_mesh(self, run, &input, err)
                                                              : slice_voxels(self, run, &input, err);
-    if (slices)
-        slices = cli_own_slices(
-            run,
-            lam_slices_filter(slices, &(lam_slice_filter){.change = finish_slice, .context = self},
-                              err),
-            err);
+    if (!slices)
+        return -1;
+    const lam_slice_filter filter = {.change = finish_slice, .context = self};
+    slices = cli_own_slices(run, lam_slices_filter(slices, &filter, err), err);
     lam_json_count(&run->report, "layers", self->bands.count);
     lam_json_number(&run->report, "max_cusp", self->cusp);
     if (!slices || cli_write_slices(run, slices, self->pipe_kind, err) < 0)
         return -1;
     if (!self->any_contour)
         lam_warn(err, "every layer is empty; check --layer and --offset, which are in mm");
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 const cli_tool tool_slice = {
     .name = "slice",
-    .summary = "cut a mesh or voxels into level contours, evenly or by their slope",
+    .summary = "cut a mesh or voxels into horizontal contours, evenly or by their slope",
     .operands = "[FILE]",
     .max_operands = 1,
     .example = "lamvox slice --cusp 0.02 --min-layer 0.05 --max-layer 0.3 part.stl -o part.slc",
     .shared = CLI_UNITS | CLI_SERIES | CLI_PRINTER | CLI_FILL | CLI_WRITES_SLICES | CLI_REPORT,
     .options = options,
     .args_size = sizeof(arguments),
-    .defaults = &(const arguments){.layer = LAM_UNSET, .rule = {LAM_UNSET, LAM_UNSET, LAM_UNSET}},
+    .defaults =
+        &(const arguments){
+            .layer = LAM_UNSET,
+            .rule = {.cusp = LAM_UNSET, .min_layer = LAM_UNSET, .max_layer = LAM_UNSET}},
     .run = slice,
 };

@@ -32,13 +32,13 @@ static const cli_option options[] = {
     {0},
 };
 
-static const double USUAL_DENSITY = 1.15; /* g/cm3, of a jetted resin. */
+static const double DEFAULT_DENSITY = 1.15; /* g/cm3, of a jetted resin. */
 
 static void report(lam_json *json, const lam_header *header, const lam_support_figures *figures)
 {
     const lam_grid *grid = &header->grid;
     const double volume = (double)figures->voxels * lam_voxel_volume(grid);
-    const double density = lam_default(header->printer.support.density, USUAL_DENSITY);
+    const double density = lam_default(header->printer.support.density, DEFAULT_DENSITY);
     lam_json_number(json, "support_volume", volume);
     lam_json_bool(json, "assumed_density", !lam_is_set(header->printer.support.density));
     lam_json_number(json, "support_mass", volume * density / 1000);
@@ -62,7 +62,7 @@ static int support(cli_run *run, const void *args, lam_error *err)
     if (!supported || cli_write_voxels(run, supported, err) < 0)
         return -1;
     report(&run->report, &supported->header, &figures);
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 const cli_tool tool_support = {

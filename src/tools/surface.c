@@ -44,18 +44,19 @@ static const cli_option options[] = {
     {0},
 };
 
-static int settle_level(lam_header *header, double level, lam_error *err)
+static int resolve_level(lam_header *header, double level, lam_error *err)
 {
-    if (header->type != LAM_VOXEL_GREY)
-        return lam_is_set(level)
-                   ? lam_fail(err, LAM_EDATA, "--level is for grey voxels, and these are materials")
-                   : 0;
+    if (header->type != LAM_VOXEL_GREY) {
+        if (lam_is_set(level))
+            return lam_fail(err, LAM_EDATA, "--level is for grey voxels, and these are materials");
+        return 0;
+    }
     header->grey.level = lam_default(level, header->grey.level);
-    return lam_is_set(header->grey.level)
-               ? 0
-               : lam_fail(err, LAM_EDATA,
-                          "these grey voxels state no level for their surface; give --level V, "
-                          "or " LAM_CHOOSE_A_SOLID);
+    if (lam_is_set(header->grey.level))
+        return 0;
+    return lam_fail(err, LAM_EDATA,
+                    "these grey voxels state no level for their surface; give --level V, "
+                    "or " LAM_CHOOSE_A_SOLID);
 }
 
 static int refuse_empty(const lam_header *header, lam_error *err)
@@ -77,12 +78,14 @@ static void release_surface(void *surface)
 static int find_surface(cli_run *run, lam_voxels *voxels, uint32_t material,
                         lam_mesh_stream *stream, lam_error *err)
 {
+    if (!voxels)
+        return -1;
     const lam_isosurface *found =
-        voxels ? cli_own(run, lam_isosurface_find(voxels, material, err), release_surface, err)
-               : NULL;
-    if (found)
-        *stream = lam_isosurface_stream(found);
-    return found ? 0 : -1;
+        cli_own(run, lam_isosurface_find(voxels, material, err), release_surface, err);
+    if (!found)
+        return -1;
+    *stream = lam_isosurface_stream(found);
+    return 0;
 }
 
 static void warn_of_seams(const lam_mesh *mesh, double filled, const lam_error *err)
@@ -98,7 +101,7 @@ static void warn_of_seams(const lam_mesh *mesh, double filled, const lam_error *
 }
 
 /* Materials that have no voxel are left out. */
-static int gather_bodies(cli_run *run, lam_voxels *voxels, lam_mesh *mesh, lam_error *err)
+static int extract_bodies(cli_run *run, lam_voxels *voxels, lam_mesh *mesh, lam_error *err)
 {
     lam_scope *scope = cli_new_scope(run, err);
     const lam_volume *volume = scope ? lam_volume_load(scope, voxels) : NULL;
@@ -125,8 +128,9 @@ static int refine_and_write(cli_run *run, const arguments *args, const lam_heade
 {
     if (mesh->count == 0)
         return refuse_empty(header, err);
-    if ((args->passes > 0 && lam_surface_relax(mesh, &header->grid, args->passes, err) < 0) ||
-        (lam_is_set(args->simplify) && lam_mesh_simplify(mesh, args->simplify, err) < 0))
+    if (args->passes > 0 && lam_surface_relax(mesh, &header->grid, args->passes, err) < 0)
+        return -1;
+    if (lam_is_set(args->simplify) && lam_mesh_simplify(mesh, args->simplify, err) < 0)
         return -1;
     lam_json_count(&run->report, "triangles", mesh->count);
     return cli_write_mesh_as(run, format, mesh, err);
@@ -139,8 +143,11 @@ static int surface(cli_run *run, const void *given, lam_error *err)
     lam_voxels *voxels = mesh ? cli_open_voxels(run, err) : NULL;
     if (!args->with_marks)
         voxels = cli_unmarked(run, voxels, err);
-    if (!voxels || lam_header_need_whole(&voxels->header, "surface", err) < 0 ||
-        settle_level(&voxels->header, args->level, err) < 0)
+    if (!voxels)
+        return -1;
+    if (lam_header_need_whole(&voxels->header, "surface", err) < 0)
+        return -1;
+    if (resolve_level(&voxels->header, args->level, err) < 0)
         return -1;
     const lam_header *header = &voxels->header;
     const lam_format *format = cli_mesh_format(run, &header->materials, err);
@@ -149,10 +156,11 @@ static int surface(cli_run *run, const void *given, lam_error *err)
         mesh->origin = lam_grid_take_origin(&voxels->header.grid);
     if (format->float_coordinates && lam_mesh_has_origin(mesh))
         format = lam_format_default_for_mesh((lam_mesh_needs){.doubles = true});
-    if (format->holds_materials && header->materials.count > 0)
-        return gather_bodies(run, voxels, mesh, err) < 0
-                   ? -1
-                   : refine_and_write(run, args, header, mesh, format, err);
+    if (format->holds_materials && header->materials.count > 0) {
+        if (extract_bodies(run, voxels, mesh, err) < 0)
+            return -1;
+        return refine_and_write(run, args, header, mesh, format, err);
+    }
 
     lam_mesh_stream whole;
     if (find_surface(run, voxels, 0, &whole, err) < 0)
@@ -161,9 +169,9 @@ static int surface(cli_run *run, const void *given, lam_error *err)
         lam_json_count(&run->report, "triangles", whole.count);
         return format->stream_mesh(run->output, &whole, err);
     }
-    return lam_mesh_gather(mesh, &whole, (lam_body){0}, err) < 0
-               ? -1
-               : refine_and_write(run, args, header, mesh, format, err);
+    if (lam_mesh_gather(mesh, &whole, (lam_body){0}, err) < 0)
+        return -1;
+    return refine_and_write(run, args, header, mesh, format, err);
 }
 
 const cli_tool tool_surface = {

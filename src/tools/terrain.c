@@ -1,4 +1,4 @@
-/* lamvox terrain: an elevation model or a grey picture to voxels. */
+/* lamvox terrain: an elevation model or a grey image to voxels. */
 #include "voxelize/terrain.h"
 
 #include <inttypes.h>
@@ -120,7 +120,7 @@ static int terrain(cli_run *run, const void *args, lam_error *err)
 
 const cli_tool tool_terrain = {
     .name = "terrain",
-    .summary = "turn an elevation model or a grey picture into a relief of voxels",
+    .summary = "turn an elevation model or a grey image into a relief of voxels",
     .operands = "[FILE]",
     .max_operands = 1,
     .example = "lamvox terrain --span 120 --exaggerate 1.5 --printer jet hills.dem -o hills.lvox",

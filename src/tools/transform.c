@@ -61,7 +61,7 @@ static int add_step(const cli_option *option, const char *text, void *field, lam
     if (steps->count == MAX_STEPS)
         return lam_fail(err, LAM_EUSAGE, "there can be at most %d steps", MAX_STEPS);
     step *next = &steps->at[steps->count++];
-    *next = (step){(step_kind)(option - options), lam_xyz(1, 1, 1)};
+    *next = (step){.kind = (step_kind)(option - options), .by = lam_xyz(1, 1, 1)};
     cli_list list;
     int axis = 0;
     if (next->kind == MIRROR) {
@@ -133,7 +133,7 @@ static int transform(cli_run *run, const void *args, lam_error *err)
 {
     const step_list *steps = args;
     cli_input input;
-    lam_mesh *mesh = cli_open(run, 0, &input, err) < 0 ? NULL : cli_read_mesh(run, &input, err);
+    lam_mesh *mesh = cli_open_mesh(run, &input, err);
     if (!mesh || cli_need_finite(&input, mesh, err) < 0)
         return -1;
     /* The steps are joined into one map, so that corners are rounded only once. */

@@ -1,4 +1,4 @@
-/* lamvox view: a picture of a part, or of one layer. */
+/* lamvox view: an image of a part, or of one layer. */
 #include "cli/io/save.h"
 #include "cli/load/parts.h"
 #include "cli/load/solid.h"
@@ -19,9 +19,9 @@ typedef struct {
     uint32_t index;
     lam_cut cut;
     image_format to;
-} view_args;
+} arguments;
 
-static const view_args defaults = {
+static const arguments defaults = {
     .size = {1200, 900}, .from.at = {30, 25}, .at = LAM_UNSET, .index = NO_INDEX};
 
 static int parse_size(const cli_option *option, const char *text, void *field, lam_error *err)
@@ -32,9 +32,9 @@ static int parse_size(const cli_option *option, const char *text, void *field, l
         return lam_fail(err, LAM_EUSAGE, "expected a width and a height, such as 800x600");
     memcpy(width, text, length);
     uint32_t *size = field;
-    return cli_whole(option, width, &size[0], err) < 0
-               ? -1
-               : cli_whole(option, text + length + 1, &size[1], err);
+    if (cli_whole(option, width, &size[0], err) < 0)
+        return -1;
+    return cli_whole(option, text + length + 1, &size[1], err);
 }
 
 static int parse_cut(const cli_option *option, const char *text, void *field, lam_error *err)
@@ -44,19 +44,19 @@ static int parse_cut(const cli_option *option, const char *text, void *field, la
     if (axis < 0 || text[1] != '=')
         return lam_fail(err, LAM_EUSAGE, "expected x, y or z and a place, such as y=12.5");
     if (cut->show == LAM_SHOW_CUT)
-        return lam_fail(err, LAM_EUSAGE, "a picture has only one cut");
+        return lam_fail(err, LAM_EUSAGE, "an image has only one cut");
     *cut = (lam_cut){.show = LAM_SHOW_CUT, .axis = (lam_axis)axis};
     return cli_number(option, text + 2, &cut->at, err);
 }
 
-#define AT(member) offsetof(view_args, member)
+#define AT(member) offsetof(arguments, member)
 
 static const cli_option options[] = {
     {.name = "size",
      .value = "WxH",
      .parse = parse_size,
      .offset = AT(size),
-     .help = "of the picture, in pixels [1200x900]",
+     .help = "of the image, in pixels [1200x900]",
      .min = MIN_SIDE,
      .max = MAX_SIDE},
     {.name = "from",
@@ -90,7 +90,7 @@ static const cli_option options[] = {
     {0},
 };
 
-static int choose_view(const cli_run *run, const view_args *args, lam_view *view, lam_error *err)
+static int choose_view(const cli_run *run, const arguments *args, lam_view *view, lam_error *err)
 {
     *view = (lam_view){.width = args->size[0],
                        .height = args->size[1],
@@ -107,7 +107,7 @@ static int choose_view(const cli_run *run, const view_args *args, lam_view *view
     if (args->from.count || args->cut.show == LAM_SHOW_CUT)
         return lam_fail(err, LAM_EUSAGE, "%s shows one layer from above, so it takes no %s",
                         by_index ? "--index" : "--at", args->from.count ? "--from" : "--cut");
-    view->cut = (lam_cut){LAM_SHOW_LAYER, LAM_Z, args->at};
+    view->cut = (lam_cut){.show = LAM_SHOW_LAYER, .axis = LAM_Z, .at = args->at};
     return 0;
 }
 
@@ -141,9 +141,9 @@ static int draw_mesh(cli_run *run, const cli_input *input, const lam_view *view,
         return mesh ? lam_view_mesh(&image->picture, view, mesh, err) : -1;
     }
     cli_solid solid;
-    return cli_read_solid(run, input, &solid, err) < 0
-               ? -1
-               : lam_outline_mesh(image, view, solid.mesh, &solid.survey, err);
+    if (cli_read_solid(run, input, &solid, err) < 0)
+        return -1;
+    return lam_outline_mesh(image, view, solid.mesh, &solid.stats, err);
 }
 
 static int draw_voxels(lam_voxels *voxels, uint32_t index, lam_view view, lam_view_output *image,
@@ -171,11 +171,11 @@ static int draw(cli_run *run, uint32_t index, lam_view *view, lam_view_output *i
     const bool as_voxels =
         input.format->kind == LAM_KIND_VOXELS || asks_for_voxels(run, input.format->kind);
     if (!as_voxels && input.format->kind != LAM_KIND_MESH) {
-        const lam_slice_store *pile = cli_read_pile(run, &input, err);
-        if (!pile)
+        const lam_slice_store *store = cli_read_slice_store(run, &input, err);
+        if (!store)
             return -1;
-        return index == NO_INDEX ? lam_view_pile(image, view, pile, err)
-                                 : lam_view_slice(image, view, pile, index, err);
+        return index == NO_INDEX ? lam_view_pile(image, view, store, err)
+                                 : lam_view_slice(image, view, store, index, err);
     }
     if (view->svg && view->cut.show != LAM_SHOW_LAYER)
         return lam_input_fail(input.in, err,
@@ -192,30 +192,34 @@ static int draw(cli_run *run, uint32_t index, lam_view *view, lam_view_output *i
     return draw_mesh(run, &input, view, image, err);
 }
 
-static int view(cli_run *run, const void *arguments, lam_error *err)
+static int view(cli_run *run, const void *given, lam_error *err)
 {
-    const view_args *args = arguments;
+    const arguments *args = given;
     lam_view wanted;
-    lam_output *out =
-        choose_view(run, args, &wanted, err) < 0 ? NULL : open_output(run, args->to, &wanted, err);
+    if (choose_view(run, args, &wanted, err) < 0)
+        return -1;
+    lam_output *out = open_output(run, args->to, &wanted, err);
+    if (!out)
+        return -1;
     lam_view_output image = {0};
-    const bool done = out && draw(run, args->index, &wanted, &image, err) == 0 &&
-                      (wanted.svg || lam_png_write_picture(out, &image.picture, err) == 0);
-    if (done && wanted.svg)
+    int status = draw(run, args->index, &wanted, &image, err);
+    if (status == 0 && wanted.svg)
         lam_output_write(out, image.svg.data, image.svg.size);
+    else if (status == 0)
+        status = lam_png_write_picture(out, &image.picture, err);
     lam_view_output_free(&image);
-    return done ? CLI_FINE : -1;
+    return status;
 }
 
 const cli_tool tool_view = {
     .name = "view",
-    .summary = "draw a picture of a part, or of one layer",
+    .summary = "draw an image of a part, or of one layer",
     .operands = "[FILE]",
     .max_operands = 1,
     .example = "lamvox support --printer jet part.stl | lamvox view --cut y=10 -o part.png",
     .shared = CLI_READS_VOXELS | CLI_OUTPUT,
     .options = options,
-    .args_size = sizeof(view_args),
+    .args_size = sizeof(arguments),
     .defaults = &defaults,
     .run = view,
 };

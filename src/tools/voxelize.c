@@ -7,7 +7,7 @@
 
 typedef struct {
     lam_materials names;
-    lam_shard share;
+    lam_shard shard;
 } arguments;
 
 #define AT(member) offsetof(arguments, member)
@@ -21,23 +21,23 @@ static const cli_option options[] = {
     {.name = "layers",
      .value = "A:B",
      .parse = cli_layers,
-     .offset = AT(share),
+     .offset = AT(shard),
      .help = "make only layers A to B - 1, counted from 0"},
     {.name = "shard",
      .value = "I/N",
      .parse = cli_shard,
-     .offset = AT(share),
-     .help = "make only the Ith of N even shares"},
+     .offset = AT(shard),
+     .help = "make only the Ith of N equal shards"},
     {0},
 };
 
 /* Voxels that come from a file are kept first, since all of it must be read. */
-static lam_voxels *take_share(cli_run *run, lam_voxels *voxels, const lam_shard *share,
+static lam_voxels *take_shard(cli_run *run, lam_voxels *voxels, const lam_shard *shard,
                               lam_error *err)
 {
     lam_span span = voxels->header.layers;
-    if (lam_header_need_whole(&voxels->header, "sharing", err) < 0 ||
-        lam_shard_choose(share, &span, err) < 0)
+    if (lam_header_need_whole(&voxels->header, "a shard", err) < 0 ||
+        lam_shard_choose(shard, &span, err) < 0)
         return NULL;
     voxels = cli_fingerprinted(run, voxels, err);
     if (voxels && !voxels->methods->starts_anywhere)
@@ -57,8 +57,8 @@ static int voxelize(cli_run *run, const void *given, lam_error *err)
     lam_voxels *voxels = count == 1 && args->names.count == 0
                              ? cli_read_voxels(run, &input, err)
                              : cli_voxelize_parts(run, &input, count, &args->names, err);
-    if (voxels && lam_shard_is_set(&args->share))
-        voxels = take_share(run, voxels, &args->share, err);
+    if (voxels && lam_shard_is_set(&args->shard))
+        voxels = take_shard(run, voxels, &args->shard, err);
     return voxels ? cli_write_unchanged(run, voxels, err) : -1;
 }
 

@@ -345,7 +345,7 @@ class Containers(packages.TestCase):
         stored = packages.zipped({MODEL: PLAIN}, zipfile.ZIP_STORED)
         self.assert_bad(stored.replace(b'x="1.0"', b'x="2.0"'), "zip is damaged: CRC")
         self.assert_bad(stored[:-30], "zip is cut short")
-        self.assert_bad(packages.zipped({"part.stl": "solid"}), "neither 3MF nor AMF")
+        self.assert_bad(packages.zipped({"part.stl": "solid"}), "holds no 3MF, AMF")
 
     def test_bombs(self):
         bomb = packages.zipped({MODEL: PLAIN + " " * (64 << 20)})

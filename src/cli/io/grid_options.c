@@ -48,7 +48,7 @@ int cli_choose_grid(const cli_run *run, lam_box box, lam_grid *grid, lam_error *
     return cli_choose_grid_or(run, box, lam_xyz(LAM_UNSET, LAM_UNSET, LAM_UNSET), grid, err);
 }
 
-void cli_ask_for_lattice(cli_shared *options, const lam_grid *lattice, lam_box box)
+void cli_request_aligned_grid(cli_shared *options, const lam_grid *other, lam_box box)
 {
     options->resolution = 0;
     options->layer = 0;
@@ -56,20 +56,20 @@ void cli_ask_for_lattice(cli_shared *options, const lam_grid *lattice, lam_box b
     options->voxel.count = 3;
     options->bounds.count = 6;
     for (int axis = 0; axis < 3; axis++) {
-        const double pitch = options->voxel.at[axis] = lattice->pitch.at[axis],
-                     origin = lattice->origin.at[axis];
+        const double pitch = other->pitch.at[axis], origin = other->origin.at[axis];
+        options->voxel.at[axis] = pitch;
         options->bounds.at[axis] = origin + pitch * ceil((box.min.at[axis] - origin) / pitch - 0.5);
         options->bounds.at[3 + axis] = fmax(box.max.at[axis], options->bounds.at[axis] + pitch);
     }
 }
 
-int cli_choose_grid_or(const cli_run *run, lam_box box, lam_vec usual, lam_grid *grid,
+int cli_choose_grid_or(const cli_run *run, lam_box box, lam_vec fallback, lam_grid *grid,
                        lam_error *err)
 {
     const cli_shared *options = &run->shared;
     if (options->bounds.count)
         box = cli_stated_bounds(options);
-    lam_vec pitch = lam_is_set(cli_stated_pitch(run).x) ? cli_stated_pitch(run) : usual;
+    lam_vec pitch = lam_is_set(cli_stated_pitch(run).x) ? cli_stated_pitch(run) : fallback;
     if (options->resolution || !lam_is_set(pitch.x)) {
         const double longest = lam_max_abs(lam_box_size(box));
         if (longest <= 0)
@@ -97,9 +97,10 @@ int cli_check_same_grid(const cli_run *run, const lam_grid *grid, lam_error *err
         same = same && fabs(pitch.at[axis] / grid->pitch.at[axis] - 1) < 1e-9 &&
                asked.size[axis] == grid->size[axis] &&
                asked.origin.at[axis] == grid->origin.at[axis];
-    return same ? 0
-                : lam_fail(err, LAM_EDATA,
-                           "these are voxels already, on another grid than the options ask for; "
-                           "give the grid options to the stage that reads the mesh, or use 'lamvox "
-                           "resample'");
+    if (same)
+        return 0;
+    return lam_fail(
+        err, LAM_EDATA,
+        "these are voxels already, on another grid than the options ask for; "
+        "give the grid options to the stage that reads the mesh, or use 'lamvox resample'");
 }

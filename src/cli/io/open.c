@@ -82,37 +82,58 @@ lam_input *cli_open_bytes(cli_run *run, size_t index, lam_error *err)
     return path ? cli_open_file(run, path, err) : NULL;
 }
 
+static void apply_units(const cli_run *run, const cli_input *input, lam_mesh *mesh,
+                        const lam_error *err)
+{
+    if (!run->shared.units)
+        return;
+    const double factor = lam_mm_per(run->shared.units);
+    if (mesh->has_unit) {
+        cli_warn_units_ignored(input, err);
+    } else if (factor != 1) {
+        const lam_affine scaling = lam_affine_scaling(lam_xyz(factor, factor, factor));
+        lam_mesh_map(mesh, &scaling);
+    }
+    mesh->has_unit = true;
+}
+
 lam_mesh *cli_read_mesh(cli_run *run, const cli_input *input, lam_error *err)
 {
+    static const char *const instead[] = {
+        [LAM_KIND_VOXELS] = "voxels; 'lamvox surface' makes one",
+        [LAM_KIND_SLICES] = "slices; 'lamvox skin' makes one",
+        [LAM_KIND_PLAN] = "a plan",
+        [LAM_KIND_PROGRAM] = "a program",
+    };
     if (input->format->kind != LAM_KIND_MESH) {
-        lam_input_fail(input->in, err, "%s needs a mesh, and this holds %s%s%s", run->tool->name,
-                       input->format->kind >= LAM_KIND_PLAN ? "a " : "",
-                       lam_choice_name(LAM_KINDS, (int)input->format->kind).text,
-                       input->format->kind == LAM_KIND_VOXELS   ? "; 'lamvox surface' makes one"
-                       : input->format->kind == LAM_KIND_SLICES ? "; 'lamvox skin' makes one"
-                                                                : "");
+        lam_input_fail(input->in, err, "%s needs a mesh, and this holds %s", run->tool->name,
+                       instead[input->format->kind]);
         return NULL;
     }
     lam_mesh *mesh = cli_new_mesh(run, err);
     const lam_read_options options = cli_read_options(run, input);
-    if (!mesh || input->format->read_mesh(input->in, &options, mesh, err) < 0 ||
-        lam_mesh_join_voids(mesh, err) < 0)
+    if (!mesh || input->format->read_mesh(input->in, &options, mesh, err) < 0)
+        return NULL;
+    if (lam_mesh_join_voids(mesh, err) < 0)
         return NULL;
     if (mesh->rounding > 0)
         lam_warn(err,
                  "%s: its triangles lie too far apart for floats, so small ones lose their shape: "
                  "corners move by up to %s; give each part a file of its own",
                  lam_input_name(input->in), lam_format_rounded(mesh->rounding, 2).text);
-    const double factor = run->shared.units ? lam_mm_per(run->shared.units) : 1;
-    if (run->shared.units && mesh->has_unit) {
-        lam_warn(err, "%s: the file states its own unit, so --units is ignored",
-                 lam_input_name(input->in));
-    } else if (factor != 1) {
-        const lam_affine scaling = lam_affine_scaling(lam_xyz(factor, factor, factor));
-        lam_mesh_map(mesh, &scaling);
-    }
-    mesh->has_unit = mesh->has_unit || run->shared.units;
+    apply_units(run, input, mesh, err);
     return mesh;
+}
+
+lam_mesh *cli_open_mesh(cli_run *run, cli_input *input, lam_error *err)
+{
+    return cli_open(run, 0, input, err) < 0 ? NULL : cli_read_mesh(run, input, err);
+}
+
+void cli_warn_units_ignored(const cli_input *input, const lam_error *err)
+{
+    lam_warn(err, "%s: the file states its own unit, so --units is ignored",
+             lam_input_name(input->in));
 }
 
 int cli_need_finite(const cli_input *input, const lam_mesh *mesh, lam_error *err)

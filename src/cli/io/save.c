@@ -71,8 +71,8 @@ const lam_format *cli_mesh_format(const cli_run *run, const lam_materials *mater
                                   const lam_error *err)
 {
     const bool plain = materials->count <= 1 && materials->at[0].role == LAM_ROLE_MODEL;
-    const lam_format *usual = lam_format_default_for_mesh((lam_mesh_needs){.bodies = !plain});
-    const lam_format *format = run->format ? run->format : usual;
+    const lam_format *fallback = lam_format_default_for_mesh((lam_mesh_needs){.bodies = !plain});
+    const lam_format *format = run->format ? run->format : fallback;
     if (format->holds_materials)
         return format;
     if (materials->count > 1)
@@ -131,9 +131,11 @@ int cli_write_mesh(cli_run *run, lam_mesh *mesh, lam_error *err)
         return lam_fail(err, LAM_EDATA,
                         "the mesh has negative parts, which %s cannot hold; write it as 3mf",
                         run->format->name);
-    const lam_format *format = negative && !run->format
-                                   ? lam_format_default_for_mesh((lam_mesh_needs){.bodies = true})
-                                   : cli_mesh_format(run, &mesh->materials, err);
+    const lam_format *format;
+    if (negative && !run->format)
+        format = lam_format_default_for_mesh((lam_mesh_needs){.bodies = true});
+    else
+        format = cli_mesh_format(run, &mesh->materials, err);
     if (!run->format && format->float_coordinates && lam_mesh_float_error(mesh) > 0)
         format = lam_format_default_for_mesh((lam_mesh_needs){.doubles = true});
     if (warn_of_fill_rule(format, mesh, err) < 0)
@@ -154,7 +156,9 @@ int cli_write_voxels(cli_run *run, lam_voxels *voxels, lam_error *err)
         if (!voxels)
             return -1;
     }
-    if (format->prints_all && !(voxels = cli_unmarked(run, voxels, err)))
+    if (format->prints_all)
+        voxels = cli_unmarked(run, voxels, err);
+    if (!voxels)
         return -1;
     voxels->header.fingerprint = run->fingerprint;
     if (!run->shared.no_history)
@@ -196,7 +200,7 @@ int cli_prepare_outputs(cli_run *run, lam_error *err)
 {
     const char *report = run->shared.report;
     if (lam_ends_with(output_path(run), ".gz"))
-        return lam_fail(err, LAM_EUSAGE, "%s: output is never packed; pipe it through gzip",
+        return lam_fail(err, LAM_EUSAGE, "%s: output is never compressed; pipe it through gzip",
                         output_path(run));
     const bool output_used = run->shared.output || run->shared.json || !run->tool->data_is_optional;
     if (report && output_used && lam_same_file(report, output_path(run)))
@@ -206,10 +210,7 @@ int cli_prepare_outputs(cli_run *run, lam_error *err)
         return -1;
     if (cli_check_overwrites(run, err) < 0)
         return -1;
-    return run->tool->shared & (CLI_TO_MESH | CLI_TO_SOLIDS | CLI_TO_VOXELS | CLI_TO_SLICES |
-                                CLI_TO_PATHS | CLI_TO_ANY)
-               ? choose_format(run, err)
-               : 0;
+    return run->tool->shared & CLI_HAS_TO ? choose_format(run, err) : 0;
 }
 
 /* The report is written out before the output is committed, and named after it: if either cannot

@@ -1,5 +1,4 @@
-/* A tool's output and report. Neither is put in place until the tool has returned without trouble.
- */
+/* A tool's output and report. Neither is put in place unless the tool returns without error. */
 #pragma once
 
 #include "cli/run.h"

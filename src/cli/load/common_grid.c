@@ -12,8 +12,8 @@ static bool asks_for_pitch(const cli_shared *options)
     return options->resolution || options->voxel.count || options->dpi.count || options->layer > 0;
 }
 
-/* The one whose own steps the grid shall follow: the finer voxels, or else even layers. */
-static int leader_of(const cli_shape shapes[2])
+/* The shape with which the grid is aligned: the finer voxels, or else even layers. */
+static int reference_of(const cli_shape shapes[2])
 {
     const lam_vec a = shapes[0].pitch, b = shapes[1].pitch;
     if (shapes[0].voxels && shapes[1].voxels)
@@ -36,7 +36,7 @@ static double free_pitch(const cli_shape shapes[2], double tolerance)
     return fmin(fmax(pitch, longest / FINEST), longest / COARSEST);
 }
 
-/* Widens a grid, in step, until it has empty voxels on every side of a box. */
+/* Widens a grid by whole voxels, until it has empty voxels on every side of a box. */
 static int surround(lam_grid *grid, lam_box box, double margin, lam_error *err)
 {
     for (int axis = 0; axis < 3; axis++) {
@@ -49,7 +49,7 @@ static int surround(lam_grid *grid, lam_box box, double margin, lam_error *err)
 }
 
 /* A ball does no more work for reaching beyond the grid. */
-static int check_reach(const char *what, lam_vec lengths, const lam_grid *grid, lam_error *err)
+static int check_radius(const char *what, lam_vec lengths, const lam_grid *grid, lam_error *err)
 {
     double voxels = 0;
     for (int axis = 0; axis < 3; axis++)
@@ -65,23 +65,23 @@ int cli_choose_common_grid(const cli_run *run, const cli_shape shapes[2], double
         shapes[0].box,
         {lam_sub(shapes[1].box.min, common->shift), lam_sub(shapes[1].box.max, common->shift)}};
     const lam_box both = lam_box_union(boxes[0], boxes[1]);
-    const int lead = leader_of(shapes);
-    const cli_shape *leader = &shapes[lead];
+    const int which = reference_of(shapes);
+    const cli_shape *reference = &shapes[which];
     lam_grid *grid = &common->grid;
 
     /* Where a tolerance is given, the steps of slices count as a difference too. */
     const double side = free_pitch(shapes, tolerance);
-    const bool in_step = leader->voxels || !lam_is_set(tolerance);
+    const bool aligned = reference->voxels || !lam_is_set(tolerance);
     for (int axis = 0; axis < 3; axis++)
-        grid->pitch.at[axis] = in_step ? lam_default(leader->pitch.at[axis], side) : side;
+        grid->pitch.at[axis] = aligned ? lam_default(reference->pitch.at[axis], side) : side;
     if (asks_for_pitch(&run->shared) && cli_choose_grid(run, both, grid, err) < 0)
         return -1;
-    grid->origin = boxes[lead].min;
+    grid->origin = boxes[which].min;
     if (surround(grid, both, fmax(shapes[0].bead, shapes[1].bead), err) < 0)
         return lam_fail_in(err, "the two together");
     if (run->shared.bounds.count) {
         cli_run framed = *run;
-        cli_ask_for_lattice(&framed.shared, grid, cli_stated_bounds(&run->shared));
+        cli_request_aligned_grid(&framed.shared, grid, cli_stated_bounds(&run->shared));
         if (cli_choose_grid(&framed, both, grid, err) < 0)
             return -1;
     }
@@ -90,7 +90,7 @@ int cli_choose_common_grid(const cli_run *run, const cli_shape shapes[2], double
         common->tolerance.at[axis] = lam_default(tolerance, fmax(grain, grid->pitch.at[axis]));
     }
     const double bead = fmax(shapes[0].bead, shapes[1].bead);
-    if (lam_is_set(tolerance) && check_reach("the tolerance", common->tolerance, grid, err) < 0)
+    if (lam_is_set(tolerance) && check_radius("the tolerance", common->tolerance, grid, err) < 0)
         return -1;
-    return check_reach("a bead's width", lam_xyz(bead, bead, 0), grid, err);
+    return check_radius("a bead's width", lam_xyz(bead, bead, 0), grid, err);
 }

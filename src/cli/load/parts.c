@@ -8,10 +8,10 @@
 #include "voxelize/mesh.h"
 #include "voxelize/slices.h"
 
-/* A pile, or else a mesh. */
+/* Slices, or else a mesh. */
 typedef struct {
-    const lam_slice_store *pile;
-    uint32_t material; /* Of the pile. */
+    const lam_slice_store *store;
+    uint32_t material; /* Of the slices. */
     cli_solid solid;
 } part;
 
@@ -22,29 +22,32 @@ typedef struct {
     lam_box box;
 } job;
 
-static void release_pile(void *pile)
+static void release_store(void *store)
 {
-    lam_slice_store_free(pile);
-    free(pile);
+    lam_slice_store_free(store);
+    free(store);
 }
 
-const lam_slice_store *cli_pile_up(cli_run *run, lam_slices *slices, lam_error *err)
+const lam_slice_store *cli_store_slices(cli_run *run, lam_slices *slices, lam_error *err)
 {
-    lam_slice_store *pile =
-        slices ? cli_own(run, lam_alloc(1, sizeof *pile, err), release_pile, err) : NULL;
-    return pile && lam_slice_store_load(pile, slices, err) == 0 ? pile : NULL;
+    if (!slices)
+        return NULL;
+    lam_slice_store *store = cli_own(run, lam_alloc(1, sizeof *store, err), release_store, err);
+    if (!store || lam_slice_store_load(store, slices, err) < 0)
+        return NULL;
+    return store;
 }
 
-static const lam_slice_store *take_pile(cli_run *run, const cli_input *input, lam_error *err)
+static const lam_slice_store *read_store(cli_run *run, const cli_input *input, lam_error *err)
 {
-    return cli_pile_up(run, cli_sound_slices(run, cli_read_slices(run, input, err), err), err);
+    return cli_store_slices(run, cli_valid_slices(run, cli_read_slices(run, input, err), err), err);
 }
 
-const lam_slice_store *cli_read_pile(cli_run *run, const cli_input *input, lam_error *err)
+const lam_slice_store *cli_read_slice_store(cli_run *run, const cli_input *input, lam_error *err)
 {
-    const lam_slice_store *pile = take_pile(run, input, err);
-    if (!pile || !lam_box_is_empty(pile->reach))
-        return pile;
+    const lam_slice_store *store = read_store(run, input, err);
+    if (!store || !lam_box_is_empty(store->reach))
+        return store;
     lam_input_fail(input->in, err, "every layer is empty");
     return NULL;
 }
@@ -64,7 +67,7 @@ static void name_after_file(char name[LAM_NAME_SIZE], const lam_input *in)
 static void renumber(part *one, const uint32_t number[LAM_MAX_MATERIALS + 1])
 {
     one->material = number[one->material];
-    for (size_t i = 0; !one->pile && i < one->solid.mesh->bodies.count; i++) {
+    for (size_t i = 0; !one->store && i < one->solid.mesh->bodies.count; i++) {
         lam_body *body = &one->solid.mesh->bodies.at[i];
         body->material = number[body->material];
     }
@@ -84,22 +87,23 @@ static int add_mesh(cli_run *run, job *self, const cli_input *input, const char 
     return 0;
 }
 
-static int add_pile(cli_run *run, job *self, const cli_input *input, const char *name,
-                    lam_error *err)
+static int add_slices(cli_run *run, job *self, const cli_input *input, const char *name,
+                      lam_error *err)
 {
-    const lam_slice_store *pile = take_pile(run, input, err);
-    if (!pile)
+    const lam_slice_store *store = read_store(run, input, err);
+    if (!store)
         return -1;
-    const lam_role role = pile->header.support ? LAM_ROLE_SUPPORT : LAM_ROLE_MODEL;
+    const lam_role role = store->header.support ? LAM_ROLE_SUPPORT : LAM_ROLE_MODEL;
     const int material = lam_materials_add(&self->materials, name, NULL, role, err);
     if (material < 0)
         return lam_fail_in(err, "%s", lam_input_name(input->in));
-    self->parts[self->count++] =
-        (part){pile, (uint32_t)material, {.name = lam_input_name(input->in)}};
-    self->box = lam_box_union(self->box, pile->box);
-    if (lam_has_printer(&run->printer) || !lam_has_printer(&pile->header.printer))
+    self->parts[self->count++] = (part){.store = store,
+                                        .material = (uint32_t)material,
+                                        .solid = {.name = lam_input_name(input->in)}};
+    self->box = lam_box_union(self->box, store->box);
+    if (lam_has_printer(&run->printer) || !lam_has_printer(&store->header.printer))
         return 0;
-    run->printer = pile->header.printer;
+    run->printer = store->header.printer;
     return cli_check_grid_options(run, err);
 }
 
@@ -111,7 +115,9 @@ static int read_parts(cli_run *run, job *self, cli_input input, size_t count, la
         char name[LAM_NAME_SIZE] = "";
         if (count > 1)
             name_after_file(name, input.in);
-        if ((cli_holds_slices(&input) ? add_pile : add_mesh)(run, self, &input, name, err) < 0)
+        const int status = cli_holds_slices(&input) ? add_slices(run, self, &input, name, err)
+                                                    : add_mesh(run, self, &input, name, err);
+        if (status < 0)
             return -1;
     }
     return 0;
@@ -132,12 +138,13 @@ static lam_voxels *voxelize_part(cli_run *run, const job *self, const part *one,
 {
     const lam_fill fill = run->shared.fill;
     lam_voxels *voxels;
-    if (one->pile) {
-        const lam_store_voxelizing how = {*grid, fill, &self->materials, one->material, NULL};
-        voxels = lam_voxelize_store(one->pile, &how, err);
+    if (one->store) {
+        const lam_store_voxelizing how = {
+            .grid = *grid, .fill = fill, .materials = &self->materials, .material = one->material};
+        voxels = lam_voxelize_store(one->store, &how, err);
     } else {
         one->solid.mesh->materials = self->materials;
-        voxels = lam_voxelize(one->solid.mesh, one->solid.survey.reach, grid, fill, err);
+        voxels = lam_voxelize(one->solid.mesh, one->solid.stats.reach, grid, fill, err);
     }
     if (voxels)
         voxels->header.printer = run->printer;
@@ -148,10 +155,9 @@ static lam_voxels *voxelize_part(cli_run *run, const job *self, const part *one,
 
 static int choose_grid(const cli_run *run, const job *self, lam_grid *grid, lam_error *err)
 {
-    const int result = lam_box_is_empty(self->box) && !run->shared.bounds.count
-                           ? lam_fail(err, LAM_EDATA, "no layer has a contour to fill")
-                           : cli_choose_grid(run, self->box, grid, err);
-    if (result == 0)
+    if (lam_box_is_empty(self->box) && !run->shared.bounds.count)
+        lam_fail(err, LAM_EDATA, "no layer has a contour to fill");
+    else if (cli_choose_grid(run, self->box, grid, err) == 0)
         return 0;
     return lam_fail_in(err, "%s",
                        self->count > 1 ? "the inputs together" : self->parts[0].solid.name);
@@ -160,8 +166,8 @@ static int choose_grid(const cli_run *run, const job *self, lam_grid *grid, lam_
 /* Continues a hash over all that a part's voxels follow from, beside the grid. */
 static uint64_t hash_part(uint64_t hash, const part *one)
 {
-    if (one->pile)
-        return lam_hash(lam_hash(hash, one->material), one->pile->hash);
+    if (one->store)
+        return lam_hash(lam_hash(hash, one->material), one->store->hash);
     const lam_mesh *mesh = one->solid.mesh;
     for (size_t i = 0; i < mesh->bodies.count; i++) {
         const lam_body *body = &mesh->bodies.at[i];
@@ -171,31 +177,35 @@ static uint64_t hash_part(uint64_t hash, const part *one)
     }
     for (int axis = 0; axis < 3; axis++)
         hash = lam_hash_number(hash, mesh->origin.at[axis]);
-    return lam_hash(hash, one->solid.survey.hash);
+    return lam_hash(hash, one->solid.stats.hash);
 }
 
 lam_voxels *cli_voxelize_parts(cli_run *run, const cli_input *first, size_t count,
                                const lam_materials *names, lam_error *err)
 {
-    job self = {cli_own(run, lam_alloc(count, sizeof(part), err), free, err),
+    job self = {.parts = cli_own(run, lam_alloc(count, sizeof(part), err), free, err),
                 .box = lam_box_empty()};
-    lam_overlay_part *coats = cli_own(run, lam_alloc(count, sizeof *coats, err), free, err);
+    lam_overlay_part *overlays = cli_own(run, lam_alloc(count, sizeof *overlays, err), free, err);
     lam_grid grid;
-    if (!self.parts || !coats || read_parts(run, &self, *first, count, err) < 0 ||
-        (names && names->count > 0 && name_materials(&self, names, err) < 0) ||
-        choose_grid(run, &self, &grid, err) < 0)
+    if (!self.parts || !overlays)
+        return NULL;
+    if (read_parts(run, &self, *first, count, err) < 0)
+        return NULL;
+    if (names && names->count > 0 && name_materials(&self, names, err) < 0)
+        return NULL;
+    if (choose_grid(run, &self, &grid, err) < 0)
         return NULL;
     lam_materials_normalize(&self.materials, err);
     uint64_t hash = run->shared.fill;
     for (size_t i = 0; i < count; i++) {
         hash = hash_part(hash, &self.parts[i]);
-        coats[i].name = self.parts[i].solid.name;
-        coats[i].voxels = voxelize_part(run, &self, &self.parts[i], &grid, err);
-        if (!coats[i].voxels)
+        overlays[i].name = self.parts[i].solid.name;
+        overlays[i].voxels = voxelize_part(run, &self, &self.parts[i], &grid, err);
+        if (!overlays[i].voxels)
             return NULL;
     }
-    lam_voxels *voxels =
-        count == 1 ? coats[0].voxels : cli_own_voxels(run, lam_overlay(coats, count, err), err);
+    lam_voxels *voxels = count == 1 ? overlays[0].voxels
+                                    : cli_own_voxels(run, lam_overlay(overlays, count, err), err);
     if (voxels)
         voxels->header.fingerprint = lam_fingerprint(&voxels->header, hash);
     return voxels;

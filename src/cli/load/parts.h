@@ -5,10 +5,10 @@
 #include "model/slice_store.h"
 
 /* Reads slices to their end, as they are. Passes NULL through. */
-const lam_slice_store *cli_pile_up(cli_run *run, lam_slices *slices, lam_error *err);
+const lam_slice_store *cli_store_slices(cli_run *run, lam_slices *slices, lam_error *err);
 
-/* All the slices of an input, made sound. They must have a contour or a path. */
-const lam_slice_store *cli_read_pile(cli_run *run, const cli_input *input, lam_error *err);
+/* All the slices of an input, with valid contours. They must have a contour or a path. */
+const lam_slice_store *cli_read_slice_store(cli_run *run, const cli_input *input, lam_error *err);
 
 /* `first` and the operands after it, up to `count` in all, on the grid that the options and the
  * printer give. The first plan with a printer gives the run one, if it has none. Where there are

@@ -27,11 +27,11 @@ static int choose_printer(reading *self, lam_error *err)
     static const char *const for_filament[] = {"filament.diameter", "extrusion.retract",
                                                "motion.travel-speed", "motion.retract-speed"};
     const bool marlin = self->program.dialect == LAM_PROGRAM_MARLIN;
-    lam_printer usual, filament, *printer = &self->printer;
-    if (lam_profile_load(marlin ? "fdm" : "ded", &usual, err) < 0 ||
+    lam_printer builtin, filament, *printer = &self->printer;
+    if (lam_profile_load(marlin ? "fdm" : "ded", &builtin, err) < 0 ||
         lam_profile_load("fdm", &filament, err) < 0)
         return -1;
-    *printer = lam_has_printer(&self->run->printer) ? self->run->printer : usual;
+    *printer = lam_has_printer(&self->run->printer) ? self->run->printer : builtin;
     if (!marlin)
         printer->motion.travel_speed =
             lam_default(printer->deposition.travel / 60, printer->motion.travel_speed);
@@ -45,14 +45,14 @@ static int choose_printer(reading *self, lam_error *err)
     printer->process = marlin ? LAM_EXTRUSION : LAM_DEPOSITION;
     size_t lacking = 0;
     for (size_t i = 0; i < LAM_COUNT(needed); i++) {
-        lacking += lam_printer_fill(printer, &usual, needed[i]);
+        lacking += lam_printer_fill(printer, &builtin, needed[i]);
         lacking += lam_printer_fill(printer, &filament, needed[i]);
     }
     for (size_t i = 0; marlin && i < LAM_COUNT(for_filament); i++)
         lacking += lam_printer_fill(printer, &filament, for_filament[i]);
     lacking += !lam_is_set(printer->motion.travel_speed);
     printer->motion.travel_speed =
-        lam_default(printer->motion.travel_speed, usual.deposition.travel / 60);
+        lam_default(printer->motion.travel_speed, builtin.deposition.travel / 60);
     printer->figures = lacking ? LAM_FIGURES_ASSUMED : printer->figures;
     self->tracer = lam_tracer_start(&self->program, printer);
     return 0;
@@ -92,10 +92,12 @@ static int read_through(reading *self, const cli_input *input, lam_error *err)
         lam_warn(err, "%s: a program states its own unit, so --units is ignored",
                  lam_input_name(input->in));
     const lam_read_options options = cli_read_options(self->run, input);
-    if (input->format->read_program(input->in, &options, &self->program,
-                                    (lam_program_sink){take_move, self}, err) < 0 ||
-        (!self->tracer.program && choose_printer(self, err) < 0))
+    const lam_program_sink sink = {.take = take_move, .context = self};
+    if (input->format->read_program(input->in, &options, &self->program, sink, err) < 0)
         return -1;
+    if (!self->tracer.program && choose_printer(self, err) < 0)
+        return -1;
+
     return self->checker ? 0 : need_end(input, &self->program, err);
 }
 
@@ -165,19 +167,19 @@ int cli_describe_program(cli_run *run, const cli_input *input, const cli_figures
     cli_figure_bool(out, "rotary", tracer->rotary);
     cli_figure_count(out, "moves", tracer->moves);
     cli_figure_count(out, "lines", self.program.lines);
-    return CLI_FINE;
+    return CLI_OK;
 }
 
 int cli_check_program(cli_run *run, const cli_input *input, lam_findings *findings, lam_error *err)
 {
     lam_program_checker checker = {.limits = lam_has_printer(&run->printer) ? &run->printer : NULL};
     reading self = {.run = run, .checker = &checker};
-    return read_through(&self, input, err) < 0
-               ? -1
-               : lam_program_checker_report(&checker, &self.tracer, findings, err);
+    if (read_through(&self, input, err) < 0)
+        return -1;
+    return lam_program_checker_report(&checker, &self.tracer, findings, err);
 }
 
-/* An option for what the program has settled would silently do nothing. */
+/* An option for what the program fixes would silently do nothing. */
 static int check_options(const lam_printer *given, lam_error *err)
 {
     char value[LAM_NAME_SIZE];
@@ -201,11 +203,11 @@ static int list_materials(cli_run *run, const lam_tracer *tracer, cli_estimate_r
     report->materials = materials;
     report->estimate.volumes[0] = volume_of(tracer) - support;
     report->estimate.volumes[1] = support;
-    return !materials || lam_materials_add(materials, "model", NULL, LAM_ROLE_MODEL, err) < 0 ||
-                   (support > 0 &&
-                    lam_materials_add(materials, "support", NULL, LAM_ROLE_SUPPORT, err) < 0)
-               ? -1
-               : 0;
+    if (!materials || lam_materials_add(materials, "model", NULL, LAM_ROLE_MODEL, err) < 0)
+        return -1;
+    if (support > 0 && lam_materials_add(materials, "support", NULL, LAM_ROLE_SUPPORT, err) < 0)
+        return -1;
+    return 0;
 }
 
 int cli_estimate_program(cli_run *run, const cli_input *input, const lam_printer *given,
@@ -251,10 +253,13 @@ lam_slices *cli_program_slices(cli_run *run, const cli_input *input, const lam_p
 {
     lam_program_slicer slicer = {.plan = cli_new_plan(run, err)};
     reading self = {.run = run, .given = given, .slicer = &slicer};
-    const bool whole = slicer.plan && read_through(&self, input, err) == 0 &&
-                       lam_program_slicer_finish(&slicer, err) == 0;
+    if (!slicer.plan)
+        return NULL;
+    int status = read_through(&self, input, err);
+    if (status == 0)
+        status = lam_program_slicer_finish(&slicer, err);
     lam_program_slicer_free(&slicer);
-    if (!whole)
+    if (status < 0)
         return NULL;
     if (slicer.plan->slices.count == 0) {
         lam_input_fail(input->in, err, "no move of this program lays material");

@@ -8,7 +8,7 @@
 #include "cli/load/voxels.h"
 #include "voxelize/beads.h"
 
-/* How far, as a share of their thickness, even layers may lie from their places. */
+/* How far, as a fraction of their thickness, even layers may lie from their places. */
 static const double EVEN = 0.02;
 
 /* The layers that are there, as a grid of their own. */
@@ -37,19 +37,19 @@ static int read_voxels(cli_run *run, cli_input *input, cli_shape *shape, lam_err
     return 0;
 }
 
-/* Even, level layers have a pitch. Others step across a slope by as much as they are thick. */
+/* Even, horizontal layers have a pitch. Others step across a slope by as much as they are thick. */
 static void measure_layers(cli_shape *shape, lam_error *err)
 {
-    const lam_slice_store *pile = shape->pile;
-    const lam_slice_store_entry *entries = pile->entries.at;
-    const double bottom = entries[0].bottom, count = (double)pile->entries.count;
-    const double step = (entries[pile->entries.count - 1].top - bottom) / count;
+    const lam_slice_store *store = shape->store;
+    const lam_slice_store_entry *entries = store->entries.at;
+    const double bottom = entries[0].bottom, count = (double)store->entries.count;
+    const double step = (entries[store->entries.count - 1].top - bottom) / count;
     bool even = true;
     double thickest = 0;
     lam_leaf leaf = {0};
-    for (size_t i = 0; i < pile->entries.count; i++) {
+    for (size_t i = 0; i < store->entries.count; i++) {
         const lam_slice_store_entry *each = &entries[i];
-        const lam_slice *slice = each->flat ? NULL : lam_slice_store_read(pile, i, &leaf, err);
+        const lam_slice *slice = each->flat ? NULL : lam_slice_store_read(store, i, &leaf, err);
         for (size_t k = 0; slice && k < slice->contours.points.count; k++)
             thickest = fmax(thickest, lam_slice_depth(slice, slice->contours.points.at[k]));
         thickest = fmax(thickest, each->flat ? each->top - each->bottom : 0);
@@ -63,29 +63,36 @@ static void measure_layers(cli_shape *shape, lam_error *err)
     shape->box.min.z = even ? bottom : shape->box.min.z;
 }
 
+/* The outlines of what a program deposits. */
+static lam_slices *read_beads(cli_run *run, const cli_input *input, double width, cli_shape *shape,
+                              lam_error *err)
+{
+    shape->bead = width;
+    lam_printer given;
+    lam_printer_clear(&given);
+    given.extrusion.width = width;
+    lam_slices *paths = cli_program_slices(run, input, &given, err);
+    return cli_own_slices(run, lam_slices_of_beads(paths, &shape->bead, err), err);
+}
+
 static int read_slices(cli_run *run, const cli_input *input, double width, cli_shape *shape,
                        lam_error *err)
 {
     const bool program = cli_holds_program(input);
-    shape->bead = program ? width : 0;
-    lam_printer given;
-    lam_printer_clear(&given);
-    given.extrusion.width = width;
-    lam_slices *slices =
-        program ? cli_program_slices(run, input, &given, err) : cli_read_slices(run, input, err);
-    slices = program ? cli_own_slices(run, lam_slices_of_beads(slices, &shape->bead, err), err)
-                     : cli_sound_slices(run, slices, err);
-    if (!(shape->pile = cli_pile_up(run, slices, err)))
+    lam_slices *slices = program ? read_beads(run, input, width, shape, err)
+                                 : cli_valid_slices(run, cli_read_slices(run, input, err), err);
+    shape->store = cli_store_slices(run, slices, err);
+    if (!shape->store)
         return -1;
-    shape->box = shape->pile->box;
+    shape->box = shape->store->box;
     if (lam_box_is_empty(shape->box))
         return lam_input_fail(input->in, err, "no layer has an outline of the part");
-    for (size_t i = 0; program && i < shape->pile->entries.count; i++)
-        if (!shape->pile->entries.at[i].flat)
+    for (size_t i = 0; program && i < shape->store->entries.count; i++)
+        if (!shape->store->entries.at[i].flat)
             return lam_input_fail(input->in, err,
                                   "this program turns the part, and only three axes can be "
                                   "compared; compare its plan");
-    if (program && (shape->bead = lam_slice_store_bead_width(shape->pile, err)) < 0)
+    if (program && (shape->bead = lam_slice_store_bead_width(shape->store, err)) < 0)
         return -1;
     measure_layers(shape, err);
     return err->code == LAM_OK ? 0 : -1;
@@ -96,8 +103,8 @@ int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape,
     cli_input input;
     if (cli_open(run, operand, &input, err) < 0)
         return -1;
-    *shape =
-        (cli_shape){lam_input_name(input.in), .pitch = lam_xyz(LAM_UNSET, LAM_UNSET, LAM_UNSET)};
+    *shape = (cli_shape){.name = lam_input_name(input.in),
+                         .pitch = lam_xyz(LAM_UNSET, LAM_UNSET, LAM_UNSET)};
     if (input.format->kind == LAM_KIND_VOXELS)
         return read_voxels(run, &input, shape, err);
     if (input.format->kind != LAM_KIND_MESH)
@@ -111,12 +118,12 @@ int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape,
 int cli_sample_shape(cli_run *run, lam_scope *scope, const cli_shape *shape, const lam_grid *grid,
                      lam_comparand *sampled)
 {
-    if (shape->pile)
-        return lam_comparand_of_pile(sampled, scope, shape->pile, shape->bead, grid);
+    if (shape->store)
+        return lam_comparand_of_pile(sampled, scope, shape->store, shape->bead, grid);
     if (shape->voxels) {
         const lam_grid present = present_grid(&shape->voxels->header);
         return lam_comparand_of_voxels(sampled, scope, shape->voxels, &present, grid);
     }
-    return lam_comparand_of_mesh(sampled, scope, shape->solid.mesh, shape->solid.survey.reach,
+    return lam_comparand_of_mesh(sampled, scope, shape->solid.mesh, shape->solid.stats.reach,
                                  run->shared.fill, grid);
 }

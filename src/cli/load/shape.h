@@ -19,7 +19,7 @@ typedef struct {
 
     /* It is one of these. */
     cli_solid solid;
-    const lam_slice_store *pile;
+    const lam_slice_store *store;
     lam_voxels *voxels;
 } cli_shape;
 
@@ -27,6 +27,7 @@ typedef struct {
 LAM_CHECKED int cli_read_shape(cli_run *run, size_t operand, double width, cli_shape *shape,
                                lam_error *err);
 
-/* Its model materials on a grid, or all if it has only others. Ask once. */
-int cli_sample_shape(cli_run *run, lam_scope *scope, const cli_shape *shape, const lam_grid *grid,
-                     lam_comparand *sampled);
+/* Its model materials on a grid, or all if it has only others. Voxels are consumed, so call it
+ * once. */
+LAM_CHECKED int cli_sample_shape(cli_run *run, lam_scope *scope, const cli_shape *shape,
+                                 const lam_grid *grid, lam_comparand *sampled);

@@ -17,8 +17,7 @@ lam_slices *cli_read_slices(cli_run *run, const cli_input *input, lam_error *err
     lam_slices *slices =
         cli_own_slices(run, input->format->open_slices(input->in, &options, err), err);
     if (slices && run->shared.units && input->notes->has_unit)
-        lam_warn(err, "%s: the file states its own unit, so --units is ignored",
-                 lam_input_name(input->in));
+        cli_warn_units_ignored(input, err);
     if (slices && lam_has_printer(&run->printer))
         slices->header.printer = run->printer;
     return slices;
@@ -31,7 +30,7 @@ static int resolve(void *fill, void *scratch, uint32_t index, lam_slice *slice, 
     return lam_rings_resolve(&slice->contours, *(const lam_fill *)fill, err);
 }
 
-lam_slices *cli_sound_slices(cli_run *run, lam_slices *slices, lam_error *err)
+lam_slices *cli_valid_slices(cli_run *run, lam_slices *slices, lam_error *err)
 {
     const lam_slice_filter filter = {.change = resolve, .context = &run->shared.fill};
     return slices ? cli_own_slices(run, lam_slices_filter(slices, &filter, err), err) : NULL;

@@ -23,7 +23,7 @@ int cli_repair(const cli_input *input, lam_mesh *mesh, const lam_repair_options 
 }
 
 /* Under the rule of 3MF, a body that is wholly inside out would print as nothing. */
-static void admit_inside_out(const cli_solid *solid, const lam_error *err)
+static void fill_inside_out_bodies(const cli_solid *solid, const lam_error *err)
 {
     size_t count = 0;
     for (size_t i = 0; i < solid->mesh->bodies.count; i++) {
@@ -40,33 +40,41 @@ static void admit_inside_out(const cli_solid *solid, const lam_error *err)
 
 int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_error *err)
 {
-    static const lam_repair_options gently = {LAM_UNSET, LAM_UNSET, .only_broken = true};
+    static const lam_repair_options gently = {
+        .weld = LAM_UNSET, .max_hole = LAM_UNSET, .only_broken = true};
     solid->name = lam_input_name(input->in);
     solid->mesh = cli_read_mesh(run, input, err);
-    if (!solid->mesh || lam_mesh_gather_stats(solid->mesh, &solid->survey, err) < 0)
+    if (!solid->mesh || lam_mesh_gather_stats(solid->mesh, &solid->stats, err) < 0)
         return -1;
-    if (!solid->survey.finite)
+    if (!solid->stats.finite)
         return cli_need_finite(input, solid->mesh, err);
-    const int doubtful = solid->survey.watertight ? lam_mesh_repeats_edge(solid->mesh, err) : 1;
-    if (doubtful < 0)
+    const int may_be_broken = solid->stats.watertight ? lam_mesh_repeats_edge(solid->mesh, err) : 1;
+    if (may_be_broken < 0)
         return -1;
-    lam_repairs repairs;
-    if (doubtful && (cli_repair(input, solid->mesh, &gently, &repairs, err) < 0 ||
-                     lam_mesh_gather_stats(solid->mesh, &solid->survey, err) < 0))
-        return -1;
-    if (lam_box_is_empty(solid->survey.box))
+    if (may_be_broken) {
+        lam_repairs repairs;
+        if (cli_repair(input, solid->mesh, &gently, &repairs, err) < 0)
+            return -1;
+        if (lam_mesh_gather_stats(solid->mesh, &solid->stats, err) < 0)
+            return -1;
+    }
+    if (lam_box_is_empty(solid->stats.box))
         return lam_input_fail(input->in, err, "the mesh has no triangles");
-    admit_inside_out(solid, err);
+    fill_inside_out_bodies(solid, err);
     return 0;
+}
+
+int cli_open_solid(cli_run *run, cli_input *input, cli_solid *solid, lam_error *err)
+{
+    return cli_open(run, 0, input, err) < 0 ? -1 : cli_read_solid(run, input, solid, err);
 }
 
 lam_voxels *cli_voxelize(cli_run *run, const cli_solid *solid, lam_error *err)
 {
     lam_grid grid;
-    lam_voxels *voxels =
-        cli_choose_grid(run, cli_solid_box(solid), &grid, err) < 0
-            ? NULL
-            : lam_voxelize(solid->mesh, solid->survey.reach, &grid, run->shared.fill, err);
+    lam_voxels *voxels = NULL;
+    if (cli_choose_grid(run, cli_solid_box(solid), &grid, err) == 0)
+        voxels = lam_voxelize(solid->mesh, solid->stats.reach, &grid, run->shared.fill, err);
     if (voxels)
         voxels->header.printer = run->printer;
     else

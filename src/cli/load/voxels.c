@@ -25,8 +25,7 @@ lam_voxels *cli_read_any_grid(cli_run *run, const cli_input *input, lam_error *e
         grid->pitch = lam_scale(grid->pitch, lam_mm_per(run->shared.units));
         grid->origin = lam_scale(grid->origin, lam_mm_per(run->shared.units));
     } else if (input->notes->has_unit && run->shared.units) {
-        lam_warn(err, "%s: the file states its own unit, so --units is ignored",
-                 lam_input_name(input->in));
+        cli_warn_units_ignored(input, err);
     }
     if (lam_has_printer(&run->printer))
         voxels->header.printer = run->printer;

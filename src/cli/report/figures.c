@@ -10,7 +10,7 @@ enum { DIGITS = 7 };
 int cli_figures_open(cli_run *run, cli_figures *figures, lam_error *err)
 {
     lam_output *out = cli_output(run, false, err);
-    *figures = (cli_figures){&run->report, run->shared.json ? NULL : out};
+    *figures = (cli_figures){.json = &run->report, .text = run->shared.json ? NULL : out};
     return out ? 0 : -1;
 }
 

@@ -1,5 +1,6 @@
 #include "format/core/slice_read.h"
 
+#include <assert.h>
 #include <inttypes.h>
 
 #include "base/number.h"
@@ -13,15 +14,16 @@ typedef struct {
     lam_slice slices[BATCH_SLICES];
 } batch;
 
-static void warn_of(const lam_slice_reader *self, lam_defects faults, const char *what,
+static void warn_of(const lam_slice_reader *self, lam_defects defects, const char *what,
                     const lam_error *err)
 {
-    if (faults.count > 0 && !self->options.checking)
+    if (defects.count > 0 && !self->options.checking)
         lam_warn(err, "%s: %" PRIu64 " contour%s, the first at %.6g, %.6g, %.6g, %s",
-                 lam_input_name(self->in), faults.count, lam_plural(faults.count), faults.at.x,
-                 faults.at.y, faults.at.z, what);
+                 lam_input_name(self->in), defects.count, lam_plural(defects.count), defects.at.x,
+                 defects.at.y, defects.at.z, what);
 }
 
+/* A file is read in order, so a worker reads its whole batch while it holds the claim. */
 static int claim_batch(lam_slices *slices, void *scratch, uint32_t first, lam_error *err)
 {
     lam_slice_reader *self = (lam_slice_reader *)slices;
@@ -46,12 +48,13 @@ static int claim_batch(lam_slices *slices, void *scratch, uint32_t first, lam_er
     return (int)count;
 }
 
-static int hand_over(lam_slices *slices, void *scratch, uint32_t index, lam_slice *slice,
-                     lam_error *err)
+static int take_from_batch(lam_slices *slices, void *scratch, uint32_t index, lam_slice *slice,
+                           lam_error *err)
 {
     (void)slices;
     (void)err;
     batch *own = scratch;
+    assert(index - own->first < BATCH_SLICES);
     lam_slice_swap(slice, &own->slices[index - own->first]);
     return 0;
 }
@@ -73,8 +76,11 @@ static void free_reader(lam_slices *slices)
 void *lam_slice_reader_new(size_t size, lam_input *in, const lam_read_options *options,
                            lam_error *err)
 {
-    static const lam_slices_class methods = {sizeof(batch), claim_batch, hand_over, free_batch,
-                                             free_reader};
+    static const lam_slices_class methods = {.scratch_size = sizeof(batch),
+                                             .claim = claim_batch,
+                                             .make = take_from_batch,
+                                             .free_scratch = free_batch,
+                                             .free_state = free_reader};
     lam_slice_reader *self = lam_slices_new(size, &methods, err);
     if (self) {
         self->in = in;

@@ -32,7 +32,7 @@ lam_slices *lam_slice_reader_opened(lam_slice_reader *self, int status);
 /* Takes the unit that the file states. For 0, warns unless the caller has given one. */
 void lam_slice_reader_unit(lam_slice_reader *self, double unit, const lam_error *err);
 
-/* The faults of the next four functions have no place yet. */
+/* The errors of the next four functions name no place in the file: the caller adds it. */
 
 /* Adds a point in the file's unit. It is rounded to floats. */
 LAM_CHECKED static inline int lam_read_point(const lam_slice_reader *self, lam_points *points,
@@ -84,7 +84,7 @@ static inline double lam_height_slack(double z)
     return 2e-6 + 0x1p-22 * fabs(z);
 }
 
-/* Puts a level slice between two heights. */
+/* Puts a horizontal slice between two heights. */
 void lam_set_heights(lam_slice *slice, double bottom, double top);
 
 static inline double lam_get_float(const uint8_t *from)

@@ -33,7 +33,7 @@ extern const lam_format lam_format_stl_ascii;
 extern const lam_format lam_format_svx;
 extern const lam_format lam_format_vox;
 
-/* In the order of detection. Binary STL has no mark of its own, so it comes last. */
+/* In the order of detection. Binary STL has no signature, so it comes last. */
 static const lam_format *const formats[] = {
     &lam_format_lvox, &lam_format_binvox,        &lam_format_nrrd,  &lam_format_vox,
     &lam_format_slc,  &lam_format_slc_stratasys, &lam_format_cli,   &lam_format_cli_ascii,
@@ -46,26 +46,26 @@ static const lam_format *const formats[] = {
 /* Files that people are likely to bring, and that we do not read. */
 static const struct {
     const char *start, *refusal;
-} strangers[] = {
+} unsupported[] = {
     {"ISO-10303-21",
      "a STEP file, which lamvox does not read; export a mesh from your CAD program"},
     {"version https://git-lfs", "a Git LFS pointer, not the file itself; run 'git lfs pull'"},
     {"11111\n",
      "a VTK volume, which shares only its extension with SLC slices; lamvox does not read it"},
-    {"\x89PNG", "a single picture, which is not a part; name the folder of the whole stack, "
+    {"\x89PNG", "a single image, which is not a part; name the folder of the whole stack, "
                 "or run 'lamvox terrain' to make a relief of it"},
     {"\xfd"
      "7zXZ",
-     "packed with xz; unpack it first"},
-    {"BZh", "packed with bzip2; unpack it first"},
-    {"\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"},
+     "compressed with xz; decompress it first"},
+    {"BZh", "compressed with bzip2; decompress it first"},
+    {"\x28\xb5\x2f\xfd", "compressed with zstd; decompress it first"},
 };
 
 static const char *refusal_for(const lam_head *head)
 {
-    for (size_t i = 0; i < LAM_COUNT(strangers); i++)
-        if (lam_bytes_start_with(head->bytes, strangers[i].start))
-            return strangers[i].refusal;
+    for (size_t i = 0; i < LAM_COUNT(unsupported); i++)
+        if (lam_bytes_start_with(head->bytes, unsupported[i].start))
+            return unsupported[i].refusal;
     if (lam_is_dem((lam_bytes){(const uint8_t *)head->text, strlen(head->text)}))
         return "a USGS DEM, which is not yet a part; run 'lamvox terrain' on it first";
     if (lam_is_bulk_data(head->text))
@@ -73,9 +73,11 @@ static const char *refusal_for(const lam_head *head)
     return NULL;
 }
 
-/* A mesh is held in memory. Voxels are streamed, and an empty grid packs as well as any bomb. */
-static const lam_format *settle_on(const lam_format *format, lam_input *in)
+/* A mesh is held in memory. Voxels are streamed, and an empty grid compresses as well as any bomb.
+ */
+static const lam_format *prepare_input(const lam_format *format, lam_input *in)
 {
+    assert(format->read_mesh || format->open_voxels || format->open_slices || format->read_program);
     lam_input_refuse_bombs(in, format->kind == LAM_KIND_MESH);
     return format;
 }
@@ -89,8 +91,10 @@ static const lam_format *detect_zip(lam_input *in, lam_error *err)
     lam_input_refuse_bombs(in, false);
     for (size_t i = 0; i < LAM_COUNT(formats); i++)
         if (formats[i]->detect_zip && formats[i]->detect_zip(zip))
-            return settle_on(formats[i], in);
-    lam_input_fail(in, err, "a zip that is neither 3MF nor AMF; unpack it, and name the part");
+            return prepare_input(formats[i], in);
+    lam_input_fail(
+        in, err,
+        "a zip that holds no 3MF, AMF, SVX, DICOM or layer images; extract it, and name the part");
     return NULL;
 }
 
@@ -103,15 +107,19 @@ const lam_format *lam_format_detect(lam_input *in, lam_error *err)
     if (lam_is_zip(head.bytes))
         return detect_zip(in, err);
     if (lam_is_tar(head.bytes))
-        return settle_on(&lam_format_stack, in);
+        return prepare_input(&lam_format_stack, in);
     head.bytes.size = LAM_MIN(head.bytes.size, HEAD_SIZE);
     head.size = lam_input_remaining(in);
     lam_decode_sample(head.bytes, text, sizeof text);
     const char *refusal = head.bytes.size == 0 ? "there is no data" : refusal_for(&head);
-    for (size_t i = 0; i < LAM_COUNT(formats) && !refusal; i++)
+    if (refusal) {
+        lam_input_fail(in, err, "%s", refusal);
+        return NULL;
+    }
+    for (size_t i = 0; i < LAM_COUNT(formats); i++)
         if (formats[i]->detect && formats[i]->detect(&head))
-            return settle_on(formats[i], in);
-    lam_input_fail(in, err, "%s", refusal ? refusal : "not in any format that lamvox reads");
+            return prepare_input(formats[i], in);
+    lam_input_fail(in, err, "not in any format that lamvox reads");
     return NULL;
 }
 
@@ -133,11 +141,16 @@ const lam_format *lam_format_named(const char *name)
     return NULL;
 }
 
+static bool has_extension(const char *path, const char *extension)
+{
+    return extension && lam_ends_with(path, extension);
+}
+
 const lam_format *lam_format_of_path(const char *path)
 {
     for (size_t i = 0; i < LAM_COUNT(formats); i++)
-        if ((formats[i]->extension && lam_ends_with(path, formats[i]->extension)) ||
-            (formats[i]->other_extension && lam_ends_with(path, formats[i]->other_extension)))
+        if (has_extension(path, formats[i]->extension) ||
+            has_extension(path, formats[i]->other_extension))
             return formats[i];
     return NULL;
 }
