@@ -7,6 +7,7 @@
 #include "cli/io/marks.h"
 #include "cli/io/save.h"
 #include "cli/load/solid.h"
+#include "cli/load/voxels.h"
 #include "tools/tools.h"
 
 enum { MAX_LISTED = 25 };

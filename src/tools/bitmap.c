@@ -8,6 +8,7 @@
 #include "cli/io/marks.h"
 #include "cli/io/open.h"
 #include "cli/io/save.h"
+#include "cli/load/voxels.h"
 #include "cli/shard_options.h"
 #include "format/stack/write.h"
 #include "tools/tools.h"

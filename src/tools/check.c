@@ -8,6 +8,7 @@
 #include "cli/io/save.h"
 #include "cli/load/programs.h"
 #include "cli/load/slices.h"
+#include "cli/load/voxels.h"
 #include "cli/report/findings.h"
 #include "mesh/repair/inspect.h"
 #include "model/build_volume.h"

@@ -6,6 +6,7 @@
 #include "cli/io/marks.h"
 #include "cli/io/save.h"
 #include "cli/load/solid.h"
+#include "cli/load/voxels.h"
 #include "cli/scope.h"
 #include "tools/tools.h"
 #include "voxel/recode.h"

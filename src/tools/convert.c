@@ -5,6 +5,7 @@
 #include "cli/io/open.h"
 #include "cli/io/save.h"
 #include "cli/load/slices.h"
+#include "cli/load/voxels.h"
 #include "tools/tools.h"
 
 static int note_widths(void *context, void *scratch, uint32_t index, lam_slice *slice,

@@ -5,6 +5,7 @@
 #include "cli/io/marks.h"
 #include "cli/io/open.h"
 #include "cli/load/programs.h"
+#include "cli/load/voxels.h"
 #include "cli/report/estimate.h"
 #include "format/profile/profile.h"
 #include "tools/tools.h"

@@ -5,6 +5,7 @@
 #include "cli/io/open.h"
 #include "cli/load/programs.h"
 #include "cli/load/slices.h"
+#include "cli/load/voxels.h"
 #include "cli/report/figures.h"
 #include "mesh/measure.h"
 #include "mesh/repair/repair.h"

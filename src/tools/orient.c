@@ -259,6 +259,14 @@ static int write_part(cli_run *run, lam_mesh *mesh, const lam_pose *pose, lam_er
     return cli_write_mesh(run, mesh, err);
 }
 
+/* In a pipe the table goes to standard error, and only if someone is there to read it. */
+static bool shows_table(const cli_run *run, const lam_output *text)
+{
+    if (run->shared.json || run->shared.quiet)
+        return false;
+    return !cli_text_is_aside(run) || lam_output_is_terminal(text);
+}
+
 static int orient(cli_run *run, const void *given, lam_error *err)
 {
     const arguments *args = given;
@@ -281,12 +289,14 @@ static int orient(cli_run *run, const void *given, lam_error *err)
         return -1;
     cli_input input;
     cli_solid solid;
-    if (cli_open_solid(run, &input, &solid, err) < 0 || find_poses(self, &solid, args, err) < 0 ||
-        (map && write_map(self, map, err) < 0))
+    if (cli_open_solid(run, &input, &solid, err) < 0)
+        return -1;
+    if (find_poses(self, &solid, args, err) < 0)
+        return -1;
+    if (map && write_map(self, map, err) < 0)
         return -1;
     report(&run->report, self);
-    if (!run->shared.json && !run->shared.quiet &&
-        (!cli_text_is_aside(run) || lam_output_is_terminal(text)))
+    if (shows_table(run, text))
         cli_pose_table(text, &self->original, self->poses.at, self->poses.count, &self->goal);
     if (self->poses.count == 0 || !cli_pose_is_feasible(self->poses.at, &self->goal)) {
         cli_withhold_output(run);

@@ -4,6 +4,7 @@
 #include "cli/io/grid_options.h"
 #include "cli/io/open.h"
 #include "cli/io/save.h"
+#include "cli/load/voxels.h"
 #include "cli/scope.h"
 #include "tools/tools.h"
 #include "voxel/recode.h"

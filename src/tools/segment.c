@@ -4,6 +4,7 @@
 #include "cli/io/fingerprint.h"
 #include "cli/io/marks.h"
 #include "cli/io/open.h"
+#include "cli/load/voxels.h"
 #include "cli/scope.h"
 #include "tools/tools.h"
 

@@ -6,6 +6,7 @@
 #include "cli/io/save.h"
 #include "cli/load/slices.h"
 #include "cli/load/solid.h"
+#include "cli/load/voxels.h"
 #include "cli/scope.h"
 #include "geom/spline.h"
 #include "model/build_volume.h"
@@ -99,8 +100,8 @@ static lam_slices *slice_mesh(job *self, cli_run *run, const cli_input *input, l
         return NULL;
     if (lam_mesh_face_outward(solid.mesh, false, err) < 0)
         return NULL;
-    if (choose_bands(self, solid.stats.box, lam_box_size(solid.stats.box).z / DEFAULT_LAYERS, err) <
-        0)
+    const double height = lam_box_size(solid.stats.box).z;
+    if (choose_bands(self, solid.stats.box, height / DEFAULT_LAYERS, err) < 0)
         return NULL;
     const double layer = lam_default(self->args.layer, 0);
     lam_warn_if_tiny(solid.stats.box, solid.mesh->has_unit, lam_xyz(layer, layer, layer), "layer",

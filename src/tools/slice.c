@@ -5,6 +5,7 @@
 #include "cli/io/save.h"
 #include "cli/load/slices.h"
 #include "cli/load/solid.h"
+#include "cli/load/voxels.h"
 #include "cli/scope.h"
 #include "geom/polygons.h"
 #include "model/build_volume.h"
@@ -159,6 +160,8 @@ static int choose_bands(job *self, cli_run *run, const lam_mesh *mesh, lam_box b
 /* Returns its number, or 0 for all. */
 static int find_material(const char *name, const lam_materials *materials, lam_error *err)
 {
+    if (!name)
+        return 0;
     lam_materials table = *materials;
     lam_materials_normalize(&table, &(lam_error){0});
     lam_guess guess = {.typed = name};

@@ -3,6 +3,7 @@
 #include "cli/io/marks.h"
 #include "cli/io/open.h"
 #include "cli/io/save.h"
+#include "cli/load/voxels.h"
 #include "support/rules.h"
 #include "tools/tools.h"
 

@@ -2,6 +2,7 @@
 #include "cli/io/marks.h"
 #include "cli/io/open.h"
 #include "cli/io/save.h"
+#include "cli/load/voxels.h"
 #include "cli/scope.h"
 #include "format/registry/registry.h"
 #include "isosurface/isosurface.h"

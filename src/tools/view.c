@@ -2,6 +2,7 @@
 #include "cli/io/save.h"
 #include "cli/load/parts.h"
 #include "cli/load/solid.h"
+#include "cli/load/voxels.h"
 #include "format/image/png_image.h"
 #include "tools/tools.h"
 #include "view/draw_layers.h"

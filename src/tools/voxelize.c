@@ -1,6 +1,7 @@
 /* lamvox voxelize: meshes, slices and plans to voxels on one grid. */
 #include "cli/io/fingerprint.h"
 #include "cli/load/parts.h"
+#include "cli/load/voxels.h"
 #include "cli/scope.h"
 #include "cli/shard_options.h"
 #include "tools/tools.h"

@@ -19,6 +19,20 @@ typedef struct {
     lam_tracer tracer;
 } reading;
 
+static int apply_options(lam_printer *printer, const lam_printer *given, lam_error *err)
+{
+    for (size_t i = 0; lam_printer_key(i); i++) {
+        const char *key = lam_printer_key(i);
+        char value[LAM_NAME_SIZE];
+        /* A key without a dot, such as the name, is no setting. */
+        if (!strchr(key, '.') || !lam_printer_get(given, i, value))
+            continue;
+        if (lam_printer_set(printer, key, value, err) < 0)
+            return -1;
+    }
+    return 0;
+}
+
 /* Options come first, then the profile, then the built-in one that suits the dialect. */
 static int choose_printer(reading *self, lam_error *err)
 {
@@ -35,13 +49,10 @@ static int choose_printer(reading *self, lam_error *err)
     if (!marlin)
         printer->motion.travel_speed =
             lam_default(printer->deposition.travel / 60, printer->motion.travel_speed);
-    char value[LAM_NAME_SIZE];
-    for (size_t i = 0; self->given && lam_printer_key(i); i++)
-        if (strchr(lam_printer_key(i), '.') && lam_printer_get(self->given, i, value) &&
-            lam_printer_set(printer, lam_printer_key(i), value, err) < 0)
-            return -1;
-    printer->grid.layer =
-        self->run->shared.layer > 0 ? self->run->shared.layer : printer->grid.layer;
+    if (self->given && apply_options(printer, self->given, err) < 0)
+        return -1;
+    if (self->run->shared.layer > 0)
+        printer->grid.layer = self->run->shared.layer;
     printer->process = marlin ? LAM_EXTRUSION : LAM_DEPOSITION;
     size_t lacking = 0;
     for (size_t i = 0; i < LAM_COUNT(needed); i++) {
@@ -53,7 +64,8 @@ static int choose_printer(reading *self, lam_error *err)
     lacking += !lam_is_set(printer->motion.travel_speed);
     printer->motion.travel_speed =
         lam_default(printer->motion.travel_speed, builtin.deposition.travel / 60);
-    printer->figures = lacking ? LAM_FIGURES_ASSUMED : printer->figures;
+    if (lacking)
+        printer->figures = LAM_FIGURES_ASSUMED;
     self->tracer = lam_tracer_start(&self->program, printer);
     return 0;
 }
@@ -190,7 +202,7 @@ static int check_options(const lam_printer *given, lam_error *err)
                             "corner-speed|acceleration",
                             dot + 1) < 0)
             return lam_fail(err, LAM_EUSAGE,
-                            "--%s has no effect on a program, whose moves are settled", dot + 1);
+                            "--%s has no effect on a program, whose moves are fixed", dot + 1);
     }
     return 0;
 }

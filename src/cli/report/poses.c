@@ -103,7 +103,7 @@ static void put_features(const table *self, const lam_form *form)
 void cli_pose_table(lam_output *out, const lam_pose *original, const lam_pose *poses, size_t count,
                     const lam_goal *goal)
 {
-    table self = {out, {original}, 1 + LAM_MIN(count, MAX_COLUMNS - 1)};
+    table self = {.out = out, .columns = {original}, .count = 1 + LAM_MIN(count, MAX_COLUMNS - 1)};
     lam_output_printf(out, "%16s %20s", "", "before");
     for (size_t i = 1; i < self.count; i++) {
         self.columns[i] = &poses[i - 1];
@@ -167,8 +167,8 @@ static void explain_form(lam_json *json, lam_buffer *text, const lam_form *form,
     name_features(json, text, form, named);
     lam_buffer_printf(text, " at layers of %g mm; ", form->layer);
     if (layer > 1e-6 * form->layer) {
-        const double unit =
-            pow(10, floor(log10(layer)) - 2); /* Rounded down, so that it does do. */
+        /* Rounded down to three digits, so that the layer shown is thin enough. */
+        const double unit = pow(10, floor(log10(layer)) - 2);
         layer = floor(layer / unit) * unit;
         lam_buffer_printf(text, "--layer %g would do", layer);
     } else {
@@ -183,7 +183,9 @@ int cli_explain_no_pose(lam_json *json, const lam_pose *pose, const lam_goal *go
     const lam_form *form = &goal->form;
     bool *named = lam_alloc(form->count, sizeof *named, err);
     double layer = 0;
-    const int conflict = !named ? -1 : pose ? 0 : lam_form_conflict(form, named, &layer, err);
+    if (!named)
+        return -1;
+    const int conflict = pose ? 0 : lam_form_conflict(form, named, &layer, err);
     lam_buffer text = {0};
     if (conflict > 0) {
         lam_buffer_puts(&text, "no direction meets the tolerances of ");
