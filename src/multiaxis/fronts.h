@@ -68,7 +68,7 @@ int64_t lam_fronts_lowest(const lam_fronts *fronts, lam_front_state state);
 /* Lists in `neighbours` the other active fronts of a front's family. */
 LAM_CHECKED int lam_fronts_find_neighbours(lam_fronts *fronts, uint32_t front, lam_error *err);
 
-/* Starts a front from laid material, in solid that has lost its own. Returns 1, or 0 if there is
+/* Starts a front from laid material, in a solid that has lost its own. Returns 1, or 0 if there is
  * none. */
 LAM_CHECKED int lam_fronts_restart(lam_fronts *fronts, lam_error *err);
 

@@ -227,12 +227,9 @@ static void assign_sections(const lam_layer_support *self, size_t first)
     }
 }
 
-/* Adds the region of one outer ring to the plan. `region` is the caller's to free. */
-static int lay_region(lam_layer_support *self, const lam_slice *layer, size_t outer,
-                      lam_slice *region, lam_error *err)
+/* Adds one region to the plan, with its parents. What is left of it is the caller's to free. */
+static int lay_region(lam_layer_support *self, lam_slice *region, lam_error *err)
 {
-    if (lam_rings_region(&region->contours, &layer->contours, outer, err) < 0)
-        return -1;
     if (find_parents(self, region, err) < 0)
         return -1;
     if (!lam_slice_is_horizontal(region) && move_origin_inside(self, region, err) < 0)
@@ -246,10 +243,13 @@ int lam_layer_support_lay(lam_layer_support *support, const lam_slice *layer, la
 {
     const size_t first = support->built->plan->slices.count;
     const double min_area = lam_build_epsilon(support->rule) * support->rule->limits.max_layer;
+    lam_ring_place *nesting = lam_rings_nest(&layer->contours, err);
+    if (!nesting)
+        return -1;
     lam_slice region = {0};
     int result = 1;
     for (size_t i = 0; result >= 0 && i < layer->contours.ends.count; i++) {
-        const double area = lam_ring_area(lam_ring(&layer->contours, i));
+        const double area = nesting[i].area;
         if (area >= 0 && area < min_area)
             result = 0;
         if (area < min_area)
@@ -258,10 +258,12 @@ int lam_layer_support_lay(lam_layer_support *support, const lam_slice *layer, la
                              .thickness = layer->thickness,
                              .slope = layer->slope,
                              .tool = layer->top.normal};
-        if (lay_region(support, layer, i, &region, err) < 0)
+        if (lam_rings_region(&region.contours, &layer->contours, nesting, i, err) < 0 ||
+            lay_region(support, &region, err) < 0)
             result = -1;
         lam_slice_free(&region);
     }
+    free(nesting);
     assign_sections(support, first);
     return result;
 }

@@ -1,4 +1,4 @@
-/* The next layer of a front: flat or a wedge, and the piece of solid that it stands for. */
+/* The next layer of a front: flat or a wedge, and the piece of the solid that it stands for. */
 #pragma once
 
 #include "multiaxis/constraints.h"

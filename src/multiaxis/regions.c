@@ -1,17 +1,17 @@
-/* Rings are grouped by union-find, testing each pair whose bounds overlap; a hole's outer ring
- * is the smallest that holds it. Both are quadratic in the rings, of which a cut has few. */
+/* Rings that may cross are grouped by union-find, testing each pair whose bounds overlap. That
+ * is quadratic in the rings, of which a cut has few. */
 #include "multiaxis/regions.h"
 
 #include "base/union_find.h"
+#include "geom/segment.h"
 
 static const double TOUCH = 1e-4;
 
+/* Each point of a ring starts a segment, so only the starts need to be tested for touching. */
 static bool segments_meet(lam_point a, lam_point b, lam_point c, lam_point d)
 {
-    return (lam_orient2d_fast(a, b, c) * lam_orient2d_fast(a, b, d) < 0 &&
-            lam_orient2d_fast(c, d, a) * lam_orient2d_fast(c, d, b) < 0) ||
-           lam_point_distance(a, lam_segment_nearest(c, d, a)) < TOUCH ||
-           lam_point_distance(c, lam_segment_nearest(a, b, c)) < TOUCH;
+    return lam_segments_cross(a, b, c, d) || lam_segment_distance(c, d, a) < TOUCH ||
+           lam_segment_distance(a, b, c) < TOUCH;
 }
 
 static bool rings_meet(lam_polyline p, lam_polyline q, lam_rectangle around_q)
@@ -50,33 +50,15 @@ int lam_rings_group(const lam_rings *rings, uint32_t *groups, lam_error *err)
     return 0;
 }
 
-/* Whether a hole lies in the outer ring, and in no smaller one. */
-static bool owns(const lam_rings *rings, lam_polyline outer, double area, lam_polyline hole)
+int lam_rings_region(lam_rings *region, const lam_rings *rings, const lam_ring_place *nesting,
+                     size_t outer, lam_error *err)
 {
-    const lam_point p = lam_point_scale(lam_point_add(hole.at[0], hole.at[1]), 0.5);
-    if (!lam_ring_winding(outer, p))
-        return false;
-    for (size_t i = 0; i < rings->ends.count; i++) {
-        const lam_polyline other = lam_ring(rings, i);
-        const double size = lam_ring_area(other);
-        if (size > -lam_ring_area(hole) && size < area && lam_ring_winding(other, p))
-            return false;
-    }
-    return true;
-}
-
-int lam_rings_region(lam_rings *region, const lam_rings *rings, size_t outer, lam_error *err)
-{
-    const lam_polyline ring = lam_ring(rings, outer);
-    const double area = lam_ring_area(ring);
     lam_rings_clear(region);
-    if (lam_rings_add(region, ring, err) < 0)
+    if (lam_rings_add(region, lam_ring(rings, outer), err) < 0)
         return -1;
     for (size_t i = 0; i < rings->ends.count; i++) {
-        const lam_polyline hole = lam_ring(rings, i);
-        const double size = -lam_ring_area(hole);
-        if (size > 0 && size < area && owns(rings, ring, area, hole) &&
-            lam_rings_add(region, hole, err) < 0)
+        const bool is_hole = nesting[i].parent == outer && nesting[i].area < 0;
+        if (is_hole && lam_rings_add(region, lam_ring(rings, i), err) < 0)
             return -1;
     }
     return 0;

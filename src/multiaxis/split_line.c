@@ -89,15 +89,16 @@ static double score_line(const lam_layer_support *support, const lam_slice *laye
 }
 
 /* Finds the region of the excess that has most of what is far out. Returns 1, or 0 for none. */
-static int worst_overhang(lam_layer_support *support, lam_rings *overhang, lam_error *err)
+static int worst_overhang(lam_layer_support *support, const lam_ring_place *nesting,
+                          lam_rings *overhang, lam_error *err)
 {
     lam_rings *region = &support->work[1], *far = &support->work[2];
     double largest = 0;
     for (size_t i = 0; i < support->excess.ends.count; i++) {
-        if (lam_ring_area(lam_ring(&support->excess, i)) <= largest)
+        if (nesting[i].area <= largest)
             continue;
         lam_rings_clear(far);
-        if (lam_rings_region(region, &support->excess, i, err) < 0)
+        if (lam_rings_region(region, &support->excess, nesting, i, err) < 0)
             return -1;
         if (lam_rings_append(far, region, err) < 0)
             return -1;
@@ -117,7 +118,11 @@ int lam_split_line_find(lam_layer_support *support, const lam_slice *layer, lam_
 {
     const lam_rings *ground = &support->ground;
     lam_rings *overhang = &support->work[0];
-    const int found = worst_overhang(support, overhang, err);
+    lam_ring_place *nesting = lam_rings_nest(&support->excess, err);
+    if (!nesting)
+        return -1;
+    const int found = worst_overhang(support, nesting, overhang, err);
+    free(nesting);
     if (found <= 0)
         return found;
     const double step =

@@ -1,7 +1,6 @@
-/* A nearest-neighbour tour, whose entry points are found in a BVH, and then 2-opt. Reversals and
- * passes are bounded, so the cost is about n log n for n lines. The search of the BVH is its
- * own, since it also marks the subtrees that hold no unvisited line, and never enters them
- * again. */
+/* A nearest-neighbour tour, and then 2-opt. The entry points are kept in a BVH whose nodes count
+ * those still unvisited, so a search never enters a finished subtree. Reversals and passes are
+ * bounded, so the cost is about n log n for n lines. */
 #include "toolpath/tsp.h"
 
 #include "geom/bvh.h"
@@ -12,17 +11,16 @@ enum { LONGEST_REVERSAL = 200, MAX_PASSES = 4 };
 /* A point at which a stop can be entered. */
 typedef struct {
     float place[3];
+    uint32_t slot; /* Its index among the BVH's items. */
     size_t stop, entry;
 } entry_point;
 
 typedef struct {
-    LAM_ARRAY(entry_point) entries;
+    LAM_ARRAY(entry_point) entries; /* Those of one stop are consecutive. */
     lam_bvh tree;
-    bool *visited;   /* By stop. */
-    bool *exhausted; /* By node: all of its stops are known to be visited. */
+    bool *visited;       /* By stop. */
+    uint32_t *unvisited; /* By node: how many of its entries belong to stops not yet visited. */
     lam_point from;
-    const entry_point *nearest;
-    double min_distance; /* The square of its distance. */
 } finder;
 
 /* A stop in the tour, with the travel that leads to it. */
@@ -74,49 +72,61 @@ static int start_finder(finder *self, const lam_tsp_stop *stops, size_t count, l
     if (lam_bvh_build(&self->tree, box_of_entry, self, err) < 0)
         return -1;
     self->visited = lam_alloc(count, sizeof(bool), err);
-    self->exhausted = lam_alloc(self->tree.nodes.count, sizeof(bool), err);
-    return self->visited && self->exhausted ? 0 : -1;
+    self->unvisited = lam_alloc(self->tree.nodes.count, sizeof *self->unvisited, err);
+    if (!self->visited || !self->unvisited)
+        return -1;
+    for (size_t i = 0; i < self->tree.nodes.count; i++)
+        self->unvisited[i] = self->tree.nodes.at[i].end - self->tree.nodes.at[i].first;
+    for (uint32_t i = 0; i < self->tree.items.count; i++)
+        self->entries.at[self->tree.items.at[i].id].slot = i;
+    return 0;
 }
 
-static double square_to_box(lam_point p, const float min[3], const float max[3])
+static bool has_unvisited(void *context, const lam_bvh_node *node)
 {
-    const double x = LAM_MAX((double)min[0] - p.x, p.x - (double)max[0]);
-    const double y = LAM_MAX((double)min[1] - p.y, p.y - (double)max[1]);
-    return (x > 0 ? x * x : 0) + (y > 0 ? y * y : 0);
+    const finder *self = context;
+    return self->unvisited[node - self->tree.nodes.at] > 0;
 }
 
-static double square_to_node(const finder *self, uint32_t index)
+static double distance2_to_entry(void *context, uint32_t id)
 {
-    const lam_float_box *box = &self->tree.nodes.at[index].box;
-    return self->exhausted[index] ? HUGE_VAL : square_to_box(self->from, box->min, box->max);
+    const finder *self = context;
+    const entry_point *entry = &self->entries.at[id];
+    if (self->visited[entry->stop])
+        return HUGE_VAL;
+    const lam_point at = {(double)entry->place[0], (double)entry->place[1]};
+    const lam_point offset = lam_point_sub(at, self->from);
+    return lam_point_dot(offset, offset);
 }
 
-static void search(finder *self, uint32_t index)
+/* Takes an item off the count of each node from the root to its leaf. */
+static void discount(finder *self, uint32_t slot)
 {
-    const lam_bvh_node *node = &self->tree.nodes.at[index];
-    if (node->second) {
-        const uint32_t child[] = {index + 1, node->second};
-        const double square[] = {square_to_node(self, child[0]), square_to_node(self, child[1])};
-        const bool nearer = square[1] < square[0];
-        if (square[nearer] < self->min_distance)
-            search(self, child[nearer]);
-        if (square[!nearer] < self->min_distance)
-            search(self, child[!nearer]);
-        self->exhausted[index] = self->exhausted[child[0]] && self->exhausted[child[1]];
-        return;
+    const lam_bvh_node *nodes = self->tree.nodes.at;
+    for (uint32_t index = 0;;) {
+        self->unvisited[index]--;
+        if (!nodes[index].second)
+            return;
+        index = slot < nodes[index + 1].end ? index + 1 : nodes[index].second;
     }
-    self->exhausted[index] = true;
-    for (uint32_t i = node->first; i < node->end; i++) {
-        const entry_point *way = &self->entries.at[self->tree.items.at[i].id];
-        if (self->visited[way->stop])
-            continue;
-        const double square = square_to_box(self->from, way->place, way->place);
-        self->exhausted[index] = false;
-        if (square < self->min_distance) {
-            self->min_distance = square;
-            self->nearest = way;
-        }
-    }
+}
+
+/* Marks the stop of the nearest entry as visited, and returns that entry. */
+static const entry_point *visit_nearest(finder *self)
+{
+    const lam_vec from = lam_xyz(self->from.x, self->from.y, 0);
+    const lam_bvh_hit hit =
+        lam_bvh_nearest(&self->tree, from, HUGE_VAL, has_unvisited, distance2_to_entry, self);
+    const entry_point *entries = self->entries.at;
+    const entry_point *nearest = hit.id == LAM_BVH_NONE ? entries : &entries[hit.id];
+
+    self->visited[nearest->stop] = true;
+    size_t i = (size_t)(nearest - entries);
+    while (entries[i].entry > 0)
+        i--;
+    for (; i < self->entries.count && entries[i].stop == nearest->stop; i++)
+        discount(self, entries[i].slot);
+    return nearest;
 }
 
 static int go_by_nearest(leg *legs, const lam_tsp_stop *stops, size_t count, lam_point start,
@@ -125,17 +135,14 @@ static int go_by_nearest(leg *legs, const lam_tsp_stop *stops, size_t count, lam
     finder self = {.from = start};
     const int status = start_finder(&self, stops, count, err);
     for (size_t i = 0; status == 0 && i < count; i++) {
-        self.min_distance = HUGE_VAL;
-        self.nearest = self.entries.at;
-        search(&self, 0);
-        self.visited[self.nearest->stop] = true;
-        legs[i] = leg_to(stops[self.nearest->stop], self.nearest->entry, self.from);
+        const entry_point *nearest = visit_nearest(&self);
+        legs[i] = leg_to(stops[nearest->stop], nearest->entry, self.from);
         self.from = legs[i].out;
     }
     free(self.entries.at);
     lam_bvh_free(&self.tree);
     free(self.visited);
-    free(self.exhausted);
+    free(self.unvisited);
     return status;
 }
 
