@@ -111,7 +111,9 @@ static int segment(cli_run *run, const void *args, lam_error *err)
     request.counts_pieces = run->shared.report != NULL;
     lam_scope *scope = cli_new_scope(run, err);
     lam_segmentation *work = cli_own(run, lam_alloc(1, sizeof *work, err), free, err);
-    lam_voxels *source = scope && work ? cli_open_voxels(run, err) : NULL;
+    if (!scope || !work)
+        return -1;
+    lam_voxels *source = cli_open_voxels(run, err);
     source = cli_unmarked(run, cli_fingerprinted(run, source, err), err);
     lam_voxels *result =
         source ? cli_own_voxels(run, lam_segmentation_start(scope, source, &request, work), err)

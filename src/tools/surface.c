@@ -141,7 +141,9 @@ static int surface(cli_run *run, const void *given, lam_error *err)
 {
     const arguments *args = given;
     lam_mesh *mesh = cli_new_mesh(run, err);
-    lam_voxels *voxels = mesh ? cli_open_voxels(run, err) : NULL;
+    if (!mesh)
+        return -1;
+    lam_voxels *voxels = cli_open_voxels(run, err);
     if (!args->with_marks)
         voxels = cli_unmarked(run, voxels, err);
     if (!voxels)
