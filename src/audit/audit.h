@@ -1,14 +1,10 @@
-/* Judges whether a plan can be built as it stands: with no support, and without a collision. It
+/* Checks whether a plan can be built as it stands: with no support, and without a collision. It
  * shares no reasoning with the planner, so that it can vouch for the planner's work. */
 #pragma once
 
+#include "audit/slack.h"
 #include "model/findings.h"
 #include "model/plan.h"
-
-/* In mm. Material may lie this much beyond a layer's reach and still hold it, and may stand this
- * far into the nozzle. */
-#define LAM_AUDIT_REACH_SLACK 0.02
-#define LAM_AUDIT_OVERLAP 0.05
 
 typedef struct {
     double unsupported_area; /* In mm2. Above 0 just if there is an `unsupported` finding. */
@@ -16,7 +12,7 @@ typedef struct {
 } lam_audit_figures;
 
 /* Adds the findings `parent_order`, `thickness`, `tilt`, `lean`, `unsupported` and `collision`,
- * each of which counts layers; lamvox-check(1) defines them. Contours must be sound. The limits are
+ * each of which counts layers; lamvox-check(1) defines them. Contours must be valid. The limits are
  * the header's, and one that is unset is not checked. Works on all threads. */
 LAM_CHECKED int lam_plan_audit(const lam_plan *plan, lam_findings *findings,
                                lam_audit_figures *figures, lam_error *err);

@@ -3,41 +3,43 @@
  * most material lies under the plane that the tip moves in. */
 #include "audit/collision.h"
 
-#include "audit/audit.h"
 #include "audit/cone.h"
+#include "audit/slack.h"
 
 typedef struct {
     const lam_prisms *prisms;
     uint32_t index;
     const lam_slice *slice;
     lam_cone cone;
-    lam_corners bounds; /* Of the tip's places. */
-    lam_circle circle;  /* Around them. */
-    double floor;       /* The least that any point of the nozzle has along the layer's normal. */
-    lam_tiles *paths;   /* Made when first needed. */
+    lam_corners bounds;     /* Of the tip's places. */
+    lam_circle circle;      /* Around them. */
+    double floor;           /* The nozzle's minimum along the layer's normal. */
+    lam_audit_tiles *paths; /* Made when first needed. */
     lam_collision *found;
     lam_error *err;
 } nozzle;
 
-/* What is left of the nozzle when the allowed overlap is pared off it. A needle would vanish, so
- * the apex moves back by a millimetre at most. */
-static lam_cone pared_cone(const lam_plan_limits *limits, lam_vec axis)
+/* What is left of the nozzle when the allowed overlap is taken off it. A very thin cone would
+ * vanish, so the apex moves back by a millimetre at most. */
+static lam_cone shrunk_cone(const lam_plan_limits *limits, lam_vec axis)
 {
     const double angle = lam_radians(fmin(limits->nozzle_angle, 89.99));
     const double start = LAM_AUDIT_OVERLAP / fmax(sin(angle), LAM_AUDIT_OVERLAP);
     const double end = fmax(limits->nozzle_length - LAM_AUDIT_OVERLAP, start);
-    return (lam_cone){axis, start, end, (end - start) * tan(angle)};
+    return (lam_cone){
+        .axis = axis, .start = start, .end = end, .base_radius = (end - start) * tan(angle)};
 }
 
 /* Convex hulls */
 
-static lam_tile tile_of_box(const lam_float_box *box)
+static lam_audit_tile tile_of_box(const lam_float_box *box)
 {
     const float *min = box->min, *max = box->max;
-    return (lam_tile){{{min[0], min[1]}, {max[0], min[1]}, {max[0], max[1]}, {min[0], max[1]}}};
+    return (lam_audit_tile){
+        {{min[0], min[1]}, {max[0], min[1]}, {max[0], max[1]}, {min[0], max[1]}}};
 }
 
-static lam_corners top_of(const lam_slice *slice, lam_tile tile)
+static lam_corners top_of(const lam_slice *slice, lam_audit_tile tile)
 {
     lam_corners corners = {.count = 4};
     for (int i = 0; i < 4; i++)
@@ -45,7 +47,7 @@ static lam_corners top_of(const lam_slice *slice, lam_tile tile)
     return corners;
 }
 
-static lam_corners material_of(const lam_slice *slice, lam_tile tile)
+static lam_corners material_of(const lam_slice *slice, lam_audit_tile tile)
 {
     lam_corners corners = top_of(slice, tile);
     for (int i = 0; i < 4; i++)
@@ -73,22 +75,22 @@ static bool may_meet(const nozzle *self, const lam_corners *tips, const lam_corn
 
 /* Two sets of tiles */
 
-/* A node of a tree of tiles, or one tile. */
+/* A node of a BVH of tiles, or one tile. */
 typedef struct {
-    const lam_tiles *tiles;
+    const lam_audit_tiles *tiles;
     const lam_bvh_node *node; /* NULL for one tile. */
-    lam_tile hull;
+    lam_audit_tile hull;
 } group;
 
-static group group_of_node(const lam_tiles *tiles, uint32_t index)
+static group group_of_node(const lam_audit_tiles *tiles, uint32_t index)
 {
     const lam_bvh_node *node = &tiles->tree.nodes.at[index];
-    return (group){tiles, node, tile_of_box(&node->box)};
+    return (group){.tiles = tiles, .node = node, .hull = tile_of_box(&node->box)};
 }
 
 static int split(const group *whole, group parts[LAM_BVH_LEAF_ITEMS])
 {
-    const lam_tiles *tiles = whole->tiles;
+    const lam_audit_tiles *tiles = whole->tiles;
     const lam_bvh_node *node = whole->node;
     if (node->second) {
         parts[0] = group_of_node(tiles, (uint32_t)(node - tiles->tree.nodes.at) + 1);
@@ -97,7 +99,8 @@ static int split(const group *whole, group parts[LAM_BVH_LEAF_ITEMS])
     }
     int count = 0;
     for (uint32_t i = node->first; i < node->end; i++)
-        parts[count++] = (group){tiles, NULL, tiles->list.at[tiles->tree.items.at[i].id]};
+        parts[count++] =
+            (group){.tiles = tiles, .hull = tiles->list.at[tiles->tree.items.at[i].id]};
     return count;
 }
 
@@ -106,6 +109,7 @@ static double size_of(const group *some)
     return some->node ? lam_point_distance(some->hull.at[0], some->hull.at[2]) : -1;
 }
 
+/* Descends both trees at once, splitting the larger group. */
 static bool groups_meet(const nozzle *self, const group *tips, const lam_slice *obstacle,
                         const group *material)
 {
@@ -161,8 +165,8 @@ static bool ball_misses(const lam_prism *prism, lam_vec centre, double radius)
     return distance > radius && !lam_prism_contains(prism, p);
 }
 
-/* Boxes cannot part a pin from the cup around it, whichever came first, but a ball can. Only a
- * short length of the cone is level with the obstacle, and the ball is widened to take that in. */
+/* Boxes cannot separate a pin from the cup around it, whichever came first, but a ball can. Only a
+ * short length of the cone lies beside the obstacle, and the ball is widened to take that in. */
 static bool one_clears_the_other(const nozzle *self, const lam_prism *prism,
                                  const lam_corners *bounds)
 {
@@ -187,24 +191,25 @@ static bool one_clears_the_other(const nozzle *self, const lam_prism *prism,
                        prism->circle.radius + (high - low) + spread);
 }
 
-static const lam_tiles *tiles_of_tips(nozzle *self)
+static const lam_audit_tiles *tiles_of_tips(nozzle *self)
 {
     if (self->slice->paths.list.count == 0)
         return lam_prism_tiles(&self->prisms->at[self->index], self->err);
     if (!self->paths)
-        self->paths = lam_tiles_of_paths(&self->slice->paths, self->err);
+        self->paths = lam_audit_tiles_of_paths(&self->slice->paths, self->err);
     return self->paths;
 }
 
-/* This and the next give 1 for a collision, 0 for none, or -1. */
+/* Gives 1 for a collision, 0 for none, or -1. */
 static int meets_prism(nozzle *self, lam_prism *prism)
 {
     const lam_corners bounds = material_of(prism->slice, tile_of_box(&prism->edges.nodes.at->box));
-    if (!may_meet(self, &self->bounds, &bounds) || one_clears_the_other(self, prism, &bounds) ||
-        lies_under(self, prism->slice))
+    if (!may_meet(self, &self->bounds, &bounds))
         return 0;
-    const lam_tiles *tips = tiles_of_tips(self);
-    const lam_tiles *material = tips ? lam_prism_tiles(prism, self->err) : NULL;
+    if (one_clears_the_other(self, prism, &bounds) || lies_under(self, prism->slice))
+        return 0;
+    const lam_audit_tiles *tips = tiles_of_tips(self);
+    const lam_audit_tiles *material = tips ? lam_prism_tiles(prism, self->err) : NULL;
     if (!material)
         return -1;
     if (tips->list.count == 0 || material->list.count == 0)
@@ -216,22 +221,19 @@ static int meets_prism(nozzle *self, lam_prism *prism)
     return 1;
 }
 
-static int meets_prisms(nozzle *self, uint32_t index)
+static bool may_meet_node(void *context, const lam_bvh_node *node)
 {
-    const lam_prisms *prisms = self->prisms;
-    const lam_bvh_node *node = &prisms->tree.nodes.at[index];
-    if (prisms->earliest[index] >= self->index)
-        return 0;
+    const nozzle *self = context;
+    if (self->prisms->earliest[node - self->prisms->tree.nodes.at] >= self->index)
+        return false;
     const lam_corners bounds = corners_of(&node->box);
-    if (!may_meet(self, &self->bounds, &bounds))
-        return 0;
-    int status = 0;
-    if (node->second)
-        return (status = meets_prisms(self, index + 1)) ? status : meets_prisms(self, node->second);
-    for (uint32_t i = node->first; i < node->end && status == 0; i++)
-        if (prisms->tree.items.at[i].id < self->index)
-            status = meets_prism(self, &prisms->at[prisms->tree.items.at[i].id]);
-    return status;
+    return may_meet(self, &self->bounds, &bounds);
+}
+
+static int meets_earlier_prism(void *context, uint32_t index)
+{
+    nozzle *self = context;
+    return index < self->index ? meets_prism(self, &self->prisms->at[index]) : 0;
 }
 
 static bool meets_platform(const nozzle *self, const lam_points *tips)
@@ -245,8 +247,8 @@ static bool meets_platform(const nozzle *self, const lam_points *tips)
     return lowest.z + lam_cone_farthest(&self->cone, lam_xyz(0, 0, -1)).z < self->prisms->platform;
 }
 
-int lam_find_collision(const lam_prisms *prisms, uint32_t index, const lam_plan_limits *limits,
-                       lam_collision *collision, lam_error *err)
+int lam_audit_collision(const lam_prisms *prisms, uint32_t index, const lam_plan_limits *limits,
+                        lam_collision *collision, lam_error *err)
 {
     const lam_slice *slice = prisms->at[index].slice;
     const lam_points *tips =
@@ -258,7 +260,7 @@ int lam_find_collision(const lam_prisms *prisms, uint32_t index, const lam_plan_
     nozzle self = {.prisms = prisms,
                    .index = index,
                    .slice = slice,
-                   .cone = pared_cone(limits, slice->tool),
+                   .cone = shrunk_cone(limits, slice->tool),
                    .bounds = top_of(slice, tile_of_box(&box)),
                    .circle = lam_circle_around(tips),
                    .found = collision,
@@ -266,9 +268,9 @@ int lam_find_collision(const lam_prisms *prisms, uint32_t index, const lam_plan_
     const lam_vec lowest = lam_cone_farthest(&self.cone, lam_scale(slice->top.normal, -1));
     self.floor = lam_dot(lam_add(slice->top.origin, lowest), slice->top.normal);
     int status = meets_platform(&self, tips);
-    if (status == 0 && prisms->tree.nodes.count > 0)
-        status = meets_prisms(&self, 0);
-    lam_tiles_free(self.paths);
+    if (status == 0)
+        status = lam_bvh_search(&prisms->tree, may_meet_node, meets_earlier_prism, &self);
+    lam_audit_tiles_free(self.paths);
     collision->found = status > 0;
     return status < 0 ? -1 : 0;
 }

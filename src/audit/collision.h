@@ -9,7 +9,7 @@ typedef struct {
     const lam_slice *obstacle; /* NULL for the platform. */
 } lam_collision;
 
-/* Judges layer `index` against the platform and the layers before it. */
-LAM_CHECKED int lam_find_collision(const lam_prisms *prisms, uint32_t index,
-                                   const lam_plan_limits *limits, lam_collision *collision,
-                                   lam_error *err);
+/* Checks layer `index` against the platform and the layers before it. */
+LAM_CHECKED int lam_audit_collision(const lam_prisms *prisms, uint32_t index,
+                                    const lam_plan_limits *limits, lam_collision *collision,
+                                    lam_error *err);

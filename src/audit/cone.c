@@ -1,10 +1,13 @@
 /* They meet if the convex set tips + cone - obstacle holds the origin. The search for its nearest
- * point is that of Gilbert, Johnson and Keerthi, "A fast procedure for computing the distance
- * between complex objects in three-dimensional space". */
+ * point is GJK: Gilbert, Johnson and Keerthi, "A fast procedure for computing the distance between
+ * complex objects in three-dimensional space". It takes at max MAX_STEPS steps of constant cost.
+ *
+ * The planner uses geom/gjk.c. This is a second GJK on purpose, so that one bug cannot both make a
+ * collision and hide it. */
 #include "audit/cone.h"
 
 enum { MAX_STEPS = 64 };
-static const double touching = 1e-4; /* mm */
+static const double TOUCHING = 1e-4; /* mm */
 
 /* A point of the set, and the tip that it stems from. */
 typedef struct {
@@ -16,7 +19,7 @@ typedef struct {
     int count;
 } simplex;
 
-/* Crossing twice stays square to the axis even when the direction is nearly along it. */
+/* Crossing twice stays perpendicular to the axis even when the direction is nearly along it. */
 static lam_vec across(const lam_cone *cone, lam_vec direction)
 {
     return lam_unit_vec(lam_cross(lam_cross(cone->axis, direction), cone->axis));
@@ -34,20 +37,20 @@ lam_vec lam_cone_farthest(const lam_cone *cone, lam_vec direction)
 static lam_vec farthest_corner(const lam_corners *corners, lam_vec direction)
 {
     int best = 0;
-    double most = -HUGE_VAL;
+    double max = -HUGE_VAL;
     for (int i = 0; i < corners->count; i++) {
         const double along = lam_dot(corners->at[i], direction);
-        if (along > most) {
-            most = along;
+        if (along > max) {
+            max = along;
             best = i;
         }
     }
     return corners->at[best];
 }
 
-/* Weighs the corners so as to give the point of their line, plane or space that is nearest to the
- * origin, and returns the sum of the weights. */
-static double weigh(const simplex *face, double weights[4])
+/* Finds the barycentric weights of the point of the corners' line, plane or space that is nearest
+ * to the origin. They are not normalized; returns their sum. */
+static double barycentric(const simplex *face, double weights[4])
 {
     const lam_vec a = face->at[0].at, b = face->at[1].at, c = face->at[2].at, d = face->at[3].at;
     if (face->count == 1) {
@@ -73,7 +76,7 @@ static double weigh(const simplex *face, double weights[4])
 static bool nearest_within(const simplex *face, vertex *nearest)
 {
     double weights[4] = {0};
-    const double sum = weigh(face, weights);
+    const double sum = barycentric(face, weights);
     *nearest = (vertex){0};
     for (int i = 0; i < face->count; i++) {
         if (weights[i] * sum <= 0)
@@ -89,9 +92,9 @@ static vertex advance(simplex *hull, vertex added)
 {
     const simplex old = *hull;
     vertex best = added;
-    *hull = (simplex){{added}, 1};
+    *hull = (simplex){.at = {added}, .count = 1};
     for (unsigned subset = 1; subset < 1U << old.count; subset++) {
-        simplex face = {{added}, 1};
+        simplex face = {.at = {added}, .count = 1};
         for (int i = 0; i < old.count; i++)
             if (subset >> i & 1)
                 face.at[face.count++] = old.at[i];
@@ -113,7 +116,7 @@ static lam_vec centre_of(const lam_corners *corners)
     return lam_scale(sum, 1.0 / corners->count);
 }
 
-/* The inward normal of the cone's side that faces the obstacle, which most often parts them. */
+/* The inward normal of the cone's side that faces the obstacle, which max often separates them. */
 static lam_vec first_guess(const lam_cone *cone, const lam_corners *tips,
                            const lam_corners *obstacle)
 {
@@ -133,9 +136,9 @@ bool lam_cone_meets(const lam_cone *cone, const lam_corners *tips, const lam_cor
         added.at = lam_sub(lam_add(added.tip, lam_cone_farthest(cone, toward)),
                            farthest_corner(obstacle, nearest.at));
         if (lam_dot(added.at, nearest.at) > 0)
-            return false; /* A plane parts them: the only way to be found clear. */
+            return false; /* A plane separates them: the only way to be found clear. */
         nearest = advance(&hull, added);
-        if (lam_length(nearest.at) < touching)
+        if (lam_length(nearest.at) < TOUCHING)
             break;
     }
     *tip = nearest.tip;

@@ -5,6 +5,14 @@
 #include "geom/bvh.h"
 #include "model/plan.h"
 
+typedef struct {
+    lam_point centre;
+    double radius;
+} lam_circle;
+
+/* A bounding circle, seldom the smallest. */
+lam_circle lam_circle_around(const lam_points *points);
+
 /* One layer. A *place* is a point as lam_plane_place() gives it for the layer's top. */
 typedef struct {
     const lam_slice *slice;
@@ -12,7 +20,7 @@ typedef struct {
     lam_circle circle; /* Around its contours. */
     uint32_t *next;    /* An edge has the number of its first point; this gives its second. */
     lam_bvh edges;     /* Has no nodes if the layer has no material. */
-    _Atomic(lam_tiles *) tiles;
+    _Atomic(lam_audit_tiles *) tiles;
 } lam_prism;
 
 typedef struct {
@@ -37,6 +45,7 @@ static inline double lam_prism_gap(const lam_prism *prism, lam_point p, double h
     return height > 0 ? height : LAM_MAX(under, 0);
 }
 
+/* This and the next two need a prism with material. */
 bool lam_prism_contains(const lam_prism *prism, lam_point p);
 
 /* The edge that is nearest in the plane, and how far off it is. */
@@ -54,4 +63,4 @@ LAM_CHECKED int lam_prism_cut(const lam_prism *prism, lam_point from, lam_point 
                               lam_cuts *cuts, lam_error *err);
 
 /* The tiles of its contours, made when some thread first asks. They belong to the prism. */
-const lam_tiles *lam_prism_tiles(lam_prism *prism, lam_error *err);
+LAM_CHECKED const lam_audit_tiles *lam_prism_tiles(lam_prism *prism, lam_error *err);

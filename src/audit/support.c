@@ -1,60 +1,62 @@
-/* The bottom face is judged along every edge of its contours, and along close parallel lines, which
- * also measure the area. Along a line nothing is sampled. The distance to a convex thing is convex
- * and the reach is linear, so a stretch is held if one convex thing holds both its ends; a stretch
- * that is neither clearly held nor clearly loose is halved. Once some of the face is known to be
- * loose only its area is at stake, and that is measured with less care. */
+/* The bottom face is checked along every edge of its contours, and along close parallel lines,
+ * which also measure the area. Along a line nothing is sampled. The distance to a convex set is
+ * convex and the reach is linear, so a segment is supported if one convex set supports both its
+ * ends; a segment that is neither clearly supported nor clearly not is bisected. Once some of the
+ * face is known to be unsupported only its area is at stake, and that is measured more coarsely.
+ *
+ * Most lines cost one cut through the layer below; each bisection costs a search of the BVH. */
 #include "audit/support.h"
 
-#include "audit/audit.h"
+#include "audit/slack.h"
 
-enum { FEWEST_LINES = 32, MAX_LINES = 8192, MEASURING_LINES = 200 };
-static const double line_spacing = 0.1, finest = 0.002; /* mm */
+enum { MIN_LINES = 32, MAX_LINES = 8192, MEASURING_LINES = 200 };
+static const double LINE_SPACING = 0.1, FINEST = 0.002; /* mm */
 
-/* Parts seldom have a slot or an edge that runs this way, and could lie between two lines. */
-static const lam_point line_direction = {60.0 / 109, 91.0 / 109};
+/* Parts seldom have a slot or an edge that runs this way, and could lie lerp two lines. */
+static const lam_point LINE_DIRECTION = {60.0 / 109, 91.0 / 109};
 
 /* A point of the bottom face, and how near to it material must be. */
 typedef struct {
     lam_vec at;
     double reach;
-} spot;
+} face_point;
 
 typedef struct {
     const lam_prisms *prisms;
     uint32_t index;
-    double tangent;          /* Of alpha. */
-    const lam_prism *holder; /* The last to hold something, which is likely to hold the next. */
-    double loose, longest;   /* The length found loose in all, and in one stretch. */
-    lam_vec at;              /* The middle of that stretch. */
-    lam_cuts own_cuts, holder_cuts;
+    double tangent;              /* Of alpha. */
+    const lam_prism *supporter;  /* The last to support something; likely to do so again. */
+    double unsupported, longest; /* The length found unsupported in all, and in one segment. */
+    lam_vec at;                  /* The middle of that segment. */
+    lam_cuts own_cuts, supporter_cuts;
     lam_error *err;
-} survey;
+} checker;
 
-static spot spot_under(const survey *self, lam_point p)
+static face_point point_under(const checker *self, lam_point p)
 {
     const lam_prism *prism = &self->prisms->at[self->index];
-    return (spot){lam_prism_bottom(prism, p),
-                  lam_slice_depth(prism->slice, p) * self->tangent + LAM_AUDIT_REACH_SLACK};
+    return (face_point){lam_prism_bottom(prism, p),
+                        lam_slice_depth(prism->slice, p) * self->tangent + LAM_AUDIT_REACH_SLACK};
 }
 
-static spot between(spot a, spot b, double share)
+static face_point lerp(face_point a, face_point b, double t)
 {
-    return (spot){lam_lerp(a.at, b.at, share), a.reach + (b.reach - a.reach) * share};
+    return (face_point){lam_lerp(a.at, b.at, t), a.reach + (b.reach - a.reach) * t};
 }
 
-/* The same spot, as a place of a prism. */
-static spot seen_from(const lam_prism *prism, spot a)
+/* The same face_point, as a place of a prism. */
+static face_point seen_from(const lam_prism *prism, face_point a)
 {
-    return (spot){lam_plane_place(&prism->slice->top, a.at), a.reach};
+    return (face_point){lam_plane_place(&prism->slice->top, a.at), a.reach};
 }
 
-static lam_point flat(spot place)
+static lam_point flat(face_point place)
 {
     return (lam_point){place.at.x, place.at.y};
 }
 
 /* The reach that a place within the contours has to spare. */
-static double spare(const lam_prism *prism, spot place)
+static double spare(const lam_prism *prism, face_point place)
 {
     return place.reach - lam_prism_gap(prism, flat(place), place.at.z);
 }
@@ -81,7 +83,9 @@ static void try_prism(const lam_prism *prism, neighbour *best)
     }
 }
 
-static void search_prisms(const survey *self, uint32_t index, neighbour *best)
+/* Upper nodes first, unlike lam_bvh_nearest(): of equally near layers, the later one is the more
+ * likely to support the next point too. */
+static void search_prisms(const checker *self, uint32_t index, neighbour *best)
 {
     const lam_prisms *prisms = self->prisms;
     const lam_bvh_node *node = &prisms->tree.nodes.at[index];
@@ -99,34 +103,34 @@ static void search_prisms(const survey *self, uint32_t index, neighbour *best)
 }
 
 /* Its distance is `limit` if nothing is nearer. */
-static neighbour nearest(const survey *self, lam_vec from, double limit)
+static neighbour nearest(const checker *self, lam_vec from, double limit)
 {
-    neighbour best = {from, fmin(limit, from.z - self->prisms->platform), NULL};
-    if (self->holder)
-        try_prism(self->holder, &best);
+    neighbour best = {.from = from, .distance = fmin(limit, from.z - self->prisms->platform)};
+    if (self->supporter)
+        try_prism(self->supporter, &best);
     search_prisms(self, 0, &best);
     return best;
 }
 
-/* By how much the nearest material is out of reach, up to `most`. */
-static double shortfall(const survey *self, spot a, double most)
+/* By how much the nearest material is out of reach, up to `max`. */
+static double shortfall(const checker *self, face_point a, double max)
 {
-    return nearest(self, a.at, a.reach + most).distance - a.reach;
+    return nearest(self, a.at, a.reach + max).distance - a.reach;
 }
 
-/* Stretches */
+/* Segments */
 
-static bool platform_holds(const survey *self, spot a, spot b)
+static bool platform_supports(const checker *self, face_point a, face_point b)
 {
     return fmax(a.at.z - a.reach, b.at.z - b.reach) <= self->prisms->platform;
 }
 
-/* True only if it surely holds the whole stretch: by one wall, or from within its contours. */
-static bool prism_holds(const lam_prism *prism, spot from, spot to)
+/* True only if it surely supports the whole segment: by one wall, or from within its contours. */
+static bool prism_supports(const lam_prism *prism, face_point from, face_point to)
 {
     if (!prism)
         return false;
-    const spot a = seen_from(prism, from), b = seen_from(prism, to), middle = between(a, b, 0.5);
+    const face_point a = seen_from(prism, from), b = seen_from(prism, to), middle = lerp(a, b, 0.5);
     double clearance;
     const uint32_t edge = lam_prism_nearest_edge(prism, flat(middle), &clearance);
     if (lam_prism_wall_distance(prism, edge, a.at) <= a.reach &&
@@ -136,139 +140,144 @@ static bool prism_holds(const lam_prism *prism, spot from, spot to)
            spare(prism, b) >= 0 && lam_prism_contains(prism, flat(middle));
 }
 
-static void note_loose(survey *self, spot middle, double length)
+static void note_unsupported(checker *self, face_point middle, double length)
 {
-    self->loose += length;
+    self->unsupported += length;
     if (length > self->longest) {
         self->longest = length;
         self->at = middle.at;
     }
 }
 
-/* The share of a straight run from one shortfall to another that is above 0. */
-static double loose_share(double from, double to)
+/* The fraction of a segment along which a linear shortfall is above 0. */
+static double positive_fraction(double from, double to)
 {
     const double high = fmax(from, to), low = fmin(from, to);
-    return high <= 0 ? 0 : low >= 0 ? 1 : high / (high - low);
+    if (high <= 0)
+        return 0;
+    return low >= 0 ? 1 : high / (high - low);
 }
 
-static void judge_by_halves(survey *self, spot a, spot b)
+static void bisect(checker *self, face_point a, face_point b)
 {
-    if (platform_holds(self, a, b) || prism_holds(self->holder, a, b))
+    if (platform_supports(self, a, b) || prism_supports(self->supporter, a, b))
         return;
-    const spot middle = between(a, b, 0.5);
+    const face_point middle = lerp(a, b, 0.5);
     const double half = lam_distance(a.at, middle.at), limit = fmax(a.reach, b.reach) + half;
     const neighbour near = nearest(self, middle.at, limit);
     const double missing = near.distance - middle.reach;
-    if (near.distance >= limit || (missing > 0 && half < finest)) {
-        note_loose(self, middle, 2 * half);
+    if (near.distance >= limit || (missing > 0 && half < FINEST)) {
+        note_unsupported(self, middle, 2 * half);
         return;
     }
-    self->holder = near.prism ? near.prism : self->holder;
-    if (half < finest || near.distance + half <= fmin(a.reach, b.reach))
+    self->supporter = near.prism ? near.prism : self->supporter;
+    if (half < FINEST || near.distance + half <= fmin(a.reach, b.reach))
         return;
     if (self->longest > 0 && half < middle.reach / 2) {
-        self->loose += half * (loose_share(shortfall(self, a, 3 * half), missing) +
-                               loose_share(shortfall(self, b, 3 * half), missing));
+        self->unsupported += half * (positive_fraction(shortfall(self, a, 3 * half), missing) +
+                                     positive_fraction(shortfall(self, b, 3 * half), missing));
         return;
     }
-    judge_by_halves(self, a, middle);
-    judge_by_halves(self, middle, b);
+    bisect(self, a, middle);
+    bisect(self, middle, b);
 }
 
-/* Strikes out what lies on the likely holder, which is nearly all, and judges the rest. */
-static int judge(survey *self, spot from, spot to)
+/* Skips what lies on the likely supporter, which is nearly all, and bisects the rest. */
+static int check_segment(checker *self, face_point from, face_point to)
 {
-    const lam_prism *holder = self->holder;
-    const spot a = holder ? seen_from(holder, from) : from, b = holder ? seen_from(holder, to) : to;
-    if (!holder || lam_point_distance(flat(a), flat(b)) <= fmax(2 * a.reach, finest)) {
-        judge_by_halves(self, from, to);
+    const lam_prism *supporter = self->supporter;
+    const face_point a = supporter ? seen_from(supporter, from) : from,
+                     b = supporter ? seen_from(supporter, to) : to;
+    if (!supporter || lam_point_distance(flat(a), flat(b)) <= fmax(2 * a.reach, FINEST)) {
+        bisect(self, from, to);
         return 0;
     }
-    lam_cuts *cuts = &self->holder_cuts;
-    if (lam_prism_cut(holder, flat(a), lam_point_sub(flat(b), flat(a)), cuts, self->err) < 0)
+    lam_cuts *cuts = &self->supporter_cuts;
+    if (lam_prism_cut(supporter, flat(a), lam_point_sub(flat(b), flat(a)), cuts, self->err) < 0)
         return -1;
-    /* Spare reach cannot run out faster than this along the stretch. */
+    /* Spare reach cannot run out faster than this along the segment. */
     const double rate = lam_distance(a.at, b.at) + fabs(a.reach - b.reach);
     double done = 0;
     for (size_t i = 0; i + 1 < cuts->count; i += 2) {
         const double start = LAM_MAX(cuts->at[i], 0), end = LAM_MIN(cuts->at[i + 1], 1);
-        const double before = spare(holder, between(a, b, start)) / rate;
-        const double after = spare(holder, between(a, b, end)) / rate;
+        const double before = spare(supporter, lerp(a, b, start)) / rate;
+        const double after = spare(supporter, lerp(a, b, end)) / rate;
         if (start > end || before < 0 || after < 0)
             continue;
         if (start - before > done)
-            judge_by_halves(self, between(from, to, done), between(from, to, start - before));
+            bisect(self, lerp(from, to, done), lerp(from, to, start - before));
         done = LAM_MAX(done, end + after);
     }
     if (done < 1)
-        judge_by_halves(self, between(from, to, done), to);
+        bisect(self, lerp(from, to, done), to);
     return 0;
 }
 
 /* The face */
 
-static int judge_edges(survey *self)
+static int check_edges(checker *self)
 {
     const lam_prism *prism = &self->prisms->at[self->index];
     const lam_points *points = &prism->slice->contours.points;
     for (size_t i = 0; i < points->count && self->longest == 0; i++)
-        if (judge(self, spot_under(self, points->at[i]),
-                  spot_under(self, points->at[prism->next[i]])) < 0)
+        if (check_segment(self, point_under(self, points->at[i]),
+                          point_under(self, points->at[prism->next[i]])) < 0)
             return -1;
     return 0;
 }
 
-static int judge_line(survey *self, lam_point from)
+static int check_line(checker *self, lam_point from)
 {
     lam_cuts *cuts = &self->own_cuts;
-    if (lam_prism_cut(&self->prisms->at[self->index], from, line_direction, cuts, self->err) < 0)
+    if (lam_prism_cut(&self->prisms->at[self->index], from, LINE_DIRECTION, cuts, self->err) < 0)
         return -1;
-    const spot zero = spot_under(self, from);
-    const spot one = spot_under(self, lam_point_add(from, line_direction));
+    const face_point zero = point_under(self, from);
+    const face_point one = point_under(self, lam_point_add(from, LINE_DIRECTION));
     for (size_t i = 0; i + 1 < cuts->count; i += 2)
-        if (judge(self, between(zero, one, cuts->at[i]), between(zero, one, cuts->at[i + 1])) < 0)
+        if (check_segment(self, lerp(zero, one, cuts->at[i]), lerp(zero, one, cuts->at[i + 1])) < 0)
             return -1;
     return 0;
 }
 
-static int judge_lines(survey *self, double *area)
+static int check_lines(checker *self, double *area)
 {
     const lam_slice *slice = self->prisms->at[self->index].slice;
-    const lam_point across = {-line_direction.y, line_direction.x};
+    const lam_point across = {-LINE_DIRECTION.y, LINE_DIRECTION.x};
     double low = HUGE_VAL, high = -HUGE_VAL;
     for (size_t i = 0; i < slice->contours.points.count; i++) {
         const double offset = lam_point_dot(slice->contours.points.at[i], across);
         low = LAM_MIN(low, offset);
         high = LAM_MAX(high, offset);
     }
-    const int most = self->longest > 0 ? MEASURING_LINES : MAX_LINES;
-    const int count = (int)fmin(fmax(ceil((high - low) / line_spacing), FEWEST_LINES), most);
+    const int max_lines = self->longest > 0 ? MEASURING_LINES : MAX_LINES;
+    const int count = (int)fmin(fmax(ceil((high - low) / LINE_SPACING), MIN_LINES), max_lines);
     const double spacing = (high - low) / count;
-    self->loose = 0;
+    self->unsupported = 0;
     for (int i = 0; i < count; i++)
-        if (judge_line(self, lam_point_scale(across, low + (i + 0.5) * spacing)) < 0)
+        if (check_line(self, lam_point_scale(across, low + (i + 0.5) * spacing)) < 0)
             return -1;
     /* Lengths on the bottom of a wedge are stretched along the lines, but not yet across them. */
-    const double rise = lam_point_dot(slice->slope, line_direction);
-    *area = self->loose * spacing *
+    const double rise = lam_point_dot(slice->slope, LINE_DIRECTION);
+    *area = self->unsupported * spacing *
             sqrt((1 + lam_point_dot(slice->slope, slice->slope)) / (1 + rise * rise));
     return 0;
 }
 
-int lam_find_unheld(const lam_prisms *prisms, uint32_t index, double alpha, lam_unheld *unheld,
-                    lam_error *err)
+int lam_audit_support(const lam_prisms *prisms, uint32_t index, double alpha,
+                      lam_unsupported *found, lam_error *err)
 {
-    *unheld = (lam_unheld){0};
+    *found = (lam_unsupported){0};
     if (prisms->at[index].edges.nodes.count == 0)
         return 0;
-    survey self = {
+    checker self = {
         .prisms = prisms, .index = index, .tangent = tan(lam_radians(alpha)), .err = err};
-    const int status = judge_edges(&self) < 0 ? -1 : judge_lines(&self, &unheld->area);
-    /* A loose corner may lie between two lines. */
-    unheld->area = fmax(unheld->area, self.longest * finest);
-    unheld->at = self.at;
+    int status = check_edges(&self);
+    if (status == 0)
+        status = check_lines(&self, &found->area);
+    /* An unsupported corner may lie lerp two lines. */
+    found->area = fmax(found->area, self.longest * FINEST);
+    found->at = self.at;
     free(self.own_cuts.at);
-    free(self.holder_cuts.at);
+    free(self.supporter_cuts.at);
     return status;
 }

@@ -1,5 +1,6 @@
-/* Rings are swept along Y into trapezoids. One grows for as long as the same two edges bound it, so
- * there are about as many as there are corners. */
+/* A trapezoidal decomposition, by a sweep along Y. A trapezoid grows for as long as the same two
+ * edges bound it, so there are about as many as corners. Each strip costs a step per active edge.
+ */
 #include "audit/tiles.h"
 
 typedef struct side {
@@ -11,7 +12,7 @@ typedef struct side {
 } side;
 
 typedef struct {
-    lam_tiles *tiles;
+    lam_audit_tiles *tiles;
     LAM_ARRAY(side) sides;    /* By their low ends. */
     LAM_ARRAY(size_t) active; /* Those that cross the present strip, from left to right. */
     lam_error *err;
@@ -19,8 +20,8 @@ typedef struct {
 
 static lam_point point_at(const side *edge, double y)
 {
-    const double share = (y - edge->low.y) / (edge->high.y - edge->low.y);
-    return (lam_point){edge->low.x + share * (edge->high.x - edge->low.x), y};
+    const double t = (y - edge->low.y) / (edge->high.y - edge->low.y);
+    return (lam_point){edge->low.x + t * (edge->high.x - edge->low.x), y};
 }
 
 static int compare_sides(const void *first, const void *second)
@@ -63,7 +64,7 @@ static int pair(sweep *self, side *left, const side *right, double y)
     left->since = y;
     if (!old)
         return 0;
-    const lam_tile tile = {
+    const lam_audit_tile tile = {
         {point_at(left, since), point_at(old, since), point_at(old, y), point_at(left, y)}};
     return LAM_PUSH(&self->tiles->list, tile, self->err);
 }
@@ -86,6 +87,7 @@ static int pair_strip(sweep *self, double bottom, double top)
 {
     side *sides = self->sides.at;
     size_t *active = self->active.at;
+    /* An insertion sort, as the order hardly changes from strip to strip. */
     for (size_t i = 0; i < self->active.count; i++) {
         const size_t moved = active[i];
         sides[moved].x = point_at(&sides[moved], (bottom + top) / 2).x;
@@ -120,43 +122,47 @@ static int run_sweep(sweep *self)
 
 static lam_float_box tile_box(const void *context, uint32_t index)
 {
-    const lam_tiles *tiles = context;
+    const lam_audit_tiles *tiles = context;
     return lam_float_box_around_points(tiles->list.at[index].at, 4);
 }
 
 /* Builds the tree of tiles whose list was made with this `status`, or frees them. */
-static lam_tiles *finish(lam_tiles *tiles, int status, lam_error *err)
+static lam_audit_tiles *finish(lam_audit_tiles *tiles, int status, lam_error *err)
 {
     if (status == 0 &&
         lam_bvh_build_all(&tiles->tree, tiles->list.count, tile_box, tiles, err) == 0)
         return tiles;
-    lam_tiles_free(tiles);
+    lam_audit_tiles_free(tiles);
     return NULL;
 }
 
-lam_tiles *lam_tiles_of_rings(const lam_rings *rings, lam_error *err)
+lam_audit_tiles *lam_audit_tiles_of_rings(const lam_rings *rings, lam_error *err)
 {
-    sweep self = {.tiles = lam_alloc(1, sizeof(lam_tiles), err), .err = err};
-    const int status = !self.tiles || list_sides(&self, rings) < 0 ? -1 : run_sweep(&self);
+    sweep self = {.tiles = lam_alloc(1, sizeof(lam_audit_tiles), err), .err = err};
+    if (!self.tiles)
+        return NULL;
+    int status = list_sides(&self, rings);
+    if (status == 0)
+        status = run_sweep(&self);
     free(self.sides.at);
     free(self.active.at);
     return finish(self.tiles, status, err);
 }
 
-lam_tiles *lam_tiles_of_paths(const lam_paths *paths, lam_error *err)
+lam_audit_tiles *lam_audit_tiles_of_paths(const lam_paths *paths, lam_error *err)
 {
-    lam_tiles *tiles = lam_alloc(1, sizeof *tiles, err);
+    lam_audit_tiles *tiles = lam_alloc(1, sizeof *tiles, err);
     const int status = tiles ? LAM_RESERVE(&tiles->list, paths->points.count, err) : -1;
     for (size_t p = 0; status == 0 && p < paths->list.count; p++) {
         const lam_polyline path = lam_path_line(paths, p);
         for (size_t i = 1; i < path.count; i++)
             tiles->list.at[tiles->list.count++] =
-                (lam_tile){{path.at[i - 1], path.at[i - 1], path.at[i], path.at[i]}};
+                (lam_audit_tile){{path.at[i - 1], path.at[i - 1], path.at[i], path.at[i]}};
     }
     return finish(tiles, status, err);
 }
 
-void lam_tiles_free(lam_tiles *tiles)
+void lam_audit_tiles_free(lam_audit_tiles *tiles)
 {
     if (!tiles)
         return;

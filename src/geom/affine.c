@@ -18,7 +18,7 @@ lam_affine lam_affine_translation(lam_vec shift)
     return map;
 }
 
-static lam_affine turn_about(int axis, double degrees)
+static lam_affine rotation_about(int axis, double degrees)
 {
     degrees = fmod(degrees, 360);
     double sine = sin(lam_radians(degrees)), cosine = cos(lam_radians(degrees));
@@ -38,7 +38,7 @@ lam_affine lam_affine_rotation(lam_vec degrees)
 {
     lam_affine map = lam_affine_identity();
     for (int axis = 0; axis < 3; axis++)
-        map = lam_affine_then(map, turn_about(axis, degrees.at[axis]));
+        map = lam_affine_then(map, rotation_about(axis, degrees.at[axis]));
     return map;
 }
 

@@ -1,4 +1,4 @@
-/* Maps that keep straight lines straight: turns, scalings, mirrorings and shifts. */
+/* Affine maps: rotations, scalings, reflections and translations. */
 #pragma once
 
 #include "geom/vec.h"

@@ -1,3 +1,5 @@
+/* In space, Quickhull through Qhull (Barber, Dobkin and Huhdanpaa, "The Quickhull Algorithm for
+ * Convex Hulls"); in a plane, the monotone chain. Both take O(n log n) time as a rule. */
 #include "geom/convex_hull.h"
 
 #include <libqhull_r/qhull_ra.h>
@@ -20,9 +22,9 @@ static int copy_hull(qhT *qh, lam_convex *hull, lam_error *err)
 /* Returns 1, or 0 if Qhull gives up. */
 static int run_qhull(lam_convex *hull, lam_vec *points, size_t count, char *options, lam_error *err)
 {
-    char *chatter = NULL;
+    char *log_text = NULL;
     size_t length;
-    FILE *log = open_memstream(&chatter, &length);
+    FILE *log = open_memstream(&log_text, &length);
     if (!log)
         return lam_fail(err, LAM_ENOMEM, "out of memory");
     qhT qh;
@@ -34,7 +36,7 @@ static int run_qhull(lam_convex *hull, lam_vec *points, size_t count, char *opti
     qh_freeqhull(&qh, !qh_ALL);
     qh_memfreeshort(&qh, &unfreed[0], &unfreed[1]);
     fclose(log);
-    free(chatter);
+    free(log_text);
     return result;
 }
 
@@ -51,8 +53,10 @@ int lam_convex_hull(lam_convex *hull, const lam_vec *points, size_t count, lam_e
     if (result == 0 && count >= 4)
         result = run_qhull(hull, copy, count, (char[]){"qhull FA QJ"}, err);
     free(copy);
-    if (result == 0)
-        memcpy(hull->corners.at, points, (hull->corners.count = count) * sizeof *points);
+    if (result == 0) {
+        memcpy(hull->corners.at, points, count * sizeof *points);
+        hull->corners.count = count;
+    }
     return result < 0 ? -1 : 0;
 }
 
@@ -66,7 +70,9 @@ void lam_convex_free(lam_convex *hull)
 static int by_x_then_y(const void *a, const void *b)
 {
     const lam_point *p = a, *q = b;
-    return p->x != q->x ? (p->x > q->x) - (p->x < q->x) : (p->y > q->y) - (p->y < q->y);
+    if (p->x != q->x)
+        return (p->x > q->x) - (p->x < q->x);
+    return (p->y > q->y) - (p->y < q->y);
 }
 
 /* A. M. Andrew, "Another Efficient Algorithm for Convex Hulls in Two Dimensions". */

@@ -1,3 +1,5 @@
+/* Least-squares cylinders: an algebraic circle fit for a start, then Gauss-Newton steps on the
+ * distances to the surface. Each step is one pass over the points. */
 #include "geom/cylinder.h"
 
 /* The unknowns: two shifts, two tilts and the radius. */
@@ -43,8 +45,10 @@ bool lam_cylinder_along(lam_vec axis, const lam_vec *points, size_t count, lam_c
         return false;
     const double x = (xq * yy - yq * xy) / (2 * determinant);
     const double y = (yq * xx - xq * xy) / (2 * determinant);
-    *cylinder = (lam_cylinder){lam_add(mean, lam_add(lam_scale(f.u, x), lam_scale(f.v, y))), axis,
-                               sqrt(x * x + y * y + (xx + yy) / (double)count)};
+    *cylinder =
+        (lam_cylinder){.point = lam_add(mean, lam_add(lam_scale(f.u, x), lam_scale(f.v, y))),
+                       .axis = axis,
+                       .radius = sqrt(x * x + y * y + (xx + yy) / (double)count)};
     return true;
 }
 
@@ -53,7 +57,7 @@ typedef struct {
     double at[UNKNOWNS][UNKNOWNS + 1];
 } equations;
 
-/* Returns the root mean square of the misses. */
+/* Returns the root mean square of the residuals. */
 static double linearize(const lam_cylinder *cylinder, const lam_vec *points, size_t count,
                         equations *system)
 {
@@ -63,17 +67,18 @@ static double linearize(const lam_cylinder *cylinder, const lam_vec *points, siz
     for (size_t i = 0; i < count; i++) {
         const lam_vec offset = lam_sub(points[i], cylinder->point);
         const double x = lam_dot(offset, f.u), y = lam_dot(offset, f.v);
-        const double z = lam_dot(offset, cylinder->axis), reach = sqrt(x * x + y * y);
-        const double c = x / reach, s = y / reach, miss = reach - cylinder->radius;
-        const double row[UNKNOWNS + 1] = {c, s, c * z, s * z, 1, miss};
+        const double z = lam_dot(offset, cylinder->axis), distance = sqrt(x * x + y * y);
+        const double c = x / distance, s = y / distance, residual = distance - cylinder->radius;
+        const double row[UNKNOWNS + 1] = {c, s, c * z, s * z, 1, residual};
         for (int j = 0; j < UNKNOWNS; j++)
             for (int k = j; k <= UNKNOWNS; k++)
                 system->at[j][k] += row[j] * row[k];
-        squares += miss * miss;
+        squares += residual * residual;
     }
     return sqrt(squares / (double)count);
 }
 
+/* Gaussian elimination. False unless the matrix is positive definite. */
 static bool solve(equations *system, double step[UNKNOWNS])
 {
     for (int j = 0; j < UNKNOWNS; j++) {
@@ -99,8 +104,9 @@ static lam_cylinder stepped(const lam_cylinder *cylinder, const double step[UNKN
     const frame f = frame_about(cylinder->axis);
     const lam_vec shift = lam_add(lam_scale(f.u, step[0]), lam_scale(f.v, step[1]));
     const lam_vec tilt = lam_add(lam_scale(f.u, step[2]), lam_scale(f.v, step[3]));
-    return (lam_cylinder){lam_add(cylinder->point, shift),
-                          lam_unit_vec(lam_add(cylinder->axis, tilt)), cylinder->radius + step[4]};
+    return (lam_cylinder){.point = lam_add(cylinder->point, shift),
+                          .axis = lam_unit_vec(lam_add(cylinder->axis, tilt)),
+                          .radius = cylinder->radius + step[4]};
 }
 
 /* Gauss-Newton steps. The first may overshoot, so the best of all is kept. */
@@ -114,16 +120,17 @@ double lam_cylinder_refine(lam_cylinder *cylinder, const lam_vec *points, size_t
         /* Tilting about the middle of the points keeps the equations well conditioned. */
         trial.point = lam_sub(mean, lam_cylinder_spoke(&trial, mean));
         equations system;
-        const double miss = linearize(&trial, points, count, &system);
-        if (miss < best) {
-            best = miss;
+        const double residual = linearize(&trial, points, count, &system);
+        if (residual < best) {
+            best = residual;
             *cylinder = trial;
         }
         double step[UNKNOWNS];
-        const bool settled = fabs(last - miss) < 0.05 * (miss + noise) || (i > 1 && miss > last);
-        if (settled || !solve(&system, step))
+        const bool converged =
+            fabs(last - residual) < 0.05 * (residual + noise) || (i > 1 && residual > last);
+        if (converged || !solve(&system, step))
             break;
-        last = miss;
+        last = residual;
         trial = stepped(&trial, step);
     }
     return best;

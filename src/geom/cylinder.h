@@ -1,4 +1,4 @@
-/* Endless round cylinders, and fitting them to points. */
+/* Infinite circular cylinders, and fitting them to points. */
 #pragma once
 
 #include <stddef.h>
@@ -16,7 +16,7 @@ static inline lam_vec lam_across(lam_vec a, lam_vec direction)
     return lam_sub(a, lam_scale(direction, lam_dot(a, direction)));
 }
 
-/* The shortest way from the axis to a point. */
+/* The shortest vector from the axis to a point. */
 static inline lam_vec lam_cylinder_spoke(const lam_cylinder *cylinder, lam_vec point)
 {
     return lam_across(lam_sub(point, cylinder->point), cylinder->axis);
@@ -33,6 +33,6 @@ static inline double lam_cylinder_miss(const lam_cylinder *cylinder, lam_vec poi
 bool lam_cylinder_along(lam_vec axis, const lam_vec *points, size_t count, lam_cylinder *cylinder);
 
 /* Moves a cylinder that is near the points to their least squares, and returns the root mean
- * square of their misses. Gains much smaller than `noise` are not pursued. */
+ * square of their residuals. Gains much smaller than `noise` are not pursued. */
 double lam_cylinder_refine(lam_cylinder *cylinder, const lam_vec *points, size_t count,
                            double noise);

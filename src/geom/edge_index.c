@@ -1,5 +1,9 @@
+/* A BVH over the edges of rings. A query takes O(log n) time, and a step for each edge near it. */
 #include "geom/edge_index.h"
 
+#include <assert.h>
+
+#include "geom/polyline.h"
 #include "geom/segment.h"
 
 static lam_float_box box_around(lam_point a, lam_point b, double reach)
@@ -15,98 +19,79 @@ static lam_float_box box_of_edge(const void *context, uint32_t id)
     return box_around(edge->from, edge->to, 0);
 }
 
-int lam_edge_index_build(lam_border *border, const lam_rings *rings, lam_error *err)
+int lam_edge_index_build(lam_border *index, const lam_rings *rings, lam_error *err)
 {
     const size_t count = rings->points.count;
-    if (LAM_RESERVE(&border->edges, count, err) < 0 ||
-        LAM_RESERVE(&border->found, count, err) < 0 ||
-        LAM_RESERVE(&border->tree.items, count, err) < 0)
+    if (LAM_RESERVE(&index->edges, count, err) < 0 || LAM_RESERVE(&index->found, count, err) < 0 ||
+        LAM_RESERVE(&index->tree.items, count, err) < 0)
         return -1;
     uint32_t id = 0;
     for (size_t r = 0; r < rings->ends.count; r++) {
         const lam_polyline ring = lam_ring(rings, r);
         for (size_t i = 0; i < ring.count; i++, id++) {
-            const lam_point a = ring.at[i], b = ring.at[i + 1 < ring.count ? i + 1 : 0];
-            border->edges.at[id] = (lam_edge_index_edge){a, b, r};
-            border->tree.items.at[id] =
-                (lam_bvh_item){{(float)((a.x + b.x) / 2), (float)((a.y + b.y) / 2), 0}, id};
+            const lam_point a = ring.at[i], b = lam_polyline_next(ring, i);
+            index->edges.at[id] = (lam_edge_index_edge){.from = a, .to = b, .ring = r};
+            index->tree.items.at[id] = (lam_bvh_item){
+                .place = {(float)((a.x + b.x) / 2), (float)((a.y + b.y) / 2), 0}, .id = id};
         }
     }
-    border->edges.count = border->tree.items.count = id;
-    border->noise = 0x1p-23 * lam_rings_max_abs(rings);
-    return lam_bvh_build(&border->tree, box_of_edge, border, err);
+    index->edges.count = index->tree.items.count = id;
+    index->noise = 0x1p-23 * lam_rings_max_abs(rings);
+    return lam_bvh_build(&index->tree, box_of_edge, index, err);
 }
 
-void lam_edge_index_free(lam_border *border)
+void lam_edge_index_free(lam_border *index)
 {
-    free(border->edges.at);
-    free(border->found.at);
-    lam_bvh_free(&border->tree);
-    *border = (lam_border){0};
+    free(index->edges.at);
+    free(index->found.at);
+    lam_bvh_free(&index->tree);
+    *index = (lam_border){0};
 }
 
-static void find_under(lam_border *border, uint32_t index, const lam_float_box *box)
+typedef struct {
+    lam_border *index;
+    lam_float_box box;
+} query;
+
+static int list_edge(void *context, uint32_t id)
 {
-    const lam_bvh_node *node = &border->tree.nodes.at[index];
-    if (!lam_float_boxes_meet(&node->box, box))
-        return;
-    if (node->second) {
-        find_under(border, index + 1, box);
-        find_under(border, node->second, box);
-        return;
-    }
-    for (uint32_t i = node->first; i < node->end; i++) {
-        const uint32_t id = border->tree.items.at[i].id;
-        const lam_float_box own = box_of_edge(border, id);
-        if (lam_float_boxes_meet(&own, box))
-            border->found.at[border->found.count++] = id;
-    }
+    const query *self = context;
+    const lam_float_box own = box_of_edge(self->index, id);
+    if (lam_float_boxes_meet(&own, &self->box))
+        self->index->found.at[self->index->found.count++] = id;
+    return 0;
 }
 
-void lam_edge_index_find(lam_border *border, lam_point a, lam_point b, double reach)
+void lam_edge_index_find(lam_border *index, lam_point a, lam_point b, double reach)
 {
-    const lam_float_box box = box_around(a, b, reach);
-    border->found.count = 0;
-    if (border->edges.count > 0)
-        find_under(border, 0, &box);
+    query self = {.index = index, .box = box_around(a, b, reach)};
+    index->found.count = 0;
+    lam_bvh_overlap(&index->tree, &self.box, list_edge, &self);
 }
 
-static double distance_to(lam_point point, lam_point a, lam_point b)
+bool lam_edge_index_is_clear(lam_border *index, lam_point a, lam_point b)
 {
-    return lam_point_distance(point, lam_segment_nearest(a, b, point));
-}
-
-static bool meet(lam_point a, lam_point b, lam_point c, lam_point d, double noise)
-{
-    if (lam_orient2d_fast(a, b, c) * lam_orient2d_fast(a, b, d) < 0 &&
-        lam_orient2d_fast(c, d, a) * lam_orient2d_fast(c, d, b) < 0)
-        return true;
-    return distance_to(a, c, d) <= noise || distance_to(b, c, d) <= noise ||
-           distance_to(c, a, b) <= noise || distance_to(d, a, b) <= noise;
-}
-
-bool lam_edge_index_is_clear(lam_border *border, lam_point a, lam_point b)
-{
-    lam_edge_index_find(border, a, b, border->noise);
-    for (size_t i = 0; i < border->found.count; i++) {
-        const lam_edge_index_edge *edge = &border->edges.at[border->found.at[i]];
-        if (meet(a, b, edge->from, edge->to, border->noise))
+    lam_edge_index_find(index, a, b, index->noise);
+    for (size_t i = 0; i < index->found.count; i++) {
+        const lam_edge_index_edge *edge = &index->edges.at[index->found.at[i]];
+        if (lam_segments_meet(a, b, edge->from, edge->to, index->noise))
             return false;
     }
     return true;
 }
 
-size_t lam_edge_index_nearest_ring(lam_border *border, lam_point point, double reach)
+size_t lam_edge_index_nearest_ring(lam_border *index, lam_point point, double reach)
 {
+    assert(index->edges.count > 0);
     for (;;) {
-        double least = reach;
+        double min_distance = reach;
         size_t ring = SIZE_MAX;
-        lam_edge_index_find(border, point, point, reach);
-        for (size_t i = 0; i < border->found.count; i++) {
-            const lam_edge_index_edge *edge = &border->edges.at[border->found.at[i]];
-            const double distance = distance_to(point, edge->from, edge->to);
-            if (distance < least) {
-                least = distance;
+        lam_edge_index_find(index, point, point, reach);
+        for (size_t i = 0; i < index->found.count; i++) {
+            const lam_edge_index_edge *edge = &index->edges.at[index->found.at[i]];
+            const double distance = lam_segment_distance(edge->from, edge->to, point);
+            if (distance < min_distance) {
+                min_distance = distance;
                 ring = edge->ring;
             }
         }

@@ -1,4 +1,4 @@
-/* The edges of some rings, indexed by place. All zero is an empty border. */
+/* The edges of some rings, indexed by place. All zero is an empty one. */
 #pragma once
 
 #include "geom/bvh.h"
@@ -9,7 +9,7 @@ typedef struct {
     size_t ring;
 } lam_edge_index_edge;
 
-/* Searches share `found`, so a border serves one thread. */
+/* Searches share `found`, so an index serves one thread. */
 typedef struct {
     LAM_ARRAY(lam_edge_index_edge) edges; /* Ring after ring, in order. */
     LAM_ARRAY(uint32_t) found;
@@ -17,14 +17,14 @@ typedef struct {
     double noise; /* What rounding a coordinate to a float may move it by. */
 } lam_border;
 
-LAM_CHECKED int lam_edge_index_build(lam_border *border, const lam_rings *rings, lam_error *err);
-void lam_edge_index_free(lam_border *border);
+LAM_CHECKED int lam_edge_index_build(lam_border *index, const lam_rings *rings, lam_error *err);
+void lam_edge_index_free(lam_border *index);
 
-/* Lists in `found` every edge within `reach` of the stretch from a to b, and maybe others. */
-void lam_edge_index_find(lam_border *border, lam_point a, lam_point b, double reach);
+/* Lists in `found` every edge within `reach` of the segment from a to b, and maybe others. */
+void lam_edge_index_find(lam_border *index, lam_point a, lam_point b, double reach);
 
-/* Whether the stretch from a to b neither crosses an edge nor touches one. */
-bool lam_edge_index_is_clear(lam_border *border, lam_point a, lam_point b);
+/* Whether the segment from a to b neither crosses an edge nor touches one. */
+bool lam_edge_index_is_clear(lam_border *index, lam_point a, lam_point b);
 
 /* The search starts within `reach`, which is above 0. There must be a ring. */
-size_t lam_edge_index_nearest_ring(lam_border *border, lam_point point, double reach);
+size_t lam_edge_index_nearest_ring(lam_border *index, lam_point point, double reach);

@@ -9,7 +9,13 @@ typedef enum { LAM_FILL_NONZERO, LAM_FILL_EVENODD, LAM_FILL_POSITIVE } lam_fill;
 
 static inline bool lam_fill_holds(lam_fill fill, int winding)
 {
-    return fill == LAM_FILL_EVENODD    ? winding & 1
-           : fill == LAM_FILL_POSITIVE ? winding > 0
-                                       : winding != 0;
+    switch (fill) {
+    case LAM_FILL_EVENODD:
+        return winding & 1;
+    case LAM_FILL_POSITIVE:
+        return winding > 0;
+    case LAM_FILL_NONZERO:
+        break;
+    }
+    return winding != 0;
 }

@@ -1,11 +1,11 @@
-/* Whether two convex sets are apart, by Gilbert, Johnson and Keerthi, "A fast procedure for
- * computing the distance between complex objects in three-dimensional space". */
+/* Whether two convex sets are disjoint. */
 #pragma once
 
 #include "geom/vec.h"
 
-/* Of all the differences a - b between the sets' points, the one that lies farthest along `way`. */
-typedef lam_vec lam_farthest_finder(const void *context, lam_vec way);
+/* The support function of the Minkowski difference: of all the differences a - b between the sets'
+ * points, the one that lies farthest along `direction`. */
+typedef lam_vec lam_farthest_finder(const void *context, lam_vec direction);
 
-/* True only if a plane between them was found. `guess` is a likely way from b to a. */
-bool lam_are_apart(lam_farthest_finder *farthest, const void *context, lam_vec guess);
+/* True only if a separating plane was found. `guess` is a likely direction from b to a. */
+bool lam_are_apart(lam_farthest_finder *support, const void *context, lam_vec guess);

@@ -44,10 +44,10 @@ static inline double lam_point_distance(lam_point a, lam_point b)
     return sqrt(lam_point_dot(lam_point_sub(a, b), lam_point_sub(a, b)));
 }
 
-/* The point that is `share` of the way from a to b. */
-static inline lam_point lam_point_lerp(lam_point a, lam_point b, double share)
+/* The point at `t` on the line from a (0) to b (1). */
+static inline lam_point lam_point_lerp(lam_point a, lam_point b, double t)
 {
-    return lam_point_add(a, lam_point_scale(lam_point_sub(b, a), share));
+    return lam_point_add(a, lam_point_scale(lam_point_sub(b, a), t));
 }
 
 /* The direction from a to b. Of length 1, unless they are equal. */

@@ -1,3 +1,5 @@
+/* Booleans, offsets and fill rules for rings, by conversion to GEOS geometries and back. Rings that
+ * neither cross nor touch are resolved by their nesting alone, without loading GEOS. */
 #include "geom/polygons.h"
 
 #include <string.h>
@@ -25,16 +27,17 @@ LAM_LIBRARY(libgeos, LIBGEOS_C_FILE, CALLS);
 
 enum { ARC_STEPS = 8 };
 
-/* Every function here that takes a geometry frees it, and passes NULL through. */
+/* A GEOS context. A function here that takes a geometry that is not const frees it, and passes
+ * NULL through. */
 typedef struct {
     GEOSContextHandle_t geos;
     lam_error *err;
-    double lattice; /* The pitch that its result is snapped to, or 0. */
+    double precision; /* The pitch that its result is snapped to, or 0. */
 } session;
 
 typedef LAM_ARRAY(GEOSGeometry *) geometry_list;
 
-static void on_fault(const char *message, void *err)
+static void on_error(const char *message, void *err)
 {
     lam_fail(err, LAM_EDATA, "the outlines cannot be worked out: %s", message);
 }
@@ -43,10 +46,10 @@ static int open_session(session *self, lam_error *err)
 {
     if (lam_library_load(&libgeos_library, err) < 0)
         return -1;
-    *self = (session){libgeos.GEOS_init_r(), err, 0};
+    *self = (session){.geos = libgeos.GEOS_init_r(), .err = err};
     if (!self->geos)
         return lam_fail(err, LAM_ENOMEM, "out of memory");
-    libgeos.GEOSContext_setErrorMessageHandler_r(self->geos, on_fault, err);
+    libgeos.GEOSContext_setErrorMessageHandler_r(self->geos, on_error, err);
     return 0;
 }
 
@@ -57,7 +60,7 @@ static void drop(const session *self, GEOSGeometry *geometry)
 }
 
 /* Returns `made`, having freed what it was made from. */
-static GEOSGeometry *instead(const session *self, GEOSGeometry *made, GEOSGeometry *source)
+static GEOSGeometry *replace(const session *self, GEOSGeometry *made, GEOSGeometry *source)
 {
     drop(self, source);
     return made;
@@ -77,9 +80,10 @@ static GEOSGeometry *collect(const session *self, int type, geometry_list *list,
 {
     for (size_t i = 0; status < 0 && i < list->count; i++)
         drop(self, list->at[i]);
-    GEOSGeometry *all = status < 0 ? NULL
-                                   : libgeos.GEOSGeom_createCollection_r(self->geos, type, list->at,
-                                                                         (unsigned)list->count);
+    GEOSGeometry *all = NULL;
+    if (status >= 0)
+        all =
+            libgeos.GEOSGeom_createCollection_r(self->geos, type, list->at, (unsigned)list->count);
     free(list->at);
     return all;
 }
@@ -137,13 +141,15 @@ static int add_ring(const session *self, const GEOSGeometry *ring, bool outer, l
     for (unsigned i = 0; i < size; i++) {
         lam_point p;
         libgeos.GEOSCoordSeq_getXY_r(self->geos, sequence, i, &p.x, &p.y);
-        if (LAM_PUSH(&rings->points, ((lam_point){lam_nearest_float(p.x), lam_nearest_float(p.y)}),
-                     self->err) < 0)
+        const lam_point rounded = {lam_nearest_float(p.x), lam_nearest_float(p.y)};
+        if (LAM_PUSH(&rings->points, rounded, self->err) < 0)
             return -1;
     }
     const size_t index = rings->ends.count;
-    /* What was snapped could tangle again if a point were dropped. */
-    if ((self->lattice > 0 ? lam_rings_close : lam_rings_close_straight)(rings, self->err) < 0)
+    /* What was snapped could intersect again if a point were dropped. */
+    const int status = self->precision > 0 ? lam_rings_close(rings, self->err)
+                                           : lam_rings_close_straight(rings, self->err);
+    if (status < 0)
         return -1;
     if (rings->ends.count > index && (lam_ring_area(lam_ring(rings, index)) > 0) != outer)
         lam_rings_reverse(rings, index);
@@ -181,13 +187,12 @@ static GEOSGeometry *faces_of(const session *self, const lam_rings *rings)
     GEOSGeometry *lines = collect(self, GEOS_MULTILINESTRING, &list, status);
     if (!lines)
         return NULL;
-    GEOSGeometry *noded =
-        instead(self,
-                self->lattice > 0 ? libgeos.GEOSUnaryUnionPrec_r(self->geos, lines, self->lattice)
-                                  : libgeos.GEOSUnaryUnion_r(self->geos, lines),
-                lines);
+    GEOSGeometry *noded = self->precision > 0
+                              ? libgeos.GEOSUnaryUnionPrec_r(self->geos, lines, self->precision)
+                              : libgeos.GEOSUnaryUnion_r(self->geos, lines);
+    drop(self, lines);
     const GEOSGeometry *const input[] = {noded};
-    return noded ? instead(self, libgeos.GEOSPolygonize_r(self->geos, input, 1), noded) : NULL;
+    return noded ? replace(self, libgeos.GEOSPolygonize_r(self->geos, input, 1), noded) : NULL;
 }
 
 static GEOSGeometry *inside_of(const session *self, const lam_rings *rings, lam_fill fill)
@@ -207,23 +212,23 @@ static GEOSGeometry *inside_of(const session *self, const lam_rings *rings, lam_
         drop(self, sample);
     }
     GEOSGeometry *kept =
-        instead(self, collect(self, GEOS_GEOMETRYCOLLECTION, &list, status), faces);
-    return kept ? instead(self, libgeos.GEOSUnaryUnion_r(self->geos, kept), kept) : NULL;
+        replace(self, collect(self, GEOS_GEOMETRYCOLLECTION, &list, status), faces);
+    return kept ? replace(self, libgeos.GEOSUnaryUnion_r(self->geos, kept), kept) : NULL;
 }
 
 /* Ends a session with its result. Where rounding to floats makes edges meet, the lines are snapped
- * to a lattice of floats and filled anew. GEOS's own rounding of areas fails on some slivers. */
+ * to a grid of floats and filled anew. GEOS's own rounding of areas fails on some slivers. */
 static int close_session(session *self, GEOSGeometry *area, lam_rings *rings)
 {
-    lam_ring_intersections tangles = {0};
+    lam_ring_intersections found = {0};
     int result = -1;
     if (area && read_rings(self, area, rings) == 0)
-        result = lam_rings_find_intersections(rings, true, &tangles, self->err);
-    if (result == 0 && tangles.crossings + tangles.touches > 0) {
+        result = lam_rings_find_intersections(rings, true, &found, self->err);
+    if (result == 0 && found.crossings + found.touches > 0) {
         int exponent;
         frexp(lam_rings_max_abs(rings), &exponent);
-        self->lattice = ldexp(1, exponent - 23);
-        area = instead(self, inside_of(self, rings, LAM_FILL_POSITIVE), area);
+        self->precision = ldexp(1, exponent - 23);
+        area = replace(self, inside_of(self, rings, LAM_FILL_POSITIVE), area);
         result = area ? read_rings(self, area, rings) : -1;
     }
     drop(self, area);
@@ -231,21 +236,23 @@ static int close_session(session *self, GEOSGeometry *area, lam_rings *rings)
     return result;
 }
 
-/* Of rings that keep apart, those stay that have the inside on just one side. */
-static int resolve_apart(lam_rings *rings, lam_fill fill, lam_error *err)
+/* Of rings that neither cross nor touch, those stay that have the inside on just one side. */
+static int resolve_disjoint(lam_rings *rings, lam_fill fill, lam_error *err)
 {
     lam_ring_place *places = lam_rings_nest(rings, err);
     if (!places)
         return -1;
     size_t kept = 0, used = 0;
     for (size_t i = 0, first = 0, count = rings->ends.count; i < count; i++) {
-        const size_t start = first, end = first = rings->ends.at[i];
+        const size_t start = first, end = rings->ends.at[i];
+        first = end;
         const bool outer = lam_fill_holds(fill, places[i].around + (places[i].area > 0 ? 1 : -1));
         if (outer == lam_fill_holds(fill, places[i].around))
             continue;
         memmove(rings->points.at + used, rings->points.at + start,
                 (end - start) * sizeof(lam_point));
-        rings->ends.at[kept] = used += end - start;
+        used += end - start;
+        rings->ends.at[kept] = used;
         if (outer != (places[i].area > 0))
             lam_rings_reverse(rings, kept);
         kept++;
@@ -258,15 +265,29 @@ static int resolve_apart(lam_rings *rings, lam_fill fill, lam_error *err)
 
 int lam_rings_resolve(lam_rings *rings, lam_fill fill, lam_error *err)
 {
-    lam_ring_intersections tangles;
+    lam_ring_intersections found;
     session self;
-    if (lam_rings_find_intersections(rings, true, &tangles, err) < 0)
+    if (lam_rings_find_intersections(rings, true, &found, err) < 0)
         return -1;
-    if (tangles.crossings + tangles.touches == 0)
-        return resolve_apart(rings, fill, err);
-    return open_session(&self, err) < 0
-               ? -1
-               : close_session(&self, inside_of(&self, rings, fill), rings);
+    if (found.crossings + found.touches == 0)
+        return resolve_disjoint(rings, fill, err);
+    if (open_session(&self, err) < 0)
+        return -1;
+    return close_session(&self, inside_of(&self, rings, fill), rings);
+}
+
+static GEOSGeometry *overlay(const session *self, const GEOSGeometry *a, const GEOSGeometry *b,
+                             lam_boolean how)
+{
+    switch (how) {
+    case LAM_UNION:
+        return libgeos.GEOSUnion_r(self->geos, a, b);
+    case LAM_SUBTRACT:
+        return libgeos.GEOSDifference_r(self->geos, a, b);
+    case LAM_INTERSECT:
+        return libgeos.GEOSIntersection_r(self->geos, a, b);
+    }
+    return NULL;
 }
 
 int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how, lam_error *err)
@@ -281,9 +302,7 @@ int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how,
         return -1;
     GEOSGeometry *a = area_of(&self, rings), *b = area_of(&self, other), *result = NULL;
     if (a && b)
-        result = (how == LAM_UNION      ? libgeos.GEOSUnion_r
-                  : how == LAM_SUBTRACT ? libgeos.GEOSDifference_r
-                                        : libgeos.GEOSIntersection_r)(self.geos, a, b);
+        result = overlay(&self, a, b, how);
     drop(&self, a);
     drop(&self, b);
     return close_session(&self, result, rings);
@@ -297,9 +316,7 @@ int lam_rings_offset(lam_rings *rings, double distance, lam_error *err)
     if (open_session(&self, err) < 0)
         return -1;
     GEOSGeometry *area = area_of(&self, rings);
-    return close_session(
-        &self,
-        area ? instead(&self, libgeos.GEOSBuffer_r(self.geos, area, distance, ARC_STEPS), area)
-             : NULL,
-        rings);
+    if (area)
+        area = replace(&self, libgeos.GEOSBuffer_r(self.geos, area, distance, ARC_STEPS), area);
+    return close_session(&self, area, rings);
 }

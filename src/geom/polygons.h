@@ -1,4 +1,4 @@
-/* Booleans and offsets of rings, through GEOS. Each replaces its first rings with a sound set,
+/* Booleans and offsets of rings, through GEOS. Each replaces its first rings with a valid set,
  * with any new corners rounded to floats. Any number of threads may work at once. */
 #pragma once
 
@@ -8,7 +8,7 @@
 /* Takes any rings. GEOS is needed only if some cross or touch. */
 LAM_CHECKED int lam_rings_resolve(lam_rings *rings, lam_fill fill, lam_error *err);
 
-/* These take sound rings. */
+/* These take valid rings. */
 typedef enum { LAM_UNION, LAM_SUBTRACT, LAM_INTERSECT } lam_boolean;
 LAM_CHECKED int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how,
                                   lam_error *err);

@@ -5,27 +5,28 @@
 
 #include <float.h>
 
-/* Bounds of the error, as shares of the sum of the terms' sizes. */
-#define TURN_ERROR (2 * DBL_EPSILON)
-#define SIDE_ERROR (4 * DBL_EPSILON)
+/* Bounds of the error, as fractions of the sum of the terms' magnitudes. */
+#define ORIENT2D_ERROR (2 * DBL_EPSILON)
+#define ORIENT3D_ERROR (4 * DBL_EPSILON)
 
-/* Parts that are not zero and do not overlap, the smallest first. */
+/* An exact sum, in parts that are not zero and do not overlap, the smallest first. */
 typedef struct {
     double part[48];
     int count;
-} exact_sum;
+} expansion;
 
 static int sign_of(double value)
 {
     return (value > 0) - (value < 0);
 }
 
-static int sign_of_sum(const exact_sum *sum)
+static int sign_of_sum(const expansion *sum)
 {
     return sum->count ? sign_of(sum->part[sum->count - 1]) : 0;
 }
 
-static void add(exact_sum *sum, double term)
+/* Shewchuk's Grow-Expansion, which drops zeros. */
+static void add(expansion *sum, double term)
 {
     int kept = 0;
     for (int i = 0; i < sum->count; i++) {
@@ -41,7 +42,7 @@ static void add(exact_sum *sum, double term)
 }
 
 /* Two floats multiply exactly, and so does either half of their product with a third. */
-static void add_product(exact_sum *sum, double a, double b, double c)
+static void add_product(expansion *sum, double a, double b, double c)
 {
     const double product = a * b, spread = product * (0x1p27 + 1);
     const double high = spread - (spread - product);
@@ -49,7 +50,7 @@ static void add_product(exact_sum *sum, double a, double b, double c)
     add(sum, (product - high) * c);
 }
 
-static void add_determinant(exact_sum *sum, lam_vec a, lam_vec b, lam_vec c)
+static void add_determinant(expansion *sum, lam_vec a, lam_vec b, lam_vec c)
 {
     for (int i = 0; i < 3; i++) {
         const int j = (i + 1) % 3, k = (i + 2) % 3;
@@ -63,11 +64,11 @@ int lam_orient2d(lam_vec a, lam_vec b, lam_vec c, lam_axis axis)
     const unsigned u = (axis + 1) % 3, v = (axis + 2) % 3;
     const double left = (b.at[u] - a.at[u]) * (c.at[v] - a.at[v]);
     const double right = (b.at[v] - a.at[v]) * (c.at[u] - a.at[u]);
-    if (fabs(left - right) >= TURN_ERROR * (fabs(left) + fabs(right)))
+    if (fabs(left - right) >= ORIENT2D_ERROR * (fabs(left) + fabs(right)))
         return sign_of(left - right);
 
     const lam_vec ring[] = {a, b, c, a};
-    exact_sum sum = {0};
+    expansion sum = {0};
     for (int i = 0; i < 3; i++) {
         add(&sum, ring[i].at[u] * ring[i + 1].at[v]);
         add(&sum, -ring[i].at[v] * ring[i + 1].at[u]);
@@ -77,7 +78,7 @@ int lam_orient2d(lam_vec a, lam_vec b, lam_vec c, lam_axis axis)
 
 static int exact_side(const lam_vec plane[3], lam_vec point)
 {
-    exact_sum sum = {0};
+    expansion sum = {0};
     add_determinant(&sum, plane[0], plane[1], point);
     add_determinant(&sum, plane[1], plane[2], point);
     add_determinant(&sum, plane[2], plane[0], point);
@@ -95,7 +96,7 @@ static inline rounded_normal normal_of(const lam_vec plane[3])
     const lam_vec size =
         lam_xyz(fabs(u.y * v.z) + fabs(u.z * v.y), fabs(u.z * v.x) + fabs(u.x * v.z),
                 fabs(u.x * v.y) + fabs(u.y * v.x));
-    return (rounded_normal){lam_cross(u, v), lam_scale(size, SIDE_ERROR)};
+    return (rounded_normal){.value = lam_cross(u, v), .error = lam_scale(size, ORIENT3D_ERROR)};
 }
 
 static inline bool same_point(lam_vec a, lam_vec b)
@@ -105,9 +106,10 @@ static inline bool same_point(lam_vec a, lam_vec b)
 
 static inline int side_of(const lam_vec plane[3], const rounded_normal *normal, lam_vec point)
 {
-    const lam_vec way = lam_sub(point, plane[0]);
-    const double height = lam_dot(normal->value, way);
-    if (fabs(height) >= lam_dot(normal->error, lam_xyz(fabs(way.x), fabs(way.y), fabs(way.z))))
+    const lam_vec offset = lam_sub(point, plane[0]);
+    const double height = lam_dot(normal->value, offset);
+    if (fabs(height) >=
+        lam_dot(normal->error, lam_xyz(fabs(offset.x), fabs(offset.y), fabs(offset.z))))
         return sign_of(height);
     if (same_point(point, plane[1]) || same_point(point, plane[2]) ||
         same_point(plane[1], plane[2]))

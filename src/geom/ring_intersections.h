@@ -1,5 +1,5 @@
 /* Where rings cross or touch, and how rings that do neither lie in each other. Both are quick, so
- * that sound rings never need more. */
+ * that valid rings never need more. */
 #pragma once
 
 #include "geom/rings.h"
@@ -12,7 +12,7 @@ typedef struct {
 
 /* With `first_only`, it stops at the first pair. */
 LAM_CHECKED int lam_rings_find_intersections(const lam_rings *rings, bool first_only,
-                                             lam_ring_intersections *tangles, lam_error *err);
+                                             lam_ring_intersections *found, lam_error *err);
 
 typedef struct {
     double area;
@@ -22,4 +22,4 @@ typedef struct {
 } lam_ring_place;
 
 /* For rings that do not cross. The caller frees the result, which has a place for each ring. */
-lam_ring_place *lam_rings_nest(const lam_rings *rings, lam_error *err);
+LAM_CHECKED lam_ring_place *lam_rings_nest(const lam_rings *rings, lam_error *err);

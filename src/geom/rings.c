@@ -1,8 +1,11 @@
 #include "geom/rings.h"
 
+#include <assert.h>
+
 int lam_rings_close(lam_rings *rings, lam_error *err)
 {
     const size_t first = rings->ends.count ? rings->ends.at[rings->ends.count - 1] : 0;
+    assert(first <= rings->points.count);
     lam_point *at = rings->points.at;
     size_t end = first;
     for (size_t i = first; i < rings->points.count; i++)
@@ -14,6 +17,7 @@ int lam_rings_close(lam_rings *rings, lam_error *err)
     return end < first + 3 ? 0 : LAM_PUSH(&rings->ends, end, err);
 }
 
+/* Whether b is off the line ac by no more than rounding it to floats could cause. */
 static inline bool is_straight(lam_point a, lam_point b, lam_point c)
 {
     const lam_point chord = lam_point_sub(c, a);
@@ -24,6 +28,7 @@ static inline bool is_straight(lam_point a, lam_point b, lam_point c)
 int lam_rings_close_straight(lam_rings *rings, lam_error *err)
 {
     const size_t first = rings->ends.count ? rings->ends.at[rings->ends.count - 1] : 0;
+    assert(first <= rings->points.count);
     lam_point *at = rings->points.at;
     size_t start = first, end = first;
     for (size_t i = first; i < rings->points.count; i++) {
@@ -32,6 +37,7 @@ int lam_rings_close_straight(lam_rings *rings, lam_error *err)
         if (end == first || !lam_point_equal(at[i], at[end - 1]))
             at[end++] = at[i];
     }
+    /* The same across the join of the last point and the first. */
     for (bool changed = true; changed && end >= start + 3;) {
         const bool last_goes = is_straight(at[end - 2], at[end - 1], at[start]);
         const bool first_goes = !last_goes && is_straight(at[end - 1], at[start], at[start + 1]);
@@ -64,6 +70,7 @@ int lam_rings_append(lam_rings *rings, const lam_rings *more, lam_error *err)
 
 void lam_rings_reverse(lam_rings *rings, size_t index)
 {
+    assert(index < rings->ends.count);
     lam_point *high = rings->points.at + rings->ends.at[index] - 1;
     for (lam_point *low = high + 1 - lam_ring(rings, index).count; low < high; low++, high--) {
         const lam_point kept = *low;

@@ -1,6 +1,6 @@
 /* Closed outlines in a plane. All zero is none.
  *
- * A ring does not repeat its first point. In a sound set no rings cross, outer ones run
+ * A ring does not repeat its first point. In a valid set no rings cross, outer ones run
  * anticlockwise and holes clockwise; so a point is inside just where the winding number is 1. */
 #pragma once
 
@@ -16,7 +16,7 @@ typedef struct {
     LAM_ARRAY(size_t) ends; /* Where each ring ends in `points`. */
 } lam_rings;
 
-/* Some points in a row: a ring, or an open line. */
+/* A sequence of points: a ring, or an open line. */
 typedef struct {
     const lam_point *at;
     size_t count;
@@ -78,5 +78,5 @@ static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, doubl
            a.min.y <= b.max.y + distance && b.min.y <= a.max.y + distance;
 }
 
-/* The largest size of any coordinate. */
+/* The largest magnitude of any coordinate. */
 double lam_rings_max_abs(const lam_rings *rings);

@@ -1,3 +1,5 @@
+/* Evaluates periodic B-splines: the basis by the Cox-de Boor recurrence, and points and blossoms by
+ * de Boor's algorithm. Either takes O(degree^2) time, after a binary search for the span. */
 #include "geom/spline.h"
 
 #include "base/sort.h"
@@ -27,18 +29,19 @@ ptrdiff_t lam_spline_span(const lam_spline *spline, double t)
 
 void lam_spline_basis(const lam_spline *spline, ptrdiff_t span, double t, double *weights)
 {
+    assert(spline->degree <= LAM_MAX_DEGREE);
     double left[LAM_MAX_DEGREE + 1], right[LAM_MAX_DEGREE + 1];
     weights[0] = 1;
-    for (int level = 1; level <= spline->degree; level++) {
-        left[level] = t - lam_spline_knot(spline, span + 1 - level);
-        right[level] = lam_spline_knot(spline, span + level) - t;
+    for (int stage = 1; stage <= spline->degree; stage++) {
+        left[stage] = t - lam_spline_knot(spline, span + 1 - stage);
+        right[stage] = lam_spline_knot(spline, span + stage) - t;
         double carried = 0;
-        for (int i = 0; i < level; i++) {
-            const double share = weights[i] / (right[i + 1] + left[level - i]);
-            weights[i] = carried + right[i + 1] * share;
-            carried = left[level - i] * share;
+        for (int i = 0; i < stage; i++) {
+            const double scaled = weights[i] / (right[i + 1] + left[stage - i]);
+            weights[i] = carried + right[i + 1] * scaled;
+            carried = left[stage - i] * scaled;
         }
-        weights[level] = carried;
+        weights[stage] = carried;
     }
 }
 
@@ -61,11 +64,11 @@ static inline lam_point blossom(const lam_spline *spline, int degree, ptrdiff_t 
         knots[i] = spline->knots.at[place] + lap;
     }
 #pragma GCC unroll 3
-    for (int level = 0; level < degree; level++)
+    for (int stage = 0; stage < degree; stage++)
 #pragma GCC unroll 3
-        for (int i = 0; i < degree - level; i++) {
-            const double low = knots[i + level], high = knots[i + degree];
-            points[i] = lam_point_lerp(points[i], points[i + 1], (at[level] - low) / (high - low));
+        for (int i = 0; i < degree - stage; i++) {
+            const double low = knots[i + stage], high = knots[i + degree];
+            points[i] = lam_point_lerp(points[i], points[i + 1], (at[stage] - low) / (high - low));
         }
     return points[0];
 }
@@ -120,9 +123,9 @@ int lam_spline_copy(lam_spline *to, const lam_spline *from, lam_error *err)
 {
     to->degree = from->degree;
     to->period = from->period;
-    return LAM_COPY(&to->knots, &from->knots, err) < 0
-               ? -1
-               : LAM_COPY(&to->controls, &from->controls, err);
+    if (LAM_COPY(&to->knots, &from->knots, err) < 0)
+        return -1;
+    return LAM_COPY(&to->controls, &from->controls, err);
 }
 
 void lam_spline_free(lam_spline *spline)

@@ -1,4 +1,4 @@
-/* Closed B-spline curves in a plane. All zero is none.
+/* Periodic B-spline curves in a plane. All zero is none.
  *
  * Knots and control points repeat without end, so any index and any parameter is valid. Control
  * point i acts between knots i and i + degree + 1. */
@@ -50,7 +50,7 @@ lam_point lam_spline_blossom(const lam_spline *spline, ptrdiff_t span, const dou
 
 lam_point lam_spline_point(const lam_spline *spline, double t);
 
-/* The parameter that a control point stands for: the mean of its inner knots. */
+/* The Greville abscissa of a control point: the mean of its inner knots. */
 double lam_spline_site(const lam_spline *spline, size_t control);
 
 /* Whether the curve has a corner at a knot, which is the first of those equal to it. */

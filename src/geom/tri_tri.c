@@ -20,9 +20,9 @@ static bool is_beside(const lam_vec a[3], const lam_vec b[3], lam_axis axis)
 
 static bool overlap_in_plane(const lam_vec a[3], const lam_vec b[3])
 {
-    const lam_axis axis = lam_orient2d(a[0], a[1], a[2], LAM_Z)   ? LAM_Z
-                          : lam_orient2d(a[0], a[1], a[2], LAM_Y) ? LAM_Y
-                                                                  : LAM_X;
+    lam_axis axis = LAM_Z; /* One along which the triangles have area. */
+    if (!lam_orient2d(a[0], a[1], a[2], LAM_Z))
+        axis = lam_orient2d(a[0], a[1], a[2], LAM_Y) ? LAM_Y : LAM_X;
     return !is_beside(a, b, axis) && !is_beside(b, a, axis);
 }
 
@@ -76,8 +76,8 @@ static lam_vec normal_of(const lam_vec triangle[3])
     return lam_cross(edge_of(triangle, 0), edge_of(triangle, 1));
 }
 
-/* The point of no height between two points with these heights. */
-static lam_vec level_point(lam_vec from, lam_vec to, double from_height, double to_height)
+/* The point of height 0 between two points with these heights. */
+static lam_vec zero_crossing(lam_vec from, lam_vec to, double from_height, double to_height)
 {
     const double span = fabs(from_height) + fabs(to_height);
     return span > 0 ? lam_add(from, lam_scale(lam_sub(to, from), fabs(from_height) / span)) : to;
@@ -93,8 +93,8 @@ static void line_in_plane(const lam_vec a[3], const lam_vec b[3], lam_vec along,
     lam_vec found[2];
     for (int k = 0; k < 2; k++) {
         const lam_vec other = a[(i + 1 + k) % 3];
-        found[k] = level_point(a[i], other, lam_dot(normal, lam_sub(a[i], b[0])),
-                               lam_dot(normal, lam_sub(other, b[0])));
+        found[k] = zero_crossing(a[i], other, lam_dot(normal, lam_sub(a[i], b[0])),
+                                 lam_dot(normal, lam_sub(other, b[0])));
     }
     const bool reversed = lam_dot(along, lam_sub(found[1], found[0])) < 0;
     ends[0] = found[reversed];
@@ -119,6 +119,7 @@ typedef struct {
     int count;
 } polygon;
 
+/* One step of Sutherland-Hodgman clipping. */
 static polygon clip(const polygon *whole, lam_vec origin, lam_vec inward)
 {
     polygon part = {0};
@@ -129,14 +130,14 @@ static polygon clip(const polygon *whole, lam_vec origin, lam_vec inward)
         if (from_height >= 0)
             part.corner[part.count++] = from;
         if ((from_height >= 0) != (to_height >= 0))
-            part.corner[part.count++] = level_point(from, to, from_height, to_height);
+            part.corner[part.count++] = zero_crossing(from, to, from_height, to_height);
     }
     return part;
 }
 
 lam_vec lam_contact_middle(const lam_vec a[3], const lam_vec b[3])
 {
-    polygon common = {{a[0], a[1], a[2]}, 3};
+    polygon common = {.corner = {a[0], a[1], a[2]}, .count = 3};
     for (int i = 0; i < 3; i++) {
         const polygon part = clip(&common, b[i], lam_cross(normal_of(b), edge_of(b, i)));
         if (part.count > 0)
@@ -148,7 +149,7 @@ lam_vec lam_contact_middle(const lam_vec a[3], const lam_vec b[3])
     return lam_scale(sum, 1.0 / common.count);
 }
 
-/* The shorter of the two moves along a direction that part the triangles. */
+/* The shorter of the two moves along a direction that separate the triangles. */
 static double depth_along(const lam_vec a[3], const lam_vec b[3], lam_vec direction)
 {
     double forward = 0, backward = 0;
@@ -162,6 +163,7 @@ static double depth_along(const lam_vec a[3], const lam_vec b[3], lam_vec direct
     return length > 0 ? fmin(forward, backward) / length : HUGE_VAL;
 }
 
+/* The minimum over the axes of the separating axis test. */
 double lam_contact_depth(const lam_vec a[3], const lam_vec b[3], lam_contact contact)
 {
     const lam_vec normal = normal_of(a);

@@ -1,17 +1,20 @@
-/* One sweep up the plane. Each stretch of the sweep line that is inside has a front: the points
- * behind it that still lack triangles, in a convex chain from its left edge to its right one. A new
- * point takes all of the front that it can see. */
+/* Triangulation by one sweep up the plane. Each interval of the sweep line that is inside has a
+ * front: the points behind it that still lack triangles, in a chain from its left edge to its right
+ * one. A new point makes triangles with all of the front that it can see. For n points and at most
+ * f fronts at once, it takes O(n log n + n f) time. */
 #include "geom/triangulate.h"
+
+#include <assert.h>
 
 #include "geom/predicates.h"
 
 #define NONE UINT32_MAX
 
-typedef enum { LEFT, RIGHT } hand;
+typedef enum { LEFT, RIGHT } front_side;
 
 typedef struct {
     uint32_t point, beside[2];
-} bead;
+} chain_link;
 
 typedef struct {
     uint32_t ends[2];  /* The links at the feet of its two edges. */
@@ -26,7 +29,7 @@ typedef struct {
 
 typedef struct {
     const lam_point *points;
-    LAM_ARRAY(bead) links;
+    LAM_ARRAY(chain_link) links;
     LAM_ARRAY(front) fronts;
     lam_tiles *tiles;
 } sweep;
@@ -51,14 +54,15 @@ static int turn(const sweep *self, uint32_t a, uint32_t b, uint32_t c)
 
 static uint32_t add_link(sweep *self, uint32_t point)
 {
-    self->links.at[self->links.count] = (bead){point, {NONE, NONE}};
+    assert(self->links.count < self->links.capacity);
+    self->links.at[self->links.count] = (chain_link){.point = point, .beside = {NONE, NONE}};
     return (uint32_t)self->links.count++;
 }
 
 /* Adds a point to one end of a front, from where its edge goes on to `head`. */
-static void extend(sweep *self, front *own, hand side, uint32_t point, uint32_t head)
+static void extend(sweep *self, front *own, front_side side, uint32_t point, uint32_t head)
 {
-    bead *links = self->links.at;
+    chain_link *links = self->links.at;
     uint32_t end = own->ends[side];
     for (uint32_t next; (next = links[end].beside[!side]) != NONE; end = next) {
         const uint32_t left = links[side == LEFT ? end : next].point;
@@ -74,7 +78,7 @@ static void extend(sweep *self, front *own, hand side, uint32_t point, uint32_t 
     own->heads[side] = head;
 }
 
-static front *front_headed(const sweep *self, hand side, uint32_t point)
+static front *front_headed(const sweep *self, front_side side, uint32_t point)
 {
     for (size_t i = self->fronts.count; i-- > 0;)
         if (self->fronts.at[i].heads[side] == point)
@@ -91,23 +95,25 @@ static front *front_around(const sweep *self, uint32_t point)
     return NULL;
 }
 
-/* Both edges rise from the point: it opens a front, or parts one at its newest link. */
+/* Both edges rise from the point: it opens a front, or splits one at its newest link. */
 static bool open_at(sweep *self, const event *e)
 {
     if (turn(self, e->before, e->point, e->after) > 0) {
         const uint32_t only = add_link(self, e->point);
-        self->fronts.at[self->fronts.count++] = (front){{only, only}, {e->before, e->after}, only};
+        self->fronts.at[self->fronts.count++] =
+            (front){.ends = {only, only}, .heads = {e->before, e->after}, .newest = only};
         return true;
     }
     front *left = front_around(self, e->point);
     if (!left)
         return false;
-    bead *links = self->links.at;
+    chain_link *links = self->links.at;
     const uint32_t peak = left->newest, twin = add_link(self, links[peak].point);
     const uint32_t rest = links[twin].beside[RIGHT] = links[peak].beside[RIGHT];
     front *right = &self->fronts.at[self->fronts.count++];
-    *right =
-        (front){{twin, rest == NONE ? twin : left->ends[RIGHT]}, {NONE, left->heads[RIGHT]}, twin};
+    *right = (front){.ends = {twin, rest == NONE ? twin : left->ends[RIGHT]},
+                     .heads = {NONE, left->heads[RIGHT]},
+                     .newest = twin};
     if (rest != NONE)
         links[rest].beside[LEFT] = twin;
     links[peak].beside[RIGHT] = NONE;
@@ -123,7 +129,7 @@ static void close_at(sweep *self, front *left, front *right, uint32_t point)
     extend(self, left, RIGHT, point, right->heads[RIGHT]);
     if (left != right) {
         extend(self, right, LEFT, point, NONE);
-        bead *links = self->links.at;
+        chain_link *links = self->links.at;
         const uint32_t rest = links[right->ends[LEFT]].beside[RIGHT];
         links[left->newest].beside[RIGHT] = rest;
         links[rest].beside[LEFT] = left->newest;
@@ -132,7 +138,7 @@ static void close_at(sweep *self, front *left, front *right, uint32_t point)
     *right = self->fronts.at[--self->fronts.count];
 }
 
-/* False if the rings prove not to be sound. */
+/* False if the rings prove not to be valid. */
 static bool pass(sweep *self, const event *e)
 {
     const bool on_right = is_lower(self->points[e->before], e->at);
@@ -152,30 +158,39 @@ static bool pass(sweep *self, const event *e)
     return true;
 }
 
-int lam_rings_triangulate(const lam_rings *rings, lam_tiles *tiles, lam_error *err)
+/* `events` has room for every point. */
+static int run_sweep(sweep *self, const lam_rings *rings, event *events, lam_error *err)
 {
     const size_t count = rings->points.count;
-    sweep self = {rings->points.at, .tiles = tiles};
-    event *events = lam_alloc_raw(count, sizeof *events, err);
-    int result = !events || LAM_RESERVE(&self.links, 3 * count, err) < 0 ||
-                         LAM_RESERVE(&self.fronts, count, err) < 0 ||
-                         LAM_RESERVE(tiles, 3 * count, err) < 0
-                     ? -1
-                     : 0;
-    tiles->count = 0;
-    for (uint32_t ring = 0, first = 0; result == 0 && ring < rings->ends.count; ring++) {
+    if (LAM_RESERVE(&self->links, 3 * count, err) < 0)
+        return -1;
+    if (LAM_RESERVE(&self->fronts, count, err) < 0 || LAM_RESERVE(self->tiles, 3 * count, err) < 0)
+        return -1;
+    for (uint32_t ring = 0, first = 0; ring < rings->ends.count; ring++) {
         const uint32_t end = (uint32_t)rings->ends.at[ring];
         for (uint32_t i = first; i < end; i++)
-            events[i] =
-                (event){self.points[i], i, (i > first ? i : end) - 1, i + 1 < end ? i + 1 : first};
+            events[i] = (event){.at = self->points[i],
+                                .point = i,
+                                .before = (i > first ? i : end) - 1,
+                                .after = i + 1 < end ? i + 1 : first};
         first = end;
     }
-    if (result == 0)
-        qsort(events, count, sizeof *events, by_height);
-    for (size_t i = 0; i < count && result == 0; i++)
-        if (!pass(&self, &events[i]))
-            result = lam_fail(err, LAM_EDATA, "outlines cross near %g, %g", events[i].at.x,
-                              events[i].at.y);
+    qsort(events, count, sizeof *events, by_height);
+    for (size_t i = 0; i < count; i++)
+        if (!pass(self, &events[i]))
+            return lam_fail(err, LAM_EDATA, "outlines cross near %g, %g", events[i].at.x,
+                            events[i].at.y);
+    return 0;
+}
+
+int lam_rings_triangulate(const lam_rings *rings, lam_tiles *tiles, lam_error *err)
+{
+    tiles->count = 0;
+    event *events = lam_alloc_raw(rings->points.count, sizeof *events, err);
+    if (!events)
+        return -1;
+    sweep self = {.points = rings->points.at, .tiles = tiles};
+    const int result = run_sweep(&self, rings, events, err);
     free(events);
     free(self.links.at);
     free(self.fronts.at);

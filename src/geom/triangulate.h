@@ -10,6 +10,6 @@ typedef struct {
 
 typedef LAM_ARRAY(lam_tile) lam_tiles;
 
-/* The rings are sound, do not touch, and have floats for coordinates. Replaces `tiles`. Every point
+/* The rings are valid, do not touch, and have floats for coordinates. Replaces `tiles`. Every point
  * is used, none is added, and no triangle is flat. */
 LAM_CHECKED int lam_rings_triangulate(const lam_rings *rings, lam_tiles *tiles, lam_error *err);

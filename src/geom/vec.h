@@ -34,10 +34,10 @@ static inline lam_vec lam_scale(lam_vec a, double factor)
     return lam_xyz(a.x * factor, a.y * factor, a.z * factor);
 }
 
-/* That share of the way from a to b. */
-static inline lam_vec lam_lerp(lam_vec a, lam_vec b, double share)
+/* The point at `t` on the line from a (0) to b (1). */
+static inline lam_vec lam_lerp(lam_vec a, lam_vec b, double t)
 {
-    return lam_add(a, lam_scale(lam_sub(b, a), share));
+    return lam_add(a, lam_scale(lam_sub(b, a), t));
 }
 
 static inline double lam_dot(lam_vec a, lam_vec b)
@@ -77,12 +77,13 @@ static inline double lam_degrees(double radians)
     return radians * (180 / M_PI);
 }
 
-/* Some direction of length 1 that is square to `a`. */
+/* Some direction of length 1 that is perpendicular to `a`. */
 static inline lam_vec lam_any_perpendicular(lam_vec a)
 {
     return lam_unit_vec(fabs(a.x) > fabs(a.z) ? lam_xyz(-a.y, a.x, 0) : lam_xyz(0, -a.z, a.y));
 }
 
+/* The greatest of the three, with its sign. */
 static inline double lam_max_abs(lam_vec a)
 {
     return fmax(a.x, fmax(a.y, a.z));
@@ -137,7 +138,7 @@ static inline lam_vec lam_box_size(lam_box box)
     return lam_sub(box.max, box.min);
 }
 
-/* The largest size of any coordinate in it. */
+/* The largest magnitude of any coordinate in it. */
 static inline double lam_box_max_abs(lam_box box)
 {
     return fmax(lam_max_abs(box.max), lam_max_abs(lam_scale(box.min, -1)));
