@@ -14,7 +14,7 @@ typedef struct {
 } lam_buffer;
 
 /* Room for `more` bytes at the end, or NULL. Add to `size` what you write there. */
-uint8_t *lam_buffer_room(lam_buffer *buffer, size_t more, lam_error *err);
+LAM_CHECKED uint8_t *lam_buffer_room(lam_buffer *buffer, size_t more, lam_error *err);
 
 void lam_buffer_append(lam_buffer *buffer, const void *data, size_t size);
 void lam_buffer_puts(lam_buffer *buffer, const char *text);

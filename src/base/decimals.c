@@ -8,7 +8,7 @@
 
 #define DIGITS "0123456789"
 
-enum { LONGEST_NUMBER = 400, GROUP = 3 };
+enum { MAX_LENGTH = 400, GROUP = 3 };
 
 bool lam_decimals_scan(lam_decimals *decimals, const char **text, double *value)
 {
@@ -21,10 +21,10 @@ bool lam_decimals_scan(lam_decimals *decimals, const char **text, double *value)
     const char *start = lam_skip_blanks(before), *digits = start + (*start == '-' || *start == '+');
     const size_t whole = strspn(digits, DIGITS), fraction = strspn(comma + 1, DIGITS);
     const size_t length = (size_t)(comma + 1 - start) + strspn(comma + 1, DIGITS "eE+-");
-    if (digits + whole != comma || fraction == 0 || length >= LONGEST_NUMBER)
+    if (digits + whole != comma || fraction == 0 || length >= MAX_LENGTH)
         return true;
 
-    char copy[LONGEST_NUMBER];
+    char copy[MAX_LENGTH];
     *(char *)mempcpy(copy, start, length) = '\0';
     copy[comma - start] = '.';
     const char *end = copy;

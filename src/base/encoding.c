@@ -9,7 +9,7 @@ typedef struct {
     bool big_endian;
 } encoding;
 
-enum { SNIFF_SIZE = 8, LONGEST_CHARACTER = 4, REPLACEMENT = 0xfffd };
+enum { SNIFF_SIZE = 8, MAX_CHARACTER_SIZE = 4, REPLACEMENT = 0xfffd };
 
 static uint32_t unit_at(const uint8_t *data, encoding code)
 {
@@ -24,7 +24,7 @@ static encoding sniff(lam_bytes head)
 {
     static const encoding wide[] = {{4, 4, false}, {4, 4, true}, {2, 2, false}, {2, 2, true}};
     if (lam_bytes_start_with(head, "\xef\xbb\xbf"))
-        return (encoding){3, 1, false};
+        return (encoding){.mark = 3, .unit = 1};
     for (size_t i = 0; i < LAM_COUNT(wide) && head.size >= SNIFF_SIZE; i++) {
         if (unit_at(head.data, wide[i]) == 0xfeff)
             return wide[i];
@@ -34,9 +34,9 @@ static encoding sniff(lam_bytes head)
             ascii = ascii && unit >= '\t' && unit < 0x7f;
         }
         if (ascii)
-            return (encoding){0, wide[i].unit, wide[i].big_endian};
+            return (encoding){.unit = wide[i].unit, .big_endian = wide[i].big_endian};
     }
-    return (encoding){0, 1, false};
+    return (encoding){.unit = 1};
 }
 
 /* Converts whole characters while there is room, and returns the bytes written. Unless these
@@ -44,10 +44,11 @@ static encoding sniff(lam_bytes head)
 static size_t convert(lam_bytes *from, encoding code, bool last, char *to, size_t room)
 {
     size_t written = 0;
-    while (from->size >= (last ? code.unit : LONGEST_CHARACTER) &&
-           room - written >= LONGEST_CHARACTER) {
+    while (from->size >= (last ? code.unit : MAX_CHARACTER_SIZE) &&
+           room - written >= MAX_CHARACTER_SIZE) {
         uint32_t character = unit_at(from->data, code);
         size_t used = code.unit;
+        /* Surrogates: 0xd800 to 0xdbff lead, and 0xdc00 to 0xdfff trail. */
         if (code.unit == 2 && from->size >= 4 && character >> 10 == 0x36) {
             const uint32_t low = unit_at(from->data + 2, code);
             if (low >> 10 == 0x37) {
@@ -71,10 +72,11 @@ static ssize_t read_decoded(void *state, uint8_t *to, size_t size, lam_error *er
 {
     const decoder *self = state;
     lam_bytes view;
-    if (lam_input_peek(self->wide, LONGEST_CHARACTER, &view, err) < 0)
+    if (lam_input_peek(self->wide, MAX_CHARACTER_SIZE, &view, err) < 0)
         return -1;
     const size_t before = view.size;
-    const size_t written = convert(&view, self->code, before < LONGEST_CHARACTER, (char *)to, size);
+    const size_t written =
+        convert(&view, self->code, before < MAX_CHARACTER_SIZE, (char *)to, size);
     lam_input_skip(self->wide, before - view.size);
     return (ssize_t)written;
 }
@@ -89,10 +91,13 @@ int lam_decode_text(lam_input *in, lam_error *err)
     if (code.unit == 1)
         return code.mark > 0;
     decoder *self = lam_alloc(1, sizeof *self, err);
-    lam_input *wide = self ? lam_input_stack(in, (lam_feed){read_decoded, free, self}, err) : NULL;
+    lam_input *wide =
+        self ? lam_input_stack(in, (lam_feed){.read = read_decoded, .close = free, .state = self},
+                               err)
+             : NULL;
     if (!wide)
         return -1;
-    *self = (decoder){wide, code};
+    *self = (decoder){.wide = wide, .code = code};
     return 1;
 }
 

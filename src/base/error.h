@@ -1,6 +1,6 @@
-/* How the library speaks. It neither prints nor exits: whoever finds a fault describes it in a
- * lam_error and returns -1 or NULL, and callers pass that up. Warnings and progress go to the
- * listener that the same lam_error carries. */
+/* Errors, warnings and progress. The library neither prints nor exits: whoever finds an error
+ * describes it in a lam_error and returns -1 or NULL, and callers pass that up. Warnings and
+ * progress go to the listener that the same lam_error carries. */
 #pragma once
 
 #include <stdarg.h>
@@ -8,7 +8,7 @@
 
 #define LAM_PRINTF(text, first) __attribute__((format(printf, text, first)))
 
-/* Marks a function whose result tells of failure, so that the compiler finds where it is dropped.
+/* Marks a function whose result tells of failure, so that dropping it is a warning.
  */
 #define LAM_CHECKED __attribute__((warn_unused_result))
 
@@ -47,13 +47,13 @@ static inline int lam_failure(void)
     return -1;
 }
 
-/* lam_fail(err, code, format, ...) describes a fault and gives -1. */
+/* lam_fail(err, code, format, ...) describes an error and gives -1. */
 #define lam_fail(...) (lam_error_set(__VA_ARGS__), lam_failure())
 
 /* lam_fail_system(err, errno, format, ...) does so too, and appends the system's reason. */
 #define lam_fail_system(...) (lam_error_set_system(__VA_ARGS__), lam_failure())
 
-/* lam_fail_in(err, format, ...) puts a place and ": " before a fault already described. */
+/* lam_fail_in(err, format, ...) puts a place and ": " before an error already described. */
 #define lam_fail_in(...) (lam_error_prefix(__VA_ARGS__), lam_failure())
 
 void lam_warn(const lam_error *err, const char *format, ...) LAM_PRINTF(2, 3);

@@ -86,7 +86,8 @@ static bool read_file(int folder_fd, const char *name, lam_buffer *content)
 {
     const int fd = openat(folder_fd, name, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     struct stat status;
-    ssize_t got = fd >= 0 && fstat(fd, &status) == 0 && S_ISREG(status.st_mode) ? 1 : -1;
+    const bool regular = fd >= 0 && fstat(fd, &status) == 0 && S_ISREG(status.st_mode);
+    ssize_t got = regular ? 1 : -1;
     content->size = 0;
     while (got > 0) {
         uint8_t *room = lam_buffer_room(content, CHUNK, &(lam_error){0});
@@ -160,6 +161,11 @@ void lam_folder_unlock(lam_folder *folder)
     folder->lock_fd = -1;
 }
 
+static bool same_content(const lam_buffer *a, const lam_buffer *b)
+{
+    return a->size == b->size && memcmp(a->data, b->data, a->size) == 0;
+}
+
 int lam_folder_need_no_change(const lam_folder *folder, lam_error *err)
 {
     DIR *fresh = opendir(folder->hidden.path);
@@ -167,14 +173,15 @@ int lam_folder_need_no_change(const lam_folder *folder, lam_error *err)
         return lam_fail_system(err, errno, "%s: cannot read", folder->hidden.path);
     lam_buffer old = {0}, new = {0};
     int result = 0;
-    for (const char *name; result == 0 && (name = next_name(fresh));)
-        if (lam_folder_get(folder, name, &old) &&
-            !(read_file(folder->hidden_fd, name, &new) &&
-              old.size == new.size &&memcmp(old.data, new.data, old.size) == 0))
+    for (const char *name; result == 0 && (name = next_name(fresh));) {
+        if (!lam_folder_get(folder, name, &old))
+            continue;
+        if (!read_file(folder->hidden_fd, name, &new) || !same_content(&old, &new))
             result = lam_fail(err, LAM_EDATA,
                               "%s/%s is there already, and differs; add --force to "
                               "replace the layers of this shard",
                               folder->path, name);
+    }
     lam_buffer_free(&old);
     lam_buffer_free(&new);
     closedir(fresh);
@@ -188,10 +195,10 @@ int lam_folder_put(lam_folder *folder, const char *name, lam_bytes content, lam_
     lam_pending_release();
 
     const int fd = openat(folder->hidden_fd, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    int fault = fd < 0 || lam_write_all(fd, content.data, content.size) < 0 ? errno : 0;
-    if (fd >= 0 && close(fd) < 0 && !fault)
-        fault = errno;
-    return fault ? lam_fail_system(err, fault, "%s/%s: cannot write", folder->path, name) : 0;
+    int errnum = fd < 0 || lam_write_all(fd, content.data, content.size) < 0 ? errno : 0;
+    if (fd >= 0 && close(fd) < 0 && !errnum)
+        errnum = errno;
+    return errnum ? lam_fail_system(err, errnum, "%s/%s: cannot write", folder->path, name) : 0;
 }
 
 static bool must_go(const char *name, const lam_handover *handover)
@@ -236,8 +243,9 @@ static int move_up(const lam_folder *folder, const char *name, lam_error *err)
 static int hand_over(const lam_folder *folder, DIR *fresh, const lam_handover *handover,
                      lam_error *err)
 {
-    if (check_replaceable(folder, handover, err) < 0 ||
-        (!handover->joins && remove_file(folder, handover->seal, err) < 0))
+    if (check_replaceable(folder, handover, err) < 0)
+        return -1;
+    if (!handover->joins && remove_file(folder, handover->seal, err) < 0)
         return -1;
     rewinddir(folder->existing);
     for (const char *name; (name = next_name(folder->existing));)

@@ -8,7 +8,7 @@ typedef struct lam_folder lam_folder;
 
 /* Prepares to fill `path`, which need not exist. Unless `may_replace_input`, the commit refuses to
  * remove a file that the process has read. */
-lam_folder *lam_folder_open(const char *path, bool may_replace_input, lam_error *err);
+LAM_CHECKED lam_folder *lam_folder_open(const char *path, bool may_replace_input, lam_error *err);
 
 const char *lam_folder_path(const lam_folder *folder);
 
@@ -23,7 +23,7 @@ size_t lam_folder_count(const lam_folder *folder, bool (*picks)(const char *name
 typedef enum {
     LAM_LOCK_ALWAYS,   /* A folder that does not exist is made. */
     LAM_LOCK_IF_THERE, /* One that does not exist is left alone. */
-    LAM_LOCK_IF_ABLE,  /* As the first, but a file system with no locks is no fault. */
+    LAM_LOCK_IF_ABLE,  /* As the first, but a file system with no locks is no error. */
 } lam_lock_mode;
 
 /* Waits for other processes that have locked the folder, on any machine, and keeps them out until

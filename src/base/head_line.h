@@ -9,4 +9,4 @@ bool lam_head_starts_with(lam_bytes head, const char *magic);
 
 /* Consumes a line with its end (LF, CR LF or CR), and returns it, trimmed, in `line`. A file that
  * ends before that is refused. */
-char *lam_head_line(lam_input *in, lam_buffer *line, lam_error *err);
+LAM_CHECKED char *lam_head_line(lam_input *in, lam_buffer *line, lam_error *err);

@@ -1,3 +1,4 @@
+/* A hash table with open addressing, at most half full: O(1) expected time for each operation. */
 #include "base/id_map.h"
 
 #include "base/hash.h"
@@ -39,7 +40,7 @@ int lam_id_map_add(lam_id_map *map, uint32_t id, uint32_t *index, lam_error *err
         *index = slot->index;
         return 0;
     }
-    *slot = (lam_id_slot){id, *index};
+    *slot = (lam_id_slot){.id = id, .index = *index};
     map->count++;
     return 1;
 }

@@ -15,7 +15,7 @@ typedef struct {
     size_t count, size;
 } lam_id_map;
 
-/* Files *index under an id, which is not 0, and returns 1. If the id is taken, returns 0 and sets
+/* Stores *index under an id, which is not 0, and returns 1. If the id is taken, returns 0 and sets
  * *index to what it has. */
 LAM_CHECKED int lam_id_map_add(lam_id_map *map, uint32_t id, uint32_t *index, lam_error *err);
 

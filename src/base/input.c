@@ -14,6 +14,7 @@
 
 /* AddressSanitizer is told where the bytes end, or it would let a reader stray into spare room. */
 #if __has_include(<sanitizer/asan_interface.h>)
+#include <assert.h>
 #include <sanitizer/asan_interface.h>
 #else
 #define ASAN_POISON_MEMORY_REGION(start, size) (void)0
@@ -27,7 +28,7 @@ enum { READ_SIZE = 2 << 10 };
 enum { READ_SIZE = 128 << 10 };
 #endif
 
-/* The wordiest meshes pack about 50 to 1, and deflate can reach 1000 to 1. */
+/* The wordiest meshes compress about 50 to 1, and deflate can reach 1000 to 1. */
 enum { MAX_GROWTH = 200, FREE_GROWTH = 32 << 20 };
 
 struct lam_input {
@@ -85,7 +86,8 @@ lam_input *lam_input_from_bytes(lam_bytes bytes, const char *name, lam_error *er
     if (!rest)
         return NULL;
     *rest = bytes;
-    lam_input *in = lam_input_from_feed((lam_feed){read_memory, free, rest}, name, err);
+    lam_input *in = lam_input_from_feed(
+        (lam_feed){.read = read_memory, .close = free, .state = rest}, name, err);
     if (in)
         in->size = (int64_t)bytes.size;
     return in;
@@ -183,16 +185,17 @@ void lam_input_refuse_bombs(lam_input *in, bool refuse)
     in->refuses_bombs = refuse;
 }
 
-int lam_input_check_growth(const lam_input *in, uint64_t packed, uint64_t unpacked, lam_error *err)
+int lam_input_check_growth(const lam_input *in, uint64_t compressed, uint64_t decompressed,
+                           lam_error *err)
 {
-    /* Under several layers of packing, it is the outermost that counts. */
+    /* Under several layers of compression, it is the outermost that counts. */
     for (const lam_input *below = in->below; below; below = below->below)
-        packed = LAM_MIN(packed, below->offset);
-    if (!in->refuses_bombs || unpacked <= FREE_GROWTH + MAX_GROWTH * packed)
+        compressed = LAM_MIN(compressed, below->offset);
+    if (!in->refuses_bombs || decompressed <= FREE_GROWTH + MAX_GROWTH * compressed)
         return 0;
     return lam_fail(err, LAM_ELIMIT,
-                    "%s: it unpacks to over %d times its size, like a bomb; if it is a real part, "
-                    "unpack it or pack it less",
+                    "%s: it decompresses to over %d times its size, like a bomb; if it is a real "
+                    "part, decompress it or compress it less",
                     in->name, MAX_GROWTH);
 }
 
@@ -254,6 +257,7 @@ int lam_input_peek(lam_input *in, size_t wanted, lam_bytes *view, lam_error *err
 
 void lam_input_skip(lam_input *in, size_t size)
 {
+    assert(size <= in->ahead.size - in->consumed);
     in->consumed += size;
     in->offset += size;
 }

@@ -17,18 +17,18 @@ typedef struct {
     void *state;
 } lam_feed;
 
-/* Opens a file, or standard input for "-". Data in gzip is unpacked on the way. */
-lam_input *lam_input_open(const char *path, lam_error *err);
+/* Opens a file, or standard input for "-". Data in gzip is decompressed on the way. */
+LAM_CHECKED lam_input *lam_input_open(const char *path, lam_error *err);
 
 /* Reads from memory, which must outlive the input. */
-lam_input *lam_input_from_bytes(lam_bytes bytes, const char *name, lam_error *err);
+LAM_CHECKED lam_input *lam_input_from_bytes(lam_bytes bytes, const char *name, lam_error *err);
 
 /* Reads from a feed, and closes it in the end, also on failure. */
-lam_input *lam_input_from_feed(lam_feed feed, const char *name, lam_error *err);
+LAM_CHECKED lam_input *lam_input_from_feed(lam_feed feed, const char *name, lam_error *err);
 
 /* Puts a decoder before an input: from now on `in` reads from `feed`, and the feed's own reads
  * go to the input returned, which lives as long as `in`. Closes the feed on failure. */
-lam_input *lam_input_stack(lam_input *in, lam_feed feed, lam_error *err);
+LAM_CHECKED lam_input *lam_input_stack(lam_input *in, lam_feed feed, lam_error *err);
 
 void lam_input_close(lam_input *in); /* Accepts NULL. */
 
@@ -50,13 +50,14 @@ void lam_input_skip(lam_input *in, size_t size);
 
 /* Peeks and consumes exactly `size` bytes. Gives NULL if the input ends before that; the
  * message then says that it was cut in `what`. */
-const uint8_t *lam_input_take(lam_input *in, size_t size, const char *what, lam_error *err);
+LAM_CHECKED const uint8_t *lam_input_take(lam_input *in, size_t size, const char *what,
+                                          lam_error *err);
 
-/* While an input refuses bombs, it fails once what is unpacked from it outgrows its packed size by
- * far more than real parts do. */
+/* While an input refuses bombs, it fails once what is decompressed from it outgrows its compressed
+ * size by far more than real parts do. */
 void lam_input_refuse_bombs(lam_input *in, bool refuse);
-LAM_CHECKED int lam_input_check_growth(const lam_input *in, uint64_t packed, uint64_t unpacked,
-                                       lam_error *err);
+LAM_CHECKED int lam_input_check_growth(const lam_input *in, uint64_t compressed,
+                                       uint64_t decompressed, lam_error *err);
 
 /* An input can own one thing that was made from it, such as the directory of a zip. */
 void lam_input_attach(lam_input *in, void *attachment, void (*release)(void *attachment));

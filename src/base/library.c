@@ -14,9 +14,10 @@ static int fill_table(lam_library *library, lam_error *err)
         slot += sizeof symbol;
     }
     library->loaded = symbol != NULL;
-    return symbol ? 0
-                  : lam_fail(err, LAM_ESYSTEM, "this job needs the library %s: %s", library->file,
-                             dlerror());
+    if (symbol)
+        return 0;
+    return lam_fail(err, LAM_ESYSTEM, "this job needs the library %s: %s", library->file,
+                    dlerror());
 }
 
 int lam_library_load(lam_library *library, lam_error *err)

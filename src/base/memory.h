@@ -15,12 +15,12 @@
 #define LAM_ALWAYS_INLINE static inline __attribute__((always_inline))
 
 /* Room for `count` items of `size` bytes, all zero. A count of 0 is valid. */
-void *lam_alloc(size_t count, size_t size, lam_error *err);
+LAM_CHECKED void *lam_alloc(size_t count, size_t size, lam_error *err);
 
 /* The same, not cleared. */
-void *lam_alloc_raw(size_t count, size_t size, lam_error *err);
+LAM_CHECKED void *lam_alloc_raw(size_t count, size_t size, lam_error *err);
 
-char *lam_strdup(const char *text, lam_error *err);
+LAM_CHECKED char *lam_strdup(const char *text, lam_error *err);
 
 /* A growing array is a struct with these members; all zero is an empty one. */
 #define LAM_ARRAY(type)                                                                            \

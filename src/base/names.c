@@ -29,7 +29,7 @@ int lam_names_add(lam_names *names, const char *text, lam_error *err)
     lam_name *name = lam_alloc(1, sizeof *name + size, err);
     if (!name)
         return -1;
-    *name = (lam_name){memcpy(name + 1, text, size), (int)names->texts.count};
+    *name = (lam_name){.text = memcpy(name + 1, text, size), .number = (int)names->texts.count};
     if (!tsearch(name, &names->tree, compare)) {
         free(name);
         return lam_fail(err, LAM_ENOMEM, "out of memory");

@@ -75,21 +75,21 @@ bool lam_parse_number(const char *text, double *value)
     return lam_parse_numbers(text, value, 1) == 1;
 }
 
-bool lam_parse_count(const char *text, uint64_t most, uint64_t *value)
+bool lam_parse_count(const char *text, uint64_t max, uint64_t *value)
 {
     text = lam_skip_blanks(text);
     text += *text == '+';
     uint64_t count = 0;
     const int length = scan_digits(&text, &count);
-    if (length == 0 || length > 19 || count > most || *lam_skip_blanks(text))
+    if (length == 0 || length > 19 || count > max || *lam_skip_blanks(text))
         return false;
     *value = count;
     return true;
 }
 
-size_t lam_parse_numbers(const char *text, double *values, size_t most)
+size_t lam_parse_numbers(const char *text, double *values, size_t max)
 {
-    for (size_t count = 0; count < most;) {
+    for (size_t count = 0; count < max;) {
         if (!lam_scan_number(&text, &values[count]) || !isfinite(values[count]))
             break;
         count++;

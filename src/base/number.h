@@ -12,11 +12,11 @@ bool lam_scan_number(const char **text, double *value);
 
 /* Each is true if the whole text, blanks around it aside, is what the name says. */
 bool lam_parse_number(const char *text, double *value); /* Finite. */
-bool lam_parse_count(const char *text, uint64_t most, uint64_t *value);
+bool lam_parse_count(const char *text, uint64_t max, uint64_t *value);
 
-/* Reads finite numbers parted by a comma or by blanks. Returns how many there are, or 0 if the
- * text is anything else or has more than `most`. */
-size_t lam_parse_numbers(const char *text, double *values, size_t most);
+/* Reads finite numbers separated by a comma or by blanks. Returns how many there are, or 0 if the
+ * text is anything else or has more than `max`. */
+size_t lam_parse_numbers(const char *text, double *values, size_t max);
 
 /* A number as text, by value, so that several can stand in one printf call. */
 typedef struct {

@@ -17,7 +17,7 @@ struct lam_output {
     lam_file_id file;
     lam_pending hidden;
     int fd;
-    int fault; /* The first errno. */
+    int errnum; /* The first errno. */
     lam_buffer buffer;
 };
 
@@ -132,14 +132,14 @@ bool lam_output_is_terminal(const lam_output *out)
 
 static void send_bytes(lam_output *out, const void *data, size_t size)
 {
-    if (!out->fault && lam_write_all(out->fd, data, size) < 0)
-        out->fault = errno;
+    if (!out->errnum && lam_write_all(out->fd, data, size) < 0)
+        out->errnum = errno;
 }
 
 static void drain(lam_output *out)
 {
-    if (out->buffer.failed && !out->fault)
-        out->fault = ENOMEM;
+    if (out->buffer.failed && !out->errnum)
+        out->errnum = ENOMEM;
     send_bytes(out, out->buffer.data, out->buffer.size);
     out->buffer.size = 0;
 }
@@ -177,7 +177,7 @@ void lam_output_printf(lam_output *out, const char *format, ...)
 
 int lam_output_status(const lam_output *out, lam_error *err)
 {
-    return out->fault ? lam_fail_system(err, out->fault, "%s: cannot write", out->name) : 0;
+    return out->errnum ? lam_fail_system(err, out->errnum, "%s: cannot write", out->name) : 0;
 }
 
 int lam_output_flush(lam_output *out, lam_error *err)
@@ -190,11 +190,11 @@ int lam_output_commit(lam_output *out, lam_error *err)
 {
     drain(out);
     /* A network file system may report a full disk only now. */
-    if (close(out->fd) < 0 && !out->fault)
-        out->fault = errno;
+    if (close(out->fd) < 0 && !out->errnum)
+        out->errnum = errno;
     out->fd = -1;
-    if (!out->fault && out->target && lam_pending_publish(&out->hidden, out->target) < 0)
-        out->fault = errno;
+    if (!out->errnum && out->target && lam_pending_publish(&out->hidden, out->target) < 0)
+        out->errnum = errno;
     return lam_output_status(out, err);
 }
 
@@ -218,11 +218,13 @@ bool lam_same_file(const char *a, const char *b)
     struct stat first, second;
     if (stat(a, &first) == 0 && stat(b, &second) == 0)
         return same_node(&first, &second) && S_ISREG(first.st_mode);
+    /* A file that is yet to be made is known by its folder and its name. */
     lam_error ignored;
     char *above_a = lam_parent_of(a, &ignored), *above_b = lam_parent_of(b, &ignored);
-    const bool same = above_a && above_b && strcmp(basename(a), basename(b)) == 0 &&
-                      stat(above_a, &first) == 0 && stat(above_b, &second) == 0 &&
-                      same_node(&first, &second);
+    bool same = above_a && above_b && strcmp(basename(a), basename(b)) == 0;
+    if (same)
+        same =
+            stat(above_a, &first) == 0 && stat(above_b, &second) == 0 && same_node(&first, &second);
     free(above_a);
     free(above_b);
     return same;

@@ -1,7 +1,7 @@
 /* An output that appears whole or not at all: a file is written under a hidden name and takes
  * its own at the commit. Use an output from one thread at a time.
  *
- * Writing cannot fail on the spot. The first fault is kept and later writes are dropped;
+ * Writing cannot fail on the spot. The first error is kept and later writes are dropped;
  * lam_output_status() and the commit tell. Check the status now and then in long work. */
 #pragma once
 
@@ -12,7 +12,7 @@
 typedef struct lam_output lam_output;
 
 /* Opens a path, or standard output for "-". Devices and pipes are written in place. */
-lam_output *lam_output_open(const char *path, lam_error *err);
+LAM_CHECKED lam_output *lam_output_open(const char *path, lam_error *err);
 
 const char *lam_output_name(const lam_output *out); /* For messages. */
 bool lam_output_is_terminal(const lam_output *out);

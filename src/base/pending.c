@@ -49,14 +49,14 @@ int lam_pending_create(lam_pending *pending, const char *parent, bool folder)
     lam_pending_hold();
     for (int tries = 0; fd < 0 && reason == EEXIST && tries < MAX_TRIES; tries++) {
         char *path;
-        if (asprintf(&path, "%s/" LAM_PENDING_PREFIX "%ld-%u", parent, (long)getpid(), serial++) <
-            0) {
+        const long pid = getpid();
+        if (asprintf(&path, "%s/" LAM_PENDING_PREFIX "%ld-%u", parent, pid, serial++) < 0) {
             reason = ENOMEM;
         } else if ((fd = create(path, folder)) < 0) {
             reason = errno;
             free(path);
         } else {
-            *pending = (lam_pending){path, record};
+            *pending = (lam_pending){.path = path, .next = record};
             record = pending;
         }
     }

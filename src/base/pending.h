@@ -32,4 +32,4 @@ void lam_pending_release(void);
 void lam_pending_abandon(void);
 
 /* The folder that `path` is in. The caller frees it. */
-char *lam_parent_of(const char *path, lam_error *err);
+LAM_CHECKED char *lam_parent_of(const char *path, lam_error *err);

@@ -1,9 +1,12 @@
+/* An ordered thread pool. Workers claim tasks one at a time, work on them in parallel, and leave
+ * the results in a ring of two slots for each thread, from which they are delivered in order. */
 #include "base/pool.h"
 
 #include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #ifdef __GLIBC__
+#include <assert.h>
 #include <malloc.h>
 #endif
 
@@ -32,11 +35,11 @@ static unsigned fit_address_space(unsigned count)
     struct rlimit cap;
     if (getrlimit(RLIMIT_AS, &cap) < 0 || cap.rlim_cur == RLIM_INFINITY)
         return count;
-    const rlim_t share = cap.rlim_cur / 8;
+    const rlim_t budget = cap.rlim_cur / 8;
 #ifdef M_ARENA_MAX
-    mallopt(M_ARENA_MAX, (int)LAM_MIN(1 + share / HEAP_SIZE, count));
+    mallopt(M_ARENA_MAX, (int)LAM_MIN(1 + budget / HEAP_SIZE, count));
 #endif
-    return (unsigned)LAM_MIN(LAM_MAX(share / STACK_SIZE, 1), count);
+    return (unsigned)LAM_MIN(LAM_MAX(budget / STACK_SIZE, 1), count);
 }
 
 void lam_threads_set(unsigned count)
@@ -150,8 +153,9 @@ static void *run_worker(void *argument)
         task->result.size = 0;
         if (!task->failed)
             task->failed =
-                self->stages->work(self->context, me->index, &task->result, &task->err) < 0 ||
-                lam_buffer_status(&task->result, &task->err) < 0;
+                self->stages->work(self->context, me->index, &task->result, &task->err) < 0;
+        if (!task->failed)
+            task->failed = lam_buffer_status(&task->result, &task->err) < 0;
         finish(self, task);
     }
     return NULL;
@@ -159,6 +163,7 @@ static void *run_worker(void *argument)
 
 static int run_pool(const lam_stages *stages, void *context, unsigned threads, lam_error *err)
 {
+    assert(threads >= 1 && threads <= LAM_MAX_THREADS);
     pool self = {.stages = stages,
                  .context = context,
                  .err = err,
@@ -198,12 +203,12 @@ int lam_pool_run(const lam_stages *stages, void *context, lam_error *err)
 
 typedef struct {
     size_t count, grain, next;
-    int (*work)(void *context, lam_chunk piece, lam_error *err);
+    int (*work)(void *context, lam_chunk chunk, lam_error *err);
     void *context;
     size_t taken[LAM_MAX_THREADS];
 } range;
 
-static int claim_piece(void *context, unsigned index, lam_error *err)
+static int claim_chunk(void *context, unsigned index, lam_error *err)
 {
     (void)err;
     range *self = context;
@@ -211,23 +216,25 @@ static int claim_piece(void *context, unsigned index, lam_error *err)
     return self->taken[index] < lam_chunk_count(self->count, self->grain);
 }
 
-static int work_piece(void *context, unsigned index, lam_buffer *result, lam_error *err)
+static int work_chunk(void *context, unsigned index, lam_buffer *result, lam_error *err)
 {
     (void)result;
     const range *self = context;
     const size_t first = self->taken[index] * self->grain;
-    const lam_chunk piece = {first, LAM_MIN(first + self->grain, self->count), self->taken[index],
-                             index};
-    return self->work(self->context, piece, err);
+    const lam_chunk chunk = {.first = first,
+                             .end = LAM_MIN(first + self->grain, self->count),
+                             .index = self->taken[index],
+                             .worker = index};
+    return self->work(self->context, chunk, err);
 }
 
 int lam_pool_for(size_t count, size_t grain,
-                 int (*work)(void *context, lam_chunk piece, lam_error *err), void *context,
+                 int (*work)(void *context, lam_chunk chunk, lam_error *err), void *context,
                  lam_error *err)
 {
-    static const lam_stages stages = {claim_piece, work_piece, NULL};
+    static const lam_stages stages = {.claim = claim_chunk, .work = work_chunk};
     range self = {.count = count, .grain = grain, .work = work, .context = context};
-    const size_t pieces = lam_chunk_count(count, grain);
+    const size_t chunks = lam_chunk_count(count, grain);
     const size_t threads = lam_threads();
-    return pieces ? run_pool(&stages, &self, (unsigned)LAM_MIN(pieces, threads), err) : 0;
+    return chunks ? run_pool(&stages, &self, (unsigned)LAM_MIN(chunks, threads), err) : 0;
 }

@@ -30,7 +30,7 @@ typedef struct {
 
 LAM_CHECKED int lam_pool_run(const lam_stages *stages, void *context, lam_error *err);
 
-/* Items `first` to `end` - 1, which are piece number `index` of a larger range. */
+/* Items `first` to `end` - 1, which are chunk number `index` of a larger range. */
 typedef struct {
     size_t first, end, index;
     unsigned worker;
@@ -41,8 +41,8 @@ static inline size_t lam_chunk_count(size_t count, size_t grain)
     return (count + grain - 1) / grain;
 }
 
-/* Cuts `count` items into pieces of `grain`, and works on them side by side. The pieces are the
- * same for any number of threads, so sums kept by piece are too. */
+/* Cuts `count` items into chunks of `grain`, and works on them in parallel. The chunks are the
+ * same for any number of threads, so sums kept by chunk are too. */
 LAM_CHECKED int lam_pool_for(size_t count, size_t grain,
-                             int (*work)(void *context, lam_chunk piece, lam_error *err),
+                             int (*work)(void *context, lam_chunk chunk, lam_error *err),
                              void *context, lam_error *err);

@@ -12,7 +12,7 @@
 #define LAM_VECTORIZED __attribute__((flatten))
 #endif
 
-/* Eight bytes of 0 or 1 as eight bits, the first lowest. The product gathers them in its top byte.
+/* Eight bytes of 0 or 1 as eight bits, the first lowest. The product has them in its top byte.
  */
 static inline uint64_t lam_bits_of_flags(const uint8_t flags[8])
 {

@@ -1,5 +1,6 @@
 #include "base/spool.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -32,7 +33,7 @@ static const char *scratch_folder(void)
     return folder && *folder ? folder : "/tmp";
 }
 
-static int scratch_fault(int reason, lam_error *err)
+static int scratch_error(int reason, lam_error *err)
 {
     return lam_fail_system(err, reason,
                            "cannot keep scratch data in %s (set TMPDIR to another folder)",
@@ -43,7 +44,7 @@ static int open_file(lam_spool *spool, lam_error *err)
 {
     char *path;
     if (asprintf(&path, "%s/" LAM_PENDING_PREFIX "XXXXXX", scratch_folder()) < 0)
-        return scratch_fault(ENOMEM, err);
+        return scratch_error(ENOMEM, err);
     lam_pending_hold();
     spool->fd = mkstemp(path);
     const int reason = errno;
@@ -51,7 +52,7 @@ static int open_file(lam_spool *spool, lam_error *err)
         unlink(path);
     lam_pending_release();
     free(path);
-    return spool->fd < 0 ? scratch_fault(reason, err) : 0;
+    return spool->fd < 0 ? scratch_error(reason, err) : 0;
 }
 
 lam_spool *lam_spool_new(size_t memory, lam_error *err)
@@ -82,12 +83,12 @@ static uint8_t *take_memory(lam_spool *spool, size_t size, lam_error *err)
 
 int lam_spool_add(lam_spool *spool, lam_bytes record, lam_error *err)
 {
-    place where = {NULL, spool->file_used, record.size};
+    place where = {.offset = spool->file_used, .size = record.size};
     if (record.size > spool->memory_left) {
         if (spool->fd < 0 && open_file(spool, err) < 0)
             return -1;
         if (lam_write_all(spool->fd, record.data, record.size) < 0)
-            return scratch_fault(errno, err);
+            return scratch_error(errno, err);
         spool->file_used += record.size;
     } else {
         uint8_t *room = take_memory(spool, record.size, err);
@@ -107,6 +108,7 @@ size_t lam_spool_count(const lam_spool *spool)
 int lam_spool_get(const lam_spool *spool, size_t index, lam_buffer *scratch, lam_bytes *record,
                   lam_error *err)
 {
+    assert(index < spool->places.count);
     const place where = spool->places.at[index];
     if (where.data) {
         *record = (lam_bytes){where.data, where.size};
@@ -122,7 +124,7 @@ int lam_spool_get(const lam_spool *spool, size_t index, lam_buffer *scratch, lam
         if (got > 0)
             scratch->size += (size_t)got;
         else if (got == 0 || errno != EINTR)
-            return scratch_fault(got == 0 ? EIO : errno, err);
+            return scratch_error(got == 0 ? EIO : errno, err);
     }
     *record = lam_buffer_bytes(scratch);
     return 0;

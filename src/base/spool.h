@@ -14,7 +14,7 @@ enum { LAM_SPOOL_MEMORY = 40 << 20 };
 #endif
 
 /* `memory` is how many bytes it may hold before it turns to the file. */
-lam_spool *lam_spool_new(size_t memory, lam_error *err);
+LAM_CHECKED lam_spool *lam_spool_new(size_t memory, lam_error *err);
 
 /* Adds a record. They are numbered from 0. */
 LAM_CHECKED int lam_spool_add(lam_spool *spool, lam_bytes record, lam_error *err);

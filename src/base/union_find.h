@@ -1,4 +1,4 @@
-/* Disjoint sets of numbered items. parent[i] leads toward the lowest item of i's set. */
+/* Union-find with path halving. parent[i] leads toward the lowest item of i's set. */
 #pragma once
 
 #include "base/memory.h"

@@ -61,12 +61,13 @@ int lam_choice_find(const char *choices, const char *word)
     }
 }
 
-enum { LONGEST_GUESS = 47 };
+enum { MAX_GUESS_LENGTH = 47 };
 
-/* Letters added, dropped, changed or swapped with a neighbour. */
+/* The optimal string alignment distance: letters added, dropped, changed or swapped with a
+ * neighbour. */
 static size_t edit_distance(const char *a, size_t rows, const char *b, size_t columns)
 {
-    size_t cost[LONGEST_GUESS + 1][LONGEST_GUESS + 1];
+    size_t cost[MAX_GUESS_LENGTH + 1][MAX_GUESS_LENGTH + 1];
     for (size_t i = 0; i <= rows; i++) {
         for (size_t j = 0; j <= columns; j++) {
             size_t best = i + j;
@@ -85,7 +86,7 @@ static size_t edit_distance(const char *a, size_t rows, const char *b, size_t co
 void lam_guess_offer(lam_guess *guess, const char *candidate)
 {
     const size_t typed = strlen(guess->typed), length = strlen(candidate);
-    if (typed > LONGEST_GUESS || length > LONGEST_GUESS)
+    if (typed > MAX_GUESS_LENGTH || length > MAX_GUESS_LENGTH)
         return;
     const size_t allowed = LAM_MAX(typed, 3) / 3;
     size_t distance = edit_distance(guess->typed, typed, candidate, length);
@@ -106,18 +107,26 @@ static uint32_t from_windows_1252(uint8_t byte)
     return byte >= 0x80 && byte < 0xa0 ? upper[byte - 0x80] : byte;
 }
 
+/* 1 for a byte that starts no longer sequence. */
+static int sequence_length(uint8_t lead)
+{
+    if (lead < 0xc0 || lead >= 0xf8)
+        return 1;
+    return 2 + (lead >= 0xe0) + (lead >= 0xf0);
+}
+
 uint32_t lam_utf8_next(const char **text)
 {
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
     const uint8_t *at = (const uint8_t *)*text;
-    const int length = *at < 0xc0 ? 1 : *at < 0xe0 ? 2 : *at < 0xf0 ? 3 : *at < 0xf8 ? 4 : 1;
+    const int length = sequence_length(*at);
     uint32_t character = *at & (0x7fU >> length);
     int used = 1;
     for (; used < length && (at[used] & 0xc0) == 0x80; used++)
         character = character << 6 | (at[used] & 0x3fU);
     const bool surrogate = character >= 0xd800 && character < 0xe000;
-    if (length == 1 || used < length || character < least[length] || character > 0x10ffff ||
-        surrogate) {
+    const bool in_range = character >= smallest[length] && character <= 0x10ffff && !surrogate;
+    if (length == 1 || used < length || !in_range) {
         *text += 1;
         return from_windows_1252(*at);
     }
@@ -128,7 +137,7 @@ uint32_t lam_utf8_next(const char **text)
 size_t lam_utf8_put(uint32_t character, char to[4])
 {
     static const uint8_t lead[] = {0, 0, 0xc0, 0xe0, 0xf0};
-    const size_t length = character < 0x80 ? 1 : character < 0x800 ? 2 : character >> 16 ? 4 : 3;
+    const size_t length = 1U + (character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
     for (size_t i = length - 1; i > 0; i--, character >>= 6)
         to[i] = (char)(0x80 | (character & 0x3f));
     to[0] = (char)(lead[length] | character);

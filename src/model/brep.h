@@ -1,5 +1,5 @@
-/* Solids as their boundaries, in millimetres: B-spline faces and level ones, which share edges and
- * vertices. All zero is an empty model. */
+/* Solids as their boundaries, in millimetres: B-spline faces and horizontal ones, which share edges
+ * and vertices. All zero is an empty model. */
 #pragma once
 
 #include "base/memory.h"

@@ -28,8 +28,9 @@ int lam_check_unit(lam_box box, lam_findings *findings, lam_error *err)
 {
     const double longest = lam_max_abs(lam_box_size(box));
     const bool small = longest < SMALLEST_USUAL * (1 - 1e-4);
-    const lam_defects faults = {small || longest > LARGEST_USUAL, lam_box_centre(box)};
-    return lam_findings_add(findings, "units", faults, err,
+    const lam_defects defects = {.count = small || longest > LARGEST_USUAL,
+                                 .at = lam_box_centre(box)};
+    return lam_findings_add(findings, "units", defects, err,
                             "the part is %s mm long, which suggests another unit; try %s",
                             lam_format_rounded(longest, 4).text,
                             small ? "--units m or --units inch" : "--units micron");
@@ -39,13 +40,13 @@ int lam_check_tray(lam_box box, lam_vec slack, const lam_printer *printer, lam_f
                    lam_error *err)
 {
     const lam_vec size = lam_box_size(box);
-    lam_defects faults = {0};
+    lam_defects defects = {0};
     for (int axis = 0; axis < 3; axis++)
         if (size.at[axis] > printer->tray.at[axis] * (1 + 1e-6) + slack.at[axis])
-            faults = (lam_defects){1, box.max};
+            defects = (lam_defects){.count = 1, .at = box.max};
     const lam_vec tray = printer->tray;
     return lam_findings_add(
-        findings, "too_large", faults, err,
+        findings, "too_large", defects, err,
         "the part is %.5g x %.5g x %.5g mm, and the tray of %s only %.5g x %.5g x %.5g", size.x,
         size.y, size.z, printer->name, lam_default(tray.x, HUGE_VAL), lam_default(tray.y, HUGE_VAL),
         lam_default(tray.z, HUGE_VAL));

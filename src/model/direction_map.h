@@ -1,4 +1,4 @@
-/* A value for every direction, on a lattice of longitude (anticlockwise from +X) and latitude. */
+/* A value for every direction, on a grid of longitude (anticlockwise from +X) and latitude. */
 #pragma once
 
 #include "geom/vec.h"
@@ -16,7 +16,7 @@ typedef struct {
     bool larger_is_better;
 } lam_direction_map;
 
-/* The direction at a place on the lattice, which may be between its points. */
+/* The direction at a place on the grid, which may be between its points. */
 static inline lam_vec lam_map_direction(double column, double row)
 {
     const double longitude = lam_radians(LAM_MAP_STEP * column - 180),

@@ -2,12 +2,12 @@
 
 #include <stdio.h>
 
-int lam_findings_add(lam_findings *findings, const char *kind, lam_defects faults, lam_error *err,
+int lam_findings_add(lam_findings *findings, const char *kind, lam_defects defects, lam_error *err,
                      const char *format, ...)
 {
-    if (faults.count == 0)
+    if (defects.count == 0)
         return 0;
-    lam_finding finding = {.kind = kind, .count = faults.count, .at = faults.at};
+    lam_finding finding = {.kind = kind, .count = defects.count, .at = defects.at};
     va_list args;
     va_start(args, format);
     vsnprintf(finding.message, sizeof finding.message, format, args);

@@ -1,4 +1,4 @@
-/* What a check has found. All zero is a clean bill. */
+/* What a check has found. All zero is nothing. */
 #pragma once
 
 #include "base/memory.h"
@@ -14,27 +14,27 @@ typedef struct {
 
 typedef LAM_ARRAY(lam_finding) lam_findings;
 
-/* Counts faults of one kind, and keeps the place of the first. */
+/* Counts defects of one kind, and keeps the place of the first. */
 typedef struct {
     uint64_t count;
     lam_vec at;
 } lam_defects;
 
-static inline void lam_defects_note(lam_defects *faults, lam_vec at)
+static inline void lam_defects_note(lam_defects *defects, lam_vec at)
 {
-    if (faults->count++ == 0)
-        faults->at = at;
+    if (defects->count++ == 0)
+        defects->at = at;
 }
 
-static inline void lam_defects_add(lam_defects *faults, lam_defects later)
+static inline void lam_defects_add(lam_defects *defects, lam_defects later)
 {
-    if (faults->count == 0)
-        faults->at = later.at;
-    faults->count += later.count;
+    if (defects->count == 0)
+        defects->at = later.at;
+    defects->count += later.count;
 }
 
-/* Adds a finding, unless there are no faults. The message tells the cause and any cure. */
-LAM_CHECKED int lam_findings_add(lam_findings *findings, const char *kind, lam_defects faults,
+/* Adds a finding, unless there are no defects. The message tells the cause and any remedy. */
+LAM_CHECKED int lam_findings_add(lam_findings *findings, const char *kind, lam_defects defects,
                                  lam_error *err, const char *format, ...) LAM_PRINTF(5, 6);
 
 static inline void lam_findings_shift(lam_findings *findings, lam_vec shift)

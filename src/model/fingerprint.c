@@ -34,8 +34,13 @@ static uint64_t add_material(uint64_t hash, const lam_material *material)
 uint64_t lam_fingerprint(const lam_header *header, uint64_t content)
 {
     uint64_t hash = add_grid(content, &header->grid);
-    if (header->type == LAM_VOXEL_GREY)
+    switch (header->type) {
+    case LAM_VOXEL_GREY:
         hash = add_grey(hash, &header->grey);
+        break;
+    case LAM_VOXEL_MATERIAL:
+        break;
+    }
     for (uint32_t i = 0; i < header->materials.count; i++)
         hash = add_material(hash, &header->materials.at[i]);
     return hash ? hash : 1;

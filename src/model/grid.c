@@ -1,34 +1,36 @@
 #include "model/grid.h"
 
-static int check_size(lam_vec size, lam_error *err)
+static int fail_size(lam_vec size, double limit, const char *what, lam_error *err)
 {
-    const char *what = "along an axis";
-    double limit = LAM_MAX_AXIS;
-    if (lam_max_abs(size) <= limit) {
-        what = "in a layer";
-        limit = LAM_MAX_LAYER_VOXELS;
-        if (size.x * size.y <= limit) {
-            what = "in all";
-            limit = LAM_MAX_VOXELS;
-            if (size.x * size.y * size.z <= limit)
-                return 0;
-        }
-    }
     return lam_fail(err, LAM_ELIMIT,
                     "a grid of %.10g x %.10g x %.10g voxels is past the limit of %.10g %s", size.x,
                     size.y, size.z, limit, what);
 }
 
+static int check_size(lam_vec size, lam_error *err)
+{
+    if (!(lam_max_abs(size) <= LAM_MAX_AXIS))
+        return fail_size(size, LAM_MAX_AXIS, "along an axis", err);
+    if (!(size.x * size.y <= LAM_MAX_LAYER_VOXELS))
+        return fail_size(size, LAM_MAX_LAYER_VOXELS, "in a layer", err);
+    if (!(size.x * size.y * size.z <= LAM_MAX_VOXELS))
+        return fail_size(size, LAM_MAX_VOXELS, "in all", err);
+    return 0;
+}
+
 int lam_grid_fit(lam_grid *grid, lam_box box, lam_vec pitch, lam_error *err)
 {
     /* A quotient that is a tie but for its own rounding counts as the tie. */
-    const double shy = 1 - 0x1p-44;
+    const double just_under_one = 1 - 0x1p-44;
     lam_vec size;
     for (int axis = 0; axis < 3; axis++)
-        size.at[axis] = fmax(1, ceil(lam_box_size(box).at[axis] / pitch.at[axis] * shy - 0.5));
+        size.at[axis] =
+            fmax(1, ceil(lam_box_size(box).at[axis] / pitch.at[axis] * just_under_one - 0.5));
     if (check_size(size, err) < 0)
         return -1;
-    *grid = (lam_grid){{(uint32_t)size.x, (uint32_t)size.y, (uint32_t)size.z}, pitch, box.min};
+    *grid = (lam_grid){.size = {(uint32_t)size.x, (uint32_t)size.y, (uint32_t)size.z},
+                       .pitch = pitch,
+                       .origin = box.min};
     return lam_grid_check(grid, err);
 }
 
@@ -36,7 +38,7 @@ int lam_grid_check(const lam_grid *grid, lam_error *err)
 {
     for (int axis = 0; axis < 3; axis++) {
         if (grid->size[axis] == 0)
-            return lam_fail(err, LAM_EDATA, "a grid needs at least one voxel along each axis");
+            return lam_fail(err, LAM_EDATA, "a grid needs at finest one voxel along each axis");
         if (!(grid->pitch.at[axis] >= 1e-12 && grid->pitch.at[axis] <= 1e12))
             return lam_fail(err, LAM_ELIMIT, "a pitch of %g mm is not between 1e-12 and 1e12",
                             grid->pitch.at[axis]);
@@ -49,13 +51,13 @@ int lam_grid_check(const lam_grid *grid, lam_error *err)
 int lam_grid_need_cubes(const lam_grid *grid, const char *format, lam_error *err)
 {
     const lam_vec pitch = grid->pitch;
-    const double least = -lam_max_abs(lam_scale(pitch, -1));
-    if (lam_max_abs(pitch) <= least * (1 + 1e-9))
+    const double finest = -lam_max_abs(lam_scale(pitch, -1));
+    if (lam_max_abs(pitch) <= finest * (1 + 1e-9))
         return 0;
     return lam_fail(err, LAM_EDATA,
                     "%s holds only cubes, and these voxels are %g x %g x %g mm; write nrrd, or use "
                     "'lamvox resample --voxel %g'",
-                    format, pitch.x, pitch.y, pitch.z, least);
+                    format, pitch.x, pitch.y, pitch.z, finest);
 }
 
 lam_box lam_grid_box(const lam_grid *grid)

@@ -1,4 +1,4 @@
-/* The lattice that voxels stand on. */
+/* The grid that voxels stand on. */
 #pragma once
 
 #include <stdint.h>
@@ -31,7 +31,7 @@ LAM_CHECKED int lam_grid_check(const lam_grid *grid, lam_error *err);
 /* Refuses, in the name of a format, voxels that are not cubes. */
 LAM_CHECKED int lam_grid_need_cubes(const lam_grid *grid, const char *format, lam_error *err);
 
-/* The share of a voxel that a point must keep from a voxel's centre to stay off it as a float,
+/* The fraction of a voxel that a point must keep from a voxel's centre to stay off it as a float,
  * along the axes up to `last`. Refuses a grid that lies too far out for floats to show its voxels.
  */
 LAM_CHECKED int lam_grid_float_margin(const lam_grid *grid, lam_axis last, double *margin,

@@ -6,7 +6,9 @@ int lam_header_copy(lam_header *to, const lam_header *from, lam_error *err)
     to->history = to->foreign = (lam_buffer){0};
     lam_buffer_append(&to->history, from->history.data, from->history.size);
     lam_buffer_append(&to->foreign, from->foreign.data, from->foreign.size);
-    return lam_buffer_status(&to->history, err) < 0 ? -1 : lam_buffer_status(&to->foreign, err);
+    if (lam_buffer_status(&to->history, err) < 0)
+        return -1;
+    return lam_buffer_status(&to->foreign, err);
 }
 
 void lam_header_free(lam_header *header)

@@ -13,7 +13,7 @@ typedef enum { LAM_VOXEL_MATERIAL, LAM_VOXEL_GREY } lam_voxel_type;
 
 typedef struct {
     lam_grid grid;
-    lam_span layers; /* Those that are present: all of the grid's, or a share. */
+    lam_span layers; /* Those that are present: all of the grid's, or a shard. */
     lam_voxel_type type;
     lam_materials materials;
     lam_grey grey;
@@ -27,10 +27,21 @@ typedef struct {
 LAM_CHECKED int lam_header_copy(lam_header *to, const lam_header *from, lam_error *err);
 void lam_header_free(lam_header *header);
 
+static inline uint32_t lam_header_max_value(const lam_header *header)
+{
+    switch (header->type) {
+    case LAM_VOXEL_GREY:
+        return UINT16_MAX;
+    case LAM_VOXEL_MATERIAL:
+        break;
+    }
+    return header->materials.count;
+}
+
 static inline lam_layer_shape lam_header_layer_shape(const lam_header *header)
 {
     return (lam_layer_shape){header->grid.size[LAM_X], header->grid.size[LAM_Y],
-                             header->type == LAM_VOXEL_GREY ? UINT16_MAX : header->materials.count};
+                             lam_header_max_value(header)};
 }
 
 static inline bool lam_header_is_whole(const lam_header *header)
@@ -43,7 +54,7 @@ static inline bool lam_header_has_level(const lam_header *header)
     return header->type == LAM_VOXEL_GREY && lam_is_set(header->grey.level);
 }
 
-/* The cure, in a message, for grey voxels that state no level. */
+/* The remedy, in a message, for grey voxels that state no level. */
 #define LAM_CHOOSE_A_SOLID "choose their solid with 'lamvox segment --above V'"
 
 /* Empty space, or the least grey value that can be stored. */

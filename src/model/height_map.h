@@ -1,4 +1,4 @@
-/* Heights at the posts of a regular lattice. All zero is an empty map. */
+/* Heights at the points of a regular grid. All zero is an empty map. */
 #pragma once
 
 #include <stdbool.h>
@@ -9,7 +9,7 @@
 
 enum { LAM_MAX_POSTS = 1000000000 };
 
-/* Each post stands in the middle of a cell of `dx` by `dy`. */
+/* Each point lies in the middle of a cell of `dx` by `dy`. */
 typedef struct {
     uint32_t columns, rows;
     double dx, dy;  /* Eastward and northward. */
@@ -17,14 +17,14 @@ typedef struct {
     float *heights; /* Row by row, from the south-west. A void is not a number. */
 } lam_height_map;
 
-/* Of the posts that are not void. */
+/* Of the points that are not void. */
 typedef struct {
     uint64_t valid;
     double least, most, sum;
     uint32_t first[2], end[2]; /* The columns and the rows that have any. */
 } lam_height_figures;
 
-/* Gives an empty map its size, with every post void. */
+/* Gives an empty map its size, with every point void. */
 LAM_CHECKED int lam_height_map_start(lam_height_map *map, uint32_t columns, uint32_t rows,
                                      lam_error *err);
 
@@ -35,7 +35,7 @@ static inline float *lam_height_row(const lam_height_map *map, uint32_t row)
 
 lam_height_figures lam_height_map_measure(const lam_height_map *map);
 
-/* Drops the void columns and rows around a map that has a valid post. */
+/* Drops the void columns and rows around a map that has a valid point. */
 void lam_height_map_trim(lam_height_map *map, const lam_height_figures *figures);
 
 void lam_height_map_free(lam_height_map *map);

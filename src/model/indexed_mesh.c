@@ -1,4 +1,8 @@
+/* Welds corners that are bitwise equal, through a hash table: O(n) expected time for n triangles.
+ */
 #include "model/indexed_mesh.h"
+
+#include <assert.h>
 
 #include "base/hash.h"
 
@@ -82,6 +86,7 @@ static void add_block(lam_indexed *indexed, const table *known, const lam_mesh *
 int lam_indexed_from_mesh(lam_indexed *indexed, const lam_mesh *mesh, size_t first, size_t end,
                           lam_error *err)
 {
+    assert(first <= end && end <= mesh->count);
     indexed->vertices.count = indexed->faces.count = 0;
     table known = {0};
     /* A closed surface has about half as many vertices as faces. */

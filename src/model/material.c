@@ -45,14 +45,19 @@ int lam_materials_add(lam_materials *table, const char *name, const lam_color *c
     return (int)table->count;
 }
 
+static bool materials_equal(const lam_material *a, const lam_material *b)
+{
+    if (a->role != b->role || strcmp(a->name, b->name) != 0)
+        return false;
+    return a->has_color == b->has_color && lam_color_equal(a->color, b->color);
+}
+
 static int adopt_material(lam_materials *table, const lam_material *material, const char *name,
                           lam_error *err)
 {
     for (uint32_t i = 0; i < table->count && material->name[0]; i++) {
         const lam_material *known = &table->at[i];
-        if (strcmp(known->name, material->name) == 0 && known->role == material->role &&
-            known->has_color == material->has_color &&
-            lam_color_equal(known->color, material->color))
+        if (materials_equal(known, material))
             return (int)i + 1;
     }
     return lam_materials_add(table, material->name[0] ? material->name : name,
@@ -150,7 +155,7 @@ static bool name_taken(const lam_materials *table, uint32_t count, const char *n
     return false;
 }
 
-static void settle_name(lam_materials *table, uint32_t index)
+static void make_name_unique(lam_materials *table, uint32_t index)
 {
     lam_material *material = &table->at[index];
     if (!material->name[0])
@@ -177,7 +182,7 @@ bool lam_material_is_default(const lam_material *material)
 void lam_materials_normalize(lam_materials *table, const lam_error *err)
 {
     for (uint32_t i = 0; i < table->count; i++) {
-        settle_name(table, i);
+        make_name_unique(table, i);
         lam_material *material = &table->at[i];
         if (!material->has_color) {
             material->color = default_color(table, material->role);

@@ -44,7 +44,7 @@ LAM_CHECKED int lam_materials_add(lam_materials *table, const char *name, const 
                                   lam_role role, lam_error *err);
 
 /* Adds the materials of `more`. Those alike in name, colour and role become one, and one with no
- * name gets `name`. Here and below, number[n] is set to what was material n is now. */
+ * name gets `name`. Here and below, number[n] is set to the new number of material n. */
 LAM_CHECKED int lam_materials_adopt(lam_materials *table, const lam_materials *more,
                                     const char *name, uint32_t *number, lam_error *err);
 

@@ -1,6 +1,6 @@
 #include "model/mesh.h"
 
-#include "model/origin.h"
+#include <assert.h>
 
 /* Moves the triangles out of the mapped file, into memory that can grow. */
 static int leave_mapping(lam_mesh *mesh, lam_error *err)
@@ -60,6 +60,7 @@ int lam_mesh_close_body(lam_mesh *mesh, lam_body body, lam_error *err)
 
 size_t lam_mesh_body_of(const lam_mesh *mesh, size_t triangle)
 {
+    assert(mesh->bodies.count > 0);
     size_t low = 0, high = mesh->bodies.count - 1;
     while (low < high) {
         const size_t middle = (low + high) / 2;
@@ -79,7 +80,7 @@ bool lam_mesh_has_negative_body(const lam_mesh *mesh)
     return false;
 }
 
-static void place_corners(const lam_mesh *mesh, size_t index, lam_vec corners[3])
+void lam_mesh_place_corners(const lam_mesh *mesh, size_t index, lam_vec corners[3])
 {
     const lam_triangle triangle = lam_mesh_get(mesh, index);
     for (int i = 0; i < 3; i++)
@@ -100,7 +101,7 @@ int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char *name, lam_
         lam_body body = more->bodies.at[i];
         for (size_t k = body.first; k < body.end; k++) {
             lam_vec corners[3];
-            place_corners(more, k, corners);
+            lam_mesh_place_corners(more, k, corners);
             const lam_triangle triangle = lam_triangle_from(corners, mesh->origin);
             if (lam_mesh_add(mesh, &triangle, err) < 0)
                 return -1;
@@ -120,25 +121,6 @@ void lam_corners_map(lam_vec corners[3], const lam_affine *map)
     corners[0] = lam_affine_point(map, corners[0]);
     corners[1] = lam_affine_point(map, second);
     corners[2] = lam_affine_point(map, third);
-}
-
-void lam_mesh_map(lam_mesh *mesh, const lam_affine *map)
-{
-    lam_vec corners[3];
-    lam_box box = lam_box_empty();
-    for (size_t i = 0; i < mesh->count && lam_box_is_far(box); i++) {
-        place_corners(mesh, i, corners);
-        for (int k = 0; k < 3; k++)
-            box = lam_box_with_finite(box, lam_affine_point(map, corners[k]));
-    }
-    const lam_vec origin = lam_origin_for(box);
-    for (size_t i = 0; i < mesh->count; i++) {
-        place_corners(mesh, i, corners);
-        lam_corners_map(corners, map);
-        const lam_triangle triangle = lam_triangle_from(corners, origin);
-        lam_mesh_set(mesh, i, &triangle);
-    }
-    mesh->origin = origin;
 }
 
 void lam_mesh_free(lam_mesh *mesh)

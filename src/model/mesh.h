@@ -1,8 +1,9 @@
-/* A mesh: loose triangles in millimetres, grouped into bodies that each have a material.
+/* A mesh: a triangle soup in millimetres, grouped into bodies that each have a material.
  * All zero is an empty mesh.
  *
  * Corners are measured from the mesh's origin, and so is whatever is worked out from them, such as
- * a survey's box. Grids, maps, files and reports are measured from zero: see lam_mesh_place(). */
+ * the box of its statistics. Grids, maps, files and reports are measured from zero: see
+ * lam_mesh_place(). */
 #pragma once
 
 #include "base/input.h"
@@ -142,7 +143,7 @@ LAM_CHECKED int lam_mesh_append(lam_mesh *mesh, const lam_mesh *more, const char
 /* A map that mirrors also reverses the corners, so that outside stays outside. */
 void lam_corners_map(lam_vec corners[3], const lam_affine *map);
 
-/* Also chooses the origin anew. */
-void lam_mesh_map(lam_mesh *mesh, const lam_affine *map);
+/* The corners of a triangle, measured from zero. */
+void lam_mesh_place_corners(const lam_mesh *mesh, size_t index, lam_vec corners[3]);
 
 void lam_mesh_free(lam_mesh *mesh);

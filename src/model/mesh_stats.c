@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct {
     const lam_mesh *mesh;
-    tally *by_piece;
+    tally *by_chunk;
 } job;
 
 static inline lanes pick(mask first, lanes a, lanes b)
@@ -54,46 +54,46 @@ static inline uint64_t add_corner(tally *sum, const uint8_t *coordinates)
     return hash_of(corner);
 }
 
-static inline uint64_t turned(uint64_t hash)
+static inline uint64_t rotated(uint64_t hash)
 {
     return hash << 31 | hash >> 33;
 }
 
-static int survey_piece(void *context, lam_chunk piece, lam_error *err)
+static int tally_chunk(void *context, lam_chunk chunk, lam_error *err)
 {
     (void)err;
     const job *self = context;
     const lam_mesh *mesh = self->mesh;
     tally sum = {.low = (lanes){0} + INFINITY, .high = (lanes){0} - INFINITY};
-    for (size_t i = piece.first, body = lam_mesh_body_of(mesh, i); i < piece.end; body++) {
+    for (size_t i = chunk.first, body = lam_mesh_body_of(mesh, i); i < chunk.end; body++) {
         uint64_t edges = 0;
-        for (const size_t end = LAM_MIN(piece.end, mesh->bodies.at[body].end); i < end; i++) {
+        for (const size_t end = LAM_MIN(chunk.end, mesh->bodies.at[body].end); i < end; i++) {
             const uint8_t *triangle = mesh->triangles + i * mesh->stride;
             const uint64_t a = add_corner(&sum, triangle);
             const uint64_t b = add_corner(&sum, triangle + 12);
             const uint64_t c = add_corner(&sum, triangle + 24);
-            /* The edge from p to q counts p turned(q) - q turned(p). */
-            const uint64_t own = turned(a) * (c - b) + turned(b) * (a - c) + turned(c) * (b - a);
+            /* The edge from p to q counts p rotated(q) - q rotated(p). */
+            const uint64_t own = rotated(a) * (c - b) + rotated(b) * (a - c) + rotated(c) * (b - a);
             edges += own;
             sum.triangle_sum += lam_hash(own, body);
         }
         sum.edge_sum += edges * (lam_hash(body, 0) | 1);
     }
-    self->by_piece[piece.index] = sum;
+    self->by_chunk[chunk.index] = sum;
     return 0;
 }
 
 /* The slow way, for the rare mesh in which some triangles do not count. */
-static void find_boxes(const lam_mesh *mesh, lam_mesh_stats *survey)
+static void find_boxes(const lam_mesh *mesh, lam_mesh_stats *stats)
 {
-    survey->box = survey->reach = lam_box_empty();
+    stats->box = stats->reach = lam_box_empty();
     for (size_t i = 0; i < mesh->count; i++) {
         const lam_triangle triangle = lam_mesh_get(mesh, i);
         if (!lam_triangle_is_finite(&triangle))
             continue;
-        survey->reach = lam_box_union(survey->reach, lam_triangle_box(&triangle));
+        stats->reach = lam_box_union(stats->reach, lam_triangle_box(&triangle));
         if (!mesh->bodies.at[lam_mesh_body_of(mesh, i)].negative)
-            survey->box = lam_box_union(survey->box, lam_triangle_box(&triangle));
+            stats->box = lam_box_union(stats->box, lam_triangle_box(&triangle));
     }
 }
 
@@ -102,38 +102,42 @@ static lam_vec vec_of_lanes(lanes corner)
     return lam_xyz((double)corner[0], (double)corner[1], (double)corner[2]);
 }
 
-int lam_mesh_gather_stats(const lam_mesh *mesh, lam_mesh_stats *survey, lam_error *err)
+int lam_mesh_gather_stats(const lam_mesh *mesh, lam_mesh_stats *stats, lam_error *err)
 {
-    const size_t pieces = lam_chunk_count(mesh->count, GRAIN);
-    job self = {mesh, lam_alloc(pieces, sizeof(tally), err)};
-    if (!self.by_piece || lam_pool_for(mesh->count, GRAIN, survey_piece, &self, err) < 0) {
-        free(self.by_piece);
+    const size_t chunks = lam_chunk_count(mesh->count, GRAIN);
+    job self = {.mesh = mesh, .by_chunk = lam_alloc(chunks, sizeof(tally), err)};
+    if (!self.by_chunk || lam_pool_for(mesh->count, GRAIN, tally_chunk, &self, err) < 0) {
+        free(self.by_chunk);
         return -1;
     }
     lam_box box = lam_box_empty();
     lanes poison = {0};
     uint64_t edge_sum = 0, triangle_sum = 0;
-    for (size_t i = 0; i < pieces; i++) {
-        const tally *sum = &self.by_piece[i];
+    for (size_t i = 0; i < chunks; i++) {
+        const tally *sum = &self.by_chunk[i];
         box = lam_box_union(box, (lam_box){vec_of_lanes(sum->low), vec_of_lanes(sum->high)});
         poison += sum->poison;
         edge_sum += sum->edge_sum;
         triangle_sum += sum->triangle_sum;
     }
-    free(self.by_piece);
+    free(self.by_chunk);
     const bool finite = !isnan(poison[0] + poison[1] + poison[2]);
-    *survey = (lam_mesh_stats){box, box, finite, edge_sum == 0, triangle_sum};
+    *stats = (lam_mesh_stats){.box = box,
+                              .reach = box,
+                              .finite = finite,
+                              .watertight = edge_sum == 0,
+                              .hash = triangle_sum};
     if (!finite || lam_mesh_has_negative_body(mesh))
-        find_boxes(mesh, survey);
+        find_boxes(mesh, stats);
     return 0;
 }
 
 int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err)
 {
-    lam_mesh_stats survey;
-    if (lam_mesh_gather_stats(mesh, &survey, err) < 0)
+    lam_mesh_stats stats;
+    if (lam_mesh_gather_stats(mesh, &stats, err) < 0)
         return -1;
-    return mesh->count > 0 && survey.finite && survey.watertight;
+    return mesh->count > 0 && stats.finite && stats.watertight;
 }
 
 /* A hash set of edges, in which 0 is a free slot. */
@@ -178,16 +182,16 @@ static void insert(edge_set *self, uint64_t edge)
     }
 }
 
-static int insert_piece(void *context, lam_chunk piece, lam_error *err)
+static int insert_chunk(void *context, lam_chunk chunk, lam_error *err)
 {
     (void)err;
     edge_set *self = context;
     const lam_mesh *mesh = self->mesh;
-    size_t body = lam_mesh_body_of(mesh, piece.first);
-    for (size_t i = piece.first; i < piece.end && !self->repeated;) {
+    size_t body = lam_mesh_body_of(mesh, chunk.first);
+    for (size_t i = chunk.first; i < chunk.end && !self->repeated;) {
         uint64_t edges[BATCH];
         size_t count = 0;
-        for (; i < piece.end && count < BATCH; i++) {
+        for (; i < chunk.end && count < BATCH; i++) {
             while (i >= mesh->bodies.at[body].end)
                 body++;
             const uint64_t edge = least_edge(mesh->triangles + i * mesh->stride);
@@ -205,7 +209,9 @@ int lam_mesh_repeats_edge(const lam_mesh *mesh, lam_error *err)
 {
     edge_set self = {.mesh = mesh, .size = 2 * (uint64_t)mesh->count + 1};
     self.slots = lam_alloc(self.size, sizeof *self.slots, err);
-    const int result = self.slots ? lam_pool_for(mesh->count, GRAIN, insert_piece, &self, err) : -1;
+    if (!self.slots)
+        return -1;
+    const int result = lam_pool_for(mesh->count, GRAIN, insert_chunk, &self, err);
     free(self.slots);
     return result < 0 ? -1 : self.repeated;
 }

@@ -25,7 +25,10 @@ static int copy_piece(const void *context, size_t piece, lam_buffer *scratch,
 
 lam_mesh_stream lam_mesh_stream_of(const lam_mesh *mesh)
 {
-    return (lam_mesh_stream){mesh->count, lam_chunk_count(mesh->count, GRAIN), copy_piece, mesh};
+    return (lam_mesh_stream){.count = mesh->count,
+                             .pieces = lam_chunk_count(mesh->count, GRAIN),
+                             .make = copy_piece,
+                             .context = mesh};
 }
 
 typedef struct {
@@ -33,13 +36,13 @@ typedef struct {
     lam_buffer scratch;
     lam_triangles triangles;
     char own_cache_line[64];
-} maker;
+} workspace;
 
 typedef struct {
     const lam_mesh_stream *stream;
-    const lam_triangle_taker *taker;
+    const lam_triangle_taker *sink;
     void *context;
-    maker *makers;
+    workspace *workspaces;
     size_t claimed, delivered;
 } job;
 
@@ -47,38 +50,42 @@ static int claim(void *context, unsigned worker, lam_error *err)
 {
     (void)err;
     job *self = context;
-    self->makers[worker].piece = self->claimed++;
-    return self->makers[worker].piece < self->stream->pieces;
+    self->workspaces[worker].piece = self->claimed++;
+    return self->workspaces[worker].piece < self->stream->pieces;
 }
 
 static int work(void *context, unsigned worker, lam_buffer *result, lam_error *err)
 {
     const job *self = context;
-    maker *me = &self->makers[worker];
+    workspace *me = &self->workspaces[worker];
     if (self->stream->make(self->stream->context, me->piece, &me->scratch, &me->triangles, err) < 0)
         return -1;
-    return self->taker->encode(&me->triangles, result, err);
+    return self->sink->encode(&me->triangles, result, err);
 }
 
 static int deliver(void *context, lam_bytes result, lam_error *err)
 {
     job *self = context;
     lam_progress(err, "pieces of the mesh", ++self->delivered, self->stream->pieces);
-    return self->taker->deliver(self->context, result, err);
+    return self->sink->deliver(self->context, result, err);
 }
 
-int lam_mesh_stream_run(const lam_mesh_stream *stream, const lam_triangle_taker *taker,
+int lam_mesh_stream_run(const lam_mesh_stream *stream, const lam_triangle_taker *sink,
                         void *context, lam_error *err)
 {
-    job self = {stream, taker, context, .makers = lam_alloc(lam_threads(), sizeof(maker), err)};
-    if (!self.makers)
+    job self = {.stream = stream,
+                .sink = sink,
+                .context = context,
+                .workspaces = lam_alloc(lam_threads(), sizeof(workspace), err)};
+    if (!self.workspaces)
         return -1;
-    const int result = lam_pool_run(&(lam_stages){claim, work, deliver}, &self, err);
+    const int result =
+        lam_pool_run(&(lam_stages){.claim = claim, .work = work, .deliver = deliver}, &self, err);
     for (unsigned i = 0; i < lam_threads(); i++) {
-        lam_buffer_free(&self.makers[i].scratch);
-        free(self.makers[i].triangles.at);
+        lam_buffer_free(&self.workspaces[i].scratch);
+        free(self.workspaces[i].triangles.at);
     }
-    free(self.makers);
+    free(self.workspaces);
     return result;
 }
 
@@ -101,8 +108,8 @@ static int add_triangles(void *mesh, lam_bytes bytes, lam_error *err)
 
 int lam_mesh_gather(lam_mesh *mesh, const lam_mesh_stream *stream, lam_body body, lam_error *err)
 {
-    static const lam_triangle_taker taker = {copy_triangles, add_triangles};
-    if (lam_mesh_stream_run(stream, &taker, mesh, err) < 0)
+    static const lam_triangle_taker sink = {.encode = copy_triangles, .deliver = add_triangles};
+    if (lam_mesh_stream_run(stream, &sink, mesh, err) < 0)
         return -1;
     return lam_mesh_close_body(mesh, body, err);
 }

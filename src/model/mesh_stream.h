@@ -25,7 +25,7 @@ typedef struct {
     int (*deliver)(void *context, lam_bytes bytes, lam_error *err);
 } lam_triangle_taker;
 
-LAM_CHECKED int lam_mesh_stream_run(const lam_mesh_stream *stream, const lam_triangle_taker *taker,
+LAM_CHECKED int lam_mesh_stream_run(const lam_mesh_stream *stream, const lam_triangle_taker *sink,
                                     void *context, lam_error *err);
 
 /* Appends all the triangles to a mesh, as one body. */

@@ -6,11 +6,11 @@
 static const double MANY_SIZES = 1024, FEW_SIZES = 4, PAST_ANY_TRAY = 2048;
 static const double FARTHEST = 1e15; /* As for a grid. */
 
-/* Rounding matters above either: in mm, and as a share of the part's size. */
-static const double HARMLESS_ERROR = 1e-3, HARMLESS_SHARE = 1e-4;
+/* Rounding matters above either: in mm, and as a fraction of the part's size. */
+static const double HARMLESS_ERROR = 1e-3, HARMLESS_FRACTION = 1e-4;
 
-/* A triangle keeps its shape within this share of its longest side. */
-static const double HARMLESS_SHARE_OF_TRIANGLE = 0.002;
+/* A triangle keeps its shape within this fraction of its longest side. */
+static const double HARMLESS_FRACTION_OF_TRIANGLE = 0.002;
 
 static bool is_far_along(lam_box box, int axis)
 {
@@ -43,7 +43,7 @@ lam_vec lam_origin_for(lam_box box)
 
 bool lam_rounding_matters(double error, lam_box box)
 {
-    return error > fmin(HARMLESS_ERROR, HARMLESS_SHARE * lam_max_abs(lam_box_size(box)));
+    return error > fmin(HARMLESS_ERROR, HARMLESS_FRACTION * lam_max_abs(lam_box_size(box)));
 }
 
 bool lam_box_needs_doubles(lam_box box)
@@ -77,6 +77,25 @@ double lam_mesh_float_error(const lam_mesh *mesh)
     return lam_rounding_matters(error, box) ? error : 0;
 }
 
+void lam_mesh_map(lam_mesh *mesh, const lam_affine *map)
+{
+    lam_vec corners[3];
+    lam_box box = lam_box_empty();
+    for (size_t i = 0; i < mesh->count && lam_box_is_far(box); i++) {
+        lam_mesh_place_corners(mesh, i, corners);
+        for (int k = 0; k < 3; k++)
+            box = lam_box_with_finite(box, lam_affine_point(map, corners[k]));
+    }
+    const lam_vec origin = lam_origin_for(box);
+    for (size_t i = 0; i < mesh->count; i++) {
+        lam_mesh_place_corners(mesh, i, corners);
+        lam_corners_map(corners, map);
+        const lam_triangle triangle = lam_triangle_from(corners, origin);
+        lam_mesh_set(mesh, i, &triangle);
+    }
+    mesh->origin = origin;
+}
+
 double lam_rounding_harm(const lam_vec corners[3], const lam_triangle *rounded, lam_vec origin)
 {
     const float *first = rounded->corner[0];
@@ -87,7 +106,7 @@ double lam_rounding_harm(const lam_vec corners[3], const lam_triangle *rounded, 
         error = fmax(error, lam_distance(lam_sub(corners[k], origin), lam_corner(rounded, k)));
         longest = fmax(longest, lam_distance(corners[k], corners[(k + 1) % 3]));
     }
-    const double harmless = fmax(HARMLESS_ERROR, HARMLESS_SHARE_OF_TRIANGLE * longest);
+    const double harmless = fmax(HARMLESS_ERROR, HARMLESS_FRACTION_OF_TRIANGLE * longest);
     return isfinite(error) && longest > 0 && error > harmless ? error : 0;
 }
 

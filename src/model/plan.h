@@ -13,7 +13,7 @@ typedef struct {
 LAM_CHECKED int lam_plan_load(lam_plan *plan, lam_slices *slices, lam_error *err);
 
 /* A source of copies of the plan's slices. The plan must outlive it. */
-lam_slices *lam_plan_stream(const lam_plan *plan, lam_error *err);
+LAM_CHECKED lam_slices *lam_plan_stream(const lam_plan *plan, lam_error *err);
 
 lam_box lam_plan_box(const lam_plan *plan);
 void lam_plan_free(lam_plan *plan);

@@ -13,114 +13,114 @@ typedef struct {
     const char *key;
     size_t offset;
     setting_type type;
-    double least, most;
+    double min, max;
     const char *choices;
 } setting;
 
 #define AT(member) offsetof(lam_printer, member)
 
+/* Key, member, type, the range of a number, and the names of a choice. */
 static const setting settings[] = {
-    {"name", AT(name), .type = TEXT},
-    {"title", AT(title), .type = TEXT},
-    {"process", AT(process), CHOICE, .choices = LAM_PROCESSES},
-    {"figures", AT(figures), CHOICE, .choices = LAM_FIGURE_SOURCES},
-    {"grid.dpi-x", AT(grid.dpi_x), NUMBER, .least = 0.1, .most = 1e6},
-    {"grid.dpi-y", AT(grid.dpi_y), NUMBER, .least = 0.1, .most = 1e6},
-    {"grid.layer", AT(grid.layer), NUMBER, .least = 1e-5, .most = 1000},
-    {"tray.x", AT(tray.x), NUMBER, .least = 0.001, .most = 1e6},
-    {"tray.y", AT(tray.y), NUMBER, .least = 0.001, .most = 1e6},
-    {"tray.z", AT(tray.z), NUMBER, .least = 0.001, .most = 1e6},
-    {"stack.format", AT(stack.format), CHOICE, .choices = LAM_IMAGE_FORMATS},
-    {"stack.pixels", AT(stack.pixels), CHOICE, .choices = LAM_PIXEL_TYPES},
-    {"stack.bits", AT(stack.bits), CHOICE, .choices = LAM_GREY_BITS},
-    {"stack.max-materials", AT(stack.max_materials), WHOLE, .least = 1, .most = LAM_MAX_MATERIALS},
-    {"stack.min-layers", AT(stack.min_layers), WHOLE, .least = 0, .most = 10000},
-    {"stack.width-multiple", AT(stack.width_multiple), WHOLE, .least = 1, .most = 1024},
-    {"stack.support", AT(stack.support), CHOICE, .choices = LAM_SUPPORT_SOURCES},
-    {"support.overhang", AT(support.overhang), NUMBER, .least = 0, .most = 90},
-    {"support.density", AT(support.density), NUMBER, .least = 0, .most = 30},
-    {"support.price", AT(support.price), NUMBER, .least = 0, .most = 1e12},
-    {"limits.min-wall", AT(limits.min_wall), NUMBER, .least = 0, .most = 1e4},
-    {"limits.min-gap", AT(limits.min_gap), NUMBER, .least = 0, .most = 1e4},
-    {"limits.min-hole-area", AT(limits.min_hole_area), NUMBER, .least = 0, .most = 1e8},
-    {"limits.min-drain", AT(limits.min_drain), NUMBER, .least = 0, .most = 1e4},
-    {"material.density", AT(material.density), NUMBER, .least = 0, .most = 30},
-    {"material.price", AT(material.price), NUMBER, .least = 0, .most = 1e12},
-    {"extrusion.width", AT(extrusion.width), NUMBER, .least = 0.01, .most = 100},
-    {"extrusion.top-width", AT(extrusion.top_width), NUMBER, .least = 0.01, .most = 100},
-    {"extrusion.first-width", AT(extrusion.first_width), NUMBER, .least = 0.01, .most = 100},
-    {"extrusion.first-layer", AT(extrusion.first_layer), NUMBER, .least = 0.01, .most = 100},
-    {"extrusion.perimeters", AT(extrusion.perimeters), WHOLE, .least = 0, .most = 100},
-    {"extrusion.top-layers", AT(extrusion.top_layers), WHOLE, .least = 0, .most = 100},
-    {"extrusion.bottom-layers", AT(extrusion.bottom_layers), WHOLE, .least = 0, .most = 100},
-    {"extrusion.infill", AT(extrusion.infill), NUMBER, .least = 0, .most = 1},
-    {"extrusion.solid-below", AT(extrusion.solid_below), NUMBER, .least = 0, .most = 1e8},
-    {"extrusion.support-fill", AT(extrusion.support_fill), NUMBER, .least = 0, .most = 1},
-    {"extrusion.small-loop", AT(extrusion.small_loop), NUMBER, .least = 0, .most = 1e4},
-    {"extrusion.retract", AT(extrusion.retract), NUMBER, .least = 0, .most = 100},
-    {"extrusion.min-layer-time", AT(extrusion.min_layer_time), NUMBER, .least = 0, .most = 1e4},
-    {"motion.outer-speed", AT(motion.outer_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.perimeter-speed", AT(motion.perimeter_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.small-speed", AT(motion.small_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.infill-speed", AT(motion.infill_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.solid-speed", AT(motion.solid_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.top-speed", AT(motion.top_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.bridge-speed", AT(motion.bridge_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.support-speed", AT(motion.support_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.first-speed", AT(motion.first_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.min-speed", AT(motion.min_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.travel-speed", AT(motion.travel_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.z-speed", AT(motion.z_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.retract-speed", AT(motion.retract_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.corner-speed", AT(motion.corner_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"motion.acceleration", AT(motion.acceleration), NUMBER, .least = 0.01, .most = 1e12},
-    {"jetting.head-width", AT(jetting.head_width), NUMBER, .least = 0.01, .most = 1e6},
-    {"jetting.head-speed", AT(jetting.head_speed), NUMBER, .least = 0.01, .most = 1e5},
-    {"jetting.head-passes", AT(jetting.head_passes), WHOLE, .least = 1, .most = 100},
-    {"jetting.turn-time", AT(jetting.turn_time), NUMBER, .least = 0, .most = 1e4},
-    {"jetting.layer-time", AT(jetting.layer_time), NUMBER, .least = 0, .most = 1e4},
-    {"filament.diameter", AT(filament.diameter), NUMBER, .least = 0.01, .most = 100},
-    {"filament.nozzle-temperature", AT(filament.nozzle_temperature), NUMBER, .least = 0,
-     .most = 1000},
-    {"filament.bed-temperature", AT(filament.bed_temperature), NUMBER, .least = 0, .most = 1000},
-    {"deposition.feed", AT(deposition.feed), NUMBER, .least = 0.01, .most = 1e6},
-    {"deposition.travel", AT(deposition.travel), NUMBER, .least = 0.01, .most = 1e6},
-    {"deposition.power", AT(deposition.power), NUMBER, .least = 0, .most = 1e6},
-    {"deposition.powder", AT(deposition.powder), NUMBER, .least = 0, .most = 1e4},
-    {"deposition.powder-delay", AT(deposition.powder_delay), NUMBER, .least = 0, .most = 1e4},
-    {"deposition.min-feed-ratio", AT(deposition.min_feed_ratio), NUMBER, .least = 0.01, .most = 1},
-    {"deposition.max-feed-ratio", AT(deposition.max_feed_ratio), NUMBER, .least = 1, .most = 100},
-    {"machine.kinematics", AT(machine.kinematics), CHOICE, .choices = LAM_KINEMATICS},
-    {"machine.lift", AT(machine.lift), NUMBER, .least = 0, .most = 1e4},
-    {"machine.clearance", AT(machine.clearance), NUMBER, .least = 0, .most = 1e4},
-    {"machine.rotary-speed", AT(machine.rotary_speed), NUMBER, .least = 0.01, .most = 1e6},
-    {"axes.min-x", AT(axes.min_x), NUMBER, .least = -1e6, .most = 1e6},
-    {"axes.max-x", AT(axes.max_x), NUMBER, .least = -1e6, .most = 1e6},
-    {"axes.min-y", AT(axes.min_y), NUMBER, .least = -1e6, .most = 1e6},
-    {"axes.max-y", AT(axes.max_y), NUMBER, .least = -1e6, .most = 1e6},
-    {"axes.min-z", AT(axes.min_z), NUMBER, .least = -1e6, .most = 1e6},
-    {"axes.max-z", AT(axes.max_z), NUMBER, .least = -1e6, .most = 1e6},
-    {"axes.min-tilt", AT(axes.min_tilt), NUMBER, .least = -180, .most = 180},
-    {"axes.max-tilt", AT(axes.max_tilt), NUMBER, .least = -180, .most = 180},
-    {"axes.min-turn", AT(axes.min_turn), NUMBER, .least = -1e6, .most = 1e6},
-    {"axes.max-turn", AT(axes.max_turn), NUMBER, .least = -1e6, .most = 1e6},
-    {"table.pivot-x", AT(table.pivot_x), NUMBER, .least = -1e6, .most = 1e6},
-    {"table.pivot-y", AT(table.pivot_y), NUMBER, .least = -1e6, .most = 1e6},
-    {"table.pivot-z", AT(table.pivot_z), NUMBER, .least = -1e6, .most = 1e6},
-    {"table.offset-x", AT(table.offset_x), NUMBER, .least = -1e6, .most = 1e6},
-    {"table.offset-y", AT(table.offset_y), NUMBER, .least = -1e6, .most = 1e6},
-    {"table.offset-z", AT(table.offset_z), NUMBER, .least = -1e6, .most = 1e6},
-    {"table.tilt-sense", AT(table.tilt_sense), CHOICE, .choices = LAM_ROTARY_SENSES},
-    {"table.turn-sense", AT(table.turn_sense), CHOICE, .choices = LAM_ROTARY_SENSES},
-    {"multiaxis.min-layer", AT(multiaxis.min_layer), NUMBER, .least = 1e-5, .most = 1000},
-    {"multiaxis.max-layer", AT(multiaxis.max_layer), NUMBER, .least = 1e-5, .most = 1000},
-    {"multiaxis.alpha", AT(multiaxis.alpha), NUMBER, .least = 0, .most = 90},
-    {"multiaxis.beta", AT(multiaxis.beta), NUMBER, .least = 0, .most = 90},
-    {"multiaxis.nozzle-angle", AT(multiaxis.nozzle_angle), NUMBER, .least = 0, .most = 90},
-    {"multiaxis.nozzle-length", AT(multiaxis.nozzle_length), NUMBER, .least = 0.001, .most = 1e6},
-    {"multiaxis.max-lean", AT(multiaxis.max_lean), NUMBER, .least = 0, .most = 90},
-    {"multiaxis.max-tilt", AT(multiaxis.max_tilt), NUMBER, .least = 0, .most = 180},
-    {"cost.hourly", AT(cost.hourly), NUMBER, .least = 0, .most = 1e12},
+    {"name", AT(name), TEXT, 0, 0, NULL},
+    {"title", AT(title), TEXT, 0, 0, NULL},
+    {"process", AT(process), CHOICE, 0, 0, LAM_PROCESSES},
+    {"figures", AT(figures), CHOICE, 0, 0, LAM_FIGURE_SOURCES},
+    {"grid.dpi-x", AT(grid.dpi_x), NUMBER, 0.1, 1e6, NULL},
+    {"grid.dpi-y", AT(grid.dpi_y), NUMBER, 0.1, 1e6, NULL},
+    {"grid.layer", AT(grid.layer), NUMBER, 1e-5, 1000, NULL},
+    {"tray.x", AT(tray.x), NUMBER, 0.001, 1e6, NULL},
+    {"tray.y", AT(tray.y), NUMBER, 0.001, 1e6, NULL},
+    {"tray.z", AT(tray.z), NUMBER, 0.001, 1e6, NULL},
+    {"stack.format", AT(stack.format), CHOICE, 0, 0, LAM_IMAGE_FORMATS},
+    {"stack.pixels", AT(stack.pixels), CHOICE, 0, 0, LAM_PIXEL_TYPES},
+    {"stack.bits", AT(stack.bits), CHOICE, 0, 0, LAM_GREY_BITS},
+    {"stack.max-materials", AT(stack.max_materials), WHOLE, 1, LAM_MAX_MATERIALS, NULL},
+    {"stack.min-layers", AT(stack.min_layers), WHOLE, 0, 10000, NULL},
+    {"stack.width-multiple", AT(stack.width_multiple), WHOLE, 1, 1024, NULL},
+    {"stack.support", AT(stack.support), CHOICE, 0, 0, LAM_SUPPORT_SOURCES},
+    {"support.overhang", AT(support.overhang), NUMBER, 0, 90, NULL},
+    {"support.density", AT(support.density), NUMBER, 0, 30, NULL},
+    {"support.price", AT(support.price), NUMBER, 0, 1e12, NULL},
+    {"limits.min-wall", AT(limits.min_wall), NUMBER, 0, 1e4, NULL},
+    {"limits.min-gap", AT(limits.min_gap), NUMBER, 0, 1e4, NULL},
+    {"limits.min-hole-area", AT(limits.min_hole_area), NUMBER, 0, 1e8, NULL},
+    {"limits.min-drain", AT(limits.min_drain), NUMBER, 0, 1e4, NULL},
+    {"material.density", AT(material.density), NUMBER, 0, 30, NULL},
+    {"material.price", AT(material.price), NUMBER, 0, 1e12, NULL},
+    {"extrusion.width", AT(extrusion.width), NUMBER, 0.01, 100, NULL},
+    {"extrusion.top-width", AT(extrusion.top_width), NUMBER, 0.01, 100, NULL},
+    {"extrusion.first-width", AT(extrusion.first_width), NUMBER, 0.01, 100, NULL},
+    {"extrusion.first-layer", AT(extrusion.first_layer), NUMBER, 0.01, 100, NULL},
+    {"extrusion.perimeters", AT(extrusion.perimeters), WHOLE, 0, 100, NULL},
+    {"extrusion.top-layers", AT(extrusion.top_layers), WHOLE, 0, 100, NULL},
+    {"extrusion.bottom-layers", AT(extrusion.bottom_layers), WHOLE, 0, 100, NULL},
+    {"extrusion.infill", AT(extrusion.infill), NUMBER, 0, 1, NULL},
+    {"extrusion.solid-below", AT(extrusion.solid_below), NUMBER, 0, 1e8, NULL},
+    {"extrusion.support-fill", AT(extrusion.support_fill), NUMBER, 0, 1, NULL},
+    {"extrusion.small-loop", AT(extrusion.small_loop), NUMBER, 0, 1e4, NULL},
+    {"extrusion.retract", AT(extrusion.retract), NUMBER, 0, 100, NULL},
+    {"extrusion.min-layer-time", AT(extrusion.min_layer_time), NUMBER, 0, 1e4, NULL},
+    {"motion.outer-speed", AT(motion.outer_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.perimeter-speed", AT(motion.perimeter_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.small-speed", AT(motion.small_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.infill-speed", AT(motion.infill_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.solid-speed", AT(motion.solid_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.top-speed", AT(motion.top_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.bridge-speed", AT(motion.bridge_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.support-speed", AT(motion.support_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.first-speed", AT(motion.first_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.min-speed", AT(motion.min_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.travel-speed", AT(motion.travel_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.z-speed", AT(motion.z_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.retract-speed", AT(motion.retract_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.corner-speed", AT(motion.corner_speed), NUMBER, 0.01, 1e5, NULL},
+    {"motion.acceleration", AT(motion.acceleration), NUMBER, 0.01, 1e12, NULL},
+    {"jetting.head-width", AT(jetting.head_width), NUMBER, 0.01, 1e6, NULL},
+    {"jetting.head-speed", AT(jetting.head_speed), NUMBER, 0.01, 1e5, NULL},
+    {"jetting.head-passes", AT(jetting.head_passes), WHOLE, 1, 100, NULL},
+    {"jetting.turn-time", AT(jetting.turn_time), NUMBER, 0, 1e4, NULL},
+    {"jetting.layer-time", AT(jetting.layer_time), NUMBER, 0, 1e4, NULL},
+    {"filament.diameter", AT(filament.diameter), NUMBER, 0.01, 100, NULL},
+    {"filament.nozzle-temperature", AT(filament.nozzle_temperature), NUMBER, 0, 1000, NULL},
+    {"filament.bed-temperature", AT(filament.bed_temperature), NUMBER, 0, 1000, NULL},
+    {"deposition.feed", AT(deposition.feed), NUMBER, 0.01, 1e6, NULL},
+    {"deposition.travel", AT(deposition.travel), NUMBER, 0.01, 1e6, NULL},
+    {"deposition.power", AT(deposition.power), NUMBER, 0, 1e6, NULL},
+    {"deposition.powder", AT(deposition.powder), NUMBER, 0, 1e4, NULL},
+    {"deposition.powder-delay", AT(deposition.powder_delay), NUMBER, 0, 1e4, NULL},
+    {"deposition.min-feed-ratio", AT(deposition.min_feed_ratio), NUMBER, 0.01, 1, NULL},
+    {"deposition.max-feed-ratio", AT(deposition.max_feed_ratio), NUMBER, 1, 100, NULL},
+    {"machine.kinematics", AT(machine.kinematics), CHOICE, 0, 0, LAM_KINEMATICS},
+    {"machine.lift", AT(machine.lift), NUMBER, 0, 1e4, NULL},
+    {"machine.clearance", AT(machine.clearance), NUMBER, 0, 1e4, NULL},
+    {"machine.rotary-speed", AT(machine.rotary_speed), NUMBER, 0.01, 1e6, NULL},
+    {"axes.min-x", AT(axes.min_x), NUMBER, -1e6, 1e6, NULL},
+    {"axes.max-x", AT(axes.max_x), NUMBER, -1e6, 1e6, NULL},
+    {"axes.min-y", AT(axes.min_y), NUMBER, -1e6, 1e6, NULL},
+    {"axes.max-y", AT(axes.max_y), NUMBER, -1e6, 1e6, NULL},
+    {"axes.min-z", AT(axes.min_z), NUMBER, -1e6, 1e6, NULL},
+    {"axes.max-z", AT(axes.max_z), NUMBER, -1e6, 1e6, NULL},
+    {"axes.min-tilt", AT(axes.min_tilt), NUMBER, -180, 180, NULL},
+    {"axes.max-tilt", AT(axes.max_tilt), NUMBER, -180, 180, NULL},
+    {"axes.min-turn", AT(axes.min_turn), NUMBER, -1e6, 1e6, NULL},
+    {"axes.max-turn", AT(axes.max_turn), NUMBER, -1e6, 1e6, NULL},
+    {"table.pivot-x", AT(table.pivot_x), NUMBER, -1e6, 1e6, NULL},
+    {"table.pivot-y", AT(table.pivot_y), NUMBER, -1e6, 1e6, NULL},
+    {"table.pivot-z", AT(table.pivot_z), NUMBER, -1e6, 1e6, NULL},
+    {"table.offset-x", AT(table.offset_x), NUMBER, -1e6, 1e6, NULL},
+    {"table.offset-y", AT(table.offset_y), NUMBER, -1e6, 1e6, NULL},
+    {"table.offset-z", AT(table.offset_z), NUMBER, -1e6, 1e6, NULL},
+    {"table.tilt-sense", AT(table.tilt_sense), CHOICE, 0, 0, LAM_ROTARY_SENSES},
+    {"table.turn-sense", AT(table.turn_sense), CHOICE, 0, 0, LAM_ROTARY_SENSES},
+    {"multiaxis.min-layer", AT(multiaxis.min_layer), NUMBER, 1e-5, 1000, NULL},
+    {"multiaxis.max-layer", AT(multiaxis.max_layer), NUMBER, 1e-5, 1000, NULL},
+    {"multiaxis.alpha", AT(multiaxis.alpha), NUMBER, 0, 90, NULL},
+    {"multiaxis.beta", AT(multiaxis.beta), NUMBER, 0, 90, NULL},
+    {"multiaxis.nozzle-angle", AT(multiaxis.nozzle_angle), NUMBER, 0, 90, NULL},
+    {"multiaxis.nozzle-length", AT(multiaxis.nozzle_length), NUMBER, 0.001, 1e6, NULL},
+    {"multiaxis.max-lean", AT(multiaxis.max_lean), NUMBER, 0, 90, NULL},
+    {"multiaxis.max-tilt", AT(multiaxis.max_tilt), NUMBER, 0, 180, NULL},
+    {"cost.hourly", AT(cost.hourly), NUMBER, 0, 1e12, NULL},
 };
 
 void lam_printer_clear(lam_printer *printer)
@@ -137,16 +137,32 @@ const char *lam_printer_key(size_t index)
     return index < LAM_COUNT(settings) ? settings[index].key : NULL;
 }
 
+static bool allows(const setting *which, double number)
+{
+    if (number < which->min || number > which->max)
+        return false;
+    return which->type != WHOLE || number == floor(number);
+}
+
 static int set_number(const setting *which, char *field, const char *text, lam_error *err)
 {
     double number;
-    if (!lam_parse_number(text, &number) || number < which->least || number > which->most ||
-        (which->type == WHOLE && number != floor(number)))
+    if (!lam_parse_number(text, &number) || !allows(which, number))
         return lam_fail(err, LAM_EDATA, "%s is '%s', but must be a %s from %.10g to %.10g%s",
                         which->key, text, which->type == WHOLE ? "whole number" : "number",
-                        which->least, which->most,
+                        which->min, which->max,
                         strchr(text, ',') ? ", written with a point and no comma" : "");
     memcpy(field, &number, sizeof number);
+    return 1;
+}
+
+static int set_choice(const setting *which, char *field, const char *text, lam_error *err)
+{
+    const int choice = lam_choice_find(which->choices, text) + 1;
+    if (choice == 0)
+        return lam_fail(err, LAM_EDATA, "%s is '%s', but must be one of %s", which->key, text,
+                        which->choices);
+    memcpy(field, &choice, sizeof choice);
     return 1;
 }
 
@@ -157,17 +173,16 @@ static int set_field(const setting *which, char *field, const char *text, lam_er
         return lam_fail(err, LAM_ELIMIT, "%s is longer than the limit of %d bytes", which->key,
                         LAM_NAME_SIZE - 1);
     text = lam_trim(copy);
-    if (which->type == TEXT) {
-        memcpy(field, text, strlen(text) + 1);
-        return 1;
-    }
-    if (which->type != CHOICE)
+    switch (which->type) {
+    case NUMBER:
+    case WHOLE:
         return set_number(which, field, text, err);
-    const int choice = lam_choice_find(which->choices, text) + 1;
-    if (choice == 0)
-        return lam_fail(err, LAM_EDATA, "%s is '%s', but must be one of %s", which->key, text,
-                        which->choices);
-    memcpy(field, &choice, sizeof choice);
+    case CHOICE:
+        return set_choice(which, field, text, err);
+    case TEXT:
+        memcpy(field, text, strlen(text) + 1);
+        break;
+    }
     return 1;
 }
 
@@ -184,18 +199,25 @@ bool lam_printer_get(const lam_printer *printer, size_t index, char text[LAM_NAM
     const setting *which = &settings[index];
     const char *field = (const char *)printer + which->offset;
     text[0] = '\0';
-    if (which->type == TEXT) {
+    switch (which->type) {
+    case TEXT:
         snprintf(text, LAM_NAME_SIZE, "%s", field);
-    } else if (which->type == CHOICE) {
+        break;
+    case CHOICE: {
         int choice;
         memcpy(&choice, field, sizeof choice);
         if (choice > 0)
             snprintf(text, LAM_NAME_SIZE, "%s", lam_choice_name(which->choices, choice - 1).text);
-    } else {
+        break;
+    }
+    case NUMBER:
+    case WHOLE: {
         double number;
         memcpy(&number, field, sizeof number);
         if (lam_is_set(number))
             snprintf(text, LAM_NAME_SIZE, "%s", lam_format_double(number).text);
+        break;
+    }
     }
     return text[0] != '\0';
 }

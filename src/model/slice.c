@@ -15,11 +15,11 @@ int lam_slice_start(lam_slice *slice, uint32_t index, double bottom, double top,
 
 bool lam_slice_is_horizontal(const lam_slice *slice)
 {
-    const lam_plane level = lam_plane_horizontal(slice->top.origin.z);
-    return lam_distance(slice->top.origin, level.origin) +
-               lam_distance(slice->top.normal, level.normal) +
-               lam_distance(slice->top.xaxis, level.xaxis) +
-               lam_distance(slice->tool, level.normal) + fabs(slice->slope.x) +
+    const lam_plane horizontal = lam_plane_horizontal(slice->top.origin.z);
+    return lam_distance(slice->top.origin, horizontal.origin) +
+               lam_distance(slice->top.normal, horizontal.normal) +
+               lam_distance(slice->top.xaxis, horizontal.xaxis) +
+               lam_distance(slice->tool, horizontal.normal) + fabs(slice->slope.x) +
                fabs(slice->slope.y) <
            1e-12;
 }
@@ -40,6 +40,8 @@ lam_box lam_slice_box(const lam_slice *slice)
     return box;
 }
 
+/* Depth is linear, so each triangle of a fan adds its signed area times the depth at its centroid.
+ */
 double lam_slice_volume(const lam_slice *slice)
 {
     double volume = 0;
@@ -62,13 +64,15 @@ int lam_slice_copy(lam_slice *to, const lam_slice *from, lam_error *err)
     to->parents = room.parents;
     to->contours = room.contours;
     to->paths = room.paths;
-    return LAM_COPY(&to->parents, &from->parents, err) < 0 ||
-                   LAM_COPY(&to->contours.points, &from->contours.points, err) < 0 ||
-                   LAM_COPY(&to->contours.ends, &from->contours.ends, err) < 0 ||
-                   LAM_COPY(&to->paths.points, &from->paths.points, err) < 0 ||
-                   LAM_COPY(&to->paths.list, &from->paths.list, err) < 0
-               ? -1
-               : 0;
+    if (LAM_COPY(&to->parents, &from->parents, err) < 0)
+        return -1;
+    if (LAM_COPY(&to->contours.points, &from->contours.points, err) < 0)
+        return -1;
+    if (LAM_COPY(&to->contours.ends, &from->contours.ends, err) < 0)
+        return -1;
+    if (LAM_COPY(&to->paths.points, &from->paths.points, err) < 0)
+        return -1;
+    return LAM_COPY(&to->paths.list, &from->paths.list, err);
 }
 
 void lam_slice_free(lam_slice *slice)

@@ -7,12 +7,13 @@
 
 /* A plane, in which the point (u, v) lies at origin + u xaxis + v (normal x xaxis). */
 typedef struct {
-    lam_vec origin, normal, xaxis; /* The last two have length 1, and are square to each other. */
+    lam_vec origin, normal, xaxis; /* The last two have length 1, and are perpendicular. */
 } lam_plane;
 
 static inline lam_plane lam_plane_horizontal(double z)
 {
-    return (lam_plane){lam_xyz(0, 0, z), lam_xyz(0, 0, 1), lam_xyz(1, 0, 0)};
+    return (lam_plane){
+        .origin = lam_xyz(0, 0, z), .normal = lam_xyz(0, 0, 1), .xaxis = lam_xyz(1, 0, 0)};
 }
 
 static inline lam_vec lam_plane_point(const lam_plane *plane, lam_point p)
@@ -55,7 +56,8 @@ static inline lam_polyline lam_path_line(const lam_paths *paths, size_t index)
 LAM_CHECKED static inline int lam_paths_close(lam_paths *paths, lam_path_role role, double width,
                                               lam_error *err)
 {
-    return LAM_PUSH(&paths->list, ((lam_path){paths->points.count, role, width}), err);
+    const lam_path path = {.end = paths->points.count, .role = role, .width = width};
+    return LAM_PUSH(&paths->list, path, err);
 }
 
 typedef struct {
@@ -70,7 +72,7 @@ typedef struct {
     lam_paths paths;
 } lam_slice;
 
-/* Starts a level slice afresh, keeping its memory. Its id is `index`, and it rests on the one
+/* Starts a horizontal slice afresh, keeping its memory. Its id is `index`, and it rests on the one
  * before. */
 LAM_CHECKED int lam_slice_start(lam_slice *slice, uint32_t index, double bottom, double top,
                                 lam_error *err);

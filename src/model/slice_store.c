@@ -1,6 +1,8 @@
 /* A record is a slice's struct, for its plane and its counts, and then its arrays. */
 #include "model/slice_store.h"
 
+#include <assert.h>
+
 #include "base/hash.h"
 #include "base/sort.h"
 
@@ -25,7 +27,7 @@ typedef struct {
     lam_box reach;
     uint64_t hash;
     size_t size; /* Of the record that follows. */
-} label;
+} record_header;
 
 static uint64_t hash_of(const lam_slice *slice)
 {
@@ -37,7 +39,7 @@ static uint64_t hash_of(const lam_slice *slice)
     return lam_hash_bytes(hash, rings->ends.at, rings->ends.count * sizeof *rings->ends.at);
 }
 
-static label label_of(const lam_slice *slice)
+static record_header header_of(const lam_slice *slice)
 {
     lam_slice bare = *slice;
     bare.paths = (lam_paths){0};
@@ -46,19 +48,22 @@ static label label_of(const lam_slice *slice)
     const double top = slice->top.origin.z;
     const bool flat = normal.z > 0 && hypot(normal.x, normal.y) < 1e-12 && slice->slope.x == 0 &&
                       slice->slope.y == 0;
-    return (label){.entry = {box, flat ? top - slice->thickness : box.min.z, flat ? top : box.max.z,
-                             slice->section, flat},
-                   .reach = slice->paths.points.count ? lam_slice_box(slice) : box,
-                   .hash = hash_of(slice)};
+    return (record_header){.entry = {.box = box,
+                                     .bottom = flat ? top - slice->thickness : box.min.z,
+                                     .top = flat ? top : box.max.z,
+                                     .section = slice->section,
+                                     .flat = flat},
+                           .reach = slice->paths.points.count ? lam_slice_box(slice) : box,
+                           .hash = hash_of(slice)};
 }
 
-static int pack_slice(void *context, const lam_slice_visit *visit, lam_error *err)
+static int encode_slice(void *context, const lam_slice_visit *visit, lam_error *err)
 {
     (void)context;
     const lam_slice *slice = visit->slice;
     lam_buffer *result = visit->result;
     const size_t start = result->size;
-    label own = label_of(slice);
+    record_header own = header_of(slice);
     lam_buffer_append(result, &own, sizeof own);
     lam_buffer_append(result, slice, sizeof *slice);
     PUT(result, &slice->contours.points);
@@ -74,29 +79,29 @@ static int pack_slice(void *context, const lam_slice_visit *visit, lam_error *er
 
 static int store_batch(void *context, lam_bytes result, lam_error *err)
 {
-    lam_slice_store *pile = context;
+    lam_slice_store *store = context;
     for (size_t at = 0; at < result.size;) {
-        label own;
+        record_header own;
         memcpy(&own, result.data + at, sizeof own);
         at += sizeof own;
-        if (lam_spool_add(pile->spool, (lam_bytes){result.data + at, own.size}, err) < 0 ||
-            LAM_PUSH(&pile->entries, own.entry, err) < 0)
+        if (lam_spool_add(store->spool, (lam_bytes){result.data + at, own.size}, err) < 0 ||
+            LAM_PUSH(&store->entries, own.entry, err) < 0)
             return -1;
-        pile->box = lam_box_union(pile->box, own.entry.box);
-        pile->reach = lam_box_union(pile->reach, own.reach);
-        pile->hash = lam_hash(pile->hash, own.hash);
+        store->box = lam_box_union(store->box, own.entry.box);
+        store->reach = lam_box_union(store->reach, own.reach);
+        store->hash = lam_hash(store->hash, own.hash);
         at += own.size;
     }
     return 0;
 }
 
-/* The lowest of some rising heights that is at least `least`, or HUGE_VAL. */
-static double height_from(const double *heights, size_t count, double least)
+/* The lowest of some rising heights that is at least `min`, or HUGE_VAL. */
+static double height_from(const double *heights, size_t count, double min)
 {
     size_t low = 0;
     for (size_t high = count; low < high;) {
         const size_t middle = (low + high) / 2;
-        if (heights[middle] < least)
+        if (heights[middle] < min)
             low = middle + 1;
         else
             high = middle;
@@ -105,18 +110,18 @@ static double height_from(const double *heights, size_t count, double least)
 }
 
 /* A gap of any size, however small, would leave out a whole layer of centres that lay in it. */
-static int close_seams(lam_slice_store *pile, lam_error *err)
+static int close_seams(lam_slice_store *store, lam_error *err)
 {
-    lam_slice_store_entry *entries = pile->entries.at;
-    double *tops = lam_alloc(pile->entries.count, sizeof *tops, err);
+    lam_slice_store_entry *entries = store->entries.at;
+    double *tops = lam_alloc(store->entries.count, sizeof *tops, err);
     if (!tops)
         return -1;
     size_t count = 0;
-    for (size_t i = 0; i < pile->entries.count; i++)
+    for (size_t i = 0; i < store->entries.count; i++)
         if (entries[i].flat)
             tops[count++] = entries[i].top;
     qsort(tops, count, sizeof *tops, lam_compare_doubles);
-    for (size_t i = 0; i < pile->entries.count; i++) {
+    for (size_t i = 0; i < store->entries.count; i++) {
         const double bottom = entries[i].bottom, thickness = entries[i].top - bottom;
         const double slack =
             fmin(0x1p-20 * fabs(bottom) + fmin(thickness / 1000, 1e-4), thickness / 4);
@@ -128,24 +133,24 @@ static int close_seams(lam_slice_store *pile, lam_error *err)
     return 0;
 }
 
-int lam_slice_store_load(lam_slice_store *pile, lam_slices *slices, lam_error *err)
+int lam_slice_store_load(lam_slice_store *store, lam_slices *slices, lam_error *err)
 {
-    pile->box = pile->reach = lam_box_empty();
-    pile->spool = lam_spool_new(LAM_SPOOL_MEMORY, err);
-    if (!pile->spool ||
-        lam_slices_scan(slices, &(lam_slice_visitor){pack_slice, store_batch}, pile, err) < 0)
+    store->box = store->reach = lam_box_empty();
+    store->spool = lam_spool_new(LAM_SPOOL_MEMORY, err);
+    const lam_slice_visitor visitor = {.visit = encode_slice, .deliver = store_batch};
+    if (!store->spool || lam_slices_scan(slices, &visitor, store, err) < 0)
         return -1;
-    pile->header = slices->header;
-    return close_seams(pile, err);
+    store->header = slices->header;
+    return close_seams(store, err);
 }
 
-const lam_slice *lam_slice_store_read(const lam_slice_store *pile, size_t index, lam_leaf *leaf,
+const lam_slice *lam_slice_store_read(const lam_slice_store *store, size_t index, lam_leaf *buffer,
                                       lam_error *err)
 {
     lam_bytes record;
-    if (lam_spool_get(pile->spool, index, &leaf->bytes, &record, err) < 0)
+    if (lam_spool_get(store->spool, index, &buffer->bytes, &record, err) < 0)
         return NULL;
-    lam_slice stored, *slice = &leaf->slice;
+    lam_slice stored, *slice = &buffer->slice;
     memcpy(&stored, record.data, sizeof stored);
     const lam_slice room = *slice;
     *slice = stored;
@@ -157,21 +162,23 @@ const lam_slice *lam_slice_store_read(const lam_slice_store *pile, size_t index,
     slice->paths.points.count = stored.paths.points.count;
     slice->paths.list.count = stored.paths.list.count;
     const uint8_t *at = record.data + sizeof stored;
-    return GET(&at, &slice->contours.points, err) < 0 || GET(&at, &slice->contours.ends, err) < 0 ||
-                   GET(&at, &slice->paths.points, err) < 0 || GET(&at, &slice->paths.list, err) < 0
-               ? NULL
-               : slice;
+    if (GET(&at, &slice->contours.points, err) < 0 || GET(&at, &slice->contours.ends, err) < 0)
+        return NULL;
+    if (GET(&at, &slice->paths.points, err) < 0 || GET(&at, &slice->paths.list, err) < 0)
+        return NULL;
+    assert(at == record.data + record.size);
+    return slice;
 }
 
-void lam_leaf_free(lam_leaf *leaf)
+void lam_leaf_free(lam_leaf *buffer)
 {
-    lam_slice_free(&leaf->slice);
-    lam_buffer_free(&leaf->bytes);
+    lam_slice_free(&buffer->slice);
+    lam_buffer_free(&buffer->bytes);
 }
 
-void lam_slice_store_free(lam_slice_store *pile)
+void lam_slice_store_free(lam_slice_store *store)
 {
-    free(pile->entries.at);
-    lam_spool_free(pile->spool);
-    *pile = (lam_slice_store){0};
+    free(store->entries.at);
+    lam_spool_free(store->spool);
+    *store = (lam_slice_store){0};
 }

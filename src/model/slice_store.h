@@ -1,5 +1,5 @@
 /* The slices of a plan, to be read again in any order and from any thread. Their points lie in a
- * spool, so memory does not follow them. All zero is an empty pile. */
+ * spool, so memory does not follow them. All zero is an empty store. */
 #pragma once
 
 #include "base/spool.h"
@@ -21,9 +21,9 @@ typedef struct {
     lam_spool *spool;
 } lam_slice_store;
 
-/* Reads a source to its end, into an empty pile. A flat slice whose bottom is another's top but
+/* Reads a source to its end, into an empty store. A flat slice whose bottom is another's top but
  * for rounding gets that top as the bottom in its entry. */
-LAM_CHECKED int lam_slice_store_load(lam_slice_store *pile, lam_slices *slices, lam_error *err);
+LAM_CHECKED int lam_slice_store_load(lam_slice_store *store, lam_slices *slices, lam_error *err);
 
 /* One thread's place to read slices. All zero is a fresh one. */
 typedef struct {
@@ -31,9 +31,9 @@ typedef struct {
     lam_buffer bytes;
 } lam_leaf;
 
-/* Puts a slice into the leaf, without its parents, and returns it. */
-const lam_slice *lam_slice_store_read(const lam_slice_store *pile, size_t index, lam_leaf *leaf,
-                                      lam_error *err);
+/* Puts a slice into the buffer, without its parents, and returns it. */
+LAM_CHECKED const lam_slice *lam_slice_store_read(const lam_slice_store *store, size_t index,
+                                                  lam_leaf *buffer, lam_error *err);
 
-void lam_leaf_free(lam_leaf *leaf);
-void lam_slice_store_free(lam_slice_store *pile);
+void lam_leaf_free(lam_leaf *buffer);
+void lam_slice_store_free(lam_slice_store *store);

@@ -6,8 +6,13 @@
 
 void lam_plan_header_clear(lam_plan_header *header)
 {
-    *header = (lam_plan_header){
-        .limits = {LAM_UNSET, LAM_UNSET, LAM_UNSET, LAM_UNSET, LAM_UNSET, LAM_UNSET, LAM_UNSET}};
+    *header = (lam_plan_header){.limits = {.min_layer = LAM_UNSET,
+                                           .max_layer = LAM_UNSET,
+                                           .alpha = LAM_UNSET,
+                                           .nozzle_angle = LAM_UNSET,
+                                           .nozzle_length = LAM_UNSET,
+                                           .max_lean = LAM_UNSET,
+                                           .max_tilt = LAM_UNSET}};
     lam_printer_clear(&header->printer);
 }
 
@@ -72,12 +77,14 @@ static int visit_batch(void *context, unsigned worker, lam_buffer *result, lam_e
 {
     const scan *self = context;
     reader *me = &self->readers[worker];
-    for (lam_slice_visit visit = {&me->slice, me->first, worker, result}; visit.index < me->end;
-         visit.index++)
+    lam_slice_visit visit = {.slice = &me->slice, .worker = worker, .result = result};
+    for (visit.index = me->first; visit.index < me->end; visit.index++) {
         if (self->slices->methods->make(self->slices, me->scratch, visit.index, &me->slice, err) <
-                0 ||
-            (self->visitor->visit && self->visitor->visit(self->context, &visit, err) < 0))
+            0)
             return -1;
+        if (self->visitor->visit && self->visitor->visit(self->context, &visit, err) < 0)
+            return -1;
+    }
     return 0;
 }
 
@@ -90,8 +97,12 @@ static int deliver_batch(void *context, lam_bytes result, lam_error *err)
 int lam_slices_scan(lam_slices *slices, const lam_slice_visitor *visitor, void *context,
                     lam_error *err)
 {
-    static const lam_stages stages = {claim_batch, visit_batch, deliver_batch};
-    scan self = {slices, visitor, context, lam_alloc(lam_threads(), sizeof(reader), err), 0};
+    static const lam_stages stages = {
+        .claim = claim_batch, .work = visit_batch, .deliver = deliver_batch};
+    scan self = {.slices = slices,
+                 .visitor = visitor,
+                 .context = context,
+                 .readers = lam_alloc(lam_threads(), sizeof(reader), err)};
     if (!self.readers)
         return -1;
     const int result = lam_pool_run(&stages, &self, err);
@@ -103,24 +114,24 @@ int lam_slices_scan(lam_slices *slices, const lam_slice_visitor *visitor, void *
     return result;
 }
 
-/* A slice waits for its turn in a parcel. Parcels are used again, and all are freed at the end. */
-typedef struct parcel {
+/* A slice that waits for its turn. These are used again, and all are freed at the end. */
+typedef struct queued_slice {
     lam_slice slice;
-    struct parcel *next_free, *next_made;
-} parcel;
+    struct queued_slice *next_free, *next_made;
+} queued_slice;
 
 typedef struct {
     int (*take)(void *context, lam_slice *slice, lam_error *err);
     void *context;
     pthread_mutex_t lock;
-    parcel *free, *made;
-} courier;
+    queued_slice *free, *made;
+} slice_queue;
 
-static int wrap_slice(void *context, const lam_slice_visit *visit, lam_error *err)
+static int enqueue_slice(void *context, const lam_slice_visit *visit, lam_error *err)
 {
-    courier *self = context;
+    slice_queue *self = context;
     pthread_mutex_lock(&self->lock);
-    parcel *own = self->free;
+    queued_slice *own = self->free;
     if (own) {
         self->free = own->next_free;
     } else if ((own = lam_alloc(1, sizeof *own, err))) {
@@ -135,11 +146,11 @@ static int wrap_slice(void *context, const lam_slice_visit *visit, lam_error *er
     return 0;
 }
 
-static int hand_slices(void *context, lam_bytes result, lam_error *err)
+static int dequeue_slices(void *context, lam_bytes result, lam_error *err)
 {
-    courier *self = context;
+    slice_queue *self = context;
     for (size_t at = 0; at < result.size; at += sizeof(void *)) {
-        parcel *own;
+        queued_slice *own;
         memcpy(&own, result.data + at, sizeof(void *));
         if (self->take(self->context, &own->slice, err) < 0)
             return -1;
@@ -155,11 +166,11 @@ int lam_slices_each(lam_slices *slices,
                     int (*take)(void *context, lam_slice *slice, lam_error *err), void *context,
                     lam_error *err)
 {
-    courier self = {take, context, .lock = PTHREAD_MUTEX_INITIALIZER};
-    const int result =
-        lam_slices_scan(slices, &(lam_slice_visitor){wrap_slice, hand_slices}, &self, err);
+    slice_queue self = {.take = take, .context = context, .lock = PTHREAD_MUTEX_INITIALIZER};
+    const lam_slice_visitor visitor = {.visit = enqueue_slice, .deliver = dequeue_slices};
+    const int result = lam_slices_scan(slices, &visitor, &self, err);
     while (self.made) {
-        parcel *own = self.made;
+        queued_slice *own = self.made;
         self.made = own->next_made;
         lam_slice_free(&own->slice);
         free(own);
@@ -183,11 +194,12 @@ static int claim_filtered(lam_slices *slices, void *scratch, uint32_t first, lam
     const filtered *self = (const filtered *)slices;
     filter_scratch *work = scratch;
     if (!work->owner)
-        *work = (filter_scratch){self, lam_alloc(1, self->from->methods->scratch_size, err),
-                                 lam_alloc(1, self->filter.scratch_size, err)};
-    return work->inner && work->own
-               ? self->from->methods->claim(self->from, work->inner, first, err)
-               : -1;
+        *work = (filter_scratch){.owner = self,
+                                 .inner = lam_alloc(1, self->from->methods->scratch_size, err),
+                                 .own = lam_alloc(1, self->filter.scratch_size, err)};
+    if (!work->inner || !work->own)
+        return -1;
+    return self->from->methods->claim(self->from, work->inner, first, err);
 }
 
 static int make_filtered(lam_slices *slices, void *scratch, uint32_t index, lam_slice *slice,
@@ -211,8 +223,10 @@ static void free_filter_scratch(void *scratch)
 
 lam_slices *lam_slices_filter(lam_slices *from, const lam_slice_filter *filter, lam_error *err)
 {
-    static const lam_slices_class methods = {sizeof(filter_scratch), claim_filtered, make_filtered,
-                                             free_filter_scratch, NULL};
+    static const lam_slices_class methods = {.scratch_size = sizeof(filter_scratch),
+                                             .claim = claim_filtered,
+                                             .make = make_filtered,
+                                             .free_scratch = free_filter_scratch};
     filtered *self = lam_slices_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;

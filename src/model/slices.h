@@ -44,7 +44,7 @@ struct lam_slices {
 };
 
 /* Allocates `size` bytes of zeros that start with a lam_slices, and clears its header. */
-void *lam_slices_new(size_t size, const lam_slices_class *methods, lam_error *err);
+LAM_CHECKED void *lam_slices_new(size_t size, const lam_slices_class *methods, lam_error *err);
 void lam_slices_free(lam_slices *slices); /* Accepts NULL. */
 
 /* A slice on its way through lam_slices_scan(). */
@@ -80,4 +80,5 @@ typedef struct {
     void *context;
 } lam_slice_filter;
 
-lam_slices *lam_slices_filter(lam_slices *from, const lam_slice_filter *filter, lam_error *err);
+LAM_CHECKED lam_slices *lam_slices_filter(lam_slices *from, const lam_slice_filter *filter,
+                                          lam_error *err);
