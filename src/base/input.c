@@ -9,7 +9,6 @@
 
 #include "base/buffer.h"
 #include "base/files_read.h"
-#include "base/gunzip.h"
 #include "base/memory.h"
 
 /* AddressSanitizer is told where the bytes end, or it would let a reader stray into spare room. */

@@ -30,6 +30,12 @@ LAM_CHECKED lam_input *lam_input_from_feed(lam_feed feed, const char *name, lam_
  * go to the input returned, which lives as long as `in`. Closes the feed on failure. */
 LAM_CHECKED lam_input *lam_input_stack(lam_input *in, lam_feed feed, lam_error *err);
 
+/* If the bytes ahead are gzip, makes `in` give what they hold. */
+LAM_CHECKED int lam_gunzip_if_compressed(lam_input *in, lam_error *err);
+
+/* The same for a raw deflate stream, which must be there. Whatever follows it is skipped. */
+LAM_CHECKED int lam_input_inflate(lam_input *in, lam_error *err);
+
 void lam_input_close(lam_input *in); /* Accepts NULL. */
 
 /* Takes a file off the record of base/files_read.h, when a look has shown that it is no input. */

@@ -27,3 +27,12 @@ void lam_lines_free(lam_lines *lines);
 #define lam_lines_fail(lines, err, ...)                                                            \
     (lam_error_set(err, LAM_EDATA, __VA_ARGS__),                                                   \
      lam_fail_in(err, "%s: line %" PRIu64, lam_input_name((lines)->in), (lines)->number))
+
+/* These two serve a header of text in a file that goes on as binary, and so decode nothing. */
+
+/* Whether the bytes start with `magic`, in any case, and perhaps after a UTF-8 byte-order mark. */
+bool lam_head_starts_with(lam_bytes head, const char *magic);
+
+/* Consumes a line with its end, and returns it, trimmed, in `line`. A file that ends before that
+ * is refused. */
+LAM_CHECKED char *lam_head_line(lam_input *in, lam_buffer *line, lam_error *err);

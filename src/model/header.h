@@ -27,21 +27,10 @@ typedef struct {
 LAM_CHECKED int lam_header_copy(lam_header *to, const lam_header *from, lam_error *err);
 void lam_header_free(lam_header *header);
 
-static inline uint32_t lam_header_max_value(const lam_header *header)
-{
-    switch (header->type) {
-    case LAM_VOXEL_GREY:
-        return UINT16_MAX;
-    case LAM_VOXEL_MATERIAL:
-        break;
-    }
-    return header->materials.count;
-}
-
 static inline lam_layer_shape lam_header_layer_shape(const lam_header *header)
 {
     return (lam_layer_shape){header->grid.size[LAM_X], header->grid.size[LAM_Y],
-                             lam_header_max_value(header)};
+                             header->type == LAM_VOXEL_GREY ? UINT16_MAX : header->materials.count};
 }
 
 static inline bool lam_header_is_whole(const lam_header *header)

@@ -6,7 +6,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/gunzip.h"
 #include "base/memory.h"
 #include "base/pool.h"
 #include "bundle.h"

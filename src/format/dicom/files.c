@@ -7,7 +7,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/gunzip.h"
 #include "base/pool.h"
 #include "base/words.h"
 

@@ -1,10 +1,6 @@
 #include "format/dicom/stream.h"
 
 #include <inttypes.h>
-#include <limits.h>
-
-#define ZLIB_CONST
-#include <zlib.h>
 
 #include "base/memory.h"
 #include "base/words.h"
@@ -132,60 +128,10 @@ int lam_dicom_text(lam_input *in, uint32_t length, char *text, size_t size, lam_
     return lam_dicom_consume(in, length - kept, NULL, "a DICOM element", err);
 }
 
-typedef struct {
-    lam_input *compressed;
-    z_stream zlib;
-    bool ended;
-} inflater;
-
-static ssize_t read_inflated(void *state, uint8_t *to, size_t size, lam_error *err)
-{
-    inflater *self = state;
-    const uInt room = (uInt)LAM_MIN(size, UINT_MAX);
-    self->zlib.next_out = to;
-    self->zlib.avail_out = room;
-    while (self->zlib.avail_out == room) {
-        lam_bytes view;
-        if (lam_input_peek(self->compressed, 1, &view, err) < 0)
-            return -1;
-        if (self->ended && view.size == 0)
-            break;
-        if (self->ended) { /* Padding, before the checksum of any gzip around it all. */
-            lam_input_skip(self->compressed, view.size);
-            continue;
-        }
-        self->zlib.next_in = view.data;
-        self->zlib.avail_in = (uInt)LAM_MIN(view.size, UINT_MAX);
-        const int status = inflate(&self->zlib, Z_NO_FLUSH);
-        lam_input_skip(self->compressed, (size_t)(self->zlib.next_in - view.data));
-        self->ended = status == Z_STREAM_END;
-        if (status != Z_OK && !self->ended)
-            return lam_input_fail(self->compressed, err, "the deflated data is %s",
-                                  status == Z_BUF_ERROR ? "cut short" : "corrupt");
-    }
-    return room - self->zlib.avail_out;
-}
-
-static void close_inflater(void *state)
-{
-    inflateEnd(&((inflater *)state)->zlib);
-    free(state);
-}
-
 static int start_inflating(lam_input *in, lam_error *err)
 {
-    inflater *self = lam_alloc(1, sizeof *self, err);
-    if (!self)
+    if (lam_input_inflate(in, err) < 0)
         return -1;
-    if (inflateInit2(&self->zlib, -MAX_WBITS) != Z_OK) {
-        free(self);
-        return lam_fail(err, LAM_ENOMEM, "out of memory");
-    }
-    lam_input *compressed = lam_input_stack(
-        in, (lam_feed){.read = read_inflated, .close = close_inflater, .state = self}, err);
-    if (!compressed)
-        return -1;
-    self->compressed = compressed;
     lam_input_refuse_bombs(in, true);
     return 0;
 }

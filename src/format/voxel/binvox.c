@@ -2,7 +2,7 @@
 #include <assert.h>
 #include <inttypes.h>
 
-#include "base/head_line.h"
+#include "base/lines.h"
 #include "format/core/format.h"
 #include "format/voxel/y_runs.h"
 

@@ -3,8 +3,6 @@
 #include "format/voxel/nrrd.h"
 
 #include "base/encoding.h"
-#include "base/gunzip.h"
-#include "base/head_line.h"
 #include "base/lines.h"
 #include "base/spool.h"
 

@@ -2,7 +2,7 @@
 #include <ctype.h>
 #include <strings.h>
 
-#include "base/head_line.h"
+#include "base/lines.h"
 #include "format/voxel/nrrd.h"
 
 typedef struct {
