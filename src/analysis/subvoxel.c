@@ -4,6 +4,7 @@
 #include "analysis/subvoxel.h"
 
 #include "model/mesh_stats.h"
+#include "model/origin.h"
 #include "voxel/masks.h"
 #include "voxel/morph/dilate.h"
 #include "voxel/regrid.h"

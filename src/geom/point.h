@@ -57,22 +57,6 @@ static inline lam_point lam_point_heading(lam_point a, lam_point b)
     return lam_point_scale(lam_point_sub(b, a), length > 0 ? 1 / length : 0);
 }
 
-/* Where the point of segment ab that is nearest to p lies: from 0 at a to 1 at b. */
-static inline double lam_segment_parameter(lam_point a, lam_point b, lam_point p)
-{
-    const lam_point edge = lam_point_sub(b, a);
-    const double along = lam_point_dot(lam_point_sub(p, a), edge);
-    const double square = lam_point_dot(edge, edge);
-    if (along <= 0)
-        return 0;
-    return along >= square ? 1 : along / square;
-}
-
-static inline lam_point lam_segment_nearest(lam_point a, lam_point b, lam_point p)
-{
-    return lam_point_lerp(a, b, lam_segment_parameter(a, b, p));
-}
-
 /* Twice the area of a triangle, above 0 if it runs anticlockwise. */
 static inline double lam_orient2d_fast(lam_point a, lam_point b, lam_point c)
 {

@@ -146,7 +146,4 @@ void lam_corners_map(lam_vec corners[3], const lam_affine *map);
 /* The corners of a triangle, measured from zero. */
 void lam_mesh_place_corners(const lam_mesh *mesh, size_t index, lam_vec corners[3]);
 
-/* Transforms a mesh, and chooses its origin anew; so it is defined in origin.c. */
-void lam_mesh_map(lam_mesh *mesh, const lam_affine *map);
-
 void lam_mesh_free(lam_mesh *mesh);

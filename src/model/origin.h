@@ -26,6 +26,9 @@ lam_vec lam_grid_take_origin(lam_grid *grid);
 /* The most that a corner would move if it were a float measured from zero; 0 unless it matters. */
 double lam_mesh_float_error(const lam_mesh *mesh);
 
+/* Transforms a mesh, and chooses its origin anew. */
+void lam_mesh_map(lam_mesh *mesh, const lam_affine *map);
+
 /* How far the floats of `rounded` are from `corners`, if that changes the triangle's shape; else
  * 0. One origin cannot prevent this for small parts that lie far apart. */
 double lam_rounding_harm(const lam_vec corners[3], const lam_triangle *rounded, lam_vec origin);

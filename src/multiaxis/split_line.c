@@ -4,6 +4,7 @@
 #include "multiaxis/split_line.h"
 
 #include "geom/polygons.h"
+#include "geom/segment.h"
 #include "multiaxis/regions.h"
 
 enum { MAX_EDGES = 400, MAX_PROBES = 100 };

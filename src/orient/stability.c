@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+#include "geom/segment.h"
+
 enum { MAX_PROPS_IN_BAND = 4 };
 
 void lam_stability_free(lam_stability *self)

@@ -8,6 +8,7 @@
 #include "format/profile/profile.h"
 #include "format/profile/tolerances.h"
 #include "mesh/measure.h"
+#include "model/origin.h"
 #include "orient/placement.h"
 #include "orient/score_map.h"
 #include "orient/search.h"

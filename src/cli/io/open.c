@@ -6,6 +6,7 @@
 #include "cli/io/grid_options.h"
 #include "format/registry/registry.h"
 #include "mesh/voids.h"
+#include "model/origin.h"
 
 static void release_input(void *in)
 {
