@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     uint32_t *sets; /* Of vertices. */
     uint32_t
-        *new_numbers; /* By vertex: its component, if it is a root. Room for new numbers follows. */
+        *indexes; /* By vertex: its component, if it is a root. Room for new numbers follows. */
     LAM_ARRAY(component) components;
 } division;
 
@@ -43,12 +43,12 @@ static int list_components(division *self, const lam_remaining_solid *solid, lam
     for (uint32_t i = 0; i < solid->vertices.count; i++) {
         const uint32_t root = lam_union_find_root(self->sets, i);
         if (root == i) {
-            self->new_numbers[i] = (uint32_t)self->components.count;
-            if (LAM_PUSH(&self->components, ((component){.root = i, .box = lam_box_empty()}), err) <
-                0)
+            self->indexes[i] = (uint32_t)self->components.count;
+            const component added = {.root = i, .box = lam_box_empty()};
+            if (LAM_PUSH(&self->components, added, err) < 0)
                 return -1;
         }
-        lam_box *box = &self->components.at[self->new_numbers[root]].box;
+        lam_box *box = &self->components.at[self->indexes[root]].box;
         *box = lam_box_with(*box, solid->vertices.at[i]);
     }
     return 0;
@@ -83,7 +83,7 @@ static int distribute(const division *self, const lam_remaining_solid *whole,
                       lam_remaining_solid *solids, uint32_t *numbers, lam_error *err)
 {
     for (uint32_t i = 0; i < whole->vertices.count; i++) {
-        lam_remaining_solid *own = &solids[self->new_numbers[lam_union_find_root(self->sets, i)]];
+        lam_remaining_solid *own = &solids[self->indexes[lam_union_find_root(self->sets, i)]];
         numbers[i] = (uint32_t)own->vertices.count;
         if (LAM_PUSH(&own->vertices, whole->vertices.at[i], err) < 0)
             return -1;
@@ -91,7 +91,7 @@ static int distribute(const division *self, const lam_remaining_solid *whole,
     for (size_t i = 0; i < whole->facets.count; i++) {
         const lam_remaining_facet *old = &whole->facets.at[i];
         lam_remaining_solid *own =
-            &solids[self->new_numbers[lam_union_find_root(self->sets, first_vertex(whole, old))]];
+            &solids[self->indexes[lam_union_find_root(self->sets, first_vertex(whole, old))]];
         lam_remaining_facet facet = *old;
         facet.first = (uint32_t)own->edges.count;
         facet.end = facet.first + (old->end - old->first);
@@ -114,7 +114,7 @@ static int replace_solid(const division *self, lam_fronts *fronts, uint32_t soli
             return -1;
     lam_remaining_solid *solids = fronts->solids.at;
     if (distribute(self, &solids[solid], solids + first,
-                   self->new_numbers + solids[solid].vertices.count, err) < 0)
+                   self->indexes + solids[solid].vertices.count, err) < 0)
         return -1;
     lam_remaining_swap(&solids[solid], &solids[--fronts->solids.count]);
     lam_remaining_free(&solids[fronts->solids.count]);
@@ -129,14 +129,14 @@ int lam_fronts_divide_solid(lam_fronts *fronts, uint32_t solid, lam_error *err)
 {
     const lam_remaining_solid *whole = &fronts->solids.at[solid];
     division self = {.sets = lam_union_find_new(whole->vertices.count, err),
-                     .new_numbers = lam_alloc(2 * whole->vertices.count, sizeof(uint32_t), err)};
+                     .indexes = lam_alloc(2 * whole->vertices.count, sizeof(uint32_t), err)};
     int result = -1;
-    if (self.sets && self.new_numbers)
+    if (self.sets && self.indexes)
         result = find_components(&self, whole, err);
     if (result == 0 && self.components.count > 1 && self.components.count <= MAX_SHELLS)
         result = replace_solid(&self, fronts, solid, err);
     free(self.sets);
-    free(self.new_numbers);
+    free(self.indexes);
     free(self.components.at);
     return result;
 }

@@ -108,7 +108,7 @@ static int try_to_lay(planner *self, const lam_next_layer *next, lam_error *err)
     const lam_front *front = &self->fronts.list.at[next->front];
     lam_slice *layer = &self->layer;
     const piece_contacts contacts = find_contacts(self, next->front);
-    const lam_layer_base base = {.base = front->plane,
+    const lam_layer_base base = {.plane = front->plane,
                                  .first = front->first,
                                  .end = front->end,
                                  .others = contacts.others && !front->on_platform};

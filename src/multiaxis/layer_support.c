@@ -39,7 +39,7 @@ int lam_layer_support_find(lam_layer_support *support, const lam_slice *layer,
     const lam_box box = lam_slice_box(layer);
     const double near = lam_build_overhang(support->rule, support->rule->limits.max_layer) +
                         2 * support->rule->limits.max_layer;
-    lam_plane under = base->base;
+    lam_plane under = base->plane;
     under.origin =
         lam_sub(under.origin, lam_scale(under.normal, 2 * lam_build_epsilon(support->rule)));
     for (uint32_t i = 0; base->others && i < built->boxes.count; i++) {

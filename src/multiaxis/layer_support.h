@@ -27,7 +27,7 @@ typedef struct {
 } lam_layer_support;
 
 typedef struct {
-    lam_plane base;      /* Of the layer's bottom. */
+    lam_plane plane;     /* Of the layer's bottom. */
     uint32_t first, end; /* The layers that the front laid last. */
     bool others;         /* Layers of other fronts may lie under it too. */
 } lam_layer_base;
@@ -38,8 +38,7 @@ LAM_CHECKED int lam_layer_support_find(lam_layer_support *support, const lam_sli
 
 typedef enum {
     LAM_LAYER_SUPPORTED,
-    LAM_LAYER_TRIMMED,   /* It stood out by a little and was trimmed, so later layers must catch up.
-                          */
+    LAM_LAYER_TRIMMED,   /* It stood out a little; later layers must catch up. */
     LAM_LAYER_OVERHANGS, /* It is left as it was. */
 } lam_layer_status;
 

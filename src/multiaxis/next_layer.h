@@ -21,8 +21,7 @@ typedef struct {
 /* Finds the piece up to a height over the front. */
 LAM_CHECKED int lam_next_layer_preview(const lam_next_layer *next, double height, lam_error *err);
 
-/* The height of the first face that is parallel to the front, in the piece last found; or HUGE_VAL.
- */
+/* The height of the lowest face parallel to the front, in the piece last found; or HUGE_VAL. */
 double lam_next_layer_landing(const lam_next_layer *next);
 
 /* As thick as follows the part closely, but so that a layer can end at `landing`. */

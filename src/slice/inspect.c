@@ -39,7 +39,8 @@ static lam_slice_tally tally_of(const lam_slice *slice)
                              .layers = 1,
                              .contours = slice->contours.ends.count,
                              .paths = slice->paths.list.count,
-                             .level = !wedge && slice->top.normal.z == 1 && slice->tool.z == 1};
+                             .horizontal =
+                                 !wedge && slice->top.normal.z == 1 && slice->tool.z == 1};
     const lam_points *lists[] = {&slice->contours.points, &slice->paths.points};
     for (size_t list = 0; wedge && list < LAM_COUNT(lists); list++) {
         for (size_t i = 0; i < lists[list]->count; i++) {
@@ -159,7 +160,7 @@ static void add_summary(summary *total, const summary *own)
     sum->layers += own->tally.layers;
     sum->contours += own->tally.contours;
     sum->paths += own->tally.paths;
-    sum->level = sum->level && own->tally.level;
+    sum->horizontal = sum->horizontal && own->tally.horizontal;
     lam_defects_add(&total->faults.crossings, own->faults.crossings);
     lam_defects_add(&total->faults.backward, own->faults.backward);
     lam_defects_add(&total->faults.flat, own->faults.flat);
@@ -180,10 +181,11 @@ static int add_batch(void *context, lam_bytes result, lam_error *err)
 int lam_slices_inspect(lam_slices *slices, lam_slice_tally *tally, lam_contour_faults *faults,
                        lam_error *err)
 {
-    inspection self = {
-        .checking = faults != NULL,
-        .total.tally = {
-            .box = lam_box_empty(), .thinnest = HUGE_VAL, .thickest = -HUGE_VAL, .level = true}};
+    inspection self = {.checking = faults != NULL,
+                       .total.tally = {.box = lam_box_empty(),
+                                       .thinnest = HUGE_VAL,
+                                       .thickest = -HUGE_VAL,
+                                       .horizontal = true}};
     if (lam_slices_scan(slices, &(lam_slice_visitor){.visit = visit_slice, .deliver = add_batch},
                         &self, err) < 0)
         return -1;

@@ -10,7 +10,7 @@ typedef struct {
     /* A wedge is measured at its points. The first is above the second if nothing was measured. */
     double thinnest, thickest;
     uint64_t layers, contours, paths;
-    bool level;
+    bool horizontal; /* Every layer is, and its tool is vertical. */
 } lam_slice_tally;
 
 LAM_CHECKED int lam_slices_tally(lam_slices *slices, lam_slice_tally *tally, lam_error *err);

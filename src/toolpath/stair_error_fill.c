@@ -130,14 +130,14 @@ static int find_region(lam_found_fill *fill, const lam_slice *slice, lam_beads b
     int found = 0;
     for (; found == 0 && style.perimeters <= (perimeters ? MAX_PERIMETERS : 0);
          style.perimeters++) {
-        if (lam_fill_region(&region, &slice->contours, &style, err) < 0 ||
-            lam_hatch_outline_set(&fill->outline, &region, err) < 0 ||
-            lam_hatch_set(&fill->hatch, &fill->outline, beads, fill->degrees, err) < 0)
-            found = -1;
-        else if (fill->hatch.rows == 0)
+        found = lam_fill_region(&region, &slice->contours, &style, err);
+        if (found == 0)
+            found = lam_hatch_outline_set(&fill->outline, &region, err);
+        if (found == 0)
+            found = lam_hatch_set(&fill->hatch, &fill->outline, beads, fill->degrees, err);
+        if (found < 0 || fill->hatch.rows == 0)
             break;
-        else
-            found = matches(&fill->hatch, &slice->paths, err);
+        found = matches(&fill->hatch, &slice->paths, err);
     }
     lam_rings_free(&region);
     return found;

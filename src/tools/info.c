@@ -219,7 +219,7 @@ static int describe_slices(cli_run *run, const cli_figures *out, const cli_input
     if (tally.paths > 0)
         cli_figure_line(out, "paths", "%" PRIu64 ", %s mm in all", tally.paths,
                         lam_format_rounded(tally.path_length, 7).text);
-    cli_figure_bool(out, "level", tally.level);
+    cli_figure_bool(out, "level", tally.horizontal);
     cli_figure_bool(out, "support", slices->header.support);
     cli_figure_text(out, "printer", lam_has_printer(printer) ? printer->name : NULL);
     return CLI_OK;

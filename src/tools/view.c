@@ -135,19 +135,19 @@ static bool asks_for_voxels(const cli_run *run, lam_kind kind)
 }
 
 static int draw_mesh(cli_run *run, const cli_input *input, const lam_view *view,
-                     lam_view_output *image, lam_error *err)
+                     lam_view_output *output, lam_error *err)
 {
     if (!view->svg) {
         lam_mesh *mesh = cli_read_mesh(run, input, err);
-        return mesh ? lam_view_mesh(&image->picture, view, mesh, err) : -1;
+        return mesh ? lam_view_mesh(&output->image, view, mesh, err) : -1;
     }
     cli_solid solid;
     if (cli_read_solid(run, input, &solid, err) < 0)
         return -1;
-    return lam_outline_mesh(image, view, solid.mesh, &solid.stats, err);
+    return lam_outline_mesh(output, view, solid.mesh, &solid.stats, err);
 }
 
-static int draw_voxels(lam_voxels *voxels, uint32_t index, lam_view view, lam_view_output *image,
+static int draw_voxels(lam_voxels *voxels, uint32_t index, lam_view view, lam_view_output *output,
                        lam_error *err)
 {
     const lam_header *header = &voxels->header;
@@ -158,11 +158,11 @@ static int draw_voxels(lam_voxels *voxels, uint32_t index, lam_view view, lam_vi
                             index, header->layers.first, header->layers.end - 1);
         view.cut.at = header->grid.origin.z + (index + 0.5) * header->grid.pitch.z;
     }
-    return view.svg ? lam_outline_voxels(image, &view, voxels, err)
-                    : lam_view_voxels(&image->picture, &view, voxels, err);
+    return view.svg ? lam_outline_voxels(output, &view, voxels, err)
+                    : lam_view_voxels(&output->image, &view, voxels, err);
 }
 
-static int draw(cli_run *run, uint32_t index, lam_view *view, lam_view_output *image,
+static int draw(cli_run *run, uint32_t index, lam_view *view, lam_view_output *output,
                 lam_error *err)
 {
     cli_input input;
@@ -175,8 +175,8 @@ static int draw(cli_run *run, uint32_t index, lam_view *view, lam_view_output *i
         const lam_slice_store *store = cli_read_slice_store(run, &input, err);
         if (!store)
             return -1;
-        return index == NO_INDEX ? lam_view_pile(image, view, store, err)
-                                 : lam_view_slice(image, view, store, index, err);
+        return index == NO_INDEX ? lam_view_slices(output, view, store, err)
+                                 : lam_view_slice(output, view, store, index, err);
     }
     if (view->svg && view->cut.show != LAM_SHOW_LAYER)
         return lam_input_fail(input.in, err,
@@ -185,12 +185,12 @@ static int draw(cli_run *run, uint32_t index, lam_view *view, lam_view_output *i
                               as_voxels ? "voxels" : "a mesh");
     if (as_voxels) {
         lam_voxels *voxels = cli_read_voxels(run, &input, err);
-        return voxels ? draw_voxels(voxels, index, *view, image, err) : -1;
+        return voxels ? draw_voxels(voxels, index, *view, output, err) : -1;
     }
     if (index != NO_INDEX)
         return lam_input_fail(input.in, err,
                               "a mesh has no layers to count; use --at, or give a grid");
-    return draw_mesh(run, &input, view, image, err);
+    return draw_mesh(run, &input, view, output, err);
 }
 
 static int view(cli_run *run, const void *given, lam_error *err)
@@ -202,13 +202,13 @@ static int view(cli_run *run, const void *given, lam_error *err)
     lam_output *out = open_output(run, args->to, &wanted, err);
     if (!out)
         return -1;
-    lam_view_output image = {0};
-    int status = draw(run, args->index, &wanted, &image, err);
+    lam_view_output output = {0};
+    int status = draw(run, args->index, &wanted, &output, err);
     if (status == 0 && wanted.svg)
-        lam_output_write(out, image.svg.data, image.svg.size);
+        lam_output_write(out, output.svg.data, output.svg.size);
     else if (status == 0)
-        status = lam_png_write_picture(out, &image.picture, err);
-    lam_view_output_free(&image);
+        status = lam_png_write_picture(out, &output.image, err);
+    lam_view_output_free(&output);
     return status;
 }
 

@@ -316,11 +316,11 @@ static int draw_whole(drawer *self, lam_error *err)
                                    .lead = layers,
                                    .voxelize = solid_voxels,
                                    .context = self};
-    return lam_view_solid(&self->output->picture, self->view, &solid, err);
+    return lam_view_solid(&self->output->image, self->view, &solid, err);
 }
 
-int lam_view_pile(lam_view_output *output, const lam_view *view, const lam_slice_store *store,
-                  lam_error *err)
+int lam_view_slices(lam_view_output *output, const lam_view *view, const lam_slice_store *store,
+                    lam_error *err)
 {
     drawer self = {.output = output, .view = view, .store = store};
     const bool whole = view->cut.show != LAM_SHOW_LAYER;

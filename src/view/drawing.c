@@ -25,9 +25,9 @@ int lam_sketch_open(lam_sketch *sketch, lam_view_output *output, const lam_view 
     if (view->svg)
         sketch->canvas = lam_svg_new(&output->svg, view->width, view->height, LAM_BACKGROUND_COLOR,
                                      view->name, err);
-    else if (lam_image_start(&output->picture, view->width, view->height, LAM_BACKGROUND_COLOR,
+    else if (lam_image_start(&output->image, view->width, view->height, LAM_BACKGROUND_COLOR,
                              err) == 0)
-        sketch->canvas = lam_raster_canvas_new(&output->picture, err);
+        sketch->canvas = lam_raster_canvas_new(&output->image, err);
     if (!sketch->canvas)
         return -1;
     sketch->pen = fmax(1, fmin(view->width, view->height) / 900);

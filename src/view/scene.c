@@ -23,7 +23,7 @@ typedef struct {
 
 void lam_view_output_free(lam_view_output *output)
 {
-    lam_image_free(&output->picture);
+    lam_image_free(&output->image);
     lam_buffer_free(&output->svg);
 }
 

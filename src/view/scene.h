@@ -18,7 +18,7 @@ typedef struct {
 
 /* One of the two, as the view asks. All zero is an empty one. */
 typedef struct {
-    lam_image picture;
+    lam_image image;
     lam_buffer svg;
 } lam_view_output;
 
