@@ -73,7 +73,7 @@ typedef struct {
 } lam_hatch_key;
 typedef LAM_ARRAY(lam_hatch_key) lam_hatch_keys;
 
-void lam_hatch_keys_sort(lam_hatch_keys *marks);
+void lam_hatch_keys_sort(lam_hatch_keys *keys);
 
 typedef struct {
     lam_point from, to;
