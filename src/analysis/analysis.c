@@ -68,14 +68,14 @@ static lam_vec in_voxels(const analyzer *self, lam_vec limit, const char *what)
     if (fmin(widths.x, fmin(widths.y, widths.z)) < needed)
         lam_warn(self->scope->err,
                  "the grid is too coarse to judge %s of %g mm well; use a finer one", what,
-                 lam_max_abs(limit));
+                 lam_max_component(limit));
     return widths;
 }
 
 static int find_narrow(const analyzer *self, const lam_volume *space, lam_vec limit,
                        lam_flaw_kind kind)
 {
-    if (lam_max_abs(limit) == 0)
+    if (lam_max_component(limit) == 0)
         return 0;
     const bool gaps = kind == LAM_NARROW_GAP;
     const lam_vec widths = in_voxels(self, limit, gaps ? "gaps" : "walls");

@@ -67,7 +67,7 @@ int lam_comparand_of_voxels(lam_comparand *self, lam_scope *scope, lam_voxels *v
         skipped.at[axis] =
             fmin(ceil((grid->pitch.at[axis] / own_grid->pitch.at[axis] - 1 - 1e-6) / 2),
                  own_grid->size[axis]);
-    if (lam_max_abs(skipped) <= 0)
+    if (lam_max_component(skipped) <= 0)
         return 0;
     const size_t mark = scope->volumes.count;
     const lam_vec none = lam_xyz(0, 0, 0);
@@ -83,10 +83,10 @@ int lam_comparand_of_voxels(lam_comparand *self, lam_scope *scope, lam_voxels *v
 static const lam_volume *voxelize_store(lam_scope *scope, const lam_slice_store *store,
                                         const lam_grid *grid)
 {
-    const lam_store_voxelizing how = {.grid = *grid,
-                                      .fill = LAM_FILL_NONZERO,
-                                      .materials = &(lam_materials){.count = 1},
-                                      .material = 1};
+    const lam_store_voxelize_options how = {.grid = *grid,
+                                            .fill = LAM_FILL_NONZERO,
+                                            .materials = &(lam_materials){.count = 1},
+                                            .material = 1};
     lam_voxels *voxels = lam_voxelize_store(store, &how, scope->err);
     const lam_volume *mask = lam_volume_load(scope, voxels);
     lam_voxels_free(voxels);
@@ -151,11 +151,11 @@ static int draw_contours(const void *context, lam_volume_scratch *scratch, uint3
 
 static void free_buffer(void *buffer)
 {
-    lam_leaf_free(buffer);
+    lam_slice_buffer_free(buffer);
 }
 
-int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_slice_store *store,
-                          double bead, const lam_grid *grid)
+int lam_comparand_of_store(lam_comparand *self, lam_scope *scope, const lam_slice_store *store,
+                           double bead, const lam_grid *grid)
 {
     *self = (lam_comparand){.source = bead > 0 ? LAM_FROM_BEADS : LAM_FROM_SLICES,
                             .grid = *grid,
@@ -176,7 +176,7 @@ int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope, const lam_slice
     lam_volume_generator generator = lam_generator_like(mask);
     generator.make = draw_contours;
     generator.context = self;
-    generator.own_size = sizeof(lam_leaf);
+    generator.own_size = sizeof(lam_slice_buffer);
     generator.free_own = free_buffer;
     self->surface = lam_volume_make(scope, &generator);
     return self->surface ? 0 : -1;

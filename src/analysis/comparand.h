@@ -38,9 +38,9 @@ LAM_CHECKED int lam_comparand_of_voxels(lam_comparand *self, lam_scope *scope, l
                                         const lam_grid *own_grid, const lam_grid *grid);
 
 /* `bead` is the width of the beads that the contours outline, or 0 for plain slices. */
-LAM_CHECKED int lam_comparand_of_pile(lam_comparand *self, lam_scope *scope,
-                                      const lam_slice_store *store, double bead,
-                                      const lam_grid *grid);
+LAM_CHECKED int lam_comparand_of_store(lam_comparand *self, lam_scope *scope,
+                                       const lam_slice_store *store, double bead,
+                                       const lam_grid *grid);
 
 /* Of slices: the voxels that are empty anywhere at the height of their centre. */
 const lam_volume *lam_comparand_partly_empty(lam_scope *scope, const lam_comparand *self);

@@ -173,7 +173,7 @@ static const lam_volume *far_from(const comparer *self, const lam_volume *mask, 
 {
     lam_scope *scope = self->scope;
     const lam_volume *far = beyond(self, mask, solid->phases[phase], cube(0));
-    if (!far || far->filled == 0 || lam_max_abs(self->radii) == 0)
+    if (!far || far->filled == 0 || lam_max_component(self->radii) == 0)
         return far;
     const lam_volume *surface = solid->comparand->surface;
     if (!solid->comparand->mesh) {
@@ -211,7 +211,7 @@ static lam_vec bulge(lam_vec pitch)
 {
     lam_vec voxels;
     for (int axis = 0; axis < 3; axis++)
-        voxels.at[axis] = fmin(fmax(lam_max_abs(pitch) / pitch.at[axis], TIP), MAX_BULGE);
+        voxels.at[axis] = fmin(fmax(lam_max_component(pitch) / pitch.at[axis], TIP), MAX_BULGE);
     return voxels;
 }
 
@@ -277,7 +277,7 @@ static const lam_volume *surplus(const comparer *self, operand *one, operand *ot
     lam_scope *scope = self->scope;
     const size_t mark = scope->volumes.count;
     const lam_volume *found = excess(self, one, other);
-    if (!found || lam_max_abs(self->radii) == 0)
+    if (!found || lam_max_component(self->radii) == 0)
         return found;
     if (one->comparand->surface)
         found = lam_mask_or(scope, found, stray_surface(self, one, other, SPACE, found));

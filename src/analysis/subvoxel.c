@@ -32,7 +32,7 @@ static lam_voxels *voxelize_along(lam_mesh *copy, const lam_mesh *mesh, lam_fill
     if (lam_mesh_append(copy, mesh, "", err) < 0)
         return NULL;
     lam_mesh_map(copy, &turn);
-    if (lam_mesh_gather_stats(copy, &stats, err) < 0)
+    if (lam_mesh_stats_compute(copy, &stats, err) < 0)
         return NULL;
     return lam_voxelize(copy, stats.reach, &grid, fill, err);
 }

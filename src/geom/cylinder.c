@@ -118,7 +118,7 @@ double lam_cylinder_refine(lam_cylinder *cylinder, const lam_vec *points, size_t
     double best = HUGE_VAL, last = HUGE_VAL;
     for (int i = 0; i < MAX_STEPS && trial.radius > 0; i++) {
         /* Tilting about the middle of the points keeps the equations well conditioned. */
-        trial.point = lam_sub(mean, lam_cylinder_spoke(&trial, mean));
+        trial.point = lam_sub(mean, lam_cylinder_radial(&trial, mean));
         equations system;
         const double residual = linearize(&trial, points, count, &system);
         if (residual < best) {

@@ -17,15 +17,15 @@ static inline lam_vec lam_across(lam_vec a, lam_vec direction)
 }
 
 /* The shortest vector from the axis to a point. */
-static inline lam_vec lam_cylinder_spoke(const lam_cylinder *cylinder, lam_vec point)
+static inline lam_vec lam_cylinder_radial(const lam_cylinder *cylinder, lam_vec point)
 {
     return lam_across(lam_sub(point, cylinder->point), cylinder->axis);
 }
 
 /* How far outside the surface a point lies; negative inside. */
-static inline double lam_cylinder_miss(const lam_cylinder *cylinder, lam_vec point)
+static inline double lam_cylinder_residual(const lam_cylinder *cylinder, lam_vec point)
 {
-    return lam_length(lam_cylinder_spoke(cylinder, point)) - cylinder->radius;
+    return lam_length(lam_cylinder_radial(cylinder, point)) - cylinder->radius;
 }
 
 /* The cylinder along `axis` through three points, or near more. False if, seen along the axis,

@@ -15,11 +15,11 @@ static lam_float_box box_around(lam_point a, lam_point b, double reach)
 
 static lam_float_box box_of_edge(const void *context, uint32_t id)
 {
-    const lam_edge_index_edge *edge = &((const lam_border *)context)->edges.at[id];
+    const lam_edge_index_edge *edge = &((const lam_edge_index *)context)->edges.at[id];
     return box_around(edge->from, edge->to, 0);
 }
 
-int lam_edge_index_build(lam_border *index, const lam_rings *rings, lam_error *err)
+int lam_edge_index_build(lam_edge_index *index, const lam_rings *rings, lam_error *err)
 {
     const size_t count = rings->points.count;
     if (LAM_RESERVE(&index->edges, count, err) < 0 || LAM_RESERVE(&index->found, count, err) < 0 ||
@@ -40,16 +40,16 @@ int lam_edge_index_build(lam_border *index, const lam_rings *rings, lam_error *e
     return lam_bvh_build(&index->tree, box_of_edge, index, err);
 }
 
-void lam_edge_index_free(lam_border *index)
+void lam_edge_index_free(lam_edge_index *index)
 {
     free(index->edges.at);
     free(index->found.at);
     lam_bvh_free(&index->tree);
-    *index = (lam_border){0};
+    *index = (lam_edge_index){0};
 }
 
 typedef struct {
-    lam_border *index;
+    lam_edge_index *index;
     lam_float_box box;
 } query;
 
@@ -62,14 +62,14 @@ static int list_edge(void *context, uint32_t id)
     return 0;
 }
 
-void lam_edge_index_find(lam_border *index, lam_point a, lam_point b, double reach)
+void lam_edge_index_find(lam_edge_index *index, lam_point a, lam_point b, double reach)
 {
     query self = {.index = index, .box = box_around(a, b, reach)};
     index->found.count = 0;
     lam_bvh_overlap(&index->tree, &self.box, list_edge, &self);
 }
 
-bool lam_edge_index_is_clear(lam_border *index, lam_point a, lam_point b)
+bool lam_edge_index_is_clear(lam_edge_index *index, lam_point a, lam_point b)
 {
     lam_edge_index_find(index, a, b, index->noise);
     for (size_t i = 0; i < index->found.count; i++) {
@@ -80,7 +80,7 @@ bool lam_edge_index_is_clear(lam_border *index, lam_point a, lam_point b)
     return true;
 }
 
-size_t lam_edge_index_nearest_ring(lam_border *index, lam_point point, double reach)
+size_t lam_edge_index_nearest_ring(lam_edge_index *index, lam_point point, double reach)
 {
     assert(index->edges.count > 0);
     for (;;) {

@@ -15,16 +15,16 @@ typedef struct {
     LAM_ARRAY(uint32_t) found;
     lam_bvh tree;
     double noise; /* What rounding a coordinate to a float may move it by. */
-} lam_border;
+} lam_edge_index;
 
-LAM_CHECKED int lam_edge_index_build(lam_border *index, const lam_rings *rings, lam_error *err);
-void lam_edge_index_free(lam_border *index);
+LAM_CHECKED int lam_edge_index_build(lam_edge_index *index, const lam_rings *rings, lam_error *err);
+void lam_edge_index_free(lam_edge_index *index);
 
 /* Lists in `found` every edge within `reach` of the segment from a to b, and maybe others. */
-void lam_edge_index_find(lam_border *index, lam_point a, lam_point b, double reach);
+void lam_edge_index_find(lam_edge_index *index, lam_point a, lam_point b, double reach);
 
 /* Whether the segment from a to b neither crosses an edge nor touches one. */
-bool lam_edge_index_is_clear(lam_border *index, lam_point a, lam_point b);
+bool lam_edge_index_is_clear(lam_edge_index *index, lam_point a, lam_point b);
 
 /* The search starts within `reach`, which is above 0. There must be a ring. */
-size_t lam_edge_index_nearest_ring(lam_border *index, lam_point point, double reach);
+size_t lam_edge_index_nearest_ring(lam_edge_index *index, lam_point point, double reach);

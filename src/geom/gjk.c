@@ -65,7 +65,7 @@ static lam_vec shrink(simplex *shape)
     return best;
 }
 
-bool lam_are_apart(lam_farthest_finder *support, const void *context, lam_vec guess)
+bool lam_gjk_disjoint(lam_gjk_support *support, const void *context, lam_vec guess)
 {
     simplex shape = {0};
     for (int step = 0; step < MAX_STEPS && shape.count < 4; step++) {

@@ -89,7 +89,7 @@ lam_point lam_spline_point(const lam_spline *spline, double t)
     return lam_spline_blossom(spline, lam_spline_span(spline, t), at);
 }
 
-double lam_spline_site(const lam_spline *spline, size_t control)
+double lam_spline_greville(const lam_spline *spline, size_t control)
 {
     double sum = 0;
     for (int i = 1; i <= spline->degree; i++)
@@ -135,7 +135,7 @@ void lam_spline_free(lam_spline *spline)
     *spline = (lam_spline){0};
 }
 
-void lam_parameters_settle(lam_parameters *list)
+void lam_parameters_sort_unique(lam_parameters *list)
 {
     if (list->count == 0)
         return;

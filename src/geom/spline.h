@@ -51,7 +51,7 @@ lam_point lam_spline_blossom(const lam_spline *spline, ptrdiff_t span, const dou
 lam_point lam_spline_point(const lam_spline *spline, double t);
 
 /* The Greville abscissa of a control point: the mean of its inner knots. */
-double lam_spline_site(const lam_spline *spline, size_t control);
+double lam_spline_greville(const lam_spline *spline, size_t control);
 
 /* Whether the curve has a corner at a knot, which is the first of those equal to it. */
 bool lam_spline_has_corner(const lam_spline *spline, size_t knot);
@@ -61,4 +61,4 @@ LAM_CHECKED int lam_spline_copy(lam_spline *to, const lam_spline *from, lam_erro
 void lam_spline_free(lam_spline *spline);
 
 /* Sorts parameters, and keeps one of each. */
-void lam_parameters_settle(lam_parameters *list);
+void lam_parameters_sort_unique(lam_parameters *list);

@@ -84,7 +84,7 @@ static inline lam_vec lam_any_perpendicular(lam_vec a)
 }
 
 /* The greatest of the three, with its sign. */
-static inline double lam_max_abs(lam_vec a)
+static inline double lam_max_component(lam_vec a)
 {
     return fmax(a.x, fmax(a.y, a.z));
 }
@@ -130,7 +130,7 @@ static inline lam_box lam_box_around(const lam_vec *points, size_t count)
 /* The widest gap between two boxes along an axis. At most 0 if they meet. */
 static inline double lam_box_gap(lam_box a, lam_box b)
 {
-    return fmax(lam_max_abs(lam_sub(a.min, b.max)), lam_max_abs(lam_sub(b.min, a.max)));
+    return fmax(lam_max_component(lam_sub(a.min, b.max)), lam_max_component(lam_sub(b.min, a.max)));
 }
 
 static inline lam_vec lam_box_size(lam_box box)
@@ -141,7 +141,7 @@ static inline lam_vec lam_box_size(lam_box box)
 /* The largest magnitude of any coordinate in it. */
 static inline double lam_box_max_abs(lam_box box)
 {
-    return fmax(lam_max_abs(box.max), lam_max_abs(lam_scale(box.min, -1)));
+    return fmax(lam_max_component(box.max), lam_max_component(lam_scale(box.min, -1)));
 }
 
 static inline lam_vec lam_box_centre(lam_box box)

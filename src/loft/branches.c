@@ -54,7 +54,7 @@ static void note_partner(size_t *link, size_t own, size_t partner)
 
 static int link_layer(void *context, lam_chunk chunk, lam_error *err)
 {
-    const lam_skin *loft = context;
+    const lam_loft *loft = context;
     if (!lam_loft_layer_rests(loft, chunk.first))
         return 0;
     const lam_loft_layer *upper = &loft->layers.at[chunk.first], *lower = upper - 1;
@@ -83,20 +83,20 @@ static int link_layer(void *context, lam_chunk chunk, lam_error *err)
     return 0;
 }
 
-static double rise_of(const lam_skin *loft, const lam_loft_contour *lower)
+static double rise_of(const lam_loft *loft, const lam_loft_contour *lower)
 {
     const lam_loft_layer *layer = &loft->layers.at[lower->layer];
     return lam_loft_layer_middle(layer + 1) - lam_loft_layer_middle(layer);
 }
 
 /* 1 if the link over a contour mostly adds area, -1 if it mostly takes it away, else 0. */
-static int trend_of(const lam_skin *loft, const lam_loft_contour *lower)
+static int trend_of(const lam_loft *loft, const lam_loft_contour *lower)
 {
     const double growth = loft->contours.at[lower->links[LAM_UP]].area - lower->area;
     return (growth > lower->change / 2) - (growth < -lower->change / 2);
 }
 
-static bool is_step(const lam_skin *loft, const lam_loft_contour *lower)
+static bool is_step(const lam_loft *loft, const lam_loft_contour *lower)
 {
     const lam_loft_contour *upper = &loft->contours.at[lower->links[LAM_UP]];
     const lam_loft_contour *beside[2] = {
@@ -114,7 +114,7 @@ static bool is_step(const lam_skin *loft, const lam_loft_contour *lower)
                             fmax(STEP_LAYERS * rise, STEP_TOLERANCES * loft->options.tolerance));
 }
 
-void lam_loft_unlink(lam_skin *loft, size_t contour)
+void lam_loft_unlink(lam_loft *loft, size_t contour)
 {
     lam_loft_contour *lower = &loft->contours.at[contour];
     lam_loft_contour *upper = &loft->contours.at[lower->links[LAM_UP]];
@@ -124,7 +124,7 @@ void lam_loft_unlink(lam_skin *loft, size_t contour)
     lower->stale = upper->stale = true;
 }
 
-int lam_loft_link(lam_skin *loft, lam_error *err)
+int lam_loft_link(lam_loft *loft, lam_error *err)
 {
     if (lam_pool_for(loft->layers.count, 1, link_layer, loft, err) < 0)
         return -1;

@@ -275,7 +275,7 @@ static int add_cap(builder *self, const lam_loft_joint *joint, const lam_loft_ca
     return LAM_PUSH(&brep->faces, face, err);
 }
 
-static int build(builder *self, const lam_skin *loft, lam_error *err)
+static int build(builder *self, const lam_loft *loft, lam_error *err)
 {
     lam_brep *brep = self->brep;
     for (size_t i = 0; i < loft->walls.count; i++) {
@@ -300,7 +300,7 @@ static int build(builder *self, const lam_skin *loft, lam_error *err)
     return 0;
 }
 
-int lam_skin_brep(const lam_skin *loft, lam_brep *brep, lam_error *err)
+int lam_loft_brep(const lam_loft *loft, lam_brep *brep, lam_error *err)
 {
     builder self = {.brep = brep, .walls = lam_alloc(loft->walls.count, sizeof(wall_parts), err)};
     const int result = self.walls ? build(&self, loft, err) : -1;

@@ -10,7 +10,7 @@
 static const double AREA_SLACK = 1.15;
 
 typedef struct {
-    const lam_skin *loft;
+    const lam_loft *loft;
     lam_loft_contour *contours; /* Of the layer. */
     size_t first, count;
     lam_rings sections;
@@ -98,7 +98,7 @@ static int check_height(checker *self, double z, lam_error *err)
 
 static int check_layer(void *context, lam_chunk chunk, lam_error *err)
 {
-    const lam_skin *loft = context;
+    const lam_loft *loft = context;
     lam_loft_layer *layer = &loft->layers.at[chunk.first];
     checker self = {.loft = loft,
                     .contours = loft->contours.at + layer->first,
@@ -123,7 +123,7 @@ static int check_layer(void *context, lam_chunk chunk, lam_error *err)
     return result;
 }
 
-int lam_loft_check(lam_skin *loft, lam_error *err)
+int lam_loft_check(lam_loft *loft, lam_error *err)
 {
     return lam_pool_for(loft->layers.count, 1, check_layer, loft, err);
 }

@@ -23,7 +23,7 @@ static int add_triangle(void *context, const lam_triangle *triangle, lam_error *
     return lam_mesh_add(&self->mesh, &raised, err);
 }
 
-static int search_layers(search *self, const lam_skin *loft, size_t first, size_t end,
+static int search_layers(search *self, const lam_loft *loft, size_t first, size_t end,
                          lam_defects *defects, lam_error *err)
 {
     const lam_loft_layer *bottom = &loft->layers.at[first], *top = &loft->layers.at[end - 1];
@@ -44,7 +44,7 @@ static int search_layers(search *self, const lam_skin *loft, size_t first, size_
 }
 
 /* Gives a defect to each wall that passes through a point. Returns the point's layer. */
-static ptrdiff_t flag_walls_at(search *self, const lam_skin *loft, lam_vec at, lam_error *err)
+static ptrdiff_t flag_walls_at(search *self, const lam_loft *loft, lam_vec at, lam_error *err)
 {
     const lam_loft_layer *layer = loft->layers.at;
     while (layer->top < at.z && layer + 1 < loft->layers.at + loft->layers.count)
@@ -63,7 +63,7 @@ static ptrdiff_t flag_walls_at(search *self, const lam_skin *loft, lam_vec at, l
 }
 
 /* A search tells of one place. The layers under that and over it are then searched again. */
-static int search_batch(search *self, const lam_skin *loft, size_t first, size_t end,
+static int search_batch(search *self, const lam_loft *loft, size_t first, size_t end,
                         lam_error *err)
 {
     for (size_t limit = end; first < end;) {
@@ -83,7 +83,7 @@ static int search_batch(search *self, const lam_skin *loft, size_t first, size_t
     return 0;
 }
 
-int lam_loft_find_crossings(lam_skin *loft, lam_error *err)
+int lam_loft_find_crossings(lam_loft *loft, lam_error *err)
 {
     search self = {.rise = loft->rise};
     const size_t count = loft->layers.count, size = (count + BATCHES - 1) / BATCHES;

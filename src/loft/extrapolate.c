@@ -27,7 +27,7 @@ static double free_distance(lam_point p, lam_point motion, lam_polyline ring, si
     return max;
 }
 
-static void keep_clear(const lam_skin *loft, const lam_loft_contour *contour, lam_polyline sites,
+static void keep_clear(const lam_loft *loft, const lam_loft_contour *contour, lam_polyline sites,
                        lam_point *motions)
 {
     const lam_loft_layer *layer = &loft->layers.at[contour->layer];
@@ -46,7 +46,7 @@ static void keep_clear(const lam_skin *loft, const lam_loft_contour *contour, la
 }
 
 /* A point that is close to a wall which goes on to the next layer moves as that wall does. */
-static lam_point follow_neighbour(const lam_skin *loft, const lam_loft_layer *layer,
+static lam_point follow_neighbour(const lam_loft *loft, const lam_loft_layer *layer,
                                   lam_loft_side side, lam_point p, lam_point motion)
 {
     const lam_loft_contour *all = loft->contours.at, *neighbour = NULL;
@@ -118,12 +118,12 @@ static void compensate(lam_spline *motions, lam_point *scratch)
 {
     lam_point *at = motions->controls.at;
     for (size_t i = 0; i < motions->controls.count; i++)
-        scratch[i] = lam_spline_point(motions, lam_spline_site(motions, i));
+        scratch[i] = lam_spline_point(motions, lam_spline_greville(motions, i));
     for (size_t i = 0; i < motions->controls.count; i++)
         at[i] = lam_point_lerp(scratch[i], at[i], 2);
 }
 
-int lam_loft_extrapolate(const lam_skin *loft, const lam_loft_contour *contour, lam_loft_side side,
+int lam_loft_extrapolate(const lam_loft *loft, const lam_loft_contour *contour, lam_loft_side side,
                          const lam_spline *curve, lam_spline *rim, lam_error *err)
 {
     const lam_polyline controls = lam_polyline_of(&curve->controls);
@@ -137,7 +137,7 @@ int lam_loft_extrapolate(const lam_skin *loft, const lam_loft_contour *contour, 
         if (retries >= LAM_END_RETRIES)
             fraction = 0;
         for (size_t i = 0; i < controls.count; i++) {
-            sites[i] = lam_spline_point(curve, lam_spline_site(curve, i));
+            sites[i] = lam_spline_point(curve, lam_spline_greville(curve, i));
             motions[i] = lam_point_scale(motions[i], fraction);
         }
         keep_clear(loft, contour, (lam_polyline){sites, controls.count}, motions);

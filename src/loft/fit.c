@@ -230,7 +230,7 @@ static int refine(fitter *self, double tolerance, lam_error *err)
             LAM_PUSH(added, lam_spline_wrap(spline, middle), err) < 0)
             return -1;
     }
-    lam_parameters_settle(added);
+    lam_parameters_sort_unique(added);
     size_t old = spline->knots.count, left = added->count;
     if (LAM_RESERVE(&spline->knots, old + left, err) < 0)
         return -1;

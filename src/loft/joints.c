@@ -28,7 +28,7 @@ typedef struct {
 typedef LAM_ARRAY(lam_loft_rim) rim_list;
 
 typedef struct {
-    const lam_skin *loft;
+    const lam_loft *loft;
     lam_loft_joint *joint;
     double z;
     const lam_loft_layer *layers[2]; /* Under it and over it; either may be NULL. */
@@ -278,7 +278,7 @@ static int join_ends(joiner *self, lam_error *err)
 
 static int make_joint(void *context, lam_chunk chunk, lam_error *err)
 {
-    const lam_skin *loft = context;
+    const lam_loft *loft = context;
     const size_t index = chunk.first / 2;
     const bool over = chunk.first % 2;
     if (over && lam_loft_layer_rests(loft, index + 1))
@@ -308,7 +308,7 @@ static int make_joint(void *context, lam_chunk chunk, lam_error *err)
     return result;
 }
 
-int lam_loft_join(lam_skin *loft, lam_error *err)
+int lam_loft_join(lam_loft *loft, lam_error *err)
 {
     if (!loft->joints)
         loft->joints = lam_alloc(2 * loft->layers.count, sizeof *loft->joints, err);

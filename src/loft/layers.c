@@ -32,7 +32,7 @@ static int by_height(const void *a, const void *b)
     return (p->rings > q->rings) - (p->rings < q->rings);
 }
 
-static int list_layers(lam_skin *loft, lam_plan *plan, lam_error *err)
+static int list_layers(lam_loft *loft, lam_plan *plan, lam_error *err)
 {
     for (size_t i = 0; i < plan->slices.count; i++) {
         lam_slice *slice = &plan->slices.at[i];
@@ -54,7 +54,7 @@ static int list_layers(lam_skin *loft, lam_plan *plan, lam_error *err)
 }
 
 /* Unites layers of the same heights, and closes the cracks that rounding left between others. */
-static int normalize_layers(lam_skin *loft, lam_error *err)
+static int normalize_layers(lam_loft *loft, lam_error *err)
 {
     size_t kept = 0;
     double thinnest = HUGE_VAL;
@@ -104,7 +104,7 @@ static int drop_slivers(lam_rings *rings, double resolution, lam_error *err)
 /* Rings that touch would make edges with four faces, so they are shrunk by a tiny distance. */
 static int separate_rings(void *context, lam_chunk chunk, lam_error *err)
 {
-    const lam_skin *loft = context;
+    const lam_loft *loft = context;
     lam_rings *rings = loft->layers.at[chunk.first].rings;
     for (size_t i = 0; i < rings->points.count; i++) {
         lam_point *p = &rings->points.at[i];
@@ -126,7 +126,7 @@ static int separate_rings(void *context, lam_chunk chunk, lam_error *err)
     }
 }
 
-static int list_contours(lam_skin *loft, size_t index, lam_error *err)
+static int list_contours(lam_loft *loft, size_t index, lam_error *err)
 {
     lam_loft_layer *layer = &loft->layers.at[index];
     const size_t count = layer->rings->ends.count;
@@ -156,7 +156,7 @@ static int list_contours(lam_skin *loft, size_t index, lam_error *err)
     return 0;
 }
 
-static int set_allowances(lam_skin *loft, lam_error *err)
+static int set_allowances(lam_loft *loft, lam_error *err)
 {
     struct {
         double area, length;
@@ -182,7 +182,7 @@ static int set_allowances(lam_skin *loft, lam_error *err)
     return 0;
 }
 
-int lam_loft_list_layers(lam_skin *loft, lam_plan *plan, lam_error *err)
+int lam_loft_list_layers(lam_loft *loft, lam_plan *plan, lam_error *err)
 {
     if (list_layers(loft, plan, err) < 0)
         return -1;

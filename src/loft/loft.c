@@ -11,9 +11,9 @@
 #include "loft/outline.h"
 #include "loft/parts.h"
 
-static int fit_contour(const lam_skin *loft, lam_loft_contour *contour, lam_error *err)
+static int fit_contour(const lam_loft *loft, lam_loft_contour *contour, lam_error *err)
 {
-    const lam_skin_options *options = &loft->options;
+    const lam_loft_options *options = &loft->options;
     lam_polyline ring = contour->ring;
 
     contour->tolerance =
@@ -37,7 +37,7 @@ static int fit_contour(const lam_skin *loft, lam_loft_contour *contour, lam_erro
 
 static int fit_contours(void *context, lam_chunk chunk, lam_error *err)
 {
-    const lam_skin *loft = context;
+    const lam_loft *loft = context;
     for (size_t i = chunk.first; i < chunk.end; i++)
         if (loft->contours.at[i].curve.degree == 0 &&
             fit_contour(loft, &loft->contours.at[i], err) < 0)
@@ -47,7 +47,7 @@ static int fit_contours(void *context, lam_chunk chunk, lam_error *err)
 
 static int loft_branch(void *context, lam_chunk chunk, lam_error *err)
 {
-    const lam_skin *loft = context;
+    const lam_loft *loft = context;
     lam_loft_contour *all = loft->contours.at, *first = &all[chunk.first];
     if (first->links[LAM_DOWN] != LAM_NO_CONTOUR)
         return 0;
@@ -77,7 +77,7 @@ static void refine_contour(lam_loft_contour *contour, lam_loft_refinement refine
 
 /* The first retry of a link refines its curves, the next makes it ruled, and one more cuts
  * it. */
-static void retry_link(lam_skin *loft, size_t index)
+static void retry_link(lam_loft *loft, size_t index)
 {
     lam_loft_contour *lower = &loft->contours.at[index];
     lam_loft_contour *upper = &loft->contours.at[lower->links[LAM_UP]];
@@ -99,7 +99,7 @@ static bool has_defect(const lam_loft_contour *contour, lam_loft_side side)
 }
 
 /* Returns whether any end on one side of a layer has given way. */
-static bool retry_ends(lam_skin *loft, const lam_loft_layer *layer, lam_loft_side side)
+static bool retry_ends(lam_loft *loft, const lam_loft_layer *layer, lam_loft_side side)
 {
     bool any = false;
     for (size_t i = layer->first; i < layer->end; i++) {
@@ -117,7 +117,7 @@ static bool retry_ends(lam_skin *loft, const lam_loft_layer *layer, lam_loft_sid
 }
 
 /* No link is cut while an end beside it can give way. */
-static void retry_layer(lam_skin *loft, size_t index)
+static void retry_layer(lam_loft *loft, size_t index)
 {
     lam_loft_contour *all = loft->contours.at;
     const lam_loft_layer *layer = &loft->layers.at[index];
@@ -139,7 +139,7 @@ static void retry_layer(lam_skin *loft, size_t index)
 }
 
 /* Returns whether any wall must be made anew. Contours with defects will be checked again. */
-static bool retry_all(lam_skin *loft)
+static bool retry_all(lam_loft *loft)
 {
     for (size_t i = 0; i < loft->layers.count; i++)
         retry_layer(loft, i);
@@ -156,7 +156,7 @@ static bool retry_all(lam_skin *loft)
     return stale;
 }
 
-static int refuse_intersections(const lam_skin *loft, lam_error *err)
+static int refuse_intersections(const lam_loft *loft, lam_error *err)
 {
     for (size_t i = 0; i < loft->contours.count; i++)
         if (loft->contours.at[i].unchecked)
@@ -168,7 +168,7 @@ static int refuse_intersections(const lam_skin *loft, lam_error *err)
     return 0;
 }
 
-static int build_walls(lam_skin *loft, lam_error *err)
+static int build_walls(lam_loft *loft, lam_error *err)
 {
     for (;;) {
         if (lam_pool_for(loft->contours.count, 4, fit_contours, loft, err) < 0)
@@ -190,7 +190,7 @@ static int build_walls(lam_skin *loft, lam_error *err)
     }
 }
 
-static int add_wall(lam_skin *loft, lam_wall *wall, lam_error *err)
+static int add_wall(lam_loft *loft, lam_wall *wall, lam_error *err)
 {
     wall->number = (uint32_t)loft->walls.count;
     if (wall->lifted)
@@ -198,7 +198,7 @@ static int add_wall(lam_skin *loft, lam_wall *wall, lam_error *err)
     return LAM_PUSH(&loft->walls, ((lam_wall_place){.wall = wall}), err);
 }
 
-static int list_walls(lam_skin *loft, lam_error *err)
+static int list_walls(lam_loft *loft, lam_error *err)
 {
     for (size_t i = 0; i < loft->contours.count; i++)
         if (loft->contours.at[i].kept && add_wall(loft, loft->contours.at[i].kept, err) < 0)
@@ -212,7 +212,7 @@ static int list_walls(lam_skin *loft, lam_error *err)
 }
 
 /* Walls that share a cap are one shell, and a hole is in the solid of the contour around it. */
-static int find_solids(lam_skin *loft, lam_error *err)
+static int find_solids(lam_loft *loft, lam_error *err)
 {
     uint32_t *sets = lam_union_find_new(loft->walls.count, err);
     if (!sets)
@@ -242,7 +242,7 @@ static int find_solids(lam_skin *loft, lam_error *err)
     return 0;
 }
 
-static int build(lam_skin *loft, lam_plan *plan, lam_error *err)
+static int build(lam_loft *loft, lam_plan *plan, lam_error *err)
 {
     if (lam_loft_list_layers(loft, plan, err) < 0)
         return -1;
@@ -255,29 +255,29 @@ static int build(lam_skin *loft, lam_plan *plan, lam_error *err)
     return find_solids(loft, err);
 }
 
-lam_skin *lam_skin_build(lam_plan *plan, const lam_skin_options *options, lam_error *err)
+lam_loft *lam_loft_build(lam_plan *plan, const lam_loft_options *options, lam_error *err)
 {
-    lam_skin *loft = lam_alloc(1, sizeof *loft, err);
+    lam_loft *loft = lam_alloc(1, sizeof *loft, err);
     if (!loft)
         return NULL;
     loft->options = *options;
     if (build(loft, plan, err) < 0) {
-        lam_skin_free(loft);
+        lam_loft_free(loft);
         return NULL;
     }
     return loft;
 }
 
-lam_skin_figures lam_skin_measure(const lam_skin *loft)
+lam_loft_figures lam_loft_measure(const lam_loft *loft)
 {
-    lam_skin_figures figures = loft->figures;
+    lam_loft_figures figures = loft->figures;
     figures.layers = loft->layers.count;
     figures.contours = loft->contours.count;
     figures.tolerance = loft->options.tolerance;
     return figures;
 }
 
-void lam_skin_free(lam_skin *loft)
+void lam_loft_free(lam_loft *loft)
 {
     if (!loft)
         return;

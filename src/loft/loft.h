@@ -9,12 +9,12 @@
 #include "model/plan.h"
 
 /* The plan's contours are valid. It is changed, and must outlive the loft. */
-lam_skin *lam_skin_build(lam_plan *plan, const lam_skin_options *options, lam_error *err);
+lam_loft *lam_loft_build(lam_plan *plan, const lam_loft_options *options, lam_error *err);
 
-lam_skin_figures lam_skin_measure(const lam_skin *loft);
+lam_loft_figures lam_loft_measure(const lam_loft *loft);
 
 /* Each fills an empty model. */
-LAM_CHECKED int lam_skin_mesh(const lam_skin *loft, lam_mesh *mesh, lam_error *err);
-LAM_CHECKED int lam_skin_brep(const lam_skin *loft, lam_brep *brep, lam_error *err);
+LAM_CHECKED int lam_loft_mesh(const lam_loft *loft, lam_mesh *mesh, lam_error *err);
+LAM_CHECKED int lam_loft_brep(const lam_loft *loft, lam_brep *brep, lam_error *err);
 
-void lam_skin_free(lam_skin *loft); /* Accepts NULL. */
+void lam_loft_free(lam_loft *loft); /* Accepts NULL. */

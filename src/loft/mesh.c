@@ -89,7 +89,7 @@ static int add_cap(const lam_loft_joint *joint, const lam_loft_cap *cap, lam_mes
     return result;
 }
 
-int lam_skin_mesh(const lam_skin *loft, lam_mesh *mesh, lam_error *err)
+int lam_loft_mesh(const lam_loft *loft, lam_mesh *mesh, lam_error *err)
 {
     for (size_t i = 0; i < loft->walls.count; i++)
         if (lam_wall_triangles(loft->walls.at[i].wall, -HUGE_VAL, HUGE_VAL, add_triangle, mesh,

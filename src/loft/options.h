@@ -9,12 +9,12 @@ typedef struct {
     uint32_t passes;              /* Of smoothing. */
     double min_overlap;           /* The fraction of the smaller contour that links two. */
     double tolerance;             /* Or LAM_UNSET, for one that suits the part's size. */
-} lam_skin_options;
+} lam_loft_options;
 
 typedef struct {
     size_t layers, contours, branches, solids, cavities;
     double tolerance;
     double volume; /* Of the mesh. */
-} lam_skin_figures;
+} lam_loft_figures;
 
-typedef struct lam_skin lam_skin;
+typedef struct lam_loft lam_loft;

@@ -78,8 +78,8 @@ typedef struct {
     double volume; /* Of the shell, at its lowest wall. */
 } lam_wall_place;
 
-struct lam_skin {
-    lam_skin_options options;
+struct lam_loft {
+    lam_loft_options options;
     double resolution; /* The shortest length that floats hold well in a layer. */
     double rise;       /* The same for heights. */
     double neck_height;
@@ -88,7 +88,7 @@ struct lam_skin {
     /* Two for each layer: under it, and over it if the next does not touch. */
     lam_loft_joint *joints;
     LAM_ARRAY(lam_wall_place) walls;
-    lam_skin_figures figures;
+    lam_loft_figures figures;
 };
 
 static inline double lam_loft_layer_middle(const lam_loft_layer *layer)
@@ -97,39 +97,39 @@ static inline double lam_loft_layer_middle(const lam_loft_layer *layer)
 }
 
 /* Whether a layer stands on the one before. */
-static inline bool lam_loft_layer_rests(const lam_skin *loft, size_t index)
+static inline bool lam_loft_layer_rests(const lam_loft *loft, size_t index)
 {
     return index > 0 && index < loft->layers.count &&
            loft->layers.at[index - 1].top == loft->layers.at[index].bottom;
 }
 
 /* Lists the layers and the contours, and chooses the tolerance. */
-LAM_CHECKED int lam_loft_list_layers(lam_skin *loft, lam_plan *plan, lam_error *err);
+LAM_CHECKED int lam_loft_list_layers(lam_loft *loft, lam_plan *plan, lam_error *err);
 
 /* Links the contours into branches. */
-LAM_CHECKED int lam_loft_link(lam_skin *loft, lam_error *err);
+LAM_CHECKED int lam_loft_link(lam_loft *loft, lam_error *err);
 
 /* Ends a branch at a contour, and begins another at the next one up. */
-void lam_loft_unlink(lam_skin *loft, size_t contour);
+void lam_loft_unlink(lam_loft *loft, size_t contour);
 
 /* Makes the wall of the branch that begins at a contour. */
-lam_wall *lam_loft_branch(const lam_skin *loft, size_t first, lam_error *err);
+lam_wall *lam_loft_branch(const lam_loft *loft, size_t first, lam_error *err);
 
 /* Makes the rim beyond a branch's last curve. `rim` comes with that curve's knots, and the motion
  * wanted at the site of each control point. Returns whether none was held back. */
-LAM_CHECKED int lam_loft_extrapolate(const lam_skin *loft, const lam_loft_contour *contour,
+LAM_CHECKED int lam_loft_extrapolate(const lam_loft *loft, const lam_loft_contour *contour,
                                      lam_loft_side side, const lam_spline *curve, lam_spline *rim,
                                      lam_error *err);
 
 /* Notes the defects of contours whose unchecked walls cross, or lie in each other as contours do
  * not. */
-LAM_CHECKED int lam_loft_check(lam_skin *loft, lam_error *err);
+LAM_CHECKED int lam_loft_check(lam_loft *loft, lam_error *err);
 
 /* The same for crossings at any height. It is slower, and finds only some at a time. */
-LAM_CHECKED int lam_loft_find_crossings(lam_skin *loft, lam_error *err);
+LAM_CHECKED int lam_loft_find_crossings(lam_loft *loft, lam_error *err);
 
 /* Makes the joints anew. A wall that is in the way of one gets a defect. */
-LAM_CHECKED int lam_loft_join(lam_skin *loft, lam_error *err);
+LAM_CHECKED int lam_loft_join(lam_loft *loft, lam_error *err);
 void lam_loft_joint_free(lam_loft_joint *joint);
 
 /* Gives `visit` the wall's triangles that reach between two heights. */

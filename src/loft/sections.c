@@ -17,7 +17,7 @@ typedef struct {
 } profile;
 
 typedef struct {
-    const lam_skin *loft;
+    const lam_loft *loft;
     LAM_ARRAY(profile) profiles;
     LAM_ARRAY(size_t) chosen; /* The profile of each section. */
     lam_wall *wall;
@@ -69,7 +69,7 @@ static lam_point to_partner(const lam_spline *own, const lam_spline *other, cons
 static void smooth_profile(profile *own)
 {
     for (size_t i = 0; i < own->curve.controls.count; i++) {
-        const double at = lam_spline_site(&own->curve, i);
+        const double at = lam_spline_greville(&own->curve, i);
         const lam_point down =
             to_partner(&own->curve, &own[-1].curve, &own[-1].match, LAM_DOWN, at);
         const lam_point up = to_partner(&own->curve, &own[1].curve, &own->match, LAM_UP, at);
@@ -226,7 +226,7 @@ static lam_point end_slope(const wall_builder *self, bool top, size_t control)
         return (lam_point){0};
     const lam_loft_side inward = top ? LAM_DOWN : LAM_UP;
     const lam_spline *curve = &wall->sections.at[index].curve;
-    const double at = lam_spline_site(curve, control);
+    const double at = lam_spline_greville(curve, control);
     const lam_point own = chord(wall, index, inward, at);
     if (skips_profiles(self, top ? last - 1 : 0))
         return own;
@@ -251,7 +251,7 @@ static int bend(wall_builder *self, size_t index, bool top, lam_error *err)
     const double height = wall->sections.at[index + 1].z - wall->sections.at[index].z;
     const double max_change = skips_profiles(self, index) ? 4 * section->tolerance : HUGE_VAL;
     for (size_t i = 0; i < bulge->controls.count; i++) {
-        const double at = lam_spline_site(bulge, i);
+        const double at = lam_spline_greville(bulge, i);
         const lam_point straight = chord(wall, own, top ? LAM_DOWN : LAM_UP, at);
         lam_point slope;
         if (own == 0 || own == wall->patches.count) {
@@ -335,7 +335,7 @@ static int add_rims(wall_builder *self, lam_error *err)
 
 static int build(wall_builder *self, size_t first, lam_error *err)
 {
-    const lam_skin *loft = self->loft;
+    const lam_loft *loft = self->loft;
     size_t index = first;
     do {
         const lam_loft_contour *contour = &loft->contours.at[index];
@@ -365,7 +365,7 @@ static int build(wall_builder *self, size_t first, lam_error *err)
     return lam_wall_tessellate(self->wall, 2 * loft->rise, err);
 }
 
-lam_wall *lam_loft_branch(const lam_skin *loft, size_t first, lam_error *err)
+lam_wall *lam_loft_branch(const lam_loft *loft, size_t first, lam_error *err)
 {
     wall_builder self = {.loft = loft, .wall = lam_alloc(1, sizeof(lam_wall), err)};
     if (!self.wall)

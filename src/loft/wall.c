@@ -64,7 +64,7 @@ static int count_isocurves(lam_wall *wall, size_t index, double resolution, lam_
     for (size_t i = 0; i < patch->bulges[0].controls.count; i++) {
         const lam_point p = patch->bulges[0].controls.at[i];
         const lam_point q = lam_spline_point(
-            &patch->bulges[1], lam_match_up(&patch->match, lam_spline_site(&lower->curve, i)));
+            &patch->bulges[1], lam_match_up(&patch->match, lam_spline_greville(&lower->curve, i)));
         for (int end = 1; end <= 2; end++) /* The second derivative there is 6 times this mix. */
             depth = fmax(depth, across(&lower->curve, i, lam_point_lerp(p, q, end / 3.0)) * 6 / 8);
     }
@@ -89,7 +89,7 @@ static int find_breakpoints(lam_wall *wall, size_t index, lam_error *err)
                 return -1;
         }
     }
-    lam_parameters_settle(&section->breakpoints);
+    lam_parameters_sort_unique(&section->breakpoints);
     return 0;
 }
 
@@ -153,7 +153,7 @@ static int sample_section(lam_wall *wall, size_t index, lam_error *err)
         result = LAM_COPY(&seeds, &section->breakpoints, err);
     for (size_t i = 0; i < section->curve.knots.count && result == 0; i++)
         result = LAM_PUSH(&seeds, section->curve.knots.at[i], err);
-    lam_parameters_settle(&seeds);
+    lam_parameters_sort_unique(&seeds);
     for (size_t i = 0; i < seeds.count && result == 0; i++)
         result = sample_interval(
             wall, index, seeds.at[i],

@@ -262,7 +262,7 @@ static int lay_plan(mover *self, const lam_plan *plan, lam_error *err)
     return leave(self, err) < 0 ? lam_fail_in(err, "after layer %u", id) : 0;
 }
 
-bool lam_plan_is_upright(const lam_plan *plan)
+bool lam_plan_is_vertical(const lam_plan *plan)
 {
     for (size_t i = 0; i < plan->slices.count; i++) {
         const lam_slice *slice = &plan->slices.at[i];

@@ -24,7 +24,7 @@ typedef struct {
 } lam_motion_figures;
 
 /* Whether every layer with paths faces straight up, and so does its tool. */
-bool lam_plan_is_upright(const lam_plan *plan);
+bool lam_plan_is_vertical(const lam_plan *plan);
 
 /* Gives the moves to a sink, which may be NULL: a run without one fails wherever a run with one
  * would, so that nothing of a refused program need be written. */

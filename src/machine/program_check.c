@@ -6,13 +6,13 @@
 /* In mm or degrees: what the rounding of a program's numbers may add. */
 static const double SLACK = 0.002;
 
-static void note(lam_line_faults *faults, const lam_step *step)
+static void note(lam_line_faults *faults, const lam_traced_move *step)
 {
     faults->line = faults->faults.count ? faults->line : step->move->line;
     lam_defects_note(&faults->faults, step->to);
 }
 
-static void check_axes(lam_program_checker *checker, const lam_step *step, bool part_only)
+static void check_axes(lam_program_checker *checker, const lam_traced_move *step, bool part_only)
 {
     const lam_printer *printer = checker->limits;
     const struct {
@@ -44,7 +44,7 @@ static void check_axes(lam_program_checker *checker, const lam_step *step, bool 
 }
 
 void lam_program_checker_add(lam_program_checker *checker, const lam_tracer *tracer,
-                             const lam_step *step)
+                             const lam_traced_move *step)
 {
     const lam_program_move *move = step->move;
     if (move->kind != LAM_DO_FEED && move->kind != LAM_DO_RAPID)

@@ -18,7 +18,7 @@ typedef struct {
 } lam_program_checker;
 
 void lam_program_checker_add(lam_program_checker *checker, const lam_tracer *tracer,
-                             const lam_step *step);
+                             const lam_traced_move *step);
 
 /* After the last move. */
 LAM_CHECKED int lam_program_checker_report(const lam_program_checker *checker,

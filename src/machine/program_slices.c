@@ -94,7 +94,7 @@ static lam_path_role role_of(lam_purpose purpose)
         return LAM_PATH_PERIMETER;
     return purpose == LAM_FOR_SUPPORT ? LAM_PATH_SUPPORT : LAM_PATH_FILL;
 }
-static bool continues_path(const lam_program_slicer *slicer, const lam_step *step,
+static bool continues_path(const lam_program_slicer *slicer, const lam_traced_move *step,
                            lam_path_role role)
 {
     if (slicer->paths.count == 0)
@@ -104,7 +104,7 @@ static bool continues_path(const lam_program_slicer *slicer, const lam_step *ste
            lam_distance(slicer->points.at[path->end - 1], step->from) < 1e-9;
 }
 
-int lam_program_slicer_add(lam_program_slicer *slicer, const lam_step *step, lam_error *err)
+int lam_program_slicer_add(lam_program_slicer *slicer, const lam_traced_move *step, lam_error *err)
 {
     if (!step->lays || step->primes)
         return 0;

@@ -15,7 +15,7 @@ typedef struct {
     uint64_t uneven; /* Layers that were not flat, and have been made so. */
 } lam_program_slicer;
 
-LAM_CHECKED int lam_program_slicer_add(lam_program_slicer *slicer, const lam_step *step,
+LAM_CHECKED int lam_program_slicer_add(lam_program_slicer *slicer, const lam_traced_move *step,
                                        lam_error *err);
 LAM_CHECKED int lam_program_slicer_finish(lam_program_slicer *slicer, lam_error *err);
 void lam_program_slicer_free(lam_program_slicer *slicer);

@@ -4,7 +4,7 @@
 
 _Static_assert((int)LAM_ACTIVITY_COUNT <= (int)LAM_TIMING_ACCOUNTS, "each needs an account");
 
-static lam_activity activity_of(const lam_step *step)
+static lam_activity activity_of(const lam_traced_move *step)
 {
     static const lam_activity activities[LAM_PURPOSE_COUNT] = {[LAM_FOR_SOLID] = LAM_ON_SOLID,
                                                                [LAM_FOR_PERIMETER] =
@@ -29,7 +29,7 @@ static double limit_by_axes(double value, lam_vec way, lam_vec limits)
 }
 
 static lam_timed_move usual_move(const lam_program_clock *clock, const lam_tracer *tracer,
-                                 const lam_step *step, double acceleration)
+                                 const lam_traced_move *step, double acceleration)
 {
     const lam_printer *printer = tracer->printer;
     return (lam_timed_move){
@@ -42,7 +42,7 @@ static lam_timed_move usual_move(const lam_program_clock *clock, const lam_trace
 }
 
 /* The filament moves while the nozzle stands. */
-static void retract(lam_program_clock *clock, const lam_tracer *tracer, const lam_step *step,
+static void retract(lam_program_clock *clock, const lam_tracer *tracer, const lam_traced_move *step,
                     double length)
 {
     lam_timed_move move =
@@ -54,7 +54,7 @@ static void retract(lam_program_clock *clock, const lam_tracer *tracer, const la
     lam_timing_halt(&clock->timing, 0, move.account);
 }
 
-static void slide(lam_program_clock *clock, const lam_tracer *tracer, const lam_step *step,
+static void slide(lam_program_clock *clock, const lam_tracer *tracer, const lam_traced_move *step,
                   lam_vec way, double least_seconds)
 {
     const lam_program_limits *limits = &tracer->program->limits;
@@ -76,7 +76,8 @@ static void slide(lam_program_clock *clock, const lam_tracer *tracer, const lam_
     lam_timing_add(&clock->timing, &move);
 }
 
-void lam_program_clock_add(lam_program_clock *clock, const lam_tracer *tracer, const lam_step *step)
+void lam_program_clock_add(lam_program_clock *clock, const lam_tracer *tracer,
+                           const lam_traced_move *step)
 {
     const lam_program_move *move = step->move;
     if (move->kind == LAM_DO_WAIT) {

@@ -15,4 +15,4 @@ typedef struct {
 /* The tracer's printer needs an acceleration, and speeds for corners, travel and retraction. A
  * move without a feed goes as a travel does. */
 void lam_program_clock_add(lam_program_clock *clock, const lam_tracer *tracer,
-                           const lam_step *step);
+                           const lam_traced_move *step);

@@ -74,7 +74,7 @@ static double net_filament(lam_tracer *tracer, double extruded)
     return fmax(0, out);
 }
 
-static bool starts_layer(const lam_tracer *tracer, const lam_step *step)
+static bool starts_layer(const lam_tracer *tracer, const lam_traced_move *step)
 {
     const uint64_t announced = tracer->program->marks.layers;
     if (tracer->layers == 0)
@@ -90,7 +90,7 @@ static bool starts_layer(const lam_tracer *tracer, const lam_step *step)
            fabs(to - tracer->height) > fmax(2 * same, tracer->thickness - same);
 }
 
-static void enter_layer(lam_tracer *tracer, const lam_step *step)
+static void enter_layer(lam_tracer *tracer, const lam_traced_move *step)
 {
     const double usual = tracer->printer->grid.layer, height = lam_dot(step->to, step->tool);
     const bool stacked = tracer->layers && lam_dot(step->tool, tracer->up) > 1 - 1e-9 &&
@@ -112,7 +112,7 @@ static void enter_layer(lam_tracer *tracer, const lam_step *step)
     tracer->layers++;
 }
 
-static void lay(lam_tracer *tracer, lam_step *step, double length, double filament)
+static void lay(lam_tracer *tracer, lam_traced_move *step, double length, double filament)
 {
     const lam_program_marks *marks = &tracer->program->marks;
     step->starts_layer = starts_layer(tracer, step);
@@ -150,16 +150,16 @@ static bool primes(const lam_tracer *tracer, const lam_program_move *move)
            fabs(move->to.at.z - tracer->latest) > SAME_HEIGHT;
 }
 
-lam_step lam_tracer_follow(lam_tracer *tracer, const lam_program_move *move)
+lam_traced_move lam_tracer_follow(lam_tracer *tracer, const lam_program_move *move)
 {
     const located end = locate(tracer, move->to);
-    lam_step step = {.move = move,
-                     .from = locate(tracer, move->from).part,
-                     .to = end.part,
-                     .tool = end.tool,
-                     .slides = end.slides,
-                     .tilt = move->to.angles.x + move->to.angles.y,
-                     .purpose = tracer->program->marks.purpose};
+    lam_traced_move step = {.move = move,
+                            .from = locate(tracer, move->from).part,
+                            .to = end.part,
+                            .tool = end.tool,
+                            .slides = end.slides,
+                            .tilt = move->to.angles.x + move->to.angles.y,
+                            .purpose = tracer->program->marks.purpose};
     if (tracer->program->dialect == LAM_PROGRAM_APT) {
         step.tool = move->tool;
         step.tilt = lam_degrees(atan2(hypot(step.tool.x, step.tool.y), step.tool.z));

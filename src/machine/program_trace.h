@@ -15,9 +15,9 @@ typedef struct {
     bool starts_layer;
     double thickness, width;
     lam_purpose purpose;
-} lam_step;
+} lam_traced_move;
 
-static inline bool lam_step_lacks_feed(const lam_step *step)
+static inline bool lam_step_lacks_feed(const lam_traced_move *step)
 {
     return step->move->kind == LAM_DO_FEED && step->move->speed == 0 && step->move->seconds == 0;
 }
@@ -41,7 +41,7 @@ typedef struct {
 } lam_tracer;
 
 lam_tracer lam_tracer_start(const lam_program *program, const lam_printer *printer);
-lam_step lam_tracer_follow(lam_tracer *tracer, const lam_program_move *move);
+lam_traced_move lam_tracer_follow(lam_tracer *tracer, const lam_program_move *move);
 
 /* In mm3. */
 double lam_tracer_volume(const lam_tracer *tracer, lam_purpose purpose);

@@ -12,7 +12,7 @@ void lam_warn_if_tiny(lam_box box, bool has_unit, lam_vec pitch, const char *ste
                       const lam_error *err)
 {
     const lam_vec size = lam_box_size(box);
-    const double longest = lam_max_abs(size);
+    const double longest = lam_max_component(size);
     const double count = fmax(size.x / pitch.x, fmax(size.y / pitch.y, size.z / pitch.z));
     const double enough = longest < SMALLEST_DRAFT ? FEW_STEPS : ONE_STEP;
     if (longest <= 0 || count > enough * (1 + 1e-6))
@@ -26,7 +26,7 @@ void lam_warn_if_tiny(lam_box box, bool has_unit, lam_vec pitch, const char *ste
 
 int lam_check_unit(lam_box box, lam_findings *findings, lam_error *err)
 {
-    const double longest = lam_max_abs(lam_box_size(box));
+    const double longest = lam_max_component(lam_box_size(box));
     const bool small = longest < SMALLEST_USUAL * (1 - 1e-4);
     const lam_defects defects = {.count = small || longest > LARGEST_USUAL,
                                  .at = lam_box_centre(box)};

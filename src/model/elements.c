@@ -61,7 +61,7 @@ double lam_element_volume(const lam_elements *model, const lam_element *element)
 }
 
 /* Compares the signs of the Jacobian at the corners. */
-bool lam_element_is_tangled(const lam_elements *model, const lam_element *element)
+bool lam_element_is_inverted(const lam_elements *model, const lam_element *element)
 {
     const lam_element_shape *shape = &lam_element_shapes[element->kind];
     const unsigned ring = shape->ring;

@@ -47,4 +47,4 @@ double lam_element_volume(const lam_elements *model, const lam_element *element)
 
 /* Whether it is plainly inside out at some corners and not at others, as when its nodes are listed
  * in a wrong order. */
-bool lam_element_is_tangled(const lam_elements *model, const lam_element *element);
+bool lam_element_is_inverted(const lam_elements *model, const lam_element *element);

@@ -9,7 +9,7 @@ static int fail_size(lam_vec size, double limit, const char *what, lam_error *er
 
 static int check_size(lam_vec size, lam_error *err)
 {
-    if (!(lam_max_abs(size) <= LAM_MAX_AXIS))
+    if (!(lam_max_component(size) <= LAM_MAX_AXIS))
         return fail_size(size, LAM_MAX_AXIS, "along an axis", err);
     if (!(size.x * size.y <= LAM_MAX_LAYER_VOXELS))
         return fail_size(size, LAM_MAX_LAYER_VOXELS, "in a layer", err);
@@ -51,8 +51,8 @@ int lam_grid_check(const lam_grid *grid, lam_error *err)
 int lam_grid_need_cubes(const lam_grid *grid, const char *format, lam_error *err)
 {
     const lam_vec pitch = grid->pitch;
-    const double finest = -lam_max_abs(lam_scale(pitch, -1));
-    if (lam_max_abs(pitch) <= finest * (1 + 1e-9))
+    const double finest = -lam_max_component(lam_scale(pitch, -1));
+    if (lam_max_component(pitch) <= finest * (1 + 1e-9))
         return 0;
     return lam_fail(err, LAM_EDATA,
                     "%s holds only cubes, and these voxels are %g x %g x %g mm; write nrrd, or use "

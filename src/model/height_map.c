@@ -8,9 +8,9 @@
 int lam_height_map_start(lam_height_map *map, uint32_t columns, uint32_t rows, lam_error *err)
 {
     const size_t count = (size_t)columns * rows;
-    if (count > LAM_MAX_POSTS)
+    if (count > LAM_MAX_HEIGHT_POINTS)
         return lam_fail(err, LAM_ELIMIT, "%u x %u heights are past the limit of %d", columns, rows,
-                        LAM_MAX_POSTS);
+                        LAM_MAX_HEIGHT_POINTS);
     map->heights = lam_alloc_raw(count, sizeof *map->heights, err);
     if (!map->heights)
         return -1;

@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 
-enum { LAM_MAX_POSTS = 1000000000 };
+enum { LAM_MAX_HEIGHT_POINTS = 1000000000 };
 
 /* Each point lies in the middle of a cell of `dx` by `dy`. */
 typedef struct {

@@ -102,7 +102,7 @@ static lam_vec vec_of_lanes(lanes corner)
     return lam_xyz((double)corner[0], (double)corner[1], (double)corner[2]);
 }
 
-int lam_mesh_gather_stats(const lam_mesh *mesh, lam_mesh_stats *stats, lam_error *err)
+int lam_mesh_stats_compute(const lam_mesh *mesh, lam_mesh_stats *stats, lam_error *err)
 {
     const size_t chunks = lam_chunk_count(mesh->count, GRAIN);
     job self = {.mesh = mesh, .by_chunk = lam_alloc(chunks, sizeof(tally), err)};
@@ -135,7 +135,7 @@ int lam_mesh_gather_stats(const lam_mesh *mesh, lam_mesh_stats *stats, lam_error
 int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err)
 {
     lam_mesh_stats stats;
-    if (lam_mesh_gather_stats(mesh, &stats, err) < 0)
+    if (lam_mesh_stats_compute(mesh, &stats, err) < 0)
         return -1;
     return mesh->count > 0 && stats.finite && stats.watertight;
 }

@@ -11,7 +11,7 @@ typedef struct {
     uint64_t hash;   /* Of the triangles of each body, whatever their order and first corners. */
 } lam_mesh_stats;
 
-LAM_CHECKED int lam_mesh_gather_stats(const lam_mesh *mesh, lam_mesh_stats *stats, lam_error *err);
+LAM_CHECKED int lam_mesh_stats_compute(const lam_mesh *mesh, lam_mesh_stats *stats, lam_error *err);
 
 /* 1 if a mesh has triangles and is finite and watertight, 0 if not, or -1. */
 LAM_CHECKED int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err);

@@ -106,7 +106,8 @@ static int add_triangles(void *mesh, lam_bytes bytes, lam_error *err)
     return 0;
 }
 
-int lam_mesh_gather(lam_mesh *mesh, const lam_mesh_stream *stream, lam_body body, lam_error *err)
+int lam_mesh_stream_collect(lam_mesh *mesh, const lam_mesh_stream *stream, lam_body body,
+                            lam_error *err)
 {
     static const lam_triangle_taker sink = {.encode = copy_triangles, .deliver = add_triangles};
     if (lam_mesh_stream_run(stream, &sink, mesh, err) < 0)

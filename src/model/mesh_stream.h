@@ -29,5 +29,5 @@ LAM_CHECKED int lam_mesh_stream_run(const lam_mesh_stream *stream, const lam_tri
                                     void *context, lam_error *err);
 
 /* Appends all the triangles to a mesh, as one body. */
-LAM_CHECKED int lam_mesh_gather(lam_mesh *mesh, const lam_mesh_stream *stream, lam_body body,
-                                lam_error *err);
+LAM_CHECKED int lam_mesh_stream_collect(lam_mesh *mesh, const lam_mesh_stream *stream,
+                                        lam_body body, lam_error *err);

@@ -14,7 +14,7 @@ static const double HARMLESS_FRACTION_OF_TRIANGLE = 0.002;
 
 static bool is_far_along(lam_box box, int axis)
 {
-    const double size = lam_max_abs(lam_box_size(box));
+    const double size = lam_max_component(lam_box_size(box));
     const double distance = fmax(box.min.at[axis], -box.max.at[axis]);
     return distance > size * (distance > PAST_ANY_TRAY ? FEW_SIZES : MANY_SIZES);
 }
@@ -31,7 +31,7 @@ bool lam_box_is_far(lam_box box)
 lam_vec lam_origin_for(lam_box box)
 {
     lam_vec origin = {0};
-    const double size = lam_max_abs(lam_box_size(box));
+    const double size = lam_max_component(lam_box_size(box));
     if (!(size > 1 / FARTHEST) || !lam_box_is_far(box))
         return origin;
     const double step = pow(10, floor(log10(size)));
@@ -43,7 +43,7 @@ lam_vec lam_origin_for(lam_box box)
 
 bool lam_rounding_matters(double error, lam_box box)
 {
-    return error > fmin(HARMLESS_ERROR, HARMLESS_FRACTION * lam_max_abs(lam_box_size(box)));
+    return error > fmin(HARMLESS_ERROR, HARMLESS_FRACTION * lam_max_component(lam_box_size(box)));
 }
 
 bool lam_box_needs_doubles(lam_box box)

@@ -144,8 +144,8 @@ int lam_slice_store_load(lam_slice_store *store, lam_slices *slices, lam_error *
     return close_seams(store, err);
 }
 
-const lam_slice *lam_slice_store_read(const lam_slice_store *store, size_t index, lam_leaf *buffer,
-                                      lam_error *err)
+const lam_slice *lam_slice_store_read(const lam_slice_store *store, size_t index,
+                                      lam_slice_buffer *buffer, lam_error *err)
 {
     lam_bytes record;
     if (lam_spool_get(store->spool, index, &buffer->bytes, &record, err) < 0)
@@ -170,7 +170,7 @@ const lam_slice *lam_slice_store_read(const lam_slice_store *store, size_t index
     return slice;
 }
 
-void lam_leaf_free(lam_leaf *buffer)
+void lam_slice_buffer_free(lam_slice_buffer *buffer)
 {
     lam_slice_free(&buffer->slice);
     lam_buffer_free(&buffer->bytes);

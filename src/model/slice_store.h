@@ -29,11 +29,11 @@ LAM_CHECKED int lam_slice_store_load(lam_slice_store *store, lam_slices *slices,
 typedef struct {
     lam_slice slice;
     lam_buffer bytes;
-} lam_leaf;
+} lam_slice_buffer;
 
 /* Puts a slice into the buffer, without its parents, and returns it. */
 LAM_CHECKED const lam_slice *lam_slice_store_read(const lam_slice_store *store, size_t index,
-                                                  lam_leaf *buffer, lam_error *err);
+                                                  lam_slice_buffer *buffer, lam_error *err);
 
-void lam_leaf_free(lam_leaf *buffer);
+void lam_slice_buffer_free(lam_slice_buffer *buffer);
 void lam_slice_store_free(lam_slice_store *store);

@@ -115,7 +115,7 @@ static bool meets(sweep *cone, uint32_t laid)
     const double aside = lam_length(lam_cross(offset, cone->tool));
     return aside <
                cone->radius + cone->tips->radius + cone->obstacle->radius + cone->obstacle->depth &&
-           !lam_are_apart(farthest_difference, cone, cone->tool);
+           !lam_gjk_disjoint(farthest_difference, cone, cone->tool);
 }
 
 bool lam_nozzle_meets(const lam_nozzle *nozzle, uint32_t laying, uint32_t laid)

@@ -8,7 +8,7 @@
 enum { SEED_GRAIN = 8 };
 
 typedef struct {
-    const lam_judge *objective;
+    const lam_objective *objective;
     const lam_direction_seeds *seeds;
     lam_candidate *candidates;
     lam_accuracy accuracy;
@@ -22,8 +22,8 @@ static int evaluate_seeds(void *context, lam_chunk chunk, lam_error *err)
         const lam_direction_seed *seed = &self->seeds->at[i];
         const int count = seed->senses & LAM_SEED_DOWN ? 2 : 1;
         lam_pose poses[2];
-        if (lam_judge_poses(self->objective, chunk.worker, self->accuracy, seed->axis, poses, count,
-                            err) < 0)
+        if (lam_objective_evaluate(self->objective, chunk.worker, self->accuracy, seed->axis, poses,
+                                   count, err) < 0)
             return -1;
         for (size_t down = 0; down < (size_t)count; down++)
             self->candidates[2 * i + down] =
@@ -32,7 +32,7 @@ static int evaluate_seeds(void *context, lam_chunk chunk, lam_error *err)
     return 0;
 }
 
-int lam_candidates_add(lam_candidates *candidates, const lam_judge *objective,
+int lam_candidates_add(lam_candidates *candidates, const lam_objective *objective,
                        const lam_direction_seeds *seeds, lam_accuracy accuracy, lam_error *err)
 {
     if (LAM_RESERVE(candidates, candidates->count + 2 * seeds->count, err) < 0)
@@ -53,10 +53,11 @@ static int evaluate_candidate(void *context, lam_chunk chunk, lam_error *err)
 {
     const job *self = context;
     lam_pose *pose = &self->candidates[chunk.first].pose;
-    return lam_judge_poses(self->objective, chunk.worker, self->accuracy, pose->up, pose, 1, err);
+    return lam_objective_evaluate(self->objective, chunk.worker, self->accuracy, pose->up, pose, 1,
+                                  err);
 }
 
-int lam_candidates_evaluate(lam_candidates *candidates, const lam_judge *objective,
+int lam_candidates_evaluate(lam_candidates *candidates, const lam_objective *objective,
                             lam_accuracy accuracy, lam_error *err)
 {
     return lam_pool_for(
@@ -121,8 +122,8 @@ static int refine_candidate(void *context, lam_chunk chunk, lam_error *err)
         lam_vec probe = lam_unit_vec(lam_add(up, lam_scale(way, step)));
         lam_pose tried;
         const bool allowed = lam_form_project(&self->objective->goal->form, &probe);
-        if (allowed && lam_judge_poses(self->objective, chunk.worker, descent->accuracy, probe,
-                                       &tried, 1, err) < 0)
+        if (allowed && lam_objective_evaluate(self->objective, chunk.worker, descent->accuracy,
+                                              probe, &tried, 1, err) < 0)
             return -1;
         if (allowed && lam_distance(probe, up) > step / 50 &&
             compare_poses(&tried, &candidate->pose) < 0) {
@@ -140,7 +141,7 @@ static int refine_candidate(void *context, lam_chunk chunk, lam_error *err)
     return 0;
 }
 
-int lam_candidates_refine(lam_candidates *candidates, const lam_judge *objective,
+int lam_candidates_refine(lam_candidates *candidates, const lam_objective *objective,
                           const lam_pattern_search *descent, lam_error *err)
 {
     return lam_pool_for(

@@ -11,12 +11,12 @@ typedef struct {
 typedef LAM_ARRAY(lam_candidate) lam_candidates;
 
 /* Evaluates seeds, on all threads, and appends their poses. */
-LAM_CHECKED int lam_candidates_add(lam_candidates *candidates, const lam_judge *objective,
+LAM_CHECKED int lam_candidates_add(lam_candidates *candidates, const lam_objective *objective,
                                    const lam_direction_seeds *seeds, lam_accuracy accuracy,
                                    lam_error *err);
 
 /* Evaluates every candidate again. */
-LAM_CHECKED int lam_candidates_evaluate(lam_candidates *candidates, const lam_judge *objective,
+LAM_CHECKED int lam_candidates_evaluate(lam_candidates *candidates, const lam_objective *objective,
                                         lam_accuracy accuracy, lam_error *err);
 
 /* From the best down: by rank, and then by score. */
@@ -36,5 +36,5 @@ typedef struct {
 } lam_pattern_search;
 
 /* Moves each candidate downhill, within the tolerances, by a pattern search. */
-LAM_CHECKED int lam_candidates_refine(lam_candidates *candidates, const lam_judge *objective,
+LAM_CHECKED int lam_candidates_refine(lam_candidates *candidates, const lam_objective *objective,
                                       const lam_pattern_search *descent, lam_error *err);

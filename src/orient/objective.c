@@ -34,14 +34,14 @@ struct lam_objective_scratch {
     lam_placement_scratch points;
 };
 
-static const lam_lod *lod_for(const lam_judge *objective, lam_accuracy accuracy)
+static const lam_lod *lod_for(const lam_objective *objective, lam_accuracy accuracy)
 {
     const bool coarse =
         accuracy < LAM_ACCURACY_FINE && objective->coarse[accuracy].mesh.faces.count > 0;
     return coarse ? &objective->coarse[accuracy] : &objective->whole;
 }
 
-static int measure_faces(lam_judge *objective, lam_error *err)
+static int measure_faces(lam_objective *objective, lam_error *err)
 {
     const lam_indexed *mesh = &objective->whole.mesh;
     if (LAM_RESERVE(&objective->normals, objective->whole.negative_from, err) < 0)
@@ -61,7 +61,7 @@ static int measure_faces(lam_judge *objective, lam_error *err)
     return lam_normals_sample(&objective->some_normals, &objective->normals, SAMPLED_NORMALS, err);
 }
 
-static int build_lods(lam_judge *objective, bool whole_hull, lam_error *err)
+static int build_lods(lam_objective *objective, bool whole_hull, lam_error *err)
 {
     const double faces = (double)objective->whole.mesh.faces.count;
     lam_vecs points = {0};
@@ -85,7 +85,7 @@ static int build_lods(lam_judge *objective, bool whole_hull, lam_error *err)
 }
 
 /* Unsorted ("plain") rays are used if they agree with sorted ones in a trial direction. */
-static int try_plain(lam_judge *objective, lam_error *err)
+static int try_plain(lam_objective *objective, lam_error *err)
 {
     if (objective->goal->overhang < 90 ||
         objective->whole.negative_from < objective->whole.mesh.faces.count)
@@ -105,7 +105,7 @@ static int try_plain(lam_judge *objective, lam_error *err)
 }
 
 /* A face that is a little uneven still prints as a flat first layer. */
-static int find_bases(lam_judge *objective, lam_error *err)
+static int find_bases(lam_objective *objective, lam_error *err)
 {
     objective->footing = (lam_footing_rules){.part = &objective->whole,
                                              .normals = &objective->normals,
@@ -118,10 +118,10 @@ static int find_bases(lam_judge *objective, lam_error *err)
                           objective->volume, err);
 }
 
-int lam_judge_open(lam_judge *objective, const lam_mesh *mesh, lam_box box, const lam_goal *goal,
-                   bool whole_hull, lam_error *err)
+int lam_objective_init(lam_objective *objective, const lam_mesh *mesh, lam_box box,
+                       const lam_goal *goal, bool whole_hull, lam_error *err)
 {
-    *objective = (lam_judge){.goal = goal, .diameter = lam_length(lam_box_size(box))};
+    *objective = (lam_objective){.goal = goal, .diameter = lam_length(lam_box_size(box))};
     for (int i = 0; i < LAM_CRITERIA; i++)
         if (goal->weights[i] != 0)
             objective->factor[i] = i == LAM_BASE_AREA ? -1 : 1;
@@ -142,7 +142,7 @@ int lam_judge_open(lam_judge *objective, const lam_mesh *mesh, lam_box box, cons
     return try_plain(objective, err);
 }
 
-void lam_judge_free(lam_judge *objective)
+void lam_objective_free(lam_objective *objective)
 {
     for (unsigned i = 0; objective->scratch && i < lam_threads(); i++) {
         lam_columns_free(objective->scratch[i].columns);
@@ -158,12 +158,12 @@ void lam_judge_free(lam_judge *objective)
     free(objective->some_normals.at);
 }
 
-bool lam_objective_is_large(const lam_judge *objective)
+bool lam_objective_is_large(const lam_objective *objective)
 {
     return objective->whole.mesh.faces.count > LARGE_MESH;
 }
 
-bool lam_objective_is_sampled(const lam_judge *objective)
+bool lam_objective_is_sampled(const lam_objective *objective)
 {
     const double *weights = objective->goal->weights;
     return weights[LAM_SUPPORT_VOLUME] + weights[LAM_SUPPORT_CONTACT] + weights[LAM_BASE_AREA] >
@@ -173,11 +173,11 @@ bool lam_objective_is_sampled(const lam_judge *objective)
 
 /* The angle under which undersides are held, in a pose that is on `base` or on none. The pose that
  * a part comes in is taken to be meant, like one on a main base. */
-static double overhang_for(const lam_judge *objective, lam_accuracy accuracy, const lam_base *base,
-                           lam_vec up)
+static double overhang_for(const lam_objective *objective, lam_accuracy accuracy,
+                           const lam_base *base, lam_vec up)
 {
     const double overhang = objective->goal->overhang;
-    if (accuracy == LAM_FULLY || !lam_goal_needs_footing(objective->goal))
+    if (accuracy == LAM_ACCURACY_FULL || !lam_goal_needs_footing(objective->goal))
         return overhang;
     if (base && (up.z > cos(LAM_HORIZONTAL_ANGLE) ||
                  base->footing >= MAIN_BASE * objective->bases.at[0].footing))
@@ -186,7 +186,7 @@ static double overhang_for(const lam_judge *objective, lam_accuracy accuracy, co
 }
 
 /* A small base on which the part is not stable is as good as none. */
-static void classify_base(lam_pose *pose, const lam_judge *objective, const lam_base *base,
+static void classify_base(lam_pose *pose, const lam_objective *objective, const lam_base *base,
                           bool topples, double tipping)
 {
     const bool sticks = base && base->footing >= SMALL_OF_CUBE * pow(objective->volume, 2.0 / 3);
@@ -197,13 +197,13 @@ static void classify_base(lam_pose *pose, const lam_judge *objective, const lam_
         pose->base_class = base && !pose->unstable ? LAM_ON_SMALL_BASE : LAM_ON_NO_BASE;
 }
 
-int lam_judge_poses(const lam_judge *objective, unsigned worker, lam_accuracy accuracy, lam_vec up,
-                    lam_pose *poses, int count, lam_error *err)
+int lam_objective_evaluate(const lam_objective *objective, unsigned worker, lam_accuracy accuracy,
+                           lam_vec up, lam_pose *poses, int count, lam_error *err)
 {
     assert(count == 1 || count == 2);
     const lam_goal *goal = objective->goal;
     lam_objective_scratch *scratch = &objective->scratch[worker];
-    const bool all = accuracy == LAM_FULLY, needs_footing = lam_goal_needs_footing(goal);
+    const bool all = accuracy == LAM_ACCURACY_FULL, needs_footing = lam_goal_needs_footing(goal);
     const lam_base *const bases[2] = {lam_bases_under(&objective->bases, up),
                                       lam_bases_under(&objective->bases, lam_scale(up, -1))};
     const bool propped = needs_footing && goal->overhang < 90;
@@ -255,7 +255,7 @@ int lam_judge_poses(const lam_judge *objective, unsigned worker, lam_accuracy ac
     return 0;
 }
 
-void lam_objective_scale(lam_judge *objective, const lam_pose *poses, size_t count)
+void lam_objective_scale(lam_objective *objective, const lam_pose *poses, size_t count)
 {
     const double *weights = objective->goal->weights;
     double total = 0;
@@ -278,7 +278,7 @@ void lam_objective_scale(lam_judge *objective, const lam_pose *poses, size_t cou
     }
 }
 
-double lam_objective_score(const lam_judge *objective, const lam_pose *pose)
+double lam_objective_score(const lam_objective *objective, const lam_pose *pose)
 {
     double score = 0;
     for (int i = 0; i < LAM_CRITERIA; i++)
@@ -286,7 +286,7 @@ double lam_objective_score(const lam_judge *objective, const lam_pose *pose)
     return score;
 }
 
-double lam_objective_margin(const lam_judge *objective, const lam_pose *pose)
+double lam_objective_margin(const lam_objective *objective, const lam_pose *pose)
 {
     const double *value = pose->criteria;
     const double margins[LAM_CRITERIA] = {

@@ -10,7 +10,7 @@ typedef enum {
     LAM_ACCURACY_COARSE,
     LAM_ACCURACY_MEDIUM,
     LAM_ACCURACY_FINE,
-    LAM_FULLY
+    LAM_ACCURACY_FULL
 } lam_accuracy;
 
 typedef struct lam_objective_scratch lam_objective_scratch;
@@ -27,29 +27,30 @@ typedef struct {
     /* A score is the sum of (criterion - from) times factor. */
     double from[LAM_CRITERIA], factor[LAM_CRITERIA];
     lam_objective_scratch *scratch; /* By worker. */
-} lam_judge;
+} lam_objective;
 
 /* The mesh is watertight, and fills `box`. Free `objective` afterwards, whatever the result. */
-LAM_CHECKED int lam_judge_open(lam_judge *objective, const lam_mesh *mesh, lam_box box,
-                               const lam_goal *goal, bool whole_hull, lam_error *err);
-void lam_judge_free(lam_judge *objective);
+LAM_CHECKED int lam_objective_init(lam_objective *objective, const lam_mesh *mesh, lam_box box,
+                                   const lam_goal *goal, bool whole_hull, lam_error *err);
+void lam_objective_free(lam_objective *objective);
 
 /* Whether it has coarse levels of detail, because the whole mesh is slow to evaluate. */
-bool lam_objective_is_large(const lam_judge *objective);
+bool lam_objective_is_large(const lam_objective *objective);
 
 /* Whether the goal needs rays, which makes scores slow and a little noisy. */
-bool lam_objective_is_sampled(const lam_judge *objective);
+bool lam_objective_is_sampled(const lam_objective *objective);
 
 /* Fills in poses[0] for `up`, and if `count` is 2, poses[1] for its opposite. Short of
- * LAM_FULLY, only the criteria that have weight are found, and a part that needs a footing is
- * kept clear of the overhang limit. */
-LAM_CHECKED int lam_judge_poses(const lam_judge *objective, unsigned worker, lam_accuracy accuracy,
-                                lam_vec up, lam_pose *poses, int count, lam_error *err);
+ * LAM_ACCURACY_FULL, only the criteria that have weight are found, and a part that needs a footing
+ * is kept clear of the overhang limit. */
+LAM_CHECKED int lam_objective_evaluate(const lam_objective *objective, unsigned worker,
+                                       lam_accuracy accuracy, lam_vec up, lam_pose *poses,
+                                       int count, lam_error *err);
 
 /* With several criteria, scales each but form to 0..1 over some poses from all round the sphere. */
-void lam_objective_scale(lam_judge *objective, const lam_pose *poses, size_t count);
+void lam_objective_scale(lam_objective *objective, const lam_pose *poses, size_t count);
 
-double lam_objective_score(const lam_judge *objective, const lam_pose *pose);
+double lam_objective_score(const lam_objective *objective, const lam_pose *pose);
 
 /* A score within this of the pose's is as good. */
-double lam_objective_margin(const lam_judge *objective, const lam_pose *pose);
+double lam_objective_margin(const lam_objective *objective, const lam_pose *pose);

@@ -5,4 +5,5 @@
 #include "orient/objective.h"
 
 /* Scores are coarse ones. With a single criterion they are that criterion's own values. */
-LAM_CHECKED int lam_map_scores(lam_direction_map *map, const lam_judge *objective, lam_error *err);
+LAM_CHECKED int lam_score_map_fill(lam_direction_map *map, const lam_objective *objective,
+                                   lam_error *err);

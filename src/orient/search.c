@@ -39,7 +39,7 @@ static const double SAME = 1e-4, MARGINS_OFF = 10;
 
 static const lam_vec PRESENT = {{0, 0, 1}};
 
-static int seed_everywhere(lam_direction_seeds *seeds, const lam_judge *objective, size_t axes,
+static int seed_everywhere(lam_direction_seeds *seeds, const lam_objective *objective, size_t axes,
                            lam_error *err)
 {
     if (lam_seeds_add_sphere(seeds, axes, err) < 0 ||
@@ -49,7 +49,7 @@ static int seed_everywhere(lam_direction_seeds *seeds, const lam_judge *objectiv
 }
 
 /* Each criterion's minimum and maximum is found coarsely, and then confirmed. */
-int lam_search_prepare(lam_judge *objective, lam_error *err)
+int lam_search_prepare(lam_objective *objective, lam_error *err)
 {
     if (lam_goal_only(objective->goal) < LAM_CRITERIA)
         return 0;
@@ -67,8 +67,8 @@ int lam_search_prepare(lam_judge *objective, lam_error *err)
             if ((all.at[k].pose.criteria[i / 2] - end->criteria[i / 2]) * (i % 2 ? 1 : -1) > 0)
                 end = &all.at[k].pose;
         if (objective->goal->weights[i / 2] > 0)
-            result =
-                lam_judge_poses(objective, 0, LAM_ACCURACY_FINE, end->up, &ends[count++], 1, err);
+            result = lam_objective_evaluate(objective, 0, LAM_ACCURACY_FINE, end->up,
+                                            &ends[count++], 1, err);
     }
     if (result == 0)
         lam_objective_scale(objective, ends, count);
@@ -94,7 +94,7 @@ static void keep_allowed(lam_direction_seeds *seeds, const lam_form *form, bool 
     seeds->count = kept;
 }
 
-static int add_seeds(lam_candidates *candidates, const lam_judge *objective,
+static int add_seeds(lam_candidates *candidates, const lam_objective *objective,
                      lam_direction_seeds *seeds, bool project, lam_accuracy accuracy,
                      lam_error *err)
 {
@@ -105,8 +105,8 @@ static int add_seeds(lam_candidates *candidates, const lam_judge *objective,
     return result;
 }
 
-static int start(lam_candidates *candidates, const lam_judge *objective, const lam_search *search,
-                 lam_error *err)
+static int start(lam_candidates *candidates, const lam_objective *objective,
+                 const lam_search *search, lam_error *err)
 {
     lam_direction_seeds seeds = {0};
     int seeded = -1;
@@ -131,7 +131,7 @@ static int start(lam_candidates *candidates, const lam_judge *objective, const l
 
 /* Appends the best candidates, refined. On a large mesh fewer are, and the last polish is short. */
 static int refine_best(lam_candidates *next, const lam_candidates *candidates,
-                       const lam_judge *objective, lam_accuracy accuracy, lam_error *err)
+                       const lam_objective *objective, lam_accuracy accuracy, lam_error *err)
 {
     lam_pattern_search descent =
         lam_objective_is_sampled(objective) ? SAMPLED_DESCENT[accuracy] : EXACT_DESCENT[accuracy];
@@ -146,7 +146,7 @@ static int refine_best(lam_candidates *next, const lam_candidates *candidates,
 }
 
 /* The start of a sorted list that could still be as good as `best` at a closer look. */
-static lam_candidates promising(lam_candidates candidates, const lam_judge *objective,
+static lam_candidates promising(lam_candidates candidates, const lam_objective *objective,
                                 const lam_pose *best, lam_accuracy accuracy)
 {
     const double limit = best->score + MARGINS_OFF * lam_objective_margin(objective, best);
@@ -158,8 +158,8 @@ static lam_candidates promising(lam_candidates candidates, const lam_judge *obje
 }
 
 /* Ties go to large faces, so those must reach the final whatever noise does to their rank. */
-static int add_largest_faces(lam_candidates *next, const lam_judge *objective, const lam_pose *best,
-                             lam_error *err)
+static int add_largest_faces(lam_candidates *next, const lam_objective *objective,
+                             const lam_pose *best, lam_error *err)
 {
     lam_direction_seeds seeds = {0};
     lam_candidates faces = {0};
@@ -177,7 +177,7 @@ static int add_largest_faces(lam_candidates *next, const lam_judge *objective, c
 }
 
 /* Leaves in `candidates` those that go on, as evaluated at this stage. */
-static int run_stage(lam_candidates *candidates, const lam_judge *objective,
+static int run_stage(lam_candidates *candidates, const lam_objective *objective,
                      const lam_search *search, lam_accuracy accuracy, lam_error *err)
 {
     assert(candidates->count > 0);
@@ -210,7 +210,8 @@ done:
 }
 
 /* Of two poses that are as good, whether the first is to be preferred. */
-static bool is_preferred(const lam_judge *objective, const lam_candidate *a, const lam_candidate *b)
+static bool is_preferred(const lam_objective *objective, const lam_candidate *a,
+                         const lam_candidate *b)
 {
     if ((a->pose.islands > 0) != (b->pose.islands > 0))
         return b->pose.islands > 0;
@@ -223,7 +224,7 @@ static bool is_preferred(const lam_judge *objective, const lam_candidate *a, con
 }
 
 /* Brings the preferred one of the equally good poses to the front of a sorted list. */
-static int break_ties(lam_candidates *candidates, const lam_judge *objective, lam_error *err)
+static int break_ties(lam_candidates *candidates, const lam_objective *objective, lam_error *err)
 {
     const lam_pose best = candidates->at[0].pose;
     const double as_good = best.score + lam_objective_margin(objective, &best);
@@ -233,7 +234,7 @@ static int break_ties(lam_candidates *candidates, const lam_judge *objective, la
             lam_pose_compare_rank(&candidates->at[tied.count].pose, &best) > 0)
             break;
     if (!lam_objective_is_sampled(objective) &&
-        lam_candidates_evaluate(&tied, objective, LAM_FULLY, err) < 0)
+        lam_candidates_evaluate(&tied, objective, LAM_ACCURACY_FULL, err) < 0)
         return -1;
     size_t choice = 0;
     for (size_t i = 0; i < tied.count; i++) {
@@ -242,7 +243,7 @@ static int break_ties(lam_candidates *candidates, const lam_judge *objective, la
     }
     lam_candidate first = candidates->at[choice];
     lam_pose present;
-    if (lam_judge_poses(objective, 0, LAM_ACCURACY_FINE, PRESENT, &present, 1, err) < 0)
+    if (lam_objective_evaluate(objective, 0, LAM_ACCURACY_FINE, PRESENT, &present, 1, err) < 0)
         return -1;
     const bool acceptable = lam_form_allows(&objective->goal->form, PRESENT) &&
                             lam_pose_compare_rank(&present, &best) <= 0;
@@ -256,13 +257,13 @@ static int break_ties(lam_candidates *candidates, const lam_judge *objective, la
     return 0;
 }
 
-static int report_poses(const lam_candidates *candidates, const lam_judge *objective, size_t wanted,
-                        lam_poses *poses, lam_error *err)
+static int report_poses(const lam_candidates *candidates, const lam_objective *objective,
+                        size_t wanted, lam_poses *poses, lam_error *err)
 {
     lam_candidates chosen = {0};
     int result = lam_candidates_select(&chosen, candidates, wanted, LAM_DISTINCT, false, err);
     if (result == 0)
-        result = lam_candidates_evaluate(&chosen, objective, LAM_FULLY, err);
+        result = lam_candidates_evaluate(&chosen, objective, LAM_ACCURACY_FULL, err);
     if (chosen.count > 1)
         lam_candidates_sort(
             &(lam_candidates){.at = chosen.at + 1, .count = chosen.count - 1, .capacity = 0});
@@ -273,27 +274,27 @@ static int report_poses(const lam_candidates *candidates, const lam_judge *objec
     return result;
 }
 
-static int run_stages(lam_candidates *candidates, const lam_judge *objective,
+static int run_stages(lam_candidates *candidates, const lam_objective *objective,
                       const lam_search *search, lam_error *err)
 {
     if (start(candidates, objective, search, err) < 0)
         return -1;
     for (lam_accuracy accuracy = LAM_ACCURACY_COARSE;
          accuracy <= LAM_ACCURACY_FINE && candidates->count > 0; accuracy++) {
-        lam_progress(err, "stages", accuracy, LAM_FULLY);
+        lam_progress(err, "stages", accuracy, LAM_ACCURACY_FULL);
         if (accuracy > LAM_ACCURACY_COARSE &&
             lam_candidates_evaluate(candidates, objective, accuracy, err) < 0)
             return -1;
         if (run_stage(candidates, objective, search, accuracy, err) < 0)
             return -1;
     }
-    lam_progress(err, "stages", LAM_FULLY, LAM_FULLY);
+    lam_progress(err, "stages", LAM_ACCURACY_FULL, LAM_ACCURACY_FULL);
     return 0;
 }
 
 /* Leaves a sorted list of the best poses on bases, or an empty one if none meets the tolerances,
  * fits the tray and will hold the part. */
-static int try_bases(lam_candidates *candidates, const lam_judge *objective, size_t wanted,
+static int try_bases(lam_candidates *candidates, const lam_objective *objective, size_t wanted,
                      lam_error *err)
 {
     lam_direction_seeds seeds = {0};
@@ -318,7 +319,7 @@ static int try_bases(lam_candidates *candidates, const lam_judge *objective, siz
     return result;
 }
 
-int lam_search_run(const lam_judge *objective, const lam_search *search, lam_poses *poses,
+int lam_search_run(const lam_objective *objective, const lam_search *search, lam_poses *poses,
                    lam_error *err)
 {
     lam_candidates candidates = {0};

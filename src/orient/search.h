@@ -18,11 +18,11 @@ typedef struct {
 typedef LAM_ARRAY(lam_pose) lam_poses;
 
 /* Scales the objective's criteria if there are several. Do this before any score is used. */
-LAM_CHECKED int lam_search_prepare(lam_judge *objective, lam_error *err);
+LAM_CHECKED int lam_search_prepare(lam_objective *objective, lam_error *err);
 
 /* Appends the best poses that meet the tolerances, fully evaluated, from the best down; there
  * may be none. If the first overflows the tray, so do all. Among poses that are as good as the
  * best, the present one comes first, and else that with the largest flat face down. If the part
  * can stand on a base, every kind of search gives only such poses. */
-LAM_CHECKED int lam_search_run(const lam_judge *objective, const lam_search *search,
+LAM_CHECKED int lam_search_run(const lam_objective *objective, const lam_search *search,
                                lam_poses *poses, lam_error *err);

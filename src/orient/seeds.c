@@ -47,7 +47,7 @@ int lam_seeds_add_grid(lam_direction_seeds *seeds, double degrees, lam_error *er
     return 0;
 }
 
-int lam_seeds_add_hull(lam_direction_seeds *seeds, const lam_judge *objective, size_t max_count,
+int lam_seeds_add_hull(lam_direction_seeds *seeds, const lam_objective *objective, size_t max_count,
                        unsigned senses, lam_error *err)
 {
     lam_vecs faces = {0};
@@ -58,7 +58,7 @@ int lam_seeds_add_hull(lam_direction_seeds *seeds, const lam_judge *objective, s
     return result;
 }
 
-int lam_seeds_add_bases(lam_direction_seeds *seeds, const lam_judge *objective, lam_error *err)
+int lam_seeds_add_bases(lam_direction_seeds *seeds, const lam_objective *objective, lam_error *err)
 {
     for (size_t i = 0; i < objective->bases.count; i++)
         if (add(seeds, objective->bases.at[i].up, LAM_SEED_UP, true, err) < 0)
@@ -100,7 +100,7 @@ static int add_flats(lam_direction_seeds *seeds, const lam_vecs *flats, double a
     return 0;
 }
 
-int lam_seeds_add_shape(lam_direction_seeds *seeds, const lam_judge *objective, lam_error *err)
+int lam_seeds_add_shape(lam_direction_seeds *seeds, const lam_objective *objective, lam_error *err)
 {
     lam_vecs found = {0};
     int result = lam_normals_cluster(&found, &objective->normals, FLATS, err);

@@ -21,16 +21,16 @@ LAM_CHECKED int lam_seeds_add_grid(lam_direction_seeds *seeds, double degrees,
                                    lam_error *err); /* Steps about X, then Y. */
 
 /* The `max_count` largest faces of the hull, laid down. */
-LAM_CHECKED int lam_seeds_add_hull(lam_direction_seeds *seeds, const lam_judge *objective,
+LAM_CHECKED int lam_seeds_add_hull(lam_direction_seeds *seeds, const lam_objective *objective,
                                    size_t max_count, unsigned senses, lam_error *err);
 
 /* Each of the objective's bases, laid down. */
-LAM_CHECKED int lam_seeds_add_bases(lam_direction_seeds *seeds, const lam_judge *objective,
+LAM_CHECKED int lam_seeds_add_bases(lam_direction_seeds *seeds, const lam_objective *objective,
                                     lam_error *err);
 
 /* Large flat faces laid horizontal or vertical, the features' axes, and the corners of what their
  * tolerances allow. */
-LAM_CHECKED int lam_seeds_add_shape(lam_direction_seeds *seeds, const lam_judge *objective,
+LAM_CHECKED int lam_seeds_add_shape(lam_direction_seeds *seeds, const lam_objective *objective,
                                     lam_error *err);
 
 /* Makes one of the seeds that have the same axis. */

@@ -36,7 +36,7 @@ static bool filters(const lam_segmentation_request *request)
 static int check_length(const char *name, double length, double reach, const lam_grid *grid,
                         lam_error *err)
 {
-    const double voxels = lam_max_abs(lam_in_voxels(reach, grid));
+    const double voxels = lam_max_component(lam_in_voxels(reach, grid));
     if (voxels > MAX_REACH)
         return lam_fail(err, LAM_ELIMIT,
                         "--%s %g reaches %.4g voxels far, and the limit is %d; lengths are in mm, "

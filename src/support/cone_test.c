@@ -52,7 +52,7 @@ bool lam_cone_test(const lam_underside_graph *graph, const lam_underside_facet *
                           .step = {(int64_t)fmin(terrace / pitch.x + 3, graph->width),
                                    (int64_t)fmin(terrace / pitch.y + 3, graph->rows.end)}};
     const uint32_t depth =
-        (uint32_t)fmin(ceil(MAX_RADIUS * lam_max_abs(pitch) / terrace), facet->z);
+        (uint32_t)fmin(ceil(MAX_RADIUS * lam_max_component(pitch) / terrace), facet->z);
     column last = self.top;
     for (uint32_t down = 1; down <= depth; down++)
         if (sqrt(step_down(&self, facet->z - down, &last)) > down * terrace)

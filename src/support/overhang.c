@@ -76,7 +76,7 @@ static const lam_volume *shallow_undersides(lam_scope *scope, const lam_volume *
     overhang_finder self = {.sections = lam_volume_swap_yz(scope, part),
                             .pitch = pitch,
                             .angle = angle,
-                            .max_arm_length = MAX_AVERAGED * lam_max_abs(pitch)};
+                            .max_arm_length = MAX_AVERAGED * lam_max_component(pitch)};
     if (!self.sections)
         return NULL;
     /* Well past the width of a terrace at the angle, so that rounding never reaches it. */

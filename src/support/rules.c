@@ -35,7 +35,7 @@ static int load_input(supporter *self, lam_voxels *input)
     lam_scope *scope = &self->scope;
     lam_grid *grid = &self->base.header.grid;
     const lam_vec radii = lam_coat_radii(self->rules.coat, grid->pitch);
-    if (lam_check_ball("so thick a coat", lam_max_abs(radii), scope->err) < 0)
+    if (lam_check_ball("so thick a coat", lam_max_component(radii), scope->err) < 0)
         return -1;
     self->input = lam_volume_load(scope, input);
     if (self->input && self->rules.coat > 0) {

@@ -32,8 +32,8 @@ static int drop_slivers(lam_rings *rings, double width, lam_error *err)
 }
 
 /* As lam_inset(). It leaves in `border` the inset with its slivers. */
-static int inset_with(lam_border *border, lam_rings *inset, const lam_rings *outline, double depth,
-                      double narrowest, lam_error *err)
+static int inset_with(lam_edge_index *border, lam_rings *inset, const lam_rings *outline,
+                      double depth, double narrowest, lam_error *err)
 {
     if (shrink(inset, outline, depth, err) < 0 || lam_edge_index_build(border, inset, err) < 0)
         return -1;
@@ -43,7 +43,7 @@ static int inset_with(lam_border *border, lam_rings *inset, const lam_rings *out
 int lam_inset(lam_rings *inset, const lam_rings *outline, double depth, double narrowest,
               lam_error *err)
 {
-    lam_border border = {0};
+    lam_edge_index border = {0};
     const int status = inset_with(&border, inset, outline, depth, narrowest, err);
     lam_edge_index_free(&border);
     return status;
@@ -68,7 +68,7 @@ int lam_lay_loops(lam_paths *paths, const lam_rings *outline, const lam_loop_sty
 {
     if (style->max_loops == 0)
         return 0;
-    lam_border around = {0}; /* The outline, and then the last loops. */
+    lam_edge_index around = {0}; /* The outline, and then the last loops. */
     lam_rings loops = {0};
     int status = lam_edge_index_build(&around, outline, err);
     for (uint32_t loop = 0; status == 0 && loop < style->max_loops && around.edges.count; loop++) {

@@ -39,7 +39,7 @@ static lam_point inward_of(const lam_edge_index_edge *edge)
 
 /* Leaves in `found` the edges that a circle of `diameter` on this one may meet. It has no pieces
  * unless one of those turns back against it. */
-static sampled_edge sample_edge(lam_border *border, uint32_t id, double diameter, double step)
+static sampled_edge sample_edge(lam_edge_index *border, uint32_t id, double diameter, double step)
 {
     const lam_edge_index_edge *edge = &border->edges.at[id];
     const lam_point along = lam_point_sub(edge->to, edge->from), inward = inward_of(edge);
@@ -61,7 +61,7 @@ static sampled_edge sample_edge(lam_border *border, uint32_t id, double diameter
 }
 
 /* Shrinks a circle that touches the border at `foot` until an edge is outside it. */
-static void shrink(circle *best, lam_point foot, lam_point inward, const lam_border *border,
+static void shrink(circle *best, lam_point foot, lam_point inward, const lam_edge_index *border,
                    uint32_t id)
 {
     const lam_edge_index_edge *edge = &border->edges.at[id];
@@ -88,7 +88,7 @@ static void shrink(circle *best, lam_point foot, lam_point inward, const lam_bor
 }
 
 /* The largest circle on a piece of a side. It faces nothing if it is not under `diameter`. */
-static circle circle_on(const lam_border *border, const sampled_edge *base, size_t piece,
+static circle circle_on(const lam_edge_index *border, const sampled_edge *base, size_t piece,
                         double diameter)
 {
     const lam_point foot =
@@ -100,7 +100,7 @@ static circle circle_on(const lam_border *border, const sampled_edge *base, size
     return best;
 }
 
-bool lam_medial_axis_has_sliver(lam_border *border, double width)
+bool lam_medial_axis_has_sliver(lam_edge_index *border, double width)
 {
     for (uint32_t id = 0; id < border->edges.count; id++) {
         const sampled_edge base = sample_edge(border, id, width, 2 * width);
@@ -114,7 +114,7 @@ bool lam_medial_axis_has_sliver(lam_border *border, double width)
 /* Samples the ring of the edges from `first` to `end` - 1. Both sides of a narrow place find its
  * middle, so the earlier edge alone records it. A small ring in which no sides face each other
  * has the middle of its largest circle. */
-static int sample_ring(lam_points *centres, lam_border *border, uint32_t first, uint32_t end,
+static int sample_ring(lam_points *centres, lam_edge_index *border, uint32_t first, uint32_t end,
                        const lam_medial_axis_style *style, lam_error *err)
 {
     circle largest = {0};
@@ -137,8 +137,8 @@ static int sample_ring(lam_points *centres, lam_border *border, uint32_t first, 
     return 0;
 }
 
-static int find_centres(lam_points *centres, lam_border *border, const lam_medial_axis_style *style,
-                        lam_error *err)
+static int find_centres(lam_points *centres, lam_edge_index *border,
+                        const lam_medial_axis_style *style, lam_error *err)
 {
     const lam_edge_index_edge *edges = border->edges.at;
     for (uint32_t first = 0, end = 1; end <= border->edges.count; end++) {
@@ -152,7 +152,7 @@ static int find_centres(lam_points *centres, lam_border *border, const lam_media
 }
 
 /* Adds a row of middles as one path, without those that make no difference to it. */
-static int add_path(lam_paths *paths, lam_polyline row, const lam_border *border,
+static int add_path(lam_paths *paths, lam_polyline row, const lam_edge_index *border,
                     const lam_medial_axis_style *style, lam_error *err)
 {
     lam_point last = row.at[0];
@@ -173,8 +173,8 @@ static int add_path(lam_paths *paths, lam_polyline row, const lam_border *border
     return lam_paths_close(paths, style->role, style->width, err);
 }
 
-int lam_lay_medial_axis(lam_paths *paths, lam_border *border, const lam_medial_axis_style *style,
-                        lam_error *err)
+int lam_lay_medial_axis(lam_paths *paths, lam_edge_index *border,
+                        const lam_medial_axis_style *style, lam_error *err)
 {
     lam_points centres = {0};
     int status = find_centres(&centres, border, style, err);

@@ -14,8 +14,8 @@ typedef struct {
 } lam_medial_axis_style;
 
 /* Appends the paths, all of which lie inside the border. */
-LAM_CHECKED int lam_lay_medial_axis(lam_paths *paths, lam_border *border,
+LAM_CHECKED int lam_lay_medial_axis(lam_paths *paths, lam_edge_index *border,
                                     const lam_medial_axis_style *style, lam_error *err);
 
 /* Whether any wall or sharp wedge is narrower than `width`. */
-bool lam_medial_axis_has_sliver(lam_border *border, double width);
+bool lam_medial_axis_has_sliver(lam_edge_index *border, double width);

@@ -24,7 +24,7 @@ typedef struct {
 static int sort_by_island(ordering *self, const lam_rings *contours, lam_error *err)
 {
     const lam_paths *paths = self->given;
-    lam_border border = {0};
+    lam_edge_index border = {0};
     size_t islands = 0;
     for (size_t i = 0; i < contours->ends.count; i++)
         islands += lam_ring_area(lam_ring(contours, i)) > 0;

@@ -21,7 +21,7 @@ typedef struct {
     lam_hatch_outline outline;
     lam_hatch hatch;
     LAM_ARRAY(stroke) strokes; /* By row, and then by u. */
-    lam_border border;
+    lam_edge_index border;
 } raster;
 
 static lam_point end_of(const raster *self, const stroke *line, bool high)

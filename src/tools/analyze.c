@@ -71,7 +71,7 @@ static int width_limit(const cli_list *given, double fallback, const arguments *
 {
     *limit = given->count ? lam_xyz(given->at[0], given->at[1], given->at[2])
                           : lam_scale(lam_xyz(1, 1, 1), lam_default(fallback, 0));
-    if (args->method == LAM_BY_SPHERE && lam_max_abs(*limit) > 0 &&
+    if (args->method == LAM_BY_SPHERE && lam_max_component(*limit) > 0 &&
         limit->x * limit->y * limit->z == 0)
         return lam_fail(err, LAM_EUSAGE, "a limit of 0 on only some axes needs --method axis");
     return 0;
@@ -97,11 +97,11 @@ static void advise_by_kind(char *text, size_t size, const lam_flaw *flaw,
         snprintf(text, size,
                  "a wall or pin under %g mm thick, which may not form or may break; "
                  "make it thicker",
-                 lam_max_abs(limits->min_wall));
+                 lam_max_component(limits->min_wall));
         break;
     case LAM_NARROW_GAP:
         snprintf(text, size, "a gap under %g mm wide, which may fuse shut; make it wider",
-                 lam_max_abs(limits->min_gap));
+                 lam_max_component(limits->min_gap));
         break;
     case LAM_SMALL_HOLE:
         snprintf(text, size,
@@ -211,8 +211,8 @@ static void print_text(lam_output *text, const lam_analysis *analysis,
         lam_output_puts(text, "\n");
     else
         lam_output_printf(text, "no findings; checked: voids, islands%s%s%s%s\n",
-                          lam_max_abs(limits->min_wall) > 0 ? ", walls" : "",
-                          lam_max_abs(limits->min_gap) > 0 ? ", gaps" : "",
+                          lam_max_component(limits->min_wall) > 0 ? ", walls" : "",
+                          lam_max_component(limits->min_gap) > 0 ? ", gaps" : "",
                           limits->min_hole_area > 0 ? ", holes" : "",
                           limits->min_drain > 0 ? ", drains" : "");
 }

@@ -37,7 +37,7 @@ static int check_mesh(cli_run *run, const cli_input *input, const arguments *arg
     lam_mesh_stats stats;
     if (!mesh)
         return -1;
-    if (lam_mesh_gather_stats(mesh, &stats, err) < 0)
+    if (lam_mesh_stats_compute(mesh, &stats, err) < 0)
         return -1;
     if (lam_mesh_inspect(mesh, args->intersections, findings, err) < 0)
         return -1;

@@ -142,7 +142,7 @@ static int resolve_printer(job *self, const arguments *args, bool marlin, lam_er
     printer->deposition.powder = lam_default(args->powder, printer->deposition.powder);
     if (args->kinematics)
         printer->machine.kinematics = args->kinematics;
-    else if (marlin || lam_plan_is_upright(&self->plan))
+    else if (marlin || lam_plan_is_vertical(&self->plan))
         printer->machine.kinematics = LAM_XYZ;
     else if (!printer->machine.kinematics)
         printer->machine.kinematics = LAM_XYZAC;

@@ -107,7 +107,7 @@ static int describe_mesh(const cli_figures *out, lam_mesh *mesh, lam_error *err)
 {
     lam_mesh_stats stats;
     lam_shell_count shells;
-    if (lam_mesh_gather_stats(mesh, &stats, err) < 0 ||
+    if (lam_mesh_stats_compute(mesh, &stats, err) < 0 ||
         lam_mesh_count_shells(mesh, &shells, err) < 0)
         return -1;
     const lam_box box = lam_box_is_empty(stats.box) ? (lam_box){0} : stats.box;

@@ -103,7 +103,7 @@ static int resolve_rule(lam_build_rule *rule, const lam_printer *printer, lam_er
 static int check_part(const cli_input *input, const cli_solid *solid, const lam_plan_limits *limits,
                       lam_error *err)
 {
-    const double size = lam_max_abs(lam_box_size(solid->stats.box));
+    const double size = lam_max_component(lam_box_size(solid->stats.box));
     if (lam_mesh_has_negative_body(solid->mesh))
         return lam_input_fail(input->in, err,
                               "it has negative parts, which only voxelize and slice cut out");

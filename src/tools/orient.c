@@ -112,7 +112,7 @@ typedef struct {
     lam_tolerances tolerances;
     lam_printer printer;
     lam_goal goal;
-    lam_judge judge;
+    lam_objective judge;
     lam_poses poses;
     lam_pose original;
 } job;
@@ -120,7 +120,7 @@ typedef struct {
 static void release_job(void *thing)
 {
     job *self = thing;
-    lam_judge_free(&self->judge);
+    lam_objective_free(&self->judge);
     free(self->tolerances.at);
     free(self->poses.at);
     free(self);
@@ -181,11 +181,12 @@ static int set_goal(job *self, const cli_run *run, const arguments *args, lam_er
 
 static int find_poses(job *self, const cli_solid *solid, const arguments *args, lam_error *err)
 {
-    lam_judge *judge = &self->judge;
-    if (lam_judge_open(judge, solid->mesh, solid->stats.box, &self->goal,
-                       args->search == LAM_SEARCH_HULL, err) < 0 ||
+    lam_objective *judge = &self->judge;
+    if (lam_objective_init(judge, solid->mesh, solid->stats.box, &self->goal,
+                           args->search == LAM_SEARCH_HULL, err) < 0 ||
         lam_search_prepare(judge, err) < 0 ||
-        lam_judge_poses(judge, 0, LAM_FULLY, lam_xyz(0, 0, 1), &self->original, 1, err) < 0)
+        lam_objective_evaluate(judge, 0, LAM_ACCURACY_FULL, lam_xyz(0, 0, 1), &self->original, 1,
+                               err) < 0)
         return lam_fail_in(err, "%s", solid->name);
     if (!args->direction.count)
         return lam_search_run(judge,
@@ -195,8 +196,9 @@ static int find_poses(job *self, const cli_solid *solid, const arguments *args, 
                               &self->poses, err);
     const double *given = args->direction.at;
     lam_pose pose;
-    if (lam_judge_poses(judge, 0, LAM_FULLY, lam_unit_vec(lam_xyz(given[0], given[1], given[2])),
-                        &pose, 1, err) < 0)
+    if (lam_objective_evaluate(judge, 0, LAM_ACCURACY_FULL,
+                               lam_unit_vec(lam_xyz(given[0], given[1], given[2])), &pose, 1,
+                               err) < 0)
         return -1;
     return LAM_PUSH(&self->poses, pose, err);
 }
@@ -225,11 +227,11 @@ static int write_map(const job *self, lam_output *out, lam_error *err)
                                      .choices = choices,
                                      .choice_count = self->poses.count};
     lam_image image = {0};
-    int status = map ? lam_map_scores(map, &self->judge, err) : -1;
+    int status = map ? lam_score_map_fill(map, &self->judge, err) : -1;
     if (status == 0)
         status = lam_draw_map(&image, &drawing, err);
     if (status == 0)
-        status = lam_png_write_picture(out, &image, err);
+        status = lam_png_write_image(out, &image, err);
     lam_image_free(&image);
     free(map);
     return status;

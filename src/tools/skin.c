@@ -22,7 +22,7 @@ static const double VOXEL_TOLERANCE = 0.35; /* Of the pitch: enough to pass over
 typedef struct {
     cli_list degree;
     double layer;
-    lam_skin_options skin;
+    lam_loft_options skin;
 } arguments;
 
 #define AT(member) offsetof(arguments, member)
@@ -69,7 +69,7 @@ typedef struct {
     lam_vec origin; /* From which the bands, the plan and the skin are measured. */
     lam_bands bands;
     lam_plan plan;
-    lam_skin *skin;
+    lam_loft *skin;
     lam_brep brep;
 } job;
 
@@ -77,7 +77,7 @@ static void release_job(void *thing)
 {
     job *self = thing;
     lam_brep_free(&self->brep);
-    lam_skin_free(self->skin);
+    lam_loft_free(self->skin);
     lam_plan_free(&self->plan);
     free(self->bands.at);
     free(self);
@@ -120,7 +120,7 @@ static lam_slices *slice_voxels(job *self, cli_run *run, const cli_input *input,
         return NULL;
     self->origin = lam_grid_take_origin(&voxels->header.grid);
     const lam_vec pitch = voxels->header.grid.pitch;
-    lam_skin_options *skin = &self->args.skin;
+    lam_loft_options *skin = &self->args.skin;
     skin->tolerance = lam_default(skin->tolerance, VOXEL_TOLERANCE * fmax(pitch.x, pitch.y));
     if (choose_bands(self, lam_grid_box(&voxels->header.grid), pitch.z, err) < 0)
         return NULL;
@@ -153,7 +153,7 @@ static void take_plan_origin(job *self)
     self->origin = lam_add(self->origin, origin);
 }
 
-static void report(lam_json *json, lam_skin_figures figures)
+static void report(lam_json *json, lam_loft_figures figures)
 {
     lam_json_count(json, "layers", figures.layers);
     lam_json_count(json, "contours", figures.contours);
@@ -174,7 +174,7 @@ static int write_brep(job *self, cli_run *run, lam_error *err)
     if (dot)
         *dot = '\0';
     lam_output *out = cli_output(run, run->format->binary, err);
-    if (!out || lam_skin_brep(self->skin, &self->brep, err) < 0)
+    if (!out || lam_loft_brep(self->skin, &self->brep, err) < 0)
         return -1;
     lam_brep_shift(&self->brep, self->origin);
     return run->format->write_brep(out, &self->brep, name[0] ? name : "part", err);
@@ -198,14 +198,14 @@ static int skin(cli_run *run, const void *given, lam_error *err)
     if (!slices || lam_plan_load(&self->plan, slices, err) < 0)
         return -1;
     take_plan_origin(self);
-    self->skin = lam_skin_build(&self->plan, &self->args.skin, err);
+    self->skin = lam_loft_build(&self->plan, &self->args.skin, err);
     if (!self->skin)
         return lam_fail_in(err, "%s", lam_input_name(input.in));
-    report(&run->report, lam_skin_measure(self->skin));
+    report(&run->report, lam_loft_measure(self->skin));
     if (run->format && run->format->write_brep)
         return write_brep(self, run, err);
     lam_mesh *mesh = cli_new_mesh(run, err);
-    if (!mesh || lam_skin_mesh(self->skin, mesh, err) < 0)
+    if (!mesh || lam_loft_mesh(self->skin, mesh, err) < 0)
         return -1;
     mesh->origin = self->origin;
     return cli_write_mesh(run, mesh, err);

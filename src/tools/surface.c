@@ -115,7 +115,8 @@ static int extract_bodies(cli_run *run, lam_voxels *voxels, lam_mesh *mesh, lam_
             return -1;
         if (stream.count > 0)
             mesh->materials.at[mesh->materials.count++] = header->materials.at[number - 1];
-        if (lam_mesh_gather(mesh, &stream, (lam_body){.material = mesh->materials.count}, err) < 0)
+        if (lam_mesh_stream_collect(mesh, &stream, (lam_body){.material = mesh->materials.count},
+                                    err) < 0)
             return -1;
         cli_release(run, kept);
     }
@@ -129,7 +130,7 @@ static int refine_and_write(cli_run *run, const arguments *args, const lam_heade
 {
     if (mesh->count == 0)
         return refuse_empty(header, err);
-    if (args->passes > 0 && lam_surface_relax(mesh, &header->grid, args->passes, err) < 0)
+    if (args->passes > 0 && lam_taubin_smooth(mesh, &header->grid, args->passes, err) < 0)
         return -1;
     if (lam_is_set(args->simplify) && lam_mesh_simplify(mesh, args->simplify, err) < 0)
         return -1;
@@ -172,7 +173,7 @@ static int surface(cli_run *run, const void *given, lam_error *err)
         lam_json_count(&run->report, "triangles", whole.count);
         return format->stream_mesh(run->output, &whole, err);
     }
-    if (lam_mesh_gather(mesh, &whole, (lam_body){0}, err) < 0)
+    if (lam_mesh_stream_collect(mesh, &whole, (lam_body){0}, err) < 0)
         return -1;
     return refine_and_write(run, args, header, mesh, format, err);
 }

@@ -10,7 +10,7 @@
 #include "tools/tools.h"
 #include "voxelize/fill_nodata.h"
 
-#define AT(member) offsetof(lam_terrain_wishes, member)
+#define AT(member) offsetof(lam_terrain_options, member)
 
 static const cli_option options[] = {
     {.name = "span",
@@ -43,7 +43,7 @@ static const cli_option options[] = {
     {0},
 };
 
-static const lam_terrain_wishes defaults = {
+static const lam_terrain_options defaults = {
     .span = LAM_UNSET, .relief = LAM_UNSET, .exaggerate = LAM_UNSET, .base = 2};
 
 static void release_map(void *map)
@@ -85,7 +85,7 @@ static lam_height_map *read_map(cli_run *run, lam_height_figures *figures, lam_e
                  lam_input_name(in), figures->least);
     report_map(&run->report, map, figures);
     lam_height_map_trim(map, figures);
-    const int64_t filled = lam_fill_voids(map, err);
+    const int64_t filled = lam_height_map_fill_nodata(map, err);
     if (filled < 0)
         return NULL;
     if (filled > 0)
@@ -97,7 +97,7 @@ static lam_height_map *read_map(cli_run *run, lam_height_figures *figures, lam_e
 
 static int terrain(cli_run *run, const void *args, lam_error *err)
 {
-    const lam_terrain_wishes *wishes = args;
+    const lam_terrain_options *wishes = args;
     if (lam_is_set(wishes->relief) && lam_is_set(wishes->exaggerate))
         return lam_fail(err, LAM_EUSAGE, "give --relief or --exaggerate, not both");
     lam_height_figures figures;

@@ -207,7 +207,7 @@ static int view(cli_run *run, const void *given, lam_error *err)
     if (status == 0 && wanted.svg)
         lam_output_write(out, output.svg.data, output.svg.size);
     else if (status == 0)
-        status = lam_png_write_picture(out, &output.image, err);
+        status = lam_png_write_image(out, &output.image, err);
     lam_view_output_free(&output);
     return status;
 }

@@ -20,7 +20,7 @@ typedef struct {
     const lam_slice_store *store;
     lam_materials materials;
     uint8_t *by_slice;
-    lam_leaf buffer;
+    lam_slice_buffer buffer;
     lam_sketch sketch;
     lam_found_fill fill;
     lam_caption caption;
@@ -68,7 +68,7 @@ static int choose_materials(drawer *self, lam_error *err)
 static void free_drawer(drawer *self)
 {
     free(self->by_slice);
-    lam_leaf_free(&self->buffer);
+    lam_slice_buffer_free(&self->buffer);
     lam_sketch_free(&self->sketch);
     lam_hatch_outline_free(&self->fill.outline);
 }
@@ -170,11 +170,11 @@ int lam_view_slice(lam_view_output *output, const lam_view *view, const lam_slic
 
 static lam_voxels *voxelize(const drawer *self, const lam_grid *grid, lam_error *err)
 {
-    const lam_store_voxelizing how = {.grid = *grid,
-                                      .fill = self->view->fill,
-                                      .materials = &self->materials,
-                                      .material = 0,
-                                      .by_slice = self->by_slice};
+    const lam_store_voxelize_options how = {.grid = *grid,
+                                            .fill = self->view->fill,
+                                            .materials = &self->materials,
+                                            .material = 0,
+                                            .by_slice = self->by_slice};
     return lam_voxelize_store(self->store, &how, err);
 }
 

@@ -222,7 +222,7 @@ int lam_draw_section(lam_framebuffer *framebuffer, const lam_mesh *mesh, lam_box
 {
     const lam_cut cut = framebuffer->cut;
     const double pitch =
-        fmax(0.5 / framebuffer->camera.scale, lam_max_abs(lam_box_size(box)) / 30000);
+        fmax(0.5 / framebuffer->camera.scale, lam_max_component(lam_box_size(box)) / 30000);
     double middle = cut.at;
     if (cut.show == LAM_SHOW_CUT)
         middle += lam_camera_sees_high(&framebuffer->camera, cut.axis) ? -pitch / 2 : pitch / 2;

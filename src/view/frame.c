@@ -129,7 +129,7 @@ void lam_frame_scale_bar(lam_canvas *canvas, double pixels_per_mm)
 
 lam_box lam_ground_box(lam_box part)
 {
-    const double rim = 0.04 * lam_max_abs(lam_box_size(part));
+    const double rim = 0.04 * lam_max_component(lam_box_size(part));
     return (lam_box){lam_sub(part.min, lam_xyz(rim, rim, 0)),
                      lam_add(part.max, lam_xyz(rim, rim, 0))};
 }

@@ -32,7 +32,7 @@ int lam_view_check_cut(const lam_view *view, lam_box box, lam_error *err)
     const lam_cut cut = view->cut;
     const double low = box.min.at[cut.axis], high = box.max.at[cut.axis];
     const double slack =
-        fmin(1e-6 * fmax(fabs(low), fabs(high)), 0.01 * lam_max_abs(lam_box_size(box)));
+        fmin(1e-6 * fmax(fabs(low), fabs(high)), 0.01 * lam_max_component(lam_box_size(box)));
     if (cut.show == LAM_SHOW_WHOLE || (cut.at >= low - slack && cut.at <= high + slack))
         return 0;
     const int digits = lam_box_needs_doubles(box) ? 11 : 7;
@@ -155,7 +155,7 @@ static int repair_for_section(const char *name, lam_mesh *mesh, lam_mesh_stats *
         return needs_repair < 0 ? -1 : 1;
     lam_repairs repairs;
     if (lam_mesh_repair(mesh, &gently, &repairs, err) < 0 ||
-        lam_mesh_gather_stats(mesh, stats, err) < 0)
+        lam_mesh_stats_compute(mesh, stats, err) < 0)
         return -1;
     if (closed && repairs.fixed[LAM_FIX_DOUBLED] == 0)
         return 1;
@@ -171,7 +171,7 @@ static int fine_grid(const lam_framebuffer *framebuffer, lam_box box, lam_grid *
                      lam_error *err)
 {
     const double pitch =
-        fmax(1.5 / framebuffer->camera.scale, lam_max_abs(lam_box_size(box)) / 3000);
+        fmax(1.5 / framebuffer->camera.scale, lam_max_component(lam_box_size(box)) / 3000);
     return lam_grid_fit(grid, box, lam_xyz(pitch, pitch, pitch), err);
 }
 
@@ -233,7 +233,7 @@ static int draw_mesh(lam_framebuffer *framebuffer, lam_mesh *mesh, lam_mesh_stat
 int lam_view_mesh(lam_image *image, const lam_view *view, lam_mesh *mesh, lam_error *err)
 {
     lam_mesh_stats stats;
-    if (lam_mesh_gather_stats(mesh, &stats, err) < 0)
+    if (lam_mesh_stats_compute(mesh, &stats, err) < 0)
         return -1;
     if (lam_box_is_empty(stats.box))
         return lam_fail(err, LAM_EDATA, "%s: the mesh has no triangles", view->name);

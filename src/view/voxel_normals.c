@@ -116,7 +116,7 @@ static int smooth(const lam_framebuffer *framebuffer, lam_depth_buffer *buffer, 
 
 int lam_voxel_normals(lam_framebuffer *framebuffer, lam_vec pitch, lam_error *err)
 {
-    framebuffer->grain = lam_max_abs(pitch) * framebuffer->camera.scale;
+    framebuffer->grain = lam_max_component(pitch) * framebuffer->camera.scale;
     framebuffer->blocky = framebuffer->grain >= BLOCK_PIXELS * framebuffer->per_pixel;
     const int reach = framebuffer->blocky ? 0 : stride(framebuffer, 1.6) + 1;
     lam_normal *spare =

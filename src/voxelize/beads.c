@@ -60,7 +60,7 @@ static void measure_paths(const lam_slice *slice, double *length, double *area)
 
 double lam_slice_store_bead_width(const lam_slice_store *store, lam_error *err)
 {
-    lam_leaf buffer = {0};
+    lam_slice_buffer buffer = {0};
     double length = 0, area = 0;
     bool failed = false;
     for (size_t i = 0; i < store->entries.count && !failed; i++) {
@@ -69,7 +69,7 @@ double lam_slice_store_bead_width(const lam_slice_store *store, lam_error *err)
         if (slice)
             measure_paths(slice, &length, &area);
     }
-    lam_leaf_free(&buffer);
+    lam_slice_buffer_free(&buffer);
     if (failed)
         return -1;
     return length > 0 ? area / length : 0;

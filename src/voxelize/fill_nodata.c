@@ -101,7 +101,7 @@ static void smooth(lam_height_map *map, const holes *all)
         }
 }
 
-int64_t lam_fill_voids(lam_height_map *map, lam_error *err)
+int64_t lam_height_map_fill_nodata(lam_height_map *map, lam_error *err)
 {
     const uint32_t count = map->columns * map->rows;
     holes all = {0};

@@ -236,7 +236,7 @@ int lam_row_fill_tilted(lam_row_filler *work, const lam_slice *slice, lam_box bo
 
 double lam_seam_allowance(lam_box box)
 {
-    return 0x1p-20 * fmax(lam_max_abs(box.max), lam_max_abs(lam_scale(box.min, -1)));
+    return 0x1p-20 * fmax(lam_max_component(box.max), lam_max_component(lam_scale(box.min, -1)));
 }
 
 void lam_row_filler_free(lam_row_filler *work)

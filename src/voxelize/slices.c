@@ -14,7 +14,7 @@ enum { SLAB = 16 };
 typedef struct {
     lam_voxels base;
     const lam_slice_store *store;
-    lam_store_voxelizing how;
+    lam_store_voxelize_options how;
     lam_grid_coords coords;
     lam_span *layers; /* Those whose centres each slice may hold. */
     lam_z_buckets buckets;
@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     uint32_t first;           /* The batch's first layer. */
     LAM_ARRAY(uint64_t) near; /* Slices, in build order. */
-    lam_leaf buffer;
+    lam_slice_buffer buffer;
     lam_row_filler filler;
     lam_layer painted, spare;
 } workspace;
@@ -138,7 +138,7 @@ static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
     free(work->near.at);
-    lam_leaf_free(&work->buffer);
+    lam_slice_buffer_free(&work->buffer);
     lam_row_filler_free(&work->filler);
     lam_layer_free(&work->painted);
     lam_layer_free(&work->spare);
@@ -170,7 +170,7 @@ static int sort_into_slabs(voxelizer *self, lam_error *err)
                                err);
 }
 
-lam_voxels *lam_voxelize_store(const lam_slice_store *store, const lam_store_voxelizing *how,
+lam_voxels *lam_voxelize_store(const lam_slice_store *store, const lam_store_voxelize_options *how,
                                lam_error *err)
 {
     static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),

@@ -12,10 +12,10 @@ typedef struct {
     const lam_materials *materials;
     uint32_t material;       /* The number of that of every slice, */
     const uint8_t *by_slice; /* unless this has one for each. It must outlive the source. */
-} lam_store_voxelizing;
+} lam_store_voxelize_options;
 
 /* The store must outlive the source. What lies off the grid is cut away. */
-lam_voxels *lam_voxelize_store(const lam_slice_store *store, const lam_store_voxelizing *how,
+lam_voxels *lam_voxelize_store(const lam_slice_store *store, const lam_store_voxelize_options *how,
                                lam_error *err);
 
 typedef struct {

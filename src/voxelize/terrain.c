@@ -43,7 +43,7 @@ typedef struct {
 } workspace;
 
 lam_terrain lam_terrain_scaled(const lam_height_map *map, const lam_height_figures *figures,
-                               const lam_terrain_wishes *options)
+                               const lam_terrain_options *options)
 {
     const double width = map->columns * map->dx, depth = map->rows * map->dy;
     const double range = figures->most - figures->least, longer = fmax(width, depth);

@@ -10,7 +10,7 @@ typedef struct {
     double relief;     /* From the lowest point to the highest. May be LAM_UNSET. */
     double exaggerate; /* Without `relief`, multiplies the heights. LAM_UNSET is 1. */
     double base;       /* Under the lowest point. */
-} lam_terrain_wishes;
+} lam_terrain_options;
 
 /* The model's south-west corner is at the origin, and north is +Y. */
 typedef struct {
@@ -22,7 +22,7 @@ typedef struct {
 
 /* `figures` are the map's, which has a valid sample. */
 lam_terrain lam_terrain_scaled(const lam_height_map *map, const lam_height_figures *figures,
-                               const lam_terrain_wishes *options);
+                               const lam_terrain_options *options);
 
 /* There is material over the cell of each valid sample, up to a height that is bilinear between the
  * valid samples around. The map must outlive the source. */

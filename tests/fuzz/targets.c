@@ -78,7 +78,7 @@ static int read_picture(fuzz_reading *reading, lam_error *err)
         fuzz_require(row.end > row.begin && row.end[-1].end == bitmap.type.width);
         for (const lam_run *run = row.begin; run < row.end; run++) {
             const uint32_t seen[] = {run->end, lam_bitmap_color(&bitmap, run->value),
-                                     lam_bitmap_level(&bitmap, run->value)};
+                                     lam_bitmap_grey(&bitmap, run->value)};
             fuzz_note(reading, seen, sizeof seen);
         }
     }

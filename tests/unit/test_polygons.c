@@ -187,7 +187,8 @@ TEST(gjk_separates_a_box_from_a_ball_just_if_there_is_a_gap)
             outside.at[axis] = fmax(fabs(pair.centre.at[axis]) - pair.half.at[axis], 0);
         const double gap = lam_length(outside) - pair.radius;
         if (fabs(gap) > 1e-4)
-            assert_int_equal(lam_are_apart(box_minus_ball, &pair, random_vec(&seed, 1)), gap > 0);
+            assert_int_equal(lam_gjk_disjoint(box_minus_ball, &pair, random_vec(&seed, 1)),
+                             gap > 0);
     }
 }
 

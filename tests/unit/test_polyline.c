@@ -132,7 +132,7 @@ TEST(the_edge_index_agrees_with_all_edges)
 {
     uint64_t seed = 5;
     lam_error err = {0};
-    lam_border index = {0};
+    lam_edge_index index = {0};
     lam_rings rings = {0};
     for (int round = 0; round < 500; round++) {
         lam_point points[MAX_POINTS];

@@ -91,7 +91,7 @@ static size_t check_scene(const scene *self, int number)
     lam_mesh mesh = {0};
     lam_mesh_stats survey;
     make_mesh(self, &mesh);
-    assert_ok(lam_mesh_gather_stats(&mesh, &survey, &err));
+    assert_ok(lam_mesh_stats_compute(&mesh, &survey, &err));
     assert_true(survey.watertight);
     const uint32_t *size = self->size;
     const lam_grid grid = {{size[0], size[1], size[2]}, in_mm(self->pitch), in_mm(self->origin)};
@@ -265,7 +265,7 @@ static void check_cube(uint32_t n, lam_vec pitch, lam_vec low)
     lam_mesh_stats survey;
     lam_grid grid;
     assert_ok(lam_mesh_close_body(&mesh, (lam_body){0}, &err));
-    assert_ok(lam_mesh_gather_stats(&mesh, &survey, &err));
+    assert_ok(lam_mesh_stats_compute(&mesh, &survey, &err));
     assert_ok(lam_grid_fit(&grid, survey.box, pitch, &err));
     lam_voxels *voxels = lam_voxelize(&mesh, survey.box, &grid, LAM_FILL_NONZERO, &err);
     uint64_t *tally = voxels ? lam_voxels_tally(voxels, &err) : NULL;

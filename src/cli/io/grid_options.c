@@ -71,7 +71,7 @@ int cli_choose_grid_or(const cli_run *run, lam_box box, lam_vec fallback, lam_gr
         box = cli_stated_bounds(options);
     lam_vec pitch = lam_is_set(cli_stated_pitch(run).x) ? cli_stated_pitch(run) : fallback;
     if (options->resolution || !lam_is_set(pitch.x)) {
-        const double longest = lam_max_abs(lam_box_size(box));
+        const double longest = lam_max_component(lam_box_size(box));
         if (longest <= 0)
             return lam_fail(err, LAM_EDATA, "the part is a single point");
         const double side =

@@ -25,8 +25,8 @@ static int reference_of(const cli_shape shapes[2])
 
 static double free_pitch(const cli_shape shapes[2], double tolerance)
 {
-    const double longest =
-        fmax(lam_max_abs(lam_box_size(shapes[0].box)), lam_max_abs(lam_box_size(shapes[1].box)));
+    const double longest = fmax(lam_max_component(lam_box_size(shapes[0].box)),
+                                lam_max_component(lam_box_size(shapes[1].box)));
     double pitch = longest / LAM_DEFAULT_RESOLUTION;
     if (tolerance > 0)
         pitch = fmax(fmin(pitch, tolerance / 2), tolerance / MAX_IN_TOLERANCE);

@@ -139,7 +139,7 @@ static lam_voxels *voxelize_part(cli_run *run, const job *self, const part *one,
     const lam_fill fill = run->shared.fill;
     lam_voxels *voxels;
     if (one->store) {
-        const lam_store_voxelizing how = {
+        const lam_store_voxelize_options how = {
             .grid = *grid, .fill = fill, .materials = &self->materials, .material = one->material};
         voxels = lam_voxelize_store(one->store, &how, err);
     } else {

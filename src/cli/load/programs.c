@@ -75,7 +75,7 @@ static int take_move(void *context, const lam_program_move *move, lam_error *err
     reading *self = context;
     if (!self->tracer.program && choose_printer(self, err) < 0)
         return -1;
-    const lam_step step = lam_tracer_follow(&self->tracer, move);
+    const lam_traced_move step = lam_tracer_follow(&self->tracer, move);
     if (self->checker)
         lam_program_checker_add(self->checker, &self->tracer, &step);
     if (self->clock)

@@ -46,7 +46,7 @@ static void measure_layers(cli_shape *shape, lam_error *err)
     const double step = (entries[store->entries.count - 1].top - bottom) / count;
     bool even = true;
     double thickest = 0;
-    lam_leaf leaf = {0};
+    lam_slice_buffer leaf = {0};
     for (size_t i = 0; i < store->entries.count; i++) {
         const lam_slice_store_entry *each = &entries[i];
         const lam_slice *slice = each->flat ? NULL : lam_slice_store_read(store, i, &leaf, err);
@@ -56,7 +56,7 @@ static void measure_layers(cli_shape *shape, lam_error *err)
         even = even && each->flat && fabs(each->bottom - bottom - step * (double)i) < EVEN * step &&
                fabs(each->top - each->bottom - step) < EVEN * step;
     }
-    lam_leaf_free(&leaf);
+    lam_slice_buffer_free(&leaf);
     const double across = fmax(shape->bead, even ? 0 : thickest);
     shape->grain = lam_xyz(across, across, thickest);
     shape->pitch.z = even ? step : LAM_UNSET;
@@ -119,7 +119,7 @@ int cli_sample_shape(cli_run *run, lam_scope *scope, const cli_shape *shape, con
                      lam_comparand *sampled)
 {
     if (shape->store)
-        return lam_comparand_of_pile(sampled, scope, shape->store, shape->bead, grid);
+        return lam_comparand_of_store(sampled, scope, shape->store, shape->bead, grid);
     if (shape->voxels) {
         const lam_grid present = present_grid(&shape->voxels->header);
         return lam_comparand_of_voxels(sampled, scope, shape->voxels, &present, grid);

@@ -44,7 +44,7 @@ int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_e
         .weld = LAM_UNSET, .max_hole = LAM_UNSET, .only_broken = true};
     solid->name = lam_input_name(input->in);
     solid->mesh = cli_read_mesh(run, input, err);
-    if (!solid->mesh || lam_mesh_gather_stats(solid->mesh, &solid->stats, err) < 0)
+    if (!solid->mesh || lam_mesh_stats_compute(solid->mesh, &solid->stats, err) < 0)
         return -1;
     if (!solid->stats.finite)
         return cli_need_finite(input, solid->mesh, err);
@@ -55,7 +55,7 @@ int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_e
         lam_repairs repairs;
         if (cli_repair(input, solid->mesh, &gently, &repairs, err) < 0)
             return -1;
-        if (lam_mesh_gather_stats(solid->mesh, &solid->stats, err) < 0)
+        if (lam_mesh_stats_compute(solid->mesh, &solid->stats, err) < 0)
             return -1;
     }
     if (lam_box_is_empty(solid->stats.box))

@@ -189,7 +189,7 @@ static int find_files(lam_dicom_files *files, lam_input *in, bool folder, lam_er
         return 0;
     }
     lam_input_refuse_bombs(in, true);
-    return lam_archive_of_archive(&files->archive, in, err);
+    return lam_archive_of_input(&files->archive, in, err);
 }
 
 int lam_dicom_files_open(lam_dicom_files *files, lam_input *in, bool folder, lam_error *err)

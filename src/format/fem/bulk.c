@@ -272,7 +272,7 @@ static void warn_of_tangles(const deck *self, lam_error *err)
     const lam_elements *model = self->model;
     size_t count = 0, first = 0;
     for (size_t i = 0; i < model->solids.count; i++)
-        if (lam_element_is_tangled(model, &model->solids.at[i]) && count++ == 0)
+        if (lam_element_is_inverted(model, &model->solids.at[i]) && count++ == 0)
             first = i;
     if (count > 0)
         lam_warn(err,

@@ -17,7 +17,7 @@ uint32_t lam_bitmap_color(const lam_bitmap *bitmap, uint32_t stored)
     return lam_rgba(grey, grey, grey, 255);
 }
 
-uint32_t lam_bitmap_level(const lam_bitmap *bitmap, uint32_t stored)
+uint32_t lam_bitmap_grey(const lam_bitmap *bitmap, uint32_t stored)
 {
     if (!bitmap->indexed && bitmap->type.pixels != LAM_PIXELS_RGBA)
         return stored * lam_grey_step(bitmap->type.bits);

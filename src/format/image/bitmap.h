@@ -32,4 +32,4 @@ static inline uint32_t lam_grey_step(unsigned bits)
 
 /* A stored value as a colour, and as a grey value up to 65535. What is not grey gives more. */
 uint32_t lam_bitmap_color(const lam_bitmap *bitmap, uint32_t stored);
-uint32_t lam_bitmap_level(const lam_bitmap *bitmap, uint32_t stored);
+uint32_t lam_bitmap_grey(const lam_bitmap *bitmap, uint32_t stored);

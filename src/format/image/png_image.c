@@ -6,7 +6,7 @@
 
 _Static_assert(sizeof(lam_color) == 3, "libpng reads the pixels in place");
 
-int lam_png_write_picture(lam_output *out, const lam_image *image, lam_error *err)
+int lam_png_write_image(lam_output *out, const lam_image *image, lam_error *err)
 {
     png_image png = {.version = PNG_IMAGE_VERSION,
                      .width = image->width,

@@ -15,7 +15,7 @@ static char *put_vertex(const void *context, size_t index, char *to)
     static const char *const labels[] = {"<vertex><coordinates><x>", "</x><y>", "</y><z>",
                                          "</z></coordinates></vertex>\n"};
     const object *self = context;
-    return lam_put_place(to, labels, self->origin, self->geometry.vertices.at[index].at);
+    return lam_put_position(to, labels, self->origin, self->geometry.vertices.at[index].at);
 }
 
 static char *put_face(const void *context, size_t index, char *to)

@@ -239,7 +239,7 @@ static char *put_vertex(const void *context, size_t index, char *to)
 {
     static const char *const labels[] = {"v ", " ", " ", "\n"};
     const writer *self = context;
-    return lam_put_place(to, labels, self->origin, self->body.vertices.at[index].at);
+    return lam_put_position(to, labels, self->origin, self->body.vertices.at[index].at);
 }
 
 static char *put_face(const void *context, size_t index, char *to)

@@ -48,7 +48,7 @@ static int flush(lam_mesh_sink *sink, lam_error *err)
     lam_buffer compressed = {0};
     int result = lam_buffer_status(&sink->text, err);
     if (result == 0 && sink->zip)
-        result = lam_zip_pack(lam_buffer_bytes(&sink->text), &compressed, err);
+        result = lam_zip_compress(lam_buffer_bytes(&sink->text), &compressed, err);
     if (result == 0)
         result = emit(sink, lam_buffer_bytes(sink->zip ? &compressed : &sink->text), err);
     lam_buffer_free(&compressed);
@@ -74,7 +74,7 @@ static int work(void *context, unsigned worker, lam_buffer *result, lam_error *e
     rows->size = 0;
     if (append_rows(rows, first, end, self->make, self->context, err) < 0)
         return -1;
-    return self->sink->zip ? lam_zip_pack(lam_buffer_bytes(rows), result, err) : 0;
+    return self->sink->zip ? lam_zip_compress(lam_buffer_bytes(rows), result, err) : 0;
 }
 
 static int deliver(void *context, lam_bytes result, lam_error *err)

@@ -155,7 +155,7 @@ static char *put_facet(const void *context, size_t index, char *to)
     lam_stl_normal(&triangle, normal);
     to = lam_put_point(to, head, normal);
     for (int i = 0; i < 3; i++)
-        to = lam_put_place(to, vertex, mesh->origin, triangle.corner[i]);
+        to = lam_put_position(to, vertex, mesh->origin, triangle.corner[i]);
     return stpcpy(to, "    endloop\n  endfacet\n");
 }
 

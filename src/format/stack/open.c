@@ -5,7 +5,7 @@
 static int find_images(lam_stack *stack, lam_input *in, bool folder, lam_error *err)
 {
     const int status = folder ? lam_archive_of_folder(&stack->archive, lam_input_name(in), err)
-                              : lam_archive_of_archive(&stack->archive, in, err);
+                              : lam_archive_of_input(&stack->archive, in, err);
     return status < 0 ? -1 : lam_stack_find(stack, err);
 }
 

@@ -22,7 +22,7 @@ static int voxel_of(const source *self, const lam_bitmap *bitmap, uint32_t serie
 {
     const lam_stack *stack = self->stack;
     if (self->grey_step)
-        return (int)(LAM_MIN(lam_bitmap_level(bitmap, stored), UINT16_MAX) / self->grey_step);
+        return (int)(LAM_MIN(lam_bitmap_grey(bitmap, stored), UINT16_MAX) / self->grey_step);
     const uint32_t pixel = lam_stack_pixel(stack, bitmap, stored);
     if (!stack->split)
         return lam_stack_look_up(stack, pixel);

@@ -43,7 +43,7 @@ LAM_CHECKED int lam_stack_read_job(lam_stack *stack, lam_error *err);
 static inline uint32_t lam_stack_pixel(const lam_stack *stack, const lam_bitmap *bitmap,
                                        uint32_t stored)
 {
-    return stack->by_grey ? lam_bitmap_level(bitmap, stored) : lam_bitmap_color(bitmap, stored);
+    return stack->by_grey ? lam_bitmap_grey(bitmap, stored) : lam_bitmap_color(bitmap, stored);
 }
 
 /* The material that a pixel stands for in the legend, 0 for empty space, or -1. */

@@ -116,7 +116,7 @@ static int convert_slice(const source *self, const lam_bitmap *bitmap, lam_layer
         if (lam_row_begin(slice, lam_row_count(row), &writer, err) < 0)
             return -1;
         for (const lam_run *run = row.begin; run < row.end; run++) {
-            uint32_t value = lam_bitmap_level(bitmap, run->value) >> 8;
+            uint32_t value = lam_bitmap_grey(bitmap, run->value) >> 8;
             if (value > (self->material[0] ? header->materials.count : UINT8_MAX))
                 return lam_fail(err, LAM_EDATA, "row %u has a pixel that the channel cannot", y);
             if (header->type == LAM_VOXEL_MATERIAL && !self->material[0])
@@ -144,7 +144,7 @@ static int load(source *self, lam_input *in, lam_error *err)
 {
     lam_header *header = &self->base.header;
     lam_printer_clear(&header->printer);
-    if (lam_archive_of_archive(&self->archive, in, err) < 0)
+    if (lam_archive_of_input(&self->archive, in, err) < 0)
         return -1;
     if (lam_xml_read_entry(self->archive.zip,
                            (size_t)lam_zip_find(self->archive.zip, "manifest.xml"),

@@ -51,7 +51,7 @@ int lam_archive_of_folder(lam_archive *archive, const char *path, lam_error *err
     return status;
 }
 
-int lam_archive_of_archive(lam_archive *archive, lam_input *in, lam_error *err)
+int lam_archive_of_input(lam_archive *archive, lam_input *in, lam_error *err)
 {
     *archive = (lam_archive){.name = lam_input_name(in)};
     lam_bytes head;

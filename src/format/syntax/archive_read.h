@@ -18,7 +18,7 @@ typedef struct {
 LAM_CHECKED int lam_archive_of_folder(lam_archive *archive, const char *path, lam_error *err);
 
 /* A zip or a tar. The input must outlive the archive. */
-LAM_CHECKED int lam_archive_of_archive(lam_archive *archive, lam_input *in, lam_error *err);
+LAM_CHECKED int lam_archive_of_input(lam_archive *archive, lam_input *in, lam_error *err);
 void lam_archive_free(lam_archive *archive);
 
 size_t lam_archive_count(const lam_archive *archive);

@@ -15,7 +15,7 @@ static int encode_for_zip(lam_archive_writer_file file, lam_buffer *entries, lam
 {
     const bool deflate = !file.packed && file.content.size && file.content.size <= LAM_MAX_SEGMENT;
     lam_buffer segment = {0};
-    const int result = deflate ? lam_zip_pack(file.content, &segment, err) : 0;
+    const int result = deflate ? lam_zip_compress(file.content, &segment, err) : 0;
     const lam_bytes data = deflate ? lam_buffer_bytes(&segment) : file.content;
     const entry_header head = {.name_size = strlen(file.name) + 1,
                                .data_size = data.size,

@@ -64,7 +64,7 @@ char *lam_put_point(char *to, const char *const labels[4], const float point[3])
     return put_text(to, labels[3]);
 }
 
-char *lam_put_place(char *to, const char *const labels[4], lam_vec origin, const float point[3])
+char *lam_put_position(char *to, const char *const labels[4], lam_vec origin, const float point[3])
 {
     for (int i = 0; i < 3; i++) {
         to = put_text(to, labels[i]);

@@ -99,7 +99,7 @@ void lam_zip_store(lam_zip_writer *zip, const char *name, lam_bytes data)
     list_entry(zip);
 }
 
-int lam_zip_pack(lam_bytes data, lam_buffer *segment, lam_error *err)
+int lam_zip_compress(lam_bytes data, lam_buffer *segment, lam_error *err)
 {
     assert(segment->size == 0);
     put(segment, lam_crc32(0, data.data, data.size), 4);

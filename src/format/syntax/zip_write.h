@@ -25,7 +25,7 @@ typedef struct {
 void lam_zip_store(lam_zip_writer *zip, const char *name, lam_bytes data);
 
 /* Deflates some of an entry's data into the empty buffer `segment`. Any thread may do so. */
-LAM_CHECKED int lam_zip_pack(lam_bytes data, lam_buffer *segment, lam_error *err);
+LAM_CHECKED int lam_zip_compress(lam_bytes data, lam_buffer *segment, lam_error *err);
 
 /* Adds an entry segment by segment. Its data must not be longer than `max_size`. */
 void lam_zip_begin(lam_zip_writer *zip, const char *name, uint64_t max_size);

@@ -29,7 +29,7 @@ static int start(void *context, const lam_image_info *image, lam_error *err)
     image_reader *self = context;
     self->columns = image->type.width;
     self->bottom_first = image->bottom_first;
-    return lam_image_check_size(image, LAM_MAX_POSTS, err);
+    return lam_image_check_size(image, LAM_MAX_HEIGHT_POINTS, err);
 }
 
 static bool is_no_data(const lam_image_info *image, lam_image_pixel pixel)

@@ -43,14 +43,14 @@ void lam_cylinder_region_add(lam_cylinder_region *candidate, uint32_t region)
 
 static bool is_on(const lam_cylinder_region *candidate, lam_vec point, double tolerance)
 {
-    return fabs(lam_cylinder_miss(&candidate->cylinder, point)) <= tolerance;
+    return fabs(lam_cylinder_residual(&candidate->cylinder, point)) <= tolerance;
 }
 
 /* How far a region's plane is from the axis; negative if it faces the wrong way. */
 static double apothem(const lam_cylinder_region *candidate, const lam_planar_region *region)
 {
     const double out =
-        lam_dot(lam_cylinder_spoke(&candidate->cylinder, region->centre), region->normal);
+        lam_dot(lam_cylinder_radial(&candidate->cylinder, region->centre), region->normal);
     return candidate->hole ? -out : out;
 }
 
@@ -81,7 +81,7 @@ static bool is_cut_region(const lam_cylinder_region *candidate, const lam_planar
     bool has_crease = false;
     for (uint32_t i = region->first; i < region->end; i++) {
         const double residual =
-            lam_cylinder_miss(&candidate->cylinder, lam_region_edge_start(regions, i));
+            lam_cylinder_residual(&candidate->cylinder, lam_region_edge_start(regions, i));
         if (residual > regions->tolerance)
             return false;
         const lam_vec run = lam_region_edge_vector(regions, i);
@@ -149,7 +149,7 @@ int lam_cylinder_region_grow(lam_cylinder_region *candidate, uint32_t seed, lam_
     const lam_planar_region *first = &candidate->regions->regions.at[seed];
     lam_cylinder_region_clear(candidate);
     candidate->cylinder = cylinder;
-    candidate->hole = lam_dot(lam_cylinder_spoke(&cylinder, first->centre), first->normal) < 0;
+    candidate->hole = lam_dot(lam_cylinder_radial(&cylinder, first->centre), first->normal) < 0;
     candidate->residual = 0;
     if (!fits(candidate, seed))
         return 0;

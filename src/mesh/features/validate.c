@@ -55,14 +55,14 @@ static lam_sector sector_of(const lam_cylinder_region *candidate, uint32_t index
 {
     const lam_cylinder *cylinder = &candidate->cylinder;
     const lam_planar_region *region = member(candidate, index);
-    const lam_vec middle = lam_cylinder_spoke(cylinder, region->centre);
+    const lam_vec middle = lam_cylinder_radial(cylinder, region->centre);
     range r = empty_range;
     for (uint32_t i = region->first; i < region->end; i++) {
         const lam_vec spoke =
-            lam_cylinder_spoke(cylinder, lam_region_edge_start(candidate->regions, i));
+            lam_cylinder_radial(cylinder, lam_region_edge_start(candidate->regions, i));
         r = range_with(r, angle_about(cylinder->axis, middle, spoke));
     }
-    const lam_vec zero = lam_cylinder_spoke(cylinder, member(candidate, 0)->centre);
+    const lam_vec zero = lam_cylinder_radial(cylinder, member(candidate, 0)->centre);
     return (lam_sector){.start = angle_about(cylinder->axis, zero, middle) + r.low,
                         .width = r.high - r.low,
                         .region = candidate->members[index]};
@@ -193,7 +193,7 @@ static double chord_of(const lam_cylinder_region *candidate, const lam_planar_re
     double nearest = candidate->cylinder.radius;
     for (uint32_t i = region->first; i < region->end; i++) {
         const lam_vec start =
-            lam_cylinder_spoke(&candidate->cylinder, lam_region_edge_start(candidate->regions, i));
+            lam_cylinder_radial(&candidate->cylinder, lam_region_edge_start(candidate->regions, i));
         const lam_vec run =
             lam_across(lam_region_edge_vector(candidate->regions, i), candidate->cylinder.axis);
         const double square = lam_dot(run, run);

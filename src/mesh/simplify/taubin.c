@@ -243,7 +243,7 @@ static void write_back(smoother *self, lam_mesh *mesh, const lam_grid *grid)
     }
 }
 
-int lam_surface_relax(lam_mesh *mesh, const lam_grid *grid, uint32_t passes, lam_error *err)
+int lam_taubin_smooth(lam_mesh *mesh, const lam_grid *grid, uint32_t passes, lam_error *err)
 {
     smoother self = {.mesh = mesh};
     const int result = init_smoother(&self, grid, err);

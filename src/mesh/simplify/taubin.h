@@ -10,5 +10,5 @@
 #include "model/mesh.h"
 
 /* The bodies of `mesh` are isosurfaces on `grid`. */
-LAM_CHECKED int lam_surface_relax(lam_mesh *mesh, const lam_grid *grid, uint32_t passes,
+LAM_CHECKED int lam_taubin_smooth(lam_mesh *mesh, const lam_grid *grid, uint32_t passes,
                                   lam_error *err);
