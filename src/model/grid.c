@@ -83,3 +83,14 @@ int lam_grid_float_margin(const lam_grid *grid, lam_axis last, double *margin, l
     }
     return 0;
 }
+
+bool lam_grids_match(const lam_grid *a, const lam_grid *b)
+{
+    for (int axis = 0; axis < 3; axis++) {
+        const bool same_pitch = fabs(a->pitch.at[axis] / b->pitch.at[axis] - 1) < 1e-9;
+        if (!same_pitch || a->size[axis] != b->size[axis] ||
+            a->origin.at[axis] != b->origin.at[axis])
+            return false;
+    }
+    return true;
+}

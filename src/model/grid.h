@@ -37,7 +37,15 @@ LAM_CHECKED int lam_grid_need_cubes(const lam_grid *grid, const char *format, la
 LAM_CHECKED int lam_grid_float_margin(const lam_grid *grid, lam_axis last, double *margin,
                                       lam_error *err);
 
+/* Whether they are the same but for rounding. */
+bool lam_grids_match(const lam_grid *a, const lam_grid *b);
+
 lam_box lam_grid_box(const lam_grid *grid);
+
+static inline double lam_grid_centre(const lam_grid *grid, lam_axis axis, uint32_t index)
+{
+    return grid->origin.at[axis] + (index + 0.5) * grid->pitch.at[axis];
+}
 
 static inline double lam_voxel_volume(const lam_grid *grid)
 {

@@ -29,8 +29,10 @@ void lam_header_free(lam_header *header);
 
 static inline lam_layer_shape lam_header_layer_shape(const lam_header *header)
 {
-    return (lam_layer_shape){header->grid.size[LAM_X], header->grid.size[LAM_Y],
-                             header->type == LAM_VOXEL_GREY ? UINT16_MAX : header->materials.count};
+    return (lam_layer_shape){.width = header->grid.size[LAM_X],
+                             .height = header->grid.size[LAM_Y],
+                             .largest = header->type == LAM_VOXEL_GREY ? UINT16_MAX
+                                                                       : header->materials.count};
 }
 
 static inline bool lam_header_is_whole(const lam_header *header)

@@ -1,12 +1,17 @@
 /* One layer of voxels, as rows of runs. Rows go up in Y, and runs go up in X.
  *
  * The runs of a row cover it: none is empty, the last ends at the width, and neighbours differ in
- * value. So equal rows are equal in memory. All zero is a layer with no room yet. */
+ * value. So equal rows are equal in memory. All zero is a layer with no room yet.
+ *
+ * A dithered layer may have packed voxels. Its runs of the value LAM_PACKED then stand for those,
+ * in order. Only code that asks for such layers gets them, and only the functions here that say so
+ * take them. */
 #pragma once
 
+#include <assert.h>
 #include <stdbool.h>
 
-#include "base/memory.h"
+#include "model/packed.h"
 
 /* Voxels from the end of the run before, or 0, up to `end` - 1. */
 typedef struct {
@@ -14,10 +19,14 @@ typedef struct {
     uint32_t value; /* A material's number, a grey value, or what an algorithm needs. */
 } lam_run;
 
+/* So voxels can be packed only if no material has this number. */
+enum { LAM_PACKED = 255 };
+
 typedef struct {
     uint32_t width, height;
     LAM_ARRAY(lam_run) runs;
     LAM_ARRAY(size_t) rows; /* Where each row starts in `runs`, and last where they end. */
+    lam_packed packed;
 } lam_layer;
 
 typedef struct {
@@ -42,17 +51,17 @@ typedef struct {
     lam_run *first, *next;
 } lam_row_writer;
 
-/* Begins the next row, with room for `most` runs. */
-LAM_CHECKED static inline int lam_row_begin(lam_layer *layer, size_t most, lam_row_writer *writer,
-                                            lam_error *err)
+/* Begins the next row, with room for `max_runs` runs. */
+LAM_CHECKED static inline int lam_row_begin(lam_layer *layer, size_t max_runs,
+                                            lam_row_writer *writer, lam_error *err)
 {
-    if (LAM_RESERVE(&layer->runs, layer->runs.count + most, err) < 0)
+    if (LAM_RESERVE(&layer->runs, layer->runs.count + max_runs, err) < 0)
         return -1;
     writer->first = writer->next = layer->runs.at + layer->runs.count;
     return 0;
 }
 
-/* Paints `value` from where the writer stands up to `end`, which may be the same place. */
+/* Extends the row with `value` up to `end`, which may be the same place. */
 static inline void lam_row_extend(lam_row_writer *writer, uint32_t end, uint32_t value)
 {
     const bool started = writer->next > writer->first;
@@ -62,9 +71,16 @@ static inline void lam_row_extend(lam_row_writer *writer, uint32_t end, uint32_t
         *writer->next++ = (lam_run){end, value};
 }
 
-/* Ends a row that has been painted up to the width. */
+/* Extends a row from voxel `x` by `count` values, after which LAM_PACKED_PADDING more may be read.
+ * Where they change often they go to `packed`, unless that is NULL. It must have room for them all,
+ * and be compressed after the last row. */
+void lam_row_extend_by_bytes(lam_row_writer *writer, lam_packed *packed, uint32_t x,
+                             const uint8_t *values, uint32_t count);
+
+/* Ends a row that has been written up to the width. */
 static inline void lam_row_end(lam_layer *layer, lam_row_writer writer)
 {
+    assert(writer.next[-1].end == layer->width && layer->rows.count <= layer->height);
     layer->runs.count = (size_t)(writer.next - layer->runs.at);
     layer->rows.at[layer->rows.count++] = layer->runs.count;
 }
@@ -78,16 +94,19 @@ LAM_CHECKED int lam_layer_from_dense(lam_layer *layer, const uint16_t *dense, ui
                                      uint32_t height, lam_error *err);
 void lam_row_to_dense(lam_row row, uint16_t *dense);
 
+/* Turns any packed voxels into runs. */
+LAM_CHECKED int lam_layer_unpack(lam_layer *layer, lam_error *err);
+
 /* Joins neighbouring runs that have come to have the same value. */
 void lam_layer_join_runs(lam_layer *layer);
 
-/* Each value v becomes table[v]. */
+/* Each value v becomes table[v]. With packed voxels, all must come out under LAM_PACKED. */
 void lam_layer_map(lam_layer *layer, const uint32_t *table);
 
-/* The number of voxels that are not 0. */
+/* The number of voxels that are not 0. Takes packed voxels. */
 uint64_t lam_layer_filled(const lam_layer *layer);
 
-/* Adds to counts[v] the number of voxels that have the value v. */
+/* Adds to counts[v] the number of voxels that have the value v. Takes packed voxels. */
 void lam_layer_tally(const lam_layer *layer, uint64_t *counts);
 
 static inline void lam_layer_swap(lam_layer *a, lam_layer *b)

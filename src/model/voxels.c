@@ -16,8 +16,47 @@ void lam_voxels_free(lam_voxels *voxels)
         return;
     if (voxels->methods->free_state)
         voxels->methods->free_state(voxels);
+    if (voxels->release)
+        voxels->release(voxels->adopted);
     lam_header_free(&voxels->header);
     free(voxels);
+}
+
+void lam_voxels_adopt(lam_voxels *voxels, void *thing, void (*release)(void *thing))
+{
+    voxels->adopted = thing;
+    voxels->release = release;
+}
+
+int lam_upstream_claim(lam_upstream *upstream, lam_voxels *source, const lam_voxels *filter,
+                       lam_span *batch, lam_error *err)
+{
+    if (filter->claimed == 0)
+        lam_voxels_narrow(source, filter->header.layers);
+    upstream->source = source;
+    if (!upstream->scratch)
+        upstream->scratch = lam_alloc(1, source->methods->scratch_size, err);
+    if (!upstream->scratch || source->methods->claim(source, upstream->scratch, batch, err) < 0)
+        return -1;
+    source->claimed = batch->end - source->header.layers.first;
+    return 0;
+}
+
+int lam_upstream_make(const lam_upstream *upstream, uint32_t z, lam_layer *layer, lam_error *err)
+{
+    return upstream->source->methods->make(upstream->source, upstream->scratch, z, layer, err);
+}
+
+void lam_upstream_free(lam_upstream *upstream)
+{
+    if (upstream->scratch)
+        upstream->source->methods->free_scratch(upstream->scratch);
+    free(upstream->scratch);
+}
+
+int lam_voxels_finish(lam_voxels *voxels, lam_error *err)
+{
+    return voxels->methods->finish ? voxels->methods->finish(voxels, err) : 0;
 }
 
 void lam_voxels_narrow(lam_voxels *voxels, lam_span span)
@@ -64,11 +103,19 @@ static int visit_batch(void *context, unsigned worker, lam_buffer *result, lam_e
 {
     const scan *self = context;
     reader *me = &self->readers[worker];
-    lam_visit visit = {&me->layer, me->batch.first, me->batch, worker, result};
-    for (; visit.z < me->batch.end; visit.z++)
-        if (self->voxels->methods->make(self->voxels, me->scratch, visit.z, &me->layer, err) < 0 ||
-            self->visitor->visit(self->context, &visit, err) < 0)
+    lam_visit visit = {.layer = &me->layer,
+                       .z = me->batch.first,
+                       .batch = me->batch,
+                       .worker = worker,
+                       .result = result};
+    for (; visit.z < me->batch.end; visit.z++) {
+        if (self->voxels->methods->make(self->voxels, me->scratch, visit.z, &me->layer, err) < 0)
             return -1;
+        if (!self->visitor->takes_packed && lam_layer_unpack(&me->layer, err) < 0)
+            return -1;
+        if (self->visitor->visit(self->context, &visit, err) < 0)
+            return -1;
+    }
     lam_buffer_append(result, &me->batch, sizeof me->batch);
     return 0;
 }
@@ -88,13 +135,17 @@ static int deliver_batch(void *context, lam_bytes result, lam_error *err)
 
 int lam_voxels_scan(lam_voxels *voxels, const lam_visitor *visitor, void *context, lam_error *err)
 {
-    static const lam_stages stages = {claim_batch, visit_batch, deliver_batch};
-    scan self = {voxels, visitor, context, lam_alloc(lam_threads(), sizeof(reader), err)};
+    static const lam_stages stages = {
+        .claim = claim_batch, .work = visit_batch, .deliver = deliver_batch};
+    scan self = {.voxels = voxels,
+                 .visitor = visitor,
+                 .context = context,
+                 .readers = lam_alloc(lam_threads(), sizeof(reader), err)};
     if (!self.readers)
         return -1;
     int result = lam_pool_run(&stages, &self, err);
-    if (result == 0 && voxels->methods->finish)
-        result = voxels->methods->finish(voxels, err);
+    if (result == 0)
+        result = lam_voxels_finish(voxels, err);
     for (unsigned i = 0; i < lam_threads(); i++) {
         reader *each = &self.readers[i];
         if (each->scratch)
@@ -125,7 +176,8 @@ uint64_t *lam_voxels_tally(lam_voxels *voxels, lam_error *err)
     tallies self = {.stride = values + 16};
     self.counts = lam_alloc(lam_threads(), self.stride * sizeof *self.counts, err);
     if (!self.counts ||
-        lam_voxels_scan(voxels, &(lam_visitor){tally_layer, NULL}, &self, err) < 0) {
+        lam_voxels_scan(voxels, &(lam_visitor){.visit = tally_layer, .takes_packed = true}, &self,
+                        err) < 0) {
         free(self.counts);
         return NULL;
     }

@@ -29,14 +29,36 @@ struct lam_voxels {
     const lam_voxels_class *methods;
     lam_header header;
     uint32_t claimed; /* Layers so far. */
+    void *adopted;    /* See lam_voxels_adopt(). */
+    void (*release)(void *adopted);
+    bool packs; /* Its layers may have packed voxels. */
 };
 
 /* Allocates `size` bytes of zeros that start with a lam_voxels. */
 void *lam_voxels_new(size_t size, const lam_voxels_class *methods, lam_error *err);
 void lam_voxels_free(lam_voxels *voxels); /* Accepts NULL. */
 
+/* Has `thing` released after a source that depends on it. Each takes one. */
+void lam_voxels_adopt(lam_voxels *voxels, void *thing, void (*release)(void *thing));
+
 /* Leaves out the layers beyond `span`, if the source can do so and some would be left. */
 void lam_voxels_narrow(lam_voxels *voxels, lam_span span);
+
+/* How one thread of a filter pulls layers from the source before it. All zero is a fresh one. */
+typedef struct {
+    lam_voxels *source;
+    void *scratch;
+} lam_upstream;
+
+/* Claims the filter's next batch from `source`, whose layers are the filter's own. */
+LAM_CHECKED int lam_upstream_claim(lam_upstream *upstream, lam_voxels *source,
+                                   const lam_voxels *filter, lam_span *batch, lam_error *err);
+LAM_CHECKED int lam_upstream_make(const lam_upstream *upstream, uint32_t z, lam_layer *layer,
+                                  lam_error *err);
+void lam_upstream_free(lam_upstream *upstream);
+
+/* For a source whose layers have all been made. */
+LAM_CHECKED int lam_voxels_finish(lam_voxels *voxels, lam_error *err);
 
 /* A layer on its way through lam_voxels_scan(). */
 typedef struct {
@@ -52,12 +74,13 @@ typedef struct {
     int (*visit)(void *context, const lam_visit *visit, lam_error *err);
     /* Takes each batch's result, one at a time and in order. May be NULL. */
     int (*deliver)(void *context, lam_span batch, lam_bytes result, lam_error *err);
+    bool takes_packed; /* Else packed voxels come as runs. */
 } lam_visitor;
 
 /* Reads a source to its end, on all threads. Success means that the source was whole. */
 LAM_CHECKED int lam_voxels_scan(lam_voxels *voxels, const lam_visitor *visitor, void *context,
                                 lam_error *err);
 
-/* Scans a source, and counts the voxels of each value, up to the largest of its packing.
+/* Scans a source, and counts the voxels of each value, up to the largest that it can have.
  * The caller frees the counts. */
 uint64_t *lam_voxels_tally(lam_voxels *voxels, lam_error *err);

@@ -18,38 +18,41 @@ typedef struct {
 
 typedef struct {
     const recoder *owner;
-    void *inner; /* The source's own scratch. */
+    lam_upstream upstream;
     uint64_t *counts;
 } workspace;
 
 static int claim(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
 {
     const recoder *self = (const recoder *)voxels;
-    lam_voxels *source = self->source;
     workspace *work = scratch;
-    if (voxels->claimed == 0)
-        lam_voxels_narrow(source, voxels->header.layers);
-    if (!work->owner) {
-        work->owner = self;
-        work->inner = lam_alloc(1, source->methods->scratch_size, err);
+    work->owner = self;
+    if (!work->counts)
         work->counts = lam_alloc(self->counts ? self->values : 0, sizeof *work->counts, err);
-    }
-    if (!work->inner || !work->counts ||
-        source->methods->claim(source, work->inner, batch, err) < 0)
-        return -1;
-    source->claimed = batch->end - source->header.layers.first;
-    return 0;
+    return work->counts ? lam_upstream_claim(&work->upstream, self->source, voxels, batch, err)
+                        : -1;
+}
+
+static uint64_t hash_layer(const lam_layer *layer, uint32_t z)
+{
+    const lam_packed *packed = &layer->packed;
+    uint64_t hash = lam_hash_bytes(z, layer->runs.at, layer->runs.count * sizeof(lam_run));
+    if (packed->count == 0)
+        return hash;
+    hash = lam_hash_bytes(hash, packed->palette, (size_t)1 << packed->bits);
+    return lam_hash_bytes(hash, packed->bytes.at, lam_packed_size(packed->count, packed->bits));
 }
 
 static int make(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer, lam_error *err)
 {
     recoder *self = (recoder *)voxels;
     const workspace *work = scratch;
-    if (self->source->methods->make(self->source, work->inner, z, layer, err) < 0)
+    if (lam_upstream_make(&work->upstream, z, layer, err) < 0)
+        return -1;
+    if (!voxels->packs && lam_layer_unpack(layer, err) < 0)
         return -1;
     if (self->fingerprinting)
-        atomic_fetch_add(&self->layer_sum,
-                         lam_hash_bytes(z, layer->runs.at, layer->runs.count * sizeof(lam_run)));
+        atomic_fetch_add(&self->layer_sum, hash_layer(layer, z));
     if (self->counts)
         lam_layer_tally(layer, work->counts);
     if (self->table)
@@ -60,12 +63,11 @@ static int make(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
 static int finish(lam_voxels *voxels, lam_error *err)
 {
     const recoder *self = (const recoder *)voxels;
-    lam_voxels *source = self->source;
-    if (source->methods->finish && source->methods->finish(source, err) < 0)
+    if (lam_voxels_finish(self->source, err) < 0)
         return -1;
     voxels->header.fingerprint = self->fingerprinting
                                      ? lam_fingerprint(&voxels->header, self->layer_sum)
-                                     : source->header.fingerprint;
+                                     : self->source->header.fingerprint;
     return 0;
 }
 
@@ -74,11 +76,9 @@ static void free_workspace(void *scratch)
 {
     workspace *work = scratch;
     const recoder *self = work->owner;
-    if (work->inner)
-        self->source->methods->free_scratch(work->inner);
+    lam_upstream_free(&work->upstream);
     for (size_t i = 0; work->counts && self->counts && i < self->values; i++)
         self->counts[i] += work->counts[i];
-    free(work->inner);
     free(work->counts);
 }
 
@@ -93,14 +93,15 @@ lam_voxels *lam_voxels_recode(lam_voxels *source, const lam_header *header, cons
     recoder *self = lam_voxels_new(sizeof *self, NULL, err);
     if (!self)
         return NULL;
-    self->methods = (lam_voxels_class){sizeof(workspace),
-                                       claim,
-                                       make,
-                                       finish,
-                                       free_workspace,
-                                       free_recoder,
-                                       source->methods->starts_anywhere};
+    self->methods = (lam_voxels_class){.scratch_size = sizeof(workspace),
+                                       .claim = claim,
+                                       .make = make,
+                                       .finish = finish,
+                                       .free_scratch = free_workspace,
+                                       .free_state = free_recoder,
+                                       .starts_anywhere = source->methods->starts_anywhere};
     self->base.methods = &self->methods;
+    self->base.packs = source->packs && lam_header_layer_shape(header).largest < LAM_PACKED;
     self->source = source;
     self->values = (size_t)lam_header_layer_shape(&source->header).largest + 1;
     self->counts = counts;

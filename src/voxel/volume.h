@@ -1,5 +1,5 @@
 /* Voxels that can be read again and in any order, for work that one pass cannot do. The layers
- * are kept packed, in a spool. A mask is a volume of 0 and 1.
+ * are kept encoded, in a spool. A mask is a volume of 0 and 1.
  *
  * Volumes belong to a scope, which frees them together. Every operation passes NULL through, with
  * the fault in the scope's `err`; so a chain of them is checked once, at its end. */
@@ -13,6 +13,7 @@ typedef struct {
     uint32_t size[3];
     uint32_t largest; /* Value. */
     uint64_t filled;  /* Voxels that are not 0. */
+    bool packs;       /* Its layers are kept with packed voxels. */
     lam_spool *spool;
 } lam_volume;
 
@@ -26,16 +27,16 @@ typedef struct {
 const lam_volume *lam_scope_keep(lam_scope *scope, size_t since, const lam_volume *kept);
 void lam_scope_free(lam_scope *scope);
 
-/* One thread's place to unpack layers. All zero is a fresh one. */
+/* One thread's place to decode layers. All zero is a fresh one. */
 typedef struct {
     lam_layer layer;
     lam_buffer bytes;
 } lam_layer_buffer;
 
-/* Puts layer z into the page, and returns the page's layer. Any number of threads may do so. */
-lam_layer *lam_volume_read(const lam_volume *volume, uint32_t z, lam_layer_buffer *page,
+/* Puts layer z into the buffer, and returns the buffer's layer. Any number of threads may do so. */
+lam_layer *lam_volume_read(const lam_volume *volume, uint32_t z, lam_layer_buffer *buffer,
                            lam_error *err);
-void lam_layer_buffer_free(lam_layer_buffer *page);
+void lam_layer_buffer_free(lam_layer_buffer *buffer);
 
 /* What each thread has while it makes layers. */
 typedef struct {
@@ -64,7 +65,7 @@ static inline lam_volume_generator lam_generator_like(const lam_volume *like)
 
 const lam_volume *lam_volume_make(lam_scope *scope, const lam_volume_generator *generator);
 
-/* Reads a source to the end. Of a share, the first layer becomes layer 0. */
+/* Reads a source to the end. Of a shard, the first layer becomes layer 0. */
 const lam_volume *lam_volume_load(lam_scope *scope, lam_voxels *voxels);
 
 /* A source of the volume's layers, under a copy of `header`. The volume must outlive it. */

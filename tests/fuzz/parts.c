@@ -98,7 +98,7 @@ static int pull_layers(fuzz_reading *reading, lam_voxels *voxels, lam_error *err
         note_finite(reading, grid->origin.at, 3);
         note_finite(reading, &(double){header->grey.offset + header->grey.scale * UINT16_MAX}, 1);
         fuzz_require(header->type != LAM_VOXEL_GREY || header->grey.scale != 0);
-        status = lam_voxels_scan(voxels, &(lam_visitor){take_layer, NULL}, &rules, err);
+        status = lam_voxels_scan(voxels, &(lam_visitor){.visit = take_layer}, &rules, err);
     }
     lam_voxels_free(voxels);
     return status;

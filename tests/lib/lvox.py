@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+PACKED = 255
+
 
 class Material(NamedTuple):
     """An entry of the table. Its place in the table, from 1, is the value of its voxels."""
@@ -120,7 +122,7 @@ def _need(condition, fault):
 
 def _decode_header(lines):
     """Return the size, the range of layers, and the other fields of Voxels."""
-    _need(lines[0] == "lvox 1", "the version")
+    _need(lines[0] in ("lvox 1", "lvox 2"), "the version")
     keys, materials, history = {}, [], []
     for key, _, value in (line.partition(" ") for line in lines[1:]):
         if key == "material":
@@ -140,7 +142,16 @@ def _decode_header(lines):
     return size, layers, dict(fields, materials=materials, history=history, keys=keys)
 
 
-def _decode_layer(content, layer):
+def _unpack(data, count):
+    """Return the values of packed voxels."""
+    bits = data[0]
+    palette, stream = np.split(np.frombuffer(data[1:], "u1"), [1 << bits])
+    _need(len(stream) == (count * bits + 7) // 8, "the size of the packed voxels")
+    digits = np.unpackbits(stream, count=count * bits, bitorder="little").reshape(count, bits)
+    return palette[digits @ (1 << np.arange(bits))]
+
+
+def _decode_layer(content, layer, may_be_packed):
     (height, width), place = layer.shape, _place_type(layer.shape[1])
     counts = np.frombuffer(content, place, height).astype(int)
     total, raw = counts.sum(), counts == 0
@@ -150,7 +161,11 @@ def _decode_layer(content, layer):
     lengths = np.diff(ends + width * np.arange((~raw).sum()).repeat(counts[~raw]), prepend=0)
     _need((lengths > 0).all(), "the order of runs")
     layer[~raw] = values[:total].repeat(lengths).reshape((~raw).sum(), width)
-    layer[raw] = values[total:].reshape(raw.sum(), width)
+    layer[raw] = values[total:total + raw.sum() * width].reshape(raw.sum(), width)
+    rest = values[total + raw.sum() * width:].tobytes()
+    _need(may_be_packed or not rest, "the size of a layer")
+    if rest:
+        layer[layer == PACKED] = _unpack(rest, np.count_nonzero(layer == PACKED))
 
 
 def decode(data):
@@ -164,7 +179,7 @@ def decode(data):
         length = int.from_bytes(data[at + 8:at + 16], "little")
         content = data[at + 16:at + 16 + length]
         _need(data.startswith(record(b"LAYR", z, content), at), f"the record of layer {z}")
-        _decode_layer(content, layer)
+        _decode_layer(content, layer, lines[0] == "lvox 2")
         at += length + 20
     _need(data[at:] == record(b"DONE", layers.stop), "the end record")
     _need("grey" in fields or values.max() <= len(fields["materials"]), "an undeclared material")

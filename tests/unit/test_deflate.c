@@ -4,12 +4,12 @@
 #include "format/syntax/deflate.h"
 #include "unit.h"
 
-static void assert_inflates(const lam_stretches *data)
+static void assert_inflates(const lam_byte_runs *data)
 {
     lam_error err = {0};
     lam_buffer packed = {0};
     lam_buffer_puts(&packed, "x"); /* The stream is appended. */
-    assert_ok(lam_deflate_stretches(data, &packed, &err));
+    assert_ok(lam_deflate_runs(data, &packed, &err));
     uLong size = 0;
     for (size_t i = 0; i < data->count; i++)
         size += data->stretches[i].size;
@@ -20,7 +20,7 @@ static void assert_inflates(const lam_stretches *data)
     assert_int_equal(used, packed.size - 1);
     const uint8_t *at = plain;
     for (size_t i = 0; i < data->count; i++) {
-        const lam_stretch stretch = data->stretches[i];
+        const lam_byte_run stretch = data->stretches[i];
         assert_that(!memcmp(at, &data->patterns[stretch.pattern], LAM_MIN(stretch.size, 4)) &&
                         (stretch.size <= 4 || !memcmp(at, at + 4, stretch.size - 4)),
                     "stretch %zu, of %u bytes, comes out wrong", i, stretch.size);
@@ -36,14 +36,14 @@ TEST(one_stretch_of_every_size)
 {
     for (uint32_t size = 1; size <= 1100; size++)
         for (uint32_t pattern = 0; pattern < (size % 4 ? 2U : 4U); pattern++)
-            assert_inflates(&(lam_stretches){PATTERNS, 4, &(lam_stretch){size, pattern}, 1});
+            assert_inflates(&(lam_byte_runs){PATTERNS, 4, &(lam_byte_run){size, pattern}, 1});
 }
 
 /* High bytes in long stretches are the worst case for the sums of the checksum. */
 TEST(the_longest_stretches)
 {
-    const lam_stretch stretches[] = {{LAM_LONGEST_STRETCH, 1}, {1, 0}, {LAM_LONGEST_STRETCH, 3}};
-    assert_inflates(&(lam_stretches){PATTERNS, 4, stretches, LAM_COUNT(stretches)});
+    const lam_byte_run stretches[] = {{LAM_LONGEST_BYTE_RUN, 1}, {1, 0}, {LAM_LONGEST_BYTE_RUN, 3}};
+    assert_inflates(&(lam_byte_runs){PATTERNS, 4, stretches, LAM_COUNT(stretches)});
 }
 
 TEST(random_stretches)
@@ -55,14 +55,14 @@ TEST(random_stretches)
         for (uint32_t i = 0; i < kinds; i++)
             patterns[i] =
                 i % 2 ? (uint32_t)random_bits(&seed) : random_below(&seed, 256) * 0x01010101U;
-        lam_stretch stretches[300];
+        lam_byte_run stretches[300];
         const size_t count = 1 + random_below(&seed, LAM_COUNT(stretches));
         for (size_t i = 0; i < count; i++) {
             const uint32_t pattern = random_below(&seed, kinds);
             const uint32_t repeats = 1 + random_below(&seed, 1U << random_below(&seed, 13));
-            stretches[i] = (lam_stretch){pattern % 2 ? 4 * repeats : repeats, pattern};
+            stretches[i] = (lam_byte_run){pattern % 2 ? 4 * repeats : repeats, pattern};
         }
-        assert_inflates(&(lam_stretches){patterns, kinds, stretches, count});
+        assert_inflates(&(lam_byte_runs){patterns, kinds, stretches, count});
     }
 }
 
@@ -72,16 +72,16 @@ TEST(lopsided_counts)
     enum { KINDS = 26 };
     lam_error err = {0};
     uint32_t patterns[KINDS];
-    LAM_ARRAY(lam_stretch) list = {0};
+    LAM_ARRAY(lam_byte_run) list = {0};
     for (uint32_t kind = 0, count = 1, next = 2; kind < KINDS; kind++) {
         patterns[kind] = kind * 0x09090909U;
-        const lam_stretch single = {1, kind};
+        const lam_byte_run single = {1, kind};
         for (uint32_t i = 0; i < count; i++)
             assert_ok(LAM_PUSH(&list, single, &err));
         next += count;
         count = next - count;
     }
-    assert_inflates(&(lam_stretches){patterns, KINDS, list.at, list.count});
+    assert_inflates(&(lam_byte_runs){patterns, KINDS, list.at, list.count});
     free(list.at);
 }
 

@@ -96,6 +96,26 @@ static inline void layer_from_dense(lam_layer *layer, const uint16_t *dense, uin
     }
 }
 
+/* The values are under LAM_PACKED. */
+static inline void packed_layer_from_dense(lam_layer *layer, const uint16_t *dense, uint32_t width,
+                                           uint32_t height)
+{
+    lam_error err = {0};
+    uint8_t *bytes = must_alloc(width + LAM_PACKED_PADDING, 1);
+    assert_ok(lam_layer_start(layer, width, height, &err));
+    for (uint32_t y = 0; y < height; y++) {
+        for (uint32_t x = 0; x < width; x++)
+            bytes[x] = (uint8_t)*dense++;
+        lam_row_writer writer;
+        assert_ok(lam_row_begin(layer, width, &writer, &err));
+        assert_ok(lam_packed_reserve(&layer->packed, width, &err));
+        lam_row_extend_by_bytes(&writer, &layer->packed, 0, bytes, width);
+        lam_row_end(layer, writer);
+    }
+    lam_packed_compress(&layer->packed);
+    free(bytes);
+}
+
 /* Fails if the runs break a rule of model/layer.h. Asserts nothing, so any thread may call it. */
 static inline int layer_to_dense(const lam_layer *layer, uint16_t *dense, lam_error *err)
 {
@@ -127,7 +147,7 @@ static inline uint16_t *voxels_to_dense(lam_voxels *voxels, lam_error *err)
         return NULL;
     const uint32_t *size = voxels->header.grid.size;
     uint16_t *dense = must_alloc((size_t)size[0] * size[1] * size[2], sizeof *dense);
-    const int result = lam_voxels_scan(voxels, &(lam_visitor){visit_to_dense, NULL}, dense, err);
+    const int result = lam_voxels_scan(voxels, &(lam_visitor){.visit = visit_to_dense}, dense, err);
     lam_voxels_free(voxels);
     if (result == 0)
         return dense;

@@ -5,17 +5,17 @@ enum { FILE_HEADER = 14, INFO_HEADER = 40 };
 
 static uint32_t palette_size(const lam_pixel_rows *rows)
 {
-    if (rows->ink->pixels == LAM_PIXELS_PALETTE)
-        return rows->ink->count;
+    if (rows->pixel_map->pixels == LAM_PIXELS_PALETTE)
+        return rows->pixel_map->count;
     return rows->bits <= 8 ? 1U << rows->bits : 0;
 }
 
-static void put_palette(uint8_t *to, const lam_pixel_map *ink, uint32_t count)
+static void put_palette(uint8_t *to, const lam_pixel_map *pixel_map, uint32_t count)
 {
     for (uint32_t i = 0; i < count; i++) {
         const uint8_t grey = (uint8_t)(255 * i / LAM_MAX(count - 1, 1));
-        const lam_color color = ink->pixels == LAM_PIXELS_PALETTE
-                                    ? ink->palette[i]
+        const lam_color color = pixel_map->pixels == LAM_PIXELS_PALETTE
+                                    ? pixel_map->palette[i]
                                     : (lam_color){.r = grey, .g = grey, .b = grey};
         memcpy(to + 4 * (size_t)i, (uint8_t[]){color.b, color.g, color.r, 0}, 4);
     }
@@ -53,7 +53,7 @@ int lam_bmp_write(const lam_pixel_rows *rows, lam_buffer *out, lam_error *err)
     file[0] = 'B';
     file[1] = 'M';
     memcpy(file + 2, fields, sizeof fields);
-    put_palette(file + FILE_HEADER + INFO_HEADER, rows->ink, colors);
+    put_palette(file + FILE_HEADER + INFO_HEADER, rows->pixel_map, colors);
     for (uint32_t row = 0; row < height; row++) {
         uint8_t *to = file + start + stride * (height - 1 - row);
         lam_put_le32(to + stride - 4, 0);

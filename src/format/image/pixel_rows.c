@@ -27,15 +27,15 @@ static void fill_colors(uint8_t *row, size_t first, size_t end, uint32_t rgba, u
 
 void lam_pixel_row(const lam_pixel_rows *rows, uint32_t row, uint8_t *to)
 {
-    const lam_pixel_map *ink = rows->ink;
+    const lam_pixel_map *pixel_map = rows->pixel_map;
     const lam_layer *layer = rows->layer;
     const unsigned bits = rows->bits, repeat = bits <= 8 ? 255 / ((1U << bits) - 1) : 0;
-    const lam_row runs = lam_layer_row(layer, ink->flip_y ? row : layer->height - 1 - row);
+    const lam_row runs = lam_layer_row(layer, pixel_map->flip_y ? row : layer->height - 1 - row);
     memset(to, 0, lam_pixel_row_size(rows));
     uint32_t start = 0;
     for (const lam_run *run = runs.begin; run < runs.end; start = run++->end) {
-        const uint32_t pixel = ink->pixel[run->value];
-        const size_t first = ink->flip_x ? layer->width - run->end : start;
+        const uint32_t pixel = pixel_map->pixel[run->value];
+        const size_t first = pixel_map->flip_x ? layer->width - run->end : start;
         const size_t end = first + run->end - start;
         if (bits <= 8)
             fill_bits(to, first * bits, end * bits, (uint8_t)(pixel * repeat));

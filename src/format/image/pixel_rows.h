@@ -8,7 +8,7 @@
 
 typedef struct {
     const lam_layer *layer;
-    const lam_pixel_map *ink;
+    const lam_pixel_map *pixel_map;
     unsigned bits; /* Of a pixel: 1, 2, 4, 8, 32 for RGBA, or 24 for blue, green and red. */
     lam_vec pitch;
 } lam_pixel_rows;

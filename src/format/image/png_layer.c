@@ -2,8 +2,11 @@
  * as its difference from that row (PNG's filter Up), which is then nearly all zeros. */
 #include "format/image/png_layer.h"
 
+#include <assert.h>
+
 #include "base/checksum.h"
 #include "base/simd.h"
+#include "format/image/png_packed.h"
 
 enum { FILTER_NONE = 0, FILTER_UP = 2 };
 
@@ -11,7 +14,7 @@ enum { FILTER_NONE = 0, FILTER_UP = 2 };
 enum { DIFFERENCE_VALUES = 12, NO_PATTERN = UINT16_MAX };
 
 struct lam_png_writer {
-    lam_pixel_map ink;
+    lam_pixel_map map;
     uint32_t pixel_size; /* In bytes; 0 for mono. */
     uint32_t per_metre[2];
     uint32_t patterns[LAM_MAX_PATTERNS];
@@ -19,8 +22,9 @@ struct lam_png_writer {
     uint16_t plain[LAM_MAX_MATERIALS + 1]; /* The pattern of each value; for mono, of each byte. */
     uint16_t difference[DIFFERENCE_VALUES][DIFFERENCE_VALUES];
     uint16_t zero, up; /* The patterns of the two filter bytes. */
-    LAM_ARRAY(lam_stretch) stretches;
+    LAM_ARRAY(lam_byte_run) stretches;
     LAM_ARRAY(lam_run) mirrored[2];
+    lam_packed_encoder *packed; /* Made for the first layer that needs it. */
 };
 
 static uint16_t pattern_for(lam_png_writer *self, uint32_t pattern)
@@ -50,29 +54,29 @@ static void prepare_patterns(lam_png_writer *self)
 {
     self->zero = pattern_for(self, four_times(FILTER_NONE));
     self->up = pattern_for(self, four_times(FILTER_UP));
-    if (self->ink.pixels == LAM_PIXELS_MONO) {
+    if (self->map.pixels == LAM_PIXELS_MONO) {
         for (uint32_t byte = 0; byte <= UINT8_MAX; byte++)
             self->plain[byte] = pattern_for(self, four_times(byte));
         return;
     }
-    for (uint32_t value = 0; value < self->ink.count; value++) {
-        const uint32_t pixel = self->ink.pixel[value];
+    for (uint32_t value = 0; value < self->map.count; value++) {
+        const uint32_t pixel = self->map.pixel[value];
         self->plain[value] = pattern_for(self, self->pixel_size == 4 ? pixel : four_times(pixel));
     }
-    for (uint32_t a = 0; a < self->ink.count && self->ink.count <= DIFFERENCE_VALUES; a++)
-        for (uint32_t b = 0; b < self->ink.count; b++)
+    for (uint32_t a = 0; a < self->map.count && self->map.count <= DIFFERENCE_VALUES; a++)
+        for (uint32_t b = 0; b < self->map.count; b++)
             self->difference[a][b] =
                 pattern_for(self, bytewise_difference(self->patterns[self->plain[a]],
                                                       self->patterns[self->plain[b]]));
 }
 
-lam_png_writer *lam_png_writer_new(const lam_pixel_map *ink, lam_vec pitch, lam_error *err)
+lam_png_writer *lam_png_writer_new(const lam_pixel_map *map, lam_vec pitch, lam_error *err)
 {
     lam_png_writer *self = lam_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
-    self->ink = *ink;
-    self->pixel_size = ink->pixels == LAM_PIXELS_RGBA ? 4 : ink->pixels != LAM_PIXELS_MONO;
+    self->map = *map;
+    self->pixel_size = map->pixels == LAM_PIXELS_RGBA ? 4 : map->pixels != LAM_PIXELS_MONO;
     for (int axis = 0; axis < 2; axis++)
         self->per_metre[axis] = (uint32_t)fmin(fmax(round(1000 / pitch.at[axis]), 1), INT32_MAX);
     prepare_patterns(self);
@@ -80,16 +84,16 @@ lam_png_writer *lam_png_writer_new(const lam_pixel_map *ink, lam_vec pitch, lam_
 }
 
 /* Appends after `last`, or lengthens it, and returns the new last. */
-static inline lam_stretch *add(lam_stretch *last, uint32_t pattern, uint32_t size)
+static inline lam_byte_run *add(lam_byte_run *last, uint32_t pattern, uint32_t size)
 {
-    if (last->pattern == pattern && last->size + size <= LAM_LONGEST_STRETCH)
+    if (last->pattern == pattern && last->size + size <= LAM_LONGEST_BYTE_RUN)
         last->size += size;
     else
-        *++last = (lam_stretch){size, pattern};
+        *++last = (lam_byte_run){size, pattern};
     return last;
 }
 
-static lam_stretch *add_plain_row(const lam_png_writer *self, lam_stretch *last, lam_row row)
+static lam_byte_run *add_plain_row(const lam_png_writer *self, lam_byte_run *last, lam_row row)
 {
     const uint32_t pixel_size = self->pixel_size;
     last = add(last, self->zero, 1);
@@ -101,12 +105,12 @@ static lam_stretch *add_plain_row(const lam_png_writer *self, lam_stretch *last,
     return last;
 }
 
-static lam_stretch *add_mono_row(const lam_png_writer *self, lam_stretch *last, lam_row row)
+static lam_byte_run *add_mono_row(const lam_png_writer *self, lam_byte_run *last, lam_row row)
 {
     last = add(last, self->zero, 1);
     uint32_t x = 0, byte = 0; /* The byte that x lies in, filled up to x. */
     for (const lam_run *run = row.begin; run < row.end; run++) {
-        const uint32_t fill = self->ink.pixel[run->value] ? 0xff : 0;
+        const uint32_t fill = self->map.pixel[run->value] ? 0xff : 0;
         byte = (byte & ~(0xffU >> x % 8)) | fill >> x % 8;
         const uint32_t whole = run->end / 8 - x / 8;
         if (whole > 0) {
@@ -120,8 +124,8 @@ static lam_stretch *add_mono_row(const lam_png_writer *self, lam_stretch *last, 
     return x % 8 ? add(last, self->plain[byte], 1) : last;
 }
 
-static lam_stretch *add_difference_row(const lam_png_writer *self, lam_stretch *last, lam_row row,
-                                       lam_row before)
+static lam_byte_run *add_difference_row(const lam_png_writer *self, lam_byte_run *last, lam_row row,
+                                        lam_row before)
 {
     last = add(last, self->up, 1);
     uint32_t start = 0;
@@ -147,8 +151,8 @@ static size_t changed_runs(lam_row row, lam_row before)
     return changed;
 }
 
-static lam_stretch *add_row(const lam_png_writer *self, lam_stretch *last, lam_row row,
-                            lam_row before)
+static lam_byte_run *add_row(const lam_png_writer *self, lam_byte_run *last, lam_row row,
+                             lam_row before)
 {
     const size_t count = lam_row_count(row);
     const size_t changed = count > 1 ? changed_runs(row, before) : SIZE_MAX;
@@ -160,7 +164,7 @@ static lam_stretch *add_row(const lam_png_writer *self, lam_stretch *last, lam_r
     if (self->pixel_size == 0)
         return add_mono_row(self, last, row);
     /* A moved edge costs two stretches in a difference, and every edge one in a plain row. */
-    if (changed < (count - 1) / 2 && self->ink.count <= DIFFERENCE_VALUES)
+    if (changed < (count - 1) / 2 && self->map.count <= DIFFERENCE_VALUES)
         return add_difference_row(self, last, row, before);
     return add_plain_row(self, last, row);
 }
@@ -180,22 +184,22 @@ static int mirror_row(lam_png_writer *self, uint32_t which, lam_row *row, lam_er
 }
 
 LAM_VECTORIZED static int gather_stretches(lam_png_writer *self, const lam_layer *layer,
-                                           lam_stretches *data, lam_error *err)
+                                           lam_byte_runs *data, lam_error *err)
 {
     const size_t most = 2 * (layer->runs.count + layer->height) + 1;
     if (LAM_RESERVE(&self->stretches, most, err) < 0)
         return -1;
-    lam_stretch *last = self->stretches.at;
-    *last = (lam_stretch){0, NO_PATTERN}; /* Only there to be the last. */
+    lam_byte_run *last = self->stretches.at;
+    *last = (lam_byte_run){0, NO_PATTERN}; /* Only there to be the last. */
     lam_row before = {0};
     for (uint32_t i = 0; i < layer->height; i++) {
-        lam_row row = lam_layer_row(layer, self->ink.flip_y ? i : layer->height - 1 - i);
-        if (self->ink.flip_x && mirror_row(self, i % 2, &row, err) < 0)
+        lam_row row = lam_layer_row(layer, self->map.flip_y ? i : layer->height - 1 - i);
+        if (self->map.flip_x && mirror_row(self, i % 2, &row, err) < 0)
             return -1;
         last = add_row(self, last, row, before);
         before = row;
     }
-    *data = (lam_stretches){self->patterns, self->pattern_count, self->stretches.at + 1,
+    *data = (lam_byte_runs){self->patterns, self->pattern_count, self->stretches.at + 1,
                             (size_t)(last - self->stretches.at)};
     return 0;
 }
@@ -226,7 +230,7 @@ static void put_chunk(lam_buffer *out, const char *type, const void *data, size_
 
 static void put_leading_chunks(const lam_png_writer *self, const lam_layer *layer, lam_buffer *out)
 {
-    const lam_pixels pixels = self->ink.pixels;
+    const lam_pixels pixels = self->map.pixels;
     uint8_t header[13] = {0}, physical[9] = {[8] = 1 /* Per metre. */};
     lam_put_be32(header, layer->width);
     lam_put_be32(header + 4, layer->height);
@@ -239,24 +243,36 @@ static void put_leading_chunks(const lam_png_writer *self, const lam_layer *laye
     put_chunk(out, "IHDR", header, sizeof header);
     if (pixels == LAM_PIXELS_PALETTE) {
         _Static_assert(sizeof(lam_color) == 3, "colours are written as they lie");
-        put_chunk(out, "PLTE", self->ink.palette, self->ink.count * sizeof(lam_color));
+        put_chunk(out, "PLTE", self->map.palette, self->map.count * sizeof(lam_color));
         put_chunk(out, "tRNS", "", 1);
     }
     put_chunk(out, "pHYs", physical, sizeof physical);
 }
 
+static int put_pixels(lam_png_writer *self, const lam_layer *layer, lam_buffer *out, lam_error *err)
+{
+    if (layer->packed.count > 0) {
+        assert(self->pixel_size > 0);
+        if (!self->packed)
+            self->packed = lam_packed_encoder_new(&self->map, self->pixel_size, err);
+        return self->packed ? lam_packed_encode(self->packed, layer, out, err) : -1;
+    }
+    lam_byte_runs data;
+    if (gather_stretches(self, layer, &data, err) < 0)
+        return -1;
+    return lam_deflate_runs(&data, out, err);
+}
+
 int lam_png_write_layer(lam_png_writer *writer, const lam_layer *layer, lam_buffer *out,
                         lam_error *err)
 {
-    lam_stretches data;
-    if (gather_stretches(writer, layer, &data, err) < 0)
-        return -1;
+
     put_leading_chunks(writer, layer, out);
     const size_t start = begin_chunk(out, "IDAT");
-    if (lam_deflate_stretches(&data, out, err) < 0)
+    if (put_pixels(writer, layer, out, err) < 0)
         return -1;
     if (out->size - start > INT32_MAX)
-        return lam_fail(err, LAM_ELIMIT, "a layer's picture is past the limit of 2 GB");
+        return lam_fail(err, LAM_ELIMIT, "a layer's image is past the limit of 2 GB");
     end_chunk(out, start);
     put_chunk(out, "IEND", NULL, 0);
     return lam_buffer_status(out, err);
@@ -266,6 +282,7 @@ void lam_png_writer_free(lam_png_writer *writer)
 {
     if (!writer)
         return;
+    lam_packed_encoder_free(writer->packed);
     free(writer->stretches.at);
     free(writer->mirrored[0].at);
     free(writer->mirrored[1].at);

@@ -100,13 +100,13 @@ static uint32_t put_resolution(lam_buffer *out, double pitch)
     return put_aligned(out, fraction, sizeof fraction);
 }
 
-static uint32_t put_color_map(lam_buffer *out, const lam_pixel_map *ink)
+static uint32_t put_color_map(lam_buffer *out, const lam_pixel_map *pixel_map)
 {
     uint16_t map[3][256] = {{0}};
-    for (uint32_t i = 0; i < ink->count; i++) {
-        map[0][i] = (uint16_t)(257 * ink->palette[i].r);
-        map[1][i] = (uint16_t)(257 * ink->palette[i].g);
-        map[2][i] = (uint16_t)(257 * ink->palette[i].b);
+    for (uint32_t i = 0; i < pixel_map->count; i++) {
+        map[0][i] = (uint16_t)(257 * pixel_map->palette[i].r);
+        map[1][i] = (uint16_t)(257 * pixel_map->palette[i].g);
+        map[2][i] = (uint16_t)(257 * pixel_map->palette[i].b);
     }
     return put_aligned(out, map, sizeof map);
 }
@@ -115,21 +115,21 @@ static uint32_t photometric(const lam_pixel_rows *rows)
 {
     if (rows->bits == 32)
         return RGB;
-    return rows->ink->pixels == LAM_PIXELS_PALETTE ? PALETTE : WHITE_IS_ZERO;
+    return rows->pixel_map->pixels == LAM_PIXELS_PALETTE ? PALETTE : WHITE_IS_ZERO;
 }
 
 /* Returns the directory's offset. */
 static uint32_t put_directory(const lam_pixel_rows *rows, lam_buffer *out)
 {
     static const uint16_t rgba_bits[] = {8, 8, 8, 8};
-    const bool rgba = rows->bits == 32, palette = rows->ink->pixels == LAM_PIXELS_PALETTE;
+    const bool rgba = rows->bits == 32, palette = rows->pixel_map->pixels == LAM_PIXELS_PALETTE;
     const uint32_t strip_size = (uint32_t)out->size - HEADER_SIZE, samples = rgba ? 4 : 1;
     const uint32_t bits = rgba ? put_aligned(out, rgba_bits, sizeof rgba_bits) : rows->bits;
     const uint32_t dpi_x = put_resolution(out, rows->pitch.x);
     const uint32_t dpi_y = put_resolution(out, rows->pitch.y);
-    const field last = palette
-                           ? (field){TAG_COLOR_MAP, SHORT, 3 * 256, put_color_map(out, rows->ink)}
-                           : (field){TAG_EXTRA_SAMPLES, SHORT, 1, UNASSOCIATED_ALPHA};
+    const field last =
+        palette ? (field){TAG_COLOR_MAP, SHORT, 3 * 256, put_color_map(out, rows->pixel_map)}
+                : (field){TAG_EXTRA_SAMPLES, SHORT, 1, UNASSOCIATED_ALPHA};
     const field fields[] = {
         {TAG_WIDTH, LONG, 1, rows->layer->width},
         {TAG_HEIGHT, LONG, 1, rows->layer->height},

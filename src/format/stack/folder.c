@@ -13,7 +13,7 @@ static lam_span span_of(const lam_stack_files *files)
 }
 
 /* Whether `found` is the manifest that this job would write, given that range and fingerprint. */
-static bool is_like_ours(const lam_stack_arrival *self, lam_bytes found, uint64_t fingerprint)
+static bool is_like_ours(const lam_stack_destination *self, lam_bytes found, uint64_t fingerprint)
 {
     lam_header header = *self->header;
     header.fingerprint = fingerprint;
@@ -27,7 +27,7 @@ static bool is_like_ours(const lam_stack_arrival *self, lam_bytes found, uint64_
 
 /* A manifest that is missing, or not ours, names no files. Before the voxels have been read, they
  * may still lack their fingerprint. */
-static void read_earlier_job(lam_stack_arrival *self, bool voxels_read)
+static void read_earlier_job(lam_stack_destination *self, bool voxels_read)
 {
     lam_error ignored = {0};
     lam_buffer found = {0};
@@ -51,7 +51,7 @@ static void read_earlier_job(lam_stack_arrival *self, bool voxels_read)
         self->covered = (lam_span){LAM_MIN(before.first, own.first), LAM_MAX(before.end, own.end)};
 }
 
-static int check_folder(lam_stack_arrival *self, bool voxels_read, lam_error *err)
+static int check_folder(lam_stack_destination *self, bool voxels_read, lam_error *err)
 {
     read_earlier_job(self, voxels_read);
     if (self->force || self->joins || lam_folder_is_empty(self->folder))
@@ -63,29 +63,30 @@ static int check_folder(lam_stack_arrival *self, bool voxels_read, lam_error *er
         self->other_input ? ": the fingerprint differs, as when the part has changed" : "");
 }
 
-int lam_stack_look_ahead(lam_stack_arrival *arrival, lam_error *err)
+int lam_stack_check_folder(lam_stack_destination *destination, lam_error *err)
 {
-    if (is_shard(arrival->layout) && lam_folder_lock(arrival->folder, LAM_LOCK_IF_THERE, err) < 0)
+    if (is_shard(destination->layout) &&
+        lam_folder_lock(destination->folder, LAM_LOCK_IF_THERE, err) < 0)
         return -1;
-    const int result = check_folder(arrival, false, err);
-    lam_folder_unlock(arrival->folder);
+    const int result = check_folder(destination, false, err);
+    lam_folder_unlock(destination->folder);
     return result;
 }
 
-int lam_stack_arrive(lam_stack_arrival *arrival, lam_error *err)
+int lam_stack_join_shards(lam_stack_destination *destination, lam_error *err)
 {
-    if (!is_shard(arrival->layout))
+    if (!is_shard(destination->layout))
         return 0;
-    if (lam_folder_lock(arrival->folder, LAM_LOCK_ALWAYS, err) < 0)
+    if (lam_folder_lock(destination->folder, LAM_LOCK_ALWAYS, err) < 0)
         return -1;
-    if (check_folder(arrival, true, err) < 0)
+    if (check_folder(destination, true, err) < 0)
         return -1;
-    return arrival->force ? 0 : lam_folder_need_no_change(arrival->folder, err);
+    return destination->force ? 0 : lam_folder_need_no_change(destination->folder, err);
 }
 
 static bool is_stale(const char *name, const void *context)
 {
-    const lam_stack_arrival *self = context;
+    const lam_stack_destination *self = context;
     const lam_stack_files *files = &self->layout->files;
     if (self->joins)
         return lam_stack_lists(files, name);
@@ -99,19 +100,19 @@ static bool is_stale(const char *name, const void *context)
 
 static bool is_lost(const char *name, const void *context)
 {
-    const lam_stack_arrival *self = context;
+    const lam_stack_destination *self = context;
     return is_stale(name, context) && !lam_stack_lists(&self->layout->files, name);
 }
 
 static bool is_of_earlier_job(const char *name, const void *context)
 {
-    const lam_stack_arrival *self = context;
+    const lam_stack_destination *self = context;
     return lam_stack_lists(&self->earlier, name);
 }
 
 /* How many files a shard removes that may be meant for its own job. A finished job with another
  * layout is not that: to replace one is what the user forces. */
-static size_t count_lost_work(const lam_stack_arrival *self)
+static size_t count_lost_work(const lam_stack_destination *self)
 {
     const lam_stack_files *earlier = &self->earlier;
     const size_t listed = (size_t)earlier->names.count * lam_stack_count(earlier) + earlier->connex;
@@ -120,31 +121,31 @@ static size_t count_lost_work(const lam_stack_arrival *self)
     return finished && !self->other_input ? 0 : lam_folder_count(self->folder, is_lost, self);
 }
 
-int lam_stack_commit(lam_stack_arrival *arrival, lam_error *err)
+int lam_stack_commit(lam_stack_destination *destination, lam_error *err)
 {
-    lam_folder *folder = arrival->folder;
-    const bool shard = is_shard(arrival->layout);
+    lam_folder *folder = destination->folder;
+    const bool shard = is_shard(destination->layout);
     if (!shard) {
         const int created = lam_folder_commit_new(folder, err);
         if (created != 0)
             return created < 0 ? -1 : 0;
         if (lam_folder_lock(folder, LAM_LOCK_IF_ABLE, err) < 0)
             return -1;
-        if (check_folder(arrival, true, err) < 0)
+        if (check_folder(destination, true, err) < 0)
             return -1;
     }
-    const size_t lost = shard && !arrival->joins ? count_lost_work(arrival) : 0;
+    const size_t lost = shard && !destination->joins ? count_lost_work(destination) : 0;
     const lam_handover handover = {.seal = LAM_MANIFEST_NAME,
-                                   .joins = arrival->joins,
+                                   .joins = destination->joins,
                                    .is_stale = is_stale,
-                                   .context = arrival};
+                                   .context = destination};
     if (lam_folder_commit(folder, &handover, err) < 0)
         return -1;
     if (lost > 0)
         lam_warn(err,
                  "%s held another job%s, so %zu file%s beside this shard's had to go; every other "
                  "shard must run after this one",
-                 lam_folder_path(folder), arrival->other_input ? ", by its fingerprint" : "", lost,
-                 lam_plural(lost));
+                 lam_folder_path(folder), destination->other_input ? ", by its fingerprint" : "",
+                 lost, lam_plural(lost));
     return 0;
 }

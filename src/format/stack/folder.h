@@ -21,14 +21,14 @@ typedef struct {
     bool joins;
     bool other_input; /* It would join, but for the fingerprint. */
     lam_span covered; /* The layers that the new manifest covers. */
-} lam_stack_arrival;
+} lam_stack_destination;
 
 /* Refuses a folder with other files, unless `force`. Call it before the work, to fail early. */
-LAM_CHECKED int lam_stack_look_ahead(lam_stack_arrival *arrival, lam_error *err);
+LAM_CHECKED int lam_stack_check_folder(lam_stack_destination *destination, lam_error *err);
 
 /* Decides `covered`, once the images are written. */
-LAM_CHECKED int lam_stack_arrive(lam_stack_arrival *arrival, lam_error *err);
+LAM_CHECKED int lam_stack_join_shards(lam_stack_destination *destination, lam_error *err);
 
 /* Puts the files in place, and removes an earlier job: the files that its manifest names, and any
  * other named like one of the new layers. */
-LAM_CHECKED int lam_stack_commit(lam_stack_arrival *arrival, lam_error *err);
+LAM_CHECKED int lam_stack_commit(lam_stack_destination *destination, lam_error *err);

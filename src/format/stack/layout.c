@@ -51,9 +51,9 @@ static int choose_image_type(lam_stack_layout *layout, const lam_stack_request *
         layout->bits = 32;
     else
         layout->bits = pixels == LAM_PIXELS_MONO ? 1 : 8;
-    layout->ink.pixels = pixels;
-    layout->ink.flip_x = request->flip & LAM_FLIP_X;
-    layout->ink.flip_y = request->flip & LAM_FLIP_Y;
+    layout->pixel_map.pixels = pixels;
+    layout->pixel_map.flip_x = request->flip & LAM_FLIP_X;
+    layout->pixel_map.flip_y = request->flip & LAM_FLIP_Y;
     layout->files.names.format = format;
     layout->files.connex = format == LAM_IMAGE_BMP && pixels == LAM_PIXELS_MONO;
     return 0;
@@ -173,12 +173,12 @@ static int check_greys(const lam_stack_layout *layout, const lam_stack_request *
 {
     const uint32_t top = top_grey(layout), drawn = layout->drawn_count;
     const uint32_t together = layout->files.split_count ? 1 : drawn;
-    if (layout->ink.pixels == LAM_PIXELS_MONO && together > 1)
+    if (layout->pixel_map.pixels == LAM_PIXELS_MONO && together > 1)
         lam_warn(err,
                  "mono pixels cannot tell the %" PRIu32
                  " materials apart; all are drawn alike, unless you add --split",
                  drawn);
-    if (layout->ink.pixels == LAM_PIXELS_GREY && !request->drop_count && together > top)
+    if (layout->pixel_map.pixels == LAM_PIXELS_GREY && !request->drop_count && together > top)
         return lam_fail(err, LAM_EDATA,
                         "there are %" PRIu32 " materials, and %u-bit pixels hold only %" PRIu32
                         "; add --split, or use more --bits",
@@ -201,9 +201,9 @@ static int check_greys(const lam_stack_layout *layout, const lam_stack_request *
 static uint32_t pixel_for(const lam_stack_layout *layout, const lam_stack_request *request,
                           uint32_t number, uint32_t rank)
 {
-    const lam_color color = layout->ink.palette[number];
+    const lam_color color = layout->pixel_map.palette[number];
     const uint32_t top = top_grey(layout);
-    switch (layout->ink.pixels) {
+    switch (layout->pixel_map.pixels) {
     case LAM_PIXELS_RGBA:
         return color.r | (uint32_t)color.g << 8 | (uint32_t)color.b << 16 | LAM_OPAQUE_BLACK;
     case LAM_PIXELS_PALETTE:
@@ -221,18 +221,19 @@ static uint32_t pixel_for(const lam_stack_layout *layout, const lam_stack_reques
 static void choose_pixels(lam_stack_layout *layout, const lam_stack_request *request,
                           const lam_materials *materials)
 {
-    lam_pixel_map *ink = &layout->ink;
-    ink->count = materials->count + 1;
-    if (ink->pixels == LAM_PIXELS_RGBA &&
+    lam_pixel_map *pixel_map = &layout->pixel_map;
+    pixel_map->count = materials->count + 1;
+    if (pixel_map->pixels == LAM_PIXELS_RGBA &&
         (layout->gcvf || layout->files.names.format == LAM_IMAGE_BMP))
-        ink->pixel[0] = LAM_OPAQUE_BLACK;
-    for (uint32_t number = 1, rank = 0; number < ink->count; number++) {
-        ink->palette[number] = materials->at[number - 1].color;
-        ink->pixel[number] =
-            layout->drawn[number] ? pixel_for(layout, request, number, rank++) : ink->pixel[0];
+        pixel_map->pixel[0] = LAM_OPAQUE_BLACK;
+    for (uint32_t number = 1, rank = 0; number < pixel_map->count; number++) {
+        pixel_map->palette[number] = materials->at[number - 1].color;
+        pixel_map->pixel[number] = layout->drawn[number]
+                                       ? pixel_for(layout, request, number, rank++)
+                                       : pixel_map->pixel[0];
     }
-    for (uint32_t number = 0; request->invert && number < ink->count; number++)
-        ink->pixel[number] ^= top_grey(layout);
+    for (uint32_t number = 0; request->invert && number < pixel_map->count; number++)
+        pixel_map->pixel[number] ^= top_grey(layout);
 }
 
 static void warn_of_pitch(const lam_header *header, const lam_error *err)
@@ -249,8 +250,9 @@ static void warn_of_pitch(const lam_header *header, const lam_error *err)
 /* The type that a reader finds in the files. */
 static lam_image_type stored_type(const lam_stack_layout *layout)
 {
-    lam_image_type type = {
-        .format = layout->files.names.format, .pixels = layout->ink.pixels, .bits = layout->bits};
+    lam_image_type type = {.format = layout->files.names.format,
+                           .pixels = layout->pixel_map.pixels,
+                           .bits = layout->bits};
     if (type.pixels == LAM_PIXELS_RGBA) {
         type.bits = 8;
         type.alpha = type.format != LAM_IMAGE_BMP;

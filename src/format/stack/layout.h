@@ -28,7 +28,7 @@ typedef struct {
     lam_grid grid;  /* With any columns that the printer wants added. */
     uint32_t total; /* Layers in the whole job, with padding. */
     bool gcvf;
-    lam_pixel_map ink;
+    lam_pixel_map pixel_map;
     unsigned bits;                     /* Of a pixel. */
     bool drawn[LAM_MAX_MATERIALS + 1]; /* By material. One that is not looks like empty space. */
     uint32_t drawn_count;

@@ -8,19 +8,20 @@
 
 enum { MANIFEST_VERSION = 1 };
 
-static void put_pixel(lam_buffer *out, const lam_pixel_map *ink, uint32_t value)
+static void put_pixel(lam_buffer *out, const lam_pixel_map *pixel_map, uint32_t value)
 {
-    if (ink->pixels == LAM_PIXELS_RGBA)
-        lam_buffer_printf(out, " pixel=\"#%08" PRIx32 "\"", __builtin_bswap32(ink->pixel[value]));
+    if (pixel_map->pixels == LAM_PIXELS_RGBA)
+        lam_buffer_printf(out, " pixel=\"#%08" PRIx32 "\"",
+                          __builtin_bswap32(pixel_map->pixel[value]));
     else
-        lam_buffer_printf(out, " pixel=\"%" PRIu32 "\"", ink->pixel[value]);
+        lam_buffer_printf(out, " pixel=\"%" PRIu32 "\"", pixel_map->pixel[value]);
 }
 
 static void put_legend(lam_buffer *out, const lam_materials *materials,
                        const lam_stack_layout *layout)
 {
     lam_buffer_puts(out, "  <legend>\n    <empty");
-    put_pixel(out, &layout->ink, 0);
+    put_pixel(out, &layout->pixel_map, 0);
     lam_buffer_puts(out, "/>\n");
     for (uint32_t i = 0, stack = 0; i < materials->count; i++) {
         const lam_material *material = &materials->at[i];
@@ -30,7 +31,7 @@ static void put_legend(lam_buffer *out, const lam_materials *materials,
         lam_xml_put_attribute(out, "name", material->name);
         lam_xml_put_attribute(out, "role", lam_choice_name(LAM_ROLES, (int)material->role).text);
         lam_xml_put_attribute(out, "color", lam_color_text(material->color).text);
-        put_pixel(out, &layout->ink, i + 1);
+        put_pixel(out, &layout->pixel_map, i + 1);
         if (layout->files.split_count)
             lam_xml_put_attribute(out, "prefix", layout->files.split[stack++].prefix);
         lam_buffer_puts(out, "/>\n");
@@ -40,18 +41,19 @@ static void put_legend(lam_buffer *out, const lam_materials *materials,
 
 static void put_images(lam_buffer *out, const lam_stack_layout *layout, lam_span covered)
 {
-    const lam_pixel_map *ink = &layout->ink;
+    const lam_pixel_map *pixel_map = &layout->pixel_map;
     const lam_stack_names *names = &layout->files.names;
     lam_buffer_puts(out, "  <images");
     lam_xml_put_attribute(out, "format",
                           lam_choice_name(LAM_IMAGE_FORMATS, (int)names->format - 1).text);
     lam_xml_put_attribute(out, "pixels",
-                          lam_choice_name(LAM_PIXEL_TYPES, (int)ink->pixels - 1).text);
+                          lam_choice_name(LAM_PIXEL_TYPES, (int)pixel_map->pixels - 1).text);
     lam_xml_put_attribute(out, "prefix", names->prefix);
-    lam_buffer_printf(out, " digits=\"%d\" count=\"%" PRIu32 "\" flip=\"%s\"", names->digits,
-                      covered.end - covered.first,
-                      lam_choice_name("none|" LAM_FLIPS, ink->flip_x + 2 * ink->flip_y).text);
-    if (ink->pixels == LAM_PIXELS_GREY && layout->bits < 8)
+    lam_buffer_printf(
+        out, " digits=\"%d\" count=\"%" PRIu32 "\" flip=\"%s\"", names->digits,
+        covered.end - covered.first,
+        lam_choice_name("none|" LAM_FLIPS, pixel_map->flip_x + 2 * pixel_map->flip_y).text);
+    if (pixel_map->pixels == LAM_PIXELS_GREY && layout->bits < 8)
         lam_buffer_printf(out, " bits=\"%u\"", layout->bits);
     if (layout->files.split_count)
         lam_xml_put_attribute(out, "split", "true");

@@ -90,14 +90,16 @@ static int store(void *context, lam_bytes image, lam_error *err)
 /* `solid` draws every material as full density. Otherwise a pixel is the voxel's value. */
 static int write_channel(writer *self, const char *channel, bool solid, lam_error *err)
 {
-    lam_pixel_map ink = {.pixels = LAM_PIXELS_GREY, .count = LAM_COUNT(ink.pixel), .flip_y = true};
-    for (uint32_t value = 1; value < ink.count; value++)
-        ink.pixel[value] = solid ? UINT8_MAX : value;
+    lam_pixel_map pixel_map = {
+        .pixels = LAM_PIXELS_GREY, .count = LAM_COUNT(pixel_map.pixel), .flip_y = true};
+    for (uint32_t value = 1; value < pixel_map.count; value++)
+        pixel_map.pixel[value] = solid ? UINT8_MAX : value;
     self->channel = channel;
     self->claimed = self->written = 0;
     for (unsigned i = 0; i < lam_threads(); i++) {
         lam_png_writer_free(self->workspaces[i].png);
-        if (!(self->workspaces[i].png = lam_png_writer_new(&ink, self->header->grid.pitch, err)))
+        if (!(self->workspaces[i].png =
+                  lam_png_writer_new(&pixel_map, self->header->grid.pitch, err)))
             return -1;
     }
     return lam_pool_run(&(lam_stages){.claim = claim, .work = encode_slice, .deliver = store}, self,

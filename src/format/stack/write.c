@@ -1,3 +1,5 @@
+/* Threads encode the images of whole layers, and the archive takes them in the order of the layers.
+ * The manifest comes last, so that a job which has one is complete. */
 #include "format/stack/write.h"
 
 #include "base/pool.h"
@@ -9,24 +11,24 @@
 
 typedef struct {
     lam_png_writer *png;
-    lam_layer picked;
+    lam_layer selected;
     lam_buffer file;
     bool any_filled;
     uint64_t voxels[LAM_MAX_MATERIALS + 1]; /* Counted for a GCVF only. */
     char own_cache_line[64];
-} painter;
+} workspace;
 
 typedef struct {
-    lam_archive_writer *bundle;
+    lam_archive_writer *archive;
     const lam_header *header;
     const lam_stack_layout *layout;
-    painter *painters;
-    lam_stack_arrival arrival;
+    workspace *workspaces;
+    lam_stack_destination destination;
 } job;
 
 /* Copies one material, or all for 0, into a layer that may be wider. */
-static int pick(lam_layer *out, const lam_layer *layer, uint32_t material, uint32_t width,
-                lam_error *err)
+static int select_material(lam_layer *out, const lam_layer *layer, uint32_t material,
+                           uint32_t width, lam_error *err)
 {
     if (lam_layer_start(out, width, layer->height, err) < 0)
         return -1;
@@ -43,24 +45,31 @@ static int pick(lam_layer *out, const lam_layer *layer, uint32_t material, uint3
     return 0;
 }
 
-static int paint(const lam_stack_layout *layout, painter *me, const lam_layer *layer,
-                 lam_error *err)
+static int encode_image(const lam_stack_layout *layout, workspace *work, const lam_layer *layer,
+                        lam_error *err)
 {
-    const lam_pixel_rows rows = {layer, &layout->ink, layout->bits, layout->grid.pitch};
-    me->file.size = 0;
-    if (layout->files.names.format == LAM_IMAGE_BMP)
-        return lam_bmp_write(&rows, &me->file, err);
-    if (layout->files.names.format == LAM_IMAGE_TIFF)
-        return lam_tiff_write(&rows, &me->file, err);
-    if (layout->ink.pixels == LAM_PIXELS_GREY && layout->bits < 8)
-        return lam_shallow_png_write(&rows, &me->file, err);
-    if (!me->png)
-        me->png = lam_png_writer_new(&layout->ink, layout->grid.pitch, err);
-    return me->png ? lam_png_write_layer(me->png, layer, &me->file, err) : -1;
+    const lam_pixel_rows rows = {.layer = layer,
+                                 .pixel_map = &layout->pixel_map,
+                                 .bits = layout->bits,
+                                 .pitch = layout->grid.pitch};
+    work->file.size = 0;
+    switch (layout->files.names.format) {
+    case LAM_IMAGE_BMP:
+        return lam_bmp_write(&rows, &work->file, err);
+    case LAM_IMAGE_TIFF:
+        return lam_tiff_write(&rows, &work->file, err);
+    case LAM_IMAGE_PNG:
+        break;
+    }
+    if (layout->pixel_map.pixels == LAM_PIXELS_GREY && layout->bits < 8)
+        return lam_shallow_png_write(&rows, &work->file, err);
+    if (!work->png)
+        work->png = lam_png_writer_new(&layout->pixel_map, layout->grid.pitch, err);
+    return work->png ? lam_png_write_layer(work->png, layer, &work->file, err) : -1;
 }
 
-static int wrap_pictures(const job *self, painter *me, const lam_layer *layer, uint32_t z,
-                         lam_buffer *parcel, lam_error *err)
+static int encode_layer(const job *self, workspace *work, const lam_layer *layer, uint32_t z,
+                        lam_buffer *entries, lam_error *err)
 {
     const lam_stack_files *files = &self->layout->files;
     const uint32_t width = self->layout->grid.size[LAM_X];
@@ -69,14 +78,16 @@ static int wrap_pictures(const job *self, painter *me, const lam_layer *layer, u
     for (uint32_t stack = 0; stack < lam_stack_count(files); stack++) {
         const uint32_t material = files->split_count ? files->split[stack].material : 0;
         const bool as_it_is = !material && width == layer->width;
-        if ((!as_it_is && pick(&me->picked, layer, material, width, err) < 0) ||
-            paint(self->layout, me, as_it_is ? layer : &me->picked, err) < 0)
+        if (!as_it_is && select_material(&work->selected, layer, material, width, err) < 0)
+            return -1;
+        if (encode_image(self->layout, work, as_it_is ? layer : &work->selected, err) < 0)
             return -1;
         const lam_stack_names names = lam_stack_names_of(files, stack);
         const lam_file_name name = lam_stack_file(&names, z);
-        const lam_archive_writer_file file = {name.text, lam_buffer_bytes(&me->file),
-                                              names.format == LAM_IMAGE_PNG};
-        if (lam_archive_writer_wrap(self->bundle, file, parcel, err) < 0)
+        const lam_archive_writer_file file = {.name = name.text,
+                                              .content = lam_buffer_bytes(&work->file),
+                                              .compressed = names.format == LAM_IMAGE_PNG};
+        if (lam_archive_writer_encode(self->archive, file, entries, err) < 0)
             return -1;
     }
     return 0;
@@ -85,33 +96,33 @@ static int wrap_pictures(const job *self, painter *me, const lam_layer *layer, u
 static int visit_layer(void *context, const lam_visit *visit, lam_error *err)
 {
     const job *self = context;
-    painter *me = &self->painters[visit->worker];
-    me->any_filled = me->any_filled || lam_layer_filled(visit->layer) > 0;
+    workspace *work = &self->workspaces[visit->worker];
+    work->any_filled = work->any_filled || lam_layer_filled(visit->layer) > 0;
     if (self->layout->gcvf)
-        lam_layer_tally(visit->layer, me->voxels);
-    return wrap_pictures(self, me, visit->layer, visit->z, visit->result, err);
+        lam_layer_tally(visit->layer, work->voxels);
+    return encode_layer(self, work, visit->layer, visit->z, visit->result, err);
 }
 
-static int deliver_layers(void *context, lam_span batch, lam_bytes parcel, lam_error *err)
+static int deliver_layers(void *context, lam_span batch, lam_bytes entries, lam_error *err)
 {
     (void)batch;
     const job *self = context;
-    return lam_archive_writer_deliver(self->bundle, parcel, err);
+    return lam_archive_writer_append(self->archive, entries, err);
 }
 
 static int write_padding(const job *self, lam_error *err)
 {
     const uint32_t *size = self->layout->grid.size;
     lam_layer empty = {0};
-    lam_buffer parcel = {0};
+    lam_buffer entries = {0};
     int result = lam_layer_fill(&empty, size[LAM_X], size[LAM_Y], 0, err);
     for (uint32_t z = size[LAM_Z]; result == 0 && z < self->layout->total; z++) {
-        parcel.size = 0;
-        result = wrap_pictures(self, &self->painters[0], &empty, z, &parcel, err);
+        entries.size = 0;
+        result = encode_layer(self, &self->workspaces[0], &empty, z, &entries, err);
         if (result == 0)
-            result = lam_archive_writer_deliver(self->bundle, lam_buffer_bytes(&parcel), err);
+            result = lam_archive_writer_append(self->archive, lam_buffer_bytes(&entries), err);
     }
-    lam_buffer_free(&parcel);
+    lam_buffer_free(&entries);
     lam_layer_free(&empty);
     return result;
 }
@@ -119,15 +130,17 @@ static int write_padding(const job *self, lam_error *err)
 /* Frees the text. */
 static int write_text(const job *self, const char *name, lam_buffer *text, lam_error *err)
 {
-    const lam_archive_writer_file file = {name, lam_buffer_bytes(text), .packed = true};
-    lam_buffer parcel = {0};
-    const bool written =
-        lam_buffer_status(text, err) == 0 &&
-        lam_archive_writer_wrap(self->bundle, file, &parcel, err) == 0 &&
-        lam_archive_writer_deliver(self->bundle, lam_buffer_bytes(&parcel), err) == 0;
-    lam_buffer_free(&parcel);
+    const lam_archive_writer_file file = {
+        .name = name, .content = lam_buffer_bytes(text), .compressed = true};
+    lam_buffer entries = {0};
+    int status = lam_buffer_status(text, err);
+    if (status == 0)
+        status = lam_archive_writer_encode(self->archive, file, &entries, err);
+    if (status == 0)
+        status = lam_archive_writer_append(self->archive, lam_buffer_bytes(&entries), err);
+    lam_buffer_free(&entries);
     lam_buffer_free(text);
-    return written ? 0 : -1;
+    return status;
 }
 
 static int write_gcvf_config(const job *self, lam_error *err)
@@ -135,7 +148,7 @@ static int write_gcvf_config(const job *self, lam_error *err)
     uint64_t voxels[LAM_MAX_MATERIALS + 1] = {0};
     for (unsigned i = 0; i < lam_threads(); i++)
         for (size_t number = 0; number < LAM_COUNT(voxels); number++)
-            voxels[number] += self->painters[i].voxels[number];
+            voxels[number] += self->workspaces[i].voxels[number];
     lam_buffer config = {0};
     lam_gcvf_config_write(&config, &self->header->materials, self->layout, voxels);
     return write_text(self, LAM_GCVF_CONFIG_NAME, &config, err);
@@ -152,45 +165,67 @@ static int write_descriptions(const job *self, lam_error *err)
             return -1;
     }
     lam_buffer manifest = {0};
-    lam_manifest_write(&manifest, self->header, self->layout, self->arrival.covered);
+    lam_manifest_write(&manifest, self->header, self->layout, self->destination.covered);
     return write_text(self, LAM_MANIFEST_NAME, &manifest, err);
 }
 
-static int fill_bundle(job *self, lam_voxels *voxels, lam_error *err)
+/* Whether each layer goes as it is into one PNG with whole bytes for a pixel. */
+static bool takes_packed(const job *self)
 {
-    const bool folder = self->bundle->kind == LAM_ARCHIVE_FOLDER;
-    lam_voxels_narrow(voxels, self->arrival.covered);
-    if ((folder && lam_stack_look_ahead(&self->arrival, err) < 0) ||
-        lam_voxels_scan(voxels, &(lam_visitor){visit_layer, deliver_layers}, self, err) < 0 ||
-        write_padding(self, err) < 0 || (folder && lam_stack_arrive(&self->arrival, err) < 0) ||
-        write_descriptions(self, err) < 0)
-        return -1;
-    return folder ? lam_stack_commit(&self->arrival, err)
-                  : lam_archive_writer_finish(self->bundle, err);
+    const lam_stack_layout *layout = self->layout;
+    const bool shallow = layout->pixel_map.pixels == LAM_PIXELS_MONO ||
+                         (layout->pixel_map.pixels == LAM_PIXELS_GREY && layout->bits < 8);
+    return layout->files.names.format == LAM_IMAGE_PNG && !shallow && !layout->files.split_count &&
+           layout->grid.size[LAM_X] == self->header->grid.size[LAM_X];
 }
 
-int lam_stack_write(lam_archive_writer *bundle, lam_voxels *voxels, const lam_stack_layout *layout,
+static int fill_archive(job *self, lam_voxels *voxels, lam_error *err)
+{
+    const bool folder = self->archive->kind == LAM_ARCHIVE_FOLDER;
+    lam_voxels_narrow(voxels, self->destination.covered);
+    if (folder && lam_stack_check_folder(&self->destination, err) < 0)
+        return -1;
+    if (lam_voxels_scan(voxels,
+                        &(lam_visitor){.visit = visit_layer,
+                                       .deliver = deliver_layers,
+                                       .takes_packed = takes_packed(self)},
+                        self, err) < 0)
+        return -1;
+    if (write_padding(self, err) < 0)
+        return -1;
+    if (folder && lam_stack_join_shards(&self->destination, err) < 0)
+        return -1;
+    if (write_descriptions(self, err) < 0)
+        return -1;
+    return folder ? lam_stack_commit(&self->destination, err)
+                  : lam_archive_writer_finish(self->archive, err);
+}
+
+int lam_stack_write(lam_archive_writer *archive, lam_voxels *voxels, const lam_stack_layout *layout,
                     bool force, lam_error *err)
 {
     const lam_stack_names *names = &layout->files.names;
-    job self = {bundle,
-                &voxels->header,
-                layout,
-                lam_alloc(lam_threads(), sizeof(painter), err),
-                {bundle->folder, &voxels->header, layout, force,
-                 .covered = {names->first, names->first + names->count}}};
-    if (!self.painters)
+    job self = {.archive = archive,
+                .header = &voxels->header,
+                .layout = layout,
+                .workspaces = lam_alloc(lam_threads(), sizeof(workspace), err),
+                .destination = {.folder = archive->folder,
+                                .header = &voxels->header,
+                                .layout = layout,
+                                .force = force,
+                                .covered = {names->first, names->first + names->count}}};
+    if (!self.workspaces)
         return -1;
-    const int result = fill_bundle(&self, voxels, err);
+    const int result = fill_archive(&self, voxels, err);
     bool any_filled = false;
     for (unsigned i = 0; i < lam_threads(); i++) {
-        any_filled = any_filled || self.painters[i].any_filled;
-        lam_png_writer_free(self.painters[i].png);
-        lam_layer_free(&self.painters[i].picked);
-        lam_buffer_free(&self.painters[i].file);
+        any_filled = any_filled || self.workspaces[i].any_filled;
+        lam_png_writer_free(self.workspaces[i].png);
+        lam_layer_free(&self.workspaces[i].selected);
+        lam_buffer_free(&self.workspaces[i].file);
     }
-    free(self.painters);
+    free(self.workspaces);
     if (result == 0 && !any_filled && lam_header_is_whole(&voxels->header))
-        lam_warn(err, "every picture is blank");
+        lam_warn(err, "every image is blank");
     return result;
 }

@@ -13,7 +13,8 @@ typedef struct {
 
 static int encode_for_zip(lam_archive_writer_file file, lam_buffer *entries, lam_error *err)
 {
-    const bool deflate = !file.packed && file.content.size && file.content.size <= LAM_MAX_SEGMENT;
+    const bool deflate =
+        !file.compressed && file.content.size && file.content.size <= LAM_MAX_SEGMENT;
     lam_buffer segment = {0};
     const int result = deflate ? lam_zip_compress(file.content, &segment, err) : 0;
     const lam_bytes data = deflate ? lam_buffer_bytes(&segment) : file.content;
@@ -27,8 +28,8 @@ static int encode_for_zip(lam_archive_writer_file file, lam_buffer *entries, lam
     return result < 0 ? -1 : lam_buffer_status(entries, err);
 }
 
-int lam_archive_writer_wrap(const lam_archive_writer *writer, lam_archive_writer_file file,
-                            lam_buffer *entries, lam_error *err)
+int lam_archive_writer_encode(const lam_archive_writer *writer, lam_archive_writer_file file,
+                              lam_buffer *entries, lam_error *err)
 {
     switch (writer->kind) {
     case LAM_ARCHIVE_FOLDER:
@@ -62,7 +63,7 @@ static void append_to_zip(lam_zip_writer *zip, lam_bytes entries)
     }
 }
 
-int lam_archive_writer_deliver(lam_archive_writer *writer, lam_bytes entries, lam_error *err)
+int lam_archive_writer_append(lam_archive_writer *writer, lam_bytes entries, lam_error *err)
 {
     if (entries.size == 0)
         return 0;
@@ -84,7 +85,7 @@ int lam_archive_writer_finish(lam_archive_writer *writer, lam_error *err)
     lam_tar_end(&end);
     int result = lam_buffer_status(&end, err);
     if (result == 0)
-        result = lam_archive_writer_deliver(writer, lam_buffer_bytes(&end), err);
+        result = lam_archive_writer_append(writer, lam_buffer_bytes(&end), err);
     lam_buffer_free(&end);
     return result;
 }

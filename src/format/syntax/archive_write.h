@@ -18,15 +18,15 @@ typedef struct {
 typedef struct {
     const char *name;
     lam_bytes content;
-    bool packed; /* So a zip need not deflate it. */
+    bool compressed; /* So a zip need not deflate it. */
 } lam_archive_writer_file;
 
 /* Adds a file to `entries`. A folder takes it at once, and leaves the buffer empty. */
-LAM_CHECKED int lam_archive_writer_wrap(const lam_archive_writer *writer,
-                                        lam_archive_writer_file file, lam_buffer *entries,
-                                        lam_error *err);
-LAM_CHECKED int lam_archive_writer_deliver(lam_archive_writer *writer, lam_bytes entries,
-                                           lam_error *err);
+LAM_CHECKED int lam_archive_writer_encode(const lam_archive_writer *writer,
+                                          lam_archive_writer_file file, lam_buffer *entries,
+                                          lam_error *err);
+LAM_CHECKED int lam_archive_writer_append(lam_archive_writer *writer, lam_bytes entries,
+                                          lam_error *err);
 
 /* Ends an archive, whose output the caller then commits. Not for a folder. */
 LAM_CHECKED int lam_archive_writer_finish(lam_archive_writer *writer, lam_error *err);

@@ -1,5 +1,5 @@
 /* The .lvox stream: a header, a record for each layer, and an end record. formats/lvox.md is the
- * reference. Records are only cut apart in turn; they are checked and unpacked side by side. */
+ * reference. Records are only cut apart in turn; they are checked and decoded side by side. */
 #include <inttypes.h>
 
 #include "base/checksum.h"
@@ -32,6 +32,13 @@ static bool detect(const lam_head *head)
            head->bytes.data[length] >= '0' && head->bytes.data[length] <= '9';
 }
 
+static lam_layer_shape shape_of(const lam_voxels *voxels)
+{
+    lam_layer_shape shape = lam_header_layer_shape(&voxels->header);
+    shape.packed = voxels->packs;
+    return shape;
+}
+
 static int refuse_cut(const reader *self, uint32_t z, lam_error *err)
 {
     const lam_span all = self->base.header.layers;
@@ -43,7 +50,7 @@ static int refuse_cut(const reader *self, uint32_t z, lam_error *err)
 }
 
 /* Consumes the record that is due before or as layer z, and lends it. */
-static int take_record(const reader *self, const char *tag, uint32_t z, uint64_t longest,
+static int read_record(const reader *self, const char *tag, uint32_t z, uint64_t longest,
                        lam_bytes *record, lam_error *err)
 {
     if (lam_input_peek(self->in, LEAD_SIZE, record, err) < 0)
@@ -79,10 +86,10 @@ static int claim_records(lam_voxels *voxels, void *scratch, lam_span *batch, lam
     const reader *self = (const reader *)voxels;
     workspace *work = scratch;
     work->records.size = work->next = 0;
-    const uint64_t longest = lam_encoded_limit(lam_header_layer_shape(&voxels->header));
+    const uint64_t longest = lam_encoded_limit(shape_of(voxels));
     for (uint32_t z = batch->first; z < batch->end; z++) {
         lam_bytes record;
-        if (take_record(self, LAYER_TAG, z, longest, &record, err) < 0)
+        if (read_record(self, LAYER_TAG, z, longest, &record, err) < 0)
             return -1;
         lam_buffer_append(&work->records, record.data, record.size);
         const uint32_t count = z + 1 - batch->first;
@@ -93,7 +100,7 @@ static int claim_records(lam_voxels *voxels, void *scratch, lam_span *batch, lam
     return lam_buffer_status(&work->records, err);
 }
 
-static int unpack_record(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
+static int decode_record(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
                          lam_error *err)
 {
     workspace *work = scratch;
@@ -101,10 +108,9 @@ static int unpack_record(lam_voxels *voxels, void *scratch, uint32_t z, lam_laye
     const lam_bytes content = {start + LEAD_SIZE, lam_get_le64(start + SIZE_AT)};
     const lam_bytes record = {start, LEAD_SIZE + content.size + CHECKSUM_SIZE};
     work->next += record.size;
-    const int result =
-        checksum_matches(record)
-            ? lam_layer_decode(layer, content, lam_header_layer_shape(&voxels->header), err)
-            : lam_fail(err, LAM_EDATA, "its checksum does not match");
+    const int result = checksum_matches(record)
+                           ? lam_layer_decode(layer, content, shape_of(voxels), err)
+                           : lam_fail(err, LAM_EDATA, "its checksum does not match");
     if (result < 0)
         return lam_fail_in(err, "%s: layer %" PRIu32 " is corrupt",
                            lam_input_name(((const reader *)voxels)->in), z);
@@ -115,7 +121,7 @@ static int read_end(lam_voxels *voxels, lam_error *err)
 {
     const reader *self = (const reader *)voxels;
     lam_bytes view;
-    if (take_record(self, END_TAG, voxels->header.layers.end, 0, &view, err) < 0)
+    if (read_record(self, END_TAG, voxels->header.layers.end, 0, &view, err) < 0)
         return -1;
     if (!checksum_matches(view))
         return lam_input_fail(self->in, err, "the end record is corrupt");
@@ -134,14 +140,14 @@ static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, l
     (void)options;
     static const lam_voxels_class methods = {.scratch_size = sizeof(workspace),
                                              .claim = claim_records,
-                                             .make = unpack_record,
+                                             .make = decode_record,
                                              .finish = read_end,
                                              .free_scratch = free_workspace};
     reader *self = lam_voxels_new(sizeof *self, &methods, err);
     if (!self)
         return NULL;
     self->in = in;
-    if (lam_lvox_read_header(in, &self->base.header, err) < 0) {
+    if (lam_lvox_read_header(in, &self->base.header, &self->base.packs, err) < 0) {
         lam_voxels_free(&self->base);
         return NULL;
     }
@@ -150,7 +156,7 @@ static lam_voxels *open_voxels(lam_input *in, const lam_read_options *options, l
 
 typedef struct {
     lam_output *out;
-    lam_layer_shape packing;
+    lam_layer_shape shape;
 } writer;
 
 /* With no layer, this is the end record. */
@@ -163,7 +169,7 @@ static int append_record(const writer *self, uint32_t z, const lam_layer *layer,
     lam_put_le32(lead + NUMBER_AT, z);
     lam_buffer_append(out, lead, sizeof lead);
     if (lam_buffer_status(out, err) < 0 ||
-        (layer && lam_layer_encode(layer, self->packing, out, err) < 0))
+        (layer && lam_layer_encode(layer, self->shape, out, err) < 0))
         return -1;
     lam_put_le64(out->data + start + SIZE_AT, out->size - start - LEAD_SIZE);
     lam_put_le32(checksum, lam_crc32(0, out->data + start, out->size - start));
@@ -171,7 +177,7 @@ static int append_record(const writer *self, uint32_t z, const lam_layer *layer,
     return lam_buffer_status(out, err);
 }
 
-static int pack_layer(void *context, const lam_visit *visit, lam_error *err)
+static int encode_layer(void *context, const lam_visit *visit, lam_error *err)
 {
     return append_record(context, visit->z, visit->layer, visit->result, err);
 }
@@ -185,12 +191,15 @@ static int write_batch(void *context, lam_span batch, lam_bytes records, lam_err
 
 static int write_voxels(lam_output *out, lam_voxels *voxels, lam_error *err)
 {
-    writer self = {out, lam_header_layer_shape(&voxels->header)};
+    writer self = {.out = out, .shape = shape_of(voxels)};
     lam_buffer bytes = {0};
-    int result = lam_lvox_write_header(&voxels->header, &bytes, err);
+    int result = lam_lvox_write_header(&voxels->header, voxels->packs, &bytes, err);
     if (result == 0) {
         lam_output_write(out, bytes.data, bytes.size);
-        result = lam_voxels_scan(voxels, &(lam_visitor){pack_layer, write_batch}, &self, err);
+        result = lam_voxels_scan(
+            voxels,
+            &(lam_visitor){.visit = encode_layer, .deliver = write_batch, .takes_packed = true},
+            &self, err);
     }
     bytes.size = 0;
     if (result == 0)

@@ -6,7 +6,7 @@
 #include "base/checksum.h"
 #include "model/fingerprint.h"
 
-enum { LVOX_VERSION = 1, LONGEST_HEADER = 1 << 20 };
+enum { PLAIN_VERSION = 1, LVOX_VERSION = 2, LONGEST_HEADER = 1 << 20 };
 
 #define LAST_KEY "\nend "
 #define LAST_LINE_SIZE (sizeof "end 01234567\n" - 1)
@@ -35,10 +35,10 @@ static void put_values(lam_buffer *out, const lam_header *header)
     }
 }
 
-int lam_lvox_write_header(const lam_header *header, lam_buffer *out, lam_error *err)
+int lam_lvox_write_header(const lam_header *header, bool packed, lam_buffer *out, lam_error *err)
 {
     const lam_grid *grid = &header->grid;
-    lam_buffer_printf(out, LAM_LVOX_MAGIC "%d\n", LVOX_VERSION);
+    lam_buffer_printf(out, LAM_LVOX_MAGIC "%d\n", packed ? LVOX_VERSION : PLAIN_VERSION);
     put_vec(out, "size", lam_xyz(grid->size[LAM_X], grid->size[LAM_Y], grid->size[LAM_Z]));
     put_vec(out, "pitch", grid->pitch);
     put_vec(out, "origin", grid->origin);
@@ -228,7 +228,7 @@ static int find_header(lam_input *in, lam_bytes *view, lam_error *err)
     }
 }
 
-int lam_lvox_read_header(lam_input *in, lam_header *header, lam_error *err)
+int lam_lvox_read_header(lam_input *in, lam_header *header, bool *packed, lam_error *err)
 {
     lam_bytes view;
     if (find_header(in, &view, err) < 0)
@@ -243,7 +243,9 @@ int lam_lvox_read_header(lam_input *in, lam_header *header, lam_error *err)
         return -1;
     memcpy(text, view.data, size);
     lam_input_skip(in, view.size);
+    const bool plain = strtoul(text + strlen(LAM_LVOX_MAGIC), NULL, 10) == PLAIN_VERSION;
     const int result = parse_header(text, header, err);
+    *packed = !plain && lam_header_layer_shape(header).largest < LAM_PACKED;
     free(text);
     return result < 0 ? lam_fail_in(err, "%s", lam_input_name(in)) : 0;
 }
