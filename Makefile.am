@@ -1,6 +1,7 @@
-# Contraction into fused multiply-adds would make results depend on the processor.
+# Contraction into fused multiply-adds would make results depend on the processor. No code looks at
+# errno or at the exception flags after arithmetic, and saying so lets more loops be vectorized.
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src $(DEPS_CFLAGS)
-AM_CFLAGS = -std=c17 -pthread -ffp-contract=off -fno-math-errno $(WARNINGS) $(WERROR)
+AM_CFLAGS = -std=c17 -pthread -ffp-contract=off -fno-math-errno -fno-trapping-math $(WARNINGS) $(WERROR)
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wdouble-promotion -Wformat=2 -Wundef \
 	-Wstrict-prototypes -Wmissing-prototypes -Wcast-qual -Wwrite-strings -Wvla
 LDADD = liblamvox.a $(DEPS_LIBS)
@@ -16,6 +17,7 @@ EXTRA_DIST = bootstrap LICENSE README.md src/README.md
 include src/base/local.am
 include src/geom/local.am
 include src/model/local.am
+include src/formula/local.am
 include src/mesh/local.am
 include src/mesh/repair/local.am
 include src/mesh/simplify/local.am

@@ -17,14 +17,14 @@ AC_CHECK_TYPE([__int128], [], [AC_MSG_ERROR([a 64-bit system and GCC or Clang ar
 AC_SEARCH_LIBS([sqrt], [m])
 AC_CACHE_CHECK([whether functions can be chosen for the processor at run time], [lam_cv_clones],
   [AC_LINK_IFELSE([AC_LANG_PROGRAM(
-     [[__attribute__((target_clones("arch=x86-64-v3", "default"), flatten))
+     [[__attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), flatten))
        static int twice(int x) { return 2 * x; }]], [[return twice(0);]])],
      [lam_cv_clones=yes], [lam_cv_clones=no])])
 AS_IF([test "$lam_cv_clones" = yes],
       [AC_DEFINE([HAVE_TARGET_CLONES], [1], [Define if the attribute target_clones works.])])
 
 m4_ifndef([PKG_CHECK_MODULES], [m4_fatal([pkg-config is needed to make the configure script])])
-PKG_CHECK_MODULES([DEPS], [libxml-2.0 zlib libpng libtiff-4 >= 4.5 libzip qhull_r geos muparser])
+PKG_CHECK_MODULES([DEPS], [libxml-2.0 zlib libpng libtiff-4 >= 4.5 libzip qhull_r geos])
 
 dnl The program loads these by name when it needs them (src/base/library.h). The names are those
 dnl that the linker would record.
@@ -37,7 +37,7 @@ lam_libs=$LIBS
 LIBS="-Wl,--no-as-needed $DEPS_LIBS"
 AC_LINK_IFELSE([AC_LANG_PROGRAM()], [lam_needed=`$OBJDUMP -p conftest$EXEEXT`], [lam_needed=])
 LIBS=$lam_libs
-m4_foreach_w([lam_stem], [libxml2 libzip libtiff libgeos_c libmuparser], [
+m4_foreach_w([lam_stem], [libxml2 libzip libtiff libgeos_c], [
   lam_file=`echo "$lam_needed" | sed -n 's/^ *NEEDED *\(lam_stem\.so\)/\1/p'`
   test -n "$lam_file" || enable_on_demand=no
   AC_DEFINE_UNQUOTED(m4_toupper(lam_stem)[_FILE], ["$lam_file"], [The file of a library.])

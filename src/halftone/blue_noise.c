@@ -13,7 +13,22 @@ enum { REACH = 4, TAKEN = 1 << 30, TIE_BREAK = 63 };
 
 struct lam_blue_noise {
     uint32_t seed;
-    float threshold[CELLS];
+    /* Each row twice over, so that any shift of it lies in one piece; then the same, mirrored. */
+    uint16_t rows[2][ROWS][2 * SIDE];
+};
+
+/* How the cube stands in one tile. */
+typedef struct {
+    uint8_t shift[3], mirror[3];
+    uint16_t low_bit; /* The ranks have only 15. */
+} tile;
+
+struct lam_noise_reader {
+    const lam_blue_noise *noise;
+    uint32_t corner[3]; /* Of the grid, on the lattice of its pitch through the origin. */
+    uint64_t line;      /* The Y and Z of the tiles at hand. */
+    size_t tile_count;
+    tile tiles[];
 };
 
 /* Whole numbers, so that the ranks are the same on every machine. */
@@ -76,13 +91,16 @@ static inline void repel(field *self, uint32_t cell)
     self->energy[cell] = TAKEN;
 }
 
-LAM_VECTORIZED static void rank_cells(field *self, float *threshold)
+LAM_VECTORIZED static void rank_cells(field *self, lam_blue_noise *noise)
 {
     for (uint32_t cell = 0; cell < CELLS; cell++)
         self->energy[cell] = (int32_t)(lam_hash(lam_hash(cell, 0), 0) & TIE_BREAK);
     for (uint32_t rank = 0; rank < CELLS; rank++) {
         const uint32_t cell = largest_void(self);
-        threshold[cell] = ((float)rank + 0.5F) / CELLS;
+        const uint32_t x = cell & LAST;
+        uint16_t *row = noise->rows[0][cell >> BITS], *mirrored = noise->rows[1][cell >> BITS];
+        row[x] = row[x + SIDE] = mirrored[LAST - x] = mirrored[LAST - x + SIDE] =
+            (uint16_t)(2 * rank);
         repel(self, cell);
     }
 }
@@ -93,30 +111,71 @@ lam_blue_noise *lam_blue_noise_new(uint32_t seed, lam_error *err)
     lam_blue_noise *self = work ? lam_alloc(1, sizeof *self, err) : NULL;
     if (self) {
         self->seed = seed;
-        rank_cells(work, self->threshold);
+        rank_cells(work, self);
     }
     free(work);
     return self;
 }
 
-/* Shifts a coordinate, and may mirror it, by the low six of `bits`. */
-static inline uint32_t moved(uint32_t place, uint64_t bits)
+lam_noise_reader *lam_noise_reader_new(const lam_blue_noise *noise, const lam_grid *grid,
+                                       lam_error *err)
 {
-    return ((place + (uint32_t)bits) ^ (bits & SIDE ? LAST : 0)) & LAST;
+    /* Origins lie on whole and half voxels, where rounding must not tip either way. */
+    static const double ROUND_AT = 0.381966, WRAP = 0x1p32;
+    const size_t tile_count = grid->size[LAM_X] / SIDE + 2;
+    lam_noise_reader *self = lam_alloc(1, sizeof *self + tile_count * sizeof(tile), err);
+    if (!self)
+        return NULL;
+    self->noise = noise;
+    self->line = UINT64_MAX;
+    self->tile_count = tile_count;
+    for (int axis = 0; axis < 3; axis++) {
+        const double steps = floor(grid->origin.at[axis] / grid->pitch.at[axis] + ROUND_AT);
+        self->corner[axis] = isfinite(steps) ? (uint32_t)(int64_t)fmod(steps, WRAP) : 0;
+    }
+    return self;
 }
 
-void lam_blue_noise_row(const lam_blue_noise *noise, const uint32_t first[3], uint32_t count,
-                        float *thresholds)
+static void draw_tiles(lam_noise_reader *self, uint64_t line)
 {
-    const uint32_t y = first[1], z = first[2];
-    const uint64_t line = lam_hash((uint64_t)(z >> BITS) << 32 | y >> BITS, noise->seed);
-    for (uint32_t x = first[0]; count > 0;) {
-        const uint64_t tile = lam_hash(lam_hash(line, x >> BITS), line);
-        const float *row = noise->threshold + cell_at(0, moved(y, tile >> 8), moved(z, tile >> 16));
-        const uint32_t here = LAM_MIN(count, SIDE - (x & LAST));
-        for (uint32_t i = 0; i < here; i++)
-            *thresholds++ = row[moved(x + i, tile)];
-        x += here;
-        count -= here;
+    const uint64_t mixed = lam_hash(line, self->noise->seed);
+    for (uint32_t i = 0; i < self->tile_count; i++) {
+        const uint32_t x = self->corner[LAM_X] + i * SIDE;
+        uint64_t bits = lam_hash(lam_hash(mixed, x >> BITS), mixed);
+        for (int axis = 0; axis < 3; axis++, bits >>= 8) {
+            self->tiles[i].shift[axis] = bits & LAST;
+            self->tiles[i].mirror[axis] = bits & SIDE ? LAST : 0;
+        }
+        self->tiles[i].low_bit = bits & 1;
     }
+    self->line = line;
+}
+
+LAM_VECTORIZED static void read_row(const lam_noise_reader *self, uint32_t x, uint32_t y,
+                                    uint32_t z, uint32_t count, uint16_t *restrict thresholds)
+{
+    _Static_assert((int)SIDE <= (int)LAM_NOISE_PADDING, "a tile's row is copied whole");
+    const uint16_t *const end = thresholds + count;
+    for (const tile *each = self->tiles + (x >> BITS); thresholds < end; each++) {
+        const uint32_t row = cell_at(0, (y + each->shift[LAM_Y]) ^ each->mirror[LAM_Y],
+                                     (z + each->shift[LAM_Z]) ^ each->mirror[LAM_Z]) >>
+                             BITS;
+        const uint16_t *from =
+            self->noise->rows[each->mirror[LAM_X] & 1][row] + ((x + each->shift[LAM_X]) & LAST);
+        for (size_t i = 0; i < SIDE; i++)
+            thresholds[i] = from[i] | each->low_bit;
+        thresholds += SIDE - (x & LAST);
+        x = 0;
+    }
+}
+
+void lam_noise_read(lam_noise_reader *reader, uint32_t x, uint32_t y, uint32_t z, uint32_t count,
+                    uint16_t *thresholds)
+{
+    y += reader->corner[LAM_Y];
+    z += reader->corner[LAM_Z];
+    const uint64_t line = (uint64_t)(z >> BITS) << 32 | y >> BITS;
+    if (line != reader->line)
+        draw_tiles(reader, line);
+    read_row(reader, (reader->corner[LAM_X] & LAST) + x, y, z, count, thresholds);
 }

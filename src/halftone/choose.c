@@ -1,110 +1,67 @@
-/* Voxels are gathered into chunks, and every step is a plain loop over a chunk. */
 #include "halftone/choose.h"
 
 #include <float.h>
 
 #include "base/number.h"
-#include "base/simd.h"
-#include "voxel/formula.h"
 
-enum { CHUNK = 4096, MIN_STEPS_PER_VOXEL = 256, MAX_DEPTH_STEPS = 1 << 19 };
+enum { BATCH = LAM_SAMPLER_BATCH, CHORDS = LAM_SAMPLER_CHORDS };
 
-/* Voxels of one value, side by side along X. */
-typedef struct {
-    uint32_t x, y, count, value;
-} strip;
+/* The lengths of strips that are tried. The last pays only for costly weights. */
+static const uint32_t LENGTHS[] = {BATCH, 32, 8};
+enum { SHORTEST_STRIP = 4 };
 
-typedef struct {
-    lam_formula *formula;
-    /* A weight that changes along one axis of the layer at most is worked out once for each place
-     * on that axis. */
-    int axis;
-    double *table;
-    /* One that follows only depth and z is worked out once for each step of depth. */
-    LAM_ARRAY(double) by_depth;
-    double weights[CHUNK];
-} ingredient;
+/* How far an interpolated fraction may be off. The last is half a step of the noise. */
+static const double ABSOLUTE_ERROR = 1.0 / 256, RELATIVE_ERROR = 1.0 / 64, NO_ERROR = 0x1p-17;
+
+typedef LAM_ARRAY(lam_strip) strip_list;
 
 struct lam_chooser {
-    const lam_mix_job *job;
+    const lam_mixture *mixture;
+    const lam_weights *weights;
+    lam_sampler *sampler;
+    lam_noise_reader *reader;
+    lam_diffusion diffusion;
+    size_t length_count;
     uint32_t z;
-    uint32_t corner[3]; /* Of the grid, on the lattice of its pitch through the origin. */
-    lam_depth_layer depth;
-    double steps_per_mm; /* Depths are rounded to these, so that 0.35 is the user's 0.35. */
-    double steps[CHUNK];
-    float *errors; /* For diffusion: by row, voxel and material, with a margin. */
-    size_t strip_count, count;
-    strip strips[CHUNK];
-    double columns[LAM_MIX_VARIABLE_COUNT][CHUNK];
-    double totals[CHUNK], sums[CHUNK];
-    float thresholds[CHUNK];
-    ingredient ingredients[];
+    strip_list pieces, undecided;
+    lam_chords chords[LAM_MAX_MATERIALS];
+    lam_ramps ramps;
+    lam_weight_batch batch;
+    uint16_t noise[BATCH + LAM_NOISE_PADDING];
 };
 
-int lam_mix_note_uses(const char *text, unsigned *uses, lam_error *err)
+static int prepare(lam_chooser *self, const lam_blue_noise *noise, lam_error *err)
 {
-    double any = 0;
-    double *const columns[LAM_MIX_VARIABLE_COUNT] = {&any, &any, &any, &any, &any};
-    lam_formula *formula =
-        lam_formula_new(LAM_FORMULA_WEIGHT, text, LAM_MIX_VARIABLES, columns, err);
-    if (!formula)
+    const lam_weights *weights = self->weights;
+    self->sampler =
+        lam_sampler_new(&weights->formula, weights->nodes, weights->count, &weights->grid, err);
+    if (!self->sampler)
         return -1;
-    *uses |= lam_formula_uses(formula);
-    lam_formula_free(formula);
+    self->batch.material_count = weights->count;
+    for (uint32_t m = 0; m < weights->count; m++) {
+        self->chords[m] = lam_sampler_chords(self->sampler, weights->nodes[m]);
+        self->batch.of[m] = lam_sampler_values(self->sampler, weights->nodes[m]);
+    }
+    if (noise) {
+        self->reader = lam_noise_reader_new(noise, &weights->grid, err);
+        if (!self->reader)
+            return -1;
+    }
+    if (self->mixture->dither == LAM_DITHER_DIFFUSION)
+        return lam_diffusion_init(&self->diffusion, &weights->grid, weights->count, err);
+    self->length_count = LAM_COUNT(LENGTHS) - !lam_sampler_is_costly(self->sampler);
     return 0;
 }
 
-static size_t error_count(const lam_mix_job *job)
+lam_chooser *lam_chooser_new(const lam_mixture *mixture, const lam_weights *weights,
+                             const lam_blue_noise *noise, lam_error *err)
 {
-    const uint32_t *size = job->header->grid.size;
-    return ((size_t)size[LAM_X] + 2) * (size[LAM_Y] + 1) * job->mixture->materials.count;
-}
-
-static int prepare_ingredient(lam_chooser *self, ingredient *one, const char *text, lam_error *err)
-{
-    double *columns[LAM_MIX_VARIABLE_COUNT];
-    for (size_t i = 0; i < LAM_COUNT(columns); i++)
-        columns[i] = self->columns[i];
-    one->formula = lam_formula_new(LAM_FORMULA_WEIGHT, text, LAM_MIX_VARIABLES, columns, err);
-    if (!one->formula)
-        return -1;
-    const unsigned uses = lam_formula_uses(one->formula) & ~(1U << LAM_Z);
-    if (uses != 0 && uses != 1U << LAM_X && uses != 1U << LAM_Y)
-        return 0;
-    one->axis = uses == 1U << LAM_X ? LAM_X : LAM_Y;
-    one->table = lam_alloc(self->job->header->grid.size[one->axis], sizeof *one->table, err);
-    return one->table ? 0 : -1;
-}
-
-static int prepare(lam_chooser *self, lam_error *err)
-{
-    /* Origins lie on whole and half voxels, where rounding must not tip either way. */
-    static const double ROUND_AT = 0.381966, WRAP = 0x1p32;
-    const lam_mixture *mixture = self->job->mixture;
-    const lam_grid *grid = &self->job->header->grid;
-    for (int axis = 0; axis < 3; axis++) {
-        const double steps = floor(grid->origin.at[axis] / grid->pitch.at[axis] + ROUND_AT);
-        self->corner[axis] = isfinite(steps) ? (uint32_t)(int64_t)fmod(steps, WRAP) : 0;
-    }
-    const double finest = fmin(fmin(grid->pitch.x, grid->pitch.y), grid->pitch.z);
-    self->steps_per_mm = pow(10, ceil(log10(MIN_STEPS_PER_VOXEL / finest)));
-    for (size_t i = 0; i < mixture->materials.count; i++)
-        if (prepare_ingredient(self, &self->ingredients[i], mixture->weights[i], err) < 0)
-            return -1;
-    if (mixture->dither != LAM_DITHER_DIFFUSION)
-        return 0;
-    self->errors = lam_alloc(error_count(self->job), sizeof *self->errors, err);
-    return self->errors ? 0 : -1;
-}
-
-lam_chooser *lam_chooser_new(const lam_mix_job *job, lam_error *err)
-{
-    lam_chooser *self =
-        lam_alloc(1, sizeof *self + job->mixture->materials.count * sizeof(ingredient), err);
+    lam_chooser *self = lam_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
-    self->job = job;
-    if (prepare(self, err) == 0)
+    self->mixture = mixture;
+    self->weights = weights;
+    if (prepare(self, noise, err) == 0)
         return self;
     lam_chooser_free(self);
     return NULL;
@@ -114,287 +71,219 @@ void lam_chooser_free(lam_chooser *chooser)
 {
     if (!chooser)
         return;
-    for (size_t i = 0; i < chooser->job->mixture->materials.count; i++) {
-        lam_formula_free(chooser->ingredients[i].formula);
-        free(chooser->ingredients[i].table);
-        free(chooser->ingredients[i].by_depth.at);
-    }
-    lam_depth_layer_free(&chooser->depth);
-    free(chooser->errors);
+    lam_sampler_free(chooser->sampler);
+    free(chooser->reader);
+    free(chooser->diffusion.errors);
+    free(chooser->pieces.at);
+    free(chooser->undecided.at);
     free(chooser);
 }
 
-static inline double centre(const lam_chooser *self, int axis, uint32_t index)
+void lam_chooser_start_layer(lam_chooser *chooser, uint32_t z, bool follows)
 {
-    const lam_grid *grid = &self->job->header->grid;
-    return grid->origin.at[axis] + ((int32_t)index + 0.5) * grid->pitch.at[axis];
+    chooser->z = z;
+    lam_sampler_start_layer(chooser->sampler, z);
+    if (chooser->diffusion.errors && !follows)
+        lam_diffusion_clear(&chooser->diffusion);
 }
 
-static inline void fill(double *values, size_t count, double value)
+/* Lists the weights that are above 0 on strip i, as they are at its ends. False if one may change
+ * its sign, or is not finite. */
+static bool gather_weights(lam_chooser *self, size_t i)
 {
-    for (size_t i = 0; i < count; i++)
-        values[i] = value;
+    lam_ramps *ramps = &self->ramps;
+    ramps->count = 0;
+    for (uint32_t m = 0; m < self->weights->count; m++) {
+        const lam_chords *chords = &self->chords[m];
+        const double first = chords->first[i], last = chords->last[i], error = chords->error[i];
+        if (first + error <= 0 && last + error <= 0)
+            continue;
+        if (!(first > error && last > error && first + last <= DBL_MAX / LAM_MAX_MATERIALS))
+            return false;
+        ramps->at[ramps->count].choice = (uint8_t)(m + 1);
+        ramps->at[ramps->count].first = first;
+        ramps->at[ramps->count++].last = last;
+    }
+    return true;
 }
 
-static int tabulate(lam_chooser *self, const ingredient *one, lam_error *err)
+static double error_of(const lam_chooser *self, size_t i, uint32_t ramp)
 {
-    const uint32_t size = self->job->header->grid.size[one->axis];
-    for (uint32_t first = 0; first < size; first += CHUNK) {
-        const uint32_t count = LAM_MIN(size - first, CHUNK);
-        for (uint32_t i = 0; i < count; i++)
-            self->columns[one->axis][i] = centre(self, one->axis, first + i);
-        if (lam_formula_run(one->formula, one->table + first, count, err) < 0)
+    return self->chords[self->ramps.at[ramp].choice - 1].error[i];
+}
+
+/* Leaves only the heaviest weight. False unless it is that all along the strip. */
+static bool keep_heaviest(lam_chooser *self, size_t i)
+{
+    lam_ramps *ramps = &self->ramps;
+    uint32_t best = 0;
+    for (uint32_t m = 1; m < ramps->count; m++)
+        best = ramps->at[m].first > ramps->at[best].first ? m : best;
+    const double first = ramps->at[best].first, last = ramps->at[best].last;
+    const double own_error = error_of(self, i, best) + 1e-9 * (first + last);
+    for (uint32_t m = 0; m < ramps->count; m++) {
+        const double error = own_error + error_of(self, i, m);
+        const bool lighter = first - ramps->at[m].first > error && last - ramps->at[m].last > error;
+        if (m != best && !lighter)
+            return false;
+    }
+    ramps->at[0] = ramps->at[best];
+    ramps->count = 1;
+    return true;
+}
+
+/* Divides the weights by their total. False if the quotients stray too far from straight lines;
+ * the bound is that of a quotient in formula/chord.c. */
+static bool normalize(lam_chooser *self, size_t i)
+{
+    lam_ramps *ramps = &self->ramps;
+    double first = 0, last = 0, error = 0;
+    for (uint32_t m = 0; m < ramps->count; m++) {
+        first += ramps->at[m].first;
+        last += ramps->at[m].last;
+        error += error_of(self, i, m);
+    }
+    const double least = LAM_MIN(first, last) - error, bend = fabs(last - first) / 4;
+    for (uint32_t m = 0; m < ramps->count; m++) {
+        const double a = ramps->at[m].first /= first, b = ramps->at[m].last /= last;
+        const double off = error_of(self, i, m) + fabs(b - a) * bend + LAM_MAX(a, b) * error;
+        const double allowed = LAM_MIN(LAM_MIN(a, b) * RELATIVE_ERROR, ABSOLUTE_ERROR);
+        if (!(off <= LAM_MAX(allowed, NO_ERROR) * least))
+            return false;
+    }
+    return true;
+}
+
+/* False if the ends of the strip, which is number i of the batch, do not decide it. */
+static bool choose_by_ends(lam_chooser *self, size_t i, lam_strip strip, uint8_t *choices)
+{
+    const lam_ramps *ramps = &self->ramps;
+    if (!gather_weights(self, i))
+        return false;
+    if (ramps->count > 1 && !(self->reader ? normalize(self, i) : keep_heaviest(self, i)))
+        return false;
+    if (ramps->count <= 1) {
+        memset(choices + strip.start, ramps->count ? ramps->at[0].choice : 0, strip.count);
+        return true;
+    }
+    lam_noise_read(self->reader, strip.x, strip.y, self->z, strip.count, self->noise);
+    lam_dither_ramps(ramps, self->noise, strip.count, choices + strip.start);
+    return true;
+}
+
+/* Takes up to `most` voxels from the start of a strip. */
+static lam_strip cut_off(lam_strip *rest, uint32_t most)
+{
+    lam_strip piece = *rest;
+    piece.count = LAM_MIN(rest->count, most);
+    rest->x += piece.count;
+    rest->start += piece.count;
+    rest->count -= piece.count;
+    return piece;
+}
+
+/* Cuts the undecided strips to `length`, and keeps those pieces that are undecided still. */
+static int try_length(lam_chooser *self, uint32_t length, const lam_sampler_inputs *inputs,
+                      uint8_t *choices, lam_error *err)
+{
+    strip_list *pieces = &self->pieces, *undecided = &self->undecided;
+    size_t short_count = pieces->count = 0;
+    for (size_t i = 0; i < undecided->count; i++) {
+        lam_strip rest = undecided->at[i];
+        if (rest.count < SHORTEST_STRIP) {
+            undecided->at[short_count++] = rest;
+            continue;
+        }
+        if (LAM_RESERVE(pieces, pieces->count + rest.count / length + 1, err) < 0)
             return -1;
+        while (rest.count > 0)
+            pieces->at[pieces->count++] = cut_off(&rest, length);
+    }
+    undecided->count = short_count;
+    if (LAM_RESERVE(undecided, short_count + pieces->count, err) < 0)
+        return -1;
+    for (size_t first = 0; first < pieces->count; first += CHORDS) {
+        const lam_strip *strips = pieces->at + first;
+        const size_t count = LAM_MIN(pieces->count - first, CHORDS);
+        lam_sampler_run_chords(self->sampler, strips, count, inputs);
+        for (size_t i = 0; i < count; i++)
+            if (!choose_by_ends(self, i, strips[i], choices))
+                undecided->at[undecided->count++] = strips[i];
     }
     return 0;
 }
 
-/* Sets the variables, the tabulated weights and the thresholds of a strip, from place `at` on. */
-static inline void lay_strip(lam_chooser *self, strip one, size_t at)
+static int refuse_weight(const lam_chooser *self, uint32_t material, const lam_strip *strips,
+                         lam_error *err)
 {
-    const lam_mix_job *job = self->job;
-    for (uint32_t i = 0; job->uses & 1U << LAM_X && i < one.count; i++)
-        self->columns[LAM_X][at + i] = centre(self, LAM_X, one.x + i);
-    if (job->uses & 1U << LAM_Y)
-        fill(self->columns[LAM_Y] + at, one.count, centre(self, LAM_Y, one.y));
-    if (job->uses & 1U << LAM_MIX_GREY)
-        fill(self->columns[LAM_MIX_GREY] + at, one.count,
-             job->header->grey.offset + job->header->grey.scale * one.value);
-    if (job->depths) {
-        const float *squares = lam_depth_squares(&self->depth, one.x, one.y);
-        for (size_t i = 0; i < one.count; i++)
-            self->steps[at + i] = rint((double)sqrtf(squares[i]) * self->steps_per_mm);
-    }
-    for (size_t m = 0; m < job->mixture->materials.count; m++) {
-        ingredient *each = &self->ingredients[m];
-        if (each->table && each->axis == LAM_X)
-            memcpy(each->weights + at, each->table + one.x, one.count * sizeof(double));
-        else if (each->table)
-            fill(each->weights + at, one.count, each->table[one.y]);
-    }
-    const uint32_t *corner = self->corner;
-    if (job->noise)
-        lam_blue_noise_row(job->noise,
-                           (uint32_t[]){corner[0] + one.x, corner[1] + one.y, corner[2] + self->z},
-                           one.count, self->thresholds + at);
-}
-
-static inline bool is_shallow(const lam_chooser *self, double most)
-{
-    uint64_t deeper = 0;
-    for (size_t i = 0; i < self->count; i++)
-        deeper += self->steps[i] >= most;
-    return deeper == 0;
-}
-
-static inline int weigh_by_depth(lam_chooser *self, ingredient *one, lam_error *err)
-{
-    while (!is_shallow(self, (double)one->by_depth.count)) {
-        const size_t known = one->by_depth.count;
-        for (size_t i = 0; i < CHUNK; i++)
-            self->columns[LAM_MIX_DEPTH][i] = (double)(known + i) / self->steps_per_mm;
-        if (LAM_RESERVE(&one->by_depth, known + CHUNK, err) < 0 ||
-            lam_formula_run(one->formula, one->by_depth.at + known, CHUNK, err) < 0)
-            return -1;
-        one->by_depth.count += CHUNK;
-    }
-    for (size_t i = 0; i < self->count; i++)
-        one->weights[i] = one->by_depth.at[(int32_t)self->steps[i]];
-    return 0;
-}
-
-static inline int weigh(lam_chooser *self, ingredient *one, lam_error *err)
-{
-    const unsigned uses = lam_formula_uses(one->formula), depth = 1U << LAM_MIX_DEPTH;
-    if (one->table)
-        return 0;
-    /* A table that serves one layer only pays if it is smaller than the layer. */
-    const size_t most = uses == depth ? SIZE_MAX : self->depth.squares.count;
-    if ((uses & ~(1U << LAM_Z)) == depth &&
-        is_shallow(self, (double)LAM_MIN(most, MAX_DEPTH_STEPS)))
-        return weigh_by_depth(self, one, err);
-    for (size_t i = 0; uses & depth && i < self->count; i++)
-        self->columns[LAM_MIX_DEPTH][i] = self->steps[i] / self->steps_per_mm;
-    return lam_formula_run(one->formula, one->weights, self->count, err);
-}
-
-/* Clears negative weights, and adds all to the totals. False if a total is no longer finite. */
-static inline bool add_weights(double *restrict totals, double *restrict weights, size_t count)
-{
-    uint64_t bad = 0;
-    for (size_t i = 0; i < count; i++) {
-        weights[i] = weights[i] < 0 ? 0 : weights[i];
-        totals[i] += weights[i];
-        bad += !(totals[i] <= DBL_MAX);
-    }
-    return bad == 0;
-}
-
-static int refuse_weight(const lam_chooser *self, size_t material, lam_error *err)
-{
+    const lam_grid *grid = &self->weights->grid;
     uint32_t at = 0;
-    while (isfinite(self->totals[at]))
+    while (isfinite(self->batch.totals[at]))
         at++;
-    const bool infinite = isinf(self->totals[at]);
-    const strip *one = self->strips;
-    for (; at >= one->count; one++)
-        at -= one->count;
-    const lam_mixture *mixture = self->job->mixture;
+    const bool infinite = isinf(self->batch.totals[at]);
+    for (; at >= strips->count; strips++)
+        at -= strips->count;
     return lam_fail(err, LAM_EDATA,
                     "the weight of '%s', %s, is %s at %s, %s, %s mm; bound it with min(), max() "
                     "or a condition",
-                    mixture->materials.at[material].name, mixture->weights[material],
+                    self->mixture->materials.at[material].name, self->mixture->weights[material],
                     infinite ? "infinite" : "not a number",
-                    lam_format_rounded(centre(self, LAM_X, one->x + at), 7).text,
-                    lam_format_rounded(centre(self, LAM_Y, one->y), 7).text,
-                    lam_format_rounded(centre(self, LAM_Z, self->z), 7).text);
+                    lam_format_rounded(lam_grid_centre(grid, LAM_X, strips->x + at), 7).text,
+                    lam_format_rounded(lam_grid_centre(grid, LAM_Y, strips->y), 7).text,
+                    lam_format_rounded(lam_grid_centre(grid, LAM_Z, self->z), 7).text);
 }
 
-/* The weights lie end to end, and the threshold points at one. */
-static inline void choose_by_noise(lam_chooser *self, uint8_t *restrict choices)
+/* The strips hold the `batch.count` voxels of one batch. */
+static int choose_by_voxels(lam_chooser *self, const lam_strip *strips, size_t count,
+                            const lam_sampler_inputs *inputs, uint8_t *choices, lam_error *err)
 {
-    const size_t count = self->count;
-    for (size_t i = 0; i < count; i++) {
-        choices[i] = self->totals[i] > 0;
-        self->sums[i] = 0;
+    lam_sampler_run_voxels(self->sampler, strips, count, inputs);
+    const uint32_t sound = lam_weight_batch_sum(&self->batch);
+    if (sound < self->weights->count)
+        return refuse_weight(self, sound, strips, err);
+    for (size_t i = 0, at = 0; self->reader && i < count; at += strips[i++].count)
+        lam_noise_read(self->reader, strips[i].x, strips[i].y, self->z, strips[i].count,
+                       self->noise + at);
+    uint8_t chosen[BATCH];
+    switch (self->mixture->dither) {
+    case LAM_DITHER_NOISE:
+        lam_dither_weights(&self->batch, self->noise, chosen);
+        break;
+    case LAM_DITHER_DIFFUSION:
+        lam_diffuse(&self->diffusion, &self->batch, strips, self->noise, chosen);
+        break;
+    case LAM_DITHER_NONE:
+        lam_choose_heaviest(&self->batch, chosen);
+        break;
     }
-    for (size_t m = 0; m + 1 < self->job->mixture->materials.count; m++) {
-        const double *weights = self->ingredients[m].weights;
-        for (size_t i = 0; i < count; i++) {
-            self->sums[i] += weights[i];
-            const double mark = (double)self->thresholds[i] * self->totals[i];
-            choices[i] = (uint8_t)(choices[i] + (self->sums[i] < mark));
-        }
-    }
-}
-
-static inline void choose_heaviest(lam_chooser *self, uint8_t *restrict choices)
-{
-    const size_t count = self->count;
-    memset(choices, 0, count);
-    fill(self->sums, count, 0);
-    for (size_t m = 0; m < self->job->mixture->materials.count; m++) {
-        const double *weights = self->ingredients[m].weights;
-        for (size_t i = 0; i < count; i++) {
-            choices[i] = weights[i] > self->sums[i] ? (uint8_t)(m + 1) : choices[i];
-            self->sums[i] = LAM_MAX(self->sums[i], weights[i]);
-        }
-    }
-}
-
-/* Raises each share by what its material is owed, and lets the noise choose: plain diffusion would
- * draw worms. What is then owed goes in equal parts to the next
- * voxel along each axis, and to the one behind in the next row. */
-static inline uint8_t diffuse_voxel(const lam_chooser *self, size_t i, float *owed)
-{
-    /* Blue noise already favours a rare material where it is owed, and the lean offsets that. */
-    static const float LEAN = 0.12F, MIN_FACTOR = 0.01F, PART = 0.25F;
-    const size_t count = self->job->mixture->materials.count;
-    const size_t row = (self->job->header->grid.size[LAM_X] + 2) * count;
-    float shares[LAM_MAX_MATERIALS], sums[LAM_MAX_MATERIALS], total = 0;
-    for (size_t m = 0; m < count; m++) {
-        shares[m] = (float)(self->ingredients[m].weights[i] / self->totals[i]);
-        const float factor = 1 + owed[m] + LEAN * shares[m];
-        total += shares[m] * LAM_MAX(factor, MIN_FACTOR);
-        sums[m] = total;
-    }
-    size_t chosen = 0;
-    for (size_t m = 0; m + 1 < count; m++)
-        chosen += sums[m] < self->thresholds[i] * total;
-    for (size_t m = 0; m < count; m++) {
-        const float part = (owed[m] + (shares[m] - (float)(m == chosen))) * PART;
-        owed[m] = part;
-        owed[m + count] += part;
-        owed[m + row - count] += part;
-        owed[m + row] += part;
-    }
-    return (uint8_t)(chosen + 1);
-}
-
-static inline void diffuse(const lam_chooser *self, uint8_t *choices)
-{
-    const size_t count = self->job->mixture->materials.count;
-    const size_t width = self->job->header->grid.size[LAM_X] + 2;
-    size_t i = 0;
-    for (const strip *one = self->strips; one < self->strips + self->strip_count; one++) {
-        float *owed = self->errors + (one->y * width + one->x + 1) * count;
-        for (const size_t end = i + one->count; i < end; i++, owed += count)
-            choices[i] = self->totals[i] > 0 ? diffuse_voxel(self, i, owed) : 0;
-    }
-}
-
-LAM_VECTORIZED static int choose_chunk(lam_chooser *self, lam_buffer *out, lam_error *err)
-{
-    const lam_mixture *mixture = self->job->mixture;
-    uint8_t *choices = lam_buffer_room(out, self->count, err);
-    if (!choices)
-        return -1;
-    for (size_t i = 0, at = 0; i < self->strip_count; at += self->strips[i++].count)
-        lay_strip(self, self->strips[i], at);
-    fill(self->totals, self->count, 0);
-    for (size_t m = 0; m < mixture->materials.count; m++) {
-        ingredient *one = &self->ingredients[m];
-        if (weigh(self, one, err) < 0)
-            return -1;
-        if (!add_weights(self->totals, one->weights, self->count))
-            return refuse_weight(self, m, err);
-    }
-    if (mixture->dither == LAM_DITHER_NONE)
-        choose_heaviest(self, choices);
-    else if (mixture->dither == LAM_DITHER_NOISE)
-        choose_by_noise(self, choices);
-    else
-        diffuse(self, choices);
-    out->size += self->count;
-    self->count = self->strip_count = 0;
+    for (size_t i = 0, at = 0; i < count; at += strips[i++].count)
+        memcpy(choices + strips[i].start, chosen + at, strips[i].count);
     return 0;
 }
 
-static int add_strip(lam_chooser *self, strip rest, lam_buffer *choices, lam_error *err)
+int lam_chooser_run(lam_chooser *chooser, const lam_strip *strips, size_t count,
+                    const lam_sampler_inputs *inputs, uint8_t *choices, lam_error *err)
 {
-    while (rest.count > 0) {
-        const uint32_t count = LAM_MIN(rest.count, (uint32_t)(CHUNK - self->count));
-        self->strips[self->strip_count++] = (strip){rest.x, rest.y, count, rest.value};
-        self->count += count;
-        rest.x += count;
-        rest.count -= count;
-        if (self->count == CHUNK && choose_chunk(self, choices, err) < 0)
+    strip_list *undecided = &chooser->undecided;
+    if (LAM_RESERVE(undecided, count, err) < 0)
+        return -1;
+    lam_copy_items(undecided->at, strips, count, sizeof *strips);
+    undecided->count = count;
+    for (size_t i = 0; i < chooser->length_count; i++)
+        if (try_length(chooser, LENGTHS[i], inputs, choices, err) < 0)
+            return -1;
+
+    for (lam_strip *next = undecided->at; next < undecided->at + undecided->count;) {
+        lam_strip batch[BATCH];
+        size_t strip_count = 0;
+        uint32_t room = BATCH;
+        for (; room > 0 && next < undecided->at + undecided->count; next += next->count == 0) {
+            batch[strip_count] = cut_off(next, room);
+            room -= batch[strip_count++].count;
+        }
+        chooser->batch.count = BATCH - room;
+        if (choose_by_voxels(chooser, batch, strip_count, inputs, choices, err) < 0)
             return -1;
     }
     return 0;
-}
-
-static int start_layer(lam_chooser *self, const lam_visit *visit, lam_error *err)
-{
-    const lam_mix_job *job = self->job;
-    self->z = visit->z;
-    self->count = self->strip_count = 0;
-    fill(self->columns[LAM_Z], CHUNK, centre(self, LAM_Z, visit->z));
-    if (self->errors && visit->z == visit->batch.first)
-        memset(self->errors, 0, error_count(job) * sizeof *self->errors);
-    for (size_t m = 0; m < job->mixture->materials.count; m++) {
-        ingredient *one = &self->ingredients[m];
-        if (lam_formula_uses(one->formula) & 1U << LAM_Z)
-            one->by_depth.count = 0;
-        if (one->table && tabulate(self, one, err) < 0)
-            return -1;
-    }
-    return job->depths ? lam_depths_measure(job->depths, visit->z, &self->depth, err) : 0;
-}
-
-int lam_chooser_run(lam_chooser *chooser, const lam_visit *visit, lam_buffer *choices,
-                    lam_error *err)
-{
-    choices->size = 0;
-    if (start_layer(chooser, visit, err) < 0)
-        return -1;
-    for (uint32_t y = 0; y < visit->layer->height; y++) {
-        const lam_row row = lam_layer_row(visit->layer, y);
-        uint32_t x = 0;
-        for (const lam_run *run = row.begin; run < row.end; x = run++->end)
-            if (chooser->job->mixed[run->value] &&
-                add_strip(chooser, (strip){x, y, run->end - x, run->value}, choices, err) < 0)
-                return -1;
-    }
-    return chooser->count ? choose_chunk(chooser, choices, err) : 0;
 }

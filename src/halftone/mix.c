@@ -1,79 +1,108 @@
-/* A header lists its materials before any layer, and a printer has few bays. So every choice is
- * made and spooled first, and a material that has been replaced everywhere is left out.
- * A shard cannot see what the others keep, and all must have one header. So there the weights alone
- * decide: the part's materials stay if the weights leave a gap anywhere in the grid. */
+/* A header lists its materials before any layer, and a printer has few bays, so a material that is
+ * replaced everywhere must be left out beforehand. As a rule the weights prove that, and layers
+ * stream through. Otherwise they are spooled, to see which materials are kept.
+ *
+ * A shard cannot see what the others keep, and all must have one header. So there a sample of the
+ * weights decides: the part's materials stay if it has a gap. */
 #include "halftone/mix.h"
 
-#include "base/number.h"
-#include "base/pool.h"
-#include "halftone/choose.h"
-#include "halftone/gaps.h"
-#include "halftone/store.h"
+#include "halftone/mix_layer.h"
+#include "voxel/recode.h"
 
-enum { BATCH = 4 }; /* Dithered layers are large. */
+enum { BATCH = 8 }; /* Dithered layers are large. */
 
 typedef struct {
     lam_voxels base;
-    lam_mix_coding coding;
-    lam_spool *spool;
-} mixed_voxels;
-
-typedef struct {
-    lam_chooser *chooser;
-    lam_buffer choices;
-    bool kept[LAM_MAX_MATERIALS + 1];
-} worker;
-
-/* All that is needed only while the choices are made. */
-typedef struct {
-    mixed_voxels *result;
     lam_mix_job job;
-    lam_materials old; /* The part's; a grey solid is one material. */
-    bool mixed[UINT16_MAX + 1];
-    bool shard_has_gaps;
+    lam_voxels *source; /* The part, or `stored`. */
+    lam_voxels *stored;
     lam_scope scope;
-    lam_voxels *again; /* The part, if it had to be stored. */
-    lam_depths *depths;
-    lam_blue_noise *noise;
-    worker workers[LAM_MAX_THREADS];
-} mixing;
+    lam_distance_field depths;
+    lam_interpolation_grid *grey;
+    lam_materials old; /* The part's; a grey solid is one material. */
+    bool solid[UINT16_MAX + 1];
+    bool kept[LAM_MAX_MATERIALS + 1];
+} mixer;
 
-int lam_mix_check_weight(const char *text, lam_error *err)
+typedef struct {
+    mixer *owner;
+    lam_upstream upstream;
+    lam_layer_mixer *layers;
+    lam_layer part;
+    uint32_t first; /* Of the batch. */
+} scratch;
+
+static int claim(lam_voxels *voxels, void *state, lam_span *batch, lam_error *err)
 {
-    unsigned uses = 0;
-    return lam_mix_note_uses(text, &uses, err);
+    mixer *self = (mixer *)voxels;
+    scratch *work = state;
+    work->owner = self;
+    if (!work->layers)
+        work->layers = lam_layer_mixer_new(&self->job, err);
+    if (!work->layers)
+        return -1;
+    /* Error diffusion starts anew in each batch. */
+    if (self->job.mixture->dither != LAM_DITHER_DIFFUSION)
+        batch->end = LAM_MIN(batch->end, batch->first + BATCH);
+    work->first = batch->first;
+    return lam_upstream_claim(&work->upstream, self->source, voxels, batch, err);
 }
 
-static int find_model(mixing *self, lam_error *err)
+static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, lam_error *err)
 {
-    const lam_header *header = self->job.header;
-    lam_mix_coding *coding = &self->result->coding;
-    if (header->type == LAM_VOXEL_GREY) {
+    (void)voxels;
+    scratch *work = state;
+    if (lam_upstream_make(&work->upstream, z, &work->part, err) < 0)
+        return -1;
+    if (lam_layer_unpack(&work->part, err) < 0)
+        return -1;
+    return lam_layer_mixer_run(work->layers, &work->part, z, z > work->first, layer, err);
+}
+
+static int finish(lam_voxels *voxels, lam_error *err)
+{
+    return lam_voxels_finish(((mixer *)voxels)->source, err);
+}
+
+/* A scan frees its threads' scratch one after another, so what they saw is gathered here. */
+static void free_scratch(void *state)
+{
+    scratch *work = state;
+    for (uint32_t n = 1; work->layers && n <= LAM_MAX_MATERIALS; n++)
+        work->owner->kept[n] |= lam_layer_mixer_kept(work->layers, n);
+    lam_layer_mixer_free(work->layers);
+    lam_upstream_free(&work->upstream);
+    lam_layer_free(&work->part);
+}
+
+static void free_mixer(lam_voxels *voxels)
+{
+    mixer *self = (mixer *)voxels;
+    lam_weights_free(&self->job.weights);
+    free(self->job.noise);
+
+    lam_voxels_free(self->stored);
+    lam_interpolation_grid_free(self->grey);
+    lam_scope_free(&self->scope);
+}
+
+static int find_model(mixer *self, const lam_header *part, lam_error *err)
+{
+    if (part->type == LAM_VOXEL_GREY) {
         for (uint32_t stored = 0; stored <= UINT16_MAX; stored++)
-            self->mixed[stored] = lam_grey_is_solid(&header->grey, stored);
+            self->solid[stored] = lam_grey_is_solid(&part->grey, stored);
+        self->job.solid = self->solid;
         if (lam_materials_add(&self->old, "", NULL, LAM_ROLE_MODEL, err) < 0)
             return -1;
         lam_materials_normalize(&self->old, err);
-    } else if (self->job.uses & 1U << LAM_MIX_GREY) {
+    } else if (lam_weights_use(&self->job.weights, LAM_VARIABLE_GREY)) {
         return lam_fail(err, LAM_EDATA, "'v' needs grey values, and these voxels are materials");
     } else {
-        self->old = header->materials;
+        self->old = part->materials;
     }
     for (uint32_t i = 0; i < self->old.count; i++)
-        coding->mixed[i + 1] = self->old.at[i].role == LAM_ROLE_MODEL;
-    if (header->type != LAM_VOXEL_GREY)
-        memcpy(self->mixed, coding->mixed, sizeof coding->mixed);
-    coding->packing = lam_header_layer_shape(header);
-    coding->packing.largest = self->old.count;
-    coding->choices = self->job.mixture->materials.count;
+        self->job.mixed[i + 1] = self->old.at[i].role == LAM_ROLE_MODEL;
     return 0;
-}
-
-static void make_mask(lam_layer *layer, const bool *mixed)
-{
-    for (size_t i = 0; i < layer->runs.count; i++)
-        layer->runs.at[i].value = mixed[layer->runs.at[i].value];
-    lam_layer_join_runs(layer);
 }
 
 typedef struct {
@@ -81,95 +110,66 @@ typedef struct {
     const bool *mixed;
 } masking;
 
-static int mask_layer(const void *context, lam_volume_scratch *thread, uint32_t z, lam_layer *layer,
+static int mask_layer(const void *context, lam_volume_scratch *work, uint32_t z, lam_layer *layer,
                       lam_error *err)
 {
     const masking *self = context;
-    lam_layer *stored = lam_volume_read(self->part, z, &thread->buffers[0], err);
+    lam_layer *stored = lam_volume_read(self->part, z, &work->buffers[0], err);
     if (!stored)
         return -1;
     lam_layer_swap(layer, stored);
-    make_mask(layer, self->mixed);
+    for (size_t i = 0; i < layer->runs.count; i++)
+        layer->runs.at[i].value = self->mixed[layer->runs.at[i].value];
+    lam_layer_join_runs(layer);
     return 0;
 }
 
-/* Depth looks up and down. Diffusion needs batches that do not depend on where the part came
- * from, and a stored part has them. */
-static lam_voxels *store_if_needed(mixing *self, lam_voxels *part, lam_error *err)
+static int prepare_depths(mixer *self, const lam_volume *part, lam_error *err)
 {
-    const bool deep = self->job.uses & 1U << LAM_MIX_DEPTH;
-    if (!deep && self->job.mixture->dither != LAM_DITHER_DIFFUSION)
-        return part;
-    if (lam_header_need_whole(&part->header, deep ? "depth" : "diffusion", err) < 0)
-        return NULL;
-    const lam_volume *volume = lam_volume_load(&self->scope, part);
-    if (volume && deep) {
-        const masking context = {volume, self->mixed};
-        lam_volume_generator generator = lam_generator_like(volume);
-        generator.make = mask_layer;
-        generator.context = &context;
-        const lam_volume *mask = lam_volume_make(&self->scope, &generator);
-        self->depths = mask ? lam_depths_new(mask, part->header.grid.pitch, err) : NULL;
-        self->job.depths = self->depths;
-        if (!self->depths)
-            return NULL;
-    }
-    self->again = lam_volume_stream(volume, &part->header, err);
-    return self->again;
+    const masking context = {.part = part,
+                             .mixed = self->job.solid ? self->solid : self->job.mixed};
+    lam_volume_generator generator = lam_generator_like(part);
+    generator.make = mask_layer;
+    generator.context = &context;
+    const lam_volume *mask = lam_volume_make(&self->scope, &generator);
+    lam_distance_options options = {.pitch = self->base.header.grid.pitch, .side = LAM_INSIDE};
+    if (!mask || lam_weights_depth_limit(&self->job.weights, &options.band, err) < 0)
+        return -1;
+    self->job.depths = &self->depths;
+    return lam_distance_field_init(&self->depths, &self->scope, mask, &options);
 }
 
-static int choose_layer(void *context, const lam_visit *visit, lam_error *err)
+/* Only the solid is kept on the new grid. Its values are interpolated as they are needed. */
+static const lam_volume *interpolate(mixer *self, const lam_volume *grey, const lam_grid *from,
+                                     lam_error *err)
 {
-    mixing *self = context;
-    worker *me = &self->workers[visit->worker];
-    if (lam_chooser_run(me->chooser, visit, &me->choices, err) < 0)
-        return -1;
-    if (self->job.header->type == LAM_VOXEL_GREY)
-        make_mask(visit->layer, self->mixed);
-    return lam_mix_store(&self->result->coding, visit->layer, lam_buffer_bytes(&me->choices),
-                         me->kept, visit->result, err);
+    const lam_resampling how = {
+        .from = *from, .to = self->base.header.grid, .interpolation = LAM_LINEAR};
+    self->job.grey = self->grey = lam_interpolation_grid_new(grey, &how, err);
+    self->job.solid = NULL;
+    return self->grey ? lam_interpolate_mask(&self->scope, self->grey, self->solid) : NULL;
 }
 
-static int spool_batch(void *context, lam_span batch, lam_bytes records, lam_error *err)
+/* Depth and interpolation look up and down. Diffusion needs batches that do not depend on where the
+ * part came from, and a stored part has them. */
+static int store_if_needed(mixer *self, bool interpolates, lam_error *err)
 {
-    const mixing *self = context;
-    const uint8_t *next = records.data;
-    for (uint32_t z = batch.first; z < batch.end; z++) {
-        const lam_bytes record = {next, lam_mix_record_size(next)};
-        if (lam_spool_add(self->result->spool, record, err) < 0)
-            return -1;
-        next += record.size;
-    }
-    return 0;
-}
-
-static int choose_all(mixing *self, lam_voxels *part, lam_error *err)
-{
-    const lam_mixture *mixture = self->job.mixture;
-    for (uint32_t i = 0; i < mixture->materials.count; i++)
-        if (lam_mix_note_uses(mixture->weights[i], &self->job.uses, err) < 0)
-            return -1;
-    lam_voxels *source = find_model(self, err) < 0 ? NULL : store_if_needed(self, part, err);
-    if (!source)
+    const bool deep = lam_weights_use(&self->job.weights, LAM_VARIABLE_DEPTH);
+    const char *work = self->job.mixture->dither == LAM_DITHER_DIFFUSION ? "diffusion" : NULL;
+    work = interpolates ? "interpolation" : work;
+    work = deep ? "depth" : work;
+    if (!work)
+        return 0;
+    const lam_header *part = &self->source->header;
+    if (lam_header_need_whole(part, work, err) < 0)
         return -1;
-    const int gaps = lam_header_is_whole(&part->header) ? 0 : lam_mix_has_gaps(&self->job, err);
-    if (gaps < 0)
+    const lam_volume *volume = lam_volume_load(&self->scope, self->source);
+    if (volume && interpolates)
+        volume = interpolate(self, volume, &part->grid, err);
+    if (!volume || (deep && prepare_depths(self, volume, err) < 0))
         return -1;
-    self->shard_has_gaps = gaps;
-    if (mixture->dither != LAM_DITHER_NONE) {
-        self->job.noise = self->noise = lam_blue_noise_new(mixture->seed, err);
-        if (!self->noise)
-            return -1;
-    }
-    for (unsigned i = 0; i < lam_threads(); i++) {
-        self->workers[i].chooser = lam_chooser_new(&self->job, err);
-        if (!self->workers[i].chooser)
-            return -1;
-    }
-    self->result->spool = lam_spool_new(LAM_SPOOL_MEMORY, err);
-    if (!self->result->spool)
-        return -1;
-    return lam_voxels_scan(source, &(lam_visitor){choose_layer, spool_batch}, self, err);
+    self->source = self->stored = lam_volume_stream(volume, &self->base.header, err);
+    return self->stored ? 0 : -1;
 }
 
 static uint32_t number_of(const lam_materials *table, const char *name)
@@ -200,115 +200,151 @@ static void complete_materials(lam_materials *table, const lam_materials *old)
             table->at[i] = all.at[i];
 }
 
-static bool is_kept(const mixing *self, uint32_t material)
+/* Returns the number that a material of the part has in `table`, where it is added if need be. */
+static int carry_over(lam_materials *table, const lam_material *old, lam_error *err)
 {
-    bool kept = false;
-    for (unsigned i = 0; i < lam_threads(); i++)
-        kept = kept || self->workers[i].kept[material];
-    return kept;
+    const uint32_t number = number_of(table, old->name);
+    return number ? (int)number : lam_materials_add(table, old->name, &old->color, old->role, err);
 }
 
-/* Adds what is left of the part's materials: those of the model, or all others. */
-static int carry_over(const mixing *self, bool of_model, lam_error *err)
+/* The materials that the result has whatever is kept. */
+static int list_materials(mixer *self, lam_error *err)
 {
-    lam_materials *table = &self->result->base.header.materials;
-    lam_mix_coding *coding = &self->result->coding;
+    lam_header *header = &self->base.header;
+    header->type = LAM_VOXEL_MATERIAL;
+    header->materials = self->job.mixture->materials;
+    complete_materials(&header->materials, &self->old);
+    for (uint32_t n = 1; n <= self->old.count; n++) {
+        const int number =
+            self->job.mixed[n] ? 0 : carry_over(&header->materials, &self->old.at[n - 1], err);
+        if (number < 0)
+            return -1;
+        self->job.numbers[n] = (uint8_t)number;
+    }
+    return 0;
+}
+
+/* The layers of a mixer, after all have been spooled. */
+typedef struct {
+    lam_voxels *mixer, *stream;
+    lam_scope scope;
+} spooled;
+
+static void free_spooled(void *state)
+{
+    spooled *self = state;
+    lam_voxels_free(self->stream);
+    lam_scope_free(&self->scope);
+    lam_voxels_free(self->mixer);
+    free(self);
+}
+
+/* Adds the kept materials to `header`, and sets what each number of the spool comes to. */
+static int list_kept(const mixer *self, lam_header *header, uint32_t *table, lam_error *err)
+{
+    const bool whole = lam_header_is_whole(header);
+    const int gap = whole ? 0 : lam_weights_find_gap(&self->job.weights, err);
+    if (gap < 0)
+        return -1;
+    for (uint32_t n = 0; n <= LAM_MAX_MATERIALS; n++)
+        table[n] = n <= header->materials.count ? n : 0;
     for (uint32_t n = 1; n <= self->old.count; n++) {
         const lam_material *old = &self->old.at[n - 1];
-        const bool foreseen = !of_model || self->shard_has_gaps;
-        if (coding->mixed[n] != of_model || (!foreseen && !is_kept(self, n)))
+        if (!self->job.mixed[n] || (!self->kept[n] && !gap))
             continue;
-        int number = (int)number_of(table, old->name);
-        if (number == 0 && !foreseen && !lam_header_is_whole(self->job.header))
+        if (!whole && !gap && !number_of(&header->materials, old->name))
             return lam_fail(err, LAM_EDATA,
                             "a few voxels have no weight above 0 and stay '%s', which other shards "
                             "cannot know; add --material '%s:0', or mix the whole job",
                             old->name, old->name);
-        if (number == 0)
-            number = lam_materials_add(table, old->name, &old->color, old->role, err);
-        if (number < 0)
-            return -1;
-        coding->number[n] = (uint32_t)number;
+        if (self->job.numbers[n] == 0)
+            return lam_fail(err, LAM_ELIMIT,
+                            "with '%s', there are more materials than the limit of %d", old->name,
+                            LAM_MAX_MATERIALS);
+        table[self->job.numbers[n]] = (uint32_t)carry_over(&header->materials, old, err);
     }
-    return 0;
-}
-
-static int make_header(const mixing *self, lam_error *err)
-{
-    lam_header *header = &self->result->base.header;
-    if (lam_header_copy(header, self->job.header, err) < 0)
-        return -1;
-    header->type = LAM_VOXEL_MATERIAL;
-    header->materials = self->job.mixture->materials;
-    complete_materials(&header->materials, &self->old);
-    if (carry_over(self, false, err) < 0 || carry_over(self, true, err) < 0)
-        return -1;
     lam_materials_normalize(&header->materials, err);
     return 0;
 }
 
-static void free_mixing(mixing *self)
+/* Takes over the mixer. In the spool, every material of the model has a number, as far as they go.
+ */
+static lam_voxels *spool(mixer *self, lam_error *err)
 {
-    for (unsigned i = 0; i < lam_threads(); i++) {
-        lam_chooser_free(self->workers[i].chooser);
-        lam_buffer_free(&self->workers[i].choices);
-    }
-    free(self->noise);
-    lam_depths_free(self->depths);
-    lam_voxels_free(self->again);
-    lam_scope_free(&self->scope);
-    free(self);
-}
-
-static int claim_batch(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *err)
-{
-    (void)voxels, (void)scratch, (void)err;
-    batch->end = LAM_MIN(batch->end, batch->first + BATCH);
-    return 0;
-}
-
-static int restore_layer(lam_voxels *voxels, void *scratch, uint32_t z, lam_layer *layer,
-                         lam_error *err)
-{
-    const mixed_voxels *self = (const mixed_voxels *)voxels;
-    lam_layer_buffer *page = scratch;
-    lam_bytes record;
-    if (lam_spool_get(self->spool, z - voxels->header.layers.first, &page->bytes, &record, err) < 0)
-        return -1;
-    return lam_mix_restore(&self->coding, record.data, &page->layer, layer, err);
-}
-
-static void free_page(void *scratch)
-{
-    lam_layer_buffer_free(scratch);
-}
-
-static void free_spool(lam_voxels *voxels)
-{
-    lam_spool_free(((mixed_voxels *)voxels)->spool);
-}
-
-lam_voxels *lam_mix(lam_voxels *part, const lam_mixture *mixture, lam_error *err)
-{
-    static const lam_voxels_class methods = {.scratch_size = sizeof(lam_layer_buffer),
-                                             .claim = claim_batch,
-                                             .make = restore_layer,
-                                             .free_scratch = free_page,
-                                             .free_state = free_spool};
-    mixed_voxels *result = lam_voxels_new(sizeof *result, &methods, err);
-    if (!result)
+    spooled *state = lam_alloc(1, sizeof *state, err);
+    if (!state) {
+        lam_voxels_free(&self->base);
         return NULL;
-    mixing *self = lam_alloc(1, sizeof *self, err);
-    bool done = false;
-    if (self) {
-        self->result = result;
-        self->job = (lam_mix_job){mixture, &part->header, .mixed = self->mixed};
-        self->scope.err = err;
-        done = choose_all(self, part, err) == 0 && make_header(self, err) == 0;
-        free_mixing(self);
     }
-    if (done)
-        return &result->base;
-    lam_voxels_free(&result->base);
-    return NULL;
+    *state = (spooled){.mixer = &self->base, .scope = {.err = err}};
+    lam_header header = self->base.header;
+    for (uint32_t n = 1; n <= self->old.count; n++) {
+        const int number =
+            carry_over(&self->base.header.materials, &self->old.at[n - 1], &(lam_error){0});
+        self->job.numbers[n] = (uint8_t)LAM_MAX(number, 0);
+    }
+    self->job.may_keep = true;
+    self->base.packs = self->job.packs = self->base.header.materials.count < LAM_PACKED;
+    const lam_volume *volume = lam_volume_load(&state->scope, &self->base);
+    state->stream = lam_volume_stream(volume, &self->base.header, err);
+
+    uint32_t table[LAM_MAX_MATERIALS + 1];
+    lam_voxels *result = NULL;
+    if (state->stream && list_kept(self, &header, table, err) == 0)
+        result = lam_voxels_recode(state->stream, &header, table, NULL, err);
+    if (result)
+        lam_voxels_adopt(result, state, free_spooled);
+    else
+        free_spooled(state);
+    return result;
+}
+
+static int prepare(mixer *self, const lam_grid *grid, lam_error *err)
+{
+    const lam_mixture *mixture = self->job.mixture;
+    lam_header *header = &self->base.header;
+    if (lam_header_copy(header, &self->source->header, err) < 0)
+        return -1;
+    if (grid) {
+        header->grid = *grid;
+        header->layers = (lam_span){0, grid->size[LAM_Z]};
+    }
+    if (lam_weights_compile(&self->job.weights, mixture, header, err) < 0)
+        return -1;
+    if (find_model(self, header, err) < 0 || list_materials(self, err) < 0)
+        return -1;
+    if (mixture->dither != LAM_DITHER_NONE) {
+        self->job.noise = lam_blue_noise_new(mixture->seed, err);
+        if (!self->job.noise)
+            return -1;
+    }
+    return store_if_needed(self, grid != NULL, err);
+}
+
+lam_voxels *lam_mix(lam_voxels *part, const lam_mixture *mixture, const lam_grid *grid,
+                    lam_error *err)
+{
+    static const lam_voxels_class methods = {.scratch_size = sizeof(scratch),
+                                             .claim = claim,
+                                             .make = make,
+                                             .finish = finish,
+                                             .free_scratch = free_scratch,
+                                             .free_state = free_mixer};
+    mixer *self = lam_voxels_new(sizeof *self, &methods, err);
+    if (!self)
+        return NULL;
+    self->job.mixture = mixture;
+    self->source = part;
+    self->scope.err = err;
+    const int covered =
+        prepare(self, grid, err) < 0 ? -1 : lam_weights_prove_cover(&self->job.weights, err);
+    if (covered < 0) {
+        lam_voxels_free(&self->base);
+        return NULL;
+    }
+    if (!covered)
+        return spool(self, err);
+    lam_materials_normalize(&self->base.header.materials, err);
+    self->base.packs = self->job.packs = self->base.header.materials.count < LAM_PACKED;
+    return &self->base;
 }

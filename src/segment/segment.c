@@ -7,7 +7,7 @@
 #include "segment/keep_grey.h"
 #include "voxel/components.h"
 #include "voxel/masks.h"
-#include "voxel/morph/feature_transform.h"
+#include "voxel/morph/nearest_material.h"
 #include "voxel/recode.h"
 
 enum { MAX_REACH = 500 }; /* Voxels. */

@@ -1,7 +1,6 @@
 /* The verbs, grouped by job as --help lists them. Each is defined in the file of its name. */
 #pragma once
 
-#include "cli/load/voxels.h"
 #include "cli/run.h"
 
 #define FOR_EACH_TOOL(HEADING, TOOL)                                                               \

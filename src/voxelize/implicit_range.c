@@ -7,7 +7,7 @@ enum { MAX_EXPONENT = 1000 };
  * mean square, in voxels. */
 static const double TOLERANCE = 0.01;
 
-/* Room for values that the survey has missed. */
+/* Room for values that the samples have missed. */
 static const double MARGIN = 1.0625;
 
 /* Sizes of values, none below 0. */
@@ -18,12 +18,12 @@ typedef struct {
     double plateau; /* What a value of 0 counts as. */
 } extents;
 
-static extents measure(const lam_implicit_survey *survey)
+static extents measure(const lam_implicit_stats *stats)
 {
-    extents sizes = {.inside = -survey->least, .outside = survey->most, .finest = INFINITY};
+    extents sizes = {.inside = -stats->min, .outside = stats->max, .finest = INFINITY};
     double mean = 0;
-    for (size_t i = 0; i < survey->straddles.count; i++) {
-        const lam_straddle pair = survey->straddles.at[i];
+    for (size_t i = 0; i < stats->straddles.count; i++) {
+        const lam_straddle pair = stats->straddles.at[i];
         sizes.rim = fmax(sizes.rim, pair.outer);
         sizes.finest = fmin(sizes.finest, pair.outer - pair.inner);
         mean += (pair.outer - mean) / (double)(i + 1);
@@ -42,7 +42,7 @@ static int exponent_to_hold(double inside, double outside)
     return step > 0 ? (int)fmax(-MAX_EXPONENT, fmin(ceil(log2(step)), MAX_EXPONENT)) : 0;
 }
 
-/* Shares the steps out. When they are too few the solid comes first, since only its values are
+/* Divides the steps. When they are too few the solid comes first, since only its values are
  * ever used as such; the outside keeps what the surface needs. */
 static lam_implicit_range range_at(const extents *sizes, int exponent)
 {
@@ -58,40 +58,40 @@ static lam_implicit_range range_at(const extents *sizes, int exponent)
 }
 
 /* How far storing moves the points where linear interpolation finds the surface. */
-static double surface_error(const lam_implicit_survey *survey, const extents *sizes, int exponent)
+static double surface_error(const lam_implicit_stats *stats, const extents *sizes, int exponent)
 {
     const lam_implicit_range range = range_at(sizes, exponent);
     double sum = 0;
-    for (size_t i = 0; i < survey->straddles.count; i++) {
-        const lam_straddle pair = survey->straddles.at[i];
+    for (size_t i = 0; i < stats->straddles.count; i++) {
+        const lam_straddle pair = stats->straddles.at[i];
         const double depth = sizes->plateau - pair.inner;
         const double inner = lam_implicit_store(&range, pair.inner);
         const double outer = lam_implicit_store(&range, pair.outer);
         const double shift = (inner - range.zero) / (inner - outer) - depth / (depth + pair.outer);
         sum += shift * shift;
     }
-    return sqrt(sum / (double)survey->straddles.count);
+    return sqrt(sum / (double)stats->straddles.count);
 }
 
-lam_implicit_range lam_implicit_range_for(const lam_implicit_survey *survey)
+lam_implicit_range lam_implicit_range_for(const lam_implicit_stats *stats)
 {
-    const extents sizes = measure(survey);
+    const extents sizes = measure(stats);
     const int whole = exponent_to_hold(sizes.inside, sizes.outside);
-    if (survey->straddles.count == 0)
+    if (stats->straddles.count == 0)
         return range_at(&sizes, whole);
     int best = whole;
     double least = INFINITY;
     for (int exponent = whole; exponent >= exponent_to_hold(sizes.finest, 0); exponent--) {
-        const double error = surface_error(survey, &sizes, exponent);
+        const double error = surface_error(stats, &sizes, exponent);
         if (error < least) {
             least = error;
             best = exponent;
         }
     }
-    if (surface_error(survey, &sizes, whole) <= least + TOLERANCE)
+    if (surface_error(stats, &sizes, whole) <= least + TOLERANCE)
         return range_at(&sizes, whole);
     int exponent = LAM_MAX(exponent_to_hold(sizes.inside, 2 * sizes.rim), best);
-    while (exponent > best && surface_error(survey, &sizes, exponent) > least + TOLERANCE)
+    while (exponent > best && surface_error(stats, &sizes, exponent) > least + TOLERANCE)
         exponent--;
     return range_at(&sizes, exponent);
 }

@@ -14,7 +14,7 @@ typedef struct {
 
 /* Covers all the values if that leaves the surface in place, else those of the solid, and else as
  * many of those as it can. */
-lam_implicit_range lam_implicit_range_for(const lam_implicit_survey *survey);
+lam_implicit_range lam_implicit_range_for(const lam_implicit_stats *stats);
 
 /* Stores the negative of `value`, so that the solid is at or above the level. */
 static inline uint32_t lam_implicit_store(const lam_implicit_range *range, double value)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "voxelize/sampler.h"
+#include "formula/sampler.h"
 
 /* The values at two neighbouring voxels. Both are finite, and inner <= 0 < outer. */
 typedef struct {
@@ -12,9 +12,9 @@ typedef struct {
 
 /* All zero is one that is yet to be made. The caller frees `straddles.at`. */
 typedef struct {
-    double least, most; /* Of the finite values seen, and 0. */
+    double min, max; /* Of the finite values seen, and 0. */
     LAM_ARRAY(lam_straddle) straddles;
-} lam_implicit_survey;
+} lam_implicit_stats;
 
-LAM_CHECKED int lam_survey_implicit(lam_implicit_survey *survey, lam_sampler *sampler,
-                                    const lam_grid *grid, lam_error *err);
+LAM_CHECKED int lam_implicit_stats_find(lam_implicit_stats *stats, lam_sampler *sampler,
+                                        lam_node_id result, const lam_grid *grid, lam_error *err);

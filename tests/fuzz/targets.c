@@ -8,8 +8,8 @@
 #include "format/profile/tolerances.h"
 #include "format/stack/manifest.h"
 #include "format/terrain/heights.h"
+#include "formula/parse.h"
 #include "parts.h"
-#include "voxel/formula.h"
 
 static void note_text(fuzz_reading *reading, lam_buffer *text)
 {
@@ -140,12 +140,13 @@ static int read_formula(fuzz_reading *reading, lam_error *err)
         return -1;
     lam_buffer text = {0};
     lam_buffer_append(&text, bytes.data, bytes.size);
-    double x[] = {0, 1}, y[] = {2, -3}, z[] = {0.5, 1e9}, results[2] = {0};
-    lam_formula *formula = lam_formula_new(LAM_FORMULA_SOLID, lam_buffer_text(&text), "xyz",
-                                           (double *[]){x, y, z}, err);
-    const int status = formula ? lam_formula_run(formula, results, LAM_COUNT(results), err) : -1;
-    fuzz_note(reading, results, sizeof results);
-    lam_formula_free(formula);
+    lam_formula formula = {0};
+    lam_formula_names names = {.letters = "xyz"};
+    int status = lam_formula_bind(&formula, &names, err);
+    if (status == 0)
+        status = lam_formula_parse(&formula, lam_buffer_text(&text), &names, err);
+    fuzz_note(reading, &formula.count, sizeof formula.count);
+    free(formula.at);
     lam_buffer_free(&text);
     return status < 0 ? lam_fail_in(err, "%s", lam_input_name(reading->in)) : 0;
 }

@@ -68,6 +68,79 @@ class Mix(harness.TestCase):
                     cuts = np.moveaxis(error, axis, 0).mean((1, 2))
                     self.assertLess(abs(cuts).max(), 0.01)
 
+    def test_a_rare_material_gets_its_fraction(self):
+        for dither, fraction in itertools.product(DITHERS, (0.001, 0.01)):
+            mixed = self.mix(np.ones((96, 128, 128)), f"a:{fraction}", f"b:{1 - fraction}",
+                             options=f"--dither {dither}")
+            self.assert_close((mixed.values == 1).mean(), fraction, 0.015)
+
+    def test_interpolated_weights_agree_with_exact_ones(self):
+        """With one seed, a voxel's threshold is the same for any weights: bisection finds it."""
+        part = Voxels(np.ones((2, 24, 900)), pitch=(0.02, 0.3, 0.5), origin=(-9, -3, 1))
+        steps = np.linspace(0, 1, 129)
+        bands = self.mix(part, *(f"m{n}:1" for n in range(128))).values
+        low, high = steps[bands - 1], steps[bands]
+        x, y, z = centres(part)
+        for text, a, b in [
+            (("x+10", "z"), x + 10, z),
+            (("1+sin(x*y/9)", "exp(-x*z/9)"), 1 + np.sin(x * y / 9), np.exp(-x * z / 9)),
+            (("hypot(x,y)^1.5", "3-x"), np.hypot(x, y) ** 1.5, 3 - x),
+            (("exp(-99*(x-y)^2)", "0.1"), np.exp(-99 * (x - y) ** 2), 0.1),
+            (("1+tanh(x+y)", "mod(x*z,3)"), 1 + np.tanh(x + y), x * z % 3),
+        ]:
+            with self.subTest(text):
+                fraction = a / (a + np.maximum(b, 0))
+                first = self.mix(part, f"a:{text[0]}", f"b:{text[1]}").values == 1
+                self.assertLessEqual((low - fraction)[first].max(), 1 / 256)
+                self.assertLessEqual((fraction - high)[~first].max(), 1 / 256)
+
+    def test_edges_are_exact_between_samples(self):
+        part = Voxels(np.ones((3, 40, 700)), pitch=(0.013, 0.11, 0.7), origin=(-4, -2, 0))
+        x, y, z = centres(part)
+        for text, inside in [("(x-y*z)^2<0.0002", (x - y * z) ** 2 < 0.0002),
+                             ("hypot(x-1,y)<0.06", np.hypot(x - 1, y) < 0.06),
+                             ("sin(9*x*y)>0.99", np.sin(9 * x * y) > 0.99),
+                             ("floor(70*x+y)==3", np.floor(70 * x + y) == 3),
+                             ("0.99<x<1.01", (0.99 < x) & (x < 1.01))]:
+            for dither in (*DITHERS, "none"):
+                with self.subTest(text, dither=dither):
+                    mixed = self.mix(part, f"a:({text})*(x+5)", f"b:({text})?0:1",
+                                     f"c:({text})?0:z", options=f"--dither {dither}")
+                    self.assertTrue(inside.any())
+                    self.assert_same(mixed.values == 1, inside)
+
+    def test_grey_voxels_are_interpolated_as_resample_does(self):
+        stored = np.random.default_rng(6).integers(0, 1000, (5, 6, 7))
+        scan = lvox.encode(Voxels(stored, (1, 1.5, 2), (3, 0, -1),
+                                  grey={"scale": 0.5, "offset": -100, "level": 90}))
+        for grid in ("--voxel 0.04,0.3,0.7", "--voxel 2.1", "--voxel 0.2 --bounds 2,1,0,8,12,4"):
+            fine = self.lamvox(f"resample {grid}", scan).out
+            for weights in (("a:v>250", "b:v<200"), ("a:v", "b:99+x"), ("a:d<0.4", "b:v/999")):
+                with self.subTest(grid=grid, weights=weights):
+                    direct = self.mix(lvox.decode(scan), *weights, options=grid)
+                    wanted = self.mix(lvox.decode(fine), *weights)
+                    self.assert_same(direct.values, wanted.values)
+                    self.assertEqual((direct.pitch, direct.origin, direct.materials),
+                                     (wanted.pitch, wanted.origin, wanted.materials))
+
+    def test_every_verb_takes_packed_voxels_as_it_takes_runs(self):
+        packed = self.lamvox(["mix --resolution 90 --material a:z --material b:20 --material c:x",
+                              harness.KNOT]).out
+        runs = lvox.encode(lvox.decode(packed))
+        self.assertTrue(packed.startswith(b"lvox 2") and len(packed) < len(runs) * 0.8)
+        for verb in ("info --json", "convert --to nrrd", "surface", "view", "slice --material b",
+                     "estimate --json --printer j750"):
+            with self.subTest(verb):
+                self.assertEqual(*(self.lamvox(f"{verb} -q", data).out for data in (packed, runs)))
+        for verb in ("convert", "support", "support --overhang 45", "resample --voxel 1",
+                     "mix --material a:x --material n:y"):
+            with self.subTest(verb):
+                self.assert_same(*(self.voxels(verb, data).values for data in (packed, runs)))
+        for options in ("", "--pixels palette", "--split", "--to bmp"):
+            with self.subTest(options):
+                self.lamvox(f"bitmap -q --force {options} -o layers", packed)
+                self.assert_same(self.voxels("convert layers").values, lvox.decode(packed).values)
+
     def test_weights_are_divided_by_their_sum(self):
         for dither, count in itertools.product(DITHERS, (3, 5, 17)):
             weights = np.arange(count) - 1  # One is negative, and one is 0.
@@ -190,7 +263,7 @@ class Mix(harness.TestCase):
             ("--material a=red:1", "expected a colour"),
             ("--material a:1 --material a:2", "has a weight already"),
             ("--material a:depth", "'depth' is unknown"),
-            ("--material 'a:(x'", "bad expression: Missing parenthesis"),
+            ("--material 'a:(x'", "bad expression: a parenthesis is missing"),
             ("--material a:x+", "bad expression"),
             ("--material a:d=1", "'=='"),
             ("--material a:0,5", "decimals with a point"),

@@ -4,8 +4,6 @@
 #include "voxel/volume.h"
 
 /* Gives each voxel of `mask` the material of the nearest voxel of `part` that has one, by the exact
- * distance between centres. The rest is empty. Both have one size.
- *
- * Holds eight bytes for each column of the grid, and four for each level face of the part. */
+ * distance between centres. The rest is empty. Both have one size. */
 const lam_volume *lam_nearest_materials(lam_scope *scope, const lam_volume *part,
                                         const lam_volume *mask, lam_vec pitch);
