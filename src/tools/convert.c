@@ -1,40 +1,10 @@
 /* lamvox convert: write the same data in another format. */
-#include <stdatomic.h>
-
 #include "cli/io/fingerprint.h"
 #include "cli/io/open.h"
 #include "cli/io/save.h"
 #include "cli/load/slices.h"
 #include "cli/load/voxels.h"
 #include "tools/tools.h"
-
-static int note_widths(void *context, void *scratch, uint32_t index, lam_slice *slice,
-                       lam_error *err)
-{
-    (void)scratch;
-    (void)index;
-    (void)err;
-    atomic_bool *found = context;
-    for (size_t i = 0; i < slice->paths.list.count; i++) {
-        const lam_path *path = &slice->paths.list.at[i];
-        if (path->width > 0 || path->role == LAM_PATH_SUPPORT)
-            *found = true;
-    }
-    return 0;
-}
-
-static int write_bare_paths(cli_run *run, lam_slices *slices, lam_error *err)
-{
-    atomic_bool found = false;
-    const lam_slice_filter filter = {.change = note_widths, .context = &found};
-    lam_slices *noted = lam_slices_filter(slices, &filter, err);
-    const int result = noted ? cli_write_slices(run, noted, LAM_KIND_SLICES, err) : -1;
-    lam_slices_free(noted);
-    if (result == 0 && found)
-        lam_warn(err, "%s holds no widths or roles of paths, so they are dropped; plan keeps them",
-                 run->format->name);
-    return result;
-}
 
 static int convert_mesh(cli_run *run, const cli_input *input, lam_error *err)
 {
@@ -47,11 +17,7 @@ static int convert_mesh(cli_run *run, const cli_input *input, lam_error *err)
 static int convert_slices(cli_run *run, const cli_input *input, lam_kind kind, lam_error *err)
 {
     lam_slices *slices = cli_read_slices(run, input, err);
-    if (!slices)
-        return -1;
-    if (cli_output_format(run, kind)->bare_paths)
-        return write_bare_paths(run, slices, err);
-    return cli_write_slices(run, slices, kind, err);
+    return slices ? cli_write_slices(run, slices, kind, err) : -1;
 }
 
 static int convert(cli_run *run, const void *args, lam_error *err)

@@ -174,7 +174,7 @@ class Raster(harness.TestCase):
 
     def test_hatches(self):
         text = self.lamvox("raster --width 0.9 --pattern lines --to cli-ascii",
-                           slices([rectangle(30, 18)])).text
+                           slices([rectangle(30, 18)]), says="holds no widths").text
         self.assertRegex(text, r"\$\$HATCHES/\d+,20,")
 
     def test_view_finds_the_fill_and_draws_its_errors(self):
