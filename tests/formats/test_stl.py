@@ -33,6 +33,24 @@ class Stl(harness.TestCase):
                 self.assertEqual(self.lamvox("voxelize --voxel 0.5 part", says=says).out, expected)
                 self.assertEqual(self.lamvox("voxelize --voxel 0.5", data, says=says).out, expected)
 
+    def test_colours_are_ignored_with_a_warning(self):
+        def painted(title, usual, last):
+            data = bytearray(title.ljust(80) + BINARY[80:])
+            for end in range(134, len(data) + 1, 50):
+                struct.pack_into("<H", data, end - 2, last if end == len(data) else usual)
+            return bytes(data)
+
+        grey, red = b"COLOR=\xa0\xa0\xa0\xff", b"COLOR=\xff\0\0\xff"
+        self.assert_as_clean({"one red facet": painted(b"VisCAM", 0, 0xfc00),
+                              "all red": painted(b"VisCAM", 0xfc00, 0xfc00),
+                              "black and white": painted(b"VisCAM", 0x8000, 0xffff),
+                              "a red facet of a grey part": painted(grey, 0x8000, 0x001f),
+                              "a red part": painted(red, 0x8000, 0x8000)},
+                             says="facet colours are ignored")
+        self.assert_as_clean({"padded with spaces": painted(b"Blender", 0x2020, 0x2020),
+                              "grey facets": painted(grey, 0x4e73, 0x4e73),
+                              "a grey part": painted(grey, 0xffff, 0xffff)})
+
     def assert_bad(self, data, pattern):
         """A file is refused, by name and by pipe."""
         Path("bad.stl").write_bytes(data)

@@ -71,7 +71,9 @@ class Tar(harness.TestCase):
         tar = self.lamvox("bitmap part.lvox").out
         with tarfile.open(fileobj=io.BytesIO(tar)) as listing:
             third = listing.getmembers()[2].offset
-        for size in (512, third - 1, third, third + 100, len(tar) - 1024):
+        for size in (85, 107, 108, 134, 184, 300, 484, 511, 512):
+            self.assert_refused("info", "cut short", tar[:size])
+        for size in (third - 1, third, third + 100, len(tar) - 1024):
             self.assert_refused("info", "cut short", tar[:size])
         self.assert_refused("info", f"bad header at byte {third}",
                             tar[:third] + b"x" + tar[third + 1:])

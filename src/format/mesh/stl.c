@@ -12,6 +12,7 @@
 #define OWN_TITLE "lamvox"
 
 enum { TITLE_SIZE = 80, HEADER_SIZE = 84, RECORD_SIZE = 50, NORMAL_SIZE = 12, SAMPLED = 64 };
+enum { COLOUR_OFFSET = NORMAL_SIZE + sizeof(lam_triangle) };
 
 /* Whether the first coordinates look like those of a part. Other data, read as floats, has
  * exponents of every size. */
@@ -45,8 +46,52 @@ static int refuse_count(const lam_input *in, lam_error *err)
                     LAM_MAX_TRIANGLES);
 }
 
+/* The last two bytes of a record may be a colour, of five bits a channel. If the title has
+ * "COLOR=" and the part's colour, the top bit is clear where a facet has its own. Otherwise it is
+ * set. One grey throughout is what CAD programs write when no colour was chosen. */
+typedef struct {
+    int of_part; /* Each colour is 15 bits, or NO_COLOUR. */
+    int latest;
+    bool found; /* A colour that is not grey, or two greys. */
+    size_t records;
+} colour_search;
+
+enum { NO_COLOUR = -1, TOP_BIT = 0x8000, GREY_STEP = 1 << 10 | 1 << 5 | 1, SEARCHED = 1 << 16 };
+
+static int title_colour(const uint8_t *title)
+{
+    static const char key[] = "COLOR=";
+    const uint8_t *at = memmem(title, TITLE_SIZE - 3, key, strlen(key));
+    if (!at)
+        return NO_COLOUR;
+    const uint8_t *rgb = at + strlen(key);
+    return rgb[2] >> 3 << 10 | rgb[1] >> 3 << 5 | rgb[0] >> 3;
+}
+
+static int facet_colour(const uint8_t *record, int of_part)
+{
+    const int bits = lam_get_le16(record + COLOUR_OFFSET);
+    if (of_part == NO_COLOUR)
+        return bits & TOP_BIT ? bits - TOP_BIT : NO_COLOUR;
+    return bits & TOP_BIT ? of_part : bits;
+}
+
+/* Looks at the first records only, so that a large file is not read once more. */
+static void search_records(colour_search *search, const uint8_t *records, size_t count)
+{
+    for (size_t i = 0; i < count && search->records < SEARCHED; i++, search->records++) {
+        const int colour = facet_colour(records + i * RECORD_SIZE, search->of_part);
+        if (colour == NO_COLOUR)
+            continue;
+        search->found |= colour % GREY_STEP != 0;
+        search->found |= search->latest != NO_COLOUR && colour != search->latest;
+        search->latest = colour;
+    }
+}
+
 /* Reads up to the end, and gives the number of bytes after the last whole record. */
-static int read_records(lam_input *in, lam_mesh *mesh, size_t *left_over, lam_error *err)
+static int read_records(lam_input *in, lam_mesh *mesh, colour_search *colours, size_t *left_over,
+                        lam_error *err)
 {
     /* The size tells, also of a file that there is no room to map. */
     if (lam_input_remaining(in) >= HEADER_SIZE + RECORD_SIZE * (LAM_MAX_TRIANGLES + INT64_C(1)))
@@ -57,6 +102,7 @@ static int read_records(lam_input *in, lam_mesh *mesh, size_t *left_over, lam_er
         mesh->stride = RECORD_SIZE;
         mesh->count = size / RECORD_SIZE;
         *left_over = size % RECORD_SIZE;
+        search_records(colours, mesh->mapping.data + HEADER_SIZE, mesh->count);
         return 0;
     }
     lam_input_skip(in, HEADER_SIZE);
@@ -66,6 +112,7 @@ static int read_records(lam_input *in, lam_mesh *mesh, size_t *left_over, lam_er
         *left_over = view.size;
         if (view.size < RECORD_SIZE)
             return 0;
+        search_records(colours, view.data, view.size / RECORD_SIZE);
         size_t at = 0;
         for (; at + RECORD_SIZE <= view.size; at += RECORD_SIZE) {
             lam_triangle triangle;
@@ -82,7 +129,7 @@ static int read_records(lam_input *in, lam_mesh *mesh, size_t *left_over, lam_er
 static int check_count(const lam_input *in, lam_mesh *mesh, uint32_t stated, size_t left_over,
                        bool own, lam_error *err)
 {
-    if (stated == mesh->count)
+    if (stated == mesh->count && (stated > 0 || left_over == 0))
         return 0;
     if (stated > 0 && stated < mesh->count && left_over > 0) {
         lam_warn(err, "%s: %zu bytes after the last of its %" PRIu32 " triangles are ignored",
@@ -117,8 +164,9 @@ static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *m
         return lam_input_fail(in, err, "the binary STL is cut short in its header");
     const uint32_t stated = lam_get_le32(head.data + TITLE_SIZE);
     const bool own = lam_bytes_start_with(head, OWN_TITLE);
+    colour_search colours = {.of_part = title_colour(head.data), .latest = NO_COLOUR};
     size_t left_over;
-    if (read_records(in, mesh, &left_over, err) < 0) {
+    if (read_records(in, mesh, &colours, &left_over, err) < 0) {
         /* The count may be wrong, so it is believed only now. More memory would not help. */
         if (err->code == LAM_ENOMEM && stated > LAM_MAX_TRIANGLES)
             return refuse_count(in, err);
@@ -126,6 +174,8 @@ static int read_mesh(lam_input *in, const lam_read_options *options, lam_mesh *m
     }
     if (check_count(in, mesh, stated, left_over, own, err) < 0)
         return -1;
+    if (colours.found)
+        lam_warn(err, "%s: facet colours are ignored", lam_input_name(in));
     return lam_mesh_close_body(mesh, (lam_body){0}, err);
 }
 
@@ -137,7 +187,7 @@ LAM_VECTORIZED static void put_records(const lam_triangles *triangles, uint8_t *
         lam_stl_normal(each, normal);
         memcpy(to, normal, NORMAL_SIZE);
         memcpy(to + NORMAL_SIZE, each, sizeof *each);
-        lam_put_le16(to + NORMAL_SIZE + sizeof *each, 0);
+        lam_put_le16(to + COLOUR_OFFSET, 0);
         to += RECORD_SIZE;
     }
 }

@@ -54,11 +54,23 @@ static bool parse_header(const uint8_t *block, lam_tar_header *header, uint64_t 
            parse_octal(header->size, sizeof header->size, size);
 }
 
+/* Part of a header has no checksum to go by. Its mode is six or seven digits, ended by a zero. */
+static bool is_cut_header(lam_bytes head)
+{
+    lam_tar_header header = {0};
+    if (head.size < offsetof(lam_tar_header, owner))
+        return false;
+    memcpy(&header, head.data, head.size);
+    return header.mode[sizeof header.mode - 1] == '\0' && strspn(header.mode, "01234567") >= 6;
+}
+
 bool lam_is_tar(lam_bytes head)
 {
+    if (head.size < LAM_TAR_BLOCK)
+        return is_cut_header(head);
     lam_tar_header header;
     uint64_t size;
-    return head.size >= LAM_TAR_BLOCK && parse_header(head.data, &header, &size);
+    return parse_header(head.data, &header, &size);
 }
 
 static size_t padding_after(uint64_t size)
