@@ -13,7 +13,8 @@ typedef struct {
 typedef struct {
     const lam_printer *limits; /* The printer to hold the program to, or NULL. */
     lam_line_faults beam_on_rapids, unfed, below, beyond, too_large;
-    char excess[200]; /* How the first move is beyond the limits. */
+    lam_line_faults beside; /* Of start and end codes, just past limits that are only assumed. */
+    char excess[200];       /* How the first move is beyond the limits. */
     lam_vec last;
 } lam_program_checker;
 

@@ -78,6 +78,21 @@ class Priming(Case):
             self.assert_close([own["volume"] for own in estimate["materials"]],
                               [AREA * FILAMENT, AREA * 10])
 
+    def test_it_may_pass_assumed_limits_a_little(self):
+        def kinds(printer, data, **options):
+            found = self.json(f"check --printer {printer}", data, **options)["findings"]
+            return [each["kind"] for each in found]
+
+        line = "G1 Y{} Z0.2 F1000\nG1 X60 E9"
+        Path("own.xml").write_bytes(self.lamvox("printers fdm").out.replace(
+            b'figures="assumed"', b'figures="measured"'))
+        for mark in MARKS:
+            beside = job(line.format(-3), mark=mark)
+            self.assertEqual(kinds("fdm", beside, says="line 5: .* beside the platform"), [])
+            for printer, data in [("own.xml", beside), ("fdm", job(line.format(-30), mark=mark)),
+                                  ("fdm", beside.replace(b"Y70", b"Y212"))]:
+                self.assertEqual(kinds(f"{printer} -q", data, status=1), ["beyond_limits"])
+
     def test_an_end_code_that_purges(self):
         data = job(";TYPE:Custom", ";TYPE:Custom\nG1 X200 Y1 Z3\nG1 X100 E4")
         self.assert_square(data, 4)
