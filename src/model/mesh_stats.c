@@ -3,7 +3,8 @@
  * with a chance of about 2^-60.
  *
  * A two-sided shell runs its edges twice each way. A hash set of one edge from each triangle finds
- * that, in one more pass and 8 bytes a triangle. */
+ * that, in one more pass and 8 bytes a triangle. The same pass sums the volume, which is zero if
+ * all shells are two-sided, even where their sides have no edge in common. */
 #include "model/mesh_stats.h"
 
 #include <stdatomic.h>
@@ -140,12 +141,48 @@ int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err)
     return mesh->count > 0 && stats.finite && stats.watertight;
 }
 
+/* Sums of the prisms between triangles and a horizontal plane, each six times its volume. */
+typedef struct {
+    double net, gross;
+} prism_sum;
+
+static inline void add_prism(prism_sum *sum, const lam_triangle *triangle, double base)
+{
+    const lam_vec a = lam_corner(triangle, 0);
+    const lam_vec b = lam_corner(triangle, 1);
+    const lam_vec c = lam_corner(triangle, 2);
+    const double volume = lam_cross(lam_sub(b, a), lam_sub(c, a)).z * (a.z + b.z + c.z - 3 * base);
+    sum->net += volume;
+    sum->gross += fabs(volume);
+}
+
+static bool cancels(prism_sum sum)
+{
+    return fabs(sum.net) < 1e-4 * sum.gross;
+}
+
+static double first_height(const lam_mesh *mesh, size_t triangle)
+{
+    return (double)lam_mesh_get(mesh, triangle).corner[0][2];
+}
+
+bool lam_body_volume_cancels(const lam_mesh *mesh, const lam_body *body)
+{
+    prism_sum sum = {0};
+    for (size_t i = body->first; i < body->end; i++) {
+        const lam_triangle triangle = lam_mesh_get(mesh, i);
+        add_prism(&sum, &triangle, first_height(mesh, body->first));
+    }
+    return cancels(sum);
+}
+
 /* A hash set of edges, in which 0 is a free slot. */
 typedef struct {
     const lam_mesh *mesh;
     _Atomic uint32_t *slots;
     uint64_t size;
     atomic_bool repeated;
+    prism_sum *by_chunk;
 } edge_set;
 
 /* The hash of the edge that leaves a triangle's least corner, or 0 if the triangle is collapsed.
@@ -188,6 +225,8 @@ static int insert_chunk(void *context, lam_chunk chunk, lam_error *err)
     edge_set *self = context;
     const lam_mesh *mesh = self->mesh;
     size_t body = lam_mesh_body_of(mesh, chunk.first);
+    const double base = first_height(mesh, 0);
+    prism_sum prisms = {0};
     for (size_t i = chunk.first; i < chunk.end && !self->repeated;) {
         uint64_t edges[BATCH];
         size_t count = 0;
@@ -198,20 +237,32 @@ static int insert_chunk(void *context, lam_chunk chunk, lam_error *err)
             edges[count] = edge * (2 * body + 1);
             __builtin_prefetch(&self->slots[slot_of(self, edges[count])], 1);
             count += edge != 0;
+            const lam_triangle triangle = lam_mesh_get(mesh, i);
+            add_prism(&prisms, &triangle, base);
         }
         for (size_t k = 0; k < count; k++)
             insert(self, edges[k]);
     }
+    self->by_chunk[chunk.index] = prisms;
     return 0;
 }
 
-int lam_mesh_repeats_edge(const lam_mesh *mesh, lam_error *err)
+int lam_mesh_may_be_two_sided(const lam_mesh *mesh, lam_error *err)
 {
+    const size_t chunks = lam_chunk_count(mesh->count, GRAIN);
     edge_set self = {.mesh = mesh, .size = 2 * (uint64_t)mesh->count + 1};
     self.slots = lam_alloc(self.size, sizeof *self.slots, err);
-    if (!self.slots)
-        return -1;
-    const int result = lam_pool_for(mesh->count, GRAIN, insert_chunk, &self, err);
+    self.by_chunk = self.slots ? lam_alloc(chunks, sizeof *self.by_chunk, err) : NULL;
+    const int result =
+        self.by_chunk ? lam_pool_for(mesh->count, GRAIN, insert_chunk, &self, err) : -1;
+    prism_sum prisms = {0};
+    for (size_t i = 0; result == 0 && i < chunks; i++) {
+        prisms.net += self.by_chunk[i].net;
+        prisms.gross += self.by_chunk[i].gross;
+    }
+    free(self.by_chunk);
     free(self.slots);
-    return result < 0 ? -1 : self.repeated;
+    if (result < 0)
+        return -1;
+    return self.repeated || cancels(prisms);
 }

@@ -16,6 +16,9 @@ LAM_CHECKED int lam_mesh_stats_compute(const lam_mesh *mesh, lam_mesh_stats *sta
 /* 1 if a mesh has triangles and is finite and watertight, 0 if not, or -1. */
 LAM_CHECKED int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err);
 
-/* For a watertight mesh: 1 if an edge is found that a body runs twice the same way, 0 if not, or
- * -1. One is always found in a two-sided shell, which is watertight but encloses nothing. */
-LAM_CHECKED int lam_mesh_repeats_edge(const lam_mesh *mesh, lam_error *err);
+/* Whether the signed volume of a watertight body is next to nothing, as when it is two-sided. */
+bool lam_body_volume_cancels(const lam_mesh *mesh, const lam_body *body);
+
+/* A two-sided shell is watertight but encloses nothing. For a watertight mesh: 1 if a body runs an
+ * edge twice the same way or the whole volume cancels, 0 if not, or -1. */
+LAM_CHECKED int lam_mesh_may_be_two_sided(const lam_mesh *mesh, lam_error *err);

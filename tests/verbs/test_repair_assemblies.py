@@ -187,6 +187,13 @@ class Assemblies(harness.TestCase):
         back = inside_out(join(middles, corners))
         for mesh in (join(cube, back), join(back, cube)):
             self.assert_same(self.repair(mesh), cube)
+            data = solids.binary_stl(mesh)
+            for verb in ("voxelize --voxel 0.5", "slice --layer 0.5"):
+                made = self.lamvox(verb, data, says="dropped 48 doubled facets").out
+                self.assert_close(self.json("info", made)["volume"], 64)
+            findings = self.json("check", solids.binary_stl(join(mesh, cube + 9)), status=1)
+            self.assertEqual([(each["kind"], each["at"]) for each in findings["findings"]],
+                             [("two_sided_shell", [2, 2, 2])])
 
     def test_holes_that_share_a_vertex_are_patched_apart(self):
         rng = np.random.default_rng(1)

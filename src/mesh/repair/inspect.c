@@ -14,6 +14,7 @@ typedef enum {
     WINDING,
     INSIDE_OUT,
     FLAT,
+    TWO_SIDED,
     DEGENERATE,
     DUPLICATE,
     CROSSING,
@@ -33,6 +34,8 @@ static const struct {
     [WINDING] = {"winding", "edge", "where facets disagree on the outside" REPAIR "rewinds those"},
     [INSIDE_OUT] = {"inside_out", "shell", "turned inside out" REPAIR "turns those back"},
     [FLAT] = {"flat_shell", "shell", "with nothing inside" REPAIR "drops those"},
+    [TWO_SIDED] = {"two_sided_shell", "shell",
+                   "with both a front and a back" REPAIR "keeps one side"},
     [DEGENERATE] = {"degenerate_facet", "facet", "with no area" REPAIR "drops those"},
     [DUPLICATE] = {"doubled_facet", "facet",
                    "with the same corners as another" REPAIR "drops those"},
@@ -91,6 +94,8 @@ static int inspect_shells(const lam_surface *surface, const lam_body *body,
         const lam_shell *shell = &nesting.shells.at[i];
         if (shell->flat || (shell->inside_out && all_closed))
             lam_defects_note(&defects[shell->flat ? FLAT : INSIDE_OUT], lam_box_centre(shell->box));
+        if (shell->paired && shell->volume > 0)
+            lam_defects_note(&defects[TWO_SIDED], lam_box_centre(shell->box));
     }
     lam_nesting_free(&nesting);
     return result;

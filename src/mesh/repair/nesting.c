@@ -130,6 +130,7 @@ static int pair_sides(const lam_nesting *self, lam_error *err)
         lam_shell *front = a->volume > 0 ? a : b, *back = a->volume > 0 ? b : a;
         if (keys[i - 1] >> 32 != keys[i] >> 32 || !are_front_and_back(front, back))
             continue;
+        front->paired = back->paired = true;
         back->redundant = true;
         front->two_sided += front->kept + front->flipped;
         front->kept = front->flipped = 0;

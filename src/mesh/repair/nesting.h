@@ -11,6 +11,7 @@ typedef struct {
     bool closed; /* Watertight by itself. No other shell is judged. */
     bool flat;   /* Closed, with no more inside than rounding leaves. */
     bool inside_out;
+    bool paired;    /* A side of a two-sided shell whose sides have no edge in common. */
     bool redundant; /* The back of a two-sided shell, or a cavity with the insert that fills it. */
 } lam_shell;
 

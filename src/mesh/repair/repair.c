@@ -12,6 +12,7 @@
 #include "mesh/repair/orient_faces.h"
 #include "mesh/repair/walls.h"
 #include "mesh/repair/weld.h"
+#include "model/mesh_stats.h"
 
 static const struct {
     const char *key, *verb, *one, *many;
@@ -109,8 +110,11 @@ static int face_outward(lam_surface *surface, bool outward_only, lam_repairs *re
         if (!lam_surface_has(surface, face))
             continue;
         const lam_shell *shell = &nesting.shells.at[nesting.groups.of[face]];
+        if (shell->paired)
+            surface->marks.at[face] |= LAM_FACE_TWO_SIDED;
         if (shell->flat || shell->redundant) {
-            repairs->fixed[LAM_FIX_STRAY] += !(surface->marks.at[face] & LAM_FACE_ADDED);
+            const lam_fix fix = shell->paired ? LAM_FIX_DOUBLED : LAM_FIX_STRAY;
+            repairs->fixed[fix] += !(surface->marks.at[face] & LAM_FACE_ADDED);
             lam_surface_drop(surface, face);
         } else if (shell->inside_out) {
             lam_surface_flip(surface, face);
@@ -166,7 +170,7 @@ static int repair_body(lam_surface *surface, const lam_mesh *mesh, const lam_bod
         return -1;
     repairs->fixed[LAM_FIX_NOT_FINITE] += surface->not_finite.count;
     const bool may_stay = options->only_broken && lam_surface_is_watertight(surface);
-    if (may_stay && !lam_surface_is_non_manifold(surface))
+    if (may_stay && !lam_surface_is_non_manifold(surface) && !lam_body_volume_cancels(mesh, body))
         return 0;
     const lam_repairs before = *repairs;
     repairs->fixed[LAM_FIX_DEGENERATE] += surface->collapsed.count;
