@@ -1,6 +1,6 @@
 /* They meet if the convex set tips + cone - obstacle holds the origin. The search for its nearest
  * point is GJK: Gilbert, Johnson and Keerthi, "A fast procedure for computing the distance between
- * complex objects in three-dimensional space". It takes at max MAX_STEPS steps of constant cost.
+ * complex objects in three-dimensional space". It takes at most MAX_STEPS steps of constant cost.
  *
  * The planner uses geom/gjk.c. This is a second GJK on purpose, so that one bug cannot both make a
  * collision and hide it. */

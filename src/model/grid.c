@@ -38,7 +38,7 @@ int lam_grid_check(const lam_grid *grid, lam_error *err)
 {
     for (int axis = 0; axis < 3; axis++) {
         if (grid->size[axis] == 0)
-            return lam_fail(err, LAM_EDATA, "a grid needs at finest one voxel along each axis");
+            return lam_fail(err, LAM_EDATA, "a grid needs at least one voxel along each axis");
         if (!(grid->pitch.at[axis] >= 1e-12 && grid->pitch.at[axis] <= 1e12))
             return lam_fail(err, LAM_ELIMIT, "a pitch of %g mm is not between 1e-12 and 1e12",
                             grid->pitch.at[axis]);
