@@ -218,16 +218,26 @@ LAM_VECTORIZED static lam_token *put_keys(lam_packed_encoder *self, lam_token *n
     const uint64_t half_mask = (1U << self->shape.half * self->shape.bits) - 1;
     const uint64_t window = size >= LAM_SHORTEST_MATCH ? LAM_DEFLATE_WINDOW : 0;
     uint64_t place = self->place, sums = 0, running = 0;
-    for (const size_t end = at + (size_t)count * key_bits; at < end; at += key_bits) {
-        const uint64_t key = lam_packed_peek(bytes, at) & mask;
-        const uint64_t distance = place - self->key_places[key];
-        if (__builtin_expect(distance <= window, 1))
-            *next++ = lam_token_match(size, (uint32_t)distance);
-        else
-            next = put_pieces(self, next, key, self->shape.length, place);
-        self->key_places[key] = self->half_places[key & half_mask] = place;
-        running += sums & UINT32_MAX;
-        sums += self->sums[key];
+    const lam_token match = lam_token_match(size, 0);
+    for (const size_t end = at + (size_t)count * key_bits; at < end;) {
+        /* The inner loop has no call in it, and so keeps all in registers. */
+        uint64_t key = 0;
+        for (; at < end; at += key_bits, place += size) {
+            key = lam_packed_peek(bytes, at) & mask;
+            const uint64_t distance = place - self->key_places[key];
+            self->key_places[key] = place;
+            running += (uint32_t)sums;
+            sums += self->sums[key];
+            if (distance > window)
+                break;
+            self->half_places[key & half_mask] = place;
+            *next++ = match + (uint32_t)distance;
+        }
+        if (at == end)
+            break;
+        next = put_pieces(self, next, key, self->shape.length, place);
+        self->half_places[key & half_mask] = place;
+        at += key_bits;
         place += size;
     }
     lam_adler *adler = &self->stream.adler;

@@ -8,9 +8,10 @@
 enum {
     LONGEST_CODE = 14,
     SAMPLE_STEP = 13,
-    NO_DISTANCE = 31, /* The symbol that a literal's low half comes to. */
-    TOKEN_ROOM = 6,   /* Bytes. */
-    REPEAT_ROOM = 4,  /* For each of its matches, at a distance with no extra bits. */
+    NO_DISTANCE = 30,  /* The symbol that a literal's low half comes to. */
+    LENGTH_SHIFT = 27, /* A code's length stands above its bits. */
+    TOKEN_ROOM = 6,    /* Bytes. */
+    REPEAT_ROOM = 4,   /* For each of its matches, at a distance with no extra bits. */
 };
 
 typedef struct {
@@ -18,14 +19,9 @@ typedef struct {
 } head_code;
 
 typedef struct {
-    uint16_t bits, extra_mask;
-    uint8_t length, total_length;
-} distance_code;
-
-typedef struct {
     uint8_t lengths[LAM_LENGTH_SYMBOLS], distance_lengths[LAM_DISTANCE_SYMBOLS];
     head_code heads[256 + LAM_LONGEST_MATCH]; /* By a token's high half. */
-    distance_code distances[NO_DISTANCE + 1];
+    uint32_t *distances;                      /* By a token's low half, with their extra bits. */
     lam_bits longest, end;
 } codebook;
 
@@ -65,7 +61,7 @@ static void fit_codes(codebook *book, const bool literals[256], const lam_token 
     lam_huffman_fit(distances, LAM_DISTANCE_SYMBOLS, LONGEST_CODE, book->distance_lengths);
 }
 
-static void make_tables(codebook *book)
+LAM_VECTORIZED static void make_tables(codebook *book)
 {
     lam_bits codes[LAM_LENGTH_SYMBOLS], by_length[LAM_LONGEST_MATCH];
     lam_huffman_codes(book->lengths, LAM_LENGTH_SYMBOLS, codes);
@@ -78,22 +74,29 @@ static void make_tables(codebook *book)
     book->end = codes[LAM_END_OF_BLOCK];
 
     lam_huffman_codes(book->distance_lengths, LAM_DISTANCE_SYMBOLS, codes);
+    uint32_t *restrict next = book->distances;
     for (unsigned symbol = 0; symbol < LAM_DISTANCE_SYMBOLS; symbol++) {
         const unsigned extra = symbol < 2 ? 0 : symbol / 2 - 1;
-        book->distances[symbol] =
-            (distance_code){.bits = (uint16_t)codes[symbol].bits,
-                            .extra_mask = (uint16_t)((1U << extra) - 1),
-                            .length = (uint8_t)codes[symbol].length,
-                            .total_length = (uint8_t)(codes[symbol].length + extra)};
+        const uint32_t length = codes[symbol].length;
+        const uint32_t code = (uint32_t)codes[symbol].bits | (length + extra) << LENGTH_SHIFT;
+        for (uint32_t offset = 0; offset < 1U << extra; offset++)
+            next[offset] = code | offset << length;
+        next += (size_t)1 << extra;
     }
-    book->distances[NO_DISTANCE] = (distance_code){0};
+    *next = 0;
 }
 
 static inline lam_bits distance_bits(const codebook *book, lam_token token)
 {
-    const distance_code *code = &book->distances[distance_symbol(token)];
-    return (lam_bits){code->bits | (uint64_t)(token & code->extra_mask) << code->length,
-                      code->total_length};
+    const uint32_t code = book->distances[token & 0xffff];
+    return (lam_bits){code & ((1U << LENGTH_SHIFT) - 1), code >> LENGTH_SHIFT};
+}
+
+/* For any token but a repeat. */
+static inline lam_bits token_bits(const codebook *book, lam_token token)
+{
+    const head_code *head = &book->heads[token >> 16];
+    return lam_bits_then((lam_bits){head->bits, head->length}, distance_bits(book, token));
 }
 
 static inline void put_repeats(lam_bit_writer *writer, lam_bits match, uint32_t count)
@@ -118,19 +121,24 @@ LAM_VECTORIZED static size_t room_for(const lam_token *tokens, size_t count)
     return LAM_BLOCK_HEADER_ROOM + count * TOKEN_ROOM + repeats * REPEAT_ROOM;
 }
 
-LAM_VECTORIZED static void put_tokens(lam_bit_writer *shared, const codebook *book,
+LAM_VECTORIZED static void put_tokens(lam_bit_writer *shared, const codebook *restrict book,
                                       const lam_token *tokens, size_t count)
 {
     lam_bit_writer writer = *shared;
-    for (const lam_token *next = tokens; next < tokens + count; next++) {
-        const lam_token token = *next;
-        const lam_bits distance = distance_bits(book, token);
-        if (token >= LAM_TOKEN_REPEAT) {
-            put_repeats(&writer, lam_bits_then(book->longest, distance), repeats_of(token));
-        } else {
-            const head_code head = book->heads[token >> 16];
-            lam_bits_put(&writer, lam_bits_then((lam_bits){head.bits, head.length}, distance));
+    for (const lam_token *next = tokens, *end = tokens + count; next < end; next++) {
+        /* Two at a time, as long as they fit one write. */
+        for (; next + 2 < end && (next[0] | next[1]) < LAM_TOKEN_REPEAT; next += 2) {
+            const lam_bits two =
+                lam_bits_then(token_bits(book, next[0]), token_bits(book, next[1]));
+            if (two.length > LAM_LONGEST_WRITE)
+                break;
+            lam_bits_put(&writer, two);
         }
+        if (*next >= LAM_TOKEN_REPEAT)
+            put_repeats(&writer, lam_bits_then(book->longest, distance_bits(book, *next)),
+                        repeats_of(*next));
+        else
+            lam_bits_put(&writer, token_bits(book, *next));
     }
     *shared = writer;
 }
@@ -139,6 +147,7 @@ int lam_deflate_tokens(lam_token_stream *stream, const lam_token *tokens, size_t
                        lam_buffer *out, lam_error *err)
 {
     codebook book;
+    book.distances = stream->distance_codes;
     fit_codes(&book, stream->literals, tokens, count);
     make_tables(&book);
     lam_bit_writer writer = {.to = lam_buffer_room(out, room_for(tokens, count), err),

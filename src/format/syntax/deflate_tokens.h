@@ -4,8 +4,8 @@
 #include "base/buffer.h"
 #include "format/syntax/deflate_block.h"
 
-/* The low half is the distance less 1, or all ones for none. The high half is a literal, or 256
- * plus a length, or from LAM_TOKEN_REPEAT on a number of longest matches. */
+/* The low half is the distance less 1, or the window's size for none. The high half is a literal,
+ * or 256 plus a length, or from LAM_TOKEN_REPEAT on a number of longest matches. */
 typedef uint32_t lam_token;
 
 #define LAM_TOKEN_REPEAT 0x80000000U
@@ -13,7 +13,7 @@ enum { LAM_MAX_REPEATS = 0x7fff };
 
 static inline lam_token lam_token_literal(uint8_t byte)
 {
-    return (uint32_t)byte << 16 | 0xffff;
+    return (uint32_t)byte << 16 | LAM_DEFLATE_WINDOW;
 }
 
 /* The length is under the longest. */
@@ -32,7 +32,8 @@ typedef struct {
     bool literals[256]; /* Those that may come. */
     bool begun;
     lam_bits held;
-    lam_adler adler; /* The caller's to keep. */
+    lam_adler adler;                                 /* The caller's to keep. */
+    uint32_t distance_codes[LAM_DEFLATE_WINDOW + 1]; /* Scratch space. */
 } lam_token_stream;
 
 /* Appends one block to `out`, with a code that is fitted to it. The last ends the stream. */
