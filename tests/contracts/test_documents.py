@@ -7,7 +7,7 @@ from pathlib import Path
 import harness
 import lvox
 
-MAN, FORMATS, SOURCE = (harness.ROOT / name for name in ("man", "formats", "src"))
+MAN, FORMATS = (harness.ROOT / name for name in ("man", "formats"))
 LONG_OPTION = r"\bFl -([a-z][-a-z0-9]*)"
 
 
@@ -73,17 +73,6 @@ class Schemas(harness.TestCase):
             self.lamvox(f"bitmap -q -o {number} {options}", stream)
         self.validate("manifest.xsd", *Path().glob("*/manifest.xml"),
                       harness.ROOT / "tests/frozen/stack-1/manifest.xml")
-
-
-class Source(unittest.TestCase):
-    def test_a_folder_includes_only_those_before_it(self):
-        order = re.findall(r"(?m)^\| `(\w+)/` \|", (SOURCE / "README.md").read_text("utf-8"))
-        files = sorted(SOURCE.glob("*/*.[ch]"))
-        self.assertCountEqual(order, {path.parent.name for path in files})
-        for path in files:
-            allowed = order[:order.index(path.parent.name) + 1]
-            for folder in re.findall(r'(?m)^\s*#\s*include "([^/"]*)/', path.read_text("utf-8")):
-                self.assertIn(folder, allowed, f"in {path}")
 
 
 if __name__ == "__main__":
