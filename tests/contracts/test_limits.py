@@ -27,8 +27,6 @@ class Past(Capped):
     """Has a test for each of limits.CASES."""
 
     def check(self, case):
-        if case.heavy:
-            self.skipTest(case.heavy)
         commands = case.make()
         self.assertTrue(commands)
         before = sorted(os.listdir())  # Some of the files are too large for a snapshot.
@@ -47,7 +45,8 @@ class Past(Capped):
         self.assertCountEqual(self.verbs(), tried | {"fem", "implicit", "printers"})
 
 
-for each in limits.CASES:
+# The heavy cases take seconds, and run in the benchmark.
+for each in filter(lambda case: not case.heavy, limits.CASES):
     setattr(Past, f"test_{each.name}", lambda self, case=each: self.check(case))
 
 
