@@ -265,6 +265,8 @@ static lam_node_id parse_factor(parser *self)
         return negative(self, nested(self, parse_factor));
     if (accept(self, "+"))
         return nested(self, parse_factor);
+    if (accept(self, "!"))
+        return is_zero(self, nested(self, parse_factor));
     const lam_node_id base = nested(self, parse_operand);
     return accept(self, "^") ? power(self, base, nested(self, parse_factor)) : base;
 }

@@ -7,14 +7,15 @@
 #include "formula/functions.h"
 
 enum { BATCH = LAM_SAMPLER_BATCH, CHORDS = LAM_SAMPLER_CHORDS };
-enum { BLOCK = 32 }; /* Places along X that share a bound on curvature. */
-enum { VECTOR = 4 }; /* Columns are filled by whole vectors. */
+enum { BLOCK = 32 };                   /* Places along X that share a bound on curvature. */
+enum { VECTOR = LAM_SAMPLER_PADDING }; /* Columns are filled by whole vectors. */
 
 /* What a node changes with, within one layer. */
 typedef enum { BY_LAYER, BY_X, BY_Y, BY_VOXEL } variation;
 
 typedef struct {
-    double values[BATCH + VECTOR]; /* Of chords: the first ends, and from `CHORDS` on the last. */
+    _Alignas(64) double values[BATCH + VECTOR]; /* Of chords: the first ends, and from `CHORDS` on
+                                                   the last. */
     double errors[CHORDS];
     variation varies;
     bool wanted;       /* It is a result, or an operand of a node that varies by voxel. */
@@ -58,9 +59,13 @@ static int make_table(lam_sampler *self, size_t id, lam_error *err)
 lam_sampler *lam_sampler_new(const lam_formula *formula, const lam_node_id *results,
                              size_t result_count, const lam_grid *grid, lam_error *err)
 {
-    lam_sampler *self = lam_alloc(1, sizeof *self + formula->count * sizeof(column), err);
-    if (!self)
+    const size_t size = sizeof(lam_sampler) + formula->count * sizeof(column);
+    lam_sampler *self = aligned_alloc(_Alignof(lam_sampler), size);
+    if (!self) {
+        lam_error_set(err, LAM_ENOMEM, "out of memory");
         return NULL;
+    }
+    memset(self, 0, size);
     self->formula = formula;
     self->grid = *grid;
     for (size_t i = 0; i < result_count; i++)
@@ -183,11 +188,11 @@ void lam_sampler_start_layer(lam_sampler *sampler, uint32_t z)
 }
 
 /* Sets a column from its table or its input. */
-LAM_VECTORIZED static void load_voxels(column *own, const int32_t *input, const lam_strip *strips,
-                                       size_t count)
+LAM_VECTORIZED static void load_voxels(column *own, const int32_t *input,
+                                       const lam_voxel_strip *strips, size_t count)
 {
     double *restrict to = own->values;
-    for (const lam_strip *strip = strips; strip < strips + count; to += strip++->count) {
+    for (const lam_voxel_strip *strip = strips; strip < strips + count; to += strip++->count) {
         const size_t length = strip->count;
         if (own->varies == BY_Y) {
             fill(to, length, own->table[strip->y]);
@@ -196,13 +201,14 @@ LAM_VECTORIZED static void load_voxels(column *own, const int32_t *input, const 
                 memcpy(to + i, own->table + strip->x + i, VECTOR * sizeof *to);
         } else {
             const int32_t *from = input + strip->start;
-            for (size_t i = 0; i < length; i++)
-                to[i] = from[i];
+            for (size_t i = 0; i < length; i += VECTOR)
+                for (size_t k = 0; k < VECTOR; k++)
+                    to[i + k] = from[i + k];
         }
     }
 }
 
-void lam_sampler_run_voxels(lam_sampler *sampler, const lam_strip *strips, size_t count,
+void lam_sampler_run_voxels(lam_sampler *sampler, const lam_voxel_strip *strips, size_t count,
                             const lam_sampler_inputs *inputs)
 {
     size_t voxels = 0;
@@ -225,7 +231,7 @@ void lam_sampler_run_voxels(lam_sampler *sampler, const lam_strip *strips, size_
 
 /* A sequence strays from its chord by at most its second difference times its length squared over
  * eight. A step or a corner shows in the second difference too, and then has no bound. */
-static void load_x_chords(column *own, const lam_strip *strips, size_t count)
+static void load_x_chords(column *own, const lam_voxel_strip *strips, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         const uint32_t first = strips[i].x, last = first + strips[i].count - 1;
@@ -240,16 +246,17 @@ static void load_x_chords(column *own, const lam_strip *strips, size_t count)
 
 /* Measures each voxel against the chord, with room for the rounding of floats. */
 LAM_VECTORIZED static void load_input_chords(column *own, const int32_t *input,
-                                             const lam_strip *strips, size_t count)
+                                             const lam_voxel_strip *strips, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         const int32_t *values = input + strips[i].start, length = (int32_t)strips[i].count;
         const int32_t first = values[0], last = values[length - 1];
         const float step = (float)(last - first) / (float)LAM_MAX(length - 1, 1);
         int32_t farthest = 0;
-        for (int32_t k = 0; k < length; k++) {
-            const int32_t away = abs(values[k] - first - (int32_t)(step * (float)k));
-            farthest = LAM_MAX(farthest, away);
+        for (int32_t k = 0; k < ((length + VECTOR - 1) & -VECTOR); k++) {
+            const int32_t within = LAM_MIN(k, length - 1);
+            const int32_t away = abs(values[k] - first - (int32_t)(step * (float)within));
+            farthest = LAM_MAX(farthest, k < length ? away : 0);
         }
         own->values[i] = first;
         own->values[CHORDS + i] = last;
@@ -268,7 +275,7 @@ static void evaluate_chords(lam_sampler *self, size_t id, size_t count)
     lam_node_bound_errors(node, operands, self->columns[id].errors, count);
 }
 
-void lam_sampler_run_chords(lam_sampler *sampler, const lam_strip *strips, size_t count,
+void lam_sampler_run_chords(lam_sampler *sampler, const lam_voxel_strip *strips, size_t count,
                             const lam_sampler_inputs *inputs)
 {
     assert(count <= CHORDS);
@@ -291,10 +298,9 @@ void lam_sampler_run_chords(lam_sampler *sampler, const lam_strip *strips, size_
 
 static double value_of(const lam_grid *grid, lam_variable variable, const lam_voxel_index *voxel)
 {
-    if (variable == LAM_VARIABLE_DEPTH)
-        return 0;
+
     const uint32_t index = voxel->at[variable];
-    return variable == LAM_VARIABLE_GREY ? index : lam_grid_centre(grid, (lam_axis)variable, index);
+    return variable >= LAM_VARIABLE_GREY ? index : lam_grid_centre(grid, (lam_axis)variable, index);
 }
 
 void lam_sampler_run_scattered(lam_sampler *sampler, const lam_voxel_index *voxels, size_t count)

@@ -15,9 +15,11 @@ enum { LAM_SAMPLER_BATCH = 256, LAM_SAMPLER_CHORDS = LAM_SAMPLER_BATCH / 2 };
 typedef struct {
     uint32_t x, y, count;
     uint32_t start; /* Of its voxels in the inputs. */
-} lam_strip;
+} lam_voxel_strip;
 
-/* The variables that are no coordinates, by voxel. Those that the formula lacks may be NULL. */
+/* The variables that are no coordinates, by voxel. Those that the formula lacks may be NULL.
+ * LAM_SAMPLER_PADDING values may be read after the last. */
+enum { LAM_SAMPLER_PADDING = 32 };
 typedef struct {
     const int32_t *of[LAM_VARIABLE_COUNT];
 } lam_sampler_inputs;
@@ -36,18 +38,18 @@ bool lam_sampler_is_costly(const lam_sampler *sampler);
 void lam_sampler_start_layer(lam_sampler *sampler, uint32_t z);
 
 /* Evaluates every voxel of some strips of that layer, which together fit a batch. */
-void lam_sampler_run_voxels(lam_sampler *sampler, const lam_strip *strips, size_t count,
+void lam_sampler_run_voxels(lam_sampler *sampler, const lam_voxel_strip *strips, size_t count,
                             const lam_sampler_inputs *inputs);
 
 /* Evaluates the ends of some strips, and bounds what lies between. */
-void lam_sampler_run_chords(lam_sampler *sampler, const lam_strip *strips, size_t count,
+void lam_sampler_run_chords(lam_sampler *sampler, const lam_voxel_strip *strips, size_t count,
                             const lam_sampler_inputs *inputs);
 
 typedef struct {
-    uint32_t at[LAM_VARIABLE_GREY + 1]; /* Along each axis, and its grey value. */
+    uint32_t at[LAM_VARIABLE_COUNT]; /* Along each axis, and then its inputs. */
 } lam_voxel_index;
 
-/* Evaluates a batch of voxels from any layers, with no tables and no depth. A layer must be started
+/* Evaluates a batch of voxels from any layers, with no tables . A layer must be started
  * anew after it. */
 void lam_sampler_run_scattered(lam_sampler *sampler, const lam_voxel_index *voxels, size_t count);
 

@@ -151,19 +151,27 @@ static void draw_tiles(lam_noise_reader *self, uint64_t line)
     self->line = line;
 }
 
+static inline uint32_t row_in(const tile *own, uint32_t y, uint32_t z)
+{
+    return cell_at(0, (y + own->shift[LAM_Y]) ^ own->mirror[LAM_Y],
+                   (z + own->shift[LAM_Z]) ^ own->mirror[LAM_Z]) >>
+           BITS;
+}
+
 LAM_VECTORIZED static void read_row(const lam_noise_reader *self, uint32_t x, uint32_t y,
                                     uint32_t z, uint32_t count, uint16_t *restrict thresholds)
 {
     _Static_assert((int)SIDE <= (int)LAM_NOISE_PADDING, "a tile's row is copied whole");
     const uint16_t *const end = thresholds + count;
     for (const tile *each = self->tiles + (x >> BITS); thresholds < end; each++) {
-        const uint32_t row = cell_at(0, (y + each->shift[LAM_Y]) ^ each->mirror[LAM_Y],
-                                     (z + each->shift[LAM_Z]) ^ each->mirror[LAM_Z]) >>
-                             BITS;
-        const uint16_t *from =
-            self->noise->rows[each->mirror[LAM_X] & 1][row] + ((x + each->shift[LAM_X]) & LAST);
+        const uint16_t(*rows)[2 * SIDE] = self->noise->rows[each->mirror[LAM_X] & 1];
+        const uint16_t *from = rows[row_in(each, y, z)] + ((x + each->shift[LAM_X]) & LAST);
         for (size_t i = 0; i < SIDE; i++)
             thresholds[i] = from[i] | each->low_bit;
+        /* The next row of voxels will want the next row of this tile. */
+        const uint16_t *next = rows[row_in(each, y + 1, z)];
+        __builtin_prefetch(next);
+        __builtin_prefetch(next + SIDE);
         thresholds += SIDE - (x & LAST);
         x = 0;
     }

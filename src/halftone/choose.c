@@ -8,12 +8,12 @@ enum { BATCH = LAM_SAMPLER_BATCH, CHORDS = LAM_SAMPLER_CHORDS };
 
 /* The lengths of strips that are tried. The last pays only for costly weights. */
 static const uint32_t LENGTHS[] = {BATCH, 32, 8};
-enum { SHORTEST_STRIP = 4 };
+enum { SHORTEST_STRIP = 4, PROBES = 24 };
 
 /* How far an interpolated fraction may be off. The last is half a step of the noise. */
 static const double ABSOLUTE_ERROR = 1.0 / 256, RELATIVE_ERROR = 1.0 / 64, NO_ERROR = 0x1p-17;
 
-typedef LAM_ARRAY(lam_strip) strip_list;
+typedef LAM_ARRAY(lam_voxel_strip) strip_list;
 
 struct lam_chooser {
     const lam_mixture *mixture;
@@ -98,7 +98,8 @@ static bool gather_weights(lam_chooser *self, size_t i)
         const double first = chords->first[i], last = chords->last[i], error = chords->error[i];
         if (first + error <= 0 && last + error <= 0)
             continue;
-        if (!(first > error && last > error && first + last <= DBL_MAX / LAM_MAX_MATERIALS))
+        if (!(first > error && last > error && first + last <= DBL_MAX / LAM_MAX_MATERIALS &&
+              first + last >= 1e-300))
             return false;
         ramps->at[ramps->count].choice = (uint8_t)(m + 1);
         ramps->at[ramps->count].first = first;
@@ -144,8 +145,9 @@ static bool normalize(lam_chooser *self, size_t i)
         error += error_of(self, i, m);
     }
     const double least = LAM_MIN(first, last) - error, bend = fabs(last - first) / 4;
+    const double per_first = 1 / first, per_last = 1 / last;
     for (uint32_t m = 0; m < ramps->count; m++) {
-        const double a = ramps->at[m].first /= first, b = ramps->at[m].last /= last;
+        const double a = ramps->at[m].first *= per_first, b = ramps->at[m].last *= per_last;
         const double off = error_of(self, i, m) + fabs(b - a) * bend + LAM_MAX(a, b) * error;
         const double allowed = LAM_MIN(LAM_MIN(a, b) * RELATIVE_ERROR, ABSOLUTE_ERROR);
         if (!(off <= LAM_MAX(allowed, NO_ERROR) * least))
@@ -155,7 +157,7 @@ static bool normalize(lam_chooser *self, size_t i)
 }
 
 /* False if the ends of the strip, which is number i of the batch, do not decide it. */
-static bool choose_by_ends(lam_chooser *self, size_t i, lam_strip strip, uint8_t *choices)
+static bool choose_by_ends(lam_chooser *self, size_t i, lam_voxel_strip strip, uint8_t *choices)
 {
     const lam_ramps *ramps = &self->ramps;
     if (!gather_weights(self, i))
@@ -172,9 +174,9 @@ static bool choose_by_ends(lam_chooser *self, size_t i, lam_strip strip, uint8_t
 }
 
 /* Takes up to `most` voxels from the start of a strip. */
-static lam_strip cut_off(lam_strip *rest, uint32_t most)
+static lam_voxel_strip cut_off(lam_voxel_strip *rest, uint32_t most)
 {
-    lam_strip piece = *rest;
+    lam_voxel_strip piece = *rest;
     piece.count = LAM_MIN(rest->count, most);
     rest->x += piece.count;
     rest->start += piece.count;
@@ -182,28 +184,48 @@ static lam_strip cut_off(lam_strip *rest, uint32_t most)
     return piece;
 }
 
+/* Whether a sample of the pieces is decided often enough to pay for trying them all. */
+static bool is_worth_trying(lam_chooser *self, const lam_sampler_inputs *inputs, uint8_t *choices)
+{
+    const strip_list *pieces = &self->pieces;
+    if (pieces->count < 4 * (size_t)PROBES)
+        return true;
+    lam_voxel_strip probes[PROBES];
+    for (size_t i = 0; i < PROBES; i++)
+        probes[i] = pieces->at[(2 * i + 1) * pieces->count / (2 * (size_t)PROBES)];
+    lam_sampler_run_chords(self->sampler, probes, PROBES, inputs);
+    size_t decided = 0, voxels = 0;
+    for (size_t i = 0; i < PROBES; i++) {
+        decided += choose_by_ends(self, i, probes[i], choices) ? probes[i].count : 0;
+        voxels += probes[i].count;
+    }
+    return 3 * decided >= voxels;
+}
+
 /* Cuts the undecided strips to `length`, and keeps those pieces that are undecided still. */
 static int try_length(lam_chooser *self, uint32_t length, const lam_sampler_inputs *inputs,
                       uint8_t *choices, lam_error *err)
 {
     strip_list *pieces = &self->pieces, *undecided = &self->undecided;
-    size_t short_count = pieces->count = 0;
+    pieces->count = 0;
     for (size_t i = 0; i < undecided->count; i++) {
-        lam_strip rest = undecided->at[i];
-        if (rest.count < SHORTEST_STRIP) {
-            undecided->at[short_count++] = rest;
-            continue;
-        }
+        lam_voxel_strip rest = undecided->at[i];
         if (LAM_RESERVE(pieces, pieces->count + rest.count / length + 1, err) < 0)
             return -1;
-        while (rest.count > 0)
+        while (rest.count > 0 && undecided->at[i].count >= SHORTEST_STRIP)
             pieces->at[pieces->count++] = cut_off(&rest, length);
     }
+    if (!is_worth_trying(self, inputs, choices))
+        return 0;
+    size_t short_count = 0;
+    for (size_t i = 0; i < undecided->count; i++)
+        if (undecided->at[i].count < SHORTEST_STRIP)
+            undecided->at[short_count++] = undecided->at[i];
     undecided->count = short_count;
     if (LAM_RESERVE(undecided, short_count + pieces->count, err) < 0)
         return -1;
     for (size_t first = 0; first < pieces->count; first += CHORDS) {
-        const lam_strip *strips = pieces->at + first;
+        const lam_voxel_strip *strips = pieces->at + first;
         const size_t count = LAM_MIN(pieces->count - first, CHORDS);
         lam_sampler_run_chords(self->sampler, strips, count, inputs);
         for (size_t i = 0; i < count; i++)
@@ -213,7 +235,7 @@ static int try_length(lam_chooser *self, uint32_t length, const lam_sampler_inpu
     return 0;
 }
 
-static int refuse_weight(const lam_chooser *self, uint32_t material, const lam_strip *strips,
+static int refuse_weight(const lam_chooser *self, uint32_t material, const lam_voxel_strip *strips,
                          lam_error *err)
 {
     const lam_grid *grid = &self->weights->grid;
@@ -234,14 +256,16 @@ static int refuse_weight(const lam_chooser *self, uint32_t material, const lam_s
 }
 
 /* The strips hold the `batch.count` voxels of one batch. */
-static int choose_by_voxels(lam_chooser *self, const lam_strip *strips, size_t count,
+static int choose_by_voxels(lam_chooser *self, const lam_voxel_strip *strips, size_t count,
                             const lam_sampler_inputs *inputs, uint8_t *choices, lam_error *err)
 {
     lam_sampler_run_voxels(self->sampler, strips, count, inputs);
     const uint32_t sound = lam_weight_batch_sum(&self->batch);
     if (sound < self->weights->count)
         return refuse_weight(self, sound, strips, err);
-    for (size_t i = 0, at = 0; self->reader && i < count; at += strips[i++].count)
+    const bool diffuses = self->mixture->dither == LAM_DITHER_DIFFUSION;
+    const bool needs_noise = self->reader && (diffuses || !self->batch.is_pure);
+    for (size_t i = 0, at = 0; needs_noise && i < count; at += strips[i++].count)
         lam_noise_read(self->reader, strips[i].x, strips[i].y, self->z, strips[i].count,
                        self->noise + at);
     uint8_t chosen[BATCH];
@@ -261,7 +285,7 @@ static int choose_by_voxels(lam_chooser *self, const lam_strip *strips, size_t c
     return 0;
 }
 
-int lam_chooser_run(lam_chooser *chooser, const lam_strip *strips, size_t count,
+int lam_chooser_run(lam_chooser *chooser, const lam_voxel_strip *strips, size_t count,
                     const lam_sampler_inputs *inputs, uint8_t *choices, lam_error *err)
 {
     strip_list *undecided = &chooser->undecided;
@@ -273,8 +297,8 @@ int lam_chooser_run(lam_chooser *chooser, const lam_strip *strips, size_t count,
         if (try_length(chooser, LENGTHS[i], inputs, choices, err) < 0)
             return -1;
 
-    for (lam_strip *next = undecided->at; next < undecided->at + undecided->count;) {
-        lam_strip batch[BATCH];
+    for (lam_voxel_strip *next = undecided->at; next < undecided->at + undecided->count;) {
+        lam_voxel_strip batch[BATCH];
         size_t strip_count = 0;
         uint32_t room = BATCH;
         for (; room > 0 && next < undecided->at + undecided->count; next += next->count == 0) {

@@ -22,7 +22,7 @@ void lam_chooser_start_layer(lam_chooser *chooser, uint32_t z, bool follows);
 
 /* Gives each voxel its choice, at the place that it has in the inputs. The strips come in the
  * order of the layer, and may be of any length. */
-LAM_CHECKED int lam_chooser_run(lam_chooser *chooser, const lam_strip *strips, size_t count,
+LAM_CHECKED int lam_chooser_run(lam_chooser *chooser, const lam_voxel_strip *strips, size_t count,
                                 const lam_sampler_inputs *inputs, uint8_t *choices, lam_error *err);
 
 void lam_chooser_free(lam_chooser *chooser); /* Accepts NULL. */

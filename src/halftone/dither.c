@@ -5,7 +5,7 @@
 
 #include "base/simd.h"
 
-enum { BATCH = LAM_SAMPLER_BATCH, VECTOR = 32 };
+enum { BATCH = LAM_SAMPLER_BATCH, VECTOR = 64 };
 
 /* Ramps are in fixed point, with these bits below those of the noise. */
 enum { EXTRA_BITS = 14, WHOLE = 1 << (16 + EXTRA_BITS), HALF_A_STEP = 1 << (EXTRA_BITS - 1) };
@@ -18,27 +18,27 @@ static inline double threshold_of(uint16_t noise)
 LAM_VECTORIZED static void dither_ramps(const lam_ramps *ramps, const uint16_t *noise,
                                         uint32_t count, uint8_t *choices)
 {
-    const int32_t padded = (int32_t)(count + VECTOR - 1) & -VECTOR;
+    /* Where each fraction after the first begins. Unsigned, as past the strip they may wrap around.
+     */
+    uint32_t starts[LAM_MAX_MATERIALS], steps[LAM_MAX_MATERIALS];
     const double per_step = WHOLE / (double)LAM_MAX(count - 1, 1);
-    uint8_t chosen[BATCH];
-    memset(chosen, ramps->at[0].choice, sizeof chosen);
     double first = 0, last = 0;
+#pragma GCC unroll 1
     for (uint32_t m = 1; m < ramps->count; m++) {
         first += ramps->at[m - 1].first;
         last += ramps->at[m - 1].last;
+        starts[m] = (uint32_t)((int32_t)(first * WHOLE) - HALF_A_STEP);
+        steps[m] = (uint32_t)(int32_t)((last - first) * per_step);
+    }
+    /* Whole vectors, so that no loop has a remainder. */
+    const uint32_t padded = (count + VECTOR - 1) & -(uint32_t)VECTOR;
+    uint8_t chosen[BATCH];
+    memset(chosen, ramps->at[0].choice, sizeof chosen);
+    for (uint32_t m = 1; m < ramps->count; m++) {
         const uint8_t choice = ramps->at[m].choice;
-        /* Unsigned, since past the strip's end it may wrap around. */
-        const uint32_t start = (uint32_t)((int32_t)(first * WHOLE) - HALF_A_STEP);
-        const uint32_t step = (uint32_t)(int32_t)((last - first) * per_step);
-        if (step == 0 && (int32_t)start < (int32_t)UINT16_MAX << EXTRA_BITS) {
-            const uint16_t bound =
-                (uint16_t)(((int32_t)start + (1 << EXTRA_BITS) - 1) >> EXTRA_BITS);
-            for (int32_t i = 0; i < padded; i++)
-                chosen[i] = noise[i] >= bound ? choice : chosen[i];
-            continue;
-        }
-        uint32_t bound = start;
-        for (int32_t i = 0; i < padded; i++, bound += step)
+        const uint32_t step = steps[m];
+        uint32_t bound = starts[m];
+        for (size_t i = 0; i < padded; i++, bound += step)
             chosen[i] = noise[i] << EXTRA_BITS >= (int32_t)bound ? choice : chosen[i];
     }
     memcpy(choices, chosen, count);
@@ -56,43 +56,48 @@ static inline double not_negative(double weight)
     return weight < 0 ? 0 : weight;
 }
 
-LAM_VECTORIZED static bool add_weights(double *restrict totals, const double *weights, size_t count)
+LAM_VECTORIZED static uint32_t sum_weights(lam_weight_batch *batch)
 {
-    uint64_t bad = 0;
-    for (size_t i = 0; i < count; i++) {
-        totals[i] += not_negative(weights[i]);
-        bad += totals[i] <= DBL_MAX ? 0 : 1;
+    static const double zeros[BATCH];
+    const size_t count = batch->count;
+    uint64_t shared = 0;
+    for (uint32_t m = 0; m < batch->material_count; m++) {
+        const double *weights = batch->of[m], *before = m ? batch->sums[m - 1] : zeros;
+        double *restrict sums = batch->sums[m];
+        uint64_t bad = 0;
+        for (size_t i = 0; i < count; i++) {
+            sums[i] = before[i] + not_negative(weights[i]);
+            bad += sums[i] <= DBL_MAX ? 0 : 1;
+            shared += (before[i] > 0) & (weights[i] > 0) ? 1 : 0;
+        }
+        batch->totals = sums;
+        if (bad)
+            return m;
     }
-    return bad == 0;
+    batch->is_pure = !shared;
+    return batch->material_count;
 }
 
 uint32_t lam_weight_batch_sum(lam_weight_batch *batch)
 {
-    memset(batch->totals, 0, batch->count * sizeof *batch->totals);
-    uint32_t m = 0;
-    while (m < batch->material_count && add_weights(batch->totals, batch->of[m], batch->count))
-        m++;
-    return m;
+    return sum_weights(batch);
 }
 
 LAM_VECTORIZED static void dither_weights(const lam_weight_batch *batch, const uint16_t *noise,
                                           uint8_t *restrict choices)
 {
     const size_t count = batch->count;
-    double left[BATCH], chosen[BATCH];
+    const double *totals = batch->totals, *first = batch->sums[0];
+    double marks[BATCH];
     for (size_t i = 0; i < count; i++) {
-        left[i] = threshold_of(noise[i]) * batch->totals[i];
-        chosen[i] = 0;
+        marks[i] = threshold_of(noise[i]) * totals[i];
+        choices[i] = (uint8_t)((totals[i] > 0) + (first[i] < marks[i]));
     }
-    for (uint32_t m = 0; m < batch->material_count; m++) {
-        const double *weights = batch->of[m], choice = m + 1;
-        for (size_t i = 0; i < count; i++) {
-            chosen[i] = (left[i] >= 0) & (weights[i] > 0) ? choice : chosen[i];
-            left[i] -= not_negative(weights[i]);
-        }
+    for (uint32_t m = 1; m + 1 < batch->material_count; m++) {
+        const double *sums = batch->sums[m];
+        for (size_t i = 0; i < count; i++)
+            choices[i] = (uint8_t)(choices[i] + (sums[i] < marks[i]));
     }
-    for (size_t i = 0; i < count; i++)
-        choices[i] = (uint8_t)(int32_t)chosen[i];
 }
 
 void lam_dither_weights(const lam_weight_batch *batch, const uint16_t *noise, uint8_t *choices)
@@ -164,8 +169,8 @@ static inline uint8_t diffuse_voxel(const lam_weight_batch *batch, size_t i, uin
     return (uint8_t)(chosen + 1);
 }
 
-void lam_diffuse(lam_diffusion *diffusion, const lam_weight_batch *batch, const lam_strip *strips,
-                 const uint16_t *noise, uint8_t *choices)
+void lam_diffuse(lam_diffusion *diffusion, const lam_weight_batch *batch,
+                 const lam_voxel_strip *strips, const uint16_t *noise, uint8_t *choices)
 {
     const size_t count = batch->material_count, row = diffusion->width * count;
     for (size_t i = 0; i < batch->count; strips++) {

@@ -23,10 +23,13 @@ typedef struct {
     size_t count; /* Of voxels. */
     uint32_t material_count;
     const double *of[LAM_MAX_MATERIALS];
-    double totals[LAM_SAMPLER_BATCH];
+    /* Set by lam_weight_batch_sum(). */
+    double sums[LAM_MAX_MATERIALS][LAM_SAMPLER_BATCH]; /* Up to each material. */
+    const double *totals;
+    bool is_pure; /* No voxel has two weights above 0, so any noise gives the same. */
 } lam_weight_batch;
 
-/* Sets the totals. Returns the first material that makes one infinite or NaN, or the count. */
+/* Returns the first material that makes a total infinite or NaN, or the count. */
 uint32_t lam_weight_batch_sum(lam_weight_batch *batch);
 
 void lam_dither_weights(const lam_weight_batch *batch, const uint16_t *noise, uint8_t *choices);
@@ -44,5 +47,5 @@ LAM_CHECKED int lam_diffusion_init(lam_diffusion *diffusion, const lam_grid *gri
 void lam_diffusion_clear(lam_diffusion *diffusion);
 
 /* The strips hold the batch's voxels, and come in the order of the layer. */
-void lam_diffuse(lam_diffusion *diffusion, const lam_weight_batch *batch, const lam_strip *strips,
-                 const uint16_t *noise, uint8_t *choices);
+void lam_diffuse(lam_diffusion *diffusion, const lam_weight_batch *batch,
+                 const lam_voxel_strip *strips, const uint16_t *noise, uint8_t *choices);

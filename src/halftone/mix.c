@@ -9,7 +9,7 @@
 #include "halftone/mix_layer.h"
 #include "voxel/recode.h"
 
-enum { BATCH = 8 }; /* Dithered layers are large. */
+enum { MAX_BATCH = 16, BATCH_VOXELS = 1 << 27 }; /* Dithered layers are large. */
 
 typedef struct {
     lam_voxels base;
@@ -42,8 +42,10 @@ static int claim(lam_voxels *voxels, void *state, lam_span *batch, lam_error *er
     if (!work->layers)
         return -1;
     /* Error diffusion starts anew in each batch. */
+    const uint32_t *size = voxels->header.grid.size;
+    const uint64_t fitting = BATCH_VOXELS / ((uint64_t)size[LAM_X] * size[LAM_Y]) + 1;
     if (self->job.mixture->dither != LAM_DITHER_DIFFUSION)
-        batch->end = LAM_MIN(batch->end, batch->first + BATCH);
+        batch->end = LAM_MIN(batch->end, batch->first + (uint32_t)LAM_MIN(fitting, MAX_BATCH));
     work->first = batch->first;
     return lam_upstream_claim(&work->upstream, self->source, voxels, batch, err);
 }
@@ -131,11 +133,15 @@ static int prepare_depths(mixer *self, const lam_volume *part, lam_error *err)
     lam_volume_generator generator = lam_generator_like(part);
     generator.make = mask_layer;
     generator.context = &context;
-    const lam_volume *mask = lam_volume_make(&self->scope, &generator);
-    lam_distance_options options = {.pitch = self->base.header.grid.pitch, .side = LAM_INSIDE};
+    bool all_mixed = !self->job.solid;
+    for (uint32_t n = 1; n <= self->old.count; n++)
+        all_mixed = all_mixed && self->job.mixed[n];
+    const lam_volume *mask = all_mixed ? part : lam_volume_make(&self->scope, &generator);
+    lam_distance_options options = {.pitch = self->base.header.grid.pitch, .side = LAM_SIDE_INSIDE};
     if (!mask || lam_weights_depth_limit(&self->job.weights, &options.band, err) < 0)
         return -1;
     self->job.depths = &self->depths;
+    self->job.depth_stride = 1;
     return lam_distance_field_init(&self->depths, &self->scope, mask, &options);
 }
 
@@ -344,6 +350,13 @@ lam_voxels *lam_mix(lam_voxels *part, const lam_mixture *mixture, const lam_grid
     }
     if (!covered)
         return spool(self, err);
+    /* Without dithering every boundary is an edge. */
+    if (self->job.depths && mixture->dither != LAM_DITHER_NONE &&
+        lam_weights_depth_stride(&self->job.weights, self->depths.options.band,
+                                 &self->job.depth_stride, err) < 0) {
+        lam_voxels_free(&self->base);
+        return NULL;
+    }
     lam_materials_normalize(&self->base.header.materials, err);
     self->base.packs = self->job.packs = self->base.header.materials.count < LAM_PACKED;
     return &self->base;

@@ -1,16 +1,16 @@
 #include "halftone/mix_layer.h"
 
-#include "base/simd.h"
+#include "halftone/depths.h"
 
 enum { BAND_VOXELS = 1 << 15 };
 
 struct lam_layer_mixer {
     const lam_mix_job *job;
     lam_chooser *chooser;
-    lam_distance_layer *depth;
+    lam_depths depth;
     lam_interpolator *interpolator;
     lam_layer mask; /* Of grey voxels. */
-    LAM_ARRAY(lam_strip) strips;
+    LAM_ARRAY(lam_voxel_strip) strips;
     /* By voxel of the band. */
     int32_t *greys, *depths;
     uint8_t *choices;
@@ -20,18 +20,17 @@ struct lam_layer_mixer {
 static int prepare(lam_layer_mixer *self, lam_error *err)
 {
     const lam_mix_job *job = self->job;
-    const size_t room = (size_t)BAND_VOXELS + job->weights.grid.size[LAM_X];
+    const size_t room = (size_t)BAND_VOXELS + job->weights.grid.size[LAM_X] + LAM_SAMPLER_PADDING;
+    _Static_assert((int)LAM_DEPTH_PADDING <= (int)LAM_SAMPLER_PADDING, "there is room for both");
     self->chooser = lam_chooser_new(job->mixture, &job->weights, job->noise, err);
     self->greys = lam_alloc(room, sizeof *self->greys, err);
     self->depths = lam_alloc(room, sizeof *self->depths, err);
     self->choices = lam_alloc(room + LAM_PACKED_PADDING, sizeof *self->choices, err);
     if (!self->chooser || !self->greys || !self->depths || !self->choices)
         return -1;
-    if (job->depths) {
-        self->depth = lam_distance_layer_new(job->depths, err);
-        if (!self->depth)
-            return -1;
-    }
+    self->depth = (lam_depths){.field = job->depths,
+                               .layer_stride = job->depth_stride,
+                               .steps_per_mm = (float)job->weights.steps_per_mm};
     if (!job->grey || !lam_weights_use(&job->weights, LAM_VARIABLE_GREY))
         return 0;
     self->interpolator = lam_interpolator_new(job->grey, err);
@@ -55,7 +54,7 @@ void lam_layer_mixer_free(lam_layer_mixer *mixer)
     if (!mixer)
         return;
     lam_chooser_free(mixer->chooser);
-    lam_distance_layer_free(mixer->depth);
+    lam_depths_free(&mixer->depth);
     lam_interpolator_free(mixer->interpolator);
     lam_layer_free(&mixer->mask);
     free(mixer->strips.at);
@@ -100,7 +99,7 @@ static int gather_band(lam_layer_mixer *self, const lam_layer *part, lam_span *r
             if (!self->job->mixed[run->value])
                 continue;
             self->strips.at[self->strips.count++] =
-                (lam_strip){.x = x, .y = y, .count = run->end - x, .start = voxels};
+                (lam_voxel_strip){.x = x, .y = y, .count = run->end - x, .start = voxels};
             voxels += run->end - x;
         }
     }
@@ -108,23 +107,11 @@ static int gather_band(lam_layer_mixer *self, const lam_layer *part, lam_span *r
     return 0;
 }
 
-LAM_VECTORIZED static void load_depths(lam_layer_mixer *self)
-{
-    const double steps_per_mm = self->job->weights.steps_per_mm;
-    for (size_t i = 0; i < self->strips.count; i++) {
-        const lam_strip strip = self->strips.at[i];
-        const float *squares = lam_distances_at(self->depth, strip.x, strip.y).squares;
-        int32_t *steps = self->depths + strip.start;
-        for (size_t k = 0; k < strip.count; k++)
-            steps[k] = (int32_t)rint((double)sqrtf(squares[k]) * steps_per_mm);
-    }
-}
-
 static void load_greys(lam_layer_mixer *self, const lam_layer *grey)
 {
     const lam_run *run = NULL;
     for (size_t i = 0; i < self->strips.count; i++) {
-        const lam_strip strip = self->strips.at[i];
+        const lam_voxel_strip strip = self->strips.at[i];
         const bool new_row = i == 0 || strip.y != self->strips.at[i - 1].y;
         int32_t *values = self->greys + strip.start;
         if (self->interpolator) {
@@ -188,7 +175,7 @@ static int start_layer(lam_layer_mixer *self, const lam_layer *part, uint32_t z,
         return -1;
     if (self->interpolator && lam_interpolator_start_layer(self->interpolator, z, err) < 0)
         return -1;
-    return job->depths ? lam_distance_measure(self->depth, z, err) : 0;
+    return job->depths ? lam_depths_start_layer(&self->depth, z, err) : 0;
 }
 
 int lam_layer_mixer_run(lam_layer_mixer *mixer, const lam_layer *part, uint32_t z, bool follows,
@@ -206,7 +193,7 @@ int lam_layer_mixer_run(lam_layer_mixer *mixer, const lam_layer *part, uint32_t 
         if (gather_band(mixer, materials, &rows, err) < 0)
             return -1;
         if (job->depths)
-            load_depths(mixer);
+            lam_depths_read(&mixer->depth, mixer->strips.at, mixer->strips.count, mixer->depths);
         if (lam_weights_use(&job->weights, LAM_VARIABLE_GREY))
             load_greys(mixer, part);
         if (lam_chooser_run(mixer->chooser, mixer->strips.at, mixer->strips.count, &inputs,

@@ -12,6 +12,7 @@ typedef struct {
     lam_weights weights;
     lam_blue_noise *noise;            /* Unless there is no dithering. */
     const lam_distance_field *depths; /* If a weight uses depth. */
+    uint32_t depth_stride;            /* See halftone/depths.h. */
 
     /* Grey voxels come as they are, with `solid`; or as a mask, with their values in `grey`. */
     const bool *solid;

@@ -7,6 +7,8 @@
 #define LETTERS "xyzvd"
 
 enum { MIN_STEPS_PER_VOXEL = 256, MAX_PROOF_STEPS = 1 << 18, MAX_PROOF_DEPTH = 40 };
+enum { MAX_DEPTH_STRIDE = 8, SLOPE_SAMPLES = 1 << 20, MIN_SLOPE_PLACES = 64 };
+static const double DEPTH_ERROR = 0.01;
 enum { GAP_SAMPLES = 1 << 18, GAP_DIMENSIONS = LAM_VARIABLE_GREY + 1 };
 
 int lam_weight_check(const char *text, lam_error *err)
@@ -139,7 +141,7 @@ typedef struct {
 } lattice;
 
 /* Doubles the points along each dimension in turn, while there is room. */
-static lattice lay_out(const lam_weights *weights)
+static lattice lay_out(const lam_weights *weights, size_t samples)
 {
     const lam_interval grey = weights->box[LAM_VARIABLE_GREY];
     lattice self = {.points = {1, 1, 1, 1}, .total = 1};
@@ -150,8 +152,7 @@ static lattice lay_out(const lam_weights *weights)
         before = self.total;
         for (unsigned i = 0; i < GAP_DIMENSIONS; i++) {
             const size_t others = self.total / self.points[i];
-            const size_t most =
-                LAM_MIN(self.range[i].end - self.range[i].first, GAP_SAMPLES / others);
+            const size_t most = LAM_MIN(self.range[i].end - self.range[i].first, samples / others);
             if (lam_weights_use(weights, i))
                 self.points[i] = (uint32_t)LAM_MIN(2 * (size_t)self.points[i], most);
             self.total = others * self.points[i];
@@ -162,7 +163,7 @@ static lattice lay_out(const lam_weights *weights)
 
 static lam_voxel_index lattice_point(const lattice *self, size_t number)
 {
-    lam_voxel_index point;
+    lam_voxel_index point = {0};
     for (unsigned i = 0; i < GAP_DIMENSIONS; i++) {
         const lam_span range = self->range[i];
         const uint64_t step = number % self->points[i], steps = LAM_MAX(self->points[i] - 1, 1);
@@ -179,7 +180,7 @@ int lam_weights_find_gap(const lam_weights *weights, lam_error *err)
         lam_sampler_new(&weights->formula, weights->nodes, weights->count, &weights->grid, err);
     if (!sampler)
         return -1;
-    const lattice samples = lay_out(weights);
+    const lattice samples = lay_out(weights, GAP_SAMPLES);
     bool found = false;
     for (size_t first = 0; first < samples.total && !found; first += LAM_SAMPLER_BATCH) {
         const size_t count = LAM_MIN(samples.total - first, LAM_SAMPLER_BATCH);
@@ -231,5 +232,71 @@ int lam_weights_depth_limit(const lam_weights *weights, double *limit, lam_error
     }
     free(ranges);
     *limit = 1.001 * (search.high + 1) / weights->steps_per_mm;
+    return 0;
+}
+
+static bool depth_moves_an_edge(const lam_formula *formula)
+{
+    for (const lam_node *node = formula->at; node < formula->at + formula->count; node++) {
+        const bool jumps = node->op == LAM_OP_LESS || node->op == LAM_OP_LESS_EQUAL ||
+                           node->op == LAM_OP_EQUAL || node->op == LAM_OP_FLOOR ||
+                           node->op == LAM_OP_ATAN2;
+        const lam_node *decider =
+            node->op == LAM_OP_SELECT ? &formula->at[node->operands[0]] : node;
+        if ((jumps || decider != node) && lam_node_uses(decider, LAM_VARIABLE_DEPTH))
+            return true;
+    }
+    return false;
+}
+
+/* The largest change of a fraction from one point of a batch to the next. NaN counts as 1. */
+static double largest_change(const lam_weights *weights, const lam_sampler *sampler, size_t count)
+{
+    double totals[LAM_SAMPLER_BATCH] = {0}, largest = 0;
+    for (uint32_t m = 0; m < weights->count; m++) {
+        const double *values = lam_sampler_values(sampler, weights->nodes[m]);
+        for (size_t i = 0; i < count; i++)
+            totals[i] += LAM_MAX(0, values[i]);
+    }
+    for (uint32_t m = 0; m < weights->count; m++) {
+        const double *values = lam_sampler_values(sampler, weights->nodes[m]);
+        for (size_t i = 1; i < count; i++) {
+            const double change =
+                fabs(LAM_MAX(0, values[i]) / totals[i] - LAM_MAX(0, values[i - 1]) / totals[i - 1]);
+            largest = isnan(change) ? 1 : LAM_MAX(largest, change);
+        }
+    }
+    return largest;
+}
+
+/* Depths are sampled a layer apart. With n layers between measured ones, depth is off by n / 2. */
+int lam_weights_depth_stride(const lam_weights *weights, double limit, uint32_t *stride,
+                             lam_error *err)
+{
+    const double step = weights->grid.pitch.z * weights->steps_per_mm;
+    const double depths = limit / weights->grid.pitch.z + 2;
+    *stride = 1;
+    if (depth_moves_an_edge(&weights->formula) || depths * MIN_SLOPE_PLACES > SLOPE_SAMPLES)
+        return 0;
+    lam_sampler *sampler =
+        lam_sampler_new(&weights->formula, weights->nodes, weights->count, &weights->grid, err);
+    if (!sampler)
+        return -1;
+    const lattice places = lay_out(weights, (size_t)(SLOPE_SAMPLES / depths));
+    double largest = 2 * DEPTH_ERROR / MAX_DEPTH_STRIDE;
+    for (size_t place = 0; place < places.total && largest <= DEPTH_ERROR; place++) {
+        for (size_t first = 0; first + 1 < (size_t)depths; first += LAM_SAMPLER_BATCH - 1) {
+            const size_t count = LAM_MIN((size_t)depths - first, LAM_SAMPLER_BATCH);
+            lam_voxel_index points[LAM_SAMPLER_BATCH] = {lattice_point(&places, place)};
+            for (size_t i = 0; i < count; i++) {
+                points[i] = points[0];
+                points[i].at[LAM_VARIABLE_DEPTH] = (uint32_t)((double)(first + i) * step);
+            }
+            lam_sampler_run_scattered(sampler, points, count);
+            largest = fmax(largest, largest_change(weights, sampler, count));
+        }
+    }
+    lam_sampler_free(sampler);
+    *stride = (uint32_t)fmax(2 * DEPTH_ERROR / largest, 1);
     return 0;
 }

@@ -39,3 +39,8 @@ LAM_CHECKED int lam_weights_find_gap(const lam_weights *weights, lam_error *err)
 
 /* Finds a depth in mm from which on the fractions no longer change with it. */
 LAM_CHECKED int lam_weights_depth_limit(const lam_weights *weights, double *limit, lam_error *err);
+
+/* Finds over how many layers depth may be interpolated: 1 if it moves an edge, and else so many
+ * that no fraction is off by 1/100 on a sample of places and of depths up to `limit`. */
+LAM_CHECKED int lam_weights_depth_stride(const lam_weights *weights, double limit, uint32_t *stride,
+                                         lam_error *err);

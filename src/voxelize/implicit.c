@@ -70,7 +70,7 @@ static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, l
         lam_row_writer writer;
         if (lam_row_begin(layer, size[LAM_X], &writer, err) < 0)
             return -1;
-        for (lam_strip strip = {.y = y}; strip.x < size[LAM_X]; strip.x += strip.count) {
+        for (lam_voxel_strip strip = {.y = y}; strip.x < size[LAM_X]; strip.x += strip.count) {
             strip.count = LAM_MIN(size[LAM_X] - strip.x, LAM_SAMPLER_BATCH);
             lam_sampler_run_voxels(sampler, &strip, 1, NULL);
             add_values(&writer, strip.x, values, strip.count, self->range, &counts);

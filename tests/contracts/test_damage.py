@@ -22,7 +22,7 @@ TELLING = {
     "3mf": "plain", "amf": "plain", "apt": "plain", "binvox": "ours", "bmp": "1 RGB rle4",
     "bulk": "free", "cli": "binary ascii", "dem": "lines", "densities": "", "formula": "",
     "dicom": "implicit explicit big deflated rle bare", "gcode": "gm linuxcnc marlin",
-    "lvox": "materials grey", "nrrd": "grey raw ascii", "obj": "ours", "plan": "frozen",
+    "lvox": "materials grey packed", "nrrd": "grey raw ascii", "obj": "ours", "plan": "frozen",
     "ply": "ours ascii", "png-tiff": "png-P png-interlaced tiff-L tiff-RGB", "profile": "frozen",
     "slc": "ours table", "slc-stratasys": "ours", "stack": "manifest", "stl": "binary",
     "stl-ascii": "plain", "svx": "X", "tolerances": "frozen", "vox": "plain two scene",

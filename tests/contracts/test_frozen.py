@@ -60,5 +60,12 @@ class Version1(harness.TestCase):
         self.assertCountEqual(os.listdir("job"), ["manifest.xml", "new0000.png"])
 
 
+class Version2(harness.TestCase):
+    def test_packed_voxels(self):
+        values = self.voxels(["convert", FROZEN / "packed-2.lvox"]).values
+        x = np.arange(40)
+        self.assert_same(values, [[np.full(40, 1), (x + 1) % 3 + 1, (x + 2) % 3 + 1]] * 2)
+
+
 if __name__ == "__main__":
     unittest.main()

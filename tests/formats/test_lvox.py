@@ -61,7 +61,7 @@ class Stream(harness.TestCase):
     def test_a_header_that_makes_no_sense_is_refused(self):
         self.lamvox("info", b"".join([lvox.header(HEADER), *LAYERS, END]))
         for place, line, pattern in [
-                (0, "lvox 2", "version 2"), (1, "note no size", "needs a size"),
+                (0, "lvox 3", "version 3"), (1, "note no size", "needs a size"),
                 (1, "size 2 1", "line 2: .*'size'"), (1, "size 2 0 2", "at least one voxel"),
                 (1, "size 2 1 4294967298", "'size'"), (1, "size 999999 999999 2", "limit"),
                 (1, "size 900000 4000 2", "layer 0 is corrupt"), (2, "pitch 1 -1 1", "pitch"),

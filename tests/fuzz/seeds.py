@@ -176,7 +176,8 @@ def voxels():
     model = voxelfiles.model((2, 3, 2), (0, 0, 0, 1), (1, 2, 1, 7))
     svx = unzipped(convert(cubes, "svx"))
     return {
-        "lvox": {"materials": materials, "grey": grey, "printer": lamvox(
+        "lvox": {"packed": frozen("packed-2.lvox"),
+                 "materials": materials, "grey": grey, "printer": lamvox(
             "voxelize --printer jet --voxel 2", STL)},
         "binvox": {"ours": convert(cubes, "binvox")},
         "vox": {"frozen": frozen("materials-1.vox"), "plain": voxelfiles.vox(model),

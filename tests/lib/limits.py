@@ -461,6 +461,22 @@ def balls():
             "diff cube.stl line.gcode --voxel 0.04 --width 80.1"]
 
 
+@case("Depth in mix; distance in segment", "limit of 30000 layers")
+def distances():
+    lvox.write("pile.lvox", lvox.Voxels(np.ones((60010, 1, 1), "u1"), pitch=(1e6, 1e6, 1)))
+    return ["mix pile.lvox --dither none --material a:d --material b:1e5-d"]
+
+
+@case("Nesting of an expression", "limit of 200")
+def nesting():
+    return [f"implicit --bounds 0,0,0,1,1,1 '{'(' * 200}x{')' * 200}'"]
+
+
+@case("Operations in a run's expressions", "limit of 20000")
+def operations_of_expressions():
+    return [f"implicit --bounds 0,0,0,1,1,1 {'+'.join('x' * 20001)}"]
+
+
 @case("Radius of an operation of segment", "the limit is 500")
 def operations():
     return [f"segment {cube()} --voxel 0.1 --{name} 50.1"

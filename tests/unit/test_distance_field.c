@@ -23,7 +23,7 @@ static bool is_measured(const example *self, int32_t x, int32_t y, int32_t z)
     const int32_t *size = self->size;
     const bool in_grid = x >= 0 && y >= 0 && z >= 0 && x < size[0] && y < size[1] && z < size[2];
     const bool set = in_grid && self->dense[(z * size[1] + y) * size[0] + x];
-    return set == (self->options.side == LAM_INSIDE);
+    return set == (self->options.side == LAM_SIDE_INSIDE);
 }
 
 static double square_of(const example *self, lam_voxel_offset offset)
@@ -51,7 +51,7 @@ static double brute_force(const example *self, int32_t x, int32_t y, int32_t z)
 /* One axis is long, and a few boxes are of the other side. */
 static example random_example(uint64_t *seed, uint32_t round)
 {
-    example self = {.options = {.side = round % 2 ? LAM_INSIDE : LAM_OUTSIDE,
+    example self = {.options = {.side = round % 2 ? LAM_SIDE_INSIDE : LAM_SIDE_OUTSIDE,
                                 .band = round % 5 ? HUGE_VAL : random_between(seed, 0.1, 3),
                                 .to_centres = random_below(seed, 2),
                                 .nearest = random_below(seed, 2)}};
@@ -64,12 +64,12 @@ static example random_example(uint64_t *seed, uint32_t round)
     }
     self.dense = must_alloc(count, sizeof *self.dense);
     for (size_t i = 0; i < count; i++)
-        self.dense[i] = self.options.side == LAM_INSIDE;
+        self.dense[i] = self.options.side == LAM_SIDE_INSIDE;
     for (uint32_t boxes = 1 + random_below(seed, round % 7 ? 4 : 200); boxes > 0; boxes--) {
         const size_t first = random_below(seed, (uint32_t)count);
         const size_t length = 1 + random_below(seed, 70);
         for (size_t i = first; i < LAM_MIN(first + length, count); i++)
-            self.dense[i] = self.options.side != LAM_INSIDE;
+            self.dense[i] = self.options.side != LAM_SIDE_INSIDE;
     }
     return self;
 }
@@ -77,14 +77,14 @@ static example random_example(uint64_t *seed, uint32_t round)
 static void check_voxel(const example *self, const lam_distance_layer *layer, int32_t x, int32_t y,
                         int32_t z)
 {
-    const lam_distances found = lam_distances_at(layer, (uint32_t)x, (uint32_t)y);
+    float room;
+    const double found = (double)*lam_distance_squares(layer, (uint32_t)x, (uint32_t)y, 1, &room);
     const double wanted = brute_force(self, x, y, z);
-    assert_that(fabs((double)*found.squares - wanted) <= 1e-5 * wanted,
-                "voxel %d %d %d has the square %g, not %g", x, y, z, (double)*found.squares,
-                wanted);
+    assert_that(fabs(found - wanted) <= 1e-5 * wanted, "voxel %d %d %d has the square %g, not %g",
+                x, y, z, found, wanted);
     if (!self->options.nearest || wanted >= 0.999 * self->options.band * self->options.band)
         return;
-    const lam_voxel_offset step = *found.nearest;
+    const lam_voxel_offset step = *lam_distance_nearest(layer, (uint32_t)x, (uint32_t)y);
     assert_false(is_measured(self, x + step.x, y + step.y, z + step.z));
     assert_true(fabs(square_of(self, step) - wanted) <= 1e-5 * wanted);
 }
@@ -106,21 +106,23 @@ TEST(distances_and_nearest_voxels_are_exact)
         lam_distance_field field;
         assert_ok(lam_distance_field_init(&field, &scope, lam_volume_make(&scope, &generator),
                                           &self.options));
-        lam_distance_layer *layer = lam_distance_layer_new(&field, &err);
-        assert_non_null(layer);
+        lam_distance_layer layer = {0};
+        lam_distance_meter *meter = lam_distance_meter_new(&field, &err);
+        assert_non_null(meter);
         for (uint32_t visit = 0, z = 0; visit < 6; visit++) {
             z = (z + random_below(&seed, size[2] / 2 + 2)) % size[2];
-            assert_ok(lam_distance_measure(layer, z, &err));
+            assert_ok(lam_distance_measure(meter, z, &layer, &err));
             for (int sample = 0; sample < 25; sample++) {
                 const int32_t x = (int32_t)random_below(&seed, size[0]);
                 const int32_t y = (int32_t)random_below(&seed, size[1]);
                 if (is_measured(&self, x, y, (int32_t)z)) {
-                    check_voxel(&self, layer, x, y, (int32_t)z);
+                    check_voxel(&self, &layer, x, y, (int32_t)z);
                     checked++;
                 }
             }
         }
-        lam_distance_layer_free(layer);
+        lam_distance_layer_free(&layer);
+        lam_distance_meter_free(meter);
         lam_scope_free(&scope);
         free(self.dense);
     }

@@ -35,6 +35,7 @@ TEST(precedence_and_functions)
         {"1<3<2", 0},
         {"1||0&&0", 1},
         {"0.5&&2", 1},
+        {"!0+!(2>1)", 1},
         {"0?1:0?2:3", 3},
         {"1?0?1:2:3", 2},
         {"mod(-1,3)", 2},
@@ -138,7 +139,7 @@ typedef struct {
 } finite_bounds;
 
 static void check_strip(const lam_formula *formula, lam_node_id node, lam_sampler *sampler,
-                        const lam_grid *grid, lam_strip strip, const int32_t *greys,
+                        const lam_grid *grid, lam_voxel_strip strip, const int32_t *greys,
                         const char *text, finite_bounds *finite)
 {
     const lam_sampler_inputs inputs = {.of = {[LAM_VARIABLE_GREY] = greys}};
@@ -196,7 +197,7 @@ TEST(bounds_hold_at_every_voxel)
         for (uint32_t k = 0; k < STRIPS; k++) {
             const uint32_t count = 1 + random_below(&seed, k % 2 ? LAM_SAMPLER_BATCH : 20);
             const uint32_t x = random_below(&seed, WIDTH - count + 1);
-            const lam_strip strip = {.x = x, .y = k % HEIGHT, .count = count, .start = x};
+            const lam_voxel_strip strip = {.x = x, .y = k % HEIGHT, .count = count, .start = x};
             check_strip(&formula, node, sampler, &grid, strip, greys, lam_buffer_text(&text),
                         &finite);
         }

@@ -170,7 +170,7 @@ class Mix(harness.TestCase):
             values = rng.choice(3, shape, p=[holes / 2, 1 - holes, holes / 2])
             part = Voxels(values, pitch, materials=MODEL_AND_SUPPORT)
             expected = depths(values == 1, np.array(pitch))
-            for depth in ("d", "(d+0*x*y)"):  # From a table, and voxel by voxel.
+            for depth in ("d", "(d+0*x*y)"):
                 bands = (f"b{n}:floor({depth}*100+0.5)=={n}" for n in range(1, 161))
                 mixed = self.mix(part, *bands, options="--dither none")
                 self.assert_close(mixed.values[values == 1] / 100, expected, absolute=0.0051)
@@ -182,12 +182,34 @@ class Mix(harness.TestCase):
             core = np.full(np.array(part.values.shape) - 2 * thickness, 2)
             self.assert_same(mixed.values, np.pad(core, thickness, constant_values=1))
 
-    def test_a_table_of_depths_follows_the_height(self):
+    def test_a_gentle_gradient_by_depth_is_within_a_hundredth(self):
+        """Layers this thin are not all measured. Floor makes an edge, and so exact depths."""
+        x, y, z = centres(Voxels(np.ones((203, 50, 90)), pitch=(0.05, 0.1, 0.02)))
+        solid = (np.hypot(x - 2, z - 2) < 1.9) & (np.hypot(y - 2, z - 1) > 0.6) | (abs(z - 3) < 0.1)
+        part = Voxels(solid, pitch=(0.05, 0.1, 0.02))
+        thresholds = self.mix(part, *(f"m{n}:1" for n in range(250))).values[solid] / 250
+        bands = (f"b{n}:floor(d*100)=={n}" for n in range(200))
+        fraction = (self.mix(part, *bands, options="--dither none").values[solid] - 0.5) / 600
+        first = self.mix(part, "a:d/6", "b:1-d/6").values[solid] == 1
+        self.assertLess((thresholds - 1 / 250 - fraction)[first].max(), 0.01)
+        self.assertLess((fraction - thresholds)[~first].max(), 0.01)
+        self.assert_close(first.mean(), fraction.mean(), 0.02)
+
+    def test_depth_beyond_where_it_matters_changes_nothing(self):
+        part = Voxels(np.ones((40, 44, 70)), pitch=(0.1, 0.15, 0.12))
+        # The last weight is 0, but its range does not show that, so all depths are measured.
+        for a, b in (("d<0.7", "d>=0.7"), ("1.1-d", "d"), ("min(d,z/3)", "0.5"),
+                     ("0.4<d<0.9?x:0", "1")):
+            with self.subTest(a):
+                self.assert_same(self.mix(part, f"a:{a}", f"b:{b}").values,
+                                 self.mix(part, f"a:{a}", f"b:{b}", "c:(d-d)*1e-9").values)
+
+    def test_depth_times_height(self):
         part = Voxels(np.ones((9, 80, 80)), pitch=(0.3, 0.3, 0.3))
         self.assert_same(self.mix(part, "a:d*z", "b:1").values,
                          self.mix(part, "a:d*z+0*x*y", "b:1").values)
 
-    def test_depth_beyond_the_table(self):
+    def test_depth_at_any_scale(self):
         part = Voxels(np.ones((5, 5, 5)), pitch=(1, 1, 1))
         wide = Voxels(np.ones((5, 5, 5)), pitch=(1000, 1000, 1000))
         self.assert_same(self.mix(wide, "a:d<2000", "b:d>=2000").values,

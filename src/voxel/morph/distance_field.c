@@ -16,13 +16,14 @@
 #include "base/simd.h"
 #include "voxel/morph/face_window.h"
 
-enum { BLOCK = LAM_BLOCK, ROWS_AT_ONCE = 8, SEARCH_STEP = 16, FIRST_REACH = 64, PREFETCH = 12 };
-
-/* Blocks side by side in a row, each with some voxel to measure. */
-typedef struct {
-    uint32_t first, end;
-    size_t slot; /* Of the first. */
-} segment;
+enum {
+    BLOCK = LAM_BLOCK,
+    ROWS_AT_ONCE = 4,
+    SEARCH_STEP = 16,
+    FIRST_REACH = 64,
+    PREFETCH = 12,
+    MARGIN = ROWS_AT_ONCE + 3
+};
 
 /* A block, in the list of all those that are above each other in the layer. */
 typedef struct {
@@ -32,22 +33,21 @@ typedef struct {
 
 typedef LAM_ARRAY(strip_entry) strip;
 
-struct lam_distance_layer {
+struct lam_distance_meter {
     const lam_distance_field *field;
-    lam_face_window columns;
+    lam_face_window faces;
     lam_layer_buffer mask;
     /* An infinite band is measured as a finite one, which is doubled until no voxel reaches it. */
     double band;
+    bool may_widen;
     float cap;         /* Its square. */
     uint32_t reach[3]; /* In steps. */
     float *costs[2];   /* Of a signed number of steps along X and Y. */
     float *cost_memory;
+    float steps_per_mm[2];
     strip *strips;
-    LAM_ARRAY(segment) segments;
-    size_t *row_starts; /* In `segments`. */
-    /* By slot and lane. */
-    LAM_ARRAY(float) squares;
-    LAM_ARRAY(lam_voxel_offset) nearest;
+    lam_distance_layer *out;
+    LAM_ARRAY(uint32_t) near; /* By slot: its lanes, or none if all are beyond the band. */
     /* The blocks of one line, with a margin; and how many of the first so many are in the band. */
     LAM_ARRAY(float) line;
     LAM_ARRAY(lam_voxel_offset) line_nearest;
@@ -67,18 +67,19 @@ static double gap_of(const lam_distance_options *options)
     return options->to_centres ? 0 : 0.5;
 }
 
-static int prepare(lam_distance_layer *self, lam_error *err)
+static int prepare(lam_distance_meter *self, lam_error *err)
 {
     const lam_distance_options *options = &self->field->options;
     const uint32_t *size = self->field->mask->size;
     const ptrdiff_t longest = LAM_MAX(size[LAM_X], size[LAM_Y]) + 4 * BLOCK;
     self->cost_memory = lam_alloc(4 * (size_t)longest, sizeof *self->cost_memory, err);
     self->strips = lam_alloc(size[LAM_X] / BLOCK + 1, sizeof *self->strips, err);
-    self->row_starts = lam_alloc((size_t)size[LAM_Y] + 1, sizeof *self->row_starts, err);
+
     self->near_counts = lam_alloc((size_t)longest, sizeof *self->near_counts, err);
-    if (!self->cost_memory || !self->strips || !self->row_starts || !self->near_counts)
+    if (!self->cost_memory || !self->strips || !self->near_counts)
         return -1;
     for (int axis = LAM_X; axis <= LAM_Y; axis++) {
+        self->steps_per_mm[axis] = (float)(1 / options->pitch.at[axis]);
         float *costs = self->costs[axis] = self->cost_memory + (2 * axis + 1) * longest;
         for (ptrdiff_t step = 1; step < longest; step++) {
             const double distance = ((double)step - gap_of(options)) * options->pitch.at[axis];
@@ -89,48 +90,45 @@ static int prepare(lam_distance_layer *self, lam_error *err)
     return 0;
 }
 
-lam_distance_layer *lam_distance_layer_new(const lam_distance_field *field, lam_error *err)
+lam_distance_meter *lam_distance_meter_new(const lam_distance_field *field, lam_error *err)
 {
-    lam_distance_layer *self = lam_alloc(1, sizeof *self, err);
+    lam_distance_meter *self = lam_alloc(1, sizeof *self, err);
     if (!self)
         return NULL;
     self->field = field;
     if (prepare(self, err) == 0)
         return self;
-    lam_distance_layer_free(self);
+    lam_distance_meter_free(self);
     return NULL;
 }
 
-void lam_distance_layer_free(lam_distance_layer *layer)
+void lam_distance_meter_free(lam_distance_meter *meter)
 {
-    if (!layer)
+    if (!meter)
         return;
-    for (size_t i = 0; layer->strips && i <= layer->field->mask->size[LAM_X] / BLOCK; i++)
-        free(layer->strips[i].at);
-    lam_face_window_free(&layer->columns);
-    lam_layer_buffer_free(&layer->mask);
-    free(layer->cost_memory);
-    free(layer->strips);
-    free(layer->segments.at);
-    free(layer->row_starts);
-    free(layer->squares.at);
-    free(layer->nearest.at);
-    free(layer->line.at);
-    free(layer->line_nearest.at);
-    free(layer->near_counts);
-    free(layer);
+    for (size_t i = 0; meter->strips && i <= meter->field->mask->size[LAM_X] / BLOCK; i++)
+        free(meter->strips[i].at);
+    lam_face_window_free(&meter->faces);
+    lam_layer_buffer_free(&meter->mask);
+    free(meter->cost_memory);
+    free(meter->strips);
+    free(meter->near.at);
+    free(meter->line.at);
+    free(meter->line_nearest.at);
+    free(meter->near_counts);
+    free(meter);
 }
 
 /* Gives slots to the blocks of a run, of which the first may have one already. */
-static int add_run(lam_distance_layer *self, uint32_t y, lam_span run, size_t *slots,
+static int add_run(lam_distance_meter *self, uint32_t y, lam_span run, size_t *slots,
                    lam_error *err)
 {
     const uint32_t first = run.first / BLOCK, end = (run.end - 1) / BLOCK + 1;
-    const bool joins = self->segments.count > self->row_starts[y] &&
-                       self->segments.at[self->segments.count - 1].end >= first;
-    if (!joins && LAM_PUSH(&self->segments, ((segment){first, first, *slots}), err) < 0)
+    const bool joins = self->out->runs.count > self->out->rows.at[y] &&
+                       self->out->runs.at[self->out->runs.count - 1].end >= first;
+    if (!joins && LAM_PUSH(&self->out->runs, ((lam_block_run){first, first, *slots}), err) < 0)
         return -1;
-    segment *last = &self->segments.at[self->segments.count - 1];
+    lam_block_run *last = &self->out->runs.at[self->out->runs.count - 1];
     for (uint32_t block = first; block < end; block++) {
         const uint32_t from = LAM_MAX(run.first, block * BLOCK) % BLOCK;
         const uint32_t count = LAM_MIN(run.end - block * BLOCK, BLOCK) - from;
@@ -145,10 +143,12 @@ static int add_run(lam_distance_layer *self, uint32_t y, lam_span run, size_t *s
     return 0;
 }
 
-static int lay_out(lam_distance_layer *self, const lam_layer *mask, lam_error *err)
+static int lay_out(lam_distance_meter *self, const lam_layer *mask, lam_error *err)
 {
-    const bool inside = self->field->options.side == LAM_INSIDE;
-    size_t slots = self->segments.count = 0;
+    const bool inside = self->field->options.side == LAM_SIDE_INSIDE;
+    if (LAM_RESERVE(&self->out->rows, (size_t)mask->height + 1, err) < 0)
+        return -1;
+    size_t slots = self->out->runs.count = self->out->rows.at[0] = 0;
     for (size_t block = 0; block <= mask->width / BLOCK; block++)
         self->strips[block].count = 0;
     for (uint32_t y = 0; y < mask->height; y++) {
@@ -158,18 +158,29 @@ static int lay_out(lam_distance_layer *self, const lam_layer *mask, lam_error *e
             if ((run->value != 0) == inside &&
                 add_run(self, y, (lam_span){x, run->end}, &slots, err) < 0)
                 return -1;
-        self->row_starts[y + 1] = self->segments.count;
+        self->out->rows.at[y + 1] = self->out->runs.count;
     }
     /* A line along Y has a margin of its own length at most; one along X, of two blocks. */
-    const size_t room = LAM_MAX(3 * ((size_t)mask->height + ROWS_AT_ONCE), mask->width / BLOCK + 5);
-    if (LAM_RESERVE(&self->squares, slots * BLOCK, err) < 0 ||
-        LAM_RESERVE(&self->line, room * BLOCK, err) < 0)
+    const size_t room = LAM_MAX(3 * ((size_t)mask->height + MARGIN), mask->width / BLOCK + 5);
+    if (LAM_RESERVE(&self->out->squares, (slots + 1) * BLOCK, err) < 0)
+        return -1;
+    memset(self->out->squares.at + slots * BLOCK, 0, BLOCK * sizeof(float));
+    if (LAM_RESERVE(&self->line, room * BLOCK, err) < 0 || LAM_RESERVE(&self->near, slots, err) < 0)
         return -1;
     if (!self->field->options.nearest)
         return 0;
-    if (LAM_RESERVE(&self->nearest, slots * BLOCK, err) < 0)
+    if (LAM_RESERVE(&self->out->nearest, slots * BLOCK, err) < 0)
         return -1;
     return LAM_RESERVE(&self->line_nearest, room * BLOCK, err);
+}
+
+/* Floats that are not negative are ordered as their bits are, and those have a minimum and a
+ * maximum that the compiler may take in any order. */
+static inline int32_t bits_of(float square)
+{
+    int32_t bits;
+    memcpy(&bits, &square, sizeof bits);
+    return bits;
 }
 
 static inline void fill(float *squares, size_t count, float value)
@@ -179,38 +190,40 @@ static inline void fill(float *squares, size_t count, float value)
 }
 
 /* What lies past the end of a line: the other side, unless that is the solid and the grid ends. */
-static inline float past_end(const lam_distance_layer *self, bool at_border)
+static inline float past_end(const lam_distance_meter *self, bool at_border)
 {
-    return at_border && self->field->options.side == LAM_OUTSIDE ? self->cap : 0;
+    return at_border && self->field->options.side == LAM_SIDE_OUTSIDE ? self->cap : 0;
 }
 
 /* Returns whether any voxel of the block is within the band. */
-static inline bool pass_along_z(const lam_distance_layer *self, uint32_t block, strip_entry entry,
+static inline bool pass_along_z(const lam_distance_meter *self, uint32_t block, strip_entry entry,
                                 float *restrict squares, lam_voxel_offset *nearest)
 {
-    const lam_column_block *faces = lam_face_window_at(&self->columns, block, entry.y);
+    const lam_column_block *faces = lam_face_window_at(&self->faces, block, entry.y);
     const lam_distance_options *options = &self->field->options;
-    const int32_t z = (int32_t)self->columns.z - self->columns.base;
+    const int32_t z = (int32_t)self->faces.z - self->faces.base;
     const int32_t reach = (int32_t)self->reach[LAM_Z];
     const float gap = (float)gap_of(options), pitch = (float)options->pitch.z, cap = self->cap;
     const uint32_t width = self->field->mask->size[LAM_X] - block * BLOCK;
     /* Outside, the lanes past the grid's end are as far as can be. */
-    const uint32_t beyond = options->side == LAM_OUTSIDE && width < BLOCK ? UINT32_MAX << width : 0;
+    const uint32_t beyond =
+        options->side == LAM_SIDE_OUTSIDE && width < BLOCK ? UINT32_MAX << width : 0;
     const uint32_t lanes = entry.lanes | beyond;
-    uint32_t near = 0;
+    int32_t least = INT32_MAX;
+#pragma GCC unroll 1
     for (uint32_t i = 0; i < BLOCK; i++) {
         const int32_t steps = LAM_MIN(z + 1 - faces->below[i], faces->above[i] - z);
         const float distance = ((float)steps - gap) * pitch;
         const float square = steps > reach ? cap : LAM_MIN(distance * distance, cap);
         squares[i] = lanes >> i & 1 ? square : 0;
-        near |= squares[i] < cap;
+        least = LAM_MIN(least, bits_of(squares[i]));
     }
     for (uint32_t i = 0; nearest && i < BLOCK; i++) {
         const int32_t down = z + 1 - faces->below[i], up = faces->above[i] - z;
         const int32_t step = down <= up ? -down : up;
         nearest[i] = (lam_voxel_offset){.z = lanes >> i & 1 ? step : 0};
     }
-    return near;
+    return least < bits_of(cap);
 }
 
 static inline bool any_above(const float *squares, float bound)
@@ -221,13 +234,29 @@ static inline bool any_above(const float *squares, float bound)
     return above;
 }
 
-/* `own` is a block of a line along Y. */
-static inline void try_rows(const float *own, const float *costs, ptrdiff_t reach,
-                            float *restrict result)
+static inline float largest_of(const float *squares, size_t count)
 {
+    int32_t bits = 0;
+#pragma GCC unroll 1
+    for (size_t i = 0; i < count; i++)
+        bits = LAM_MAX(bits, bits_of(squares[i]));
+    float largest;
+    memcpy(&largest, &bits, sizeof largest);
+    return largest;
+}
+
+/* `own` is a block of a line along Y. Returns its largest result. That of the row before is
+ * `bound`, and no distance here is more than a row greater; so no search goes over two rows past
+ * zeros. */
+static inline float try_rows(const lam_distance_meter *self, const float *own, size_t reach,
+                             float bound, float *restrict result)
+{
+    const float *costs = self->costs[LAM_Y];
+    const ptrdiff_t last =
+        (ptrdiff_t)LAM_MIN(sqrtf(bound) * self->steps_per_mm[LAM_Y] + 1.6F, (float)reach);
     float best[BLOCK];
     memcpy(best, own, sizeof best);
-    for (ptrdiff_t step = 1; step <= reach && any_above(best, costs[step]); step += ROWS_AT_ONCE) {
+    for (ptrdiff_t step = 1; step <= last; step += ROWS_AT_ONCE) {
         for (size_t i = 0; i < BLOCK; i++) {
             float least = best[i];
             for (ptrdiff_t k = step; k < step + ROWS_AT_ONCE; k++) {
@@ -239,6 +268,7 @@ static inline void try_rows(const float *own, const float *costs, ptrdiff_t reac
         }
     }
     memcpy(result, best, sizeof best);
+    return largest_of(result, BLOCK);
 }
 
 /* The same, and it tells the steps to the nearest rows. */
@@ -267,7 +297,7 @@ static inline bool is_near(const uint32_t *counts, size_t count, size_t i, size_
 }
 
 /* Does Z and Y for blocks in consecutive rows. */
-LAM_VECTORIZED static void pass_along_y(lam_distance_layer *self, uint32_t block,
+LAM_VECTORIZED static void pass_along_y(lam_distance_meter *self, uint32_t block,
                                         const strip_entry *entries, size_t count)
 {
     const float ends[2] = {
@@ -275,7 +305,7 @@ LAM_VECTORIZED static void pass_along_y(lam_distance_layer *self, uint32_t block
         past_end(self, entries[count - 1].y + 1 == self->field->mask->size[LAM_Y])};
     const size_t reach = LAM_MIN(self->reach[LAM_Y], count);
     /* A search ends at the first row of zeros, and else at its reach. */
-    const size_t margin = (ends[0] > 0 || ends[1] > 0 ? reach : 0) + ROWS_AT_ONCE;
+    const size_t margin = (ends[0] > 0 || ends[1] > 0 ? reach : 0) + MARGIN;
     const bool tracks = self->field->options.nearest;
     float *line = self->line.at + margin * BLOCK;
     lam_voxel_offset *line_nearest = tracks ? self->line_nearest.at + BLOCK : NULL;
@@ -283,9 +313,9 @@ LAM_VECTORIZED static void pass_along_y(lam_distance_layer *self, uint32_t block
     fill(line + count * BLOCK, margin * BLOCK, ends[1]);
     for (size_t i = 0; i < count; i++) {
         __builtin_prefetch(
-            lam_face_window_at(&self->columns, block, entries[LAM_MIN(i + PREFETCH, count - 1)].y));
+            lam_face_window_at(&self->faces, block, entries[LAM_MIN(i + PREFETCH, count - 1)].y));
         __builtin_prefetch(
-            lam_face_window_at(&self->columns, block, entries[LAM_MIN(i + PREFETCH, count - 1)].y)
+            lam_face_window_at(&self->faces, block, entries[LAM_MIN(i + PREFETCH, count - 1)].y)
                 ->above +
             BLOCK - 1);
         self->near_counts[i + 1] =
@@ -296,33 +326,25 @@ LAM_VECTORIZED static void pass_along_y(lam_distance_layer *self, uint32_t block
         memset(line_nearest - BLOCK, 0, BLOCK * sizeof *line_nearest);
         memset(line_nearest + count * BLOCK, 0, BLOCK * sizeof *line_nearest);
     }
+    float bound = ends[0];
     for (size_t i = 0; i < count; i++) {
         const size_t slot = (size_t)entries[i].slot * BLOCK;
         const size_t tried =
             is_near(self->near_counts, count, i, reach, ends, self->cap) ? reach : 0;
+        self->near.at[entries[i].slot] = tried > 0 ? entries[i].lanes : 0;
         if (!tracks) {
-            try_rows(line + i * BLOCK, self->costs[LAM_Y], (ptrdiff_t)tried,
-                     self->squares.at + slot);
+            bound = try_rows(self, line + i * BLOCK, tried, bound, self->out->squares.at + slot);
             continue;
         }
         int32_t steps[BLOCK];
         try_rows_for_nearest(line + i * BLOCK, self->costs[LAM_Y], (int32_t)tried,
-                             self->squares.at + slot, steps);
+                             self->out->squares.at + slot, steps);
         for (ptrdiff_t lane = 0; lane < BLOCK; lane++) {
             const ptrdiff_t from = ((ptrdiff_t)i + steps[lane]) * BLOCK + lane;
-            (self->nearest.at + slot)[lane] =
+            (self->out->nearest.at + slot)[lane] =
                 (lam_voxel_offset){.y = steps[lane], .z = line_nearest[from].z};
         }
     }
-}
-
-/* Floats that are not negative are ordered as their bits are, and those have a minimum that the
- * compiler may take in any order. */
-static inline int32_t bits_of(float square)
-{
-    int32_t bits;
-    memcpy(&bits, &square, sizeof bits);
-    return bits;
 }
 
 /* The place from `low` to `high` whose square and cost add up least for voxel x; of equal ones the
@@ -344,28 +366,32 @@ static inline int32_t nearest_along(const float *line, const float *costs, int32
             best[i] = LAM_MIN(best[i], sum);
         }
     }
-    int32_t least = INT32_MAX, place = INT32_MAX;
+    int32_t least = INT32_MAX;
+    uint32_t place = UINT32_MAX;
 #pragma GCC unroll 1
     for (int32_t i = 0; i < SEARCH_STEP; i++)
         least = LAM_MIN(least, best[i]);
 #pragma GCC unroll 1
     for (int32_t i = 0; i < SEARCH_STEP; i++) {
-        const int32_t candidate = best[i] == least ? places[i] : INT32_MAX;
+        const uint32_t candidate = (uint32_t)(places[i] - low) | -(uint32_t)(best[i] != least);
         place = LAM_MIN(place, candidate);
     }
-    return place;
+    return low + (int32_t)place;
 }
 
 /* `before` is the nearest place of some voxel before x. The line ends at place `end`. */
-static inline int32_t next_nearest(const lam_distance_layer *self, const float *line, int32_t x,
+static inline int32_t next_nearest(const lam_distance_meter *self, const float *line, int32_t x,
                                    int32_t before, int32_t end)
 {
     const float *costs = self->costs[LAM_X];
     const float bound = LAM_MIN(line[x], line[before] + costs[x - before]);
-    const float steps = sqrtf(bound) / (float)self->field->options.pitch.x + 2;
+    const float steps = sqrtf(bound) * self->steps_per_mm[LAM_X] + 2;
     const int32_t reach = (int32_t)LAM_MIN(steps, (float)end + 1);
     const int32_t low = LAM_MAX(before, x - reach), high = LAM_MIN(x + reach, end);
-    return LAM_MIN(nearest_along(line, costs, x, low, LAM_MAX(low, high)), end);
+    if (bound == 0)
+        return x;
+    const int32_t place = nearest_along(line, costs, x, low, LAM_MAX(low, high));
+    return LAM_MIN(place, end);
 }
 
 static inline void try_places(const float *line, const float *costs, int32_t x, int32_t low,
@@ -402,60 +428,55 @@ static inline void try_places_for_nearest(const float *line, const float *costs,
     }
 }
 
-static inline bool any_below(const float *squares, float bound)
-{
-    uint32_t below = 0;
-    for (size_t i = 0; i < BLOCK; i++)
-        below |= squares[i] < bound;
-    return below;
-}
-
-/* Returns whether any voxel is at the band's distance. */
-LAM_VECTORIZED static bool pass_along_x(lam_distance_layer *self, segment blocks)
+/* Returns the largest result. */
+LAM_VECTORIZED static float pass_along_x(lam_distance_meter *self, lam_block_run blocks)
 {
     const size_t count = blocks.end - blocks.first, reach = self->reach[LAM_X] / BLOCK + 1;
     const int32_t end = (int32_t)count * BLOCK;
     const float ends[2] = {past_end(self, blocks.first == 0),
                            past_end(self, blocks.end * BLOCK >= self->field->mask->size[LAM_X])};
-    float *squares = self->squares.at + blocks.slot * BLOCK, *line = self->line.at + BLOCK;
+    float *squares = self->out->squares.at + blocks.slot * BLOCK, *line = self->line.at + BLOCK;
     line[-1] = ends[0];
     memcpy(line, squares, count * BLOCK * sizeof *line);
     fill(line + end, BLOCK, ends[1]);
     for (size_t i = 0; i < count; i++)
-        self->near_counts[i + 1] = self->near_counts[i] + any_below(line + i * BLOCK, self->cap);
+        self->near_counts[i + 1] = self->near_counts[i] + (self->near.at[blocks.slot + i] != 0);
     lam_voxel_offset *nearest = NULL, *line_nearest = NULL;
     if (self->field->options.nearest) {
-        nearest = self->nearest.at + blocks.slot * BLOCK;
+        nearest = self->out->nearest.at + blocks.slot * BLOCK;
         line_nearest = self->line_nearest.at + 1;
         memcpy(line_nearest, nearest, count * BLOCK * sizeof *nearest);
         line_nearest[-1] = line_nearest[end] = (lam_voxel_offset){0};
     }
 
-    const float under_cap = nextafterf(self->cap, 0);
-    bool capped = false;
     for (int32_t x = 0, low = -1, high; x < end; x += BLOCK, low = high) {
         if (!is_near(self->near_counts, count, (size_t)x / BLOCK, reach, ends, self->cap)) {
             high = x + BLOCK - 1;
-            capped = true;
+
             continue;
         }
         high = next_nearest(self, line, x + BLOCK, low, end);
+        /* Of the zeros at the ends of a block, only the innermost can be the nearest. */
+        const uint32_t lanes = self->near.at[blocks.slot + (size_t)x / BLOCK];
+        const bool zeros_last =
+            lanes && !(lanes >> (BLOCK - 1)) && self->field->options.side == LAM_SIDE_INSIDE;
+        const int32_t first = lanes && !(lanes & 1) ? x + __builtin_ctz(lanes) - 1 : low;
+        const int32_t last = zeros_last ? x + BLOCK - __builtin_clz(lanes) : high;
         if (nearest) {
             int32_t places[BLOCK];
-            try_places_for_nearest(line, self->costs[LAM_X], x, low, high, squares + x, places);
+            try_places_for_nearest(line, self->costs[LAM_X], x, first, last, squares + x, places);
             for (int32_t i = 0; i < BLOCK; i++) {
                 nearest[x + i] = line_nearest[places[i]];
                 nearest[x + i].x = places[i] - x - i;
             }
         } else {
-            try_places(line, self->costs[LAM_X], x, low, high, squares + x);
+            try_places(line, self->costs[LAM_X], x, first, last, squares + x);
         }
-        capped |= any_above(squares + x, under_cap);
     }
-    return capped;
+    return self->may_widen ? largest_of(squares, count * BLOCK) : 0;
 }
 
-static int set_band(lam_distance_layer *self, lam_error *err)
+static int set_band(lam_distance_meter *self, lam_error *err)
 {
     const lam_distance_options *options = &self->field->options;
     self->cap = (float)(self->band * self->band);
@@ -470,7 +491,7 @@ static int set_band(lam_distance_layer *self, lam_error *err)
 }
 
 /* Returns whether any voxel is at the band's distance. */
-static bool run_passes(lam_distance_layer *self)
+static bool run_passes(lam_distance_meter *self)
 {
     for (uint32_t block = 0; block <= self->field->mask->size[LAM_X] / BLOCK; block++) {
         const strip *list = &self->strips[block];
@@ -481,16 +502,18 @@ static bool run_passes(lam_distance_layer *self)
         }
     }
     bool capped = false;
-    for (size_t i = 0; i < self->segments.count; i++)
-        capped |= pass_along_x(self, self->segments.at[i]);
+    for (size_t i = 0; i < self->out->runs.count; i++)
+        capped |= pass_along_x(self, self->out->runs.at[i]) >= self->cap;
     return capped;
 }
 
-int lam_distance_measure(lam_distance_layer *layer, uint32_t z, lam_error *err)
+int lam_distance_measure(lam_distance_meter *meter, uint32_t z, lam_distance_layer *layer,
+                         lam_error *err)
 {
-    const lam_distance_field *field = layer->field;
-    const lam_layer *mask = lam_volume_read(field->mask, z, &layer->mask, err);
-    if (!mask || lay_out(layer, mask, err) < 0)
+    const lam_distance_field *field = meter->field;
+    meter->out = layer;
+    const lam_layer *mask = lam_volume_read(field->mask, z, &meter->mask, err);
+    if (!mask || lay_out(meter, mask, err) < 0)
         return -1;
     const uint32_t *size = field->mask->size;
     const lam_vec pitch = field->options.pitch;
@@ -498,25 +521,13 @@ int lam_distance_measure(lam_distance_layer *layer, uint32_t z, lam_error *err)
         lam_xyz((size[LAM_X] + BLOCK) * pitch.x, size[LAM_Y] * pitch.y, size[LAM_Z] * pitch.z));
     const double widest = fmin(field->options.band, across);
     for (;;) {
-        layer->band = fmin(layer->band, widest);
-        if (set_band(layer, err) < 0 ||
-            lam_face_window_move(&layer->columns, field->faces, z, layer->reach[LAM_Z], err) < 0)
+        meter->band = fmin(meter->band, widest);
+        meter->may_widen = meter->band < widest;
+        if (set_band(meter, err) < 0 ||
+            lam_face_window_move(&meter->faces, field->faces, z, meter->reach[LAM_Z], err) < 0)
             return -1;
-        if (!run_passes(layer) || layer->band == widest)
+        if (!run_passes(meter) || !meter->may_widen)
             return 0;
-        layer->band *= 2;
+        meter->band *= 2;
     }
-}
-
-lam_distances lam_distances_at(const lam_distance_layer *layer, uint32_t x, uint32_t y)
-{
-    const segment *found = layer->segments.at + layer->row_starts[y];
-    size_t count = layer->row_starts[y + 1] - layer->row_starts[y];
-    assert(count > 0);
-    for (; count > 1; count -= count / 2)
-        found += found[count / 2].first <= x / BLOCK ? count / 2 : 0;
-    const size_t at = found->slot * BLOCK + (x - found->first * BLOCK);
-    return (lam_distances){.squares = layer->squares.at + at,
-                           .nearest =
-                               layer->field->options.nearest ? layer->nearest.at + at : NULL};
 }

@@ -3,9 +3,10 @@
  * order. Beyond the grid, all is clear. */
 #pragma once
 
+#include "voxel/morph/distance_layer.h"
 #include "voxel/volume.h"
 
-typedef enum { LAM_INSIDE, LAM_OUTSIDE } lam_side;
+typedef enum { LAM_SIDE_INSIDE, LAM_SIDE_OUTSIDE } lam_side;
 
 typedef struct {
     lam_vec pitch;
@@ -26,23 +27,11 @@ LAM_CHECKED int lam_distance_field_init(lam_distance_field *field, lam_scope *sc
                                         const lam_volume *mask,
                                         const lam_distance_options *options);
 
-/* One thread's measured layer. The field must outlive it. */
-typedef struct lam_distance_layer lam_distance_layer;
+/* One thread's means to measure layers. The field must outlive it. */
+typedef struct lam_distance_meter lam_distance_meter;
 
-lam_distance_layer *lam_distance_layer_new(const lam_distance_field *field, lam_error *err);
-void lam_distance_layer_free(lam_distance_layer *layer); /* Accepts NULL. */
+lam_distance_meter *lam_distance_meter_new(const lam_distance_field *field, lam_error *err);
+void lam_distance_meter_free(lam_distance_meter *meter); /* Accepts NULL. */
 
-LAM_CHECKED int lam_distance_measure(lam_distance_layer *layer, uint32_t z, lam_error *err);
-
-/* Steps from a voxel to its nearest. They mean nothing at the band's distance. */
-typedef struct {
-    int32_t x, y, z;
-} lam_voxel_offset;
-
-typedef struct {
-    const float *squares;            /* Of the distances, in mm2. */
-    const lam_voxel_offset *nearest; /* If it was asked for. */
-} lam_distances;
-
-/* Lends the results from a voxel on the measured side to the end of its run. */
-lam_distances lam_distances_at(const lam_distance_layer *layer, uint32_t x, uint32_t y);
+LAM_CHECKED int lam_distance_measure(lam_distance_meter *meter, uint32_t z,
+                                     lam_distance_layer *layer, lam_error *err);

@@ -117,9 +117,9 @@ static int start_window(lam_face_window *self, const lam_volume *faces, uint32_t
     _Static_assert(2 * (LAM_MAX_COLUMN_REACH + 1) + MAX_WINDOW < UINT16_MAX, "faces have 16 bits");
     const uint32_t top = faces->size[LAM_Z] - 1;
     const uint64_t fitting = (uint64_t)WINDOW_FACES * top / (faces->filled + 1);
-    const uint32_t window = (uint32_t)LAM_MIN(LAM_MAX(fitting, MIN_WINDOW), MAX_WINDOW);
+    const uint32_t height = (uint32_t)LAM_MIN(LAM_MAX(fitting, MIN_WINDOW), MAX_WINDOW);
     self->z = z;
-    self->end = LAM_MIN(z + window, top);
+    self->end = LAM_MIN(z + height, top);
     self->reach = reach;
     self->base = (int32_t)z - LAM_MAX_COLUMN_REACH - 1;
     if (clear(self, faces, err) < 0)
@@ -136,23 +136,23 @@ static int start_window(lam_face_window *self, const lam_volume *faces, uint32_t
     return 0;
 }
 
-int lam_face_window_move(lam_face_window *columns, const lam_volume *faces, uint32_t z,
+int lam_face_window_move(lam_face_window *window, const lam_volume *faces, uint32_t z,
                          uint32_t reach, lam_error *err)
 {
     assert(z + 1 < faces->size[LAM_Z] && reach <= LAM_MAX_COLUMN_REACH);
-    if (z < columns->z || z >= columns->end || reach > columns->reach)
-        return start_window(columns, faces, z, reach, err);
-    while (columns->z < z)
-        if (apply(columns, PASS, faces, ++columns->z, err) < 0)
+    if (z < window->z || z >= window->end || reach > window->reach)
+        return start_window(window, faces, z, reach, err);
+    while (window->z < z)
+        if (apply(window, PASS, faces, ++window->z, err) < 0)
             return -1;
     return 0;
 }
 
-void lam_face_window_free(lam_face_window *columns)
+void lam_face_window_free(lam_face_window *window)
 {
-    free(columns->slots.at);
-    free(columns->blocks.at);
-    free(columns->log.at);
-    free(columns->log_starts.at);
-    lam_layer_buffer_free(&columns->buffer);
+    free(window->slots.at);
+    free(window->blocks.at);
+    free(window->log.at);
+    free(window->log_starts.at);
+    lam_layer_buffer_free(&window->buffer);
 }

@@ -2,10 +2,11 @@
  * pass along Z of voxel/morph/distance_field.h. */
 #pragma once
 
+#include "voxel/morph/distance_layer.h"
 #include "voxel/volume.h"
 
-/* Columns are kept in blocks along X. No face is sought farther than so many layers. */
-enum { LAM_BLOCK = 32, LAM_MAX_COLUMN_REACH = 30000 };
+/* No face is sought farther than so many layers. */
+enum { LAM_MAX_COLUMN_REACH = 30000 };
 
 /* Layer k of the result is set where layers k - 1 and k differ in being empty. It has one more
  * layer than `mask`, beyond which all is empty. */
@@ -30,13 +31,13 @@ typedef struct {
 } lam_face_window;
 
 /* Goes to layer z, where faces within `reach` layers are then known. Going up is quick. */
-LAM_CHECKED int lam_face_window_move(lam_face_window *columns, const lam_volume *faces, uint32_t z,
+LAM_CHECKED int lam_face_window_move(lam_face_window *window, const lam_volume *faces, uint32_t z,
                                      uint32_t reach, lam_error *err);
 
-static inline const lam_column_block *lam_face_window_at(const lam_face_window *columns,
+static inline const lam_column_block *lam_face_window_at(const lam_face_window *window,
                                                          uint32_t block, uint32_t y)
 {
-    return &columns->blocks.at[columns->slots.at[block * columns->stride + y]];
+    return &window->blocks.at[window->slots.at[block * window->stride + y]];
 }
 
-void lam_face_window_free(lam_face_window *columns);
+void lam_face_window_free(lam_face_window *window);

@@ -14,7 +14,8 @@ typedef struct {
 } request;
 
 typedef struct {
-    lam_distance_layer *distances;
+    lam_distance_meter *meter;
+    lam_distance_layer distances;
     lam_layer_buffer layers[CACHED_LAYERS];
     uint32_t numbers[CACHED_LAYERS]; /* Of those layers, plus 1. */
 } workspace;
@@ -22,7 +23,8 @@ typedef struct {
 static void free_workspace(void *own)
 {
     workspace *work = own;
-    lam_distance_layer_free(work->distances);
+    lam_distance_meter_free(work->meter);
+    lam_distance_layer_free(&work->distances);
     for (size_t i = 0; i < CACHED_LAYERS; i++)
         lam_layer_buffer_free(&work->layers[i]);
 }
@@ -45,7 +47,7 @@ static int64_t material_at(const lam_volume *part, workspace *work, uint32_t x, 
 static int write_nearest(const request *self, workspace *work, lam_span run, uint32_t y, uint32_t z,
                          lam_row_writer *writer, lam_error *err)
 {
-    const lam_voxel_offset *step = lam_distances_at(work->distances, run.first, y).nearest;
+    const lam_voxel_offset *step = lam_distance_nearest(&work->distances, run.first, y);
     for (uint32_t x = run.first; x < run.end; x++, step++) {
         const int64_t material = material_at(self->field.mask, work, x + (uint32_t)step->x,
                                              y + (uint32_t)step->y, z + (uint32_t)step->z, err);
@@ -72,11 +74,11 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
 {
     const request *self = context;
     workspace *work = scratch->own;
-    if (!work->distances)
-        work->distances = lam_distance_layer_new(&self->field, err);
+    if (!work->meter)
+        work->meter = lam_distance_meter_new(&self->field, err);
     lam_layer *own = lam_volume_read(self->field.mask, z, &scratch->buffers[0], err);
     const lam_layer *mask = lam_volume_read(self->mask, z, &scratch->buffers[1], err);
-    if (!work->distances || !own || !mask)
+    if (!work->meter || !own || !mask)
         return -1;
     if (lam_layer_merge(layer, own, mask, kept_or_grown, 0, err) < 0)
         return -1;
@@ -95,7 +97,7 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
                 lam_row_extend(&writer, run->end, run->value);
                 continue;
             }
-            if (!measured && lam_distance_measure(work->distances, z, err) < 0)
+            if (!measured && lam_distance_measure(work->meter, z, &work->distances, err) < 0)
                 return -1;
             measured = true;
             if (write_nearest(self, work, (lam_span){x, run->end}, y, z, &writer, err) < 0)
@@ -109,8 +111,11 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
 static const lam_volume *grow(lam_scope *scope, const lam_volume *part, const lam_volume *mask,
                               lam_vec pitch)
 {
-    const lam_distance_options options = {
-        .pitch = pitch, .side = LAM_OUTSIDE, .band = INFINITY, .to_centres = true, .nearest = true};
+    const lam_distance_options options = {.pitch = pitch,
+                                          .side = LAM_SIDE_OUTSIDE,
+                                          .band = INFINITY,
+                                          .to_centres = true,
+                                          .nearest = true};
     request self = {.mask = mask};
     if (lam_distance_field_init(&self.field, scope, part, &options) < 0)
         return NULL;
