@@ -194,12 +194,13 @@ LAM_VECTORIZED static void load_voxels(column *own, const int32_t *input,
     double *restrict to = own->values;
     for (const lam_voxel_strip *strip = strips; strip < strips + count; to += strip++->count) {
         const size_t length = strip->count;
-        if (own->varies == BY_Y) {
+        if (own->table && own->varies == BY_Y) {
             fill(to, length, own->table[strip->y]);
-        } else if (own->varies == BY_X) {
+        } else if (own->table) {
             for (size_t i = 0; i < length; i += VECTOR)
                 memcpy(to + i, own->table + strip->x + i, VECTOR * sizeof *to);
         } else {
+            assert(input);
             const int32_t *from = input + strip->start;
             for (size_t i = 0; i < length; i += VECTOR)
                 for (size_t k = 0; k < VECTOR; k++)

@@ -1,5 +1,6 @@
 #include "halftone/choose.h"
 
+#include <assert.h>
 #include <float.h>
 
 #include "base/number.h"
@@ -236,14 +237,15 @@ static int try_length(lam_chooser *self, uint32_t length, const lam_sampler_inpu
 }
 
 static int refuse_weight(const lam_chooser *self, uint32_t material, const lam_voxel_strip *strips,
-                         lam_error *err)
+                         size_t count, lam_error *err)
 {
     const lam_grid *grid = &self->weights->grid;
     uint32_t at = 0;
     while (isfinite(self->batch.totals[at]))
         at++;
     const bool infinite = isinf(self->batch.totals[at]);
-    for (; at >= strips->count; strips++)
+    for (const lam_voxel_strip *last = strips + count - 1; strips < last && at >= strips->count;
+         strips++)
         at -= strips->count;
     return lam_fail(err, LAM_EDATA,
                     "the weight of '%s', %s, is %s at %s, %s, %s mm; bound it with min(), max() "
@@ -259,10 +261,11 @@ static int refuse_weight(const lam_chooser *self, uint32_t material, const lam_v
 static int choose_by_voxels(lam_chooser *self, const lam_voxel_strip *strips, size_t count,
                             const lam_sampler_inputs *inputs, uint8_t *choices, lam_error *err)
 {
+    assert(count > 0);
     lam_sampler_run_voxels(self->sampler, strips, count, inputs);
-    const uint32_t sound = lam_weight_batch_sum(&self->batch);
-    if (sound < self->weights->count)
-        return refuse_weight(self, sound, strips, err);
+    const uint32_t finite = lam_weight_batch_sum(&self->batch);
+    if (finite < self->weights->count)
+        return refuse_weight(self, finite, strips, count, err);
     const bool diffuses = self->mixture->dither == LAM_DITHER_DIFFUSION;
     const bool needs_noise = self->reader && (diffuses || !self->batch.is_pure);
     for (size_t i = 0, at = 0; needs_noise && i < count; at += strips[i++].count)
@@ -293,7 +296,7 @@ int lam_chooser_run(lam_chooser *chooser, const lam_voxel_strip *strips, size_t 
         return -1;
     lam_copy_items(undecided->at, strips, count, sizeof *strips);
     undecided->count = count;
-    for (size_t i = 0; i < chooser->length_count; i++)
+    for (size_t i = 0; i < LAM_MIN(chooser->length_count, LAM_COUNT(LENGTHS)); i++)
         if (try_length(chooser, LENGTHS[i], inputs, choices, err) < 0)
             return -1;
 

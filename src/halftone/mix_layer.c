@@ -145,7 +145,7 @@ static int write_band(lam_layer_mixer *self, const lam_layer *part, lam_span row
     const lam_mix_job *job = self->job;
     lam_packed *packed = job->packs ? &out->packed : NULL;
     uint8_t *choices = self->choices;
-    if (packed && lam_packed_reserve(packed, (size_t)BAND_VOXELS + part->width, err) < 0)
+    if (job->packs && lam_packed_reserve(packed, (size_t)BAND_VOXELS + part->width, err) < 0)
         return -1;
     for (uint32_t y = rows.first; y < rows.end; y++) {
         const lam_row row = lam_layer_row(part, y);

@@ -29,7 +29,7 @@ lam_taps lam_taps_at(double place, uint32_t size, lam_interpolation interpolatio
     const double own = floor(place + 1e-9), below = floor(place - 0.5), t = place - 0.5 - below;
     if (own < 0 || own >= size)
         return (lam_taps){0};
-    lam_taps found = {0};
+    lam_taps found;
     switch (interpolation) {
     case LAM_NEAREST:
         return (lam_taps){.count = 1, .index = {(uint32_t)own}, .weight = {1}};

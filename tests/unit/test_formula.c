@@ -178,7 +178,7 @@ TEST(bounds_hold_at_every_voxel)
 {
     enum { FORMULAS = 3000, STRIPS = 12 };
     uint64_t seed = 2;
-    int32_t greys[WIDTH];
+    int32_t greys[WIDTH + LAM_SAMPLER_PADDING] = {0};
     for (size_t x = 0; x < WIDTH; x++)
         greys[x] = (int32_t)(x * x / 2000);
     const lam_grid grid = {
