@@ -12,7 +12,7 @@ static void assert_inflates(const lam_byte_runs *data)
     assert_ok(lam_deflate_runs(data, &packed, &err));
     uLong size = 0;
     for (size_t i = 0; i < data->count; i++)
-        size += data->stretches[i].size;
+        size += data->runs[i].size;
     uint8_t *plain = must_alloc(size + 1, 1);
     uLong got = size + 1, used = packed.size - 1;
     assert_int_equal(uncompress2(plain, &got, packed.data + 1, &used), Z_OK);
@@ -20,11 +20,11 @@ static void assert_inflates(const lam_byte_runs *data)
     assert_int_equal(used, packed.size - 1);
     const uint8_t *at = plain;
     for (size_t i = 0; i < data->count; i++) {
-        const lam_byte_run stretch = data->stretches[i];
-        assert_that(!memcmp(at, &data->patterns[stretch.pattern], LAM_MIN(stretch.size, 4)) &&
-                        (stretch.size <= 4 || !memcmp(at, at + 4, stretch.size - 4)),
-                    "stretch %zu, of %u bytes, comes out wrong", i, stretch.size);
-        at += stretch.size;
+        const lam_byte_run run = data->runs[i];
+        assert_that(!memcmp(at, &data->patterns[run.pattern], LAM_MIN(run.size, 4)) &&
+                        (run.size <= 4 || !memcmp(at, at + 4, run.size - 4)),
+                    "run %zu, of %u bytes, comes out wrong", i, run.size);
+        at += run.size;
     }
     free(plain);
     lam_buffer_free(&packed);
@@ -39,11 +39,11 @@ TEST(one_stretch_of_every_size)
             assert_inflates(&(lam_byte_runs){PATTERNS, 4, &(lam_byte_run){size, pattern}, 1});
 }
 
-/* High bytes in long stretches are the worst case for the sums of the checksum. */
+/* High bytes in long runs are the worst case for the sums of the checksum. */
 TEST(the_longest_stretches)
 {
-    const lam_byte_run stretches[] = {{LAM_LONGEST_BYTE_RUN, 1}, {1, 0}, {LAM_LONGEST_BYTE_RUN, 3}};
-    assert_inflates(&(lam_byte_runs){PATTERNS, 4, stretches, LAM_COUNT(stretches)});
+    const lam_byte_run runs[] = {{LAM_LONGEST_BYTE_RUN, 1}, {1, 0}, {LAM_LONGEST_BYTE_RUN, 3}};
+    assert_inflates(&(lam_byte_runs){PATTERNS, 4, runs, LAM_COUNT(runs)});
 }
 
 TEST(random_stretches)
@@ -55,14 +55,14 @@ TEST(random_stretches)
         for (uint32_t i = 0; i < kinds; i++)
             patterns[i] =
                 i % 2 ? (uint32_t)random_bits(&seed) : random_below(&seed, 256) * 0x01010101U;
-        lam_byte_run stretches[300];
-        const size_t count = 1 + random_below(&seed, LAM_COUNT(stretches));
+        lam_byte_run runs[300];
+        const size_t count = 1 + random_below(&seed, LAM_COUNT(runs));
         for (size_t i = 0; i < count; i++) {
             const uint32_t pattern = random_below(&seed, kinds);
             const uint32_t repeats = 1 + random_below(&seed, 1U << random_below(&seed, 13));
-            stretches[i] = (lam_byte_run){pattern % 2 ? 4 * repeats : repeats, pattern};
+            runs[i] = (lam_byte_run){pattern % 2 ? 4 * repeats : repeats, pattern};
         }
-        assert_inflates(&(lam_byte_runs){patterns, kinds, stretches, count});
+        assert_inflates(&(lam_byte_runs){patterns, kinds, runs, count});
     }
 }
 

@@ -1,4 +1,6 @@
-/* Each row becomes stretches of bytes: as it is, or, where little has changed since the row before,
+/* A layer as a PNG, in time linear in its runs and rows; no pixels are laid out.
+ *
+ * Each row becomes runs of bytes: as it is, or, where little has changed since the row before,
  * as its difference from that row (PNG's filter Up), which is then nearly all zeros. */
 #include "format/image/png_layer.h"
 
@@ -9,6 +11,7 @@
 #include "format/image/png_packed.h"
 
 enum { FILTER_NONE = 0, FILTER_UP = 2 };
+enum { COLOR_TYPE_GREY = 0, COLOR_TYPE_PALETTE = 3, COLOR_TYPE_RGBA = 6 };
 
 /* The differences between this many values are prepared. */
 enum { DIFFERENCE_VALUES = 12, NO_PATTERN = UINT16_MAX };
@@ -22,7 +25,7 @@ struct lam_png_writer {
     uint16_t plain[LAM_MAX_MATERIALS + 1]; /* The pattern of each value; for mono, of each byte. */
     uint16_t difference[DIFFERENCE_VALUES][DIFFERENCE_VALUES];
     uint16_t zero, up; /* The patterns of the two filter bytes. */
-    LAM_ARRAY(lam_byte_run) stretches;
+    LAM_ARRAY(lam_byte_run) byte_runs;
     LAM_ARRAY(lam_run) mirrored[2];
     lam_packed_encoder *packed; /* Made for the first layer that needs it. */
 };
@@ -32,8 +35,10 @@ static uint16_t pattern_for(lam_png_writer *self, uint32_t pattern)
     size_t index = 0;
     while (index < self->pattern_count && self->patterns[index] != pattern)
         index++;
-    if (index == self->pattern_count)
+    if (index == self->pattern_count) {
+        assert(index < LAM_MAX_PATTERNS);
         self->patterns[self->pattern_count++] = pattern;
+    }
     return (uint16_t)index;
 }
 
@@ -84,22 +89,22 @@ lam_png_writer *lam_png_writer_new(const lam_pixel_map *map, lam_vec pitch, lam_
 }
 
 /* Appends after `last`, or lengthens it, and returns the new last. */
-static inline lam_byte_run *add(lam_byte_run *last, uint32_t pattern, uint32_t size)
+static inline lam_byte_run *add_run(lam_byte_run *last, uint32_t pattern, uint32_t size)
 {
     if (last->pattern == pattern && last->size + size <= LAM_LONGEST_BYTE_RUN)
         last->size += size;
     else
-        *++last = (lam_byte_run){size, pattern};
+        *++last = (lam_byte_run){.size = size, .pattern = pattern};
     return last;
 }
 
 static lam_byte_run *add_plain_row(const lam_png_writer *self, lam_byte_run *last, lam_row row)
 {
     const uint32_t pixel_size = self->pixel_size;
-    last = add(last, self->zero, 1);
+    last = add_run(last, self->zero, 1);
     uint32_t start = 0;
     for (const lam_run *run = row.begin; run < row.end; run++) {
-        last = add(last, self->plain[run->value], (run->end - start) * pixel_size);
+        last = add_run(last, self->plain[run->value], (run->end - start) * pixel_size);
         start = run->end;
     }
     return last;
@@ -107,31 +112,32 @@ static lam_byte_run *add_plain_row(const lam_png_writer *self, lam_byte_run *las
 
 static lam_byte_run *add_mono_row(const lam_png_writer *self, lam_byte_run *last, lam_row row)
 {
-    last = add(last, self->zero, 1);
+    last = add_run(last, self->zero, 1);
     uint32_t x = 0, byte = 0; /* The byte that x lies in, filled up to x. */
     for (const lam_run *run = row.begin; run < row.end; run++) {
         const uint32_t fill = self->map.pixel[run->value] ? 0xff : 0;
         byte = (byte & ~(0xffU >> x % 8)) | fill >> x % 8;
         const uint32_t whole = run->end / 8 - x / 8;
         if (whole > 0) {
-            last = add(last, self->plain[byte], 1);
+            last = add_run(last, self->plain[byte], 1);
             byte = fill;
         }
         if (whole > 1)
-            last = add(last, self->plain[fill], whole - 1);
+            last = add_run(last, self->plain[fill], whole - 1);
         x = run->end;
     }
-    return x % 8 ? add(last, self->plain[byte], 1) : last;
+    return x % 8 ? add_run(last, self->plain[byte], 1) : last;
 }
 
 static lam_byte_run *add_difference_row(const lam_png_writer *self, lam_byte_run *last, lam_row row,
                                         lam_row before)
 {
-    last = add(last, self->up, 1);
+    last = add_run(last, self->up, 1);
     uint32_t start = 0;
     for (const lam_run *p = row.begin, *q = before.begin; p < row.end;) {
         const uint32_t end = LAM_MIN(p->end, q->end);
-        last = add(last, self->difference[p->value][q->value], (end - start) * self->pixel_size);
+        last =
+            add_run(last, self->difference[p->value][q->value], (end - start) * self->pixel_size);
         start = end;
         p += p->end == end;
         q += q->end == end;
@@ -158,12 +164,13 @@ static lam_byte_run *add_row(const lam_png_writer *self, lam_byte_run *last, lam
     const size_t changed = count > 1 ? changed_runs(row, before) : SIZE_MAX;
     if (changed == 0) {
         const uint32_t width = row.end[-1].end;
-        return add(add(last, self->up, 1), self->zero,
-                   self->pixel_size ? width * self->pixel_size : (width + 7) / 8);
+        const uint32_t size = self->pixel_size ? width * self->pixel_size : (width + 7) / 8;
+        last = add_run(last, self->up, 1);
+        return add_run(last, self->zero, size);
     }
     if (self->pixel_size == 0)
         return add_mono_row(self, last, row);
-    /* A moved edge costs two stretches in a difference, and every edge one in a plain row. */
+    /* A moved edge costs two byte runs in a difference, and every edge one in a plain row. */
     if (changed < (count - 1) / 2 && self->map.count <= DIFFERENCE_VALUES)
         return add_difference_row(self, last, row, before);
     return add_plain_row(self, last, row);
@@ -183,14 +190,14 @@ static int mirror_row(lam_png_writer *self, uint32_t which, lam_row *row, lam_er
     return 0;
 }
 
-LAM_VECTORIZED static int gather_stretches(lam_png_writer *self, const lam_layer *layer,
-                                           lam_byte_runs *data, lam_error *err)
+LAM_VECTORIZED static int make_byte_runs(lam_png_writer *self, const lam_layer *layer,
+                                         lam_byte_runs *data, lam_error *err)
 {
-    const size_t most = 2 * (layer->runs.count + layer->height) + 1;
-    if (LAM_RESERVE(&self->stretches, most, err) < 0)
+    const size_t max_count = 2 * (layer->runs.count + layer->height) + 1;
+    if (LAM_RESERVE(&self->byte_runs, max_count, err) < 0)
         return -1;
-    lam_byte_run *last = self->stretches.at;
-    *last = (lam_byte_run){0, NO_PATTERN}; /* Only there to be the last. */
+    lam_byte_run *last = self->byte_runs.at;
+    *last = (lam_byte_run){.pattern = NO_PATTERN}; /* A sentinel, for add_run() to compare with. */
     lam_row before = {0};
     for (uint32_t i = 0; i < layer->height; i++) {
         lam_row row = lam_layer_row(layer, self->map.flip_y ? i : layer->height - 1 - i);
@@ -199,11 +206,14 @@ LAM_VECTORIZED static int gather_stretches(lam_png_writer *self, const lam_layer
         last = add_row(self, last, row, before);
         before = row;
     }
-    *data = (lam_byte_runs){self->patterns, self->pattern_count, self->stretches.at + 1,
-                            (size_t)(last - self->stretches.at)};
+    *data = (lam_byte_runs){.patterns = self->patterns,
+                            .pattern_count = self->pattern_count,
+                            .runs = self->byte_runs.at + 1,
+                            .count = (size_t)(last - self->byte_runs.at)};
     return 0;
 }
 
+/* Leaves four bytes for the length, which end_chunk() fills in. Returns where the data starts. */
 static size_t begin_chunk(lam_buffer *out, const char *type)
 {
     lam_buffer_append(out, "size", 4);
@@ -228,14 +238,28 @@ static void put_chunk(lam_buffer *out, const char *type, const void *data, size_
     end_chunk(out, start);
 }
 
+static uint8_t color_type(lam_pixels pixels)
+{
+    switch (pixels) {
+    case LAM_PIXELS_RGBA:
+        return COLOR_TYPE_RGBA;
+    case LAM_PIXELS_PALETTE:
+        return COLOR_TYPE_PALETTE;
+    case LAM_PIXELS_GREY:
+    case LAM_PIXELS_MONO:
+        break;
+    }
+    return COLOR_TYPE_GREY;
+}
+
 static void put_leading_chunks(const lam_png_writer *self, const lam_layer *layer, lam_buffer *out)
 {
     const lam_pixels pixels = self->map.pixels;
     uint8_t header[13] = {0}, physical[9] = {[8] = 1 /* Per metre. */};
     lam_put_be32(header, layer->width);
     lam_put_be32(header + 4, layer->height);
-    header[8] = pixels == LAM_PIXELS_MONO ? 1 : 8;
-    header[9] = pixels == LAM_PIXELS_RGBA ? 6 : pixels == LAM_PIXELS_PALETTE ? 3 : 0;
+    header[8] = pixels == LAM_PIXELS_MONO ? 1 : 8; /* Bit depth. */
+    header[9] = color_type(pixels);
     lam_put_be32(physical, self->per_metre[LAM_X]);
     lam_put_be32(physical + 4, self->per_metre[LAM_Y]);
 
@@ -258,7 +282,7 @@ static int put_pixels(lam_png_writer *self, const lam_layer *layer, lam_buffer *
         return self->packed ? lam_packed_encode(self->packed, layer, out, err) : -1;
     }
     lam_byte_runs data;
-    if (gather_stretches(self, layer, &data, err) < 0)
+    if (make_byte_runs(self, layer, &data, err) < 0)
         return -1;
     return lam_deflate_runs(&data, out, err);
 }
@@ -266,7 +290,6 @@ static int put_pixels(lam_png_writer *self, const lam_layer *layer, lam_buffer *
 int lam_png_write_layer(lam_png_writer *writer, const lam_layer *layer, lam_buffer *out,
                         lam_error *err)
 {
-
     put_leading_chunks(writer, layer, out);
     const size_t start = begin_chunk(out, "IDAT");
     if (put_pixels(writer, layer, out, err) < 0)
@@ -283,7 +306,7 @@ void lam_png_writer_free(lam_png_writer *writer)
     if (!writer)
         return;
     lam_packed_encoder_free(writer->packed);
-    free(writer->stretches.at);
+    free(writer->byte_runs.at);
     free(writer->mirrored[0].at);
     free(writer->mirrored[1].at);
     free(writer);

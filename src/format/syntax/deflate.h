@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     const uint32_t *patterns;
     size_t pattern_count;
-    const lam_byte_run *stretches;
+    const lam_byte_run *runs;
     size_t count; /* At least 1. */
 } lam_byte_runs;
 

@@ -1,25 +1,31 @@
+/* Length-limited prefix codes (Huffman, "A Method for the Construction of Minimum-Redundancy
+ * Codes"). While the tree is too deep, the counts are halved and it is built again, so a limited
+ * code need not be optimal. The cost is one sort, and linear time for each tree. */
 #include "format/syntax/huffman.h"
 
+#include <assert.h>
+#include <stdbool.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/sort.h"
 
+/* A leaf is one sort key: its count, above its symbol. */
 enum { SYMBOL_BITS = 9 };
 
 /* Huffman's method with two queues: the leaves in rising order, and the joined nodes, which come
- * out rising too. Weights are shifted down by `flatten`. Returns the depth of the tree. */
-static unsigned grow_tree(const uint64_t *leaves, size_t count, unsigned flatten, uint8_t *lengths)
+ * out rising too. Weights are shifted down by `shift`. Returns the depth of the tree. */
+static unsigned build_tree(const uint64_t *leaves, size_t count, unsigned shift, uint8_t *lengths)
 {
     uint64_t weight[2 * LAM_HUFFMAN_SYMBOLS];
     uint16_t link[2 * LAM_HUFFMAN_SYMBOLS]; /* A node's parent, and later its depth. */
     for (size_t i = 0; i < count; i++)
-        weight[i] = ((leaves[i] >> SYMBOL_BITS) >> flatten) + (flatten > 0);
+        weight[i] = ((leaves[i] >> SYMBOL_BITS) >> shift) + (shift > 0);
     size_t leaf = 0, joined = count, nodes = count;
     for (; nodes < 2 * count - 1; nodes++) {
         uint64_t sum = 0;
         for (int child = 0; child < 2; child++) {
-            const int take_leaf =
+            const bool take_leaf =
                 leaf < count && (joined == nodes || weight[leaf] <= weight[joined]);
             const size_t lightest = take_leaf ? leaf++ : joined++;
             sum += weight[lightest];
@@ -27,19 +33,20 @@ static unsigned grow_tree(const uint64_t *leaves, size_t count, unsigned flatten
         }
         weight[nodes] = sum;
     }
-    unsigned deepest = 0;
+    unsigned max_depth = 0;
     link[nodes - 1] = 0;
     for (size_t i = nodes - 1; i-- > 0;) {
         link[i] = (uint16_t)(link[link[i]] + 1);
-        deepest = LAM_MAX(deepest, link[i]);
+        max_depth = LAM_MAX(max_depth, link[i]);
         if (i < count)
             lengths[leaves[i] & ((1U << SYMBOL_BITS) - 1)] = (uint8_t)link[i];
     }
-    return deepest;
+    return max_depth;
 }
 
 void lam_huffman_fit(const uint64_t *counts, size_t symbols, unsigned longest, uint8_t *lengths)
 {
+    assert(symbols <= LAM_HUFFMAN_SYMBOLS && longest <= LAM_HUFFMAN_LONGEST);
     uint64_t leaves[LAM_HUFFMAN_SYMBOLS];
     size_t used = 0;
     for (size_t i = 0; i < symbols; i++)
@@ -47,11 +54,14 @@ void lam_huffman_fit(const uint64_t *counts, size_t symbols, unsigned longest, u
             leaves[used++] = counts[i] << SYMBOL_BITS | i;
     memset(lengths, 0, symbols);
     lam_sort_keys(leaves, used);
-    for (unsigned flatten = 0; used >= 2 && grow_tree(leaves, used, flatten, lengths) > longest;)
-        flatten++;
+    if (used < 2)
+        return;
+    unsigned shift = 0;
+    while (build_tree(leaves, used, shift, lengths) > longest)
+        shift++;
 }
 
-static uint32_t reversed(uint32_t code, unsigned length)
+static uint32_t reverse_bits(uint32_t code, unsigned length)
 {
     code = (code & 0x5555) << 1 | (code >> 1 & 0x5555);
     code = (code & 0x3333) << 2 | (code >> 2 & 0x3333);
@@ -70,6 +80,6 @@ void lam_huffman_codes(const uint8_t *lengths, size_t symbols, lam_bits *codes)
         next[length] = (next[length - 1] + next[length]) << 1;
     for (size_t i = 0; i < symbols; i++) {
         const unsigned length = lengths[i];
-        codes[i] = (lam_bits){length ? reversed(next[length]++, length) : 0, length};
+        codes[i] = (lam_bits){length ? reverse_bits(next[length]++, length) : 0, length};
     }
 }

@@ -1,12 +1,16 @@
+/* The text header of a .lvox stream: the version, lines of a key and a value, and a last line with
+ * their CRC-32. formats/lvox.md is the reference. */
 #include "format/voxel/lvox_header.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdio.h>
 
 #include "base/checksum.h"
 #include "model/fingerprint.h"
 
-enum { PLAIN_VERSION = 1, LVOX_VERSION = 2, LONGEST_HEADER = 1 << 20 };
+/* A stream has the first version unless its layers may be packed. */
+enum { PLAIN_VERSION = 1, LVOX_VERSION = 2, MAX_HEADER_SIZE = 1 << 20 };
 
 #define LAST_KEY "\nend "
 #define LAST_LINE_SIZE (sizeof "end 01234567\n" - 1)
@@ -59,7 +63,7 @@ int lam_lvox_write_header(const lam_header *header, bool packed, lam_buffer *out
         lam_buffer_append(out, &header->history.data[i], 1);
     }
     lam_buffer_printf(out, "end %08" PRIx32 "\n", lam_crc32(0, out->data, out->size));
-    if (out->size > LONGEST_HEADER)
+    if (out->size > MAX_HEADER_SIZE)
         return lam_fail(err, LAM_ELIMIT, "the .lvox header is past the limit of 1 MB");
     return lam_buffer_status(out, err);
 }
@@ -67,6 +71,7 @@ int lam_lvox_write_header(const lam_header *header, bool packed, lam_buffer *out
 static bool parse_counts(const char *text, uint32_t *counts, size_t count)
 {
     double values[3];
+    assert(count <= LAM_COUNT(values));
     if (lam_parse_numbers(text, values, count) != count)
         return false;
     for (size_t i = 0; i < count; i++) {
@@ -90,19 +95,33 @@ static const char *cut_word(char **text)
 static bool parse_material(char *text, lam_materials *materials, lam_error *err)
 {
     uint64_t number;
-    lam_color color;
-    const bool numbered = lam_parse_count(cut_word(&text), LAM_MAX_MATERIALS, &number);
+    if (!lam_parse_count(cut_word(&text), LAM_MAX_MATERIALS, &number))
+        return false;
+    if (number != materials->count + 1)
+        return false;
     const int role = lam_choice_find(LAM_ROLES, cut_word(&text));
-    return numbered && number == materials->count + 1 && role >= 0 &&
-           lam_color_parse(cut_word(&text), &color) &&
-           lam_materials_add(materials, text, &color, (lam_role)role, err) > 0;
+    lam_color color;
+    if (role < 0 || !lam_color_parse(cut_word(&text), &color))
+        return false;
+    return lam_materials_add(materials, text, &color, (lam_role)role, err) > 0;
 }
 
 static bool parse_type(const char *text, lam_voxel_type *type)
 {
     const int choice = lam_choice_find(LAM_VOXEL_TYPES, text);
-    *type = choice < 0 ? *type : (lam_voxel_type)choice;
-    return choice >= 0;
+    if (choice < 0)
+        return false;
+    *type = (lam_voxel_type)choice;
+    return true;
+}
+
+static bool parse_layers(const char *text, lam_span *layers)
+{
+    uint32_t ends[2];
+    if (!parse_counts(text, ends, 2))
+        return false;
+    *layers = (lam_span){ends[0], ends[1]};
+    return layers->first < layers->end;
 }
 
 /* Returns whether the value suits the key. */
@@ -114,12 +133,8 @@ static bool parse_line(lam_header *header, const char *key, char *value, lam_err
         return lam_parse_numbers(value, header->grid.pitch.at, 3) == 3;
     if (strcmp(key, "origin") == 0)
         return lam_parse_numbers(value, header->grid.origin.at, 3) == 3;
-    if (strcmp(key, "layers") == 0) {
-        uint32_t ends[2] = {0};
-        const bool fine = parse_counts(value, ends, 2) && ends[0] < ends[1];
-        header->layers = (lam_span){ends[0], ends[1]};
-        return fine;
-    }
+    if (strcmp(key, "layers") == 0)
+        return parse_layers(value, &header->layers);
     if (strcmp(key, "voxel") == 0)
         return parse_type(value, &header->type);
     if (strcmp(key, "material") == 0)
@@ -137,9 +152,10 @@ static bool parse_line(lam_header *header, const char *key, char *value, lam_err
         return true;
     }
     const size_t prefix = strlen(PRINTER_KEY);
-    const int known = strncmp(key, PRINTER_KEY, prefix) == 0
-                          ? lam_printer_set(&header->printer, key + prefix, value, err)
-                          : 0;
+    int known = 0;
+    if (strncmp(key, PRINTER_KEY, prefix) == 0)
+        known = lam_printer_set(&header->printer, key + prefix, value, err);
+    /* An unknown line is kept, and written out again. */
     if (known == 0)
         lam_buffer_printf(&header->foreign, "%s%s%s\n", key, *value ? " " : "", value);
     return known >= 0 && *key;
@@ -161,8 +177,9 @@ static int check_header(lam_header *header, lam_error *err)
         return lam_fail(err, LAM_EDATA,
                         "the header's scale and offset give values that are too large");
     lam_materials_normalize(&header->materials, err);
-    return lam_buffer_status(&header->history, err) < 0 ? -1
-                                                        : lam_buffer_status(&header->foreign, err);
+    if (lam_buffer_status(&header->history, err) < 0)
+        return -1;
+    return lam_buffer_status(&header->foreign, err);
 }
 
 /* `text` is whole lines, of which the first is the version. */
@@ -215,7 +232,7 @@ static int find_header(lam_input *in, lam_bytes *view, lam_error *err)
             return lam_fail_in(err, "%s", lam_input_name(in));
         const uint8_t *last = memmem(view->data, view->size, LAST_KEY, strlen(LAST_KEY));
         const size_t size = last ? (size_t)(last + 1 - view->data) + LAST_LINE_SIZE : SIZE_MAX;
-        if (LAM_MIN(size, view->size) > LONGEST_HEADER)
+        if (LAM_MIN(size, view->size) > MAX_HEADER_SIZE)
             return lam_input_fail(
                 in, err,
                 "the header is corrupt or too long: it has no end within the limit of 1 MB");

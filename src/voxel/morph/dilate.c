@@ -1,8 +1,13 @@
-/* A squared distance is a sum over the axes, so it is taken an axis at a time, for one row:
+/* Dilation and erosion of a mask by an ellipsoid: a separable squared distance transform that is
+ * cut off at the radius. The cost of a step is its squared length, as a fraction of the squared
+ * radius. That is a sum over the axes, so it is taken an axis at a time, for one row:
  *
  * Z: the undersides above and the top faces below are painted into a row of costs, nearest last.
- * Y: the least over the rows around is taken, by chunks, and only in chunks near the surface.
- * X: what cost is left says how far along the row each stretch reaches out. */
+ * Y: the minimum over the rows around is taken, by chunks, and only in chunks near the surface.
+ * X: what cost is left says how far along the row each span reaches out.
+ *
+ * Time grows with the surface times the square of the radius. A thread holds the surface of the
+ * layers within the radius, and the costs of the rows within it. */
 #include "voxel/morph/dilate.h"
 
 #include <assert.h>
@@ -15,20 +20,20 @@ enum { BUDGET = 32000, FAR = 32767, CHUNK = 32 };
 
 typedef struct {
     const lam_volume *mask;
-    bool erodes;       /* It is then the clear voxels that spread. */
+    bool erodes;       /* The foreground, which grows, is then the clear voxels. */
     uint32_t reach[3]; /* Whole voxels. */
     cost *costs[3];    /* By axis and distance. */
-    uint32_t *spare;   /* By cost: how far along X the rest of the budget goes. */
+    uint32_t *x_reach; /* By cost: how far along X the rest of the budget goes. */
     size_t words;      /* In a set of the chunks of a row, at a bit each. */
 } dilator;
 
-/* Stretches of rows, by rising row. The last is past all rows. */
+/* Spans of rows, by rising row. The last is past all rows. */
 typedef struct {
     LAM_ARRAY(lam_row_span) spans;
     const lam_row_span *next;
 } span_list;
 
-/* Between a layer and the one below it: where what spreads ends, going up, and where it begins. */
+/* The horizontal faces of the foreground between a layer and the one below it. */
 typedef struct {
     span_list tops, undersides;
     uint32_t number; /* That of the upper layer. */
@@ -37,20 +42,20 @@ typedef struct {
 /* A list of the window that reaches the layer being made, and what that costs. */
 typedef struct {
     span_list *list;
-    cost toll;
+    cost z_cost;
 } source;
 
 typedef struct {
-    boundary *window; /* A ring of those around the layer being made. */
+    boundary *window; /* A ring buffer of those around the layer being made. */
     size_t window_size;
-    LAM_ARRAY(source) sources; /* The farthest first. */
-    LAM_ARRAY(uint32_t) due;   /* By source: its next row. They lie close, to be looked through. */
-    span_list own;             /* What spreads, in that layer. */
-    /* A ring of the rows around the one being made, after the pass along Z. For each, the chunks
-     * that have a cost below FAR, and those that are all 0. */
+    LAM_ARRAY(source) sources;     /* The farthest first. */
+    LAM_ARRAY(uint32_t) next_rows; /* By source: its next row. Contiguous, for a quick scan. */
+    span_list own;                 /* The foreground of that layer. */
+    /* A ring buffer of the rows around the one being made, after the pass along Z. For each, the
+     * chunks that have a cost below FAR, and those that are all 0. */
     cost *rows;
     uint64_t *painted, *solid;
-    cost *least; /* The row being made, after the pass along Y. */
+    cost *min_cost; /* The row being made, after the pass along Y. */
 } workspace;
 
 static void free_workspace(void *own)
@@ -62,12 +67,12 @@ static void free_workspace(void *own)
     }
     free(work->window);
     free(work->sources.at);
-    free(work->due.at);
+    free(work->next_rows.at);
     free(work->own.spans.at);
     free(work->rows);
     free(work->painted);
     free(work->solid);
-    free(work->least);
+    free(work->min_cost);
 }
 
 static size_t ring_size(const dilator *self, lam_axis axis)
@@ -86,7 +91,7 @@ static inline void fill(cost *row, size_t count, cost value)
         row[i] = value;
 }
 
-static int furnish(const dilator *self, workspace *work, lam_error *err)
+static int allocate_workspace(const dilator *self, workspace *work, lam_error *err)
 {
     const size_t rows = ring_size(self, LAM_Y);
     work->window_size = ring_size(self, LAM_Z);
@@ -94,14 +99,14 @@ static int furnish(const dilator *self, workspace *work, lam_error *err)
     work->rows = lam_alloc(rows * row_size(self), sizeof *work->rows, err);
     work->painted = lam_alloc(rows * self->words, sizeof *work->painted, err);
     work->solid = lam_alloc(rows * self->words, sizeof *work->solid, err);
-    work->least = lam_alloc(row_size(self), sizeof *work->least, err);
-    if (!work->window || !work->rows || !work->painted || !work->solid || !work->least)
+    work->min_cost = lam_alloc(row_size(self), sizeof *work->min_cost, err);
+    if (!work->window || !work->rows || !work->painted || !work->solid || !work->min_cost)
         return -1;
     fill(work->rows, rows * row_size(self), FAR);
     return 0;
 }
 
-/* Lists what spreads in `layer` and not in `other`, which may be NULL. */
+/* Lists what is foreground in `layer` and not in `other`, which may be NULL. */
 static int list_spans(const dilator *self, const lam_layer *layer, const lam_layer *other,
                       span_list *list, lam_error *err)
 {
@@ -113,35 +118,43 @@ static int list_spans(const dilator *self, const lam_layer *layer, const lam_lay
     for (uint32_t y = 0; y < layer->height; y++) {
         for (uint32_t x = 0, end; x < layer->width; x = end) {
             end = LAM_MIN(p->end, q->end);
+            /* Without a branch: always written, and kept only if it counts. */
             *next = (lam_row_span){y, x, end};
             next += (!p->value == self->erodes) & (!q->value != self->erodes);
             p += p->end == end;
             q += other && q->end == end;
         }
     }
-    *next = (lam_row_span){UINT32_MAX, 0, 0};
+    assert(p == layer->runs.at + layer->runs.count);
+    *next = (lam_row_span){.y = UINT32_MAX};
     return 0;
 }
 
-static int add_source(workspace *work, span_list *list, cost toll, lam_error *err)
+static int add_source(workspace *work, span_list *list, cost z_cost, lam_error *err)
 {
     list->next = list->spans.at;
-    if (LAM_PUSH(&work->sources, ((source){list, toll}), err) < 0)
+    if (LAM_PUSH(&work->sources, ((source){.list = list, .z_cost = z_cost}), err) < 0)
         return -1;
-    return LAM_PUSH(&work->due, list->next->y, err);
+    return LAM_PUSH(&work->next_rows, list->next->y, err);
 }
 
 static int list_sources(const dilator *self, workspace *work, uint32_t z, lam_error *err)
 {
-    work->sources.count = work->due.count = 0;
+    work->sources.count = work->next_rows.count = 0;
     for (uint32_t step = self->reach[LAM_Z]; step > 0; step--) {
-        const cost toll = self->costs[LAM_Z][step];
-        if ((z + step < self->mask->size[LAM_Z] &&
-             add_source(work, &work->window[(z + step) % work->window_size].undersides, toll, err) <
-                 0) ||
-            (step <= z && add_source(work, &work->window[(z + 1 - step) % work->window_size].tops,
-                                     toll, err) < 0))
-            return -1;
+        const cost z_cost = self->costs[LAM_Z][step];
+        if (z + step < self->mask->size[LAM_Z]) {
+            boundary *above = &work->window[(z + step) % work->window_size];
+            assert(above->number == z + step);
+            if (add_source(work, &above->undersides, z_cost, err) < 0)
+                return -1;
+        }
+        if (step <= z) {
+            boundary *below = &work->window[(z + 1 - step) % work->window_size];
+            assert(below->number == z + 1 - step);
+            if (add_source(work, &below->tops, z_cost, err) < 0)
+                return -1;
+        }
     }
     return 0;
 }
@@ -156,7 +169,9 @@ static int slide_window(const dilator *self, lam_volume_scratch *scratch, uint32
         if (slot->number != k) {
             const lam_layer *lower = lam_volume_read(self->mask, k - 1, &scratch->buffers[0], err);
             const lam_layer *upper = lam_volume_read(self->mask, k, &scratch->buffers[1], err);
-            if (!lower || !upper || list_spans(self, lower, upper, &slot->tops, err) < 0 ||
+            if (!lower || !upper)
+                return -1;
+            if (list_spans(self, lower, upper, &slot->tops, err) < 0 ||
                 list_spans(self, upper, lower, &slot->undersides, err) < 0)
                 return -1;
             slot->number = k;
@@ -202,13 +217,13 @@ static inline void pass_along_z(const dilator *self, workspace *work, size_t slo
     if (y >= self->mask->size[LAM_Y])
         return;
 
-    uint32_t *const due = work->due.at;
-    for (size_t i = 0, count = work->due.count; i < count; i++) {
-        if (due[i] != y)
+    uint32_t *const next_rows = work->next_rows.at;
+    for (size_t i = 0, count = work->next_rows.count; i < count; i++) {
+        if (next_rows[i] != y)
             continue;
         const source *from = &work->sources.at[i];
-        paint(from->list, y, from->toll, costs, painted);
-        due[i] = from->list->next->y;
+        paint(from->list, y, from->z_cost, costs, painted);
+        next_rows[i] = from->list->next->y;
     }
     for (const lam_row_span *span = work->own.next; span->y == y; span++)
         add_chunks(solid, (span->first + CHUNK - 1) / CHUNK, span->end / CHUNK);
@@ -222,23 +237,23 @@ static inline uint32_t pass_along_y(const dilator *self, const workspace *work, 
     const size_t stride = row_size(self), ring = ring_size(self, LAM_Y) * stride;
     const cost *column = work->rows + chunk * CHUNK;
     size_t above = slot * stride, below = above;
-    cost least[CHUNK];
+    cost min_cost[CHUNK];
     for (size_t i = 0; i < CHUNK; i++)
-        least[i] = column[above + i];
+        min_cost[i] = column[above + i];
     for (uint32_t step = 1; step <= self->reach[LAM_Y]; step++) {
         above = above + stride == ring ? 0 : above + stride;
         below = (below == 0 ? ring : below) - stride;
-        const cost toll = self->costs[LAM_Y][step];
+        const cost y_cost = self->costs[LAM_Y][step];
 #pragma GCC unroll 1
         for (size_t i = 0; i < CHUNK; i++) {
-            const cost sum = (cost)(LAM_MIN(column[above + i], column[below + i]) + toll);
-            least[i] = LAM_MIN(least[i], sum);
+            const cost sum = (cost)(LAM_MIN(column[above + i], column[below + i]) + y_cost);
+            min_cost[i] = LAM_MIN(min_cost[i], sum);
         }
     }
     uint8_t within[CHUNK];
     for (size_t i = 0; i < CHUNK; i++) {
-        work->least[chunk * CHUNK + i] = least[i];
-        within[i] = least[i] <= BUDGET;
+        work->min_cost[chunk * CHUNK + i] = min_cost[i];
+        within[i] = min_cost[i] <= BUDGET;
     }
     uint32_t bits = 0;
     for (size_t i = 0; i < CHUNK; i += 8)
@@ -247,44 +262,46 @@ static inline uint32_t pass_along_y(const dilator *self, const workspace *work, 
 }
 
 /* Voxels `first` to `end` - 1 are within the budget. Only those near the ends reach beyond them. */
-static inline int pass_along_x(const dilator *self, const cost *least, lam_row_span span,
+static inline int pass_along_x(const dilator *self, const cost *min_cost, lam_row_span span,
                                lam_spans *spans, lam_error *err)
 {
     const int64_t reach = self->reach[LAM_X];
     int64_t low = span.first, high = span.end;
     for (int64_t x = span.first; x < span.end && x - reach < low; x++)
-        low = LAM_MIN(low, x - self->spare[least[x]]);
+        low = LAM_MIN(low, x - self->x_reach[min_cost[x]]);
     for (int64_t x = span.end; x > span.first && x + reach > high; x--)
-        high = LAM_MAX(high, x + self->spare[least[x - 1]]);
+        high = LAM_MAX(high, x + self->x_reach[min_cost[x - 1]]);
     return lam_spans_add(spans, span.y, (uint32_t)LAM_MAX(low, 0),
                          (uint32_t)LAM_MIN(high, self->mask->size[LAM_X]), err);
 }
 
+/* The passes along Y and X for row y, which is at `slot` of the ring. */
 static inline int finish_row(const dilator *self, workspace *work, size_t slot, uint32_t y,
                              lam_spans *spans, lam_error *err)
 {
-    lam_row_span stretch = {.y = y};
-    bool open = false;
+    lam_row_span span = {.y = y};
+    bool open = false; /* Whether the last voxel was within the budget. */
     for (size_t word = 0; word < self->words; word++) {
         uint64_t near = 0;
         for (size_t row = 0; row < ring_size(self, LAM_Y); row++)
             near |= work->painted[row * self->words + word];
         const uint64_t solid = work->solid[slot * self->words + word];
-        /* The chunk after the near ones is where a stretch ends at the latest. */
+        /* The chunk after the near ones is where a span ends at the latest. */
         for (uint64_t left = near | near << 1 | open; left; left &= left - 1) {
             const int bit = __builtin_ctzll(left);
             const uint32_t chunk = 64 * (uint32_t)word + (uint32_t)bit;
             uint32_t within = 0;
             if (solid >> bit & 1) {
-                fill(work->least + (size_t)chunk * CHUNK, CHUNK, 0);
+                fill(work->min_cost + (size_t)chunk * CHUNK, CHUNK, 0);
                 within = UINT32_MAX;
             } else if (near >> bit & 1) {
                 within = pass_along_y(self, work, slot, chunk);
             }
-            for (uint32_t turns = within ^ (within << 1 | open); turns; turns &= turns - 1) {
-                stretch.first = stretch.end;
-                stretch.end = chunk * CHUNK + (uint32_t)__builtin_ctz(turns);
-                if (open && pass_along_x(self, work->least, stretch, spans, err) < 0)
+            for (uint32_t changes = within ^ (within << 1 | open); changes;
+                 changes &= changes - 1) {
+                span.first = span.end;
+                span.end = chunk * CHUNK + (uint32_t)__builtin_ctz(changes);
+                if (open && pass_along_x(self, work->min_cost, span, spans, err) < 0)
                     return -1;
                 open = !open;
             }
@@ -316,9 +333,13 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
     const dilator *self = context;
     workspace *work = scratch->own;
     const uint32_t *size = self->mask->size;
-    if ((!work->window_size && furnish(self, work, err) < 0) ||
-        slide_window(self, scratch, z, err) < 0 || find_spans(self, scratch, err) < 0 ||
-        lam_spans_to_layer(&scratch->spans, size[LAM_X], size[LAM_Y], layer, err) < 0)
+    if (!work->window_size && allocate_workspace(self, work, err) < 0)
+        return -1;
+    if (slide_window(self, scratch, z, err) < 0)
+        return -1;
+    if (find_spans(self, scratch, err) < 0)
+        return -1;
+    if (lam_spans_to_layer(&scratch->spans, size[LAM_X], size[LAM_Y], layer, err) < 0)
         return -1;
     for (size_t i = 0; self->erodes && i < layer->runs.count; i++)
         layer->runs.at[i].value ^= 1;
@@ -334,53 +355,56 @@ static int make_tables(dilator *self, lam_vec radii, lam_vec box, lam_error *err
         if (!self->costs[axis])
             return -1;
         for (uint32_t step = 1; step <= self->reach[axis]; step++) {
-            const double share = step > box.at[axis] ? (step - box.at[axis]) / radius : 0;
-            self->costs[axis][step] = (cost)(BUDGET * fmin(share * share, 1));
+            const double fraction = step > box.at[axis] ? (step - box.at[axis]) / radius : 0;
+            self->costs[axis][step] = (cost)(BUDGET * fmin(fraction * fraction, 1));
         }
     }
-    self->spare = lam_alloc(BUDGET + 1, sizeof *self->spare, err);
-    for (uint32_t used = 0, step = self->reach[LAM_X]; self->spare && used <= BUDGET; used++) {
+    self->x_reach = lam_alloc(BUDGET + 1, sizeof *self->x_reach, err);
+    if (!self->x_reach)
+        return -1;
+    for (uint32_t used = 0, step = self->reach[LAM_X]; used <= BUDGET; used++) {
         while (used + self->costs[LAM_X][step] > BUDGET)
             step--;
-        self->spare[used] = step;
+        self->x_reach[used] = step;
     }
-    return self->spare ? 0 : -1;
+    return 0;
 }
 
-static const lam_volume *spread(lam_scope *scope, const lam_volume *mask, lam_vec radii,
-                                lam_vec box, bool erodes)
+static const lam_volume *dilate_or_erode(lam_scope *scope, const lam_volume *mask, lam_vec radii,
+                                         lam_vec box, bool erodes)
 {
     if (!mask || mask->filled == 0)
         return mask;
-    dilator self = {mask, erodes, .words = mask->size[LAM_X] / CHUNK / 64 + 1};
+    dilator self = {.mask = mask, .erodes = erodes, .words = mask->size[LAM_X] / CHUNK / 64 + 1};
     lam_volume_generator generator = lam_generator_like(mask);
     generator.make = make_layer;
     generator.context = &self;
     generator.batch = 64; /* Each batch first fills its window. */
     generator.own_size = sizeof(workspace);
     generator.free_own = free_workspace;
-    const lam_volume *result =
-        make_tables(&self, radii, box, scope->err) < 0 ? NULL : lam_volume_make(scope, &generator);
+    const lam_volume *result = NULL;
+    if (make_tables(&self, radii, box, scope->err) == 0)
+        result = lam_volume_make(scope, &generator);
     for (int axis = 0; axis < 3; axis++)
         free(self.costs[axis]);
-    free(self.spare);
+    free(self.x_reach);
     return result;
 }
 
 const lam_volume *lam_mask_dilate(lam_scope *scope, const lam_volume *mask, lam_vec radii)
 {
-    return spread(scope, mask, radii, lam_xyz(0, 0, 0), false);
+    return dilate_or_erode(scope, mask, radii, lam_xyz(0, 0, 0), false);
 }
 
 const lam_volume *lam_mask_dilate_rounded_box(lam_scope *scope, const lam_volume *mask,
                                               lam_vec radii, lam_vec box)
 {
-    return spread(scope, mask, radii, box, false);
+    return dilate_or_erode(scope, mask, radii, box, false);
 }
 
 const lam_volume *lam_mask_erode(lam_scope *scope, const lam_volume *mask, lam_vec radii)
 {
-    return spread(scope, mask, radii, lam_xyz(0, 0, 0), true);
+    return dilate_or_erode(scope, mask, radii, lam_xyz(0, 0, 0), true);
 }
 
 int lam_check_ball(const char *what, double voxels, lam_error *err)

@@ -1,4 +1,4 @@
-/* Growing and shrinking a mask by a ball. */
+/* Dilation and erosion of a mask by a ball. */
 #pragma once
 
 #include "voxel/volume.h"
@@ -15,9 +15,9 @@ const lam_volume *lam_mask_dilate(lam_scope *scope, const lam_volume *mask, lam_
 const lam_volume *lam_mask_dilate_rounded_box(lam_scope *scope, const lam_volume *mask,
                                               lam_vec radii, lam_vec box);
 
+/* Clears every voxel within that ellipsoid of a clear one. Nothing outside the volume is clear. */
+const lam_volume *lam_mask_erode(lam_scope *scope, const lam_volume *mask, lam_vec radii);
+
 /* Refuses a ball that would take practically for ever, before any work. `what` is the length that
  * the user gave, which comes to `voxels` on its finest axis. */
 LAM_CHECKED int lam_check_ball(const char *what, double voxels, lam_error *err);
-
-/* Clears every voxel that is so near a clear one. Nothing outside the volume is clear. */
-const lam_volume *lam_mask_erode(lam_scope *scope, const lam_volume *mask, lam_vec radii);
