@@ -116,7 +116,7 @@ static lam_vec centre_of(const lam_corners *corners)
     return lam_scale(sum, 1.0 / corners->count);
 }
 
-/* The inward normal of the cone's side that faces the obstacle, which max often separates them. */
+/* The inward normal of the cone's side that faces the obstacle, which most often separates them. */
 static lam_vec first_guess(const lam_cone *cone, const lam_corners *tips,
                            const lam_corners *obstacle)
 {

@@ -1,4 +1,4 @@
-/* A trunnion table under an vertical nozzle. formats/gcode.md has the equations. */
+/* A trunnion table under a vertical nozzle. formats/gcode.md has the equations. */
 #pragma once
 
 #include "geom/affine.h"
@@ -12,7 +12,7 @@ lam_affine lam_table_map(const lam_printer *printer, lam_rotaries rotaries);
 bool lam_is_vertical(lam_vec direction);
 
 /* The angles that give a tool axis, in whole thousandths of a degree: of those within the limits,
- * the nearest to `last`, which is NULL at the start. An vertical tool leaves C where it is. */
+ * the nearest to `last`, which is NULL at the start. A vertical tool leaves C where it is. */
 LAM_CHECKED int lam_table_aim(const lam_printer *printer, lam_vec tool, const lam_rotaries *last,
                               lam_rotaries *rotaries, lam_error *err);
 

@@ -23,7 +23,7 @@ typedef struct {
     uint32_t *radial;
     lam_face_bvh tree;
     lam_node_pairs tasks;
-    lam_defects *found; /* By share. */
+    lam_defects *found; /* By task. */
 } search;
 
 typedef struct {

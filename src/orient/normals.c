@@ -1,5 +1,5 @@
 /* Statistics of area-weighted normals, each in one pass. Clusters are cells of quantised
- * directions in a table of fixed size, where a weighted majority vote settles collisions.
+ * directions in a table of fixed size, where a weighted majority vote resolves collisions.
  * Sampling is systematic by area. */
 #include "orient/normals.h"
 

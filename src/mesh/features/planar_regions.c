@@ -90,7 +90,7 @@ static void add_face(const builder *b, lam_planar_region *region, lam_vec *norma
     region->normal = lam_unit_vec(*normals);
 }
 
-/* Until link_edges(), a edge's `neighbour` is a face. */
+/* Until link_edges(), an edge's `neighbour` is a face. */
 static int list_edges(const builder *b, uint32_t count, lam_error *err)
 {
     const lam_indexed *mesh = b->regions->mesh;
