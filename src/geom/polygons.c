@@ -1,5 +1,5 @@
-/* Booleans, offsets and fill rules for rings, by conversion to GEOS geometries and back. Rings that
- * neither cross nor touch are resolved by their nesting alone, without loading GEOS. */
+/* Fill rules for rings, by their nesting alone if they neither cross nor touch, and else by an
+ * overlay. Booleans and offsets go by conversion to GEOS geometries and back. */
 #include "geom/polygons.h"
 
 #include <string.h>
@@ -8,20 +8,18 @@
 #include <geos_c.h>
 
 #include "base/library.h"
+#include "geom/overlay.h"
 #include "geom/ring_intersections.h"
 
 /* clang-format off */
 #define CALLS(DO) \
     DO(GEOSBuffer_r) DO(GEOSContext_setErrorMessageHandler_r) DO(GEOSCoordSeq_create_r) \
     DO(GEOSCoordSeq_getSize_r) DO(GEOSCoordSeq_getXY_r) DO(GEOSCoordSeq_setXY_r) \
-    DO(GEOSDifference_r) DO(GEOSGeomGetX_r) DO(GEOSGeomGetY_r) DO(GEOSGeomTypeId_r) \
-    DO(GEOSGeom_clone_r) DO(GEOSGeom_createCollection_r) DO(GEOSGeom_createLineString_r) \
+    DO(GEOSDifference_r) DO(GEOSGeomTypeId_r) DO(GEOSGeom_createCollection_r) \
     DO(GEOSGeom_createLinearRing_r) DO(GEOSGeom_createPolygon_r) DO(GEOSGeom_destroy_r) \
     DO(GEOSGeom_getCoordSeq_r) DO(GEOSGetExteriorRing_r) DO(GEOSGetGeometryN_r) \
     DO(GEOSGetInteriorRingN_r) DO(GEOSGetNumGeometries_r) DO(GEOSGetNumInteriorRings_r) \
-    DO(GEOSIntersection_r) DO(GEOSPointOnSurface_r) DO(GEOSPolygonize_r) \
-    DO(GEOSUnaryUnionPrec_r) DO(GEOSUnaryUnion_r) DO(GEOSUnion_r) DO(GEOS_finish_r) \
-    DO(GEOS_init_r)
+    DO(GEOSIntersection_r) DO(GEOSUnion_r) DO(GEOS_finish_r) DO(GEOS_init_r)
 /* clang-format on */
 LAM_LIBRARY(libgeos, LIBGEOS_C_FILE, CALLS);
 
@@ -32,7 +30,6 @@ enum { ARC_STEPS = 8 };
 typedef struct {
     GEOSContextHandle_t geos;
     lam_error *err;
-    double precision; /* The pitch that its result is snapped to, or 0. */
 } session;
 
 typedef LAM_ARRAY(GEOSGeometry *) geometry_list;
@@ -109,8 +106,9 @@ static GEOSGeometry *polygon_of(const session *self, const lam_rings *rings,
 {
     geometry_list list = {0};
     int status = push(self, &list, ring_of(self, lam_ring(rings, outer)));
-    for (size_t i = 0; i < rings->ends.count && status == 0; i++)
-        if (places[i].parent == outer && places[i].area < 0)
+    for (size_t i = places[outer].first_child; i != SIZE_MAX && status == 0;
+         i = places[i].next_sibling)
+        if (places[i].area < 0)
             status = push(self, &list, ring_of(self, lam_ring(rings, i)));
     if (status < 0)
         return collect(self, GEOS_MULTIPOLYGON, &list, status);
@@ -146,10 +144,7 @@ static int add_ring(const session *self, const GEOSGeometry *ring, bool outer, l
             return -1;
     }
     const size_t index = rings->ends.count;
-    /* What was snapped could intersect again if a point were dropped. */
-    const int status = self->precision > 0 ? lam_rings_close(rings, self->err)
-                                           : lam_rings_close_straight(rings, self->err);
-    if (status < 0)
+    if (lam_rings_close_straight(rings, self->err) < 0)
         return -1;
     if (rings->ends.count > index && (lam_ring_area(lam_ring(rings, index)) > 0) != outer)
         lam_rings_reverse(rings, index);
@@ -174,66 +169,24 @@ static int read_rings(const session *self, const GEOSGeometry *area, lam_rings *
     return 0;
 }
 
-/* The faces into which the rings cut the plane. */
-static GEOSGeometry *faces_of(const session *self, const lam_rings *rings)
+/* Rounding to floats and dropping points may have made edges meet. */
+static int make_valid(lam_rings *rings, lam_error *err)
 {
-    geometry_list list = {0};
-    int status = 0;
-    for (size_t i = 0; i < rings->ends.count && status == 0; i++) {
-        GEOSCoordSequence *sequence = sequence_of(self, lam_ring(rings, i));
-        status = push(self, &list,
-                      sequence ? libgeos.GEOSGeom_createLineString_r(self->geos, sequence) : NULL);
-    }
-    GEOSGeometry *lines = collect(self, GEOS_MULTILINESTRING, &list, status);
-    if (!lines)
-        return NULL;
-    GEOSGeometry *noded = self->precision > 0
-                              ? libgeos.GEOSUnaryUnionPrec_r(self->geos, lines, self->precision)
-                              : libgeos.GEOSUnaryUnion_r(self->geos, lines);
-    drop(self, lines);
-    const GEOSGeometry *const input[] = {noded};
-    return noded ? replace(self, libgeos.GEOSPolygonize_r(self->geos, input, 1), noded) : NULL;
+    lam_ring_intersections found;
+    if (lam_rings_find_intersections(rings, true, &found, err) < 0)
+        return -1;
+    if (found.crossings + found.touches == 0)
+        return 0;
+    return lam_rings_overlay(rings, (lam_overlay_rule){.fill = LAM_FILL_POSITIVE}, err);
 }
 
-static GEOSGeometry *inside_of(const session *self, const lam_rings *rings, lam_fill fill)
+/* Ends a session with its result. */
+static int close_session(const session *self, GEOSGeometry *area, lam_rings *rings)
 {
-    GEOSGeometry *faces = faces_of(self, rings);
-    geometry_list list = {0};
-    int status = faces ? 0 : -1;
-    for (int i = 0; status == 0 && i < libgeos.GEOSGetNumGeometries_r(self->geos, faces); i++) {
-        const GEOSGeometry *face = libgeos.GEOSGetGeometryN_r(self->geos, faces, i);
-        GEOSGeometry *sample = libgeos.GEOSPointOnSurface_r(self->geos, face);
-        lam_point p;
-        if (!sample || !libgeos.GEOSGeomGetX_r(self->geos, sample, &p.x) ||
-            !libgeos.GEOSGeomGetY_r(self->geos, sample, &p.y))
-            status = -1;
-        else if (lam_fill_holds(fill, lam_rings_winding(rings, p)))
-            status = push(self, &list, libgeos.GEOSGeom_clone_r(self->geos, face));
-        drop(self, sample);
-    }
-    GEOSGeometry *kept =
-        replace(self, collect(self, GEOS_GEOMETRYCOLLECTION, &list, status), faces);
-    return kept ? replace(self, libgeos.GEOSUnaryUnion_r(self->geos, kept), kept) : NULL;
-}
-
-/* Ends a session with its result. Where rounding to floats makes edges meet, the lines are snapped
- * to a grid of floats and filled anew. GEOS's own rounding of areas fails on some slivers. */
-static int close_session(session *self, GEOSGeometry *area, lam_rings *rings)
-{
-    lam_ring_intersections found = {0};
-    int result = -1;
-    if (area && read_rings(self, area, rings) == 0)
-        result = lam_rings_find_intersections(rings, true, &found, self->err);
-    if (result == 0 && found.crossings + found.touches > 0) {
-        int exponent;
-        frexp(lam_rings_max_abs(rings), &exponent);
-        self->precision = ldexp(1, exponent - 23);
-        area = replace(self, inside_of(self, rings, LAM_FILL_POSITIVE), area);
-        result = area ? read_rings(self, area, rings) : -1;
-    }
+    const int result = area ? read_rings(self, area, rings) : -1;
     drop(self, area);
     libgeos.GEOS_finish_r(self->geos);
-    return result;
+    return result < 0 ? -1 : make_valid(rings, self->err);
 }
 
 /* Of rings that neither cross nor touch, those stay that have the inside on just one side. */
@@ -266,14 +219,13 @@ static int resolve_disjoint(lam_rings *rings, lam_fill fill, lam_error *err)
 int lam_rings_resolve(lam_rings *rings, lam_fill fill, lam_error *err)
 {
     lam_ring_intersections found;
-    session self;
     if (lam_rings_find_intersections(rings, true, &found, err) < 0)
         return -1;
     if (found.crossings + found.touches == 0)
         return resolve_disjoint(rings, fill, err);
-    if (open_session(&self, err) < 0)
+    if (lam_rings_overlay(rings, (lam_overlay_rule){.fill = fill, .straighten = true}, err) < 0)
         return -1;
-    return close_session(&self, inside_of(&self, rings, fill), rings);
+    return make_valid(rings, err);
 }
 
 static GEOSGeometry *overlay(const session *self, const GEOSGeometry *a, const GEOSGeometry *b,

@@ -1,8 +1,17 @@
 /* Rings are split into monotone chains, which go only one way in X and one in Y. Such a chain
  * cannot meet itself, and any part of it lies in the box of its ends; so two are compared by
- * halving. A sweep along X finds the pairs to compare. For c chains that takes O(n + c log c) time,
- * and a step for each pair whose ranges of X overlap. */
+ * halving. A sweep along X finds the pairs to compare, or a BVH where many chains share a range of
+ * X. For c chains that takes O(n + c log c) time, and a step for each pair whose boxes meet. */
 #include "geom/ring_intersections.h"
+
+#include "geom/polyline.h"
+#include "geom/rectangle_index.h"
+#include "geom/windings.h"
+
+/* A search of a BVH costs about as much as trying so many chains in turn. */
+enum { SEARCH_COST = 512 };
+/* A ring with more points than this, and more rings in its box, has its edges indexed. */
+enum { MANY = 128 };
 
 /* Edges `first` to `end` - 1 of a ring. Edge i runs from point i to the next. */
 typedef struct {
@@ -27,7 +36,8 @@ static lam_rectangle box_of(const chain *part)
 
 static bool boxes_meet(lam_rectangle a, lam_rectangle b)
 {
-    return a.min.x <= b.max.x && b.min.x <= a.max.x && a.min.y <= b.max.y && b.min.y <= a.max.y;
+    return (a.min.x <= b.max.x) & (b.min.x <= a.max.x) & (a.min.y <= b.max.y) &
+           (b.min.y <= a.max.y);
 }
 
 static int split_ring(chain_list *list, lam_polyline ring, lam_error *err)
@@ -126,25 +136,62 @@ static int by_low_end(const void *a, const void *b)
     return (later > 0) - (later < 0);
 }
 
+typedef struct {
+    chain_list list;
+    lam_rectangle_index index; /* Of the chains; its tree is built once it is needed. */
+    lam_rectangle_ids near;
+} sweep;
+
+static int list_boxes(sweep *self, lam_error *err)
+{
+    if (LAM_RESERVE(&self->index.rectangles, self->list.count, err) < 0)
+        return -1;
+    for (size_t i = 0; i < self->list.count; i++)
+        self->index.rectangles.at[self->index.rectangles.count++] = box_of(&self->list.at[i]);
+    return 0;
+}
+
+static int compare_with_later(sweep *self, size_t own, lam_ring_intersections *found,
+                              lam_error *err)
+{
+    const chain *chains = self->list.at;
+    const lam_rectangle *boxes = self->index.rectangles.at, box = boxes[own];
+    if (own + SEARCH_COST >= self->list.count || boxes[own + SEARCH_COST].min.x > box.max.x) {
+        for (size_t k = own + 1; k < self->list.count && boxes[k].min.x <= box.max.x; k++)
+            if (boxes_meet(box, boxes[k]))
+                compare_chains(chains[own], chains[k], found);
+        return 0;
+    }
+    if (self->index.tree.nodes.count == 0 && lam_rectangle_index_build(&self->index, err) < 0)
+        return -1;
+    if (lam_rectangle_index_find(&self->index, box, 0, &self->near, err) < 0)
+        return -1;
+    for (size_t k = 0; k < self->near.count; k++)
+        if (self->near.at[k] > own)
+            compare_chains(chains[own], chains[self->near.at[k]], found);
+    return 0;
+}
+
 int lam_rings_find_intersections(const lam_rings *rings, bool first_only,
                                  lam_ring_intersections *found, lam_error *err)
 {
     *found = (lam_ring_intersections){0};
-    chain_list list = {0};
+    sweep self = {0};
     int result = 0;
     for (size_t i = 0; i < rings->ends.count && result == 0; i++)
-        result = split_ring(&list, lam_ring(rings, i), err);
-    if (list.count > 0)
-        qsort(list.at, list.count, sizeof *list.at, by_low_end);
-    for (size_t i = 0; i < list.count; i++) {
+        result = split_ring(&self.list, lam_ring(rings, i), err);
+    if (self.list.count > 0)
+        qsort(self.list.at, self.list.count, sizeof *self.list.at, by_low_end);
+    if (result == 0)
+        result = list_boxes(&self, err);
+    for (size_t i = 0; i < self.list.count && result == 0; i++) {
         if (first_only && found->crossings + found->touches > 0)
             break;
-        const lam_rectangle box = box_of(&list.at[i]);
-        for (size_t k = i + 1; k < list.count && list.at[k].low <= box.max.x; k++)
-            if (boxes_meet(box, box_of(&list.at[k])))
-                compare_chains(list.at[i], list.at[k], found);
+        result = compare_with_later(&self, i, found, err);
     }
-    free(list.at);
+    free(self.list.at);
+    free(self.near.at);
+    lam_rectangle_index_free(&self.index);
     return result;
 }
 
@@ -170,58 +217,101 @@ static lam_point point_on(lam_polyline ring)
 }
 
 typedef struct {
-    double left;
-    size_t ring;
-} entry;
+    const lam_rings *rings;
+    lam_ring_place *places;
+    lam_rectangle_index index;
+    lam_rectangle_ids inner; /* The rings that may lie in the one at hand. */
+    lam_points samples;      /* A point of each. */
+    lam_weighted_edges edges;
+} nesting;
 
-static int by_left_side(const void *a, const void *b)
+static int list_inner(nesting *self, size_t outer, lam_error *err)
 {
-    const entry *p = a, *q = b;
-    if (p->left != q->left)
-        return p->left < q->left ? -1 : 1;
-    return (p->ring > q->ring) - (p->ring < q->ring);
+    const lam_ring_place *own = &self->places[outer];
+    if (lam_rectangle_index_find(&self->index, own->bounds, 0, &self->inner, err) < 0)
+        return -1;
+    size_t kept = 0;
+    self->samples.count = 0;
+    for (size_t i = 0; i < self->inner.count; i++) {
+        const uint32_t ring = self->inner.at[i];
+        const lam_ring_place *other = &self->places[ring];
+        if (ring == outer || !contains(own->bounds, other->bounds) ||
+            fabs(own->area) < fabs(other->area))
+            continue;
+        self->inner.at[kept++] = ring;
+        if (LAM_PUSH(&self->samples, point_on(lam_ring(self->rings, ring)), err) < 0)
+            return -1;
+    }
+    self->inner.count = kept;
+    return 0;
 }
 
-static void try_around(const lam_rings *rings, lam_ring_place *places, size_t ring, size_t other)
+static void note_winding(lam_ring_place *places, size_t inner, size_t outer, int winding)
 {
-    lam_ring_place *own = &places[ring];
-    if (!contains(places[other].bounds, own->bounds) || fabs(places[other].area) < fabs(own->area))
-        return;
-    const int winding = lam_ring_winding(lam_ring(rings, other), point_on(lam_ring(rings, ring)));
+    lam_ring_place *own = &places[inner];
     own->around += winding;
     if (winding &&
-        (own->parent == SIZE_MAX || fabs(places[other].area) < fabs(places[own->parent].area)))
-        own->parent = other;
+        (own->parent == SIZE_MAX || fabs(places[outer].area) < fabs(places[own->parent].area)))
+        own->parent = outer;
 }
 
-/* A sweep from left to right. The rings that are still open are kept at the start of `order`. */
+static int enclose(nesting *self, size_t outer, lam_error *err)
+{
+    if (list_inner(self, outer, err) < 0)
+        return -1;
+    const lam_polyline ring = lam_ring(self->rings, outer);
+    int *windings = NULL;
+    if (LAM_MIN(ring.count, self->inner.count) > MANY) {
+        self->edges.count = 0;
+        if (lam_weighted_edges_add_ring(&self->edges, ring, err) < 0)
+            return -1;
+        windings = lam_windings(&self->edges, lam_polyline_of(&self->samples), err);
+        if (!windings)
+            return -1;
+    }
+    for (size_t i = 0; i < self->inner.count; i++)
+        note_winding(self->places, self->inner.at[i], outer,
+                     windings ? windings[i] : lam_ring_winding(ring, self->samples.at[i]));
+    free(windings);
+    return 0;
+}
+
+static void link_children(lam_ring_place *places, size_t count)
+{
+    for (size_t i = count; i-- > 0;) {
+        if (places[i].parent == SIZE_MAX)
+            continue;
+        places[i].next_sibling = places[places[i].parent].first_child;
+        places[places[i].parent].first_child = i;
+    }
+}
+
+/* Each ring is tried around those within its box, which a BVH finds. */
 lam_ring_place *lam_rings_nest(const lam_rings *rings, lam_error *err)
 {
     const size_t count = rings->ends.count;
-    entry *order = lam_alloc_raw(count, sizeof *order, err);
-    lam_ring_place *places = order ? lam_alloc(count, sizeof *places, err) : NULL;
-    for (size_t i = 0; places && i < count; i++) {
-        places[i] = (lam_ring_place){.area = lam_ring_area(lam_ring(rings, i)),
-                                     .parent = SIZE_MAX,
-                                     .bounds = lam_polyline_bounds(lam_ring(rings, i))};
-        order[i] = (entry){places[i].bounds.min.x, i};
+    nesting self = {.rings = rings, .places = lam_alloc(count, sizeof *self.places, err)};
+    int result = self.places ? 0 : -1;
+    for (size_t i = 0; i < count && result == 0; i++) {
+        self.places[i] = (lam_ring_place){.area = lam_ring_area(lam_ring(rings, i)),
+                                          .parent = SIZE_MAX,
+                                          .first_child = SIZE_MAX,
+                                          .next_sibling = SIZE_MAX,
+                                          .bounds = lam_polyline_bounds(lam_ring(rings, i))};
+        result = LAM_PUSH(&self.index.rectangles, self.places[i].bounds, err);
     }
-    if (places)
-        qsort(order, count, sizeof *order, by_left_side);
-    for (size_t i = 0, open = 0; places && i < count; i++) {
-        const entry next = order[i];
-
-        size_t kept = 0;
-        for (size_t k = 0; k < open; k++) {
-            try_around(rings, places, next.ring, order[k].ring);
-            if (order[k].left == next.left)
-                try_around(rings, places, order[k].ring, next.ring);
-            if (places[order[k].ring].bounds.max.x > next.left)
-                order[kept++] = order[k];
-        }
-        order[kept] = next;
-        open = kept + 1;
+    if (result == 0)
+        result = lam_rectangle_index_build(&self.index, err);
+    for (size_t i = 0; i < count && result == 0; i++)
+        result = enclose(&self, i, err);
+    lam_rectangle_index_free(&self.index);
+    free(self.inner.at);
+    free(self.samples.at);
+    free(self.edges.at);
+    if (result < 0) {
+        free(self.places);
+        return NULL;
     }
-    free(order);
-    return places;
+    link_children(self.places, count);
+    return self.places;
 }

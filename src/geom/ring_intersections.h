@@ -16,8 +16,9 @@ LAM_CHECKED int lam_rings_find_intersections(const lam_rings *rings, bool first_
 
 typedef struct {
     double area;
-    int around;    /* The winding number just outside the ring. */
-    size_t parent; /* The smallest ring around it, or SIZE_MAX. */
+    int around;                       /* The winding number just outside the ring. */
+    size_t parent;                    /* The smallest ring around it, or SIZE_MAX. */
+    size_t first_child, next_sibling; /* A list of those with one parent, rising, up to SIZE_MAX. */
     lam_rectangle bounds;
 } lam_ring_place;
 

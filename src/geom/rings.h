@@ -72,6 +72,12 @@ static inline lam_rectangle lam_rings_bounds(const lam_rings *rings)
     return lam_polyline_bounds((lam_polyline){rings->points.at, rings->points.count});
 }
 
+static inline lam_rectangle lam_rectangle_union(lam_rectangle a, lam_rectangle b)
+{
+    return (lam_rectangle){{LAM_MIN(a.min.x, b.min.x), LAM_MIN(a.min.y, b.min.y)},
+                           {LAM_MAX(a.max.x, b.max.x), LAM_MAX(a.max.y, b.max.y)}};
+}
+
 static inline bool lam_rectangles_within(lam_rectangle a, lam_rectangle b, double distance)
 {
     return a.min.x <= b.max.x + distance && b.min.x <= a.max.x + distance &&
