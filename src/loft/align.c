@@ -1,7 +1,9 @@
 /* If the upper curve is much like the lower one moved, scaled and turned, the lower one is first
  * laid on it. Then the cheapest path through all pairs of their nodes is found, as by Henry
  * Fuchs, Zvi Kedem and Samuel Uselton, "Optimal Surface Reconstruction from Planar Contours".
- * The cost is the product of the two counts of nodes, up to MAX_PAIRS. */
+ * The cost is the product of the two counts of nodes, up to MAX_PAIRS. Pairs that cost more
+ * to reach than some whole path does are passed over, as by Diego Silva and Gustavo Batista,
+ * "Speeding Up All-Pairwise Dynamic Time Warping Matrix Calculation". */
 #include "loft/align.h"
 
 #include <string.h>
@@ -14,6 +16,8 @@ enum { MIN_SAMPLES = 32, MAX_SAMPLES = 512, PROBES = 24, MIN_NODES = 96, MAX_PAI
 static const double TURN_COST = 0.01;
 /* How far partners may stray from proportion, as a fraction of the way around. */
 static const double MAX_SLIP = 0.3;
+/* More than the relative error of a sum of costs. */
+static const double ROUNDING = 1e-9;
 
 /* Takes p to `to` + `turn` (p - `from`), as complex numbers. */
 typedef struct {
@@ -140,8 +144,10 @@ static double gap_after(const similarity *move, const node_list *lower, const no
         double min = HUGE_VAL;
         for (size_t j = 0; j < upper->count; j++) {
             const lam_point gap = lam_point_sub(p, upper->at[j].point);
-            best = lam_point_dot(gap, gap) < min ? j : best;
-            min = LAM_MIN(min, lam_point_dot(gap, gap));
+            if (lam_point_dot(gap, gap) < min) {
+                min = lam_point_dot(gap, gap);
+                best = j;
+            }
         }
         for (ptrdiff_t way = -1; way <= 1 && upper->count > 0; way += 2) {
             const node *other = &upper->at[lam_wrap((ptrdiff_t)best + way, upper->count)];
@@ -213,16 +219,20 @@ static bool are_like_corners(const node *a, const node *b)
 static int choose_start(aligner *self, double shift, lam_error *err)
 {
     double min = HUGE_VAL;
+    double range = HUGE_VAL; /* No pair that is farther apart, along X and then Y, is cheaper. */
     size_t a_start = 0, b_start = 0;
     for (size_t i = 0; i < self->a.count; i++) {
         const node *a = &self->a.at[i];
         const double expected = a->at / self->period.s + shift / self->period.t;
         for (size_t j = 0; j < self->b.count; j++) {
             const node *b = &self->b.at[j];
+            if (fabs(a->point.x - b->point.x) + fabs(a->point.y - b->point.y) > range)
+                continue;
             const double cost =
                 pair_cost(self, a, b) + (are_like_corners(a, b) ? 0 : 2 * self->heading_cost);
             if (cost < min && fabs(remainder(b->at / self->period.t - expected, 1)) < MAX_SLIP) {
                 min = cost;
+                range = 1.5 * sqrt(fabs(min) + ROUNDING * self->heading_cost);
                 a_start = i;
                 b_start = j;
             }
@@ -233,24 +243,56 @@ static int choose_start(aligner *self, double shift, lam_error *err)
     return rotate_nodes(&self->b, b_start, self->period.t, err);
 }
 
+/* The cost of a path that always goes on to the cheapest pair, which the best cannot exceed. */
+static double greedy_cost(const aligner *self)
+{
+    const node *a = self->a.at, *a_last = a + self->a.count - 1;
+    const node *b = self->b.at, *b_last = b + self->b.count - 1;
+    double sum = 0, length = 0;
+    while (a < a_last || b < b_last) {
+        const double lower = a < a_last ? pair_cost(self, a + 1, b) : HUGE_VAL;
+        const double upper = b < b_last ? pair_cost(self, a, b + 1) : HUGE_VAL;
+        const double both = a < a_last && b < b_last ? pair_cost(self, a + 1, b + 1) : HUGE_VAL;
+        advance way = b == b_last || lower < upper ? LOWER : UPPER;
+        if (both < LAM_MIN(lower, upper))
+            way = BOTH;
+        double step = 0;
+        if (way != UPPER)
+            step += (++a)->length;
+        if (way != LOWER)
+            step += (++b)->length;
+        sum += step * pair_cost(self, a, b);
+        length += step;
+    }
+    return sum + ROUNDING * (fabs(sum) + self->heading_cost * length);
+}
+
 static void fill_costs(aligner *self)
 {
     const size_t width = self->b.count;
+    const double limit = greedy_cost(self);
+    size_t first = 0, end = 0; /* In the row before, the pairs outside these are over the limit. */
     for (size_t i = 0; i < self->a.count; i++) {
         const node *a = &self->a.at[i];
         double *row = self->costs + (i & 1) * width;
         const double *before = self->costs + (~i & 1) * width;
-        for (size_t j = 0; j < width; j++) {
+        size_t j = first;
+        for (; j < width && (j <= end || row[j - 1] <= limit); j++) {
             const node *b = &self->b.at[j];
             const double cost = pair_cost(self, a, b);
-            const double both = i && j ? before[j - 1] + cost * (a->length + b->length) : HUGE_VAL;
-            const double lower = i ? before[j] + cost * a->length : HUGE_VAL;
-            const double upper = j ? row[j - 1] + cost * b->length : HUGE_VAL;
+            const double both =
+                j > first && j <= end ? before[j - 1] + cost * (a->length + b->length) : HUGE_VAL;
+            const double lower = j < end ? before[j] + cost * a->length : HUGE_VAL;
+            const double upper = j > first ? row[j - 1] + cost * b->length : HUGE_VAL;
             const double single = LAM_MIN(lower, upper);
             row[j] = i || j ? LAM_MIN(both, single) : 0;
             const advance alone = lower < upper ? LOWER : UPPER;
             self->advances[i * width + j] = (uint8_t)(both <= single ? BOTH : alone);
         }
+        for (end = j; end > first + 1 && row[end - 1] > limit;)
+            end--;
+        while (first + 1 < end && row[first] > limit)
+            first++;
     }
 }
 
@@ -342,7 +384,7 @@ static int align(aligner *self, lam_alignment *alignment, const similarity *move
     place_nodes(&self->b, &still);
     if (choose_start(self, move->shift, err) < 0)
         return -1;
-    self->advances = lam_alloc_raw(self->a.count, self->b.count, err);
+    self->advances = lam_alloc(self->a.count, self->b.count, err);
     self->costs = lam_alloc(2 * self->b.count, sizeof *self->costs, err);
     self->partners = lam_alloc(self->a.count, sizeof *self->partners, err);
     if (!self->advances || !self->costs || !self->partners)

@@ -4,7 +4,7 @@
 #include <assert.h>
 
 #include "base/pool.h"
-#include "geom/polygons.h"
+#include "geom/overlay.h"
 #include "loft/outline.h"
 #include "loft/parts.h"
 
@@ -25,7 +25,7 @@ static int add_disc(lam_rings *rings, const lam_loft_contour *contour, lam_error
     if (lam_rings_add(rings, contour->ring, err) < 0)
         return -1;
     if (contour->area < 0)
-        lam_rings_reverse(rings, 0);
+        lam_rings_reverse(rings, rings->ends.count - 1);
     return 0;
 }
 
@@ -34,15 +34,15 @@ static double overlap_of(const lam_loft_contour *a, const lam_loft_contour *b, l
 {
     if (are_equal(a->ring, b->ring))
         return fabs(a->area);
-    lam_rings shared = {0}, other = {0};
+    lam_rings shared = {0};
     int result = add_disc(&shared, a, err);
     if (result == 0)
-        result = add_disc(&other, b, err);
+        result = add_disc(&shared, b, err);
+    const lam_overlay_rule in_both = {.fill = LAM_FILL_POSITIVE, .outside = -1};
     if (result == 0)
-        result = lam_rings_combine(&shared, &other, LAM_INTERSECT, err);
+        result = lam_rings_overlay(&shared, in_both, err);
     const double area = result == 0 ? fabs(lam_rings_area(&shared)) : -1;
     lam_rings_free(&shared);
-    lam_rings_free(&other);
     return area;
 }
 
@@ -52,6 +52,23 @@ static void note_partner(size_t *link, size_t own, size_t partner)
     *link = *link == LAM_NO_CONTOUR ? partner : own;
 }
 
+static int link_if_overlapping(const lam_loft *loft, size_t lower, size_t upper, lam_error *err)
+{
+    lam_loft_contour *a = &loft->contours.at[lower], *b = &loft->contours.at[upper];
+    if (a->depth != b->depth)
+        return 0;
+    const double overlap = overlap_of(a, b, err);
+    const double smaller = fmin(fabs(a->area), fabs(b->area));
+    if (overlap < 0)
+        return -1;
+    if (overlap == 0 || overlap < (loft->options.min_overlap - 1e-6) * smaller)
+        return 0;
+    note_partner(&a->links[LAM_UP], lower, upper);
+    note_partner(&b->links[LAM_DOWN], upper, lower);
+    a->change = fmax(0, fabs(a->area + b->area) - 2 * overlap);
+    return 0;
+}
+
 static int link_layer(void *context, lam_chunk chunk, lam_error *err)
 {
     const lam_loft *loft = context;
@@ -59,21 +76,16 @@ static int link_layer(void *context, lam_chunk chunk, lam_error *err)
         return 0;
     const lam_loft_layer *upper = &loft->layers.at[chunk.first], *lower = upper - 1;
     lam_loft_contour *all = loft->contours.at;
-    for (size_t i = lower->first; i < lower->end; i++)
-        for (size_t k = upper->first; k < upper->end; k++) {
-            lam_loft_contour *a = &all[i], *b = &all[k];
-            if (a->depth != b->depth || !lam_rectangles_within(a->bounds, b->bounds, 0))
-                continue;
-            const double overlap = overlap_of(a, b, err);
-            const double smaller = fmin(fabs(a->area), fabs(b->area));
-            if (overlap < 0)
-                return -1;
-            if (overlap == 0 || overlap < (loft->options.min_overlap - 1e-6) * smaller)
-                continue;
-            note_partner(&a->links[LAM_UP], i, k);
-            note_partner(&b->links[LAM_DOWN], k, i);
-            a->change = fmax(0, fabs(a->area + b->area) - 2 * overlap);
-        }
+    lam_rectangle_ids near = {0};
+    int result = 0;
+    for (size_t i = lower->first; i < lower->end && result == 0; i++) {
+        result = lam_rectangle_index_find(&upper->index, all[i].bounds, 0, &near, err);
+        for (size_t k = 0; k < near.count && result == 0; k++)
+            result = link_if_overlapping(loft, i, upper->first + near.at[k], err);
+    }
+    free(near.at);
+    if (result < 0)
+        return -1;
     for (size_t i = lower->first; i < upper->end; i++) {
         const lam_loft_side side = i < upper->first ? LAM_UP : LAM_DOWN;
         const size_t partner = all[i].links[side];
@@ -124,6 +136,25 @@ void lam_loft_unlink(lam_loft *loft, size_t contour)
     lower->stale = upper->stale = true;
 }
 
+static lam_float_box box_of_contour(const void *contours, uint32_t id)
+{
+    const lam_rectangle bounds = ((const lam_loft_contour *)contours)[id].bounds;
+    return lam_float_box_around_points((lam_point[]){bounds.min, bounds.max}, 2);
+}
+
+static int index_linked(void *context, lam_chunk chunk, lam_error *err)
+{
+    const lam_loft *loft = context;
+    lam_loft_layer *layer = &loft->layers.at[chunk.first / 2];
+    const lam_loft_side side = chunk.first % 2 ? LAM_UP : LAM_DOWN;
+    const lam_loft_contour *contours = loft->contours.at + layer->first;
+    for (uint32_t i = 0; i < layer->end - layer->first; i++)
+        if (contours[i].links[side] != LAM_NO_CONTOUR &&
+            lam_bvh_add(&layer->linked[side], i, box_of_contour(contours, i), err) < 0)
+            return -1;
+    return lam_bvh_build(&layer->linked[side], box_of_contour, contours, err);
+}
+
 int lam_loft_link(lam_loft *loft, lam_error *err)
 {
     if (lam_pool_for(loft->layers.count, 1, link_layer, loft, err) < 0)
@@ -138,5 +169,5 @@ int lam_loft_link(lam_loft *loft, lam_error *err)
         if (steps[i])
             lam_loft_unlink(loft, i);
     free(steps);
-    return 0;
+    return lam_pool_for(2 * loft->layers.count, 1, index_linked, loft, err);
 }

@@ -1,6 +1,6 @@
 /* The mesh of every wall is cut at several heights in each layer. The sections must keep apart
  * and lie in each other just as the layer's contours do. Each height costs a sweep over the
- * layer's edges, and only layers with a new wall are checked. */
+ * edges of the walls that are new or had a defect, and of those near them. */
 #include "base/pool.h"
 #include "geom/ring_intersections.h"
 #include "loft/outline.h"
@@ -13,9 +13,15 @@ typedef struct {
     const lam_loft *loft;
     lam_loft_contour *contours; /* Of the layer. */
     size_t first, count;
-    lam_rings sections;
+    LAM_ARRAY(size_t) chosen; /* Those that are checked, counted from `first`. */
+    lam_rings sections;       /* One for each of them. */
     lam_loft_side side;
 } checker;
+
+static lam_loft_contour *chosen_contour(const checker *self, size_t section)
+{
+    return &self->contours[self->chosen.at[section]];
+}
 
 static bool is_bloated(const checker *self, const lam_loft_contour *contour, double area)
 {
@@ -34,32 +40,52 @@ static int has_intersections(const lam_rings *rings, lam_error *err)
     return intersections.crossings + intersections.touches > 0;
 }
 
-static int flag_intersections(checker *self, const lam_ring_place *places, lam_error *err)
+static int flag_self_intersections(checker *self, lam_error *err)
 {
     lam_rings tried = {0};
     int intersecting = 0;
-    for (size_t i = 0; i < self->count && intersecting >= 0; i++) {
+    for (size_t i = 0; i < self->chosen.count && intersecting >= 0; i++) {
         const lam_polyline ring = lam_ring(&self->sections, i);
         lam_rings_clear(&tried);
         intersecting = lam_rings_add(&tried, ring, err) < 0 ? -1 : has_intersections(&tried, err);
-        self->contours[i].defects[self->side] |= intersecting > 0;
-        for (size_t k = 0; k < i; k++)
-            if (lam_rectangles_within(places[i].bounds, places[k].bounds, 0) &&
-                lam_rings_approach(ring, lam_ring(&self->sections, k), 0))
-                self->contours[i].defects[self->side] = self->contours[k].defects[self->side] =
-                    true;
+        chosen_contour(self, i)->defects[self->side] |= intersecting > 0;
     }
     lam_rings_free(&tried);
     return intersecting < 0 ? -1 : 0;
 }
 
+static int flag_intersections(checker *self, const lam_ring_place *places, lam_error *err)
+{
+    lam_rectangle_index index = {0};
+    lam_rectangle_ids near = {0};
+    int result = flag_self_intersections(self, err);
+    for (size_t i = 0; i < self->chosen.count && result == 0; i++)
+        result = LAM_PUSH(&index.rectangles, places[i].bounds, err);
+    if (result == 0)
+        result = lam_rectangle_index_build(&index, err);
+    for (size_t i = 0; i < self->chosen.count && result == 0; i++) {
+        bool *own = &chosen_contour(self, i)->defects[self->side];
+        result = lam_rectangle_index_find(&index, places[i].bounds, 0, &near, err);
+        for (size_t k = 0; k < near.count && near.at[k] < i; k++) {
+            bool *other = &chosen_contour(self, near.at[k])->defects[self->side];
+            if (!(*own && *other) && lam_rings_approach(lam_ring(&self->sections, i),
+                                                        lam_ring(&self->sections, near.at[k]), 0))
+                *own = *other = true;
+        }
+    }
+    lam_rectangle_index_free(&index);
+    free(near.at);
+    return result;
+}
+
 static void flag_nesting(checker *self, const lam_ring_place *places)
 {
-    for (size_t i = 0; i < self->count; i++) {
-        lam_loft_contour *contour = &self->contours[i];
+    for (size_t i = 0; i < self->chosen.count; i++) {
+        lam_loft_contour *contour = chosen_contour(self, i);
         const size_t due =
             contour->parent == LAM_NO_CONTOUR ? SIZE_MAX : contour->parent - self->first;
-        const size_t found = places[i].parent;
+        const size_t found =
+            places[i].parent == SIZE_MAX ? SIZE_MAX : self->chosen.at[places[i].parent];
         if (found != due || places[i].area * contour->area <= 0 ||
             is_bloated(self, contour, places[i].area))
             contour->defects[self->side] = true;
@@ -74,13 +100,13 @@ static int check_height(checker *self, double z, lam_error *err)
 {
     lam_rings *sections = &self->sections;
     lam_rings_clear(sections);
-    for (size_t i = 0; i < self->count; i++) {
-        if (lam_wall_cut(self->contours[i].wall, z, &sections->points, err) < 0 ||
+    for (size_t i = 0; i < self->chosen.count; i++) {
+        if (lam_wall_cut(chosen_contour(self, i)->wall, z, &sections->points, err) < 0 ||
             lam_rings_close(sections, err) < 0)
             return -1;
         if (sections->ends.count == i) { /* It shrank to nothing. */
-            self->contours[i].defects[self->side] = true;
-            if (lam_rings_add(sections, self->contours[i].ring, err) < 0)
+            chosen_contour(self, i)->defects[self->side] = true;
+            if (lam_rings_add(sections, chosen_contour(self, i)->ring, err) < 0)
                 return -1;
         }
     }
@@ -96,6 +122,57 @@ static int check_height(checker *self, double z, lam_error *err)
     return result;
 }
 
+static double height_at(const lam_loft_layer *layer, int step, int steps)
+{
+    return lam_loft_layer_middle(layer) + (layer->top - layer->bottom) / 2 * step / steps;
+}
+
+/* Sets the reach of each unchecked contour, and indexes them. */
+static int index_unchecked(checker *self, const lam_loft_layer *layer, int steps,
+                           lam_rectangle_index *index, lam_error *err)
+{
+    lam_points *points = &self->sections.points;
+    for (size_t i = 0; i < self->count; i++) {
+        lam_loft_contour *contour = &self->contours[i];
+        if (!contour->unchecked)
+            continue;
+        points->count = 0;
+        for (int step = -steps; step <= steps; step++)
+            if (lam_wall_cut(contour->wall, height_at(layer, step, steps), points, err) < 0)
+                return -1;
+        contour->reach = lam_rectangle_union(contour->bounds, lam_rings_bounds(&self->sections));
+        if (LAM_PUSH(&index->rectangles, contour->reach, err) < 0)
+            return -1;
+    }
+    return lam_rectangle_index_build(index, err);
+}
+
+/* Only a contour within reach of an unchecked one can have a defect. Those around it are needed to
+ * judge its nesting. */
+static int choose_contours(checker *self, const lam_rectangle_index *unchecked, lam_error *err)
+{
+    lam_loft_contour *all = self->loft->contours.at;
+    lam_rectangle_ids near = {0};
+    int result = 0;
+    for (size_t i = self->first; i < self->first + self->count && result == 0; i++) {
+        near.count = 0;
+        if (!all[i].unchecked)
+            result = lam_rectangle_index_find(unchecked, all[i].reach, 0, &near, err);
+        if (!all[i].unchecked && near.count == 0)
+            continue;
+        all[i].unchecked = true;
+        for (size_t k = all[i].parent; k != LAM_NO_CONTOUR; k = all[k].parent)
+            all[k].unchecked = true;
+    }
+    free(near.at);
+    for (size_t i = 0; i < self->count && result == 0; i++) {
+        if (self->contours[i].unchecked)
+            result = LAM_PUSH(&self->chosen, i, err);
+        self->contours[i].unchecked = false;
+    }
+    return result;
+}
+
 static int check_layer(void *context, lam_chunk chunk, lam_error *err)
 {
     const lam_loft *loft = context;
@@ -104,22 +181,22 @@ static int check_layer(void *context, lam_chunk chunk, lam_error *err)
                     .contours = loft->contours.at + layer->first,
                     .first = layer->first,
                     .count = layer->end - layer->first};
-    bool unchecked = false;
-    for (size_t i = 0; i < self.count; i++) {
-        unchecked = unchecked || self.contours[i].unchecked;
-        self.contours[i].unchecked = false;
+    const int steps = (layer->top - layer->bottom) / 2 > 8 * loft->options.tolerance ? 4 : 2;
+    lam_rectangle_index unchecked = {0};
+    int result = index_unchecked(&self, layer, steps, &unchecked, err);
+    if (result == 0 && unchecked.rectangles.count > 0) {
+        layer->unsearched = true;
+        result = choose_contours(&self, &unchecked, err);
     }
-    layer->unsearched = layer->unsearched || unchecked;
-    const double half = (layer->top - layer->bottom) / 2;
-    const int steps = half > 8 * loft->options.tolerance ? 4 : 2;
-    int result = 0;
-    for (int i = -steps; unchecked && i <= steps && result == 0; i++) {
+    for (int i = -steps; self.chosen.count > 0 && i <= steps && result == 0; i++) {
         self.side = i < 0 ? LAM_DOWN : LAM_UP;
         if (i == 0)
             self.side = LAM_MIDDLE;
-        result = check_height(&self, lam_loft_layer_middle(layer) + half * i / steps, err);
+        result = check_height(&self, height_at(layer, i, steps), err);
     }
+    lam_rectangle_index_free(&unchecked);
     lam_rings_free(&self.sections);
+    free(self.chosen.at);
     return result;
 }
 

@@ -1,6 +1,7 @@
 /* A wall is carried beyond its last contour at the slope that it has there. Where that would run
  * it into itself or a neighbour, the control points concerned are held back, and the rest go on.
- * Only that case costs more than a pass: control points times the layer's edges. */
+ * Only that case costs more than a pass: control points times the edges of the contours near
+ * them. */
 #include "geom/polyline.h"
 #include "loft/parts.h"
 
@@ -27,44 +28,59 @@ static double free_distance(lam_point p, lam_point motion, lam_polyline ring, si
     return max;
 }
 
-static void keep_clear(const lam_loft *loft, const lam_loft_contour *contour, lam_polyline sites,
-                       lam_point *motions)
+static int keep_clear(const lam_loft *loft, const lam_loft_contour *contour, lam_polyline sites,
+                      lam_point *motions, lam_error *err)
 {
     const lam_loft_layer *layer = &loft->layers.at[contour->layer];
-    for (size_t i = 0; i < sites.count; i++) {
+    lam_rectangle_ids near = {0};
+    int result = 0;
+    for (size_t i = 0; i < sites.count && result == 0; i++) {
         const lam_point p = sites.at[i];
         const double range = lam_point_distance(motions[i], (lam_point){0}) / HEADROOM;
+        if (range == 0)
+            continue;
         double free_length = free_distance(p, motions[i], sites, i, 1 / HEADROOM);
-        for (size_t k = layer->first; k < layer->end; k++) {
-            const lam_loft_contour *other = &loft->contours.at[k];
-            if (other != contour &&
-                lam_rectangles_within((lam_rectangle){p, p}, other->bounds, range))
+        result = lam_rectangle_index_find(&layer->index, (lam_rectangle){p, p}, range, &near, err);
+        for (size_t k = 0; k < near.count; k++) {
+            const lam_loft_contour *other = &loft->contours.at[layer->first + near.at[k]];
+            if (other != contour)
                 free_length = free_distance(p, motions[i], other->ring, SIZE_MAX, free_length);
         }
         motions[i] = lam_point_scale(motions[i], free_length * HEADROOM);
     }
+    free(near.at);
+    return result;
+}
+
+typedef struct {
+    const lam_loft_contour *contours; /* Of one layer. */
+    lam_loft_side side;
+    lam_point from;
+} neighbour_search;
+
+static double squared_gap(void *context, uint32_t id)
+{
+    const neighbour_search *self = context;
+    if (self->contours[id].links[self->side] == LAM_NO_CONTOUR)
+        return HUGE_VAL;
+    const lam_point gap = lam_point_sub(
+        lam_polyline_nearest_on_ring(self->contours[id].ring, self->from), self->from);
+    return lam_point_dot(gap, gap);
 }
 
 /* A point that is close to a wall which goes on to the next layer moves as that wall does. */
 static lam_point follow_neighbour(const lam_loft *loft, const lam_loft_layer *layer,
                                   lam_loft_side side, lam_point p, lam_point motion)
 {
-    const lam_loft_contour *all = loft->contours.at, *neighbour = NULL;
-    lam_point foot = p;
-    double gap = HUGE_VAL;
-    for (size_t i = layer->first; i < layer->end; i++) {
-        if (all[i].links[side] == LAM_NO_CONTOUR ||
-            !lam_rectangles_within((lam_rectangle){p, p}, all[i].bounds, gap))
-            continue;
-        const lam_point nearest = lam_polyline_nearest_on_ring(all[i].ring, p);
-        if (lam_point_distance(nearest, p) < gap) {
-            gap = lam_point_distance(nearest, p);
-            foot = nearest;
-            neighbour = &all[i];
-        }
-    }
-    if (!neighbour)
+    const lam_loft_contour *all = loft->contours.at;
+    neighbour_search search = {.contours = all + layer->first, .side = side, .from = p};
+    const lam_bvh_hit hit = lam_bvh_nearest(&layer->linked[side], lam_xyz(p.x, p.y, 0), HUGE_VAL,
+                                            NULL, squared_gap, &search);
+    if (hit.id == LAM_BVH_NONE)
         return motion;
+    const lam_loft_contour *neighbour = &search.contours[hit.id];
+    const lam_point foot = lam_polyline_nearest_on_ring(neighbour->ring, p);
+    const double gap = lam_point_distance(foot, p);
     const lam_loft_contour *next = &all[neighbour->links[side]];
     const double rise =
         fabs(lam_loft_layer_middle(&loft->layers.at[next->layer]) - lam_loft_layer_middle(layer));
@@ -140,7 +156,10 @@ int lam_loft_extrapolate(const lam_loft *loft, const lam_loft_contour *contour, 
             sites[i] = lam_spline_point(curve, lam_spline_greville(curve, i));
             motions[i] = lam_point_scale(motions[i], fraction);
         }
-        keep_clear(loft, contour, (lam_polyline){sites, controls.count}, motions);
+        if (keep_clear(loft, contour, (lam_polyline){sites, controls.count}, motions, err) < 0) {
+            free(sites);
+            return -1;
+        }
         for (size_t i = 0; i < controls.count && fraction > 0; i++)
             motions[i] = follow_neighbour(loft, &loft->layers.at[contour->layer], side, sites[i],
                                           motions[i]);

@@ -3,7 +3,7 @@
  * That needs rims that keep apart. Where they cross, the upper walls are lifted by a tiny
  * height, and a neck fills that height: the area that both sides share, less a margin. Its rims
  * lie within those under it and over it, so no spline has to be cut where it grazes another.
- * Ends at one height are compared in pairs. */
+ * A BVH finds the ends at one height that are near each other. */
 #include "base/pool.h"
 #include "base/union_find.h"
 #include "geom/polygons.h"
@@ -23,6 +23,7 @@ typedef struct {
     lam_points points;
     lam_rectangle bounds;
     double margin;
+    size_t next; /* The next end of its group, or SIZE_MAX. */
 } wall_end;
 
 typedef LAM_ARRAY(lam_loft_rim) rim_list;
@@ -34,6 +35,12 @@ typedef struct {
     const lam_loft_layer *layers[2]; /* Under it and over it; either may be NULL. */
     LAM_ARRAY(wall_end) ends;
     uint32_t *groups;
+    lam_rectangle_index index; /* Of the ends' bounds. */
+    lam_rings passing;         /* A section of each wall that passes, once a neck is made. */
+    lam_rectangle_index passing_index;
+    LAM_ARRAY(size_t) passing_contours;
+    bool has_passing;
+    lam_rectangle_ids near;
     rim_list rims_at[2]; /* The rims at its height, and those on top of the necks. */
 } joiner;
 
@@ -60,22 +67,29 @@ static int list_ends(joiner *self, const lam_loft_layer *layer, lam_loft_side si
         if (lam_isocurve_points(&rim->isocurve, &end->points, err) < 0)
             return -1;
         end->bounds = lam_polyline_bounds(lam_polyline_of(&end->points));
+        if (LAM_PUSH(&self->index.rectangles, end->bounds, err) < 0)
+            return -1;
     }
     return 0;
 }
 
 /* Groups the ends that are near each other, and notes in `needs_neck` the first of each group that
  * needs a neck. */
-static void group_ends(joiner *self, bool *needs_neck)
+static int group_ends(joiner *self, bool *needs_neck, lam_error *err)
 {
     const wall_end *ends = self->ends.at;
+    if (lam_rectangle_index_build(&self->index, err) < 0)
+        return -1;
     double widest = 0;
     for (size_t i = 0; i < self->ends.count; i++)
         widest = fmax(widest, ends[i].margin);
-    for (uint32_t i = 0; i < self->ends.count; i++)
-        for (uint32_t k = 0; k < i; k++) {
-            if (ends[i].around != ends[k].around ||
-                !lam_rectangles_within(ends[i].bounds, ends[k].bounds, 3 * widest))
+    for (uint32_t i = 0; i < self->ends.count; i++) {
+        if (lam_rectangle_index_find(&self->index, ends[i].bounds, 3 * widest, &self->near, err) <
+            0)
+            return -1;
+        for (size_t n = 0; n < self->near.count && self->near.at[n] < i; n++) {
+            const uint32_t k = self->near.at[n];
+            if (ends[i].around != ends[k].around)
                 continue;
             bool needed = needs_neck[lam_union_find_root(self->groups, i)] ||
                           needs_neck[lam_union_find_root(self->groups, k)];
@@ -85,6 +99,23 @@ static void group_ends(joiner *self, bool *needs_neck)
                                             (ends[i].margin + ends[k].margin) / 3);
             needs_neck[lam_union_find_union(self->groups, i, k)] = needed;
         }
+    }
+    return 0;
+}
+
+/* A group's root is its first end. */
+static void link_groups(joiner *self)
+{
+    wall_end *ends = self->ends.at;
+    for (size_t i = 0; i < self->ends.count; i++)
+        ends[i].next = SIZE_MAX;
+    for (uint32_t i = (uint32_t)self->ends.count; i-- > 0;) {
+        const uint32_t root = lam_union_find_root(self->groups, i);
+        if (root != i) {
+            ends[i].next = ends[root].next;
+            ends[root].next = i;
+        }
+    }
 }
 
 static bool discs_meet(lam_polyline a, lam_polyline b)
@@ -94,18 +125,30 @@ static bool discs_meet(lam_polyline a, lam_polyline b)
 }
 
 /* Ends whose contours overlap must not lean away from each other so far that they separate. */
-static void flag_separated(const joiner *self)
+static int flag_separated(joiner *self, lam_error *err)
 {
-    const wall_end *ends = self->ends.at;
-    for (size_t i = 0; i < self->ends.count; i++)
-        for (size_t k = 0; k < i && ends[k].top && !ends[i].top; k++) {
-            lam_loft_contour *lower = ends[k].contour, *upper = ends[i].contour;
-            if (lower->depth == upper->depth &&
-                lam_rectangles_within(lower->bounds, upper->bounds, 0) &&
-                !discs_meet(lam_polyline_of(&ends[i].points), lam_polyline_of(&ends[k].points)) &&
-                discs_meet(lower->ring, upper->ring))
-                lower->defects[LAM_UP] = upper->defects[LAM_DOWN] = true;
+    const lam_loft_layer *under = self->layers[0];
+    const wall_end **tops = lam_alloc(under->end - under->first, sizeof(const wall_end *), err);
+    int result = tops ? 0 : -1;
+    /* The tops come first. */
+    for (size_t i = 0; i < self->ends.count && result == 0; i++) {
+        const wall_end *end = &self->ends.at[i];
+        lam_loft_contour *upper = end->contour;
+        if (end->top) {
+            tops[(size_t)(end->contour - self->loft->contours.at) - under->first] = end;
+            continue;
         }
+        result = lam_rectangle_index_find(&under->index, upper->bounds, 0, &self->near, err);
+        for (size_t k = 0; k < self->near.count; k++) {
+            const wall_end *top = tops[self->near.at[k]];
+            if (top && top->contour->depth == upper->depth &&
+                !discs_meet(lam_polyline_of(&end->points), lam_polyline_of(&top->points)) &&
+                discs_meet(top->contour->ring, upper->ring))
+                top->contour->defects[LAM_UP] = upper->defects[LAM_DOWN] = true;
+        }
+    }
+    free(tops);
+    return result;
 }
 
 static int add_ring(lam_rings *rings, lam_polyline ring, bool reverse, lam_error *err)
@@ -137,25 +180,41 @@ static int outline_neck(lam_rings sides[2], bool in_material, double margin, lam
     return 0;
 }
 
-/* A wall that passes by must leave room for a neck. */
-static int flag_passing_walls(const joiner *self, lam_polyline ring, double margin, lam_error *err)
+static int cut_passing_walls(joiner *self, lam_error *err)
 {
-    const lam_rectangle bounds = lam_polyline_bounds(ring);
-    lam_points section = {0};
-    int result = 0;
-    for (size_t i = self->layers[1]->first; i < self->layers[1]->end && result == 0; i++) {
-        lam_loft_contour *contour = &self->loft->contours.at[i];
+    lam_rings *sections = &self->passing;
+    self->has_passing = true;
+    for (size_t i = self->layers[1]->first; i < self->layers[1]->end; i++) {
+        const lam_loft_contour *contour = &self->loft->contours.at[i];
         if (contour->links[LAM_DOWN] == LAM_NO_CONTOUR)
             continue;
-        section.count = 0;
-        result = lam_wall_cut(contour->wall, self->z, &section, err);
-        const lam_polyline passing = lam_polyline_of(&section);
-        if (lam_rectangles_within(bounds, lam_polyline_bounds(passing), margin) &&
-            lam_rings_approach(ring, passing, margin))
-            contour->defects[LAM_DOWN] = true;
+        if (lam_wall_cut(contour->wall, self->z, &sections->points, err) < 0)
+            return -1;
+        if (LAM_PUSH(&sections->ends, sections->points.count, err) < 0)
+            return -1;
+        const lam_rectangle box = lam_polyline_bounds(lam_ring(sections, sections->ends.count - 1));
+        if (LAM_PUSH(&self->passing_index.rectangles, box, err) < 0)
+            return -1;
+        if (LAM_PUSH(&self->passing_contours, i, err) < 0)
+            return -1;
     }
-    free(section.at);
-    return result;
+    return lam_rectangle_index_build(&self->passing_index, err);
+}
+
+/* A wall that passes by must leave room for a neck. */
+static int flag_passing_walls(joiner *self, lam_polyline ring, double margin, lam_error *err)
+{
+    if (!self->has_passing && cut_passing_walls(self, err) < 0)
+        return -1;
+    const lam_rectangle bounds = lam_polyline_bounds(ring);
+    if (lam_rectangle_index_find(&self->passing_index, bounds, margin, &self->near, err) < 0)
+        return -1;
+    for (size_t i = 0; i < self->near.count; i++) {
+        const uint32_t id = self->near.at[i];
+        if (lam_rings_approach(ring, lam_ring(&self->passing, id), margin))
+            self->loft->contours.at[self->passing_contours.at[id]].defects[LAM_DOWN] = true;
+    }
+    return 0;
 }
 
 static int add_neck(joiner *self, lam_polyline ring, double margin, lam_error *err)
@@ -192,10 +251,8 @@ static int add_necks(joiner *self, uint32_t group, lam_error *err)
     lam_rings sides[2] = {0};
     double margin = 0;
     int result = 0;
-    for (uint32_t i = group; i < self->ends.count && result == 0; i++) {
+    for (size_t i = group; i != SIZE_MAX && result == 0; i = self->ends.at[i].next) {
         const wall_end *end = &self->ends.at[i];
-        if (lam_union_find_root(self->groups, i) != group)
-            continue;
         margin = fmax(margin, end->margin);
         result = add_ring(&sides[end->top], lam_polyline_of(&end->points), in_material, err);
     }
@@ -234,9 +291,9 @@ static int add_caps(lam_loft_joint *joint, const rim_list *rims, lam_error *err)
             continue;
         const size_t first = joint->rims.count;
         result = LAM_PUSH(&joint->rims, rims->at[i], err);
-        for (size_t k = 0; k < rims->count && result == 0; k++)
-            if (places[k].parent == i)
-                result = LAM_PUSH(&joint->rims, rims->at[k], err);
+        for (size_t k = places[i].first_child; k != SIZE_MAX && result == 0;
+             k = places[k].next_sibling)
+            result = LAM_PUSH(&joint->rims, rims->at[k], err);
         const lam_loft_cap cap = {
             .first = first, .end = joint->rims.count, .faces_up = places[i].area > 0};
         if (result == 0)
@@ -254,11 +311,13 @@ static int join_ends(joiner *self, lam_error *err)
     if (!needs_neck)
         return -1;
     const bool two_sides = self->layers[0] && self->layers[1];
-    if (two_sides) {
-        group_ends(self, needs_neck);
-        flag_separated(self);
-    }
     int result = 0;
+    if (two_sides) {
+        result = group_ends(self, needs_neck, err);
+        if (result == 0)
+            result = flag_separated(self, err);
+        link_groups(self);
+    }
     for (uint32_t i = 0; i < self->ends.count && result == 0; i++) {
         const wall_end *end = &self->ends.at[i];
         const uint32_t group = lam_union_find_root(self->groups, i);
@@ -303,6 +362,11 @@ static int make_joint(void *context, lam_chunk chunk, lam_error *err)
         free(self.ends.at[i].points.at);
     free(self.ends.at);
     free(self.groups);
+    lam_rectangle_index_free(&self.index);
+    lam_rings_free(&self.passing);
+    lam_rectangle_index_free(&self.passing_index);
+    free(self.passing_contours.at);
+    free(self.near.at);
     free(self.rims_at[0].at);
     free(self.rims_at[1].at);
     return result;

@@ -153,7 +153,10 @@ static int list_contours(lam_loft *loft, size_t index, lam_error *err)
             contour->depth++;
     }
     free(places);
-    return 0;
+    for (size_t i = layer->first; i < layer->end; i++)
+        if (LAM_PUSH(&layer->index.rectangles, loft->contours.at[i].bounds, err) < 0)
+            return -1;
+    return lam_rectangle_index_build(&layer->index, err);
 }
 
 static int set_allowances(lam_loft *loft, lam_error *err)

@@ -287,6 +287,11 @@ void lam_loft_free(lam_loft *loft)
     }
     for (size_t i = 0; loft->joints && i < 2 * loft->layers.count; i++)
         lam_loft_joint_free(&loft->joints[i]);
+    for (size_t i = 0; i < loft->layers.count; i++) {
+        lam_rectangle_index_free(&loft->layers.at[i].index);
+        lam_bvh_free(&loft->layers.at[i].linked[LAM_DOWN]);
+        lam_bvh_free(&loft->layers.at[i].linked[LAM_UP]);
+    }
     free(loft->joints);
     free(loft->contours.at);
     free(loft->layers.at);

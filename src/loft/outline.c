@@ -141,17 +141,42 @@ static bool edges_approach(lam_point a, lam_point b, lam_point c, lam_point d, d
     return lam_segment_distance(a, b, c) <= distance || lam_segment_distance(c, d, a) <= distance;
 }
 
-bool lam_rings_approach(lam_polyline a, lam_polyline b, double distance)
+/* Edges `first` to `end` - 1 of a ring. */
+static lam_rectangle stretch_bounds(lam_polyline ring, size_t first, size_t end)
 {
-    const lam_rectangle whole = lam_polyline_bounds(b);
+    const lam_point last = lam_polyline_next(ring, end - 1);
+    return lam_rectangle_union(lam_polyline_bounds((lam_polyline){ring.at + first, end - first}),
+                               (lam_rectangle){last, last});
+}
+
+static bool stretch_approaches(lam_polyline a, lam_polyline b, size_t first, size_t end,
+                               lam_rectangle bounds, double distance)
+{
     for (size_t i = 0; i < a.count; i++) {
         const lam_point p = a.at[i], q = lam_polyline_next(a, i);
         const lam_rectangle box = edge_bounds(p, q);
-        for (size_t k = 0; k < b.count && lam_rectangles_within(box, whole, distance); k++)
+        if (!lam_rectangles_within(box, bounds, distance))
+            continue;
+        for (size_t k = first; k < end; k++)
             if (lam_rectangles_within(box, edge_bounds(b.at[k], lam_polyline_next(b, k)),
                                       distance) &&
                 edges_approach(p, q, b.at[k], lam_polyline_next(b, k), distance))
                 return true;
+    }
+    return false;
+}
+
+/* The second ring is taken in stretches, about as many as each has edges. */
+bool lam_rings_approach(lam_polyline a, lam_polyline b, double distance)
+{
+    const lam_rectangle whole = lam_polyline_bounds(a);
+    const size_t length = 8 + (size_t)sqrt((double)b.count);
+    for (size_t first = 0; first < b.count; first += length) {
+        const size_t end = LAM_MIN(first + length, b.count);
+        const lam_rectangle bounds = stretch_bounds(b, first, end);
+        if (lam_rectangles_within(whole, bounds, distance) &&
+            stretch_approaches(a, b, first, end, bounds, distance))
+            return true;
     }
     return false;
 }

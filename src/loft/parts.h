@@ -4,6 +4,7 @@
  * very short wall, a neck. */
 #pragma once
 
+#include "geom/rectangle_index.h"
 #include "loft/options.h"
 #include "loft/wall.h"
 #include "model/mesh.h"
@@ -24,6 +25,7 @@ typedef enum {
 typedef struct {
     lam_polyline ring;
     lam_rectangle bounds;
+    lam_rectangle reach;  /* The bounds of its sections, as they were last checked. */
     double area;          /* Below 0 for a hole. */
     size_t layer, parent; /* The contour around it, or LAM_NO_CONTOUR. */
     size_t depth;         /* How many are around it. */
@@ -49,7 +51,9 @@ typedef struct {
     double bottom, top;
     lam_rings *rings;
     size_t first, end;
-    bool unsearched; /* For crossings, since a wall in it was made. */
+    lam_rectangle_index index; /* Of their bounds, counted from `first`. */
+    lam_bvh linked[2];         /* The same of those that were first linked, down and up. */
+    bool unsearched;           /* For crossings, since a wall in it was made. */
 } lam_loft_layer;
 
 typedef struct {
