@@ -12,8 +12,7 @@
 static int add_section(lam_cutter *cutter, const lam_slab *slab, double z, lam_error *err)
 {
     for (const lam_slab_facet *f = slab->facets; f < slab->facets + slab->count; f++)
-        if ((f->low <= z) & (z < f->high) & (f->solid == slab->solid) &&
-            lam_cutter_section(cutter, f->corner, z, err) < 0)
+        if ((f->low <= z) & (z < f->high) && lam_cutter_section(cutter, f->corner, z, err) < 0)
             return -1;
     return 0;
 }
@@ -25,7 +24,7 @@ static int sweep(lam_cutter *cutter, const lam_slab *slab, lam_band band, double
     if (add_section(cutter, slab, band.bottom, err) < 0)
         return -1;
     for (const lam_slab_facet *f = slab->facets; f < slab->facets + slab->count; f++) {
-        if (f->solid != slab->solid || f->high <= band.bottom || f->low >= band.top)
+        if (f->high <= band.bottom || f->low >= band.top)
             continue;
         const lam_vec normal =
             lam_cross(lam_sub(f->corner[1], f->corner[0]), lam_sub(f->corner[2], f->corner[0]));
@@ -42,7 +41,7 @@ static int sweep(lam_cutter *cutter, const lam_slab *slab, lam_band band, double
 static double next_horizontal_face(const lam_slab *slab, lam_band band)
 {
     for (const lam_slab_facet *f = slab->facets; f < slab->facets + slab->count; f++)
-        if (f->low == f->high && f->solid == slab->solid && f->low > band.bottom)
+        if (f->low == f->high && f->low > band.bottom)
             band.top = fmin(band.top, f->low);
     return band.top;
 }

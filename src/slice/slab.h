@@ -12,10 +12,11 @@ typedef struct {
     uint32_t solid; /* Which one it is of. */
 } lam_slab_facet;
 
+/* The facets are all of one solid's that reach into the layer, and perhaps more. For any but
+ * LAM_NOMINAL, they face outward. */
 typedef struct {
-    const lam_slab_facet *facets; /* All that reach into the layer, and perhaps more. */
+    const lam_slab_facet *facets;
     size_t count;
-    uint32_t solid; /* Only its facets count. For any but LAM_NOMINAL, they face outward. */
     lam_fill fill;
 } lam_slab;
 

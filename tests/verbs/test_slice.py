@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import harness
+import packages
 import slicefiles
 import solids
 from solids import box, inside_out, join, shapes, sphere
@@ -110,6 +111,28 @@ class Contours(Slicing):
             self.assertEqual(self.volume(self.layers("two.obj", f"--layer 0.5 {options}")),
                              expected)
         self.assert_refused("slice two.obj --material sofft -o x.slc", "did you mean 'soft'")
+
+    def test_many_bodies_displace_each_other_in_order(self):
+        random = np.random.default_rng(1)
+        cells, text = np.zeros((20, 20), int), ""
+        for x, y, width, depth, material in random.integers(1, (15, 15, 6, 6, 4), (90, 5)):
+            cells[x:x + width, y:y + depth] = material
+            text += f"usemtl m{material}\n" + "".join(
+                "".join("v %g %g %g\n" % tuple(corner) for corner in facet) + "f -3 -2 -1\n"
+                for facet in box((x, y, 0), (x + width, y + depth, 1)))
+        Path("many.obj").write_text(text)
+        centres = np.indices(cells.shape).reshape(2, -1).T + 0.5
+        for material in (1, 2, 3):
+            layer, = self.layers("many.obj", f"--layer 1 --material m{material}")
+            self.assertEqual(covers(layer, centres).tolist(), (cells == material).ravel().tolist())
+
+    def test_negative_volumes_that_overlap_are_all_taken_away(self):
+        boxes = [box((0, 0, 0), (9, 9, 1)), *(box((i, i, 0), (i + 2, i + 2, 1)) for i in (1, 2, 6))]
+        root = packages.model(packages.mesh_object(1, join(*boxes)))
+        kinds = ["ModelPart"] + 3 * ["NegativeVolume"]
+        volumes = packages.prusa_volumes(*({"volume_type": kind} for kind in kinds))
+        Path("cut.3mf").write_bytes(packages.package(root, volumes))
+        self.assertEqual(self.volume(self.layers("cut.3mf", "--layer 1")), 81 - 7 - 4)
 
     def test_threads_change_nothing(self):
         self.assertEqual(*(self.lamvox([f"slice --cusp 0.1 -j {n}", harness.KNOT]).out
