@@ -66,7 +66,7 @@ static int read_stack(fuzz_reading *reading, lam_error *err)
     return 0;
 }
 
-static int read_picture(fuzz_reading *reading, lam_error *err)
+static int read_image(fuzz_reading *reading, lam_error *err)
 {
     lam_bytes file;
     if (lam_input_peek(reading->in, SIZE_MAX, &file, err) < 0)
@@ -156,7 +156,7 @@ static const fuzz_target targets[] = {
     {"amf", fuzz_read_part, "amf", FUZZ_ZIPPED},
     {"apt", fuzz_read_part, "apt", FUZZ_ALONE},
     {"binvox", fuzz_read_part, "binvox", FUZZ_ALONE},
-    {"bmp", read_picture, NULL, FUZZ_ALONE},
+    {"bmp", read_image, NULL, FUZZ_ALONE},
     {"bulk", read_deck, NULL, FUZZ_BESIDE},
     {"cli", fuzz_read_part, "cli|cli-ascii", FUZZ_ALONE},
     {"dem", read_heights, NULL, FUZZ_ALONE},
@@ -169,7 +169,7 @@ static const fuzz_target targets[] = {
     {"obj", fuzz_read_part, "obj", FUZZ_BESIDE},
     {"plan", fuzz_read_part, "plan", FUZZ_ALONE},
     {"ply", fuzz_read_part, "ply", FUZZ_ALONE},
-    {"png-tiff", read_picture, NULL, FUZZ_ALONE},
+    {"png-tiff", read_image, NULL, FUZZ_ALONE},
     {"profile", read_profile, NULL, FUZZ_ALONE},
     {"slc", fuzz_read_part, "slc", FUZZ_ALONE},
     {"slc-stratasys", fuzz_read_part, "slc-stratasys", FUZZ_ALONE},
