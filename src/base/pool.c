@@ -1,12 +1,12 @@
 /* An ordered thread pool. Workers claim tasks one at a time, work on them in parallel, and leave
- * the results in a ring of two slots for each thread, from which they are delivered in order. */
+ * the results in a ring of two slots for each thread, from which they are delivered in order.
+ * The buffer of a delivered result goes to the next task, so only as many grow as are needed. */
 #include "base/pool.h"
 
 #include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #ifdef __GLIBC__
-#include <assert.h>
 #include <malloc.h>
 #endif
 
@@ -85,6 +85,9 @@ typedef struct {
     pthread_mutex_t lock;     /* Guards what follows, and each slot's `finished`. */
     pthread_cond_t slot_freed;
     size_t claimed, delivered;
+    unsigned active;    /* Workers that have not retired. Changed only while `claiming` is held. */
+    lam_buffer *spares; /* A stack, with room for one from each slot. */
+    size_t spare_count;
     bool closed; /* No more tasks are taken. */
     bool delivering, failed;
 } pool;
@@ -95,15 +98,49 @@ typedef struct {
     pthread_t thread;
 } worker;
 
+/* glibc keeps what a thread frees for that thread, up to twice the largest block so far. */
+static void return_freed_memory(void)
+{
+#ifdef __GLIBC__
+    enum { LARGE_BLOCK = 1 << 20 };
+    mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK);
+    mallopt(M_TRIM_THRESHOLD, LARGE_BLOCK);
+    malloc_trim(0);
+#endif
+}
+
+static bool retire(pool *self, unsigned index)
+{
+    if (!self->stages->retires || self->active == 1)
+        return false;
+    if (!self->stages->retires(self->context, index, self->active))
+        return false;
+    pthread_mutex_lock(&self->lock);
+    self->active--;
+    while (self->spare_count > 0)
+        lam_buffer_free(&self->spares[--self->spare_count]);
+    pthread_mutex_unlock(&self->lock);
+    return_freed_memory();
+    return true;
+}
+
+/* Gives NULL once the pool is closed. */
+static slot *wait_for_slot(pool *self)
+{
+    pthread_mutex_lock(&self->lock);
+    while (!self->closed && self->claimed - self->delivered >= 2 * (size_t)self->active)
+        pthread_cond_wait(&self->slot_freed, &self->lock);
+    slot *task = self->closed ? NULL : &self->slots[self->claimed % self->slot_count];
+    if (task && self->spare_count > 0)
+        task->result = self->spares[--self->spare_count];
+    pthread_mutex_unlock(&self->lock);
+    return task;
+}
+
 static slot *claim_next(pool *self, unsigned index)
 {
     pthread_mutex_lock(&self->claiming);
-    pthread_mutex_lock(&self->lock);
-    while (!self->closed && self->claimed - self->delivered == self->slot_count)
-        pthread_cond_wait(&self->slot_freed, &self->lock);
-    slot *task = self->closed ? NULL : &self->slots[self->claimed % self->slot_count];
-    pthread_mutex_unlock(&self->lock);
-
+    slot *task = retire(self, index) ? NULL : wait_for_slot(self);
     if (task) {
         const int status = self->stages->claim(self->context, index, &task->err);
         task->failed = status < 0;
@@ -138,6 +175,8 @@ static void finish(pool *self, slot *task)
             *self->err = oldest->err;
             self->failed = self->closed = true;
         }
+        self->spares[self->spare_count++] = oldest->result;
+        oldest->result = (lam_buffer){0};
         oldest->finished = self->delivering = false;
         self->delivered++;
         pthread_cond_signal(&self->slot_freed);
@@ -161,13 +200,15 @@ static void *run_worker(void *argument)
     return NULL;
 }
 
-static int run_pool(const lam_stages *stages, void *context, unsigned threads, lam_error *err)
+int lam_pool_run_on(size_t most, const lam_stages *stages, void *context, lam_error *err)
 {
-    assert(threads >= 1 && threads <= LAM_MAX_THREADS);
+    const unsigned threads = (unsigned)LAM_MIN(LAM_MAX(most, 1), lam_threads());
+    lam_buffer spares[2 * LAM_MAX_THREADS];
     pool self = {.stages = stages,
                  .context = context,
                  .err = err,
                  .slot_count = 2 * (size_t)threads,
+                 .spares = spares,
                  .claiming = PTHREAD_MUTEX_INITIALIZER,
                  .lock = PTHREAD_MUTEX_INITIALIZER,
                  .slot_freed = PTHREAD_COND_INITIALIZER};
@@ -180,11 +221,14 @@ static int run_pool(const lam_stages *stages, void *context, unsigned threads, l
     /* If the system grants fewer threads, the job only takes longer. */
     worker workers[LAM_MAX_THREADS];
     unsigned started = 1;
+    pthread_mutex_lock(&self.claiming);
     for (; started < threads; started++) {
         workers[started] = (worker){.owner = &self, .index = started};
         if (!lam_thread_start(&workers[started].thread, run_worker, &workers[started]))
             break;
     }
+    self.active = started;
+    pthread_mutex_unlock(&self.claiming);
     workers[0] = (worker){.owner = &self};
     run_worker(&workers[0]);
     for (unsigned i = 1; i < started; i++)
@@ -192,13 +236,15 @@ static int run_pool(const lam_stages *stages, void *context, unsigned threads, l
 
     for (size_t i = 0; i < self.slot_count; i++)
         lam_buffer_free(&self.slots[i].result);
+    for (size_t i = 0; i < self.spare_count; i++)
+        lam_buffer_free(&spares[i]);
     free(self.slots);
     return self.failed ? -1 : 0;
 }
 
 int lam_pool_run(const lam_stages *stages, void *context, lam_error *err)
 {
-    return run_pool(stages, context, lam_threads(), err);
+    return lam_pool_run_on(lam_threads(), stages, context, err);
 }
 
 typedef struct {
@@ -235,6 +281,5 @@ int lam_pool_for(size_t count, size_t grain,
     static const lam_stages stages = {.claim = claim_chunk, .work = work_chunk};
     range self = {.count = count, .grain = grain, .work = work, .context = context};
     const size_t chunks = lam_chunk_count(count, grain);
-    const size_t threads = lam_threads();
-    return chunks ? run_pool(&stages, &self, (unsigned)LAM_MIN(chunks, threads), err) : 0;
+    return chunks ? lam_pool_run_on(chunks, &stages, &self, err) : 0;
 }

@@ -26,9 +26,16 @@ typedef struct {
     int (*work)(void *context, unsigned worker, lam_buffer *result, lam_error *err);
     /* Takes the results one at a time, in the order of the claims. May be NULL. */
     int (*deliver)(void *context, lam_bytes result, lam_error *err);
+    /* Asked before a claim, while `active` workers are left and that is more than one. If it says
+     * so, this worker takes no more tasks. May be NULL. */
+    bool (*retires)(void *context, unsigned worker, unsigned active);
 } lam_stages;
 
 LAM_CHECKED int lam_pool_run(const lam_stages *stages, void *context, lam_error *err);
+
+/* The same on no more than `most` threads, and on one if that is 0. */
+LAM_CHECKED int lam_pool_run_on(size_t most, const lam_stages *stages, void *context,
+                                lam_error *err);
 
 /* Items `first` to `end` - 1, which are chunk number `index` of a larger range. */
 typedef struct {

@@ -81,6 +81,24 @@ typedef struct {
     reader *readers;
 } scan;
 
+static void free_reader(const scan *self, reader *each)
+{
+    if (each->scratch)
+        self->voxels->methods->free_scratch(each->scratch);
+    free(each->scratch);
+    each->scratch = NULL;
+    lam_layer_free(&each->layer);
+}
+
+static bool retire_reader(void *context, unsigned worker, unsigned active)
+{
+    const scan *self = context;
+    if (active <= 2 || self->voxels->batch_memory <= LAM_SCAN_MEMORY / active)
+        return false;
+    free_reader(self, &self->readers[worker]);
+    return true;
+}
+
 static int claim_batch(void *context, unsigned worker, lam_error *err)
 {
     const scan *self = context;
@@ -135,8 +153,10 @@ static int deliver_batch(void *context, lam_bytes result, lam_error *err)
 
 int lam_voxels_scan(lam_voxels *voxels, const lam_visitor *visitor, void *context, lam_error *err)
 {
-    static const lam_stages stages = {
-        .claim = claim_batch, .work = visit_batch, .deliver = deliver_batch};
+    static const lam_stages stages = {.claim = claim_batch,
+                                      .work = visit_batch,
+                                      .deliver = deliver_batch,
+                                      .retires = retire_reader};
     scan self = {.voxels = voxels,
                  .visitor = visitor,
                  .context = context,
@@ -146,13 +166,8 @@ int lam_voxels_scan(lam_voxels *voxels, const lam_visitor *visitor, void *contex
     int result = lam_pool_run(&stages, &self, err);
     if (result == 0)
         result = lam_voxels_finish(voxels, err);
-    for (unsigned i = 0; i < lam_threads(); i++) {
-        reader *each = &self.readers[i];
-        if (each->scratch)
-            voxels->methods->free_scratch(each->scratch);
-        free(each->scratch);
-        lam_layer_free(&each->layer);
-    }
+    for (unsigned i = 0; i < lam_threads(); i++)
+        free_reader(&self, &self.readers[i]);
     free(self.readers);
     return result;
 }

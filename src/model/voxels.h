@@ -32,7 +32,13 @@ struct lam_voxels {
     void *adopted;    /* See lam_voxels_adopt(). */
     void (*release)(void *adopted);
     bool packs; /* Its layers may have packed voxels. */
+    /* About how many bytes a thread needs for a batch and what is made of it, or 0 if not known. A
+     * claim may raise it. A scan uses no more threads than fit LAM_SCAN_MEMORY, but at least two.
+     */
+    size_t batch_memory;
 };
+
+enum { LAM_SCAN_MEMORY = 150 << 20 };
 
 /* Allocates `size` bytes of zeros that start with a lam_voxels. */
 void *lam_voxels_new(size_t size, const lam_voxels_class *methods, lam_error *err);

@@ -5,7 +5,9 @@
  *
  * 1. As batches arrive, each is spooled with its footprint: the columns where it has material.
  * 2. Going down over the footprints alone gives the shadow that falls on each batch.
- * 3. Then each batch can be supported by itself, from its own top down. */
+ * 3. Then each batch can be supported by itself, from its own top down.
+ *
+ * Packed voxels count as one more material, and are passed on as they are. */
 #include "support/support.h"
 
 #include <assert.h>
@@ -15,6 +17,9 @@
 #include "voxel/volume.h"
 
 enum { FOOTPRINT_MEMORY = 4 << 20 };
+
+/* A batch with its support, as runs and as two results, takes this many times its encoded size. */
+enum { BATCH_COPIES = 10 };
 
 typedef struct {
     lam_voxels base;
@@ -45,7 +50,9 @@ static uint32_t touches(uint32_t here, uint32_t above, uint32_t support)
 
 static lam_layer_shape shape_of(const supporter *self)
 {
-    return lam_header_layer_shape(&self->base.header);
+    lam_layer_shape shape = lam_header_layer_shape(&self->base.header);
+    shape.packed = self->base.packs;
+    return shape;
 }
 
 static int clear_layer(const supporter *self, lam_layer *layer, lam_error *err)
@@ -97,10 +104,21 @@ static int append_layer(const supporter *self, const lam_layer *layer, lam_buffe
     return 0;
 }
 
+/* Packed voxels can stay so if all of them are part, and none is empty or support. */
+static bool may_stay_packed(const supporter *self, const lam_packed *packed)
+{
+    const size_t colors = (size_t)1 << packed->bits;
+    return self->base.packs && !memchr(packed->palette, 0, colors) &&
+           !memchr(packed->palette, (int)self->material, colors);
+}
+
 static int load_layer(void *context, const lam_visit *visit, lam_error *err)
 {
     const loader *self = context;
     footprint *sum = &self->by_worker[visit->worker];
+    if (!may_stay_packed(self->owner, &visit->layer->packed) &&
+        lam_layer_unpack(visit->layer, err) < 0)
+        return -1;
     if (visit->z == visit->batch.first && clear_layer(self->owner, &sum->columns, err) < 0)
         return -1;
     if (footprint_add(sum, visit->layer, err) < 0 ||
@@ -115,6 +133,8 @@ static int spool_batch(void *context, lam_span batch, lam_bytes result, lam_erro
 {
     const loader *self = context;
     const uint8_t *at = result.data;
+    size_t *memory = &self->owner->base.batch_memory;
+    *memory = LAM_MAX(*memory, BATCH_COPIES * result.size);
     for (uint32_t z = batch.first; z <= batch.end; z++) {
         const lam_bytes encoded = {at + sizeof(uint64_t), lam_get_le64(at)};
         if (lam_spool_add(z < batch.end ? self->owner->layers : self->footprints, encoded, err) < 0)
@@ -155,9 +175,10 @@ static int load_part(supporter *self, lam_voxels *part, lam_error *err)
     loader state = {.owner = self,
                     .by_worker = lam_alloc(lam_threads(), sizeof(footprint), err),
                     .footprints = lam_spool_new(FOOTPRINT_MEMORY, err)};
+    self->base.packs = part->packs && shape_of(self).largest < LAM_PACKED;
     self->layers = lam_spool_new(LAM_SPOOL_MEMORY, err);
     self->shadows = lam_spool_new(FOOTPRINT_MEMORY, err);
-    const lam_visitor visitor = {.visit = load_layer, .deliver = spool_batch};
+    const lam_visitor visitor = {.visit = load_layer, .deliver = spool_batch, .takes_packed = true};
     int result = -1;
     if (state.by_worker && state.footprints && self->layers && self->shadows)
         result = lam_voxels_scan(part, &visitor, &state, err);
@@ -218,6 +239,9 @@ static int support_batch(const supporter *self, workspace *work, lam_error *err)
         if (unspool(self, self->layers, z, &work->bytes, &work->bare, err) < 0 ||
             lam_layer_merge(layer, &work->bare, above, under, self->material, err) < 0)
             return -1;
+        const lam_packed unused = layer->packed;
+        layer->packed = work->bare.packed;
+        work->bare.packed = unused;
         if (self->figures && z < batch.end &&
             lam_support_count(self->figures, self->material, layer, above, &work->bare, err) < 0)
             return -1;

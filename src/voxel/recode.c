@@ -29,8 +29,10 @@ static int claim(lam_voxels *voxels, void *scratch, lam_span *batch, lam_error *
     work->owner = self;
     if (!work->counts)
         work->counts = lam_alloc(self->counts ? self->values : 0, sizeof *work->counts, err);
-    return work->counts ? lam_upstream_claim(&work->upstream, self->source, voxels, batch, err)
-                        : -1;
+    if (!work->counts || lam_upstream_claim(&work->upstream, self->source, voxels, batch, err) < 0)
+        return -1;
+    voxels->batch_memory = self->source->batch_memory;
+    return 0;
 }
 
 static uint64_t hash_layer(const lam_layer *layer, uint32_t z)

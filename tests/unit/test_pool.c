@@ -57,17 +57,27 @@ static int deliver(void *context, lam_bytes result, lam_error *err)
     return 0;
 }
 
+/* Workers leave as the job goes on, until the pool keeps the last. */
+static bool retires(void *context, unsigned worker, unsigned active)
+{
+    (void)worker;
+    const job *self = context;
+    return self->claimed * active > TASKS;
+}
+
 static void check_job(faults fail_at, const char *message, size_t delivered)
 {
-    for (size_t i = 0; i < LAM_COUNT(THREADS); i++) {
+    for (size_t i = 0; i < 2 * LAM_COUNT(THREADS); i++) {
         lam_error err = {0};
         job self = {.fail_at = fail_at};
-        lam_threads_set(THREADS[i]);
-        const int result = lam_pool_run(&(lam_stages){claim, work, deliver}, &self, &err);
+        lam_threads_set(THREADS[i / 2]);
+        const lam_stages stages = {
+            .claim = claim, .work = work, .deliver = deliver, .retires = i % 2 ? retires : NULL};
+        const int result = lam_pool_run(&stages, &self, &err);
         assert_string_equal(err.message, message);
         assert_int_equal(result, *message ? -1 : 0);
         assert_int_equal(self.delivered, delivered);
-        assert_in_range(self.most_ahead, 0, 4 * THREADS[i]); /* This is what bounds memory. */
+        assert_in_range(self.most_ahead, 0, 4 * THREADS[i / 2]); /* This is what bounds memory. */
     }
 }
 

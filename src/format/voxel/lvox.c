@@ -13,7 +13,11 @@
 enum { TAG_SIZE = 4, NUMBER_AT = 4, SIZE_AT = 8, LEAD_SIZE = 16, CHECKSUM_SIZE = 4 };
 
 /* A batch is enough work to be worth a claim, and still fits the processor's cache. */
-enum { FEW_LAYERS = 8, MAX_LAYERS = 32, FAIR_BATCH = 256 << 10, LARGE_BATCH = 8 << 20 };
+enum { FEW_LAYERS = 8, MAX_LAYERS = 32, FAIR_BATCH = 256 << 10, LARGE_BATCH = 4 << 20 };
+
+/* In units of their size as records: the memory for a batch with two results on their way, and for
+ * the decoded forms of the layer in hand. */
+enum { BATCH_COPIES = 4, LAYER_COPIES = 14 };
 
 typedef struct {
     lam_voxels base;
@@ -97,6 +101,9 @@ static int claim_records(lam_voxels *voxels, void *scratch, lam_span *batch, lam
             work->records.size >= (count < FEW_LAYERS ? LARGE_BATCH : FAIR_BATCH))
             batch->end = z + 1;
     }
+    const size_t size = work->records.size;
+    const size_t memory = BATCH_COPIES * size + LAYER_COPIES * size / (batch->end - batch->first);
+    voxels->batch_memory = LAM_MAX(voxels->batch_memory, memory);
     return lam_buffer_status(&work->records, err);
 }
 
