@@ -282,8 +282,15 @@ bool lam_input_map(const lam_input *in, lam_mapping *mapping)
     void *data = mmap(NULL, (size_t)in->size, PROT_READ | PROT_WRITE, MAP_PRIVATE, in->fd, 0);
     if (data == MAP_FAILED)
         return false;
-    *mapping = (lam_mapping){data, (size_t)in->size};
+    *mapping = (lam_mapping){.data = data, .size = (size_t)in->size};
     return true;
+}
+
+void lam_mapping_evict(const lam_mapping *mapping, size_t first, size_t end)
+{
+    assert(!mapping->changed && first <= end && end <= mapping->size);
+    first -= first % (size_t)sysconf(_SC_PAGESIZE);
+    madvise(mapping->data + first, end - first, MADV_DONTNEED);
 }
 
 void lam_mapping_free(lam_mapping *mapping)

@@ -76,10 +76,15 @@ int lam_input_descriptor(const lam_input *in);
 typedef struct {
     uint8_t *data;
     size_t size;
+    bool changed; /* Whoever writes to it says so. */
 } lam_mapping;
 
 /* Maps an input that is a plain file and has not been consumed from. False if it cannot. */
 bool lam_input_map(const lam_input *in, lam_mapping *mapping);
+
+/* Takes some bytes of an unchanged map out of the process's memory. They can still be read. */
+void lam_mapping_evict(const lam_mapping *mapping, size_t first, size_t end);
+
 void lam_mapping_free(lam_mapping *mapping);
 
 /* lam_input_fail(in, err, format, ...) describes bad data in an input, and gives -1. */

@@ -33,12 +33,19 @@ typedef struct {
     const uint32_t *begin, *end;
 } lam_z_bucket;
 
+/* The number of a slab's bucket, which is the same in all indexes of as many slabs. */
+static inline uint32_t lam_z_buckets_number(const lam_z_buckets *buckets, uint32_t slab,
+                                            unsigned level)
+{
+    return buckets->level_start[level] + (slab >> level);
+}
+
 /* Over all levels, these hold each triangle of the slab once, in rising order within a level.
  * Above level 0 they also hold some that only come near. */
 static inline lam_z_bucket lam_z_buckets_get(const lam_z_buckets *buckets, uint32_t slab,
                                              unsigned level)
 {
-    const uint32_t *start = buckets->bucket_start + buckets->level_start[level] + (slab >> level);
+    const uint32_t *start = buckets->bucket_start + lam_z_buckets_number(buckets, slab, level);
     return (lam_z_bucket){buckets->triangles + start[0], buckets->triangles + start[1]};
 }
 

@@ -16,6 +16,23 @@ static int leave_mapping(lam_mesh *mesh, lam_error *err)
     return 0;
 }
 
+bool lam_mesh_is_out_of_core(const lam_mesh *mesh)
+{
+    enum { LARGEST_IN_CORE = 112 << 20 };
+    return mesh->mapping.size > LARGEST_IN_CORE && !mesh->mapping.changed;
+}
+
+void lam_mesh_evict(const lam_mesh *mesh, size_t first, size_t end)
+{
+    enum { STEP = 4 << 20 };
+    if (!lam_mesh_is_out_of_core(mesh))
+        return;
+    const size_t from = first * mesh->stride / STEP * STEP;
+    const size_t to = end == mesh->count ? mesh->mapping.size : end * mesh->stride / STEP * STEP;
+    if (from < to)
+        lam_mapping_evict(&mesh->mapping, from, to);
+}
+
 int lam_mesh_add(lam_mesh *mesh, const lam_triangle *triangle, lam_error *err)
 {
     if (mesh->count >= LAM_MAX_TRIANGLES)

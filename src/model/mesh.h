@@ -54,7 +54,15 @@ static inline lam_triangle lam_mesh_get(const lam_mesh *mesh, size_t index)
 static inline void lam_mesh_set(lam_mesh *mesh, size_t index, const lam_triangle *triangle)
 {
     memcpy(mesh->triangles + index * mesh->stride, triangle, sizeof *triangle);
+    mesh->mapping.changed = true;
 }
+
+/* Whether a mesh lies unchanged in a mapped file that is too large to keep in memory. */
+bool lam_mesh_is_out_of_core(const lam_mesh *mesh);
+
+/* For a pass in rising order, which is done with triangles `first` to `end` - 1. Those of a mesh
+ * that is out of core leave memory, a few megabytes at a time. */
+void lam_mesh_evict(const lam_mesh *mesh, size_t first, size_t end);
 
 static inline lam_vec lam_vec_of(const float point[3])
 {

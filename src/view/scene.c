@@ -150,9 +150,8 @@ static int repair_for_section(const char *name, lam_mesh *mesh, lam_mesh_stats *
     static const lam_repair_options gently = {
         .weld = LAM_UNSET, .max_hole = LAM_UNSET, .only_broken = true};
     const bool closed = stats->watertight && stats->finite;
-    const int needs_repair = closed ? lam_mesh_may_be_two_sided(mesh, err) : 1;
-    if (needs_repair <= 0)
-        return needs_repair < 0 ? -1 : 1;
+    if (closed && !stats->may_be_two_sided)
+        return 1;
     lam_repairs repairs;
     if (lam_mesh_repair(mesh, &gently, &repairs, err) < 0 ||
         lam_mesh_stats_compute(mesh, stats, err) < 0)

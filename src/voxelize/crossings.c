@@ -265,26 +265,38 @@ static inline int cross_triangle(triangle_ref self, lam_span layers, lam_row_cro
     return 0;
 }
 
+/* The last block is filled up with its last triangle. */
+static inline void fetch_block(lam_triangle block[BLOCK], const lam_mesh *mesh,
+                               lam_triangle_list list, size_t start)
+{
+    const size_t last = list.count - 1;
+    if (list.copies) {
+        for (size_t i = 0; i < BLOCK; i++)
+            block[i] = list.copies[LAM_MIN(start + i, last)];
+        return;
+    }
+    for (size_t i = 0; i < BLOCK; i++) {
+        block[i] = lam_mesh_get(mesh, list.indexes[LAM_MIN(start + i, last)]);
+        const size_t ahead = list.indexes[LAM_MIN(start + i + BLOCK, last)] * mesh->stride;
+        __builtin_prefetch(mesh->triangles + ahead);
+        __builtin_prefetch(mesh->triangles + ahead + sizeof(lam_triangle) - 1);
+    }
+}
+
 LAM_VECTORIZED static int cross_all(const lam_grid_coords *coords, const lam_mesh *mesh,
-                                    const uint32_t *triangles, size_t count, lam_span layers,
+                                    lam_triangle_list list, lam_span layers,
                                     lam_row_crossings *by_layer, lam_error *err)
 {
     size_t body = 0;
-    for (size_t start = 0; start < count; start += BLOCK) {
-        /* The last block is filled up with its last triangle. */
+    for (size_t start = 0; start < list.count; start += BLOCK) {
         lam_triangle block[BLOCK];
-        for (size_t i = 0; i < BLOCK; i++) {
-            block[i] = lam_mesh_get(mesh, triangles[LAM_MIN(start + i, count - 1)]);
-            const size_t ahead = triangles[LAM_MIN(start + i + BLOCK, count - 1)] * mesh->stride;
-            __builtin_prefetch(mesh->triangles + ahead);
-            __builtin_prefetch(mesh->triangles + ahead + sizeof(lam_triangle) - 1);
-        }
+        fetch_block(block, mesh, list, start);
         triangle_group groups[GROUPS];
         for (size_t g = 0; g < GROUPS; g++)
             prepare(&groups[g], coords, &block[g * LANES]);
 
-        for (size_t i = 0; i < LAM_MIN(count - start, BLOCK); i++) {
-            const size_t index = triangles[start + i];
+        for (size_t i = 0; i < LAM_MIN(list.count - start, BLOCK); i++) {
+            const size_t index = list.indexes[start + i];
             if (index < mesh->bodies.at[body].first || index >= mesh->bodies.at[body].end)
                 body = lam_mesh_body_of(mesh, index);
             triangle_ref one = {
@@ -297,10 +309,9 @@ LAM_VECTORIZED static int cross_all(const lam_grid_coords *coords, const lam_mes
     return 0;
 }
 
-int lam_cross_triangles(const lam_grid_coords *coords, const lam_mesh *mesh,
-                        const uint32_t *triangles, size_t count, lam_span layers,
-                        lam_row_crossings *by_layer, lam_error *err)
+int lam_cross_triangles(const lam_grid_coords *coords, const lam_mesh *mesh, lam_triangle_list list,
+                        lam_span layers, lam_row_crossings *by_layer, lam_error *err)
 {
     assert(layers.first < layers.end);
-    return cross_all(coords, mesh, triangles, count, layers, by_layer, err);
+    return cross_all(coords, mesh, list, layers, by_layer, err);
 }

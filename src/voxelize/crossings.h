@@ -37,8 +37,15 @@ static inline int32_t lam_crossing_turn(lam_row_crossing crossing)
 
 typedef LAM_ARRAY(lam_row_crossing) lam_row_crossings;
 
+/* Some triangles of a mesh. */
+typedef struct {
+    const uint32_t *indexes;
+    const lam_triangle *copies; /* In the same order; or NULL, to read them from the mesh. */
+    size_t count;
+} lam_triangle_list;
+
 /* Appends the crossings of some triangles with some layers, in no order. by_layer[0] takes those
  * of the first layer, and LAM_CROSSING_LANES spare lists follow that of the last. */
 LAM_CHECKED int lam_cross_triangles(const lam_grid_coords *coords, const lam_mesh *mesh,
-                                    const uint32_t *triangles, size_t count, lam_span layers,
+                                    lam_triangle_list list, lam_span layers,
                                     lam_row_crossings *by_layer, lam_error *err);

@@ -14,7 +14,7 @@ from table import Table
 COLUMNS = [("workload", "<8"), ("stage", "<9"), ("seconds", ">7.1f"), ("CPU s", ">6.1f"),
            ("peak MB", ">7.0f")]
 STAGES = ["voxelize", "support", "bitmap"]
-MOST_BYTES = 1e9
+MOST_BYTES = 256e6
 SAMPLED_LAYERS = 3
 
 

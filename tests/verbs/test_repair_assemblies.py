@@ -172,6 +172,25 @@ class Assemblies(harness.TestCase):
             got = self.voxels(["voxelize --voxel 1", name], says=says).values
             self.assertEqual(np.count_nonzero(got), 128)
 
+    def test_a_two_sided_shell_is_found_in_a_large_mesh(self):
+        cube = solids.box((0, 0, 0), (2, 2, 2))
+        block = join(*(cube + np.array(cell) * 2 for cell in np.ndindex(14, 14, 15)))
+        front = cube + (30, 0, 0)
+        back = inside_out(front)
+        ball = solids.sphere(10) + (45, 10, 10)
+        solids.write_stl("ball.stl", block, ball)
+        with_ball = np.count_nonzero(self.voxels("voxelize --voxel 1 ball.stl").values)
+        scattered = np.random.default_rng(0).permutation(join(block, ball, inside_out(ball)))
+        cases = {"in turn": (join(front, block, back), len(block) // 12 * 8 + 8),
+                 "in pairs": (join(block, np.stack([front, back], 1).reshape(-1, 3, 3)),
+                              len(block) // 12 * 8 + 8),
+                 "scattered": (scattered, with_ball)}
+        for name, (mesh, volume) in cases.items():
+            with self.subTest(name):
+                solids.write_stl("large.stl", mesh)
+                got = self.voxels("voxelize --voxel 1 large.stl", says="doubled facets").values
+                self.assertEqual(np.count_nonzero(got), volume)
+
     def test_the_sides_of_warped_quadrilaterals_may_be_split_differently(self):
         rng = np.random.default_rng(0)
         quads = (BITS * 10 + rng.uniform(-2, 2, BITS.shape))[QUADS]

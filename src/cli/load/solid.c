@@ -48,11 +48,7 @@ int cli_read_solid(cli_run *run, const cli_input *input, cli_solid *solid, lam_e
         return -1;
     if (!solid->stats.finite)
         return cli_need_finite(input, solid->mesh, err);
-    const int may_be_broken =
-        solid->stats.watertight ? lam_mesh_may_be_two_sided(solid->mesh, err) : 1;
-    if (may_be_broken < 0)
-        return -1;
-    if (may_be_broken) {
+    if (!solid->stats.watertight || solid->stats.may_be_two_sided) {
         lam_repairs repairs;
         if (cli_repair(input, solid->mesh, &gently, &repairs, err) < 0)
             return -1;
