@@ -1,5 +1,6 @@
 /* Fill rules for rings, by their nesting alone if they neither cross nor touch, and else by an
- * overlay. Booleans and offsets go by conversion to GEOS geometries and back. */
+ * overlay. Booleans and offsets go by conversion to GEOS geometries and back. Its time is
+ * quadratic in the rings, so many are offset one by one, and combined by an overlay. */
 #include "geom/polygons.h"
 
 #include <string.h>
@@ -23,7 +24,7 @@
 /* clang-format on */
 LAM_LIBRARY(libgeos, LIBGEOS_C_FILE, CALLS);
 
-enum { ARC_STEPS = 8 };
+enum { ARC_STEPS = 8, MANY_RINGS = 256 };
 
 /* A GEOS context. A function here that takes a geometry that is not const frees it, and passes
  * NULL through. */
@@ -242,6 +243,28 @@ static GEOSGeometry *overlay(const session *self, const GEOSGeometry *a, const G
     return NULL;
 }
 
+static int append_rings(lam_rings *rings, const lam_rings *more, bool reversed, lam_error *err)
+{
+    const size_t first = rings->ends.count;
+    if (lam_rings_append(rings, more, err) < 0)
+        return -1;
+    for (size_t i = first; reversed && i < rings->ends.count; i++)
+        lam_rings_reverse(rings, i);
+    return 0;
+}
+
+static int combine_by_winding(lam_rings *rings, const lam_rings *other, lam_boolean how,
+                              lam_error *err)
+{
+    const lam_overlay_rule rule = {
+        .fill = LAM_FILL_POSITIVE, .outside = how == LAM_INTERSECT ? -1 : 0, .straighten = true};
+    if (append_rings(rings, other, how == LAM_SUBTRACT, err) < 0)
+        return -1;
+    if (lam_rings_overlay(rings, rule, err) < 0)
+        return -1;
+    return make_valid(rings, err);
+}
+
 int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how, lam_error *err)
 {
     if (rings->ends.count == 0 || other->ends.count == 0) {
@@ -249,6 +272,8 @@ int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how,
             lam_rings_clear(rings);
         return how == LAM_UNION ? lam_rings_append(rings, other, err) : 0;
     }
+    if (rings->ends.count + other->ends.count > MANY_RINGS)
+        return combine_by_winding(rings, other, how, err);
     session self;
     if (open_session(&self, err) < 0)
         return -1;
@@ -260,6 +285,38 @@ int lam_rings_combine(lam_rings *rings, const lam_rings *other, lam_boolean how,
     return close_session(&self, result, rings);
 }
 
+/* Replaces `moved` with the offset of all that one ring encloses. */
+static int offset_ring(const session *self, lam_polyline ring, double distance, lam_rings *moved)
+{
+    GEOSGeometry *area = ring_of(self, ring);
+    if (area)
+        area = libgeos.GEOSGeom_createPolygon_r(self->geos, area, NULL, 0);
+    if (area)
+        area = replace(self, libgeos.GEOSBuffer_r(self->geos, area, distance, ARC_STEPS), area);
+    const int status = area ? read_rings(self, area, moved) : -1;
+    drop(self, area);
+    return status;
+}
+
+/* Moving a ring changes the winding number only near it, and all rings change it the same way. So
+ * the offset is where that number is then above 0. */
+static int offset_one_by_one(const session *self, lam_rings *rings, double distance)
+{
+    lam_rings all = {0}, moved = {0};
+    int status = 0;
+    for (size_t i = 0; status == 0 && i < rings->ends.count; i++) {
+        const lam_polyline ring = lam_ring(rings, i);
+        const bool is_hole = lam_ring_area(ring) < 0;
+        status = offset_ring(self, ring, is_hole ? -distance : distance, &moved);
+        if (status == 0)
+            status = append_rings(&all, &moved, is_hole, self->err);
+    }
+    lam_rings_swap(rings, &all);
+    lam_rings_free(&all);
+    lam_rings_free(&moved);
+    return status < 0 ? -1 : lam_rings_resolve(rings, LAM_FILL_POSITIVE, self->err);
+}
+
 int lam_rings_offset(lam_rings *rings, double distance, lam_error *err)
 {
     session self;
@@ -267,6 +324,11 @@ int lam_rings_offset(lam_rings *rings, double distance, lam_error *err)
         return 0;
     if (open_session(&self, err) < 0)
         return -1;
+    if (rings->ends.count > MANY_RINGS) {
+        const int status = offset_one_by_one(&self, rings, distance);
+        libgeos.GEOS_finish_r(self.geos);
+        return status;
+    }
     GEOSGeometry *area = area_of(&self, rings);
     if (area)
         area = replace(&self, libgeos.GEOSBuffer_r(self.geos, area, distance, ARC_STEPS), area);

@@ -40,8 +40,8 @@ static void note_edge(directions *longest, double degrees, double length)
 static void note_layer(directions *longest, const lam_angle_layer *layer, double shortest)
 {
     const lam_hatch_outline *outline = layer->outline;
-    for (size_t i = 0; i < outline->circles.count; i = outline->circles.at[i].next)
-        for (size_t k = outline->circles.at[i].first; k < outline->circles.at[i].last; k++) {
+    for (size_t i = 0, first = 0; i < outline->ends.count; first = outline->ends.at[i++])
+        for (size_t k = first; k + 1 < outline->ends.at[i]; k++) {
             const lam_point from = outline->points.at[k], to = outline->points.at[k + 1];
             const double length = lam_point_distance(from, to);
             if (length > (longest->count < EDGES ? shortest : longest->at[EDGES - 1].length))

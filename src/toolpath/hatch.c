@@ -1,27 +1,31 @@
-/* Scan-line hatching at any angle. The edges of each ring are kept in a BVH of circles, which
- * unlike boxes do not depend on the angle, so a row costs about the logarithm of the edges plus
- * the edges near it. */
+/* Scan-line hatching at any angle. The edges of each ring, and the rings if they are many, are kept
+ * in a BVH of circles, which unlike boxes do not depend on the angle, so a row costs about the
+ * logarithm of the edges plus the edges near it. */
 #include "toolpath/hatch.h"
 
 #include <assert.h>
 
 #include "geom/convex_hull.h"
+#include "geom/rectangle_index.h"
 
-enum { LEAF_EDGES = 8 };
+enum { LEAF_EDGES = 8, FEW_RINGS = 64 };
 
 /* In mm. A row that only grazes a corner has no line there. */
 static const double SHORTEST_LINE = 1e-9;
+
+static lam_edge_circle circle_around(lam_rectangle bounds, size_t first, size_t last)
+{
+    const lam_point centre = lam_point_scale(lam_point_add(bounds.min, bounds.max), 0.5);
+    const double radius = lam_point_distance(centre, bounds.max) * (1 + 1e-6);
+    return (lam_edge_circle){.centre = centre, .radius = radius, .first = first, .last = last};
+}
 
 /* Appends the subtree of some edges, in preorder. */
 static int build_circles(lam_hatch_outline *outline, size_t first, size_t last, lam_error *err)
 {
     const lam_polyline line = {outline->points.at + first, last - first + 1};
-    const lam_rectangle bounds = lam_polyline_bounds(line);
-    const lam_point centre = lam_point_scale(lam_point_add(bounds.min, bounds.max), 0.5);
     const size_t index = outline->circles.count, middle = (first + last) / 2;
-    const double radius = lam_point_distance(centre, bounds.max) * (1 + 1e-6);
-    const lam_edge_circle circle = {
-        .centre = centre, .radius = radius, .first = first, .last = last, .next = 0};
+    const lam_edge_circle circle = circle_around(lam_polyline_bounds(line), first, last);
     if (LAM_PUSH(&outline->circles, circle, err) < 0)
         return -1;
     if (last - first > LEAF_EDGES && (build_circles(outline, first, middle, err) < 0 ||
@@ -31,10 +35,56 @@ static int build_circles(lam_hatch_outline *outline, size_t first, size_t last, 
     return 0;
 }
 
+static int build_ring_circles(lam_hatch_outline *outline, size_t ring, lam_error *err)
+{
+    const size_t first = ring ? outline->ends.at[ring - 1] : 0;
+    return build_circles(outline, first, outline->ends.at[ring] - 1, err);
+}
+
+/* Appends the subtree of the rings under a node of their BVH. */
+static int build_group_circles(lam_hatch_outline *outline, const lam_bvh *tree, uint32_t number,
+                               lam_error *err)
+{
+    const lam_bvh_node *node = &tree->nodes.at[number];
+    const float *min = node->box.min, *max = node->box.max;
+    const lam_rectangle bounds = {.min = {min[0], min[1]}, .max = {max[0], max[1]}};
+    const size_t index = outline->circles.count;
+    int status = LAM_PUSH(&outline->circles, circle_around(bounds, 0, 0), err);
+    if (status == 0 && node->second)
+        status = build_group_circles(outline, tree, number + 1, err);
+    if (status == 0 && node->second)
+        status = build_group_circles(outline, tree, node->second, err);
+    for (uint32_t i = node->first; status == 0 && !node->second && i < node->end; i++)
+        status = build_ring_circles(outline, tree->items.at[i].id, err);
+    if (status == 0)
+        outline->circles.at[index].next = outline->circles.count;
+    return status;
+}
+
+static int build_all_circles(lam_hatch_outline *outline, const lam_rings *rings, lam_error *err)
+{
+    const size_t count = rings->ends.count;
+    int status = 0;
+    if (count <= FEW_RINGS) {
+        for (size_t i = 0; status == 0 && i < count; i++)
+            status = build_ring_circles(outline, i, err);
+        return status;
+    }
+    lam_rectangle_index index = {0};
+    for (size_t i = 0; status == 0 && i < count; i++)
+        status = LAM_PUSH(&index.rectangles, lam_polyline_bounds(lam_ring(rings, i)), err);
+    if (status == 0)
+        status = lam_rectangle_index_build(&index, err);
+    if (status == 0)
+        status = build_group_circles(outline, &index.tree, 0, err);
+    lam_rectangle_index_free(&index);
+    return status;
+}
+
 int lam_hatch_outline_set(lam_hatch_outline *outline, const lam_rings *rings, lam_error *err)
 {
     lam_points *points = &outline->points;
-    outline->hull.count = outline->circles.count = points->count = 0;
+    outline->hull.count = outline->circles.count = outline->ends.count = points->count = 0;
     if (rings->ends.count == 0)
         return 0;
     if (LAM_RESERVE(points, rings->points.count + rings->ends.count, err) < 0)
@@ -47,19 +97,19 @@ int lam_hatch_outline_set(lam_hatch_outline *outline, const lam_rings *rings, la
     points->count = 0;
     for (size_t i = 0; i < rings->ends.count; i++) {
         const lam_polyline ring = lam_ring(rings, i);
-        const size_t first = points->count;
         for (size_t k = 0; k < ring.count; k++)
             points->at[points->count++] = ring.at[k];
         points->at[points->count++] = ring.at[0];
-        if (build_circles(outline, first, points->count - 1, err) < 0)
+        if (LAM_PUSH(&outline->ends, points->count, err) < 0)
             return -1;
     }
-    return 0;
+    return build_all_circles(outline, rings, err);
 }
 
 void lam_hatch_outline_free(lam_hatch_outline *outline)
 {
     free(outline->points.at);
+    free(outline->ends.at);
     free(outline->circles.at);
     free(outline->hull.at);
     *outline = (lam_hatch_outline){0};

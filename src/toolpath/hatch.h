@@ -6,7 +6,7 @@
 enum { LAM_MAX_ROWS = 10000000 };
 
 /* A circle around the edges from point `first` to point `last`. Its halves follow it in the list,
- * up to `next`. */
+ * up to `next`. One around several rings has no points of its own, and 0 for both. */
 typedef struct {
     lam_point centre;
     double radius;
@@ -16,7 +16,8 @@ typedef struct {
 /* Valid rings, arranged so that a row at any angle costs only the edges near it. All zero is an
  * empty one. */
 typedef struct {
-    lam_points points; /* Each ring ends with its first point again. */
+    lam_points points;      /* Each ring ends with its first point again. */
+    LAM_ARRAY(size_t) ends; /* Where each ring ends in `points`. */
     LAM_ARRAY(lam_edge_circle) circles;
     lam_points hull;
 } lam_hatch_outline;
@@ -82,7 +83,7 @@ typedef struct {
 /* A row's part of the layer, in the row's frame. All zero is an empty one. */
 typedef struct {
     double depth[2]; /* How far it reaches to the right of the row, and to the left. */
-    LAM_ARRAY(lam_strip_edge) edges; /* Those that touch it, in the order of their rings. */
+    LAM_ARRAY(lam_strip_edge) edges; /* Those that touch it, ring by ring, in order. */
     lam_hatch_keys
         ends; /* Where the row enters and leaves material: a pair for each line, rising. */
 } lam_strip;

@@ -118,8 +118,10 @@ static void find_upper_bounds(lam_stair_work *work)
     const lam_hatch_keys *ends = &work->strip.ends;
     for (size_t i = 0; i < work->clusters.count; i++) {
         lam_stair_cluster *cluster = &work->clusters.at[i];
-        cluster->first_charged = lam_stair_nearest(ends, cluster->left);
-        cluster->last_charged = lam_stair_nearest(ends, cluster->right + 2 * LAM_STAIR_TIE);
+        const size_t before = i ? cluster[-1].first_charged : 0;
+        cluster->first_charged = lam_stair_nearest_from(ends, before, cluster->left);
+        cluster->last_charged = lam_stair_nearest_from(ends, cluster->first_charged,
+                                                       cluster->right + 2 * LAM_STAIR_TIE);
         for (size_t end = cluster->first_charged; end <= cluster->last_charged; end++)
             work->upper_bounds.at[end] += (cluster->right - cluster->left) * half_depth(work);
     }

@@ -68,6 +68,13 @@ size_t lam_stair_nearest(const lam_hatch_keys *ends, double x)
     return first;
 }
 
+size_t lam_stair_nearest_from(const lam_hatch_keys *ends, size_t first, double x)
+{
+    while (first + 1 < ends->count && x > bisector(ends, first) + LAM_STAIR_TIE)
+        first++;
+    return first;
+}
+
 static void charge_at(lam_stair_sweep *sweep, double x, double area)
 {
     const size_t end = lam_stair_nearest(sweep->ends, x);

@@ -52,6 +52,9 @@ typedef struct {
 /* Of two ends that are equally near, it gives the first. */
 size_t lam_stair_nearest(const lam_hatch_keys *ends, double x);
 
+/* The same, where it is `first` or not far after it. */
+size_t lam_stair_nearest_from(const lam_hatch_keys *ends, size_t first, double x);
+
 /* In mm: ends whose distances differ by less are equally near. */
 #define LAM_STAIR_TIE 1e-9
 
