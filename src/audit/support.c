@@ -10,9 +10,14 @@
 #include "audit/slack.h"
 
 enum { MIN_LINES = 32, MAX_LINES = 8192, MEASURING_LINES = 200 };
+
+/* A cut runs through all of a layer. Past these, it is too dear to make for each edge or segment.
+ */
+enum { MANY_EDGES = 1024, MANY_SEGMENTS = 8 };
+
 static const double LINE_SPACING = 0.1, FINEST = 0.002; /* mm */
 
-/* Parts seldom have a slot or an edge that runs this way, and could lie lerp two lines. */
+/* Parts seldom have a slot or an edge that runs this way, and could lie between two lines. */
 static const lam_point LINE_DIRECTION = {60.0 / 109, 91.0 / 109};
 
 /* A point of the bottom face, and how near to it material must be. */
@@ -125,6 +130,14 @@ static bool platform_supports(const checker *self, face_point a, face_point b)
     return fmax(a.at.z - a.reach, b.at.z - b.reach) <= self->prisms->platform;
 }
 
+/* True only if the wall nearest to its middle surely supports a whole segment of places. */
+static bool wall_supports(const lam_prism *prism, face_point a, face_point b, double *clearance)
+{
+    const uint32_t edge = lam_prism_nearest_edge(prism, flat(lerp(a, b, 0.5)), clearance);
+    return lam_prism_wall_distance(prism, edge, a.at) <= a.reach &&
+           lam_prism_wall_distance(prism, edge, b.at) <= b.reach;
+}
+
 /* True only if it surely supports the whole segment: by one wall, or from within its contours. */
 static bool prism_supports(const lam_prism *prism, face_point from, face_point to)
 {
@@ -132,9 +145,7 @@ static bool prism_supports(const lam_prism *prism, face_point from, face_point t
         return false;
     const face_point a = seen_from(prism, from), b = seen_from(prism, to), middle = lerp(a, b, 0.5);
     double clearance;
-    const uint32_t edge = lam_prism_nearest_edge(prism, flat(middle), &clearance);
-    if (lam_prism_wall_distance(prism, edge, a.at) <= a.reach &&
-        lam_prism_wall_distance(prism, edge, b.at) <= b.reach)
+    if (wall_supports(prism, a, b, &clearance))
         return true;
     return lam_point_distance(flat(a), flat(middle)) <= clearance && spare(prism, a) >= 0 &&
            spare(prism, b) >= 0 && lam_prism_contains(prism, flat(middle));
@@ -182,24 +193,28 @@ static void bisect(checker *self, face_point a, face_point b)
     bisect(self, middle, b);
 }
 
+/* A segment, and where it lies on the line that `supporter_cuts` were made along. */
+typedef struct {
+    face_point from, to;
+    double start, end;
+    size_t first_cut; /* Pairs of cuts before this one end before the segment. */
+} cut_segment;
+
 /* Skips what lies on the likely supporter, which is nearly all, and bisects the rest. */
-static int check_segment(checker *self, face_point from, face_point to)
+static void bisect_between_cuts(checker *self, const cut_segment *segment)
 {
     const lam_prism *supporter = self->supporter;
-    const face_point a = supporter ? seen_from(supporter, from) : from,
-                     b = supporter ? seen_from(supporter, to) : to;
-    if (!supporter || lam_point_distance(flat(a), flat(b)) <= fmax(2 * a.reach, FINEST)) {
-        bisect(self, from, to);
-        return 0;
-    }
-    lam_cuts *cuts = &self->supporter_cuts;
-    if (lam_prism_cut(supporter, flat(a), lam_point_sub(flat(b), flat(a)), cuts, self->err) < 0)
-        return -1;
+    const lam_cuts *cuts = &self->supporter_cuts;
+    const face_point from = segment->from, to = segment->to;
+    const face_point a = seen_from(supporter, from), b = seen_from(supporter, to);
+    const double length = segment->end - segment->start;
     /* Spare reach cannot run out faster than this along the segment. */
     const double rate = lam_distance(a.at, b.at) + fabs(a.reach - b.reach);
     double done = 0;
-    for (size_t i = 0; i + 1 < cuts->count; i += 2) {
-        const double start = LAM_MAX(cuts->at[i], 0), end = LAM_MIN(cuts->at[i + 1], 1);
+    for (size_t i = segment->first_cut; i + 1 < cuts->count && cuts->at[i] <= segment->end;
+         i += 2) {
+        const double start = fmax((cuts->at[i] - segment->start) / length, 0);
+        const double end = fmin((cuts->at[i + 1] - segment->start) / length, 1);
         const double before = spare(supporter, lerp(a, b, start)) / rate;
         const double after = spare(supporter, lerp(a, b, end)) / rate;
         if (start > end || before < 0 || after < 0)
@@ -210,6 +225,66 @@ static int check_segment(checker *self, face_point from, face_point to)
     }
     if (done < 1)
         bisect(self, lerp(from, to, done), to);
+}
+
+static int cut_supporter(checker *self, face_point zero, face_point one)
+{
+    const lam_point a = flat(seen_from(self->supporter, zero));
+    const lam_point b = flat(seen_from(self->supporter, one));
+    return lam_prism_cut(self->supporter, a, lam_point_sub(b, a), &self->supporter_cuts, self->err);
+}
+
+/* Of a segment as the supporter sees it. */
+static double seen_length(const checker *self, face_point from, face_point to)
+{
+    const lam_prism *prism = self->supporter;
+    return lam_point_distance(flat(seen_from(prism, from)), flat(seen_from(prism, to)));
+}
+
+static int check_segment(checker *self, face_point from, face_point to)
+{
+    if (!self->supporter || seen_length(self, from, to) <= fmax(2 * from.reach, FINEST)) {
+        bisect(self, from, to);
+        return 0;
+    }
+    const lam_prism *supporter = self->supporter;
+    double clearance;
+    if (supporter->edges.items.count > MANY_EDGES &&
+        wall_supports(supporter, seen_from(supporter, from), seen_from(supporter, to), &clearance))
+        return 0;
+    if (cut_supporter(self, from, to) < 0)
+        return -1;
+    bisect_between_cuts(self, &(cut_segment){.from = from, .to = to, .start = 0, .end = 1});
+    return 0;
+}
+
+/* The segments between `own_cuts` of one line share a cut, for as long as they share a supporter.
+ */
+static int check_many_segments(checker *self, face_point zero, face_point one)
+{
+    const lam_cuts *own = &self->own_cuts, *under = &self->supporter_cuts;
+    const lam_prism *cut = NULL;
+    size_t first_cut = 0;
+    for (size_t i = 0; i + 1 < own->count; i += 2) {
+        cut_segment segment = {.from = lerp(zero, one, own->at[i]),
+                               .to = lerp(zero, one, own->at[i + 1]),
+                               .start = own->at[i],
+                               .end = own->at[i + 1]};
+        if (!self->supporter || seen_length(self, segment.from, segment.to) <= FINEST) {
+            bisect(self, segment.from, segment.to);
+            continue;
+        }
+        if (cut != self->supporter) {
+            cut = self->supporter;
+            first_cut = 0;
+            if (cut_supporter(self, zero, one) < 0)
+                return -1;
+        }
+        while (first_cut + 1 < under->count && under->at[first_cut + 1] < segment.start)
+            first_cut += 2;
+        segment.first_cut = first_cut;
+        bisect_between_cuts(self, &segment);
+    }
     return 0;
 }
 
@@ -233,6 +308,8 @@ static int check_line(checker *self, lam_point from)
         return -1;
     const face_point zero = point_under(self, from);
     const face_point one = point_under(self, lam_point_add(from, LINE_DIRECTION));
+    if (cuts->count / 2 > MANY_SEGMENTS)
+        return check_many_segments(self, zero, one);
     for (size_t i = 0; i + 1 < cuts->count; i += 2)
         if (check_segment(self, lerp(zero, one, cuts->at[i]), lerp(zero, one, cuts->at[i + 1])) < 0)
             return -1;
@@ -274,7 +351,7 @@ int lam_audit_support(const lam_prisms *prisms, uint32_t index, double alpha,
     int status = check_edges(&self);
     if (status == 0)
         status = check_lines(&self, &found->area);
-    /* An unsupported corner may lie lerp two lines. */
+    /* An unsupported corner may lie between two lines. */
     found->area = fmax(found->area, self.longest * FINEST);
     found->at = self.at;
     free(self.own_cuts.at);

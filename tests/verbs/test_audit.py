@@ -116,6 +116,23 @@ class Audit(harness.TestCase):
         return float(finding["message"].partition("over ")[2].split()[0]) if finding else 0
 
 
+class ManyHoles(Audit):
+    @staticmethod
+    def plate(side):
+        holes = [rectangle(x - side / 2, y - side / 2, x + side / 2, y + side / 2)[::-1]
+                 for x in range(4, 72, 4) for y in range(4, 72, 4)]
+        return [rectangle(0, 0, 72, 72), *holes]
+
+    def test_holes_may_narrow_by_the_reach(self):
+        self.either_side(lambda side: [block(*self.plate(3)), level(1, *self.plate(side))],
+                         2, 1.9, SUPPORT, "unsupported")
+
+    def test_the_area_over_them_is_what_lies_beyond_the_reach(self):
+        layers = [block(*self.plate(3)), level(1, *self.plate(1))]
+        found = self.expect(layers, SUPPORT, "unsupported")
+        self.assert_close(self.area(found), 17**2 * ((2 - 2 * SLACK)**2 - 1), 0.05)
+
+
 class Rules(Audit):
     def test_thickness_at_every_corner(self):
         def wedge(slope):
