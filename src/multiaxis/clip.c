@@ -5,6 +5,7 @@
 
 #include <assert.h>
 
+#include "base/sort.h"
 #include "multiaxis/regions.h"
 
 /* Makes room for the worst case, so that the work on facets cannot fail. */
@@ -151,23 +152,31 @@ int lam_clip(lam_clipping *clipping, const lam_clip_request *request, lam_error 
     return lam_rings_group(&clipping->loops, clipping->groups.at, err);
 }
 
+static void add_loop_edges(lam_clipping *self, uint32_t loop)
+{
+    lam_facet_edges *edges = &self->part.edges;
+    const size_t count = lam_ring(&self->loops, loop).count;
+    const uint32_t *vertex = self->loop_vertices.at + self->loops.ends.at[loop] - count;
+    for (size_t i = 0; i < count; i++)
+        edges->at[edges->count++] = (lam_facet_edge){vertex[i], vertex[(i + 1) % count]};
+}
+
 int lam_clipping_close(lam_clipping *clipping, lam_remaining_facet model, lam_error *err)
 {
     lam_remaining_solid *part = &clipping->part;
     const lam_rings *loops = &clipping->loops;
-    if (LAM_RESERVE(&part->edges, part->edges.count + loops->points.count, err) < 0)
+    if (LAM_RESERVE(&part->edges, part->edges.count + loops->points.count, err) < 0 ||
+        LAM_RESERVE(&clipping->order, loops->ends.count, err) < 0)
         return -1;
-    for (size_t group = 0; group < loops->ends.count; group++) {
-        if (clipping->groups.at[group] != group)
-            continue;
+    uint64_t *order = clipping->order.at;
+    for (size_t i = 0; i < loops->ends.count; i++)
+        order[i] = (uint64_t)clipping->groups.at[i] << 32 | i;
+    lam_sort_keys(order, loops->ends.count);
+    for (size_t i = 0; i < loops->ends.count;) {
+        const uint64_t group = order[i] >> 32;
         model.first = (uint32_t)part->edges.count;
-        for (size_t i = group; i < loops->ends.count; i++) {
-            const size_t count = clipping->groups.at[i] == group ? lam_ring(loops, i).count : 0;
-            const uint32_t *vertex = clipping->loop_vertices.at + loops->ends.at[i] - count;
-            for (size_t k = 0; k < count; k++)
-                part->edges.at[part->edges.count++] =
-                    (lam_facet_edge){vertex[k], vertex[(k + 1) % count]};
-        }
+        for (; i < loops->ends.count && order[i] >> 32 == group; i++)
+            add_loop_edges(clipping, (uint32_t)order[i]);
         model.end = (uint32_t)part->edges.count;
         if (LAM_PUSH(&part->facets, model, err) < 0)
             return -1;
@@ -188,4 +197,5 @@ void lam_clipping_free(lam_clipping *clipping)
     free(clipping->exits.at);
     free(clipping->entries.at);
     free(clipping->rim.at);
+    free(clipping->order.at);
 }

@@ -31,7 +31,8 @@ typedef struct {
     lam_clip_indexes heads, nexts;
     LAM_ARRAY(lam_clip_crossing) crossings;
     LAM_ARRAY(lam_clip_end) exits, entries;
-    lam_facet_edges rim; /* The edges round the opening. */
+    lam_facet_edges rim;       /* The edges round the opening. */
+    LAM_ARRAY(uint64_t) order; /* Each loop's group above its number, sorted. */
 } lam_clipping;
 
 typedef struct {

@@ -17,12 +17,13 @@ static void drop_pads(lam_layer_support *self)
 static int add_pad(lam_layer_support *self, const lam_slice *layer, lam_layer_pad pad,
                    const lam_rings *rings, const lam_plane *plane, lam_error *err)
 {
-    if (rings->ends.count == 0)
-        return 0;
-    if (LAM_PUSH(&self->pads, pad, err) < 0)
-        return -1;
-    return lam_rings_project(&self->pads.at[self->pads.count - 1].rings, &layer->top, rings, plane,
-                             err);
+    int status = lam_rings_project(&pad.rings, &layer->top, rings, plane, err);
+    const bool is_empty = pad.rings.ends.count == 0;
+    if (status == 0 && !is_empty)
+        status = LAM_PUSH(&self->pads, pad, err);
+    if (status < 0 || is_empty)
+        lam_rings_free(&pad.rings);
+    return status;
 }
 
 int lam_layer_support_find(lam_layer_support *support, const lam_slice *layer,
@@ -158,33 +159,53 @@ int lam_layer_support_check(lam_layer_support *support, lam_slice *layer, lam_er
     return LAM_LAYER_TRIMMED;
 }
 
+static int index_pads(lam_layer_support *self, lam_error *err)
+{
+    lam_rectangle_index *index = &self->pad_bounds;
+    index->rectangles.count = 0;
+    for (size_t i = 0; i < self->pads.count; i++)
+        if (LAM_PUSH(&index->rectangles, lam_rings_bounds(&self->pads.at[i].rings), err) < 0)
+            return -1;
+    return lam_rectangle_index_build(index, err);
+}
+
+/* Returns 1 if a pad overlaps the valid rings `area`, 0 if not, or -1. */
+static int pad_overlaps(lam_layer_support *self, const lam_layer_pad *pad, const lam_rings *area,
+                        lam_error *err)
+{
+    if (lam_rings_winding(area, pad->rings.points.at[0]))
+        return 1;
+    lam_rings *shared = &self->work[1];
+    if (copy(shared, &pad->rings, err) < 0)
+        return -1;
+    if (lam_rings_resolve(shared, LAM_FILL_NONZERO, err) < 0)
+        return -1;
+    if (lam_rings_combine(shared, area, LAM_INTERSECT, err) < 0)
+        return -1;
+    return shared->ends.count > 0;
+}
+
 /* Of several pads of its own front, those that do not come within reach are no parents. */
 static int find_parents(lam_layer_support *self, lam_slice *region, lam_error *err)
 {
     const double reach = lam_build_overhang(self->rule, self->rule->limits.max_layer) +
                          2 * lam_build_epsilon(self->rule);
-    const lam_rectangle bounds = lam_rings_bounds(&region->contours);
-    size_t own = 0;
-    for (size_t i = 0; i < self->pads.count; i++)
-        own += self->pads.at[i].own &&
-               lam_rectangles_within(bounds, lam_rings_bounds(&self->pads.at[i].rings), reach);
-    if (own > 1 && offset_copy(&self->work[0], &region->contours, reach, err) < 0)
+    lam_rectangle_ids *near = &self->near_pads;
+    if (lam_rectangle_index_find(&self->pad_bounds, lam_rings_bounds(&region->contours), reach,
+                                 near, err) < 0)
         return -1;
-    for (size_t i = 0; i < self->pads.count; i++) {
-        const lam_layer_pad *pad = &self->pads.at[i];
-        lam_rings *shared = &self->work[1];
-        if (!lam_rectangles_within(bounds, lam_rings_bounds(&pad->rings), reach))
-            continue;
-        const bool needs_check = own > 1 && pad->own;
-        if (needs_check) {
-            if (copy(shared, &pad->rings, err) < 0)
-                return -1;
-            if (lam_rings_resolve(shared, LAM_FILL_NONZERO, err) < 0)
-                return -1;
-            if (lam_rings_combine(shared, &self->work[0], LAM_INTERSECT, err) < 0)
-                return -1;
-        }
-        if ((!needs_check || shared->ends.count) && LAM_PUSH(&region->parents, pad->layer, err) < 0)
+    size_t own = 0;
+    for (size_t i = 0; i < near->count; i++)
+        own += self->pads.at[near->at[i]].own;
+    lam_rings *within_reach = &self->work[0];
+    if (own > 1 && offset_copy(within_reach, &region->contours, reach, err) < 0)
+        return -1;
+    for (size_t i = 0; i < near->count; i++) {
+        const lam_layer_pad *pad = &self->pads.at[near->at[i]];
+        const int is_parent = own > 1 && pad->own ? pad_overlaps(self, pad, within_reach, err) : 1;
+        if (is_parent < 0)
+            return -1;
+        if (is_parent && LAM_PUSH(&region->parents, pad->layer, err) < 0)
             return -1;
     }
     return 0;
@@ -205,26 +226,42 @@ static int move_origin_inside(lam_layer_support *self, lam_slice *region, lam_er
     return lam_rings_resolve(&region->contours, LAM_FILL_NONZERO, err);
 }
 
+/* How many of a layer's parents are numbered `first` to `end` - 1. They lead its list. */
+static size_t own_parents(const lam_slice *layer, uint32_t first, uint32_t end)
+{
+    const uint32_t *parents = layer->parents.at;
+    size_t count = 0;
+    while (count < layer->parents.count && parents[count] >= first && parents[count] < end)
+        count++;
+    return count;
+}
+
 /* A section goes on where one of the front's last layers has one child, which has no other. */
-static void assign_sections(const lam_layer_support *self, size_t first)
+static int assign_sections(const lam_layer_support *self, size_t first, lam_error *err)
 {
     lam_slice *layers = self->built->plan->slices.at;
     const size_t end = self->built->plan->slices.count;
-    uint32_t own_first = UINT32_MAX, own_end = 0;
+    uint32_t own_first = 0, own_end = 0;
     for (size_t i = 0; i < self->pads.count && self->pads.at[i].own; i++) {
-        own_first = LAM_MIN(own_first, self->pads.at[i].layer);
+        own_first = self->pads.at[0].layer;
         own_end = self->pads.at[i].layer + 1;
     }
+    uint32_t *children = lam_alloc(own_end - own_first, sizeof *children, err);
+    if (!children)
+        return -1;
+    for (size_t i = first; i < end; i++)
+        for (size_t k = own_parents(&layers[i], own_first, own_end); k-- > 0;)
+            children[layers[i].parents.at[k] - own_first]++;
     for (size_t i = first; i < end; i++) {
-        const uint32_t parent = layers[i].parents.count ? layers[i].parents.at[0] : UINT32_MAX;
-        size_t links = 0;
-        for (size_t k = first; parent >= own_first && parent < own_end && k < end; k++)
-            for (size_t n = 0; n < layers[k].parents.count; n++) {
-                const uint32_t other = layers[k].parents.at[n];
-                links += other == parent || (k == i && other >= own_first && other < own_end);
-            }
-        layers[i].section = links == 1 ? layers[parent].section : self->built->sections++;
+        const uint32_t *parents = layers[i].parents.at;
+        if (own_parents(&layers[i], own_first, own_end) == 1 &&
+            children[parents[0] - own_first] == 1)
+            layers[i].section = layers[parents[0]].section;
+        else
+            layers[i].section = self->built->sections++;
     }
+    free(children);
+    return 0;
 }
 
 /* Adds one region to the plan, with its parents. What is left of it is the caller's to free. */
@@ -243,28 +280,28 @@ int lam_layer_support_lay(lam_layer_support *support, const lam_slice *layer, la
 {
     const size_t first = support->built->plan->slices.count;
     const double min_area = lam_build_epsilon(support->rule) * support->rule->limits.max_layer;
-    lam_ring_place *nesting = lam_rings_nest(&layer->contours, err);
-    if (!nesting)
+    if (index_pads(support, err) < 0)
         return -1;
-    lam_slice region = {0};
-    int result = 1;
+    lam_regions regions;
+    int result = lam_regions_find(&regions, &layer->contours, err) < 0 ? -1 : 1;
     for (size_t i = 0; result >= 0 && i < layer->contours.ends.count; i++) {
-        const double area = nesting[i].area;
+        const double area = regions.places[i].area;
         if (area >= 0 && area < min_area)
             result = 0;
         if (area < min_area)
             continue;
-        region = (lam_slice){.top = layer->top,
-                             .thickness = layer->thickness,
-                             .slope = layer->slope,
-                             .tool = layer->top.normal};
-        if (lam_rings_region(&region.contours, &layer->contours, nesting, i, err) < 0 ||
+        lam_slice region = {.top = layer->top,
+                            .thickness = layer->thickness,
+                            .slope = layer->slope,
+                            .tool = layer->top.normal};
+        if (lam_regions_get(&regions, i, &region.contours, err) < 0 ||
             lay_region(support, &region, err) < 0)
             result = -1;
         lam_slice_free(&region);
     }
-    free(nesting);
-    assign_sections(support, first);
+    lam_regions_free(&regions);
+    if (result < 0 || assign_sections(support, first, err) < 0)
+        return -1;
     return result;
 }
 
@@ -272,6 +309,8 @@ void lam_layer_support_free(lam_layer_support *support)
 {
     drop_pads(support);
     free(support->pads.at);
+    free(support->near_pads.at);
+    lam_rectangle_index_free(&support->pad_bounds);
     lam_rings_free(&support->ground);
     lam_rings_free(&support->supported);
     lam_rings_free(&support->excess);

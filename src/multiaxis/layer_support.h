@@ -1,6 +1,7 @@
 /* What a new layer rests on, and which part of the layer that supports. */
 #pragma once
 
+#include "geom/rectangle_index.h"
 #include "multiaxis/built_layers.h"
 #include "multiaxis/constraints.h"
 
@@ -17,13 +18,15 @@ typedef struct {
     lam_built_layers *built;
     double max_trim; /* The most that is trimmed off a layer, in mm; or HUGE_VAL. */
     LAM_ARRAY(lam_layer_pad) pads;
+    lam_rectangle_index pad_bounds; /* By pad, while a layer is laid. */
+    lam_rectangle_ids near_pads;
 
     /* After lam_layer_support_check(), in the new layer's plane: */
     lam_rings ground;    /* All the pads. */
     lam_rings supported; /* Where the layer may lie. */
     lam_rings excess;    /* The rest of the layer. */
     lam_rings far;       /* What lies too far out to be trimmed. */
-    lam_rings work[3];
+    lam_rings work[2];
 } lam_layer_support;
 
 typedef struct {

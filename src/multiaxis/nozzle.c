@@ -1,7 +1,7 @@
 /* Collision tests between the nozzle and built layers. The cone, swept over the convex hull of a
  * layer, is a Minkowski sum whose support function is the sum of theirs; so GJK (geom/gjk.h) can
- * test it against the hull of another layer. Bounding spheres reject most pairs first, but the
- * cost is still quadratic in the layers. */
+ * test it against the hull of another layer. Runs of earlier layers that lie too low or too far
+ * off are passed over by their boxes, and bounding spheres reject most other pairs. */
 #include "multiaxis/nozzle.h"
 
 #include "geom/gjk.h"
@@ -9,6 +9,11 @@
 enum { LEANS = 6, AZIMUTHS = 12 };
 
 static const double GRAZE = 0.03; /* So deep, in mm, the cone may touch what it passes. */
+
+static size_t lowest_bit(size_t number)
+{
+    return number & (~number + 1);
+}
 
 static int add_hull(lam_nozzle *self, const lam_slice *layer, lam_error *err)
 {
@@ -33,6 +38,10 @@ static int add_hull(lam_nozzle *self, const lam_slice *layer, lam_error *err)
         prism.radius = fmax(prism.radius, lam_point_distance(hull.at[i], middle));
         prism.depth = fmax(prism.depth, depth);
     }
+    prism.span = lam_box_around(corners, 2 * hull.count);
+    const size_t number = self->hulls.count + 1;
+    for (size_t step = 1; step < lowest_bit(number); step *= 2)
+        prism.span = lam_box_union(prism.span, self->hulls.at[number - step - 1].span);
     self->corners.count += 2 * hull.count;
     return LAM_PUSH(&self->hulls, prism, err);
 }
@@ -108,14 +117,68 @@ static bool is_out_of_range(const lam_nozzle *self, const sweep *cone, uint32_t 
            lam_dot(offset, offset) > range * range;
 }
 
+/* The same for all that is in a box. */
+static bool box_is_out_of_range(const lam_nozzle *self, const sweep *cone, uint32_t laying,
+                                lam_box box)
+{
+    const lam_plan_limits *limits = &self->plan->header.limits;
+    const lam_vec up = self->plan->slices.at[laying].top.normal, centre = cone->tips->centre;
+    lam_vec highest;
+    for (int axis = 0; axis < 3; axis++)
+        highest.at[axis] = up.at[axis] > 0 ? box.max.at[axis] : box.min.at[axis];
+    const double height = lam_dot(lam_sub(highest, centre), up);
+    if (height < GRAZE && limits->max_lean + limits->nozzle_angle < 90)
+        return true;
+    const double range = cone->length + cone->radius + cone->tips->radius;
+    return lam_box_gap(box, (lam_box){centre, centre}) > range;
+}
+
+/* Lists in `near` the earlier layers that are in range, latest first, and counts them. */
+static size_t find_near(const lam_nozzle *self, const sweep *cone, uint32_t laying)
+{
+    size_t count = 0;
+    for (size_t end = laying; end > 0;) {
+        if (box_is_out_of_range(self, cone, laying, self->hulls.at[end - 1].span)) {
+            end -= lowest_bit(end);
+            continue;
+        }
+        const uint32_t laid = (uint32_t)--end;
+        if (!is_out_of_range(self, cone, laying, laid))
+            self->near.at[count++] = laid;
+    }
+    return count;
+}
+
+/* Spheres around the two hulls come first: the cone is only so wide where it passes them. */
 static bool meets(sweep *cone, uint32_t laid)
 {
     cone->obstacle = &cone->nozzle->hulls.at[laid];
-    const lam_vec offset = lam_sub(cone->tips->centre, cone->obstacle->centre);
+    const lam_vec offset = lam_sub(cone->obstacle->centre, cone->tips->centre);
+    const double radii = cone->tips->radius + cone->obstacle->radius + cone->obstacle->depth;
+    const double along = fmin(lam_dot(offset, cone->tool) + radii, cone->length);
     const double aside = lam_length(lam_cross(offset, cone->tool));
-    return aside <
-               cone->radius + cone->tips->radius + cone->obstacle->radius + cone->obstacle->depth &&
-           !lam_gjk_disjoint(farthest_difference, cone, cone->tool);
+    if (aside >= radii + cone->radius * along / cone->length)
+        return false;
+    return !lam_gjk_disjoint(farthest_difference, cone, cone->tool);
+}
+
+lam_box lam_nozzle_hull_box(const lam_nozzle *nozzle, uint32_t layer)
+{
+    const lam_nozzle_hull *hull = &nozzle->hulls.at[layer];
+    return lam_box_around(nozzle->corners.at + hull->first, 2 * hull->count);
+}
+
+lam_box lam_nozzle_swept_box(const lam_nozzle *nozzle, uint32_t layer)
+{
+    const sweep cone = sweep_of(nozzle, layer);
+    lam_box box = lam_nozzle_hull_box(nozzle, layer);
+    for (int axis = 0; axis < 3; axis++) {
+        const double along = cone.tool.at[axis];
+        const double across = cone.radius * sqrt(fmax(1 - along * along, 0));
+        box.min.at[axis] += fmin(along * cone.length - across, 0) - GRAZE;
+        box.max.at[axis] += fmax(along * cone.length + across, 0) + GRAZE;
+    }
+    return box;
 }
 
 bool lam_nozzle_meets(const lam_nozzle *nozzle, uint32_t laying, uint32_t laid)
@@ -145,14 +208,12 @@ static bool aim(const lam_nozzle *self, uint32_t laying)
 {
     const lam_slice *first = self->plan->slices.at;
     const double platform = first->top.origin.z - first->thickness;
-    uint32_t *near = self->near.at;
+    const uint32_t *near = self->near.at;
     const lam_plan_limits *limits = &self->plan->header.limits;
     lam_slice *layer = &self->plan->slices.at[laying];
     sweep cone = sweep_of(self, laying);
-    size_t count = 0, fewest = SIZE_MAX;
-    for (uint32_t laid = laying; laid-- > 0;)
-        if (!is_out_of_range(self, &cone, laying, laid))
-            near[count++] = laid;
+    const size_t count = find_near(self, &cone, laying);
+    size_t fewest = SIZE_MAX;
     for (int number = 0; number <= LEANS * AZIMUTHS && fewest > 0; number++) {
         cone.tool = candidate(&layer->top, limits->max_lean, number);
         if (cone.tool.z < cos(lam_radians(limits->max_tilt)) - 1e-9)

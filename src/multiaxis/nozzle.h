@@ -10,6 +10,9 @@ typedef struct {
     size_t first, count; /* In `corners`: those of the top, and then as many of the bottom. */
     lam_vec centre;      /* Of the top. */
     double radius, depth;
+    /* Around this hull and some before it, as in a Fenwick tree: hull n - 1 spans as many as the
+     * lowest set bit of n. */
+    lam_box span;
 } lam_nozzle_hull;
 
 /* It starts as zeros, but for its plan, which has all its limits. */
@@ -24,6 +27,10 @@ typedef struct {
 
 /* Whether the nozzle could meet the layer `laid`, while it lays the layer `laying`. */
 bool lam_nozzle_meets(const lam_nozzle *nozzle, uint32_t laying, uint32_t laid);
+
+/* Around a layer's hull, and around all that the nozzle sweeps while it lays the layer. */
+lam_box lam_nozzle_hull_box(const lam_nozzle *nozzle, uint32_t layer);
+lam_box lam_nozzle_swept_box(const lam_nozzle *nozzle, uint32_t layer);
 
 /* Gives each new layer of the plan the tool axis with the least lean that clears the platform and
  * the layers before it; or else the one that meets the fewest. */

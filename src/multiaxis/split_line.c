@@ -4,6 +4,7 @@
 #include "multiaxis/split_line.h"
 
 #include "geom/polygons.h"
+#include "geom/rectangle_index.h"
 #include "geom/segment.h"
 #include "multiaxis/regions.h"
 
@@ -89,29 +90,62 @@ static double score_line(const lam_layer_support *support, const lam_slice *laye
     return gain > 0 ? weight * gain * gain / (gain + 2 * loss) : 0;
 }
 
+typedef struct {
+    const lam_rings *rings;
+    lam_rectangle_index index;
+    lam_rectangle_ids ids;
+    lam_rings near, shared;
+} far_rings;
+
+static int index_far(far_rings *far, lam_error *err)
+{
+    for (size_t i = 0; i < far->rings->ends.count; i++)
+        if (LAM_PUSH(&far->index.rectangles, lam_polyline_bounds(lam_ring(far->rings, i)), err) < 0)
+            return -1;
+    return lam_rectangle_index_build(&far->index, err);
+}
+
+/* Sets `shared` to what is far out in a region, or to all of it if nothing is far out anywhere. */
+static int find_far_part(far_rings *far, const lam_rings *region, lam_error *err)
+{
+    lam_rings_clear(&far->shared);
+    if (lam_rings_append(&far->shared, region, err) < 0)
+        return -1;
+    if (far->rings->ends.count == 0)
+        return 0;
+    if (lam_rectangle_index_find(&far->index, lam_rings_bounds(region), 0, &far->ids, err) < 0)
+        return -1;
+    lam_rings_clear(&far->near);
+    for (size_t i = 0; i < far->ids.count; i++)
+        if (lam_rings_add(&far->near, lam_ring(far->rings, far->ids.at[i]), err) < 0)
+            return -1;
+    return lam_rings_combine(&far->shared, &far->near, LAM_INTERSECT, err);
+}
+
 /* Finds the region of the excess that has most of what is far out. Returns 1, or 0 for none. */
-static int worst_overhang(lam_layer_support *support, const lam_ring_place *nesting,
+static int worst_overhang(lam_layer_support *support, const lam_regions *excess,
                           lam_rings *overhang, lam_error *err)
 {
-    lam_rings *region = &support->work[1], *far = &support->work[2];
+    lam_rings *region = &support->work[1];
+    far_rings far = {.rings = &support->far};
     double largest = 0;
-    for (size_t i = 0; i < support->excess.ends.count; i++) {
-        if (nesting[i].area <= largest)
+    int status = index_far(&far, err);
+    for (size_t i = 0; status == 0 && i < support->excess.ends.count; i++) {
+        if (excess->places[i].area <= largest)
             continue;
-        lam_rings_clear(far);
-        if (lam_rings_region(region, &support->excess, nesting, i, err) < 0)
-            return -1;
-        if (lam_rings_append(far, region, err) < 0)
-            return -1;
-        if (support->far.ends.count &&
-            lam_rings_combine(far, &support->far, LAM_INTERSECT, err) < 0)
-            return -1;
-        if (lam_rings_area(far) > largest) {
-            largest = lam_rings_area(far);
+        status = lam_regions_get(excess, i, region, err);
+        if (status == 0)
+            status = find_far_part(&far, region, err);
+        if (status == 0 && lam_rings_area(&far.shared) > largest) {
+            largest = lam_rings_area(&far.shared);
             lam_rings_swap(overhang, region);
         }
     }
-    return largest > 0;
+    lam_rectangle_index_free(&far.index);
+    free(far.ids.at);
+    lam_rings_free(&far.near);
+    lam_rings_free(&far.shared);
+    return status < 0 ? -1 : largest > 0;
 }
 
 int lam_split_line_find(lam_layer_support *support, const lam_slice *layer, lam_split_line *split,
@@ -119,11 +153,11 @@ int lam_split_line_find(lam_layer_support *support, const lam_slice *layer, lam_
 {
     const lam_rings *ground = &support->ground;
     lam_rings *overhang = &support->work[0];
-    lam_ring_place *nesting = lam_rings_nest(&support->excess, err);
-    if (!nesting)
-        return -1;
-    const int found = worst_overhang(support, nesting, overhang, err);
-    free(nesting);
+    lam_regions excess;
+    int found = lam_regions_find(&excess, &support->excess, err);
+    if (found == 0)
+        found = worst_overhang(support, &excess, overhang, err);
+    lam_regions_free(&excess);
     if (found <= 0)
         return found;
     const double step =
