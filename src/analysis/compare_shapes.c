@@ -8,7 +8,10 @@
  * doubt is measured on the triangles of a mesh; any other solid gets the benefit of the doubt. */
 #include "analysis/compare_shapes.h"
 
+#include <assert.h>
+
 #include "analysis/proximity.h"
+#include "analysis/separated.h"
 #include "voxel/masks.h"
 #include "voxel/morph/dilate.h"
 
@@ -200,6 +203,8 @@ static const lam_volume *excess(const comparer *self, operand *one, operand *oth
     lam_scope *scope = self->scope;
     const size_t mark = scope->volumes.count;
     const lam_volume *alone = lam_mask_minus(scope, one->comparand->solid, other->comparand->solid);
+    if (!alone || alone->filled == 0)
+        return alone;
     const lam_volume *deep = far_from(self, alone, one, SPACE);
     const lam_volume *far = far_from(self, lam_mask_minus(scope, alone, deep), other, MATERIAL);
     return lam_scope_keep(scope, mark, lam_mask_or(scope, deep, far));
@@ -227,7 +232,9 @@ static const lam_volume *candidates(const comparer *self, const operand *own, co
     if (meshes && (!fine || voxels->filled > MAX_MEASURED))
         voxels = beyond(self, voxels, other->phases[opposite], cube(0));
     if (!meshes) {
-        /* The second reaches further, and is seldom needed. */
+        /* Each reaches further than the last, and is more seldom needed. */
+        static_assert((int)LAM_SEPARATION <= (int)TIP, "the first must not reach further");
+        voxels = lam_mask_separated(self->scope, voxels, other->phases[opposite]);
         voxels = beyond(self, voxels, other->phases[opposite], cube(TIP));
         voxels = beyond(self, voxels, other->phases[opposite], bulge(own->comparand->grid.pitch));
     }
@@ -271,6 +278,11 @@ static const lam_volume *stray_surface(const comparer *self, operand *own, opera
                        select_voxels(scope, test, lam_mask_minus(scope, voxels, likely)));
 }
 
+static const lam_volume *unite(lam_scope *scope, const lam_volume *mask, const lam_volume *more)
+{
+    return more && more->filled == 0 ? mask : lam_mask_or(scope, mask, more);
+}
+
 /* All that `one` has beyond the other: centres, its own fins, and what fills the other's slots. */
 static const lam_volume *surplus(const comparer *self, operand *one, operand *other)
 {
@@ -280,9 +292,9 @@ static const lam_volume *surplus(const comparer *self, operand *one, operand *ot
     if (!found || lam_max_component(self->radii) == 0)
         return found;
     if (one->comparand->surface)
-        found = lam_mask_or(scope, found, stray_surface(self, one, other, SPACE, found));
+        found = unite(scope, found, stray_surface(self, one, other, SPACE, found));
     if (found && other->comparand->surface && other->comparand->source != LAM_FROM_BEADS)
-        found = lam_mask_or(scope, found, stray_surface(self, other, one, MATERIAL, found));
+        found = unite(scope, found, stray_surface(self, other, one, MATERIAL, found));
     return lam_scope_keep(scope, mark, found);
 }
 

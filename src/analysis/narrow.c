@@ -61,9 +61,12 @@ const lam_volume *lam_narrow_for_ball(lam_scope *scope, const lam_volume *space,
         find_cores(scope, &ball, blocked, centres, lam_mask_coarsen(scope, unreached, &plain));
     const lam_volume *near_cores =
         lam_volume_refine(scope, lam_ball_swept(scope, &ball, cores), &ball.cells, space);
-    const lam_volume *narrow =
-        lam_mask_or(scope, near_cores, lam_ribs_find(scope, space, widths, open_outside));
-    return lam_scope_keep(scope, mark, lam_mask_and(scope, unreached, narrow));
+    const lam_volume *narrow = lam_mask_and(scope, unreached, near_cores);
+    if (!narrow || narrow->filled == unreached->filled)
+        return lam_scope_keep(scope, mark, narrow);
+    const lam_volume *ribs =
+        lam_mask_and(scope, unreached, lam_ribs_find(scope, space, widths, open_outside));
+    return lam_scope_keep(scope, mark, narrow->filled ? lam_mask_or(scope, narrow, ribs) : ribs);
 }
 
 typedef struct {

@@ -5,6 +5,9 @@
  * one pass over the runs for each axis, and a few binary searches for each short one. */
 #include "analysis/ribs.h"
 
+#include <assert.h>
+
+#include "analysis/row_search.h"
 #include "voxel/masks.h"
 #include "voxel/morph/dilate.h"
 #include "voxel/regrid.h"
@@ -12,15 +15,18 @@
 /* An edge of 38 degrees cannot keep the very same run over so many steps, nor a length within one
  * voxel over so many. Steps that are shorter than the coarsest pitch must be more in proportion. */
 enum { EQUAL_STEPS = 3, STEADY_STEPS = 5, STEADY_DIAGONAL_STEPS = 3 };
-enum { MAX_PROPORTION = 16, WINDOW = 2 * STEADY_STEPS * MAX_PROPORTION + 1 };
+enum { MAX_PROPORTION = 16, MAX_STEPS = STEADY_STEPS * MAX_PROPORTION, WINDOW = 2 * MAX_STEPS + 1 };
 
 /* The directions in which a run is followed: Y and Z, and then those between, as a corner may grow
  * along one of its edges alone. */
 static const int SLOPES[][2] = {{1, 0}, {0, 1}, {1, 1}, {1, -1}, {2, 1}, {2, -1}, {1, 2}, {1, -2}};
 
 typedef struct {
-    double dy, dz;     /* One step, of which the larger is a whole row or layer. */
     int equal, steady; /* The steps that make a run's sides parallel. */
+    /* Where each step leads, from the first. It is a whole row or layer along the nearer axis. */
+    struct {
+        int dy, dz;
+    } offsets[MAX_STEPS];
 } direction;
 
 typedef struct {
@@ -34,7 +40,8 @@ typedef struct {
 /* The layers around the one being made. slot_of() tells where each is. */
 typedef struct {
     lam_layer_buffer buffers[WINDOW];
-    uint32_t end; /* Of the layers that have been read. */
+    uint32_t end;                    /* Of the layers that have been read. */
+    const lam_layer *around[WINDOW]; /* That one is in the middle. NULL beyond the grid. */
 } window;
 
 typedef enum { TAPERED, CLOSED, PARALLEL } profile;
@@ -51,17 +58,14 @@ static uint32_t length_of(lam_span run)
 
 /* The extent of the runs of a row that touch `run`, if only by a corner. It is empty if none does.
  */
-static lam_span touching(const finder *self, const window *layers, int64_t y, int64_t z,
-                         lam_span run)
+static lam_span touching(const finder *self, const window *layers, int64_t y, int dz, lam_span run)
 {
     const uint32_t *size = self->space->size;
-    if (y < 0 || z < 0 || y >= size[LAM_Y] || z >= size[LAM_Z])
+    const lam_layer *layer = layers->around[MAX_STEPS + dz];
+    if (!layer || y < 0 || y >= size[LAM_Y])
         return (lam_span){0, self->open_outside ? UINT32_MAX / 2 : 0};
-    const lam_row row =
-        lam_layer_row(&layers->buffers[slot_of(self, (uint32_t)z)].layer, (uint32_t)y);
-    const lam_run *each = row.begin;
-    for (size_t count = lam_row_count(row); count > 1; count -= count / 2)
-        each += each[count / 2 - 1].end < run.first ? count / 2 : 0;
+    const lam_row row = lam_layer_row(layer, (uint32_t)y);
+    const lam_run *each = lam_row_run_at(row, run.first - (run.first > 0));
     lam_span found = {0, 0};
     for (; each < row.end; each++) {
         const uint32_t first = each == row.begin ? 0 : each[-1].end;
@@ -74,17 +78,17 @@ static lam_span touching(const finder *self, const window *layers, int64_t y, in
 }
 
 /* How the run goes on to both sides. It is CLOSED if it ends without growing. */
-static profile profile_along(const finder *self, const window *layers, uint32_t y, uint32_t z,
-                             lam_span run, const direction *heading)
+static profile profile_along(const finder *self, const window *layers, int64_t y, lam_span run,
+                             const direction *heading)
 {
     int equal = 0, steady = 0;
     bool grows = false;
     for (int side = -1; side <= 1; side += 2) {
         lam_span next = run;
         bool is_equal = true, is_steady = true;
-        for (int64_t step = 1; step <= heading->steady; step++) {
-            next = touching(self, layers, y + side * lround((double)step * heading->dy),
-                            z + side * lround((double)step * heading->dz), next);
+        for (int step = 0; step < heading->steady; step++) {
+            next = touching(self, layers, y + (int64_t)side * heading->offsets[step].dy,
+                            side * heading->offsets[step].dz, next);
             grows = grows || length_of(next) > length_of(run);
             if (length_of(next) == 0 || length_of(next) > length_of(run))
                 break;
@@ -99,8 +103,7 @@ static profile profile_along(const finder *self, const window *layers, uint32_t 
     return grows ? TAPERED : CLOSED;
 }
 
-static bool is_in_rib(const finder *self, const window *layers, uint32_t y, uint32_t z,
-                      lam_span run)
+static bool is_in_rib(const finder *self, const window *layers, uint32_t y, lam_span run)
 {
     /* Its true length may be up to a voxel more. */
     if (length_of(run) + 1 > self->width + 1e-6)
@@ -109,12 +112,14 @@ static bool is_in_rib(const finder *self, const window *layers, uint32_t y, uint
         return false;
     bool parallel = false;
     for (size_t i = 0; i < LAM_COUNT(self->directions); i++) {
-        const profile found = profile_along(self, layers, y, z, run, &self->directions[i]);
+        const profile found = profile_along(self, layers, y, run, &self->directions[i]);
         if (found == TAPERED)
             return false;
-        parallel = parallel || (found == PARALLEL && i < 2);
+        parallel |= found == PARALLEL;
+        if (i == 1 && !parallel) /* It must be so along Y or Z. */
+            return false;
     }
-    return parallel;
+    return true;
 }
 
 static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t z,
@@ -127,12 +132,17 @@ static int make_layer(const void *context, lam_volume_scratch *scratch, uint32_t
         if (!lam_volume_read(self->space, k, &layers->buffers[slot_of(self, k)], err))
             return -1;
     layers->end = end;
-    const lam_layer *own = &layers->buffers[slot_of(self, z)].layer;
+    for (int64_t dz = -(int64_t)self->reach; dz <= self->reach; dz++) {
+        const bool exists = z + dz >= 0 && z + dz < end;
+        layers->around[MAX_STEPS + dz] =
+            exists ? &layers->buffers[slot_of(self, (uint32_t)(z + dz))].layer : NULL;
+    }
+    const lam_layer *own = layers->around[MAX_STEPS];
     for (uint32_t y = 0; y < own->height; y++) {
         const lam_row row = lam_layer_row(own, y);
         for (const lam_run *each = row.begin; each < row.end; each++) {
             const lam_span run = {each == row.begin ? 0 : each[-1].end, each->end};
-            if (each->value && is_in_rib(self, layers, y, z, run) &&
+            if (each->value && is_in_rib(self, layers, y, run) &&
                 lam_spans_add(&scratch->spans, y, run.first, run.end, err) < 0)
                 return -1;
         }
@@ -152,10 +162,14 @@ static direction direction_of(const int slope[2], double rows, double layers)
     const double dy = slope[0] * rows, dz = slope[1] * layers, longer = fmax(fabs(dy), fabs(dz));
     const double proportion = longer / LAM_MAX(abs(slope[0]), abs(slope[1])) - 1e-6;
     const int steady = slope[0] && slope[1] ? STEADY_DIAGONAL_STEPS : STEADY_STEPS;
-    return (direction){.dy = dy / longer,
-                       .dz = dz / longer,
-                       .equal = (int)ceil(EQUAL_STEPS * proportion),
-                       .steady = (int)ceil(steady * proportion)};
+    direction heading = {.equal = (int)ceil(EQUAL_STEPS * proportion),
+                         .steady = (int)ceil(steady * proportion)};
+    assert(heading.steady <= MAX_STEPS);
+    for (int i = 0; i < heading.steady; i++) {
+        heading.offsets[i].dy = (int)lround((i + 1) * (dy / longer));
+        heading.offsets[i].dz = (int)lround((i + 1) * (dz / longer));
+    }
+    return heading;
 }
 
 static const lam_volume *ribs_across(lam_scope *scope, const lam_volume *space, lam_vec widths,

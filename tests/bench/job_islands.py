@@ -1,4 +1,4 @@
-"""How slice, check and skin grow with four times the islands, holes or shells."""
+"""How the time and memory of verbs grow with four times the islands, holes or shells."""
 
 import math
 import subprocess
@@ -50,7 +50,10 @@ def net(count: int) -> np.ndarray:
 # The part, whether the command reads its slices, and the command.
 CASES = [(net, False, "slice --layer 0.5"), (net, False, "slice --layer 0.5 --contain inside"),
          (column, False, "slice --layer 0.1"), (holes, False, "slice --layer 0.5 --offset 0.01"),
-         (column, True, "check"), (islands, True, "skin"), (holes, True, "skin")]
+         (column, True, "check"), (islands, True, "skin"), (holes, True, "skin"),
+         (islands, True, "raster --width 0.1 --angle 0 --perimeters 1"),
+         (holes, True, "raster --width 0.1 --angle 0 --perimeters 1"),
+         (islands, False, "multiaxis"), (holes, False, "multiaxis")]
 
 
 def make_input(bench, part, count: int, sliced: bool) -> Path:
@@ -70,7 +73,7 @@ def make_input(bench, part, count: int, sliced: bool) -> Path:
 
 def run(bench):
     """Print each case's figures for the smaller count, and their ratios for the larger."""
-    table = Table(("part", "<8"), ("command", "<35"), ("CPU s", ">6.2f"), ("MB", ">4.0f"),
+    table = Table(("part", "<8"), ("command", "<44"), ("CPU s", ">6.2f"), ("MB", ">4.0f"),
                   ("fourfold", ">9.1f"), ("MB", ">4.1f"))
     for part, sliced, command in CASES:
         few, many = (measure.Trial([["sh", "-c", '"$@" -q >/dev/null', "sh", bench.lamvox,
