@@ -4,8 +4,6 @@
 #include "slice/solid_volume.h"
 
 #include "mesh/measure.h"
-#include "mesh/shells.h"
-#include "model/mesh_stats.h"
 #include "slice/from_mesh.h"
 #include "slice/inspect.h"
 
@@ -45,24 +43,7 @@ int lam_solid_volume(const lam_mesh *mesh, uint32_t material, double *volume, la
     return integrate(mesh, material, FINE, volume, err);
 }
 
-int lam_body_winds_inside_out(const lam_mesh *mesh, const lam_body *body, lam_error *err)
+int lam_solid_volume_roughly(const lam_mesh *mesh, double *volume, lam_error *err)
 {
-    lam_body own = {.end = body->end - body->first, .material = body->material};
-    lam_mesh alone = *mesh; /* It shares the triangles. */
-    alone.triangles += body->first * mesh->stride;
-    alone.count = own.end;
-    alone.bodies.at = &own;
-    alone.bodies.count = 1;
-
-    const int inward = lam_body_has_inward_shell(mesh, body, err);
-    const int watertight = inward > 0 ? lam_mesh_is_watertight(&alone, err) : inward;
-    if (watertight <= 0)
-        return watertight;
-    double nonzero, positive;
-    if (integrate(&alone, 0, COARSE, &nonzero, err) < 0)
-        return -1;
-    own.outward_only = true;
-    if (integrate(&alone, 0, COARSE, &positive, err) < 0)
-        return -1;
-    return nonzero - positive > 1e-6 * nonzero;
+    return integrate(mesh, 0, COARSE, volume, err);
 }

@@ -11,7 +11,5 @@
 LAM_CHECKED int lam_solid_volume(const lam_mesh *mesh, uint32_t material, double *volume,
                                  lam_error *err);
 
-/* 1 if a finite body is watertight and winds some space inside out, so that the positive and the
- * nonzero fill rule make different solids of it; 0 if not, or -1. */
-LAM_CHECKED int lam_body_winds_inside_out(const lam_mesh *mesh, const lam_body *body,
-                                          lam_error *err);
+/* Of all materials, from a few dozen sections. */
+LAM_CHECKED int lam_solid_volume_roughly(const lam_mesh *mesh, double *volume, lam_error *err);

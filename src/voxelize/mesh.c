@@ -185,3 +185,8 @@ lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid
     lam_warn_if_tiny(box, mesh->has_unit, grid->pitch, "voxel", err);
     return &self->base;
 }
+
+bool lam_voxelize_met_inside_out(const lam_voxels *voxels)
+{
+    return ((const voxelizer *)voxels)->any_inside_out;
+}

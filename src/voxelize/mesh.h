@@ -10,3 +10,6 @@
  * grid is cut away. */
 lam_voxels *lam_voxelize(const lam_mesh *mesh, lam_box box, const lam_grid *grid, lam_fill fill,
                          lam_error *err);
+
+/* Whether a source from lam_voxelize() has left a voxel empty because it is wound inside out. */
+bool lam_voxelize_met_inside_out(const lam_voxels *voxels);

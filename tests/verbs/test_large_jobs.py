@@ -32,6 +32,16 @@ class LargeJobs(harness.TestCase):
         streams = [self.lamvox(f"voxelize --voxel 0.1 -j {jobs} comb.stl").out for jobs in (1, 16)]
         self.assertEqual(streams[0], streams[1])
 
+    def test_space_that_is_wound_inside_out_gets_a_warning_at_any_size(self):
+        cube = solids.box((0, 0, 0), (2, 2, 2))
+        void = solids.inside_out(solids.box((0.5, 0.5, 0.5), (1.5, 1.5, 1.5)))
+        for side in (2, 18):
+            block = solids.join(*(cube + np.array(cell) * 3 for cell in np.ndindex(*[side] * 3)))
+            for shift, says in ((0, None), (1, "wound inside out")):
+                with self.subTest(side=side, shift=shift):
+                    solids.write_stl("block.stl", block, void + (0, 0, shift))
+                    self.lamvox("convert --to 3mf block.stl", says=says)
+
     def test_dithered_voxels_stay_packed_through_support(self):
         solids.write_stl("ball.stl", solids.sphere(10))
         mixed = self.lamvox("mix --voxel 0.2 ball.stl --material a:1 --material b:1").out

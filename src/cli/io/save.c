@@ -8,7 +8,7 @@
 #include "mesh/measure.h"
 #include "mesh/prune.h"
 #include "model/origin.h"
-#include "slice/solid_volume.h"
+#include "voxelize/inside_out.h"
 
 static const char *output_path(const cli_run *run)
 {
