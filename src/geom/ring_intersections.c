@@ -10,6 +10,8 @@
 
 /* A search of a BVH costs about as much as trying so many chains in turn. */
 enum { SEARCH_COST = 512 };
+/* And building it, about so many for each chain. */
+enum { BUILD_COST = 64 };
 /* A ring with more points than this, and more rings in its box, has its edges indexed. */
 enum { MANY = 128 };
 
@@ -140,6 +142,7 @@ typedef struct {
     chain_list list;
     lam_rectangle_index index; /* Of the chains; its tree is built once it is needed. */
     lam_rectangle_ids near;
+    size_t wasted; /* Steps of the sweep that the tree would have saved. */
 } sweep;
 
 static int list_boxes(sweep *self, lam_error *err)
@@ -156,10 +159,14 @@ static int compare_with_later(sweep *self, size_t own, lam_ring_intersections *f
 {
     const chain *chains = self->list.at;
     const lam_rectangle *boxes = self->index.rectangles.at, box = boxes[own];
-    if (own + SEARCH_COST >= self->list.count || boxes[own + SEARCH_COST].min.x > box.max.x) {
-        for (size_t k = own + 1; k < self->list.count && boxes[k].min.x <= box.max.x; k++)
+    const size_t count = self->list.count;
+    const bool is_long = own + SEARCH_COST < count && boxes[own + SEARCH_COST].min.x <= box.max.x;
+    if (!is_long || self->wasted < BUILD_COST * count) {
+        size_t k = own + 1;
+        for (; k < count && boxes[k].min.x <= box.max.x; k++)
             if (boxes_meet(box, boxes[k]))
                 compare_chains(chains[own], chains[k], found);
+        self->wasted += is_long ? k - own - SEARCH_COST : 0;
         return 0;
     }
     if (self->index.tree.nodes.count == 0 && lam_rectangle_index_build(&self->index, err) < 0)
