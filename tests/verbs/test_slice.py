@@ -134,6 +134,22 @@ class Contours(Slicing):
         Path("cut.3mf").write_bytes(packages.package(root, volumes))
         self.assertEqual(self.volume(self.layers("cut.3mf", "--layer 1")), 81 - 7 - 4)
 
+    def test_inside_keeps_the_posts_that_fill_a_layer_or_carry_another(self):
+        heights = np.random.default_rng(2).uniform(0.1, 1.9, 60)
+        posts = [box((2 * i, 0, 0), (2 * i + 1, 1, top)) for i, top in enumerate(heights)]
+        posts += [box((2 * i, 0, heights[i]), (2 * i + 1, 1, 2)) for i in range(5)]
+        layers = self.layers(join(*posts), "--layer 1 --contain inside")
+        self.assertEqual([area(each) for each in layers], [5 + (heights[5:] > 1).sum(), 5])
+
+    def test_many_holes_grow_as_the_outline_shrinks(self):
+        holes = [inside_out(box((2 * x + 1, 2 * y + 1, 0.25), (2 * x + 2, 2 * y + 2, 0.75)))
+                 for x in range(33) for y in range(33)]
+        plate = join(box((0, 0, 0), (67, 67, 1)), *holes)
+        for offset, expected in ((-0.1, 66.8 ** 2 - 1089 * (1.4 + 0.01 * np.pi)),
+                                 (0.1, 67 ** 2 + 26.8 + 0.01 * np.pi - 1089 * 0.64)):
+            self.assert_close(self.volume(self.layers(plate, f"--layer 1 --offset {offset}")),
+                              expected, 2e-4)
+
     def test_threads_change_nothing(self):
         self.assertEqual(*(self.lamvox([f"slice --cusp 0.1 -j {n}", harness.KNOT]).out
                            for n in (1, 5)))
