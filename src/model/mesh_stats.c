@@ -315,7 +315,7 @@ int lam_mesh_stats_compute(const lam_mesh *mesh, lam_mesh_stats *stats, lam_erro
 
 int lam_mesh_is_watertight(const lam_mesh *mesh, lam_error *err)
 {
-    lam_mesh_stats stats;
+    lam_mesh_stats stats = {0};
     if (lam_mesh_stats_compute(mesh, &stats, err) < 0)
         return -1;
     return mesh->count > 0 && stats.finite && stats.watertight;

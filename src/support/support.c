@@ -18,8 +18,9 @@
 
 enum { FOOTPRINT_MEMORY = 4 << 20 };
 
-/* A batch with its support, as runs and as two results, takes this many times its encoded size. */
-enum { BATCH_COPIES = 10 };
+/* The memory for a supported batch, as runs and as two results: this many times its bare size as
+ * encoded, and this many bytes in each layer for a run of the shadow. */
+enum { BATCH_COPIES = 16, SHADOW_RUN_BYTES = 16 };
 
 typedef struct {
     lam_voxels base;
@@ -163,8 +164,13 @@ static int cast_shadows(supporter *self, const lam_spool *footprints, lam_error 
     footprint shadow = {0};
     lam_layer_buffer buffer = {0};
     int result = clear_layer(self, &shadow.columns, err);
-    for (size_t batch = self->batches.count; result == 0 && batch-- > 0;)
+    size_t most_runs = 0;
+    for (size_t batch = self->batches.count; result == 0 && batch-- > 0;) {
         result = shade_batch(self, footprints, batch, &shadow, &buffer, err);
+        const lam_span layers = self->batches.at[batch];
+        most_runs = LAM_MAX(most_runs, (layers.end - layers.first) * shadow.columns.runs.count);
+    }
+    self->base.batch_memory += SHADOW_RUN_BYTES * most_runs;
     lam_layer_buffer_free(&buffer);
     footprint_free(&shadow);
     return result;

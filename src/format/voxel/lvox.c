@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/checksum.h"
+#include "base/pool.h"
 #include "format/core/format.h"
 #include "format/voxel/lvox_header.h"
 
@@ -13,7 +14,7 @@
 enum { TAG_SIZE = 4, NUMBER_AT = 4, SIZE_AT = 8, LEAD_SIZE = 16, CHECKSUM_SIZE = 4 };
 
 /* A batch is enough work to be worth a claim, and still fits the processor's cache. */
-enum { FEW_LAYERS = 8, MAX_LAYERS = 32, FAIR_BATCH = 256 << 10, LARGE_BATCH = 4 << 20 };
+enum { FEW_LAYERS = 8, MAX_LAYERS = 32, FAIR_BATCH = 256 << 10, LARGE_BATCH = 8 << 20 };
 
 /* In units of their size as records: the memory for a batch with two results on their way, and for
  * the decoded forms of the layer in hand. */
@@ -91,14 +92,14 @@ static int claim_records(lam_voxels *voxels, void *scratch, lam_span *batch, lam
     workspace *work = scratch;
     work->records.size = work->next = 0;
     const uint64_t longest = lam_encoded_limit(shape_of(voxels));
+    const size_t large = lam_threads() <= 2 ? LARGE_BATCH : LARGE_BATCH / 2;
     for (uint32_t z = batch->first; z < batch->end; z++) {
         lam_bytes record;
         if (read_record(self, LAYER_TAG, z, longest, &record, err) < 0)
             return -1;
         lam_buffer_append(&work->records, record.data, record.size);
         const uint32_t count = z + 1 - batch->first;
-        if (count == MAX_LAYERS ||
-            work->records.size >= (count < FEW_LAYERS ? LARGE_BATCH : FAIR_BATCH))
+        if (count == MAX_LAYERS || work->records.size >= (count < FEW_LAYERS ? large : FAIR_BATCH))
             batch->end = z + 1;
     }
     const size_t size = work->records.size;
