@@ -11,10 +11,7 @@ static const lam_vec RAY = {.at = {1, 0.0137035999, 0.0271828183}};
 static lam_float_box box_of(const void *mesh, uint32_t id)
 {
     const lam_triangle triangle = lam_mesh_get(mesh, id);
-    lam_float_box box = lam_float_box_at(triangle.corner[0]);
-    for (int i = 1; i < 3; i++)
-        box = lam_float_box_union(box, lam_float_box_at(triangle.corner[i]));
-    return box;
+    return lam_float_box_of_points(triangle.corner, 3);
 }
 
 int lam_proximity_build(lam_proximity *self, lam_error *err)

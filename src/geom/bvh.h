@@ -41,6 +41,15 @@ static inline lam_float_box lam_float_box_union(lam_float_box a, lam_float_box b
     return a;
 }
 
+/* There is at least one point. */
+static inline lam_float_box lam_float_box_of_points(const float (*points)[3], size_t count)
+{
+    lam_float_box box = lam_float_box_at(points[0]);
+    for (size_t i = 1; i < count; i++)
+        box = lam_float_box_union(box, lam_float_box_at(points[i]));
+    return box;
+}
+
 static inline float lam_float_box_middle(const lam_float_box *box, int axis)
 {
     return box->min[axis] / 2 + box->max[axis] / 2;

@@ -28,10 +28,7 @@ lam_vec lam_ray_direction(unsigned index)
 static lam_float_box box_of_face(const void *surface, uint32_t face)
 {
     const lam_triangle triangle = lam_surface_triangle(surface, face);
-    lam_float_box box = lam_float_box_at(triangle.corner[0]);
-    for (int i = 1; i < 3; i++)
-        box = lam_float_box_union(box, lam_float_box_at(triangle.corner[i]));
-    return box;
+    return lam_float_box_of_points(triangle.corner, 3);
 }
 
 int lam_ray_caster_build(lam_ray_caster *caster, const lam_surface *surface, const bool *chosen,
