@@ -11,6 +11,7 @@ typedef struct {
     lam_mesh mesh;
     lam_indexed indexed;
     lam_points section;
+    lam_intersection_points crossings;
 } search;
 
 static int add_triangle(void *context, const lam_triangle *triangle, lam_error *err)
@@ -24,10 +25,10 @@ static int add_triangle(void *context, const lam_triangle *triangle, lam_error *
 }
 
 static int search_layers(search *self, const lam_loft *loft, size_t first, size_t end,
-                         lam_defects *defects, lam_error *err)
+                         lam_error *err)
 {
     const lam_loft_layer *bottom = &loft->layers.at[first], *top = &loft->layers.at[end - 1];
-    self->mesh.count = 0;
+    self->mesh.count = self->crossings.count = 0;
     for (size_t i = bottom->first; i < top->end; i++) {
         const lam_loft_contour *contour = &loft->contours.at[i];
         self->floor = lam_wall_rim(contour->wall, false)->z;
@@ -40,47 +41,40 @@ static int search_layers(search *self, const lam_loft *loft, size_t first, size_
         return 0;
     if (lam_indexed_from_mesh(&self->indexed, &self->mesh, 0, self->mesh.count, err) < 0)
         return -1;
-    return lam_find_intersections(&self->indexed, defects, err);
+    return lam_list_intersections(&self->indexed, &self->crossings, err);
 }
 
-/* Gives a defect to each wall that passes through a point. Returns the point's layer. */
-static ptrdiff_t flag_walls_at(search *self, const lam_loft *loft, lam_vec at, lam_error *err)
+/* Gives a defect to each wall that passes through a point. */
+static int flag_walls_at(search *self, const lam_loft *loft, lam_vec at, lam_error *err)
 {
     const lam_loft_layer *layer = loft->layers.at;
     while (layer->top < at.z && layer + 1 < loft->layers.at + loft->layers.count)
         layer++;
     for (size_t i = layer->first; i < layer->end; i++) {
         lam_loft_contour *contour = &loft->contours.at[i];
+        const lam_point p = {at.x, at.y};
+        /* No wall bulges by its own size between the heights that were checked. */
+        const double size = lam_point_distance(contour->reach.min, contour->reach.max);
+        if (!lam_rectangles_within(contour->reach, (lam_rectangle){p, p},
+                                   size + contour->tolerance))
+            continue;
         self->section.count = 0;
         if (lam_wall_cut(contour->wall, at.z, &self->section, err) < 0)
             return -1;
-        const lam_point p = {at.x, at.y};
         if (lam_point_distance(lam_polyline_nearest_on_ring(lam_polyline_of(&self->section), p),
                                p) <= contour->tolerance)
             contour->defects[at.z < lam_loft_layer_middle(layer) ? LAM_DOWN : LAM_UP] = true;
     }
-    return layer - loft->layers.at;
+    return 0;
 }
 
-/* A search tells of one place. The layers under that and over it are then searched again. */
 static int search_batch(search *self, const lam_loft *loft, size_t first, size_t end,
                         lam_error *err)
 {
-    for (size_t limit = end; first < end;) {
-        lam_defects defects = {0};
-        if (first < limit && search_layers(self, loft, first, limit, &defects, err) < 0)
-            return -1;
-        const ptrdiff_t layer = defects.count > 0 ? flag_walls_at(self, loft, defects.at, err) : 0;
-        if (layer < 0)
-            return -1;
-        if (defects.count > 1 && (size_t)layer >= first && (size_t)layer < limit) {
-            limit = (size_t)layer;
-        } else {
-            first = limit + 1;
-            limit = end;
-        }
-    }
-    return 0;
+    int result = search_layers(self, loft, first, end, err);
+    for (size_t i = 0; i < self->crossings.count && result == 0; i++)
+        result = flag_walls_at(self, loft, self->crossings.at[i], err);
+    return result;
 }
 
 int lam_loft_find_crossings(lam_loft *loft, lam_error *err)
@@ -100,5 +94,6 @@ int lam_loft_find_crossings(lam_loft *loft, lam_error *err)
     lam_mesh_free(&self.mesh);
     lam_indexed_free(&self.indexed);
     free(self.section.at);
+    free(self.crossings.at);
     return result;
 }

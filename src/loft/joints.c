@@ -350,6 +350,8 @@ static int make_joint(void *context, lam_chunk chunk, lam_error *err)
     else if (lam_loft_layer_rests(loft, index))
         self.layers[0] = layer - 1;
     self.layers[1] = over ? NULL : layer;
+    if (!layer->unsearched && !(self.layers[0] && self.layers[0]->unsearched))
+        return 0;
     lam_loft_joint_free(self.joint);
     int result = 0;
     if (self.layers[0])

@@ -129,10 +129,10 @@ LAM_CHECKED int lam_loft_extrapolate(const lam_loft *loft, const lam_loft_contou
  * not. */
 LAM_CHECKED int lam_loft_check(lam_loft *loft, lam_error *err);
 
-/* The same for crossings at any height. It is slower, and finds only some at a time. */
+/* The same for crossings at any height. It is slower. */
 LAM_CHECKED int lam_loft_find_crossings(lam_loft *loft, lam_error *err);
 
-/* Makes the joints anew. A wall that is in the way of one gets a defect. */
+/* Makes anew the joints of unsearched layers. A wall that is in the way of one gets a defect. */
 LAM_CHECKED int lam_loft_join(lam_loft *loft, lam_error *err);
 void lam_loft_joint_free(lam_loft_joint *joint);
 

@@ -23,7 +23,8 @@ typedef struct {
     uint32_t *radial;
     lam_face_bvh tree;
     lam_node_pairs tasks;
-    lam_defects *found; /* By task. */
+    lam_defects *found;             /* By task. */
+    lam_intersection_points *lists; /* By task, or NULL. */
 } search;
 
 typedef struct {
@@ -226,7 +227,17 @@ static uint32_t shared_half_edge(const lam_indexed *mesh, uint32_t face, uint32_
 typedef struct {
     const search *search;
     lam_defects defects;
+    lam_intersection_points *points; /* Or NULL. */
+    lam_error *err;
+    int status;
 } tally;
+
+static void note(tally *sum, lam_vec at)
+{
+    lam_defects_note(&sum->defects, at);
+    if (sum->points && sum->status == 0)
+        sum->status = LAM_PUSH(sum->points, at, sum->err);
+}
 
 /* `half_edge` belongs to `a`, and lies on an edge of `b`. */
 static void test_shared_edge(tally *sum, const placed_face *a, const placed_face *b,
@@ -239,9 +250,8 @@ static void test_shared_edge(tally *sum, const placed_face *a, const placed_face
     assert(of_b != LAM_NO_HALF_EDGE);
     const uint32_t tip = vertex_opposite(self->mesh, of_b);
     if (cross_at_shared_edge(self, half_edge, tip, noise_of(a, b)))
-        lam_defects_note(
-            &sum->defects,
-            lam_scale(lam_add(a->corner[half_edge % 3], a->corner[(half_edge + 1) % 3]), 0.5));
+        note(sum,
+             lam_scale(lam_add(a->corner[half_edge % 3], a->corner[(half_edge + 1) % 3]), 0.5));
 }
 
 static void test_pair(void *context, uint32_t face, uint32_t other)
@@ -266,26 +276,28 @@ static void test_pair(void *context, uint32_t face, uint32_t other)
         contact != LAM_CONTACT_EDGE && lam_contact_depth(a.corner, b.corner, contact) > noise;
     if (contact == LAM_CONTACT_AREA) {
         if (is_deep)
-            lam_defects_note(&sum->defects, lam_contact_middle(a.corner, b.corner));
+            note(sum, lam_contact_middle(a.corner, b.corner));
         return;
     }
     lam_vec ends[2];
     lam_contact_line(a.corner, b.corner, ends);
     if (is_deep || cross_at_line(sum->search, &a, &b, ends, noise))
-        lam_defects_note(&sum->defects, lam_scale(lam_add(ends[0], ends[1]), 0.5));
+        note(sum, lam_scale(lam_add(ends[0], ends[1]), 0.5));
 }
 
 static int search_task(void *context, lam_chunk chunk, lam_error *err)
 {
-    (void)err;
     const search *self = context;
-    tally sum = {.search = self};
+    tally sum = {
+        .search = self, .points = self->lists ? &self->lists[chunk.index] : NULL, .err = err};
     lam_face_bvh_pairs(&self->tree, self->tasks.at[chunk.index], test_pair, &sum);
     self->found[chunk.index] = sum.defects;
-    return 0;
+    return sum.status;
 }
 
-int lam_find_intersections(const lam_indexed *mesh, lam_defects *defects, lam_error *err)
+/* `points` may be NULL. */
+static int run_search(const lam_indexed *mesh, lam_defects *defects,
+                      lam_intersection_points *points, lam_error *err)
 {
     search self = {.mesh = mesh};
     int result = -1;
@@ -296,16 +308,40 @@ int lam_find_intersections(const lam_indexed *mesh, lam_defects *defects, lam_er
         goto done;
     if (lam_face_bvh_split_search(&self.tree, &self.tasks, err) < 0)
         goto done;
+    if (points) {
+        self.lists = lam_alloc(self.tasks.count, sizeof *self.lists, err);
+        if (!self.lists)
+            goto done;
+    }
     self.found = lam_alloc(self.tasks.count, sizeof *self.found, err);
     if (!self.found || lam_pool_for(self.tasks.count, 1, search_task, &self, err) < 0)
         goto done;
     for (size_t i = 0; i < self.tasks.count; i++)
         lam_defects_add(defects, self.found[i]);
+    for (size_t i = 0; points && i < self.tasks.count; i++)
+        for (size_t k = 0; k < self.lists[i].count; k++)
+            if (LAM_PUSH(points, self.lists[i].at[k], err) < 0)
+                goto done;
     result = 0;
 done:
+    for (size_t i = 0; self.lists && i < self.tasks.count; i++)
+        free(self.lists[i].at);
+    free(self.lists);
     free(self.found);
     free(self.tasks.at);
     lam_face_bvh_free(&self.tree);
     free(self.radial);
     return result;
+}
+
+int lam_find_intersections(const lam_indexed *mesh, lam_defects *defects, lam_error *err)
+{
+    return run_search(mesh, defects, NULL, err);
+}
+
+int lam_list_intersections(const lam_indexed *mesh, lam_intersection_points *points, lam_error *err)
+{
+    lam_defects defects = {0};
+    points->count = 0;
+    return run_search(mesh, &defects, points, err);
 }

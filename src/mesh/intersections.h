@@ -12,3 +12,9 @@
  * shallow that rounding to floats may have made them. The mesh is finite and exactly welded. */
 LAM_CHECKED int lam_find_intersections(const lam_indexed *mesh, lam_defects *defects,
                                        lam_error *err);
+
+typedef LAM_ARRAY(lam_vec) lam_intersection_points;
+
+/* Replaces `points` with one for each such pair. */
+LAM_CHECKED int lam_list_intersections(const lam_indexed *mesh, lam_intersection_points *points,
+                                       lam_error *err);
