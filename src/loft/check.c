@@ -136,6 +136,7 @@ static int index_unchecked(checker *self, const lam_loft_layer *layer, int steps
         lam_loft_contour *contour = &self->contours[i];
         if (!contour->unchecked)
             continue;
+        contour->unsearched = true;
         points->count = 0;
         for (int step = -steps; step <= steps; step++)
             if (lam_wall_cut(contour->wall, height_at(layer, step, steps), points, err) < 0)
@@ -185,7 +186,7 @@ static int check_layer(void *context, lam_chunk chunk, lam_error *err)
     lam_rectangle_index unchecked = {0};
     int result = index_unchecked(&self, layer, steps, &unchecked, err);
     if (result == 0 && unchecked.rectangles.count > 0) {
-        layer->unsearched = true;
+        layer->unsearched = layer->unjoined = true;
         result = choose_contours(&self, &unchecked, err);
     }
     for (int i = -steps; self.chosen.count > 0 && i <= steps && result == 0; i++) {

@@ -1,5 +1,7 @@
 /* Walls may cross between the heights at which their sections are checked. So their triangles are
- * searched too, some layers at a time, at n log n in the triangles. */
+ * searched too, some layers at a time, at n log n in the triangles. Only new walls that lean are
+ * searched, with the triangles near them. */
+#include "geom/bvh.h"
 #include "geom/polyline.h"
 #include "loft/parts.h"
 #include "mesh/intersections.h"
@@ -7,8 +9,11 @@
 enum { BATCHES = 16 };
 
 typedef struct {
-    double floor, rise; /* A wall's bottom rim is raised off the walls that end there. */
-    lam_mesh mesh;
+    double floor, rise;  /* A wall's bottom rim is raised off the walls that end there. */
+    lam_mesh mesh;       /* What is searched. */
+    lam_mesh wall, rest; /* The wall at hand; and those that are old or vertical. */
+    LAM_ARRAY(lam_float_box) boxes; /* Of the walls that are neither. */
+    lam_bvh tree;
     lam_indexed indexed;
     lam_points section;
     lam_intersection_points crossings;
@@ -21,22 +26,88 @@ static int add_triangle(void *context, const lam_triangle *triangle, lam_error *
     for (int i = 0; i < 3; i++)
         if ((double)raised.corner[i][2] == self->floor)
             raised.corner[i][2] = (float)(self->floor + self->rise);
-    return lam_mesh_add(&self->mesh, &raised, err);
+    return lam_mesh_add(&self->wall, &raised, err);
+}
+
+static lam_float_box box_of_triangle(const lam_triangle *triangle)
+{
+    lam_float_box box = lam_float_box_at(triangle->corner[0]);
+    for (int i = 1; i < 3; i++)
+        box = lam_float_box_union(box, lam_float_box_at(triangle->corner[i]));
+    return box;
+}
+
+static int add_wall(search *self, bool is_new, lam_error *err)
+{
+    bool leans = false;
+    for (size_t i = 0; i < self->wall.count && is_new && !leans; i++) {
+        const lam_triangle triangle = lam_mesh_get(&self->wall, i);
+        leans = lam_area_normal(&triangle).z != 0;
+    }
+    lam_float_box box = {0};
+    for (size_t i = 0; i < self->wall.count; i++) {
+        const lam_triangle triangle = lam_mesh_get(&self->wall, i);
+        if (lam_mesh_add(leans ? &self->mesh : &self->rest, &triangle, err) < 0)
+            return -1;
+        const lam_float_box own = box_of_triangle(&triangle);
+        box = i ? lam_float_box_union(box, own) : own;
+    }
+    return leans ? LAM_PUSH(&self->boxes, box, err) : 0;
+}
+
+static lam_float_box box_of_wall(const void *boxes, uint32_t id)
+{
+    return ((const lam_float_box *)boxes)[id];
+}
+
+typedef struct {
+    const lam_float_box *walls;
+    lam_float_box box;
+} wall_query;
+
+static int meets_wall(void *context, uint32_t id)
+{
+    const wall_query *query = context;
+    return lam_float_boxes_meet(&query->walls[id], &query->box);
+}
+
+static int add_near_triangles(search *self, lam_error *err)
+{
+    if (lam_bvh_build_all(&self->tree, self->boxes.count, box_of_wall, self->boxes.at, err) < 0)
+        return -1;
+    for (size_t i = 0; i < self->rest.count; i++) {
+        const lam_triangle triangle = lam_mesh_get(&self->rest, i);
+        wall_query query = {.walls = self->boxes.at, .box = box_of_triangle(&triangle)};
+        if (lam_bvh_overlap(&self->tree, &query.box, meets_wall, &query) &&
+            lam_mesh_add(&self->mesh, &triangle, err) < 0)
+            return -1;
+    }
+    return 0;
 }
 
 static int search_layers(search *self, const lam_loft *loft, size_t first, size_t end,
                          lam_error *err)
 {
     const lam_loft_layer *bottom = &loft->layers.at[first], *top = &loft->layers.at[end - 1];
-    self->mesh.count = self->crossings.count = 0;
+    lam_loft_contour *all = loft->contours.at;
+    self->mesh.count = self->rest.count = self->boxes.count = self->crossings.count = 0;
     for (size_t i = bottom->first; i < top->end; i++) {
-        const lam_loft_contour *contour = &loft->contours.at[i];
-        self->floor = lam_wall_rim(contour->wall, false)->z;
-        if ((i < bottom->end || contour->links[LAM_DOWN] == LAM_NO_CONTOUR) &&
-            lam_wall_triangles(contour->wall, bottom->bottom, top->top, add_triangle, self, err) <
-                0)
+        if (i >= bottom->end && all[i].links[LAM_DOWN] != LAM_NO_CONTOUR)
+            continue;
+        bool is_new = false;
+        for (size_t k = i; k < top->end; k = all[k].links[LAM_UP]) {
+            is_new = is_new || all[k].unsearched;
+            all[k].unsearched = false;
+        }
+        self->floor = lam_wall_rim(all[i].wall, false)->z;
+        self->wall.count = 0;
+        if (lam_wall_triangles(all[i].wall, bottom->bottom, top->top, add_triangle, self, err) < 0)
+            return -1;
+        if (add_wall(self, is_new, err) < 0)
             return -1;
     }
+    if (add_near_triangles(self, err) < 0)
+        return -1;
     if (self->mesh.count == 0)
         return 0;
     if (lam_indexed_from_mesh(&self->indexed, &self->mesh, 0, self->mesh.count, err) < 0)
@@ -92,6 +163,10 @@ int lam_loft_find_crossings(lam_loft *loft, lam_error *err)
         result = wanted ? search_batch(&self, loft, first, end, err) : 0;
     }
     lam_mesh_free(&self.mesh);
+    lam_mesh_free(&self.wall);
+    lam_mesh_free(&self.rest);
+    free(self.boxes.at);
+    lam_bvh_free(&self.tree);
     lam_indexed_free(&self.indexed);
     free(self.section.at);
     free(self.crossings.at);

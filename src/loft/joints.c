@@ -350,7 +350,7 @@ static int make_joint(void *context, lam_chunk chunk, lam_error *err)
     else if (lam_loft_layer_rests(loft, index))
         self.layers[0] = layer - 1;
     self.layers[1] = over ? NULL : layer;
-    if (!layer->unsearched && !(self.layers[0] && self.layers[0]->unsearched))
+    if (!layer->unjoined && !(self.layers[0] && self.layers[0]->unjoined))
         return 0;
     lam_loft_joint_free(self.joint);
     int result = 0;
@@ -378,7 +378,11 @@ int lam_loft_join(lam_loft *loft, lam_error *err)
 {
     if (!loft->joints)
         loft->joints = lam_alloc(2 * loft->layers.count, sizeof *loft->joints, err);
-    return loft->joints ? lam_pool_for(2 * loft->layers.count, 1, make_joint, loft, err) : -1;
+    if (!loft->joints || lam_pool_for(2 * loft->layers.count, 1, make_joint, loft, err) < 0)
+        return -1;
+    for (size_t i = 0; i < loft->layers.count; i++)
+        loft->layers.at[i].unjoined = false;
+    return 0;
 }
 
 void lam_loft_joint_free(lam_loft_joint *joint)

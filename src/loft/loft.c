@@ -181,9 +181,11 @@ static int build_walls(lam_loft *loft, lam_error *err)
             continue;
         if (refuse_intersections(loft, err) < 0)
             return -1;
-        if (lam_loft_join(loft, err) < 0)
-            return -1;
         if (lam_loft_find_crossings(loft, err) < 0)
+            return -1;
+        if (retry_all(loft))
+            continue;
+        if (lam_loft_join(loft, err) < 0)
             return -1;
         if (!retry_all(loft))
             return 0;

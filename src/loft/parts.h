@@ -37,6 +37,7 @@ typedef struct {
     bool defects[3];       /* What the last check found, by side. */
     bool stale;            /* Its wall must be made anew. */
     bool unchecked;        /* Its wall has not been checked. */
+    bool unsearched;       /* For crossings, since it was checked. */
     double tolerance;      /* Of its curve. */
     lam_spline curve;      /* None while it is yet to be fitted. */
     lam_wall *wall, *kept; /* That of its branch; and the same in the contour that owns it. */
@@ -53,6 +54,7 @@ typedef struct {
     size_t first, end;
     lam_rectangle_index index; /* Of their bounds, counted from `first`. */
     lam_bvh linked[2];         /* The same of those that were first linked, down and up. */
+    bool unjoined;             /* Since a wall in it was made. */
     bool unsearched;           /* For crossings, since a wall in it was made. */
 } lam_loft_layer;
 
@@ -132,7 +134,7 @@ LAM_CHECKED int lam_loft_check(lam_loft *loft, lam_error *err);
 /* The same for crossings at any height. It is slower. */
 LAM_CHECKED int lam_loft_find_crossings(lam_loft *loft, lam_error *err);
 
-/* Makes anew the joints of unsearched layers. A wall that is in the way of one gets a defect. */
+/* Makes anew the joints of unjoined layers. A wall that is in the way of one gets a defect. */
 LAM_CHECKED int lam_loft_join(lam_loft *loft, lam_error *err);
 void lam_loft_joint_free(lam_loft_joint *joint);
 
