@@ -22,6 +22,7 @@ typedef struct {
 static inline bool lam_float_boxes_meet(const lam_float_box *a, const lam_float_box *b)
 {
     bool meet = true;
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++)
         meet &= (a->min[axis] <= b->max[axis]) & (b->min[axis] <= a->max[axis]);
     return meet;
@@ -34,6 +35,7 @@ static inline lam_float_box lam_float_box_at(const float point[3])
 
 static inline lam_float_box lam_float_box_union(lam_float_box a, lam_float_box b)
 {
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
         a.min[axis] = LAM_MIN(a.min[axis], b.min[axis]);
         a.max[axis] = LAM_MAX(a.max[axis], b.max[axis]);

@@ -1,18 +1,18 @@
 /* Walls may cross between the heights at which their sections are checked. So their triangles are
- * searched too, some layers at a time, at n log n in the triangles. Only new walls that lean are
- * searched, with the triangles near them. */
+ * searched too, some layers at a time, at n log n in the triangles. Only new triangles that lean
+ * are searched, with those near them. */
 #include "geom/bvh.h"
 #include "geom/polyline.h"
 #include "loft/parts.h"
 #include "mesh/intersections.h"
 
-enum { BATCHES = 16 };
+enum { BATCHES = 16, BOX_TRIANGLES = 32 };
 
 typedef struct {
     double floor, rise;  /* A wall's bottom rim is raised off the walls that end there. */
     lam_mesh mesh;       /* What is searched. */
-    lam_mesh wall, rest; /* The wall at hand; and those that are old or vertical. */
-    LAM_ARRAY(lam_float_box) boxes; /* Of the walls that are neither. */
+    lam_mesh wall, rest; /* The wall at hand; and old or vertical triangles. */
+    LAM_ARRAY(lam_float_box) boxes; /* Around the others, some at a time. */
     lam_bvh tree;
     lam_indexed indexed;
     lam_points section;
@@ -39,46 +39,47 @@ static lam_float_box box_of_triangle(const lam_triangle *triangle)
 
 static int add_wall(search *self, bool is_new, lam_error *err)
 {
-    bool leans = false;
-    for (size_t i = 0; i < self->wall.count && is_new && !leans; i++) {
-        const lam_triangle triangle = lam_mesh_get(&self->wall, i);
-        leans = lam_area_normal(&triangle).z != 0;
-    }
-    lam_float_box box = {0};
+    size_t suspects = 0;
     for (size_t i = 0; i < self->wall.count; i++) {
         const lam_triangle triangle = lam_mesh_get(&self->wall, i);
-        if (lam_mesh_add(leans ? &self->mesh : &self->rest, &triangle, err) < 0)
+        const bool suspect = is_new && lam_area_normal(&triangle).z != 0;
+        if (lam_mesh_add(suspect ? &self->mesh : &self->rest, &triangle, err) < 0)
             return -1;
+        if (!suspect)
+            continue;
         const lam_float_box own = box_of_triangle(&triangle);
-        box = i ? lam_float_box_union(box, own) : own;
+        if (suspects++ % BOX_TRIANGLES == 0 && LAM_PUSH(&self->boxes, own, err) < 0)
+            return -1;
+        lam_float_box *last = &self->boxes.at[self->boxes.count - 1];
+        *last = lam_float_box_union(*last, own);
     }
-    return leans ? LAM_PUSH(&self->boxes, box, err) : 0;
+    return 0;
 }
 
-static lam_float_box box_of_wall(const void *boxes, uint32_t id)
+static lam_float_box stored_box(const void *boxes, uint32_t id)
 {
     return ((const lam_float_box *)boxes)[id];
 }
 
 typedef struct {
-    const lam_float_box *walls;
+    const lam_float_box *boxes;
     lam_float_box box;
-} wall_query;
+} box_query;
 
-static int meets_wall(void *context, uint32_t id)
+static int meets_box(void *context, uint32_t id)
 {
-    const wall_query *query = context;
-    return lam_float_boxes_meet(&query->walls[id], &query->box);
+    const box_query *query = context;
+    return lam_float_boxes_meet(&query->boxes[id], &query->box);
 }
 
 static int add_near_triangles(search *self, lam_error *err)
 {
-    if (lam_bvh_build_all(&self->tree, self->boxes.count, box_of_wall, self->boxes.at, err) < 0)
+    if (lam_bvh_build_all(&self->tree, self->boxes.count, stored_box, self->boxes.at, err) < 0)
         return -1;
     for (size_t i = 0; i < self->rest.count; i++) {
         const lam_triangle triangle = lam_mesh_get(&self->rest, i);
-        wall_query query = {.walls = self->boxes.at, .box = box_of_triangle(&triangle)};
-        if (lam_bvh_overlap(&self->tree, &query.box, meets_wall, &query) &&
+        box_query query = {.boxes = self->boxes.at, .box = box_of_triangle(&triangle)};
+        if (lam_bvh_overlap(&self->tree, &query.box, meets_box, &query) &&
             lam_mesh_add(&self->mesh, &triangle, err) < 0)
             return -1;
     }

@@ -16,13 +16,19 @@ enum {
 
 #define NO_FIT UINT32_MAX
 
-static lam_float_box box_of_face(const void *context, uint32_t face)
+static inline lam_float_box box_of_face(const void *context, uint32_t face)
 {
     const lam_indexed *mesh = context;
     const uint32_t *vertex = mesh->faces.at[face].vertex;
-    lam_float_box box = lam_float_box_at(mesh->vertices.at[vertex[0]].at);
-    for (int i = 1; i < 3; i++)
-        box = lam_float_box_union(box, lam_float_box_at(mesh->vertices.at[vertex[i]].at));
+    const float *a = mesh->vertices.at[vertex[0]].at, *b = mesh->vertices.at[vertex[1]].at;
+    const float *c = mesh->vertices.at[vertex[2]].at;
+    lam_float_box box;
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; axis++) {
+        const float low = LAM_MIN(a[axis], b[axis]), high = LAM_MAX(a[axis], b[axis]);
+        box.min[axis] = LAM_MIN(low, c[axis]);
+        box.max[axis] = LAM_MAX(high, c[axis]);
+    }
     return box;
 }
 
