@@ -4,6 +4,7 @@
 #include "cli/load/voxels.h"
 #include "cli/scope.h"
 #include "cli/shard_options.h"
+#include "format/stack/stack.h"
 #include "tools/tools.h"
 
 typedef struct {
@@ -32,7 +33,7 @@ static const cli_option options[] = {
     {0},
 };
 
-/* Voxels that come from a file are kept first, since all of it must be read. */
+/* Voxels that must all be read are kept first. */
 static lam_voxels *take_shard(cli_run *run, lam_voxels *voxels, const lam_shard *shard,
                               lam_error *err)
 {
@@ -60,6 +61,8 @@ static int voxelize(cli_run *run, const void *given, lam_error *err)
                              : cli_voxelize_parts(run, &input, count, &args->names, err);
     if (voxels && lam_shard_is_set(&args->shard))
         voxels = take_shard(run, voxels, &args->shard, err);
+    else if (voxels && lam_stack_of(voxels)) /* It gets the fingerprint of its shards. */
+        voxels = cli_fingerprinted(run, voxels, err);
     return voxels ? cli_write_unchanged(run, voxels, err) : -1;
 }
 

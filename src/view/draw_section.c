@@ -101,6 +101,7 @@ static int draw_layer(lam_view_output *output, const lam_view *view, lam_voxels 
                    .grid = header->grid,
                    .plane = lam_plane_horizontal(0)};
     self.plane.origin = lam_grid_take_origin(&self.grid);
+    lam_voxels_narrow(voxels, (lam_span){.first = self.z, .end = self.z + 1});
     /* An empty section is warned of once, by the sketch. */
     const lam_listener *listener = err->listener;
     err->listener = style == LAM_OUTLINE_SMOOTH ? NULL : listener;

@@ -229,6 +229,7 @@ static int draw(const lam_framebuffer *framebuffer, lam_voxels *voxels, bool onl
             !self->planes[axis].edge_on && (!only_cut || axis == framebuffer->cut.axis);
     }
     apply_cut(self, header);
+    lam_voxels_narrow(voxels, self->kept[LAM_Z]);
     classify_values(self, header);
 
     seam_layers *held = &self->held;

@@ -2,6 +2,7 @@
 
 import io
 import shutil
+import subprocess
 import unittest
 import zipfile
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 import lvox
-from harness import TestCase
+from harness import TestCase, snapshot
 
 COLORS = np.array([(0, 0, 0, 0), (0, 90, 158, 255), (166, 33, 98, 255), (200, 189, 3, 255)], "u1")
 
@@ -71,6 +72,68 @@ class Stacks(TestCase):
                 self.assert_same(back.values, expected.astype(back.values.dtype))
                 self.assertEqual(tuple(back.pitch), (1, 2, 3))
         self.lamvox("info 0", says="states no pitch")
+
+    def test_dithered_layers_read_back(self):
+        values = np.random.default_rng(3).integers(1, 4, (3, 9, 700))
+        values[:, :, :90] = values[:, 4, 300:] = 0
+        values[:, :, 400:600] = 2
+        lvox.write("part.lvox", lvox.Voxels(values))
+        for i, way in enumerate(("", "--flip x", "--flip xy --pixels palette", "--to bmp")):
+            with self.subTest(way):
+                self.lamvox(f"bitmap part.lvox {way} -o {i}")
+                self.assert_same(self.voxels(f"convert {i}").values, values)
+                self.lamvox(f"bitmap {i} -o again{i}")
+                self.assert_same(self.voxels(f"convert again{i}").values, values)
+
+    def saved_again(self, save_again):
+        """Check that seeded stacks read the same once another program has saved their images."""
+        rng = np.random.default_rng(4)
+        for i, pixels in enumerate(("rgba", "palette", "grey", "mono") * 3):
+            blocks = rng.integers(0, 2 if pixels == "mono" else 4, (2, 6, rng.integers(4, 40)))
+            values = blocks.repeat(3, 1).repeat(rng.integers(1, 90, blocks.shape[2]), 2)
+            with self.subTest(i=i, pixels=pixels):
+                lvox.write(f"{i}.lvox", lvox.Voxels(values))
+                self.lamvox(f"bitmap {i}.lvox --pixels {pixels} -o {i}")
+                for path in Path(str(i)).glob("*.png"):
+                    before = path.read_bytes()
+                    save_again(path)
+                    self.assertNotEqual(path.read_bytes(), before)
+                self.assert_same(self.voxels(f"convert {i}").values, values)
+
+    def test_images_saved_again_by_pillow(self):
+        self.saved_again(lambda path: Image.open(io.BytesIO(path.read_bytes())).save(path))
+
+    @unittest.skipUnless(shutil.which("convert"), "ImageMagick is not installed")
+    def test_images_saved_again_by_imagemagick(self):
+        self.saved_again(lambda path: subprocess.run(["convert", path, path], check=True))
+
+    def test_only_the_layers_wanted_are_decoded(self):
+        values = noise(3)
+        lvox.write("part.lvox", lvox.Voxels(values))
+        self.lamvox("bitmap part.lvox -o s")
+        Path("s/slice_0009.png").write_bytes(b"no image")
+        for name in ("s", shutil.make_archive("s", "zip", "s"),
+                     shutil.make_archive("s", "tar", "s")):
+            with self.subTest(name):
+                self.assert_same(self.voxels(f"voxelize {name} --layers 2:5").values, values[2:5])
+                self.lamvox(f"bitmap {name} --layers 2:5 --force -o some")
+                for ending in ("png", "svg"):
+                    self.lamvox(f"view {name} --index 3 --size 64x64 --force -o a.{ending}")
+                    self.lamvox(f"view part.lvox --index 3 --size 64x64 --force -o b.{ending}")
+                    self.assertEqual(*(Path(f"{n}.{ending}").read_bytes().split(b"</title>")[-1]
+                                       for n in "ab"))
+                self.lamvox(f"view {name} --index 9 -o c.png", status=2, says="slice_0009.png")
+
+    def test_shards_of_a_stack_join_unless_an_image_has_changed(self):
+        lvox.write("part.lvox", lvox.Voxels(noise(3)))
+        self.lamvox("bitmap part.lvox -o s")
+        self.lamvox("bitmap s -o whole")
+        self.lamvox("bitmap s --shard 1/2 -o out")
+        shutil.copytree("out", "stale")
+        self.lamvox(f"bitmap {shutil.make_archive('s', 'zip', 's')} --shard 2/2 -o out")
+        self.assertEqual(snapshot("out"), snapshot("whole"))
+        shutil.copy("s/slice_0001.png", "s/slice_0000.png")
+        self.lamvox("bitmap s --shard 2/2 -o stale", status=2, says="fingerprint")
 
     def test_a_picture_cut_short_is_refused(self):
         for ending in ("png", "bmp", "tif"):

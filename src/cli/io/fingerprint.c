@@ -4,6 +4,7 @@
 #include "cli/io/save.h"
 #include "cli/own.h"
 #include "cli/scope.h"
+#include "format/stack/stack.h"
 #include "model/fingerprint.h"
 #include "voxel/recode.h"
 
@@ -16,7 +17,14 @@ lam_voxels *cli_fingerprinted(cli_run *run, lam_voxels *voxels, lam_error *err)
 {
     if (!voxels || !awaits_fingerprint(&voxels->header))
         return voxels;
-    return cli_own_voxels(run, lam_voxels_fingerprinting(voxels, err), err);
+    const lam_stack *stack = lam_stack_of(voxels);
+    if (!stack)
+        return cli_own_voxels(run, lam_voxels_fingerprinting(voxels, err), err);
+    uint64_t hash;
+    if (lam_stack_digest(stack, &hash, err) < 0)
+        return NULL;
+    voxels->header.fingerprint = lam_fingerprint(&voxels->header, hash);
+    return voxels;
 }
 
 int cli_write_unchanged(cli_run *run, lam_voxels *voxels, lam_error *err)

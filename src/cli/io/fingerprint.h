@@ -3,7 +3,8 @@
  * A shard of a mesh or of slices is made without the other layers, so their voxels get a
  * fingerprint of the geometry. A filter that accepts shards derives its own from its input's and
  * its options. Every other verb writes none: its voxels are all read by whichever verb takes a
- * shard of them, and that one computes the fingerprint from their values. */
+ * shard of them, and that one computes the fingerprint from their values. A stack of images
+ * gives a digest of its files instead, so that only the shard's images are decoded. */
 #pragma once
 
 #include "cli/run.h"

@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/memory.h"
+#include "model/layer.h"
 #include "model/printer.h"
 
 /* Colours are four bytes of RGBA, red lowest. Whatever is wholly transparent is 0. */
@@ -41,10 +42,15 @@ typedef struct {
     uint32_t palette[256];
 } lam_image_info;
 
-/* Takes the description of an image, and then each row. */
+/* Takes the description of an image, and then each row. One that has `add_runs` may be started over
+ * for the same image, and must refuse what is past the limits of a layer. */
 typedef struct {
     int (*start)(void *context, const lam_image_info *image, lam_error *err);
     int (*add_row)(void *context, const lam_image_info *image, const uint8_t *row, lam_error *err);
+    /* Takes a row in place of add_row(), of an image whose samples all mean what they say. The runs
+     * count bytes if a pixel has one sample, and else pixels of four bytes, the first lowest. May
+     * be NULL. */
+    int (*add_runs)(void *context, lam_row runs, lam_error *err);
     void *context;
 } lam_image_sink;
 

@@ -1,6 +1,7 @@
 /* The images of a stack as a source of voxels. */
 #include <stdio.h>
 
+#include "base/simd.h"
 #include "format/stack/stats.h"
 
 typedef struct {
@@ -10,9 +11,19 @@ typedef struct {
     uint32_t grey_step; /* 0 if the voxels are materials. */
 } source;
 
+/* A row of so many runs is looked over for voxels to pack. */
+enum { MANY_RUNS = 24, KNOWN_VALUES = 256 };
+
+typedef struct {
+    uint32_t stored;
+    int voxel; /* Or -1 for an entry that is not in use. */
+} known_value;
+
 typedef struct {
     lam_image_loader loader;
     lam_layer one, both;
+    known_value known[KNOWN_VALUES]; /* By hash, for the image at hand. */
+    LAM_ARRAY(uint8_t) dense;        /* A row's voxels. */
 } scratch;
 
 static const uint32_t OVERLAP = UINT32_MAX;
@@ -33,43 +44,115 @@ static int voxel_of(const source *self, const lam_bitmap *bitmap, uint32_t serie
     return lam_stack_look_up(stack, pixel) == 0 ? 0 : -1;
 }
 
-static int convert_row(const source *self, const lam_bitmap *bitmap, uint32_t series, uint32_t y,
-                       lam_layer *layer, lam_error *err)
+/* An image on its way to voxels. */
+typedef struct {
+    const source *source;
+    scratch *work;
+    uint32_t series;
+} conversion;
+
+static inline int look_up(const conversion *self, uint32_t stored)
 {
-    const lam_stack *stack = self->stack;
+    known_value *known = &self->work->known[lam_pixel_hash(stored) % KNOWN_VALUES];
+    if (known->stored != stored || known->voxel < 0)
+        *known = (known_value){
+            .stored = stored,
+            .voxel = voxel_of(self->source, &self->work->loader.bitmap, self->series, stored)};
+    return known->voxel;
+}
+
+/* These two return a run that is not in the legend, or else NULL. */
+static const lam_run *put_runs(const conversion *self, lam_row row, lam_row_writer *writer)
+{
+    const bool flip = self->source->stack->flip_x;
+    const uint32_t width = row.end[-1].end;
+    const size_t count = lam_row_count(row);
+    for (size_t i = 0; i < count; i++) {
+        const lam_run *run = row.begin + (flip ? count - 1 - i : i);
+        const int voxel = look_up(self, run->value);
+        if (voxel < 0)
+            return run;
+        const uint32_t start = flip && run > row.begin ? run[-1].end : 0;
+        lam_row_extend(writer, flip ? width - start : run->end, (uint32_t)voxel);
+    }
+    return NULL;
+}
+
+/* Writes up to LAM_PACKED_PADDING bytes past the row. */
+static const lam_run *put_dense(const conversion *self, lam_row row, uint8_t *dense)
+{
+    enum { STEP = 32 };
+    const uint32_t width = row.end[-1].end;
+    uint32_t x = 0;
+    for (const lam_run *run = row.begin; run < row.end; run++) {
+        const int voxel = look_up(self, run->value);
+        if (voxel < 0)
+            return run;
+        const uint32_t end = run->end;
+        memset(dense + x, voxel, STEP);
+        if (end - x > STEP)
+            memset(dense + x, voxel, end - x);
+        x = end;
+    }
+    if (!self->source->stack->flip_x)
+        return NULL;
+    for (x = 0; x < width / 2; x++) {
+        const uint8_t voxel = dense[x];
+        dense[x] = dense[width - 1 - x];
+        dense[width - 1 - x] = voxel;
+    }
+    return NULL;
+}
+
+static int convert_row(const conversion *self, uint32_t y, lam_layer *layer, lam_error *err)
+{
+    const lam_stack *stack = self->source->stack;
+    const lam_bitmap *bitmap = &self->work->loader.bitmap;
     const uint32_t from_top = stack->flip_y ? y : layer->height - 1 - y;
     const lam_row row = lam_bitmap_row(bitmap, from_top);
-    const size_t count = lam_row_count(row);
+    const bool packs = self->source->base.packs && lam_row_count(row) >= MANY_RUNS;
     lam_row_writer writer;
-    if (lam_row_begin(layer, count, &writer, err) < 0)
+    if (lam_row_begin(layer, packs ? layer->width : lam_row_count(row), &writer, err) < 0)
         return -1;
-    for (size_t i = 0; i < count; i++) {
-        const lam_run *run = row.begin + (stack->flip_x ? count - 1 - i : i);
-        const uint32_t start = run > row.begin ? run[-1].end : 0;
-        const int value = voxel_of(self, bitmap, series, run->value);
-        if (value < 0)
-            return lam_fail(err, LAM_EDATA, "column %u, row %u is %s, which is not in the legend",
-                            start, from_top,
-                            lam_stack_pixel_text(stack, lam_stack_pixel(stack, bitmap, run->value),
-                                                 bitmap->type.bits)
-                                .text);
-        lam_row_extend(&writer, stack->flip_x ? layer->width - start : run->end, (uint32_t)value);
+    uint8_t *dense = self->work->dense.at;
+    const lam_run *stray = packs ? put_dense(self, row, dense) : put_runs(self, row, &writer);
+    if (stray) {
+        const uint32_t pixel = lam_stack_pixel(stack, bitmap, stray->value);
+        return lam_fail(err, LAM_EDATA, "column %u, row %u is %s, which is not in the legend",
+                        stray > row.begin ? stray[-1].end : 0, from_top,
+                        lam_stack_pixel_text(stack, pixel, bitmap->type.bits).text);
+    }
+    if (packs) {
+        if (lam_packed_reserve(&layer->packed, layer->width, err) < 0)
+            return -1;
+        lam_row_extend_by_bytes(&writer, &layer->packed, 0, dense, layer->width);
     }
     lam_row_end(layer, writer);
     return 0;
 }
 
-static int convert_image(const source *self, const lam_bitmap *bitmap, uint32_t series,
-                         lam_layer *layer, lam_error *err)
+/* Converts the image that has been loaded. */
+LAM_VECTORIZED static int convert_image(const source *self, scratch *work, uint32_t series,
+                                        lam_layer *layer, lam_error *err)
 {
+    const lam_image_type *type = &work->loader.bitmap.type;
     const uint32_t *size = self->base.header.grid.size;
-    if (bitmap->type.width != size[LAM_X] || bitmap->type.height != size[LAM_Y])
-        return lam_fail(err, LAM_EDATA, "it has %u x %u pixels, and the stack %u x %u",
-                        bitmap->type.width, bitmap->type.height, size[LAM_X], size[LAM_Y]);
-    int status = lam_layer_start(layer, size[LAM_X], size[LAM_Y], err);
-    for (uint32_t y = 0; y < size[LAM_Y] && status == 0; y++)
-        status = convert_row(self, bitmap, series, y, layer, err);
-    return status;
+    if (type->width != size[LAM_X] || type->height != size[LAM_Y])
+        return lam_fail(err, LAM_EDATA, "it has %u x %u pixels, and the stack %u x %u", type->width,
+                        type->height, size[LAM_X], size[LAM_Y]);
+    if (lam_layer_start(layer, size[LAM_X], size[LAM_Y], err) < 0)
+        return -1;
+    if (LAM_RESERVE(&work->dense, size[LAM_X] + LAM_PACKED_PADDING, err) < 0)
+        return -1;
+    memset(work->dense.at + size[LAM_X], 0, LAM_PACKED_PADDING);
+    for (size_t i = 0; i < KNOWN_VALUES; i++)
+        work->known[i].voxel = -1;
+    const conversion image = {.source = self, .work = work, .series = series};
+    for (uint32_t y = 0; y < size[LAM_Y]; y++)
+        if (convert_row(&image, y, layer, err) < 0)
+            return -1;
+    lam_packed_compress(&layer->packed);
+    return 0;
 }
 
 static uint32_t either(uint32_t a, uint32_t b, uint32_t overlap)
@@ -107,8 +190,7 @@ static int make(lam_voxels *voxels, void *state, uint32_t z, lam_layer *layer, l
         work->loader.bitmap.as_stored = stack->has_legend;
         if (lam_image_load(&stack->archive, file, &work->loader, err) < 0)
             return -1;
-        if (convert_image(self, &work->loader.bitmap, series, series ? &work->one : layer, err) <
-                0 ||
+        if (convert_image(self, work, series, series ? &work->one : layer, err) < 0 ||
             (series > 0 && overlay(layer, work, err) < 0))
             return lam_archive_fail_in(&stack->archive, file, err);
     }
@@ -130,6 +212,7 @@ static void free_scratch(void *state)
     lam_image_loader_free(&work->loader);
     lam_layer_free(&work->one);
     lam_layer_free(&work->both);
+    free(work->dense.at);
 }
 
 static void free_source(lam_voxels *voxels)
@@ -141,7 +224,8 @@ static const lam_voxels_class methods = {.scratch_size = sizeof(scratch),
                                          .claim = lam_claim_one_layer,
                                          .make = make,
                                          .free_scratch = free_scratch,
-                                         .free_state = free_source};
+                                         .free_state = free_source,
+                                         .starts_anywhere = true};
 
 static int name_series(lam_stack *stack, lam_error *err)
 {
@@ -214,6 +298,16 @@ static int infer_header(source *self, lam_stack *stack, const lam_stack_stats *s
     return 0;
 }
 
+/* Only a mixture of model materials is likely to be dithered. */
+static bool may_be_dithered(const lam_stack *stack)
+{
+    const lam_materials *materials = &stack->header.materials;
+    uint32_t models = 0;
+    for (uint32_t i = 0; i < materials->count; i++)
+        models += materials->at[i].role == LAM_ROLE_MODEL;
+    return !stack->split && models > 1 && materials->count < LAM_PACKED;
+}
+
 static int prepare(source *self, lam_stack *stack, lam_error *err)
 {
     const char *name = stack->archive.name;
@@ -244,6 +338,7 @@ static int prepare(source *self, lam_stack *stack, lam_error *err)
     if (lam_header_copy(&self->base.header, header, err) < 0)
         return -1;
     lam_materials_normalize(&self->base.header.materials, err);
+    self->base.packs = may_be_dithered(stack);
     self->stack = stack;
     return 0;
 }
@@ -267,4 +362,9 @@ lam_voxels *lam_stack_into_voxels(lam_stack *stack, lam_error *err)
     else
         lam_stack_close(stack);
     return voxels;
+}
+
+const lam_stack *lam_stack_of(const lam_voxels *voxels)
+{
+    return voxels->methods == &methods ? ((const source *)voxels)->stack : NULL;
 }

@@ -53,11 +53,17 @@ int lam_stack_look_up(const lam_stack *stack, uint32_t pixel);
  * too it takes 1 mm, and returns false. */
 bool lam_stack_complete_pitch(lam_stack *stack, lam_vec pitch);
 
+/* A hash of the bytes of every image, and of what their pixels mean. None is decoded. */
+LAM_CHECKED int lam_stack_digest(const lam_stack *stack, uint64_t *hash, lam_error *err);
+
 /* The voxels of a found stack, which must outlive them. */
 lam_voxels *lam_stack_voxels(lam_stack *stack, lam_error *err);
 
 /* The same for an opened stack, which is closed with the voxels, or at once on failure. */
 lam_voxels *lam_stack_into_voxels(lam_stack *stack, lam_error *err);
+
+/* The stack that these voxels come straight from, or NULL. */
+const lam_stack *lam_stack_of(const lam_voxels *voxels);
 
 /* Checks a found stack on its own and against the printer in its header, and decides its size. */
 LAM_CHECKED int lam_stack_check(lam_stack *stack, lam_findings *findings, lam_error *err);

@@ -19,10 +19,11 @@ typedef struct {
     workspace *workspaces;
 } counter;
 
-static inline void add_count(lam_pixel_histogram *table, lam_pixel_count bin)
+/* Returns the bin that has the count, or NULL if the table is full. */
+static lam_pixel_count *add_count(lam_pixel_histogram *table, lam_pixel_count bin)
 {
     const size_t size = LAM_COUNT(table->buckets);
-    size_t bucket = (bin.pixel * UINT32_C(2654435761) >> 19) % size;
+    size_t bucket = lam_pixel_hash(bin.pixel) % size;
     while (table->buckets[bucket] && table->at[table->buckets[bucket] - 1].pixel != bin.pixel)
         bucket = (bucket + 1) % size;
     if (table->buckets[bucket]) {
@@ -30,6 +31,37 @@ static inline void add_count(lam_pixel_histogram *table, lam_pixel_count bin)
     } else if (table->count < LAM_MAX_HISTOGRAM_BINS) {
         table->at[table->count++] = bin;
         table->buckets[bucket] = (uint16_t)table->count;
+    } else {
+        return NULL;
+    }
+    return &table->at[table->buckets[bucket] - 1];
+}
+
+static void count_pixels(lam_pixel_histogram *table, const lam_stack *stack,
+                         const lam_bitmap *bitmap, size_t slot)
+{
+    /* The bins of stored values that have been seen, by hash. */
+    struct {
+        uint32_t stored;
+        lam_pixel_count *bin;
+    } known[256] = {0};
+    for (uint32_t y = 0; y < bitmap->type.height; y++) {
+        const lam_row row = lam_bitmap_row(bitmap, y);
+        uint32_t x = 0;
+        for (const lam_run *run = row.begin; run < row.end; x = run++->end) {
+            const size_t i = lam_pixel_hash(run->value) % LAM_COUNT(known);
+            if (known[i].bin && known[i].stored == run->value) {
+                known[i].bin->count += run->end - x;
+                continue;
+            }
+            const lam_pixel_count first = {.pixel = lam_stack_pixel(stack, bitmap, run->value),
+                                           .column = x,
+                                           .row = y,
+                                           .slot = slot,
+                                           .count = run->end - x};
+            known[i].stored = run->value;
+            known[i].bin = add_count(table, first);
+        }
     }
 }
 
@@ -58,16 +90,7 @@ static int count_image(void *context, unsigned worker, lam_buffer *result, lam_e
     lam_pixel_histogram *table = &work->histogram;
     table->count = 0;
     memset(table->buckets, 0, sizeof table->buckets);
-    for (uint32_t y = 0; y < bitmap->type.height; y++) {
-        const lam_row row = lam_bitmap_row(bitmap, y);
-        uint32_t x = 0;
-        for (const lam_run *run = row.begin; run < row.end; x = run++->end)
-            add_count(table, (lam_pixel_count){.pixel = lam_stack_pixel(stack, bitmap, run->value),
-                                               .column = x,
-                                               .row = y,
-                                               .slot = work->slot,
-                                               .count = run->end - x});
-    }
+    count_pixels(table, stack, bitmap, work->slot);
     lam_buffer_append(result, table->at, table->count * sizeof *table->at);
     return lam_buffer_status(result, err);
 }

@@ -12,6 +12,12 @@ typedef struct {
     uint64_t count;
 } lam_pixel_count;
 
+/* Thirteen bits, whose lowest too depend on every channel. */
+static inline uint32_t lam_pixel_hash(uint32_t pixel)
+{
+    return (pixel ^ pixel >> 15) * UINT32_C(2654435761) >> 19;
+}
+
 /* The first values to be seen, in that order. All zero is an empty table. */
 typedef struct {
     uint32_t count;

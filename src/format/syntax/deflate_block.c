@@ -4,6 +4,9 @@
 
 enum { DYNAMIC_BLOCK = 2, FEW_ZEROS = 17, MANY_ZEROS = 18 };
 
+const uint8_t lam_code_length_order[LAM_CODE_LENGTH_SYMBOLS] = {16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
+                                                                11, 4,  12, 3, 13, 2, 14, 1, 15};
+
 void lam_length_codes(const lam_bits codes[LAM_LENGTH_SYMBOLS], lam_bits *by_length)
 {
     for (uint32_t length = LAM_SHORTEST_MATCH; length < LAM_LONGEST_MATCH;) {
@@ -19,8 +22,6 @@ void lam_length_codes(const lam_bits codes[LAM_LENGTH_SYMBOLS], lam_bits *by_len
 void lam_block_header_put(lam_bit_writer *writer, const lam_block_header *header)
 {
     static const uint8_t own[19] = {4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 5, 5, 5, 5, 5, 5, 4, 4};
-    static const uint8_t order[19] = {16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
-                                      11, 4,  12, 3, 13, 2, 14, 1, 15};
     lam_bits codes[LAM_COUNT(own)];
     lam_huffman_codes(own, LAM_COUNT(own), codes);
 
@@ -29,7 +30,7 @@ void lam_block_header_put(lam_bit_writer *writer, const lam_block_header *header
     lam_bits_put(writer, (lam_bits){header->distance_count - 1, 5});
     lam_bits_put(writer, (lam_bits){LAM_COUNT(own) - 4, 4});
     for (size_t i = 0; i < LAM_COUNT(own); i++)
-        lam_bits_put(writer, (lam_bits){own[order[i]], 3});
+        lam_bits_put(writer, (lam_bits){own[lam_code_length_order[i]], 3});
     for (size_t i = 0; i < LAM_LENGTH_SYMBOLS;) {
         size_t zeros = 0;
         while (zeros < 138 && i + zeros < LAM_LENGTH_SYMBOLS && header->lengths[i + zeros] == 0)

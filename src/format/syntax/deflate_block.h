@@ -14,6 +14,7 @@ enum {
     LAM_LONGEST_MATCH_SYMBOL = 285,
     LAM_LENGTH_SYMBOLS = 286, /* With the literals. */
     LAM_DISTANCE_SYMBOLS = 30,
+    LAM_CODE_LENGTH_SYMBOLS = 19,
     LAM_LONGEST_WRITE = 56,      /* Bits. */
     LAM_BLOCK_HEADER_ROOM = 256, /* Bytes. */
     LAM_ZLIB_HEADER = 0x0178,    /* Deflate with a window of 32 KiB. */
@@ -67,6 +68,9 @@ typedef struct {
     size_t distance_count;
     bool last;
 } lam_block_header;
+
+/* The order in which a header gives the code for the code lengths. */
+extern const uint8_t lam_code_length_order[LAM_CODE_LENGTH_SYMBOLS];
 
 void lam_block_header_put(lam_bit_writer *writer, const lam_block_header *header);
 
