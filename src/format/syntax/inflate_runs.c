@@ -147,7 +147,7 @@ static inline uint32_t read_matches(bit_reader *in, const prefix_code *code,
     do {
         const uint64_t differences = (peek(in) ^ series->bits[far]) | (uint64_t)1 << PEEK_BITS;
         count = series->count[__builtin_ctzll(differences)];
-        in->at += count * series->length;
+        in->at += (size_t)count * series->length;
         size += count * LAM_LONGEST_MATCH;
         if (in->at > in->end || size > LAM_LONGEST_BYTE_RUN / 2)
             return size;
