@@ -51,8 +51,13 @@ static inline lam_point blossom(const lam_spline *spline, int degree, ptrdiff_t 
     lam_point points[LAM_MAX_DEGREE + 1] = {0};
     double knots[2 * LAM_MAX_DEGREE] = {0};
     const size_t count = spline->knots.count;
-    size_t place = lam_wrap(span - degree, count);
-    double lap = lam_spline_knot(spline, span - degree) - spline->knots.at[place];
+    /* Small curves wrap around often, and then mostly by one lap, which needs no division. */
+    const ptrdiff_t first = span - degree;
+    const bool lap_before = first < 0 && first >= -(ptrdiff_t)count;
+    size_t place = lap_before ? (size_t)first + count : lam_wrap(first, count);
+    const double knot =
+        lap_before ? spline->knots.at[place] - spline->period : lam_spline_knot(spline, first);
+    double lap = knot - spline->knots.at[place];
 #pragma GCC unroll 6
     for (int i = 0; i < 2 * degree; i++) {
         if (i <= degree)
@@ -73,11 +78,14 @@ static inline lam_point blossom(const lam_spline *spline, int degree, ptrdiff_t 
     return points[0];
 }
 
-/* The usual degree gets code of its own. */
+/* The usual degrees get code of their own. */
 lam_point lam_spline_blossom(const lam_spline *spline, ptrdiff_t span, const double *at)
 {
-    return spline->degree == 3 ? blossom(spline, 3, span, at)
-                               : blossom(spline, spline->degree, span, at);
+    if (spline->degree == 3)
+        return blossom(spline, 3, span, at);
+    if (spline->degree == 1)
+        return blossom(spline, 1, span, at);
+    return blossom(spline, spline->degree, span, at);
 }
 
 lam_point lam_spline_point(const lam_spline *spline, double t)

@@ -29,14 +29,6 @@ static int add_triangle(void *context, const lam_triangle *triangle, lam_error *
     return lam_mesh_add(&self->wall, &raised, err);
 }
 
-static lam_float_box box_of_triangle(const lam_triangle *triangle)
-{
-    lam_float_box box = lam_float_box_at(triangle->corner[0]);
-    for (int i = 1; i < 3; i++)
-        box = lam_float_box_union(box, lam_float_box_at(triangle->corner[i]));
-    return box;
-}
-
 static int add_wall(search *self, bool is_new, lam_error *err)
 {
     size_t suspects = 0;
@@ -47,7 +39,7 @@ static int add_wall(search *self, bool is_new, lam_error *err)
             return -1;
         if (!suspect)
             continue;
-        const lam_float_box own = box_of_triangle(&triangle);
+        const lam_float_box own = lam_float_box_of_points(triangle.corner, 3);
         if (suspects++ % BOX_TRIANGLES == 0 && LAM_PUSH(&self->boxes, own, err) < 0)
             return -1;
         lam_float_box *last = &self->boxes.at[self->boxes.count - 1];
@@ -78,7 +70,8 @@ static int add_near_triangles(search *self, lam_error *err)
         return -1;
     for (size_t i = 0; i < self->rest.count; i++) {
         const lam_triangle triangle = lam_mesh_get(&self->rest, i);
-        box_query query = {.boxes = self->boxes.at, .box = box_of_triangle(&triangle)};
+        box_query query = {.boxes = self->boxes.at,
+                           .box = lam_float_box_of_points(triangle.corner, 3)};
         if (lam_bvh_overlap(&self->tree, &query.box, meets_box, &query) &&
             lam_mesh_add(&self->mesh, &triangle, err) < 0)
             return -1;
@@ -101,6 +94,7 @@ static int search_layers(search *self, const lam_loft *loft, size_t first, size_
             all[k].unsearched = false;
         }
         self->floor = lam_wall_rim(all[i].wall, false)->z;
+        self->rise = all[i].wall->lifted ? loft->neck_height : loft->rise;
         self->wall.count = 0;
         if (lam_wall_triangles(all[i].wall, bottom->bottom, top->top, add_triangle, self, err) < 0)
             return -1;
@@ -151,7 +145,7 @@ static int search_batch(search *self, const lam_loft *loft, size_t first, size_t
 
 int lam_loft_find_crossings(lam_loft *loft, lam_error *err)
 {
-    search self = {.rise = loft->rise};
+    search self = {0};
     const size_t count = loft->layers.count, size = (count + BATCHES - 1) / BATCHES;
     int result = 0;
     for (size_t first = 0; first < count && result == 0; first += size) {

@@ -4,6 +4,7 @@
  * height, and a neck fills that height: the area that both sides share, less a margin. Its rims
  * lie within those under it and over it, so no spline has to be cut where it grazes another.
  * A BVH finds the ends at one height that are near each other. */
+#include "base/hash.h"
 #include "base/pool.h"
 #include "base/union_find.h"
 #include "geom/polygons.h"
@@ -245,28 +246,54 @@ static int add_neck(joiner *self, lam_polyline ring, double margin, lam_error *e
     return flag_passing_walls(self, ring, margin, err);
 }
 
-static int add_necks(joiner *self, uint32_t group, lam_error *err)
+static uint64_t hash_rims(const joiner *self, uint32_t group)
+{
+    uint64_t hash = 1 + (uint64_t)self->ends.at[group].in_material;
+    for (size_t i = group; i != SIZE_MAX; i = self->ends.at[i].next) {
+        const wall_end *end = &self->ends.at[i];
+        hash = lam_hash_number(lam_hash(hash, end->top), end->margin);
+        hash = lam_hash_bytes(hash, end->points.at, end->points.count * sizeof *end->points.at);
+    }
+    return hash;
+}
+
+static int outline_group(const joiner *self, uint32_t group, double margin, lam_rings *outline,
+                         lam_error *err)
 {
     const bool in_material = self->ends.at[group].in_material;
     lam_rings sides[2] = {0};
-    double margin = 0;
     int result = 0;
     for (size_t i = group; i != SIZE_MAX && result == 0; i = self->ends.at[i].next) {
         const wall_end *end = &self->ends.at[i];
-        margin = fmax(margin, end->margin);
         result = add_ring(&sides[end->top], lam_polyline_of(&end->points), in_material, err);
     }
     if (result == 0)
         result = outline_neck(sides, in_material, margin, err);
-    for (size_t i = 0; i < sides->ends.count && result == 0; i++) {
-        const lam_polyline ring = lam_ring(sides, i);
-        /* A speck of material can go. A speck of a hole would only be covered. */
-        if (lam_ring_area(ring) < 0 || lam_ring_area(ring) > margin * margin)
-            result = add_neck(self, ring, margin, err);
-    }
+    lam_rings_swap(outline, &sides[0]);
     lam_rings_free(&sides[0]);
     lam_rings_free(&sides[1]);
     return result;
+}
+
+static int add_necks(joiner *self, uint32_t group, lam_error *err)
+{
+    const wall_end *first = &self->ends.at[group];
+    lam_loft_neck *neck = &first->contour->necks[first->top ? LAM_UP : LAM_DOWN];
+    double margin = 0;
+    for (size_t i = group; i != SIZE_MAX; i = self->ends.at[i].next)
+        margin = fmax(margin, self->ends.at[i].margin);
+    const uint64_t hash = hash_rims(self, group);
+    if (hash != neck->rims_hash && outline_group(self, group, margin, &neck->outline, err) < 0)
+        return -1;
+    neck->rims_hash = hash;
+    for (size_t i = 0; i < neck->outline.ends.count; i++) {
+        const lam_polyline ring = lam_ring(&neck->outline, i);
+        /* A speck of material can go. A speck of a hole would only be covered. */
+        const bool needed = lam_ring_area(ring) < 0 || lam_ring_area(ring) > margin * margin;
+        if (needed && add_neck(self, ring, margin, err) < 0)
+            return -1;
+    }
+    return 0;
 }
 
 /* With the bottom rims reversed, the winding number is 1 on a face that looks up, and -1 on one
@@ -322,8 +349,10 @@ static int join_ends(joiner *self, lam_error *err)
         const wall_end *end = &self->ends.at[i];
         const uint32_t group = lam_union_find_root(self->groups, i);
         const bool lifted = needs_neck[group] && !end->top;
-        if (!end->top)
+        if (!end->top && end->wall->lifted != lifted) {
             end->wall->lifted = lifted;
+            end->contour->unsearched = true;
+        }
         result = LAM_PUSH(&self->rims_at[lifted],
                           ((lam_loft_rim){.wall = end->wall, .top = end->top}), err);
         if (result == 0 && two_sides && group == i && needs_neck[i])
@@ -382,6 +411,8 @@ int lam_loft_join(lam_loft *loft, lam_error *err)
         return -1;
     for (size_t i = 0; i < loft->layers.count; i++)
         loft->layers.at[i].unjoined = false;
+    for (size_t i = 0; i < loft->contours.count; i++)
+        loft->layers.at[loft->contours.at[i].layer].unsearched |= loft->contours.at[i].unsearched;
     return 0;
 }
 

@@ -181,11 +181,12 @@ static int build_walls(lam_loft *loft, lam_error *err)
             continue;
         if (refuse_intersections(loft, err) < 0)
             return -1;
-        if (lam_loft_find_crossings(loft, err) < 0)
+        if (lam_loft_join(loft, err) < 0)
             return -1;
         if (retry_all(loft))
             continue;
-        if (lam_loft_join(loft, err) < 0)
+        /* Last, since the joints tell which walls are lifted. */
+        if (lam_loft_find_crossings(loft, err) < 0)
             return -1;
         if (!retry_all(loft))
             return 0;
@@ -286,6 +287,8 @@ void lam_loft_free(lam_loft *loft)
     for (size_t i = 0; i < loft->contours.count; i++) {
         lam_spline_free(&loft->contours.at[i].curve);
         lam_wall_free(loft->contours.at[i].kept);
+        lam_rings_free(&loft->contours.at[i].necks[LAM_DOWN].outline);
+        lam_rings_free(&loft->contours.at[i].necks[LAM_UP].outline);
     }
     for (size_t i = 0; loft->joints && i < 2 * loft->layers.count; i++)
         lam_loft_joint_free(&loft->joints[i]);

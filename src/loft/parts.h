@@ -22,6 +22,12 @@ typedef enum {
     LAM_REFINE_EXACT, /* The contour itself. */
 } lam_loft_refinement;
 
+/* The outline of a neck, kept for when its joint is made again from the same rims. */
+typedef struct {
+    uint64_t rims_hash;
+    lam_rings outline;
+} lam_loft_neck;
+
 typedef struct {
     lam_polyline ring;
     lam_rectangle bounds;
@@ -33,14 +39,15 @@ typedef struct {
     double change;        /* The area that is in just one of it and the next one up. */
     double allowance;     /* Its tolerance before any refinement. */
     lam_loft_refinement refinement;
-    uint8_t retries[2];    /* How often the wall had a defect, under and over it. */
-    bool defects[3];       /* What the last check found, by side. */
-    bool stale;            /* Its wall must be made anew. */
-    bool unchecked;        /* Its wall has not been checked. */
-    bool unsearched;       /* For crossings, since it was checked. */
-    double tolerance;      /* Of its curve. */
-    lam_spline curve;      /* None while it is yet to be fitted. */
-    lam_wall *wall, *kept; /* That of its branch; and the same in the contour that owns it. */
+    uint8_t retries[2];     /* How often the wall had a defect, under and over it. */
+    bool defects[3];        /* What the last check found, by side. */
+    bool stale;             /* Its wall must be made anew. */
+    bool unchecked;         /* Its wall has not been checked. */
+    bool unsearched;        /* For crossings, since it was checked. */
+    double tolerance;       /* Of its curve. */
+    lam_spline curve;       /* None while it is yet to be fitted. */
+    lam_wall *wall, *kept;  /* That of its branch; and the same in the contour that owns it. */
+    lam_loft_neck necks[2]; /* Under and over it, of the groups of ends that it leads. */
 } lam_loft_contour;
 
 /* With so many retries a link is ruled, and one more cuts it; and with so many an end is
