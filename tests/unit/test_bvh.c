@@ -135,10 +135,10 @@ TEST(a_very_deep_tree_is_searched_whole)
 {
     lam_error err = {0};
     lam_bvh tree = {0};
-    assert_ok(lam_bvh_build_all(&tree, 3 * 277, power_of_two, NULL, &err));
+    assert_ok(lam_bvh_build_all(&tree, (size_t)3 * 277, power_of_two, NULL, &err));
     int visits = 0;
     lam_bvh_search(&tree, enters_all, count_item, &visits);
-    assert_int_equal(visits, 3 * 277);
+    assert_int_equal(visits, (size_t)3 * 277);
     lam_bvh_free(&tree);
 }
 

@@ -23,9 +23,9 @@ TEST(no_point_of_a_segment_is_nearer_than_the_nearest)
         const double t = lam_segment_parameter(a, b, p), distance = lam_segment_distance(a, b, p);
         assert_true(t >= 0 && t <= 1);
         assert_true(distance == lam_point_distance(p, lam_point_lerp(a, b, t)));
-        for (double i = 0; i <= SAMPLES; i++)
+        for (int i = 0; i <= SAMPLES; i++)
             assert_true(distance <=
-                        lam_point_distance(p, lam_point_lerp(a, b, i / SAMPLES)) + 1e-12);
+                        lam_point_distance(p, lam_point_lerp(a, b, (double)i / SAMPLES)) + 1e-12);
     }
 }
 
@@ -36,8 +36,8 @@ TEST(segments_meet_where_samples_do)
         const lam_point a = random_point(&seed, 5), b = random_point(&seed, 5);
         const lam_point c = random_point(&seed, 5), d = random_point(&seed, 5);
         double gap = HUGE_VAL;
-        for (double i = 0; i <= SAMPLES; i++)
-            gap = fmin(gap, lam_segment_distance(c, d, lam_point_lerp(a, b, i / SAMPLES)));
+        for (int i = 0; i <= SAMPLES; i++)
+            gap = fmin(gap, lam_segment_distance(c, d, lam_point_lerp(a, b, (double)i / SAMPLES)));
         /* On this grid, segments that do not meet are over 0.17 apart. */
         assert_int_equal(lam_segments_meet(a, b, c, d, 1e-9), gap < 0.1);
         assert_true(lam_segments_meet(a, b, c, d, gap + 1e-9));

@@ -43,6 +43,7 @@ static inline uint64_t random_bits(uint64_t *seed)
 
 static inline uint32_t random_below(uint64_t *seed, uint32_t end)
 {
+    assert_that(end > 0, "there is no number below 0");
     return (uint32_t)(random_bits(seed) % end);
 }
 
