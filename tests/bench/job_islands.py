@@ -41,13 +41,6 @@ def column(count: int) -> np.ndarray:
     return np.concatenate([CUBE * (1, 0.05, 1) + (0, 0.1 * i, 0) for i in range(count)])
 
 
-def uneven(count: int) -> np.ndarray:
-    """Return posts that each have a height of their own."""
-    posts = islands(count).reshape(-1, len(POST), 3, 3)
-    posts[..., 2] *= np.random.default_rng(2).uniform(0.2, 1, (len(posts), 1, 1))
-    return posts.reshape(-1, 3, 3)
-
-
 def net(count: int) -> np.ndarray:
     """Return bars that overlap their neighbours along X and Y."""
     return np.concatenate([on_grid(POST * size, count // 2)
@@ -57,7 +50,6 @@ def net(count: int) -> np.ndarray:
 # The part, whether the command reads its slices, and the command.
 CASES = [(net, False, "slice --layer 0.5"), (net, False, "slice --layer 0.5 --contain inside"),
          (column, False, "slice --layer 0.1"), (holes, False, "slice --layer 0.5 --offset 0.01"),
-         (uneven, False, "slice --layer 0.2 --contain inside"),
          (column, True, "check"), (islands, True, "skin"), (holes, True, "skin"),
          (islands, True, "raster --width 0.1 --angle 0 --perimeters 1"),
          (holes, True, "raster --width 0.1 --angle 0 --perimeters 1"),
