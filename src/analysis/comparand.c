@@ -137,7 +137,7 @@ static int draw_contours(const void *context, lam_volume_scratch *scratch, uint3
 {
     const lam_comparand *self = context;
     const lam_grid *grid = &self->grid;
-    const double centre = grid->origin.z + (z + 0.5) * grid->pitch.z, half = 0.49 * grid->pitch.z;
+    const double centre = lam_grid_centre(grid, LAM_Z, z), half = 0.49 * grid->pitch.z;
     for (size_t i = 0; i < self->store->entries.count; i++) {
         const lam_slice_store_entry *entry = &self->store->entries.at[i];
         if (!entry->flat || entry->top < centre - half || entry->bottom > centre + half)

@@ -229,14 +229,6 @@ static const lam_volume *find_excess(lam_scope *scope, excess_test self)
     return lam_volume_paint(scope, windows, lam_mask_and(scope, wrong, windows), 2);
 }
 
-static uint32_t number_of(const lam_materials *materials, const char *name)
-{
-    for (uint32_t i = 0; i < materials->count; i++)
-        if (strcmp(materials->at[i].name, name) == 0)
-            return i + 1;
-    return 0;
-}
-
 /* Where `one` has more of a material than the other, as find_excess() gives it. */
 static const lam_volume *excess_of(lam_scope *scope, const lam_comparand *one,
                                    const lam_comparand *other, uint32_t number, lam_vec tolerance)
@@ -254,7 +246,7 @@ static const lam_volume *excess_of(lam_scope *scope, const lam_comparand *one,
             (uint32_t)fmax(round(2 * grain.at[axis]), (double)self.shift[axis]);
     }
     self.other = lam_comparand_material_mask(
-        scope, other, number_of(&other->materials, one->materials.at[number - 1].name));
+        scope, other, lam_materials_find(&other->materials, one->materials.at[number - 1].name));
     const lam_volume *own =
         lam_mask_and(scope, lam_comparand_material_mask(scope, one, number), self.both);
     self.wrong = lam_mask_minus(scope, own, self.other);

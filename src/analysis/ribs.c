@@ -7,7 +7,6 @@
 
 #include <assert.h>
 
-#include "analysis/row_search.h"
 #include "voxel/masks.h"
 #include "voxel/morph/dilate.h"
 #include "voxel/regrid.h"

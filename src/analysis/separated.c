@@ -2,8 +2,6 @@
  * left of it. The cost is a binary search for each run and each row that is tried. */
 #include "analysis/separated.h"
 
-#include "analysis/row_search.h"
-
 enum { WINDOW = 2 * LAM_SEPARATION + 1 };
 
 /* From a row to those around it, along Y or Z. */

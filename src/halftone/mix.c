@@ -82,7 +82,6 @@ static void free_mixer(lam_voxels *voxels)
     mixer *self = (mixer *)voxels;
     lam_weights_free(&self->job.weights);
     free(self->job.noise);
-
     lam_voxels_free(self->stored);
     lam_interpolation_grid_free(self->grey);
     lam_scope_free(&self->scope);
@@ -178,20 +177,12 @@ static int store_if_needed(mixer *self, bool interpolates, lam_error *err)
     return self->stored ? 0 : -1;
 }
 
-static uint32_t number_of(const lam_materials *table, const char *name)
-{
-    for (uint32_t i = 0; i < table->count; i++)
-        if (strcmp(table->at[i].name, name) == 0)
-            return i + 1;
-    return 0;
-}
-
 /* A material that the part has too keeps its role, and its colour unless one is given. Default
  * colours avoid all of the part's, so that they do not depend on which of those are kept. */
 static void complete_materials(lam_materials *table, const lam_materials *old)
 {
     for (uint32_t i = 0; i < old->count; i++) {
-        const uint32_t number = number_of(table, old->at[i].name);
+        const uint32_t number = lam_materials_find(table, old->at[i].name);
         if (number && table->at[number - 1].has_color)
             table->at[number - 1].role = old->at[i].role;
         else if (number)
@@ -209,7 +200,7 @@ static void complete_materials(lam_materials *table, const lam_materials *old)
 /* Returns the number that a material of the part has in `table`, where it is added if need be. */
 static int carry_over(lam_materials *table, const lam_material *old, lam_error *err)
 {
-    const uint32_t number = number_of(table, old->name);
+    const uint32_t number = lam_materials_find(table, old->name);
     return number ? (int)number : lam_materials_add(table, old->name, &old->color, old->role, err);
 }
 
@@ -258,7 +249,7 @@ static int list_kept(const mixer *self, lam_header *header, uint32_t *table, lam
         const lam_material *old = &self->old.at[n - 1];
         if (!self->job.mixed[n] || (!self->kept[n] && !gap))
             continue;
-        if (!whole && !gap && !number_of(&header->materials, old->name))
+        if (!whole && !gap && !lam_materials_find(&header->materials, old->name))
             return lam_fail(err, LAM_EDATA,
                             "a few voxels have no weight above 0 and stay '%s', which other shards "
                             "cannot know; add --material '%s:0', or mix the whole job",

@@ -43,6 +43,15 @@ static inline size_t lam_row_count(lam_row row)
     return (size_t)(row.end - row.begin);
 }
 
+/* The run that holds voxel x, by a binary search. */
+static inline const lam_run *lam_row_run_at(lam_row row, uint32_t x)
+{
+    const lam_run *run = row.begin;
+    for (size_t count = lam_row_count(row); count > 1; count -= count / 2)
+        run += run[count / 2 - 1].end <= x ? count / 2 : 0;
+    return run;
+}
+
 /* Starts a layer afresh, keeping its memory. It is whole once `height` rows have been added. */
 LAM_CHECKED int lam_layer_start(lam_layer *layer, uint32_t width, uint32_t height, lam_error *err);
 

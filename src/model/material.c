@@ -103,6 +103,14 @@ int lam_materials_rename(lam_materials *table, const lam_materials *names, uint3
     return 0;
 }
 
+uint32_t lam_materials_find(const lam_materials *table, const char *name)
+{
+    for (uint32_t i = 0; i < table->count; i++)
+        if (strcmp(table->at[i].name, name) == 0)
+            return i + 1;
+    return 0;
+}
+
 uint32_t lam_materials_find_role(const lam_materials *table, lam_role role)
 {
     for (uint32_t i = 0; i < table->count; i++)

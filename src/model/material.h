@@ -53,6 +53,9 @@ LAM_CHECKED int lam_materials_adopt(lam_materials *table, const lam_materials *m
 LAM_CHECKED int lam_materials_rename(lam_materials *table, const lam_materials *names,
                                      uint32_t *number, lam_error *err);
 
+/* The number of the material with that name, or 0. */
+uint32_t lam_materials_find(const lam_materials *table, const char *name);
+
 /* The number of the first material in that role, or 0. */
 uint32_t lam_materials_find_role(const lam_materials *table, lam_role role);
 

@@ -58,11 +58,7 @@ static inline const lam_run *run_beside(const lam_layer *layer, grid_point from,
     const uint32_t y = (uint32_t)(from.y + LEFT[heading].y);
     if (x >= layer->width || y >= layer->height)
         return NULL;
-    const lam_row row = lam_layer_row(layer, y);
-    const lam_run *run = row.begin;
-    for (size_t count = lam_row_count(row); count > 1; count -= count / 2)
-        run += run[count / 2 - 1].end <= x ? count / 2 : 0;
-    return run;
+    return lam_row_run_at(lam_layer_row(layer, y), x);
 }
 
 static inline bool is_solid(const tracer *self, const lam_run *run)

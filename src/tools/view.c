@@ -156,7 +156,7 @@ static int draw_voxels(lam_voxels *voxels, uint32_t index, lam_view view, lam_vi
             (index < header->layers.first || index >= header->layers.end))
             return lam_fail(err, LAM_EDATA, "%s: there is no layer %u, only %u to %u", view.name,
                             index, header->layers.first, header->layers.end - 1);
-        view.cut.at = header->grid.origin.z + (index + 0.5) * header->grid.pitch.z;
+        view.cut.at = lam_grid_centre(&header->grid, LAM_Z, index);
     }
     return view.svg ? lam_outline_voxels(output, &view, voxels, err)
                     : lam_view_voxels(&output->image, &view, voxels, err);

@@ -46,9 +46,7 @@ static int nearest_layer(const void *context, lam_volume_scratch *scratch, uint3
 
 static double along_row(lam_row row, const lam_taps *columns)
 {
-    const lam_run *run = row.begin;
-    for (size_t count = lam_row_count(row); count > 1; count -= count / 2)
-        run += run[count / 2 - 1].end <= columns->index[0] ? count / 2 : 0;
+    const lam_run *run = lam_row_run_at(row, columns->index[0]);
     double sum = 0;
     for (int i = 0; i < columns->count; i++) {
         run += run->end <= columns->index[i];

@@ -89,15 +89,12 @@ int cli_check_same_grid(const cli_run *run, const lam_grid *grid, lam_error *err
     const cli_shared *options = &run->shared;
     const lam_vec pitch = pitch_with_options(options, grid->pitch);
     const uint32_t longest = LAM_MAX(grid->size[0], LAM_MAX(grid->size[1], grid->size[2]));
-    bool same = !options->resolution || options->resolution == longest;
+    const bool same_resolution = !options->resolution || options->resolution == longest;
     lam_grid asked = *grid;
+    asked.pitch = pitch;
     if (options->bounds.count && lam_grid_fit(&asked, cli_stated_bounds(options), pitch, err) < 0)
         return -1;
-    for (int axis = 0; axis < 3; axis++)
-        same = same && fabs(pitch.at[axis] / grid->pitch.at[axis] - 1) < 1e-9 &&
-               asked.size[axis] == grid->size[axis] &&
-               asked.origin.at[axis] == grid->origin.at[axis];
-    if (same)
+    if (same_resolution && lam_grids_match(&asked, grid))
         return 0;
     return lam_fail(
         err, LAM_EDATA,

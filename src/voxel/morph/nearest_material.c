@@ -37,11 +37,7 @@ static int64_t material_at(const lam_volume *part, workspace *work, uint32_t x, 
     if (work->numbers[slot] != z + 1 && !lam_volume_read(part, z, &work->layers[slot], err))
         return -1;
     work->numbers[slot] = z + 1;
-    const lam_row row = lam_layer_row(&work->layers[slot].layer, y);
-    const lam_run *run = row.begin;
-    for (size_t count = lam_row_count(row); count > 1; count -= count / 2)
-        run += run[count / 2 - 1].end <= x ? count / 2 : 0;
-    return run->value;
+    return lam_row_run_at(lam_layer_row(&work->layers[slot].layer, y), x)->value;
 }
 
 static int write_nearest(const request *self, workspace *work, lam_span run, uint32_t y, uint32_t z,
